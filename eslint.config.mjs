@@ -1,0 +1,47 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+const forbidImports = (files, group, message) => ({
+  files,
+  rules: { "no-restricted-imports": ["error", { patterns: [{ group, message }] }] },
+});
+const NODE_RED = ["node-red", "@node-red/*", "**/nodes/**"];
+
+export default defineConfig(
+  { ignores: ["dist", ".cache", ".demo"] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: "error", "prefer-const": "error" } },
+  { files: ["test/**"], languageOptions: { globals: globals.mocha } },
+  // Playwright runs some of these functions in the page.
+  {
+    files: ["test/system/**", "test/support/**", "scripts/**"],
+    languageOptions: { globals: { ...globals.browser, RED: "readonly" } },
+  },
+  {
+    files: ["**/*.ts"],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: {
+      parserOptions: { project: ["tsconfig.json", "tsconfig.editor.json"], tsconfigRootDir: import.meta.dirname },
+    },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/explicit-module-boundary-types": "error",
+      "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],
+      "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
+      "max-lines": ["error", { max: 400, skipBlankLines: true, skipComments: true }],
+    },
+  },
+  forbidImports(["lib/**"], NODE_RED, "The library runs without Node-RED."),
+  forbidImports(
+    ["lib/loconet/**"],
+    [...NODE_RED, "**/openlcb/**"],
+    "The buses meet only in gateway/, clock/ and layout/.",
+  ),
+  forbidImports(
+    ["lib/openlcb/**"],
+    [...NODE_RED, "**/loconet/**"],
+    "The buses meet only in gateway/, clock/ and layout/.",
+  ),
+);

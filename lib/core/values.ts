@@ -1,0 +1,68 @@
+/** Reading values as people and flows supply them. The editor runs this file too, so it imports nothing of Node's. */
+import { badInput } from "./errors";
+
+export interface Range {
+  readonly min: number;
+  readonly max: number;
+}
+
+export function isBlank(value: unknown): boolean {
+  return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+}
+
+const ON_OFF = new Map<string, boolean>([
+  ...["true", "1", "on", "active", "thrown"].map((word) => [word, true] as const),
+  ...["false", "0", "off", "inactive", "closed"].map((word) => [word, false] as const),
+]);
+
+/** On or off by the rule that all output nodes share, or `undefined` for any other value. */
+export function asOnOff(value: unknown): boolean | undefined {
+  if (typeof value === "boolean") return value;
+  if (typeof value !== "string" && typeof value !== "number") return undefined;
+  return ON_OFF.get(String(value).trim().toLowerCase());
+}
+
+export function readOnOff(what: string, value: unknown): boolean {
+  const on = asOnOff(value);
+  if (on === undefined)
+    throw badInput(what, value, "true, 1, on, active or thrown; or false, 0, off, inactive or closed");
+  return on;
+}
+
+const NUMBER_TEXT = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)|0x[\da-f]+)$/i;
+
+function asNumber(value: unknown): number {
+  if (typeof value === "number") return value;
+  return typeof value === "string" && NUMBER_TEXT.test(value.trim()) ? Number(value) : NaN;
+}
+
+export function readNumber(what: string, value: unknown, { min, max }: Range): number {
+  const number = asNumber(value);
+  if (!(number >= min && number <= max)) throw badInput(what, value, `a number from ${min} to ${max}`);
+  return number;
+}
+
+export function readInteger(what: string, value: unknown, { min, max }: Range): number {
+  const number = asNumber(value);
+  if (!Number.isInteger(number) || number < min || number > max) {
+    throw badInput(what, value, `a whole number from ${min} to ${max}`);
+  }
+  return number;
+}
+
+/** One of the choices, in any letter case. */
+export function readChoice<C extends string>(what: string, value: unknown, choices: readonly C[]): C {
+  const word = typeof value === "string" || typeof value === "number" ? String(value).trim().toLowerCase() : undefined;
+  const choice = choices.find((candidate) => candidate.toLowerCase() === word);
+  if (choice === undefined) throw badInput(what, value, `one of ${choices.filter(Boolean).join(", ")}`);
+  return choice;
+}
+
+export function readText(what: string, value: unknown): string {
+  if (typeof value !== "string" && typeof value !== "number") throw badInput(what, value, "text");
+  return String(value).trim();
+}

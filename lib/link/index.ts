@@ -1,0 +1,10 @@
+export { Channel, type Carrier } from "./channel";
+export { DialLink, type Dialer } from "./dial-link";
+export { Link, whenUp, type HasLinkState, type LinkState } from "./link";
+export { listenLink, ListenLink, type ListenOptions } from "./listen";
+export { channelPair, memoryLink } from "./memory";
+export type { Endpoint } from "./network-errors";
+export { serialLink, type SerialOptions } from "./serial";
+export { listSerialPorts, type SerialPortInfo } from "./serial-ports";
+export { tcpLink } from "./tcp";
+export { udpLink } from "./udp";

@@ -1,0 +1,99 @@
+import type { SerialPort } from "serialport";
+import { printable, SignalboxError, toError } from "../core/errors";
+import { systemTimers, type Timers } from "../core/timers";
+import { Channel } from "./channel";
+import { DialLink } from "./dial-link";
+import type { Link } from "./link";
+
+export interface SerialOptions {
+  readonly path: string;
+  readonly baudRate: number;
+  readonly stopBits?: 1 | 2;
+  readonly flowControl?: "none" | "rtscts" | "xonxoff";
+  /** Modem lines to set after opening; both are raised unless told otherwise. */
+  readonly rts?: boolean;
+  readonly dtr?: boolean;
+}
+
+const FLUSH_MS = 500;
+
+export function serialLink(options: SerialOptions, timers: Timers = systemTimers): Link {
+  return new DialLink(printable(options.path), () => dialSerial(options), timers);
+}
+
+/** Loaded on first use, so that a broken native module leaves the network links working. */
+export async function loadSerialPort(): Promise<typeof SerialPort> {
+  try {
+    return (await import("serialport")).SerialPort;
+  } catch (cause) {
+    const detail = printable(toError(cause).message);
+    throw new SignalboxError("unsupported", `Serial ports are not available: reinstall the package (${detail})`, {
+      cause,
+    });
+  }
+}
+
+export async function dialSerial(options: SerialOptions): Promise<Channel> {
+  const { path, baudRate, stopBits = 1, flowControl = "none", rts = true, dtr = true } = options;
+  const Port = await loadSerialPort();
+  const software = flowControl === "xonxoff";
+  const port = new Port({
+    path,
+    baudRate,
+    stopBits,
+    rtscts: flowControl === "rtscts",
+    xon: software,
+    xoff: software,
+    autoOpen: false,
+  });
+  await new Promise<void>((resolve, reject) => {
+    port.open((error) => (error ? reject(openError(printable(path), error)) : resolve()));
+  });
+  // A pty and some USB adapters have no modem lines, and carry data all the same.
+  await new Promise((resolve) => port.set({ rts, dtr }, resolve));
+  return portChannel(printable(path), port);
+}
+
+function portChannel(label: string, port: SerialPort): Channel {
+  let written: Promise<unknown> = Promise.resolve();
+  const channel = new Channel(label, {
+    write(bytes) {
+      written = new Promise((resolve) => port.write(bytes, resolve));
+    },
+    backlog: () => port.writableLength,
+    setReading: (reading) => (reading ? port.resume() : port.pause()),
+    async release(flush) {
+      if (flush) await within(FLUSH_MS, written);
+      if (port.isOpen) await new Promise((resolve) => port.close(resolve));
+    },
+  });
+  const lost = (cause: unknown): void =>
+    channel.fail(new SignalboxError("link-down", `${label} was unplugged`, { cause }));
+  port.on("data", (bytes: Buffer) => channel.receive(bytes));
+  port.on("error", lost).on("close", lost);
+  return channel;
+}
+
+function within(ms: number, work: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms);
+    void work.then(() => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
+}
+
+/** The native module reports the system's wording and no code. */
+const OPEN_CAUSES: readonly (readonly [RegExp, string])[] = [
+  [/no such file|not found|no such device/i, "does not exist: check the cable and the port's name"],
+  [/permission denied/i, "may not be opened: add Node-RED's user to the dialout group"],
+  [/lock|busy|access denied/i, "is in use by another program or node"],
+  [/inappropriate ioctl|is a directory/i, "is not a serial port"],
+];
+
+function openError(path: string, cause: Error): SignalboxError {
+  const known = OPEN_CAUSES.find(([pattern]) => pattern.test(cause.message.replaceAll(path, "")))?.[1];
+  const problem = known ?? `could not be opened: ${printable(cause.message)}`;
+  return new SignalboxError("link-down", `Serial port ${path} ${problem}`, { cause });
+}
