@@ -1,0 +1,15 @@
+export { formatDate, readDate, type ModelDate } from "./calendar";
+export {
+  FastClock,
+  type ClockChange,
+  type ClockLeader,
+  type ClockReading,
+  type ClockState,
+  type ClockUpdate,
+  type FastClockOptions,
+  type ModelDateTime,
+} from "./fast-clock";
+export { readRate } from "./rate";
+export { resumeClock, SAVED_CLOCK, type ResumedClock, type SavedClock } from "./resume";
+export { watchSchedule, type Schedule } from "./schedule";
+export { formatTime, readTimeOfDay, type HourAndMinute } from "./time-of-day";
