@@ -1,0 +1,44 @@
+import { printable, show, SignalboxError } from "../../core/errors";
+import type { XmlElement } from "../../core/xml";
+
+export function badCdi(problem: string): SignalboxError {
+  return new SignalboxError("bad-file", `The CDI ${problem}`);
+}
+
+export function elementsOf(parent: XmlElement | undefined, name?: string): XmlElement[] {
+  return (parent?.children ?? []).filter(
+    (child): child is XmlElement => "attributes" in child && (name === undefined || child.name === name),
+  );
+}
+
+export function childOf(parent: XmlElement | undefined, name: string): XmlElement | undefined {
+  return parent?.children.find((child): child is XmlElement => "attributes" in child && child.name === name);
+}
+
+/** Text as one line, since makers wrap and indent it freely. */
+export function oneLine(text: string): string {
+  return printable(text).replace(/\s+/g, " ");
+}
+
+export function textOf(parent: XmlElement | undefined, name: string): string {
+  return oneLine(childOf(parent, name)?.text ?? "").trim();
+}
+
+/** `<int> "Delay"` */
+export function describeElement(element: XmlElement): string {
+  const name = textOf(element, "name");
+  return `<${element.name.slice(0, 40)}>${name === "" ? "" : ` ${show(name)}`}`;
+}
+
+/** @param fallback is left out for an attribute that is required. */
+export function wholeAttribute(element: XmlElement, attribute: string, fallback?: number): number {
+  const text = element.attributes[attribute]?.trim();
+  if (text === undefined) {
+    if (fallback === undefined) throw badCdi(`gives ${describeElement(element)} no ${attribute}`);
+    return fallback;
+  }
+  if (!/^[+-]?\d{1,15}$/.test(text)) {
+    throw badCdi(`gives ${describeElement(element)} the ${attribute} ${show(text)}, which is not a whole number`);
+  }
+  return Number(text);
+}

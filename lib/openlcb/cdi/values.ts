@@ -1,0 +1,144 @@
+/** Between the bytes in a node and the values that people read and write. */
+import { badInput, show, SignalboxError } from "../../core/errors";
+import { toHex } from "../../core/hex";
+import { asOnOff } from "../../core/values";
+import { decodeFloat, encodeFloat, largestFloat } from "./floats";
+import type { Field, Setting, SettingValue } from "./model";
+import { asFinite, asWhole, wholeValue } from "./numbers";
+
+const CHOICES_SHOWN = 12;
+const wordIndexes = new WeakMap<Field, Map<string, SettingValue>>();
+
+/** The value in these bytes: for one that the setting's map lists, the words that the map gives it. */
+export function decodeValue({ field }: Setting, bytes: Uint8Array): SettingValue {
+  const stored = decodeStored(field, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  const words = field.choices?.get(stored);
+  // Words that two values share could not be written back as the right one.
+  return words !== undefined && storedFor(field, words) === stored ? words : stored;
+}
+
+/** The bytes to write, after checking the value against the setting's range or map. A string's may be fewer than its size. */
+export function encodeValue({ path, field }: Setting, value: unknown): Uint8Array {
+  const what = `For ${show(path)}, the value`;
+  const stored = field.choices ? choose(what, field, field.choices, value) : value;
+  switch (field.type) {
+    case "int":
+    case "action":
+      return encodeInteger(what, field, stored);
+    case "float":
+      return encodeNumber(what, field, stored);
+    case "string":
+      return encodeString(what, field, stored);
+    case "eventid":
+      return encodeEvent(what, stored);
+    default:
+      throw new SignalboxError("unsupported", `${show(path)} is of a kind that cannot be given a value`);
+  }
+}
+
+export function asEventText(value: unknown): string | undefined {
+  const digits = typeof value === "string" ? value.replace(/[\s.:]/g, "") : "";
+  return /^[\da-f]{16}$/i.test(digits) ? toHex(Buffer.from(digits, "hex"), ".") : undefined;
+}
+
+function decodeStored(field: Field, bytes: Buffer): SettingValue {
+  switch (field.type) {
+    case "int": {
+      const whole = BigInt(`0x${bytes.toString("hex")}`);
+      return wholeValue(isSigned(field) ? BigInt.asIntN(field.size * 8, whole) : whole);
+    }
+    case "float":
+      return decodeFloat(bytes);
+    case "string":
+      return decodeString(bytes);
+    default:
+      return toHex(bytes, field.type === "eventid" ? "." : " ");
+  }
+}
+
+/** Text ends at its terminator, or at FF: that is erased memory, and never part of UTF-8. */
+export function decodeString(bytes: Uint8Array): string {
+  const end = bytes.findIndex((byte) => byte === 0 || byte === 0xff);
+  return Buffer.from(bytes.subarray(0, end < 0 ? bytes.length : end)).toString();
+}
+
+function storedFor(field: Field, words: string): SettingValue | undefined {
+  let index = wordIndexes.get(field);
+  if (!index) {
+    index = new Map([...(field.choices ?? [])].reverse().map(([stored, shown]) => [shown.toLowerCase(), stored]));
+    index.delete("");
+    wordIndexes.set(field, index);
+  }
+  return index.get(words.trim().toLowerCase());
+}
+
+/** Text is first the words of a choice, and a number is always the stored value. */
+function choose(what: string, field: Field, choices: ReadonlyMap<SettingValue, string>, value: unknown): SettingValue {
+  const chosen =
+    typeof value === "boolean"
+      ? switchedTo(field, choices, value)
+      : ((typeof value === "string" ? storedFor(field, value) : undefined) ?? asStored(field, value));
+  if (chosen !== undefined && choices.has(chosen)) return chosen;
+  const listed = [...choices].slice(0, CHOICES_SHOWN).map(([stored, words]) => `${show(words)} (${show(stored)})`);
+  throw badInput(what, value, `one of ${listed.join(", ")}${choices.size > CHOICES_SHOWN ? ", …" : ""}`);
+}
+
+function switchedTo(field: Field, choices: ReadonlyMap<SettingValue, string>, on: boolean): SettingValue | undefined {
+  if (field.hints?.includes("checkbox")) return [...choices.keys()][on ? 1 : 0];
+  return [...choices].find(([, words]) => asOnOff(words) === on)?.[0];
+}
+
+function asStored({ type }: Field, value: unknown): SettingValue | undefined {
+  if (type === "eventid") return asEventText(value);
+  if (type === "float") return asFinite(value);
+  if (type === "string") return typeof value === "string" || typeof value === "number" ? String(value) : undefined;
+  const whole = asWhole(value);
+  return whole === undefined ? undefined : wholeValue(whole);
+}
+
+function isSigned({ type, min, value }: Field): boolean {
+  return Number(type === "action" ? value : min) < 0;
+}
+
+function encodeInteger(what: string, field: Field, value: unknown): Uint8Array {
+  const bits = field.size * 8;
+  const span = 1n << BigInt(isSigned(field) ? bits - 1 : bits);
+  const [lowest, highest] = [isSigned(field) ? -span : 0n, span - 1n];
+  // A map lists every allowed value, whatever the limits beside it say.
+  const limit = (stated: SettingValue | undefined, widest: bigint): bigint => {
+    const whole = field.choices ? undefined : asWhole(stated);
+    return whole !== undefined && whole >= lowest && whole <= highest ? whole : widest;
+  };
+  const [min, max] = [limit(field.min, lowest), limit(field.max, highest)];
+  const whole = asWhole(value);
+  if (whole === undefined || whole < min || whole > max) {
+    throw badInput(what, value, `a whole number from ${String(min)} to ${String(max)}`);
+  }
+  const digits = BigInt.asUintN(bits, whole).toString(16);
+  return Buffer.from(digits.padStart(field.size * 2, "0"), "hex");
+}
+
+function encodeNumber(what: string, field: Field, value: unknown): Uint8Array {
+  const largest = largestFloat(field.size);
+  const min = field.choices ? -largest : Math.max(Number(field.min ?? 0), -largest);
+  const max = field.choices ? largest : Math.min(Number(field.max ?? largest), largest);
+  const number = asFinite(value);
+  if (number === undefined || number < min || number > max) {
+    throw badInput(what, value, `a number from ${min} to ${max}`);
+  }
+  return encodeFloat(number, field.size);
+}
+
+function encodeString(what: string, { size }: Field, value: unknown): Uint8Array {
+  const text = typeof value === "string" || typeof value === "number" ? String(value) : undefined;
+  if (text === undefined || text.includes("\0") || Buffer.byteLength(text) >= size) {
+    throw badInput(what, value, `text of at most ${size - 1} bytes`);
+  }
+  return Buffer.from(`${text}\0`);
+}
+
+function encodeEvent(what: string, value: unknown): Uint8Array {
+  const text = asEventText(value);
+  if (text === undefined) throw badInput(what, value, "an event id such as 05.01.01.01.22.00.00.01");
+  return Buffer.from(text.replaceAll(".", ""), "hex");
+}

@@ -1,0 +1,87 @@
+/** A node's settings as JSON that a person can read and edit. */
+import { printable, show, SignalboxError, toError } from "../../core/errors";
+import { readBytes, toHex } from "../../core/hex";
+import { decodeText } from "../../core/text";
+import { isRecord } from "../../core/values";
+import type { Identification, Setting, SettingValue } from "../cdi/model";
+import { decodeValue, encodeValue } from "../cdi/values";
+
+const FORMAT = "signalbox-openlcb-backup";
+const VERSION = 1;
+const MAX_BACKUP_BYTES = 32 * 1024 * 1024;
+
+/** `bytes` keeps what is no valid value of its setting, such as memory that was never written. */
+export type SavedValue = SettingValue | { readonly bytes: string };
+
+export interface Backup {
+  readonly format: typeof FORMAT;
+  readonly version: typeof VERSION;
+  readonly node: Identification & { readonly nodeId: string };
+  /** By path. */
+  readonly settings: Readonly<Record<string, SavedValue>>;
+}
+
+/** What a restore takes from a backup. The values are checked against the CDI of the node that gets them. */
+export interface ReadBackup {
+  readonly manufacturer: string;
+  readonly model: string;
+  readonly settings: readonly (readonly [path: string, value: unknown])[];
+}
+
+export function makeBackup(node: Backup["node"], values: Iterable<readonly [Setting, Uint8Array]>): Backup {
+  const settings = Array.from(values, ([setting, bytes]) => [setting.path, saveValue(setting, bytes)] as const);
+  return { format: FORMAT, version: VERSION, node, settings: Object.fromEntries(settings) };
+}
+
+function saveValue(setting: Setting, bytes: Uint8Array): SavedValue {
+  const value = decodeValue(setting, bytes);
+  try {
+    if (!Object.is(value, -0) && holds(setting, bytes, encodeValue(setting, value))) return value;
+  } catch {
+    // The node holds something that its own CDI does not allow.
+  }
+  return { bytes: toHex(bytes) };
+}
+
+/** Whether writing `wanted` would leave the setting's value as it is. */
+export function holds({ field }: Setting, present: Uint8Array, wanted: Uint8Array): boolean {
+  const erasedText = field.type === "string" && present[0] === 0xff && wanted[0] === 0;
+  return erasedText || wanted.every((byte, index) => byte === present[index]);
+}
+
+export function savedBytes(setting: Setting, saved: unknown): Uint8Array {
+  if (!isRecord(saved)) return encodeValue(setting, saved);
+  const bytes = readBytes(`For ${show(setting.path)}, the bytes`, saved.bytes);
+  if (bytes.length === setting.field.size) return bytes;
+  throw badBackup(`has ${bytes.length} bytes for ${show(setting.path)}, which takes ${setting.field.size}`);
+}
+
+/** Takes the backup as an object, as JSON text, or as the bytes of its file. */
+export function readBackup(input: unknown): ReadBackup {
+  const backup = typeof input === "string" || input instanceof Uint8Array ? parseJson(input) : input;
+  if (!isRecord(backup) || backup.format !== FORMAT) throw badBackup(`is not a ${FORMAT} file`);
+  if (backup.version !== VERSION) {
+    throw badBackup(`has version ${show(backup.version)}, and this release reads version ${VERSION}`);
+  }
+  if (!isRecord(backup.settings)) throw badBackup("has no settings");
+  const { manufacturer, model } = isRecord(backup.node) ? backup.node : { manufacturer: undefined, model: undefined };
+  if (typeof manufacturer !== "string" || typeof model !== "string") {
+    throw badBackup("does not say which manufacturer and model it is for");
+  }
+  return { manufacturer, model, settings: Object.entries(backup.settings) };
+}
+
+function parseJson(input: string | Uint8Array): unknown {
+  if (input.length > MAX_BACKUP_BYTES) {
+    throw new SignalboxError("limit", `The backup has ${input.length} bytes: the limit is ${MAX_BACKUP_BYTES}`);
+  }
+  try {
+    return JSON.parse(decodeText(input));
+  } catch (error) {
+    throw badBackup(`is not valid JSON: ${printable(toError(error).message)}`);
+  }
+}
+
+function badBackup(problem: string): SignalboxError {
+  return new SignalboxError("bad-file", `The backup ${problem}`);
+}
