@@ -1,0 +1,47 @@
+/** Bytes to messages and back, by the table. */
+import { badInput } from "../../core/errors";
+import { toHex } from "../../core/hex";
+import { isRecord } from "../../core/values";
+import { readFrame } from "../frame";
+import { kindInfo, readKind } from "./kinds";
+import type { Row } from "./row";
+import { ROWS, type LocoNetMessage, type MessageInput } from "./table";
+
+const ROWS_BY_OPCODE: readonly (readonly Row[])[] = Array.from({ length: 0x100 }, (_, opcode) =>
+  ROWS.filter(({ fixed: [first] }) => first !== undefined && (opcode & first.mask) === first.value),
+);
+
+/** Reads one whole message, as the framer or `readFrame` gives it. It never throws. */
+export function decode(frame: Uint8Array): LocoNetMessage {
+  for (const row of ROWS_BY_OPCODE[frame[0] ?? 0] ?? []) {
+    if (row.matches(frame)) return row.decode(frame) as LocoNetMessage;
+  }
+  return { kind: "unknown", bytes: [...frame] };
+}
+
+/** The bytes of a message, checksum included. Every field is checked, so the message may come from a user. */
+export function encode(message: MessageInput): Uint8Array {
+  const fields: unknown = message;
+  if (!isRecord(fields)) throw badInput("LocoNet message", fields, "an object with a kind");
+  const kind = readKind(fields.kind);
+  return kind === "unknown" ? readFrame(fields.bytes) : chooseRow(kindInfo(kind).rows, fields).encode(fields);
+}
+
+/** One line in plain words: `Turnout 5 thrown`. */
+export function describe(message: LocoNetMessage): string {
+  if (message.kind === "unknown") return `Unknown message ${toHex(message.bytes)}`;
+  return chooseRow(kindInfo(message.kind).rows, message).layout.describe(message);
+}
+
+function chooseRow(rows: readonly Row[], message: Readonly<Record<string, unknown>>): Row {
+  for (const row of rows) if (row.misfit(message) === undefined) return row;
+  // The rows that agreed with the most fields are the ones that the sender had in mind.
+  const misfits = rows.flatMap((row) =>
+    row.fields
+      .filter((field) => field === row.misfit(message))
+      .map((field) => ({ ...field, order: row.fields.indexOf(field) })),
+  );
+  const nearest = misfits.reduce((best, misfit) => (misfit.order > best.order ? misfit : best));
+  const allowed = new Set(misfits.filter(({ name }) => name === nearest.name).map(({ field }) => field.allowed));
+  throw badInput(nearest.label, message[nearest.name], [...allowed].join("; or "));
+}

@@ -1,0 +1,11 @@
+export { readFrame } from "../frame";
+export { Framer } from "../framer";
+export { fromFlow, payloadOf, topicOf, type FlowContext, type FlowInput } from "../topics";
+export { decode, describe, encode } from "./codec";
+export type { Switches } from "./fields";
+export { addressOf, KINDS } from "./kinds";
+export type { Reserved } from "./row";
+export type { BoardType } from "./rows/boards";
+export type { ConsistRole, SlotUsage, SpeedSteps } from "./rows/slots";
+export type { Direction, TrackStatus } from "./shared-fields";
+export type { InputOf, LocoNetMessage, MessageInput, MessageKind, MessageOf, UnknownMessage } from "./table";

@@ -1,0 +1,47 @@
+/** Every message that Signalbox knows. The first row that matches a message reads it, so the particular come first. */
+import type { Row } from "./row";
+import { accessoryRows } from "./rows/accessories";
+import { boardRows } from "./rows/boards";
+import { clockRows } from "./rows/clock";
+import { detectionRows } from "./rows/detection";
+import { firmwareRows } from "./rows/firmware";
+import { lncvRows } from "./rows/lncv";
+import { packetRows } from "./rows/packets";
+import { programmerRows } from "./rows/programmer";
+import { slotRows } from "./rows/slots";
+import { svRows } from "./rows/sv";
+import { peerRows, systemRows } from "./rows/system";
+import { throttleRows } from "./rows/throttles";
+
+export const FAMILIES = {
+  "Sensors and turnouts": accessoryRows,
+  "Power and acknowledgements": systemRows,
+  "Fast clock": clockRows,
+  "Programmer and command station options": programmerRows,
+  Slots: slotRows,
+  Throttles: throttleRows,
+  "Signals and other DCC packets": packetRows,
+  "Transponding, RailCom and LISSY": detectionRows,
+  Boards: boardRows,
+  "System variables": svRows,
+  LNCV: lncvRows,
+  "Discovery and firmware": firmwareRows,
+  "Peer transfers": peerRows,
+};
+
+export const ROWS: readonly Row[] = Object.values(FAMILIES).flat();
+
+type TableRow = (typeof FAMILIES)[keyof typeof FAMILIES][number];
+
+/** A well-formed message that no row describes. `bytes` is all of it, checksum included. */
+export interface UnknownMessage {
+  kind: "unknown";
+  bytes: number[];
+}
+
+export type LocoNetMessage = ReturnType<TableRow["decode"]> | UnknownMessage;
+/** A message to send, which may leave out the fields that have a default. */
+export type MessageInput = TableRow["input"] | UnknownMessage;
+export type MessageKind = LocoNetMessage["kind"];
+export type MessageOf<K extends MessageKind> = Extract<LocoNetMessage, { kind: K }>;
+export type InputOf<K extends MessageKind> = Extract<MessageInput, { kind: K }>;
