@@ -1,0 +1,104 @@
+import { Signal, type Subscribable, type Unsubscribe } from "../core/signal";
+import { every, systemTimers, type Timers } from "../core/timers";
+
+export const SUMMARY_MS = 1000;
+
+/** One thing that a disk server did. A protocol may add fields of its own. */
+export interface Activity {
+  /** `read`, `write`, `mount`, `eject`, `reset`, `time`, ... */
+  readonly op: string;
+  readonly drive?: number | undefined;
+  readonly sector?: number | undefined;
+  readonly file?: string | undefined;
+  /** `ok`, or the error's name. */
+  readonly status: string;
+  /** From the request's first byte to the reply. */
+  readonly ms: number;
+  /** The host was asking again after a bad checksum. */
+  readonly retry?: boolean | undefined;
+  /** The cause in words, when `status` is not `ok`. */
+  readonly error?: string | undefined;
+}
+
+/** `reads` and `writes` count sectors that were moved; a failed request counts in `errors` only. */
+export interface Counters {
+  reads: number;
+  writes: number;
+  errors: number;
+  retries: number;
+}
+
+/** What happened in one second. */
+export interface Summary extends Readonly<Counters> {
+  readonly op: "summary";
+  /** `ok`, or the name of the last error. */
+  readonly status: string;
+  readonly ms: number;
+  /** The drives that were used. */
+  readonly drives: readonly Readonly<Counters & { drive: number }>[];
+}
+
+const noCounts = (): Counters => ({ reads: 0, writes: 0, errors: 0, retries: 0 });
+
+class Tally {
+  readonly all = noCounts();
+  readonly drives = new Map<number, Counters>();
+  status = "ok";
+
+  add(activity: Activity): void {
+    if (activity.status !== "ok") this.status = activity.status;
+    count(this.all, activity);
+    if (activity.drive === undefined) return;
+    let counters = this.drives.get(activity.drive);
+    if (!counters) this.drives.set(activity.drive, (counters = noCounts()));
+    count(counters, activity);
+  }
+}
+
+function count(counters: Counters, { op, status, retry }: Activity): void {
+  if (retry) counters.retries++;
+  if (status !== "ok") counters.errors++;
+  else if (op === "read") counters.reads++;
+  else if (op === "write") counters.writes++;
+}
+
+/** Counts what a server does and passes it on. A server records each request after its reply has gone out. */
+export class ActivityLog {
+  readonly #timers: Timers;
+  readonly #recorded = new Signal<Activity>();
+  readonly #tally = new Tally();
+
+  constructor(timers: Timers = systemTimers) {
+    this.#timers = timers;
+  }
+
+  get recorded(): Subscribable<Activity> {
+    return this.#recorded;
+  }
+
+  record(activity: Activity): void {
+    this.#tally.add(activity);
+    this.#recorded.emit(activity);
+  }
+
+  /** Counts since the start, for one drive or for all. */
+  counters(drive?: number): Counters {
+    return { ...(drive === undefined ? this.#tally.all : (this.#tally.drives.get(drive) ?? noCounts())) };
+  }
+
+  /** A summary each second, idle ones too, so that a chart falls back to zero. */
+  summarise(listener: (summary: Summary) => void): Unsubscribe {
+    let tally = new Tally();
+    const unsubscribe = this.#recorded.on((activity) => tally.add(activity));
+    const cancel = every(this.#timers, SUMMARY_MS, () => {
+      const { all, drives, status } = tally;
+      tally = new Tally();
+      const used = Array.from(drives, ([drive, counters]) => ({ drive, ...counters }));
+      listener({ op: "summary", status, ms: SUMMARY_MS, ...all, drives: used.sort((a, b) => a.drive - b.drive) });
+    });
+    return () => {
+      unsubscribe();
+      cancel();
+    };
+  }
+}

@@ -1,0 +1,307 @@
+import { open, rm } from "node:fs/promises";
+import { badInput, show, SignalboxError, toError } from "../core/errors";
+import { Signal, type Subscribable } from "../core/signal";
+import type { StateStore } from "../core/state-file";
+import { TaskQueue } from "../core/task-queue";
+import { systemTimers, type Cancel, type Timers } from "../core/timers";
+import { Drive, type DriveContext, type DriveInfo, type SectorStatus } from "./drive";
+import { fileError } from "./file-errors";
+import { ServedFolder, type Location } from "./folder";
+import { DEFAULT_GROWTH_LIMIT, type ImageRules, type Medium } from "./image";
+import { MAX_DRIVES, readDrive, readMount, type Mount } from "./mount";
+import { Overlay } from "./overlay";
+import { sameMount, type MountChange, type RememberedMounts } from "./remembered-mounts";
+import { RequestGate } from "./request-gate";
+
+/** Leaves the medium the other half of the promised second. */
+export const FLUSH_AFTER_MS = 500;
+export const MAX_WAITING_CHANGES = 512;
+const SMALLEST_SECTOR = 128;
+
+export interface DriveSetOptions extends Partial<ImageRules> {
+  readonly folder: string;
+  /** What is mounted at the start. One that fails stays in its drive as not ready, and is tried again when used. */
+  readonly drives?: readonly Mount[];
+  readonly driveCount?: number;
+  /** Asks servers to wait for `flush` before they acknowledge a write. */
+  readonly sync?: boolean;
+  /** Keeps what was mounted and ejected at run time. A drive whose entry in `drives` has changed since follows that. */
+  readonly store?: StateStore<RememberedMounts>;
+  readonly timers?: Timers;
+}
+
+/** The drives of one server. Sectors move synchronously; changes of disk queue up and happen between requests. */
+export class DriveSet {
+  readonly folder: ServedFolder;
+  readonly driveCount: number;
+  readonly sync: boolean;
+  readonly #timers: Timers;
+  readonly #store: StateStore<RememberedMounts> | undefined;
+  readonly #context: DriveContext;
+  readonly #gate: RequestGate;
+  readonly #queue = new TaskQueue("disk changes", MAX_WAITING_CHANGES);
+  readonly #drives = new Map<number, Drive>();
+  readonly #configured = new Map<number, Required<Mount>>();
+  readonly #changes = new Map<number, MountChange>();
+  readonly #retiring = new Set<Promise<void>>();
+  readonly #changed = new Signal();
+  readonly #flushFailed = new Signal<SignalboxError>();
+  #cancelFlush: Cancel | undefined;
+  #closing: Promise<void> | undefined;
+
+  constructor(options: DriveSetOptions) {
+    const { headers = true, growthLimit = DEFAULT_GROWTH_LIMIT } = options;
+    this.folder = new ServedFolder(options.folder);
+    this.driveCount = options.driveCount ?? MAX_DRIVES;
+    this.sync = options.sync ?? false;
+    this.#timers = options.timers ?? systemTimers;
+    this.#store = options.store;
+    this.#gate = new RequestGate(this.#timers);
+    this.#context = {
+      folder: this.folder,
+      rules: { headers, growthLimit },
+      retire: (medium) => this.#retire(medium),
+      // Listeners call `list`, which must not run inside the request that noticed the change.
+      changed: () => queueMicrotask(() => this.#changed.emit()),
+    };
+    for (const mount of options.drives ?? [])
+      this.#configured.set(readDrive(mount.drive), readMount(mount, this.driveCount));
+    this.#restore();
+  }
+
+  /** After a mount, eject, commit or discard, and when a drive loses or finds its file. */
+  get changed(): Subscribable<void> {
+    return this.#changed;
+  }
+
+  /** Writes that were acknowledged could not be flushed to the medium. */
+  get flushFailed(): Subscribable<SignalboxError> {
+    return this.#flushFailed;
+  }
+
+  /** Fills `into`, whose length (128, 256, 512 or 1024) is the sector size; with zeros on failure. Never throws. */
+  read(drive: number, sector: number, into: Uint8Array): SectorStatus {
+    const mounted = this.#drives.get(drive);
+    if (mounted) return mounted.read(sector, into);
+    into.fill(0);
+    return "not-ready";
+  }
+
+  /** On `ok` the sector is in the file, and will be on the medium within a second. Never throws. */
+  write(drive: number, sector: number, data: Uint8Array): SectorStatus {
+    const status = this.#drives.get(drive)?.write(sector, data) ?? "not-ready";
+    if (status === "ok") this.#cancelFlush ??= this.#timers.after(FLUSH_AFTER_MS, () => this.#flushAll());
+    return status;
+  }
+
+  /** Resolves when the drive's writes are on the medium. Never rejects. */
+  async flush(drive: number): Promise<SectorStatus> {
+    const mounted = this.#drives.get(drive);
+    try {
+      await mounted?.medium?.flush();
+      return "ok";
+    } catch (error) {
+      if (mounted) mounted.problem = toError(error);
+      this.#flushFailed.emit(toError(error));
+      return "write-error";
+    }
+  }
+
+  /** From the first byte of a sector request to its `endRequest`, no disk is changed. */
+  beginRequest(): void {
+    this.#gate.begin();
+  }
+
+  endRequest(): void {
+    this.#gate.end();
+  }
+
+  fileIn(drive: number): string | undefined {
+    return this.#drives.get(drive)?.mount.file;
+  }
+
+  /** In words, why the drive's last request was not `ok`. */
+  explain(drive: number): string {
+    return this.#drives.get(drive)?.problem?.message ?? `Drive ${drive} is empty`;
+  }
+
+  info(drive: number): DriveInfo | undefined {
+    return this.#drives.get(drive)?.info();
+  }
+
+  /** The drives that are not empty, in order. */
+  list(): DriveInfo[] {
+    return Array.from(this.#drives.values(), (drive) => drive.info()).sort((a, b) => a.drive - b.drive);
+  }
+
+  /** The drives that hold this file, under any name. */
+  holding({ path }: Location): DriveInfo[] {
+    return [...this.#drives.values()].filter((drive) => drive.path === path).map((drive) => drive.info());
+  }
+
+  /** Replaces what the drive holds. If the new image cannot be served, the old one stays. */
+  mount(mount: Mount): Promise<DriveInfo> {
+    return this.#change(() => this.#insert(readMount(mount, this.driveCount)));
+  }
+
+  /** Flushes and closes the image, and tells what it was. An overlay's changes wait for the next mount. */
+  eject(drive: number): Promise<DriveInfo | undefined> {
+    return this.#change(async () => {
+      const info = this.info(readDrive(drive, this.driveCount));
+      if (info) await this.#swap(drive, undefined);
+      return info;
+    });
+  }
+
+  /** Makes an unformatted image of zeros, and returns its name. It never replaces a file. */
+  async create(file: string, bytes = 0): Promise<string> {
+    const { headers, growthLimit } = this.#context.rules;
+    const step = headers ? 2 * SMALLEST_SECTOR : SMALLEST_SECTOR;
+    const limit = growthLimit || DEFAULT_GROWTH_LIMIT;
+    if (!(bytes >= 0 && bytes <= limit && bytes % step === 0)) {
+      throw badInput("image size", bytes, `a multiple of ${step} bytes, up to ${limit}`);
+    }
+    const location = this.folder.locate(file);
+    await createBlank(location, bytes).catch((error: unknown) => {
+      throw fileError("create", location.name, error);
+    });
+    return location.name;
+  }
+
+  /** Moves the changes in the drive's overlay into its image. The overlay stays on, and empty. */
+  commit(drive: number): Promise<void> {
+    return this.#settleOverlay(drive, "commit");
+  }
+
+  /** Forgets the changes in the drive's overlay. */
+  discard(drive: number): Promise<void> {
+    return this.#settleOverlay(drive, "discard");
+  }
+
+  /** Resolves when every write is on the medium and every file is closed. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#close());
+  }
+
+  async #close(): Promise<void> {
+    this.#queue.failWaiting(closedError());
+    // A change that waits at the gate must find `#closing` set.
+    await Promise.resolve();
+    this.#gate.open();
+    await this.#queue.run(() => undefined);
+    this.#cancelFlush?.();
+    for (const drive of this.#drives.values()) void drive.close();
+    this.#drives.clear();
+    await Promise.all(this.#retiring);
+  }
+
+  #restore(): void {
+    const mounts = new Map<number, Required<Mount> | null>(this.#configured);
+    const saved = this.#store?.load();
+    for (const change of saved?.folder === this.folder.path ? saved.changes : []) {
+      if (change.drive >= this.driveCount || !sameMount(change.configured, this.#configured.get(change.drive)))
+        continue;
+      this.#changes.set(change.drive, change);
+      mounts.set(change.drive, change.mounted);
+    }
+    for (const [drive, mount] of mounts) if (mount) this.#drives.set(drive, new Drive(mount, this.#context));
+    // A change that the settings overruled must not come back when they are put back.
+    if (saved && saved.changes.length > this.#changes.size) this.#track(this.#save());
+  }
+
+  #change<R>(action: () => Promise<R>): Promise<R> {
+    const unlessClosed = async (): Promise<R> => {
+      if (this.#closing) throw closedError();
+      return action();
+    };
+    return this.#queue.run(() => this.#gate.between(unlessClosed));
+  }
+
+  async #insert(mount: Required<Mount>): Promise<DriveInfo> {
+    const drive = new Drive(mount, this.#context);
+    const problem = drive.problem ?? this.#clash(drive);
+    if (problem) {
+      await drive.close();
+      throw problem;
+    }
+    const info = drive.info();
+    await this.#swap(mount.drive, drive);
+    return info;
+  }
+
+  /** Writing straight to an image would change it under another drive's overlay. */
+  #clash({ mount, path }: Drive): SignalboxError | undefined {
+    for (const { mount: other, path: otherPath } of this.#drives.values()) {
+      if (otherPath !== path || other.drive === mount.drive || other.overlay === mount.overlay) continue;
+      if ((mount.overlay ? other : mount).readOnly) continue;
+      const how = other.overlay ? "with" : "without";
+      return new SignalboxError(
+        "refused",
+        `${show(mount.file)} is in drive ${other.drive} ${how} an overlay: mount it the same way, or eject it there`,
+      );
+    }
+    return undefined;
+  }
+
+  async #swap(number: number, drive: Drive | undefined): Promise<void> {
+    const old = this.#drives.get(number);
+    if (drive) this.#drives.set(number, drive);
+    else this.#drives.delete(number);
+    const change = { drive: number, configured: this.#configured.get(number) ?? null, mounted: drive?.mount ?? null };
+    if (sameMount(change.configured, change.mounted)) this.#changes.delete(number);
+    else this.#changes.set(number, change);
+    await Promise.all([old?.close(), this.#save()]);
+    this.#changed.emit();
+  }
+
+  async #save(): Promise<void> {
+    await this.#store?.save({ folder: this.folder.path, changes: [...this.#changes.values()] });
+  }
+
+  #settleOverlay(drive: number, action: "commit" | "discard"): Promise<void> {
+    return this.#change(async () => {
+      const info = this.info(readDrive(drive, this.driveCount));
+      const medium = this.#drives.get(drive)?.medium;
+      if (!info?.ready) throw new SignalboxError("not-found", this.explain(drive));
+      if (!(medium instanceof Overlay))
+        throw new SignalboxError("refused", `Drive ${drive} has no overlay to ${action}`);
+      await medium[action]().catch((error: unknown) => {
+        throw fileError(`${action} the changes to`, info.file, error);
+      });
+      this.#changed.emit();
+    });
+  }
+
+  #flushAll(): void {
+    this.#cancelFlush = undefined;
+    for (const drive of this.#drives.keys()) void this.flush(drive);
+  }
+
+  #retire(medium: Medium): Promise<void> {
+    const closed = medium.close().catch((error: unknown) => this.#flushFailed.emit(toError(error)));
+    this.#track(closed);
+    return closed;
+  }
+
+  #track(work: Promise<void>): void {
+    this.#retiring.add(work);
+    void work.then(() => this.#retiring.delete(work));
+  }
+}
+
+function closedError(): SignalboxError {
+  return new SignalboxError("closed", "The drives are closed");
+}
+
+async function createBlank({ path }: Location, bytes: number): Promise<void> {
+  const file = await open(path, "wx");
+  try {
+    await file.truncate(bytes);
+    await file.sync();
+  } catch (error) {
+    await rm(path, { force: true });
+    throw error;
+  } finally {
+    await file.close();
+  }
+}

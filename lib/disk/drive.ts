@@ -1,0 +1,156 @@
+import { show, SignalboxError, toError } from "../core/errors";
+import { fileError } from "./file-errors";
+import type { ServedFolder } from "./folder";
+import { Image, type ImageRules, type Medium } from "./image";
+import type { ImageFormat } from "./image-format";
+import type { Mount } from "./mount";
+import { Overlay } from "./overlay";
+import { OVERLAY_SUFFIX } from "./side-file";
+
+/** How a sector request ended. Each protocol has its own code for each. */
+export type SectorStatus = "ok" | "not-ready" | "write-protected" | "read-error" | "write-error";
+
+export interface DriveInfo extends Required<Mount> {
+  /** Asked for, or forced by the file's permissions or its header. */
+  readonly readOnly: boolean;
+  /** False while the file is missing or cannot be served; `error` then says why. */
+  readonly ready: boolean;
+  readonly error?: string;
+  readonly format?: ImageFormat;
+  /** Bytes of sector data. */
+  readonly bytes: number;
+  /** Bytes waiting in the overlay. */
+  readonly changedBytes: number;
+}
+
+export interface DriveContext {
+  readonly folder: ServedFolder;
+  readonly rules: ImageRules;
+  /** Flushes and closes a medium that the drive has done with. */
+  retire(medium: Medium): Promise<void>;
+  /** The drive lost its file, or found it. */
+  changed(): void;
+}
+
+/** One mount. While its file is missing it looks again at each request, so a rebuilt image is simply picked up. */
+export class Drive {
+  /** Why the last request failed, or why the file is not open. */
+  problem: SignalboxError | undefined;
+  readonly #context: DriveContext;
+  #mount: Required<Mount>;
+  #medium: Medium | undefined;
+  #path: string | undefined;
+
+  constructor(mount: Required<Mount>, context: DriveContext) {
+    this.#mount = mount;
+    this.#context = context;
+    this.#open();
+  }
+
+  get mount(): Required<Mount> {
+    return this.#mount;
+  }
+
+  /** The real path, once the file has been opened. */
+  get path(): string | undefined {
+    return this.#path;
+  }
+
+  get medium(): Medium | undefined {
+    return this.#medium;
+  }
+
+  read(sector: number, into: Uint8Array): SectorStatus {
+    const status = this.#transfer("read", sector, into);
+    if (status !== "ok") into.fill(0);
+    return status;
+  }
+
+  write(sector: number, data: Uint8Array): SectorStatus {
+    return this.#transfer("write", sector, data);
+  }
+
+  info(): DriveInfo {
+    const bytes = this.#size() ?? this.#size();
+    const medium = this.#medium;
+    if (!medium || bytes === undefined) {
+      return { ...this.#mount, ready: false, error: this.problem?.message, bytes: 0, changedBytes: 0 };
+    }
+    return {
+      ...this.#mount,
+      readOnly: this.#mount.readOnly || !medium.writable,
+      ready: true,
+      format: medium.layout.format,
+      bytes,
+      changedBytes: medium instanceof Overlay ? medium.changedBytes : 0,
+    };
+  }
+
+  async close(): Promise<void> {
+    const medium = this.#medium;
+    this.#medium = undefined;
+    if (medium) await this.#context.retire(medium);
+  }
+
+  #transfer(op: "read" | "write", sector: number, bytes: Uint8Array, mayRetry = true): SectorStatus {
+    const medium = this.#medium ?? this.#reopen();
+    if (!medium) return this.#path === undefined ? "not-ready" : `${op}-error`;
+    if (op === "write" && (this.#mount.readOnly || !medium.writable)) {
+      this.problem = new SignalboxError("refused", `${show(this.#mount.file)} is write-protected`);
+      return "write-protected";
+    }
+    try {
+      if (op === "read") medium.read(bytes, sector * bytes.length);
+      else medium.write(bytes, sector * bytes.length);
+      return "ok";
+    } catch (error) {
+      this.#failed(op, error);
+      return mayRetry && !this.#medium ? this.#transfer(op, sector, bytes, false) : `${op}-error`;
+    }
+  }
+
+  /** Finding the file deleted closes it, so a second call finds the one that took its place. */
+  #size(): number | undefined {
+    try {
+      return (this.#medium ?? this.#reopen())?.size();
+    } catch (error) {
+      this.#failed("read", error);
+      return undefined;
+    }
+  }
+
+  #failed(op: string, error: unknown): void {
+    this.problem = fileError(op, this.#mount.file, error);
+    if (this.problem.reason !== "deleted") return;
+    void this.close();
+    this.#context.changed();
+  }
+
+  #reopen(): Medium | undefined {
+    this.#open();
+    if (this.#medium) this.#context.changed();
+    return this.#medium;
+  }
+
+  #open(): void {
+    const { folder, rules } = this.#context;
+    try {
+      const location = folder.find(this.#mount.file);
+      if (location.path.endsWith(OVERLAY_SUFFIX)) {
+        throw new SignalboxError(
+          "bad-file",
+          `${show(location.name)} is an overlay: mount its image, with the overlay on`,
+        );
+      }
+      const { overlay, readOnly } = this.#mount;
+      this.#medium = overlay ? Overlay.open(location, rules) : new Image(location, rules, readOnly);
+      this.#mount = { ...this.#mount, file: location.name };
+      this.#path = location.path;
+      this.problem = undefined;
+    } catch (error) {
+      const problem = toError(error);
+      // "Deleted" says more than "not there".
+      if (problem.code !== "not-found" || this.problem?.reason !== "deleted") this.problem = problem;
+    }
+  }
+}

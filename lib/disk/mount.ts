@@ -1,0 +1,43 @@
+/** What goes in a drive, as people and flows supply it. The editor runs this file too. */
+import { badInput, SignalboxError } from "../core/errors";
+import { isBlank, isRecord, readInteger, readOnOff, readText } from "../core/values";
+
+export const MAX_DRIVES = 256;
+export const MAX_NAME_LENGTH = 1024;
+
+export interface Mount {
+  readonly drive: number;
+  /** A name inside the served folder. */
+  readonly file: string;
+  readonly readOnly?: boolean;
+  /** Writes go to a side file until they are committed or discarded. */
+  readonly overlay?: boolean;
+}
+
+export function readDrive(value: unknown, driveCount: number = MAX_DRIVES): number {
+  return readInteger("drive", value, { min: 0, max: driveCount - 1 });
+}
+
+/** The folders and the file in a name, with either kind of slash. Refuses a name that leaves the served folder. */
+export function nameParts(value: unknown): string[] {
+  const name = isBlank(value) ? "" : readText("file name", value);
+  const parts = name.split(/[\\/]/).filter((part) => part !== "" && part !== ".");
+  if (/^(?:[\\/]|[a-z]:)/i.test(name) || parts.includes("..")) {
+    const { message } = badInput("file name", name, 'a name inside the served folder, with no ".." and no full path');
+    throw new SignalboxError("bad-input", message, { reason: "outside-folder" });
+  }
+  if (parts.length === 0 || name.length > MAX_NAME_LENGTH || /\p{Cc}/u.test(name)) {
+    throw badInput("file name", name, 'the name of a file in the served folder, such as "games.dsk"');
+  }
+  return parts;
+}
+
+export function readMount(value: unknown, driveCount: number = MAX_DRIVES): Required<Mount> {
+  if (!isRecord(value)) throw badInput("mount", value, 'an object such as {"drive": 0, "file": "games.dsk"}');
+  return {
+    drive: readDrive(value.drive, driveCount),
+    file: nameParts(value.file).join("/"),
+    readOnly: !isBlank(value.readOnly) && readOnOff("readOnly", value.readOnly),
+    overlay: !isBlank(value.overlay) && readOnOff("overlay", value.overlay),
+  };
+}
