@@ -16,6 +16,7 @@ export interface SerialOptions {
 }
 
 const FLUSH_MS = 500;
+const HANG_UP_CHECK_MS = 1000;
 
 export function serialLink(options: SerialOptions, timers: Timers = systemTimers): Link {
   return new DialLink(printable(options.path), () => dialSerial(options), timers);
@@ -63,12 +64,18 @@ function portChannel(label: string, port: SerialPort): Channel {
     backlog: () => port.writableLength,
     setReading: (reading) => (reading ? port.resume() : port.pause()),
     async release(flush) {
+      clearInterval(hangUpCheck);
       if (flush) await within(FLUSH_MS, written);
       if (port.isOpen) await new Promise((resolve) => port.close(resolve));
     },
   });
   const lost = (cause: unknown): void =>
     channel.fail(new SignalboxError("link-down", `${label} was unplugged`, { cause }));
+  // A read that meets a hung-up Linux port gets no bytes and no error, and serialport repeats it for ever.
+  const hangUpCheck =
+    process.platform === "linux"
+      ? setInterval(() => void port.port?.getBaudRate().catch(lost), HANG_UP_CHECK_MS)
+      : undefined;
   port.on("data", (bytes: Buffer) => channel.receive(bytes));
   port.on("error", lost).on("close", lost);
   return channel;

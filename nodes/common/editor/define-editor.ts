@@ -1,0 +1,133 @@
+import type { EditorNodeDef } from "node-red";
+import { text, withDefaults, type Fields, type Saved } from "../fields";
+import { findProblem, Form, type EditedNode, type FormRules } from "./form";
+import { translate, translateFirst } from "./red";
+import { addSerialPortPicker } from "./serial-port-picker";
+import { fieldText, formTemplate } from "./template";
+
+const COLOURS = {
+  loconet: "#9fd3a8",
+  openlcb: "#9cc7ec",
+  clock: "#f3d27a",
+  disk: "#d8bfa3",
+  layout: "#c9b8e8",
+} as const;
+
+export interface EditorDefinition extends FormRules {
+  /** The palette section, which also gives the colour. */
+  readonly family: keyof typeof COLOURS | "config";
+  readonly inputs?: 0 | 1;
+  readonly outputs?: number;
+  /** The label of a node with no name. Without it, or when it gives nothing, the palette's is used. */
+  readonly label?: (saved: Saved, node: EditedNode) => string | undefined;
+  /** Runs when the form opens, to add buttons and behaviour. */
+  readonly prepare?: (form: Form) => void;
+}
+
+const openForms = new Map<string, Form>();
+
+/** Registers a node type, with a form made from its fields. Its icon is `icons/<type>.svg`. */
+export function defineEditor(type: string, definition: EditorDefinition): void {
+  const { family, inputs = 0, outputs = 0 } = definition;
+  const isConfig = family === "config";
+  const rules: FormRules = { ...definition, fields: { ...definition.fields, name: text() } };
+  const paletteLabel = translateFirst([`${type}.label`]) ?? type;
+  const close = (node: EditedNode): void => {
+    openForms.get(node.id)?.close();
+    openForms.delete(node.id);
+  };
+  const onCanvas = isConfig
+    ? {}
+    : {
+        color: COLOURS[family],
+        icon: `${type}.svg`,
+        align: outputs === 0 ? "right" : "left",
+        inputs,
+        outputs,
+        outputLabels: (index: number) => translateFirst([`${type}.outputs.${index + 1}`]),
+      };
+  $(`script[data-template-name="${type}"]`).text(formTemplate(type, rules.fields, isConfig));
+  RED.nodes.registerType(type, {
+    ...onCanvas,
+    category: isConfig ? "config" : translate(`common.category.${family}`),
+    paletteLabel,
+    defaults: defaults(type, rules),
+    label(this: EditedNode): string {
+      if (typeof this.name === "string" && this.name !== "") return this.name;
+      return definition.label?.(withDefaults(rules.fields, this), this) || paletteLabel;
+    },
+    labelStyle(this: EditedNode): string {
+      return this.name ? "node_label_italic" : "";
+    },
+    onadd(this: EditedNode): void {
+      // Node-RED gives every new node the very same default list.
+      for (const [name, field] of Object.entries(rules.fields)) {
+        if (this[name] === field.default) this[name] = structuredClone(field.default);
+      }
+    },
+    oneditprepare(this: EditedNode): void {
+      const form = new Form(this, rules, isConfig);
+      openForms.set(this.id, form);
+      addCommonBehaviour(form, rules.fields);
+      definition.prepare?.(form);
+      form.refresh();
+    },
+    oneditsave(this: EditedNode): void {
+      openForms.get(this.id)?.save();
+      close(this);
+    },
+    oneditcancel(this: EditedNode): void {
+      close(this);
+    },
+    oneditdelete(this: EditedNode): void {
+      close(this);
+    },
+  } as unknown as EditorNodeDef);
+}
+
+function defaults(type: string, rules: FormRules): Record<string, unknown> {
+  const entries = Object.entries(rules.fields).map(([name, field]): [string, unknown] => {
+    const { widget } = field;
+    const label = fieldText(type, name, field, "label");
+    // Node-RED takes a text result only from a function of two parameters.
+    function validate(this: EditedNode, value: unknown, options: { label?: string }): true | string {
+      const saved = openForms.get(this.id)?.values() ?? withDefaults(rules.fields, { ...this, [name]: value });
+      const problem = findProblem(rules, name, saved);
+      if (problem !== undefined || widget.kind !== "config" || !saved[name]) return problem ?? true;
+      const config = RED.nodes.node(saved[name] as string) as { valid?: boolean } | null;
+      const fault = config ? config.valid === false && "invalid-config" : "missing-config";
+      return fault ? RED._(`validator.errors.${fault}`, { prop: options.label ?? name }) : true;
+    }
+    return [
+      name,
+      { value: field.default, label, validate, ...(widget.kind === "config" ? { type: widget.type } : {}) },
+    ];
+  });
+  return Object.fromEntries(entries);
+}
+
+function addCommonBehaviour(form: Form, fields: Fields): void {
+  const saved = form.values();
+  for (const [name, { widget, when }] of Object.entries(fields)) {
+    if (widget.kind === "serial-port") addSerialPortPicker(form, name);
+    if (widget.kind === "config" && widget.required && saved[name] === "" && when?.(saved) !== false) {
+      chooseOnlyConfig(form, name, widget.type);
+    }
+  }
+  if ("transport" in fields && "host" in fields) {
+    form.onChange(({ transport }) =>
+      form.setTip("host", transport === "listen" ? translate("common.form.listenTip") : ""),
+    );
+  }
+}
+
+/** Most layouts have one connection, so there is nothing to choose. */
+function chooseOnlyConfig(form: Form, name: string, type: string): void {
+  const offered = form
+    .input(name)
+    .children()
+    .toArray()
+    .map((option) => option.getAttribute("value") ?? "");
+  const [only, ...others] = offered.filter((id) => (RED.nodes.node(id) as EditedNode | null)?.type === type);
+  if (only !== undefined && others.length === 0) form.set(name, only);
+}

@@ -1,0 +1,194 @@
+import { join } from "node:path";
+import type { Node, NodeMessage } from "node-red";
+import { printable, SignalboxError, toError } from "../../lib/core/errors";
+import { StateFile, type StateFormat } from "../../lib/core/state-file";
+import type { Timers } from "../../lib/core/timers";
+import type { HasLinkState } from "../../lib/link/link";
+import type { ConfigRef } from "./fields";
+import type { Host } from "./host";
+import { logOutages } from "./link-log";
+import { NodeTimers } from "./node-timers";
+import type { Provided } from "./services";
+import { Status } from "./status";
+
+export interface Message {
+  topic?: unknown;
+  payload?: unknown;
+  [property: string]: unknown;
+}
+
+/** Returning, or resolving, calls `done()`. Throwing, or rejecting, calls `done(error)`. */
+export type InputHandler = (msg: Message) => unknown;
+export type Cleanup = () => unknown;
+
+/** A Node-RED node as Signalbox's nodes use it: status, input, saved state and shutdown, each written once. */
+export class FlowNode {
+  readonly host: Host;
+  readonly timers: Timers;
+  readonly #node: Node;
+  readonly #status: Status;
+  readonly #timers: NodeTimers;
+  readonly #cleanups: Cleanup[] = [];
+  readonly #used: Provided[] = [];
+  #handler: InputHandler | undefined;
+  #closed = false;
+
+  constructor(host: Host, node: Node) {
+    this.host = host;
+    this.#node = node;
+    this.timers = this.#timers = new NodeTimers(host.timers, (error) => this.error(error));
+    this.#status = new Status(
+      (status) => node.status(status),
+      this.timers,
+      (key, values) => this.text(key, values),
+    );
+    node.on("input", (msg, _send, done) => this.#receive(msg as Message, done));
+    node.on("close", (done: () => void) => {
+      const closing = this.#close();
+      for (const { closingUsers } of this.#used) closingUsers.add(closing);
+      void closing.then(() => {
+        for (const { closingUsers } of this.#used) closingUsers.delete(closing);
+        done();
+      });
+    });
+  }
+
+  get id(): string {
+    return this.#node.id;
+  }
+
+  get name(): string {
+    return this.#node.name ?? "";
+  }
+
+  /** Node-RED's user folder, which relative paths in settings start from. */
+  get userFolder(): string {
+    return this.host.RED.settings.userDir ?? process.cwd();
+  }
+
+  /** A string from the locale files, by its whole key: `loconet-in.status.waiting`. */
+  text(key: string, values?: Record<string, string | number>): string {
+    return this.host.RED._(key, values);
+  }
+
+  /** The service of a config node. Throws with the cause if that node is missing or could not start. */
+  use<Service>(ref: ConfigRef<Service>): Service {
+    const provided = this.host.services.get(ref.id);
+    if (provided?.type !== ref.type) {
+      throw new SignalboxError("not-found", `Its ${ref.type} is missing or disabled: choose one in the form`);
+    }
+    if (provided.error) throw provided.error;
+    this.#used.push(provided);
+    return provided.service as Service;
+  }
+
+  onInput(handler: InputHandler): void {
+    this.#handler = handler;
+  }
+
+  /** Cleanups run last first, each awaited. The node's timers run until the last has finished. */
+  onClose(cleanup: Cleanup): void {
+    this.#cleanups.push(cleanup);
+  }
+
+  /** Lets a busy node skip building a message that would go nowhere. Outputs count from 0. */
+  isWired(output = 0): boolean {
+    return ((this.#node as Node & { wires?: string[][] }).wires?.[output]?.length ?? 0) > 0;
+  }
+
+  send(msg: Message, output = 0): void {
+    if (this.#closed) return;
+    this.#node.send(output === 0 ? (msg as NodeMessage) : [...new Array<null>(output).fill(null), msg as NodeMessage]);
+  }
+
+  /** Sends the message and shows `shown`, or else its payload. */
+  report(msg: Message, shown: unknown = msg.payload): void {
+    this.send(msg);
+    this.show(shown);
+  }
+
+  /** Shows a value in the status. Pass a function where the text takes work to make. */
+  show(value: unknown): void {
+    this.#status.setValue(value);
+  }
+
+  /** Shows a problem in red until the next value. */
+  showProblem(problem: unknown): void {
+    this.#status.setProblem(toError(problem));
+  }
+
+  /** Shows the link's state whenever it is not up. */
+  showLink(link: HasLinkState): void {
+    this.#status.setLink(link.state);
+    this.onClose(link.stateChanged.on((state) => this.#status.setLink(state)));
+  }
+
+  /** For the node that owns a link: logs each outage once. */
+  logLink(link: HasLinkState): void {
+    const healed = (label: string): void => this.#node.log(this.text("common.log.healed", { label }));
+    this.onClose(logOutages(link, this.timers, { lost: (cause) => this.warn(cause), healed }));
+  }
+
+  warn(text: string): void {
+    this.#node.warn(printable(text));
+  }
+
+  /** A failure that no input message caused. It is shown, and goes to a Catch node or else the log. */
+  error(problem: unknown, msg: Message = {}): void {
+    const error = toError(problem);
+    this.#status.setProblem(error);
+    this.#node.error(error, msg as NodeMessage);
+  }
+
+  /** This node's own file under `<user folder>/signalbox/`. Closing waits for its saves. */
+  stateFile<T>(format: StateFormat<T>): StateFile<T> {
+    const id = this.id.replace(/[^\w.-]/g, (character) => `%${character.charCodeAt(0).toString(16)}`);
+    const file = new StateFile(join(this.userFolder, "signalbox", `${format.name}-${id}.json`), format, (text) =>
+      this.warn(text),
+    );
+    this.#cleanups.unshift(() => file.settled());
+    return file;
+  }
+
+  /** The node could not start. It says why, now and to every message, and the rest of the flow runs on. */
+  refuse(problem: SignalboxError): void {
+    this.#status.setProblem(problem);
+    this.#node.error(problem);
+    this.#handler = () => {
+      throw problem;
+    };
+  }
+
+  #receive(msg: Message, done: (error?: Error) => void): void {
+    const fail = (problem: unknown): void => {
+      const error = toError(problem);
+      this.#status.setProblem(error);
+      done(error);
+    };
+    let result: unknown;
+    try {
+      result = this.#handler?.(msg);
+    } catch (problem) {
+      fail(problem);
+      return;
+    }
+    if (result instanceof Promise) result.then(() => done(), fail);
+    else done();
+  }
+
+  async #close(): Promise<void> {
+    this.#handler = () => {
+      throw new SignalboxError("closed", "Not done, because the node is stopping");
+    };
+    for (let cleanup = this.#cleanups.pop(); cleanup; cleanup = this.#cleanups.pop()) {
+      try {
+        const result = cleanup();
+        if (result instanceof Promise) await result;
+      } catch (error) {
+        this.#node.error(toError(error));
+      }
+    }
+    this.#closed = true;
+    this.#timers.stop();
+  }
+}

@@ -1,0 +1,10 @@
+import type { NodeAPI } from "node-red";
+import type { Timers } from "../../lib/core/timers";
+import type { Services } from "./services";
+
+/** What all the nodes of one running Node-RED share. */
+export interface Host {
+  readonly RED: NodeAPI;
+  readonly timers: Timers;
+  readonly services: Services;
+}

@@ -1,0 +1,61 @@
+// Gathers what the editor needs from the node folders into the places where Node-RED looks for it.
+import { build, transform } from "esbuild";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join, sep } from "node:path";
+import { readJson, ROOT } from "./project.mjs";
+
+const NODES = join(ROOT, "nodes");
+const read = (file) => readFileSync(join(NODES, file), "utf8");
+
+export async function buildEditor(target) {
+  const files = readdirSync(NODES, { recursive: true })
+    .map((file) => file.replaceAll(sep, "/"))
+    .sort();
+  const matching = (pattern) => files.filter((file) => pattern.test(file));
+  const editors = matching(/^[^/]+\/editor\.ts$/);
+  const templates = editors.map(
+    (file) => `<script type="text/html" data-template-name="${file.split("/")[0]}"></script>`,
+  );
+  const script = await bundle([...editors, ...matching(/\/editor\/main\.ts$/)]);
+  const style = await transform(
+    matching(/\.css$/)
+      .map(read)
+      .join("\n"),
+    { loader: "css", minify: true },
+  );
+  const page = [...templates, `<style>${style.code}</style>`, `<script type="text/javascript">\n${script}</script>`];
+  writeFileSync(join(target, "signalbox.html"), `${page.join("\n")}\n`);
+
+  for (const folder of ["locales", "icons"]) rmSync(join(target, folder), { recursive: true, force: true });
+  writeLocales(join(target, "locales"), files);
+  if (existsSync(join(ROOT, "icons"))) cpSync(join(ROOT, "icons"), join(target, "icons"), { recursive: true });
+}
+
+async function bundle(entries) {
+  const { outputFiles } = await build({
+    stdin: { contents: entries.map((file) => `import "./${file}";`).join("\n"), resolveDir: NODES },
+    bundle: true,
+    minify: true,
+    write: false,
+    target: "es2022",
+    format: "iife",
+  });
+  return outputFiles[0].text;
+}
+
+/** `<folder>/locales/<language>.json` becomes the group `<folder>`, and `<language>.html` that node's help. */
+function writeLocales(target, files) {
+  const languages = {};
+  for (const file of files) {
+    const [, group, language, kind] = /([^/]+)\/locales\/([^/]+)\.(json|html)$/.exec(file) ?? [];
+    if (!group) continue;
+    const { strings, help } = (languages[language] ??= { strings: {}, help: [] });
+    if (kind === "json") strings[group] = readJson(join(NODES, file));
+    else help.push(`<script type="text/html" data-help-name="${group}">\n${read(file)}</script>\n`);
+  }
+  for (const [language, { strings, help }] of Object.entries(languages)) {
+    mkdirSync(join(target, language), { recursive: true });
+    writeFileSync(join(target, language, "signalbox.json"), JSON.stringify(strings));
+    writeFileSync(join(target, language, "signalbox.html"), help.join(""));
+  }
+}

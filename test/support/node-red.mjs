@@ -1,0 +1,137 @@
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { copyFileSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { PROJECT, tempFolder } from "./folders.mjs";
+import { Recording } from "./recording.mjs";
+import { until } from "./until.mjs";
+
+/** NODE_RED and NODE_RED_NODE run the tests on another release's `red.js` and another Node. */
+const RED_JS = process.env.NODE_RED ?? createRequire(import.meta.url).resolve("node-red/red.js");
+const NODE = process.env.NODE_RED_NODE ?? process.execPath;
+const DASHBOARD = "@flowfuse/node-red-dashboard";
+const START_LIMIT_MS = 90_000;
+
+const running = new Set();
+
+/** A real Node-RED in a process of its own, on loopback. Only messages on wired outputs are recorded. */
+class NodeRed extends Recording {
+  log = "";
+  #starts = 0;
+
+  constructor(userDir, { env, execArgv }) {
+    super();
+    this.userDir = userDir;
+    this.process = fork(RED_JS, ["--userDir", userDir, "--settings", join(userDir, "settings.js")], {
+      execPath: NODE,
+      execArgv,
+      env: { ...process.env, ...env },
+      serialization: "advanced",
+      silent: true,
+    });
+    this.exited = once(this.process, "exit");
+    for (const stream of [this.process.stdout, this.process.stderr]) stream.on("data", (text) => (this.log += text));
+    this.process.on("message", ({ sent, status, started }) => {
+      if (sent) this.sent(sent.id, sent.output).push(sent.msg);
+      if (status) this.statuses(status.id).push(status.status);
+      if (started) this.#starts++;
+    });
+  }
+
+  get url() {
+    return /Server now running at (\S+?)\/?\s/.exec(this.log)?.[1];
+  }
+
+  /** `until`, with Node-RED's log in the failure. */
+  until(check, limitMs) {
+    const explain = () => `${check}\n${this.log}`;
+    return until(
+      () => {
+        if (this.process.exitCode !== null) throw new Error(`Node-RED ended before ${explain()}`);
+        return check();
+      },
+      explain,
+      limitMs,
+    );
+  }
+
+  started(count = 1) {
+    return this.until(() => this.url && this.#starts >= count, START_LIMIT_MS);
+  }
+
+  /** Gives a node a message, as a wire would. An Inject node fires on an empty one. */
+  send(id, msg = {}) {
+    this.process.send({ id, msg });
+  }
+
+  async deploy(flow, kind = "full") {
+    const next = this.#starts + 1;
+    const headers = { "Content-Type": "application/json", "Node-RED-Deployment-Type": kind };
+    const response = await fetch(`${this.url}/flows`, { method: "POST", headers, body: JSON.stringify(onTab(flow)) });
+    if (!response.ok) throw new Error(`The deploy failed: ${await response.text()}`);
+    await this.started(next);
+  }
+
+  async stop(signal = "SIGINT") {
+    running.delete(this);
+    this.process.kill(signal);
+    await this.exited;
+  }
+}
+
+/** Gives a tab and a place to nodes that have `wires` and no tab, so that a test need not. */
+export function onTab(flow) {
+  const homeless = (node) => node.wires && !node.z;
+  if (!flow.some(homeless)) return flow;
+  const place = (index) => ({ z: "tab", x: 200 + 260 * (index % 3), y: 60 + 70 * Math.floor(index / 3) });
+  const tab = flow.some(({ id }) => id === "tab") ? [] : [{ id: "tab", type: "tab", label: "Test" }];
+  return [...tab, ...flow.map((node, index) => (homeless(node) ? { ...place(index), ...node } : node))];
+}
+
+/** An example flow by its file name without `.json`. `changes` maps a node type or id to properties to replace. */
+export function example(name, changes = {}) {
+  const flow = JSON.parse(readFileSync(join(PROJECT, "examples", `${name}.json`), "utf8"));
+  return flow.map((node) => ({ ...node, ...changes[node.type], ...changes[node.id] }));
+}
+
+function link(userDir, name, target) {
+  const path = join(userDir, "node_modules", name);
+  mkdirSync(join(path, ".."), { recursive: true });
+  if (!existsSync(path)) symlinkSync(target, path, "junction");
+}
+
+/**
+ * Starts Node-RED with this checkout installed, unless `userDir` already has the package. It is stopped after the
+ * test; one started with `keep` (in a `before` hook) is the caller's to stop. Dashboard 2.0 loads if the flow uses it.
+ */
+export async function startNodeRed(
+  flow,
+  { userDir = tempFolder(), settings = {}, env = {}, execArgv = [], keep = false } = {},
+) {
+  const dashboard = flow.some(({ type }) => type.startsWith("ui-"));
+  link(userDir, "@signalbox/node-red-signalbox", PROJECT);
+  if (dashboard) link(userDir, DASHBOARD, join(PROJECT, "node_modules", DASHBOARD));
+  mkdirSync(join(userDir, "nodes"), { recursive: true });
+  copyFileSync(join(PROJECT, "test/support/probe.cjs"), join(userDir, "nodes/probe.js"));
+  writeFileSync(join(userDir, "nodes/probe.html"), "");
+  writeFileSync(join(userDir, "flows.json"), JSON.stringify(onTab(flow)));
+  const all = {
+    uiHost: "127.0.0.1",
+    uiPort: 0,
+    flowFile: "flows.json",
+    credentialSecret: false,
+    telemetry: { enabled: false, updateNotification: false },
+    externalModules: { palette: { allowInstall: false, denyList: dashboard ? [] : [DASHBOARD] } },
+    editorTheme: { tours: false, palette: { catalogues: [] } },
+    ...settings,
+  };
+  writeFileSync(join(userDir, "settings.js"), `module.exports = ${JSON.stringify(all)};`);
+  const red = new NodeRed(userDir, { env, execArgv });
+  if (!keep) running.add(red);
+  await red.started();
+  return red;
+}
+
+// Scripts outside mocha use this file too.
+globalThis.afterEach?.(() => Promise.all([...running].map((red) => red.stop())));
