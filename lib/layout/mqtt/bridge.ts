@@ -1,0 +1,171 @@
+import { randomBytes } from "node:crypto";
+import { badInput, SignalboxError } from "../../core/errors";
+import { Signal, type Subscribable } from "../../core/signal";
+import { systemTimers, type Timers } from "../../core/timers";
+import { isBlank, isRecord, readChoice, readOnOff } from "../../core/values";
+import { BrokerWatch, type BrokerPhase } from "./broker-watch";
+import { asSubject, checkTopicPart, readPrefix, SHARED_KINDS, subjectPath, type Subject } from "./convention";
+import { ClockFollower, clockPayload, readClockState, type ClockCommand } from "./shared-clock";
+import { SharedStates } from "./shared-states";
+
+/** JMRI says these of a thing that is moving or has not reported. They ask for nothing. */
+const NO_STATE = ["UNKNOWN", "INCONSISTENT"];
+
+export interface MqttBridgeOptions {
+  /** Goes before `track/`. */
+  readonly prefix?: string;
+  /** Publish a named thing under its name, not its address. */
+  readonly useNames?: boolean;
+  /** Pass on the sensor states that the broker holds at start. */
+  readonly sendAtStart?: boolean;
+  /** After an outage, carry out the turnout and light changes that were missed. On unless false. */
+  readonly catchUp?: boolean;
+  readonly clockRole?: "none" | "lead" | "follow";
+  readonly timers?: Timers;
+}
+
+export interface BrokerMessage {
+  readonly topic: string;
+  readonly payload: string;
+  readonly retain: true;
+}
+
+export interface LayoutMessage {
+  readonly topic: string;
+  readonly payload: boolean | string;
+}
+
+/** A message from the broker, or from an input node or a fast clock. */
+export interface BridgeInput {
+  readonly topic?: unknown;
+  readonly payload?: unknown;
+  readonly retain?: unknown;
+  readonly loconet?: unknown;
+  readonly openlcb?: unknown;
+  readonly clock?: unknown;
+}
+
+/** Translates between a flow's messages and JMRI's MQTT convention. The caller owns the MQTT client. */
+export class MqttBridge {
+  readonly #toBroker = new Signal<BrokerMessage>();
+  readonly #toLayout = new Signal<LayoutMessage>();
+  readonly #toClock = new Signal<ClockCommand>();
+  readonly #options: MqttBridgeOptions;
+  readonly #root: string;
+  readonly #beatPath = `$signalbox/${randomBytes(4).toString("hex")}`;
+  readonly #watch: BrokerWatch;
+  readonly #states: SharedStates;
+  readonly #follower: ClockFollower;
+  #clock: string | undefined;
+
+  constructor(options: MqttBridgeOptions = {}) {
+    const { prefix = "", sendAtStart = false, catchUp = true, timers = systemTimers } = options;
+    this.#options = options;
+    this.#root = `${readPrefix(prefix)}track/`;
+    this.#follower = new ClockFollower(timers);
+    this.#watch = new BrokerWatch(timers, () => this.#publish(this.#beatPath, ""));
+    this.#watch.changed.on((phase) => {
+      if (phase === "up" && this.#clock !== undefined) this.#publish("clock", this.#clock);
+    });
+    this.#states = new SharedStates(
+      { sendAtStart, catchUp },
+      {
+        publish: (subject, on) => this.#publish(subjectPath(subject), SHARED_KINDS[subject.kind].broker[on ? 1 : 0]),
+        deliver: (subject, on) =>
+          this.#toLayout.emit({ topic: subjectPath(subject), payload: SHARED_KINDS[subject.kind].flow[on ? 1 : 0] }),
+      },
+      this.#watch,
+      timers,
+    );
+  }
+
+  /** What the MQTT client must subscribe to. */
+  get subscription(): string {
+    return `${this.#root}#`;
+  }
+
+  get toBroker(): Subscribable<BrokerMessage> {
+    return this.#toBroker;
+  }
+
+  get toLayout(): Subscribable<LayoutMessage> {
+    return this.#toLayout;
+  }
+
+  get toClock(): Subscribable<ClockCommand> {
+    return this.#toClock;
+  }
+
+  get phase(): BrokerPhase {
+    return this.#watch.phase;
+  }
+
+  get phaseChanged(): Subscribable<BrokerPhase> {
+    return this.#watch.changed;
+  }
+
+  /** Takes a message from either side. One about something that is not shared, such as a speed, is passed over. */
+  receive(message: BridgeInput): void {
+    const { topic } = message;
+    if (typeof topic !== "string" || topic === "") {
+      throw badInput("topic", topic, `one such as sensor/19, or ${this.#root}sensor/19 from the broker`);
+    }
+    if (topic.startsWith(this.#root)) this.#fromBroker(topic.slice(this.#root.length), message);
+    else if (topic === "clock") this.#fromClock(message);
+    // The MQTT node marks all that it passes on, and what lies outside our prefix is someone else's.
+    else if (message.retain === undefined) this.#fromLayout(topic, message);
+  }
+
+  close(): void {
+    this.#watch.close();
+  }
+
+  #fromBroker(path: string, { payload, retain }: BridgeInput): void {
+    if (path === this.#beatPath) {
+      this.#watch.heard(retain === true);
+      return;
+    }
+    const text = payload instanceof Uint8Array ? Buffer.from(payload).toString() : payload;
+    // An empty message only removes a retained one.
+    if (isBlank(text)) return;
+    if (path === "clock" && this.#options.clockRole === "follow") {
+      for (const command of this.#follower.follow(readClockState(text))) this.#toClock.emit(command);
+    }
+    const subject = asSubject(path);
+    if (!subject || (typeof text === "string" && NO_STATE.includes(text.trim().toUpperCase()))) return;
+    checkTopicPart("id", subject.id);
+    const words = SHARED_KINDS[subject.kind].broker;
+    this.#states.brokerSays(subject, readChoice(`${subject.kind} state`, text, words) === words[1], retain === true);
+  }
+
+  #fromLayout(topic: string, { payload, loconet, openlcb }: BridgeInput): void {
+    const details = [loconet, openlcb].find(isRecord) ?? {};
+    const subject = isRecord(openlcb) ? namedEvent(openlcb) : asSubject(topic);
+    // JMRI has no word for an emergency stop with the track still live.
+    if (!subject || (subject.kind === "power" && payload === "idle")) return;
+    const id = this.#options.useNames && typeof details.name === "string" ? details.name : subject.id;
+    const on = readOnOff(`${subject.kind} state`, payload);
+    this.#states.layoutSays({ kind: subject.kind, id: checkTopicPart("id", id) }, on, details.own !== false);
+  }
+
+  #fromClock({ clock, loconet }: BridgeInput): void {
+    // A command station's own clock messages come with the rest of LocoNet's traffic.
+    if (clock === undefined && loconet !== undefined) return;
+    const { clockRole = "none" } = this.#options;
+    if (clockRole === "none") {
+      throw new SignalboxError("bad-input", "The fast clock is not shared: set this node to lead it or to follow it");
+    }
+    const state = readClockState(clock);
+    if (clockRole === "follow") this.#follower.observe(state);
+    else this.#publish("clock", (this.#clock = clockPayload(state)));
+  }
+
+  #publish(path: string, payload: string): void {
+    this.#toBroker.emit({ topic: this.#root + path, payload, retain: true });
+  }
+}
+
+/** An LCC event has no address, so it is shared once the connection names it as a sensor, turnout or light. */
+function namedEvent({ nameKind, name }: Record<string, unknown>): Subject | undefined {
+  return typeof nameKind === "string" && typeof name === "string" ? asSubject(`${nameKind}/${name}`) : undefined;
+}

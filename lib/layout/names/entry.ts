@@ -1,0 +1,82 @@
+/** One name and what it stands for. The editor runs this file too. */
+import { badInput, printable } from "../../core/errors";
+import { toHex } from "../../core/hex";
+import { isBlank, isRecord, readChoice, readInteger, readText, type Range } from "../../core/values";
+
+export type BusKind = "loconet" | "openlcb";
+
+export const ADDRESS_RANGES = {
+  sensor: { min: 1, max: 4096 },
+  turnout: { min: 1, max: 2048 },
+  light: { min: 1, max: 2048 },
+  locomotive: { min: 0, max: 16383 },
+} as const satisfies Record<string, Range>;
+
+export type AddressKind = keyof typeof ADDRESS_RANGES;
+export const ADDRESS_KINDS = Object.keys(ADDRESS_RANGES) as readonly AddressKind[];
+export const EVENT_KINDS = ["event", "sensor", "turnout", "light"] as const;
+export type EventKind = (typeof EVENT_KINDS)[number];
+
+export const MAX_NAME_LENGTH = 200;
+
+/** Something on LocoNet. */
+export interface AddressName {
+  readonly kind: AddressKind;
+  readonly address: number;
+  readonly name: string;
+}
+
+/** Something on LCC: one event, or the pair that turns it on (active, thrown) and off. */
+export interface EventName {
+  readonly kind: EventKind;
+  readonly event: string;
+  readonly offEvent?: string;
+  readonly name: string;
+}
+
+export type NameEntry = AddressName | EventName;
+
+/** Checks an entry as it was saved or typed, and returns it in its one spelling. */
+export function readNameEntry(value: unknown): NameEntry {
+  if (!isRecord(value)) throw badInput("name entry", value, "an object with a kind, a name, and an address or event");
+  const name = readName(value.name);
+  if (!("event" in value)) {
+    const kind = readChoice("kind", value.kind, ADDRESS_KINDS);
+    return { kind, address: readInteger(kind, value.address, ADDRESS_RANGES[kind]), name };
+  }
+  const kind = readChoice("kind", value.kind, EVENT_KINDS);
+  const event = readEvent(value.event);
+  return isBlank(value.offEvent) ? { kind, event, name } : { kind, event, offEvent: readEvent(value.offEvent), name };
+}
+
+/** Names match whatever their letter case, spacing or way of writing an accent. */
+export function nameKey(name: string): string {
+  return tidy(name).toLowerCase();
+}
+
+/** An event id in our spelling or either of JMRI's (`x0501010122000001`, `5.1.1.1.22.0.0.1`), else `undefined`. */
+export function asEventId(text: string): string | undefined {
+  const digits = text.trim().replace(/^0?x/i, "");
+  const bytes = /^[\da-f]{16}$/i.test(digits) ? digits.match(/../g) : digits.split(/[\s.:]+/, 9);
+  if (bytes?.length !== 8 || !bytes.every((byte) => /^[\da-f]{1,2}$/i.test(byte))) return undefined;
+  return toHex(
+    bytes.map((byte) => parseInt(byte, 16)),
+    ".",
+  );
+}
+
+function readEvent(value: unknown): string {
+  const id = typeof value === "string" ? asEventId(value) : undefined;
+  if (id === undefined) throw badInput("event", value, "eight bytes, such as 05.01.01.01.22.00.00.01");
+  return id;
+}
+
+function readName(value: unknown): string {
+  const name = isBlank(value) ? "" : tidy(readText("name", value));
+  if (name === "" || name.length > MAX_NAME_LENGTH) throw badInput("name", value, `1 to ${MAX_NAME_LENGTH} characters`);
+  return name;
+}
+
+function tidy(text: string): string {
+  return printable(text).normalize("NFC").replace(/\s+/g, " ").trim();
+}

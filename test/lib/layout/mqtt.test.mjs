@@ -1,0 +1,212 @@
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { MqttBridge } from "#lib/layout/mqtt/bridge";
+import { VirtualTimers } from "#support/virtual-timers";
+
+/** A broker and its computers. Messages wait in each direction until `flush` or `step` carries them. */
+class Club {
+  timers = new VirtualTimers();
+  retained = new Map();
+  published = [];
+  computers = [];
+  keepsRetainFlag = false;
+
+  join(options = {}) {
+    const bridge = new MqttBridge({ ...options, timers: this.timers });
+    const computer = { bridge, told: [], clock: [], state: new Map(), up: [], down: [], bus: [], online: false };
+    computer.layout = (topic, payload, own = false) => {
+      computer.state.set(topic, payload);
+      bridge.receive({ topic, payload, loconet: { own } });
+    };
+    bridge.toBroker.on((message) => computer.online && computer.up.push(message));
+    bridge.toClock.on((command) => computer.clock.push(Object.values(command).join(" ")));
+    bridge.toLayout.on((message) => {
+      computer.told.push(`${message.topic} ${message.payload}`);
+      computer.bus.push(message);
+    });
+    this.computers.push(computer);
+    this.connect(computer);
+    return computer;
+  }
+
+  connect(computer) {
+    computer.online = true;
+    for (const [topic, payload] of this.retained) computer.down.push({ topic, payload, retain: true });
+  }
+
+  stop({ forget }) {
+    if (forget) this.retained.clear();
+    for (const computer of this.computers) computer.online = false;
+  }
+
+  publish({ topic, payload }) {
+    if (payload === "") this.retained.delete(topic);
+    else this.retained.set(topic, payload);
+    if (payload !== "") this.published.push(`${topic} ${payload}`);
+    for (const { online, down } of this.computers) {
+      if (online) down.push({ topic, payload, retain: this.keepsRetainFlag });
+    }
+  }
+
+  step(computer, lane) {
+    const message = computer[lane].shift();
+    if (message && lane === "up") this.publish(message);
+    if (message && lane === "down") computer.bridge.receive(message);
+    if (message && lane === "bus") computer.layout(message.topic, message.payload, true);
+    return message !== undefined;
+  }
+
+  flush() {
+    const moves = () => this.computers.flatMap((each) => ["up", "down", "bus"].map((lane) => this.step(each, lane)));
+    for (let round = 0; moves().includes(true); round++) assert.ok(round < 200, "The messages go round for ever");
+  }
+
+  async run(seconds) {
+    for (let step = 0; step < seconds * 2; step++) {
+      this.flush();
+      await this.timers.advance(500);
+    }
+    this.flush();
+  }
+}
+
+async function runningClub(...options) {
+  const club = new Club();
+  const computers = options.map((each) => club.join(each));
+  await club.run(3);
+  return [club, ...computers];
+}
+
+describe("sharing a layout over MQTT", () => {
+  it("speaks JMRI's topics and words both ways, once each", async () => {
+    const [club, east, west] = await runningClub({ prefix: "/trains" }, { prefix: "/trains/" });
+    east.layout("sensor/19", true);
+    east.layout("turnout/5", "closed");
+    east.layout("light/2", true);
+    east.layout("power", "off");
+    east.layout("power", "idle");
+    east.layout("speed/3", 40);
+    await club.run(1);
+    assert.deepEqual(club.published, [
+      "/trains/track/sensor/19 ACTIVE",
+      "/trains/track/turnout/5 CLOSED",
+      "/trains/track/light/2 ON",
+      "/trains/track/power OFF",
+    ]);
+    assert.deepEqual(west.told, ["sensor/19 true", "turnout/5 closed", "light/2 true", "power off"]);
+    assert.deepEqual(east.told, []);
+  });
+
+  it("moves nothing at start, yet obeys the same command when it is given anew", async () => {
+    const club = new Club();
+    for (const [path, payload] of Object.entries({ "turnout/5": "THROWN", power: "ON", "sensor/1": "ACTIVE" })) {
+      club.publish({ topic: `track/${path}`, payload });
+    }
+    const [plain, eager] = [club.join(), club.join({ sendAtStart: true })];
+    await club.run(10);
+    assert.deepEqual([plain.told, eager.told], [[], ["sensor/1 true"]]);
+    club.publish({ topic: "track/turnout/5", payload: "THROWN" });
+    club.flush();
+    assert.deepEqual(plain.told, ["turnout/5 thrown"]);
+  });
+
+  it("tells live messages from stored ones where MQTT 5 flags both", async () => {
+    const club = Object.assign(new Club(), { keepsRetainFlag: true });
+    club.publish({ topic: "track/turnout/5", payload: "THROWN" });
+    const east = club.join();
+    await club.run(3);
+    club.publish({ topic: "track/turnout/6", payload: "THROWN" });
+    club.flush();
+    assert.deepEqual(east.told, ["turnout/6 thrown"]);
+  });
+
+  for (const forget of [true, false]) {
+    it(`agrees again after a restart of a broker that ${forget ? "forgets" : "keeps"} its messages`, async () => {
+      const [club, east, west] = await runningClub({}, {});
+      east.layout("sensor/1", true);
+      east.layout("turnout/4", "thrown");
+      await club.run(1);
+      club.stop({ forget });
+      east.layout("sensor/1", false);
+      east.layout("turnout/5", "thrown");
+      east.layout("power", "on");
+      await club.run(15);
+      assert.equal(east.bridge.phase, "lost");
+      club.connect(east);
+      await club.run(5);
+      club.connect(west);
+      await club.run(5);
+      assert.deepEqual(west.told.slice(2), ["sensor/1 false", "turnout/5 thrown"]);
+      assert.deepEqual(east.told, []);
+      assert.deepEqual([...club.retained.values()], ["INACTIVE", "THROWN", "THROWN"]);
+    });
+  }
+
+  it("leaves turnouts alone after an outage when told to", async () => {
+    const [club, east, west] = await runningClub({ catchUp: false }, { catchUp: false });
+    club.stop({ forget: false });
+    east.layout("turnout/5", "thrown");
+    east.layout("sensor/1", true);
+    club.publish({ topic: "track/turnout/6", payload: "THROWN" });
+    await club.run(6);
+    club.connect(east);
+    club.connect(west);
+    await club.run(10);
+    assert.deepEqual(west.told, ["sensor/1 true"]);
+  });
+
+  it("comes to rest and agrees, however the messages of three computers cross", async () => {
+    const act = fc.tuple(fc.nat(2), fc.constantFrom("up", "down", "bus", "thrown", "closed"));
+    await fc.assert(
+      fc.asyncProperty(fc.array(act, { maxLength: 40, size: "max" }), async (acts) => {
+        const club = new Club();
+        const computers = [club.join(), club.join(), club.join()];
+        for (const [index, what] of acts) {
+          if (what in computers[index]) club.step(computers[index], what);
+          else computers[index].layout("turnout/5", what);
+        }
+        club.flush();
+        const held = club.retained.get("track/turnout/5")?.toLowerCase();
+        for (const { state } of computers) assert.equal(state.get("turnout/5"), held);
+      }),
+    );
+  });
+
+  it("shares named LocoNet things and LCC events under their names", async () => {
+    const [club, { bridge }] = await runningClub({ useNames: true });
+    bridge.receive({ topic: "turnout/5", payload: "thrown", loconet: { name: "Yard throat" } });
+    bridge.receive({ topic: "05.01", payload: false, openlcb: { name: "Block 3", nameKind: "sensor" } });
+    club.flush();
+    assert.deepEqual(club.published, ["track/turnout/Yard throat THROWN", "track/sensor/Block 3 INACTIVE"]);
+    assert.throws(() => bridge.receive({ topic: "turnout/6", payload: 1, loconet: { name: "#6" } }), /without \+ or #/);
+  });
+
+  it("passes over JMRI's other topics and states, and refuses a word it does not know", async () => {
+    const [, { bridge, told }] = await runningClub({});
+    bridge.receive({ topic: "track/$state", payload: "lost", retain: false });
+    bridge.receive({ topic: "track/turnout/5", payload: "INCONSISTENT", retain: false });
+    bridge.receive({ topic: "sensor/5", payload: "ACTIVE", retain: false });
+    bridge.receive({ topic: "track/turnout/5", payload: Buffer.from("thrown"), retain: false });
+    assert.throws(() => bridge.receive({ topic: "track/turnout/5", payload: "LEFT" }), /one of CLOSED, THROWN/);
+    assert.deepEqual(told, ["turnout/5 thrown"]);
+  });
+
+  it("keeps a following fast clock in step, setting it only when it is out", async () => {
+    const [club, east, west] = await runningClub({ clockRole: "lead" }, { clockRole: "follow" });
+    const tick = async (minute, running = true) => {
+      east.bridge.receive({ topic: "clock", clock: { hour: 18, minute, day: 0, rate: 12, running } });
+      await club.run(5);
+    };
+    for (const minute of [30, 31, 32, 50]) await tick(minute);
+    await tick(50, false);
+    assert.deepEqual(west.clock, ["rate 12", "set 18:30", "start", "set 18:50", "set 18:50", "stop"]);
+    assert.deepEqual(east.clock, []);
+    assert.equal(club.retained.get("track/clock"), '{"time":"18:50","hour":18,"minute":50,"rate":12,"running":false}');
+  });
+
+  it("leaves no timer behind", async () => {
+    const [club, east] = await runningClub({});
+    east.bridge.close();
+    assert.equal(club.timers.pending, 0);
+  });
+});
