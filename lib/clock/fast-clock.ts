@@ -43,7 +43,12 @@ export interface ModelDateTime extends ModelDate {
 }
 
 /** The clock that another one follows. Asked for a change, it reports back in its own time. */
-export type ClockLeader = (change: ClockChange) => Promise<void>;
+export type ClockLeader = (change: ClockChange, options: RequestOptions) => Promise<void>;
+
+export interface RequestOptions {
+  /** Takes the nearest rate that the leader can run at, rather than refuse one that it cannot. */
+  readonly nearestRate?: boolean;
+}
 
 export interface FastClockOptions extends ClockChange {
   /** How much of the first minute has gone, from 0 to 1. */
@@ -67,7 +72,7 @@ export class FastClock {
 
   constructor({ timers = systemTimers, progress = 0, ...start }: FastClockOptions = {}) {
     this.timers = timers;
-    this.#state = merge({ time: 6 * 60, day: 0, date: today(), rate: 4, running: true }, start);
+    this.#state = applyChange({ time: 6 * 60, day: 0, date: today(), rate: 4, running: true }, start);
     this.#anchorMs = timers.now();
     this.#anchorProgress = progress;
     this.#arm();
@@ -81,6 +86,10 @@ export class FastClock {
   /** False while a following clock has not yet heard the time. */
   get known(): boolean {
     return this.#known;
+  }
+
+  get following(): boolean {
+    return this.#leader !== undefined;
   }
 
   get now(): ClockReading {
@@ -113,20 +122,20 @@ export class FastClock {
   }
 
   /** What a user's command calls: it changes this clock, or asks the one that it follows. */
-  async request(change: ClockChange): Promise<void> {
+  async request(change: ClockChange, options: RequestOptions = {}): Promise<void> {
     if (!this.#leader) {
       this.set(change);
       return;
     }
-    merge(this.#state, change);
-    return this.#leader(change);
+    applyChange(this.#state, change);
+    return this.#leader(change, options);
   }
 
   /** Changes this clock alone. A time starts its minute afresh; anything else leaves the minute's progress be. */
   set(change: ClockChange): void {
     this.#catchUp();
     const old = this.#state;
-    const next = merge(old, change);
+    const next = applyChange(old, change);
     const progress = this.#exactProgress();
     const reversed = next.rate < 0 !== old.rate < 0 && progress > 0;
     this.#state = next;
@@ -142,7 +151,7 @@ export class FastClock {
    */
   correct(report: Pick<ClockState, "time"> & ClockChange, atMinuteStart = false): void {
     this.#catchUp();
-    const { time, day, ...rest } = report;
+    const { time, day, date, ...rest } = report;
     const old = this.#state;
     const offset = minutesBetween(old.time, time);
     const lead = old.rate < 0 ? -offset : offset;
@@ -155,7 +164,7 @@ export class FastClock {
     }
 
     const midnights = Math.floor((old.time + offset) / MINUTES_PER_DAY);
-    this.set(day === undefined ? rest : { ...rest, day: day - midnights });
+    this.set({ ...rest, day: day === undefined ? day : day - midnights, date: date && addDays(date, -midnights) });
     if (atMinuteStart || lead > 0) this.#anchor(lead);
     else if (lead < 0) this.#anchor(lead + 1);
     this.#catchUp();
@@ -222,7 +231,7 @@ export class FastClock {
 }
 
 /** Throws before anything has changed if a value is not allowed. */
-function merge(state: ClockState, change: ClockChange): ClockState {
+export function applyChange(state: ClockState, change: ClockChange): ClockState {
   return {
     time: readInteger("time", change.time ?? state.time, { min: 0, max: MINUTES_PER_DAY - 1 }),
     day: change.day ?? state.day,

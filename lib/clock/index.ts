@@ -8,6 +8,7 @@ export {
   type ClockUpdate,
   type FastClockOptions,
   type ModelDateTime,
+  type RequestOptions,
 } from "./fast-clock";
 export { readRate } from "./rate";
 export { resumeClock, SAVED_CLOCK, type ResumedClock, type SavedClock } from "./resume";
