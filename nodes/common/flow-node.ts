@@ -42,7 +42,7 @@ export class FlowNode {
       this.timers,
       (key, values) => this.text(key, values),
     );
-    node.on("input", (msg, _send, done) => this.#receive(msg as Message, done));
+    node.on("input", (msg, _send, done) => this.#receive(msg, done));
     node.on("close", (done: () => void) => {
       const closing = this.#close();
       for (const { closingUsers } of this.#used) closingUsers.add(closing);
@@ -98,7 +98,8 @@ export class FlowNode {
 
   send(msg: Message, output = 0): void {
     if (this.#closed) return;
-    this.#node.send(output === 0 ? (msg as NodeMessage) : [...new Array<null>(output).fill(null), msg as NodeMessage]);
+    const message = msg as NodeMessage;
+    this.#node.send(output === 0 ? message : [...new Array<null>(output).fill(null), message]);
   }
 
   /** Sends the message and shows `shown`, or else its payload. */

@@ -7,9 +7,8 @@ import { PROJECT, tempFolder } from "./folders.mjs";
 import { Recording } from "./recording.mjs";
 import { until } from "./until.mjs";
 
-/** NODE_RED and NODE_RED_NODE run the tests on another release's `red.js` and another Node. */
+/** NODE_RED runs the tests on another release's `red.js`. */
 const RED_JS = process.env.NODE_RED ?? createRequire(import.meta.url).resolve("node-red/red.js");
-const NODE = process.env.NODE_RED_NODE ?? process.execPath;
 const DASHBOARD = "@flowfuse/node-red-dashboard";
 const START_LIMIT_MS = 90_000;
 
@@ -24,7 +23,6 @@ class NodeRed extends Recording {
     super();
     this.userDir = userDir;
     this.process = fork(RED_JS, ["--userDir", userDir, "--settings", join(userDir, "settings.js")], {
-      execPath: NODE,
       execArgv,
       env: { ...process.env, ...env },
       serialization: "advanced",

@@ -26,7 +26,8 @@ export function callRoute<T>(path: string, body?: unknown): Promise<T> {
   return new Promise((resolve, reject) => {
     void $.ajax({ url: `signalbox/${path}`, dataType: "json", ...(body === undefined ? {} : post) }).then(
       (result) => resolve(result as T),
-      (failure: JQuery.jqXHR) => {
+      (thrown: unknown) => {
+        const failure = thrown as JQuery.jqXHR;
         const message = (failure.responseJSON as { message?: string } | undefined)?.message;
         reject(
           new Error(message ?? translate(failure.status === 401 ? "common.form.notAllowed" : "common.form.noAnswer")),

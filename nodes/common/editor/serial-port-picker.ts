@@ -11,6 +11,7 @@ export function addSerialPortPicker(form: Form, name: string): void {
       .text(
         [path.replace("/dev/serial/by-id/", ""), path === device ? manufacturer : device].filter(Boolean).join(" · "),
       )
+      .prepend($("<i>", { class: "fa fa-plug" }), " ")
       .on("click", () => form.set(name, path));
   let looked = false;
   const look = (): void => {

@@ -1,0 +1,66 @@
+import assert from "node:assert/strict";
+import { serialLink } from "#lib/link/serial";
+import { BytePeer } from "#support/peers";
+import { serialCable } from "#support/pty";
+import { until } from "#support/until";
+
+describe("a serial link on a pty", () => {
+  const EVERY_BYTE = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
+  let cable, links;
+
+  function open() {
+    const link = serialLink({ path: cable.path, baudRate: 16600, flowControl: "rtscts", dtr: false });
+    link.opened.on((channel) => (link.peer = new BytePeer(channel)));
+    link.open();
+    links.push(link);
+    return link;
+  }
+
+  async function echoes(link) {
+    await until(() => link.state.phase === "up");
+    link.peer.write(EVERY_BYTE);
+    assert.deepEqual(await link.peer.read(256), EVERY_BYTE);
+  }
+
+  beforeEach(async () => {
+    links = [];
+    cable = await serialCable((far) => far.data.on((bytes) => far.write(bytes)));
+  });
+  afterEach(() => Promise.all(links.map((link) => link.close())));
+
+  it("carries every byte with no modem lines, and comes back after the cable does", async () => {
+    const link = open();
+    await echoes(link);
+    await cable.unplug();
+    await until(() => link.state.phase === "down");
+    await cable.plug();
+    await echoes(link);
+  });
+
+  it("notices an unplug that happened while it was not reading", async () => {
+    const link = open();
+    await echoes(link);
+    link.peer.end.setReading(false);
+    link.peer.write(Buffer.alloc(200_000));
+    await cable.unplug();
+    link.peer.end.setReading(true);
+    await until(() => link.state.phase === "down");
+    assert.match(link.state.error.message, /unplugged|does not exist/);
+  });
+
+  it("names a port in use", async () => {
+    await echoes(open());
+    const second = open();
+    await until(() => second.state.phase === "down");
+    assert.match(second.state.error.message, /is in use by another program/);
+  });
+
+  it("has let go of the port when close resolves", async () => {
+    for (let round = 0; round < 20; round++) {
+      const link = open();
+      await until(() => link.state.phase !== "connecting");
+      assert.equal(link.state.phase, "up");
+      await link.close();
+    }
+  });
+});
