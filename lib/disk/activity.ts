@@ -66,7 +66,7 @@ function count(counters: Counters, { op, status, retry }: Activity): void {
 export class ActivityLog {
   readonly #timers: Timers;
   readonly #recorded = new Signal<Activity>();
-  readonly #tally = new Tally();
+  #tally = new Tally();
 
   constructor(timers: Timers = systemTimers) {
     this.#timers = timers;
@@ -81,9 +81,13 @@ export class ActivityLog {
     this.#recorded.emit(activity);
   }
 
-  /** Counts since the start, for one drive or for all. */
+  /** Counts since the start or the last reset, for one drive or for all. */
   counters(drive?: number): Counters {
     return { ...(drive === undefined ? this.#tally.all : (this.#tally.drives.get(drive) ?? noCounts())) };
+  }
+
+  resetCounters(): void {
+    this.#tally = new Tally();
   }
 
   /** A summary each second, idle ones too, so that a chart falls back to zero. */

@@ -90,7 +90,7 @@ export class DriveSet {
   /** On `ok` the sector is in the file, and will be on the medium within a second. Never throws. */
   write(drive: number, sector: number, data: Uint8Array): SectorStatus {
     const status = this.#drives.get(drive)?.write(sector, data) ?? "not-ready";
-    if (status === "ok") this.#cancelFlush ??= this.#timers.after(FLUSH_AFTER_MS, () => this.#flushAll());
+    if (status === "ok") this.#cancelFlush ??= this.#timers.after(FLUSH_AFTER_MS, () => this.flushAll());
     return status;
   }
 
@@ -105,6 +105,13 @@ export class DriveSet {
       this.#flushFailed.emit(toError(error));
       return "write-error";
     }
+  }
+
+  /** Starts flushing every drive now. A failure comes through `flushFailed`. */
+  flushAll(): void {
+    this.#cancelFlush?.();
+    this.#cancelFlush = undefined;
+    for (const drive of this.#drives.keys()) void this.flush(drive);
   }
 
   /** From the first byte of a sector request to its `endRequest`, no disk is changed. */
@@ -270,11 +277,6 @@ export class DriveSet {
       });
       this.#changed.emit();
     });
-  }
-
-  #flushAll(): void {
-    this.#cancelFlush = undefined;
-    for (const drive of this.#drives.keys()) void this.flush(drive);
   }
 
   #retire(medium: Medium): Promise<void> {

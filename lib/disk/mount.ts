@@ -41,3 +41,24 @@ export function readMount(value: unknown, driveCount: number = MAX_DRIVES): Requ
     overlay: !isBlank(value.overlay) && readOnOff("overlay", value.overlay),
   };
 }
+
+/** A list of mounts, or that list as JSON text from an environment variable. A row with no file is an empty drive. */
+export function readMounts(value: unknown, driveCount: number = MAX_DRIVES): Required<Mount>[] {
+  const rows = isBlank(value) ? [] : fromJson(value);
+  if (!Array.isArray(rows)) throw badInput("drives", value, 'a list such as [{"drive": 0, "file": "games.dsk"}]');
+  const mounts = rows.filter((row) => !isRecord(row) || !isBlank(row.file)).map((row) => readMount(row, driveCount));
+  const taken = new Set<number>();
+  for (const { drive } of mounts) {
+    if (taken.has(drive)) throw new SignalboxError("bad-input", `Drive ${drive} is listed twice`);
+    taken.add(drive);
+  }
+  return mounts;
+}
+
+function fromJson(value: unknown): unknown {
+  try {
+    return typeof value === "string" ? JSON.parse(value) : value;
+  } catch {
+    return undefined;
+  }
+}

@@ -25,6 +25,8 @@ describe("disk activity", () => {
       { op: "summary", status: "ok", ms: 1000, ...none, drives: [] },
     ]);
     assert.deepEqual([log.counters(1), log.counters(2), log.counters()], [one, none, { ...one, reads: 1 }]);
+    log.resetCounters();
+    assert.deepEqual([log.counters(1), log.counters()], [none, none]);
     assert.equal(timers.pending, 0);
   });
 });

@@ -1,0 +1,81 @@
+import { SignalboxError, toError } from "../../../lib/core/errors";
+import type { Activity, ActivityLog } from "../../../lib/disk/activity";
+import type { DriveSet } from "../../../lib/disk/drive-set";
+import type { FlowNode } from "../flow-node";
+
+/** Faults of the image or its medium. An empty or write-protected drive is the computer's own business. */
+const FAULTS = new Set(["read-error", "write-error"]);
+
+/** Tells the flow, the status line and the log what a disk server does. */
+export class DiskReporter {
+  readonly #node: FlowNode;
+  readonly #drives: DriveSet;
+  /** The last fault logged for each drive, since a host that retries would repeat it without end. */
+  readonly #logged = new Map<number | undefined, string>();
+  #driveProblem: SignalboxError | undefined;
+  #warning: SignalboxError | undefined;
+  #latest: Activity | undefined;
+
+  constructor(node: FlowNode, drives: DriveSet, log: ActivityLog, summary: boolean) {
+    this.#node = node;
+    this.#drives = drives;
+    log.recorded.on((activity) => {
+      const isSector = activity.op === "read" || activity.op === "write";
+      if (!(summary && isSector && activity.status === "ok") && node.isWired()) {
+        node.send({ topic: activity.op, payload: activity });
+      }
+      if (activity.error !== undefined && FAULTS.has(activity.status)) this.#logOnce(activity.drive, activity.error);
+      this.#latest = activity;
+      this.#show();
+    });
+    if (summary) node.onClose(log.summarise((payload) => node.send({ topic: payload.op, payload })));
+    drives.flushFailed.on((error) => this.#logOnce(undefined, error.message));
+    drives.changed.on(() => this.#checkDrives());
+    this.#checkDrives();
+  }
+
+  /** A problem that stays in the status until it is taken back with `undefined`. */
+  setWarning(warning: SignalboxError | undefined): void {
+    this.#warning = warning;
+    this.#show();
+  }
+
+  #checkDrives(): void {
+    const hadProblem = this.#driveProblem !== undefined;
+    this.#driveProblem = undefined;
+    try {
+      this.#drives.folder.root();
+      for (const { drive, error } of this.#drives.list()) {
+        if (error === undefined) this.#logged.delete(drive);
+        else this.#logOnce(drive, error);
+        if (error !== undefined) this.#driveProblem ??= new SignalboxError("io", `Drive ${drive}: ${error}`);
+      }
+    } catch (error) {
+      this.#driveProblem = toError(error);
+      this.#logOnce(undefined, this.#driveProblem.message);
+    }
+    if (hadProblem || this.#driveProblem) this.#show();
+  }
+
+  #logOnce(drive: number | undefined, message: string): void {
+    if (this.#logged.get(drive) === message) return;
+    this.#logged.set(drive, message);
+    this.#node.error(new SignalboxError("io", drive === undefined ? message : `Drive ${drive}: ${message}`));
+  }
+
+  #show(): void {
+    const standing = this.#warning ?? this.#driveProblem;
+    const latest = this.#latest;
+    if (standing) this.#node.showProblem(standing);
+    else if (!latest || latest.status === "ok") this.#node.show(latest && this.#describe);
+    else this.#node.showProblem(new SignalboxError("io", latest.error ?? `${this.#describe()}: ${latest.status}`));
+  }
+
+  readonly #describe = (): string => {
+    const { op = "", drive, sector } = this.#latest ?? {};
+    if (drive === undefined) return op;
+    return sector === undefined
+      ? this.#node.text("disk.status.drive", { op, drive })
+      : this.#node.text("disk.status.sector", { op, drive, sector });
+  };
+}

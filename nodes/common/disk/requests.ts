@@ -1,0 +1,97 @@
+import { badInput, toError } from "../../../lib/core/errors";
+import type { Timers } from "../../../lib/core/timers";
+import { isBlank, isRecord, readInteger, readText } from "../../../lib/core/values";
+import type { ActivityLog } from "../../../lib/disk/activity";
+import type { DriveSet } from "../../../lib/disk/drive-set";
+import { DEFAULT_GROWTH_LIMIT } from "../../../lib/disk/image";
+import { nameParts, readDrive, readMount } from "../../../lib/disk/mount";
+
+const SECTOR_BYTES = 256;
+
+/** Takes a message's payload, and gives the payload of the answer. */
+export type Request = (payload: unknown) => unknown;
+
+export interface RequestContext {
+  readonly drives: DriveSet;
+  readonly log: ActivityLog;
+  readonly timers: Timers;
+  /** The size of a new image when the message gives none. */
+  readonly blankSectors: number;
+  readonly moreStatus: () => object;
+}
+
+/** The input topics of every disk server. */
+export function diskRequests({
+  drives,
+  log,
+  timers,
+  blankSectors,
+  moreStatus,
+}: RequestContext): Record<string, Request> {
+  const recorded = async <R>(
+    op: string,
+    drive: number | undefined,
+    file: string | undefined,
+    work: () => Promise<R>,
+  ): Promise<R> => {
+    const started = timers.now();
+    const ms = (): number => Math.round(timers.now() - started);
+    try {
+      const result = await work();
+      log.record({ op, drive, file: op === "mount" ? drives.fileIn(drive ?? 0) : file, status: "ok", ms: ms() });
+      return result;
+    } catch (thrown) {
+      const error = toError(thrown);
+      log.record({ op, drive, file, status: error.code, error: error.message, ms: ms() });
+      throw error;
+    }
+  };
+  const mount = (payload: unknown): Promise<unknown> => {
+    const wanted = readMount(payload, drives.driveCount);
+    return recorded("mount", wanted.drive, wanted.file, () => drives.mount(wanted));
+  };
+  const onDrive =
+    (op: "eject" | "commit" | "discard"): Request =>
+    async (payload) => {
+      const drive = readDrive(isRecord(payload) ? payload.drive : payload, drives.driveCount);
+      const file = drives.fileIn(drive);
+      await recorded<unknown>(op, drive, file, () => drives[op](drive));
+      return drives.info(drive) ?? { drive, file };
+    };
+  return {
+    mount,
+    eject: onDrive("eject"),
+    commit: onDrive("commit"),
+    discard: onDrive("discard"),
+    async create(payload) {
+      const wanted = isRecord(payload) ? payload : { file: payload };
+      const name = nameParts(wanted.file).join("/");
+      const sectors = isBlank(wanted.sectors)
+        ? blankSectors
+        : readInteger("sectors", wanted.sectors, { min: 0, max: DEFAULT_GROWTH_LIMIT / SECTOR_BYTES });
+      const into = isBlank(wanted.drive) ? undefined : readMount(wanted, drives.driveCount);
+      const bytes = sectors * SECTOR_BYTES;
+      const file = await recorded("create", into?.drive, name, () => drives.create(name, bytes));
+      return into ? mount(into) : { file, bytes };
+    },
+    status: () => ({
+      folder: drives.folder.path,
+      drives: drives.list().map((info) => ({ ...info, ...log.counters(info.drive) })),
+      ...log.counters(),
+      ...moreStatus(),
+    }),
+    files: (payload) => drives.folder.list(isRecord(payload) ? readText("folder", payload.folder ?? "") : ""),
+  };
+}
+
+/** The request that a topic names, in any letter case. `otherTopics` only completes the refusal. */
+export function findRequest(
+  requests: Record<string, Request>,
+  topic: unknown,
+  otherTopics: readonly string[],
+): Request {
+  const name = typeof topic === "string" ? topic.trim().toLowerCase() : "";
+  const request = Object.hasOwn(requests, name) ? requests[name] : undefined;
+  if (!request) throw badInput("topic", topic, `one of ${[...Object.keys(requests), ...otherTopics].join(", ")}`);
+  return request;
+}
