@@ -8,6 +8,7 @@ export {
   type LayoutMessage,
   type MqttBridgeOptions,
 } from "./mqtt/bridge";
+export type { ClockMessage } from "./mqtt/shared-clock";
 export type { ImportedNames, NameGroup } from "./names/collector";
 export type { AddressName, BusKind, EventName, NameEntry } from "./names/entry";
 export { importNames } from "./names/import";

@@ -3,9 +3,10 @@ import { badInput, SignalboxError } from "../../core/errors";
 import { Signal, type Subscribable } from "../../core/signal";
 import { systemTimers, type Timers } from "../../core/timers";
 import { isBlank, isRecord, readChoice, readOnOff } from "../../core/values";
-import { BrokerWatch, type BrokerPhase } from "./broker-watch";
+import type { HasLinkState, LinkState } from "../../link/link";
+import { BrokerWatch } from "./broker-watch";
 import { asSubject, checkTopicPart, readPrefix, SHARED_KINDS, subjectPath, type Subject } from "./convention";
-import { ClockFollower, clockPayload, readClockState, type ClockCommand } from "./shared-clock";
+import { clockPayload, readClockMessage, type ClockMessage } from "./shared-clock";
 import { SharedStates } from "./shared-states";
 
 /** JMRI says these of a thing that is moving or has not reported. They ask for nothing. */
@@ -46,42 +47,35 @@ export interface BridgeInput {
 }
 
 /** Translates between a flow's messages and JMRI's MQTT convention. The caller owns the MQTT client. */
-export class MqttBridge {
+export class MqttBridge implements HasLinkState {
+  readonly #shared = new Signal<{ readonly topic: string; readonly payload: string }>();
   readonly #toBroker = new Signal<BrokerMessage>();
   readonly #toLayout = new Signal<LayoutMessage>();
-  readonly #toClock = new Signal<ClockCommand>();
+  readonly #toClock = new Signal<ClockMessage>();
   readonly #options: MqttBridgeOptions;
   readonly #root: string;
   readonly #beatPath = `$signalbox/${randomBytes(4).toString("hex")}`;
   readonly #watch: BrokerWatch;
   readonly #states: SharedStates;
-  readonly #follower: ClockFollower;
   #clock: string | undefined;
 
   constructor(options: MqttBridgeOptions = {}) {
     const { prefix = "", sendAtStart = false, catchUp = true, timers = systemTimers } = options;
     this.#options = options;
     this.#root = `${readPrefix(prefix)}track/`;
-    this.#follower = new ClockFollower(timers);
-    this.#watch = new BrokerWatch(timers, () => this.#publish(this.#beatPath, ""));
-    this.#watch.changed.on((phase) => {
+    this.#watch = new BrokerWatch(`${this.#root}#`, timers, () => this.#publish(this.#beatPath, ""));
+    this.#watch.stateChanged.on(({ phase }) => {
       if (phase === "up" && this.#clock !== undefined) this.#publish("clock", this.#clock);
     });
     this.#states = new SharedStates(
       { sendAtStart, catchUp },
       {
-        publish: (subject, on) => this.#publish(subjectPath(subject), SHARED_KINDS[subject.kind].broker[on ? 1 : 0]),
-        deliver: (subject, on) =>
-          this.#toLayout.emit({ topic: subjectPath(subject), payload: SHARED_KINDS[subject.kind].flow[on ? 1 : 0] }),
+        publish: (subject, on) => this.#share(subject, on, "broker"),
+        deliver: (subject, on) => this.#share(subject, on, "layout"),
       },
       this.#watch,
       timers,
     );
-  }
-
-  /** What the MQTT client must subscribe to. */
-  get subscription(): string {
-    return `${this.#root}#`;
   }
 
   get toBroker(): Subscribable<BrokerMessage> {
@@ -92,16 +86,22 @@ export class MqttBridge {
     return this.#toLayout;
   }
 
-  get toClock(): Subscribable<ClockCommand> {
+  get toClock(): Subscribable<ClockMessage> {
     return this.#toClock;
   }
 
-  get phase(): BrokerPhase {
-    return this.#watch.phase;
+  /** Each state that crosses, either way, in the broker's words. */
+  get shared(): Subscribable<{ readonly topic: string; readonly payload: string }> {
+    return this.#shared;
   }
 
-  get phaseChanged(): Subscribable<BrokerPhase> {
-    return this.#watch.changed;
+  /** Whether what is sent to the broker is heard back from it. */
+  get state(): LinkState {
+    return this.#watch.state;
+  }
+
+  get stateChanged(): Subscribable<LinkState> {
+    return this.#watch.stateChanged;
   }
 
   /** Takes a message from either side. One about something that is not shared, such as a speed, is passed over. */
@@ -128,9 +128,7 @@ export class MqttBridge {
     const text = payload instanceof Uint8Array ? Buffer.from(payload).toString() : payload;
     // An empty message only removes a retained one.
     if (isBlank(text)) return;
-    if (path === "clock" && this.#options.clockRole === "follow") {
-      for (const command of this.#follower.follow(readClockState(text))) this.#toClock.emit(command);
-    }
+    if (path === "clock" && this.#options.clockRole === "follow") this.#toClock.emit(readClockMessage(text));
     const subject = asSubject(path);
     if (!subject || (typeof text === "string" && NO_STATE.includes(text.trim().toUpperCase()))) return;
     checkTopicPart("id", subject.id);
@@ -155,9 +153,17 @@ export class MqttBridge {
     if (clockRole === "none") {
       throw new SignalboxError("bad-input", "The fast clock is not shared: set this node to lead it or to follow it");
     }
-    const state = readClockState(clock);
-    if (clockRole === "follow") this.#follower.observe(state);
-    else this.#publish("clock", (this.#clock = clockPayload(state)));
+    if (clockRole === "follow") return;
+    this.#clock = clockPayload(readClockMessage(clock));
+    this.#publish("clock", this.#clock);
+  }
+
+  #share(subject: Subject, on: boolean, to: "broker" | "layout"): void {
+    const { broker, flow } = SHARED_KINDS[subject.kind];
+    const [topic, word] = [subjectPath(subject), on ? 1 : 0] as const;
+    if (to === "broker") this.#publish(topic, broker[word]);
+    else this.#toLayout.emit({ topic, payload: flow[word] });
+    this.#shared.emit({ topic, payload: broker[word] });
   }
 
   #publish(path: string, payload: string): void {

@@ -1,5 +1,7 @@
+import { SignalboxError } from "../../core/errors";
 import { Signal } from "../../core/signal";
 import type { Cancel, Timers } from "../../core/timers";
+import type { HasLinkState, LinkState } from "../../link/link";
 
 /** Node-RED waits at least 5 seconds before it reconnects to a broker, so every outage swallows a beat. */
 export const BEAT_MS = 4000;
@@ -7,32 +9,37 @@ const SEARCH_MS = 1000;
 const OVERDUE_MS = 500;
 /** The retained messages of a new subscription may still be arriving when the first beat comes back. */
 const BEATS_TO_SETTLE = 2;
-
-export type BrokerPhase = "starting" | "up" | "lost";
+const START_PATIENCE_MS = 10_000;
+const LABEL = "the MQTT broker";
 
 /**
  * Tells whether the broker is there by sending it a beat and listening for it. Node-RED's MQTT nodes drop messages
  * in silence while they are disconnected, and tell the flow nothing when they are back.
  */
-export class BrokerWatch {
-  readonly changed = new Signal<BrokerPhase>();
+export class BrokerWatch implements HasLinkState {
+  readonly stateChanged = new Signal<LinkState>();
+  readonly #subscription: string;
+  readonly #started: number;
   readonly #timers: Timers;
   readonly #sendBeat: () => void;
-  #phase: BrokerPhase = "starting";
+  #state: LinkState = { phase: "connecting", label: LABEL };
+  #wasUp = false;
   #unansweredSince: number | undefined;
   #answered = 0;
   #lastMissed = -Infinity;
   #keepsRetainFlag = false;
   #cancel: Cancel;
 
-  constructor(timers: Timers, sendBeat: () => void) {
+  constructor(subscription: string, timers: Timers, sendBeat: () => void) {
+    this.#subscription = subscription;
+    this.#started = timers.now();
     this.#timers = timers;
     this.#sendBeat = sendBeat;
     this.#cancel = timers.after(0, () => this.#beat());
   }
 
-  get phase(): BrokerPhase {
-    return this.#phase;
+  get state(): LinkState {
+    return this.#state;
   }
 
   /** When the latest beat that never came back was sent. */
@@ -42,7 +49,7 @@ export class BrokerWatch {
 
   /** The broker was there and then was not, though that may not be certain yet. */
   get interrupted(): boolean {
-    if (this.#phase !== "up") return this.#phase === "lost";
+    if (this.#state.phase !== "up") return this.#wasUp;
     return this.#timers.now() - (this.#unansweredSince ?? Infinity) > OVERDUE_MS;
   }
 
@@ -54,9 +61,10 @@ export class BrokerWatch {
   /** Beats are sent as retained but empty, which stores nothing and shows what this subscription does with the flag. */
   heard(retain: boolean): void {
     this.#unansweredSince = undefined;
-    if (this.#phase !== "up" && ++this.#answered >= BEATS_TO_SETTLE) {
+    if (this.#state.phase !== "up" && ++this.#answered >= BEATS_TO_SETTLE) {
       this.#keepsRetainFlag = retain;
-      this.#enter("up");
+      this.#wasUp = true;
+      this.#enter({ phase: "up", label: LABEL });
     }
   }
 
@@ -69,15 +77,21 @@ export class BrokerWatch {
       this.#lastMissed = this.#unansweredSince;
       this.#answered = 0;
       this.#keepsRetainFlag = false;
-      if (this.#phase === "up") this.#enter("lost");
+      const overdue = this.#wasUp || this.#timers.now() - this.#started >= START_PATIENCE_MS;
+      if (overdue && this.#state.phase !== "down") this.#enter({ phase: "down", label: LABEL, error: this.#silence() });
     }
     this.#unansweredSince = this.#timers.now();
-    this.#cancel = this.#timers.after(this.#phase === "up" ? BEAT_MS : SEARCH_MS, () => this.#beat());
+    this.#cancel = this.#timers.after(this.#state.phase === "up" ? BEAT_MS : SEARCH_MS, () => this.#beat());
     this.#sendBeat();
   }
 
-  #enter(phase: BrokerPhase): void {
-    this.#phase = phase;
-    this.changed.emit(phase);
+  #silence(): SignalboxError {
+    const cure = `check that it runs, and that an mqtt in node with the topic ${this.#subscription} is wired to this one`;
+    return new SignalboxError("link-down", `The MQTT broker is not heard: ${cure}`);
+  }
+
+  #enter(state: LinkState): void {
+    this.#state = state;
+    this.stateChanged.emit(state);
   }
 }

@@ -49,7 +49,7 @@ export class SharedStates {
     this.#outlets = outlets;
     this.#watch = watch;
     this.#timers = timers;
-    watch.changed.on((phase) => {
+    watch.stateChanged.on(({ phase }) => {
       if (phase === "up") this.#restate();
       else this.#wasLost = true;
     });

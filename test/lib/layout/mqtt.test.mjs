@@ -19,7 +19,7 @@ class Club {
       bridge.receive({ topic, payload, loconet: { own } });
     };
     bridge.toBroker.on((message) => computer.online && computer.up.push(message));
-    bridge.toClock.on((command) => computer.clock.push(Object.values(command).join(" ")));
+    bridge.toClock.on((message) => computer.clock.push(message));
     bridge.toLayout.on((message) => {
       computer.told.push(`${message.topic} ${message.payload}`);
       computer.bus.push(message);
@@ -131,7 +131,7 @@ describe("sharing a layout over MQTT", () => {
       east.layout("turnout/5", "thrown");
       east.layout("power", "on");
       await club.run(15);
-      assert.equal(east.bridge.phase, "lost");
+      assert.equal(east.bridge.state.phase, "down");
       club.connect(east);
       await club.run(5);
       club.connect(west);
@@ -191,17 +191,18 @@ describe("sharing a layout over MQTT", () => {
     assert.deepEqual(told, ["turnout/5 thrown"]);
   });
 
-  it("keeps a following fast clock in step, setting it only when it is out", async () => {
+  it("passes the leader's fast clock to its followers and never back, also after a broker restart", async () => {
     const [club, east, west] = await runningClub({ clockRole: "lead" }, { clockRole: "follow" });
-    const tick = async (minute, running = true) => {
-      east.bridge.receive({ topic: "clock", clock: { hour: 18, minute, day: 0, rate: 12, running } });
-      await club.run(5);
-    };
-    for (const minute of [30, 31, 32, 50]) await tick(minute);
-    await tick(50, false);
-    assert.deepEqual(west.clock, ["rate 12", "set 18:30", "start", "set 18:50", "set 18:50", "stop"]);
-    assert.deepEqual(east.clock, []);
-    assert.equal(club.retained.get("track/clock"), '{"time":"18:50","hour":18,"minute":50,"rate":12,"running":false}');
+    const tick = { topic: "clock", payload: "18:30", clock: { hour: 18, minute: 30, rate: 4, running: false, day: 2 } };
+    east.bridge.receive(tick);
+    west.bridge.receive(tick);
+    club.flush();
+    assert.deepEqual([east.clock, west.clock, club.published.length], [[], [tick], 1]);
+    club.stop({ forget: true });
+    await club.run(10);
+    club.connect(east);
+    await club.run(5);
+    assert.deepEqual(JSON.parse(club.retained.get("track/clock")), { time: "18:30", ...tick.clock });
   });
 
   it("leaves no timer behind", async () => {

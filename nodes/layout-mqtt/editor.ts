@@ -1,0 +1,18 @@
+import { readPrefix } from "../../lib/layout/mqtt/convention";
+import { defineEditor } from "../common/editor/define-editor";
+import { findProblem } from "../common/editor/form";
+import { translate } from "../common/editor/red";
+import { fields } from "./settings";
+
+defineEditor("layout-mqtt", {
+  family: "layout",
+  fields,
+  inputs: 1,
+  outputs: 3,
+  prepare(form) {
+    form.onChange((saved) => {
+      const tip = (): string => translate("layout-mqtt.subscribe", { topic: `${readPrefix(saved.prefix)}track/#` });
+      form.setTip("prefix", findProblem({ fields }, "prefix", saved) ? "" : tip());
+    });
+  },
+});
