@@ -1,0 +1,48 @@
+/** The bus as a flow sees it: messages with a topic and a simple payload. */
+import { toHex } from "../core/hex";
+import { asOnOff, isRecord } from "../core/values";
+import type { LocoNetBus } from "./bus";
+import type { Heard } from "./heard";
+import { encode } from "./messages/codec";
+import { kindInfo } from "./messages/kinds";
+import type { LocoNetMessage, MessageKind } from "./messages/table";
+import { copyMessage, fromFlow, payloadOf, topicOf, type FlowContext, type FlowInput } from "./topics";
+
+export interface FlowMessage {
+  topic: string;
+  payload: unknown;
+  loconet: LocoNetMessage & { hex: string; own: boolean; locoAddress?: number };
+  [property: string]: unknown;
+}
+
+/** A new message that shares nothing with any other. */
+export function toFlow({ message, bytes, own, locoAddress }: Heard): FlowMessage {
+  const loconet = copyMessage(message) as FlowMessage["loconet"];
+  loconet.hex = toHex(bytes);
+  loconet.own = own;
+  if (locoAddress !== undefined) loconet.locoAddress = locoAddress;
+  return { topic: topicOf(message), payload: payloadOf(message), loconet };
+}
+
+/** Sends what a flow asks for, and resolves with it once the bus has confirmed it. */
+export async function sendFromFlow(
+  bus: LocoNetBus,
+  input: FlowInput,
+  resolveAddress?: FlowContext["resolveAddress"],
+): Promise<LocoNetMessage> {
+  const context: FlowContext = { resolveAddress, defaults: (kind) => defaultsFor(kind, bus) };
+  let message = fromFlow(input, context);
+  if ("track" in message) {
+    await bus.learnTrackStatus();
+    message = fromFlow(input, context);
+  }
+  const isRawTurnout = message.kind === "turnout" && !isRecord(input.payload) && asOnOff(input.payload) === undefined;
+  await bus.command(isRawTurnout ? encode(message) : message);
+  return message;
+}
+
+function defaultsFor(kind: MessageKind, bus: LocoNetBus): Record<string, unknown> | undefined {
+  if (!kindInfo(kind).rows[0]?.layout.fields.track) return undefined;
+  const clock = kind === "clock" ? bus.known.get("clock")?.message : undefined;
+  return { track: bus.trackStatus, ...(clock && { rate: clock.rate, day: clock.day }) };
+}

@@ -1,0 +1,13 @@
+export { LocoNetBus, type BusOptions, type Sendable, type SendOptions } from "./bus";
+export { sendFromFlow, toFlow, type FlowMessage } from "./flow";
+export type { Heard } from "./heard";
+export type { Known } from "./known-states";
+export * from "./messages";
+export type { RequestOptions } from "./requests";
+export type { Priority } from "./send-queue";
+export type { InterfaceName } from "./transports/interfaces";
+export { lbServerTransport } from "./transports/lbserver";
+export { rawTransport } from "./transports/raw";
+export { serialTransport, type SerialTransportOptions } from "./transports/serial";
+export type { LocoNetTransport } from "./transports/transport";
+export { z21Transport } from "./transports/z21";

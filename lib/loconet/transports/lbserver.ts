@@ -1,0 +1,54 @@
+import { printable } from "../../core/errors";
+import { toHex } from "../../core/hex";
+import { Deadline, systemTimers, type Timers } from "../../core/timers";
+import type { Channel } from "../../link/channel";
+import type { Link } from "../../link/link";
+import { lineReader, messageInLine } from "./lbserver-lines";
+import { linkTransport, type Inbox, type LocoNetTransport } from "./transport";
+
+/** The server has a queue of its own, and is often on Wi-Fi. */
+const ECHO_TIMEOUT_MS = 750;
+/** After `SENT OK` the message is known to be on the bus, so an echo this late is made good rather than resent. */
+const LATE_ECHO_MS = 100;
+
+/** A client of a LocoNet over TCP server, such as JMRI's. */
+export function lbServerTransport(link: Link, timers: Timers = systemTimers): LocoNetTransport {
+  return linkTransport(link, (channel, inbox) => speak(channel, inbox, timers), { echoTimeoutMs: ECHO_TIMEOUT_MS });
+}
+
+/** Servers send the echo and the `SENT` line in either order, and some leave one out. */
+function speak(channel: Channel, inbox: Inbox, timers: Timers): (message: Uint8Array) => void {
+  let unechoed: Uint8Array | undefined;
+  let verdictsOwed = 0;
+
+  const receive = (message: Uint8Array | undefined): void => {
+    if (!message) return;
+    if (unechoed && Buffer.compare(unechoed, message) === 0) {
+      unechoed = undefined;
+      lateEcho.clear();
+    }
+    inbox.receive(message);
+  };
+  const lateEcho = new Deadline(timers, () => receive(unechoed));
+  const judge = (verdict: string): void => {
+    const isForLatest = verdictsOwed === 1;
+    verdictsOwed = Math.max(0, verdictsOwed - 1);
+    if (!isForLatest || !unechoed) return;
+    if (/^OK/i.test(verdict)) lateEcho.set(LATE_ECHO_MS);
+    else inbox.reject(printable(verdict));
+  };
+
+  channel.closed.on(() => lateEcho.stop());
+  channel.data.on(
+    lineReader((word, rest) => {
+      if (word === "RECEIVE") receive(messageInLine(rest));
+      else if (word === "SENT") judge(rest);
+    }),
+  );
+  return (message) => {
+    unechoed = message;
+    verdictsOwed++;
+    lateEcho.clear();
+    channel.write(`SEND ${toHex(message)}\r\n`);
+  };
+}

@@ -1,0 +1,16 @@
+import type { Link } from "../../link/link";
+import { Framer } from "../framer";
+import { linkTransport, type Dialect, type LocoNetTransport } from "./transport";
+
+export const ECHO_TIMEOUT_MS = 250;
+
+export const rawDialect: Dialect = (channel, inbox) => {
+  const framer = new Framer((message) => inbox.receive(message));
+  channel.data.on((bytes) => framer.push(bytes));
+  return (message) => channel.write(message);
+};
+
+/** Bare messages with their echo, as a binary TCP port and the simulator carry them. */
+export function rawTransport(link: Link): LocoNetTransport {
+  return linkTransport(link, rawDialect, { echoTimeoutMs: ECHO_TIMEOUT_MS });
+}

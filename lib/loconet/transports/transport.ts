@@ -1,0 +1,59 @@
+import type { SignalboxError } from "../../core/errors";
+import { Signal, type Subscribable } from "../../core/signal";
+import type { Channel } from "../../link/channel";
+import type { HasLinkState, Link, LinkState } from "../../link/link";
+
+/** Carries whole LocoNet messages, checksum included, to and from a bus. */
+export interface LocoNetTransport extends HasLinkState {
+  /** Each valid message on the bus. Never fires inside `write`. */
+  readonly received: Subscribable<Uint8Array>;
+  /** The message last written did not reach the bus, for the reason given. */
+  readonly rejected?: Subscribable<string>;
+  /** How long a written message may take to come back, or `undefined` where it never does. */
+  readonly echoTimeoutMs: number | undefined;
+  /** Called only while the state is `up`. */
+  write(message: Uint8Array): void;
+  /** Forces a reconnect. The bus watches for a silent peer only where this is given. */
+  drop?(error: SignalboxError): void;
+  open(): void;
+  close(): Promise<void>;
+}
+
+/** Where a dialect hands what it reads. */
+export interface Inbox {
+  receive(message: Uint8Array): void;
+  reject(reason: string): void;
+}
+
+/** One way to wrap messages on a channel. It starts reading a new channel, and returns how to write to it. */
+export type Dialect = (channel: Channel, inbox: Inbox) => (message: Uint8Array) => void;
+
+export interface LinkTransportOptions {
+  readonly echoTimeoutMs: number | undefined;
+  /** False for a dialect that notices a silent peer by itself. */
+  readonly watched?: boolean;
+}
+
+/** A transport that speaks a dialect on each channel that a link opens. */
+export function linkTransport(link: Link, dialect: Dialect, options: LinkTransportOptions): LocoNetTransport {
+  const received = new Signal<Uint8Array>();
+  const rejected = new Signal<string>();
+  const inbox: Inbox = { receive: (message) => received.emit(message), reject: (reason) => rejected.emit(reason) };
+  let current: { channel: Channel; write: (message: Uint8Array) => void } | undefined;
+  link.opened.on((channel) => {
+    current = { channel, write: dialect(channel, inbox) };
+  });
+  return {
+    get state(): LinkState {
+      return link.state;
+    },
+    stateChanged: link.stateChanged,
+    received,
+    rejected,
+    echoTimeoutMs: options.echoTimeoutMs,
+    write: (message) => current?.write(message),
+    drop: options.watched === false ? undefined : (error) => current?.channel.fail(error),
+    open: () => link.open(),
+    close: () => link.close(),
+  };
+}

@@ -1,0 +1,194 @@
+import { Signal, type Subscribable, type Unsubscribe } from "../../core/signal";
+import { systemTimers, type Timers } from "../../core/timers";
+import type { Channel } from "../../link/channel";
+import { readFrame } from "../../loconet/frame";
+import { Framer } from "../../loconet/framer";
+import { decode, encode } from "../../loconet/messages/codec";
+import type { TrackStatus } from "../../loconet/messages/shared-fields";
+import type { LocoNetMessage, MessageInput, MessageOf } from "../../loconet/messages/table";
+import type { SimulatedBus, SimulatedDevice } from "./device";
+import { SlotTable } from "./slot-table";
+import { StationClock } from "./station-clock";
+
+const CLOCK_SLOT = 123;
+const REFUSED = 0x00;
+const TAKEN = 0x7f;
+const POSITION_ANSWERS = { closed: 0x30, thrown: 0x50 };
+const IMMEDIATE_PACKET = { opcode: 0xed, length: 11 };
+/** Stray data, a message cut short, and one with a wrong checksum. */
+const NOISE = Uint8Array.of(0x00, 0x55, 0xe7, 0x0e, 0x01, 0xb2, 0x00, 0x50, 0x00);
+
+export interface StationOptions {
+  readonly timers?: Timers;
+  /** Offers expanded slots, as a DCS240 does. */
+  readonly expandedSlots?: boolean;
+}
+
+/** Each number counts down as its fault strikes. `Infinity` makes it last. */
+export interface StationFaults {
+  /** Messages that are obeyed, but not echoed to their sender. */
+  loseEchoes: number;
+  refuseTurnouts: number;
+  refusePackets: number;
+  /** Rubbish goes before every message. */
+  noise: boolean;
+  /** Peers stay connected, but are neither heard nor told anything. */
+  silent: boolean;
+}
+
+type Position = MessageOf<"turnout">["position"];
+type Countdown = "loseEchoes" | "refuseTurnouts" | "refusePackets";
+
+/** A LocoNet with a command station on it. Any number of peers join it with bare bytes, and get their echo. */
+export class CommandStation implements SimulatedBus {
+  readonly timers: Timers;
+  readonly clock: StationClock;
+  readonly slots: SlotTable = new SlotTable(this);
+  readonly faults: StationFaults = { loseEchoes: 0, refuseTurnouts: 0, refusePackets: 0, noise: false, silent: false };
+  readonly #expandedSlots: boolean;
+  readonly #peers = new Set<Channel>();
+  readonly #devices = new Set<SimulatedDevice>([this.slots]);
+  readonly #traffic = new Signal<{ message: LocoNetMessage; bytes: Uint8Array }>();
+  readonly #turnouts = new Map<number, Position>();
+  readonly #sensors = new Map<number, boolean>();
+  readonly #waiting: { bytes: Uint8Array; from: Channel | undefined }[] = [];
+  #power: MessageOf<"power">["state"] = "on";
+  #carrying = false;
+
+  constructor({ timers = systemTimers, expandedSlots = false }: StationOptions = {}) {
+    this.timers = timers;
+    this.clock = new StationClock(timers);
+    this.#expandedSlots = expandedSlots;
+  }
+
+  /** Each message on the bus, after the station and its devices have acted on it. */
+  get traffic(): Subscribable<{ message: LocoNetMessage; bytes: Uint8Array }> {
+    return this.#traffic;
+  }
+
+  get power(): MessageOf<"power">["state"] {
+    return this.#power;
+  }
+
+  get trackStatus(): TrackStatus {
+    const [power, paused] = [this.#power !== "off", this.#power === "idle"];
+    return { power, paused, longAddresses: true, programmerBusy: false, expandedSlots: this.#expandedSlots };
+  }
+
+  /** A turnout that has had no command is closed. */
+  turnout(address: number): Position {
+    return this.#turnouts.get(address) ?? "closed";
+  }
+
+  sensor(address: number): boolean {
+    return this.#sensors.get(address) ?? false;
+  }
+
+  /** Reports the sensor now, and again at each interrogation. */
+  setSensor(address: number, active: boolean): void {
+    this.transmit({ kind: "sensor", address, active });
+  }
+
+  attach(channel: Channel): void {
+    const framer = new Framer((bytes) => this.#carry(bytes, channel));
+    this.#peers.add(channel);
+    channel.closed.on(() => this.#peers.delete(channel));
+    channel.data.on((bytes) => {
+      if (!this.faults.silent) framer.push(bytes);
+    });
+  }
+
+  plug(device: SimulatedDevice): Unsubscribe {
+    this.#devices.add(device);
+    return () => void this.#devices.delete(device);
+  }
+
+  transmit(message: MessageInput | Uint8Array): void {
+    this.#carry(message instanceof Uint8Array ? readFrame(message) : encode(message), undefined);
+  }
+
+  /** Hangs up on every peer, as pulling the cable would. They may join again. */
+  disconnect(): void {
+    for (const peer of [...this.#peers]) void peer.close();
+  }
+
+  close(): void {
+    this.disconnect();
+    for (const device of this.#devices) device.close?.();
+    this.#devices.clear();
+  }
+
+  #carry(bytes: Uint8Array, from: Channel | undefined): void {
+    this.#waiting.push({ bytes, from });
+    if (this.#carrying) return;
+    this.#carrying = true;
+    try {
+      for (let next = this.#waiting.shift(); next; next = this.#waiting.shift()) this.#deliver(next.bytes, next.from);
+    } finally {
+      this.#carrying = false;
+    }
+  }
+
+  #deliver(bytes: Uint8Array, from: Channel | undefined): void {
+    for (const peer of this.#peers) {
+      if (this.faults.silent || (peer === from && this.#strikes("loseEchoes"))) continue;
+      peer.write(this.faults.noise ? Buffer.concat([NOISE, bytes]) : bytes);
+    }
+    const message = decode(bytes);
+    this.#obey(message, bytes);
+    for (const device of this.#devices) device.hear(message, bytes, this);
+    this.#traffic.emit({ message, bytes });
+  }
+
+  #strikes(fault: Countdown): boolean {
+    if (this.faults[fault] <= 0) return false;
+    this.faults[fault]--;
+    return true;
+  }
+
+  #obey(message: LocoNetMessage, bytes: Uint8Array): void {
+    const acknowledge = (code: number): void => this.transmit({ kind: "ack", requestOpcode: bytes[0] ?? 0, code });
+    switch (message.kind) {
+      case "power":
+        this.#power = message.state;
+        if (message.state === "idle") this.slots.stopAll();
+        break;
+      case "sensor":
+        this.#sensors.set(message.address, message.active);
+        break;
+      case "interrogate":
+        this.#reportSensors(message.firstAddress);
+        break;
+      case "turnout":
+        if (this.#strikes("refuseTurnouts")) {
+          acknowledge(REFUSED);
+          break;
+        }
+        this.#turnouts.set(message.address, message.position);
+        if (message.withAck) acknowledge(TAKEN);
+        break;
+      case "turnoutQuery":
+        acknowledge(POSITION_ANSWERS[this.turnout(message.address)]);
+        break;
+      case "slotRequest":
+        if (message.slot !== CLOCK_SLOT) break;
+        this.transmit({ kind: "clock", ...this.clock.read(), track: this.trackStatus, write: false });
+        break;
+      case "clock":
+        if (!message.write) break;
+        this.clock.set(message);
+        acknowledge(TAKEN);
+        break;
+      default:
+        if (bytes[0] !== IMMEDIATE_PACKET.opcode || bytes.length !== IMMEDIATE_PACKET.length) break;
+        acknowledge(this.#strikes("refusePackets") ? REFUSED : TAKEN);
+    }
+  }
+
+  /** An interrogation covers eight addresses in every 64. */
+  #reportSensors(firstAddress: number): void {
+    for (const [address, active] of this.#sensors) {
+      if ((address - firstAddress + 64) % 64 < 8) this.setSensor(address, active);
+    }
+  }
+}

@@ -1,0 +1,41 @@
+import { memoryLink } from "#lib/link/memory";
+import { LocoNetBus } from "#lib/loconet/bus";
+import { rawTransport } from "#lib/loconet/transports/raw";
+import { CommandStation } from "#lib/simulator/loconet/command-station";
+import { hex } from "./bytes.mjs";
+import { settle, VirtualTimers } from "./virtual-timers.mjs";
+
+/**
+ * An open bus on a simulated command station, on virtual time, with the start-up power read behind it. `sent` lists
+ * what the bus has written since. Pass `station` to add a second bus. `unplug` and `replug` work the cable.
+ */
+export async function simulatedBus({ station, timers = station?.timers ?? new VirtualTimers(), ...options } = {}) {
+  station ??= new CommandStation({ timers, expandedSlots: options.expandedSlots });
+  const sent = [];
+  let plugged = true;
+  let cable;
+  const link = memoryLink((far) => {
+    if (!plugged) throw new Error("The cable is out");
+    cable = far;
+    far.data.on((bytes) => sent.push(hex(bytes)));
+    station.attach(far);
+  }, timers);
+  const bus = new LocoNetBus(rawTransport(link), { timers, interrogate: false, ...options });
+  bus.open();
+  await settle();
+  sent.length = 0;
+  return {
+    bus,
+    station,
+    timers,
+    sent,
+    async unplug() {
+      plugged = false;
+      await cable.close();
+      await settle();
+    },
+    replug() {
+      plugged = true;
+    },
+  };
+}
