@@ -1,0 +1,1 @@
+export { SimulatedIoBoard, type BoardLine, type BoardOptions, type LineSettings } from "./io-board";
