@@ -1,7 +1,38 @@
+import type { Request, Response } from "express";
+import { createRequire } from "node:module";
 import { listSerialPorts } from "../../lib/link/serial-ports";
+import { addDiskRoutes } from "./disk/routes";
 import type { Host } from "./host";
+import type { LayoutRoutes } from "./layout/layout-routes";
 import { addRoute } from "./route";
+
+const load = createRequire(__filename);
+
+/** A `get` only looks. Whatever sends to a layout, opens a port or writes a file is a `post`. */
+export const LAYOUT_ROUTES = [
+  ["get", "feed", "feed"],
+  ["get", "things", "things"],
+  ["get", "learn", "learn"],
+  ["get", "recordings", "listRecordings"],
+  ["get", "recording", "downloadRecording"],
+  ["post", "recording", "uploadRecording"],
+  ["post", "record", "record"],
+  ["post", "preview", "preview"],
+  ["post", "toggle", "toggle"],
+  ["post", "try", "try"],
+  ["post", "names", "importNames"],
+  ["post", "event-names", "readEventNames"],
+] as const;
 
 export function addRoutes(host: Host): void {
   addRoute(host, "get", "serial-ports", listSerialPorts);
+  addDiskRoutes(host);
+  let layout: LayoutRoutes | undefined;
+  for (const [method, path, handler] of LAYOUT_ROUTES) {
+    addRoute(host, method, `layout/${path}`, (request: Request, response: Response) => {
+      // Loaded on first use, since a layout may run for months with no editor open.
+      layout ??= new (load("./layout/layout-routes") as { LayoutRoutes: typeof LayoutRoutes }).LayoutRoutes(host);
+      return layout[handler](request, response);
+    });
+  }
 }

@@ -1,7 +1,7 @@
 /** One name and what it stands for. The editor runs this file too. */
 import { badInput, printable } from "../../core/errors";
-import { toHex } from "../../core/hex";
 import { isBlank, isRecord, readChoice, readInteger, readText, type Range } from "../../core/values";
+import { asEventId, readEventId } from "../../openlcb/ids";
 
 export type BusKind = "loconet" | "openlcb";
 
@@ -54,21 +54,13 @@ export function nameKey(name: string): string {
   return tidy(name).toLowerCase();
 }
 
-/** An event id in our spelling or either of JMRI's (`x0501010122000001`, `5.1.1.1.22.0.0.1`), else `undefined`. */
-export function asEventId(text: string): string | undefined {
-  const digits = text.trim().replace(/^0?x/i, "");
-  const bytes = /^[\da-f]{16}$/i.test(digits) ? digits.match(/../g) : digits.split(/[\s.:]+/, 9);
-  if (bytes?.length !== 8 || !bytes.every((byte) => /^[\da-f]{1,2}$/i.test(byte))) return undefined;
-  return toHex(
-    bytes.map((byte) => parseInt(byte, 16)),
-    ".",
-  );
+/** JMRI may put an x before the digits. */
+export function asJmriEventId(value: unknown): string | undefined {
+  return asEventId(typeof value === "string" ? value.trim().replace(/^x/i, "") : value);
 }
 
 function readEvent(value: unknown): string {
-  const id = typeof value === "string" ? asEventId(value) : undefined;
-  if (id === undefined) throw badInput("event", value, "eight bytes, such as 05.01.01.01.22.00.00.01");
-  return id;
+  return asJmriEventId(value) ?? readEventId("event", value);
 }
 
 function readName(value: unknown): string {

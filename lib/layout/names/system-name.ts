@@ -1,4 +1,4 @@
-import { asEventId } from "./entry";
+import { asJmriEventId } from "./entry";
 
 const TYPE_LETTERS: Record<string, string> = { S: "sensor", T: "turnout", L: "light" };
 
@@ -21,7 +21,7 @@ export function asSystemName(text: string): SystemName | undefined {
 
 /** One event id, or two with a semicolon between, the first of which means active, thrown or on. */
 export function asEvents(text: string): Target | undefined {
-  const ids = text.split(";", 3).map(asEventId);
+  const ids = text.split(";", 3).map(asJmriEventId);
   const [event, offEvent] = ids;
   if (event === undefined || ids.length > 2 || ids.includes(undefined)) return undefined;
   return offEvent === undefined ? { event } : { event, offEvent };

@@ -1,0 +1,54 @@
+/** LocoNet's flow messages, with names and lights. */
+import { isBlank, readOnOff } from "../core/values";
+import type { LocoNetBus } from "../loconet/bus";
+import { sendFromFlow, toFlow, type FlowMessage } from "../loconet/flow";
+import type { Heard } from "../loconet/heard";
+import { addressOf } from "../loconet/messages/kinds";
+import type { LocoNetMessage, MessageKind } from "../loconet/messages/table";
+import type { FlowInput } from "../loconet/topics";
+import { nameKindOf } from "./names/loconet-kinds";
+import { looksLikeName, type Names } from "./names/names";
+
+const LIGHT_TOPIC = /^\s*light\s*\//i;
+
+/** As `toFlow`, with the name in `msg.loconet.name`. With `asLight`, a turnout message is read as a light's. */
+export function toNamedFlow(heard: Heard, names: Names, asLight = false): FlowMessage {
+  const msg = toFlow(heard);
+  const { message } = heard;
+  if (asLight && message.kind === "turnout") {
+    msg.topic = `light/${message.address}`;
+    msg.payload = message.position === "closed";
+  }
+  const name = names.entries.length > 0 ? nameIn(heard, names, asLight) : undefined;
+  if (name !== undefined) Object.assign(msg.loconet, { name });
+  return msg;
+}
+
+/** As `sendFromFlow`, where an address may be a name, the kind may be `light`, and a name alone may be the topic. */
+export function sendNamed(bus: LocoNetBus, names: Names, given: FlowInput): Promise<LocoNetMessage> {
+  const input = withKindFromName(given, names);
+  const { kind, topic, payload } = input;
+  const isLight = isBlank(kind) ? typeof topic === "string" && LIGHT_TOPIC.test(topic) : kind === "light";
+  const resolve = (messageKind: MessageKind, address: unknown): unknown => {
+    if (typeof address !== "string" || !looksLikeName(address)) return address;
+    const nameKind = nameKindOf(isLight ? "light" : messageKind);
+    return nameKind ? names.readAddress(nameKind, address) : address;
+  };
+  if (!isLight) return sendFromFlow(bus, input, resolve);
+  return sendFromFlow(bus, { ...input, kind: "turnout", payload: !readOnOff("light state", payload) }, resolve);
+}
+
+function nameIn({ message, locoAddress }: Heard, names: Names, asLight: boolean): string | undefined {
+  const kind = nameKindOf(asLight ? "light" : message.kind);
+  if (kind) return names.nameOf(kind, addressOf(message) ?? -1);
+  const isAboutSlot = "slot" in message;
+  const loco = isAboutSlot && "locoAddress" in message ? message.locoAddress : locoAddress;
+  return loco === undefined ? undefined : names.nameOf("locomotive", loco);
+}
+
+function withKindFromName(input: FlowInput, names: Names): FlowInput {
+  const { kind, topic } = input;
+  if (!isBlank(kind) || typeof topic !== "string" || topic.includes("/") || topic === "power") return input;
+  const entry = looksLikeName(topic) ? names.find(topic) : undefined;
+  return entry && entry.kind !== "locomotive" ? { ...input, kind: entry.kind } : input;
+}

@@ -1,0 +1,168 @@
+import { show, SignalboxError } from "../../core/errors";
+import { toHex } from "../../core/hex";
+import type { Listener, Unsubscribe } from "../../core/signal";
+import { isBlank, readOnOff } from "../../core/values";
+import type { OpenLcbBus } from "../../openlcb/bus";
+import { describeMessage } from "../../openlcb/codec";
+import { formatFrame } from "../../openlcb/dialects";
+import type { KnownNode } from "../../openlcb/directory";
+import { Control, controlFrame, fieldOf, Format, formatOf, isControl, type CanFrame } from "../../openlcb/frame";
+import { EVENT_ID_BYTES, eventIdAt } from "../../openlcb/ids";
+import { hexWord, type Message } from "../../openlcb/message";
+import { Mti } from "../../openlcb/mti";
+import { eventName, readEvent } from "../../openlcb/well-known";
+import type { EventName } from "../names/entry";
+import { stateWord, withEventIds } from "../names/events";
+import { Names } from "../names/names";
+import type { LayoutView, Sighting, Thing } from "./view";
+
+/** The well-known clocks tick by themselves, and would be learnt in place of a button. */
+const CLOCK_EVENTS = "01.01.00.00.01.";
+const IDS = /\b[\dA-F]{2}(?:\.[\dA-F]{2}){5}(?:\.[\dA-F]{2}\.[\dA-F]{2})?\b/g;
+
+interface SimulatedLine {
+  readonly number: number;
+  readonly name: string;
+  readonly onEvent: string;
+  readonly offEvent: string;
+  readonly on: boolean;
+}
+
+/** The part of a simulated board that stands in for hands on the layout. */
+export interface SimulatedLines {
+  readonly inputs: readonly SimulatedLine[];
+  readonly outputs: readonly SimulatedLine[];
+  setInput(number: number, on: boolean): void;
+}
+
+export class OpenLcbView implements LayoutView {
+  readonly bus = "openlcb";
+  readonly link: OpenLcbBus;
+  readonly #names: Names;
+  readonly #board: SimulatedLines | undefined;
+  readonly #asked = new Set<string>();
+  #asking = false;
+
+  constructor(bus: OpenLcbBus, names: Names, board?: SimulatedLines) {
+    this.link = bus;
+    this.#names = names;
+    this.#board = board;
+  }
+
+  things(): Thing[] {
+    const named = new Names([...this.#names.entries, ...this.#boardNames()]);
+    const entries = named.entries.filter(
+      (entry): entry is EventName => "event" in entry && named.meaningOf(entry.event)?.entry === entry,
+    );
+    const unnamed = [...this.link.states]
+      .filter(({ eventId }) => !named.meaningOf(eventId) && !eventId.startsWith(CLOCK_EVENTS))
+      .sort((a, b) => (a.eventId < b.eventId ? -1 : 1))
+      .map(({ eventId, valid, evidence }): Thing => {
+        const state = evidence === "event" ? "seen" : valid ? "valid" : "not valid";
+        return { kind: "event", id: eventId, name: eventName(eventId), state };
+      });
+    const nodes = [...this.link.directory].filter(({ own }) => !own);
+    this.#askForName(nodes);
+    return [...entries.map((entry) => this.#thing(entry)), ...unnamed, ...nodes.map(nodeThing)];
+  }
+
+  watch(listener: Listener<Sighting>): Unsubscribe {
+    return this.link.traffic.on((message) => {
+      const wire = (): string => `MTI ${hexWord(message.mti)}  ${toHex(message.data)}`.trim();
+      listener({ own: message.own, words: () => this.#words(message), wire });
+    });
+  }
+
+  record(listener: Listener<Sighting>): Unsubscribe {
+    const see = (frame: CanFrame, own: boolean): void => {
+      const isEvent = !isControl(frame) && formatOf(frame) === Format.message && fieldOf(frame) === Mti.event;
+      const words = (): string =>
+        (isEvent && frame.data.length === EVENT_ID_BYTES && this.#eventWords(eventIdAt(frame.data))) || "";
+      listener({ own, words, wire: () => formatFrame(frame) });
+    };
+    for (const { id, alias, own } of this.link.directory) {
+      if (!own && alias !== undefined) see(controlFrame(Control.mapDefinition, alias, id), false);
+    }
+    return this.link.frames.on(({ frame, own }) => see(frame, own));
+  }
+
+  learn(listener: Listener<Thing>): Unsubscribe {
+    return this.link.traffic.on(({ mti, data, source, own }) => {
+      const isEvent = (mti === Mti.event || mti === Mti.eventWithPayload) && data.length >= EVENT_ID_BYTES;
+      const id = isEvent ? eventIdAt(data) : undefined;
+      if (own || id?.startsWith(CLOCK_EVENTS)) return;
+      if (id !== undefined) {
+        const meaning = this.#names.meaningOf(id);
+        listener(meaning?.on ? this.#thing(meaning.entry) : { kind: "event", id, name: this.#eventWords(id) });
+      }
+      const node = this.link.directory.get(source ?? "");
+      if (node && (isEvent || mti === Mti.initialized || mti === Mti.initializedSimple)) listener(nodeThing(node));
+    });
+  }
+
+  async toggle(kind: string, id: string): Promise<void> {
+    const thing = this.things().find((candidate) => candidate.kind === kind && candidate.id === id);
+    const input = this.#board?.inputs.find(({ onEvent }) => onEvent === id);
+    if (input) this.#board?.setInput(input.number, !input.on);
+    else if (thing?.switchable) await this.try({ event: id, offEvent: thing.offId }, !thing.on);
+    else throw new SignalboxError("unsupported", `${show(`${kind} ${id}`)} cannot be switched from here`);
+  }
+
+  async try(settings: Readonly<Record<string, unknown>>, payload: unknown): Promise<void> {
+    const { event, offEvent } = withEventIds(this.#names, { event: settings.event, offEvent: settings.offEvent });
+    const on = isBlank(offEvent) || readOnOff("payload", payload);
+    await this.link.node.events.produce(on ? readEvent("event", event) : readEvent("off event", offEvent));
+  }
+
+  #boardNames(): EventName[] {
+    const named = (kind: "sensor" | "light", lines: readonly SimulatedLine[] = []): EventName[] =>
+      lines.map(({ name, onEvent, offEvent }) => ({ kind, name, event: onEvent, offEvent }));
+    return [...named("sensor", this.#board?.inputs), ...named("light", this.#board?.outputs)];
+  }
+
+  #thing(entry: EventName): Thing {
+    const { kind, name, event, offEvent } = entry;
+    const input = this.#board?.inputs.find(({ onEvent }) => onEvent === event);
+    const line = input ?? this.#board?.outputs.find(({ onEvent }) => onEvent === event);
+    const on = line?.on ?? (offEvent === undefined ? undefined : this.link.states.ofPair(event, offEvent));
+    const state = on === undefined ? undefined : stateWord({ entry, on });
+    const switchable = input !== undefined || (offEvent !== undefined && (kind === "turnout" || kind === "light"));
+    return { kind, id: event, offId: offEvent, name, state, on, switchable };
+  }
+
+  /** One node at a time and each once, so that looking at the sidebar does not load the bus. */
+  #askForName(nodes: readonly KnownNode[]): void {
+    if (this.#asking || this.link.state.phase !== "up") return;
+    const node = nodes.find(({ id, alias, snip }) => !snip && alias !== undefined && !this.#asked.has(id));
+    if (!node) return;
+    this.#asked.add(node.id);
+    this.#asking = true;
+    const next = (): void => {
+      this.#asking = false;
+      this.#askForName(nodes);
+    };
+    this.link.node.readSnip(node.id).then(next, next);
+  }
+
+  #eventWords(id: string): string | undefined {
+    const meaning = this.#names.meaningOf(id) ?? (this.#board && new Names(this.#boardNames()).meaningOf(id));
+    return meaning ? [meaning.entry.name, stateWord(meaning)].filter(Boolean).join(" ") : undefined;
+  }
+
+  #words(message: Message): string {
+    const nodeName = (id: string): string | undefined => {
+      const node = this.link.directory.get(id);
+      return node?.own ? "this computer" : node && nodeThing(node).name;
+    };
+    const plain = describeMessage(message);
+    const id = message.mti === Mti.event && message.data.length === EVENT_ID_BYTES && eventIdAt(message.data);
+    const event = id && this.#eventWords(id);
+    if (!event) return plain.replace(IDS, (found) => this.#eventWords(found) ?? nodeName(found) ?? found);
+    return message.source ? `${event} (from ${nodeName(message.source) ?? message.source})` : event;
+  }
+}
+
+function nodeThing({ id, alias, snip }: KnownNode): Thing {
+  const name = snip?.name || [snip?.manufacturer, snip?.model].filter(Boolean).join(" ") || undefined;
+  return { kind: "node", id, name, state: alias === undefined ? "away" : "present", on: alias !== undefined };
+}

@@ -1,0 +1,123 @@
+import { toError } from "../../../../lib/core/errors";
+import { readText } from "../../../../lib/core/values";
+import type { NameEntry } from "../../../../lib/layout/names/entry";
+import { looksLikeName, type Names } from "../../../../lib/layout/names/names";
+import { describeThing, matcher, type Thing } from "../../../../lib/layout/view/view";
+import type { Form } from "../../editor/form";
+import { translateFirst } from "../../editor/red";
+import type { Saved } from "../../fields";
+import type { ThingList } from "../wire-types";
+import { ensureOpen, namesOf } from "./connection-of";
+import { button, element, layoutRoute, text } from "./parts";
+import { addSuggestions } from "./suggestions";
+import { waitFor } from "./transfer";
+
+export const EVENT_THINGS = ["event", "sensor", "turnout", "light"];
+
+export interface LearnOptions {
+  /** The kinds of thing that the field takes. The first chooses the words that say what to do. */
+  readonly kinds: (saved: Saved) => readonly string[];
+  /** The field that holds the connection, if not `connection`. */
+  readonly connection?: string;
+  /** Put in the address or id even where the thing has a name. */
+  readonly idOnly?: boolean;
+  /** The field takes a list, so a suggestion goes after the last comma. */
+  readonly list?: boolean;
+  /** An id that is not the answer, such as the on event while the off event is being learnt. */
+  readonly except?: (saved: Saved) => string;
+  /** Fills in the form, where setting the field to `value` is not all. */
+  readonly fill?: (value: string, thing: Thing) => void;
+}
+
+/** Gives a field a Learn button, and suggestions from what the bus has seen and the connection has names for. */
+export function addLearn(form: Form, field: string, options: LearnOptions): void {
+  const connection = (): unknown => form.values()[options.connection ?? "connection"];
+  const hint = element("div", "signalbox-tip signalbox-hint").attr({ role: "status" }).appendTo(form.row(field));
+  const input = form.input(field);
+  const take = (thing: Thing, before = ""): void => {
+    const value = before + (options.idOnly ? thing.id : fieldValue(thing, namesOf(connection())));
+    if (options.fill) options.fill(value, thing);
+    else form.set(field, value);
+  };
+
+  let listening: AbortController | undefined;
+  const setListening = (next: AbortController | undefined, words = ""): void => {
+    listening?.abort();
+    listening = next;
+    learn
+      .toggleClass("signalbox-listening", next !== undefined)
+      .children("span")
+      .text(text(next ? "cancel" : "learn"));
+    hint.removeClass("signalbox-problem").text(words);
+  };
+  const listen = async ({ signal }: AbortController): Promise<void> => {
+    const id = await ensureOpen(connection());
+    for (;;) {
+      const saved = form.values();
+      const query = { connection: id, kinds: options.kinds(saved).join(), except: options.except?.(saved) ?? "" };
+      const { thing } = await waitFor<{ thing?: Thing }>("learn", query, signal);
+      if (!thing) continue;
+      take(thing);
+      setListening(undefined, `${text("learnt")} ${describeThing({ ...thing, state: undefined })}`);
+      return;
+    }
+  };
+  const learn = button("crosshairs", text("learn"), () => {
+    if (listening) {
+      setListening(undefined);
+      return;
+    }
+    const mine = new AbortController();
+    const [kind = ""] = options.kinds(form.values());
+    setListening(mine, translateFirst([`layout.prompts.${kind}`, "layout.prompts.other"]));
+    listen(mine).catch((error: unknown) => {
+      if (listening !== mine) return;
+      setListening(undefined, toError(error).message);
+      hint.addClass("signalbox-problem");
+    });
+  }).appendTo(form.control(field));
+  form.onClose(() => setListening(undefined));
+  input.on("input", () => setListening(undefined));
+
+  addSuggestions(
+    input,
+    (typed) => suggest(connection(), options.kinds(form.values()), typed),
+    (thing) => {
+      setListening(undefined);
+      take(thing, options.list ? (/^.*,/.exec(String(input.val()))?.[0].concat(" ") ?? "") : "");
+    },
+  );
+}
+
+/** What the bus knows, under the editor's names, which may be newer than the deployed ones. */
+async function suggest(connection: unknown, kinds: readonly string[], typed: string): Promise<Thing[]> {
+  const things = new Map<string, Thing>();
+  const passes = matcher(typed);
+  for (const thing of namesOf(connection).entries.map(thingOf)) {
+    if (kinds.includes(thing.kind) && passes(describeThing(thing))) things.set(`${thing.kind}/${thing.id}`, thing);
+  }
+  const query = { connection: readText("connection", connection), kinds: kinds.join(), filter: typed };
+  for (const thing of (await layoutRoute<ThingList>("things", query)).things) {
+    const key = `${thing.kind}/${thing.id}`;
+    things.set(key, { ...thing, name: things.get(key)?.name ?? thing.name });
+  }
+  return [...things.values()];
+}
+
+function thingOf(entry: NameEntry): Thing {
+  const { kind, name } = entry;
+  if ("event" in entry) return { kind, name, id: entry.event, offId: entry.offEvent };
+  return { kind, name, id: String(entry.address) };
+}
+
+/** The name where it leads back to this very thing, since a flow that is written in names is easier to read. */
+function fieldValue({ kind, id }: Thing, names: Names): string {
+  const meaning = names.meaningOf(id);
+  const name = meaning?.on ? meaning.entry.name : names.nameOf(kind, Number(id));
+  if (name === undefined || !looksLikeName(name)) return id;
+  try {
+    return names.find(name, meaning ? undefined : kind) ? name : id;
+  } catch {
+    return id;
+  }
+}

@@ -1,0 +1,40 @@
+import type { TrafficPage, TrafficRow } from "../../../../lib/layout/view/traffic-log";
+import { element, text } from "./parts";
+
+const KEPT_ROWS = 300;
+/** A reader this close to the end is following it. */
+const END_SLACK_PX = 24;
+
+const clock = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycle: "h23" });
+
+/** The sidebar's messages, newest last. It keeps a few screens, whatever the bus does. */
+export class TrafficList {
+  readonly root = element("div", "signalbox-traffic").attr({ "data-empty": text("sidebar.quiet"), tabindex: 0 });
+
+  add({ rows, skipped }: TrafficPage): void {
+    const list = this.root[0];
+    if (!list || rows.length === 0) return;
+    const following = list.scrollHeight - list.scrollTop - list.clientHeight < END_SLACK_PX;
+    if (skipped > 0 && list.childElementCount > 0) {
+      this.root.append(element("div", "signalbox-skipped", text("sidebar.skipped", { n: skipped })));
+    }
+    this.root.append(rows.map(line));
+    while (list.childElementCount > KEPT_ROWS) list.firstElementChild?.remove();
+    if (following) list.scrollTop = list.scrollHeight;
+  }
+
+  clear(): void {
+    this.root.empty();
+  }
+}
+
+function line({ at, source, own, words, wire }: TrafficRow): JQuery {
+  return element("div", "signalbox-message")
+    .attr({ title: `${source}: ${text(own ? "sidebar.own" : "sidebar.heard")}` })
+    .append(
+      element("time", "signalbox-aside", clock.format(at)),
+      element("i", own ? "fa fa-long-arrow-right" : ""),
+      element("span", "signalbox-words", words).prepend(element("span", "signalbox-source signalbox-aside", source)),
+      element("code", "signalbox-wire", wire),
+    );
+}

@@ -1,0 +1,39 @@
+/** What the layout routes answer. The editor uses these types too. */
+import type { BusKind } from "../../../lib/layout/names/entry";
+import type { TrafficPage } from "../../../lib/layout/view/traffic-log";
+import type { Thing } from "../../../lib/layout/view/view";
+import type { LinkState } from "../../../lib/link/link";
+
+export interface ThingList {
+  readonly things: readonly Thing[];
+  /** How many more there are, which a filter would bring up. */
+  readonly more: number;
+}
+
+export interface RecordingStatus {
+  readonly file: string;
+  readonly running: boolean;
+  readonly messages: number;
+  /** Why it ended by itself. */
+  readonly problem?: string | undefined;
+}
+
+export interface ConnectionStatus extends ThingList {
+  readonly id: string;
+  readonly name: string;
+  readonly bus: BusKind;
+  readonly phase: LinkState["phase"];
+  /** The peer, or what is wrong. */
+  readonly detail: string;
+  readonly recording?: RecordingStatus | undefined;
+}
+
+export interface Feed {
+  readonly connections: readonly ConnectionStatus[];
+  readonly traffic: TrafficPage;
+}
+
+export interface RecordingFile {
+  readonly file: string;
+  readonly bytes: number;
+}
