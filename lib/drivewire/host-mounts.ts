@@ -1,0 +1,73 @@
+import { SignalboxError, toError } from "../core/errors";
+import type { Timers } from "../core/timers";
+import type { Activity, ActivityLog } from "../disk/activity";
+import type { DriveInfo } from "../disk/drive";
+import type { DriveSet } from "../disk/drive-set";
+import type { Mount } from "../disk/mount";
+
+type Subject = Pick<Activity, "op" | "drive" | "file">;
+
+/** The changes of disk that a Color Computer asks for. Each is recorded as activity, whether or not it works. */
+export class HostMounts {
+  readonly #drives: DriveSet;
+  readonly #log: ActivityLog;
+  readonly #timers: Timers;
+
+  constructor(drives: DriveSet, log: ActivityLog, timers: Timers) {
+    this.#drives = drives;
+    this.#log = log;
+    this.#timers = timers;
+  }
+
+  mount(mount: Mount): Promise<DriveInfo> {
+    return this.#recorded({ op: "mount", drive: mount.drive, file: mount.file }, () => this.#insert(mount));
+  }
+
+  eject(drive: number): Promise<DriveInfo | undefined> {
+    return this.#recorded({ op: "eject", drive, file: this.#drives.fileIn(drive) }, () => this.#drives.eject(drive));
+  }
+
+  create(file: string): Promise<string> {
+    return this.#recorded({ op: "create", file }, () => this.#drives.create(file));
+  }
+
+  /** The drive that now holds the named object, or 0 for failure, which is why drive 0 is never handed out. */
+  named(file: string, create: boolean): Promise<number> {
+    const subject = { op: "mount", drive: undefined as number | undefined, file };
+    const mount = async (): Promise<number> => {
+      if (create) await this.#drives.create(file);
+      const holder = this.#holding(file).find(({ drive }) => drive > 0);
+      return (subject.drive = (holder ?? (await this.#insert({ drive: this.#highestFree(), file }))).drive);
+    };
+    return this.#recorded(subject, mount).catch(() => 0);
+  }
+
+  /** A second mount must not be a way round the first one's write protection or overlay. */
+  #insert(mount: Mount): Promise<DriveInfo> {
+    const others = this.#holding(mount.file);
+    const readOnly = others.length > 0 && others.every((other) => other.readOnly);
+    return this.#drives.mount({ readOnly, overlay: others.some((other) => other.overlay), ...mount });
+  }
+
+  #highestFree(): number {
+    for (let drive = this.#drives.driveCount - 1; drive > 0; drive--) if (!this.#drives.fileIn(drive)) return drive;
+    throw new SignalboxError("limit", "No drive is free for a named object: eject some");
+  }
+
+  #holding(file: string): DriveInfo[] {
+    return this.#drives.holding(this.#drives.folder.find(file));
+  }
+
+  async #recorded<R>(subject: Subject, change: () => Promise<R>): Promise<R> {
+    const started = this.#timers.now();
+    try {
+      const result = await change();
+      this.#log.record({ ...subject, status: "ok", ms: this.#timers.now() - started });
+      return result;
+    } catch (thrown) {
+      const error = toError(thrown);
+      this.#log.record({ ...subject, status: error.code, error: error.message, ms: this.#timers.now() - started });
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import type { SignalboxError } from "../core/errors";
+import { Signal, type Subscribable } from "../core/signal";
+import { systemTimers, type Timers } from "../core/timers";
+import { ActivityLog } from "../disk/activity";
+import type { DriveSet } from "../disk/drive-set";
+import { localTime, type DateAndTime } from "../disk/local-time";
+import type { Channel } from "../link/channel";
+import { answerCommand } from "./commands";
+import { HostMounts } from "./host-mounts";
+import { LineHealth } from "./line-health";
+import { DEFAULT_SETTINGS, type DriveWireSettings } from "./options";
+import { printQueue, type PrintJob } from "./printer";
+import { SerialChannels, type VirtualSerial } from "./serial-channels";
+import { Session, type DriveWireActivity, type Services } from "./session";
+import { WireBug } from "./wirebug";
+import { WireBugLine } from "./wirebug-line";
+import type { WireBugLayout } from "./wirebug-packets";
+
+export interface DriveWireOptions extends Partial<DriveWireSettings> {
+  /** Stays the caller's to close, after the server. */
+  readonly drives: DriveSet;
+  readonly log?: ActivityLog;
+  /** The time to tell the Color Computer. It is the system's local time unless given. */
+  readonly now?: () => DateAndTime;
+  /** Asked before each write. A drive for which it says no acts as write-protected. */
+  readonly mayWrite?: (drive: number) => boolean;
+  readonly timers?: Timers;
+}
+
+/** Serves disks, the time, a printer, virtual serial channels and WireBug to one Color Computer at a time. */
+export class DriveWireServer {
+  readonly #services: Services;
+  readonly #printed = new Signal<PrintJob>();
+  #channel: Channel | undefined;
+
+  constructor({ drives, timers = systemTimers, log = new ActivityLog(timers), ...options }: DriveWireOptions) {
+    const { now = localTime, mayWrite = () => true, ...chosen } = options;
+    const settings = { ...DEFAULT_SETTINGS, ...chosen };
+    const mounts = new HostMounts(drives, log, timers);
+    const serial = new SerialChannels(settings.serialMode, timers, (line) =>
+      answerCommand({ drives, log, mounts }, line),
+    );
+    const printer = printQueue(settings.printQuietMs, timers, (job) => this.#printed.emit(job));
+    serial.changed.on(({ channel, open }) => {
+      const activity: DriveWireActivity = { op: open ? "open" : "close", channel, status: "ok", ms: 0 };
+      log.record(activity);
+    });
+    const wireBug = new WireBugLine();
+    const health = new LineHealth();
+    this.#services = { settings, timers, drives, log, mounts, serial, printer, wireBug, health, now, mayWrite };
+  }
+
+  get log(): ActivityLog {
+    return this.#services.log;
+  }
+
+  get printed(): Subscribable<PrintJob> {
+    return this.#printed;
+  }
+
+  get serial(): VirtualSerial {
+    return this.#services.serial;
+  }
+
+  /** A turbo ROM or a wrong baud rate, until a sector gets through. */
+  get lineProblem(): SignalboxError | undefined {
+    return this.#services.health.problem;
+  }
+
+  get lineProblemChanged(): Subscribable<SignalboxError | undefined> {
+    return this.#services.health.changed;
+  }
+
+  wireBug(layout: WireBugLayout = "document"): WireBug {
+    return new WireBug(this.#services.wireBug, layout);
+  }
+
+  /** Serves this connection until it closes. An earlier one is closed. */
+  attach(channel: Channel): void {
+    void this.close();
+    const session = new Session(channel, this.#services);
+    this.#channel = channel;
+    channel.data.on((chunk) => session.receive(chunk));
+    channel.closed.on(() => session.end());
+  }
+
+  /** Ends the connection, and hands on an unfinished print job. */
+  async close(): Promise<void> {
+    await this.#channel?.close();
+  }
+}

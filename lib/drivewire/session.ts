@@ -1,0 +1,266 @@
+import { toError } from "../core/errors";
+import type { Timers } from "../core/timers";
+import type { Activity, ActivityLog } from "../disk/activity";
+import type { DriveSet } from "../disk/drive-set";
+import type { DateAndTime } from "../disk/local-time";
+import type { Channel } from "../link/channel";
+import type { Collector } from "./collector";
+import { RequestFramer, type RequestHandler } from "./framer";
+import type { HostMounts } from "./host-mounts";
+import type { LineHealth } from "./line-health";
+import { CHANNEL_MASK, isOpcode, Op, SerialCode } from "./opcodes";
+import type { DriveWireSettings } from "./options";
+import { sectorOperation, SectorService, type SectorPeer, type Transfer } from "./sector-service";
+import type { SerialChannels } from "./serial-channels";
+import { Halt, type WireBugLine } from "./wirebug-line";
+import { decodeEntry } from "./wirebug-packets";
+
+/** The answer that makes NitrOS-9 poll its virtual channels. */
+const PROTOCOL_VERSION = Buffer.of(4);
+/** Driver versions below this are OS-9's, whose disks HDB-DOS translation would ruin. */
+const FIRST_NON_OS9_DRIVER = 0x80;
+const FIRST_YEAR = 1900;
+const TIMER_RANGE = 2 ** 32;
+
+export interface DriveWireActivity extends Activity {
+  /** With `open` and `close`: the virtual serial channel. */
+  readonly channel?: number;
+  /** With `getstat` and `setstat`: OS-9's status code. */
+  readonly code?: number;
+}
+
+/** What a server keeps from one connection to the next. */
+export interface Services {
+  readonly settings: DriveWireSettings;
+  readonly timers: Timers;
+  readonly drives: DriveSet;
+  readonly log: ActivityLog;
+  readonly mounts: HostMounts;
+  readonly serial: SerialChannels;
+  readonly printer: Collector;
+  readonly wireBug: WireBugLine;
+  readonly health: LineHealth;
+  readonly now: () => DateAndTime;
+  readonly mayWrite: (drive: number) => boolean;
+}
+
+/** Answers the requests on one connection. */
+export class Session implements RequestHandler, SectorPeer {
+  readonly #channel: Channel;
+  readonly #services: Services;
+  readonly #framer: RequestFramer;
+  readonly #sectors: SectorService;
+  readonly #timerStarts: number[];
+  /** When the first byte of the present request came. */
+  #startedAt = 0;
+  #holdsDisks = false;
+
+  constructor(channel: Channel, services: Services) {
+    this.#channel = channel;
+    this.#services = services;
+    this.#framer = new RequestFramer(this, services.settings.silenceMs, services.timers);
+    this.#sectors = new SectorService(services.drives, services.mayWrite, this);
+    this.#sectors.translating = services.settings.hdbdos;
+    this.#timerStarts = new Array<number>(256).fill(services.timers.now());
+  }
+
+  receive(chunk: Buffer): void {
+    if (this.#services.wireBug.halt?.offer(chunk)) return;
+    if (!this.#holdsDisks) this.#startedAt = this.#services.timers.now();
+    this.#framer.push(chunk);
+    this.#noteUnfinished();
+  }
+
+  end(): void {
+    this.#framer.stop();
+    this.#holdDisks(false);
+    this.#forgetPrograms();
+    this.#services.health.clear();
+  }
+
+  request(bytes: Buffer, start: number): void {
+    const opcode = bytes.readUInt8(start);
+    const operation = sectorOperation(opcode);
+    // A machine that has stopped in WireBug sends no requests, so it must have been reset.
+    if (opcode !== Op.nop && isOpcode(opcode)) this.#services.wireBug.leave();
+    if (operation === "write") {
+      this.#holdDisks(true);
+      this.#waitFor(this.#sectors.write(bytes, start));
+    } else if (opcode === Op.read || opcode === Op.reread) {
+      this.#sectors.plainRead(bytes, start, this.#services.settings.readOrder);
+    } else if (operation === "read") {
+      this.#holdDisks(true);
+      this.#framer.expectChecksum();
+      this.#sectors.startRead(bytes, start);
+    } else if (!this.#serialRequest(opcode, bytes, start)) {
+      this.#otherRequest(opcode, bytes, start);
+    }
+  }
+
+  checksum(sum: number): void {
+    this.#sectors.finishRead(sum);
+  }
+
+  cutShort(start: Buffer): void {
+    this.#sectors.abandon(start);
+    this.#holdDisks(false);
+  }
+
+  reply(bytes: Buffer): void {
+    this.#channel.write(bytes);
+  }
+
+  finished(transfer: Transfer): void {
+    const { health, log } = this.#services;
+    transfer.ms = this.#elapsed();
+    if (transfer.status === "ok") health.clear();
+    log.record(transfer);
+    this.#holdDisks(false);
+  }
+
+  /** Tells whether the request was one for the virtual serial channels. */
+  #serialRequest(opcode: number, bytes: Buffer, start: number): boolean {
+    const { serial } = this.#services;
+    const first = bytes[start + 1] ?? 0;
+    const second = bytes[start + 2] ?? 0;
+    if ((opcode & ~CHANNEL_MASK) === Op.fastWrite) serial.receive(opcode & CHANNEL_MASK, first);
+    else if (opcode === Op.poll) this.reply(serial.poll());
+    else if (opcode === Op.serialReadMany) this.reply(serial.fetch(first, second));
+    else if (opcode === Op.serialWrite) serial.receive(first, second);
+    else if (opcode === Op.serialWriteMany) {
+      for (const byte of bytes.subarray(start + 3, start + 3 + second)) serial.receive(first, byte);
+    } else if (opcode === Op.serialInit || (opcode === Op.serialSetStat && second === SerialCode.open)) {
+      serial.open(first);
+    } else if (opcode === Op.serialTerm || (opcode === Op.serialSetStat && second === SerialCode.close)) {
+      serial.close(first);
+    } else return false;
+    return true;
+  }
+
+  #otherRequest(opcode: number, bytes: Buffer, start: number): void {
+    const { health, mounts, now, printer, timers } = this.#services;
+    const first = bytes[start + 1] ?? 0;
+    switch (opcode) {
+      case Op.time:
+        this.reply(encodeTime(now()));
+        this.#record("time");
+        break;
+      case Op.print:
+        printer.add(first);
+        break;
+      case Op.printFlush:
+        printer.flush();
+        break;
+      case Op.getStat:
+      case Op.setStat:
+        this.#record(opcode === Op.getStat ? "getstat" : "setstat", { drive: first, code: bytes[start + 2] });
+        break;
+      case Op.init:
+      case Op.term:
+        this.#record(opcode === Op.init ? "init" : "term");
+        break;
+      case Op.driverInit:
+        this.#startDriver(first);
+        break;
+      case Op.reset1:
+      case Op.reset2:
+      case Op.reset3:
+        this.#reset();
+        break;
+      case Op.mountNamed:
+      case Op.createNamed: {
+        const name = bytes.toString("latin1", start + 2, start + 2 + first);
+        this.#waitFor(mounts.named(name, opcode === Op.createNamed).then((drive) => this.reply(Buffer.of(drive))));
+        break;
+      }
+      case Op.timer:
+        this.reply(encodeTimer(timers.now() - (this.#timerStarts[first] ?? 0)));
+        break;
+      case Op.resetTimer:
+        this.#timerStarts[first] = timers.now();
+        break;
+      case Op.wireBug:
+        this.#enterWireBug(bytes, start);
+        break;
+      case Op.turbo:
+      case Op.turboMisheard:
+        health.heardTurbo();
+        break;
+      default:
+        if (!isOpcode(opcode)) health.heardNoise();
+    }
+  }
+
+  #startDriver(version: number): void {
+    this.reply(PROTOCOL_VERSION);
+    if (version < FIRST_NON_OS9_DRIVER) this.#sectors.translating = false;
+    this.#services.serial.closeAll();
+    this.#record("dwinit");
+  }
+
+  #reset(): void {
+    const { drives, log, settings } = this.#services;
+    this.#forgetPrograms();
+    this.#sectors.translating = settings.hdbdos;
+    drives.flushAll();
+    log.resetCounters();
+    this.#record("reset");
+  }
+
+  #forgetPrograms(): void {
+    const { printer, serial, wireBug } = this.#services;
+    printer.flush();
+    serial.closeAll();
+    wireBug.leave();
+  }
+
+  #enterWireBug(bytes: Buffer, start: number): void {
+    const { settings, timers, wireBug } = this.#services;
+    const target = decodeEntry(bytes, start);
+    if (target) wireBug.enter(new Halt(target, (request) => this.reply(request), settings.silenceMs, timers));
+  }
+
+  /** Reads no further request until the work is done. */
+  #waitFor(work: Promise<void> | undefined): void {
+    if (!work) return;
+    this.#framer.hold();
+    this.#channel.setReading(false);
+    work
+      .then(() => {
+        if (!this.#channel.isOpen) return;
+        if (this.#framer.release()) this.#channel.setReading(true);
+        this.#noteUnfinished();
+      })
+      .catch((error: unknown) => this.#channel.fail(toError(error)));
+  }
+
+  #noteUnfinished(): void {
+    if (sectorOperation(this.#framer.unfinished)) this.#holdDisks(true);
+  }
+
+  #holdDisks(hold: boolean): void {
+    if (hold === this.#holdsDisks) return;
+    this.#holdsDisks = hold;
+    if (hold) this.#services.drives.beginRequest();
+    else this.#services.drives.endRequest();
+  }
+
+  #record(op: string, details?: Partial<DriveWireActivity>): void {
+    this.#services.log.record({ op, status: "ok", ms: this.#elapsed(), ...details });
+  }
+
+  #elapsed(): number {
+    return Math.round((this.#services.timers.now() - this.#startedAt) * 100) / 100;
+  }
+}
+
+/** Six bytes. The document's seventh, the weekday, would be taken for the start of the next sector. */
+function encodeTime({ year, month, day, hour, minute, second }: DateAndTime): Buffer {
+  return Buffer.of(Math.max(0, year - FIRST_YEAR), month, day, hour, minute, second);
+}
+
+function encodeTimer(ms: number): Buffer {
+  const bytes = Buffer.alloc(4);
+  bytes.writeUInt32BE(Math.floor(ms) % TIMER_RANGE);
+  return bytes;
+}

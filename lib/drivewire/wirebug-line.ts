@@ -1,0 +1,141 @@
+import { SignalboxError } from "../core/errors";
+import { Replies } from "../core/replies";
+import { Signal } from "../core/signal";
+import { TaskQueue } from "../core/task-queue";
+import { pause, type Timers } from "../core/timers";
+import { Answer, hasGoodSum, PACKET_BYTES, type WireBugTarget } from "./wirebug-packets";
+
+export const MAX_WIREBUG_REQUESTS = 64;
+export const WIREBUG_TRIES = 3;
+
+export interface Exchange {
+  readonly request: Buffer;
+  /** `packet` starts with the request's own first byte. With `none`, only a refusal is answered. */
+  readonly reply: "packet" | "byte" | "none";
+  /** Whether a refusal fills a packet, or is one byte. */
+  readonly longRefusals: boolean;
+}
+
+/** One stop of a Color Computer in WireBug, during which the server asks and the Color Computer answers. */
+export class Halt {
+  readonly target: WireBugTarget;
+  readonly write: (bytes: Buffer) => void;
+  readonly #timers: Timers;
+  readonly #timeoutMs: number;
+  readonly #replies: Replies<Buffer>;
+  /** Set while the line belongs to an exchange. */
+  #heard: Buffer | undefined;
+  #ended: SignalboxError | undefined;
+
+  constructor(target: WireBugTarget, write: (bytes: Buffer) => void, timeoutMs: number, timers: Timers) {
+    this.target = target;
+    this.write = write;
+    this.#timers = timers;
+    this.#timeoutMs = timeoutMs;
+    this.#replies = new Replies(timers);
+  }
+
+  /** Takes the bytes if they answer an exchange. Others are requests from a Color Computer that was reset. */
+  offer(chunk: Buffer): boolean {
+    if (!this.#heard) return false;
+    this.#heard = Buffer.concat([this.#heard, chunk], Math.min(this.#heard.length + chunk.length, PACKET_BYTES));
+    this.#replies.offer(this.#heard);
+    return true;
+  }
+
+  async exchange(exchange: Exchange): Promise<Buffer> {
+    try {
+      for (let tries = 1; ; tries++) {
+        const reply = await this.#ask(exchange);
+        if (isAccepted(reply, exchange)) return reply;
+        // The rest of a late or garbled reply must be taken neither for the next reply nor for disk requests.
+        if (!isRefusal(reply, exchange)) await pause(this.#timers, this.#timeoutMs);
+        else if (reply[0] === Answer.illegalNumber) throw failure(reply);
+        if (tries === WIREBUG_TRIES) throw failure(reply);
+      }
+    } finally {
+      this.#heard = undefined;
+    }
+  }
+
+  end(): void {
+    this.#ended = new SignalboxError("cancelled", "The Color Computer left WireBug before the request was done");
+    this.#heard = undefined;
+    this.#replies.failAll(this.#ended);
+  }
+
+  /** The whole reply, or as much as came in time. */
+  async #ask(exchange: Exchange): Promise<Buffer> {
+    if (this.#ended) throw this.#ended;
+    this.#heard = Buffer.alloc(0);
+    const reply = this.#replies.expect({
+      match: (heard) => (heard.length >= replyLength(heard, exchange) ? heard : undefined),
+      timeoutMs: this.#timeoutMs,
+      silence: "WireBug did not answer",
+    });
+    this.write(exchange.request);
+    return reply.catch((error: unknown) => {
+      if (!this.#heard) throw error;
+      return this.#heard;
+    });
+  }
+}
+
+function replyLength(heard: Buffer, { request, reply, longRefusals }: Exchange): number {
+  return longRefusals || (reply === "packet" && heard[0] === request[0]) ? PACKET_BYTES : 1;
+}
+
+function isAccepted(heard: Buffer, { request, reply }: Exchange): boolean {
+  if (reply === "none") return heard.length === 0;
+  if (reply === "byte") return heard.length === 1 && heard[0] === Answer.ok;
+  return heard.length === PACKET_BYTES && heard[0] === request[0] && hasGoodSum(heard);
+}
+
+function isRefusal(heard: Buffer, exchange: Exchange): boolean {
+  return (
+    heard.length === replyLength(heard, exchange) && (heard[0] === Answer.checksum || heard[0] === Answer.illegalNumber)
+  );
+}
+
+function failure(heard: Buffer): SignalboxError {
+  if (heard[0] === Answer.illegalNumber) return new SignalboxError("refused", "WireBug refused the number of bytes");
+  const advice = `in ${WIREBUG_TRIES} tries: check the cable, and that the layout setting matches the client`;
+  return heard.length === 0
+    ? new SignalboxError("timeout", `WireBug did not answer ${advice}`)
+    : new SignalboxError("bad-reply", `WireBug gave no good answer ${advice}`);
+}
+
+/** Knows whether the Color Computer is in WireBug, and lets one request use the line at a time. */
+export class WireBugLine {
+  /** The target on entry, and `undefined` when it runs again or is lost. */
+  readonly changed = new Signal<WireBugTarget | undefined>();
+  readonly #queue = new TaskQueue("WireBug requests", MAX_WIREBUG_REQUESTS);
+  #halt: Halt | undefined;
+
+  get halt(): Halt | undefined {
+    return this.#halt;
+  }
+
+  enter(halt: Halt): void {
+    this.#halt?.end();
+    this.#halt = halt;
+    this.changed.emit(halt.target);
+  }
+
+  leave(): void {
+    if (!this.#halt) return;
+    this.#halt.end();
+    this.#halt = undefined;
+    this.changed.emit(undefined);
+  }
+
+  /** A task belongs to the stop at which it was asked for, and is never run at a later one. */
+  use<R>(task: (halt: Halt) => R | Promise<R>): Promise<R> {
+    const halt = this.#halt;
+    return this.#queue.run(() => {
+      if (halt && halt === this.#halt) return task(halt);
+      const problem = "The Color Computer is not in WireBug: it must reach a breakpoint or call F$Debug first";
+      throw new SignalboxError("refused", problem, { reason: "not-halted" });
+    });
+  }
+}

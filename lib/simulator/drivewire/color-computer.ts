@@ -1,0 +1,73 @@
+import { toError } from "../../core/errors";
+import { pause, systemTimers, type Cancel, type Timers } from "../../core/timers";
+import type { WireBugLayout } from "../../drivewire/wirebug-packets";
+import type { Channel } from "../../link/channel";
+import { DriveWireClient } from "./client";
+import { DebugTarget } from "./debug-target";
+import { Routine } from "./routine";
+
+const STEP_MS = 1000;
+const STEPS_BETWEEN_BREAKPOINTS = 3;
+
+/**
+ * A Color Computer that starts up on each channel it is given. It reads every mounted disk, writes to a scratch disk
+ * of its own and to no other, prints a report, and answers each line on channel 5 with a turnout position on channel 4.
+ */
+export class ColorComputer {
+  readonly debugTarget = new DebugTarget();
+  readonly #debuggers = new Set<{ layout: WireBugLayout }>();
+  readonly #timers: Timers;
+  #channel: Channel | undefined;
+  #halted = false;
+
+  constructor({ timers = systemTimers }: { readonly timers?: Timers } = {}) {
+    this.#timers = timers;
+  }
+
+  attach(channel: Channel): void {
+    void this.close();
+    this.#channel = channel;
+    const timers = whileOpen(this.#timers, channel);
+    this.#run(channel, timers).catch((error: unknown) => channel.fail(toError(error)));
+  }
+
+  /** Until cancelled, it stops in WireBug after every few seconds of running, and speaks this layout. */
+  setBreakpoints(layout: WireBugLayout): Cancel {
+    const entry = { layout };
+    this.#debuggers.add(entry);
+    return () => {
+      this.#debuggers.delete(entry);
+      // Nobody is left to say go.
+      if (this.#debuggers.size === 0 && this.#halted) void this.close();
+    };
+  }
+
+  async close(): Promise<void> {
+    await this.#channel?.close();
+  }
+
+  async #run(channel: Channel, timers: Timers): Promise<void> {
+    const routine = new Routine(new DriveWireClient(channel, timers), timers);
+    await routine.boot();
+    for (let step = 1; channel.isOpen; step++) {
+      await routine.step();
+      const [debug] = this.#debuggers;
+      if (debug && step % STEPS_BETWEEN_BREAKPOINTS === 0) {
+        this.#halted = true;
+        await this.debugTarget.halt(channel, debug.layout);
+        this.#halted = false;
+      }
+      await pause(timers, STEP_MS);
+    }
+  }
+}
+
+/** Timers that go with the channel. The machine waits for one thing at a time, so only the latest can be running. */
+function whileOpen(timers: Timers, channel: Channel): Timers {
+  let cancel: Cancel = () => undefined;
+  channel.closed.on(() => cancel());
+  return {
+    now: () => timers.now(),
+    after: (ms, action) => (channel.isOpen ? (cancel = timers.after(ms, action)) : cancel),
+  };
+}

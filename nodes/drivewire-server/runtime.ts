@@ -1,0 +1,37 @@
+import { DriveWireServer } from "../../lib/drivewire/server";
+import { ColorComputer } from "../../lib/simulator/drivewire/color-computer";
+import { SCRATCH_DISK } from "../../lib/simulator/drivewire/routine";
+import { defineNode } from "../common/define-node";
+import { openHostLink } from "../common/disk/link";
+import { useDisks } from "../common/disk/use-disks";
+import { CHANNEL_TOPICS, channelInput, reportData } from "./channels";
+import { RunningServers } from "./running";
+import { fields, KIND } from "./settings";
+
+export default defineNode(fields, (node, settings) => {
+  const { timers } = node;
+  const { hdbdos, silenceMs, printQuietMs, serialMode, readOrder } = settings;
+  const { drives, log, now, answer, setWarning } = useDisks(node, settings, {
+    ...KIND,
+    otherTopics: CHANNEL_TOPICS,
+    moreStatus: () => ({ channels: server.serial.openChannels, lineProblem: server.lineProblem?.message }),
+  });
+  const simulator = settings.transport === "simulator" ? new ColorComputer({ timers }) : undefined;
+  const server: DriveWireServer = new DriveWireServer({
+    ...{ drives, log, now, timers, hdbdos, silenceMs, printQuietMs, serialMode, readOrder },
+    // The simulator checks its disk before it writes, but the user may swap it in between.
+    mayWrite: (drive) => !simulator || drives.fileIn(drive) === SCRATCH_DISK,
+  });
+  server.lineProblemChanged.on((problem) => {
+    setWarning(problem);
+    if (problem) node.warn(problem.message);
+  });
+  reportData(node, server, serialMode);
+  node.onInput((msg) => channelInput(server.serial, serialMode, msg) || answer(msg));
+  const link = openHostLink(node, settings, {
+    serve: (channel) => server.attach(channel),
+    simulate: (channel) => simulator?.attach(channel),
+    serial: { flowControl: settings.transport === "serial" && settings.rtscts ? "rtscts" : "none" },
+  });
+  node.onClose(RunningServers.of(node.host).add(node.id, { server, link, simulator }));
+});

@@ -1,0 +1,54 @@
+import { SignalboxError } from "../../lib/core/errors";
+import type { Unsubscribe } from "../../lib/core/signal";
+import type { WireBugLayout } from "../../lib/drivewire/wirebug-packets";
+import { defineNode } from "../common/define-node";
+import type { FlowNode } from "../common/flow-node";
+import { RunningServers, type RunningServer } from "../drivewire-server/running";
+import { carryOut } from "./requests";
+import { fields } from "./settings";
+
+const ANSWERS = 1;
+
+export default defineNode(fields, (node, { server: id, layout }) => {
+  const servers = RunningServers.of(node.host);
+  const noServer = new SignalboxError(
+    "not-found",
+    "Its DriveWire server is missing or disabled: choose one in the form",
+  );
+  let current: RunningServer | undefined;
+  let unwatch: Unsubscribe | undefined;
+  const follow = (): void => {
+    const found = servers.find(id);
+    if (found !== current) {
+      unwatch?.();
+      unwatch = found && watch(node, found, layout);
+      current = found;
+    }
+    if (!found) node.showProblem(noServer);
+  };
+  node.onClose(() => unwatch?.());
+  node.onClose(servers.changed.on(follow));
+  follow();
+  node.onInput(async (msg) => {
+    if (!current) throw noServer;
+    node.send(Object.assign(msg, await carryOut(current.server.wireBug(layout), msg)), ANSWERS);
+  });
+});
+
+function watch(node: FlowNode, { server, link, simulator }: RunningServer, layout: WireBugLayout): Unsubscribe {
+  const bug = server.wireBug(layout);
+  const show = (): void => {
+    const state = bug.target ? "stopped" : link.state.phase === "up" ? "running" : "absent";
+    node.show(node.text(`drivewire-wirebug.status.${state}`, { ...bug.target }));
+  };
+  const subscriptions = [
+    link.stateChanged.on(show),
+    bug.changed.on((target) => {
+      if (target) node.send({ topic: "enter", payload: { ...target } });
+      show();
+    }),
+    simulator?.setBreakpoints(layout),
+  ];
+  show();
+  return () => subscriptions.forEach((unsubscribe) => unsubscribe?.());
+}
