@@ -7,13 +7,15 @@ import { kindInfo, readKind } from "./kinds";
 import type { Row } from "./row";
 import { ROWS, type LocoNetMessage, type MessageInput } from "./table";
 
-const ROWS_BY_OPCODE: readonly (readonly Row[])[] = Array.from({ length: 0x100 }, (_, opcode) =>
-  ROWS.filter(({ fixed: [first] }) => first !== undefined && (opcode & first.mask) === first.value),
-);
+const rowsByOpcode = new Array<readonly Row[] | undefined>(0x100);
+
+function rowsFor(opcode: number): readonly Row[] {
+  return (rowsByOpcode[opcode] ??= ROWS.filter(({ fixed: [first] }) => first && (opcode & first.mask) === first.value));
+}
 
 /** Reads one whole message, as the framer or `readFrame` gives it. It never throws. */
 export function decode(frame: Uint8Array): LocoNetMessage {
-  for (const row of ROWS_BY_OPCODE[frame[0] ?? 0] ?? []) {
+  for (const row of rowsFor(frame[0] ?? 0)) {
     if (row.matches(frame)) return row.decode(frame) as LocoNetMessage;
   }
   return { kind: "unknown", bytes: [...frame] };
@@ -35,13 +37,9 @@ export function describe(message: LocoNetMessage): string {
 
 function chooseRow(rows: readonly Row[], message: Readonly<Record<string, unknown>>): Row {
   for (const row of rows) if (row.misfit(message) === undefined) return row;
-  // The rows that agreed with the most fields are the ones that the sender had in mind.
-  const misfits = rows.flatMap((row) =>
-    row.fields
-      .filter((field) => field === row.misfit(message))
-      .map((field) => ({ ...field, order: row.fields.indexOf(field) })),
-  );
-  const nearest = misfits.reduce((best, misfit) => (misfit.order > best.order ? misfit : best));
-  const allowed = new Set(misfits.filter(({ name }) => name === nearest.name).map(({ field }) => field.allowed));
-  throw badInput(nearest.label, message[nearest.name], [...allowed].join("; or "));
+  // The row that agreed with the most fields is the one that the sender had in mind.
+  const misfits = rows.flatMap((row) => row.misfit(message) ?? []);
+  const { name, label } = misfits.reduce((nearest, misfit) => (misfit.order > nearest.order ? misfit : nearest));
+  const allowed = misfits.filter((misfit) => misfit.name === name).map(({ field }) => field.allowed);
+  throw badInput(label, message[name], [...new Set(allowed)].join("; or "));
 }

@@ -64,7 +64,7 @@ export function integer(place: Bits, { from = 0, max }: { from?: number; max?: n
 
 /** A number that moves a message on to the next row of its kind when it is too large for this one. */
 export function ifSmallEnough(field: Field<number>): Field<number> {
-  return { ...field, fits: (value) => !(Number(value) > (field.range?.max ?? Infinity)) };
+  return { ...field, fits: (value) => !(Number(wordOf(value)) > (field.range?.max ?? Infinity)) };
 }
 
 export function flag(place: Bits, trueWhen: "set" | "clear" = "set"): Field<boolean> {
@@ -103,7 +103,7 @@ export function always<const C extends string | boolean>(constant: C): OptionalF
   const word = String(constant).toLowerCase();
   return {
     ...derived(String(constant), () => constant),
-    fits: (value) => isBlank(value) || String(value).trim().toLowerCase() === word,
+    fits: (value) => isBlank(value) || wordOf(value) === word,
   };
 }
 
@@ -181,6 +181,11 @@ export function group<F extends Fields>(fields: F): Field<Values<F>> {
       for (const [name, field] of entries) field.write(frame, value[name], `${label}.${name}`);
     },
   };
+}
+
+function wordOf(value: unknown): string | undefined {
+  const isSimple = typeof value === "string" || typeof value === "number" || typeof value === "boolean";
+  return isSimple ? String(value).trim().toLowerCase() : undefined;
 }
 
 /** The whole numbers from `first` to `last`. */

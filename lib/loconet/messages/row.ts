@@ -38,6 +38,8 @@ interface ByteBits {
 
 interface NamedField {
   readonly name: string;
+  readonly order: number;
+  /** What an error calls it. */
   readonly label: string;
   readonly field: Field<unknown>;
 }
@@ -59,20 +61,24 @@ export class Row<M = unknown, I = unknown> {
     this.layout = layout;
     this.length = frameLength(pattern[0]?.value ?? 0, pattern[1]?.value ?? 0);
     this.fixed = pattern.filter(({ mask }) => mask !== 0);
-    this.fields = Object.entries(layout.fields).map(([name, field]) => ({
+    this.fields = Object.entries(layout.fields).map(([name, field], order) => ({
       name,
-      label: `${layout.kind} ${name}`,
+      order,
+      label: name === layout.kind ? name : `${layout.kind} ${name}`,
       field,
     }));
     this.#guards = Object.values(layout.fields).filter((field) => "accepts" in field);
-    const named = [...pattern, ...this.fields.flatMap(({ field }) => field.place)];
-    this.#reserved = Array.from({ length: this.length - 1 }, (_, index) => ({
-      index,
-      mask: named.reduce((mask, span) => (span.index === index ? mask & ~span.mask : mask), DATA_BITS),
-      value: layout.usual?.[index] ?? 0,
-    })).filter(({ mask }) => mask !== 0);
+    const unnamed = new Uint8Array(this.length - 1).fill(DATA_BITS);
+    const claim = ({ index, mask }: Omit<ByteBits, "value">): void => {
+      unnamed[index] = (unnamed[index] ?? 0) & ~mask;
+    };
+    pattern.forEach(claim);
+    for (const { field } of this.fields) field.place.forEach(claim);
+    this.#reserved = Array.from(unnamed, (mask, index) => ({ index, mask, value: layout.usual?.[index] ?? 0 })).filter(
+      ({ mask }) => mask !== 0,
+    );
     this.#blank = new Uint8Array(this.length);
-    for (const { index, value } of [...pattern, ...this.#reserved]) {
+    for (const { index, value } of [...this.fixed, ...this.#reserved]) {
       this.#blank[index] = (this.#blank[index] ?? 0) | value;
     }
   }

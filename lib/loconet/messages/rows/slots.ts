@@ -1,11 +1,23 @@
 /** The command station's slots, each of which holds a locomotive: asking for, reading, writing and linking them. */
 import { toHex } from "../../../core/hex";
 import { bits, join, type Bits } from "../bits";
-import { always, byteList, choice, flag, integer, orElse, run, switches, type OptionalField } from "../fields";
+import {
+  always,
+  byteList,
+  choice,
+  flag,
+  integer,
+  orElse,
+  run,
+  switches,
+  type Field,
+  type OptionalField,
+} from "../fields";
 import { row } from "../row";
 import { direction, F0_TO_F4, pagedSlot, pair, sayFunctions, saySpeed, slotWrite, track } from "../shared-fields";
 
 const LAST_LOCO_SLOT = 119;
+const SLOTS_IN_A_PAGE = 128;
 
 export type SlotUsage = "free" | "common" | "idle" | "inUse";
 export type ConsistRole = "none" | "top" | "member" | "middle";
@@ -24,6 +36,10 @@ function statusFields(index: number): {
     speedSteps: orElse(128, choice(bits(index, 0x03), [28, "trinary", 14, 128])),
     advancedConsist: orElse(false, flag(bits(index, 0x04))),
   };
+}
+
+function onlySystem(slot: Field<number>): Field<number> {
+  return { ...slot, accepts: (frame) => slot.read(frame) % SLOTS_IN_A_PAGE > LAST_LOCO_SLOT };
 }
 
 const sayUsage = (usage: SlotUsage): string => (usage === "inUse" ? "in use" : usage);
@@ -119,7 +135,7 @@ export const slotRows = [
       first: 3,
       last: 12,
     },
-    { expanded: true, pattern: "1110.110 15 .. 01111...", slot: pagedSlot(3, 2), first: 4, last: 19 },
+    { expanded: true, pattern: "1110.110 15", slot: onlySystem(pagedSlot(3, 2)), first: 4, last: 19 },
   ].map(({ expanded, pattern, slot, first, last }) =>
     row({
       kind: "systemSlot",
