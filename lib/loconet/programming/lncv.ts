@@ -1,0 +1,86 @@
+/** LNCVs. A module takes writes from a start message until a stop, so each request opens and closes its own turn. */
+import type { LocoNetBus } from "../bus";
+import { gather } from "../gather";
+import type { LocoNetMessage } from "../messages/table";
+import { ackCode } from "../requests";
+import { failure, type FailureReason } from "./failure";
+import type { Access, LncvRequest } from "./request";
+
+const LNCV_OPCODE = 0xed;
+const ANY_MODULE = 0xffff;
+const ADDRESS_CV = 0;
+const TAKEN = 0x7f;
+const DISCOVERY_MS = 2000;
+
+/** Makers disagree on which of 2 and 3 is which. */
+const NOT_STORED: [FailureReason, string] = ["not-stored", "it is read-only, or the value is out of range"];
+const REFUSALS: Readonly<Record<number, [FailureReason, string]>> = {
+  1: ["no-such-cv", "the module has no such LNCV"],
+  2: NOT_STORED,
+  3: NOT_STORED,
+};
+
+export interface LncvModule {
+  readonly deviceClass: number;
+  readonly address: number;
+}
+
+export async function programLncv(
+  bus: LocoNetBus,
+  request: LncvRequest,
+  signal?: AbortSignal,
+): Promise<number | LncvModule[]> {
+  const { deviceClass } = request;
+  const started = new Set([request.operation === "discover" ? ANY_MODULE : request.address]);
+  if (request.operation === "write" && request.cv === ADDRESS_CV) started.add(request.value);
+  try {
+    return await (request.operation === "discover" ? discover(bus, deviceClass, signal) : access(bus, request));
+  } finally {
+    // A module that is left started would take the next write meant for another.
+    for (const moduleAddress of bus.state.phase === "up" ? started : []) {
+      await bus.send({ kind: "lncv", operation: "stop", deviceClass, moduleAddress }).catch(() => undefined);
+    }
+  }
+}
+
+function discover(bus: LocoNetBus, deviceClass: number, signal: AbortSignal | undefined): Promise<LncvModule[]> {
+  const pick = (message: LocoNetMessage): LncvModule | undefined => {
+    const address = valueIn(message, deviceClass, ADDRESS_CV);
+    return address === undefined ? undefined : { deviceClass, address };
+  };
+  const start = { kind: "lncv", operation: "start", deviceClass, moduleAddress: ANY_MODULE } as const;
+  return gather(bus, start, { pick, windowMs: DISCOVERY_MS, signal });
+}
+
+async function access(bus: LocoNetBus, request: LncvModule & Access<number>): Promise<number> {
+  const { deviceClass, address, cv } = request;
+  const failed = `LNCV ${cv} was not ${request.operation === "write" ? "written" : "read"}`;
+  const silence = `${failed}: timeout, with no answer from module ${address} of class ${deviceClass}`;
+  const moduleAddress = await bus.request(
+    { kind: "lncv", operation: "start", deviceClass, moduleAddress: address },
+    { match: (message) => valueIn(message, deviceClass, ADDRESS_CV), silence },
+  );
+  const acknowledgement = (message: LocoNetMessage): number | undefined => {
+    const code = ackCode(message, LNCV_OPCODE);
+    const refusal = REFUSALS[code ?? TAKEN];
+    if (refusal) throw failure(refusal[0], `${failed}: ${refusal[1]}`);
+    return code;
+  };
+  if (request.operation === "write") {
+    const { value } = request;
+    const match = (message: LocoNetMessage): number | undefined =>
+      acknowledgement(message) === TAKEN ? value : undefined;
+    return bus.request(
+      { kind: "lncv", operation: "write", deviceClass, cv, value },
+      { match, silence, againIfBusy: true },
+    );
+  }
+  const match = (message: LocoNetMessage): number | undefined =>
+    acknowledgement(message) === undefined ? valueIn(message, deviceClass, cv) : undefined;
+  return bus.request({ kind: "lncv", operation: "read", deviceClass, cv, moduleAddress }, { match, silence });
+}
+
+function valueIn(message: LocoNetMessage, deviceClass: number, cv: number): number | undefined {
+  if (message.kind !== "lncv" || message.operation !== "value") return undefined;
+  return message.deviceClass === deviceClass && message.cv === cv ? message.value : undefined;
+}

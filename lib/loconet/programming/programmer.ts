@@ -1,0 +1,68 @@
+import { toError } from "../../core/errors";
+import { TaskQueue } from "../../core/task-queue";
+import type { LocoNetBus } from "../bus";
+import { wait } from "../gather";
+import { programOnMain, programOnTrack } from "./decoder";
+import { programLncv, type LncvModule } from "./lncv";
+import { programBoard, programStation } from "./option-switches";
+import { readRequest, type OptionState, type ProgrammingRequest } from "./request";
+import { programSv1, programSv2, type SvModule } from "./sv";
+
+/** Room for every CV of a decoder, twice over. */
+export const MAX_PROGRAMMING_REQUESTS = 2048;
+/** Writes on the main that come faster than this overrun the command station. */
+const GAP_MS = 100;
+
+export type ProgrammingResult = number | number[] | OptionState | SvModule | SvModule[] | LncvModule[];
+
+/** Acknowledgements do not say whom they answer, so all programming on one bus waits in one line. */
+const lines = new WeakMap<LocoNetBus, { readonly queue: TaskQueue; restUntil: number }>();
+
+/**
+ * Reads or writes a setting of a decoder, the command station, a board or a module, when its turn comes. Every
+ * part of the request is checked. `signal` withdraws a request that has not begun.
+ */
+export async function program(
+  bus: LocoNetBus,
+  request: ProgrammingRequest,
+  signal?: AbortSignal,
+): Promise<ProgrammingResult> {
+  const checked = readRequest({ ...request });
+  const line = lines.get(bus) ?? {
+    queue: new TaskQueue("programming requests", MAX_PROGRAMMING_REQUESTS),
+    restUntil: 0,
+  };
+  lines.set(bus, line);
+  return line.queue.run(async () => {
+    await wait(bus.timers, line.restUntil - bus.timers.now(), signal);
+    try {
+      return await perform(bus, checked, signal);
+    } catch (thrown) {
+      // What waits behind would otherwise be sent whenever the link came back, perhaps to another locomotive.
+      const error = toError(thrown);
+      if (error.code === "link-down" || error.code === "closed") line.queue.failWaiting(error);
+      throw error;
+    } finally {
+      line.restUntil = bus.timers.now() + GAP_MS;
+    }
+  });
+}
+
+function perform(bus: LocoNetBus, request: ProgrammingRequest, signal?: AbortSignal): Promise<ProgrammingResult> {
+  switch (request.target) {
+    case "track":
+      return programOnTrack(bus, request, signal);
+    case "main":
+      return programOnMain(bus, request, signal);
+    case "station":
+      return programStation(bus, request);
+    case "board":
+      return programBoard(bus, request);
+    case "sv1":
+      return programSv1(bus, request);
+    case "sv2":
+      return programSv2(bus, request, signal);
+    case "lncv":
+      return programLncv(bus, request, signal);
+  }
+}
