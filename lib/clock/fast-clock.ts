@@ -50,6 +50,11 @@ export interface RequestOptions {
   readonly nearestRate?: boolean;
 }
 
+export interface DriveOptions {
+  /** Whether a device on the bus may set the clock. Otherwise the bus is put back in step. */
+  readonly remoteControl?: boolean;
+}
+
 export interface FastClockOptions extends ClockChange {
   /** How much of the first minute has gone, from 0 to 1. */
   readonly progress?: number;

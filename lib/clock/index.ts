@@ -6,6 +6,7 @@ export {
   type ClockReading,
   type ClockState,
   type ClockUpdate,
+  type DriveOptions,
   type FastClockOptions,
   type ModelDateTime,
   type RequestOptions,
@@ -14,3 +15,8 @@ export { readRate } from "./rate";
 export { resumeClock, SAVED_CLOCK, type ResumedClock, type SavedClock } from "./resume";
 export { watchSchedule, type Schedule } from "./schedule";
 export { formatTime, readTimeOfDay, type HourAndMinute } from "./time-of-day";
+export { driveLocoNet } from "./loconet-driver";
+export { followLocoNet } from "./loconet-follower";
+export { followOpenLcb } from "./openlcb-follower";
+export { driveOpenLcb } from "./openlcb-generator";
+export type { BroadcastTimeOptions, EventLayout } from "./time-events";

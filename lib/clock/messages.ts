@@ -1,6 +1,6 @@
 /** The clock as a flow sees it: the message that it sends and the commands that it takes. */
 import { isBlank, isRecord, readChoice, readInteger, readOnOff } from "../core/values";
-import { formatDate, readDate } from "./calendar";
+import { addDays, formatDate, readDate } from "./calendar";
 import type { ClockChange, ClockReading, FastClock } from "./fast-clock";
 import { readRate } from "./rate";
 import { minutesBetween, readTimeOfDay } from "./time-of-day";
@@ -24,7 +24,7 @@ const TOPICS = ["set", "rate", "start", "stop", "date", "clock"] as const;
 const DAYS = { min: -1e9, max: 1e9 };
 
 export function clockDetails({ hour, minute, day, rate, running, date }: ClockReading): ClockDetails {
-  return { hour, minute, day, rate, running, date: formatDate(date) };
+  return { hour, minute, day, rate, running, date: formatDate(addDays(date, 0)) };
 }
 
 export function runCommand(clock: FastClock, { topic, payload, clock: details }: ClockCommand): Promise<void> {
