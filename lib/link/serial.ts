@@ -13,6 +13,8 @@ export interface SerialOptions {
   /** Modem lines to set after opening; both are raised unless told otherwise. */
   readonly rts?: boolean;
   readonly dtr?: boolean;
+  /** `false` leaves DTR raised after closing, for a board such as an Arduino that resets when it rises again. */
+  readonly hangUpOnClose?: boolean;
 }
 
 const FLUSH_MS = 500;
@@ -45,6 +47,7 @@ export async function dialSerial(options: SerialOptions): Promise<Channel> {
     rtscts: flowControl === "rtscts",
     xon: software,
     xoff: software,
+    hupcl: options.hangUpOnClose ?? true,
     autoOpen: false,
   });
   await new Promise<void>((resolve, reject) => {

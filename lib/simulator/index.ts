@@ -1,0 +1,3 @@
+export * from "./drivewire";
+export * from "./loconet";
+export * from "./openlcb";
