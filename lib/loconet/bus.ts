@@ -17,7 +17,7 @@ import { SlotDirectory } from "./slot-directory";
 import { Supervisor } from "./supervisor";
 import type { LocoNetTransport } from "./transports/transport";
 import { isTurnoutRequest, Turnouts } from "./turnouts";
-import { isUrgent, wouldUndo } from "./urgency";
+import { isUrgent, restampPower, wouldUndo } from "./urgency";
 
 const INTERROGATION_GROUPS = [4, 5, 6, 7, 0, 1, 2, 3];
 const INTERROGATION_GAP_MS = 500;
@@ -78,6 +78,9 @@ export class LocoNetBus implements HasLinkState {
     this.#turnouts = new Turnouts(this.#queue, echoes ? ANSWER_GAP_MS.echoed : ANSWER_GAP_MS.unechoed, timers);
     this.#requests = new Requests(this.#queue, timers);
     this.#supervisor.stateChanged.on((state) => this.#follow(state));
+    this.on("power", ({ message }) => {
+      for (const { bytes } of this.#queue.commands) restampPower(bytes, message.state);
+    });
   }
 
   /** The transport's state, except that it is `down` while the peer takes no messages. */

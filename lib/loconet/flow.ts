@@ -16,10 +16,11 @@ export interface FlowMessage {
 }
 
 /** A new message that shares nothing with any other. */
-export function toFlow({ message, bytes, own, locoAddress }: Heard): FlowMessage {
+export function toFlow({ message, bytes, own, origin, locoAddress }: Heard): FlowMessage {
   const loconet = copyMessage(message) as FlowMessage["loconet"];
   loconet.hex = toHex(bytes);
-  loconet.own = own;
+  // What we pass on for JMRI or a gateway is someone else's doing.
+  loconet.own = own && origin === undefined;
   if (locoAddress !== undefined) loconet.locoAddress = locoAddress;
   return { topic: topicOf(message), payload: payloadOf(message), loconet };
 }

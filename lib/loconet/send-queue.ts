@@ -66,6 +66,10 @@ export class SendQueue {
     return this.#inFlight?.bytes;
   }
 
+  get commands(): readonly Outgoing[] {
+    return this.#lanes.normal;
+  }
+
   /** Writes at once when the line is free. */
   add(message: Outgoing): void {
     const lane = this.#lanes[message.priority];

@@ -22,11 +22,12 @@ export function serialTransport(
 ): LocoNetTransport {
   const preset: InterfacePreset = INTERFACES[options.interface];
   const { flowControl, dtr = true, fallbackBaudRate, echoes = true } = preset;
-  const openAt = (baudRate: number): Promise<Channel> =>
-    openPort({ path: options.path, baudRate, flowControl, rts: true, dtr });
+  const baudRate = options.baudRate ?? preset.baudRate;
+  const openAt = (rate: number): Promise<Channel> =>
+    openPort({ path: options.path, baudRate: rate, flowControl, rts: true, dtr });
   const dial = (): Promise<Channel> => {
-    const first = openAt(options.baudRate ?? preset.baudRate);
-    return options.baudRate || !fallbackBaudRate ? first : first.catch(() => openAt(fallbackBaudRate));
+    const first = openAt(baudRate);
+    return fallbackBaudRate && baudRate === preset.baudRate ? first.catch(() => openAt(fallbackBaudRate)) : first;
   };
   const link = new DialLink(printable(options.path), dial, timers);
   return linkTransport(link, presetDialect(preset, timers), { echoTimeoutMs: echoes ? ECHO_TIMEOUT_MS : undefined });

@@ -153,6 +153,13 @@ describe("LocoNet bus", () => {
       assert.deepEqual(sent.slice(1, 4), ["A0 01 01 5F", POWER_OFF, "A0 02 32 6F"]);
       assert.equal(station.power, "off");
     });
+
+    it("does not let a waiting clock write turn the power back on", async () => {
+      const { bus, sent } = await simulatedBus();
+      const setClock = { kind: "clock", hour: 6, minute: 0, setBy: 1, track: bus.trackStatus };
+      await Promise.all([sensor(1), setClock, { kind: "power", state: "off" }].map((message) => bus.send(message)));
+      assert.equal(sent[2].slice(0, -3), "EF 0E 7B 01 6C 78 43 06 6E 00 40 01 00");
+    });
   });
 
   describe("turnouts", () => {

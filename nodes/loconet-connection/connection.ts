@@ -1,0 +1,56 @@
+import type { Timers } from "../../lib/core/timers";
+import { memoryLink } from "../../lib/link/memory";
+import { tcpLink } from "../../lib/link/tcp";
+import { LocoNetBus } from "../../lib/loconet/bus";
+import { lbServerTransport } from "../../lib/loconet/transports/lbserver";
+import { rawTransport } from "../../lib/loconet/transports/raw";
+import { serialTransport } from "../../lib/loconet/transports/serial";
+import type { LocoNetTransport } from "../../lib/loconet/transports/transport";
+import { z21Transport } from "../../lib/loconet/transports/z21";
+import { SimulatedLayout } from "../../lib/simulator/loconet/layout";
+import type { Settings } from "../common/fields";
+import type { FlowNode } from "../common/flow-node";
+import type { fields } from "./settings";
+
+/** What a node gets from `node.use(settings.connection)`. */
+export interface LocoNetConnection {
+  readonly bus: LocoNetBus;
+  /** The layout at the other end, when the transport is the simulator. */
+  readonly simulator?: SimulatedLayout;
+}
+
+type ConnectionSettings = Settings<typeof fields>;
+
+/** Opens the bus that the settings describe, for as long as its owner runs. */
+export function connect(owner: Pick<FlowNode, "timers" | "onClose">, settings: ConnectionSettings): LocoNetConnection {
+  const { timers } = owner;
+  const { transport, simulator } = chooseTransport(settings, timers);
+  const bus = new LocoNetBus(transport, { timers, interrogate: settings.interrogate, offPulse: settings.offPulse });
+  owner.onClose(async () => {
+    await bus.close();
+    simulator?.close();
+  });
+  bus.open();
+  return { bus, simulator };
+}
+
+function chooseTransport(
+  settings: ConnectionSettings,
+  timers: Timers,
+): { transport: LocoNetTransport; simulator?: SimulatedLayout } {
+  const endpoint = (): { host: string; port: number } => ({ host: settings.host, port: settings.port });
+  switch (settings.transport) {
+    case "simulator": {
+      const simulator = new SimulatedLayout({ timers });
+      return { transport: rawTransport(memoryLink((far) => simulator.attach(far), timers)), simulator };
+    }
+    case "serial":
+      return { transport: serialTransport(settings, timers) };
+    case "lbserver":
+      return { transport: lbServerTransport(tcpLink(endpoint(), timers), timers) };
+    case "tcp":
+      return { transport: rawTransport(tcpLink(endpoint(), timers)) };
+    case "z21":
+      return { transport: z21Transport(endpoint(), timers) };
+  }
+}

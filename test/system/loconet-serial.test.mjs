@@ -1,0 +1,33 @@
+import assert from "node:assert/strict";
+import { serialCable } from "#support/pty";
+import { sensorTurnoutRig } from "#support/sensor-turnout";
+
+describe("a sensor throws a turnout, over a pty", () => {
+  it("works through a PR3, after a replug, after a silence, and after a deploy", async () => {
+    const rig = sensorTurnoutRig();
+    const cable = await serialCable((channel) => rig.station.attach(channel));
+    const link = { transport: "serial", interface: "pr3", path: cable.path };
+    const red = await rig.start(link);
+    const shows = (cause) => red.until(() => cause.test(red.status("sensor-turnout-out").text));
+    await red.until(() => rig.wire.length > 0);
+    assert.equal(rig.wire[0], "D3 10 00 00 00 3C");
+    await rig.expectToWork(red);
+
+    await cable.unplug();
+    await shows(/does not exist/);
+    await cable.plug();
+    await rig.expectToWork(red);
+
+    rig.station.faults.silent = true;
+    red.send("sensor-turnout-out", { payload: true });
+    await shows(/does not answer/);
+    rig.station.faults.silent = false;
+    await red.until(() => red.status("sensor-turnout-out").shape === "dot");
+    assert.equal(rig.station.turnout(1), "closed");
+    await rig.expectToWork(red);
+
+    await red.deploy(rig.flow(link));
+    await rig.expectToWork(red);
+    assert.doesNotMatch(red.log, /in use/);
+  });
+});
