@@ -1,0 +1,9 @@
+import { defineEditor } from "../common/editor/define-editor";
+import { fields } from "./settings";
+
+defineEditor("fast-clock-schedule", {
+  family: "clock",
+  fields,
+  outputs: 1,
+  label: ({ from, until }) => [from, until].filter(Boolean).join(" – "),
+});

@@ -1,0 +1,20 @@
+import { clockDetails } from "../../lib/clock/messages";
+import { watchSchedule } from "../../lib/clock/schedule";
+import { formatTime, toHourAndMinute } from "../../lib/clock/time-of-day";
+import { defineNode } from "../common/define-node";
+import { useClock } from "../fast-clock-source/source";
+import { fields } from "./settings";
+
+export default defineNode(fields, (node, { clock: source, topic, ...schedule }) => {
+  const clock = useClock(node, source);
+  const text = (key: string, time: number): string =>
+    node.text(`fast-clock-schedule.status.${key}`, { time: formatTime(toHourAndMinute(time)) });
+  const report = (inside: boolean): void => {
+    const { now } = clock;
+    const key = schedule.until === undefined ? "sent" : inside ? "on" : "off";
+    node.report({ topic, payload: inside, clock: clockDetails(now) }, text(key, now.time));
+  };
+  if (schedule.until === undefined) node.show(text("due", schedule.from));
+  // The nodes that it is wired to may not exist until this turn is over.
+  node.onClose(node.timers.after(0, () => node.onClose(watchSchedule(clock, { ...schedule, seed: node.id }, report))));
+});

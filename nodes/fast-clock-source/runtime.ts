@@ -1,0 +1,43 @@
+import { FastClock, type ClockChange } from "../../lib/clock/fast-clock";
+import { driveLocoNet } from "../../lib/clock/loconet-driver";
+import { followLocoNet } from "../../lib/clock/loconet-follower";
+import { resumeClock, SAVED_CLOCK } from "../../lib/clock/resume";
+import type { SignalboxError } from "../../lib/core/errors";
+import { Signal } from "../../lib/core/signal";
+import { defineConfigNode } from "../common/define-node";
+import type { Settings } from "../common/fields";
+import type { FlowNode } from "../common/flow-node";
+import { fields } from "./settings";
+import type { ClockSource } from "./source";
+
+export default defineConfigNode(fields, (node, settings): ClockSource => {
+  const { follow } = settings;
+  const loconet = settings.loconet && node.use(settings.loconet).bus;
+  const clock = startClock(node, settings);
+  const problems = new Signal<SignalboxError>();
+  let logged: string | undefined;
+  const report = (problem: SignalboxError): void => {
+    if (problem.message !== logged) node.warn((logged = problem.message));
+    problems.emit(problem);
+  };
+
+  if (loconet && follow === "loconet") node.onClose(followLocoNet(clock, loconet, report));
+  if (loconet && follow !== "loconet") node.onClose(driveLocoNet(clock, loconet, settings));
+  return { clock, problems, leader: follow === "loconet" ? loconet : undefined };
+});
+
+function startClock(node: FlowNode, settings: Settings<typeof fields>): FastClock {
+  const internal = settings.follow === "internal";
+  const start: ClockChange = {
+    ...(settings.follow !== "openlcb" && { date: settings.date }),
+    ...(internal && { time: settings.time, rate: settings.rate, running: settings.running }),
+  };
+  if (internal && settings.resume) {
+    const resumed = resumeClock(node.stateFile(SAVED_CLOCK), start, node.timers);
+    node.onClose(() => resumed.close());
+    return resumed.clock;
+  }
+  const clock = new FastClock({ ...start, timers: node.timers });
+  node.onClose(() => clock.close());
+  return clock;
+}

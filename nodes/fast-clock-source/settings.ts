@@ -1,0 +1,26 @@
+import { readDate } from "../../lib/clock/calendar";
+import { readRate } from "../../lib/clock/rate";
+import { readTimeOfDay } from "../../lib/clock/time-of-day";
+import type { LocoNetConnection } from "../loconet-connection/connection";
+import { choice, configNode, flag, optional, parsed, type ConfigRef, type Field, type Saved } from "../common/fields";
+
+const isInternal = (saved: Saved): boolean => saved.follow === "internal";
+const drivesABus = (saved: Saved): boolean => ["loconet", "openlcb"].some((bus) => saved[bus] && saved.follow !== bus);
+
+/** Optional, unless it is the bus to follow. */
+function connection<Service>(bus: string, what: string): Field<ConfigRef<Service> | undefined> {
+  const required = configNode<Service>(`${bus}-connection`, { what });
+  const field = optional(required);
+  return { ...field, read: (name, id, saved) => (saved.follow === bus ? required : field).read(name, id, saved) };
+}
+
+export const fields = {
+  follow: choice(["internal", "loconet", "openlcb"], "internal"),
+  time: parsed(readTimeOfDay, "06:00", { when: isInternal }),
+  rate: parsed(readRate, 4, { when: isInternal }),
+  running: flag(true, { when: isInternal }),
+  resume: flag(true, { when: isInternal }),
+  loconet: connection<LocoNetConnection>("loconet", "LocoNet connection"),
+  remoteControl: flag(true, { when: drivesABus }),
+  date: optional(parsed(readDate, "", { advanced: true, when: (saved) => saved.follow !== "openlcb" })),
+};

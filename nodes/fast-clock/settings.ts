@@ -1,0 +1,3 @@
+import { clockField } from "../fast-clock-source/source";
+
+export const fields = { clock: clockField };

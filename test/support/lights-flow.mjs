@@ -1,0 +1,31 @@
+import assert from "node:assert/strict";
+import { example, startNodeRed } from "./node-red.mjs";
+
+const LIGHTS = [101, 102, 103];
+
+/** Plays an evening through the lights example in a real Node-RED, whose `link` settings lead to the `station`. */
+export async function playEvening(station, link) {
+  const source = { time: "17:35", rate: 600, running: false };
+  const red = await startNodeRed(
+    example("lights-follow-the-clock", { "loconet-connection": link, "fast-clock-source": source }),
+  );
+  const stationShows = (hour, minute, rate) => {
+    const clock = station.clock.read();
+    return clock.hour === hour && clock.minute === minute && clock.rate === rate;
+  };
+  const allAre = (position) => LIGHTS.every((address) => station.turnout(address) === position);
+  await red.until(() => stationShows(17, 35, 0));
+  assert.ok(allAre("closed"));
+
+  red.send("lights-start");
+  await red.until(() => allAre("thrown"));
+  red.send("lights-stop");
+  await red.until(() => station.clock.read().rate === 0);
+  red.send("lights-noon");
+  await red.until(() => allAre("closed") && stationShows(12, 0, 0));
+
+  // A throttle sets the clock to the evening.
+  station.transmit({ kind: "clock", hour: 21, minute: 0, rate: 0 });
+  await red.until(() => allAre("thrown"));
+  assert.doesNotMatch(red.log, /\[error\]/);
+}
