@@ -3,7 +3,7 @@ import { asOnOff, isBlank, readChoice, readInteger } from "../core/values";
 import { REST, type Field } from "./fields";
 import { EVENT_ID_BYTES, readNodeId, type NodeId } from "./ids";
 import { checkSendable, describeAddress, hexWord, type Message } from "./message";
-import { MESSAGE_TABLE } from "./message-table";
+import { MESSAGE_KINDS, MESSAGE_TABLE } from "./message-table";
 
 export const EVENT_STATES = ["valid", "invalid", "unknown"] as const;
 export type EventState = (typeof EVENT_STATES)[number];
@@ -41,8 +41,6 @@ const ROWS: Readonly<Record<MessageKind, Row>> = {
   unknown: { words: "Unknown message", mti: -1, fields: { data: REST } },
 };
 
-export const MESSAGE_KINDS = Object.keys(ROWS) as readonly MessageKind[];
-
 /** Every MTI of a kind. */
 export function mtisOf(kind: MessageKind): number[] {
   const { mti, simple, addressed, withData, states } = ROWS[kind];
@@ -56,10 +54,11 @@ export function decodeMessage({ mti, data }: Pick<Message, "mti" | "data">): Dec
   const kind = KIND_BY_MTI.get(mti) ?? "unknown";
   const { fields, states, simple } = ROWS[kind];
   const decoded: Record<string, unknown> = { kind, mti };
+  const bytes = Buffer.from(data);
   let at = 0;
   for (const [key, field] of Object.entries(fields)) {
-    if (field.required && data.length < at + field.size) return { kind: "unknown", mti, data: REST.read(data) };
-    decoded[key] = field.read(data.subarray(at, at + field.size));
+    if (field.required && data.length < at + field.size) return { kind: "unknown", mti, data: bytes };
+    decoded[key] = field.read(bytes.subarray(at, at + field.size));
     at += field.size;
   }
   if (states) decoded.state = EVENT_STATES.find((state) => states[state] === mti);

@@ -79,7 +79,7 @@ export const MTI: Field<number> = { ...WORD, words: (mti) => `MTI ${hexWord(mti)
 
 export const REST: Field<Uint8Array> = {
   size: Infinity,
-  read: (bytes) => Buffer.from(bytes),
+  read: (bytes) => bytes,
   write: (what, value) => (isBlank(value) ? NO_DATA : readBytes(what, value)),
   words: (bytes) => toHex(bytes),
 };

@@ -25,6 +25,10 @@ function asId(value: unknown, length: number): string | undefined {
   return digits.length === length * 2 ? digits.replace(/..(?!$)/g, "$&.") : undefined;
 }
 
+export function asNodeId(value: unknown): NodeId | undefined {
+  return asId(value, NODE_ID_BYTES);
+}
+
 export function asEventId(value: unknown): EventId | undefined {
   return asId(value, EVENT_ID_BYTES);
 }
@@ -36,7 +40,7 @@ export function readEventId(what: string, value: unknown): EventId {
 }
 
 export function readNodeId(what: string, value: unknown): NodeId {
-  const id = asId(value, NODE_ID_BYTES);
+  const id = asNodeId(value);
   if (id === undefined) throw badInput(what, value, "6 bytes in hex, such as 05.01.01.01.22.00");
   return id;
 }

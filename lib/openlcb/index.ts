@@ -1,9 +1,9 @@
+export { ADAPTERS, HUB_PORT, type Adapter, type AdapterName } from "./adapters";
 export { OpenLcbBus, type BusOptions } from "./bus";
 export {
   decodeMessage,
   describeMessage,
   encodeMessage,
-  MESSAGE_KINDS,
   type DecodedMessage,
   type EventState,
   type MessageKind,
@@ -22,7 +22,9 @@ export type { FrameCounts } from "./hub";
 export { idOwner } from "./id-owners";
 export { eventOf, idBytes, randomNodeId, readEventId, readNodeId, type EventId, type NodeId } from "./ids";
 export type { LocalNode, NodeOptions } from "./local-node";
+export { announceHub, findHubs, type FoundHub } from "./mdns";
 export type { Address, Message } from "./message";
+export { MESSAGE_KINDS } from "./message-table";
 export type { Question } from "./messenger";
 export { Mti } from "./mti";
 export type { Protocol } from "./protocols";

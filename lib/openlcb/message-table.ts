@@ -66,3 +66,5 @@ export const MESSAGE_TABLE = {
   "train-command": { words: "Train command", mti: Mti.trainCommand, fields: { data: REST } },
   "train-reply": { words: "Train reply", mti: Mti.trainReply, fields: { data: REST } },
 } as const;
+
+export const MESSAGE_KINDS = [...(Object.keys(MESSAGE_TABLE) as (keyof typeof MESSAGE_TABLE)[]), "unknown"] as const;

@@ -1,5 +1,5 @@
 import { SignalboxError, toError } from "../core/errors";
-import { Signal, type Subscribable, type Unsubscribe } from "../core/signal";
+import { KeyedSignal, Signal, type Listener, type Subscribable, type Unsubscribe } from "../core/signal";
 import type { Timers } from "../core/timers";
 import type { LinkState } from "../link/link";
 import { Assembler, type Route } from "./assembler";
@@ -60,6 +60,7 @@ export class Segment {
   readonly states: EventStates = new EventStates();
   readonly #frames = new Signal<FrameTraffic>();
   readonly #traffic = new Signal<Message>();
+  readonly #byMti = new KeyedSignal<number, Message>();
   readonly #problem = new Signal<SignalboxError>();
   readonly #outageChanged = new Signal();
   readonly #assembler: Assembler;
@@ -102,6 +103,11 @@ export class Segment {
 
   get isLive(): boolean {
     return this.#live;
+  }
+
+  /** The part of {@link traffic} that has this MTI. */
+  on(mti: number, listener: Listener<Message>): Unsubscribe {
+    return this.#byMti.on(mti, listener);
   }
 
   setOutage(outage: LinkState | undefined): void {
@@ -207,6 +213,7 @@ export class Segment {
     if (isEvent) this.#event(message);
     else this.#learnFrom(message);
     this.#traffic.emit(message);
+    this.#byMti.emit(mti, message);
     if (destinationAlias !== undefined) this.#holder(destinationAlias)?.receive(message);
     else for (const member of this.#members) member.receive(message);
   }

@@ -1,0 +1,56 @@
+import { listenLink } from "../../lib/link/listen";
+import { memoryLink } from "../../lib/link/memory";
+import { serialLink } from "../../lib/link/serial";
+import { tcpLink } from "../../lib/link/tcp";
+import { ADAPTERS } from "../../lib/openlcb/adapters";
+import type { BusOptions } from "../../lib/openlcb/bus";
+import { SimulatedIoBoard } from "../../lib/simulator/openlcb/io-board";
+import type { Settings } from "../common/fields";
+import type { FlowNode } from "../common/flow-node";
+import type { fields } from "./settings";
+
+type ConnectionSettings = Settings<typeof fields>;
+type Links = Pick<BusOptions, "link" | "hub" | "dialect" | "baudRate"> & { readonly board?: SimulatedIoBoard };
+
+function adapterLink({ timers }: FlowNode, settings: ConnectionSettings): Links {
+  if (settings.path === undefined) return {};
+  const { path, baudRate } = settings;
+  const adapter = ADAPTERS[settings.adapter];
+  return { link: serialLink({ ...adapter, path, baudRate }, timers), dialect: adapter.dialect, baudRate };
+}
+
+/** The links that the settings ask for, not yet open. */
+export function makeLinks(node: FlowNode, settings: ConnectionSettings): Links {
+  const { timers } = node;
+  switch (settings.transport) {
+    case "simulator": {
+      const board = new SimulatedIoBoard({ timers });
+      node.onClose(() => board.close());
+      return { board, link: memoryLink((far) => board.attach(far), timers) };
+    }
+    case "serial":
+      return adapterLink(node, settings);
+    case "tcp":
+      return { link: tcpLink({ host: settings.host, port: settings.port }, timers) };
+    case "listen": {
+      const hub = listenLink({ host: settings.host, port: settings.port }, timers);
+      const adapter = adapterLink(node, settings);
+      hub.dropped.on(warnOncePerMinute(node));
+      // With an adapter, the bus's state is the adapter's, and would hide a port that is in use.
+      if (adapter.link) node.logLink(hub);
+      return { ...adapter, hub };
+    }
+  }
+}
+
+const WARNING_INTERVAL_MS = 60_000;
+
+/** For trouble that a peer can cause as often as it likes. */
+export function warnOncePerMinute(node: FlowNode): (problem: Error) => void {
+  let warnedAt = -Infinity;
+  return ({ message }) => {
+    if (node.timers.now() - warnedAt < WARNING_INTERVAL_MS) return;
+    warnedAt = node.timers.now();
+    node.warn(message);
+  };
+}
