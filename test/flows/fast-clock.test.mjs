@@ -1,4 +1,3 @@
-import assert from "node:assert/strict";
 import { listenLink } from "#lib/link/listen";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { playEvening } from "#support/lights-flow";
