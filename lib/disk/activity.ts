@@ -1,3 +1,4 @@
+import { toError } from "../core/errors";
 import { Signal, type Subscribable, type Unsubscribe } from "../core/signal";
 import { every, systemTimers, type Timers } from "../core/timers";
 
@@ -79,6 +80,22 @@ export class ActivityLog {
   record(activity: Activity): void {
     this.#tally.add(activity);
     this.#recorded.emit(activity);
+  }
+
+  /** Does the work and records how it went. `subject` is read afterwards, so the work may fill it in. */
+  async track<R>(subject: Pick<Activity, "op" | "drive" | "file">, work: () => Promise<R>): Promise<R> {
+    const started = this.#timers.now();
+    const ms = (): number => Math.round(this.#timers.now() - started);
+    let result: R;
+    try {
+      result = await work();
+    } catch (thrown) {
+      const error = toError(thrown);
+      this.record({ ...subject, status: error.code, ms: ms(), error: error.message });
+      throw error;
+    }
+    this.record({ ...subject, status: "ok", ms: ms() });
+    return result;
   }
 
   /** Counts since the start or the last reset, for one drive or for all. */

@@ -60,6 +60,7 @@ export class DriveSet {
     this.#context = {
       folder: this.folder,
       rules: { headers, growthLimit },
+      timers: this.#timers,
       retire: (medium) => this.#retire(medium),
       // Listeners call `list`, which must not run inside the request that noticed the change.
       changed: () => queueMicrotask(() => this.#changed.emit()),

@@ -1,4 +1,5 @@
 import { show, SignalboxError, toError } from "../core/errors";
+import type { Timers } from "../core/timers";
 import { fileError } from "./file-errors";
 import type { ServedFolder } from "./folder";
 import { Image, type ImageRules, type Medium } from "./image";
@@ -6,6 +7,13 @@ import type { ImageFormat } from "./image-format";
 import type { Mount } from "./mount";
 import { Overlay } from "./overlay";
 import { OVERLAY_SUFFIX } from "./side-file";
+
+/**
+ * Asking whether the file still exists costs more than reading a sector. A burst of reads asks for its first few in
+ * each window, which at a real computer's pace is all of them. A write always asks.
+ */
+const BURST_WINDOW_MS = 20;
+const CHECKED_READS_A_WINDOW = 8;
 
 /** How a sector request ended. Each protocol has its own code for each. */
 export type SectorStatus = "ok" | "not-ready" | "write-protected" | "read-error" | "write-error";
@@ -26,6 +34,7 @@ export interface DriveInfo extends Required<Mount> {
 export interface DriveContext {
   readonly folder: ServedFolder;
   readonly rules: ImageRules;
+  readonly timers: Timers;
   /** Flushes and closes a medium that the drive has done with. */
   retire(medium: Medium): Promise<void>;
   /** The drive lost its file, or found it. */
@@ -40,6 +49,8 @@ export class Drive {
   #mount: Required<Mount>;
   #medium: Medium | undefined;
   #path: string | undefined;
+  #windowEnd = -Infinity;
+  #readsInWindow = 0;
 
   constructor(mount: Required<Mount>, context: DriveContext) {
     this.#mount = mount;
@@ -100,13 +111,23 @@ export class Drive {
       return "write-protected";
     }
     try {
-      if (op === "read") medium.read(bytes, sector * bytes.length);
+      if (op === "read") this.#read(medium, sector, bytes);
       else medium.write(bytes, sector * bytes.length);
       return "ok";
     } catch (error) {
       this.#failed(op, error);
       return mayRetry && !this.#medium ? this.#transfer(op, sector, bytes, false) : `${op}-error`;
     }
+  }
+
+  #read(medium: Medium, sector: number, into: Uint8Array): void {
+    const now = this.#context.timers.now();
+    if (now >= this.#windowEnd) {
+      this.#windowEnd = now + BURST_WINDOW_MS;
+      this.#readsInWindow = 0;
+    }
+    if (this.#readsInWindow++ < CHECKED_READS_A_WINDOW) medium.size();
+    medium.read(into, sector * into.length);
   }
 
   /** Finding the file deleted closes it, so a second call finds the one that took its place. */

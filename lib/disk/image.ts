@@ -21,7 +21,7 @@ export interface ImageRules {
 export interface Medium {
   readonly layout: ImageLayout;
   readonly writable: boolean;
-  /** Bytes of sector data. */
+  /** Bytes of sector data. Like `write`, and unlike `read`, it throws once the file has been deleted. */
   size(): number;
   read(into: Uint8Array, offset: number): void;
   write(data: Uint8Array, offset: number): void;
@@ -58,11 +58,10 @@ export class Image implements Medium {
   }
 
   read(into: Uint8Array, offset: number): void {
-    const size = this.size();
-    const end = offset + into.length;
-    if (end > size && end > this.#growthLimit) throw this.#pastEnd(size, this.#growthLimit);
     const count = this.#file.read(into, this.layout.headerBytes + offset);
-    if (count < into.length) into.fill(0, count);
+    if (count === into.length) return;
+    if (offset + into.length > this.#growthLimit) throw this.#pastEnd(this.size(), this.#growthLimit);
+    into.fill(0, count);
   }
 
   write(data: Uint8Array, offset: number): void {

@@ -1,5 +1,4 @@
-import { badInput, toError } from "../../../lib/core/errors";
-import type { Timers } from "../../../lib/core/timers";
+import { badInput } from "../../../lib/core/errors";
 import { isBlank, isRecord, readInteger, readText } from "../../../lib/core/values";
 import type { ActivityLog } from "../../../lib/disk/activity";
 import type { DriveSet } from "../../../lib/disk/drive-set";
@@ -14,48 +13,28 @@ export type Request = (payload: unknown) => unknown;
 export interface RequestContext {
   readonly drives: DriveSet;
   readonly log: ActivityLog;
-  readonly timers: Timers;
   /** The size of a new image when the message gives none. */
   readonly blankSectors: number;
   readonly moreStatus: () => object;
 }
 
 /** The input topics of every disk server. */
-export function diskRequests({
-  drives,
-  log,
-  timers,
-  blankSectors,
-  moreStatus,
-}: RequestContext): Record<string, Request> {
-  const recorded = async <R>(
-    op: string,
-    drive: number | undefined,
-    file: string | undefined,
-    work: () => Promise<R>,
-  ): Promise<R> => {
-    const started = timers.now();
-    const ms = (): number => Math.round(timers.now() - started);
-    try {
-      const result = await work();
-      log.record({ op, drive, file: op === "mount" ? drives.fileIn(drive ?? 0) : file, status: "ok", ms: ms() });
-      return result;
-    } catch (thrown) {
-      const error = toError(thrown);
-      log.record({ op, drive, file, status: error.code, error: error.message, ms: ms() });
-      throw error;
-    }
-  };
+export function diskRequests({ drives, log, blankSectors, moreStatus }: RequestContext): Record<string, Request> {
   const mount = (payload: unknown): Promise<unknown> => {
     const wanted = readMount(payload, drives.driveCount);
-    return recorded("mount", wanted.drive, wanted.file, () => drives.mount(wanted));
+    const subject = { op: "mount", drive: wanted.drive, file: wanted.file };
+    return log.track(subject, async () => {
+      const mounted = await drives.mount(wanted);
+      subject.file = mounted.file;
+      return mounted;
+    });
   };
   const onDrive =
     (op: "eject" | "commit" | "discard"): Request =>
     async (payload) => {
       const drive = readDrive(isRecord(payload) ? payload.drive : payload, drives.driveCount);
       const file = drives.fileIn(drive);
-      await recorded<unknown>(op, drive, file, () => drives[op](drive));
+      await log.track<unknown>({ op, drive, file }, () => drives[op](drive));
       return drives.info(drive) ?? { drive, file };
     };
   return {
@@ -71,7 +50,7 @@ export function diskRequests({
         : readInteger("sectors", wanted.sectors, { min: 0, max: DEFAULT_GROWTH_LIMIT / SECTOR_BYTES });
       const into = isBlank(wanted.drive) ? undefined : readMount(wanted, drives.driveCount);
       const bytes = sectors * SECTOR_BYTES;
-      const file = await recorded("create", into?.drive, name, () => drives.create(name, bytes));
+      const file = await log.track({ op: "create", drive: into?.drive, file: name }, () => drives.create(name, bytes));
       return into ? mount(into) : { file, bytes };
     },
     status: () => ({

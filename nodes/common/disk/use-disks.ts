@@ -59,7 +59,7 @@ export function useDisks(node: FlowNode, settings: DiskSettings, options: DiskOp
   node.onClose(() => drives.close());
   const log = new ActivityLog(timers);
   const reporter = new DiskReporter(node, drives, log, settings.summary);
-  const requests = { ...diskRequests({ drives, log, timers, blankSectors, moreStatus }), ...options.moreRequests };
+  const requests = { ...diskRequests({ drives, log, blankSectors, moreStatus }), ...options.moreRequests };
   const answer = async (msg: Message): Promise<void> => {
     msg.payload = await findRequest(requests, msg.topic, options.otherTopics ?? [])(msg.payload);
     node.send(msg, ANSWERS);

@@ -145,6 +145,14 @@ describe("disk images", () => {
     assert.deepEqual(read(0, 0), ["ok", sector(3)]);
   });
 
+  it("notices a deletion within 20 ms even in a burst of reads", () => {
+    const { read, path, timers } = open({ "a.dsk": numbered(2) });
+    for (let count = 0; count < 100; count++) assert.equal(read(0, 1)[0], "ok");
+    fs.rmSync(path("a.dsk"));
+    timers.stall(20);
+    assert.equal(read(0, 1)[0], "read-error");
+  });
+
   it("follows an image that a build tool replaces", () => {
     const { drives, read, path, content } = open({ "a.dsk": numbered(2), "new.dsk": sector(7) });
     fs.renameSync(path("new.dsk"), path("a.dsk"));
