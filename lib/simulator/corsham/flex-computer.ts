@@ -1,0 +1,97 @@
+import { SignalboxError, toError } from "../../core/errors";
+import { systemTimers, type Cancel, type Timers } from "../../core/timers";
+import { CorshamClient } from "../../corsham/client";
+import { DRIVE_COUNT } from "../../corsham/protocol";
+import type { Mount } from "../../disk/mount";
+import type { Channel } from "../../link/channel";
+import { blankFlexDisk, labelOf, SYSTEM_RECORD } from "./flex-disk";
+
+export const PRACTICE_FILE = "PRACTICE.DSK";
+const PRACTICE_LABEL = "SIGNALBOX";
+const GEOMETRY = { tracks: 35, sectorsPerTrack: 10 };
+/** A sector's link and record number, which a write leaves alone. */
+const SECTOR_HEADER_BYTES = 4;
+const START_MS = 100;
+const BUSY_MS = 300;
+const IDLE_MS = 1700;
+const BUSY_LED = 0x01;
+
+export interface FlexComputerOptions {
+  readonly timers?: Timers;
+  /** Gives the computer `PRACTICE.DSK`, made if need be, in the last empty drive. Without it, it only reads. */
+  readonly practiceDisk?: boolean;
+}
+
+/**
+ * A SWTPC that runs FLEX. It reads from every drive and blinks LED 0 as it works. It writes only to a disk that
+ * bears the label it gives its own practice disk, so no image of the user's is ever changed.
+ */
+export class FlexComputer {
+  readonly #timers: Timers;
+  readonly #practiceDisk: boolean;
+
+  constructor({ timers = systemTimers, practiceDisk = true }: FlexComputerOptions = {}) {
+    this.#timers = timers;
+    this.#practiceDisk = practiceDisk;
+  }
+
+  /** Works on this connection until it closes. */
+  attach(channel: Channel): void {
+    this.#run(channel).catch((error: unknown) => channel.fail(toError(error)));
+  }
+
+  async #run(channel: Channel): Promise<void> {
+    const client = new CorshamClient(channel, { timers: this.#timers });
+    let cancel: Cancel | undefined;
+    channel.closed.on(() => cancel?.());
+    const rest = (ms: number): Promise<void> =>
+      new Promise((resolve) => {
+        if (channel.isOpen) cancel = this.#timers.after(ms, resolve);
+      });
+    await rest(START_MS);
+    await unlessRefused(this.#boot(client));
+    for (let round = 0; channel.isOpen; round++) {
+      await client.setLeds(BUSY_LED, BUSY_LED, BUSY_LED);
+      for (const mount of await client.mounted()) await unlessRefused(visit(client, mount, round));
+      await rest(BUSY_MS);
+      await client.setLeds(BUSY_LED, BUSY_LED, 0);
+      await rest(IDLE_MS);
+    }
+  }
+
+  async #boot(client: CorshamClient): Promise<void> {
+    await client.ping();
+    await client.getClock();
+    const mounted = await client.mounted();
+    if (!this.#practiceDisk || mounted.some(({ file }) => file === PRACTICE_FILE)) return;
+    const drive = [...Array(DRIVE_COUNT).keys()].findLast((number) => !mounted.some((held) => held.drive === number));
+    if (drive === undefined) return;
+    try {
+      await client.mount({ drive, file: PRACTICE_FILE });
+    } catch (error) {
+      if (toError(error).reason !== "not-found") throw error;
+      await client.writeFile(PRACTICE_FILE, blankFlexDisk(PRACTICE_LABEL, GEOMETRY));
+      await client.mount({ drive, file: PRACTICE_FILE });
+    }
+  }
+}
+
+async function visit(client: CorshamClient, { drive, readOnly }: Mount, round: number): Promise<void> {
+  // Runs of differing length give a chart something to show. Any disk has a track 0.
+  const length = 2 + ((round * 5) % 7);
+  for (let sector = 0; sector < length; sector++) await client.readSector(drive, sector);
+  if (readOnly || labelOf(await client.readSector(drive, SYSTEM_RECORD)) !== PRACTICE_LABEL) return;
+  const { sectorsPerTrack, tracks } = GEOMETRY;
+  const place = { track: 1 + (round % (tracks - 1)), sector: 0, sectorsPerTrack };
+  const data = await client.readSector(drive, place);
+  await client.writeSector(drive, place, data.fill(`ROUND ${round}\r`, SECTOR_HEADER_BYTES));
+}
+
+/** A NAK is an everyday thing to a computer, which just goes on. */
+async function unlessRefused(work: Promise<void>): Promise<void> {
+  try {
+    await work;
+  } catch (error) {
+    if (!(error instanceof SignalboxError && error.code === "refused")) throw error;
+  }
+}

@@ -1,0 +1,1 @@
+export { FlexComputer, type FlexComputerOptions } from "./flex-computer";
