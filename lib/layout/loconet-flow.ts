@@ -3,6 +3,7 @@ import { isBlank, readOnOff } from "../core/values";
 import type { LocoNetBus } from "../loconet/bus";
 import { sendFromFlow, toFlow, type FlowMessage } from "../loconet/flow";
 import type { Heard } from "../loconet/heard";
+import { describe } from "../loconet/messages/codec";
 import { addressOf } from "../loconet/messages/kinds";
 import type { LocoNetMessage, MessageKind } from "../loconet/messages/table";
 import type { FlowInput } from "../loconet/topics";
@@ -36,6 +37,15 @@ export function sendNamed(bus: LocoNetBus, names: Names, given: FlowInput): Prom
   };
   if (!isLight) return sendFromFlow(bus, input, resolve);
   return sendFromFlow(bus, { ...input, kind: "turnout", payload: !readOnOff("light state", payload) }, resolve);
+}
+
+/** The message in a few words for a status line: `Yard throat thrown`. */
+export function describeNamed(message: LocoNetMessage, names: Names, asLight = false): string {
+  if (message.kind !== "sensor" && message.kind !== "turnout") return describe(message);
+  const name = names.nameOf(asLight ? "light" : message.kind, message.address);
+  if (message.kind === "sensor") return name ? `${name} ${message.active ? "active" : "inactive"}` : describe(message);
+  if (asLight) return `${name ?? `Light ${message.address}`} ${message.position === "closed" ? "on" : "off"}`;
+  return name ? `${name} ${message.position}` : describe(message);
 }
 
 function nameIn({ message, locoAddress }: Heard, names: Names, asLight: boolean): string | undefined {

@@ -39,14 +39,14 @@ export class OnOffDelay<K> {
     else finish();
   }
 
-  /** Records a state that was passed on by other means, such as the known state at start. */
-  assume(key: K, on: boolean): void {
-    this.#inputs.get(key)?.waiting?.cancel();
-    this.#inputs.set(key, { passed: on });
-  }
-
   close(): void {
     for (const input of this.#inputs.values()) input.waiting?.cancel();
     this.#inputs.clear();
   }
+}
+
+/** A delay for a node's settings in seconds, or none where both are 0. */
+export function delayFor(onSeconds: number, offSeconds: number, timers: Timers): OnOffDelay<unknown> | undefined {
+  if (onSeconds === 0 && offSeconds === 0) return undefined;
+  return new OnOffDelay({ onMs: onSeconds * 1000, offMs: offSeconds * 1000 }, timers);
 }

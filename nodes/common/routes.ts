@@ -26,6 +26,7 @@ export const LAYOUT_ROUTES = [
 
 export function addRoutes(host: Host): void {
   addRoute(host, "get", "serial-ports", listSerialPorts);
+  addRoute(host, "post", "openlcb-hubs", async () => (await import("../../lib/openlcb/mdns.js")).findHubs());
   addDiskRoutes(host);
   let layout: LayoutRoutes | undefined;
   for (const [method, path, handler] of LAYOUT_ROUTES) {

@@ -1,4 +1,4 @@
-import type { Timers } from "../../lib/core/timers";
+import type { Names } from "../../lib/layout/names/names";
 import { memoryLink } from "../../lib/link/memory";
 import { tcpLink } from "../../lib/link/tcp";
 import { LocoNetBus } from "../../lib/loconet/bus";
@@ -9,12 +9,13 @@ import type { LocoNetTransport } from "../../lib/loconet/transports/transport";
 import { z21Transport } from "../../lib/loconet/transports/z21";
 import { SimulatedLayout } from "../../lib/simulator/loconet/layout";
 import type { Settings } from "../common/fields";
-import type { FlowNode } from "../common/flow-node";
+import { replayOf, type ConnectionOwner } from "../common/layout/connection";
 import type { fields } from "./settings";
 
 /** What a node gets from `node.use(settings.connection)`. */
 export interface LocoNetConnection {
   readonly bus: LocoNetBus;
+  readonly names: Names;
   /** The layout at the other end, when the transport is the simulator. */
   readonly simulator?: SimulatedLayout;
 }
@@ -22,22 +23,23 @@ export interface LocoNetConnection {
 type ConnectionSettings = Settings<typeof fields>;
 
 /** Opens the bus that the settings describe, for as long as its owner runs. */
-export function connect(owner: Pick<FlowNode, "timers" | "onClose">, settings: ConnectionSettings): LocoNetConnection {
+export function connect(owner: ConnectionOwner, settings: ConnectionSettings): LocoNetConnection {
   const { timers } = owner;
-  const { transport, simulator } = chooseTransport(settings, timers);
+  const { transport, simulator } = chooseTransport(owner, settings);
   const bus = new LocoNetBus(transport, { timers, interrogate: settings.interrogate, offPulse: settings.offPulse });
   owner.onClose(async () => {
     await bus.close();
     simulator?.close();
   });
   bus.open();
-  return { bus, simulator };
+  return { bus, names: settings.names, simulator };
 }
 
 function chooseTransport(
+  owner: ConnectionOwner,
   settings: ConnectionSettings,
-  timers: Timers,
 ): { transport: LocoNetTransport; simulator?: SimulatedLayout } {
+  const { timers } = owner;
   const endpoint = (): { host: string; port: number } => ({ host: settings.host, port: settings.port });
   switch (settings.transport) {
     case "simulator": {
@@ -52,5 +54,7 @@ function chooseTransport(
       return { transport: rawTransport(tcpLink(endpoint(), timers)) };
     case "z21":
       return { transport: z21Transport(endpoint(), timers) };
+    case "replay":
+      return { transport: rawTransport(replayOf("loconet", owner, settings)) };
   }
 }

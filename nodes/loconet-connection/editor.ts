@@ -1,10 +1,14 @@
 import { defineEditor } from "../common/editor/define-editor";
 import { translate } from "../common/editor/red";
+import { namesWidget } from "../common/layout/editor/names-widget";
+import { addRecordingPicker } from "../common/layout/editor/recording-picker";
 import { fields } from "./settings";
 
 defineEditor("loconet-connection", {
   family: "config",
   fields,
+  widgets: { names: namesWidget("loconet") },
+  prepare: addRecordingPicker,
   label: ({ transport, path, host }) =>
     translate(`loconet-connection.labels.${String(transport)}`, {
       path: String(path),

@@ -6,6 +6,7 @@ import {
   type InterfaceName,
 } from "../../lib/loconet/transports/interfaces";
 import { choice, flag, integer, optional, type Saved } from "../common/fields";
+import { namesField, replayFields } from "../common/layout/fields";
 import { hostField, linkFields, PORTS } from "../common/link-fields";
 
 const DEFAULT_INTERFACE: InterfaceName = "locobuffer-usb";
@@ -15,7 +16,7 @@ function presetRate(saved: Saved): number {
 }
 
 const { transport, ...link } = linkFields({
-  transports: ["simulator", "serial", "lbserver", "tcp", "z21"],
+  transports: ["simulator", "serial", "lbserver", "tcp", "z21", "replay"],
   ports: DEFAULT_PORTS,
   baudRate: presetRate,
 });
@@ -24,8 +25,10 @@ export const fields = {
   transport,
   interface: choice(INTERFACE_NAMES, DEFAULT_INTERFACE, { when: (saved) => saved.transport === "serial" }),
   ...link,
+  ...replayFields,
   sharePort: optional(integer(PORTS)),
   shareHost: hostField({ when: (saved) => !isBlank(saved.sharePort) }),
+  names: namesField,
   interrogate: flag(true, { advanced: true }),
   offPulse: flag(true, { advanced: true }),
 };

@@ -1,17 +1,13 @@
 import { readAddressList } from "../../lib/loconet/address-list";
-import { flag, parsed } from "../common/fields";
-import { addressRange, connection, hasAddress, kind } from "../common/loconet/fields";
+import { flag } from "../common/fields";
+import { delayFields, sendAtStartField } from "../common/layout/fields";
+import { addressField, connection, kind } from "../common/loconet/fields";
 
 export const fields = {
   connection,
   kind,
-  address: parsed(
-    (what, value, saved) => (hasAddress(saved) ? readAddressList(what, value, addressRange(saved)) : []),
-    "",
-    {
-      when: hasAddress,
-    },
-  ),
+  address: addressField(readAddressList),
+  ...delayFields((saved) => saved.kind === "sensor"),
   changesOnly: flag(false),
-  sendAtStart: flag(false),
+  sendAtStart: sendAtStartField(false),
 };

@@ -1,5 +1,31 @@
+import { isBlank } from "../../lib/core/values";
 import { defineEditor } from "../common/editor/define-editor";
-import { kindAndAddress } from "../common/loconet/fields";
+import { addTry } from "../common/layout/editor/try";
+import { addAddressLearn, addressLabel, targetOf } from "../common/loconet/editor/address";
+import { hasAddress } from "../common/loconet/fields";
 import { fields } from "./settings";
 
-defineEditor("loconet-out", { family: "loconet", fields, inputs: 1, label: kindAndAddress });
+const TRIED: Readonly<Record<string, readonly string[]>> = {
+  turnout: ["thrown", "closed"],
+  packetAccessory: ["thrown", "closed"],
+  sensor: ["active", "inactive"],
+  light: ["on", "off"],
+  power: ["on", "off"],
+  signalAspect: ["0", "1", "2", "3"],
+};
+
+defineEditor("loconet-out", {
+  family: "loconet",
+  fields,
+  inputs: 1,
+  label: addressLabel,
+  checks: { address: (_value, saved) => void targetOf(fields.address, saved) },
+  prepare(form) {
+    addAddressLearn(form, ["turnout", "light"]);
+    addTry(form, {
+      after: "address",
+      payloads: (saved) => (hasAddress(saved) && isBlank(saved.address) ? [] : (TRIED[String(saved.kind)] ?? [])),
+      settings: (saved) => targetOf(fields.address, saved),
+    });
+  },
+});

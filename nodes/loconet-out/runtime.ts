@@ -1,13 +1,13 @@
-import { sendFromFlow } from "../../lib/loconet/flow";
-import { describe } from "../../lib/loconet/messages/codec";
+import { describeNamed, sendNamed } from "../../lib/layout/loconet-flow";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 
-export default defineNode(fields, (node, { connection, kind, address }) => {
-  const { bus } = node.use(connection);
+export default defineNode(fields, (node, settings) => {
+  const { bus, names } = node.use(settings.connection);
+  const { kind, address } = settings.address(names);
   node.showLink(bus);
   node.onInput(async ({ topic, payload, loconet }) => {
-    const sent = await sendFromFlow(bus, { kind, address, topic, payload, details: loconet });
-    node.show(() => describe(sent));
+    const sent = await sendNamed(bus, names, { kind, address, topic, payload, details: loconet });
+    node.show(() => describeNamed(sent, names, kind === "light"));
   });
 });

@@ -6,6 +6,8 @@ import type { FoundHub } from "../../lib/openlcb/mdns";
 import { defineEditor } from "../common/editor/define-editor";
 import type { Form } from "../common/editor/form";
 import { callRoute, translate } from "../common/editor/red";
+import { namesWidget } from "../common/layout/editor/names-widget";
+import { addRecordingPicker } from "../common/layout/editor/recording-picker";
 import { fields } from "./settings";
 
 const words = (key: string, values?: Record<string, string>): string =>
@@ -36,9 +38,10 @@ function addHubFinder(form: Form): void {
 defineEditor("openlcb-connection", {
   family: "config",
   fields,
+  widgets: { names: namesWidget("openlcb") },
   label({ transport, host, path }) {
     const place = transport === "serial" ? path : host || "127.0.0.1";
-    return transport === "simulator" || transport === "listen" ? words(transport) : `LCC ${place as string}`;
+    return transport === "serial" || transport === "tcp" ? `LCC ${place as string}` : words(String(transport));
   },
   checks: {
     announce(announce, { host }) {
@@ -48,6 +51,7 @@ defineEditor("openlcb-connection", {
   prepare(form) {
     if (form.isNew) form.set("nodeId", randomNodeId());
     addHubFinder(form);
+    addRecordingPicker(form);
     form.onChange(({ transport, nodeId }) => {
       const id = asNodeId(nodeId);
       form.setTip("nodeId", id ? words("owner", { owner: idOwner(id) }) : "");

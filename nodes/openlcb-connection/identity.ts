@@ -16,13 +16,13 @@ export function keptNodeId(node: FlowNode): NodeId {
 }
 
 /** What other nodes' tools show for this one. */
-export function describeSelf(node: FlowNode): Partial<Snip> {
+export function describeSelf(name: string): Partial<Snip> {
   const { version } = JSON.parse(readFileSync(MANIFEST, "utf8")) as { version: string };
   return {
     manufacturer: "Signalbox",
     model: "Node-RED",
     hardware: `${process.platform} ${process.arch}`,
     software: version,
-    name: node.name || "Node-RED",
+    name: name || "Node-RED",
   };
 }

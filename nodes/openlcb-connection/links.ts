@@ -6,13 +6,13 @@ import { ADAPTERS } from "../../lib/openlcb/adapters";
 import type { BusOptions } from "../../lib/openlcb/bus";
 import { SimulatedIoBoard } from "../../lib/simulator/openlcb/io-board";
 import type { Settings } from "../common/fields";
-import type { FlowNode } from "../common/flow-node";
+import { replayOf, type ConnectionOwner } from "../common/layout/connection";
 import type { fields } from "./settings";
 
-type ConnectionSettings = Settings<typeof fields>;
+export type ConnectionSettings = Settings<typeof fields>;
 type Links = Pick<BusOptions, "link" | "hub" | "dialect" | "baudRate"> & { readonly board?: SimulatedIoBoard };
 
-function adapterLink({ timers }: FlowNode, settings: ConnectionSettings): Links {
+function adapterLink({ timers }: ConnectionOwner, settings: ConnectionSettings): Links {
   if (settings.path === undefined) return {};
   const { path, baudRate } = settings;
   const adapter = ADAPTERS[settings.adapter];
@@ -20,7 +20,7 @@ function adapterLink({ timers }: FlowNode, settings: ConnectionSettings): Links 
 }
 
 /** The links that the settings ask for, not yet open. */
-export function makeLinks(node: FlowNode, settings: ConnectionSettings): Links {
+export function makeLinks(node: ConnectionOwner, settings: ConnectionSettings): Links {
   const { timers } = node;
   switch (settings.transport) {
     case "simulator": {
@@ -32,6 +32,8 @@ export function makeLinks(node: FlowNode, settings: ConnectionSettings): Links {
       return adapterLink(node, settings);
     case "tcp":
       return { link: tcpLink({ host: settings.host, port: settings.port }, timers) };
+    case "replay":
+      return { link: replayOf("openlcb", node, settings) };
     case "listen": {
       const hub = listenLink({ host: settings.host, port: settings.port }, timers);
       const adapter = adapterLink(node, settings);
@@ -46,7 +48,7 @@ export function makeLinks(node: FlowNode, settings: ConnectionSettings): Links {
 const WARNING_INTERVAL_MS = 60_000;
 
 /** For trouble that a peer can cause as often as it likes. */
-export function warnOncePerMinute(node: FlowNode): (problem: Error) => void {
+export function warnOncePerMinute(node: ConnectionOwner): (problem: Error) => void {
   let warnedAt = -Infinity;
   return ({ message }) => {
     if (node.timers.now() - warnedAt < WARNING_INTERVAL_MS) return;

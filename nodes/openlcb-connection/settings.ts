@@ -2,13 +2,14 @@ import { isBlank } from "../../lib/core/values";
 import { ADAPTER_NAMES, ADAPTERS, HUB_PORT } from "../../lib/openlcb/adapters";
 import { readOwnNodeId } from "../../lib/openlcb/ids";
 import { choice, flag, optional, parsed, type Field, type Saved } from "../common/fields";
+import { namesField, replayFields } from "../common/layout/fields";
 import { linkFields } from "../common/link-fields";
 
 const isHub = (saved: Saved): boolean => saved.transport === "listen";
 const hasAdapter = (saved: Saved): boolean => saved.transport === "serial" || (isHub(saved) && !isBlank(saved.path));
 
 const { transport, host, port, path, baudRate } = linkFields({
-  transports: ["simulator", "serial", "tcp", "listen"],
+  transports: ["simulator", "serial", "tcp", "listen", "replay"],
   ports: { tcp: HUB_PORT, listen: HUB_PORT },
   baudRate: (saved) => ADAPTERS[ADAPTER_NAMES.find((name) => name === saved.adapter) ?? "gridconnect"].baudRate,
   usesSerial: hasAdapter,
@@ -29,5 +30,7 @@ export const fields = {
   path: adapterPath,
   adapter: choice(ADAPTER_NAMES, "gridconnect", { when: hasAdapter }),
   baudRate,
+  ...replayFields,
   nodeId: optional(parsed(readOwnNodeId)),
+  names: namesField,
 };

@@ -1,5 +1,12 @@
 import { defineEditor } from "../common/editor/define-editor";
-import { eventLabel, suggestEvents } from "../openlcb-event-out/editor/events";
+import { addEventLearn, eventChecks, eventLabel } from "../openlcb-event-out/editor/events";
 import { fields } from "./settings";
 
-defineEditor("openlcb-event-in", { family: "openlcb", fields, outputs: 1, label: eventLabel, prepare: suggestEvents });
+defineEditor("openlcb-event-in", {
+  family: "openlcb",
+  fields,
+  outputs: 1,
+  label: eventLabel,
+  checks: eventChecks(fields),
+  prepare: addEventLearn,
+});

@@ -1,12 +1,25 @@
 import { isBlank } from "../../lib/core/values";
 import { readEventOrRange } from "../../lib/openlcb/event-range";
-import { configNode, flag, optional, parsed } from "../common/fields";
+import { configNode, type Saved } from "../common/fields";
+import { delayFields, sendAtStartField } from "../common/layout/fields";
 import type { OpenLcbConnection } from "../openlcb-connection/connection";
-import { offEventField } from "../openlcb-event-out/settings";
+import { eventField, offEventField } from "../openlcb-event-out/settings";
+
+/** Two events, or what must be one of the connection's names, which may stand for two. */
+function mayBePair({ event, offEvent }: Saved): boolean {
+  if (isBlank(event) || !isBlank(offEvent)) return !isBlank(event);
+  try {
+    readEventOrRange("event", event);
+    return false;
+  } catch {
+    return true;
+  }
+}
 
 export const fields = {
   connection: configNode<OpenLcbConnection>("openlcb-connection"),
-  event: optional(parsed(readEventOrRange)),
+  event: eventField(readEventOrRange),
   offEvent: offEventField,
-  sendAtStart: flag(true, { when: (saved) => !isBlank(saved.event) && !isBlank(saved.offEvent) }),
+  ...delayFields(mayBePair),
+  sendAtStart: sendAtStartField(true, mayBePair),
 };

@@ -1,5 +1,24 @@
+import { isBlank } from "../../lib/core/values";
 import { defineEditor } from "../common/editor/define-editor";
-import { eventLabel, suggestEvents } from "./editor/events";
+import { addTry } from "../common/layout/editor/try";
+import { addEventLearn, eventChecks, eventIdsOf, eventLabel } from "./editor/events";
 import { fields } from "./settings";
 
-defineEditor("openlcb-event-out", { family: "openlcb", fields, inputs: 1, label: eventLabel, prepare: suggestEvents });
+defineEditor("openlcb-event-out", {
+  family: "openlcb",
+  fields,
+  inputs: 1,
+  label: eventLabel,
+  checks: eventChecks(fields),
+  prepare(form) {
+    addEventLearn(form);
+    addTry(form, {
+      after: "offEvent",
+      payloads(saved) {
+        if (isBlank(saved.event)) return [];
+        return isBlank(eventIdsOf(saved).offEvent) ? ["true"] : ["on", "off"];
+      },
+      settings: eventIdsOf,
+    });
+  },
+});

@@ -1,14 +1,17 @@
-import { offerEvents, produceFromFlow } from "../../lib/openlcb/flow-events";
+import { eventWords } from "../../lib/layout/names/events";
+import { produceNamed } from "../../lib/layout/openlcb-flow";
+import { offerEvents } from "../../lib/openlcb/flow-events";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 
-export default defineNode(fields, (node, { connection, event, offEvent }) => {
-  const { bus } = node.use(connection);
+export default defineNode(fields, (node, settings) => {
+  const { bus, names } = node.use(settings.connection);
+  const [event, offEvent] = [settings.event(names), settings.offEvent(names)];
   const choice = { event, offEvent, label: node.name };
   node.showLink(bus);
   node.onClose(offerEvents(bus.node, choice));
   node.onInput(async (msg) => {
-    const produced = await produceFromFlow(bus.node, choice, msg);
-    if (produced) node.show(offEvent ? produced !== offEvent : produced);
+    const produced = await produceNamed(bus.node, names, choice, msg);
+    if (produced) node.show(() => eventWords(names, produced) ?? (offEvent ? produced !== offEvent : produced));
   });
 });

@@ -142,7 +142,8 @@ export class MqttBridge implements HasLinkState {
     // JMRI has no word for an emergency stop with the track still live.
     if (!subject || (subject.kind === "power" && payload === "idle")) return;
     const id = this.#options.useNames && typeof details.name === "string" ? details.name : subject.id;
-    const on = readOnOff(`${subject.kind} state`, payload);
+    // A node that hears every event gives `true` for an off event too.
+    const on = readOnOff(`${subject.kind} state`, isRecord(openlcb) ? (openlcb.state ?? payload) : payload);
     this.#states.layoutSays({ kind: subject.kind, id: checkTopicPart("id", id) }, on, details.own !== false);
   }
 

@@ -36,7 +36,13 @@ export function stateWord({ entry, on }: EventMeaning): string | undefined {
   return entry.kind === "event" && entry.offEvent === undefined ? undefined : STATE_WORDS[entry.kind][on ? 1 : 0];
 }
 
-function findEvent(names: Names, value: unknown): EventName | undefined {
+/** `Block 3 active`, if the event has a name. */
+export function eventWords(names: Names, eventId: string): string | undefined {
+  const meaning = names.meaningOf(eventId);
+  return meaning && [meaning.entry.name, stateWord(meaning)].filter(Boolean).join(" ");
+}
+
+export function findEvent(names: Names, value: unknown): EventName | undefined {
   if (names.entries.length === 0 || typeof value !== "string" || asEventId(value) !== undefined) return undefined;
   const entry = names.find(value);
   return entry && "event" in entry ? entry : undefined;

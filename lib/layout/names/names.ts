@@ -88,9 +88,9 @@ export class Names {
   }
 }
 
-/** Anything but digits and the punctuation of an address list. */
+/** Anything but numbers and the punctuation of an address list. */
 export function looksLikeName(text: string): boolean {
-  return /[^\d\s,;.+–-]/.test(text);
+  return /[^\d\s,;.+–-]/.test(text) && !/^\s*0x[\da-f]+\s*$/i.test(text);
 }
 
 /** Reads the list that a connection saves. */

@@ -14,12 +14,14 @@ import { describeThing, type LayoutView, type Sighting, type Thing } from "./vie
 const ANSWERING_MS = 1000;
 const SHOWN_KINDS = ["power", "sensor", "turnout", "slot", "transponder", "signalAspect"] as const;
 
-/** The part of a simulated command station that stands in for hands on the layout. */
+/** The part of a simulated layout that stands in for hands on the layout. */
 export interface SimulatedHands {
-  /** Its turnouts, which the bus does not mention until one moves. */
-  readonly turnouts?: readonly number[];
-  setSensor(address: number, active: boolean): void;
-  transmit(message: MessageInput): void;
+  readonly plan: { readonly turnouts: readonly { readonly address: number }[] };
+  readonly station: {
+    turnout(address: number): "thrown" | "closed" | undefined;
+    setSensor(address: number, active: boolean): void;
+    transmit(message: MessageInput): void;
+  };
 }
 
 export class LocoNetView implements LayoutView {
@@ -39,8 +41,11 @@ export class LocoNetView implements LayoutView {
     const add = (thing: Thing | undefined): void => {
       if (thing) things.set(`${thing.kind}/${thing.id}`, thing);
     };
-    for (const address of this.#hands?.turnouts ?? []) add(this.#thing("turnout", address));
     for (const entry of this.#names.entries) if ("address" in entry) add(this.#thing(entry.kind, entry.address));
+    for (const { address } of this.#hands?.plan.turnouts ?? []) {
+      const position = this.#hands?.station.turnout(address) ?? "closed";
+      add(this.#thing("turnout", address, position, position === "thrown"));
+    }
     for (const kind of SHOWN_KINDS) for (const heard of this.link.known.all(kind)) add(this.#thingOf(heard));
     return [...things.values()].sort((a, b) => Number(a.id) - Number(b.id));
   }
@@ -81,10 +86,11 @@ export class LocoNetView implements LayoutView {
       throw new SignalboxError("unsupported", `${show(`${kind} ${id}`)} cannot be switched from here`);
     }
     const [address, on] = [Number(id), !thing.on];
-    if (!this.#hands) await this.try({ kind, address }, on);
-    else if (kind === "sensor") this.#hands.setSensor(address, on);
-    else if (kind === "power") this.#hands.transmit({ kind, state: on ? "on" : "off" });
-    else this.#hands.transmit({ kind: "turnout", address, position: on === (kind === "light") ? "closed" : "thrown" });
+    const station = this.#hands?.station;
+    if (!station) await this.try({ kind, address }, on);
+    else if (kind === "sensor") station.setSensor(address, on);
+    else if (kind === "power") station.transmit({ kind, state: on ? "on" : "off" });
+    else station.transmit({ kind: "turnout", address, position: on === (kind === "light") ? "closed" : "thrown" });
   }
 
   async try({ kind, address }: Readonly<Record<string, unknown>>, payload: unknown): Promise<void> {

@@ -12,7 +12,7 @@ import { hexWord, type Message } from "../../openlcb/message";
 import { Mti } from "../../openlcb/mti";
 import { eventName, readEvent } from "../../openlcb/well-known";
 import type { EventName } from "../names/entry";
-import { stateWord, withEventIds } from "../names/events";
+import { eventWords, stateWord, withEventIds } from "../names/events";
 import { Names } from "../names/names";
 import type { LayoutView, Sighting, Thing } from "./view";
 
@@ -145,8 +145,7 @@ export class OpenLcbView implements LayoutView {
   }
 
   #eventWords(id: string): string | undefined {
-    const meaning = this.#names.meaningOf(id) ?? (this.#board && new Names(this.#boardNames()).meaningOf(id));
-    return meaning ? [meaning.entry.name, stateWord(meaning)].filter(Boolean).join(" ") : undefined;
+    return eventWords(this.#names, id) ?? (this.#board && eventWords(new Names(this.#boardNames()), id));
   }
 
   #words(message: Message): string {

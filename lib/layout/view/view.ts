@@ -1,7 +1,7 @@
 /** A connection as the editor sees it, whichever bus it is. The editor uses these types too. */
 import type { Listener, Unsubscribe } from "../../core/signal";
 import type { HasLinkState } from "../../link/link";
-import type { BusKind } from "../names/entry";
+import type { BusKind, EventName } from "../names/entry";
 
 /** Something on the layout. */
 export interface Thing {
@@ -27,6 +27,12 @@ export interface Sighting {
   wire(): string;
 }
 
+export interface FoundEventNames {
+  readonly entries: readonly EventName[];
+  /** The nodes that could not be read, and why. */
+  readonly notes: readonly string[];
+}
+
 export interface LayoutView {
   readonly bus: BusKind;
   readonly link: HasLinkState;
@@ -40,6 +46,8 @@ export interface LayoutView {
   toggle(kind: string, id: string): Promise<void>;
   /** Sends what an output node with these settings would send for this payload. */
   try(settings: Readonly<Record<string, unknown>>, payload: unknown): Promise<void>;
+  /** The names that the bus's own nodes hold. */
+  readEventNames?(signal: AbortSignal): Promise<FoundEventNames>;
 }
 
 /** `Yard throat (turnout 5) thrown`, or `Turnout 5 thrown` with no name. */

@@ -1,4 +1,3 @@
-import { createRequire } from "node:module";
 import { SignalboxError } from "../../../lib/core/errors";
 import { Signal } from "../../../lib/core/signal";
 import { Deadline } from "../../../lib/core/timers";
@@ -8,13 +7,10 @@ import type { LayoutView } from "../../../lib/layout/view/view";
 import type { Host } from "../host";
 import { NodeTimers } from "../node-timers";
 import type { Provided } from "../services";
-import type { ConnectionOwner, Viewable } from "./connection";
+import { CONNECTION_TYPES } from "./buses";
+import type { ConnectionOwner } from "./connection";
 
-const load = createRequire(__filename);
-const BUSES = new Map<string, BusKind>([
-  ["loconet-connection", "loconet"],
-  ["openlcb-connection", "openlcb"],
-]);
+const TYPES = Object.keys(CONNECTION_TYPES) as (keyof typeof CONNECTION_TYPES)[];
 export const PREVIEW_MS = 120_000;
 const MAX_PREVIEWS = 4;
 
@@ -22,7 +18,6 @@ const MAX_PREVIEWS = 4;
 export interface OpenConnection {
   readonly id: string;
   readonly name: string;
-  readonly service: Viewable;
   readonly view: LayoutView;
 }
 
@@ -79,7 +74,7 @@ export class Connections {
   /** Opens a connection from its settings in the editor, unless it is deployed. */
   async preview(saved: unknown): Promise<void> {
     const node = isRecord(saved) ? saved : {};
-    const type = readChoice("connection type", node.type, [...BUSES.keys()]);
+    const type = readChoice("connection type", node.type, TYPES);
     const id = readText("connection", node.id);
     const settings = JSON.stringify(node);
     if (this.#previews.get(id)?.settings === settings) return;
@@ -90,9 +85,8 @@ export class Connections {
     }
     const { owner, close } = this.#standIn();
     try {
-      const { preview } = load(`../../${type}/connection`) as { preview: (o: ConnectionOwner, s: object) => Viewable };
-      const service = preview(owner, node);
-      const connection = { id, name: readText("name", node.name ?? ""), service, view: service.view() };
+      const kind = CONNECTION_TYPES[type];
+      const connection = { id, name: readText("name", node.name ?? ""), view: kind.view(kind.open(owner, node)) };
       const idle = new Deadline(owner.timers, () => void this.#endPreview(id));
       idle.set(PREVIEW_MS);
       this.#previews.set(id, { connection, settings, idle, close });
@@ -113,7 +107,17 @@ export class Connections {
       for (const cleanup of cleanups.reverse()) await Promise.resolve().then(cleanup).catch(warn);
       timers.stop();
     };
-    return { owner: { timers, userFolder, warn, onClose: (cleanup) => cleanups.push(cleanup) }, close };
+    const owner: ConnectionOwner = {
+      timers,
+      userFolder,
+      warn,
+      onClose: (cleanup) => void cleanups.push(cleanup),
+      logLink: () => undefined,
+      use() {
+        throw new SignalboxError("unsupported", "This connection runs through another one: deploy it first");
+      },
+    };
+    return { owner, close };
   }
 
   async #endPreview(id: string): Promise<void> {
@@ -126,11 +130,11 @@ export class Connections {
 
   #fromService(provided: Provided): OpenConnection | BrokenConnection | undefined {
     const { id, name, type, error } = provided;
-    const bus = BUSES.get(type);
-    if (bus === undefined) return undefined;
-    if (error) return { id, name, bus, error };
-    const service = provided.service as Viewable;
-    const connection = this.#deployed.get(provided) ?? { id, name, service, view: service.view() };
+    const known = TYPES.find((candidate) => candidate === type);
+    if (known === undefined) return undefined;
+    const kind = CONNECTION_TYPES[known];
+    if (error) return { id, name, bus: kind.bus, error };
+    const connection = this.#deployed.get(provided) ?? { id, name, view: kind.view(provided.service) };
     this.#deployed.set(provided, connection);
     return connection;
   }

@@ -26,8 +26,8 @@ export function delayFields(when: When): { readonly onDelay: Field<number>; read
   };
 }
 
-export function sendAtStartField(when: When): Field<boolean> {
-  return flag(false, { strings, when });
+export function sendAtStartField(fallback: boolean, when?: When): Field<boolean> {
+  return flag(fallback, { strings, when });
 }
 
 function readRecordingName(what: string, value: unknown): string {

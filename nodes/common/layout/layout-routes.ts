@@ -5,10 +5,10 @@ import { isRecord, readOnOff, readText } from "../../../lib/core/values";
 import { MAX_CAPTURE_BYTES } from "../../../lib/layout/capture/format";
 import type { ImportedNames } from "../../../lib/layout/names/collector";
 import { importNames, MAX_NAMES_FILE_BYTES } from "../../../lib/layout/names/import";
-import { describeThing, matcher, type Thing } from "../../../lib/layout/view/view";
+import { describeThing, matcher, type FoundEventNames, type Thing } from "../../../lib/layout/view/view";
 import { whenUp } from "../../../lib/link/link";
 import type { Host } from "../host";
-import { recordingsFolder, type FoundEventNames } from "./connection";
+import { recordingsFolder } from "./connection";
 import { Connections, titleOf, type BrokenConnection, type OpenConnection } from "./connections";
 import { Recordings } from "./recordings";
 import { TrafficTap } from "./traffic-tap";
@@ -121,11 +121,11 @@ export class LayoutRoutes {
   }
 
   readEventNames(request: Request, response: Response): Promise<FoundEventNames> {
-    const { service } = this.#connections.get(body(request).connection);
-    if (!service.readEventNames) throw new SignalboxError("unsupported", "Only LCC nodes hold names");
+    const { view } = this.#connections.get(body(request).connection);
+    if (!view.readEventNames) throw new SignalboxError("unsupported", "Only LCC nodes hold names");
     const abort = new AbortController();
     response.once("close", () => abort.abort());
-    return service.readEventNames(abort.signal);
+    return view.readEventNames(abort.signal);
   }
 
   #status(connection: OpenConnection | BrokenConnection, filter: string): ConnectionStatus {

@@ -1,6 +1,14 @@
-import { WELL_KNOWN_EVENTS } from "../../../lib/openlcb/well-known";
-import type { Form } from "../../common/editor/form";
-import type { Saved } from "../../common/fields";
+/** What the forms of the two event nodes share. */
+import { isBlank } from "../../../lib/core/values";
+import { withEventIds, type EventSettings } from "../../../lib/layout/names/events";
+import type { Thing } from "../../../lib/layout/view/view";
+import { asEvent, WELL_KNOWN_EVENTS } from "../../../lib/openlcb/well-known";
+import type { Form, FormRules } from "../../common/editor/form";
+import { translate } from "../../common/editor/red";
+import { readField, type Field, type Saved } from "../../common/fields";
+import { namesOf } from "../../common/layout/editor/connection-of";
+import { addLearn, EVENT_THINGS } from "../../common/layout/editor/learn";
+import type { Named } from "../settings";
 
 const DCC_SAMPLES = [
   "turnout 1 thrown",
@@ -9,13 +17,50 @@ const DCC_SAMPLES = [
   "sensor 1 inactive",
   "signal 1 aspect 0",
 ];
+/** The events that the standards name. Each goes into a field by that name. */
+const STANDARD_EVENTS = [...DCC_SAMPLES, ...Object.keys(WELL_KNOWN_EVENTS)].map((name): Thing => ({
+  kind: "event",
+  id: name,
+  name,
+}));
 
-export const eventLabel = ({ event }: Saved): string | undefined => (typeof event === "string" ? event : undefined);
+export function eventLabel({ connection, event }: Saved): string | undefined {
+  if (typeof event !== "string") return undefined;
+  return namesOf(connection).meaningOf(asEvent(event) ?? "")?.entry.name ?? event;
+}
 
-/** Offers the events that have names, in both event fields. */
-export function suggestEvents(form: Form): void {
-  const id = "signalbox-named-events";
-  const options = [...DCC_SAMPLES, ...Object.keys(WELL_KNOWN_EVENTS)].map((name) => new Option(name));
-  $("<datalist>", { id }).append(options).appendTo(form.root);
-  form.input("event").add(form.input("offEvent")).attr("list", id);
+export function eventChecks(fields: Record<"event" | "offEvent", Field<Named<unknown>>>): FormRules["checks"] {
+  const check = (name: keyof typeof fields) => (_value: unknown, saved: Saved) =>
+    void readField(name, fields[name], saved)(namesOf(saved.connection));
+  return { event: check("event"), offEvent: check("offEvent") };
+}
+
+/** The form's events, with ids in place of the connection's names. A name that is in doubt stays as it is. */
+export function eventIdsOf({ connection, event, offEvent }: Saved): EventSettings {
+  try {
+    return withEventIds(namesOf(connection), { event, offEvent });
+  } catch {
+    return { event, offEvent };
+  }
+}
+
+export function addEventLearn(form: Form): void {
+  const common = { kinds: () => EVENT_THINGS, further: STANDARD_EVENTS };
+  addLearn(form, "event", {
+    ...common,
+    fill(value, { id, offId }) {
+      form.set("event", value);
+      // A name brings its off event along.
+      if (offId !== undefined) form.set("offEvent", value === id ? offId : "");
+    },
+  });
+  addLearn(form, "offEvent", {
+    ...common,
+    except: (saved) => asEvent(eventIdsOf(saved).event) ?? "",
+    fill: (value, { offId }) => form.set("offEvent", offId ?? value),
+  });
+  form.onChange((saved) => {
+    const isImplied = isBlank(saved.offEvent) && !isBlank(eventIdsOf(saved).offEvent);
+    form.setTip("offEvent", isImplied ? translate("layout.impliedOffEvent") : "");
+  });
 }

@@ -25,15 +25,18 @@ describe("on and off delays", () => {
   });
 
   it("ignores a blip, times each sensor by itself, and is not put off by repeats", async () => {
-    const { timers, delay, passed, report } = detector({ onMs: 500, offMs: 0 });
-    delay.assume(1, false);
+    const { timers, passed, report } = detector({ onMs: 500, offMs: 0 });
+    report(1, false);
     report(1, true);
     report(2, true);
     await timers.advance(400);
     report(1, false);
     report(2, true);
     await timers.advance(1000);
-    assert.deepEqual(passed, [[500, 2, true]]);
+    assert.deepEqual(passed, [
+      [0, 1, false],
+      [500, 2, true],
+    ]);
   });
 
   it("leaves no timer behind", () => {

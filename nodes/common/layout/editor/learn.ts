@@ -23,6 +23,8 @@ export interface LearnOptions {
   readonly idOnly?: boolean;
   /** The field takes a list, so a suggestion goes after the last comma. */
   readonly list?: boolean;
+  /** Suggested after what the bus and the connection know. */
+  readonly further?: readonly Thing[];
   /** An id that is not the answer, such as the on event while the off event is being learnt. */
   readonly except?: (saved: Saved) => string;
   /** Fills in the form, where setting the field to `value` is not all. */
@@ -81,7 +83,11 @@ export function addLearn(form: Form, field: string, options: LearnOptions): void
 
   addSuggestions(
     input,
-    (typed) => suggest(connection(), options.kinds(form.values()), typed),
+    async (typed) => {
+      const passes = matcher(typed);
+      const further = options.further?.filter((thing) => passes(describeThing(thing))) ?? [];
+      return [...(await suggest(connection(), options.kinds(form.values()), typed)), ...further];
+    },
     (thing) => {
       setListening(undefined);
       take(thing, options.list ? (/^.*,/.exec(String(input.val()))?.[0].concat(" ") ?? "") : "");

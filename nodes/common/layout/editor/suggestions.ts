@@ -20,7 +20,7 @@ export function addSuggestions(
     element("div", "signalbox-suggestion")
       .attr({ role: "option" })
       .append(lamp(thing), element("span", "signalbox-name", thing.name ?? `${kindLabel(thing.kind)} ${thing.id}`))
-      .append(element("span", "signalbox-aside", thing.name === undefined ? "" : thing.id))
+      .append(element("span", "signalbox-aside", (thing.name ?? thing.id) === thing.id ? "" : thing.id))
       .append(element("span", "signalbox-aside signalbox-state", thing.state))
       .on("click", () => {
         choose(thing);

@@ -1,5 +1,6 @@
 import { toError } from "../../../../lib/core/errors";
 import type { Form } from "../../editor/form";
+import { translateFirst } from "../../editor/red";
 import type { Saved } from "../../fields";
 import { ensureOpen } from "./connection-of";
 import { button, element, layoutAction, text } from "./parts";
@@ -37,6 +38,7 @@ export function addTry(form: Form, { after, payloads, settings }: TryOptions): v
     shown = offered.join();
     result.text("");
     row.prop("hidden", offered.length === 0);
-    buttons.empty().append(offered.map((payload) => button("play", text(`try.${payload}`), () => void send(payload))));
+    const label = (payload: string): string => translateFirst([`layout.try.${payload}`]) ?? payload;
+    buttons.empty().append(offered.map((payload) => button("play", label(payload), () => void send(payload))));
   });
 }

@@ -1,0 +1,43 @@
+/** What the forms of the LocoNet input and output nodes share. */
+import { messageKindOf, nameKindOf, type KindOrLight } from "../../../../lib/layout/names/loconet-kinds";
+import { looksLikeName, type Names } from "../../../../lib/layout/names/names";
+import type { Form } from "../../editor/form";
+import { readField, type Field, type Saved } from "../../fields";
+import { namesOf } from "../../layout/editor/connection-of";
+import { addLearn } from "../../layout/editor/learn";
+import { hasAddress, type Target } from "../fields";
+
+/** Throws where a name is not one of the connection's. */
+export function targetOf<A>(field: Field<(names: Names) => Target<A>>, saved: Saved): Target<A> {
+  return readField("address", field, saved)(namesOf(saved.connection));
+}
+
+/** `Yard throat` or `sensor 19`, for a node that has no name of its own. */
+export function addressLabel(saved: Saved): string {
+  const kind = saved.kind as KindOrLight | "";
+  const address = hasAddress(saved) ? String(saved.address).trim() : "";
+  if (looksLikeName(address)) return address;
+  if (kind === "") return "";
+  return (
+    namesOf(saved.connection).nameOf(nameKindOf(kind) ?? "", Number(address || NaN)) ?? `${kind} ${address}`.trim()
+  );
+}
+
+/** @param usualKinds what is learnt and suggested while no kind is chosen. */
+export function addAddressLearn(form: Form, usualKinds: readonly string[], { list = false } = {}): void {
+  const kinds = (saved: Saved): readonly string[] => {
+    const kind = saved.kind as KindOrLight | "";
+    if (kind === "") return usualKinds;
+    // A light that has no name looks like a turnout on the bus.
+    return [...new Set([nameKindOf(kind) ?? kind, kind, messageKindOf(kind)])];
+  };
+  addLearn(form, "address", {
+    kinds,
+    list,
+    fill(value, thing) {
+      if (form.values().kind === "") form.set("kind", thing.kind);
+      const isOtherKind = thing.kind === "turnout" && form.values().kind === "light";
+      form.set("address", isOtherKind ? thing.id : value);
+    },
+  });
+}
