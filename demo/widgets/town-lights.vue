@@ -6,8 +6,13 @@
       <circle cx="338" cy="46" r="14" fill="#eef1fa"></circle>
       <circle cx="331" cy="41" r="13" fill="#0d1533"></circle>
       <rect width="400" height="290" fill="#8cc4ec" :opacity="daylight"></rect>
-      <rect width="400" height="290" fill="#f08a4b" :opacity="2 * daylight * (1 - daylight)"></rect>
-      <circle :cx="200 + 170 * Math.sin(sunAngle)" :cy="185 - 145 * Math.cos(sunAngle)" r="18" fill="#ffe08a"></circle>
+      <linearGradient id="sb-dusk" x2="0" y2="1">
+        <stop offset="0" stop-color="#3b4a9c"></stop>
+        <stop offset="0.35" stop-color="#c9708f"></stop>
+        <stop offset="0.6" stop-color="#ffb25e"></stop>
+      </linearGradient>
+      <rect width="400" height="290" fill="url(#sb-dusk)" :opacity="4 * daylight * (1 - daylight)"></rect>
+      <circle :cx="200 + 170 * Math.sin(sunAngle)" :cy="165 - 125 * Math.cos(sunAngle)" r="18" fill="#ffe08a"></circle>
       <g :style="{ filter: 'brightness(' + (0.38 + 0.62 * daylight) + ')' }">
         <path d="M0 172 Q70 132 160 166 T400 152 V290 H0Z" fill="#5e9168"></path>
         <rect y="244" width="400" height="46" fill="#77808c"></rect>
@@ -101,18 +106,15 @@ export default {
   filter: drop-shadow(0 0 5px #ffb733);
 }
 .sb-town ul {
-  display: flex;
-  flex-wrap: wrap;
-  justify-content: space-between;
+  display: grid;
+  grid-template-columns: 1fr 1fr;
   gap: 4px 8px;
   margin: 16px 0 0;
-  padding: 0;
+  padding: 0 8px;
   font-size: 13px;
   list-style: none;
 }
 .sb-town small {
-  display: inline-block;
-  width: 1.5em;
   opacity: 0.6;
 }
 .sb-town i {

@@ -1,6 +1,7 @@
 <template>
   <div class="sb-panel">
-    <svg viewBox="0 0 560 330" role="group" aria-label="Track diagram">
+    <p v-if="layout.trouble" class="trouble" role="alert">This may be out of date: {{ layout.trouble }}</p>
+    <svg :class="{ stale: layout.trouble }" viewBox="0 0 560 315" role="group" aria-label="Track diagram">
       <g
         v-for="block in blocks"
         :key="block.sensor"
@@ -24,12 +25,17 @@
         @click="move(turnout)"
         @keydown.enter.space.prevent="move(turnout)"
       >
-        <rect :x="turnout.x - 58" :y="turnout.y - 34" width="116" height="140" rx="14"></rect>
-        <path class="straight" :d="leg(turnout, 0)"></path>
-        <path class="diverging" :d="leg(turnout, 52)"></path>
+        <rect :x="turnout.x - 58" :y="turnout.y - 34" width="116" height="130" rx="14"></rect>
+        <path :d="leg(turnout, 0)"></path>
+        <path :d="leg(turnout, 52)"></path>
+        <path
+          v-if="position(turnout) !== 'unknown'"
+          class="set"
+          :d="leg(turnout, position(turnout) === 'thrown' ? 52 : 0)"
+        ></path>
         <circle :cx="toe(turnout)" :cy="turnout.y" r="16"></circle>
         <text class="number" :x="toe(turnout)" :y="turnout.y + 6">{{ turnout.address }}</text>
-        <text class="position" :x="turnout.x" :y="turnout.y + 92">{{ position(turnout) }}</text>
+        <text class="position" :x="turnout.x - 24 * turnout.facing" :y="turnout.y + 84">{{ position(turnout) }}</text>
       </g>
     </svg>
     <div class="bar">
@@ -112,6 +118,16 @@ export default {
   width: 100%;
   max-height: 66vh;
 }
+.sb-panel svg.stale {
+  opacity: 0.4;
+}
+.sb-panel .trouble {
+  padding: 8px 12px;
+  border-radius: 8px;
+  background: #ff5f5626;
+  color: #ff8a82;
+  font-size: 14px;
+}
 .sb-panel path {
   fill: none;
   stroke: var(--unset);
@@ -125,6 +141,11 @@ export default {
   font-size: 17px;
   opacity: 0.75;
   user-select: none;
+}
+@media (max-width: 480px) {
+  .sb-panel text {
+    font-size: 21px;
+  }
 }
 .sb-panel .block.clear path {
   stroke: var(--clear);
@@ -157,8 +178,7 @@ export default {
 .sb-panel .turnout:focus-visible rect {
   opacity: 0.07;
 }
-.sb-panel .closed .straight,
-.sb-panel .thrown .diverging {
+.sb-panel .turnout .set {
   stroke: var(--lever);
 }
 .sb-panel .turnout circle,
@@ -176,6 +196,7 @@ export default {
   flex-wrap: wrap;
   align-items: center;
   gap: 8px 14px;
+  margin-top: 12px;
   font-size: 13px;
 }
 .sb-panel .key i {

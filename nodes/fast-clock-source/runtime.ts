@@ -1,6 +1,8 @@
 import { FastClock, type ClockChange } from "../../lib/clock/fast-clock";
 import { driveLocoNet } from "../../lib/clock/loconet-driver";
 import { followLocoNet } from "../../lib/clock/loconet-follower";
+import { followOpenLcb } from "../../lib/clock/openlcb-follower";
+import { driveOpenLcb } from "../../lib/clock/openlcb-generator";
 import { resumeClock, SAVED_CLOCK } from "../../lib/clock/resume";
 import type { SignalboxError } from "../../lib/core/errors";
 import { Signal } from "../../lib/core/signal";
@@ -13,6 +15,7 @@ import type { ClockSource } from "./source";
 export default defineConfigNode(fields, (node, settings): ClockSource => {
   const { follow } = settings;
   const loconet = settings.loconet && node.use(settings.loconet).bus;
+  const openlcb = settings.openlcb && node.use(settings.openlcb).bus;
   const clock = startClock(node, settings);
   const problems = new Signal<SignalboxError>();
   let logged: string | undefined;
@@ -22,8 +25,10 @@ export default defineConfigNode(fields, (node, settings): ClockSource => {
   };
 
   if (loconet && follow === "loconet") node.onClose(followLocoNet(clock, loconet, report));
+  if (openlcb && follow === "openlcb") node.onClose(followOpenLcb(clock, openlcb.node, settings, report));
   if (loconet && follow !== "loconet") node.onClose(driveLocoNet(clock, loconet, settings));
-  return { clock, problems, leader: follow === "loconet" ? loconet : undefined };
+  if (openlcb && follow !== "openlcb") node.onClose(driveOpenLcb(clock, openlcb.node, settings));
+  return { clock, problems, leader: { internal: undefined, loconet, openlcb }[follow] };
 });
 
 function startClock(node: FlowNode, settings: Settings<typeof fields>): FastClock {

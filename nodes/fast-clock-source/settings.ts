@@ -1,10 +1,13 @@
 import { readDate } from "../../lib/clock/calendar";
+import { readClockId } from "../../lib/clock/clock-id";
 import { readRate } from "../../lib/clock/rate";
 import { readTimeOfDay } from "../../lib/clock/time-of-day";
 import type { LocoNetConnection } from "../loconet-connection/connection";
 import { choice, configNode, flag, optional, parsed, type ConfigRef, type Field, type Saved } from "../common/fields";
+import type { OpenLcbConnection } from "../openlcb-connection/connection";
 
 const isInternal = (saved: Saved): boolean => saved.follow === "internal";
+const usesLcc = (saved: Saved): boolean => Boolean(saved.openlcb);
 const drivesABus = (saved: Saved): boolean => ["loconet", "openlcb"].some((bus) => saved[bus] && saved.follow !== bus);
 
 /** Optional, unless it is the bus to follow. */
@@ -21,6 +24,9 @@ export const fields = {
   running: flag(true, { when: isInternal }),
   resume: flag(true, { when: isInternal }),
   loconet: connection<LocoNetConnection>("loconet", "LocoNet connection"),
+  openlcb: connection<OpenLcbConnection>("openlcb", "LCC connection"),
   remoteControl: flag(true, { when: drivesABus }),
   date: optional(parsed(readDate, "", { advanced: true, when: (saved) => saved.follow !== "openlcb" })),
+  clockId: parsed(readClockId, "fast", { advanced: true, when: usesLcc }),
+  eventLayout: choice(["adopted", "2013"], "adopted", { advanced: true, when: usesLcc }),
 };

@@ -1,8 +1,10 @@
+import assert from "node:assert/strict";
 import { listenLink } from "#lib/link/listen";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { playEvening } from "#support/lights-flow";
 
-import { openListener } from "#support/peers";
+import { example, startNodeRed } from "#support/node-red";
+import { dial, freePort, openListener } from "#support/peers";
 
 describe("the fast clock in a real Node-RED, over TCP", function () {
   this.timeout(120_000);
@@ -16,4 +18,24 @@ describe("the fast clock in a real Node-RED, over TCP", function () {
   afterEach(() => listener.close());
 
   it("lights the buildings in the evening", () => playEvening(station, link));
+
+  it("shows a command station's clock on LCC, and lets LCC set it", async () => {
+    station.clock.set({ hour: 18, minute: 30, day: 0, rate: 1 });
+    const hub = { transport: "listen", port: await freePort() };
+    const red = await startNodeRed(
+      example("command-station-clock-on-lcc", { "loconet-connection": link, "openlcb-connection": hub }),
+    );
+    await red.until(() => red.payloads("lcc-clock-lcc").includes("18:30"));
+
+    const display = await dial(hub.port);
+    const hears = (frame) => red.until(() => frame.test(display.received.toString()));
+    display.write(":X195B46A5N010100000100F000;");
+    await hears(/:X19544...N0101000001004004;[^]*:X19544...N010100000100121[EF];/);
+    station.transmit({ kind: "clock", hour: 7, minute: 15, rate: 2 });
+    await hears(/:X195B4...N0101000001004008;\s*:X195B4...N010100000100070F;/);
+    display.write(":X195B46A5N0101000001008C00;");
+    await red.until(() => red.payloads("lcc-clock-lcc").includes("12:00"));
+    assert.deepEqual([station.clock.read().hour, station.clock.read().rate], [12, 2]);
+    display.close();
+  });
 });
