@@ -1,3 +1,4 @@
+export * from "./corsham";
 export * from "./drivewire";
 export * from "./loconet";
 export * from "./openlcb";

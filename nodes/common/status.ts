@@ -18,7 +18,7 @@ export class Status {
   #link: LinkState | undefined;
   #value: unknown;
   #problem: SignalboxError | undefined;
-  #paintedAt = -Infinity;
+  #updatedAt = -Infinity;
   #painted = "";
   #scheduled = false;
 
@@ -47,14 +47,14 @@ export class Status {
   }
 
   #updateNow(): void {
-    if (this.#timers.now() - this.#paintedAt >= STATUS_INTERVAL_MS) this.#update();
+    if (this.#timers.now() - this.#updatedAt >= STATUS_INTERVAL_MS) this.#update();
     else this.#schedule();
   }
 
   #schedule(): void {
     if (this.#scheduled) return;
     this.#scheduled = true;
-    this.#timers.after(Math.max(0, this.#paintedAt + STATUS_INTERVAL_MS - this.#timers.now()), () => {
+    this.#timers.after(Math.max(0, this.#updatedAt + STATUS_INTERVAL_MS - this.#timers.now()), () => {
       this.#scheduled = false;
       this.#updateNow();
     });
@@ -64,9 +64,9 @@ export class Status {
     const { fill, shape, text } = this.#current();
     const line = printable(text.length > STATUS_LENGTH ? `${text.slice(0, STATUS_LENGTH)}…` : text);
     const look = `${fill} ${shape} ${line}`;
+    this.#updatedAt = this.#timers.now();
     if (look === this.#painted) return;
     this.#painted = look;
-    this.#paintedAt = this.#timers.now();
     this.#paint({ fill, shape, text: line });
   }
 

@@ -65,6 +65,15 @@ describe("a node's status", () => {
     assert.equal(painted.at(-1), "100");
   });
 
+  it("works out a value that keeps repeating only as often as it could be shown", async () => {
+    let asked = 0;
+    for (let count = 0; count < 100; count++) {
+      status.setValue(() => (asked++, "reading"));
+      await timers.advance(10);
+    }
+    assert.deepEqual([asked, painted], [5, ["reading"]]);
+  });
+
   it("puts a lost link before a value, without the advice", async () => {
     status.setValue("thrown");
     status.setLink({ phase: "down", label: "x", error: new SignalboxError("link-down", "No cable: check it") });
