@@ -31,3 +31,6 @@ export type { Protocol } from "./protocols";
 export type { FrameTraffic, HeardEvent } from "./segment";
 export type { Snip } from "./snip";
 export { eventName, readEvent, WELL_KNOWN_EVENTS } from "./well-known";
+export * from "./config";
+export * from "./firmware";
+export * from "./memory";

@@ -1,5 +1,6 @@
 import { SignalboxError } from "../../core/errors";
 import { readXml, type XmlElement } from "../../core/xml";
+import { ACDI_NAMES_SEGMENT } from "../memory/acdi";
 import { SPACE } from "../memory/spaces";
 import { badCdi, childOf, describeElement, elementsOf, oneLine, textOf, wholeAttribute } from "./elements";
 import { layOut, type Group, type Segment } from "./layout";
@@ -34,11 +35,6 @@ export function parseCdi(input: Uint8Array | string): Cdi {
     settings: layOut(segments),
   };
 }
-
-/** The user's name and description, at the addresses that `<acdi/>` promises. */
-export const ACDI_NAMES_SEGMENT =
-  `<segment space="${SPACE.user}" origin="1"><name>Node</name>` +
-  `<string size="63"><name>Name</name></string><string size="64"><name>Description</name></string></segment>`;
 
 /** A node need not list its ACDI names as a segment, yet they belong in its settings and its backup. */
 function acdiNames(): Segment {

@@ -1,9 +1,9 @@
 import { show } from "../../core/errors";
 import type { XmlElement } from "../../core/xml";
+import { asEventId } from "../ids";
 import { badCdi, childOf, describeElement, elementsOf, textOf, wholeAttribute } from "./elements";
 import type { Field, SettingType, SettingValue } from "./model";
 import { asFinite, asWhole, wholeValue } from "./numbers";
-import { asEventText } from "./values";
 
 interface Rule {
   readonly type: SettingType;
@@ -39,7 +39,7 @@ const INTEGER_SIZES = [1, 2, 3, 4, 5, 6, 7, 8];
 const RULES = new Map<string, Rule>([
   ["int", { type: "int", size: sized(INTEGER_SIZES, 1), value: whole }],
   ["string", { type: "string", size: anySize, value: (text) => text }],
-  ["eventid", { type: "eventid", size: () => 8, value: asEventText }],
+  ["eventid", { type: "eventid", size: () => 8, value: asEventId }],
   ["float", { type: "float", size: sized([2, 4, 8], 4), value: asFinite }],
   ["action", { type: "action", size: sized([1, 2, 4, 8]), value: whole }],
   ["blob", { type: "blob", size: sized([BLOB_SIZE], BLOB_SIZE) }],

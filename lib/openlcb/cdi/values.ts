@@ -2,6 +2,9 @@
 import { badInput, show, SignalboxError } from "../../core/errors";
 import { toHex } from "../../core/hex";
 import { asOnOff } from "../../core/values";
+import { idBytes } from "../ids";
+import { decodeString } from "../memory/codec";
+import { asEvent } from "../well-known";
 import { decodeFloat, encodeFloat, largestFloat } from "./floats";
 import type { Field, Setting, SettingValue } from "./model";
 import { asFinite, asWhole, wholeValue } from "./numbers";
@@ -36,11 +39,6 @@ export function encodeValue({ path, field }: Setting, value: unknown): Uint8Arra
   }
 }
 
-export function asEventText(value: unknown): string | undefined {
-  const digits = typeof value === "string" ? value.replace(/[\s.:]/g, "") : "";
-  return /^[\da-f]{16}$/i.test(digits) ? toHex(Buffer.from(digits, "hex"), ".") : undefined;
-}
-
 function decodeStored(field: Field, bytes: Buffer): SettingValue {
   switch (field.type) {
     case "int": {
@@ -54,12 +52,6 @@ function decodeStored(field: Field, bytes: Buffer): SettingValue {
     default:
       return toHex(bytes, field.type === "eventid" ? "." : " ");
   }
-}
-
-/** Text ends at its terminator, or at FF: that is erased memory, and never part of UTF-8. */
-export function decodeString(bytes: Uint8Array): string {
-  const end = bytes.findIndex((byte) => byte === 0 || byte === 0xff);
-  return Buffer.from(bytes.subarray(0, end < 0 ? bytes.length : end)).toString();
 }
 
 function storedFor(field: Field, words: string): SettingValue | undefined {
@@ -89,7 +81,7 @@ function switchedTo(field: Field, choices: ReadonlyMap<SettingValue, string>, on
 }
 
 function asStored({ type }: Field, value: unknown): SettingValue | undefined {
-  if (type === "eventid") return asEventText(value);
+  if (type === "eventid") return asEvent(value);
   if (type === "float") return asFinite(value);
   if (type === "string") return typeof value === "string" || typeof value === "number" ? String(value) : undefined;
   const whole = asWhole(value);
@@ -138,7 +130,7 @@ function encodeString(what: string, { size }: Field, value: unknown): Uint8Array
 }
 
 function encodeEvent(what: string, value: unknown): Uint8Array {
-  const text = asEventText(value);
+  const text = asEvent(value);
   if (text === undefined) throw badInput(what, value, "an event id such as 05.01.01.01.22.00.00.01");
-  return Buffer.from(text.replaceAll(".", ""), "hex");
+  return idBytes(text);
 }

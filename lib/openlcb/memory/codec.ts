@@ -1,13 +1,12 @@
 /** The datagrams of memory configuration, in the adopted layout. */
-import { decodeString } from "../cdi/values";
+import { wordBytes } from "../message";
+import { uint32 } from "../stream/codec";
 
 export const MEMORY_DATAGRAM = 0x20;
 /** The most that one read or write carries. */
 export const MAX_TRANSFER = 64;
 
 export const MEMORY_ERROR = {
-  unknownCommand: 0x1041,
-  invalid: 0x1080,
   unknownSpace: 0x1081,
   outOfRange: 0x1082,
   readOnly: 0x1083,
@@ -54,14 +53,6 @@ export interface Access extends Place {
   readonly rest: Buffer;
 }
 
-export function uint16(value: number): Uint8Array {
-  return Uint8Array.of(value >>> 8, value);
-}
-
-export function uint32(value: number): Uint8Array {
-  return Uint8Array.of(value >>> 24, value >>> 16, value >>> 8, value);
-}
-
 export function encodeAccess(command: number, { space, address, spelled }: Place, rest: Iterable<number> = []): Buffer {
   const short = space > SHORT_SPACE_BASE && !spelled;
   const first = command | (short ? space & SPACE_BITS : 0);
@@ -86,6 +77,12 @@ export function decodeAccess(datagram: Uint8Array): Access | undefined {
     spelled,
     rest: bytes.subarray(length),
   };
+}
+
+/** Text ends at its terminator, or at FF: that is erased memory, and never part of UTF-8. */
+export function decodeString(bytes: Uint8Array): string {
+  const end = bytes.findIndex((byte) => byte === 0 || byte === 0xff);
+  return Buffer.from(bytes.subarray(0, end < 0 ? bytes.length : end)).toString();
 }
 
 const FEATURE = {
@@ -113,7 +110,12 @@ const FEATURE_NAMES = Object.keys(FEATURE) as (keyof Features)[];
 export function encodeOptions(options: Omit<MemoryOptions, "name"> & { lowestSpace: number }): Buffer {
   const features = FEATURE_NAMES.reduce((bits, name) => bits | (options[name] ? FEATURE[name] : 0), 0);
   const lengths = FIXED_LENGTHS | (options.streams ? STREAMS : 0);
-  return encodeControl(CONTROL.optionsReply, [...uint16(features), lengths, options.highestSpace, options.lowestSpace]);
+  return encodeControl(CONTROL.optionsReply, [
+    ...wordBytes(features),
+    lengths,
+    options.highestSpace,
+    options.lowestSpace,
+  ]);
 }
 
 export function decodeOptions(datagram: Uint8Array): MemoryOptions | undefined {
@@ -164,4 +166,16 @@ export function decodeSpaceInfo(datagram: Uint8Array): SpaceInfo | undefined {
     readOnly: (flags & READ_ONLY) !== 0,
     description: decodeString(bytes.subarray(hasLowest ? 12 : 8)),
   };
+}
+
+const CONTROL_REPLIES = new Set<number>([
+  CONTROL.optionsReply,
+  CONTROL.spaceAbsent,
+  CONTROL.spacePresent,
+  CONTROL.lockReply,
+  CONTROL.newEventsReply,
+]);
+
+export function isReply([, command = 0]: Uint8Array): boolean {
+  return command < CONTROL.options ? (command & REPLY) !== 0 : CONTROL_REPLIES.has(command);
 }

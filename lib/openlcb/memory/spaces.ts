@@ -13,7 +13,7 @@ export const SPACE = {
 /** One space as a node serves it. */
 export interface MemorySpace {
   readonly size: number;
-  /** Left out of a space that is write-only. The range is always inside the space. */
+  /** Left out of a space that is write-only. The range is always inside the space, and the result may be shorter. */
   read?(address: number, count: number): Uint8Array;
   /** Left out of a space that is read-only. Returns an OpenLCB error code to refuse. */
   write?(address: number, data: Uint8Array): number | undefined;

@@ -1,0 +1,75 @@
+import { SignalboxError } from "../../core/errors";
+import type { Cdi } from "../cdi/model";
+import { MAX_CDI_BYTES, parseCdi } from "../cdi/read-cdi";
+import { isTemporary, RejectedError } from "../error-codes";
+import type { NodeId } from "../ids";
+import type { LocalNode } from "../local-node";
+import { ignoreSilence } from "../mailbox";
+import type { RemoteMemory } from "../memory/client";
+import { MAX_TRANSFER, MEMORY_ERROR } from "../memory/codec";
+import { unlessRefused } from "../memory/errors";
+import { SPACE } from "../memory/spaces";
+import { Mti } from "../mti";
+
+const MAX_REMEMBERED = 16;
+const ERASED = 0xff;
+
+/** A large CDI takes a minute to read, and it cannot change until its node initializes. */
+const memories = new WeakMap<LocalNode, Map<NodeId, { cdi?: Cdi }>>();
+
+function rememberedBy(node: LocalNode): Map<NodeId, { cdi?: Cdi }> {
+  const known = memories.get(node);
+  if (known) return known;
+  const remembered = new Map<NodeId, { cdi?: Cdi }>();
+  for (const mti of [Mti.initialized, Mti.initializedSimple])
+    node.on(mti, ({ source }) => remembered.delete(source ?? ""));
+  node.stateChanged.on(({ phase }) => phase !== "up" && remembered.clear());
+  memories.set(node, remembered);
+  return remembered;
+}
+
+export async function loadCdi(memory: RemoteMemory): Promise<Cdi> {
+  const remembered = rememberedBy(memory.node);
+  // The entry is made first, so that a restart during the read leaves nothing behind.
+  const entry = remembered.get(memory.target) ?? {};
+  remembered.delete(memory.target);
+  remembered.set(memory.target, entry);
+  const [oldest = ""] = remembered.keys();
+  if (remembered.size > MAX_REMEMBERED) remembered.delete(oldest);
+  return (entry.cdi ??= parseCdi(await fetchCdi(memory)));
+}
+
+/** The CDI's bytes, without the terminator. */
+export async function fetchCdi(memory: RemoteMemory): Promise<Buffer> {
+  const tooLarge = new SignalboxError(
+    "limit",
+    `The CDI of node ${memory.target} is over the limit of ${MAX_CDI_BYTES} bytes`,
+  );
+  const info = await memory.spaceInfo(SPACE.cdi).catch(unlessRefused).catch(ignoreSilence);
+  // Some nodes give the size of their whole flash, so the claim counts only if there is text that far in.
+  if (info?.present && info.highestAddress > MAX_CDI_BYTES) {
+    const beyond = await memory.read(SPACE.cdi, MAX_CDI_BYTES, MAX_TRANSFER).catch(unlessRefused);
+    if (beyond?.length && !beyond.includes(0) && !beyond.includes(ERASED)) throw tooLarge;
+  }
+  const blocks: Buffer[] = [];
+  for (let address = 0; address <= MAX_CDI_BYTES; address += MAX_TRANSFER) {
+    const block = await readBlock(memory, address);
+    const end = block.indexOf(0);
+    blocks.push(end < 0 ? block : block.subarray(0, end));
+    if (end >= 0 || block.length < MAX_TRANSFER) return Buffer.concat(blocks);
+  }
+  throw tooLarge;
+}
+
+async function readBlock(memory: RemoteMemory, address: number): Promise<Buffer> {
+  try {
+    return await memory.read(SPACE.cdi, address, MAX_TRANSFER);
+  } catch (error) {
+    if (!(error instanceof RejectedError)) throw error;
+    if (address > 0 && error.errorCode === MEMORY_ERROR.outOfRange) return Buffer.alloc(0);
+    if (address > 0 || isTemporary(error.errorCode)) throw error;
+    throw new SignalboxError("unsupported", `Node ${memory.target} has no CDI, so its settings cannot be listed`, {
+      cause: error,
+    });
+  }
+}

@@ -1,0 +1,10 @@
+export type { Cdi, Field, Identification, Section, Setting, SettingType, SettingValue } from "../cdi/model";
+export { findSetting } from "../cdi/paths";
+export { parseCdi } from "../cdi/read-cdi";
+export { decodeValue, encodeValue } from "../cdi/values";
+export type { Backup, SavedValue } from "./backup-format";
+export type { NamedEvent } from "./event-names";
+export { findNode } from "./find-node";
+export { OWN_CONFIGURATION_FORMAT, serveOwnConfiguration, type OwnConfiguration } from "./own-configuration";
+export { RemoteConfiguration, type SettingReading } from "./remote-configuration";
+export type { RestoreOptions, RestoreResult } from "./restore";

@@ -1,0 +1,103 @@
+/** Makes our own node configurable: its names can be written, and its events can be read by name. */
+import type { Unsubscribe } from "../../core/signal";
+import type { StateFormat, StateStore } from "../../core/state-file";
+import { Deadline } from "../../core/timers";
+import { isRecord, readInteger } from "../../core/values";
+import type { LocalNode } from "../local-node";
+import type { UserNames } from "../memory/acdi";
+import { serveMemory } from "../memory/server";
+import { SPACE, type MemorySpace } from "../memory/spaces";
+import { encodeCdi, liveSpace, manufacturerSpace, NameSpace } from "./describe-self";
+import { EVENT_POOL_SIZE, takeEventIds } from "./event-pool";
+import { EVENTS_SPACE, listEvents } from "./own-events";
+
+/** A deploy changes many events in a row. */
+const SETTLE_MS = 1000;
+
+export interface OwnConfiguration {
+  /** What a tool wrote. It holds until the name that the program gives the node is no longer `insteadOf`. */
+  readonly names?: (UserNames & { readonly insteadOf: string }) | undefined;
+  readonly eventIdsGiven: number;
+}
+
+export const OWN_CONFIGURATION_FORMAT: StateFormat<OwnConfiguration> = {
+  name: "openlcb-node",
+  version: 1,
+  read(data) {
+    if (!isRecord(data)) throw new Error("it holds no settings");
+    const eventIdsGiven = readInteger("eventIdsGiven", data.eventIdsGiven, { min: 0, max: EVENT_POOL_SIZE });
+    if (data.names === undefined) return { eventIdsGiven };
+    const { name, description, insteadOf } = isRecord(data.names) ? data.names : ({} as Record<string, unknown>);
+    if (typeof name !== "string" || typeof description !== "string" || typeof insteadOf !== "string") {
+      throw new Error("its names are not text");
+    }
+    return { eventIdsGiven, names: { name, description, insteadOf } };
+  },
+};
+
+/** Call it before the bus opens. Without a store, what tools write lasts until the program ends. */
+export function serveOwnConfiguration(node: LocalNode, store?: StateStore<OwnConfiguration>): Unsubscribe {
+  const given: UserNames = { name: node.snip.name, description: node.snip.description };
+  let state = store?.load() ?? { eventIdsGiven: 0 };
+  const save = async (changes: Partial<OwnConfiguration>): Promise<void> => {
+    state = { ...state, ...changes };
+    await store?.save(state);
+  };
+  const names = new NameSpace(node, (written) => void save({ names: { ...written, insteadOf: given.name } }));
+  if (state.names?.insteadOf === given.name) {
+    names.reset({ name: state.names.name, description: state.names.description });
+  } else if (state.names) {
+    void save({ names: undefined });
+  }
+
+  // Made when a tool first asks. A CDI may change only when its node initializes, so it then stays until that.
+  let published: { cdi: Uint8Array; events: Uint8Array } | undefined;
+  const publish = (): NonNullable<typeof published> => {
+    if (published) return published;
+    const { segment, memory } = listEvents(node.events.uses);
+    return (published = { cdi: encodeCdi(node, segment), events: memory });
+  };
+  const republish = new Deadline(node.timers, () => node.reinitialize());
+
+  const subscriptions = [
+    node.events.changed.on(() => published && republish.set(SETTLE_MS)),
+    node.initialized.on(() => {
+      published = undefined;
+      republish.stop();
+    }),
+    serveMemory(node, {
+      spaces: new Map<number, MemorySpace>([
+        [SPACE.cdi, liveSpace(() => publish().cdi)],
+        [SPACE.configuration, withoutVersion(names)],
+        [SPACE.manufacturer, manufacturerSpace(node)],
+        [SPACE.user, names],
+        [EVENTS_SPACE, liveSpace(() => publish().events)],
+      ]),
+      async newEventIds(count) {
+        const { ids, given: eventIdsGiven } = takeEventIds(node, state.eventIdsGiven, count);
+        await save({ eventIdsGiven });
+        return ids;
+      },
+      updateComplete: () => names.announceChange(),
+      reboot: () => node.reinitialize(),
+      factoryReset() {
+        names.reset(given);
+        void save({ names: undefined });
+        node.reinitialize();
+      },
+    }),
+  ];
+  return () => {
+    for (const unsubscribe of subscriptions) unsubscribe();
+    republish.stop();
+  };
+}
+
+/** Every node must have a configuration space, and the names are all that there is to configure. */
+function withoutVersion(names: NameSpace): MemorySpace {
+  return {
+    size: names.size - 1,
+    read: (address, count) => names.read(address + 1, count),
+    write: (address, data) => names.write(address + 1, data),
+  };
+}

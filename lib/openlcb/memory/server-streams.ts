@@ -1,0 +1,109 @@
+import type { IncomingDatagram } from "../datagrams";
+import { RejectedError, Rejection } from "../error-codes";
+import type { LocalNode } from "../local-node";
+import { uint32 } from "../stream/codec";
+import { IncomingStreams, type StreamSink } from "../stream/incoming";
+import { OutgoingStream } from "../stream/outgoing";
+import type { Access } from "./codec";
+import { accessReply, checkWritable, readFrom, sendReply, writeTo } from "./server-access";
+import type { MemorySpace } from "./spaces";
+
+const MAX_READ_STREAMS = 8;
+const READ_ARGUMENT_BYTES = 6;
+/** Some tools open the stream at once and want the reply after it. Others wait for the reply, and get it this late. */
+const EARLY_REPLY_MS = 500;
+
+/** A stream that no memory command announced has nowhere to go, but its sender is served to the end. */
+const DISCARD: StreamSink = { data: () => undefined, ended: () => undefined };
+
+/** The stream commands of a memory service. */
+export class ServedStreams {
+  readonly #node: LocalNode;
+  readonly #incoming: IncomingStreams;
+  readonly #closing = new AbortController();
+  readonly #writes = new Set<() => void>();
+  #reads = 0;
+
+  constructor(node: LocalNode) {
+    this.#node = node;
+    this.#incoming = IncomingStreams.of(node);
+    this.#incoming.unannounced = DISCARD;
+  }
+
+  read(datagram: IncomingDatagram, request: Access, space: MemorySpace | undefined): void {
+    const { rest, address } = request;
+    if (rest.length < READ_ARGUMENT_BYTES || this.#reads >= MAX_READ_STREAMS) {
+      datagram.reject(rest.length < READ_ARGUMENT_BYTES ? Rejection.invalidArguments : Rejection.busy);
+      return;
+    }
+    datagram.accept({ replyPending: true });
+    const bytes = readFrom(space, address, rest.readUint32BE(2) || Infinity);
+    if (typeof bytes === "number") void sendReply(this.#node, datagram, accessReply(request, bytes));
+    else void this.#send(datagram, request, Uint8Array.from(bytes));
+  }
+
+  write(datagram: IncomingDatagram, request: Access, space: MemorySpace | undefined): void {
+    const [sourceId] = request.rest;
+    const errorCode = checkWritable(space, request.address, 1) ?? (this.#incoming.isFull ? Rejection.busy : undefined);
+    if (errorCode !== undefined || sourceId === undefined) {
+      datagram.reject(errorCode ?? Rejection.invalidArguments);
+      return;
+    }
+    let address = request.address;
+    let replied = false;
+    const reply = (failure?: number): void => {
+      cancelEarlyReply();
+      const outcome = failure ?? [sourceId, stream.destinationId];
+      if (!replied || failure !== undefined) void sendReply(this.#node, datagram, accessReply(request, outcome));
+      replied = true;
+    };
+    const cancelEarlyReply = this.#node.timers.after(EARLY_REPLY_MS, () => reply());
+    const cancel = (): void => {
+      cancelEarlyReply();
+      stream.cancel();
+    };
+    const stream = this.#incoming.expect(datagram.sourceAlias, sourceId, {
+      opened: cancelEarlyReply,
+      data(bytes) {
+        const refusal = bytes.length > 0 ? writeTo(space, address, bytes) : undefined;
+        if (refusal === undefined) address += bytes.length;
+        return refusal;
+      },
+      ended: (failure) => {
+        this.#writes.delete(cancel);
+        cancelEarlyReply();
+        if (failure !== undefined && address > request.address) space?.abandon?.();
+        if (this.#node.isOnline) reply(failure);
+      },
+    });
+    this.#writes.add(cancel);
+    datagram.accept({ replyPending: true });
+  }
+
+  close(): void {
+    this.#incoming.unannounced = undefined;
+    this.#closing.abort();
+    for (const cancel of this.#writes) cancel();
+  }
+
+  async #send(datagram: IncomingDatagram, request: Access, bytes: Uint8Array): Promise<void> {
+    const reply = (outcome: number[] | number): Promise<boolean> =>
+      sendReply(this.#node, datagram, accessReply(request, outcome));
+    let stream: OutgoingStream | undefined;
+    let opened = false;
+    this.#reads++;
+    try {
+      stream = new OutgoingStream(this.#node, datagram.sourceAlias, this.#closing.signal);
+      const destinationId = await stream.open(request.rest[1]);
+      opened = true;
+      if (await reply([stream.sourceId, destinationId, ...uint32(bytes.length)])) await stream.send(bytes);
+    } catch (error) {
+      // Once it is open, closing the stream is what tells the reader.
+      if (!opened && this.#node.isOnline)
+        void reply(error instanceof RejectedError ? error.errorCode : Rejection.timeout);
+    } finally {
+      this.#reads--;
+      stream?.close();
+    }
+  }
+}
