@@ -1,4 +1,4 @@
-import { SignalboxError, toError } from "../core/errors";
+import { SignalboxError } from "../core/errors";
 import { toHex } from "../core/hex";
 import type { Expectation, PendingReply } from "../core/replies";
 import { KeyedSignal, Signal, type Listener, type Subscribable, type Unsubscribe } from "../core/signal";
@@ -11,7 +11,7 @@ import { decode, describe, encode } from "./messages/codec";
 import { addressOf } from "./messages/kinds";
 import type { TrackStatus } from "./messages/shared-fields";
 import type { LocoNetMessage, MessageInput, MessageKind, MessageOf } from "./messages/table";
-import { ackCode, Requests, type RequestOptions } from "./requests";
+import { ackCode, ignoreSilence, Requests, type RequestOptions } from "./requests";
 import { DEFAULT_RETRIES, SendQueue, type Outgoing, type Priority } from "./send-queue";
 import { SlotDirectory } from "./slot-directory";
 import { Supervisor } from "./supervisor";
@@ -277,10 +277,4 @@ export class LocoNetBus implements HasLinkState {
 
 function bytesOf(message: Sendable): Uint8Array {
   return message instanceof Uint8Array ? readFrame(message) : encode(message);
-}
-
-/** For a request that reached the bus, and whose answer is optional. */
-function ignoreSilence(error: unknown): void {
-  const { code, reason } = toError(error);
-  if (code !== "timeout" || reason === "no-echo") throw error;
 }

@@ -2,10 +2,16 @@ export { LocoNetBus, type BusOptions, type Sendable, type SendOptions } from "./
 export { sendFromFlow, toFlow, type FlowMessage } from "./flow";
 export type { Heard } from "./heard";
 export type { Known } from "./known-states";
+export * from "./firmware";
 export * from "./messages";
+export * from "./programming";
 export type { RequestOptions } from "./requests";
 export type { Priority } from "./send-queue";
 export { shareBus } from "./share";
+export type { ThrottleChange } from "./throttle/changes";
+export type { ClosingAction, FunctionEncoding, SlotKind } from "./throttle/choices";
+export type { LocoState } from "./throttle/loco-state";
+export { Throttle, type ThrottleOptions, type ThrottleReport } from "./throttle/throttle";
 export type { InterfaceName } from "./transports/interfaces";
 export { lbServerTransport } from "./transports/lbserver";
 export { rawTransport } from "./transports/raw";

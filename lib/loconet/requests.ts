@@ -1,4 +1,4 @@
-import { SignalboxError } from "../core/errors";
+import { SignalboxError, toError } from "../core/errors";
 import { Replies, type Expectation, type PendingReply } from "../core/replies";
 import type { Timers } from "../core/timers";
 import type { LocoNetMessage } from "./messages/table";
@@ -33,6 +33,12 @@ export function ackCode(message: LocoNetMessage, opcode: number): number | undef
   const { requestOpcode, code } = message;
   const asDocumented = opcode >= FIRST_LONG_OPCODE && requestOpcode === (opcode | DOCUMENTED_ACK);
   return requestOpcode === opcode || asDocumented ? code : undefined;
+}
+
+/** For a request that reached the bus, and whose answer is optional. */
+export function ignoreSilence(error: unknown): void {
+  const { code, reason } = toError(error);
+  if (code !== "timeout" || reason === "no-echo") throw error;
 }
 
 /** Sends requests and pairs them with their replies. Other messages go out while a reply is awaited. */

@@ -1,5 +1,6 @@
 import type { Channel } from "../../link/channel";
 import { CommandStation, type StationOptions } from "./command-station";
+import { defaultDevices } from "./devices";
 import { OVAL_WITH_LOOP, type TrackPlan } from "./track-plan";
 import { CRUISING_SPEED, Train } from "./train";
 
@@ -20,6 +21,7 @@ export class SimulatedLayout {
   constructor({ plan = OVAL_WITH_LOOP, speed = CRUISING_SPEED, ...options }: LayoutOptions = {}) {
     this.plan = plan;
     this.station = new CommandStation(options);
+    for (const device of defaultDevices()) this.station.plug(device);
     for (const { sensor } of plan.blocks) this.station.setSensor(sensor, false);
     Object.assign(this.station.slots.assign(LOCO_ADDRESS) ?? {}, { usage: "common", speed });
     this.train = new Train(this.station, plan, LOCO_ADDRESS);

@@ -1,0 +1,299 @@
+import { isDeepStrictEqual } from "node:util";
+import { SignalboxError, toError } from "../../core/errors";
+import { Signal, type Subscribable, type Unsubscribe } from "../../core/signal";
+import { every } from "../../core/timers";
+import { readInteger } from "../../core/values";
+import type { LocoNetBus } from "../bus";
+import type { Heard } from "../heard";
+import { MAX_QUEUED } from "../send-queue";
+import { EMERGENCY_STOP } from "../urgency";
+import { applyChange, percentOf, readChange, speedOf, type ThrottleChange } from "./changes";
+import { LOCO_ADDRESSES, type ClosingAction, type FunctionEncoding, type SlotKind } from "./choices";
+import { driveMessages } from "./drive-messages";
+import { AT_REST, DRIVE_KINDS, followsAnother, stateAfter, type LocoState, type StateMessage } from "./loco-state";
+import { claimSlot, findSlot, pairSlots, readSlot, releaseSlot, signSlot, type Slot } from "./slot-requests";
+
+/** A command station purges a slot after about 200 seconds, so one refresh can be lost. */
+export const REFRESH_MS = 90_000;
+/** In the range that the documents keep for computers. */
+const DEFAULT_THROTTLE_ID = 0xd3;
+
+export interface ThrottleOptions {
+  /** Takes the locomotive even if another throttle has it. */
+  readonly steal?: boolean;
+  readonly slots?: SlotKind;
+  readonly functionEncoding?: FunctionEncoding;
+  /** From 1 to 255. A slot in use with this id counts as ours, as it is after a reconnect or a crash. */
+  readonly throttleId?: number;
+}
+
+export interface ThrottleReport extends LocoState {
+  readonly locoAddress: number;
+  readonly slot: number | undefined;
+  readonly percent: number;
+  /** This throttle has the locomotive. */
+  readonly acquired: boolean;
+}
+
+/** Drives one locomotive. Any command acquires it first. */
+export class Throttle {
+  readonly locoAddress: number;
+  readonly #bus: LocoNetBus;
+  readonly #options: ThrottleOptions;
+  readonly #id: number;
+  readonly #changed = new Signal<{ report: ThrottleReport; own: boolean }>();
+  readonly #failed = new Signal<SignalboxError>();
+  readonly #stopFollowingLink: Unsubscribe;
+  #slotSubscriptions: Unsubscribe[] = [];
+  #slot: Slot | undefined;
+  /** `wanted` is acquired but for a reconnect, after which it is acquired again. */
+  #hold: "none" | "wanted" | "held" = "none";
+  #acquiring: Promise<void> | undefined;
+  /** As the bus has confirmed it. */
+  #state = AT_REST;
+  /** As it will be once the commands on their way are through. Each new command builds on this. */
+  #expected = AT_REST;
+  #commands = 0;
+  #sending = 0;
+  #reported: ThrottleReport | undefined;
+  #closed = false;
+
+  constructor(bus: LocoNetBus, locoAddress: number, options: ThrottleOptions = {}) {
+    this.locoAddress = readInteger("locomotive address", locoAddress, LOCO_ADDRESSES);
+    this.#bus = bus;
+    this.#options = options;
+    this.#id = options.throttleId ?? DEFAULT_THROTTLE_ID;
+    this.#stopFollowingLink = bus.stateChanged.on(({ phase }) => {
+      if (phase === "up" && this.#hold === "wanted") this.#unattended(this.acquire());
+      else if (phase !== "up" && this.#hold === "held") this.#setHold("wanted");
+    });
+  }
+
+  get report(): ThrottleReport {
+    const { speed, direction, functions } = this.#state;
+    const [slot, percent, acquired] = [this.#slot?.slot, percentOf(speed), this.#hold === "held"];
+    return { locoAddress: this.locoAddress, slot, acquired, speed, percent, direction, functions: { ...functions } };
+  }
+
+  /** Each change. `own` is false for one that another throttle or the command station made. */
+  get changed(): Subscribable<{ report: ThrottleReport; own: boolean }> {
+    return this.#changed;
+  }
+
+  /** A refresh or a reacquiring, which no caller is waiting for, has failed. */
+  get failed(): Subscribable<SignalboxError> {
+    return this.#failed;
+  }
+
+  /** Acquires the locomotive as soon as the link is up, however long that takes. */
+  start(): void {
+    if (this.#hold === "none") this.#hold = "wanted";
+    if (this.#bus.state.phase === "up") this.#unattended(this.acquire());
+  }
+
+  /** Takes the locomotive as it is: acquiring changes neither its speed nor its direction. */
+  async acquire({ steal = this.#options.steal ?? false } = {}): Promise<void> {
+    if (steal && this.#acquiring) await this.#acquiring.catch(() => undefined);
+    if (this.#closed) throw new SignalboxError("closed", `The throttle of locomotive ${this.locoAddress} was closed`);
+    if (this.#hold === "held") return;
+    await (this.#acquiring ??= this.#take(steal).finally(() => (this.#acquiring = undefined)));
+  }
+
+  /** Resolves once the bus has confirmed the change. */
+  async set(given: ThrottleChange): Promise<void> {
+    const change = readChange(given);
+    if (this.#commands >= MAX_QUEUED && change.speed !== EMERGENCY_STOP) {
+      throw new SignalboxError("limit", `Not sent, because ${MAX_QUEUED} throttle commands are waiting`);
+    }
+    this.#commands++;
+    try {
+      await this.#drive(await this.#held(), change);
+    } finally {
+      this.#commands--;
+    }
+  }
+
+  emergencyStop(): Promise<void> {
+    return this.set({ speed: EMERGENCY_STOP });
+  }
+
+  /** Lets any throttle have the locomotive, which goes on as it was. */
+  async release(): Promise<void> {
+    await this.#acquiring?.catch(() => undefined);
+    if (this.#hold !== "none") await releaseSlot(this.#bus, await this.#letGo(await this.#held()));
+  }
+
+  /** Releases the locomotive to the next throttle that asks for a dispatched one. */
+  async dispatch(): Promise<void> {
+    const slot = await this.#letGo(await this.#held());
+    await releaseSlot(this.#bus, slot);
+    await pairSlots(this.#bus, "move", slot, 0);
+  }
+
+  /** Makes another locomotive follow this one, facing as it does now. */
+  async link(locoAddress: number): Promise<void> {
+    const { leader, follower } = await this.#withFollower(locoAddress);
+    const claimed = await claimSlot(this.#bus, follower, this.#options.steal ?? false);
+    await pairSlots(this.#bus, "link", { ...claimed, expanded: claimed.expanded || leader.expanded }, leader.slot);
+  }
+
+  /** Takes a locomotive out of this one's consist, and releases it. */
+  async unlink(locoAddress: number): Promise<void> {
+    const { leader, follower } = await this.#withFollower(locoAddress);
+    await pairSlots(this.#bus, "unlink", { ...follower, expanded: follower.expanded || leader.expanded }, leader.slot);
+    await releaseSlot(this.#bus, await readSlot(this.#bus, follower));
+  }
+
+  /** Releases the locomotive if the link allows, having first stopped it unless told to `keep` it going. */
+  async close(train: ClosingAction = "stop"): Promise<void> {
+    this.#closed = true;
+    this.#stopFollowingLink();
+    try {
+      if (this.#bus.state.phase === "up") await this.#acquiring?.catch(() => undefined);
+      const slot = this.#slot;
+      if (!slot || this.#hold !== "held" || this.#bus.state.phase !== "up") return;
+      const speed = train === "stop" ? 0 : EMERGENCY_STOP;
+      if (train !== "keep" && !followsAnother(slot)) await this.#drive(slot, { speed });
+      await releaseSlot(this.#bus, await this.#letGo(slot));
+    } finally {
+      this.#follow(undefined);
+    }
+  }
+
+  async #held(): Promise<Slot> {
+    await this.acquire();
+    if (this.#slot && !this.#closed) return this.#slot;
+    throw new SignalboxError("closed", `Locomotive ${this.locoAddress} was given up before the command was sent`);
+  }
+
+  async #take(steal: boolean): Promise<void> {
+    const found = await findSlot(this.#bus, this.locoAddress, this.#options.slots ?? "auto");
+    if (this.#closed) return;
+    const mayTake = steal || this.#isStillOurs(found);
+    this.#follow(found);
+    const claimed = await claimSlot(this.#bus, found, mayTake).catch((error: unknown) => {
+      if (toError(error).code === "refused") this.#setHold("none");
+      throw error;
+    });
+    this.#slot = claimed.throttleId === this.#id ? claimed : await signSlot(this.#bus, claimed, this.#id);
+    this.#setHold("held", true);
+  }
+
+  /** Where the command station keeps no ids, a slot that is just as we left it before a reconnect is ours. */
+  #isStillOurs({ throttleId, slot, speed, direction }: Slot): boolean {
+    if (throttleId !== 0) return throttleId === this.#id;
+    const isAsLeft = slot === this.#slot?.slot && speed === this.#state.speed && direction === this.#state.direction;
+    return this.#hold === "wanted" && isAsLeft;
+  }
+
+  /** The id is wiped, or the slot would pass for ours after a throttle that writes no id had taken it. */
+  async #letGo(slot: Slot): Promise<Slot> {
+    this.#setHold("none", true);
+    return signSlot(this.#bus, await readSlot(this.#bus, slot), 0);
+  }
+
+  async #withFollower(locoAddress: number): Promise<{ leader: Slot; follower: Slot }> {
+    const address = readInteger("locomotive address", locoAddress, LOCO_ADDRESSES);
+    if (address === this.locoAddress)
+      throw new SignalboxError("bad-input", `Locomotive ${address} cannot follow itself`);
+    const leader = await this.#held();
+    return { leader, follower: await findSlot(this.#bus, address, leader.expanded ? "expanded" : "standard") };
+  }
+
+  async #drive(slot: Slot, change: ThrottleChange): Promise<void> {
+    const speed = speedOf(change, slot.speedSteps) !== undefined;
+    const touched = {
+      speed,
+      direction: !!change.direction,
+      functions: Object.keys(change.functions ?? {}).map(Number),
+    };
+    if ((touched.speed || touched.direction) && followsAnother(slot)) {
+      const message = `Locomotive ${this.locoAddress} now follows another in a consist`;
+      throw new SignalboxError("refused", message, { reason: "in-consist" });
+    }
+    this.#expected = applyChange(this.#sending > 0 ? this.#expected : this.#state, change, slot.speedSteps);
+    const messages = driveMessages(slot, this.#expected, touched, this.#options.functionEncoding ?? "packet");
+    this.#sending++;
+    await Promise.all(messages.map((message) => this.#bus.command(message))).finally(() => this.#sending--);
+  }
+
+  /** Reads the slot first: a command station that has restarted may have given it to another locomotive. */
+  async #refresh(): Promise<void> {
+    if (this.#hold === "wanted" && this.#bus.state.phase === "up") await this.acquire();
+    if (this.#hold !== "held" || !this.#slot) return;
+    const slot = await readSlot(this.#bus, this.#slot);
+    if (!this.report.acquired || followsAnother(slot) || this.#sending > 0) return;
+    await this.#drive(slot, { speed: this.#state.speed });
+  }
+
+  #follow(slot: Slot | undefined): void {
+    for (const unsubscribe of this.#slotSubscriptions.splice(0)) unsubscribe();
+    this.#slot = slot;
+    if (!slot) return;
+    const bus = this.#bus;
+    const hear = (heard: Heard<StateMessage>): void => this.#hear(heard);
+    const check = (): void => this.#unattended(readSlot(bus, slot));
+    this.#state = stateAfter(this.#state, slot);
+    this.#slotSubscriptions = [
+      ...DRIVE_KINDS.map((kind) => bus.onAddress(kind, slot.slot, hear)),
+      bus.onAddress("packetFunctions", this.locoAddress, hear),
+      bus.onAddress("slot", slot.slot, (heard) => this.#hearSlot(heard)),
+      bus.onAddress("slotStatus", slot.slot, ({ message }) => {
+        if (message.usage !== "inUse") this.#setHold("none");
+      }),
+      bus.onAddress("slotPair", slot.slot, ({ message }) => {
+        if (this.#hold !== "held") return;
+        if (message.toSlot === 0) this.#setHold("none");
+        else check();
+      }),
+      bus.on("power", ({ message }) => message.state === "idle" && this.#hold === "held" && check()),
+      bus.on("notice", ({ message }) => message.event === "locoReset" && this.#hold === "held" && check()),
+      every(bus.timers, REFRESH_MS, () => this.#unattended(this.#refresh())),
+    ];
+  }
+
+  #hearSlot(heard: Heard<Slot>): void {
+    const { message } = heard;
+    const isOurLoco = message.locoAddress === this.locoAddress;
+    const wasHeld = this.#hold === "held";
+    // An expanded slot can be read in the standard form too, but must still be driven in its own.
+    if (!isOurLoco) this.#follow(undefined);
+    else if (message.expanded === this.#slot?.expanded) this.#slot = message;
+    if (isOurLoco) this.#hear(heard);
+    if (!wasHeld) return;
+    if (!isOurLoco || message.usage !== "inUse") {
+      this.#setHold("wanted");
+      this.#unattended(this.acquire());
+    } else if (message.throttleId !== this.#id && (message.write || message.throttleId !== 0)) {
+      this.#setHold("none");
+    }
+  }
+
+  #hear({ message, own, origin }: Heard<StateMessage>): void {
+    if ("throttleIdLow" in message && message.throttleIdLow !== (this.#slot?.throttleId ?? 0) % 128) return;
+    const isOurs = own && origin === undefined && this.#sending > 0;
+    this.#state = stateAfter(this.#state, message);
+    if (!isOurs && message.kind !== "slot") this.#expected = stateAfter(this.#expected, message);
+    if (!this.#acquiring) this.#announce(isOurs);
+  }
+
+  #setHold(hold: "none" | "wanted" | "held", own = false): void {
+    this.#hold = hold;
+    this.#announce(own);
+  }
+
+  #announce(own: boolean): void {
+    const { report } = this;
+    if (this.#closed || isDeepStrictEqual(report, this.#reported)) return;
+    this.#reported = report;
+    this.#changed.emit({ report: this.report, own });
+  }
+
+  /** A link that is down says so itself. */
+  #unattended(work: Promise<unknown>): void {
+    work.catch((thrown: unknown) => {
+      const error = toError(thrown);
+      if (!this.#closed && error.code !== "link-down" && error.code !== "closed") this.#failed.emit(error);
+    });
+  }
+}
