@@ -3,8 +3,6 @@ import type { SimulatedBus, SimulatedDevice } from "../device";
 
 const FLASH_BYTES = 512 * 1024;
 const ERASED = 0xff;
-/** Download messages closer than this are missed, as by a device still busy with the last. */
-const QUICKEST_GAP_MS = 8;
 const DS74 = 0x74;
 
 export interface BootloaderIdentity {
@@ -18,12 +16,9 @@ export class SimulatedBootloader implements SimulatedDevice {
   identity: BootloaderIdentity;
   /** Empty until the first download. */
   flash = new Uint8Array(0);
-  /** Download messages that came too soon. */
-  overruns = 0;
   readonly faults = { ignoreDownload: false, failToRestart: false };
   #incomingVersion: number | undefined;
   #address = 0;
-  #readyAt = 0;
 
   constructor(identity: Partial<BootloaderIdentity> = {}) {
     this.identity = { product: DS74, serial: 1234, softwareVersion: 1, ...identity };
@@ -34,10 +29,7 @@ export class SimulatedBootloader implements SimulatedDevice {
       const isAsked = message.product === 0 || message.product === this.identity.product;
       if (isAsked) bus.transmit({ kind: "deviceIdentity", ...this.identity });
     } else if (message.kind === "firmware" && !this.faults.ignoreDownload) {
-      const now = bus.timers.now();
-      if (now < this.#readyAt) this.overruns++;
-      else this.#load(message);
-      this.#readyAt = now + QUICKEST_GAP_MS;
+      this.#load(message);
     }
   }
 

@@ -1,0 +1,35 @@
+import { TARGET_RULES, TARGETS, usesCv } from "../../lib/loconet/programming/request";
+import { defineEditor } from "../common/editor/define-editor";
+import { translate } from "../common/editor/red";
+import type { Saved } from "../common/fields";
+import { addLearn } from "../common/layout/editor/learn";
+import { fields } from "./settings";
+
+const TYPE = "loconet-programmer";
+const isLocomotive = ({ target }: Saved): boolean => target === "main" || target === "";
+
+defineEditor(TYPE, {
+  family: "loconet",
+  fields,
+  inputs: 1,
+  outputs: 1,
+  label({ target, operation, cv }) {
+    if (typeof operation !== "string" || operation === "") return undefined;
+    const action = translate(`${TYPE}.fields.operation.choices.${operation}`).toLowerCase();
+    const { name } = TARGET_RULES[TARGETS.find((known) => known === target) ?? "track"].cv;
+    return usesCv(operation) ? `${action} ${name} ${String(cv)}`.trim() : action;
+  },
+  prepare(form) {
+    addLearn(form, "address", { kinds: (saved) => (isLocomotive(saved) ? ["locomotive"] : []), idOnly: true });
+    form.onChange((saved) => {
+      const target = TARGETS.find((known) => known === saved.target);
+      form.control("address").find("button").toggle(isLocomotive(saved));
+      form.setTip("address", translate(`${TYPE}.addressTips.${target ?? "blank"}`));
+      form.setTip("value", target === "station" || target === "board" ? translate(`${TYPE}.optionTip`) : "");
+      const offered: readonly string[] | undefined = target && TARGET_RULES[target].operations;
+      for (const option of form.input("operation").children<HTMLOptionElement>("option")) {
+        option.hidden = option.value !== "" && offered?.includes(option.value) === false;
+      }
+    });
+  },
+});

@@ -1,0 +1,19 @@
+import { requestFromFlow } from "../../lib/loconet/programming/flow";
+import { program } from "../../lib/loconet/programming/programmer";
+import { defineNode } from "../common/define-node";
+import { fields } from "./settings";
+
+export default defineNode(fields, (node, { connection, ...settings }) => {
+  const { bus } = node.use(connection);
+  const closing = new AbortController();
+  node.showLink(bus);
+  node.onClose(() => closing.abort());
+  node.onInput(async (msg) => {
+    const request = requestFromFlow(settings, msg);
+    node.show(node.text("loconet-programmer.status.working"));
+    const payload = await program(bus, request, closing.signal);
+    const found = request.operation === "discover" && Array.isArray(payload) ? payload.length : undefined;
+    const shown = found === undefined ? payload : node.text("loconet-programmer.status.found", { found });
+    node.report(Object.assign(msg, { payload, loconet: request }), shown);
+  });
+});
