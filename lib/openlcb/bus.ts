@@ -50,7 +50,11 @@ export class OpenLcbBus implements HasLinkState {
     this.#silence = new SilenceWatch(
       timers,
       () => this.node.post(Mti.verifyNode),
-      () => this.#update(),
+      () => {
+        // Whatever our nodes said into the silence was lost.
+        this.#start();
+        this.#update();
+      },
     );
     this.#state = this.#presentState();
     this.segment.setOutage(this.#outage());
@@ -62,7 +66,7 @@ export class OpenLcbBus implements HasLinkState {
     });
     link?.opened.on((channel) => this.#adopt(channel));
     link?.stateChanged.on(() => this.#update());
-    hub?.opened.on((channel) => this.segment.hub.addClient(channel));
+    hub?.opened.on((channel) => this.#admit(channel));
     hub?.stateChanged.on(() => this.#update());
   }
 
@@ -137,6 +141,14 @@ export class OpenLcbBus implements HasLinkState {
       this.#update();
     });
     this.#start();
+  }
+
+  #admit(channel: Channel): void {
+    this.segment.hub.addClient(channel);
+    if (this.#uplink || this.segment.hub.clientCount > 1) return;
+    // Nobody heard our nodes start, or their questions about how things stand.
+    this.#rollCallDue = true;
+    this.segment.introduce();
   }
 
   #start(): void {

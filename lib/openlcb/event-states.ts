@@ -1,8 +1,9 @@
 import type { Unsubscribe } from "../core/signal";
-import type { EventId } from "./ids";
+import { eventIdAt, idBytes, type EventId } from "./ids";
 
 /** How a state came to be known. A consumer's word only fills in where no producer has spoken. */
-export type Evidence = "event" | "producer" | "consumer";
+export type Evidence = (typeof EVIDENCE)[number];
+const EVIDENCE = ["event", "producer", "consumer"] as const;
 
 export interface KnownEvent {
   readonly eventId: EventId;
@@ -16,20 +17,55 @@ export interface KnownEvent {
 /** At least this many of the latest events are remembered, and at most twice as many, besides those kept. */
 export const REMEMBERED_EVENTS = 8192;
 
+const half = (bytes: Uint8Array, at: number): number =>
+  ((bytes[at] ?? 0) << 24) | ((bytes[at + 1] ?? 0) << 16) | ((bytes[at + 2] ?? 0) << 8) | (bytes[at + 3] ?? 0);
+
+/** Numbers filed under the two halves of an event id. Every event on the bus is noted, so noting makes no object. */
+class Notes {
+  size = 0;
+  readonly #byHigh = new Map<number, Map<number, number>>();
+
+  get(id: Uint8Array): number | undefined {
+    return this.#byHigh.get(half(id, 0))?.get(half(id, 4));
+  }
+
+  set(id: Uint8Array, note: number): void {
+    let byLow = this.#byHigh.get(half(id, 0));
+    if (!byLow) this.#byHigh.set(half(id, 0), (byLow = new Map<number, number>()));
+    const before = byLow.size;
+    this.size += byLow.set(half(id, 4), note).size - before;
+  }
+
+  *ids(): Generator<Uint8Array> {
+    for (const [high, byLow] of this.#byHigh) {
+      for (const low of byLow.keys()) yield Uint8Array.from([high, low].flatMap((n) => [n >> 24, n >> 16, n >> 8, n]));
+    }
+  }
+}
+
+/** A note is its order times this, plus twice its evidence, plus one if valid. */
+const NOTE_STEP = 8;
+
+function readNote(eventId: EventId, note: number): KnownEvent {
+  const evidence = EVIDENCE[(note % NOTE_STEP) >> 1] ?? "event";
+  return { eventId, valid: note % 2 === 1, evidence, order: Math.floor(note / NOTE_STEP) };
+}
+
 /** The last thing known of each event. */
 export class EventStates implements Iterable<KnownEvent> {
-  readonly #keepers = new Map<EventId, number>();
-  #recent = new Map<EventId, KnownEvent>();
-  #older = new Map<EventId, KnownEvent>();
+  readonly #keepers = new Map<EventId, { readonly id: Uint8Array; count: number }>();
+  #recent = new Notes();
+  #older = new Notes();
   #order = 0;
 
   *[Symbol.iterator](): Iterator<KnownEvent> {
-    for (const known of this.#older.values()) if (!this.#recent.has(known.eventId)) yield known;
-    yield* this.#recent.values();
+    const older = [...this.#older.ids()].filter((id) => this.#recent.get(id) === undefined);
+    for (const id of [...older, ...this.#recent.ids()]) yield readNote(eventIdAt(id), this.#note(id) ?? 0);
   }
 
   get(eventId: EventId): KnownEvent | undefined {
-    return this.#recent.get(eventId) ?? this.#older.get(eventId);
+    const note = this.#note(idBytes(eventId));
+    return note === undefined ? undefined : readNote(eventId, note);
   }
 
   /** Whether `event` (true) or `opposite` (false) is the state of things, if either is known to be. */
@@ -43,32 +79,37 @@ export class EventStates implements Iterable<KnownEvent> {
 
   /** However many other events go by, this one is not forgotten. */
   keep(eventId: EventId): Unsubscribe {
-    this.#keepers.set(eventId, (this.#keepers.get(eventId) ?? 0) + 1);
+    const keeper = this.#keepers.get(eventId) ?? { id: idBytes(eventId), count: 0 };
+    keeper.count++;
+    this.#keepers.set(eventId, keeper);
     return () => {
-      const others = (this.#keepers.get(eventId) ?? 1) - 1;
-      if (others > 0) this.#keepers.set(eventId, others);
-      else this.#keepers.delete(eventId);
+      if (--keeper.count === 0) this.#keepers.delete(eventId);
     };
   }
 
-  record(eventId: EventId, valid: boolean, evidence: Evidence): void {
-    if (evidence === "consumer" && (this.get(eventId)?.evidence ?? evidence) !== evidence) return;
-    this.#recent.set(eventId, { eventId, valid, evidence, order: this.#order++ });
+  /** @param id starts with the event's eight bytes. */
+  record(id: Uint8Array, valid: boolean, evidence: Evidence): void {
+    if (evidence === "consumer" && (this.get(eventIdAt(id))?.evidence ?? evidence) !== evidence) return;
+    this.#recent.set(id, this.#order++ * NOTE_STEP + EVIDENCE.indexOf(evidence) * 2 + Number(valid));
     if (this.#recent.size >= REMEMBERED_EVENTS + this.#keepers.size) this.#age();
   }
 
   clear(): void {
-    this.#recent.clear();
-    this.#older.clear();
+    this.#recent = new Notes();
+    this.#older = new Notes();
+  }
+
+  #note(id: Uint8Array): number | undefined {
+    return this.#recent.get(id) ?? this.#older.get(id);
   }
 
   #age(): void {
-    const kept = new Map<EventId, KnownEvent>();
-    for (const eventId of this.#keepers.keys()) {
-      const known = this.get(eventId);
-      if (known) kept.set(eventId, known);
+    const next = new Notes();
+    for (const { id } of this.#keepers.values()) {
+      const note = this.#note(id);
+      if (note !== undefined) next.set(id, note);
     }
     this.#older = this.#recent;
-    this.#recent = kept;
+    this.#recent = next;
   }
 }

@@ -58,6 +58,7 @@ export class Events {
   constructor(node: Messenger) {
     this.#node = node;
     this.#announcer = new Announcer(node);
+    for (const mti of [Mti.event, Mti.eventWithPayload]) node.on(mti, (message) => this.#deliver(message));
     node.on(Mti.identifyEvents, () => this.#announceAll());
     node.on(Mti.identifyEventsAddressed, () => this.#announceAll());
     node.on(Mti.identifyProducer, ({ data }) => this.#answer("producer", data));
@@ -122,9 +123,11 @@ export class Events {
     this.#announceAll();
   }
 
-  /** For the node. */
-  deliver(event: HeardEvent): void {
-    if (event.own && event.source === this.#node.id) this.#produced.record(event.eventId, true, "event");
+  #deliver({ data, source, own }: Message): void {
+    if (own && source === this.#node.id) this.#produced.record(data, true, "event");
+    if (this.#entries.size === 0 && this.#all.size === 0) return;
+    const payload = data.length > EVENT_ID_BYTES ? data.subarray(EVENT_ID_BYTES) : undefined;
+    const event: HeardEvent = { eventId: eventIdAt(data), data: payload, source, own };
     for (const entry of this.#index.consumer.find(event.eventId)) entry.listener?.(event);
     this.#all.emit(event);
   }

@@ -53,11 +53,11 @@ export class LocalNode extends Messenger {
       },
       join: () => claim.reserve(),
       leave: () => this.#leave(),
+      reinitialize: () => this.reinitialize(),
       clash: (frame) => claim.clash(frame),
       enquire: (id) => claim.enquire(id),
       twin: (inMessage) => this.#twin(inMessage),
       receive: (message) => this.#receive(message),
-      receiveEvent: (event) => this.events.deliver(event),
       datagramBroken: (source, errorCode) => this.post(Mti.datagramRejected, wordBytes(errorCode), source),
       close: () => this.close(),
     });
@@ -167,8 +167,10 @@ export class LocalNode extends Messenger {
   }
 
   #receive(message: Message): void {
-    if (!this.isOnline || this.dispatch(message)) return;
-    if (message.destinationAlias === undefined || ANSWERS.has(message.mti)) return;
+    // An event is not lost to the flows just because the node is between aliases.
+    const isEvent = message.mti === Mti.event || message.mti === Mti.eventWithPayload;
+    if (!(this.isOnline || isEvent) || this.dispatch(message)) return;
+    if (ANSWERS.has(message.mti)) return;
     this.post(Mti.rejected, wordBytes(Rejection.unknownMti, message.mti & CAN_MTI_MASK), message.sourceAlias);
   }
 

@@ -127,11 +127,11 @@ export abstract class Messenger implements HasLinkState {
   /** The alias has just been won. */
   protected abstract permitted(): void;
 
-  /** Tells whether anything here took an interest in the message. */
+  /** Gives false for an addressed message that nothing here took an interest in. */
   protected dispatch(message: Message): boolean {
     const awaited = this.#asking > 0 && this.#replies.offer(message);
     this.#listeners.emit(message.mti, message);
-    return awaited || this.#listeners.has(message.mti);
+    return awaited || message.destinationAlias === undefined || this.#listeners.has(message.mti);
   }
 
   protected failRequests(): void {

@@ -7,7 +7,7 @@ import { Directory } from "./directory";
 import { EventStates, type Evidence } from "./event-states";
 import { Control, fieldOf, isCheckId, isControl, sourceAliasOf, type CanFrame } from "./frame";
 import { Hub } from "./hub";
-import { EVENT_ID_BYTES, eventIdAt, NODE_ID_BYTES, nodeIdAt, type EventId, type NodeId } from "./ids";
+import { EVENT_ID_BYTES, NODE_ID_BYTES, nodeIdAt, type EventId, type NodeId } from "./ids";
 import type { Message } from "./message";
 import { Mti } from "./mti";
 import { decodeProtocols } from "./protocols";
@@ -20,13 +20,13 @@ export interface Member {
   readonly alias: number | undefined;
   join(): void;
   leave(): void;
+  reinitialize(): void;
   /** Another node's frame has the member's alias. */
   clash(frame: CanFrame): void;
   enquire(id: NodeId | undefined): void;
   /** Another node has the member's id, by a frame or by a message. */
   twin(inMessage: boolean): void;
   receive(message: Message): void;
-  receiveEvent(event: HeardEvent): void;
   datagramBroken(source: number, errorCode: number): void;
   close(): void;
 }
@@ -138,6 +138,14 @@ export class Segment {
     for (const member of this.#members) member.join();
   }
 
+  /** Our nodes introduce themselves again, under the aliases that they have. */
+  introduce(): void {
+    for (const member of this.#members) {
+      member.enquire(undefined);
+      member.reinitialize();
+    }
+  }
+
   /** The bus is out of reach, so nothing that was known of it holds. */
   stop(): void {
     this.#live = false;
@@ -210,7 +218,7 @@ export class Segment {
     const source = this.directory.idOf(sourceAlias);
     const destination = destinationAlias === undefined ? undefined : this.directory.idOf(destinationAlias);
     const message: Message = { mti, data, sourceAlias, source, destinationAlias, destination, own };
-    if (isEvent) this.#event(message);
+    if (isEvent) this.states.record(data, true, "event");
     else this.#learnFrom(message);
     this.#traffic.emit(message);
     this.#byMti.emit(mti, message);
@@ -218,18 +226,11 @@ export class Segment {
     else for (const member of this.#members) member.receive(message);
   }
 
-  #event({ data, source, own }: Message): void {
-    const payload = data.length > EVENT_ID_BYTES ? data.subarray(EVENT_ID_BYTES) : undefined;
-    const event: HeardEvent = { eventId: eventIdAt(data), data: payload, source, own };
-    this.states.record(event.eventId, true, "event");
-    for (const member of this.#members) member.receiveEvent(event);
-  }
-
   #learnFrom({ mti, data, source, own }: Message): void {
     const state = GIVES_STATE.get(mti);
     // Our own consumers only repeat what is recorded here.
     if (state && data.length === EVENT_ID_BYTES && !(own && state[1] === "consumer")) {
-      this.states.record(eventIdAt(data), ...state);
+      this.states.record(data, ...state);
     }
     if (source === undefined) return;
     if (mti === Mti.protocolReply) this.directory.describe(source, { protocols: decodeProtocols(data) });

@@ -11,15 +11,15 @@ export const PROBE_MS = 5000;
  */
 export class SilenceWatch {
   readonly #probe: () => void;
-  readonly #changed: () => void;
+  readonly #recovered: () => void;
   readonly #deadline: Deadline;
   #channel: Channel | undefined;
   #probing = false;
   #error: SignalboxError | undefined;
 
-  constructor(timers: Timers, probe: () => void, changed: () => void) {
+  constructor(timers: Timers, probe: () => void, recovered: () => void) {
     this.#probe = probe;
-    this.#changed = changed;
+    this.#recovered = recovered;
     this.#deadline = new Deadline(timers, () => this.#expire());
   }
 
@@ -40,7 +40,7 @@ export class SilenceWatch {
     this.#deadline.set(QUIET_MS);
     if (!this.#error) return;
     this.#error = undefined;
-    this.#changed();
+    this.#recovered();
   }
 
   #expire(): void {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { consumePair, producePair } from "#lib/openlcb/event-pair";
 import { EventStates } from "#lib/openlcb/event-states";
-import { eventOf } from "#lib/openlcb/ids";
+import { eventOf, idBytes } from "#lib/openlcb/ids";
 import { bytes } from "#support/bytes";
 import { busWithPeer, joinedBus, PEER_ID } from "#support/lcc";
 
@@ -127,9 +127,10 @@ describe("a pair of events", () => {
   it("is remembered through any number of other events, which are not", () => {
     const states = new EventStates();
     states.keep(PAIR.on);
-    states.record(PAIR.on, true, "event");
-    for (let suffix = 3; suffix < 60_000; suffix++) states.record(event(suffix), true, "event");
+    states.record(idBytes(PAIR.on), true, "event");
+    for (let suffix = 3; suffix < 60_000; suffix++) states.record(idBytes(event(suffix)), true, "event");
     assert.equal(states.ofPair(PAIR.on, PAIR.off), true);
+    assert.equal([...states].at(-1).eventId, event(59_999));
     assert.ok([...states].length <= 2 * 8192 + 2);
   });
 });

@@ -26,13 +26,16 @@ function addClient(bus) {
 }
 
 describe("an LCC hub", () => {
-  it("carries 10,000 numbered frames each way over TCP, once and in order", async () => {
+  it("greets its first client, and carries 10,000 numbered frames each way over TCP, once and in order", async () => {
     const hub = listenLink({ port: 0 });
     const bus = new OpenLcbBus({ nodeId: OUR_ID, hub });
     bus.open();
     try {
       await until(() => bus.state.phase === "listening");
-      const clients = [await dial(hub.port), await dial(hub.port)];
+      const first = await dial(hub.port);
+      const greeting = ":X10701343N020112000271;\n:X19100343N020112000271;\n:X19490343N;\n:X19170343N020112000271;\n";
+      assert.equal(String(await first.read(greeting.length)), greeting);
+      const clients = [first, await dial(hub.port)];
       await until(() => hub.clientCount === 2);
       const texts = ["255", "6A5"].map((alias) => `${numbered(alias, 10_000).join("\n")}\n`);
       clients.forEach((client, index) => client.write(texts[index]));
@@ -189,7 +192,9 @@ describe("an LCC link", () => {
     while (!peer.channel.isOpen) await timers.advance(500);
     await timers.advance(300);
     await exchange(PEER_JOINS);
-    assert.deepEqual(states.slice(1), ["up"]);
+    await timers.advance(300);
+    assert.deepEqual(states.slice(1), ["connecting", "up"]);
+    assert.ok(peer.take().includes(":X19100343N020112000271;"));
   });
 
   it("stays up when it is quiet but answers, or has never had a node on it", async () => {
