@@ -14,7 +14,14 @@ export default defineNode(fields, (node, { clock: source, topic, ...schedule }) 
     const key = schedule.until === undefined ? "sent" : inside ? "on" : "off";
     node.report({ topic, payload: inside, clock: clockDetails(now) }, text(key, now.time));
   };
-  if (schedule.until === undefined) node.show(text("due", schedule.from));
+  // A moment has no state to report, so its status is all that shows the time to be known.
+  const showDue = (): void => {
+    stopWaiting();
+    if (schedule.until === undefined) node.show(text("due", schedule.from));
+  };
+  const stopWaiting = clock.updated.on(showDue);
+  node.onClose(stopWaiting);
+  if (clock.known) showDue();
   // The nodes that it is wired to may not exist until this turn is over.
   node.onClose(node.timers.after(0, () => node.onClose(watchSchedule(clock, { ...schedule, seed: node.id }, report))));
 });
