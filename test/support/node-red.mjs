@@ -17,7 +17,10 @@ const running = new Set();
 /** A real Node-RED in a process of its own, on loopback. Only messages on wired outputs are recorded. */
 class NodeRed extends Recording {
   log = "";
+  /** Milliseconds from the start of the process to the first running flow. */
+  startupMs;
   #starts = 0;
+  #measuring = [];
 
   constructor(userDir, { env, execArgv }) {
     super();
@@ -30,10 +33,12 @@ class NodeRed extends Recording {
     });
     this.exited = once(this.process, "exit");
     for (const stream of [this.process.stdout, this.process.stderr]) stream.on("data", (text) => (this.log += text));
-    this.process.on("message", ({ sent, status, started }) => {
+    this.process.on("message", ({ sent, status, started, measured }) => {
       if (sent) this.sent(sent.id, sent.output).push(sent.msg);
       if (status) this.statuses(status.id).push(status.status);
       if (started) this.#starts++;
+      if (measured) this.#measuring.shift()(measured);
+      this.startupMs ??= started;
     });
   }
 
@@ -61,6 +66,12 @@ class NodeRed extends Recording {
   /** Gives a node a message, as a wire would. An Inject node fires on an empty one. */
   send(id, msg = {}) {
     this.process.send({ id, msg });
+  }
+
+  /** The process's memory, open resources and listeners, and each `counter` node's count. `collect` needs --expose-gc. */
+  measure({ collect = false } = {}) {
+    this.process.send({ collect });
+    return new Promise((resolve) => this.#measuring.push(resolve));
   }
 
   async deploy(flow, kind = "full") {
@@ -102,17 +113,24 @@ function link(userDir, name, target) {
 /**
  * Starts Node-RED with this checkout installed, unless `userDir` already has the package. It is stopped after the
  * test; one started with `keep` (in a `before` hook) is the caller's to stop. Dashboard 2.0 loads if the flow uses it.
+ * `quiet` records no message or status, for heavy traffic. `alone` leaves this package out.
  */
-export async function startNodeRed(
-  flow,
-  { userDir = tempFolder(), settings = {}, env = {}, execArgv = [], keep = false } = {},
-) {
-  const dashboard = flow.some(({ type }) => type.startsWith("ui-"));
-  link(userDir, "@signalbox/node-red-signalbox", PROJECT);
+export async function startNodeRed(flow, options = {}) {
+  const {
+    userDir = tempFolder(),
+    settings = {},
+    env = {},
+    execArgv = [],
+    keep = false,
+    quiet = false,
+    alone = false,
+  } = options;
+  const { dashboard = flow.some(({ type }) => type.startsWith("ui-")) } = options;
+  if (!alone) link(userDir, "@signalbox/node-red-signalbox", PROJECT);
   if (dashboard) link(userDir, DASHBOARD, join(PROJECT, "node_modules", DASHBOARD));
   mkdirSync(join(userDir, "nodes"), { recursive: true });
   copyFileSync(join(PROJECT, "test/support/probe.cjs"), join(userDir, "nodes/probe.js"));
-  writeFileSync(join(userDir, "nodes/probe.html"), "");
+  writeFileSync(join(userDir, "nodes/probe.html"), '<script type="text/html" data-template-name="counter"></script>');
   writeFileSync(join(userDir, "flows.json"), JSON.stringify(onTab(flow)));
   const all = {
     uiHost: "127.0.0.1",
@@ -122,6 +140,7 @@ export async function startNodeRed(
     telemetry: { enabled: false, updateNotification: false },
     externalModules: { palette: { allowInstall: false, denyList: dashboard ? [] : [DASHBOARD] } },
     editorTheme: { tours: false, palette: { catalogues: [] } },
+    probeQuiet: quiet,
     ...settings,
   };
   writeFileSync(join(userDir, "settings.js"), `module.exports = ${JSON.stringify(all)};`);

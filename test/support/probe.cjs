@@ -1,12 +1,15 @@
 // Loaded into a real Node-RED, so that a test can watch and feed any flow without changing it.
-module.exports = (RED) => {
-  const tell = (event) => {
-    try {
-      process.send(event);
-    } catch {
-      // Some messages of other packages hold sockets or functions, which cannot cross to the test.
-    }
-  };
+const { existsSync, readdirSync } = require("node:fs");
+
+function tell(event) {
+  try {
+    process.send(event);
+  } catch {
+    // Some messages of other packages hold sockets or functions, which cannot cross to the test.
+  }
+}
+
+function record(RED) {
   RED.hooks.add("onSend.probe", (events) => {
     const seen = new Set();
     for (const { source, msg } of events) {
@@ -15,7 +18,37 @@ module.exports = (RED) => {
     }
   });
   RED.events.on("node-status", ({ id, status }) => tell({ status: { id, status } }));
-  RED.events.on("flows:started", () => tell({ started: true }));
-  process.on("message", ({ id, msg }) => RED.nodes.getNode(id).receive(msg));
+}
+
+const listeners = (emitter) => emitter.eventNames().reduce((sum, name) => sum + emitter.listenerCount(name), 0);
+
+module.exports = (RED) => {
+  const counts = {};
+  // Counts its messages, and tells the test each time it has had `every` more.
+  RED.nodes.registerType("counter", function (saved) {
+    RED.nodes.createNode(this, saved);
+    counts[saved.id] ??= 0;
+    this.on("input", () => ++counts[saved.id] % saved.every === 0 && tell({ counted: counts[saved.id] }));
+  });
+
+  function measure(collect) {
+    if (collect) for (let pass = 0; pass < 2; pass++) globalThis.gc();
+    const resources = {};
+    for (const kind of process.getActiveResourcesInfo()) resources[kind] = (resources[kind] ?? 0) + 1;
+    const files = existsSync("/proc/self/fd") ? readdirSync("/proc/self/fd").length : undefined;
+    return {
+      counts,
+      resources,
+      files,
+      listeners: listeners(RED.events) + listeners(process),
+      ...process.memoryUsage(),
+    };
+  }
+
+  if (!RED.settings.probeQuiet) record(RED);
+  RED.events.on("flows:started", () => tell({ started: process.uptime() * 1000 }));
+  process.on("message", ({ id, msg, collect }) =>
+    id ? RED.nodes.getNode(id).receive(msg) : tell({ measured: measure(collect) }),
+  );
   process.on("disconnect", () => process.exit(1));
 };

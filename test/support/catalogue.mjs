@@ -1,0 +1,18 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { PROJECT } from "./folders.mjs";
+
+export const readProjectFile = (...path) => readFileSync(join(PROJECT, ...path), "utf8");
+export const PACKAGE = JSON.parse(readProjectFile("package.json"));
+
+export const NODE_TYPES = readdirSync(join(PROJECT, "nodes")).filter((type) =>
+  existsSync(join(PROJECT, "nodes", type, "runtime.ts")),
+);
+
+export const isConfigType = (type) => readProjectFile("nodes", type, "runtime.ts").includes("defineConfigNode(");
+
+export const fieldsOf = async (type) => (await import(`#nodes/${type}/settings`)).fields;
+
+export const EXAMPLES = readdirSync(join(PROJECT, "examples"))
+  .filter((file) => file.endsWith(".json"))
+  .map((file) => file.slice(0, -".json".length));
