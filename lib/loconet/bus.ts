@@ -97,6 +97,10 @@ export class LocoNetBus implements HasLinkState {
     return this.#traffic;
   }
 
+  get transport(): LocoNetTransport {
+    return this.#transport;
+  }
+
   get known(): Known {
     return this.#known;
   }

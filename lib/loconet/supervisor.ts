@@ -82,8 +82,9 @@ export class Supervisor implements HasLinkState {
 
   #show(state: LinkState): void {
     const old = this.#state;
-    const isSameFault = old.phase === "down" && state.phase === "down" && old.error === state.error;
-    if (old.phase === "closed" || old === state || isSameFault) return;
+    const isSame =
+      old.phase === "down" && state.phase === "down" ? old.error === state.error : old.phase === state.phase;
+    if (old.phase === "closed" || isSame) return;
     this.#state = state;
     this.#stateChanged.emit(state);
   }

@@ -10,6 +10,7 @@ import { linkTransport, type Inbox, type LocoNetTransport } from "./transport";
 const HEAD_LENGTH = 4;
 const LOG_OFF = 0x30;
 const SUBSCRIBE = 0x50;
+const SYSTEM_STATE = 0x84;
 const GET_SYSTEM_STATE = 0x85;
 const HEARD_ON_BUS = 0xa0;
 const FROM_CLIENT = 0xa2;
@@ -36,18 +37,23 @@ export function z21Transport(endpoint: Endpoint, timers: Timers = systemTimers):
   });
 }
 
-/** The LocoNet messages in one datagram. Other records are passed over, and a damaged one ends the reading. */
+/** The LocoNet messages in one datagram. Other records are passed over. */
 export function messagesInDatagram(datagram: Buffer): Uint8Array[] {
-  const messages: Uint8Array[] = [];
+  return recordsIn(datagram)
+    .filter(({ header, data }) => header >= HEARD_ON_BUS && header <= FROM_CLIENT && isFrame(data))
+    .map(({ data }) => Uint8Array.from(data));
+}
+
+/** A record with an impossible length ends the reading. */
+function recordsIn(datagram: Buffer): { header: number; data: Buffer }[] {
+  const records = [];
   for (let start = 0; start + HEAD_LENGTH <= datagram.length;) {
     const end = start + datagram.readUInt16LE(start);
     if (end < start + HEAD_LENGTH || end > datagram.length) break;
-    const header = datagram.readUInt16LE(start + 2);
-    const data = datagram.subarray(start + HEAD_LENGTH, end);
-    if (header >= HEARD_ON_BUS && header <= FROM_CLIENT && isFrame(data)) messages.push(Uint8Array.from(data));
+    records.push({ header: datagram.readUInt16LE(start + 2), data: datagram.subarray(start + HEAD_LENGTH, end) });
     start = end;
   }
-  return messages;
+  return records;
 }
 
 function speak(channel: Channel, inbox: Inbox): (message: Uint8Array) => void {
@@ -79,6 +85,7 @@ function firstAnswer(channel: Channel, abort: AbortSignal, timers: Timers): Prom
 function keepAlive(channel: Channel, timers: Timers): void {
   let ticks = 0;
   let unanswered = 0;
+  let hasAnswered = false;
   const ask = (): void => {
     unanswered++;
     channel.write(record(SUBSCRIBE, ALL_LOCONET));
@@ -92,7 +99,12 @@ function keepAlive(channel: Channel, timers: Timers): void {
       ask();
     }
   });
-  channel.data.on(() => (unanswered = 0));
+  channel.data.on((datagram) => {
+    const isAnswer = recordsIn(datagram).some(({ header }) => header === SYSTEM_STATE);
+    // Other traffic does not show that it still reads, but is all that a lookalike with no system state can offer.
+    if (isAnswer || !hasAnswered) unanswered = 0;
+    hasAnswered ||= isAnswer;
+  });
   channel.closed.on(stop);
   ask();
 }
