@@ -5,7 +5,7 @@ import { show, SignalboxError, toError } from "../core/errors";
 import { decodeText, splitLines } from "../core/text";
 import { fileError } from "../disk/file-errors";
 import type { Location, ServedFolder } from "../disk/folder";
-import { readMount, type Mount } from "../disk/mount";
+import { nameParts, readMount, type Mount } from "../disk/mount";
 import { DRIVE_COUNT } from "./protocol";
 
 /** The shield reads the second when its option switch 1 is on. */
@@ -35,7 +35,7 @@ export function parseCardConfig(
     try {
       if (name === undefined) throw new Error(`${show(line)} is not like 0:FLEX.DSK`);
       if (name === "") continue;
-      const file = exists(name.trim()) ? name : name.replace(/\s/g, "");
+      const file = nameParts(exists(name.trim()) ? name : name.replace(/\s/g, "")).join("/");
       const mount = readMount({ drive, file, readOnly: mark !== "" }, DRIVE_COUNT);
       mounts.set(mount.drive, mount);
     } catch (error) {

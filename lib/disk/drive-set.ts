@@ -61,6 +61,7 @@ export class DriveSet {
       folder: this.folder,
       rules: { headers, growthLimit },
       timers: this.#timers,
+      checkSharing: (mount, path) => this.#checkSharing(mount, path),
       retire: (medium) => this.#retire(medium),
       // Listeners call `list`, which must not run inside the request that noticed the change.
       changed: () => queueMicrotask(() => this.#changed.emit()),
@@ -227,28 +228,23 @@ export class DriveSet {
 
   async #insert(mount: Required<Mount>): Promise<DriveInfo> {
     const drive = new Drive(mount, this.#context);
-    const problem = drive.problem ?? this.#clash(drive);
-    if (problem) {
-      await drive.close();
-      throw problem;
-    }
+    if (drive.problem) throw drive.problem;
     const info = drive.info();
     await this.#swap(mount.drive, drive);
     return info;
   }
 
   /** Writing straight to an image would change it under another drive's overlay. */
-  #clash({ mount, path }: Drive): SignalboxError | undefined {
+  #checkSharing(mount: Required<Mount>, path: string): void {
     for (const { mount: other, path: otherPath } of this.#drives.values()) {
       if (otherPath !== path || other.drive === mount.drive || other.overlay === mount.overlay) continue;
       if ((mount.overlay ? other : mount).readOnly) continue;
       const how = other.overlay ? "with" : "without";
-      return new SignalboxError(
+      throw new SignalboxError(
         "refused",
         `${show(mount.file)} is in drive ${other.drive} ${how} an overlay: mount it the same way, or eject it there`,
       );
     }
-    return undefined;
   }
 
   async #swap(number: number, drive: Drive | undefined): Promise<void> {

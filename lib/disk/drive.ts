@@ -35,6 +35,8 @@ export interface DriveContext {
   readonly folder: ServedFolder;
   readonly rules: ImageRules;
   readonly timers: Timers;
+  /** Throws if another drive's use of the file at `path` rules this mount out. */
+  checkSharing(mount: Required<Mount>, path: string): void;
   /** Flushes and closes a medium that the drive has done with. */
   retire(medium: Medium): Promise<void>;
   /** The drive lost its file, or found it. */
@@ -163,6 +165,7 @@ export class Drive {
           `${show(location.name)} is an overlay: mount its image, with the overlay on`,
         );
       }
+      this.#context.checkSharing(this.#mount, location.path);
       const { overlay, readOnly } = this.#mount;
       this.#medium = overlay ? Overlay.open(location, rules) : new Image(location, rules, readOnly);
       this.#mount = { ...this.#mount, file: location.name };

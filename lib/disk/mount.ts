@@ -5,6 +5,8 @@ import { isBlank, isRecord, readInteger, readOnOff, readText } from "../core/val
 export const MAX_DRIVES = 256;
 export const MAX_NAME_LENGTH = 1024;
 
+const A_NAME = 'the name of a file in the served folder, such as "games.dsk"';
+
 export interface Mount {
   readonly drive: number;
   /** A name inside the served folder. */
@@ -27,16 +29,18 @@ export function nameParts(value: unknown): string[] {
     throw new SignalboxError("bad-input", message, { reason: "outside-folder" });
   }
   if (parts.length === 0 || name.length > MAX_NAME_LENGTH || /\p{Cc}/u.test(name)) {
-    throw badInput("file name", name, 'the name of a file in the served folder, such as "games.dsk"');
+    throw badInput("file name", name, A_NAME);
   }
   return parts;
 }
 
+/** The name is judged when the file is opened, so a wrong one costs its own drive and not the whole list. */
 export function readMount(value: unknown, driveCount: number = MAX_DRIVES): Required<Mount> {
   if (!isRecord(value)) throw badInput("mount", value, 'an object such as {"drive": 0, "file": "games.dsk"}');
+  if (isBlank(value.file)) throw badInput("file name", undefined, A_NAME);
   return {
     drive: readDrive(value.drive, driveCount),
-    file: nameParts(value.file).join("/"),
+    file: readText("file name", value.file).slice(0, MAX_NAME_LENGTH + 1),
     readOnly: !isBlank(value.readOnly) && readOnOff("readOnly", value.readOnly),
     overlay: !isBlank(value.overlay) && readOnOff("overlay", value.overlay),
   };

@@ -38,7 +38,8 @@ export class Overlay implements Medium {
 
   /** Each `open` needs its own `close`. */
   static open(location: Location, rules: ImageRules): Overlay {
-    const overlay = inUse.get(location.path) ?? new Overlay(location, rules);
+    const shared = inUse.get(location.path);
+    const overlay = shared && shared.#isWhole() ? shared : new Overlay(location, rules);
     inUse.set(location.path, overlay);
     overlay.#users++;
     return overlay;
@@ -49,6 +50,7 @@ export class Overlay implements Medium {
   }
 
   size(): number {
+    this.#side.checkExists();
     return Math.max(this.#image.size(), this.#side.reach);
   }
 
@@ -106,8 +108,18 @@ export class Overlay implements Medium {
 
   async close(): Promise<void> {
     if (--this.#users > 0) return this.flush();
-    inUse.delete(this.#path);
+    if (inUse.get(this.#path) === this) inUse.delete(this.#path);
     await Promise.all([this.#side.close(), this.#image.close()]);
+  }
+
+  /** Neither of its files has been deleted. */
+  #isWhole(): boolean {
+    try {
+      this.size();
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   #refuseWhileCommitting(): void {

@@ -54,6 +54,11 @@ export class SideFile {
     return this.#reach;
   }
 
+  /** Throws if the file was deleted. */
+  checkExists(): void {
+    this.#file?.size();
+  }
+
   /** The offset in the image of each changed block. */
   offsets(): number[] {
     return Array.from(this.#positions.keys(), (block) => block * BLOCK_BYTES);
@@ -61,7 +66,6 @@ export class SideFile {
 
   /** Lays the changed blocks over bytes that were read from the image. */
   patch(into: Uint8Array, offset: number): void {
-    this.#file?.size();
     for (let at = 0; at < into.length; at += BLOCK_BYTES) {
       const position = this.#positions.get((offset + at) / BLOCK_BYTES);
       if (position !== undefined) this.#file?.read(into.subarray(at, at + BLOCK_BYTES), position);

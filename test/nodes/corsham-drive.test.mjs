@@ -71,9 +71,10 @@ describe("corsham-drive", () => {
 
   it("reports each sector, and shows the last", async () => {
     const { flow, expect } = await start();
-    await expect("18 00 02 01 00 12", "94");
+    await expect("18 00 02 01 00 12", wire("94", IMAGE.subarray(4608, 4864)));
     const payload = { op: "read", drive: 0, sector: 18, file: "A.DSK", status: "ok", ms: 0 };
     assert.deepEqual([flow.sent("drive").at(-1).topic, flow.payloads("drive").at(-1)], ["read", payload]);
+    await expect("05", "85");
     assert.equal((await flow.shown("drive")).text, "read drive 0, sector 18");
   });
 

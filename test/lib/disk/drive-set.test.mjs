@@ -34,6 +34,12 @@ describe("a set of drives", () => {
     assert.deepEqual(read(0, 0), ["ok", sector(4)]);
   });
 
+  it("serves the other drives when one names a file outside the folder", () => {
+    const { drives, read } = open(TWO, { drives: ["../a.dsk", "a.dsk"].map((file, drive) => ({ drive, file })) });
+    assert.deepEqual([read(0, 0)[0], read(1, 0)[0]], ["not-ready", "ok"]);
+    assert.match(drives.explain(0), /"..\/a.dsk" is not allowed: use a name inside the served folder/);
+  });
+
   it("creates a blank image, but never over a file", async () => {
     const { drives, content } = open(TWO);
     assert.equal(await drives.create("new.dsk", 161_280), "new.dsk");

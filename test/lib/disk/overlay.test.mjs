@@ -88,6 +88,21 @@ describe("overlays", () => {
     assert.deepEqual(read(2, 1), ["ok", sector(1)]);
   });
 
+  it("starts afresh in both drives when their side file is deleted", async () => {
+    const { drives, read, path } = open();
+    await drives.mount({ ...TRIAL, drive: 1 });
+    drives.write(0, 1, sector(9));
+    fs.rmSync(path("a.dsk.overlay"));
+    assert.equal(drives.write(0, 2, sector(8)), "ok");
+    assert.deepEqual([read(1, 1)[1], read(1, 2)[1]], [sector(1), sector(8)]);
+  });
+
+  it("refuses an overlay that the settings list beside a direct writer", () => {
+    const { drives } = openDrives({ "a.dsk": numbered(2) }, { drives: [TRIAL, { drive: 1, file: "a.dsk" }] });
+    assert.deepEqual([drives.write(0, 0, sector(9)), drives.write(1, 0, sector(9))], ["ok", "not-ready"]);
+    assert.match(drives.explain(1), /is in drive 0 with an overlay/);
+  });
+
   it("tries out a write-protected image, but does not commit to it", async () => {
     const { drives, path } = open();
     await drives.eject(0);

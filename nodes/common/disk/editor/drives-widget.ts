@@ -1,5 +1,6 @@
 import { toError } from "../../../../lib/core/errors";
 import { asOnOff, isRecord, readText } from "../../../../lib/core/values";
+import { nameParts, readMounts } from "../../../../lib/disk/mount";
 import type { CustomWidget, Form } from "../../editor/form";
 import { callRoute, translate } from "../../editor/red";
 import type { DiskKind } from "../settings";
@@ -41,6 +42,11 @@ export function drivesWidget({ driveCount, defaultFolder }: DiskKind): CustomWid
     $("<div>", { class: "signalbox-drives" }).append(list, addButton, suggestions(form, defaultFolder)).appendTo(cell);
     return rows;
   };
+}
+
+/** The form refuses a name outside the folder, where the running node only leaves that drive not ready. */
+export function checkDrives(value: unknown): void {
+  for (const { file } of readMounts(value)) nameParts(file);
 }
 
 function driveLine(saved: Row, removed: () => void): { line: JQuery; read: () => Row } {
