@@ -1,34 +1,29 @@
-import { SignalboxError, toError } from "../core/errors";
-import type { Timers } from "../core/timers";
-import type { Activity, ActivityLog } from "../disk/activity";
+import { SignalboxError } from "../core/errors";
+import type { ActivityLog } from "../disk/activity";
 import type { DriveInfo } from "../disk/drive";
 import type { DriveSet } from "../disk/drive-set";
 import type { Mount } from "../disk/mount";
-
-type Subject = Pick<Activity, "op" | "drive" | "file">;
 
 /** The changes of disk that a Color Computer asks for. Each is recorded as activity, whether or not it works. */
 export class HostMounts {
   readonly #drives: DriveSet;
   readonly #log: ActivityLog;
-  readonly #timers: Timers;
 
-  constructor(drives: DriveSet, log: ActivityLog, timers: Timers) {
+  constructor(drives: DriveSet, log: ActivityLog) {
     this.#drives = drives;
     this.#log = log;
-    this.#timers = timers;
   }
 
   mount(mount: Mount): Promise<DriveInfo> {
-    return this.#recorded({ op: "mount", drive: mount.drive, file: mount.file }, () => this.#insert(mount));
+    return this.#log.track({ op: "mount", drive: mount.drive, file: mount.file }, () => this.#insert(mount));
   }
 
   eject(drive: number): Promise<DriveInfo | undefined> {
-    return this.#recorded({ op: "eject", drive, file: this.#drives.fileIn(drive) }, () => this.#drives.eject(drive));
+    return this.#log.track({ op: "eject", drive, file: this.#drives.fileIn(drive) }, () => this.#drives.eject(drive));
   }
 
   create(file: string): Promise<string> {
-    return this.#recorded({ op: "create", file }, () => this.#drives.create(file));
+    return this.#log.track({ op: "create", file }, () => this.#drives.create(file));
   }
 
   /** The drive that now holds the named object, or 0 for failure, which is why drive 0 is never handed out. */
@@ -39,7 +34,7 @@ export class HostMounts {
       const holder = this.#holding(file).find(({ drive }) => drive > 0);
       return (subject.drive = (holder ?? (await this.#insert({ drive: this.#highestFree(), file }))).drive);
     };
-    return this.#recorded(subject, mount).catch(() => 0);
+    return this.#log.track(subject, mount).catch(() => 0);
   }
 
   /** A second mount must not be a way round the first one's write protection or overlay. */
@@ -56,18 +51,5 @@ export class HostMounts {
 
   #holding(file: string): DriveInfo[] {
     return this.#drives.holding(this.#drives.folder.find(file));
-  }
-
-  async #recorded<R>(subject: Subject, change: () => Promise<R>): Promise<R> {
-    const started = this.#timers.now();
-    try {
-      const result = await change();
-      this.#log.record({ ...subject, status: "ok", ms: this.#timers.now() - started });
-      return result;
-    } catch (thrown) {
-      const error = toError(thrown);
-      this.#log.record({ ...subject, status: error.code, error: error.message, ms: this.#timers.now() - started });
-      throw error;
-    }
   }
 }

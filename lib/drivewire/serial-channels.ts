@@ -11,7 +11,7 @@ export const SERIAL_CHANNELS = { min: 0, max: 14 } as const;
 export const MAX_WAITING_BYTES = 64 * 1024;
 
 const CHANNEL_COUNT = SERIAL_CHANNELS.max + 1;
-const NOTHING_WAITING = Buffer.of(Poll.nothing, 0);
+export const NOTHING_WAITING = Buffer.of(Poll.nothing, 0);
 /** Fewer go singly, which is the only way that the client notices its interrupt and quit keys. */
 const BULK_FROM = 3;
 const BULK_MAX = 255;

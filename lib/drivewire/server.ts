@@ -36,7 +36,7 @@ export class DriveWireServer {
   constructor({ drives, timers = systemTimers, log = new ActivityLog(timers), ...options }: DriveWireOptions) {
     const { now = localTime, mayWrite = () => true, ...chosen } = options;
     const settings = { ...DEFAULT_SETTINGS, ...chosen };
-    const mounts = new HostMounts(drives, log, timers);
+    const mounts = new HostMounts(drives, log);
     const serial = new SerialChannels(settings.serialMode, timers, (line) =>
       answerCommand({ drives, log, mounts }, line),
     );

@@ -11,7 +11,7 @@ import type { LineHealth } from "./line-health";
 import { CHANNEL_MASK, isOpcode, Op, SerialCode } from "./opcodes";
 import type { DriveWireSettings } from "./options";
 import { sectorOperation, SectorService, type SectorPeer, type Transfer } from "./sector-service";
-import type { SerialChannels } from "./serial-channels";
+import { NOTHING_WAITING, type SerialChannels } from "./serial-channels";
 import { Halt, type WireBugLine } from "./wirebug-line";
 import { decodeEntry } from "./wirebug-packets";
 
@@ -215,9 +215,15 @@ export class Session implements RequestHandler, SectorPeer {
   }
 
   #enterWireBug(bytes: Buffer, start: number): void {
-    const { settings, timers, wireBug } = this.#services;
+    const { now, settings, timers, wireBug } = this.#services;
     const target = decodeEntry(bytes, start);
-    if (target) wireBug.enter(new Halt(target, (request) => this.reply(request), settings.silenceMs, timers));
+    if (!target) return;
+    const answerInterrupt = (opcode: number | undefined): Buffer | undefined => {
+      if (opcode === Op.poll) return NOTHING_WAITING;
+      return opcode === Op.time ? encodeTime(now()) : undefined;
+    };
+    const machine = { target, answerInterrupt, write: (request: Buffer) => this.reply(request) };
+    wireBug.enter(new Halt(machine, settings.silenceMs, timers));
   }
 
   /** Reads no further request until the work is done. */

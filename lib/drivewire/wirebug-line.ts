@@ -3,10 +3,13 @@ import { Replies } from "../core/replies";
 import { Signal } from "../core/signal";
 import { TaskQueue } from "../core/task-queue";
 import { pause, type Timers } from "../core/timers";
-import { Answer, hasGoodSum, PACKET_BYTES, type WireBugTarget } from "./wirebug-packets";
+import { Answer, Command, hasGoodSum, PACKET_BYTES, type WireBugTarget } from "./wirebug-packets";
 
 export const MAX_WIREBUG_REQUESTS = 64;
 export const WIREBUG_TRIES = 3;
+/** The document allows 250 ms, but an emulator on a busy computer takes longer. */
+const LEAST_TIMEOUT_MS = 1000;
+const LONG_REPLIES = new Set<number | undefined>([Command.readRegisters, Command.readMemory, Command.writeMemory]);
 
 export interface Exchange {
   readonly request: Buffer;
@@ -16,28 +19,46 @@ export interface Exchange {
   readonly longRefusals: boolean;
 }
 
+export interface HaltedMachine {
+  readonly target: WireBugTarget;
+  readonly write: (bytes: Buffer) => void;
+  /**
+   * The reply to a request from an interrupt handler, if this byte is one. NitrOS-9 lets interrupts run while it
+   * copies memory for WireBug, and they wait for their answer.
+   */
+  readonly answerInterrupt: (opcode: number | undefined) => Buffer | undefined;
+}
+
 /** One stop of a Color Computer in WireBug, during which the server asks and the Color Computer answers. */
 export class Halt {
   readonly target: WireBugTarget;
   readonly write: (bytes: Buffer) => void;
+  readonly #answerInterrupt: HaltedMachine["answerInterrupt"];
   readonly #timers: Timers;
   readonly #timeoutMs: number;
   readonly #replies: Replies<Buffer>;
   /** Set while the line belongs to an exchange. */
   #heard: Buffer | undefined;
   #ended: SignalboxError | undefined;
+  #skipped = 0;
 
-  constructor(target: WireBugTarget, write: (bytes: Buffer) => void, timeoutMs: number, timers: Timers) {
+  constructor({ target, write, answerInterrupt }: HaltedMachine, timeoutMs: number, timers: Timers) {
     this.target = target;
     this.write = write;
+    this.#answerInterrupt = answerInterrupt;
     this.#timers = timers;
-    this.#timeoutMs = timeoutMs;
+    this.#timeoutMs = Math.max(timeoutMs, LEAST_TIMEOUT_MS);
     this.#replies = new Replies(timers);
   }
 
   /** Takes the bytes if they answer an exchange. Others are requests from a Color Computer that was reset. */
   offer(chunk: Buffer): boolean {
-    if (!this.#heard) return false;
+    if (!this.#heard) return this.#skipLateReply(chunk);
+    const aside = this.#heard.length === 0 && chunk.length === 1 && this.#answerInterrupt(chunk[0]);
+    if (aside) {
+      this.write(aside);
+      return true;
+    }
     this.#heard = Buffer.concat([this.#heard, chunk], Math.min(this.#heard.length + chunk.length, PACKET_BYTES));
     this.#replies.offer(this.#heard);
     return true;
@@ -45,13 +66,17 @@ export class Halt {
 
   async exchange(exchange: Exchange): Promise<Buffer> {
     try {
+      let answerOwed = false;
       for (let tries = 1; ; tries++) {
         const reply = await this.#ask(exchange);
-        if (isAccepted(reply, exchange)) return reply;
-        // The rest of a late or garbled reply must be taken neither for the next reply nor for disk requests.
-        if (!isRefusal(reply, exchange)) await pause(this.#timers, this.#timeoutMs);
-        else if (reply[0] === Answer.illegalNumber) throw failure(reply);
-        if (tries === WIREBUG_TRIES) throw failure(reply);
+        const accepted = isAccepted(reply, exchange);
+        answerOwed ||= !accepted && !isRefusal(reply, exchange);
+        // Replies carry no address, so a late or doubled one must have passed before anything else is asked.
+        if (answerOwed) await pause(this.#timers, this.#timeoutMs);
+        if (accepted) return reply;
+        if (tries === WIREBUG_TRIES || (isRefusal(reply, exchange) && reply[0] === Answer.illegalNumber)) {
+          throw failure(reply);
+        }
       }
     } finally {
       this.#heard = undefined;
@@ -62,6 +87,13 @@ export class Halt {
     this.#ended = new SignalboxError("cancelled", "The Color Computer left WireBug before the request was done");
     this.#heard = undefined;
     this.#replies.failAll(this.#ended);
+  }
+
+  /** Taken for a request, it would be answered, and one stray byte puts the target's packets out of step for good. */
+  #skipLateReply(chunk: Buffer): boolean {
+    if (this.#skipped === 0 && !LONG_REPLIES.has(chunk[0])) return false;
+    this.#skipped = (this.#skipped + chunk.length) % PACKET_BYTES;
+    return true;
   }
 
   /** The whole reply, or as much as came in time. */

@@ -55,6 +55,16 @@ describe("WireBug", () => {
     assert.equal(hex(await memory), "DE AD BE EF");
   });
 
+  it("answers the poll and the clock of NitrOS-9, whose interrupts run while it copies memory", async () => {
+    const { bug, say } = await halted("nitros9");
+    const memory = bug.readMemory(0, 2);
+    await say("");
+    assert.equal(await say("43"), "00 00");
+    assert.equal(bytes(await say("23")).length, 6);
+    for (const byte of bytes(packet("4D 43 23"))) assert.equal(await say(Buffer.of(byte)), "");
+    assert.equal(hex(await memory), "43 23");
+  });
+
   it("reads the registers in each layout, and only a 6809's own from a 6809", async () => {
     const of6809 = Object.fromEntries(Object.entries(REGISTERS).filter(([name]) => !/^(e|f|md|v)$/.test(name)));
     for (const [layout, entry, sent, expected] of [
@@ -88,7 +98,7 @@ describe("WireBug", () => {
     const request = packet("72 01 00 FF 04 05 06 07 08 09 0A 0B 0C 00 00 00 00 12 13");
     assert.equal(await say(packet(`52 ${AS_NITROS9_SENDS}`)), request);
     assert.equal(await say(packet("F3")), request);
-    await timers.advance(250);
+    await timers.advance(1000);
     assert.equal(await say(""), packet("52"));
     await say(packet(`52 ${AS_NITROS9_SENDS.replace("03", "FF")}`));
     assert.equal((await written).a, 0xff);
@@ -111,16 +121,32 @@ describe("WireBug", () => {
     }
   });
 
-  it("asks again after a garbled or late reply, which is not taken for a disk request", async () => {
-    const { bug, say, timers, activity } = await halted("document");
+  it("asks again after a garbled reply", async () => {
+    const { bug, say, timers } = await halted("document");
     const registers = bug.readRegisters();
     await say("");
     await say(`52 ${times(22, 0)} 00`);
-    await timers.advance(500);
-    assert.equal(await say(packet(`52 ${times(19, 0xff)}`)), packet("52"));
-    await timers.advance(250);
-    await say(packet(`52 ${AS_DOCUMENTED}`));
-    assert.deepEqual([await registers, activity], [REGISTERS, []]);
+    await timers.advance(1000);
+    assert.equal(await say(packet(`52 ${AS_DOCUMENTED}`)), packet("52"));
+    assert.deepEqual(await timers.finish(registers), REGISTERS);
+  });
+
+  it("does not take the second answer of a slow target for the next stretch of memory", async () => {
+    const { bug, say, timers } = await halted("document");
+    const memory = bug.readMemory(0, 23);
+    await timers.advance(2000);
+    for (let copy = 0; copy < 2; copy++) await say(packet(`4D ${times(22, 0x11)}`));
+    await timers.advance(1000);
+    assert.equal(await say(packet("4D 22")), packet("4D 00 16 01"));
+    assert.equal(hex(await memory), `${times(22, 0x11)} 22`);
+  });
+
+  it("does not take a very late reply for disk requests", async () => {
+    const { bug, say, activity } = await halted("document");
+    assert.equal((await say("52 00 00 00 00 FF")) + (await say(times(18, 0x23))), "");
+    assert.deepEqual([activity, bug.target.cpu], [[], "6309"]);
+    await say("D2 00 00 00 00");
+    assert.equal(bug.target, undefined);
   });
 
   it("gives up on a silent target, and at once on an illegal number", async () => {
