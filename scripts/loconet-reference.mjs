@@ -29,7 +29,7 @@ A message is an object with a \`kind\` and the fields below. \`loconet-in\` puts
 | \`7D\` for a short address in a RailCom report | The rule for Digitrax transponding |
 | \`lissySpeed\` | Traintastic's notes |
 | Hours of a clock that was never set | The mrrwa library: the byte modulo 24 |
-| The numbers of \`signalAspect\` and \`packetAccessory\` | Address 1 is decoder 1, output 0. Some decoders count 4 higher. |
+| The numbers of \`signalAspect\` and \`packetAccessory\` | JMRI: address 1 is decoder 1, output 0. Some decoders count 4 higher. |
 `;
 
 const code = (text) => `\`${text}\``;

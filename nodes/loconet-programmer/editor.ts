@@ -20,7 +20,7 @@ defineEditor(TYPE, {
     return usesCv(operation) ? `${action} ${name} ${String(cv)}`.trim() : action;
   },
   prepare(form) {
-    addLearn(form, "address", { kinds: (saved) => (isLocomotive(saved) ? ["locomotive"] : []), idOnly: true });
+    addLearn(form, "address", { kinds: (saved) => (isLocomotive(saved) ? ["locomotive"] : []) });
     form.onChange((saved) => {
       const target = TARGETS.find((known) => known === saved.target);
       form.control("address").find("button").toggle(isLocomotive(saved));

@@ -4,12 +4,12 @@ import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 
 export default defineNode(fields, (node, { connection, ...settings }) => {
-  const { bus } = node.use(connection);
+  const { bus, names } = node.use(connection);
   const closing = new AbortController();
   node.showLink(bus);
   node.onClose(() => closing.abort());
   node.onInput(async (msg) => {
-    const request = requestFromFlow(settings, msg);
+    const request = requestFromFlow(settings, msg, (name) => names.readAddress("locomotive", name));
     node.show(node.text("loconet-programmer.status.working"));
     const payload = await program(bus, request, closing.signal);
     const found = request.operation === "discover" && Array.isArray(payload) ? payload.length : undefined;

@@ -1,4 +1,5 @@
 import { isBlank } from "../../lib/core/values";
+import { looksLikeName } from "../../lib/layout/names/names";
 import { BOARD_TYPES } from "../../lib/loconet/messages/rows/boards";
 import {
   OPERATIONS,
@@ -32,6 +33,11 @@ function byTarget(read: (target: Target, value: unknown, saved: Saved) => unknow
   };
 }
 
+/** A locomotive's name is looked up when a request is made. */
+function readAddressOrName(target: Target, value: unknown): unknown {
+  return target === "main" && typeof value === "string" && looksLikeName(value) ? value : readAddress(target, value);
+}
+
 function takesAddress(saved: Saved): boolean {
   const target = targetOf(saved);
   return saved.operation !== "discover" && (target === undefined || TARGET_RULES[target].address !== undefined);
@@ -46,7 +52,7 @@ export const fields = {
   mode: choice(["", ...TRACK_MODES], "", { when: isFor("track") }),
   boardType: choice(["", ...BOARD_TYPES], "", { when: isFor("board") }),
   deviceClass: optional(integer(WORD, "", { when: isFor("lncv") })),
-  address: parsed(byTarget(readAddress), "", { when: takesAddress }),
+  address: parsed(byTarget(readAddressOrName), "", { when: takesAddress }),
   subAddress: optional(integer(SUB_ADDRESS, "", { when: isFor("sv1") })),
   cv: parsed(
     byTarget((target, value, saved) => readCv(target, saved.mode, value)),

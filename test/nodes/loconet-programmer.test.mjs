@@ -36,6 +36,13 @@ describe("loconet-programmer", () => {
     assert.deepEqual(await answers({}, ...messages), [20, 20, 0, "closed", [{ deviceClass: 6332, address: 1 }]]);
   });
 
+  it("finds a locomotive on the main by its name", async () => {
+    const names = [{ kind: "locomotive", address: 3, name: "Shunter" }];
+    const flow = await loadFlow([{ ...connection, names }, programmer({ target: "main", address: "shunter", cv: 8 })]);
+    await flow.send("programmer", {});
+    assert.deepEqual([flow.payloads("programmer"), flow.sent("programmer")[0].loconet.address], [[13], 3]);
+  });
+
   it("ignores what was left in fields that no longer apply", async () => {
     const settings = { target: "track", operation: "readAddress", address: "junk", cv: "junk", value: "junk" };
     assert.deepEqual(await answers(settings, {}), [3]);

@@ -1,5 +1,4 @@
 /** A locomotive decoder's CVs, through the command station's programmer. */
-import { whenUp } from "../../link/link";
 import type { LocoNetBus } from "../bus";
 import { wait } from "../gather";
 import { PROGRAMMER_FAULTS } from "../messages/rows/programmer";
@@ -58,7 +57,8 @@ export async function programOnTrack(bus: LocoNetBus, request: TrackRequest, sig
 async function runTask(bus: LocoNetBus, task: Task, signal: AbortSignal | undefined): Promise<number> {
   const place = task.onMain ? `of locomotive ${task.locoAddress}` : "on the programming track";
   const failed = `CV ${task.cv} ${place} was not ${task.write ? "written" : "read"}`;
-  await learnTrackStatus(bus);
+  // A task carries the track status, and a wrong one could switch the layout on or off.
+  await bus.learnTrackStatus();
   for (let tries = 0; tries < BUSY_TRIES; tries++) {
     await wait(bus.timers, tries === 0 ? 0 : BUSY_PAUSE_MS, signal);
     const value = await attempt(bus, task, failed);
@@ -66,15 +66,6 @@ async function runTask(bus: LocoNetBus, task: Task, signal: AbortSignal | undefi
   }
   const unpowered = task.onMain && !bus.trackStatus.power ? ", or wants track power on" : "";
   throw failure("busy", `${failed}: the command station's programmer is busy${unpowered}`);
-}
-
-/** A task carries the track status, and a wrong one could switch the layout on or off. */
-async function learnTrackStatus(bus: LocoNetBus): Promise<void> {
-  if (bus.state.phase === "up" && bus.known.get("power")) return;
-  await whenUp(bus, bus.timers);
-  const match = (message: LocoNetMessage): true | undefined => (message.kind === "slot" && !message.write) || undefined;
-  // A stand-alone programmer has no slots, and no track to disturb.
-  await bus.request({ kind: "slotRequest", slot: 0 }, { match, silence: "No slot came" }).catch(() => undefined);
 }
 
 async function attempt(bus: LocoNetBus, task: Task, failed: string): Promise<number | "busy"> {

@@ -1,13 +1,17 @@
 /** A programming request from a node's settings and the message that it received. */
-import { isBlank, isRecord } from "../../core/values";
-import { readRequest, type ProgrammingRequest } from "./request";
+import { isBlank, isRecord, readChoice } from "../../core/values";
+import { readRequest, TARGETS, type ProgrammingRequest } from "./request";
 
 type Properties = Readonly<Record<string, unknown>>;
 
 const FROM_MESSAGE = ["target", "operation", "mode", "address", "subAddress", "boardType", "deviceClass", "cv"];
 
 /** A setting wins, then a property of an object payload, then one of the message, then its topic and payload. */
-export function requestFromFlow(settings: Properties, msg: Properties): ProgrammingRequest {
+export function requestFromFlow(
+  settings: Properties,
+  msg: Properties,
+  findLocomotive: (name: unknown) => number,
+): ProgrammingRequest {
   const { topic, payload } = msg;
   const given: Record<string, unknown> = {};
   const take = (entries: [string, unknown][]): void => {
@@ -21,5 +25,6 @@ export function requestFromFlow(settings: Properties, msg: Properties): Programm
   // A bare payload may be an Inject node's timestamp, so only a value given by name makes a write.
   const named = !isBlank(settings.value) || (isRecord(payload) && !isBlank(payload.value));
   given.operation ??= named ? "write" : "read";
+  if (readChoice("target", given.target, TARGETS) === "main") given.address = findLocomotive(given.address);
   return readRequest(given);
 }
