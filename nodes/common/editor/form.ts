@@ -84,7 +84,7 @@ export class Form {
   }
 
   setTip(name: string, text: string): void {
-    this.row(name).children(".signalbox-tip").text(text);
+    this.row(name).children(".signalbox-tip").first().text(text);
   }
 
   /** Called once when the form is ready, and after each edit. */
