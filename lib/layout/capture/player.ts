@@ -9,6 +9,7 @@ import type { Link } from "../../link/link";
 import { channelPair } from "../../link/memory";
 import type { BusKind } from "../names/entry";
 import { captureTooLarge, MAX_CAPTURE_BYTES, readCapture, type Capture } from "./format";
+import { RecordedNodes } from "./recorded-nodes";
 
 /** Lets a connection join the bus before the first message, and parts one round of a loop from the next. */
 export const LEAD_IN_MS = 1000;
@@ -33,6 +34,7 @@ export function playCapture(capture: Capture, channel: Channel, options: ReplayO
   const messages = capture.messages.filter(({ own }) => !own);
   let start = timers.now() + LEAD_IN_MS;
   let next = 0;
+  const play = capture.bus === "loconet" ? standInForLocoNet(channel) : standInForLcc(channel);
   const alarm = new Deadline(timers, () => {
     for (let sent = 0, message = messages[next]; message; message = messages[++next]) {
       const wait = start + message.ms / speed - timers.now();
@@ -40,7 +42,7 @@ export function playCapture(capture: Capture, channel: Channel, options: ReplayO
         alarm.set(Math.min(Math.max(wait, 1), LONGEST_WAIT_MS));
         return;
       }
-      channel.write(capture.bus === "loconet" ? readBytes("message", message.wire) : `${message.wire}\n`);
+      play(message.wire);
       if (!channel.isOpen) return;
     }
     if (!loop || messages.length === 0) return;
@@ -50,8 +52,24 @@ export function playCapture(capture: Capture, channel: Channel, options: ReplayO
   });
   alarm.set(LEAD_IN_MS);
   channel.closed.on(() => alarm.stop());
-  // On LocoNet a sender takes the echo as proof that its message went out.
-  if (capture.bus === "loconet") channel.data.on((bytes) => channel.write(bytes));
+}
+
+/** A sender takes the echo as proof that its message went out. */
+function standInForLocoNet(channel: Channel): (wire: string) => void {
+  channel.data.on((bytes) => channel.write(bytes));
+  return (wire) => channel.write(readBytes("message", wire));
+}
+
+function standInForLcc(channel: Channel): (wire: string) => void {
+  const nodes = new RecordedNodes();
+  channel.data.on((bytes) => {
+    const answer = nodes.answer(bytes.toString("latin1"));
+    if (answer) channel.write(answer);
+  });
+  return (wire) => {
+    nodes.played(wire);
+    channel.write(`${wire}\n`);
+  };
 }
 
 /** A link whose far end is a capture file. It opens no port or socket, so nothing sent on it reaches a layout. */

@@ -157,7 +157,7 @@ export class OpenLcbView implements LayoutView {
     const id = message.mti === Mti.event && message.data.length === EVENT_ID_BYTES && eventIdAt(message.data);
     const event = id && this.#eventWords(id);
     if (!event) return plain.replace(IDS, (found) => this.#eventWords(found) ?? nodeName(found) ?? found);
-    return message.source ? `${event} (from ${nodeName(message.source) ?? message.source})` : event;
+    return message.source && !message.own ? `${event} (from ${nodeName(message.source) ?? message.source})` : event;
   }
 }
 

@@ -119,6 +119,14 @@ describe("replay", () => {
     assert.equal(timers.pending, 0);
   });
 
+  it("answers a roll call for the LCC nodes that it has played", async () => {
+    const { timers, near, heard } = play("signalbox-capture 1 openlcb\n0 in :X10701255N050101011409;\n");
+    await timers.advance(2000);
+    near.write(":X19490343N;\n");
+    await timers.advance();
+    assert.equal(String(bytes(heard[1][1])), ":X19170255N050101011409;\n");
+  });
+
   it("loses nothing of a burst", async () => {
     const { timers, heard } = play(`signalbox-capture 1 openlcb\n${"0 in :X195B4123N0501010122000001;\n".repeat(450)}`);
     await timers.advance(1100);

@@ -53,13 +53,17 @@ export class ConnectionPanel {
     const record = button(running ? "stop" : "circle", text(running ? "sidebar.stop" : "sidebar.record"), () =>
       this.#act("record", { on: !running }),
     );
+    const title = element("button", "signalbox-fold")
+      .attr({ type: "button", title: text("sidebar.fold") })
+      .append(element("strong", "signalbox-name", name), element("i", "fa fa-angle-down"))
+      .on("click", () => this.root.toggleClass("signalbox-folded"));
     this.root.attr("data-phase", phase);
     this.#head
       .empty()
       .append(
         element("header", "").append(
           element("span", "signalbox-health").attr({ title: text(`sidebar.phases.${phase}`) }),
-          element("strong", "signalbox-name", name),
+          title,
           record.addClass("red-ui-button-small").toggleClass("signalbox-listening", running),
         ),
         element("div", "signalbox-detail", phase === "down" ? detail : `${text(`sidebar.phases.${phase}`)} ${detail}`),

@@ -8,7 +8,7 @@ import { translateFirst } from "../../editor/red";
 import type { Saved } from "../../fields";
 import type { ThingList } from "../wire-types";
 import { ensureOpen, namesOf } from "./connection-of";
-import { button, element, layoutRoute, text } from "./parts";
+import { button, element, layoutRoute, showSidebar, text } from "./parts";
 import { addSuggestions } from "./suggestions";
 import { waitFor } from "./transfer";
 
@@ -34,7 +34,7 @@ export interface LearnOptions {
 /** Gives a field a Learn button, and suggestions from what the bus has seen and the connection has names for. */
 export function addLearn(form: Form, field: string, options: LearnOptions): void {
   const connection = (): unknown => form.values()[options.connection ?? "connection"];
-  const hint = element("div", "signalbox-tip signalbox-hint").attr({ role: "status" }).appendTo(form.row(field));
+  const hint = element("div", "signalbox-hint").attr({ role: "status" }).appendTo(form.row(field));
   const input = form.input(field);
   const take = (thing: Thing, before = ""): void => {
     const value = before + (options.idOnly ? thing.id : fieldValue(thing, namesOf(connection())));
@@ -54,6 +54,8 @@ export function addLearn(form: Form, field: string, options: LearnOptions): void
   };
   const listen = async ({ signal }: AbortController): Promise<void> => {
     const id = await ensureOpen(connection());
+    // It shows what is being heard, and on the simulator it has the sensors to click.
+    showSidebar();
     for (;;) {
       const saved = form.values();
       const query = { connection: id, kinds: options.kinds(saved).join(), except: options.except?.(saved) ?? "" };

@@ -1,12 +1,11 @@
-import { text } from "./parts";
+import { showSidebar, SIDEBAR_ID, text } from "./parts";
 import { Sidebar } from "./sidebar";
 
-const ID = "signalbox-layout";
 const ACTION = "signalbox:show-layout-tab";
 
-RED.actions.add(ACTION, () => RED.sidebar.show(ID));
+RED.actions.add(ACTION, showSidebar);
 const tab = {
-  id: ID,
+  id: SIDEBAR_ID,
   label: text("sidebar.label"),
   name: text("sidebar.name"),
   iconClass: "fa fa-train",

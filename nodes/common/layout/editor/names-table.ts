@@ -50,13 +50,20 @@ export class NamesTable {
   }
 
   #draw(): void {
-    const passes = matcher(String(this.search.val()));
-    const found = this.#rows.filter((row) => passes(Object.values(row).join(" ")));
+    const matches = matcher(String(this.search.val()));
+    const passes = (row: Row): boolean => matches(Object.values(row).join(" "));
+    const found = this.#rows.filter(passes);
     this.search.prop("hidden", this.#rows.length === 0);
     this.root.empty().append(found.slice(0, SHOWN_ROWS).map((row) => this.#line(row)));
-    if (found.length > SHOWN_ROWS) {
-      this.root.append(element("div", "signalbox-aside", text("names.more", { n: found.length - SHOWN_ROWS })));
-    }
+    if (found.length < 2) return;
+    const more = found.length > SHOWN_ROWS ? text("names.more", { n: found.length - SHOWN_ROWS }) : "";
+    const removeFound = (): void => this.replace(this.#rows.filter((row) => !passes(row)));
+    element("div", "signalbox-names-foot")
+      .append(element("span", "signalbox-aside", more))
+      .append(
+        button("trash", text("names.removeAll", { n: found.length }), removeFound).addClass("red-ui-button-small"),
+      )
+      .appendTo(this.root);
   }
 
   #line(row: Row): JQuery {

@@ -13,7 +13,7 @@ import { upload } from "./transfer";
 export function namesWidget(bus: BusKind): CustomWidget {
   return (cell, saved, form) => {
     const table = new NamesTable(bus, saved, () => form.refresh());
-    const report = element("div", "signalbox-tip signalbox-report").attr({ role: "status" });
+    const report = element("div", "signalbox-hint signalbox-report").attr({ role: "status" });
     const say = (headline: string, notes: readonly string[] = []): JQuery =>
       report
         .removeClass("signalbox-problem")
@@ -22,8 +22,12 @@ export function namesWidget(bus: BusKind): CustomWidget {
     const fail = (error: unknown): void => void say(toError(error).message).addClass("signalbox-problem");
     const present = (): readonly NameEntry[] => readNames(table.rows).entries;
     const take = (entries: readonly NameEntry[], notes: readonly string[]): void => {
-      table.replace(mergeNames(present(), entries));
-      say(text("names.imported", { n: entries.length }), notes);
+      const old = present();
+      const merged = mergeNames(old, entries);
+      const replaced = old.length + entries.length - merged.length;
+      table.replace(merged);
+      form.setTip("names", "");
+      say(text(replaced > 0 ? "names.replaced" : "names.imported", { n: entries.length, replaced }), notes);
     };
 
     const importFile = async (file: File): Promise<void> => {

@@ -3,6 +3,12 @@ import { toError } from "../../../../lib/core/errors";
 import type { Thing } from "../../../../lib/layout/view/view";
 import { callRoute, translate, translateFirst } from "../../editor/red";
 
+export const SIDEBAR_ID = "signalbox-layout";
+
+export function showSidebar(): void {
+  RED.sidebar.show(SIDEBAR_ID);
+}
+
 export function text(key: string, values?: Record<string, string | number>): string {
   return translate(`layout.${key}`, values);
 }

@@ -10,6 +10,7 @@ const clock = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycl
 /** The sidebar's messages, newest last. It keeps a few screens, whatever the bus does. */
 export class TrafficList {
   readonly root = element("div", "signalbox-traffic").attr({ "data-empty": text("sidebar.quiet"), tabindex: 0 });
+  #last: { readonly key: string; readonly line: JQuery; times: number } | undefined;
 
   add({ rows, skipped }: TrafficPage): void {
     const list = this.root[0];
@@ -18,13 +19,25 @@ export class TrafficList {
     if (skipped > 0 && list.childElementCount > 0) {
       this.root.append(element("div", "signalbox-skipped", text("sidebar.skipped", { n: skipped })));
     }
-    this.root.append(rows.map(line));
+    for (const row of rows) this.#append(row);
     while (list.childElementCount > KEPT_ROWS) list.firstElementChild?.remove();
     if (following) list.scrollTop = list.scrollHeight;
   }
 
   clear(): void {
     this.root.empty();
+  }
+
+  /** A message that repeats the one before only adds to its count. */
+  #append(row: TrafficRow): void {
+    const key = `${row.source} ${row.wire} ${row.words}`;
+    const last = this.#last;
+    if (last?.key === key && last.line[0] === this.root[0]?.lastElementChild) {
+      last.line.children("time").text(clock.format(row.at));
+      last.line.children(".signalbox-words").attr("data-times", ++last.times);
+    } else {
+      this.#last = { key, line: line(row).appendTo(this.root), times: 1 };
+    }
   }
 }
 

@@ -17,7 +17,7 @@ export interface TryOptions {
 /** Adds buttons that send what the node would send, without a deploy. */
 export function addTry(form: Form, { after, payloads, settings }: TryOptions): void {
   const buttons = element("div", "signalbox-control");
-  const result = element("div", "signalbox-tip").attr({ role: "status" });
+  const result = element("div", "signalbox-hint").attr({ role: "status" });
   const row = element("div", "form-row signalbox-row signalbox-try")
     .append(element("label", "", text("try.label")), buttons, result)
     .insertAfter(form.row(after));

@@ -1,0 +1,78 @@
+import assert from "node:assert/strict";
+import { createRequire } from "node:module";
+import { callRoute, logIn, loginSettings, startStation } from "#support/layout-editor";
+import { startNodeRed } from "#support/node-red";
+
+/** Every route that the package adds, found by letting it add them to a stand-in. */
+function allRoutes() {
+  const routes = [];
+  const add = (method) => (path) => routes.push([method, path.replace("/signalbox/", "")]);
+  const RED = {
+    auth: { needsPermission() {} },
+    httpAdmin: { get: add("get"), post: add("post") },
+    nodes: { registerType() {} },
+  };
+  createRequire(import.meta.url)("#nodes/signalbox").default(RED);
+  return routes;
+}
+
+const names = [{ kind: "sensor", address: 19, name: "Platform 1" }];
+const flowOn = (settings) => [
+  { id: "bus", type: "loconet-connection", interrogate: false, names, ...settings },
+  { id: "in", type: "loconet-in", connection: "bus", kind: "sensor", address: "Platform 1", wires: [["out"]] },
+  { id: "out", type: "loconet-out", connection: "bus", kind: "turnout", address: "5", wires: [] },
+];
+const throwSeven = (connection) => ({ connection, settings: { kind: "turnout", address: 7 }, payload: "thrown" });
+
+describe("the editor's routes", () => {
+  it("refuse a caller who is not logged in, and let a read-only user look but not try", async () => {
+    const { port, moves } = await startStation();
+    const red = await startNodeRed(flowOn({ transport: "tcp", port }), { settings: loginSettings() });
+    const [admin, visitor] = [await logIn(red, "admin"), await logIn(red, "visitor")];
+    const routes = allRoutes();
+    assert.ok(routes.length > 12);
+    for (const [method, path] of routes) {
+      const body = method === "post" ? throwSeven("bus") : undefined;
+      for (const token of body ? [undefined, "stale", visitor] : [undefined, "stale"]) {
+        assert.equal((await callRoute(red, path, body, token)).status, 401, path);
+      }
+    }
+    assert.equal((await callRoute(red, "layout/feed", undefined, visitor)).body.connections.length, 1);
+    assert.deepEqual(moves, []);
+    assert.equal((await callRoute(red, "layout/try", throwSeven("bus"), admin)).status, 200);
+    assert.deepEqual(moves, ["7 thrown"]);
+  });
+
+  it("open a connection before its deploy, record through a deploy, and replay without the real bus", async () => {
+    const { station, link, port, moves } = await startStation();
+    const real = flowOn({ transport: "tcp", port });
+    const red = await startNodeRed([]);
+    const call = async (path, body) => (await callRoute(red, `layout/${path}`, body)).body;
+
+    assert.match((await call("try", throwSeven("bus"))).message, /deploy it first/);
+    await call("preview", { node: real[0] });
+    await call("try", throwSeven("bus"));
+    await call("record", { connection: "bus", on: true });
+    await red.deploy(real);
+    await red.until(() => link.clientCount === 1 && red.status("in")?.fill === "green");
+    station.setSensor(19, true);
+    await red.until(() => moves.length === 2);
+    await call("record", { connection: "bus", on: false });
+
+    const [{ file }] = await call("recordings");
+    const text = await call(`recording?file=${file}`);
+    assert.match(text, /^signalbox-capture 1 loconet\n/);
+    assert.match(text, /^\d+\.\d{3} in {2}B2 09 50 14 {2}# Platform 1 \(sensor 19\) active$/m);
+    const copy = await call(`recording?file=${file}`, Buffer.from(text));
+    assert.equal(copy.file, file.replace(".txt", "-2.txt"));
+
+    await red.deploy(flowOn({ transport: "replay", port, recording: copy.file, replaySpeed: 100 }));
+    await red.until(() => red.payloads("in").length === 2 && red.status("out").text === "Turnout 5 thrown");
+    assert.deepEqual([moves, link.clientCount], [["7 thrown", "5 thrown"], 0]);
+
+    assert.equal((await call("recording?file=../../flows.json")).code, "bad-input");
+    assert.match((await call("recording?file=notes.txt", Buffer.from("Dear Sir"))).message, /not a recording/);
+    assert.match((await call("names", Buffer.alloc(17 * 1024 * 1024))).message, /the limit is/);
+    assert.match((await call("preview", { node: { id: "x", type: "exec" } })).message, /one of loconet-connection/);
+  });
+});

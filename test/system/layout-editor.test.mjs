@@ -1,0 +1,202 @@
+import assert from "node:assert/strict";
+import { editorReady, openEditor, openForm, openPage, saveForm } from "#support/browser";
+import { loginSettings, PASSWORD, startStation } from "#support/layout-editor";
+import { startNodeRed } from "#support/node-red";
+import { until } from "#support/until";
+
+const MARKUP = "<img src=x onerror=alert(1)>";
+const showSidebar = (page) => page.evaluate(() => RED.actions.invoke("signalbox:show-layout-tab"));
+const press = (page, words) =>
+  page
+    .locator(`.red-ui-tray button:text-is("${words}"), .red-ui-tray button:has(> :text-is("${words}"))`)
+    .last()
+    .click();
+const valueIs = (page, field, value) =>
+  page.waitForFunction(([id, value]) => document.getElementById(id).value === value, [`node-input-${field}`, value]);
+
+async function dragBetween(page, from, to) {
+  await page.mouse.move(from.x, from.y);
+  await page.mouse.down();
+  await page.mouse.move(to.x, to.y, { steps: 8 });
+  await page.mouse.up();
+}
+
+async function centreOf(locator) {
+  await locator.scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await locator.boundingBox();
+  return { x: x + width / 2, y: y + height / 2 };
+}
+
+/** Drags a node from the palette, and opens its form with a double click. */
+async function dragIn(page, type, at) {
+  await dragBetween(page, await centreOf(page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`)), at);
+  const node = page.locator(".red-ui-flow-node-group").last();
+  await node.locator("rect.red-ui-flow-node").dblclick({ force: true });
+  await page.waitForSelector("#node-input-address");
+  return page.locator(`[id="${await node.getAttribute("id")}"]`);
+}
+
+/** Presses Learn, and does the deed again and again, since nothing tells when the bus has begun to be heard. */
+async function learn(page, field, deed, value) {
+  await page.locator(`[data-field="${field}"] button:has-text("Learn")`).click();
+  const filled = async () => {
+    await deed();
+    await page.waitForTimeout(300);
+    return page.inputValue(`#node-input-${field}`);
+  };
+  assert.equal(await until(filled), value);
+}
+
+describe("the editor, as a modeler uses it", () => {
+  it("drags in two nodes, learns both addresses before any deploy, and sees the turnout move", async () => {
+    const { station, port, moves } = await startStation();
+    const red = await startNodeRed([{ id: "tab", type: "tab", label: "First flow" }]);
+    const page = await openEditor(red);
+
+    const input = await dragIn(page, "loconet-in", { x: 350, y: 200 });
+    await page.click("#node-input-btn-connection-add");
+    await page.selectOption("#node-config-input-transport", "tcp");
+    await page.fill("#node-config-input-port", String(port));
+    await page.click("#node-config-dialog-ok");
+    await page.waitForSelector("#node-config-dialog-ok", { state: "detached" });
+    const trip = () => [false, true, false].forEach((active) => station.setSensor(19, active));
+    await learn(page, "address", trip, "19");
+    await valueIs(page, "kind", "sensor");
+    await saveForm(page);
+
+    const output = await dragIn(page, "loconet-out", { x: 650, y: 200 });
+    await learn(page, "address", () => station.transmit({ kind: "turnout", address: 5, position: "closed" }), "5");
+    await press(page, "Close");
+    await page.waitForSelector(".signalbox-try :text('Sent.')");
+    await saveForm(page);
+
+    const ports = [input.locator(".red-ui-flow-port-output"), output.locator(".red-ui-flow-port-input")];
+    await dragBetween(page, await centreOf(ports[0]), await centreOf(ports[1]));
+    await page.click("#red-ui-header-button-deploy");
+    await red.started(2);
+    await input.locator("text=/connected|inactive/").waitFor();
+    assert.ok(!moves.includes("5 thrown"));
+    station.setSensor(19, true);
+    await red.until(() => moves.at(-1) === "5 thrown");
+    await page.waitForSelector('.signalbox-chip[data-kind="turnout"][data-id="5"]:has-text("thrown")');
+    assert.deepEqual(page.problems, []);
+  });
+
+  it("imports names, learns an LCC pair from the simulator, and shows markup in a name as text everywhere", async () => {
+    const red = await startNodeRed([
+      { id: "ln", type: "loconet-connection", name: MARKUP },
+      { id: "lcc", type: "openlcb-connection", name: `${MARKUP} 2` },
+      { id: "in", type: "loconet-in", connection: "ln", kind: "sensor", wires: [[]] },
+      { id: "event", type: "openlcb-event-in", connection: "lcc", wires: [[]] },
+    ]);
+    const page = await openEditor(red);
+    const shows = (selector) => page.locator(selector, { hasText: MARKUP }).first().waitFor();
+    const csv = Buffer.from(
+      `\uFEFFMy layout\r\nKIND;ADDRESS;NAME\r\nSensor;19;${MARKUP}\r\n${MARKUP};1;x\r\n`,
+      "utf16le",
+    );
+
+    await openForm(page, "ln");
+    await page.setInputFiles('[data-field="names"] [type="file"]', {
+      name: "n.csv",
+      mimeType: "text/csv",
+      buffer: csv,
+    });
+    await shows(".signalbox-report li");
+    await saveForm(page);
+
+    await openForm(page, "in");
+    await page.fill("#node-input-address", `${MARKUP}?`);
+    await shows('[data-field="address"] .signalbox-problem');
+    await page.fill("#node-input-address", "onerror");
+    await page.locator(".signalbox-suggestion", { hasText: MARKUP }).click();
+    await valueIs(page, "address", MARKUP);
+    await saveForm(page);
+
+    await openForm(page, "event");
+    const toggle = async (from) => {
+      await page.click(`.signalbox-chip:has-text("Input 3"):has([data-on="${from}"])`);
+      await page.waitForSelector(`.signalbox-chip:has-text("Input 3"):has([data-on="${!from}"])`);
+    };
+    const listening = page.waitForRequest(/layout\/learn/);
+    await page.click('[data-field="event"] button:has-text("Learn")');
+    await listening;
+    await toggle(false);
+    await valueIs(page, "event", "02.01.0D.00.00.01.01.31");
+    await learn(page, "offEvent", () => toggle(true).then(() => toggle(false)), "02.01.0D.00.00.01.01.30");
+    await saveForm(page);
+
+    await page.click("#red-ui-header-button-deploy");
+    await red.started(2);
+    await page.locator(".signalbox-chip", { hasText: MARKUP }).click();
+    await page.waitForSelector(`.signalbox-message:has-text("${MARKUP} (sensor 19) active")`);
+    for (const place of [".red-ui-flow-node-label", ".red-ui-flow-node-status-label", ".signalbox-fold"])
+      await shows(place);
+    assert.equal(await page.locator('img[src="x"]').count(), 0);
+    assert.deepEqual(page.problems, []);
+  });
+
+  it("asks nothing while the sidebar is closed, and stays small and usable on a saturated bus", async () => {
+    const { station, port } = await startStation();
+    const red = await startNodeRed([
+      { id: "bus", type: "loconet-connection", transport: "tcp", port, interrogate: false },
+    ]);
+    const page = await openEditor(red);
+    let asked = 0;
+    page.on("request", (request) => request.url().includes("/signalbox/") && asked++);
+    const quietFor = async (ms) => {
+      const before = asked;
+      await page.waitForTimeout(ms);
+      return asked === before;
+    };
+    assert.ok(await quietFor(1500));
+
+    await showSidebar(page);
+    await page.waitForSelector('.signalbox-connection[data-phase="up"]');
+    let count = 0;
+    const burst = () => Array.from({ length: 100 }, () => station.setSensor((++count % 4001) + 1, count % 2 === 0));
+    const flood = setInterval(burst, 50);
+    try {
+      await page.waitForSelector(".signalbox-skipped");
+      await red.until(() => count > 6000);
+      assert.ok((await page.locator(".signalbox-sidebar *").count()) < 3000);
+      await page.fill('.signalbox-sidebar [type="search"]', "turnout 5");
+      await page.waitForSelector(".signalbox-message", { state: "detached" });
+      station.transmit({ kind: "turnout", address: 5, position: "thrown" });
+      await page.waitForSelector('.signalbox-message:has-text("Turnout 5 thrown")');
+    } finally {
+      clearInterval(flood);
+    }
+
+    await page.click('.signalbox-sidebar button:has-text("Bytes")');
+    await page.waitForSelector('.signalbox-wire:text("B0 04 10 5B")');
+    await page.click('.signalbox-sidebar button:has-text("Pause")');
+    station.transmit({ kind: "turnout", address: 5, position: "closed" });
+    await page.waitForSelector('.signalbox-chip:has-text("closed")');
+    assert.equal(await page.locator(".signalbox-message").count(), 1);
+
+    await page.evaluate(() => RED.sidebar.show("info"));
+    await page.waitForTimeout(1000);
+    assert.ok(await quietFor(1500));
+    assert.deepEqual(page.problems, []);
+  });
+
+  it("lets a read-only user watch and learn, and tells them that Try is not allowed", async () => {
+    const { station, port, moves } = await startStation();
+    const flow = [
+      { id: "bus", type: "loconet-connection", transport: "tcp", port, interrogate: false },
+      { id: "out", type: "loconet-out", connection: "bus", kind: "turnout", wires: [] },
+    ];
+    const page = await openPage((await startNodeRed(flow, { settings: loginSettings() })).url);
+    await page.fill("#node-dialog-login-username", "visitor");
+    await page.fill("#node-dialog-login-password", PASSWORD);
+    await page.click("#node-dialog-login-submit");
+    await editorReady(page);
+    await openForm(page, "out");
+    await learn(page, "address", () => station.transmit({ kind: "turnout", address: 5, position: "closed" }), "5");
+    await page.waitForSelector('.signalbox-chip:has-text("closed")');
+    await press(page, "Throw");
+    await page.waitForSelector(".signalbox-try :text('Your login does not allow this')");
+    assert.ok(!moves.includes("5 thrown"));
+  });
+});
