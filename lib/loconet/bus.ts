@@ -76,6 +76,8 @@ export class LocoNetBus implements HasLinkState {
     const wire = { write: this.#write.bind(this), echoOverdue: this.#echoOverdue.bind(this) };
     this.#queue = new SendQueue(wire, this.state, timers);
     this.#turnouts = new Turnouts(this.#queue, echoes ? ANSWER_GAP_MS.echoed : ANSWER_GAP_MS.unechoed, timers);
+    // Listeners have heard the refused command, and the answer to this tells them where the turnout really is.
+    this.#turnouts.gaveUp.on((address) => this.#ask(encode({ kind: "turnoutQuery", address })));
     this.#requests = new Requests(this.#queue, timers);
     this.#supervisor.stateChanged.on((state) => this.#follow(state));
     this.on("power", ({ message }) => {

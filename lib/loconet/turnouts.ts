@@ -1,4 +1,5 @@
 import { SignalboxError } from "../core/errors";
+import { Signal, type Subscribable } from "../core/signal";
 import { Deadline, type Timers } from "../core/timers";
 import { DEFAULT_RETRIES, type Outgoing, type Priority, type SendQueue } from "./send-queue";
 
@@ -39,6 +40,7 @@ export class Turnouts {
   readonly #nextPulse: Deadline;
   /** By address, soonest first. */
   readonly #offPulses = new Map<number, OffPulse>();
+  readonly #gaveUp = new Signal<number>();
   readonly #refused = new Set<Request>();
   /** A refusal names no turnout: it belongs to the latest request on the bus. This is that request, if ours. */
   #latest: Request | undefined;
@@ -50,6 +52,11 @@ export class Turnouts {
     this.#answerGapMs = answerGapMs;
     this.#window = new Deadline(timers, () => this.#accept());
     this.#nextPulse = new Deadline(timers, () => this.#sendDuePulses());
+  }
+
+  /** The address of a turnout that was refused for the last time. */
+  get gaveUp(): Subscribable<number> {
+    return this.#gaveUp;
   }
 
   /** Resolves once the request is on the bus and has not been refused. */
@@ -132,6 +139,7 @@ export class Turnouts {
     if (request.refusals >= MAX_REFUSALS) {
       const message = `The command station refused turnout ${request.address} at all ${MAX_REFUSALS} tries: check that track power is on`;
       request.failed(new SignalboxError("refused", message));
+      this.#gaveUp.emit(request.address);
       return;
     }
     this.#refused.add(request);

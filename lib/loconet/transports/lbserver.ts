@@ -20,6 +20,7 @@ export function lbServerTransport(link: Link, timers: Timers = systemTimers): Lo
 function speak(channel: Channel, inbox: Inbox, timers: Timers): (message: Uint8Array) => void {
   let unechoed: Uint8Array | undefined;
   let verdictsOwed = 0;
+  let writtenAt = 0;
 
   const receive = (message: Uint8Array | undefined): void => {
     if (!message) return;
@@ -47,7 +48,9 @@ function speak(channel: Channel, inbox: Inbox, timers: Timers): (message: Uint8A
   );
   return (message) => {
     unechoed = message;
-    verdictsOwed++;
+    // A verdict that was left out must not put every later one out of step.
+    verdictsOwed = timers.now() - writtenAt > 2 * ECHO_TIMEOUT_MS ? 1 : verdictsOwed + 1;
+    writtenAt = timers.now();
     lateEcho.clear();
     channel.write(`SEND ${toHex(message)}\r\n`);
   };

@@ -212,12 +212,13 @@ describe("LocoNet bus", () => {
       assert.deepEqual(sent.slice(2), [THROW_5, THROW_5, THROW_6, THROW_7]);
     });
 
-    it("fails a command that is refused five times, and sends no off pulse for it", async () => {
+    it("fails a command that is refused five times, sends no off pulse, and learns the true position", async () => {
       const { bus, station, timers, sent } = await simulatedBus();
       station.faults.refuseTurnouts = Infinity;
       await assert.rejects(timers.finish(bus.setTurnout(5, "thrown")), /refused turnout 5 at all 5 tries/);
       await timers.advance(1000);
-      assert.deepEqual(sent, Array(5).fill(THROW_5));
+      assert.deepEqual(sent, [...Array(5).fill(THROW_5), "BC 04 00 47"]);
+      assert.equal(bus.known.get("turnout", 5).message.position, "closed");
     });
 
     it("retries a refused off pulse", async () => {

@@ -110,6 +110,13 @@ describe("LbServer client", () => {
     assert.equal(server.take().toString(), `SEND ${SENSOR}\r\nSEND 83 7C\r\n`);
   });
 
+  it("gets back in step after a SENT line that never came", async () => {
+    const { bus, timers, say } = await connected();
+    await Promise.all([bus.send(bytes(SENSOR)), say(`RECEIVE ${SENSOR}\n`)]);
+    await timers.advance(2000);
+    await Promise.all([assert.rejects(bus.send(bytes(SENSOR), { retries: 0 }), /busy/), say("SENT ERROR busy\n")]);
+  });
+
   it("tries again after SENT ERROR, and then gives the server's reason", async () => {
     const { bus, say } = await connected();
     const failure = assert.rejects(bus.send(bytes(SENSOR)), /could not send B2 09 50 14: ERROR collision/);
