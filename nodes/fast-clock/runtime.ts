@@ -1,15 +1,20 @@
+import { randomBytes } from "node:crypto";
 import type { ClockReading } from "../../lib/clock/fast-clock";
 import { clockDetails, runCommand } from "../../lib/clock/messages";
 import { formatTime } from "../../lib/clock/time-of-day";
 import { defineNode } from "../common/define-node";
+import type { Message } from "../common/flow-node";
 import { useClock } from "../fast-clock-source/source";
 import { fields } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
   const clock = useClock(node, settings.clock);
+  const idPrefix = randomBytes(5).toString("hex");
+  let count = 0;
   const report = (now: ClockReading): void => {
     const time = formatTime(now);
-    node.report({ topic: "clock", payload: time, clock: clockDetails(now) }, () =>
+    const _msgid = idPrefix + (count++).toString(16).padStart(6, "0");
+    node.report({ _msgid, topic: "clock", payload: time, clock: clockDetails(now) }, () =>
       node.text(`fast-clock.status.${now.running ? "running" : "stopped"}`, { time, rate: now.rate }),
     );
   };
@@ -23,5 +28,7 @@ export default defineNode(fields, (node, settings) => {
       report(now);
     }),
   );
-  node.onInput((msg) => runCommand(clock, msg));
+  // Wired back to itself, it would take each of its own late reports for a setting, without end.
+  const isOwn = ({ topic, _msgid }: Message): boolean => topic === "clock" && String(_msgid).startsWith(idPrefix);
+  node.onInput((msg) => (isOwn(msg) ? undefined : runCommand(clock, msg)));
 });

@@ -23,7 +23,7 @@ describe("the fast clock in a real Node-RED, over TCP", function () {
     station.clock.set({ hour: 18, minute: 30, day: 0, rate: 1 });
     const hub = { transport: "listen", port: await freePort() };
     const red = await startNodeRed(
-      example("command-station-clock-on-lcc", { "loconet-connection": link, "openlcb-connection": hub }),
+      example("Command station clock shows on LCC", { "loconet-connection": link, "openlcb-connection": hub }),
     );
     await red.until(() => red.payloads("lcc-clock-lcc").includes("18:30"));
 

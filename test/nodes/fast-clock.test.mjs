@@ -62,6 +62,13 @@ describe("fast-clock", () => {
     assert.deepEqual(flow.payloads("clock"), flow.payloads("other"));
   });
 
+  it("is not upset by a wire from its output to its input", async () => {
+    const flow = await start([source(), { ...CLOCK, wires: [["clock"]] }]);
+    for (const payload of ["10:00", "12:00"]) flow.give("clock", { topic: "set", payload });
+    await flow.timers.advance(15_000);
+    assert.deepEqual(flow.payloads("clock"), ["06:00", "10:00", "12:00", "12:01"]);
+  });
+
   for (const [resume, time] of [
     [true, "06:05"],
     [false, "06:00"],

@@ -7,7 +7,7 @@ const LIGHTS = [101, 102, 103];
 export async function playEvening(station, link) {
   const source = { time: "17:35", rate: 600, running: false };
   const red = await startNodeRed(
-    example("lights-follow-the-clock", { "loconet-connection": link, "fast-clock-source": source }),
+    example("Lights follow the fast clock", { "loconet-connection": link, "fast-clock-source": source }),
   );
   const stationShows = (hour, minute, rate) => {
     const clock = station.clock.read();

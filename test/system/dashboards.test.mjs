@@ -23,7 +23,7 @@ async function assertTidy(page) {
 
 describe("the dashboards on a phone", () => {
   it("throws a turnout at a tap, shows the train, and is still right after a reload", async () => {
-    const red = await startNodeRed(example("dashboard-control-panel"));
+    const red = await startNodeRed(example("Dashboard - control panel"));
     const page = await openPage(`${red.url}/dashboard/panel`, PHONE);
     await button(page, "East switch: closed").tap();
     await page.waitForSelector('[data-sensor="5"].occupied');
@@ -37,14 +37,14 @@ describe("the dashboards on a phone", () => {
 
   it("says so when the layout cannot be reached", async () => {
     const link = { transport: "tcp", host: "127.0.0.1", port: await freePort() };
-    const red = await startNodeRed(example("dashboard-control-panel", { "loconet-connection": link }));
+    const red = await startNodeRed(example("Dashboard - control panel", { "loconet-connection": link }));
     const page = await openPage(`${red.url}/dashboard/panel`, PHONE);
     await page.getByText(new RegExp(`may be out of date: .*${link.port}`)).waitFor();
     await assertTidy(page);
   });
 
   it("stops, sets and speeds up the fast clock", async () => {
-    const red = await startNodeRed(example("dashboard-fast-clock"));
+    const red = await startNodeRed(example("Dashboard - fast clock"));
     const page = await openPage(`${red.url}/dashboard/clock`, PHONE);
     await button(page, "Stop").tap();
     await page.getByLabel("New time").fill("21:45");
@@ -66,7 +66,7 @@ describe("the dashboards on a phone", () => {
     it(`mounts and ejects a ${server} disk, and shows names and errors as text`, async () => {
       const folder = tempFolder();
       for (const name of [HOSTILE, "GAMES.DSK"]) writeFileSync(join(folder, name), Buffer.alloc(630 * 256));
-      const red = await startNodeRed(example("dashboard-disk-monitor", { [type]: { folder } }));
+      const red = await startNodeRed(example("Dashboard - disk monitor", { [type]: { folder } }));
       const page = await openPage(`${red.url}/dashboard/disks`, PHONE);
       const section = page.locator(`[data-server="${server}"]`);
       const choose = async (file) => {
