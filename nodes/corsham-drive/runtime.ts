@@ -2,7 +2,7 @@ import { loadCardConfig } from "../../lib/corsham/card-config";
 import { CardClock, CLOCK_OFFSET_FORMAT } from "../../lib/corsham/clock";
 import { CARD_DRIVES, CorshamServer } from "../../lib/corsham/server";
 import { ServedFolder } from "../../lib/disk/folder";
-import { FlexComputer } from "../../lib/simulator/corsham/flex-computer";
+import { addPracticeDisk, FlexComputer } from "../../lib/simulator/corsham/flex-computer";
 import { defineNode } from "../common/define-node";
 import { openHostLink } from "../common/disk/link";
 import { useDisks } from "../common/disk/use-disks";
@@ -54,7 +54,10 @@ export default defineNode(fields, (node, settings) => {
     // Dropping DTR would restart the bridge at each deploy, and with it the timer that NitrOS-9 runs on.
     serial: { hangUpOnClose: false },
     serve: (channel) => server.attach(channel),
-    // A folder that the user chose gets no file of the simulator's.
-    simulate: (channel) => new FlexComputer({ timers, practiceDisk: settings.folder === "" }).attach(channel),
+    simulate(channel) {
+      // A folder that the user chose gets no file of the simulator's.
+      if (settings.folder === "") addPracticeDisk(drives.folder);
+      new FlexComputer({ timers }).attach(channel);
+    },
   });
 });

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { hex } from "#support/bytes";
+import { tempFolder } from "#support/folders";
 import { loadFlow } from "#support/nodes";
 import { dial, freePort } from "#support/peers";
 import { until } from "#support/until";
@@ -39,6 +40,7 @@ describe("corsham-drive", () => {
     assert.equal(image.length, (image[512 + 0x26] + 1) * image[512 + 0x27] * 256);
     assert.equal(image.toString("latin1", 2560, 2571), "\x01\x02\0\0ROUND 0");
     assert.deepEqual([flow.sent("drive", 2)[0].topic, flow.logs], ["led/0", []]);
+    assert.ok(flow.payloads("drive").every(({ status }) => status === "ok"));
   });
 
   it("lets the simulator read a real card, but change nothing on it", async () => {
@@ -50,8 +52,9 @@ describe("corsham-drive", () => {
   });
 
   it("lets the simulator leave alone a disk of the user's that has the practice disk's name", async () => {
-    const { userDir } = await loadFlow([node()]);
+    const userDir = tempFolder();
     const path = join(userDir, "signalbox/card/practice.dsk");
+    fs.mkdirSync(dirname(path), { recursive: true });
     fs.writeFileSync(path, IMAGE);
     const flow = await loadFlow([node()], { userDir });
     await runUntil(flow, () => flow.payloads("drive").filter(({ op }) => op === "read").length > 15);

@@ -1,12 +1,15 @@
+import { writeFileSync } from "node:fs";
 import { SignalboxError, toError } from "../../core/errors";
 import { systemTimers, type Cancel, type Timers } from "../../core/timers";
 import { CorshamClient } from "../../corsham/client";
 import { DRIVE_COUNT } from "../../corsham/protocol";
+import { fileError } from "../../disk/file-errors";
+import type { ServedFolder } from "../../disk/folder";
 import type { Mount } from "../../disk/mount";
 import type { Channel } from "../../link/channel";
 import { blankFlexDisk, labelOf, SYSTEM_RECORD } from "./flex-disk";
 
-export const PRACTICE_FILE = "PRACTICE.DSK";
+const PRACTICE_FILE = "PRACTICE.DSK";
 const PRACTICE_LABEL = "SIGNALBOX";
 const GEOMETRY = { tracks: 35, sectorsPerTrack: 10 };
 /** A sector's link and record number, which a write leaves alone. */
@@ -16,23 +19,25 @@ const BUSY_MS = 300;
 const IDLE_MS = 1700;
 const BUSY_LED = 0x01;
 
-export interface FlexComputerOptions {
-  readonly timers?: Timers;
-  /** Gives the computer `PRACTICE.DSK`, made if need be, in the last empty drive. Without it, it only reads. */
-  readonly practiceDisk?: boolean;
+/** Puts a formatted disk for the simulated computer on the card, unless a file already has its name. */
+export function addPracticeDisk(card: ServedFolder): void {
+  try {
+    const { path, exists } = card.locate(PRACTICE_FILE);
+    if (!exists) writeFileSync(path, blankFlexDisk(PRACTICE_LABEL, GEOMETRY), { flag: "wx" });
+  } catch (error) {
+    throw fileError("create", PRACTICE_FILE, error);
+  }
 }
 
 /**
- * A SWTPC that runs FLEX. It reads from every drive and blinks LED 0 as it works. It writes only to a disk that
- * bears the label it gives its own practice disk, so no image of the user's is ever changed.
+ * A SWTPC that runs FLEX. It mounts the practice disk if the card has one, reads from every drive, and blinks LED 0
+ * as it works. It writes only to a disk with the practice disk's label, so no image of the user's is ever changed.
  */
 export class FlexComputer {
   readonly #timers: Timers;
-  readonly #practiceDisk: boolean;
 
-  constructor({ timers = systemTimers, practiceDisk = true }: FlexComputerOptions = {}) {
+  constructor({ timers = systemTimers }: { readonly timers?: Timers } = {}) {
     this.#timers = timers;
-    this.#practiceDisk = practiceDisk;
   }
 
   /** Works on this connection until it closes. */
@@ -49,7 +54,7 @@ export class FlexComputer {
         if (channel.isOpen) cancel = this.#timers.after(ms, resolve);
       });
     await rest(START_MS);
-    await unlessRefused(this.#boot(client));
+    await unlessRefused(boot(client));
     for (let round = 0; channel.isOpen; round++) {
       await client.setLeds(BUSY_LED, BUSY_LED, BUSY_LED);
       for (const mount of await client.mounted()) await unlessRefused(visit(client, mount, round));
@@ -58,22 +63,16 @@ export class FlexComputer {
       await rest(IDLE_MS);
     }
   }
+}
 
-  async #boot(client: CorshamClient): Promise<void> {
-    await client.ping();
-    await client.getClock();
-    const mounted = await client.mounted();
-    if (!this.#practiceDisk || mounted.some(({ file }) => file === PRACTICE_FILE)) return;
-    const drive = [...Array(DRIVE_COUNT).keys()].findLast((number) => !mounted.some((held) => held.drive === number));
-    if (drive === undefined) return;
-    try {
-      await client.mount({ drive, file: PRACTICE_FILE });
-    } catch (error) {
-      if (toError(error).reason !== "not-found") throw error;
-      await client.writeFile(PRACTICE_FILE, blankFlexDisk(PRACTICE_LABEL, GEOMETRY));
-      await client.mount({ drive, file: PRACTICE_FILE });
-    }
-  }
+async function boot(client: CorshamClient): Promise<void> {
+  await client.ping();
+  await client.getClock();
+  const mounted = await client.mounted();
+  // The last empty drive, since a real computer that takes over the card boots from the first.
+  const drive = [...Array(DRIVE_COUNT).keys()].findLast((number) => !mounted.some((held) => held.drive === number));
+  if (drive === undefined || mounted.some(({ file }) => file === PRACTICE_FILE)) return;
+  if ((await client.directory()).includes(PRACTICE_FILE)) await client.mount({ drive, file: PRACTICE_FILE });
 }
 
 async function visit(client: CorshamClient, { drive, readOnly }: Mount, round: number): Promise<void> {

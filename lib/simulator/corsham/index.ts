@@ -1,1 +1,1 @@
-export { FlexComputer, type FlexComputerOptions } from "./flex-computer";
+export { addPracticeDisk, FlexComputer } from "./flex-computer";
