@@ -1,4 +1,4 @@
-import { drivesWidget } from "../common/disk/editor/drives-widget";
+import { checkDrives, drivesWidget } from "../common/disk/editor/drives-widget";
 import { defineEditor } from "../common/editor/define-editor";
 import { fields, KIND } from "./settings";
 
@@ -8,4 +8,5 @@ defineEditor("drivewire-server", {
   inputs: 1,
   outputs: 3,
   widgets: { drives: drivesWidget(KIND) },
+  checks: { drives: checkDrives },
 });
