@@ -17,7 +17,7 @@ const FRAME_BYTES = 8;
 export type TransferMethod = "stream" | "datagram";
 
 export interface UpgradeProgress {
-  readonly phase: "preparing" | "sending" | "restarting";
+  readonly stage: "preparing" | "sending" | "restarting";
   readonly sent: number;
   readonly total: number;
   /** From 1. A transfer that fails for a passing reason starts again from the first byte. */
@@ -61,8 +61,8 @@ export async function upgradeFirmware(
   const upgrade = async (memory: RemoteMemory): Promise<UpgradeResult> => {
     await checkUpgradable(node, memory.target);
     for (let attempt = 1; ; attempt++) {
-      const report = (phase: UpgradeProgress["phase"], sent: number): void =>
-        options.progress?.({ phase, sent, total: image.length, attempt });
+      const report = (stage: UpgradeProgress["stage"], sent: number): void =>
+        options.progress?.({ stage, sent, total: image.length, attempt });
       let frozen = attempt > 1;
       try {
         report("preparing", 0);

@@ -30,7 +30,7 @@ for (const [method, DATA_FRAME, framesIn300Bytes] of [
       const result = await upgrade(image, { progress: (report) => reports.push(report) });
       assert.deepEqual(result, { nodeId: target, bytes: image.length, method, attempts: 2, software: "2" });
       assert.ok(has(image));
-      assert.deepEqual(reports.at(-1), { phase: "restarting", sent: image.length, total: image.length, attempt: 2 });
+      assert.deepEqual(reports.at(-1), { stage: "restarting", sent: image.length, total: image.length, attempt: 2 });
       assert.equal(configuration.bootloader.upgrading, false);
     });
 

@@ -1,0 +1,2 @@
+export { LocoNetGateway, type GatewayCounts } from "./gateway";
+export { GatewayTransport } from "./transport";

@@ -1,0 +1,154 @@
+import { toError, type SignalboxError } from "../core/errors";
+import { Signal, type Subscribable, type Unsubscribe } from "../core/signal";
+import type { LinkState } from "../link/link";
+import type { LocoNetTransport } from "../loconet/transports/transport";
+import { RejectedError } from "../openlcb/error-codes";
+import { readNodeId, type NodeId } from "../openlcb/ids";
+import type { LocalNode } from "../openlcb/local-node";
+import { ignoreSilence, Mailbox } from "../openlcb/mailbox";
+import { wordAt } from "../openlcb/message";
+import type { HeardEvent } from "../openlcb/segment";
+import { Turns } from "../openlcb/turns";
+import { COMMAND, fromEvent, GATEWAY_DATAGRAM, GATEWAY_ERROR, MESSAGE_EVENTS, REPLY_WITHIN_MS } from "./codec";
+import { toDatagrams } from "./codec";
+import { GatewayFinder } from "./finder";
+
+/** The gateway confirms a message twice, by its event and by a reply. This is how far apart they may be. */
+const SECOND_CONFIRMATION_MS = 500;
+/** Room for a datagram that is refused as busy, or never acknowledged. */
+const DELIVERY_MS = 8000;
+
+const REASONS = new Map<number, string>([
+  [GATEWAY_ERROR.invalidMessage, "it is not a valid LocoNet message"],
+  [GATEWAY_ERROR.finalPartLate, "its second part came too late"],
+  [GATEWAY_ERROR.busy, "the gateway is busy"],
+  [GATEWAY_ERROR.noFirstPart, "its first part was lost"],
+  [GATEWAY_ERROR.firstPartTwice, "an earlier message was left unfinished"],
+  [GATEWAY_ERROR.notTransmitted, "LocoNet did not take it"],
+]);
+
+type Confirmation = "event" | "reply";
+
+const turns = new Turns("messages for a LocoNet gateway");
+
+/** Reaches a LocoNet segment through a gateway on an OpenLCB network. Give it to a `LocoNetBus`. */
+export class GatewayTransport implements LocoNetTransport {
+  readonly echoTimeoutMs: number = REPLY_WITHIN_MS + DELIVERY_MS;
+  readonly #node: LocalNode;
+  readonly #finder: GatewayFinder;
+  readonly #received = new Signal<Uint8Array>();
+  readonly #rejected = new Signal<string>();
+  #stopListening: Unsubscribe | undefined;
+  /** Ends whatever is on its way when the gateway is lost, so that nothing goes out late. */
+  #outage = new AbortController();
+  /** Counts writes. The bus waits for the latest only. */
+  #writes = 0;
+  #sending: { readonly message: Uint8Array; readonly confirmations: Mailbox<Confirmation> } | undefined;
+
+  /** @param gateway may be left out where the network has only one. */
+  constructor(node: LocalNode, gateway?: NodeId) {
+    this.#node = node;
+    this.#finder = new GatewayFinder(node, gateway === undefined ? undefined : readNodeId("gateway", gateway));
+    this.#finder.stateChanged.on(({ phase }) => {
+      if (phase === "up") return;
+      this.#outage.abort();
+      this.#outage = new AbortController();
+    });
+  }
+
+  get state(): LinkState {
+    return this.#finder.state;
+  }
+
+  get stateChanged(): Subscribable<LinkState> {
+    return this.#finder.stateChanged;
+  }
+
+  get received(): Subscribable<Uint8Array> {
+    return this.#received;
+  }
+
+  get rejected(): Subscribable<string> {
+    return this.#rejected;
+  }
+
+  open(): void {
+    if (this.#stopListening) return;
+    this.#stopListening = this.#node.events.addConsumer(MESSAGE_EVENTS, (event) => this.#hear(event));
+    this.#finder.open();
+  }
+
+  write(message: Uint8Array): void {
+    const { gateway } = this.#finder;
+    if (gateway === undefined) return;
+    const { signal } = this.#outage;
+    const number = ++this.#writes;
+    const isAwaited = (): boolean => number === this.#writes && !signal.aborted;
+    const send = async (): Promise<void> => {
+      if (isAwaited()) await this.#send(gateway, message, signal);
+    };
+    turns.take(this.#node, gateway, send).catch((thrown: unknown) => {
+      if (!isAwaited()) return;
+      const error = toError(thrown);
+      // After silence the message may have gone out, so it must fail rather than be sent again.
+      if (error instanceof RejectedError) this.#rejected.emit(explain(error));
+      else this.drop(error);
+    });
+  }
+
+  drop(error: SignalboxError): void {
+    this.#finder.lose(error);
+  }
+
+  close(): Promise<void> {
+    this.#stopListening?.();
+    this.#finder.close();
+    return Promise.resolve();
+  }
+
+  #hear(event: HeardEvent): void {
+    if (event.source === undefined || event.source !== this.#finder.gateway) return;
+    const message = fromEvent(event);
+    if (!message) return;
+    const sending = this.#sending;
+    if (sending && Buffer.compare(sending.message, message) === 0) sending.confirmations.put("event");
+    this.#received.emit(message);
+  }
+
+  async #send(gateway: NodeId, message: Uint8Array, signal: AbortSignal): Promise<void> {
+    const { datagrams } = this.#node;
+    const confirmations = new Mailbox<Confirmation>(this.#node, signal);
+    confirmations.hold(
+      datagrams.handle(GATEWAY_DATAGRAM, (datagram) => {
+        const { source, data } = datagram;
+        if (source !== gateway || (data[1] !== COMMAND.sent && data[1] !== COMMAND.failed)) return false;
+        datagram.accept();
+        if (data[1] === COMMAND.sent) confirmations.put("reply");
+        else confirmations.fail(new RejectedError("The gateway failed", wordAt(data, 2)));
+        return true;
+      }),
+    );
+    this.#sending = { message, confirmations };
+    try {
+      for (const [index, part] of toDatagrams(message).entries()) {
+        confirmations.check();
+        // A final part that is refused starts the whole message again.
+        await datagrams.send(gateway, part, index === 0 ? {} : { resends: 0 });
+      }
+      const silence = `LocoNet gateway ${gateway} did not confirm a message`;
+      const first = await confirmations.take({ match: (any) => any, timeoutMs: REPLY_WITHIN_MS, silence });
+      const second = await confirmations
+        .take({ match: (next) => (next === first ? undefined : next), timeoutMs: SECOND_CONFIRMATION_MS, silence })
+        .catch(ignoreSilence);
+      if (first === "reply" && !second) this.#received.emit(message);
+    } finally {
+      this.#sending = undefined;
+      confirmations.close();
+    }
+  }
+}
+
+function explain(error: RejectedError): string {
+  const words = REASONS.get(error.errorCode);
+  return words ? `${words} (${error.reason ?? ""})` : error.message;
+}

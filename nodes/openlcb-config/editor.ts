@@ -1,0 +1,14 @@
+import { defineEditor } from "../common/editor/define-editor";
+import { translate } from "../common/editor/red";
+import { addLearn } from "../common/layout/editor/learn";
+import { fields } from "./settings";
+
+defineEditor("openlcb-config", {
+  family: "openlcb",
+  fields,
+  inputs: 1,
+  outputs: 1,
+  label: ({ operation }) =>
+    operation ? translate(`openlcb-config.fields.operation.choices.${operation as string}`) : undefined,
+  prepare: (form) => addLearn(form, "target", { kinds: () => ["node"], idOnly: true }),
+});

@@ -1,0 +1,32 @@
+import { setMaxListeners } from "node:events";
+import { configureFromFlow, type FlowAnswer } from "../../lib/openlcb/config/flow-requests";
+import type { RestoreResult } from "../../lib/openlcb/config/restore";
+import { defineNode } from "../common/define-node";
+import { fields } from "./settings";
+
+export default defineNode(fields, (node, settings) => {
+  const { bus } = node.use(settings.connection);
+  const closing = new AbortController();
+  // Each node that is being asked listens for it, and a flow may ask a whole layout at once.
+  setMaxListeners(0, closing.signal);
+  const status = (key: string, values?: Record<string, number>): string =>
+    node.text(`openlcb-config.status.${key}`, values);
+  const summary = ({ operation, payload }: FlowAnswer): unknown => {
+    if (operation === "read" || operation === "write") return payload;
+    if (Array.isArray(payload)) return status("found", { found: payload.length });
+    if (operation !== "restore") return status("done");
+    const { written, unknown } = payload as RestoreResult;
+    return status(unknown.length > 0 ? "restoredSome" : "restored", {
+      differed: written.length,
+      unknown: unknown.length,
+    });
+  };
+
+  node.showLink(bus);
+  node.onClose(() => closing.abort());
+  node.onInput(async (msg) => {
+    node.show(status("working"));
+    const answer = await configureFromFlow(bus, settings, msg, closing.signal);
+    node.report(Object.assign(msg, { payload: answer.payload, openlcb: answer.details }), summary(answer));
+  });
+});

@@ -1,0 +1,10 @@
+import { OPERATIONS } from "../../lib/openlcb/config/operation-names";
+import { choice, configNode, text } from "../common/fields";
+import type { OpenLcbConnection } from "../openlcb-connection/connection";
+
+export const fields = {
+  connection: configNode<OpenLcbConnection>("openlcb-connection"),
+  operation: choice(["", ...OPERATIONS], ""),
+  target: text("", { when: ({ operation }) => operation !== "list" }),
+  setting: text("", { when: ({ operation }) => operation === "" || operation === "read" || operation === "write" }),
+};
