@@ -35,7 +35,7 @@ export const OWN_CONFIGURATION_FORMAT: StateFormat<OwnConfiguration> = {
   },
 };
 
-/** Call it before the bus opens. Without a store, what tools write lasts until the program ends. */
+/** Call it before the node has joined the bus. Without a store, what tools write lasts until the program ends. */
 export function serveOwnConfiguration(node: LocalNode, store?: StateStore<OwnConfiguration>): Unsubscribe {
   const given: UserNames = { name: node.snip.name, description: node.snip.description };
   let state = store?.load() ?? { eventIdsGiven: 0 };
