@@ -1,3 +1,4 @@
+import { GatewayTransport } from "../../lib/gateway/transport";
 import type { Names } from "../../lib/layout/names/names";
 import { memoryLink } from "../../lib/link/memory";
 import { tcpLink } from "../../lib/link/tcp";
@@ -54,6 +55,8 @@ function chooseTransport(
       return { transport: rawTransport(tcpLink(endpoint(), timers)) };
     case "z21":
       return { transport: z21Transport(endpoint(), timers) };
+    case "openlcb":
+      return { transport: new GatewayTransport(owner.use(settings.openlcb).bus.node, settings.gateway) };
     case "replay":
       return { transport: rawTransport(replayOf("loconet", owner, settings)) };
   }

@@ -8,6 +8,7 @@ import {
 import { choice, flag, integer, optional, type Saved } from "../common/fields";
 import { namesField, replayFields } from "../common/layout/fields";
 import { hostField, linkFields, PORTS } from "../common/link-fields";
+import { gatewayFields } from "../openlcb-loconet-gateway/far-end";
 
 const DEFAULT_INTERFACE: InterfaceName = "locobuffer-usb";
 
@@ -16,7 +17,7 @@ function presetRate(saved: Saved): number {
 }
 
 const { transport, ...link } = linkFields({
-  transports: ["simulator", "serial", "lbserver", "tcp", "z21", "replay"],
+  transports: ["simulator", "serial", "lbserver", "tcp", "z21", "openlcb", "replay"],
   ports: DEFAULT_PORTS,
   baudRate: presetRate,
 });
@@ -25,6 +26,7 @@ export const fields = {
   transport,
   interface: choice(INTERFACE_NAMES, DEFAULT_INTERFACE, { when: (saved) => saved.transport === "serial" }),
   ...link,
+  ...gatewayFields,
   ...replayFields,
   sharePort: optional(integer(PORTS)),
   shareHost: hostField({ when: (saved) => !isBlank(saved.sharePort) }),

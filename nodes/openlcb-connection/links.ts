@@ -4,6 +4,7 @@ import { serialLink } from "../../lib/link/serial";
 import { tcpLink } from "../../lib/link/tcp";
 import { ADAPTERS } from "../../lib/openlcb/adapters";
 import type { BusOptions } from "../../lib/openlcb/bus";
+import { BoardConfiguration } from "../../lib/simulator/openlcb/board-configuration";
 import { SimulatedIoBoard } from "../../lib/simulator/openlcb/io-board";
 import type { Settings } from "../common/fields";
 import { replayOf, type ConnectionOwner } from "../common/layout/connection";
@@ -25,6 +26,7 @@ export function makeLinks(node: ConnectionOwner, settings: ConnectionSettings): 
   switch (settings.transport) {
     case "simulator": {
       const board = new SimulatedIoBoard({ timers });
+      new BoardConfiguration(board);
       node.onClose(() => board.close());
       return { board, link: memoryLink((far) => board.attach(far), timers) };
     }

@@ -1,3 +1,4 @@
+import { OWN_CONFIGURATION_FORMAT, serveOwnConfiguration } from "../../lib/openlcb/config/own-configuration";
 import { announceHub } from "../../lib/openlcb/mdns";
 import { defineConfigNode } from "../common/define-node";
 import { connect, type OpenLcbConnection } from "./connection";
@@ -8,6 +9,7 @@ export default defineConfigNode(fields, (node, settings): OpenLcbConnection => {
   const { timers } = node;
   const nodeId = settings.nodeId ?? keptNodeId(node);
   const connection = connect(node, settings, nodeId, node.name);
+  node.onClose(serveOwnConfiguration(connection.bus.node, node.stateFile(OWN_CONFIGURATION_FORMAT)));
   if (settings.transport === "listen" && settings.announce) {
     const hub = { name: `Signalbox ${nodeId.replaceAll(".", "")}`, port: settings.port };
     node.onClose(announceHub(hub, ({ message }) => node.warn(message), { timers }));

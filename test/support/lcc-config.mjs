@@ -66,3 +66,9 @@ export function datagramText(frames) {
 /** Node 255 acknowledges a datagram, without and with a reply to come. */
 export const PEER_OK = ":X19A28255N034300;";
 export const PEER_OK_PENDING = ":X19A28255N034380;";
+
+/** A valid LocoNet message of a counted length, from 3 to 127, that no device acts on. */
+export function longLocoNetMessage(length) {
+  const body = [0xf1, length, ...Array.from({ length: length - 3 }, (_, index) => index)];
+  return Buffer.from([...body, body.reduce((sum, byte) => sum ^ byte, 0xff)]);
+}
