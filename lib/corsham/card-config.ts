@@ -35,7 +35,7 @@ export function parseCardConfig(
     try {
       if (name === undefined) throw new Error(`${show(line)} is not like 0:FLEX.DSK`);
       if (name === "") continue;
-      const file = nameParts(exists(name.trim()) ? name : name.replace(/\s/g, "")).join("/");
+      const file = nameParts(nameOnCard(name, exists)).join("/");
       const mount = readMount({ drive, file, readOnly: mark !== "" }, DRIVE_COUNT);
       mounts.set(mount.drive, mount);
     } catch (error) {
@@ -43,6 +43,11 @@ export function parseCardConfig(
     }
   }
   return { mounts: [...mounts.values()], problems };
+}
+
+function nameOnCard(typed: string, exists: (file: string) => boolean): string {
+  const bare = typed.replace(/(?<=\S)\s+#.*|"/g, "");
+  return [typed, bare].find(exists) ?? bare.replace(/\s/g, "");
 }
 
 /** Comments stay, each drive's line is updated or removed, and new drives go at the end. */

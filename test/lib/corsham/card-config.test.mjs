@@ -15,6 +15,7 @@ describe("SD.CFG", () => {
     "in lower case": CLEAN.toLowerCase(),
     "with no last newline": CLEAN.trimEnd(),
     "with a byte-order mark": `\uFEFF${CLEAN}`,
+    "with quotes, and a comment after a name": '0:"BOOT.DSK"\n2R:SAFE.DSK  # keep\n',
     "in UTF-16": Buffer.from(`\uFEFF${CLEAN}`, "utf16le"),
     "in Windows-1252, ended as DOS does": Buffer.from(`${CLEAN}\x1A`, "latin1"),
     "with spaces, empty lines and a drive named twice": "0:OLD.DSK\n\n 0 : BOOT .DSK \n1:\n\t2 r:\tSAFE.DSK\n",
