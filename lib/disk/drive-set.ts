@@ -1,22 +1,21 @@
-import { open, rm } from "node:fs/promises";
-import { badInput, show, SignalboxError, toError } from "../core/errors";
+import { show, SignalboxError, toError } from "../core/errors";
 import { Signal, type Subscribable } from "../core/signal";
 import type { StateStore } from "../core/state-file";
 import { TaskQueue } from "../core/task-queue";
 import { systemTimers, type Cancel, type Timers } from "../core/timers";
+import { createBlankImage } from "./blank-image";
 import { Drive, type DriveContext, type DriveInfo, type SectorStatus } from "./drive";
 import { fileError } from "./file-errors";
 import { ServedFolder, type Location } from "./folder";
 import { DEFAULT_GROWTH_LIMIT, type ImageRules, type Medium } from "./image";
 import { MAX_DRIVES, readDrive, readMount, type Mount } from "./mount";
 import { Overlay } from "./overlay";
-import { sameMount, type MountChange, type RememberedMounts } from "./remembered-mounts";
+import { MountMemory, type RememberedMounts } from "./remembered-mounts";
 import { RequestGate } from "./request-gate";
 
 /** Leaves the medium the other half of the promised second. */
 export const FLUSH_AFTER_MS = 500;
 export const MAX_WAITING_CHANGES = 512;
-const SMALLEST_SECTOR = 128;
 
 export interface DriveSetOptions extends Partial<ImageRules> {
   readonly folder: string;
@@ -36,13 +35,11 @@ export class DriveSet {
   readonly driveCount: number;
   readonly sync: boolean;
   readonly #timers: Timers;
-  readonly #store: StateStore<RememberedMounts> | undefined;
+  readonly #memory: MountMemory;
   readonly #context: DriveContext;
   readonly #gate: RequestGate;
   readonly #queue = new TaskQueue("disk changes", MAX_WAITING_CHANGES);
   readonly #drives = new Map<number, Drive>();
-  readonly #configured = new Map<number, Required<Mount>>();
-  readonly #changes = new Map<number, MountChange>();
   readonly #retiring = new Set<Promise<void>>();
   readonly #changed = new Signal();
   readonly #flushFailed = new Signal<SignalboxError>();
@@ -55,7 +52,6 @@ export class DriveSet {
     this.driveCount = options.driveCount ?? MAX_DRIVES;
     this.sync = options.sync ?? false;
     this.#timers = options.timers ?? systemTimers;
-    this.#store = options.store;
     this.#gate = new RequestGate(this.#timers);
     this.#context = {
       folder: this.folder,
@@ -66,9 +62,11 @@ export class DriveSet {
       // Listeners call `list`, which must not run inside the request that noticed the change.
       changed: () => queueMicrotask(() => this.#changed.emit()),
     };
-    for (const mount of options.drives ?? [])
-      this.#configured.set(readDrive(mount.drive), readMount(mount, this.driveCount));
-    this.#restore();
+    const configured = (options.drives ?? []).map((mount) => readMount(mount, this.driveCount));
+    this.#memory = new MountMemory(this.folder.path, configured, options.store);
+    for (const mount of this.#memory.mounts()) {
+      if (mount.drive < this.driveCount) this.#drives.set(mount.drive, new Drive(mount, this.#context));
+    }
   }
 
   /** After a mount, eject, commit or discard, and when a drive loses or finds its file. */
@@ -163,18 +161,8 @@ export class DriveSet {
   }
 
   /** Makes an unformatted image of zeros, and returns its name. It never replaces a file. */
-  async create(file: string, bytes = 0): Promise<string> {
-    const { headers, growthLimit } = this.#context.rules;
-    const step = headers ? 2 * SMALLEST_SECTOR : SMALLEST_SECTOR;
-    const limit = growthLimit || DEFAULT_GROWTH_LIMIT;
-    if (!(bytes >= 0 && bytes <= limit && bytes % step === 0)) {
-      throw badInput("image size", bytes, `a multiple of ${step} bytes, up to ${limit}`);
-    }
-    const location = this.folder.locate(file);
-    await createBlank(location, bytes).catch((error: unknown) => {
-      throw fileError("create", location.name, error);
-    });
-    return location.name;
+  create(file: string, bytes = 0): Promise<string> {
+    return createBlankImage(this.folder, this.#context.rules, file, bytes);
   }
 
   /** Moves the changes in the drive's overlay into its image. The overlay stays on, and empty. */
@@ -201,21 +189,7 @@ export class DriveSet {
     this.#cancelFlush?.();
     for (const drive of this.#drives.values()) void drive.close();
     this.#drives.clear();
-    await Promise.all(this.#retiring);
-  }
-
-  #restore(): void {
-    const mounts = new Map<number, Required<Mount> | null>(this.#configured);
-    const saved = this.#store?.load();
-    for (const change of saved?.folder === this.folder.path ? saved.changes : []) {
-      if (change.drive >= this.driveCount || !sameMount(change.configured, this.#configured.get(change.drive)))
-        continue;
-      this.#changes.set(change.drive, change);
-      mounts.set(change.drive, change.mounted);
-    }
-    for (const [drive, mount] of mounts) if (mount) this.#drives.set(drive, new Drive(mount, this.#context));
-    // A change that the settings overruled must not come back when they are put back.
-    if (saved && saved.changes.length > this.#changes.size) this.#track(this.#save());
+    await Promise.all([...this.#retiring, this.#memory.saved]);
   }
 
   #change<R>(action: () => Promise<R>): Promise<R> {
@@ -251,15 +225,8 @@ export class DriveSet {
     const old = this.#drives.get(number);
     if (drive) this.#drives.set(number, drive);
     else this.#drives.delete(number);
-    const change = { drive: number, configured: this.#configured.get(number) ?? null, mounted: drive?.mount ?? null };
-    if (sameMount(change.configured, change.mounted)) this.#changes.delete(number);
-    else this.#changes.set(number, change);
-    await Promise.all([old?.close(), this.#save()]);
+    await Promise.all([old?.close(), this.#memory.note(number, drive?.mount)]);
     this.#changed.emit();
-  }
-
-  async #save(): Promise<void> {
-    await this.#store?.save({ folder: this.folder.path, changes: [...this.#changes.values()] });
   }
 
   #settleOverlay(drive: number, action: "commit" | "discard"): Promise<void> {
@@ -278,29 +245,11 @@ export class DriveSet {
 
   #retire(medium: Medium): Promise<void> {
     const closed = medium.close().catch((error: unknown) => this.#flushFailed.emit(toError(error)));
-    this.#track(closed);
-    return closed;
-  }
-
-  #track(work: Promise<void>): void {
-    this.#retiring.add(work);
-    void work.then(() => this.#retiring.delete(work));
+    this.#retiring.add(closed);
+    return closed.finally(() => this.#retiring.delete(closed));
   }
 }
 
 function closedError(): SignalboxError {
   return new SignalboxError("closed", "The drives are closed");
-}
-
-async function createBlank({ path }: Location, bytes: number): Promise<void> {
-  const file = await open(path, "wx");
-  try {
-    await file.truncate(bytes);
-    await file.sync();
-  } catch (error) {
-    await rm(path, { force: true });
-    throw error;
-  } finally {
-    await file.close();
-  }
 }

@@ -7,6 +7,7 @@ const { O_RDONLY, O_RDWR, O_CREAT, O_EXCL, O_NOFOLLOW, O_NONBLOCK } = fs.constan
 /** The path was checked, so a link put there since is not followed; and a named pipe must not hang the open. */
 const CAUTIOUS = O_NOFOLLOW | O_NONBLOCK;
 const ANY_WRITE_PERMISSION = 0o222;
+const MAY_BE_MISSING = { throwIfNoEntry: false } as const;
 const WRITING_FORBIDDEN = new Set(["EACCES", "EPERM", "EROFS", "ETXTBSY"]);
 
 /** `write` falls back to reading where the system forbids more. `create` needs a name that is not taken. */
@@ -16,6 +17,8 @@ export type Access = "read" | "write" | "create";
 export class OpenFile {
   readonly name: string;
   readonly writable: boolean;
+  readonly #path: string;
+  readonly #inode: number;
   readonly #fd: number;
   #dirty = false;
   #running: Promise<void> | undefined;
@@ -24,21 +27,26 @@ export class OpenFile {
 
   constructor({ name, path }: Pick<Location, "name" | "path">, access: Access) {
     const { fd, writable } = openDescriptor(name, path, access);
-    const stats = fs.fstatSync(fd);
-    if (!stats.isFile()) {
+    const stats = fs.lstatSync(path, MAY_BE_MISSING);
+    if (!stats?.isFile()) {
       fs.closeSync(fd);
       throw new SignalboxError("bad-file", `${show(name)} is not a file`);
     }
     this.name = name;
+    this.#path = path;
+    this.#inode = stats.ino;
     this.#fd = fd;
     // Root may write to anything, but a file marked read-only was meant to be left alone.
     this.writable = writable && (stats.mode & ANY_WRITE_PERMISSION) !== 0;
   }
 
-  /** Throws once the file is deleted, since the system would go on taking writes that nobody could read back. */
+  /**
+   * Throws once the name no longer leads to this file. The system would go on taking writes for a file that is
+   * deleted or in the wastebasket, and nobody would read them back.
+   */
   size(): number {
-    const { size, nlink } = fs.fstatSync(this.#fd);
-    if (nlink > 0) return size;
+    const stats = fs.lstatSync(this.#path, MAY_BE_MISSING);
+    if (stats && stats.ino === this.#inode) return stats.size;
     throw new SignalboxError("not-found", `${show(this.name)} was deleted while it was in use`, { reason: "deleted" });
   }
 

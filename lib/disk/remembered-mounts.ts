@@ -1,4 +1,4 @@
-import type { StateFormat } from "../core/state-file";
+import type { StateFormat, StateStore } from "../core/state-file";
 import { isRecord } from "../core/values";
 import { readDrive, readMount, type Mount } from "./mount";
 
@@ -34,6 +34,45 @@ function readChange(change: unknown): MountChange {
   };
 }
 
-export function sameMount(a: Required<Mount> | null | undefined, b: Required<Mount> | null | undefined): boolean {
+/** What each drive should hold: its last run-time change, unless the settings for it were edited since. */
+export class MountMemory {
+  /** Resolves when the last change is in the store. */
+  saved: Promise<void> | undefined;
+  readonly #folder: string;
+  readonly #configured: ReadonlyMap<number, Required<Mount>>;
+  readonly #store: StateStore<RememberedMounts> | undefined;
+  readonly #changes = new Map<number, MountChange>();
+
+  constructor(folder: string, configured: readonly Required<Mount>[], store?: StateStore<RememberedMounts>) {
+    this.#folder = folder;
+    this.#configured = new Map(configured.map((mount) => [mount.drive, mount]));
+    this.#store = store;
+    const earlier = store?.load();
+    for (const change of earlier?.folder === folder ? earlier.changes : []) {
+      if (sameMount(change.configured, this.#configured.get(change.drive))) this.#changes.set(change.drive, change);
+    }
+    // A change that the settings overruled must not come back when they are put back.
+    if (earlier && earlier.changes.length > this.#changes.size) this.#save();
+  }
+
+  mounts(): Required<Mount>[] {
+    const unchanged = [...this.#configured.values()].filter(({ drive }) => !this.#changes.has(drive));
+    return [...unchanged, ...[...this.#changes.values()].flatMap(({ mounted }) => mounted ?? [])];
+  }
+
+  async note(drive: number, mounted: Required<Mount> | undefined): Promise<void> {
+    const configured = this.#configured.get(drive);
+    if (sameMount(configured, mounted)) this.#changes.delete(drive);
+    else this.#changes.set(drive, { drive, configured: configured ?? null, mounted: mounted ?? null });
+    this.#save();
+    await this.saved;
+  }
+
+  #save(): void {
+    this.saved = this.#store?.save({ folder: this.#folder, changes: [...this.#changes.values()] });
+  }
+}
+
+function sameMount(a: Required<Mount> | null | undefined, b: Required<Mount> | null | undefined): boolean {
   return a?.file === b?.file && a?.readOnly === b?.readOnly && a?.overlay === b?.overlay;
 }

@@ -145,6 +145,14 @@ describe("disk images", () => {
     assert.deepEqual(read(0, 0), ["ok", sector(3)]);
   });
 
+  it("stops writing to an image that was moved out of the folder, as to the wastebasket", () => {
+    const { drives, path } = open({ "a.dsk": numbered(2) });
+    const wastebasket = open({});
+    fs.renameSync(path("a.dsk"), wastebasket.path("a.dsk"));
+    assert.equal(drives.write(0, 1, sector(9)), "write-error");
+    assert.deepEqual(wastebasket.content("a.dsk"), numbered(2));
+  });
+
   it("notices a deletion within 20 ms even in a burst of reads", () => {
     const { read, path, timers } = open({ "a.dsk": numbered(2) });
     for (let count = 0; count < 100; count++) assert.equal(read(0, 1)[0], "ok");
