@@ -1,3 +1,4 @@
+import { askTurnouts } from "../../lib/layout/ask-turnouts";
 import { describeNamed, toNamedFlow } from "../../lib/layout/loconet-flow";
 import { messageKindOf } from "../../lib/layout/names/loconet-kinds";
 import { delayFor } from "../../lib/layout/on-off-delay";
@@ -21,4 +22,5 @@ export default defineNode(fields, (node, settings) => {
   const watch = { kind: kind ? messageKindOf(kind) : undefined, addresses, changesOnly, sendAtStart };
   node.showLink(bus);
   node.onClose(watchBus(bus, watch, delay ? delayed : report));
+  if (sendAtStart && watch.kind === "turnout") node.onClose(askTurnouts(bus, addresses));
 });

@@ -55,6 +55,8 @@ describe("the editor's routes", () => {
     await call("record", { connection: "bus", on: true });
     await red.deploy(real);
     await red.until(() => link.clientCount === 1 && red.status("in")?.fill === "green");
+    assert.deepEqual(await call("preview", { node: { ...real[0], port: String(port), host: "", path: "unused" } }), {});
+    assert.match((await call("preview", { node: { ...real[0], transport: "simulator" } })).message, /deploy it first/);
     station.setSensor(19, true);
     await red.until(() => moves.length === 2);
     await call("record", { connection: "bus", on: false });

@@ -101,6 +101,22 @@ describe("names, delays and replay on LocoNet", () => {
     assert.deepEqual(flow.payloads("in"), [true, false]);
   });
 
+  it("tells how the turnouts stand at start, by asking and not by moving them", async () => {
+    const flow = await loadFlow([
+      { id: "bus", type: "loconet-connection", interrogate: false },
+      input("all", { connection: "bus" }),
+      ...["1-2", "2"].map((address) =>
+        input(address, { connection: "bus", kind: "turnout", address, sendAtStart: true }),
+      ),
+    ]);
+    await flow.timers.advance(2000);
+    assert.deepEqual(
+      [flow.payloads("1-2"), flow.payloads("2"), commands(flow)],
+      [["closed", "closed"], ["closed"], []],
+    );
+    assert.equal(flow.sent("all").filter(({ loconet }) => loconet.kind === "turnoutQuery").length, 2);
+  });
+
   it("stays connected and quiet after the recording has ended", async () => {
     const flow = await replay("loconet", [[0, ACTIVE_19]], [input("in", { kind: "sensor" })]);
     await flow.timers.advance(300_000);

@@ -13,6 +13,7 @@ import { Mti } from "../../openlcb/mti";
 import { eventName, readEvent } from "../../openlcb/well-known";
 import type { EventName } from "../names/entry";
 import { eventWords, stateWord, withEventIds } from "../names/events";
+import { namesFromNodes, type FoundEventNames } from "../names/from-nodes";
 import { Names } from "../names/names";
 import type { LayoutView, Sighting, Thing } from "./view";
 
@@ -49,8 +50,12 @@ export class OpenLcbView implements LayoutView {
     this.#board = board;
   }
 
+  get damaged(): number {
+    return this.link.counts.malformed;
+  }
+
   things(): Thing[] {
-    const named = new Names([...this.#names.entries, ...this.#boardNames()]);
+    const named = this.#board ? new Names([...this.#names.entries, ...this.#boardNames()]) : this.#names;
     const entries = named.entries.filter(
       (entry): entry is EventName => "event" in entry && named.meaningOf(entry.event)?.entry === entry,
     );
@@ -112,6 +117,10 @@ export class OpenLcbView implements LayoutView {
     const { event, offEvent } = withEventIds(this.#names, { event: settings.event, offEvent: settings.offEvent });
     const on = isBlank(offEvent) || readOnOff("payload", payload);
     await this.link.node.events.produce(on ? readEvent("event", event) : readEvent("off event", offEvent));
+  }
+
+  readEventNames(signal: AbortSignal): Promise<FoundEventNames> {
+    return namesFromNodes(this.link, signal);
   }
 
   #boardNames(): EventName[] {

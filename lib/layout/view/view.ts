@@ -1,7 +1,8 @@
 /** A connection as the editor sees it, whichever bus it is. The editor uses these types too. */
 import type { Listener, Unsubscribe } from "../../core/signal";
 import type { HasLinkState } from "../../link/link";
-import type { BusKind, EventName } from "../names/entry";
+import type { BusKind } from "../names/entry";
+import type { FoundEventNames } from "../names/from-nodes";
 
 /** Something on the layout. */
 export interface Thing {
@@ -27,15 +28,11 @@ export interface Sighting {
   wire(): string;
 }
 
-export interface FoundEventNames {
-  readonly entries: readonly EventName[];
-  /** The nodes that could not be read, and why. */
-  readonly notes: readonly string[];
-}
-
 export interface LayoutView {
   readonly bus: BusKind;
   readonly link: HasLinkState;
+  /** Frames that could not be read, where the link counts them. */
+  readonly damaged?: number;
   /** What the bus has mentioned or the connection has a name for. */
   things(): Thing[];
   watch(listener: Listener<Sighting>): Unsubscribe;

@@ -8,11 +8,12 @@ import { connect as connectLocoNet, type LocoNetConnection } from "../../loconet
 import { fields as locoNetFields } from "../../loconet-connection/settings";
 import { connect as connectOpenLcb, type OpenLcbConnection } from "../../openlcb-connection/connection";
 import { fields as openLcbFields } from "../../openlcb-connection/settings";
-import { readSettings } from "../fields";
+import { readSettings, type Fields } from "../fields";
 import type { ConnectionOwner } from "./connection";
 
 interface ConnectionType {
   readonly bus: BusKind;
+  readonly fields: Fields;
   /** @param service what a node of this type provides. */
   view(service: unknown): LayoutView;
   open(owner: ConnectionOwner, saved: object): unknown;
@@ -21,11 +22,13 @@ interface ConnectionType {
 export const CONNECTION_TYPES: Readonly<Record<"loconet-connection" | "openlcb-connection", ConnectionType>> = {
   "loconet-connection": {
     bus: "loconet",
+    fields: locoNetFields,
     view: ({ bus, names, simulator }: LocoNetConnection) => new LocoNetView(bus, names, simulator),
     open: (owner, saved) => connectLocoNet(owner, readSettings(locoNetFields, saved)),
   },
   "openlcb-connection": {
     bus: "openlcb",
+    fields: openLcbFields,
     view: ({ bus, names, board }: OpenLcbConnection) => new OpenLcbView(bus, names, board),
     open(owner, saved) {
       const settings = readSettings(openLcbFields, saved);

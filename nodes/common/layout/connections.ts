@@ -4,6 +4,7 @@ import { Deadline } from "../../../lib/core/timers";
 import { isRecord, readChoice, readText } from "../../../lib/core/values";
 import type { BusKind } from "../../../lib/layout/names/entry";
 import type { LayoutView } from "../../../lib/layout/view/view";
+import { withDefaults, type Fields, type Saved } from "../fields";
 import type { Host } from "../host";
 import { NodeTimers } from "../node-timers";
 import type { Provided } from "../services";
@@ -11,6 +12,7 @@ import { CONNECTION_TYPES } from "./buses";
 import type { ConnectionOwner } from "./connection";
 
 const TYPES = Object.keys(CONNECTION_TYPES) as (keyof typeof CONNECTION_TYPES)[];
+const LINK_SETTINGS = ["transport", "host", "port", "path", "recording"];
 export const PREVIEW_MS = 120_000;
 const MAX_PREVIEWS = 4;
 
@@ -79,6 +81,7 @@ export class Connections {
     const settings = JSON.stringify(node);
     if (this.#previews.get(id)?.settings === settings) return;
     await this.#endPreview(id);
+    if (this.#host.services.get(id)) this.#checkUnchanged(node, CONNECTION_TYPES[type].fields);
     if (this.#host.services.get(id) ?? this.#previews.has(id)) return;
     if (this.#previews.size >= MAX_PREVIEWS) {
       throw new SignalboxError("limit", `${MAX_PREVIEWS} connections are open without a deploy: deploy them first`);
@@ -95,6 +98,20 @@ export class Connections {
       throw error;
     }
     this.changed.emit();
+  }
+
+  /** Try must not move the real layout while the form already says "Simulator". */
+  #checkUnchanged(edited: Saved, fields: Fields): void {
+    const linkOf = (node: object): string => {
+      const saved = withDefaults(fields, node);
+      return LINK_SETTINGS.filter((name) => fields[name]?.when?.(saved) !== false)
+        .map((name) => String(saved[name]))
+        .join();
+    };
+    this.#host.RED.nodes.eachNode((deployed) => {
+      if (deployed.id !== edited.id || linkOf(deployed) === linkOf(edited)) return;
+      throw new SignalboxError("refused", "The connection has been changed since it was deployed: deploy it first");
+    });
   }
 
   #standIn(): { owner: ConnectionOwner; close: () => Promise<void> } {

@@ -4,8 +4,9 @@ import { show, SignalboxError } from "../../../lib/core/errors";
 import { isRecord, readOnOff, readText } from "../../../lib/core/values";
 import { MAX_CAPTURE_BYTES } from "../../../lib/layout/capture/format";
 import type { ImportedNames } from "../../../lib/layout/names/collector";
+import type { FoundEventNames } from "../../../lib/layout/names/from-nodes";
 import { importNames, MAX_NAMES_FILE_BYTES } from "../../../lib/layout/names/import";
-import { describeThing, matcher, type FoundEventNames, type Thing } from "../../../lib/layout/view/view";
+import { describeThing, matcher, type Thing } from "../../../lib/layout/view/view";
 import { whenUp } from "../../../lib/link/link";
 import type { Host } from "../host";
 import { recordingsFolder } from "./connection";
@@ -136,7 +137,15 @@ export class LayoutRoutes {
     const { view } = connection;
     const { state } = view.link;
     const detail = state.phase === "down" ? state.error.message : state.label;
-    return { ...common, bus: view.bus, phase: state.phase, detail, ...shortList(view.things(), filter, common.name) };
+    const counts = { messages: this.#tap.messages(connection.id), damaged: view.damaged };
+    return {
+      ...common,
+      ...counts,
+      bus: view.bus,
+      phase: state.phase,
+      detail,
+      ...shortList(view.things(), filter, common.name),
+    };
   }
 }
 

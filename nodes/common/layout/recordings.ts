@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { writeAtomically } from "../../../lib/core/atomic-file";
 import { badInput, systemCode, type SignalboxError } from "../../../lib/core/errors";
 import type { Unsubscribe } from "../../../lib/core/signal";
-import type { Timers } from "../../../lib/core/timers";
+import { Deadline, type Timers } from "../../../lib/core/timers";
 import { readCapture } from "../../../lib/layout/capture/format";
 import { Recorder } from "../../../lib/layout/capture/recorder";
 import type { LayoutView } from "../../../lib/layout/view/view";
@@ -12,11 +12,14 @@ import { titleOf, type Connections } from "./connections";
 import type { RecordingFile, RecordingStatus } from "./wire-types";
 
 const MAX_LISTED = 200;
+/** A connection that is gone for this long was deleted, and not just deployed again. */
+const ABANDONED_MS = 60_000;
 const FILE_NAME = /^[\p{L}\p{N}_][\p{L}\p{N} _.,()+-]{0,100}$/u;
 
 interface Recording {
   readonly file: string;
   readonly recorder: Recorder;
+  readonly abandoned: Deadline;
   view?: LayoutView | undefined;
   untap?: Unsubscribe | undefined;
   ended?: { readonly problem: SignalboxError | undefined };
@@ -51,12 +54,13 @@ export class Recordings {
     const file = this.#unused(`${bus}-${local.slice(0, 19).replace("T", "-").replaceAll(":", "")}.txt`);
     const comment = `${titleOf(connection)}, recorded ${now.toISOString()}`;
     const recorder = await Recorder.create(this.path(file), { bus, comment, timers: this.#timers });
-    const recording: Recording = { file, recorder };
+    const recording: Recording = { file, recorder, abandoned: new Deadline(this.#timers, () => void recorder.stop()) };
     void this.#latest.get(id)?.recorder.stop();
     this.#latest.set(id, recording);
     this.#follow();
     void recorder.ended.then((problem) => {
       recording.ended = { problem };
+      recording.abandoned.stop();
       recording.untap?.();
       recording.view = recording.untap = undefined;
     });
@@ -109,6 +113,8 @@ export class Recordings {
       if (recording.ended || view === recording.view) continue;
       recording.untap?.();
       recording.view = view;
+      if (view) recording.abandoned.stop();
+      else recording.abandoned.set(ABANDONED_MS);
       recording.untap = view?.record((seen) => recording.recorder.add(seen.wire(), seen.own, seen.words()));
     }
   }

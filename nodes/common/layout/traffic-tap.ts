@@ -10,6 +10,7 @@ export class TrafficTap {
   readonly #connections: Connections;
   readonly #log = new TrafficLog();
   readonly #idle: Deadline;
+  readonly #counts = new Map<string, number>();
   #taps: Unsubscribe[] = [];
 
   constructor(connections: Connections, timers: Timers) {
@@ -17,6 +18,7 @@ export class TrafficTap {
     this.#idle = new Deadline(timers, () => {
       this.#detach();
       this.#log.clear();
+      this.#counts.clear();
     });
     connections.changed.on(() => {
       if (this.#idle.pending) this.#attach();
@@ -29,11 +31,18 @@ export class TrafficTap {
     return this.#log.read(since, filter);
   }
 
+  messages(id: string): number {
+    return this.#counts.get(id) ?? 0;
+  }
+
   #attach(): void {
     this.#detach();
     this.#taps = this.#connections.running().map((connection) => {
       const source = titleOf(connection);
-      return connection.view.watch((sighting) => this.#log.add(source, sighting));
+      return connection.view.watch((sighting) => {
+        this.#counts.set(connection.id, this.messages(connection.id) + 1);
+        this.#log.add(source, sighting);
+      });
     });
   }
 

@@ -25,6 +25,9 @@ export interface ConnectionStatus extends ThingList {
   readonly phase: LinkState["phase"];
   /** The peer, or what is wrong. */
   readonly detail: string;
+  /** How many went by while a sidebar was open, from which it works out the rate. */
+  readonly messages?: number | undefined;
+  readonly damaged?: number | undefined;
   readonly recording?: RecordingStatus | undefined;
 }
 

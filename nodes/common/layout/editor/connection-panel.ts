@@ -14,6 +14,7 @@ const GROUP_ORDER = [
   "node",
   "event",
 ];
+const RATE_MS = 2000;
 
 /** One connection in the sidebar: its health, its Record button and its things. */
 export class ConnectionPanel {
@@ -23,6 +24,8 @@ export class ConnectionPanel {
   readonly #head = element("div", "");
   readonly #groups = element("div", "signalbox-groups");
   readonly #count = element("span", "");
+  readonly #load = element("span", "");
+  #sample: { readonly messages: number; readonly at: number } | undefined;
   readonly #chips = new Map<string, JQuery>();
   #drawn = { head: "", things: "" };
 
@@ -42,6 +45,16 @@ export class ConnectionPanel {
     this.#drawn = { head, things: keys };
     this.#count.text(text("sidebar.recorded", { n: recording?.messages ?? 0 }));
     for (const thing of things) this.#paint(thing);
+    this.#showLoad(status);
+  }
+
+  #showLoad({ messages = 0, damaged = 0 }: ConnectionStatus): void {
+    const [earlier, at] = [this.#sample, performance.now()];
+    if (earlier && at - earlier.at < RATE_MS) return;
+    this.#sample = { messages, at };
+    const n = earlier ? Math.round((Math.max(0, messages - earlier.messages) * 1000) / (at - earlier.at)) : 0;
+    const parts = [n > 1 && text("sidebar.rate", { n }), damaged > 0 && text("sidebar.damaged", { n: damaged })];
+    this.#load.text(parts.map((part) => (part ? ` · ${part}` : "")).join(""));
   }
 
   #act(route: string, body: object): void {
@@ -66,7 +79,11 @@ export class ConnectionPanel {
           title,
           record.addClass("red-ui-button-small").toggleClass("signalbox-listening", running),
         ),
-        element("div", "signalbox-detail", phase === "down" ? detail : `${text(`sidebar.phases.${phase}`)} ${detail}`),
+        element(
+          "div",
+          "signalbox-detail",
+          phase === "down" ? detail : `${text(`sidebar.phases.${phase}`)} ${detail}`,
+        ).append(this.#load),
       );
     if (!recording) return;
     const save = button("download", recording.file, () => void downloadRecording(recording.file).catch(notifyProblem));

@@ -2,7 +2,7 @@ import { toError } from "../../../../lib/core/errors";
 import type { ImportedNames } from "../../../../lib/layout/names/collector";
 import type { BusKind, NameEntry } from "../../../../lib/layout/names/entry";
 import { mergeNames, readNames } from "../../../../lib/layout/names/names";
-import type { FoundEventNames } from "../../../../lib/layout/view/view";
+import type { FoundEventNames } from "../../../../lib/layout/names/from-nodes";
 import type { CustomWidget, Form } from "../../editor/form";
 import { openUndeployed } from "./connection-of";
 import { NamesTable } from "./names-table";
