@@ -1,4 +1,4 @@
-import { toHex } from "../core/hex";
+import { hexByte, toHex } from "../core/hex";
 import type { CanFrame } from "./frame";
 import { GridConnectReader, SlcanReader, type FrameReader } from "./frame-reader";
 
@@ -12,8 +12,11 @@ export interface Dialect {
 
 export type DialectName = "gridconnect" | "tch" | "merg" | "slcan";
 
-const DIGITS = Buffer.from("0123456789ABCDEF");
-const [COLON = 0, X = 0, N = 0, SEMICOLON = 0, NEWLINE = 0] = Buffer.from(":XN;\n");
+const twoCharacters = (text: string): number => (text.charCodeAt(0) << 8) | text.charCodeAt(1);
+const HEX_PAIRS = Uint16Array.from({ length: 256 }, (_, byte) => twoCharacters(hexByte(byte)));
+const START = twoCharacters(":X");
+const END = twoCharacters(";\n");
+const NORMAL = "N".charCodeAt(0);
 const EMPTY_FRAME_LENGTH = ":X00000000N;\n".length;
 
 /** Writes straight into one buffer, since a hub does this for every frame that it passes on. */
@@ -21,19 +24,16 @@ function encodeGridConnect(frames: readonly CanFrame[]): Buffer {
   let length = 0;
   for (const { data } of frames) length += EMPTY_FRAME_LENGTH + data.length * 2;
   const text = Buffer.allocUnsafe(length);
+  const view = new DataView(text.buffer, text.byteOffset, length);
   let at = 0;
   for (const { header, data } of frames) {
-    text[at++] = COLON;
-    text[at++] = X;
-    for (let shift = 28; shift >= 0; shift -= 4) text[at++] = DIGITS[(header >>> shift) & 0x0f] ?? 0;
-    text[at++] = N;
-    for (let index = 0; index < data.length; index++) {
-      const byte = data[index] ?? 0;
-      text[at++] = DIGITS[byte >> 4] ?? 0;
-      text[at++] = DIGITS[byte & 0x0f] ?? 0;
-    }
-    text[at++] = SEMICOLON;
-    text[at++] = NEWLINE;
+    view.setUint16(at, START);
+    at += 2;
+    for (let shift = 24; shift >= 0; shift -= 8, at += 2) view.setUint16(at, HEX_PAIRS[(header >>> shift) & 0xff] ?? 0);
+    view.setUint8(at++, NORMAL);
+    for (let index = 0; index < data.length; index++, at += 2) view.setUint16(at, HEX_PAIRS[data[index] ?? 0] ?? 0);
+    view.setUint16(at, END);
+    at += 2;
   }
   return text;
 }

@@ -1,4 +1,5 @@
 import type { Unsubscribe } from "../core/signal";
+import { EventNotes } from "./event-notes";
 import { eventIdAt, idBytes, type EventId } from "./ids";
 
 /** How a state came to be known. A consumer's word only fills in where no producer has spoken. */
@@ -17,32 +18,6 @@ export interface KnownEvent {
 /** At least this many of the latest events are remembered, and at most twice as many, besides those kept. */
 export const REMEMBERED_EVENTS = 8192;
 
-const half = (bytes: Uint8Array, at: number): number =>
-  ((bytes[at] ?? 0) << 24) | ((bytes[at + 1] ?? 0) << 16) | ((bytes[at + 2] ?? 0) << 8) | (bytes[at + 3] ?? 0);
-
-/** Numbers filed under the two halves of an event id. Every event on the bus is noted, so noting makes no object. */
-class Notes {
-  size = 0;
-  readonly #byHigh = new Map<number, Map<number, number>>();
-
-  get(id: Uint8Array): number | undefined {
-    return this.#byHigh.get(half(id, 0))?.get(half(id, 4));
-  }
-
-  set(id: Uint8Array, note: number): void {
-    let byLow = this.#byHigh.get(half(id, 0));
-    if (!byLow) this.#byHigh.set(half(id, 0), (byLow = new Map<number, number>()));
-    const before = byLow.size;
-    this.size += byLow.set(half(id, 4), note).size - before;
-  }
-
-  *ids(): Generator<Uint8Array> {
-    for (const [high, byLow] of this.#byHigh) {
-      for (const low of byLow.keys()) yield Uint8Array.from([high, low].flatMap((n) => [n >> 24, n >> 16, n >> 8, n]));
-    }
-  }
-}
-
 /** A note is its order times this, plus twice its evidence, plus one if valid. */
 const NOTE_STEP = 8;
 
@@ -54,13 +29,15 @@ function readNote(eventId: EventId, note: number): KnownEvent {
 /** The last thing known of each event. */
 export class EventStates implements Iterable<KnownEvent> {
   readonly #keepers = new Map<EventId, { readonly id: Uint8Array; count: number }>();
-  #recent = new Notes();
-  #older = new Notes();
+  #recent = new EventNotes();
+  #older = new EventNotes();
   #order = 0;
 
+  /** The latest comes last. */
   *[Symbol.iterator](): Iterator<KnownEvent> {
     const older = [...this.#older.ids()].filter((id) => this.#recent.get(id) === undefined);
-    for (const id of [...older, ...this.#recent.ids()]) yield readNote(eventIdAt(id), this.#note(id) ?? 0);
+    const all = [...older, ...this.#recent.ids()].map((id) => readNote(eventIdAt(id), this.#note(id) ?? 0));
+    yield* all.sort((a, b) => a.order - b.order);
   }
 
   get(eventId: EventId): KnownEvent | undefined {
@@ -90,13 +67,16 @@ export class EventStates implements Iterable<KnownEvent> {
   /** @param id starts with the event's eight bytes. */
   record(id: Uint8Array, valid: boolean, evidence: Evidence): void {
     if (evidence === "consumer" && (this.get(eventIdAt(id))?.evidence ?? evidence) !== evidence) return;
-    this.#recent.set(id, this.#order++ * NOTE_STEP + EVIDENCE.indexOf(evidence) * 2 + Number(valid));
+    this.#recent.set(
+      id,
+      ++this.#order * NOTE_STEP + (evidence === "event" ? 0 : EVIDENCE.indexOf(evidence) * 2) + Number(valid),
+    );
     if (this.#recent.size >= REMEMBERED_EVENTS + this.#keepers.size) this.#age();
   }
 
   clear(): void {
-    this.#recent = new Notes();
-    this.#older = new Notes();
+    this.#recent.clear();
+    this.#older.clear();
   }
 
   #note(id: Uint8Array): number | undefined {
@@ -104,12 +84,9 @@ export class EventStates implements Iterable<KnownEvent> {
   }
 
   #age(): void {
-    const next = new Notes();
-    for (const { id } of this.#keepers.values()) {
-      const note = this.#note(id);
-      if (note !== undefined) next.set(id, note);
-    }
-    this.#older = this.#recent;
-    this.#recent = next;
+    const kept = [...this.#keepers.values()].map(({ id }) => ({ id, note: this.#note(id) }));
+    [this.#recent, this.#older] = [this.#older, this.#recent];
+    this.#recent.clear();
+    for (const { id, note } of kept) if (note !== undefined) this.#recent.set(id, note);
   }
 }

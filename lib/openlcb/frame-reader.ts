@@ -43,8 +43,11 @@ export class GridConnectReader implements FrameReader {
       const byte = chunk[index] ?? 0;
       const nibble = NIBBLES[byte] ?? -1;
       if (nibble >= 0 && state === DATA && digits < FRAME_BYTES * 2) {
-        bytes[digits >> 1] = ((bytes[digits >> 1] ?? 0) << 4) | nibble;
-        digits++;
+        const next = digits % 2 === 0 && index + 1 < chunk.length ? (NIBBLES[chunk[index + 1] ?? 0] ?? -1) : -1;
+        // Both digits of a byte are taken in one step when both are here, as they nearly always are.
+        bytes[digits >> 1] = next >= 0 ? (nibble << 4) | next : ((bytes[digits >> 1] ?? 0) << 4) | nibble;
+        digits += next >= 0 ? 2 : 1;
+        if (next >= 0) index++;
       } else if (nibble >= 0 && state === HEADER && digits < HEADER_DIGITS) {
         header = (header << 4) | nibble;
         digits++;
