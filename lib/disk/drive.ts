@@ -9,11 +9,11 @@ import { Overlay } from "./overlay";
 import { OVERLAY_SUFFIX } from "./side-file";
 
 /**
- * Asking whether the file still exists costs more than reading a sector. A burst of reads asks for its first few in
- * each window, which at a real computer's pace is all of them. A write always asks.
+ * Asking whether the file still exists costs more than moving a sector. A burst asks for its first few sectors in each
+ * window, which at a serial line's pace is all of them. At worst it is as if the file had been deleted a window later.
  */
 const BURST_WINDOW_MS = 20;
-const CHECKED_READS_A_WINDOW = 8;
+const CHECKS_A_WINDOW = 8;
 
 /** How a sector request ended. Each protocol has its own code for each. */
 export type SectorStatus = "ok" | "not-ready" | "write-protected" | "read-error" | "write-error";
@@ -52,7 +52,7 @@ export class Drive {
   #medium: Medium | undefined;
   #path: string | undefined;
   #windowEnd = -Infinity;
-  #readsInWindow = 0;
+  #sectorsInWindow = 0;
 
   constructor(mount: Required<Mount>, context: DriveContext) {
     this.#mount = mount;
@@ -113,7 +113,8 @@ export class Drive {
       return "write-protected";
     }
     try {
-      if (op === "read") this.#read(medium, sector, bytes);
+      if (this.#isCheckDue()) medium.size();
+      if (op === "read") medium.read(bytes, sector * bytes.length);
       else medium.write(bytes, sector * bytes.length);
       return "ok";
     } catch (error) {
@@ -122,14 +123,13 @@ export class Drive {
     }
   }
 
-  #read(medium: Medium, sector: number, into: Uint8Array): void {
+  #isCheckDue(): boolean {
     const now = this.#context.timers.now();
     if (now >= this.#windowEnd) {
       this.#windowEnd = now + BURST_WINDOW_MS;
-      this.#readsInWindow = 0;
+      this.#sectorsInWindow = 0;
     }
-    if (this.#readsInWindow++ < CHECKED_READS_A_WINDOW) medium.size();
-    medium.read(into, sector * into.length);
+    return this.#sectorsInWindow++ < CHECKS_A_WINDOW;
   }
 
   /** Finding the file deleted closes it, so a second call finds the one that took its place. */

@@ -21,7 +21,7 @@ export interface ImageRules {
 export interface Medium {
   readonly layout: ImageLayout;
   readonly writable: boolean;
-  /** Bytes of sector data. Like `write`, and unlike `read`, it throws once the file has been deleted. */
+  /** Bytes of sector data. It throws once the file has been deleted, which `read` and `write` may not notice. */
   size(): number;
   read(into: Uint8Array, offset: number): void;
   write(data: Uint8Array, offset: number): void;
@@ -35,6 +35,7 @@ export class Image implements Medium {
   readonly writable: boolean;
   readonly #file: OpenFile;
   readonly #growthLimit: number;
+  #lastSize = 0;
 
   constructor(location: Location, { headers, growthLimit }: ImageRules, readOnly: boolean) {
     const file = new OpenFile(location, readOnly ? "read" : "write");
@@ -54,7 +55,7 @@ export class Image implements Medium {
   }
 
   size(): number {
-    return Math.max(0, this.#file.size() - this.layout.headerBytes);
+    return (this.#lastSize = Math.max(0, this.#file.size() - this.layout.headerBytes));
   }
 
   read(into: Uint8Array, offset: number): void {
@@ -69,8 +70,9 @@ export class Image implements Medium {
     this.#file.write(data, headerBytes + offset, headerBytes + this.checkRoom(offset + data.length));
   }
 
-  /** Throws unless the image reaches `end` or may grow to it. Returns its present size. */
+  /** Throws unless the image reaches `end` or may grow to it. Returns its size, which is looked up only for growth. */
   checkRoom(end: number): number {
+    if (end <= this.#lastSize) return this.#lastSize;
     const size = this.size();
     const limit = Math.min(this.#growthLimit, this.layout.capacity);
     if (end > size && end > limit) throw this.#pastEnd(size, limit);

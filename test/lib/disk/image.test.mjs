@@ -153,12 +153,12 @@ describe("disk images", () => {
     assert.deepEqual(wastebasket.content("a.dsk"), numbered(2));
   });
 
-  it("notices a deletion within 20 ms even in a burst of reads", () => {
-    const { read, path, timers } = open({ "a.dsk": numbered(2) });
-    for (let count = 0; count < 100; count++) assert.equal(read(0, 1)[0], "ok");
+  it("notices a deletion within 20 ms even in a burst", () => {
+    const { drives, path, timers } = open({ "a.dsk": numbered(2) });
+    for (let count = 0; count < 100; count++) assert.equal(drives.write(0, 1, sector(count)), "ok");
     fs.rmSync(path("a.dsk"));
     timers.stall(20);
-    assert.equal(read(0, 1)[0], "read-error");
+    assert.equal(drives.write(0, 1, sector(9)), "write-error");
   });
 
   it("follows an image that a build tool replaces", () => {
