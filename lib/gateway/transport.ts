@@ -17,6 +17,7 @@ import { GatewayFinder } from "./finder";
 const SECOND_CONFIRMATION_MS = 500;
 /** Room for a datagram that is refused as busy, or never acknowledged. */
 const DELIVERY_MS = 8000;
+const FLUSH_MS = 1000;
 
 const REASONS = new Map<number, string>([
   [GATEWAY_ERROR.invalidMessage, "it is not a valid LocoNet message"],
@@ -43,6 +44,7 @@ export class GatewayTransport implements LocoNetTransport {
   #outage = new AbortController();
   /** Counts writes. The bus waits for the latest only. */
   #writes = 0;
+  #lastWrite: Promise<void> = Promise.resolve();
   #sending: { readonly message: Uint8Array; readonly confirmations: Mailbox<Confirmation> } | undefined;
 
   /** @param gateway may be left out where the network has only one. */
@@ -83,12 +85,9 @@ export class GatewayTransport implements LocoNetTransport {
     if (gateway === undefined) return;
     const { signal } = this.#outage;
     const number = ++this.#writes;
-    const isAwaited = (): boolean => number === this.#writes && !signal.aborted;
-    const send = async (): Promise<void> => {
-      if (isAwaited()) await this.#send(gateway, message, signal);
-    };
-    turns.take(this.#node, gateway, send).catch((thrown: unknown) => {
-      if (!isAwaited()) return;
+    const sending = turns.take(this.#node, gateway, () => this.#send(gateway, message, signal));
+    this.#lastWrite = sending.catch((thrown: unknown) => {
+      if (number !== this.#writes || signal.aborted) return;
       const error = toError(thrown);
       // After silence the message may have gone out, so it must fail rather than be sent again.
       if (error instanceof RejectedError) this.#rejected.emit(explain(error));
@@ -100,10 +99,14 @@ export class GatewayTransport implements LocoNetTransport {
     this.#finder.lose(error);
   }
 
-  close(): Promise<void> {
+  /** Gives what was written last, such as the off pulses of turnouts, a moment to reach the gateway. */
+  async close(): Promise<void> {
+    await new Promise<void>((resolve) => {
+      const cancel = this.#node.timers.after(FLUSH_MS, resolve);
+      void this.#lastWrite.then(cancel).then(resolve);
+    });
     this.#stopListening?.();
     this.#finder.close();
-    return Promise.resolve();
   }
 
   #hear(event: HeardEvent): void {

@@ -72,13 +72,21 @@ function readGroup(element: XmlElement, repeats: number, depth: number): Group {
   return {
     name: textOf(element, "name"),
     repeatNames: elementsOf(element, "repname").map(({ text }) => oneLine(text)),
-    readOnly: childOf(childOf(element, "hints"), "readOnly") !== undefined,
+    readOnly: childOf(childOf(element, "hints"), "readOnly") !== undefined || isHousekeeping(element),
     repeats,
     stride,
     count: count * repeats,
     bytes: bytes * repeats,
     items,
   };
+}
+
+/**
+ * Boards built on OpenMRN list their layout's version and their next free event id. Restoring an old version makes
+ * such a board erase itself at its next start, and an old event id makes it give out the same ids again.
+ */
+function isHousekeeping(group: XmlElement): boolean {
+  return textOf(group, "name") === "Internal data" && textOf(group, "description").startsWith("Do not change");
 }
 
 function readRepeats(group: XmlElement): number {

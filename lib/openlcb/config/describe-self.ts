@@ -66,8 +66,8 @@ export class NameSpace implements MemorySpace {
   }
 
   write(address: number, data: Uint8Array): number | undefined {
-    const changesVersion = address === 0 && data[0] !== this.#bytes[0];
-    if (changesVersion) return MEMORY_ERROR.readOnly;
+    // The first byte is the layout's version.
+    if (address === 0) return MEMORY_ERROR.readOnly;
     this.#bytes.set(data, address);
     const names = decodeUserHalf(this.#bytes);
     this.#node.setSnip(names);

@@ -74,8 +74,9 @@ export async function upgradeFirmware(
         const snip = await node.readSnip(memory.target).catch(() => undefined);
         return { nodeId: memory.target, bytes: image.length, method, attempts: attempt, software: snip?.software };
       } catch (error) {
-        if (!frozen) throw error;
-        if (attempt === ATTEMPTS || !mayPass(error)) throw leftInBootloader(error);
+        // Short of a refusal, the freeze may have worked although it was not seen to.
+        if (!frozen && toError(error).code === "refused") throw error;
+        if (!frozen || attempt === ATTEMPTS || !mayPass(error)) throw leftInBootloader(error);
       }
     }
   };

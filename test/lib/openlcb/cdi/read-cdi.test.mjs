@@ -78,6 +78,11 @@ describe("reading a CDI", () => {
     );
   });
 
+  it("keeps an OpenMRN board's housekeeping from being written or restored", () => {
+    const heading = "<name>Internal data</name><description>Do not change these settings.</description>";
+    assert.equal(parseCdi(segment(`<group>${heading}${int("Version")}</group>`)).settings[0].readOnly, true);
+  });
+
   const repeated = (times, inside) => `<group replication="${times}">${inside}</group>`;
   for (const [what, xml, reason] of [
     ["is cut short", "<cdi><segment space=", /not well-formed/],

@@ -62,6 +62,14 @@ describe("our own node in a configuration tool", () => {
     assert.equal((await ourNode(store, "Yard panel")).node.snip.name, "Yard panel");
   });
 
+  it("refuses a write to the version before its name, even of the same value", async () => {
+    const { memory } = await ourNode();
+    await assert.rejects(
+      memory((m) => m.write(0xfb, 0, Buffer.of(2))),
+      /read-only/,
+    );
+  });
+
   it("never gives out an event id twice or one in use, even after a factory reset and a restart", async () => {
     const store = memoryStore();
     const first = await ourNode(store);
