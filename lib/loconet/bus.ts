@@ -11,7 +11,7 @@ import { decode, describe, encode } from "./messages/codec";
 import { addressOf } from "./messages/kinds";
 import type { TrackStatus } from "./messages/shared-fields";
 import type { LocoNetMessage, MessageInput, MessageKind, MessageOf } from "./messages/table";
-import { ackCode, ignoreSilence, Requests, type RequestOptions } from "./requests";
+import { ackCode, ignoreSilence, isImmediatePacket, Requests, type RequestOptions } from "./requests";
 import { DEFAULT_RETRIES, SendQueue, type Outgoing, type Priority } from "./send-queue";
 import { SlotDirectory } from "./slot-directory";
 import { Supervisor } from "./supervisor";
@@ -28,7 +28,6 @@ const BACKOFF_MS = 3;
 const ANSWER_GAP_MS = { echoed: 5, unechoed: 30 };
 /** Not every command station acknowledges a DCC packet. */
 const PACKET_ACK_MS = 150;
-const IMMEDIATE_PACKET = { opcode: 0xed, length: 11 };
 
 export interface BusOptions {
   readonly timers?: Timers;
@@ -166,8 +165,7 @@ export class LocoNetBus implements HasLinkState {
       if ((isRaw ? decode(bytes) : message).kind === "interrogate") return this.send(bytes);
       return this.#turnouts.send(bytes, !isRaw && this.#options.offPulse !== false);
     }
-    const isPacket = bytes[0] === IMMEDIATE_PACKET.opcode && bytes.length === IMMEDIATE_PACKET.length;
-    if (!isPacket) return this.send(bytes);
+    if (!isImmediatePacket(bytes)) return this.send(bytes);
     await this.acknowledged(bytes, { timeoutMs: PACKET_ACK_MS, againIfBusy: true }).catch(ignoreSilence);
   }
 

@@ -11,6 +11,7 @@ const TURN_MS = 500;
 /** The documents have slot writes and packets acknowledged with this bit added, and some stations follow them. */
 const DOCUMENTED_ACK = 0x10;
 const FIRST_LONG_OPCODE = 0xe0;
+const IMMEDIATE_PACKET = { opcode: 0xed, length: 11 };
 const BUSY = 0x00;
 const ASK_AGAIN = Symbol("ask again");
 
@@ -25,6 +26,11 @@ export interface RequestOptions<R> {
   readonly retries?: number;
   /** Takes an acknowledgement of 0 to mean "busy", and asks again after a pause, a few times. */
   readonly againIfBusy?: boolean;
+}
+
+/** A DCC packet for the track, which the command station acknowledges. LNCV shares the opcode. */
+export function isImmediatePacket(bytes: Uint8Array): boolean {
+  return bytes[0] === IMMEDIATE_PACKET.opcode && bytes.length === IMMEDIATE_PACKET.length;
 }
 
 /** The code in `message`, if it acknowledges a request with this opcode. */

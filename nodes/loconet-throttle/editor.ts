@@ -1,7 +1,9 @@
+import { isBlank } from "../../lib/core/values";
 import { defineEditor } from "../common/editor/define-editor";
 import { translate } from "../common/editor/red";
+import { namesOf } from "../common/layout/editor/connection-of";
 import { addLearn } from "../common/layout/editor/learn";
-import { fields } from "./settings";
+import { fields, readLoco } from "./settings";
 
 defineEditor("loconet-throttle", {
   family: "loconet",
@@ -10,5 +12,10 @@ defineEditor("loconet-throttle", {
   outputs: 1,
   label: ({ address }) =>
     address === "" ? undefined : translate("loconet-throttle.named", { address: String(address) }),
-  prepare: (form) => addLearn(form, "address", { kinds: () => ["locomotive"], idOnly: true }),
+  checks: {
+    address(_value, { address, connection }) {
+      if (!isBlank(address)) readLoco(address, namesOf(connection));
+    },
+  },
+  prepare: (form) => addLearn(form, "address", { kinds: () => ["locomotive"] }),
 });

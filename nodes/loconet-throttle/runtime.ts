@@ -1,16 +1,28 @@
 import { Cab, throttleIdFor } from "../../lib/loconet/throttle/cab";
 import { defineNode } from "../common/define-node";
-import { fields } from "./settings";
+import { fields, readLoco } from "./settings";
 
 export default defineNode(fields, (node, { connection, address, onClose, steal, slots, functionEncoding }) => {
-  const { bus } = node.use(connection);
-  const cab = new Cab(bus, address, { steal, slots, functionEncoding, throttleId: throttleIdFor(node.id) });
+  const { bus, names } = node.use(connection);
+  const cab = new Cab(bus, {
+    address: address === undefined ? undefined : readLoco(address, names),
+    readAddress: (value) => readLoco(value, names),
+    throttleId: throttleIdFor(node.id),
+    steal,
+    slots,
+    functionEncoding,
+  });
   node.showLink(bus);
   cab.changed.on(({ report, own }) => {
     const { locoAddress, slot, direction, percent, acquired } = report;
     const status = `loconet-throttle.status.${acquired ? direction : "released"}`;
-    const msg = { topic: `throttle/${locoAddress}`, payload: report, loconet: { locoAddress, slot, own } };
-    node.report(msg, () => node.text(status, { locoAddress, percent }));
+    const name = names.nameOf("locomotive", locoAddress);
+    const msg = {
+      topic: `throttle/${locoAddress}`,
+      payload: report,
+      loconet: { locoAddress, slot, own, ...(name && { name }) },
+    };
+    node.report(msg, () => node.text(status, { loco: name ?? locoAddress, percent }));
   });
   cab.failed.on((error) => node.error(error));
   node.onInput((msg) => cab.obey(msg));

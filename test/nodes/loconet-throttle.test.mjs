@@ -59,6 +59,19 @@ describe("loconet-throttle", () => {
     assert.deepEqual(driven, ["3 at 10", "4014 at 20"]);
   });
 
+  it("takes a locomotive's name wherever it takes an address", async () => {
+    const names = [{ kind: "locomotive", address: 4014, name: "Big Boy" }];
+    const nodes = [
+      throttle("cab", { address: "big boy" }),
+      throttle("blank"),
+      throttle("lost", { address: "Mallard" }),
+    ];
+    const flow = await loadFlow([{ ...BUS, names }, ...nodes]);
+    assert.equal((await flow.shown("cab")).text, "Big Boy forward 0%");
+    await assert.rejects(flow.send("blank", { locoAddress: "Big Boy", payload: 5 }), /4014 is in use/);
+    assert.match(flow.status("lost").text, /"Mallard" is not allowed/);
+  });
+
   it("stops its train when it is deployed again, and gets the locomotive back", async () => {
     const flow = await loadFlow([BUS, SPEEDS, throttle("cab", { address: "3" })]);
     await flow.deploy([BUS, SPEEDS, throttle("cab", { address: "3", name: "renamed" })], "nodes");

@@ -3,9 +3,10 @@ import { serialCable } from "#support/pty";
 import { sensorTurnoutRig } from "#support/sensor-turnout";
 
 describe("a sensor throws a turnout, over a pty", () => {
-  it("works through a PR3, after a replug, after a silence, and after a deploy", async () => {
+  it("works through a PR3, after a replug, a silence, a peer that stops reading, and a deploy", async () => {
     const rig = sensorTurnoutRig();
-    const cable = await serialCable((channel) => rig.station.attach(channel));
+    let peer;
+    const cable = await serialCable((channel) => rig.station.attach((peer = channel)));
     const link = { transport: "serial", interface: "pr3", path: cable.path };
     const red = await rig.start(link);
     const shows = (cause) => red.until(() => cause.test(red.status("sensor-turnout-out").text));
@@ -24,6 +25,13 @@ describe("a sensor throws a turnout, over a pty", () => {
     rig.station.faults.silent = false;
     await red.until(() => red.status("sensor-turnout-out").shape === "dot");
     assert.equal(rig.station.turnout(1), "closed");
+    await rig.expectToWork(red);
+
+    peer.setReading(false);
+    red.send("sensor-turnout-out", { payload: false });
+    await shows(/does not answer/);
+    peer.setReading(true);
+    await red.until(() => red.status("sensor-turnout-out").shape === "dot");
     await rig.expectToWork(red);
 
     await red.deploy(rig.flow(link));

@@ -1,9 +1,9 @@
 import { badInput, SignalboxError } from "../../core/errors";
 import { Signal, type Subscribable } from "../../core/signal";
-import { asOnOff, isBlank, isRecord, readInteger } from "../../core/values";
+import { asOnOff, isBlank, isRecord } from "../../core/values";
 import type { LocoNetBus } from "../bus";
 import { readChange, wordOf } from "./changes";
-import { LOCO_ADDRESSES, type ClosingAction } from "./choices";
+import type { ClosingAction } from "./choices";
 import { fetchDispatched } from "./slot-requests";
 import { Throttle, type ThrottleOptions, type ThrottleReport } from "./throttle";
 
@@ -16,13 +16,20 @@ export interface CabInput {
   readonly locoAddress?: unknown;
 }
 
-type Action = (throttle: Throttle, payload: unknown) => Promise<void>;
+export interface CabOptions extends ThrottleOptions {
+  /** The one locomotive to drive. Without it, commands name theirs. */
+  readonly address?: number | undefined;
+  /** Reads an address or a locomotive's name. */
+  readonly readAddress: (value: unknown) => number;
+}
+
+type Action = (throttle: Throttle, payload: unknown, options: CabOptions) => Promise<void>;
 
 /** An off payload does nothing, so that a sensor wired to a stop acts only when it turns active. */
 const unlessOff =
   (action: Action): Action =>
-  (throttle, payload) =>
-    asOnOff(payload) === false ? Promise.resolve() : action(throttle, payload);
+  (throttle, payload, options) =>
+    asOnOff(payload) === false ? Promise.resolve() : action(throttle, payload, options);
 
 const ACTIONS = new Map<string, Action>([
   ["acquire", (throttle) => throttle.acquire()],
@@ -33,27 +40,25 @@ const ACTIONS = new Map<string, Action>([
   ["reverse", unlessOff((throttle) => throttle.set({ direction: "reverse" }))],
   ["release", unlessOff((throttle) => throttle.release())],
   ["dispatch", unlessOff((throttle) => throttle.dispatch())],
-  ["link", (throttle, payload) => throttle.link(readAddress(payload))],
-  ["unlink", (throttle, payload) => throttle.unlink(readAddress(payload))],
+  ["link", (throttle, payload, options) => throttle.link(options.readAddress(payload))],
+  ["unlink", (throttle, payload, options) => throttle.unlink(options.readAddress(payload))],
 ]);
 const SETTING = /^(?:speed|step|percent|direction|f\d+)$/;
 
 /** Carries out a flow's throttle commands, for one fixed locomotive or for whichever each command names. */
 export class Cab {
   readonly #bus: LocoNetBus;
-  readonly #options: ThrottleOptions;
-  readonly #fixedAddress: number | undefined;
+  readonly #options: CabOptions;
   readonly #throttles = new Map<number, Throttle>();
   readonly #changed = new Signal<{ report: ThrottleReport; own: boolean }>();
   readonly #failed = new Signal<SignalboxError>();
   #latestAddress: number | undefined;
   #closed = false;
 
-  constructor(bus: LocoNetBus, fixedAddress: number | undefined, options: ThrottleOptions) {
+  constructor(bus: LocoNetBus, options: CabOptions) {
     this.#bus = bus;
     this.#options = options;
-    this.#fixedAddress = fixedAddress;
-    if (fixedAddress !== undefined) this.#throttleFor(fixedAddress).start();
+    if (options.address !== undefined) this.#throttleFor(options.address).start();
   }
 
   get changed(): Subscribable<{ report: ThrottleReport; own: boolean }> {
@@ -66,13 +71,14 @@ export class Cab {
 
   async obey({ topic, payload, locoAddress }: CabInput): Promise<void> {
     const [word = ""] = squeeze(topic).split("/");
-    if (word === "acquire" && wordOf(payload) === "dispatched" && this.#fixedAddress === undefined) {
+    if (word === "acquire" && wordOf(payload) === "dispatched" && this.#options.address === undefined) {
       return this.#throttleFor(await fetchDispatched(this.#bus)).acquire({ steal: true });
     }
     const action = actionFor(word, payload);
     const inPayload = isRecord(payload) ? payload.locoAddress : (word === "acquire" || word === "steal") && payload;
-    const named = [this.#fixedAddress, locoAddress, inPayload, this.#latestAddress];
-    return action(this.#throttleFor(readAddress(named.find((each) => each !== false && !isBlank(each)))), payload);
+    const named = [this.#options.address, locoAddress, inPayload, this.#latestAddress];
+    const address = this.#options.readAddress(named.find((each) => each !== false && !isBlank(each)));
+    return action(this.#throttleFor(address), payload, this.#options);
   }
 
   /** Closes every throttle, and then fails if any did. */
@@ -128,8 +134,4 @@ function settingsIn(word: string, payload: unknown): object {
 /** `Emergency stop` and `emergencyStop` are one word. */
 function squeeze(value: unknown): string {
   return wordOf(value)?.replace(/[\s_-]/g, "") ?? "";
-}
-
-function readAddress(value: unknown): number {
-  return readInteger("locomotive address", value, LOCO_ADDRESSES);
 }

@@ -6,6 +6,7 @@ import { Framer } from "../../loconet/framer";
 import { decode, encode } from "../../loconet/messages/codec";
 import type { TrackStatus } from "../../loconet/messages/shared-fields";
 import type { LocoNetMessage, MessageInput, MessageOf } from "../../loconet/messages/table";
+import { isImmediatePacket } from "../../loconet/requests";
 import type { SimulatedBus, SimulatedDevice } from "./device";
 import { SlotTable } from "./slot-table";
 import { StationClock } from "./station-clock";
@@ -14,7 +15,6 @@ const CLOCK_SLOT = 123;
 const REFUSED = 0x00;
 const TAKEN = 0x7f;
 const POSITION_ANSWERS = { closed: 0x30, thrown: 0x50 };
-const IMMEDIATE_PACKET = { opcode: 0xed, length: 11 };
 /** Stray data, a message cut short, and one with a wrong checksum. */
 const NOISE = Uint8Array.of(0x00, 0x55, 0xe7, 0x0e, 0x01, 0xb2, 0x00, 0x50, 0x00);
 
@@ -180,8 +180,7 @@ export class CommandStation implements SimulatedBus {
         acknowledge(TAKEN);
         break;
       default:
-        if (bytes[0] !== IMMEDIATE_PACKET.opcode || bytes.length !== IMMEDIATE_PACKET.length) break;
-        acknowledge(this.#strikes("refusePackets") ? REFUSED : TAKEN);
+        if (isImmediatePacket(bytes)) acknowledge(this.#strikes("refusePackets") ? REFUSED : TAKEN);
     }
   }
 

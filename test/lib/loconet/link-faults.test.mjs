@@ -93,7 +93,7 @@ for (const [kind, makeTransport] of Object.entries(TRANSPORTS)) {
 
     it("fails a turnout that the command station keeps refusing", async () => {
       const acks = [];
-      bus.on("ack", (ack) => acks.push(ack));
+      bus.on("ack", ({ message }) => message.requestOpcode === 0xb0 && acks.push(message));
       station.faults.refuseTurnouts = Infinity;
       const refused = assert.rejects(bus.setTurnout(2, "thrown"), { code: "refused" });
       for (let tries = 1; tries <= 5; tries++) {
