@@ -1,5 +1,6 @@
 import { defineEditor } from "../common/editor/define-editor";
 import { translate } from "../common/editor/red";
+import { addLearn } from "../common/layout/editor/learn";
 import { namesWidget } from "../common/layout/editor/names-widget";
 import { addRecordingPicker } from "../common/layout/editor/recording-picker";
 import { fields } from "./settings";
@@ -8,7 +9,10 @@ defineEditor("loconet-connection", {
   family: "config",
   fields,
   widgets: { names: namesWidget("loconet") },
-  prepare: addRecordingPicker,
+  prepare(form) {
+    addRecordingPicker(form, "loconet");
+    addLearn(form, "gateway", { kinds: () => ["node"], connection: "openlcb", idOnly: true });
+  },
   label: ({ transport, path, host }) =>
     translate(`loconet-connection.labels.${String(transport)}`, {
       path: String(path),

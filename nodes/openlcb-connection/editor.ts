@@ -51,7 +51,7 @@ defineEditor("openlcb-connection", {
   prepare(form) {
     if (form.isNew) form.set("nodeId", randomNodeId());
     addHubFinder(form);
-    addRecordingPicker(form);
+    addRecordingPicker(form, "openlcb");
     form.onChange(({ transport, nodeId }) => {
       const id = asNodeId(nodeId);
       form.setTip("nodeId", id ? words("owner", { owner: idOwner(id) }) : "");

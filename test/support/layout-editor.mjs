@@ -1,6 +1,8 @@
 import { createRequire } from "node:module";
 import { listenLink } from "#lib/link/listen";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
+import { BoardConfiguration } from "#lib/simulator/openlcb/board-configuration";
+import { SimulatedIoBoard } from "#lib/simulator/openlcb/io-board";
 import { openListener } from "./peers.mjs";
 
 const cleanups = [];
@@ -14,6 +16,16 @@ export async function startStation() {
   });
   cleanups.push(() => Promise.all([station.close(), link.close()]));
   return { station, link, moves, port: await openListener(link) };
+}
+
+/** An LCC board with its configuration, on a TCP port, closed after the test. */
+export async function startBoard(name) {
+  const [board, link] = [new SimulatedIoBoard(), listenLink({ port: 0 })];
+  board.node.setSnip({ name });
+  new BoardConfiguration(board);
+  link.opened.on((channel) => board.attach(channel));
+  cleanups.push(() => Promise.all([board.close(), link.close()]));
+  return { port: await openListener(link) };
 }
 
 /** Calls a route under `signalbox/`: a GET, or a POST of JSON or of a file's bytes. */

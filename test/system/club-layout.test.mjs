@@ -119,12 +119,20 @@ describe("a club layout of three computers and a Mosquitto", () => {
     for (const red of reds) assert.equal(red.log.match(/broker is not heard/g).length, 1, red.log);
   });
 
-  it("runs the example, whose simulated train shows on the broker in JMRI's words", async () => {
+  it("runs the example over MQTT 5, publishing its simulated train and obeying a turnout command", async () => {
     const port = await freePort();
     await startBroker(port);
-    const red = await startNodeRed(example("Club layout over MQTT", { "mqtt-broker": { port, autoConnect: true } }));
+    const red = await startNodeRed(
+      example("Club layout over MQTT", {
+        "mqtt-broker": { port, autoConnect: true, protocolVersion: "5" },
+        "mqtt in": { rap: true },
+      }),
+    );
     const heard = () => red.sent("club-hear").map(({ topic, payload }) => `${topic} ${payload.time ?? payload}`);
     await red.until(() => heard().includes("track/sensor/2 ACTIVE") && heard().includes("track/clock 06:00"));
-    assert.deepEqual(red.sent("club-bridge", 1), []);
+    await red.until(() => heard().filter((line) => line.includes("$signalbox")).length >= 2);
+    red.send("club-tell", { topic: "track/turnout/1", payload: "THROWN", retain: true });
+    await red.until(() => red.status("club-out")?.text === "East switch thrown");
+    assert.deepEqual(red.payloads("club-bridge", 1), ["thrown"]);
   });
 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { editorReady, openEditor, openForm, openPage, saveForm } from "#support/browser";
-import { loginSettings, PASSWORD, startStation } from "#support/layout-editor";
+import { loginSettings, PASSWORD, startBoard, startStation } from "#support/layout-editor";
 import { startNodeRed } from "#support/node-red";
 import { until } from "#support/until";
 
@@ -29,8 +29,9 @@ async function centreOf(locator) {
 
 /** Drags a node from the palette, and opens its form with a double click. */
 async function dragIn(page, type, at) {
+  const nodes = page.locator(".red-ui-flow-node-group");
+  const node = nodes.nth(await nodes.count());
   await dragBetween(page, await centreOf(page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`)), at);
-  const node = page.locator(".red-ui-flow-node-group").last();
   await node.locator("rect.red-ui-flow-node").dblclick({ force: true });
   await page.waitForSelector("#node-input-address");
   return page.locator(`[id="${await node.getAttribute("id")}"]`);
@@ -83,7 +84,9 @@ describe("the editor, as a modeler uses it", () => {
   });
 
   it("imports names, learns an LCC pair from the simulator, and shows markup in a name as text everywhere", async () => {
+    const board = await startBoard(MARKUP);
     const red = await startNodeRed([
+      { id: "far", type: "openlcb-connection", transport: "tcp", port: board.port },
       { id: "ln", type: "loconet-connection", name: MARKUP },
       { id: "lcc", type: "openlcb-connection", name: `${MARKUP} 2` },
       { id: "in", type: "loconet-in", connection: "ln", kind: "sensor", wires: [[]] },
@@ -132,6 +135,12 @@ describe("the editor, as a modeler uses it", () => {
     await page.waitForSelector(`.signalbox-message:has-text("${MARKUP} (sensor 19) active")`);
     for (const place of [".red-ui-flow-node-label", ".red-ui-flow-node-status-label", ".signalbox-fold"])
       await shows(place);
+    await shows('.signalbox-chip[data-kind="node"]');
+    await openForm(page, "far");
+    await press(page, "Read from nodes");
+    await page.waitForSelector('.signalbox-report:has-text("Names added: 16")');
+    assert.equal(await page.locator('[data-column="name"]').first().inputValue(), `${MARKUP}: Input 1`);
+    await shows('.signalbox-message:has-text("datagram")');
     assert.equal(await page.locator('img[src="x"]').count(), 0);
     assert.deepEqual(page.problems, []);
   });

@@ -11,6 +11,8 @@ import { SharedStates } from "./shared-states";
 
 /** JMRI says these of a thing that is moving or has not reported. They ask for nothing. */
 const NO_STATE = ["UNKNOWN", "INCONSISTENT"];
+/** An acknowledgement or a slot read, from which the bus works out a turnout or the power. */
+const LOCONET_ANSWER = /^(?:B4|E6|E7)/;
 
 export interface MqttBridgeOptions {
   /** Goes before `track/`. */
@@ -141,6 +143,7 @@ export class MqttBridge implements HasLinkState {
     const subject = isRecord(openlcb) ? namedEvent(openlcb) : asSubject(topic);
     // JMRI has no word for an emergency stop with the track still live.
     if (!subject || (subject.kind === "power" && payload === "idle")) return;
+    if (subject.kind !== "sensor" && !isCommand(details)) return;
     const id = this.#options.useNames && typeof details.name === "string" ? details.name : subject.id;
     // A node that hears every event gives `true` for an off event too.
     const on = readOnOff(`${subject.kind} state`, isRecord(openlcb) ? (openlcb.state ?? payload) : payload);
@@ -170,6 +173,14 @@ export class MqttBridge implements HasLinkState {
   #publish(path: string, payload: string): void {
     this.#toBroker.emit({ topic: this.#root + path, payload, retain: true });
   }
+}
+
+/**
+ * The other computers carry out what is published. So a state that was only found by asking, as at start, is kept
+ * here, and so is the end of a turnout's pulse, which may come after a newer command.
+ */
+function isCommand({ found, hex, on }: Record<string, unknown>): boolean {
+  return found !== true && on !== false && !(typeof hex === "string" && LOCONET_ANSWER.test(hex));
 }
 
 /** An LCC event has no address, so it is shared once the connection names it as a sensor, turnout or light. */

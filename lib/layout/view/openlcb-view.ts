@@ -8,6 +8,7 @@ import { formatFrame } from "../../openlcb/dialects";
 import type { KnownNode } from "../../openlcb/directory";
 import { Control, controlFrame, fieldOf, Format, formatOf, isControl, type CanFrame } from "../../openlcb/frame";
 import { EVENT_ID_BYTES, eventIdAt } from "../../openlcb/ids";
+import { MEMORY_DATAGRAM } from "../../openlcb/memory/codec";
 import { hexWord, type Message } from "../../openlcb/message";
 import { Mti } from "../../openlcb/mti";
 import { eventName, readEvent } from "../../openlcb/well-known";
@@ -162,12 +163,21 @@ export class OpenLcbView implements LayoutView {
       const node = this.link.directory.get(id);
       return node?.own ? "this computer" : node && nodeThing(node).name;
     };
-    const plain = describeMessage(message);
+    const plain = withoutBytes(message);
     const id = message.mti === Mti.event && message.data.length === EVENT_ID_BYTES && eventIdAt(message.data);
     const event = id && this.#eventWords(id);
     if (!event) return plain.replace(IDS, (found) => this.#eventWords(found) ?? nodeName(found) ?? found);
     return message.source && !message.own ? `${event} (from ${nodeName(message.source) ?? message.source})` : event;
   }
+}
+
+/** What a datagram or a stream carries is left for the Bytes button. */
+function withoutBytes(message: Message): string {
+  const { mti, data } = message;
+  const words = describeMessage(message);
+  if (mti !== Mti.datagram && mti !== Mti.streamData) return words;
+  const what = mti === Mti.streamData ? "Stream data" : data[0] === MEMORY_DATAGRAM ? "Settings datagram" : "Datagram";
+  return `${what}, ${data.length} bytes ${words.slice(words.lastIndexOf("("))}`;
 }
 
 function nodeThing({ id, alias, snip }: KnownNode): Thing {

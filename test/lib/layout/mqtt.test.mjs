@@ -110,6 +110,18 @@ describe("sharing a layout over MQTT", () => {
     assert.deepEqual(plain.told, ["turnout/5 thrown"]);
   });
 
+  it("commands nobody with a state that it only found at start, or with the late end of a pulse", async () => {
+    const [club, { bridge }] = await runningClub({});
+    bridge.receive({ topic: "power", payload: "on", loconet: { hex: "E7 0E 00" } });
+    bridge.receive({ topic: "turnout/5", payload: "closed", loconet: { hex: "B4 3C 30 47", on: true } });
+    bridge.receive({ topic: "turnout/5", payload: "thrown", loconet: { hex: "B0 04 00 4B", on: false } });
+    for (const nameKind of ["turnout", "sensor"]) {
+      bridge.receive({ topic: "05.01", payload: true, openlcb: { name: "Wye", nameKind, found: true } });
+    }
+    club.flush();
+    assert.deepEqual(club.published, ["track/sensor/Wye ACTIVE"]);
+  });
+
   it("tells live messages from stored ones where MQTT 5 flags both", async () => {
     const club = Object.assign(new Club(), { keepsRetainFlag: true });
     club.publish({ topic: "track/turnout/5", payload: "THROWN" });

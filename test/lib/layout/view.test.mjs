@@ -100,6 +100,16 @@ describe("the editor's view of LCC", () => {
     );
   });
 
+  it("leaves a datagram's bytes out of its words", async () => {
+    const { bus, exchange } = await joinedBus();
+    const words = collect(
+      (listener) => new OpenLcbView(bus, names).watch(listener),
+      (seen) => seen.words(),
+    );
+    await exchange(":X1A343255N2080;");
+    assert.equal(words[0], "Settings datagram, 2 bytes (from 05.01.01.01.14.09 to this computer)");
+  });
+
   it("starts a recording with the aliases that a replay needs", async () => {
     const { bus, exchange } = await joinedBus();
     const frames = collect(

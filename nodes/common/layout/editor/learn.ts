@@ -102,14 +102,19 @@ async function suggest(connection: unknown, kinds: readonly string[], typed: str
   const things = new Map<string, Thing>();
   const passes = matcher(typed);
   for (const thing of namesOf(connection).entries.map(thingOf)) {
-    if (kinds.includes(thing.kind) && passes(describeThing(thing))) things.set(`${thing.kind}/${thing.id}`, thing);
+    if (kinds.includes(thing.kind) && passes(describeThing(thing))) things.set(keyOf(thing), thing);
   }
   const query = { connection: readText("connection", connection), kinds: kinds.join(), filter: typed };
   for (const thing of (await layoutRoute<ThingList>("things", query)).things) {
-    const key = `${thing.kind}/${thing.id}`;
+    const key = keyOf(thing);
     things.set(key, { ...thing, name: things.get(key)?.name ?? thing.name });
   }
   return [...things.values()];
+}
+
+/** A sensor and a turnout may share a number, but an event id is the same thing whatever kind it is called. */
+function keyOf({ kind, id }: Thing): string {
+  return /^\d+$/.test(id) ? `${kind}/${id}` : id;
 }
 
 function thingOf(entry: NameEntry): Thing {

@@ -1,4 +1,5 @@
 import { toError } from "../../../../lib/core/errors";
+import type { BusKind } from "../../../../lib/layout/names/entry";
 import type { Form } from "../../editor/form";
 import type { RecordingFile } from "../wire-types";
 import { fileButton, layoutRoute, text } from "./parts";
@@ -8,7 +9,8 @@ import { upload } from "./transfer";
 const FIELD = "recording";
 
 /** Offers the recordings on this computer, and takes one from elsewhere. */
-export function addRecordingPicker(form: Form): void {
+export function addRecordingPicker(form: Form, bus: BusKind): void {
+  const otherBus = bus === "loconet" ? "openlcb-" : "loconet-";
   const add = (file: File): void => {
     upload<{ file: string }>("recording", file).then(
       (kept) => form.set(FIELD, kept.file),
@@ -20,7 +22,7 @@ export function addRecordingPicker(form: Form): void {
     form.input(FIELD),
     async (typed) =>
       (await layoutRoute<RecordingFile[]>("recordings"))
-        .filter(({ file }) => file.includes(typed))
+        .filter(({ file }) => file.includes(typed) && !file.startsWith(otherBus))
         .map(({ file, bytes }) => ({ kind: FIELD, id: "", name: file, state: `${Math.ceil(bytes / 1000)} kB` })),
     ({ name = "" }) => form.set(FIELD, name),
   );

@@ -18,7 +18,7 @@ export function addSuggestions(
   };
   const option = (thing: Thing): JQuery =>
     element("div", "signalbox-suggestion")
-      .attr({ role: "option" })
+      .attr({ role: "option", "data-kind": thing.kind })
       .append(lamp(thing), element("span", "signalbox-name", thing.name ?? `${kindLabel(thing.kind)} ${thing.id}`))
       .append(element("span", "signalbox-aside", (thing.name ?? thing.id) === thing.id ? "" : thing.id))
       .append(element("span", "signalbox-aside signalbox-state", thing.state))
