@@ -180,6 +180,18 @@ describe("the openlcb-loconet-gateway node", () => {
     assert.match((await flow.shown("gateway")).text, /^\d+ to LCC, \d+ to LocoNet$/);
   });
 
+  it("carries a throttle and the programmer unchanged", async () => {
+    const flow = await loadFlow([
+      ...layout(),
+      { id: "cab", type: "loconet-throttle", connection: "far", address: "1234" },
+      { id: "speeds", type: "loconet-in", connection: "near", kind: "speed" },
+      { id: "cv", type: "loconet-programmer", connection: "far", target: "track", operation: "read", cv: "8" },
+    ]);
+    await flow.send("cab", { payload: 20 });
+    assert.equal(flow.payloads("speeds").at(-1), 20);
+    assert.equal((await flow.send("cv", {})).payload, 13);
+  });
+
   it("refuses a LocoNet that is itself behind a gateway", async () => {
     const flow = await loadFlow(layout({ loconet: "far" }));
     assert.match(flow.logs.find(({ id }) => id === "gateway").text, /go round for ever/);

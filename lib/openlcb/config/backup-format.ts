@@ -36,11 +36,16 @@ export function makeBackup(node: Backup["node"], values: Iterable<readonly [Sett
 function saveValue(setting: Setting, bytes: Uint8Array): SavedValue {
   const value = decodeValue(setting, bytes);
   try {
-    if (!Object.is(value, -0) && holds(setting, bytes, encodeValue(setting, value))) return value;
+    if (!Object.is(value, -0) && !isGarbled(value) && holds(setting, bytes, encodeValue(setting, value))) return value;
   } catch {
     // The node holds something that its own CDI does not allow.
   }
   return { bytes: toHex(bytes) };
+}
+
+/** What a Read File node makes of letters in another encoding. */
+function isGarbled(value: unknown): boolean {
+  return typeof value === "string" && value.includes("\uFFFD");
 }
 
 /** Whether writing `wanted` would leave the setting's value as it is. */
@@ -50,6 +55,7 @@ export function holds({ field }: Setting, present: Uint8Array, wanted: Uint8Arra
 }
 
 export function savedBytes(setting: Setting, saved: unknown): Uint8Array {
+  if (isGarbled(saved)) throw badBackup(`has unreadable letters in ${show(setting.path)}: save it as UTF-8`);
   if (!isRecord(saved)) return encodeValue(setting, saved);
   const bytes = readBytes(`For ${show(setting.path)}, the bytes`, saved.bytes);
   if (bytes.length === setting.field.size) return bytes;
@@ -60,7 +66,7 @@ export function savedBytes(setting: Setting, saved: unknown): Uint8Array {
 export function readBackup(input: unknown): ReadBackup {
   const backup = typeof input === "string" || input instanceof Uint8Array ? parseJson(input) : input;
   if (!isRecord(backup) || backup.format !== FORMAT) throw badBackup(`is not a ${FORMAT} file`);
-  if (backup.version !== VERSION) {
+  if (backup.version !== VERSION && backup.version !== String(VERSION)) {
     throw badBackup(`has version ${show(backup.version)}, and this release reads version ${VERSION}`);
   }
   if (!isRecord(backup.settings)) throw badBackup("has no settings");

@@ -6,7 +6,7 @@ import type { NodeId } from "../ids";
 import type { LocalNode } from "../local-node";
 import { ignoreSilence } from "../mailbox";
 import type { RemoteMemory } from "../memory/client";
-import { MAX_TRANSFER, MEMORY_ERROR } from "../memory/codec";
+import { MEMORY_ERROR } from "../memory/codec";
 import { unlessRefused } from "../memory/errors";
 import { SPACE } from "../memory/spaces";
 import { Mti } from "../mti";
@@ -48,22 +48,23 @@ export async function fetchCdi(memory: RemoteMemory): Promise<Buffer> {
   const info = await memory.spaceInfo(SPACE.cdi).catch(unlessRefused).catch(ignoreSilence);
   // Some nodes give the size of their whole flash, so the claim counts only if there is text that far in.
   if (info?.present && info.highestAddress > MAX_CDI_BYTES) {
-    const beyond = await memory.read(SPACE.cdi, MAX_CDI_BYTES, MAX_TRANSFER).catch(unlessRefused);
+    const beyond = await memory.readSome(SPACE.cdi, MAX_CDI_BYTES).catch(unlessRefused);
     if (beyond?.length && !beyond.includes(0) && !beyond.includes(ERASED)) throw tooLarge;
   }
   const blocks: Buffer[] = [];
-  for (let address = 0; address <= MAX_CDI_BYTES; address += MAX_TRANSFER) {
+  for (let address = 0; address <= MAX_CDI_BYTES;) {
     const block = await readBlock(memory, address);
     const end = block.indexOf(0);
     blocks.push(end < 0 ? block : block.subarray(0, end));
-    if (end >= 0 || block.length < MAX_TRANSFER) return Buffer.concat(blocks);
+    if (end >= 0 || block.length === 0) return Buffer.concat(blocks);
+    address += block.length;
   }
   throw tooLarge;
 }
 
 async function readBlock(memory: RemoteMemory, address: number): Promise<Buffer> {
   try {
-    return await memory.read(SPACE.cdi, address, MAX_TRANSFER);
+    return await memory.readSome(SPACE.cdi, address);
   } catch (error) {
     if (!(error instanceof RejectedError)) throw error;
     if (address > 0 && error.errorCode === MEMORY_ERROR.outOfRange) return Buffer.alloc(0);

@@ -22,7 +22,7 @@ export interface FirmwareTargetOptions {
 /** Takes an image strictly in order, so that a datagram that lost a frame shows as a gap. */
 class Flash implements MemorySpace {
   readonly size: number;
-  /** The old firmware is gone from the first write until an image is installed. */
+  /** The old firmware is gone from the first write, or a transfer that failed, until an image is installed. */
   erased = false;
   #bytes: Uint8Array | undefined;
   #length = 0;
@@ -47,6 +47,11 @@ class Flash implements MemorySpace {
   }
 
   abandon(): void {
+    this.erased = true;
+    this.forget();
+  }
+
+  forget(): void {
     this.#bytes = undefined;
     this.#length = 0;
   }
@@ -91,7 +96,7 @@ export class FirmwareTarget {
   }
 
   #restart(upgrading: boolean): void {
-    this.#flash.abandon();
+    this.#flash.forget();
     this.#serve(upgrading);
     this.#node.restart();
   }

@@ -91,6 +91,11 @@ export class RemoteMemory {
     return Buffer.concat(blocks);
   }
 
+  /** One datagram's worth at most, for text that says itself where it ends. */
+  async readSome(space: number, address: number): Promise<Buffer> {
+    return this.#readBlock(checkPlace(space, address, MAX_TRANSFER), MAX_TRANSFER);
+  }
+
   async write(space: number, address: number, bytes: Uint8Array, options: WriteOptions = {}): Promise<void> {
     const start = checkPlace(space, address, bytes.length);
     for (let done = 0; done < bytes.length; done += MAX_TRANSFER) {

@@ -50,6 +50,7 @@ export class ServedStreams {
       return;
     }
     let address = request.address;
+    let opened = false;
     let replied = false;
     const reply = (failure?: number): void => {
       cancelEarlyReply();
@@ -63,7 +64,10 @@ export class ServedStreams {
       stream.cancel();
     };
     const stream = this.#incoming.expect(datagram.sourceAlias, sourceId, {
-      opened: cancelEarlyReply,
+      opened() {
+        opened = true;
+        cancelEarlyReply();
+      },
       data(bytes) {
         const refusal = bytes.length > 0 ? writeTo(space, address, bytes) : undefined;
         if (refusal === undefined) address += bytes.length;
@@ -72,7 +76,7 @@ export class ServedStreams {
       ended: (failure) => {
         this.#writes.delete(cancel);
         cancelEarlyReply();
-        if (failure !== undefined && address > request.address) space?.abandon?.();
+        if (failure !== undefined && opened) space?.abandon?.();
         if (this.#node.isOnline) reply(failure);
       },
     });

@@ -89,6 +89,11 @@ describe("a backup", () => {
     assert.deepEqual(readBackup(file), { manufacturer: "Acme", model: "I/O", settings: [["int", "On"]] });
   });
 
+  it("does not put letters into a node that were garbled on the way", () => {
+    const garbled = Buffer.from("Süd", "latin1").toString("utf8");
+    assert.throws(() => savedBytes(setting('<string size="9"/>'), garbled), /save it as UTF-8/);
+  });
+
   it("is refused when damaged, of another kind, or from a later release", () => {
     assert.throws(() => readBackup("{"), /not valid JSON/);
     assert.throws(() => readBackup({ settings: {} }), /not a signalbox-openlcb-backup file/);
