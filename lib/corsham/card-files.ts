@@ -95,5 +95,5 @@ export class FileWriter {
 function isProtected(location: Location, drives: DriveSet): boolean {
   const file = new OpenFile(location, "write");
   void file.close();
-  return !file.writable || drives.holding(location).some(({ readOnly, overlay }) => readOnly || overlay);
+  return !file.writable || drives.usesOverlay(location) || drives.holding(location).some(({ readOnly }) => readOnly);
 }

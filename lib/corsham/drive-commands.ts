@@ -69,7 +69,8 @@ export function driveCommands(drives: DriveSet, configName: ConfigName): Record<
     mount: onDrive(async (drive, command) => {
       try {
         const file = readShortName(nameIn(command, 3));
-        const mounted = await drives.mount({ drive, file, readOnly: command[2] !== 0 });
+        const overlay = drives.usesOverlay(drives.folder.find(file));
+        const mounted = await drives.mount({ drive, file, readOnly: command[2] !== 0, overlay });
         return { reply: ACK, drive, file: mounted.file };
       } catch (error) {
         const { code } = toError(error);

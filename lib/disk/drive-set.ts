@@ -12,6 +12,7 @@ import { MAX_DRIVES, readDrive, readMount, type Mount } from "./mount";
 import { Overlay } from "./overlay";
 import { MountMemory, type RememberedMounts } from "./remembered-mounts";
 import { RequestGate } from "./request-gate";
+import { hasSideFile } from "./side-file";
 
 /** Leaves the medium the other half of the promised second. */
 export const FLUSH_AFTER_MS = 500;
@@ -40,6 +41,8 @@ export class DriveSet {
   readonly #gate: RequestGate;
   readonly #queue = new TaskQueue("disk changes", MAX_WAITING_CHANGES);
   readonly #drives = new Map<number, Drive>();
+  /** The paths of images that had an overlay when they last left a drive. */
+  readonly #leftWithOverlay = new Set<string>();
   readonly #retiring = new Set<Promise<void>>();
   readonly #changed = new Signal();
   readonly #flushFailed = new Signal<SignalboxError>();
@@ -146,6 +149,13 @@ export class DriveSet {
     return [...this.#drives.values()].filter((drive) => drive.path === path).map((drive) => drive.info());
   }
 
+  /** Whether the image is being tried out. A host knows nothing of overlays, so its mounts must keep them on. */
+  usesOverlay(location: Location): boolean {
+    const holders = this.holding(location).filter(({ overlay, readOnly }) => overlay || !readOnly);
+    if (holders.length > 0) return holders.some(({ overlay }) => overlay);
+    return this.#leftWithOverlay.has(location.path) || hasSideFile(location);
+  }
+
   /** Replaces what the drive holds. If the new image cannot be served, the old one stays. */
   mount(mount: Mount): Promise<DriveInfo> {
     return this.#change(() => this.#insert(readMount(mount, this.driveCount)));
@@ -223,6 +233,8 @@ export class DriveSet {
 
   async #swap(number: number, drive: Drive | undefined): Promise<void> {
     const old = this.#drives.get(number);
+    if (old?.path && old.mount.overlay) this.#leftWithOverlay.add(old.path);
+    if (drive?.path && !drive.mount.readOnly) this.#leftWithOverlay.delete(drive.path);
     if (drive) this.#drives.set(number, drive);
     else this.#drives.delete(number);
     await Promise.all([old?.close(), this.#memory.note(number, drive?.mount)]);

@@ -5,6 +5,7 @@ import type { ServedFolder } from "./folder";
 import { Image, type ImageRules, type Medium } from "./image";
 import type { ImageFormat } from "./image-format";
 import type { Mount } from "./mount";
+import { isOutdated } from "./open-file";
 import { Overlay } from "./overlay";
 import { OVERLAY_SUFFIX } from "./side-file";
 
@@ -108,12 +109,12 @@ export class Drive {
   #transfer(op: "read" | "write", sector: number, bytes: Uint8Array, mayRetry = true): SectorStatus {
     const medium = this.#medium ?? this.#reopen();
     if (!medium) return this.#path === undefined ? "not-ready" : `${op}-error`;
-    if (op === "write" && (this.#mount.readOnly || !medium.writable)) {
-      this.problem = new SignalboxError("refused", `${show(this.#mount.file)} is write-protected`);
-      return "write-protected";
-    }
     try {
       if (this.#isCheckDue()) medium.size();
+      if (op === "write" && (this.#mount.readOnly || !medium.writable)) {
+        this.problem = new SignalboxError("refused", `${show(this.#mount.file)} is write-protected`);
+        return "write-protected";
+      }
       if (op === "read") medium.read(bytes, sector * bytes.length);
       else medium.write(bytes, sector * bytes.length);
       return "ok";
@@ -132,7 +133,7 @@ export class Drive {
     return this.#sectorsInWindow++ < CHECKS_A_WINDOW;
   }
 
-  /** Finding the file deleted closes it, so a second call finds the one that took its place. */
+  /** Finding the file outdated closes it, so a second call finds the one that took its place. */
   #size(): number | undefined {
     try {
       return (this.#medium ?? this.#reopen())?.size();
@@ -144,7 +145,7 @@ export class Drive {
 
   #failed(op: string, error: unknown): void {
     this.problem = fileError(op, this.#mount.file, error);
-    if (this.problem.reason !== "deleted") return;
+    if (!isOutdated(this.problem)) return;
     void this.close();
     this.#context.changed();
   }

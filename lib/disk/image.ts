@@ -1,7 +1,8 @@
+import { isDeepStrictEqual } from "node:util";
 import { show, SignalboxError } from "../core/errors";
 import type { Location } from "./folder";
 import { HEAD_BYTES, RAW_LAYOUT, recogniseImage, refuseTrackImage, type ImageLayout } from "./image-format";
-import { OpenFile } from "./open-file";
+import { changedError, OpenFile } from "./open-file";
 
 /** Twice the largest volume that NitrOS-9 makes with one sector a cluster, so HDB-DOS floppies fit behind one. */
 export const DEFAULT_GROWTH_LIMIT = 256 * 1024 * 1024;
@@ -21,7 +22,7 @@ export interface ImageRules {
 export interface Medium {
   readonly layout: ImageLayout;
   readonly writable: boolean;
-  /** Bytes of sector data. It throws once the file has been deleted, which `read` and `write` may not notice. */
+  /** Bytes of sector data. It throws once the file is outdated, which `read` and `write` may not notice. */
   size(): number;
   read(into: Uint8Array, offset: number): void;
   write(data: Uint8Array, offset: number): void;
@@ -35,15 +36,13 @@ export class Image implements Medium {
   readonly writable: boolean;
   readonly #file: OpenFile;
   readonly #growthLimit: number;
+  readonly #headers: boolean;
   #lastSize = 0;
 
   constructor(location: Location, { headers, growthLimit }: ImageRules, readOnly: boolean) {
     const file = new OpenFile(location, readOnly ? "read" : "write");
     try {
-      const head = Buffer.alloc(HEAD_BYTES);
-      file.read(head, 0);
-      if (!headers) refuseTrackImage(file.name, head, file.size());
-      this.layout = headers ? recogniseImage(file.name, head, file.size()) : RAW_LAYOUT;
+      this.layout = readLayout(file, headers);
     } catch (error) {
       void file.close();
       throw error;
@@ -52,10 +51,14 @@ export class Image implements Medium {
     this.writable = file.writable && !this.layout.writeProtected;
     this.#file = file;
     this.#growthLimit = growthLimit;
+    this.#headers = headers;
   }
 
   size(): number {
-    return (this.#lastSize = Math.max(0, this.#file.size() - this.layout.headerBytes));
+    const size = Math.max(0, this.#file.size() - this.layout.headerBytes);
+    // Copying another image over this one, or finishing a copy, keeps the file but may move its sectors.
+    if (size !== this.#lastSize && !this.#hasSameLayout()) throw changedError(this.name);
+    return (this.#lastSize = size);
   }
 
   read(into: Uint8Array, offset: number): void {
@@ -67,7 +70,9 @@ export class Image implements Medium {
 
   write(data: Uint8Array, offset: number): void {
     const { headerBytes } = this.layout;
-    this.#file.write(data, headerBytes + offset, headerBytes + this.checkRoom(offset + data.length));
+    const end = offset + data.length;
+    this.#file.write(data, headerBytes + offset, headerBytes + this.checkRoom(end));
+    if (end > this.#lastSize) this.#lastSize = end;
   }
 
   /** Throws unless the image reaches `end` or may grow to it. Returns its size, which is looked up only for growth. */
@@ -87,10 +92,26 @@ export class Image implements Medium {
     return this.#file.close();
   }
 
+  #hasSameLayout(): boolean {
+    try {
+      return isDeepStrictEqual(readLayout(this.#file, this.#headers), this.layout);
+    } catch {
+      return false;
+    }
+  }
+
   #pastEnd(size: number, limit: number): SignalboxError {
     const room = limit > size ? `may grow to ${limit} bytes` : `has ${size} bytes and does not grow`;
     return new SignalboxError("limit", `The sector is past the end of ${show(this.name)}, which ${room}`, {
       reason: "past-end",
     });
   }
+}
+
+function readLayout(file: OpenFile, headers: boolean): ImageLayout {
+  const head = Buffer.alloc(HEAD_BYTES);
+  file.read(head, 0);
+  if (headers) return recogniseImage(file.name, head, file.size());
+  refuseTrackImage(file.name, head, file.size());
+  return RAW_LAYOUT;
 }

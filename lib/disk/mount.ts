@@ -41,9 +41,17 @@ export function readMount(value: unknown, driveCount: number = MAX_DRIVES): Requ
   return {
     drive: readDrive(value.drive, driveCount),
     file: readText("file name", value.file).slice(0, MAX_NAME_LENGTH + 1),
-    readOnly: !isBlank(value.readOnly) && readOnOff("readOnly", value.readOnly),
-    overlay: !isBlank(value.overlay) && readOnOff("overlay", value.overlay),
+    readOnly: readProtection(value, "readOnly"),
+    overlay: readProtection(value, "overlay"),
   };
+}
+
+/** `readonly` and `read-only` count too: passing over one would leave a disk writable that was meant not to be. */
+function readProtection(mount: Record<string, unknown>, name: string): boolean {
+  return Object.entries(mount).some(
+    ([key, value]) =>
+      key.replace(/[-_ ]/g, "").toLowerCase() === name.toLowerCase() && !isBlank(value) && readOnOff(name, value),
+  );
 }
 
 /** A list of mounts, or that list as JSON text from an environment variable. A row with no file is an empty drive. */

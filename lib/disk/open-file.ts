@@ -13,12 +13,22 @@ const WRITING_FORBIDDEN = new Set(["EACCES", "EPERM", "EROFS", "ETXTBSY"]);
 /** `write` falls back to reading where the system forbids more. `create` needs a name that is not taken. */
 export type Access = "read" | "write" | "create";
 
+/** The file that is open is no longer what its name stands for, so it must be opened again. */
+export function isOutdated({ reason }: SignalboxError): boolean {
+  return reason === "deleted" || reason === "changed";
+}
+
+export function changedError(name: string): SignalboxError {
+  return new SignalboxError("io", `${show(name)} was changed by another program`, { reason: "changed" });
+}
+
 /** A regular file. Nothing is cached, so every user of it, in this process or another, sees the same bytes. */
 export class OpenFile {
   readonly name: string;
   readonly writable: boolean;
   readonly #path: string;
   readonly #inode: number;
+  readonly #mode: number;
   readonly #fd: number;
   #dirty = false;
   #running: Promise<void> | undefined;
@@ -35,19 +45,25 @@ export class OpenFile {
     this.name = name;
     this.#path = path;
     this.#inode = stats.ino;
+    this.#mode = stats.mode;
     this.#fd = fd;
     // Root may write to anything, but a file marked read-only was meant to be left alone.
     this.writable = writable && (stats.mode & ANY_WRITE_PERMISSION) !== 0;
   }
 
   /**
-   * Throws once the name no longer leads to this file. The system would go on taking writes for a file that is
-   * deleted or in the wastebasket, and nobody would read them back.
+   * Throws once the name no longer leads to this file, or its read-only mark has changed. The system would go on
+   * taking writes for a file that is protected, deleted or in the wastebasket.
    */
   size(): number {
     const stats = fs.lstatSync(this.#path, MAY_BE_MISSING);
-    if (stats && stats.ino === this.#inode) return stats.size;
-    throw new SignalboxError("not-found", `${show(this.name)} was deleted while it was in use`, { reason: "deleted" });
+    if (stats?.ino !== this.#inode) {
+      throw new SignalboxError("not-found", `${show(this.name)} was deleted while it was in use`, {
+        reason: "deleted",
+      });
+    }
+    if ((stats.mode ^ this.#mode) & ANY_WRITE_PERMISSION) throw changedError(this.name);
+    return stats.size;
   }
 
   /** Returns the number of bytes read, which is short only at the end of the file. */

@@ -63,7 +63,7 @@ export class Overlay implements Medium {
     this.#image.checkRoom(offset + data.length);
     this.#side.write(data, offset);
     // The host is served during a commit, which may already have passed this sector.
-    if (this.#committing) this.#image.write(data, offset);
+    if (this.#committing && this.#side.commitBegun) this.#image.write(data, offset);
   }
 
   /** Copies the changes into the image. The side file goes only when they are all on the medium. */
@@ -77,28 +77,25 @@ export class Overlay implements Medium {
     }
     if (this.changedBytes === 0) return;
     this.#image.checkRoom(this.#side.reach);
+    // A drive that lets go meanwhile must not close the files, whose descriptors would pass to others.
+    this.#users++;
     this.#committing = true;
     try {
-      await this.#side.markCommitting();
-      const block = Buffer.alloc(BLOCK_BYTES);
-      // The last block goes first, so a commit cut short cannot leave a size that looks like a JVC header.
-      for (const [count, offset] of this.#side
-        .offsets()
-        .sort((a, b) => b - a)
-        .entries()) {
-        this.#side.patch(block, offset);
-        this.#image.write(block, offset);
-        if ((count + 1) % BLOCKS_A_TURN === 0) await setImmediate();
-      }
-      await this.#image.flush();
+      await this.#side.beginCommit();
+      await this.#copyIntoImage();
+      await this.#side.remove();
     } finally {
       this.#committing = false;
+      await this.close();
     }
-    await this.#side.remove();
   }
 
   async discard(): Promise<void> {
     this.#refuseWhileCommitting();
+    if (this.#side.commitBegun) {
+      const problem = `A commit to ${show(this.#image.name)} was cut short, and a discard would leave it half changed`;
+      throw new SignalboxError("refused", `${problem}: commit again`);
+    }
     await this.#side.remove();
   }
 
@@ -112,7 +109,21 @@ export class Overlay implements Medium {
     await Promise.all([this.#side.close(), this.#image.close()]);
   }
 
-  /** Neither of its files has been deleted. */
+  async #copyIntoImage(): Promise<void> {
+    const block = Buffer.alloc(BLOCK_BYTES);
+    // The last block goes first, so a commit cut short cannot leave a size that looks like a JVC header.
+    const offsets = this.#side.offsets().sort((a, b) => b - a);
+    for (const [count, offset] of offsets.entries()) {
+      this.#side.patch(block, offset);
+      this.#image.write(block, offset);
+      if ((count + 1) % BLOCKS_A_TURN === 0) await setImmediate();
+    }
+    await this.#image.flush();
+    // Throws if the changes went to a file that has since been deleted or replaced.
+    this.#image.size();
+  }
+
+  /** Neither of its files is outdated. */
   #isWhole(): boolean {
     try {
       this.size();

@@ -21,6 +21,10 @@ const NUMBER_BYTES = 4;
 const RECORD_BYTES = NUMBER_BYTES + BLOCK_BYTES;
 const RECORDS_A_READ = 4096;
 
+export function hasSideFile({ path }: Location): boolean {
+  return lstatSync(path + OVERLAY_SUFFIX, { throwIfNoEntry: false }) !== undefined;
+}
+
 /** The changed blocks of one image. The file is made by the first write, so mounting leaves nothing behind. */
 export class SideFile {
   readonly #place: Pick<Location, "name" | "path">;
@@ -29,11 +33,12 @@ export class SideFile {
   #file: OpenFile | undefined;
   #end = HEADER_BYTES;
   #reach = 0;
+  #commitBegun = false;
 
   constructor(image: Location, fingerprint: () => Buffer) {
     this.#place = { name: image.name + OVERLAY_SUFFIX, path: image.path + OVERLAY_SUFFIX };
     this.#fingerprint = fingerprint;
-    if (!lstatSync(this.#place.path, { throwIfNoEntry: false })) return;
+    if (!hasSideFile(image)) return;
     const file = new OpenFile(this.#place, "write");
     try {
       // An empty file is one whose header a crash cut off.
@@ -52,6 +57,11 @@ export class SideFile {
   /** The offset in the image just past the last changed block. */
   get reach(): number {
     return this.#reach;
+  }
+
+  /** Some of the changes may be in the image already. */
+  get commitBegun(): boolean {
+    return this.#commitBegun;
   }
 
   /** Throws if the file was deleted. */
@@ -96,9 +106,12 @@ export class SideFile {
   }
 
   /** A commit changes the image's fingerprint. The mark lets one that was cut short be mounted and finished. */
-  markCommitting(): Promise<void> {
-    this.#file?.write(Uint8Array.of(1), COMMITTING_AT, this.#end);
-    return this.flush();
+  async beginCommit(): Promise<void> {
+    if (!this.#file) return;
+    this.#checkHeader(this.#file);
+    this.#file.write(Uint8Array.of(1), COMMITTING_AT, this.#end);
+    this.#commitBegun = true;
+    await this.flush();
   }
 
   async remove(): Promise<void> {
@@ -108,6 +121,7 @@ export class SideFile {
     this.#positions.clear();
     this.#end = HEADER_BYTES;
     this.#reach = 0;
+    this.#commitBegun = false;
     await file?.close();
   }
 
@@ -123,7 +137,7 @@ export class SideFile {
     return Buffer.concat([Buffer.from(SIGNATURE), Uint8Array.of(OVERLAY_VERSION, 0), this.#fingerprint()]);
   }
 
-  #load(file: OpenFile): void {
+  #checkHeader(file: OpenFile): void {
     const refuse = (problem: string): SignalboxError =>
       new SignalboxError("bad-file", `${show(file.name)} ${problem}: move it away or delete it`, { reason: "overlay" });
     const header = Buffer.alloc(HEADER_BYTES);
@@ -131,9 +145,14 @@ export class SideFile {
     if (header.toString("latin1", 0, VERSION_AT) !== SIGNATURE) throw refuse("is not an overlay");
     if (header[VERSION_AT] !== OVERLAY_VERSION) throw refuse("is from a later release");
     if (file.size() > HEADER_BYTES + (MAX_OVERLAY_BYTES / BLOCK_BYTES) * RECORD_BYTES) throw refuse("is too large");
-    if (!header[COMMITTING_AT] && !header.subarray(FINGERPRINT_AT).equals(this.#fingerprint())) {
+    this.#commitBegun = header[COMMITTING_AT] !== 0;
+    if (!this.#commitBegun && !header.subarray(FINGERPRINT_AT).equals(this.#fingerprint())) {
       throw refuse("holds changes to an image that has changed since");
     }
+  }
+
+  #load(file: OpenFile): void {
+    this.#checkHeader(file);
     const chunk = Buffer.alloc(RECORD_BYTES * RECORDS_A_READ);
     for (let count = chunk.length; count === chunk.length;) {
       count = file.read(chunk, this.#end);

@@ -31,7 +31,7 @@ export class HostMounts {
     const subject = { op: "mount", drive: undefined as number | undefined, file };
     const mount = async (): Promise<number> => {
       if (create) await this.#drives.create(file);
-      const holder = this.#holding(file).find(({ drive }) => drive > 0);
+      const holder = this.#drives.holding(this.#drives.folder.find(file)).find(({ drive }) => drive > 0);
       return (subject.drive = (holder ?? (await this.#insert({ drive: this.#highestFree(), file }))).drive);
     };
     return this.#log.track(subject, mount).catch(() => 0);
@@ -39,17 +39,14 @@ export class HostMounts {
 
   /** A second mount must not be a way round the first one's write protection or overlay. */
   #insert(mount: Mount): Promise<DriveInfo> {
-    const others = this.#holding(mount.file);
+    const location = this.#drives.folder.find(mount.file);
+    const others = this.#drives.holding(location);
     const readOnly = others.length > 0 && others.every((other) => other.readOnly);
-    return this.#drives.mount({ readOnly, overlay: others.some((other) => other.overlay), ...mount });
+    return this.#drives.mount({ readOnly, overlay: this.#drives.usesOverlay(location), ...mount });
   }
 
   #highestFree(): number {
     for (let drive = this.#drives.driveCount - 1; drive > 0; drive--) if (!this.#drives.fileIn(drive)) return drive;
     throw new SignalboxError("limit", "No drive is free for a named object: eject some");
-  }
-
-  #holding(file: string): DriveInfo[] {
-    return this.#drives.holding(this.#drives.folder.find(file));
   }
 }

@@ -161,6 +161,38 @@ describe("disk images", () => {
     assert.equal(drives.write(0, 1, sector(9)), "write-error");
   });
 
+  it("finds the header of an image that was still being copied when it was mounted", () => {
+    const { drives, path, content } = open({ "a.dsk": "" });
+    fs.writeFileSync(path("a.dsk"), vdk(VDK_12));
+    assert.equal(drives.write(0, 0, sector(9)), "ok");
+    assert.deepEqual(content("a.dsk"), vdk(VDK_12).fill(9, 12, 268));
+  });
+
+  it("writes nothing to a track image that is copied over a mounted one", () => {
+    const { drives, path, content } = open({ "a.dsk": numbered(2) });
+    const dmk = Buffer.concat([bytes("00 23 00 19 10")], 16 + 35 * 6400);
+    fs.writeFileSync(path("a.dsk"), dmk);
+    assert.equal(drives.write(0, 0, sector(9)), "write-error");
+    assert.match(drives.explain(0), /is a DMK image/);
+    assert.ok(content("a.dsk").equals(dmk));
+  });
+
+  it("follows a read-only mark that is set and cleared while the image is mounted", () => {
+    const { drives, path } = open({ "a.dsk": numbered(2) });
+    fs.chmodSync(path("a.dsk"), 0o444);
+    assert.equal(drives.write(0, 0, sector(9)), "write-protected");
+    fs.chmodSync(path("a.dsk"), 0o644);
+    assert.equal(drives.write(0, 0, sector(9)), "ok");
+  });
+
+  it("takes read-only however a flow spells it", async () => {
+    const { drives } = open({ "a.dsk": numbered(2) });
+    for (const spelling of ["readonly", "ReadOnly", "read-only", "read_only"]) {
+      await drives.mount({ drive: 0, file: "a.dsk", [spelling]: "true" });
+      assert.equal(drives.write(0, 0, sector(9)), "write-protected");
+    }
+  });
+
   it("follows an image that a build tool replaces", () => {
     const { drives, read, path, content } = open({ "a.dsk": numbered(2), "new.dsk": sector(7) });
     fs.renameSync(path("new.dsk"), path("a.dsk"));

@@ -62,7 +62,7 @@ describe("overlays", () => {
     assert.deepEqual([read(0, 1)[1], read(0, 2)[1], read(0, 3)[1]], [sector(0xa1), sector(0xa2), sector(0xa2)]);
   });
 
-  it("finishes a commit that a full disk cut short", async () => {
+  it("finishes a commit that a full disk cut short, and does not let its other half be discarded", async () => {
     const { drives, content } = open(numbered(2));
     drives.write(0, 0, sector(9, 512));
     let writes = 0;
@@ -71,10 +71,34 @@ describe("overlays", () => {
       return write(...args);
     };
     await withStandIn(fs, "writeSync", fillsUp, () => assert.rejects(drives.commit(0), /is full/));
+    await assert.rejects(drives.discard(0), /commit again/);
     await drives.eject(0);
     await drives.mount(TRIAL);
+    await assert.rejects(drives.discard(0), /commit again/);
     await drives.commit(0);
     assert.deepEqual(content("a.dsk"), sector(9, 512));
+  });
+
+  it("does not commit into another disk that was copied over its image", async () => {
+    const { drives, path, content } = open();
+    drives.write(0, 1, sector(9));
+    fs.writeFileSync(path("a.dsk"), sector(3, 4096));
+    await assert.rejects(drives.commit(0), /an image that has changed since/);
+    assert.deepEqual(content("a.dsk"), sector(3, 4096));
+  });
+
+  it("keeps the changes, and writes to no other file, when the image is moved away during a commit", async () => {
+    const { drives, path, content } = open();
+    drives.write(0, 1, sector(9));
+    const moveOnce = (flush, ...args) => {
+      if (fs.existsSync(path("a.dsk"))) fs.renameSync(path("a.dsk"), path("moved.dsk"));
+      drives.info(0);
+      flush(...args);
+    };
+    await withStandIn(fs, "fdatasync", moveOnce, () => assert.rejects(drives.commit(0), /was deleted/));
+    fs.renameSync(path("moved.dsk"), path("a.dsk"));
+    await drives.commit(0);
+    assert.deepEqual(content("a.dsk"), numbered(16).fill(9, 256, 512));
   });
 
   it("shares one overlay between two drives, and refuses a direct writer beside it", async () => {

@@ -65,6 +65,14 @@ describe("The dw command", () => {
     }
   });
 
+  it("keeps a disk's overlay when it is ejected and inserted again", async () => {
+    const rig = serve({ "a.dsk": RAMP }, { drives: [{ drive: 0, file: "a.dsk", overlay: true }] });
+    await rig.coco.command("dw disk eject 0");
+    assert.equal(await rig.coco.command("dw disk insert 1 a.dsk"), `${OK}  1  a.dsk (overlay)\r\n`);
+    assert.equal(await rig.coco.write(1, 0, Buffer.alloc(256)), "00");
+    assert.deepEqual(readFileSync(join(rig.folder, "a.dsk")), RAMP);
+  });
+
   it("gives the Color Computer no network", async () => {
     const { coco } = serve();
     for (const line of ["tcp connect 127.0.0.1 23", "tcp listen 6809", "AT", "ATDT127.0.0.1:23", "atz", "AT&F"]) {

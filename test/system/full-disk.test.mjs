@@ -1,0 +1,41 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { diskFolder, numberedImage, RAMP, RawCoCo } from "#support/drivewire";
+import { startNodeRed } from "#support/node-red";
+import { dial, freePort } from "#support/peers";
+
+describe("A disk server whose files cannot grow", () => {
+  it("keeps no part of a sector that the system cut short, and goes on when there is room", async () => {
+    const image = numberedImage(630);
+    const folder = diskFolder({ "a.dsk": image, "b.dsk": image });
+    const port = await freePort();
+    const drives = [
+      { drive: 0, file: "a.dsk" },
+      { drive: 1, file: "b.dsk", overlay: true },
+    ];
+    const red = await startNodeRed([
+      { id: "dw", type: "drivewire-server", transport: "listen", port, folder, drives, wires: [[], ["log"]] },
+      { id: "log", type: "debug", active: false, wires: [] },
+    ]);
+    const limitFiles = (bytes) => execFileSync("prlimit", [`--pid=${red.process.pid}`, `--fsize=${bytes}:`]);
+    const content = (name) => readFileSync(join(folder, name));
+    await red.until(() => /listening/.test(red.status("dw")?.text));
+    const coco = new RawCoCo(await dial(port));
+
+    limitFiles(image.length + 100);
+    assert.equal(await coco.write(0, 630, RAMP), "F5");
+    assert.ok(content("a.dsk").equals(image));
+    assert.equal(await coco.write(1, 630, RAMP), "00");
+    red.send("dw", { topic: "commit", payload: 1 });
+    await red.until(() => /write "a.dsk".*so large/.test(red.log) && /commit the changes to "b.dsk"/.test(red.log));
+    assert.deepEqual(await coco.read(1, 630), { data: RAMP, status: "00" });
+
+    limitFiles("unlimited");
+    assert.equal(await coco.write(0, 630, RAMP), "00");
+    red.send("dw", { topic: "commit", payload: 1 });
+    await red.until(() => red.sent("dw", 1).length > 0);
+    for (const name of readdirSync(folder)) assert.ok(content(name).equals(Buffer.concat([image, RAMP])), name);
+  });
+});
