@@ -12,11 +12,13 @@ import { CommandFramer } from "./framer";
 import { ACK, nak, type Handler, type Outcome } from "./outcome";
 import type { Panel } from "./panel";
 import { commandOf, COMMANDS, REPLY, TIMER_PERIODS_MS, withName, type CommandName } from "./protocol";
+import { StepGuard } from "./step-guard";
 
 /** The maker, then the edition of the protocol guide. */
 const VERSION = "Signalbox\r\n1.1";
 /** Level 2 would promise the create, erase, rename and copy commands of a later firmware. */
 const PROTOCOL_LEVEL = 1;
+const OUT_OF_STEP = "A change was refused, because it came among bytes that are no commands: reset the computer";
 
 export interface Card {
   readonly drives: DriveSet;
@@ -36,6 +38,7 @@ export class Session {
   readonly #channel: Channel;
   readonly #card: Card;
   readonly #framer: CommandFramer;
+  readonly #guard: StepGuard;
   readonly #handlers: Record<CommandName, Handler>;
   #waiting: Promise<void> | undefined;
   #startedAt = 0;
@@ -45,6 +48,7 @@ export class Session {
     const files = new FileCommands(card.drives, card.maxListed, (outcome) => this.#record(COMMANDS.done.op, outcome));
     this.#channel = channel;
     this.#card = card;
+    this.#guard = new StepGuard(card.timers, card.silenceMs);
     this.#handlers = handlers(card, files);
     this.#framer = new CommandFramer(card.timers, card.silenceMs, (code) => {
       this.#setMidCommand(false);
@@ -77,11 +81,12 @@ export class Session {
 
   #run(bytes: Buffer): void {
     const command = commandOf(bytes[0]);
+    const allowed = this.#guard.allows(command?.name);
     if (!command) {
       this.#finish("unknown", nak("not-implemented", `Command ${hexByte(bytes.readUInt8(0))} is not implemented`));
       return;
     }
-    const outcome = this.#handlers[command.name](bytes);
+    const outcome = allowed ? this.#handlers[command.name](bytes) : nak("write-error", OUT_OF_STEP);
     if (!(outcome instanceof Promise)) {
       this.#finish(command.op, outcome);
       return;

@@ -76,6 +76,27 @@ describe("the Corsham server", () => {
     assert.deepEqual([content("A.DSK")[255], content("B.DSK")], [9, IMAGE]);
   });
 
+  it("keeps an overlay when the host mounts the image again, or writes a file over it", async () => {
+    const { drives, expect, content } = start();
+    await drives.mount({ drive: 0, file: "A.DSK", overlay: true });
+    await expect(wire('12 00 00 "A.DSK" 00 19 00 02 00 00 00', sector(9)), "82 82");
+    await expect('13 00 1B "A.DSK" 00', "82 83 0D");
+    assert.ok(content("A.DSK").equals(IMAGE));
+  });
+
+  it("changes nothing when the rest of a dropped sector is taken for commands", async () => {
+    const { host, timers, expect, content } = start();
+    host.write(wire("19 00 02 01 00 12", sector(0x41, 20)));
+    await timers.advance(250);
+    // A space and then zeros read as a write to sector 0, which the host's next bytes complete.
+    await expect(wire('"END" 20', sector(0, 232), sector(5, 30)), "83 14 83 14 83 14 83 12");
+    await expect('1B "H.TXT" 00 15', "83 12");
+    assert.ok(content("A.DSK").equals(IMAGE));
+    await timers.advance(250);
+    await expect(wire("19 00 02 00 00 00", sector(9)), "82");
+    await expect(wire("40 41 05 19 00 02 00 00 00", sector(9)), "83 14 83 14 85 82");
+  });
+
   it("acknowledges a write only once it is flushed, with sync", async () => {
     const { host, expect } = start({ sync: true });
     const flushes = [];
