@@ -10,6 +10,7 @@ import {
   type StatusName,
 } from "./opcodes";
 import type { ReadOrder } from "./options";
+import type { Translation } from "./translation";
 
 const STATUS_REPLIES = Object.fromEntries(
   Object.entries(STATUS_CODES).map(([name, code]) => [name, Buffer.of(code)]),
@@ -44,17 +45,23 @@ export interface SectorPeer {
   finished(transfer: Transfer): void;
 }
 
+export interface SectorContext {
+  readonly drives: DriveSet;
+  readonly translation: Translation;
+  readonly mayWrite: (drive: number) => boolean;
+}
+
 /** The read and write transactions of one connection. */
 export class SectorService {
-  /** Whether the sector number also picks the drive, as HDB-DOS means it. */
-  translating = false;
+  readonly #translation: Translation;
   readonly #drives: DriveSet;
   readonly #peer: SectorPeer;
   readonly #mayWrite: (drive: number) => boolean;
   #reading: Transfer | undefined;
   #sum = 0;
 
-  constructor(drives: DriveSet, mayWrite: (drive: number) => boolean, peer: SectorPeer) {
+  constructor({ drives, translation, mayWrite }: SectorContext, peer: SectorPeer) {
+    this.#translation = translation;
     this.#mayWrite = mayWrite;
     this.#drives = drives;
     this.#peer = peer;
@@ -123,9 +130,10 @@ export class SectorService {
 
   #transfer(op: Transfer["op"], request: Buffer, start: number): Transfer {
     const opcode = request[start];
+    const { isOn } = this.#translation;
     const asked = request.readUIntBE(start + 2, 3);
-    const drive = this.translating ? Math.floor(asked / FLOPPY_SECTORS) : request.readUInt8(start + 1);
-    const sector = this.translating ? asked % FLOPPY_SECTORS : asked;
+    const drive = isOn ? Math.floor(asked / FLOPPY_SECTORS) : request.readUInt8(start + 1);
+    const sector = isOn ? asked % FLOPPY_SECTORS : asked;
     const transfer: Transfer = { op, drive, sector, file: this.#drives.fileIn(drive), status: "ok", ms: 0 };
     if (opcode === Op.rereadExtended || opcode === Op.reread || opcode === Op.rewrite) transfer.retry = true;
     return transfer;

@@ -1,5 +1,6 @@
 import type { SignalboxError } from "../core/errors";
 import { Signal, type Subscribable } from "../core/signal";
+import type { StateStore } from "../core/state-file";
 import { systemTimers, type Timers } from "../core/timers";
 import { ActivityLog } from "../disk/activity";
 import type { DriveSet } from "../disk/drive-set";
@@ -12,6 +13,7 @@ import { DEFAULT_SETTINGS, type DriveWireSettings } from "./options";
 import { printQueue, type PrintJob } from "./printer";
 import { SerialChannels, type VirtualSerial } from "./serial-channels";
 import { Session, type DriveWireActivity, type Services } from "./session";
+import { Translation, type RunningSystem } from "./translation";
 import { WireBug } from "./wirebug";
 import { WireBugLine } from "./wirebug-line";
 import type { WireBugLayout } from "./wirebug-packets";
@@ -24,6 +26,11 @@ export interface DriveWireOptions extends Partial<DriveWireSettings> {
   readonly now?: () => DateAndTime;
   /** Asked before each write. A drive for which it says no acts as write-protected. */
   readonly mayWrite?: (drive: number) => boolean;
+  /**
+   * For a machine that runs on while the link is down, as on a serial cable: keeps HDB-DOS translation off under OS-9
+   * from one connection, and one server, to the next.
+   */
+  readonly store?: StateStore<RunningSystem>;
   readonly timers?: Timers;
 }
 
@@ -34,7 +41,7 @@ export class DriveWireServer {
   #channel: Channel | undefined;
 
   constructor({ drives, timers = systemTimers, log = new ActivityLog(timers), ...options }: DriveWireOptions) {
-    const { now = localTime, mayWrite = () => true, ...chosen } = options;
+    const { now = localTime, mayWrite = () => true, store, ...chosen } = options;
     const settings = { ...DEFAULT_SETTINGS, ...chosen };
     const mounts = new HostMounts(drives, log);
     const serial = new SerialChannels(settings.serialMode, timers, (line) =>
@@ -45,9 +52,12 @@ export class DriveWireServer {
       const activity: DriveWireActivity = { op: open ? "open" : "close", channel, status: "ok", ms: 0 };
       log.record(activity);
     });
-    const wireBug = new WireBugLine();
-    const health = new LineHealth();
-    this.#services = { settings, timers, drives, log, mounts, serial, printer, wireBug, health, now, mayWrite };
+    this.#services = {
+      ...{ settings, timers, drives, log, mounts, serial, printer, now, mayWrite },
+      wireBug: new WireBugLine(),
+      health: new LineHealth(),
+      translation: new Translation(settings.hdbdos, store),
+    };
   }
 
   get log(): ActivityLog {
@@ -60,6 +70,11 @@ export class DriveWireServer {
 
   get serial(): VirtualSerial {
     return this.#services.serial;
+  }
+
+  /** HDB-DOS translation is on, and has not given way to OS-9. */
+  get translating(): boolean {
+    return this.#services.translation.isOn;
   }
 
   /** A turbo ROM or a wrong baud rate, until a sector gets through. */

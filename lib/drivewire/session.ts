@@ -1,7 +1,6 @@
 import { toError } from "../core/errors";
 import type { Timers } from "../core/timers";
 import type { Activity, ActivityLog } from "../disk/activity";
-import type { DriveSet } from "../disk/drive-set";
 import type { DateAndTime } from "../disk/local-time";
 import type { Channel } from "../link/channel";
 import type { Collector } from "./collector";
@@ -10,14 +9,14 @@ import type { HostMounts } from "./host-mounts";
 import type { LineHealth } from "./line-health";
 import { CHANNEL_MASK, isOpcode, Op, SerialCode } from "./opcodes";
 import type { DriveWireSettings } from "./options";
-import { sectorOperation, SectorService, type SectorPeer, type Transfer } from "./sector-service";
+import { sectorOperation, SectorService, type SectorContext, type SectorPeer, type Transfer } from "./sector-service";
 import { NOTHING_WAITING, type SerialChannels } from "./serial-channels";
 import { Halt, type WireBugLine } from "./wirebug-line";
 import { decodeEntry } from "./wirebug-packets";
 
 /** The answer that makes NitrOS-9 poll its virtual channels. */
 const PROTOCOL_VERSION = Buffer.of(4);
-/** Driver versions below this are OS-9's, whose disks HDB-DOS translation would ruin. */
+/** Driver versions below this are OS-9's. */
 const FIRST_NON_OS9_DRIVER = 0x80;
 const FIRST_YEAR = 1900;
 const TIMER_RANGE = 2 ** 32;
@@ -30,10 +29,9 @@ export interface DriveWireActivity extends Activity {
 }
 
 /** What a server keeps from one connection to the next. */
-export interface Services {
+export interface Services extends SectorContext {
   readonly settings: DriveWireSettings;
   readonly timers: Timers;
-  readonly drives: DriveSet;
   readonly log: ActivityLog;
   readonly mounts: HostMounts;
   readonly serial: SerialChannels;
@@ -41,7 +39,6 @@ export interface Services {
   readonly wireBug: WireBugLine;
   readonly health: LineHealth;
   readonly now: () => DateAndTime;
-  readonly mayWrite: (drive: number) => boolean;
 }
 
 /** Answers the requests on one connection. */
@@ -59,8 +56,8 @@ export class Session implements RequestHandler, SectorPeer {
     this.#channel = channel;
     this.#services = services;
     this.#framer = new RequestFramer(this, services.settings.silenceMs, services.timers);
-    this.#sectors = new SectorService(services.drives, services.mayWrite, this);
-    this.#sectors.translating = services.settings.hdbdos;
+    this.#sectors = new SectorService(services, this);
+    services.translation.connected();
     this.#timerStarts = new Array<number>(256).fill(services.timers.now());
   }
 
@@ -193,15 +190,15 @@ export class Session implements RequestHandler, SectorPeer {
 
   #startDriver(version: number): void {
     this.reply(PROTOCOL_VERSION);
-    if (version < FIRST_NON_OS9_DRIVER) this.#sectors.translating = false;
+    if (version < FIRST_NON_OS9_DRIVER) this.#services.translation.setOs9(true);
     this.#services.serial.closeAll();
     this.#record("dwinit");
   }
 
   #reset(): void {
-    const { drives, log, settings } = this.#services;
+    const { drives, log, translation } = this.#services;
     this.#forgetPrograms();
-    this.#sectors.translating = settings.hdbdos;
+    translation.setOs9(false);
     drives.flushAll();
     log.resetCounters();
     this.#record("reset");

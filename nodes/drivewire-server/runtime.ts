@@ -1,4 +1,5 @@
 import { DriveWireServer } from "../../lib/drivewire/server";
+import { RUNNING_SYSTEM_FORMAT } from "../../lib/drivewire/translation";
 import { ColorComputer } from "../../lib/simulator/drivewire/color-computer";
 import { SCRATCH_DISK } from "../../lib/simulator/drivewire/routine";
 import { defineNode } from "../common/define-node";
@@ -14,11 +15,18 @@ export default defineNode(fields, (node, settings) => {
   const { drives, log, now, answer, setWarning } = useDisks(node, settings, {
     ...KIND,
     otherTopics: CHANNEL_TOPICS,
-    moreStatus: () => ({ channels: server.serial.openChannels, lineProblem: server.lineProblem?.message }),
+    moreStatus: () => ({
+      channels: server.serial.openChannels,
+      translating: server.translating,
+      lineProblem: server.lineProblem?.message,
+    }),
   });
   const simulator = settings.transport === "simulator" ? new ColorComputer({ timers }) : undefined;
+  // An emulator dials when it starts, but a real machine runs on through a deploy.
+  const isCabled = settings.transport === "serial" || settings.transport === "tcp";
   const server: DriveWireServer = new DriveWireServer({
     ...{ drives, log, now, timers, hdbdos, silenceMs, printQuietMs, serialMode, readOrder },
+    store: hdbdos && isCabled ? node.stateFile(RUNNING_SYSTEM_FORMAT) : undefined,
     // The simulator checks its disk before it writes, but the user may swap it in between.
     mayWrite: (drive) => !simulator || drives.fileIn(drive) === SCRATCH_DISK,
   });

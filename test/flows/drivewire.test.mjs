@@ -81,6 +81,16 @@ describe("A Color Computer and a real Node-RED", () => {
     }
   });
 
+  it("stay connected through a deploy of modified nodes, since an emulator does not dial again", async () => {
+    const port = await freePort();
+    const flow = [server("dw", { port, folder: diskFolder({ "a.dsk": RAMP }), drives }), LOG];
+    const red = await startNodeRed(flow);
+    await red.until(() => /listening/.test(red.status("dw")?.text));
+    const coco = new RawCoCo(await dial(port));
+    await red.deploy([{ ...flow[0], wires: [["log", "new"]] }, LOG, { ...LOG, id: "new" }], "nodes");
+    assert.deepEqual(await coco.read(0, 0), { data: RAMP, status: "00" });
+  });
+
   it("run the examples on the simulator", async () => {
     const red = await startNodeRed([
       ...example("Color Computer disks and printer"),

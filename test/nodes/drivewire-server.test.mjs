@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { listenLink } from "#lib/link/listen";
 import { bytes } from "#support/bytes";
 import { diskFolder, numberedImage, RAMP, RawCoCo } from "#support/drivewire";
 import { loadFlow } from "#support/nodes";
-import { dial, freePort } from "#support/peers";
+import { BytePeer, dial, freePort, openListener } from "#support/peers";
 import { until } from "#support/until";
 
 async function listening(settings = {}, { others = [], ...options } = {}) {
@@ -15,7 +16,7 @@ async function listening(settings = {}, { others = [], ...options } = {}) {
   const coco = new RawCoCo(await dial(port));
   /** Sends bytes that get no reply, and waits until the server has dealt with them. */
   const tell = (request) => coco.ask(`${request} 25 00`, 4);
-  return { flow, coco, folder, tell };
+  return { flow, coco, folder, port, tell };
 }
 
 describe("drivewire-server", () => {
@@ -46,6 +47,37 @@ describe("drivewire-server", () => {
     const { coco } = await listening({ drives, hdbdos: "true", readOrder: "checksum-first", sync: true });
     assert.match(await coco.ask("52 00 00 03 AA", 259), /^00 00 35 01 34 00/);
     assert.equal(await coco.write(0, 938, RAMP), "00");
+  });
+
+  it("does not turn HDB-DOS translation back on under a running OS-9 at a deploy", async () => {
+    const bridge = listenLink({ port: 0 });
+    const machines = [];
+    bridge.opened.on((channel) => machines.push(new RawCoCo(new BytePeer(channel))));
+    const folder = diskFolder({ "a.dsk": numberedImage(1000), "b.dsk": numberedImage(630) });
+    const drives = ["a.dsk", "b.dsk"].map((file, drive) => ({ drive, file }));
+    const port = await openListener(bridge);
+    const nodes = [{ id: "dw", type: "drivewire-server", transport: "tcp", port, folder, drives, hdbdos: true }];
+    const next = async () => (await until(() => machines.length > 0), machines.shift());
+    const sectorAt938 = async (coco) => (await coco.read(0, 938)).data.readUInt16BE();
+    try {
+      const flow = await loadFlow(nodes);
+      assert.equal(await (await next()).ask("5A 01", 1), "04");
+      await flow.deploy(nodes);
+      const coco = await next();
+      assert.equal(await sectorAt938(coco), 938);
+      assert.equal((await flow.give("dw", { topic: "status" })).payload.translating, false);
+      await coco.ask("FF 23", 6);
+      await flow.deploy(nodes);
+      assert.equal(await sectorAt938(await next()), 308);
+    } finally {
+      await bridge.close();
+    }
+  });
+
+  it("translates again for an emulator that starts afresh", async () => {
+    const { coco, port } = await listening({ drives: [{ drive: 1, file: "b.dsk" }], hdbdos: true });
+    await coco.ask("5A 01", 1);
+    assert.equal((await new RawCoCo(await dial(port)).read(0, 938)).data.readUInt16BE(), 308);
   });
 
   it("tells the time of a fast clock", async () => {
