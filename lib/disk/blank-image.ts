@@ -3,6 +3,7 @@ import { badInput } from "../core/errors";
 import { fileError } from "./file-errors";
 import type { ServedFolder } from "./folder";
 import { DEFAULT_GROWTH_LIMIT, type ImageRules } from "./image";
+import { refuseSideFile } from "./side-file";
 
 export async function createBlankImage(
   folder: ServedFolder,
@@ -16,7 +17,9 @@ export async function createBlankImage(
   if (!(bytes >= 0 && bytes <= limit && bytes % step === 0)) {
     throw badInput("image size", bytes, `a multiple of ${step} bytes, up to ${limit}`);
   }
-  const { name, path } = folder.locate(file);
+  const location = folder.locate(file);
+  refuseSideFile(location);
+  const { name, path } = location;
   await createZeros(path, bytes).catch((error: unknown) => {
     throw fileError("create", name, error);
   });

@@ -2,7 +2,7 @@ import { show, SignalboxError, toError } from "../core/errors";
 import { Signal, type Subscribable } from "../core/signal";
 import type { StateStore } from "../core/state-file";
 import { TaskQueue } from "../core/task-queue";
-import { systemTimers, type Cancel, type Timers } from "../core/timers";
+import { every, systemTimers, type Cancel, type Timers } from "../core/timers";
 import { createBlankImage } from "./blank-image";
 import { Drive, type DriveContext, type DriveInfo, type SectorStatus } from "./drive";
 import { fileError } from "./file-errors";
@@ -17,11 +17,14 @@ import { hasSideFile } from "./side-file";
 /** Leaves the medium the other half of the promised second. */
 export const FLUSH_AFTER_MS = 500;
 export const MAX_WAITING_CHANGES = 512;
+const LOOK_FOR_FOLDER_MS = 1000;
 
 export interface DriveSetOptions extends Partial<ImageRules> {
   readonly folder: string;
   /** What is mounted at the start. One that fails stays in its drive as not ready, and is tried again when used. */
   readonly drives?: readonly Mount[];
+  /** Mounts that the folder itself lists, asked for as soon as it is there. `drives` wins over them. */
+  readonly folderDrives?: (folder: ServedFolder) => readonly Mount[];
   readonly driveCount?: number;
   /** Asks servers to wait for `flush` before they acknowledge a write. */
   readonly sync?: boolean;
@@ -36,7 +39,6 @@ export class DriveSet {
   readonly driveCount: number;
   readonly sync: boolean;
   readonly #timers: Timers;
-  readonly #memory: MountMemory;
   readonly #context: DriveContext;
   readonly #gate: RequestGate;
   readonly #queue = new TaskQueue("disk changes", MAX_WAITING_CHANGES);
@@ -46,6 +48,8 @@ export class DriveSet {
   readonly #retiring = new Set<Promise<void>>();
   readonly #changed = new Signal();
   readonly #flushFailed = new Signal<SignalboxError>();
+  #memory: MountMemory;
+  #stopLooking: Cancel | undefined;
   #cancelFlush: Cancel | undefined;
   #closing: Promise<void> | undefined;
 
@@ -65,11 +69,18 @@ export class DriveSet {
       // Listeners call `list`, which must not run inside the request that noticed the change.
       changed: () => queueMicrotask(() => this.#changed.emit()),
     };
-    const configured = (options.drives ?? []).map((mount) => readMount(mount, this.driveCount));
-    this.#memory = new MountMemory(this.folder.path, configured, options.store);
-    for (const mount of this.#memory.mounts()) {
-      if (mount.drive < this.driveCount) this.#drives.set(mount.drive, new Drive(mount, this.#context));
+    if (this.folder.exists()) {
+      this.#memory = this.#mountAll(options);
+      return;
     }
+    // Without the folder's own list, the remembered changes would seem overruled, and be forgotten.
+    this.#memory = this.#mountAll(options.folderDrives ? { drives: options.drives } : options);
+    this.#stopLooking = every(this.#timers, LOOK_FOR_FOLDER_MS, () => {
+      if (!this.folder.exists()) return;
+      this.#stopLooking?.();
+      if (options.folderDrives) this.#memory = this.#mountAll(options);
+      this.#changed.emit();
+    });
   }
 
   /** After a mount, eject, commit or discard, and when a drive loses or finds its file. */
@@ -190,7 +201,24 @@ export class DriveSet {
     return (this.#closing ??= this.#close());
   }
 
+  /** Fills each drive that has no disk ready, from the settings and the remembered changes. */
+  #mountAll({ drives = [], folderDrives, store }: Omit<DriveSetOptions, "folder">): MountMemory {
+    const configured = [...(folderDrives?.(this.folder) ?? []), ...drives];
+    const memory = new MountMemory(
+      this.folder.path,
+      configured.map((mount) => readMount(mount, this.driveCount)),
+      store,
+    );
+    for (const [number, { medium }] of this.#drives) if (!medium) this.#drives.delete(number);
+    for (const mount of memory.mounts()) {
+      if (mount.drive >= this.driveCount || this.#drives.has(mount.drive)) continue;
+      this.#drives.set(mount.drive, new Drive(mount, this.#context));
+    }
+    return memory;
+  }
+
   async #close(): Promise<void> {
+    this.#stopLooking?.();
     this.#queue.failWaiting(closedError());
     // A change that waits at the gate must find `#closing` set.
     await Promise.resolve();

@@ -7,7 +7,7 @@ import type { ImageFormat } from "./image-format";
 import type { Mount } from "./mount";
 import { isOutdated } from "./open-file";
 import { Overlay } from "./overlay";
-import { OVERLAY_SUFFIX } from "./side-file";
+import { refuseSideFile } from "./side-file";
 
 /**
  * Asking whether the file still exists costs more than moving a sector. A burst asks for its first few sectors in each
@@ -160,12 +160,7 @@ export class Drive {
     const { folder, rules } = this.#context;
     try {
       const location = folder.find(this.#mount.file);
-      if (location.path.endsWith(OVERLAY_SUFFIX)) {
-        throw new SignalboxError(
-          "bad-file",
-          `${show(location.name)} is an overlay: mount its image, with the overlay on`,
-        );
-      }
+      refuseSideFile(location);
       this.#context.checkSharing(this.#mount, location.path);
       const { overlay, readOnly } = this.#mount;
       this.#medium = overlay ? Overlay.open(location, rules) : new Image(location, rules, readOnly);

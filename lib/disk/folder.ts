@@ -1,4 +1,4 @@
-import { lstatSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { printable, show, SignalboxError, systemCode } from "../core/errors";
@@ -28,6 +28,10 @@ export class ServedFolder {
 
   constructor(path: string) {
     this.path = resolve(path);
+  }
+
+  exists(): boolean {
+    return existsSync(this.path);
   }
 
   /** Throws if the folder is not there. It is looked for each time, as a USB stick may be plugged in late. */

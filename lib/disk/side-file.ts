@@ -3,7 +3,7 @@ import { show, SignalboxError } from "../core/errors";
 import type { Location } from "./folder";
 import { OpenFile } from "./open-file";
 
-export const OVERLAY_SUFFIX = ".overlay";
+const OVERLAY_SUFFIX = ".overlay";
 export const OVERLAY_VERSION = 1;
 export const MAX_OVERLAY_BYTES = 64 * 1024 * 1024;
 /** The smallest sector, so that a host may use any size at any time. */
@@ -20,6 +20,11 @@ const HEADER_BYTES = FINGERPRINT_AT + FINGERPRINT_BYTES;
 const NUMBER_BYTES = 4;
 const RECORD_BYTES = NUMBER_BYTES + BLOCK_BYTES;
 const RECORDS_A_READ = 4096;
+
+export function refuseSideFile({ name, path }: Location): void {
+  if (!path.endsWith(OVERLAY_SUFFIX)) return;
+  throw new SignalboxError("bad-file", `${show(name)} is the name of an overlay: use its image, with the overlay on`);
+}
 
 export function hasSideFile({ path }: Location): boolean {
   return lstatSync(path + OVERLAY_SUFFIX, { throwIfNoEntry: false }) !== undefined;

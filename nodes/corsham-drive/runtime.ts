@@ -1,7 +1,6 @@
 import { loadCardConfig } from "../../lib/corsham/card-config";
 import { CardClock, CLOCK_OFFSET_FORMAT } from "../../lib/corsham/clock";
 import { CARD_DRIVES, CorshamServer } from "../../lib/corsham/server";
-import { ServedFolder } from "../../lib/disk/folder";
 import { addPracticeDisk, FlexComputer } from "../../lib/simulator/corsham/flex-computer";
 import { defineNode } from "../common/define-node";
 import { openHostLink } from "../common/disk/link";
@@ -21,8 +20,8 @@ export default defineNode(fields, (node, settings) => {
     ...CARD,
     ...CARD_DRIVES,
     blankSectors: BLANK_SECTORS,
-    moreDrives(folder) {
-      const { mounts, problems } = loadCardConfig(new ServedFolder(folder), configName);
+    folderDrives(folder) {
+      const { mounts, problems } = loadCardConfig(folder, configName);
       if (problems.length > 0) node.warn(problems.slice(0, 3).join("; "));
       return mounts;
     },

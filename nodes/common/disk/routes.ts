@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { isRecord, readText } from "../../../lib/core/values";
 import type { Host } from "../host";
 import { addRoute } from "../route";
@@ -13,7 +12,7 @@ export function addDiskRoutes(host: Host): void {
     const typed = readText("folder", isRecord(body) ? body.folder : undefined);
     const folder = new ServedFolder(folderPath(host.RED.settings.userDir ?? process.cwd(), typed));
     // A folder that is not there yet is an answer, not a failure.
-    if (!existsSync(folder.path)) return { path: folder.path };
+    if (!folder.exists()) return { path: folder.path };
     const files = (await folder.list()).filter(({ isFolder }) => !isFolder);
     return { path: folder.path, files: files.map(({ name }) => name) };
   });

@@ -1,11 +1,10 @@
 import { mkdirSync } from "node:fs";
 import type { SignalboxError } from "../../../lib/core/errors";
 import { ActivityLog } from "../../../lib/disk/activity";
-import { DriveSet } from "../../../lib/disk/drive-set";
+import { DriveSet, type DriveSetOptions } from "../../../lib/disk/drive-set";
 import { fileError } from "../../../lib/disk/file-errors";
 import type { ImageRules } from "../../../lib/disk/image";
 import { localTime, type DateAndTime } from "../../../lib/disk/local-time";
-import type { Mount } from "../../../lib/disk/mount";
 import { MOUNTS_FORMAT } from "../../../lib/disk/remembered-mounts";
 import type { FlowNode, Message } from "../flow-node";
 import { folderPath } from "./folder-path";
@@ -17,9 +16,7 @@ const ANSWERS = 1;
 /** A 35-track Color Computer floppy. */
 const BLANK_SECTORS = 630;
 
-export interface DiskOptions extends DiskKind, Partial<ImageRules> {
-  /** Mounts that the folder itself asks for. The form's rows win over them. */
-  readonly moreDrives?: (folder: string) => readonly Mount[];
+export interface DiskOptions extends DiskKind, Partial<ImageRules>, Pick<DriveSetOptions, "folderDrives"> {
   readonly blankSectors?: number;
   /** Further fields for the answer to `status`. */
   readonly moreStatus?: () => object;
@@ -48,7 +45,8 @@ export function useDisks(node: FlowNode, settings: DiskSettings, options: DiskOp
   if (settings.folder === "") makeFolder(folder);
   const drives = new DriveSet({
     folder,
-    drives: [...(options.moreDrives?.(folder) ?? []), ...settings.drives],
+    drives: settings.drives,
+    folderDrives: options.folderDrives,
     driveCount,
     headers,
     growthLimit,

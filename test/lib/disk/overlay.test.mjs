@@ -101,6 +101,13 @@ describe("overlays", () => {
     assert.deepEqual(content("a.dsk"), numbered(16).fill(9, 256, 512));
   });
 
+  it("neither mounts nor creates a side file as an image", async () => {
+    const { drives } = open();
+    await assert.rejects(drives.create("a.dsk.overlay"), /name of an overlay/);
+    drives.write(0, 1, sector(9));
+    await assert.rejects(drives.mount({ drive: 1, file: "a.dsk.overlay" }), /name of an overlay/);
+  });
+
   it("shares one overlay between two drives, and refuses a direct writer beside it", async () => {
     const { drives, read } = open();
     await drives.mount({ ...TRIAL, drive: 1 });
