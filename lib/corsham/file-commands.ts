@@ -99,12 +99,12 @@ export class FileCommands {
     }
   }
 
-  /** The link is gone, so a file that was half written is thrown away. */
-  async abandon(): Promise<void> {
+  /** Throws away a file that was half written. */
+  async abandon(cause: string): Promise<void> {
     const open = this.#open;
     this.#open = undefined;
     if (open instanceof FileWriter) {
-      const error = `${show(open.name)} was not saved: the link ended before the computer closed it`;
+      const error = `${show(open.name)} was not saved: ${cause}`;
       this.#closeFailed({ file: open.name, status: "write-error", error });
     }
     // Nothing in a file that is thrown away needs to reach the medium.

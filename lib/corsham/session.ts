@@ -54,6 +54,7 @@ export class Session {
       this.#setMidCommand(false);
       const error = `Command ${hexByte(code)} was cut short, and is dropped`;
       this.#record(commandOf(code)?.op ?? "unknown", { status: "timeout", error });
+      if (code === COMMANDS.writeBytes.code) void files.abandon("some of its bytes never came");
     });
     channel.data.on((chunk) => {
       if (this.#framer.isEmpty && !this.#waiting) this.#startedAt = card.timers.now();
@@ -67,7 +68,7 @@ export class Session {
         card.panel.setTimer(0);
         resolve(this.#waiting);
       });
-    }).then(() => files.abandon());
+    }).then(() => files.abandon("the link ended before the computer closed it"));
   }
 
   #serve(): void {

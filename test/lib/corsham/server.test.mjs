@@ -159,6 +159,14 @@ describe("the Corsham server", () => {
       assert.ok(activity.some(({ error }) => /"H.TXT" was not saved/.test(error)));
     });
 
+    it("keeps the old file when some of the new one was dropped after silence", async () => {
+      const { expect, content, card, timers } = start();
+      await expect('1B "H.TXT" 00 1C 03 "NEW" 1C 09 "CUT"', "82 82");
+      await timers.advance(250);
+      await expect('1C 03 "END" 15 05', "83 12 85");
+      assert.deepEqual([content("H.TXT").toString(), drafts(card)], ["HELLO", []]);
+    });
+
     it("saves a file whose host hangs up right after closing it", async () => {
       const { expect, content, host } = start();
       await expect('1B "H.TXT" 00 1C 03 "NEW"', "82 82");
