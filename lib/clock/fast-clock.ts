@@ -74,6 +74,7 @@ export class FastClock {
   #minutesSinceAnchor = 0;
   #cancel: Cancel | undefined;
   #closed = false;
+  #revision = 0;
 
   constructor({ timers = systemTimers, progress = 0, ...start }: FastClockOptions = {}) {
     this.timers = timers;
@@ -95,6 +96,11 @@ export class FastClock {
 
   get following(): boolean {
     return this.#leader !== undefined;
+  }
+
+  /** Goes up whenever the clock is set or asks its leader for a change. Running on does not count. */
+  get revision(): number {
+    return this.#revision;
   }
 
   get now(): ClockReading {
@@ -133,6 +139,7 @@ export class FastClock {
       return;
     }
     applyChange(this.#state, change);
+    this.#revision++;
     return this.#leader(change, options);
   }
 
@@ -146,7 +153,9 @@ export class FastClock {
     this.#state = next;
     this.#known ||= change.time !== undefined;
     this.#anchor(change.time === undefined ? (reversed ? 1 - progress : progress) : 0);
-    if (this.#known && (change.time !== undefined || !isSame(old, next))) this.#updated.emit({ now: this.now, change });
+    if (!this.#known || (change.time === undefined && isSame(old, next))) return;
+    this.#revision++;
+    this.#updated.emit({ now: this.now, change });
   }
 
   /**

@@ -1,34 +1,27 @@
-import { randomBytes } from "node:crypto";
 import type { ClockReading } from "../../lib/clock/fast-clock";
 import { clockDetails, runCommand } from "../../lib/clock/messages";
+import { ReportIds } from "../../lib/clock/report-ids";
 import { formatTime } from "../../lib/clock/time-of-day";
 import { defineNode } from "../common/define-node";
-import type { Message } from "../common/flow-node";
 import { useClock } from "../fast-clock-source/source";
 import { fields } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
   const clock = useClock(node, settings.clock);
-  const idPrefix = randomBytes(5).toString("hex");
-  let count = 0;
+  const ids = new ReportIds(clock);
+  node.onClose(() => ids.close());
   const report = (now: ClockReading): void => {
     const time = formatTime(now);
-    const _msgid = idPrefix + (count++).toString(16).padStart(6, "0");
-    node.report({ _msgid, topic: "clock", payload: time, clock: clockDetails(now) }, () =>
+    node.report({ _msgid: ids.next(), topic: "clock", payload: time, clock: clockDetails(now) }, () =>
       node.text(`fast-clock.status.${now.running ? "running" : "stopped"}`, { time, rate: now.rate }),
     );
   };
   // The nodes that it is wired to may not exist until this turn is over.
-  const cancelFirst = node.timers.after(0, () => {
-    if (clock.known) report(clock.now);
-  });
   node.onClose(
-    clock.updated.on(({ now }) => {
-      cancelFirst();
-      report(now);
+    node.timers.after(0, () => {
+      node.onClose(clock.updated.on(({ now }) => report(now)));
+      if (clock.known) report(clock.now);
     }),
   );
-  // Wired back to itself, it would take each of its own late reports for a setting, without end.
-  const isOwn = ({ topic, _msgid }: Message): boolean => topic === "clock" && String(_msgid).startsWith(idPrefix);
-  node.onInput((msg) => (isOwn(msg) ? undefined : runCommand(clock, msg)));
+  node.onInput((msg) => (msg.topic === "clock" && !ids.isNews(msg._msgid) ? undefined : runCommand(clock, msg)));
 });

@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { listenLink } from "#lib/link/listen";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { playEvening } from "#support/lights-flow";
-
 import { example, startNodeRed } from "#support/node-red";
 import { dial, freePort, openListener } from "#support/peers";
 
@@ -37,5 +36,21 @@ describe("the fast clock in a real Node-RED, over TCP", function () {
     await red.until(() => red.payloads("lcc-clock-lcc").includes("12:00"));
     assert.deepEqual([station.clock.read().hour, station.clock.read().rate], [12, 2]);
     display.close();
+  });
+});
+
+describe("the fast clock while a real Node-RED starts its flows", () => {
+  it("gives a node that starts late the time that the command station gave at once", async function () {
+    this.timeout(120_000);
+    const between = Array.from({ length: 100 }, (_, index) => ({ id: `note${index}`, type: "comment", wires: [] }));
+    const red = await startNodeRed([
+      { id: "bus", type: "loconet-connection", transport: "simulator" },
+      { id: "source", type: "fast-clock-source", follow: "loconet", loconet: "bus" },
+      { id: "clock", type: "fast-clock", clock: "source", wires: [["late"]] },
+      ...between,
+      { id: "late", type: "change", rules: [], wires: [["note0"]] },
+    ]);
+    await red.until(() => red.payloads("late").length > 0, 30_000);
+    assert.equal(red.payloads("late")[0], "06:00");
   });
 });

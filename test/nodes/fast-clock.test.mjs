@@ -62,6 +62,51 @@ describe("fast-clock", () => {
     assert.deepEqual(flow.payloads("clock"), flow.payloads("other"));
   });
 
+  /** Two clock nodes that feed each other. */
+  async function bothWays(sources, far = "far") {
+    const flow = await loadFlow([
+      ...sources,
+      { ...CLOCK, wires: [["other"]] },
+      { ...CLOCK, id: "other", clock: far, wires: [["clock"]] },
+    ]);
+    const last = () => ["clock", "other"].map((id) => flow.payloads(id).at(-1));
+    return { flow, last, count: () => flow.sent("clock").length + flow.sent("other").length };
+  }
+
+  it("settles on one time and rate when two clocks that disagree are wired both ways", async () => {
+    const { flow, last, count } = await bothWays([source({ rate: 60 }), source({ id: "far", time: "12:00" })]);
+    await flow.timers.advance(3500);
+    assert.deepEqual(last(), ["06:03", "06:03"]);
+    flow.give("clock", { topic: "set", payload: "10:00" });
+    flow.give("other", { topic: "set", payload: "15:00" });
+    await flow.timers.advance(2000);
+    assert.deepEqual(last(), ["10:02", "10:02"]);
+    assert.ok(count() < 25, `${count()} messages`);
+  });
+
+  it("ends on the last setting when two nodes of one clock are wired both ways", async () => {
+    const { flow } = await bothWays([source()], "source");
+    await flow.timers.advance();
+    for (const payload of ["10:00", "12:00"]) flow.give("clock", { topic: "set", payload });
+    await flow.timers.advance(15_000);
+    assert.deepEqual(flow.payloads("other"), ["06:00", "10:00", "12:00", "12:01"]);
+  });
+
+  it("brings two command stations to one time when their clocks are wired both ways", async () => {
+    const { flow, last, count } = await bothWays([
+      LOCONET,
+      { ...LOCONET, id: "farBus" },
+      source({ follow: "loconet", loconet: "bus" }),
+      source({ id: "far", follow: "loconet", loconet: "farBus" }),
+    ]);
+    await flow.timers.advance(1000);
+    flow.give("clock", { topic: "set", payload: "10:00" });
+    flow.give("other", { topic: "set", payload: "15:00" });
+    await flow.timers.advance(5000);
+    assert.match(last().join(), /^(10:00|15:00),\1$/);
+    assert.ok(count() < 10, `${count()} messages`);
+  });
+
   it("is not upset by a wire from its output to its input", async () => {
     const flow = await start([source(), { ...CLOCK, wires: [["clock"]] }]);
     for (const payload of ["10:00", "12:00"]) flow.give("clock", { topic: "set", payload });
@@ -109,7 +154,7 @@ describe("fast-clock-schedule", () => {
     const flow = await start([source({ time: "17:59", rate: 60 }), schedule({ from: "6pm", until: "1802" })]);
     await flow.timers.advance(5000);
     assert.deepEqual(flow.payloads("lamp"), [false, true, false]);
-    assert.equal((await flow.shown("lamp")).text, "off at 18:02");
+    assert.equal((await flow.shown("lamp")).text, "off since 18:02");
   });
 
   it("sends only true when it has no end", async () => {

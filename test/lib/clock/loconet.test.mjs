@@ -60,6 +60,23 @@ describe("following a command station's clock", () => {
     assert.ok(minutes.every((time, index) => time === (at("18:30") + index) % 1440));
   });
 
+  for (const rate of [1, 4, 12]) {
+    it(`closes in on a minute that was nearly over at the first read, and never leads it, at ${rate}:1`, async () => {
+      const { bus, station, timers } = await simulatedBus();
+      const minuteMs = 60_000 / rate;
+      const setAt = timers.now();
+      station.transmit(throttleSets(rate.toString(16).padStart(2, "0")));
+      await timers.advance(0.95 * minuteMs);
+      const { clock } = startClock({ timers });
+      followLocoNet(clock, bus);
+      const late = [];
+      clock.updated.on(({ now }) => late.push((timers.now() - setAt) / minuteMs - (now.time - at("18:30"))));
+      await timers.advance(20 * 60_000);
+      assert.ok(late.every((part) => part >= 0 && part < 1));
+      assert.ok(late[1] > 0.9 && late.at(-1) < 0.2, `late by ${late[1]}, then by ${late.at(-1)}`);
+    });
+  }
+
   it("stops at rate 0, and starts again at the rate that it had", async () => {
     const { clock, timers, writes, hear } = await follow();
     await hear(throttleSets("06"));
