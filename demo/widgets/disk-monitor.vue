@@ -7,6 +7,7 @@
           <span class="errors" :class="{ some: server.errors }">{{ count(server.errors, "error") }}</span>
           <v-btn variant="text" color="primary" prepend-icon="mdi-plus" @click="choose(server)">Mount</v-btn>
         </header>
+        <p class="link" :class="server.link.fill"><i></i>{{ server.link.text }}</p>
         <form v-if="choice.server === server.name" @submit.prevent="mount">
           <label>Drive <input v-model.number="choice.drive" type="number" min="0" max="255" required /></label>
           <label>
@@ -66,13 +67,18 @@ export default {
       return this.msg.monitor || {};
     },
     servers() {
-      return Object.entries(this.monitor.servers || {}).map(([name, answers]) => ({
-        name,
-        drives: answers.status ? answers.status.drives : [],
-        errors: answers.status ? answers.status.errors : 0,
-        used: answers.summary ? answers.summary.drives : [],
-        files: (answers.files || []).filter((file) => !file.isFolder),
-      }));
+      // Node-RED remembers a server that has been deleted, so only those that still answer are shown.
+      const answering = ([, answers]) => this.monitor.now - answers.at < 4000;
+      return Object.entries(this.monitor.servers || {})
+        .filter(answering)
+        .map(([name, answers]) => ({
+          name,
+          link: this.describeLink(answers.link || {}),
+          drives: answers.status ? answers.status.drives : [],
+          errors: answers.status ? answers.status.errors : 0,
+          used: answers.summary ? answers.summary.drives : [],
+          files: (answers.files || []).filter((file) => !file.isFolder),
+        }));
     },
     lists() {
       return [
@@ -84,6 +90,10 @@ export default {
   methods: {
     count(number, noun) {
       return number + " " + noun + (number === 1 ? "" : "s");
+    },
+    // A green status holds the latest sector, which would only flicker here.
+    describeLink({ fill, text }) {
+      return { fill, text: fill === "green" ? "connected" : text || "starting" };
     },
     isBusy(server, drive) {
       return server.used.some((used) => used.drive === drive.drive);
@@ -146,6 +156,27 @@ export default {
 .sb-disks .failed,
 .sb-disks .errors.some {
   color: #ff8a82;
+}
+.sb-disks .link {
+  color: #9dadc2;
+  font-size: 13px;
+}
+.sb-disks .link i {
+  display: inline-block;
+  width: 9px;
+  height: 9px;
+  margin-right: 6px;
+  border-radius: 50%;
+  background: #ffbe4d;
+}
+.sb-disks .link.green i {
+  background: #4cd08a;
+}
+.sb-disks .link.red {
+  color: #ff8a82;
+}
+.sb-disks .link.red i {
+  background: #ff5f56;
 }
 .sb-disks .v-btn {
   margin-left: auto;

@@ -53,7 +53,7 @@
 export default {
   data() {
     return {
-      // Each building's lights are on an accessory decoder: thrown is on.
+      // Each building's lights are on an accessory decoder.
       buildings: [
         { address: 101, name: "Station", x: 14, bays: 5, floors: 1, colour: "#c9684f" },
         { address: 102, name: "Hotel", x: 150, bays: 4, floors: 3, colour: "#e3cfa5" },
@@ -76,7 +76,7 @@ export default {
   },
   methods: {
     isLit(building) {
-      return this.layout["turnout/" + building.address] === "thrown";
+      return this.layout["light/" + building.address] === true;
     },
     width(building) {
       return building.bays * 22 + 10;

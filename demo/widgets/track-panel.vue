@@ -77,7 +77,7 @@ export default {
       return this.msg.layout || {};
     },
     powered() {
-      return this.layout.power !== "off";
+      return !["off", "idle"].includes(this.layout.power);
     },
   },
   methods: {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { openPage } from "#support/browser";
 import { PROJECT, tempFolder } from "#support/folders";
 import { example, startNodeRed } from "#support/node-red";
-import { freePort } from "#support/peers";
+import { dial, freePort } from "#support/peers";
 
 const PHONE = { viewport: { width: 360, height: 720 }, hasTouch: true };
 const HOSTILE = "<img src=x onerror=alert(1)>.dsk";
@@ -59,6 +59,26 @@ describe("the dashboards on a phone", () => {
     await assertTidy(page);
   });
 
+  it("shows each disk server's link, and forgets a server that was deleted", async () => {
+    const [port, deadPort] = [await freePort(), await freePort()];
+    const flow = example("Dashboard - disk monitor", {
+      "drivewire-server": { transport: "listen", port },
+      "corsham-drive": { transport: "tcp", host: "127.0.0.1", port: deadPort },
+    });
+    const red = await startNodeRed(flow);
+    const page = await openPage(`${red.url}/dashboard/disks`, PHONE);
+    const link = (server, look) => page.locator(`[data-server="${server}"] .link.${look}`);
+    await link("Corsham", "red").getByText(String(deadPort)).waitFor();
+    await link("DriveWire", "blue").getByText(String(port)).waitFor();
+    await dial(port);
+    await link("DriveWire", "green").getByText("connected").waitFor();
+    await assertTidy(page);
+    await red.deploy(flow.filter(({ type }) => type !== "corsham-drive"));
+    await page.reload();
+    await page.waitForFunction(() => document.querySelectorAll("[data-server]").length === 1);
+    await page.waitForSelector('[data-server="DriveWire"]');
+  });
+
   for (const [server, type] of [
     ["DriveWire", "drivewire-server"],
     ["Corsham", "corsham-drive"],
@@ -100,7 +120,7 @@ describe("the dashboards on a phone", () => {
 describe("the demo's page", () => {
   it("shows blocks, turnouts, clock, lights, disk log and chart", async () => {
     const flow = JSON.parse(readFileSync(join(PROJECT, "demo/flows.json"), "utf8"));
-    const red = await startNodeRed(flow, { env: { SIGNALBOX_DISKS: tempFolder() } });
+    const red = await startNodeRed(flow);
     const page = await openPage(`${red.url}/dashboard`, { viewport: { width: 1360, height: 880 } });
     await page.getByLabel("New time").fill("21:00");
     await button(page, "Set time").click();
