@@ -6,6 +6,7 @@ import { consumePair, producePair } from "./event-pair";
 import type { EventRange } from "./event-range";
 import type { EventId, NodeId } from "./ids";
 import type { LocalNode } from "./local-node";
+import { loopGuardOf, type Identified } from "./loop-guard";
 import type { HeardEvent } from "./segment";
 import { readEvent } from "./well-known";
 
@@ -19,7 +20,7 @@ export interface EventDetails {
   found?: true;
 }
 
-export type EventMessage = { topic: EventId; payload: boolean; openlcb: EventDetails };
+export type EventMessage = Identified & { topic: EventId; payload: boolean; openlcb: EventDetails };
 
 export interface EventChoice<E> {
   readonly event: E | undefined;
@@ -37,8 +38,13 @@ function toMessage({ eventId, source, own, data }: HeardEvent, payload: boolean)
 export function listenToEvents(
   node: LocalNode,
   { event, offEvent, label, reportFound }: EventChoice<EventId | EventRange> & { readonly reportFound: boolean },
-  listener: Listener<EventMessage>,
+  toFlow: Listener<EventMessage>,
 ): Unsubscribe {
+  const loops = loopGuardOf(node);
+  const listener = (message: EventMessage): void => {
+    toFlow(message);
+    if (message.openlcb.own) loops.heard(message.openlcb.eventId, message);
+  };
   if (typeof event === "string" && offEvent !== undefined) {
     return consumePair(node, { on: event, off: offEvent, label }, (report) => {
       const message = toMessage(report, report.on);
@@ -69,10 +75,13 @@ export function offerEvents(node: LocalNode, { event, offEvent, label }: EventCh
 export async function produceFromFlow(
   node: LocalNode,
   { event, offEvent }: EventChoice<EventId>,
-  { topic, payload, data }: { readonly topic?: unknown; readonly payload?: unknown; readonly data?: unknown },
+  msg: Identified & { readonly topic?: unknown; readonly payload?: unknown; readonly data?: unknown },
 ): Promise<EventId | undefined> {
+  const { topic, payload, data } = msg;
   const on = offEvent === undefined ? (asOnOff(payload) ?? true) : readOnOff("payload", payload);
   const chosen = on ? (event ?? readEvent("event in msg.topic", topic)) : offEvent;
-  if (chosen !== undefined) await node.events.produce(chosen, isBlank(data) ? undefined : readBytes("msg.data", data));
+  if (chosen === undefined) return undefined;
+  const bytes = isBlank(data) ? undefined : readBytes("msg.data", data);
+  await loopGuardOf(node).send(chosen, msg, () => node.events.produce(chosen, bytes));
   return chosen;
 }

@@ -5,10 +5,11 @@ import { isBlank, isRecord } from "../core/values";
 import { decodeMessage, encodeMessage, mtisOf, type MessageKind } from "./codec";
 import { EVENT_ID_BYTES, eventIdAt, type NodeId } from "./ids";
 import type { LocalNode } from "./local-node";
+import { loopGuardOf, type Identified } from "./loop-guard";
 import type { Message } from "./message";
 import { Mti } from "./mti";
 
-export type FlowMessage = { topic: MessageKind; payload: unknown; openlcb: Record<string, unknown> };
+export type FlowMessage = Identified & { topic: MessageKind; payload: unknown; openlcb: Record<string, unknown> };
 
 export interface MessageFilter {
   /** `addressed` is what other nodes send to this one. */
@@ -16,7 +17,11 @@ export interface MessageFilter {
   readonly kind: MessageKind | undefined;
 }
 
-export function toFlowMessage(message: Message): FlowMessage {
+function subjectOf(kind: string, data: Uint8Array): string {
+  return kind === "event" ? eventIdAt(data) : kind;
+}
+
+function toFlowMessage(message: Message): FlowMessage {
   const { source, sourceAlias, destination, own } = message;
   const decoded = decodeMessage(message);
   const { kind, mti, ...fields } = decoded;
@@ -34,7 +39,9 @@ export function listenToMessages(
   const hear = (message: Message): void => {
     if (scope === "addressed" && message.destination !== node.id) return;
     const flowMessage = toFlowMessage(message);
-    if (kind === undefined || flowMessage.topic === kind) listener(flowMessage);
+    if (kind !== undefined && flowMessage.topic !== kind) return;
+    listener(flowMessage);
+    if (message.own) loopGuardOf(node).heard(subjectOf(flowMessage.topic, message.data), flowMessage);
   };
   if (kind === undefined || kind === "unknown") return segment.traffic.on(hear);
   const undo = mtisOf(kind).flatMap((mti) => [segment.on(mti, hear), node.on(mti, () => undefined)]);
@@ -66,7 +73,7 @@ const MAIN_FIELDS = new Map([
 export async function sendFromFlow(
   node: LocalNode,
   fixed: { readonly kind: MessageKind | undefined; readonly destination: NodeId | undefined },
-  msg: { readonly topic?: unknown; readonly payload?: unknown; readonly destination?: unknown },
+  msg: Identified & { readonly topic?: unknown; readonly payload?: unknown; readonly destination?: unknown },
 ): Promise<string> {
   const given = isRecord(msg.payload) ? msg.payload : undefined;
   const named = fixed.kind ?? given?.kind ?? (given?.mti === undefined ? msg.topic : "unknown");
@@ -76,8 +83,10 @@ export async function sendFromFlow(
   if (kind === "datagram" && isBlank(fields.data)) throw badInput("datagram", fields.data, "its bytes as the payload");
   const to = fixed.destination ?? given?.destination ?? msg.destination;
   const { mti, data, destination } = encodeMessage({ ...fields, kind, destination: to });
-  if (mti === Mti.datagram && destination) await node.datagrams.send(destination, data);
-  else if (kind === "event") await node.events.produce(eventIdAt(data), data.subarray(EVENT_ID_BYTES));
-  else await node.send(mti, data, destination);
+  await loopGuardOf(node).send(subjectOf(decodeMessage({ mti, data }).kind, data), msg, () => {
+    if (mti === Mti.datagram && destination) return node.datagrams.send(destination, data);
+    if (kind === "event") return node.events.produce(eventIdAt(data), data.subarray(EVENT_ID_BYTES));
+    return node.send(mti, data, destination);
+  });
   return String(kind);
 }
