@@ -13,5 +13,6 @@ export default defineNode(fields, (node, settings) => {
   bridge.toLayout.on((message) => node.send({ ...message }, TO_LAYOUT));
   bridge.toClock.on((message) => node.send({ ...message }, TO_CLOCK));
   bridge.shared.on(({ topic, payload }) => node.show(() => `${topic} ${payload}`));
+  bridge.dropped.on((error) => node.error(error));
   node.onInput((msg) => bridge.receive(msg));
 });

@@ -6,5 +6,5 @@ export const fields = {
   clockRole: choice(["none", "lead", "follow"], "none", { what: "fast clock" }),
   useNames: flag(false),
   sendAtStart: flag(false),
-  catchUp: flag(true),
+  catchUp: flag(false, { advanced: true }),
 };

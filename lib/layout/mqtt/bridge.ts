@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { badInput, SignalboxError } from "../../core/errors";
+import { badInput, show, SignalboxError } from "../../core/errors";
 import { Signal, type Subscribable } from "../../core/signal";
 import { systemTimers, type Timers } from "../../core/timers";
 import { isBlank, isRecord, readChoice, readOnOff } from "../../core/values";
@@ -13,6 +13,8 @@ import { SharedStates } from "./shared-states";
 const NO_STATE = ["UNKNOWN", "INCONSISTENT"];
 /** An acknowledgement or a slot read, from which the bus works out a turnout or the power. */
 const LOCONET_ANSWER = /^(?:B4|E6|E7)/;
+/** JMRI's topics cannot tell a state from a command, so a state that is only restated is first announced under this. */
+const ANNOUNCEMENTS = "$signalbox/stands/";
 
 export interface MqttBridgeOptions {
   /** Goes before `track/`. */
@@ -21,7 +23,7 @@ export interface MqttBridgeOptions {
   readonly useNames?: boolean;
   /** Pass on the sensor states that the broker holds at start. */
   readonly sendAtStart?: boolean;
-  /** After an outage, carry out the turnout and light changes that were missed. On unless false. */
+  /** After an outage, carry out the turnout and light changes that were missed. Off unless true. */
   readonly catchUp?: boolean;
   readonly clockRole?: "none" | "lead" | "follow";
   readonly timers?: Timers;
@@ -30,7 +32,7 @@ export interface MqttBridgeOptions {
 export interface BrokerMessage {
   readonly topic: string;
   readonly payload: string;
-  readonly retain: true;
+  readonly retain: boolean;
 }
 
 export interface LayoutMessage {
@@ -54,6 +56,7 @@ export class MqttBridge implements HasLinkState {
   readonly #toBroker = new Signal<BrokerMessage>();
   readonly #toLayout = new Signal<LayoutMessage>();
   readonly #toClock = new Signal<ClockMessage>();
+  readonly #dropped = new Signal<SignalboxError>();
   readonly #options: MqttBridgeOptions;
   readonly #root: string;
   readonly #beatPath = `$signalbox/${randomBytes(4).toString("hex")}`;
@@ -62,7 +65,7 @@ export class MqttBridge implements HasLinkState {
   #clock: string | undefined;
 
   constructor(options: MqttBridgeOptions = {}) {
-    const { prefix = "", sendAtStart = false, catchUp = true, timers = systemTimers } = options;
+    const { prefix = "", sendAtStart = false, catchUp = false, timers = systemTimers } = options;
     this.#options = options;
     this.#root = `${readPrefix(prefix)}track/`;
     this.#watch = new BrokerWatch(`${this.#root}#`, timers, () => this.#publish(this.#beatPath, ""));
@@ -73,7 +76,9 @@ export class MqttBridge implements HasLinkState {
       { sendAtStart, catchUp },
       {
         publish: (subject, on) => this.#share(subject, on, "broker"),
+        announce: (subject, on) => this.#publish(ANNOUNCEMENTS + subjectPath(subject), wordFor(subject, on), false),
         deliver: (subject, on) => this.#share(subject, on, "layout"),
+        drop: (subject, on) => this.#dropped.emit(notSent(subject, on)),
       },
       this.#watch,
       timers,
@@ -95,6 +100,11 @@ export class MqttBridge implements HasLinkState {
   /** Each state that crosses, either way, in the broker's words. */
   get shared(): Subscribable<{ readonly topic: string; readonly payload: string }> {
     return this.#shared;
+  }
+
+  /** Each command that an outage kept from the broker, and that is not sent late. */
+  get dropped(): Subscribable<SignalboxError> {
+    return this.#dropped;
   }
 
   /** Whether what is sent to the broker is heard back from it. */
@@ -131,11 +141,14 @@ export class MqttBridge implements HasLinkState {
     // An empty message only removes a retained one.
     if (isBlank(text)) return;
     if (path === "clock" && this.#options.clockRole === "follow") this.#toClock.emit(readClockMessage(text));
-    const subject = asSubject(path);
+    const isAnnouncement = path.startsWith(ANNOUNCEMENTS);
+    const subject = asSubject(isAnnouncement ? path.slice(ANNOUNCEMENTS.length) : path);
     if (!subject || (typeof text === "string" && NO_STATE.includes(text.trim().toUpperCase()))) return;
     checkTopicPart("id", subject.id);
     const words = SHARED_KINDS[subject.kind].broker;
-    this.#states.brokerSays(subject, readChoice(`${subject.kind} state`, text, words) === words[1], retain === true);
+    const on = readChoice(`${subject.kind} state`, text, words) === words[1];
+    if (isAnnouncement) this.#states.brokerAnnounces(subject, on);
+    else this.#states.brokerSays(subject, on, retain === true);
   }
 
   #fromLayout(topic: string, { payload, loconet, openlcb }: BridgeInput): void {
@@ -143,11 +156,16 @@ export class MqttBridge implements HasLinkState {
     const subject = isRecord(openlcb) ? namedEvent(openlcb) : asSubject(topic);
     // JMRI has no word for an emergency stop with the track still live.
     if (!subject || (subject.kind === "power" && payload === "idle")) return;
+    const onBus = isRecord(openlcb) || isAbout(subject, details);
     if (subject.kind !== "sensor" && !isCommand(details)) return;
-    const id = this.#options.useNames && typeof details.name === "string" ? details.name : subject.id;
+    const id = this.#options.useNames && onBus && typeof details.name === "string" ? details.name : subject.id;
     // A node that hears every event gives `true` for an off event too.
     const on = readOnOff(`${subject.kind} state`, isRecord(openlcb) ? (openlcb.state ?? payload) : payload);
-    this.#states.layoutSays({ kind: subject.kind, id: checkTopicPart("id", id) }, on, details.own !== false);
+    this.#states.layoutSays({ kind: subject.kind, id: checkTopicPart("id", id) }, on, {
+      mayBeEcho: details.own !== false,
+      onBus,
+      named: onBus && typeof details.name === "string",
+    });
   }
 
   #fromClock({ clock, loconet }: BridgeInput): void {
@@ -163,16 +181,29 @@ export class MqttBridge implements HasLinkState {
   }
 
   #share(subject: Subject, on: boolean, to: "broker" | "layout"): void {
-    const { broker, flow } = SHARED_KINDS[subject.kind];
-    const [topic, word] = [subjectPath(subject), on ? 1 : 0] as const;
-    if (to === "broker") this.#publish(topic, broker[word]);
-    else this.#toLayout.emit({ topic, payload: flow[word] });
-    this.#shared.emit({ topic, payload: broker[word] });
+    const [topic, word] = [subjectPath(subject), wordFor(subject, on)];
+    if (to === "broker") this.#publish(topic, word);
+    else this.#toLayout.emit({ topic, payload: SHARED_KINDS[subject.kind].flow[on ? 1 : 0] });
+    this.#shared.emit({ topic, payload: word });
   }
 
-  #publish(path: string, payload: string): void {
-    this.#toBroker.emit({ topic: this.#root + path, payload, retain: true });
+  #publish(path: string, payload: string, retain = true): void {
+    this.#toBroker.emit({ topic: this.#root + path, payload, retain });
   }
+}
+
+function wordFor({ kind }: Subject, on: boolean): string {
+  return SHARED_KINDS[kind].broker[on ? 1 : 0];
+}
+
+function notSent(subject: Subject, on: boolean): SignalboxError {
+  const command = `${show(subjectPath(subject))} ${wordFor(subject, on)}`;
+  return new SignalboxError("link-down", `${command} was not sent, as the MQTT broker was away: give it again`);
+}
+
+/** A flow that turns a sensor's message into a turnout command leaves the sensor's details in it. */
+function isAbout({ kind, id }: Subject, details: Record<string, unknown>): boolean {
+  return details.kind === (kind === "light" ? "turnout" : kind) && (id === "" || Number(id) === details.address);
 }
 
 /**

@@ -3,11 +3,9 @@ import type { Timers } from "../../core/timers";
 import { nameKey } from "../names/entry";
 import type { BrokerWatch } from "./broker-watch";
 import { subjectPath, type Subject } from "./convention";
-import { Echoes } from "./echoes";
+import { ECHO_WAIT_MS, Echoes } from "./echoes";
 
 export const MAX_SHARED_TOPICS = 20_000;
-/** After an outage the other computers restate what they know as each reconnects. Those repeats are not commands. */
-const RESTATING_MS = 60_000;
 
 export interface SharingRules {
   /** Pass on the sensor states that the broker holds at start. */
@@ -18,7 +16,21 @@ export interface SharingRules {
 
 export interface StateOutlets {
   publish(subject: Subject, on: boolean): void;
+  /** Tells the other computers that what is published next is how the thing stands, and not a command. */
+  announce(subject: Subject, on: boolean): void;
   deliver(subject: Subject, on: boolean): void;
+  /** A command never reached the broker, and is given up. */
+  drop(subject: Subject, on: boolean): void;
+}
+
+/** Where a message from this computer's side comes from. */
+export interface Origin {
+  /** False where the bus says that another device sent it. */
+  readonly mayBeEcho: boolean;
+  /** It went by on a bus, and is not only a flow's wish. */
+  readonly onBus: boolean;
+  /** That bus's connection has a name for the thing, which marks the bus as its owner. */
+  readonly named: boolean;
 }
 
 interface Topic {
@@ -30,6 +42,12 @@ interface Topic {
   heardAt: number;
   /** `news`: this layout changed it, and the broker has not confirmed that. `ours`: it has. */
   author: "news" | "ours" | "others";
+  /** What this computer's bus last showed. */
+  onBus?: boolean;
+  owned?: boolean;
+  /** Two buses may both claim a thing, so each contradicts the broker only once for each command. */
+  contradicted?: boolean;
+  readonly announced: Echoes;
   readonly fromBroker: Echoes;
   readonly fromLayout: Echoes;
 }
@@ -41,8 +59,6 @@ export class SharedStates {
   readonly #outlets: StateOutlets;
   readonly #watch: BrokerWatch;
   readonly #timers: Timers;
-  #wasLost = false;
-  #restatingUntil = -Infinity;
 
   constructor(rules: SharingRules, outlets: StateOutlets, watch: BrokerWatch, timers: Timers) {
     this.#rules = rules;
@@ -50,24 +66,32 @@ export class SharedStates {
     this.#watch = watch;
     this.#timers = timers;
     watch.stateChanged.on(({ phase }) => {
-      if (phase === "up") this.#restate();
-      else this.#wasLost = true;
+      if (phase === "up") this.#agree();
     });
   }
 
-  /** @param mayBeEcho false where the bus says that another device sent it. */
-  layoutSays(subject: Subject, on: boolean, mayBeEcho: boolean): void {
+  layoutSays(subject: Subject, on: boolean, { mayBeEcho, onBus, named }: Origin): void {
     const topic = this.#topic(subject);
-    if ((mayBeEcho && topic.fromLayout.take(on)) || topic.here === on) return;
+    if (onBus) {
+      topic.onBus = on;
+      topic.owned = named;
+    }
+    if ((mayBeEcho && topic.fromLayout.take(on)) || (topic.here === on && !this.#isGivenAgain(topic))) return;
     topic.fromLayout.clear();
     topic.here = on;
     topic.author = "news";
+    topic.contradicted = false;
     this.#publish(topic, on);
+  }
+
+  brokerAnnounces(subject: Subject, on: boolean): void {
+    this.#topic(subject).announced.expect(on);
   }
 
   brokerSays(subject: Subject, on: boolean, retain: boolean): void {
     const topic = this.#topic(subject);
     const before = topic.held;
+    const isRestated = topic.announced.take(on);
     topic.subject = subject;
     topic.held = on;
     topic.heardAt = this.#timers.now();
@@ -75,14 +99,22 @@ export class SharedStates {
       if (on !== before && on !== topic.here && this.#takesStored(topic, on, before)) this.#deliver(topic, on);
     } else if (topic.fromBroker.take(on)) {
       if (topic.author === "news" && !topic.fromBroker.any) topic.author = "ours";
+    } else if (isRestated) {
+      if (topic.author !== "news") this.#hearRestated(topic, on, before);
     } else if (topic.fromBroker.any) {
       // The broker has this before our own message, so ours will stand. A mere restatement must give way.
       if (topic.author === "news") return;
       this.#deliver(topic, on);
-      this.#publish(topic, on);
-    } else if (!this.#isRepeat(topic, on, before)) {
+      this.#restate(topic, on);
+    } else if (subject.kind !== "sensor" || on !== topic.here) {
+      topic.contradicted = false;
       this.#deliver(topic, on);
     }
+  }
+
+  /** An operator repeats a command that was missed, or to free a stuck turnout. An echo would have come sooner. */
+  #isGivenAgain({ subject, heardAt, fromBroker }: Topic): boolean {
+    return subject.kind !== "sensor" && !fromBroker.any && this.#timers.now() - heardAt > ECHO_WAIT_MS;
   }
 
   #takesStored(topic: Topic, on: boolean, before: boolean | undefined): boolean {
@@ -92,10 +124,15 @@ export class SharedStates {
     return topic.author === "others" && (missed || before !== undefined || this.#rules.sendAtStart);
   }
 
-  /** An operator may repeat a command to free a stuck turnout, so in quiet times a repeat counts. */
-  #isRepeat(topic: Topic, on: boolean, before: boolean | undefined): boolean {
-    if (this.#watch.interrupted || this.#timers.now() < this.#restatingUntil) return on === (topic.here ?? before);
-    return topic.subject.kind === "sensor" && on === topic.here;
+  #hearRestated(topic: Topic, on: boolean, before: boolean | undefined): void {
+    if (this.#mayComeLate(topic.subject, on)) {
+      if (on !== (topic.here ?? before)) this.#deliver(topic, on);
+    } else if (topic.owned && topic.onBus === !on && !topic.contradicted) {
+      topic.contradicted = true;
+      this.#restate(topic, !on);
+    } else if (on !== topic.here) {
+      this.#forget(topic);
+    }
   }
 
   /** Track power never comes on by itself because a network came back. */
@@ -105,22 +142,41 @@ export class SharedStates {
   }
 
   /** Publishes what changed here during the outage, and what the broker forgot. */
-  #restate(): void {
-    const { lastMissed } = this.#watch;
-    if (this.#wasLost) this.#restatingUntil = this.#timers.now() + RESTATING_MS;
+  #agree(): void {
     for (const topic of this.#topics.values()) {
-      const { here, held, author } = topic;
-      if (here === undefined || author === "others") continue;
+      const { subject, here, held, author } = topic;
+      const state = this.#stateToStandBy(topic);
       topic.fromBroker.clear();
-      if (here === held && topic.heardAt > lastMissed) {
+      if (author === "news" && here !== undefined && here !== state && here !== topic.onBus) {
+        this.#outlets.drop(subject, here);
+      }
+      if (state === undefined) {
+        if (author !== "others") this.#forget(topic);
+      } else if (state !== held || topic.heardAt <= this.#watch.lastMissed) {
+        this.#restate(topic, state);
+      } else if (author === "news") {
         topic.author = "ours";
-      } else if (here === held || this.#mayComeLate(topic.subject, here)) {
-        this.#publish(topic, here);
-      } else {
-        topic.author = "others";
-        topic.here = undefined;
       }
     }
+  }
+
+  /** What this computer may tell the others after an outage. That is never a command which nobody carried out. */
+  #stateToStandBy({ subject, here, held, author, onBus, owned }: Topic): boolean | undefined {
+    if (here !== undefined && this.#mayComeLate(subject, here)) return author === "others" ? undefined : here;
+    if (owned) return onBus;
+    const changedOnBus = author === "news" && here === onBus && subject.kind !== "power";
+    return changedOnBus || (author !== "others" && here === held) ? here : undefined;
+  }
+
+  #forget(topic: Topic): void {
+    topic.author = "others";
+    topic.here = undefined;
+  }
+
+  #restate(topic: Topic, on: boolean): void {
+    topic.here = on;
+    if (topic.subject.kind !== "sensor") this.#outlets.announce(topic.subject, on);
+    this.#publish(topic, on);
   }
 
   #publish(topic: Topic, on: boolean): void {
@@ -142,8 +198,9 @@ export class SharedStates {
     if (this.#topics.size >= MAX_SHARED_TOPICS) {
       throw new SignalboxError("limit", `Too many things are shared: the limit is ${MAX_SHARED_TOPICS}`);
     }
-    const [fromBroker, fromLayout] = [new Echoes(this.#timers), new Echoes(this.#timers)];
-    const topic: Topic = { subject, heardAt: -Infinity, author: "others", fromBroker, fromLayout };
+    const echoes = (): Echoes => new Echoes(this.#timers);
+    const [announced, fromBroker, fromLayout] = [echoes(), echoes(), echoes()];
+    const topic: Topic = { subject, heardAt: -Infinity, author: "others", announced, fromBroker, fromLayout };
     this.#topics.set(key, topic);
     return topic;
   }

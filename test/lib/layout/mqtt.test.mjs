@@ -16,8 +16,12 @@ class Club {
     const computer = { bridge, told: [], clock: [], state: new Map(), up: [], down: [], bus: [], online: false };
     computer.layout = (topic, payload, own = false) => {
       computer.state.set(topic, payload);
-      bridge.receive({ topic, payload, loconet: { own } });
+      const [kind, address] = topic.split("/");
+      const name = options.owns === topic ? "Yard throat" : undefined;
+      bridge.receive({ topic, payload, loconet: { kind, address: Number(address), own, name } });
     };
+    computer.dropped = [];
+    bridge.dropped.on(({ message }) => computer.dropped.push(message));
     bridge.toBroker.on((message) => computer.online && computer.up.push(message));
     bridge.toClock.on((message) => computer.clock.push(message));
     bridge.toLayout.on((message) => {
@@ -39,10 +43,10 @@ class Club {
     for (const computer of this.computers) computer.online = false;
   }
 
-  publish({ topic, payload }) {
+  publish({ topic, payload, retain = true }) {
     if (payload === "") this.retained.delete(topic);
-    else this.retained.set(topic, payload);
-    if (payload !== "") this.published.push(`${topic} ${payload}`);
+    else if (retain) this.retained.set(topic, payload);
+    if (payload !== "" && retain) this.published.push(`${topic} ${payload}`);
     for (const { online, down } of this.computers) {
       if (online) down.push({ topic, payload, retain: this.keepsRetainFlag });
     }
@@ -148,23 +152,102 @@ describe("sharing a layout over MQTT", () => {
       await club.run(5);
       club.connect(west);
       await club.run(5);
-      assert.deepEqual(west.told.slice(2), ["sensor/1 false", "turnout/5 thrown"]);
+      assert.deepEqual(west.told.slice(2), ["sensor/1 false"]);
       assert.deepEqual(east.told, []);
       assert.deepEqual([...club.retained.values()], ["INACTIVE", "THROWN", "THROWN"]);
     });
   }
 
-  it("leaves turnouts alone after an outage when told to", async () => {
-    const [club, east, west] = await runningClub({ catchUp: false }, { catchUp: false });
-    club.stop({ forget: false });
+  for (const catchUp of [undefined, true]) {
+    it(
+      catchUp ? "carries out missed commands when told to" : "moves no turnout because the broker came back",
+      async () => {
+        const [club, east, west] = await runningClub({ catchUp }, { catchUp });
+        club.stop({ forget: false });
+        east.layout("turnout/5", "thrown");
+        east.layout("sensor/1", true);
+        east.bridge.receive({ topic: "turnout/7", payload: "thrown", loconet: { kind: "sensor", address: 1 } });
+        club.publish({ topic: "track/turnout/6", payload: "THROWN" });
+        await club.run(6);
+        club.connect(east);
+        club.connect(west);
+        await club.run(10);
+        const late = catchUp ? ["turnout/5 thrown", "turnout/6 thrown", "turnout/7 thrown"] : [];
+        assert.deepEqual(west.told.sort(), ["sensor/1 true", ...late]);
+        assert.equal(club.retained.get("track/turnout/5"), "THROWN");
+        assert.equal(club.retained.has("track/turnout/7"), catchUp === true);
+        assert.match(east.dropped.join(), catchUp ? /^$/ : /^"turnout.7" THROWN was not sent[^"]*$/);
+      },
+    );
+  }
+
+  it("moves and powers nothing on a computer that started afresh while another restates what the broker forgot", async () => {
+    const [club, east] = await runningClub({});
     east.layout("turnout/5", "thrown");
-    east.layout("sensor/1", true);
-    club.publish({ topic: "track/turnout/6", payload: "THROWN" });
-    await club.run(6);
+    east.layout("power", "on");
+    await club.run(1);
+    club.stop({ forget: true });
+    const west = club.join();
+    await club.run(90);
     club.connect(east);
-    club.connect(west);
-    await club.run(10);
-    assert.deepEqual(west.told, ["sensor/1 true"]);
+    await club.run(5);
+    assert.deepEqual([west.told, [...club.retained.values()]], [[], ["THROWN", "ON"]]);
+  });
+
+  for (const cutOff of ["the owner", "the operator"]) {
+    it(`lets a turnout's own bus correct a command that it missed while ${cutOff} was cut off`, async () => {
+      const [club, east, west] = await runningClub({}, { owns: "turnout/5" });
+      east.layout("turnout/5", "closed");
+      await club.run(1);
+      const away = cutOff === "the owner" ? west : east;
+      away.online = false;
+      east.layout("turnout/5", "thrown");
+      await club.run(10);
+      club.connect(away);
+      await club.run(5);
+      assert.deepEqual([east.told, west.told], [[], ["turnout/5 closed"]]);
+      assert.equal(club.retained.get("track/turnout/5"), "CLOSED");
+      east.layout("turnout/5", "thrown");
+      club.flush();
+      assert.equal(west.state.get("turnout/5"), "thrown");
+    });
+  }
+
+  it("passes on a command that the operator gives again, but not a throttle's quick repeats", async () => {
+    const [club, east, west] = await runningClub({}, {});
+    for (const pause of [1, 11, 1]) {
+      east.layout("turnout/5", "thrown");
+      await club.run(pause);
+    }
+    assert.deepEqual(west.told, ["turnout/5 thrown", "turnout/5 thrown"]);
+  });
+
+  it("moves no turnout as links come and go, whoever claims it and whatever was missed", async () => {
+    const act = fc.tuple(fc.nat(2), fc.constantFrom("thrown", "closed", "away", "back", "forget"));
+    const owners = fc.array(fc.constantFrom({}, { owns: "turnout/5" }), { minLength: 3, maxLength: 3 });
+    await fc.assert(
+      fc.asyncProperty(owners, fc.array(act, { maxLength: 12, size: "max" }), async (options, acts) => {
+        const [club, ...computers] = await runningClub(...options);
+        const moves = () => computers.flatMap(({ told }) => told).length;
+        for (const [index, what] of acts) {
+          if (what === "thrown" || what === "closed") computers[index].layout("turnout/5", what);
+          club.flush();
+          const before = moves();
+          if (what === "away") computers[index].online = false;
+          if (what === "forget") club.stop({ forget: true });
+          if (what === "back" && !computers[index].online) club.connect(computers[index]);
+          await club.run(9);
+          assert.equal(moves(), before);
+        }
+      }),
+    );
+  });
+
+  it("does not publish a turnout command under the name of the sensor that caused it", async () => {
+    const [club, { bridge }] = await runningClub({ useNames: true });
+    bridge.receive({ topic: "turnout/5", payload: true, loconet: { kind: "sensor", address: 19, name: "Platform" } });
+    club.flush();
+    assert.deepEqual(club.published, ["track/turnout/5 THROWN"]);
   });
 
   it("comes to rest and agrees, however the messages of three computers cross", async () => {
@@ -186,11 +269,16 @@ describe("sharing a layout over MQTT", () => {
 
   it("shares named LocoNet things and LCC events under their names", async () => {
     const [club, { bridge }] = await runningClub({ useNames: true });
-    bridge.receive({ topic: "turnout/5", payload: "thrown", loconet: { name: "Yard throat" } });
+    bridge.receive({
+      topic: "turnout/5",
+      payload: "thrown",
+      loconet: { kind: "turnout", address: 5, name: "Yard throat" },
+    });
     bridge.receive({ topic: "05.01", payload: false, openlcb: { name: "Block 3", nameKind: "sensor" } });
     club.flush();
     assert.deepEqual(club.published, ["track/turnout/Yard throat THROWN", "track/sensor/Block 3 INACTIVE"]);
-    assert.throws(() => bridge.receive({ topic: "turnout/6", payload: 1, loconet: { name: "#6" } }), /without \+ or #/);
+    const loconet = { kind: "turnout", address: 6, name: "#6" };
+    assert.throws(() => bridge.receive({ topic: "turnout/6", payload: 1, loconet }), /without \+ or #/);
   });
 
   it("passes over JMRI's other topics and states, and refuses a word it does not know", async () => {
