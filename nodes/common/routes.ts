@@ -22,6 +22,7 @@ export const LAYOUT_ROUTES = [
   ["post", "try", "try"],
   ["post", "names", "importNames"],
   ["post", "event-names", "readEventNames"],
+  ["post", "settings", "listSettings"],
 ] as const;
 
 export function addRoutes(host: Host): void {

@@ -1,6 +1,7 @@
 import { defineEditor } from "../common/editor/define-editor";
 import { translate } from "../common/editor/red";
 import { addLearn } from "../common/layout/editor/learn";
+import { suggestSettings } from "./editor/setting-suggestions";
 import { fields } from "./settings";
 
 defineEditor("openlcb-config", {
@@ -10,5 +11,8 @@ defineEditor("openlcb-config", {
   outputs: 1,
   label: ({ operation }) =>
     operation ? translate(`openlcb-config.fields.operation.choices.${operation as string}`) : undefined,
-  prepare: (form) => addLearn(form, "target", { kinds: () => ["node"], idOnly: true }),
+  prepare(form) {
+    addLearn(form, "target", { kinds: () => ["node"], idOnly: true });
+    suggestSettings(form);
+  },
 });

@@ -8,6 +8,7 @@ import type { FoundEventNames } from "../../../lib/layout/names/from-nodes";
 import { importNames, MAX_NAMES_FILE_BYTES } from "../../../lib/layout/names/import";
 import { describeThing, matcher, type Thing } from "../../../lib/layout/view/view";
 import { whenUp } from "../../../lib/link/link";
+import { listSettings } from "../../openlcb-config/list-settings";
 import type { Host } from "../host";
 import { recordingsFolder } from "./connection";
 import { Connections, titleOf, type BrokenConnection, type OpenConnection } from "./connections";
@@ -127,6 +128,11 @@ export class LayoutRoutes {
     const abort = new AbortController();
     response.once("close", () => abort.abort());
     return view.readEventNames(abort.signal);
+  }
+
+  listSettings(request: Request, response: Response): Promise<Thing[]> {
+    const { connection, target } = body(request);
+    return listSettings(this.#connections.get(connection).view.link, target, response);
   }
 
   #status(connection: OpenConnection | BrokenConnection, filter: string): ConnectionStatus {

@@ -1,0 +1,20 @@
+import type { Response } from "express";
+import { printable, SignalboxError } from "../../lib/core/errors";
+import type { Thing } from "../../lib/layout/view/view";
+import { OpenLcbBus } from "../../lib/openlcb/bus";
+import { findNode } from "../../lib/openlcb/config/find-node";
+import { RemoteConfiguration } from "../../lib/openlcb/config/remote-configuration";
+
+/** A node's settings as suggestions for the form. It stops asking when the browser stops waiting. */
+export async function listSettings(bus: unknown, target: unknown, response: Response): Promise<Thing[]> {
+  if (!(bus instanceof OpenLcbBus)) throw new SignalboxError("unsupported", "Only LCC nodes have settings");
+  const gone = new AbortController();
+  response.once("close", () => gone.abort());
+  const readings = await new RemoteConfiguration(bus.node, await findNode(bus, target), gone).readAll();
+  return readings.map(({ setting: { path }, value }) => ({
+    kind: "setting",
+    id: path,
+    name: path,
+    state: printable(String(value ?? "")),
+  }));
+}
