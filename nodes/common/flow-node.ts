@@ -32,6 +32,8 @@ export class FlowNode {
   readonly #used: Provided[] = [];
   #handler: InputHandler | undefined;
   #closed = false;
+  /** Node-RED makes its nodes one by one within a turn, and silently drops a message to one not made yet. */
+  #early: [Message, number][] | undefined = [];
 
   constructor(host: Host, node: Node) {
     this.host = host;
@@ -42,6 +44,7 @@ export class FlowNode {
       this.timers,
       (key, values) => this.text(key, values),
     );
+    setImmediate(() => this.#sendEarly());
     node.on("input", (msg, _send, done) => this.#receive(msg, done));
     node.on("close", (done: () => void) => {
       const closing = this.#close();
@@ -98,6 +101,10 @@ export class FlowNode {
 
   send(msg: Message, output = 0): void {
     if (this.#closed) return;
+    if (this.#early) {
+      this.#early.push([msg, output]);
+      return;
+    }
     const message = msg as NodeMessage;
     this.#node.send(output === 0 ? message : [...new Array<null>(output).fill(null), message]);
   }
@@ -158,6 +165,12 @@ export class FlowNode {
     this.#handler = () => {
       throw problem;
     };
+  }
+
+  #sendEarly(): void {
+    const early = this.#early ?? [];
+    this.#early = undefined;
+    for (const [msg, output] of early) this.send(msg, output);
   }
 
   #receive(msg: Message, done: (error?: Error) => void): void {

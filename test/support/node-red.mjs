@@ -76,7 +76,7 @@ class NodeRed extends Recording {
 
   async deploy(flow, kind = "full") {
     const next = this.#starts + 1;
-    const headers = { "Content-Type": "application/json", "Node-RED-Deployment-Type": kind };
+    const headers = { "Content-Type": "application/json", "Node-RED-Deployment-Type": kind, Connection: "close" };
     const response = await fetch(`${this.url}/flows`, { method: "POST", headers, body: JSON.stringify(onTab(flow)) });
     if (!response.ok) throw new Error(`The deploy failed: ${await response.text()}`);
     await this.started(next);

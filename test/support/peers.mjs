@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
+import { listenLink } from "#lib/link/listen";
 import { until } from "./until.mjs";
 
 /** A loopback port that was free a moment ago. */
@@ -65,3 +66,18 @@ export async function dial(port) {
   };
   return until(attempt, `a listener on port ${port}`);
 }
+
+/** A loopback server whose `peer` is the `Channel` of its latest client. Close its `link` after the test. */
+export async function serveOne(onData = () => {}) {
+  const server = { link: listenLink({ port: 0 }) };
+  server.link.opened.on((channel) => {
+    server.peer = channel;
+    channel.maxBacklog = Infinity;
+    channel.data.on((bytes) => onData(bytes, channel));
+  });
+  server.port = await openListener(server.link);
+  return server;
+}
+
+/** The least that LocoNet asks of a peer. */
+export const echo = (bytes, channel) => channel.write(bytes);

@@ -47,8 +47,9 @@ module.exports = (RED) => {
 
   if (!RED.settings.probeQuiet) record(RED);
   RED.events.on("flows:started", () => tell({ started: process.uptime() * 1000 }));
-  process.on("message", ({ id, msg, collect }) =>
-    id ? RED.nodes.getNode(id).receive(msg) : tell({ measured: measure(collect) }),
-  );
+  process.on("message", ({ id, msg, collect }) => {
+    if (id) RED.nodes.getNode(id).receive(msg);
+    else if (collect !== undefined) tell({ measured: measure(collect) });
+  });
   process.on("disconnect", () => process.exit(1));
 };
