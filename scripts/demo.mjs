@@ -1,9 +1,10 @@
 // `npm start`: Node-RED on loopback with the demo flows. Edits are kept in .demo/ (or SIGNALBOX_DEMO) between runs.
-import { copyFileSync, existsSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
+import { randomUUID } from "node:crypto";
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
-import { PACKAGE, ROOT } from "./project.mjs";
+import { PACKAGE, readJson, ROOT } from "./project.mjs";
 
 const require = createRequire(import.meta.url);
 const RED = require("node-red");
@@ -20,8 +21,6 @@ function fail(text) {
 }
 
 function prepareUserFolder() {
-  process.env.SIGNALBOX_DISKS ??= join(userDir, "disks");
-  mkdirSync(process.env.SIGNALBOX_DISKS, { recursive: true });
   // Made anew at each start, since the checkout may have moved.
   const link = join(userDir, "node_modules", PACKAGE.name);
   mkdirSync(dirname(link), { recursive: true });
@@ -29,6 +28,13 @@ function prepareUserFolder() {
   symlinkSync(ROOT, link, "junction");
   const flows = join(userDir, "flows.json");
   if (!existsSync(flows)) copyFileSync(join(ROOT, "demo", "flows.json"), flows);
+}
+
+/** Without a key of the user's own, Node-RED buries the addresses under a long warning. */
+function credentialSecret() {
+  const file = join(userDir, "credential-secret");
+  if (!existsSync(file)) writeFileSync(file, randomUUID(), { mode: 0o600 });
+  return readFileSync(file, "utf8");
 }
 
 /** The port in PORT, or else the first free one from 1880, since many users already run a Node-RED there. */
@@ -46,6 +52,7 @@ async function listen(server) {
 }
 
 prepareUserFolder();
+const { category } = readJson(join(ROOT, "nodes/common/locales/en-US.json"));
 const app = express();
 const server = createServer(app).setMaxListeners(0);
 const port = await listen(server);
@@ -58,14 +65,20 @@ RED.init(server, {
   httpAdminRoot: "/",
   httpNodeRoot: "/",
   telemetry: { enabled: false, updateNotification: false },
-  editorTheme: { tours: false, page: { title: "Signalbox" } },
+  credentialSecret: credentialSecret(),
+  editorTheme: {
+    tours: false,
+    page: { title: "Signalbox" },
+    header: { title: "Signalbox" },
+    palette: { categories: [...Object.values(category), "subflows", "common", "function", "network"] },
+  },
   logging: { console: { level: "info" } },
 });
 app.use(RED.httpAdmin).use(RED.httpNode);
 
 RED.events.once("flows:started", () => {
   console.log(`\n  Editor:     http://${HOST}:${port}/\n  Dashboard:  http://${HOST}:${port}/dashboard/\n`);
-  console.log(`  Your edits are kept in ${userDir}. Press Ctrl-C to stop.\n`);
+  console.log(`  Your edits are kept in ${userDir}; delete it to start afresh. Press Ctrl-C to stop.\n`);
 });
 let stopping;
 for (const signal of ["SIGINT", "SIGTERM"]) {
