@@ -1,0 +1,77 @@
+// Reading a file of ten times the usual size. The readers are plain functions, so this one needs no Node-RED.
+import assert from "node:assert/strict";
+import { GCProfiler, setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import { importNames } from "#lib/layout/index";
+import { parseCdi } from "#lib/openlcb/cdi/read-cdi";
+import { alternate, median } from "./rig.mjs";
+
+setFlagsFromString("--expose-gc");
+const collect = runInNewContext("gc");
+const repeat = (count, make) => Array.from({ length: count }, (_, index) => make(index + 1)).join("\n");
+
+const line = (number) => `<group replication="4"><name>Line ${number}</name><repname>Event</repname>
+  <description>What line ${number} does, and the events that it sends and acts on.</description>
+  <string size="32"><name>Description</name></string><eventid><name>Event on</name></eventid>
+  <int size="1"><name>Action</name><map>${repeat(4, (n) => `<relation><property>${n}</property><value>Way ${n}</value></relation>`)}</map></int></group>`;
+
+const thing = (tag, letter) => (number) =>
+  `<${tag} inverted="false"><systemName>L${letter}${number}</systemName><userName>Yard ${tag} ${number}</userName><comment>By the tower</comment></${tag}>`;
+
+const FILES = {
+  CDI: {
+    usual: 50,
+    write: (count) =>
+      `<?xml version="1.0"?><cdi><segment space="253"><name>Ports</name>${repeat(count, line)}</segment></cdi>`,
+    read: (bytes) => parseCdi(bytes),
+    size: ({ settings }) => settings.length,
+  },
+  "JMRI file": {
+    usual: 200,
+    write: (count) => `<?xml version="1.0"?><layout-config>
+      <sensors class="jmri.jmrix.loconet.configurexml.LnSensorManagerXml">${repeat(count, thing("sensor", "S"))}</sensors>
+      <turnouts class="jmri.jmrix.loconet.configurexml.LnTurnoutManagerXml">${repeat(count, thing("turnout", "T"))}</turnouts>
+      <LayoutEditor>${repeat(count * 3, (n) => `<tracksegment ident="T${n}" connect1name="A${n}" type1="POS_POINT" connect2name="A${n + 1}" type2="POS_POINT" dashed="no" mainline="yes" />`)}</LayoutEditor>
+      </layout-config>`,
+    read: (bytes) => importNames(bytes),
+    size: ({ groups }) => groups.flatMap(({ entries }) => entries).length,
+  },
+};
+
+/** One read from a freshly collected heap: its time, and all that it allocated, kept or not. */
+function measure(read, bytes) {
+  collect();
+  const profiler = new GCProfiler();
+  profiler.start();
+  const [heap, start] = [process.memoryUsage().heapUsed, performance.now()];
+  read(bytes);
+  const [ms, kept] = [performance.now() - start, process.memoryUsage().heapUsed - heap];
+  const freed = profiler.stop().statistics.map(({ beforeGC, afterGC }) => used(beforeGC) - used(afterGC));
+  return { ms, kilobytes: freed.reduce((sum, part) => sum + part, kept) / 1024 };
+}
+
+const used = ({ heapStatistics }) => heapStatistics.usedHeapSize;
+
+export default async function files() {
+  const figures = [];
+  for (const [name, { usual, write, read, size }] of Object.entries(FILES)) {
+    const [large, small] = [usual * 10, usual].map((count) => Buffer.from(write(count)));
+    assert.equal(size(read(large)) / size(read(small)), 10);
+    const [ours, baseline] = await alternate(31, [() => measure(read, large), () => measure(read, small)], 10);
+    const sizes = [large, small].map(({ length }) => `${Math.round(length / 1024)} kB`).join(" against ");
+    for (const [what, key, unit] of [
+      ["time", "ms", "ms"],
+      ["memory", "kilobytes", "kB"],
+    ]) {
+      const of = (runs) => median(runs.map((run) => run[key]));
+      figures.push({
+        figure: `Reading a ${name}, ${sizes}: ${what}`,
+        unit,
+        ours: of(ours),
+        baseline: of(baseline),
+        atMost: 12,
+      });
+    }
+  }
+  return figures;
+}

@@ -1,0 +1,116 @@
+// From a sensor's bytes leaving the benchmark to the turnout's bytes arriving back.
+import { setTimeout } from "node:timers/promises";
+import { alternate, awaitOneClient, median, percentile, startQuiet, within } from "./rig.mjs";
+import { sensorReport, tcpConnection } from "#support/traffic";
+
+const SENSOR = 19;
+const INPUT_NODES = 5000;
+const BLOCK = 500;
+/** A real bus needs about this long for the report, the command and the gaps between them. */
+const WIRE_PACE_MS = 8;
+
+function signalbox(port, inputs) {
+  const input = (id, kind, address, next) => ({
+    id,
+    type: "loconet-in",
+    connection: "bus",
+    kind,
+    address,
+    wires: [[next]],
+  });
+  const addresses = Array.from({ length: 4096 }, (_, index) => index + 1).filter((address) => address !== SENSOR);
+  const others = Array.from({ length: inputs - 1 }, (_, index) =>
+    input(`in${index}`, "sensor", addresses[index % addresses.length], "out"),
+  );
+  const out = { id: "out", type: "loconet-out", connection: "bus", kind: "turnout", address: 5, wires: [] };
+  return [tcpConnection(port), input("in", "sensor", SENSOR, "out"), out, ...others];
+}
+
+function byHand(port) {
+  const func = `
+    const bytes = msg.payload;
+    for (let at = 0; at < bytes.length; at += 4) {
+      if (bytes[at] !== 0xb2 || bytes[at + 1] !== 0x09) continue;
+      const position = bytes[at + 2] & 0x10 ? 0x10 : 0x30;
+      msg.payload = Buffer.from([0xb0, 0x04, position, 0xff ^ 0xb0 ^ 0x04 ^ position]);
+      return msg;
+    }`;
+  return [
+    {
+      id: "in",
+      type: "tcp in",
+      server: "client",
+      host: "127.0.0.1",
+      port,
+      datamode: "stream",
+      datatype: "buffer",
+      wires: [["logic"]],
+    },
+    { id: "logic", type: "function", func, outputs: 1, wires: [["out"]] },
+    { id: "out", type: "tcp out", beserver: "reply", wires: [] },
+  ];
+}
+
+/** Plays the bus for one flow. It echoes every message to both kinds of flow, as LocoNet does. */
+async function rig(makeFlow) {
+  const { port, client } = await awaitOneClient();
+  const red = await startQuiet(makeFlow(port));
+  const socket = await client;
+  let active = false;
+  let arrived;
+  socket.on("data", (bytes) => {
+    const now = performance.now();
+    socket.write(bytes);
+    for (let at = 0; at < bytes.length; at += 4) {
+      if (bytes[at] === 0xb0 && bytes[at + 2] === (active ? 0x10 : 0x30)) arrived(now);
+    }
+  });
+  async function sample() {
+    const answer = new Promise((resolve) => (arrived = resolve));
+    const report = sensorReport(SENSOR, (active = !active));
+    const start = performance.now();
+    socket.write(report);
+    return ((await answer) - start) * 1000;
+  }
+  await setTimeout(1000);
+  return { red, sample };
+}
+
+async function block({ sample }, count, gapMs) {
+  const samples = [];
+  while (samples.length < count) {
+    if (gapMs > 0) await setTimeout(gapMs);
+    samples.push(await sample());
+  }
+  return samples;
+}
+
+export default async function latency() {
+  const rigs = [
+    await rig((port) => signalbox(port, 1)),
+    await rig(byHand),
+    await rig((port) => signalbox(port, INPUT_NODES)),
+  ];
+  const figures = [];
+  for (const [pace, gapMs, count, rounds, warmUps] of [
+    ["back to back", 0, BLOCK, 40, 20],
+    ["at the wire's pace", WIRE_PACE_MS, 50, 30, 1],
+  ]) {
+    const blocks = await within(
+      pace,
+      alternate(
+        rounds,
+        rigs.map((one) => () => block(one, count, gapMs)),
+        warmUps,
+      ),
+      600_000,
+    );
+    const [ours, baseline, crowded] = blocks.map((samples) => samples.flat());
+    const figure = (name, rest) => figures.push({ figure: `Sensor to turnout ${pace}, ${name}`, unit: "µs", ...rest });
+    figure("median", { ours: median(ours), baseline: median(baseline), atMost: 0.7 });
+    figure("99th percentile", { ours: percentile(ours, 0.99), baseline: percentile(baseline, 0.99), atMost: 1 });
+    figure("median with 5,000 input nodes", { ours: median(crowded), baseline: median(ours), atMost: 1.2 });
+  }
+  await Promise.all(rigs.map(({ red }) => red.stop()));
+  return figures;
+}
