@@ -24,8 +24,6 @@ const INTERROGATION_GAP_MS = 500;
 /** Without an echo, messages are paced by the time that they take on the wire. */
 const BYTE_MS = 0.6;
 const BACKOFF_MS = 3;
-/** Room for a refusal after its request: counted from the echo, or else from the write. */
-const ANSWER_GAP_MS = { echoed: 5, unechoed: 30 };
 /** Not every command station acknowledges a DCC packet. */
 const PACKET_ACK_MS = 150;
 
@@ -68,13 +66,12 @@ export class LocoNetBus implements HasLinkState {
 
   constructor(transport: LocoNetTransport, options: BusOptions = {}) {
     const timers = (this.timers = options.timers ?? systemTimers);
-    const echoes = transport.echoTimeoutMs !== undefined;
     this.#transport = transport;
     this.#options = options;
     this.#supervisor = new Supervisor(transport, (probe) => this.#ask(probe), timers);
     const wire = { write: this.#write.bind(this), echoOverdue: this.#echoOverdue.bind(this) };
     this.#queue = new SendQueue(wire, this.state, timers);
-    this.#turnouts = new Turnouts(this.#queue, echoes ? ANSWER_GAP_MS.echoed : ANSWER_GAP_MS.unechoed, timers);
+    this.#turnouts = new Turnouts(this.#queue, transport.echoTimeoutMs, timers);
     // Listeners have heard the refused command, and the answer to this tells them where the turnout really is.
     this.#turnouts.gaveUp.on((address) => this.#ask(encode({ kind: "turnoutQuery", address })));
     this.#requests = new Requests(this.#queue, timers);
@@ -258,7 +255,7 @@ export class LocoNetBus implements HasLinkState {
 
   #hear(bytes: Uint8Array, own: Outgoing | undefined): void {
     const message = decode(bytes);
-    if (isTurnoutRequest(bytes)) this.#turnouts.hearRequest(bytes);
+    if (isTurnoutRequest(bytes)) this.#turnouts.hearRequest(bytes, own);
     else if (message.kind === "ack") this.#turnouts.hearAcknowledgement(message.requestOpcode, message.code);
     const inferred = this.#known.infer(message);
     this.#requests.hear(message, bytes[0] ?? 0);

@@ -3,6 +3,7 @@ import { toHex } from "../core/hex";
 import { asOnOff, isRecord } from "../core/values";
 import type { LocoNetBus } from "./bus";
 import type { Heard } from "./heard";
+import { refuseLoop } from "./loops";
 import { encode } from "./messages/codec";
 import { kindInfo } from "./messages/kinds";
 import type { LocoNetMessage, MessageKind } from "./messages/table";
@@ -33,6 +34,7 @@ export async function sendFromFlow(
 ): Promise<LocoNetMessage> {
   const context: FlowContext = { resolveAddress, defaults: (kind) => defaultsFor(kind, bus) };
   let message = fromFlow(input, context);
+  refuseLoop(bus, input.messageId, message);
   if ("track" in message) {
     await bus.learnTrackStatus();
     message = fromFlow(input, context);

@@ -1,7 +1,8 @@
 export { LocoNetBus, type BusOptions, type Sendable, type SendOptions } from "./bus";
+export { watchFeedback, type Feedback, type FeedbackWatch } from "./feedback";
 export { sendFromFlow, toFlow, type FlowMessage } from "./flow";
 export type { Heard } from "./heard";
-export type { Known } from "./known-states";
+export type { Contacts, Known } from "./known-states";
 export * from "./firmware";
 export * from "./messages";
 export * from "./programming";

@@ -19,17 +19,22 @@ const TURNOUT_QUERY = 0xbc;
 const CLOSED_IN_ANSWER = 0x20;
 const FIRST_SYSTEM_SLOT = 120;
 
+/** Whether each of a turnout's feedback contacts is high, once it has reported. */
+export type Contacts = Readonly<Partial<Record<MessageOf<"turnoutInput">["input"], boolean>>>;
+
 /** The half of {@link KnownStates} that a bus hands out. */
 export interface Known {
   /** The latest word on one thing. Power and the clock have no address. */
   get<K extends MessageKind>(kind: K, address?: number): Heard<MessageOf<K>> | undefined;
   /** The latest word on everything of a kind, in order of address, or of every kind. */
   all<K extends MessageKind = MessageKind>(kind?: K): Heard<MessageOf<K>>[];
+  contacts(turnout: number): Contacts;
 }
 
 /** The last known state of everything that the bus has mentioned. */
 export class KnownStates implements Known {
   readonly #states = new Map(STATE_KINDS.map((kind) => [kind, new Map<number | undefined, Heard>()]));
+  readonly #contacts = new Map<number, Contacts>();
   #track: TrackStatus = {
     power: false,
     paused: false,
@@ -57,11 +62,17 @@ export class KnownStates implements Known {
     ) as Heard<MessageOf<K>>[];
   }
 
+  contacts(turnout: number): Contacts {
+    return this.#contacts.get(turnout) ?? {};
+  }
+
   /** Stores the message, and tells whether it is an event. The off pulse that ends a turnout command is not. */
   record(heard: Heard, address: number | undefined): boolean {
     const { message } = heard;
     if (message.kind === "turnout" && !message.on) {
       if (this.get("turnout", address)?.message.position === message.position) return false;
+    } else if (message.kind === "turnoutInput") {
+      this.#contacts.set(message.address, { ...this.contacts(message.address), [message.input]: message.high });
     }
     this.#states.get(message.kind)?.set(address, heard);
     return true;

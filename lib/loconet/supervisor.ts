@@ -74,7 +74,9 @@ export class Supervisor implements HasLinkState {
   }
 
   #giveUp(): void {
-    const advice = "check that it is the right kind of interface, and is joined to a powered LocoNet";
+    const advice = this.#watchdog?.peerTalks
+      ? "it passes messages on, but has stopped reading or does not echo what is sent"
+      : "check that it is the right kind of interface, and is joined to a powered LocoNet";
     const message = `${this.#state.label} is connected but does not answer: ${advice}`;
     this.#silence ??= new SignalboxError("link-down", message, { reason: "silent" });
     this.#transport.drop?.(this.#silence);

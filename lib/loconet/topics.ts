@@ -53,6 +53,8 @@ export interface FlowInput {
   readonly payload?: unknown;
   /** `msg.loconet`, for what a simple payload cannot carry, such as a transponder's locomotive. */
   readonly details?: unknown;
+  /** `msg._msgid`, by which an echo that is sent straight back is known. */
+  readonly messageId?: unknown;
 }
 
 export interface FlowContext {

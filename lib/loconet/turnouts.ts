@@ -4,8 +4,9 @@ import { Deadline, type Timers } from "../core/timers";
 import { DEFAULT_RETRIES, type Outgoing, type Priority, type SendQueue } from "./send-queue";
 
 export const PULSE_MS = 100;
-/** A command station says nothing when it takes a request, so this much silence means yes. */
-export const REFUSAL_WINDOW_MS = 60;
+/** Room for a refusal between the requests of a burst, which keeps them in order: from the echo, or else the write. */
+const ANSWER_GAP_MS = { echoed: 5, unechoed: 30 };
+const UNECHOED_WINDOW_MS = 250;
 export const REFUSAL_PAUSE_MS = 150;
 export const MAX_REFUSALS = 5;
 
@@ -35,7 +36,9 @@ export function isTurnoutRequest(bytes: Uint8Array): boolean {
 export class Turnouts {
   readonly #queue: SendQueue;
   readonly #timers: Timers;
-  readonly #answerGapMs: number;
+  readonly #echoes: boolean;
+  /** A command station says nothing when it takes a request, so this much silence means yes. */
+  readonly #windowMs: number;
   readonly #window: Deadline;
   readonly #nextPulse: Deadline;
   /** By address, soonest first. */
@@ -45,11 +48,12 @@ export class Turnouts {
   /** A refusal names no turnout: it belongs to the latest request on the bus. This is that request, if ours. */
   #latest: Request | undefined;
 
-  /** @param answerGapMs the room left for a refusal between the requests of a burst, which keeps them in order. */
-  constructor(queue: SendQueue, answerGapMs: number, timers: Timers) {
+  /** @param echoTimeoutMs the transport's. What can delay an echo that long can delay a refusal too. */
+  constructor(queue: SendQueue, echoTimeoutMs: number | undefined, timers: Timers) {
     this.#queue = queue;
     this.#timers = timers;
-    this.#answerGapMs = answerGapMs;
+    this.#echoes = echoTimeoutMs !== undefined;
+    this.#windowMs = echoTimeoutMs ?? UNECHOED_WINDOW_MS;
     this.#window = new Deadline(timers, () => this.#accept());
     this.#nextPulse = new Deadline(timers, () => this.#sendDuePulses());
   }
@@ -63,7 +67,7 @@ export class Turnouts {
   send(bytes: Uint8Array, withOffPulse: boolean): Promise<void> {
     return new Promise((accepted, failed) => {
       const request = this.#request(bytes, "normal", accepted, failed, () => {
-        this.#queue.rest(this.#answerGapMs);
+        this.#queue.rest(this.#echoes ? ANSWER_GAP_MS.echoed : ANSWER_GAP_MS.unechoed);
         if (this.#refused.size > 0) this.#dropOvertaken(request);
         if (withOffPulse && isOn(bytes)) this.#planOffPulse(request.address, switchedOff(bytes), 0);
       });
@@ -72,7 +76,9 @@ export class Turnouts {
   }
 
   /** Any request on the bus, ours included. */
-  hearRequest(bytes: Uint8Array): void {
+  hearRequest(bytes: Uint8Array, own: Outgoing | undefined): void {
+    // An echo of our own making does not show that the refusal of the command before it has had time to arrive.
+    if (!this.#echoes && own?.priority === "background" && this.#latest?.priority === "normal") return;
     this.#accept();
     if (isOn(bytes)) this.#cancelOffPulse(addressOf(bytes));
   }
@@ -88,6 +94,7 @@ export class Turnouts {
     request.refusals++;
     if (request.priority === "normal") this.#tryAgain(request);
     else if (request.refusals < MAX_REFUSALS) this.#planOffPulse(request.address, request.bytes, request.refusals);
+    else this.#gaveUp.emit(request.address);
   }
 
   /** Ends all waiting, and returns the off pulses that were still to be sent. */
@@ -117,8 +124,9 @@ export class Turnouts {
       refusals: 0,
       accepted,
       sent: () => {
+        if (this.#latest) return;
         this.#latest = request;
-        this.#window.set(REFUSAL_WINDOW_MS);
+        this.#window.set(this.#windowMs);
         onSent?.();
       },
       failed: (error) => {

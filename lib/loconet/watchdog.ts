@@ -16,6 +16,8 @@ export interface WatchdogActions {
  * does not blame its peer.
  */
 export class Watchdog {
+  /** Whether other traffic came during the latest round of questions. */
+  peerTalks = false;
   readonly #actions: WatchdogActions;
   readonly #deadline: Deadline;
   #unanswered = 0;
@@ -28,6 +30,7 @@ export class Watchdog {
   /** Traffic puts off the next question, but answers none: a peer can talk and yet have stopped reading. */
   heard(): void {
     if (this.#unanswered === 0) this.#deadline.set(QUIET_MS);
+    else this.peerTalks = true;
   }
 
   /** Something we sent got through. */
@@ -52,7 +55,7 @@ export class Watchdog {
       this.#actions.giveUp();
       return;
     }
-    this.#unanswered++;
+    if (this.#unanswered++ === 0) this.peerTalks = false;
     this.#deadline.set(PROBE_GAP_MS);
     this.#actions.probe();
   }

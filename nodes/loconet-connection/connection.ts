@@ -52,7 +52,7 @@ function chooseTransport(
     case "lbserver":
       return { transport: lbServerTransport(tcpLink(endpoint(), timers), timers) };
     case "tcp":
-      return { transport: rawTransport(tcpLink(endpoint(), timers)) };
+      return { transport: rawTransport(tcpLink(endpoint(), timers), { echoes: settings.echoes }) };
     case "z21":
       return { transport: z21Transport(endpoint(), timers) };
     case "openlcb":

@@ -31,6 +31,7 @@ export const fields = {
   sharePort: optional(integer(PORTS)),
   shareHost: hostField({ when: (saved) => !isBlank(saved.sharePort) }),
   names: namesField,
+  echoes: flag(true, { advanced: true, when: (saved) => saved.transport === "tcp" }),
   interrogate: flag(true, { advanced: true }),
   offPulse: flag(true, { advanced: true }),
 };

@@ -37,7 +37,8 @@ export default defineNode(fields, (node, settings) => {
     const image = await loadImage(settings.file, msg, node.userFolder);
     const payload = await updateFirmware(bus, image, { confirm: msg.confirm, dryRun, force, signal, onProgress });
     const values = { name: payload.name, found: payload.devices.length };
-    return { payload, shown: status(dryRun ? "checked" : "updated", values) };
+    const outcome = payload.confirmed ? "updated" : "sameVersion";
+    return { payload, shown: status(dryRun ? "checked" : outcome, values) };
   };
 
   node.showLink(bus);

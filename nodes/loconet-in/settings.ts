@@ -1,5 +1,5 @@
 import { readAddressList } from "../../lib/loconet/address-list";
-import { flag } from "../common/fields";
+import { choice, flag } from "../common/fields";
 import { delayFields, sendAtStartField } from "../common/layout/fields";
 import { addressField, connection, kind } from "../common/loconet/fields";
 
@@ -8,6 +8,7 @@ export const fields = {
   kind,
   address: addressField(readAddressList),
   ...delayFields((saved) => saved.kind === "sensor"),
+  feedback: choice(["", "oneContact", "twoContacts"], "", { when: (saved) => saved.kind === "turnout" }),
   changesOnly: flag(false),
   sendAtStart: sendAtStartField(false),
 };

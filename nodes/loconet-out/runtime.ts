@@ -6,8 +6,8 @@ export default defineNode(fields, (node, settings) => {
   const { bus, names } = node.use(settings.connection);
   const { kind, address } = settings.address(names);
   node.showLink(bus);
-  node.onInput(async ({ topic, payload, loconet }) => {
-    const sent = await sendNamed(bus, names, { kind, address, topic, payload, details: loconet });
+  node.onInput(async ({ topic, payload, loconet, _msgid: messageId }) => {
+    const sent = await sendNamed(bus, names, { kind, address, topic, payload, details: loconet, messageId });
     node.show(() => describeNamed(sent, names, kind === "light"));
   });
 });

@@ -1,4 +1,5 @@
-import { Cab, throttleIdFor } from "../../lib/loconet/throttle/cab";
+import { Cab } from "../../lib/loconet/throttle/cab";
+import { throttleIdFor } from "../../lib/loconet/throttle/ids";
 import { defineNode } from "../common/define-node";
 import { fields, readLoco } from "./settings";
 

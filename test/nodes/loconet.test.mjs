@@ -40,7 +40,7 @@ describe("LocoNet nodes", () => {
       await until(() => wire.length > 0);
       const [first] = wire;
       await hear();
-      await timers.advance(60);
+      await timers.advance(250);
       await done;
       return first;
     };
@@ -109,6 +109,67 @@ describe("LocoNet nodes", () => {
     assert.equal(await written("any", { topic: "power", payload: "off" }), "82 7D");
     assert.match(await written("any", { topic: "clock", payload: "6:30 pm" }), /^EF 0E 7B 01 6C 78 61 06 7A/);
     assert.equal(flow.sent("own")[0].loconet.own, true);
+  });
+
+  it("gives a turnout's position from its feedback contacts, and not from commands", async () => {
+    const turnout = (id, feedback, more) => input(id, { kind: "turnout", address: "5", feedback, ...more });
+    const nodes = [turnout("one", "oneContact", { changesOnly: true }), turnout("two", "twoContacts"), turnout("told")];
+    const { flow, hear, config } = await onStation(nodes);
+    const [switchHigh, switchLow, auxHigh, auxLow] = ["B1 04 70", "B1 04 60", "B1 04 50", "B1 04 40"];
+    await hear(auxLow, switchHigh, "B0 04 10", switchLow, auxHigh, switchHigh, auxLow);
+    assert.deepEqual(flow.payloads("one"), ["closed", "thrown", "closed"]);
+    assert.deepEqual(flow.payloads("two"), ["closed", "moving", "thrown", "closed", "closed"]);
+    assert.deepEqual([flow.sent("two")[0].topic, flow.payloads("told")], ["turnout/5", ["thrown"]]);
+    await flow.deploy([...config, turnout("late", "twoContacts", { sendAtStart: true })], "nodes");
+    assert.equal((await flow.shown("late")).text, "Turnout 5 closed");
+  });
+
+  it("ends a loop from an input back to an output, so that power off stays off and a coil is switched off", async () => {
+    const nodes = [connection({}), output("hand"), output("back"), input("seen", { kind: "power" })];
+    const flow = await loadFlow([
+      ...nodes,
+      input("all", { address: "5", wires: [["back"]] }),
+      input("pulses", { address: "5" }),
+    ]);
+    await flow.send("hand", { topic: "turnout/5", payload: "thrown" });
+    await flow.timers.advance(1000);
+    assert.deepEqual(
+      flow.sent("pulses").map(({ loconet }) => loconet.on),
+      [true, false],
+    );
+    await flow.deploy([...nodes, input("power", { kind: "power", wires: [["back"]] })], "nodes");
+    flow.sent("seen").length = 0;
+    await Promise.all(["on", "off"].map((payload) => flow.send("hand", { topic: "power", payload })));
+    assert.match((await flow.shown("back")).text, /the flow loops/);
+    assert.deepEqual(flow.payloads("seen"), ["on", "off"]);
+  });
+
+  it("lets its own message move another turnout, or the same one on another connection", async () => {
+    const flow = await loadFlow([
+      connection({}),
+      connection({ id: "far" }),
+      output("hand"),
+      input("five", { kind: "turnout", address: "5", wires: [["six", "bridge"]] }),
+      output("six", { kind: "turnout", address: "6" }),
+      output("bridge", { connection: "far" }),
+      input("near", { kind: "turnout", address: "6" }),
+      input("across", { connection: "far", kind: "turnout" }),
+    ]);
+    await flow.send("hand", { topic: "turnout/5", payload: "thrown" });
+    assert.deepEqual([flow.payloads("near"), flow.payloads("across")], [["thrown"], ["thrown"]]);
+  });
+
+  it("names a binary TCP peer that does not echo, and works with it once told so", async () => {
+    const { flow, station, wire, config } = await onStation([output("out", { kind: "power" })]);
+    station.faults.loseEchoes = Infinity;
+    flow.give("out", { payload: "on" });
+    await until(async () => flow.logs.length > 0 || (await flow.timers.advance(250)));
+    assert.match(flow.logs[0].text, /does not echo/);
+    await flow.deploy([{ ...config[0], echoes: false }, output("out", { kind: "power" })]);
+    await until(async () => (await flow.shown("out")).fill === "green");
+    await flow.send("out", { payload: "off" });
+    await until(() => station.power === "off");
+    assert.equal(wire.filter((message) => message === "82 7D").length, 1);
   });
 
   it("names the cause of bad input, and sends nothing", async () => {

@@ -38,4 +38,24 @@ describe("a sensor throws a turnout, over a pty", () => {
     await rig.expectToWork(red);
     assert.doesNotMatch(red.log, /in use/);
   });
+
+  it("has freed the port before each deploy of any kind opens it, under traffic", async () => {
+    const rig = sensorTurnoutRig();
+    const cable = await serialCable((channel) => rig.station.attach(channel));
+    const link = { transport: "serial", interface: "pr3", path: cable.path };
+    const red = await rig.start(link);
+    const traffic = setInterval(() => rig.station.setSensor(9, true), 10);
+    try {
+      for (let round = 0; round < 12; round++) {
+        await red.until(() => rig.wire.includes("BB 00 00 44"));
+        rig.wire.length = 0;
+        // A changed connection is restarted by every kind of deploy.
+        await red.deploy(rig.flow({ ...link, name: `Round ${round}` }), ["full", "flows", "nodes"][round % 3]);
+      }
+      await rig.expectToWork(red);
+    } finally {
+      clearInterval(traffic);
+    }
+    assert.doesNotMatch(red.log, /in use|could not be opened/);
+  });
 });

@@ -10,6 +10,8 @@ import { measureDownload } from "./plan";
 
 const RESTART_MS = 3000;
 const CONFIRM_TRIES = 3;
+/** Some products' files give this for every release. */
+const NO_VERSION = "0.0";
 
 export interface UpdateProgress {
   readonly stage: "discover" | "download" | "confirm";
@@ -37,6 +39,8 @@ export interface UpdateResult {
   readonly seconds: number;
   /** Every device of that product, since a download reaches them all; after a download, with its new version. */
   readonly devices: readonly DigitraxDevice[];
+  /** After a download: every version has changed. Where one has not, nothing shows that the device took it. */
+  readonly confirmed?: boolean;
 }
 
 const updating = new WeakSet<LocoNetBus>();
@@ -74,7 +78,7 @@ export async function updateFirmware(
       await wait(bus.timers, RESTART_MS, signal);
       const devices = await find();
       const doubt = findDoubt(before, devices, file);
-      if (doubt === undefined) return { ...summary, devices };
+      if (doubt === undefined) return { ...summary, devices, confirmed: !devices.some(isAmong(before)) };
       if (tries === CONFIRM_TRIES) {
         throw new SignalboxError("bad-reply", `The firmware was sent, but ${doubt}`, { reason: "unconfirmed" });
       }
@@ -90,6 +94,10 @@ function checkConfirmation(confirm: unknown, name: string): void {
   throw badInput("confirm", confirm, `"${name}" or true to replace the firmware of every ${name} on this LocoNet`);
 }
 
+function isAmong(devices: readonly DigitraxDevice[]): (device: DigitraxDevice) => boolean {
+  return ({ serial, version }) => devices.some((each) => each.serial === serial && each.version === version);
+}
+
 /** Several releases share one version in their files, so any change of version counts as success too. */
 function findDoubt(
   before: readonly DigitraxDevice[],
@@ -99,7 +107,7 @@ function findDoubt(
   for (const { name, serial, version } of before) {
     const now = after.find((device) => device.serial === serial);
     if (!now) return `${name} ${serial} no longer answers: switch it off and on, and discover again`;
-    if (now.version === version && version !== file.version) {
+    if (now.version === version && version !== file.version && file.version !== NO_VERSION) {
       return `${name} ${serial} still reports version ${version}, where the file says ${file.version}`;
     }
   }

@@ -105,12 +105,6 @@ export class Cab {
   }
 }
 
-/** An id from 1 to 255 that is the same for the same name after a restart. Its low seven bits are never 0. */
-export function throttleIdFor(name: string): number {
-  const hash = Buffer.from(name).reduce((sum, byte) => (sum * 31 + byte) % 65_521, 0);
-  return 1 + (hash % 127) + 128 * ((hash >> 7) & 1);
-}
-
 /** The command is the topic or, where the topic is about something else, the payload alone. */
 function actionFor(word: string, payload: unknown): Action {
   const action = ACTIONS.get(word) ?? (SETTING.test(word) ? undefined : ACTIONS.get(squeeze(payload)));

@@ -10,6 +10,7 @@ import { EMERGENCY_STOP } from "../urgency";
 import { applyChange, percentOf, readChange, speedOf, type ThrottleChange } from "./changes";
 import { LOCO_ADDRESSES, type ClosingAction, type FunctionEncoding, type SlotKind } from "./choices";
 import { driveMessages } from "./drive-messages";
+import { reserveId } from "./ids";
 import { AT_REST, DRIVE_KINDS, followsAnother, stateAfter, type LocoState, type StateMessage } from "./loco-state";
 import { claimSlot, findSlot, pairSlots, readSlot, releaseSlot, signSlot, type Slot } from "./slot-requests";
 
@@ -41,6 +42,7 @@ export class Throttle {
   readonly #bus: LocoNetBus;
   readonly #options: ThrottleOptions;
   readonly #id: number;
+  readonly #freeId: () => void;
   readonly #changed = new Signal<{ report: ThrottleReport; own: boolean }>();
   readonly #failed = new Signal<SignalboxError>();
   readonly #stopFollowingLink: Unsubscribe;
@@ -62,7 +64,11 @@ export class Throttle {
     this.locoAddress = readInteger("locomotive address", locoAddress, LOCO_ADDRESSES);
     this.#bus = bus;
     this.#options = options;
-    this.#id = options.throttleId ?? DEFAULT_THROTTLE_ID;
+    ({ id: this.#id, free: this.#freeId } = reserveId(
+      bus,
+      this.locoAddress,
+      options.throttleId ?? DEFAULT_THROTTLE_ID,
+    ));
     this.#stopFollowingLink = bus.stateChanged.on(({ phase }) => {
       if (phase === "up" && this.#hold === "wanted") this.#unattended(this.acquire());
       else if (phase !== "up" && this.#hold === "held") this.#setHold("wanted");
@@ -146,6 +152,7 @@ export class Throttle {
 
   /** Releases the locomotive if the link allows, having first stopped it unless told to `keep` it going. */
   async close(train: ClosingAction = "stop"): Promise<void> {
+    if (this.#closed) return;
     this.#closed = true;
     this.#stopFollowingLink();
     try {
@@ -157,6 +164,7 @@ export class Throttle {
       await releaseSlot(this.#bus, await this.#letGo(slot));
     } finally {
       this.#follow(undefined);
+      this.#freeId();
     }
   }
 

@@ -10,7 +10,7 @@ export const rawDialect: Dialect = (channel, inbox) => {
   return (message) => channel.write(message);
 };
 
-/** Bare messages with their echo, as a binary TCP port and the simulator carry them. */
-export function rawTransport(link: Link): LocoNetTransport {
-  return linkTransport(link, rawDialect, { echoTimeoutMs: ECHO_TIMEOUT_MS });
+/** Bare messages, as a binary TCP port and the simulator carry them. They come back as an echo unless told otherwise. */
+export function rawTransport(link: Link, { echoes = true }: { readonly echoes?: boolean } = {}): LocoNetTransport {
+  return linkTransport(link, rawDialect, { echoTimeoutMs: echoes ? ECHO_TIMEOUT_MS : undefined });
 }

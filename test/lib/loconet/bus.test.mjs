@@ -223,7 +223,8 @@ describe("LocoNet bus", () => {
 
     it("retries a refused off pulse", async () => {
       const { bus, station, timers, sent } = await simulatedBus();
-      await timers.finish(bus.setTurnout(5, "thrown"));
+      void bus.setTurnout(5, "thrown");
+      await settle();
       station.faults.refuseTurnouts = 1;
       await timers.advance(1000);
       assert.deepEqual(sent, [THROW_5, THROW_5_OFF, THROW_5_OFF]);

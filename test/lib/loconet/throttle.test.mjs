@@ -132,6 +132,14 @@ describe("LocoNet throttle", () => {
     assert.deepEqual([first.slot().speed, first.slot().usage], [50, "inUse"]);
   });
 
+  it("does not take the locomotive of a throttle on the same connection that was given the same id", async () => {
+    const { bus, throttle } = await driving(3);
+    const twin = new Throttle(bus, 3, { throttleId: 0x11 });
+    await assert.rejects(twin.set({ speed: 50 }), { reason: "in-use" });
+    await twin.acquire({ steal: true });
+    assert.deepEqual([throttle.report.acquired, twin.report.acquired], [false, true]);
+  });
+
   it("does not take back a released locomotive from a throttle that writes no id", async () => {
     const { throttle, station } = await driving(3);
     await throttle.release();

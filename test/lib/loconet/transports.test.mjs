@@ -1,12 +1,15 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
 import { Signal } from "#lib/core/signal";
+import { pause } from "#lib/core/timers";
 import { channelPair, memoryLink } from "#lib/link/memory";
 import { readAddressList } from "#lib/loconet/address-list";
 import { LocoNetBus } from "#lib/loconet/bus";
+import { readFrame } from "#lib/loconet/frame";
 import { MAX_WAITING_FOR_CLIENT, shareBus } from "#lib/loconet/share";
 import { Throttle } from "#lib/loconet/throttle/throttle";
 import { lbServerTransport } from "#lib/loconet/transports/lbserver";
+import { rawTransport } from "#lib/loconet/transports/raw";
 import { serialTransport } from "#lib/loconet/transports/serial";
 import { messagesInDatagram } from "#lib/loconet/transports/z21";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
@@ -141,6 +144,37 @@ describe("LbServer client", () => {
   });
 });
 
+describe("a command station that refuses turnouts across a slow network", () => {
+  for (const [echoes, offPulse, lagMs] of [
+    [true, true, 80],
+    [true, true, 200],
+    [true, false, 200],
+    [false, true, 200],
+  ]) {
+    it(`is heard ${lagMs} ms late, with ${JSON.stringify({ echoes, offPulse })}`, async () => {
+      const timers = new VirtualTimers();
+      let commands = 0;
+      const serve = (far) => {
+        let said = Promise.resolve();
+        const say = (data, ms) => {
+          const due = pause(timers, ms);
+          said = said.then(() => due).then(() => far.write(data));
+        };
+        far.data.on((data) => {
+          if (echoes) say(data, 0);
+          if (data[0] === 0xb0) say(bytes("B4 30 00 7B"), lagMs);
+          if (hex(data) === "B0 04 10 5B") commands++;
+        });
+      };
+      const transport = rawTransport(memoryLink(serve, timers), { echoes });
+      const bus = new LocoNetBus(transport, { timers, interrogate: false, offPulse });
+      bus.open();
+      await assert.rejects(timers.finish(bus.setTurnout(5, "thrown")), /refused turnout 5 at all 5 tries/);
+      assert.equal(commands, 5);
+    });
+  }
+});
+
 describe("Z21 datagrams", () => {
   const GOOD = bytes(`08 00 A0 00 ${SENSOR}`);
 
@@ -149,6 +183,18 @@ describe("Z21 datagrams", () => {
       `08 00 A0 00 ${SENSOR} 08 00 A4 00 01 12 00 01 06 00 A1 00 83 7C 06 00 A2 00 82 7D 06 00 A0 00 82 7C`,
     );
     assert.deepEqual(messagesInDatagram(datagram).map(hex), [SENSOR, "83 7C", "82 7D"]);
+  });
+
+  it("passes on nothing malformed from any datagram", () => {
+    const record = fc.tuple(fc.constantFrom(0xa0, 0xa2), fc.uint8Array(), fc.constantFrom(0, 0, 0, -5, 1, 200));
+    fc.assert(
+      fc.property(fc.array(record), (records) => {
+        const parts = records.map(([header, data, slip]) => Buffer.of(data.length + 4 + slip, 0, header, 0, ...data));
+        const found = messagesInDatagram(Buffer.concat([...parts, GOOD]));
+        for (const message of found) assert.equal(hex(readFrame(message)), hex(message));
+        if (records.every(([, , slip]) => slip === 0)) assert.equal(hex(found.at(-1)), SENSOR);
+      }),
+    );
   });
 
   it("keeps the good record that comes before any rubbish", () => {

@@ -119,6 +119,13 @@ describe("a firmware update", () => {
     await assert.rejects(update(), /DS74 1234 no longer answers/);
   });
 
+  it("confirms only a version that has changed, and does not fail a file that gives no version", async () => {
+    assert.equal((await update()).confirmed, true);
+    assert.equal((await update()).confirmed, false);
+    device.faults.ignoreDownload = true;
+    assert.equal((await update({}, { "Software Version": 0 })).confirmed, false);
+  });
+
   it("refuses a second update while one runs", async () => {
     const first = updateFirmware(layout.bus, parseDmf(dmfText(firmware)), { confirm: true });
     await assert.rejects(update(), { reason: "busy" });

@@ -1,0 +1,33 @@
+/** The id that a throttle writes into its slot. The documents keep 1 to 255 for computers. */
+import { SignalboxError } from "../../core/errors";
+import type { LocoNetBus } from "../bus";
+
+/** An expanded slot is driven by the low seven bits alone, so ids whose low bits are 0 are left out. */
+const LOW_IDS = 127;
+const ID_COUNT = 2 * LOW_IDS;
+
+/** For each bus, the pairs of locomotive and id that its throttles have. */
+const taken = new WeakMap<LocoNetBus, Set<string>>();
+
+function nthId(index: number): number {
+  return 1 + (index % LOW_IDS) + 128 * (Math.floor(index / LOW_IDS) % 2);
+}
+
+/** An id that is the same for the same name after a restart. */
+export function throttleIdFor(name: string): number {
+  return nthId(Buffer.from(name).reduce((sum, byte) => (sum * 31 + byte) % 65_521, 0));
+}
+
+/** The wanted id, unless another throttle for this locomotive has it: the two would take each other's slot for theirs. */
+export function reserveId(bus: LocoNetBus, locoAddress: number, wanted: number): { id: number; free: () => void } {
+  const pairs = taken.get(bus) ?? new Set();
+  taken.set(bus, pairs);
+  for (let tries = 0; tries <= ID_COUNT; tries++) {
+    const id = tries === 0 ? wanted : nthId(wanted + tries);
+    const pair = `${locoAddress}/${id}`;
+    if (pairs.has(pair)) continue;
+    pairs.add(pair);
+    return { id, free: () => void pairs.delete(pair) };
+  }
+  throw new SignalboxError("limit", `Locomotive ${locoAddress} already has ${ID_COUNT} throttles on this connection`);
+}
