@@ -69,6 +69,8 @@ function portChannel(label: string, port: SerialPort): Channel {
     async release(flush) {
       clearInterval(hangUpCheck);
       if (flush) await within(FLUSH_MS, written);
+      // Bytes that flow control held back would otherwise go out late, whenever the peer let them.
+      else if (port.isOpen) await new Promise((resolve) => port.flush(resolve));
       if (port.isOpen) await new Promise((resolve) => port.close(resolve));
     },
   });

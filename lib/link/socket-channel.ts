@@ -17,7 +17,9 @@ export function socketChannel(label: string, socket: Socket): Channel {
     setReading: (reading) => (reading ? socket.resume() : socket.pause()),
     async release(flush) {
       if (flush && socket.writableLength > 0) socket.destroySoon();
-      else socket.destroy();
+      else if (flush || socket.destroyed || socket.writableEnded) socket.destroy();
+      // After a plain close the system keeps resending, and a command that has failed could still arrive.
+      else socket.resetAndDestroy();
       const giveUp = setTimeout(() => socket.destroy(), FLUSH_MS);
       await gone;
       clearTimeout(giveUp);

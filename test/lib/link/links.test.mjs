@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { listenLink, memoryLink, serialLink, tcpLink, udpLink, whenUp } from "#lib/link/index";
 import { preferStablePaths } from "#lib/link/serial-ports";
@@ -82,7 +83,7 @@ describe("links", () => {
       const dropped = [];
       link.dropped.on((error) => dropped.push(error.code));
       const port = await openListener(link);
-      const clients = [await dial(port), await dial(port)];
+      const clients = [await dial(port), new BytePeer(connect(port, "127.0.0.1"))];
       await until(() => clients[loser].end.destroyed);
       assert.deepEqual([dropped, link.clientCount, clients[1 - loser].end.destroyed], [["limit"], 1, false]);
     });
@@ -99,6 +100,16 @@ describe("links", () => {
     for (let count = 0; count < 1000 && channel.isOpen; count++) channel.write(Buffer.alloc(65_536));
     assert.match(cause.message, /stopped reading: over 1048576 bytes/);
     client.close();
+  });
+
+  it("reset a connection that has failed, so that what was unsent stays unsent", async () => {
+    const link = closeAfter(listenLink({ port: 0 }, timers));
+    let channel;
+    link.opened.on((opened) => (channel = opened));
+    const client = await dial(await openListener(link));
+    const ended = once(client.end, "close");
+    (await until(() => channel)).fail(new Error("silent"));
+    await assert.rejects(ended, { code: "ECONNRESET" });
   });
 
   it("send a last datagram before closing", async () => {
