@@ -6,8 +6,13 @@ import type { Heard } from "./heard";
 import { refuseLoop } from "./loops";
 import { encode } from "./messages/codec";
 import { kindInfo } from "./messages/kinds";
+import { CLOCK_SLOT } from "./messages/rows/clock";
 import type { LocoNetMessage, MessageKind } from "./messages/table";
+import { ignoreSilence } from "./requests";
 import { copyMessage, fromFlow, payloadOf, topicOf, type FlowContext, type FlowInput } from "./topics";
+
+/** Not every command station has a clock. */
+const CLOCK_ANSWER_MS = 250;
 
 export interface FlowMessage {
   topic: string;
@@ -37,11 +42,19 @@ export async function sendFromFlow(
   refuseLoop(bus, input.messageId, message);
   if ("track" in message) {
     await bus.learnTrackStatus();
+    if (message.kind === "clock" && message.write && !bus.known.get("clock")) await readClock(bus);
     message = fromFlow(input, context);
   }
   const isRawTurnout = message.kind === "turnout" && !isRecord(input.payload) && asOnOff(input.payload) === undefined;
   await bus.command(isRawTurnout ? encode(message) : message);
   return message;
+}
+
+/** One write sets the time, the rate and the day, so a new time has to repeat the station's rate and day. */
+async function readClock(bus: LocoNetBus): Promise<void> {
+  const match = ({ kind }: LocoNetMessage): true | undefined => kind === "clock" || undefined;
+  const options = { match, silence: "No clock", timeoutMs: CLOCK_ANSWER_MS };
+  await bus.request({ kind: "slotRequest", slot: CLOCK_SLOT }, options).catch(ignoreSilence);
 }
 
 function defaultsFor(kind: MessageKind, bus: LocoNetBus): Record<string, unknown> | undefined {

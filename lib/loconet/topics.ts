@@ -66,6 +66,8 @@ export interface FlowContext {
 
 interface SimplePayload {
   read(payload: unknown): Draft;
+  /** The field that `read` fills in from a word for on or off. */
+  readonly onOffField?: string;
   /** Fields taken from `msg.loconet`. */
   readonly details?: readonly string[];
 }
@@ -76,9 +78,12 @@ const readPosition = (payload: unknown): Draft => ({
 
 const SIMPLE_PAYLOADS: Partial<Record<MessageKind, SimplePayload>> = {
   sensor: { read: (payload) => ({ active: readOnOff("sensor state", payload) }) },
-  turnout: { read: readPosition },
-  packetAccessory: { read: readPosition },
-  power: { read: (payload) => ({ state: { true: "on", false: "off", undefined: payload }[`${asOnOff(payload)}`] }) },
+  turnout: { read: readPosition, onOffField: "position" },
+  packetAccessory: { read: readPosition, onOffField: "position" },
+  power: {
+    read: (payload) => ({ state: { true: "on", false: "off", undefined: payload }[`${asOnOff(payload)}`] }),
+    onOffField: "state",
+  },
   speed: { read: (speed) => ({ speed }), details: ["encoding", "direction", "throttleIdLow"] },
   clock: { read: (payload) => ({ ...toHourAndMinute(readTimeOfDay("time", payload)) }), details: ["rate", "day"] },
   transponder: { read: (present) => ({ present }), details: ["locoAddress", "longAddress", "railcom", "facing"] },
@@ -103,7 +108,7 @@ export function fromFlow(input: FlowInput, context: FlowContext = {}): LocoNetMe
   const kind = isBlank(named) ? topicKind : readKind(named);
   if (kind === undefined || (isBlank(named) && looksRaw(kind, payload))) return decode(readRaw(input));
 
-  const fields = isRecord(payload) ? { ...payload } : simpleFields(kind, input);
+  const fields = isRecord(payload) ? givenFields(kind, payload) : simpleFields(kind, input);
   fields.kind = kind;
   const { addressField } = kindInfo(kind);
   if (addressField !== undefined) {
@@ -111,7 +116,10 @@ export function fromFlow(input: FlowInput, context: FlowContext = {}): LocoNetMe
     fields[addressField] = context.resolveAddress ? context.resolveAddress(kind, address) : address;
   }
   const defaults = context.defaults?.(kind, fields);
-  return decode(encode((defaults ? { ...defaults, ...fields } : fields) as MessageInput));
+  const message = decode(encode((defaults ? { ...defaults, ...fields } : fields) as MessageInput));
+  if (kind !== "turnout" || message.kind !== "interrogate") return message;
+  // Turnouts 1017 to 1020 read back as an interrogation, which would get no off pulse. Their other form does not.
+  return { ...decode(encode({ ...fields, withAck: true } as MessageInput)), withAck: false } as LocoNetMessage;
 }
 
 /** The address is what follows the first slash, or the whole of a topic that names no kind. */
@@ -121,6 +129,13 @@ function splitTopic(topic: unknown): [MessageKind | undefined, unknown] {
   const kind = KINDS_IN_LOWER_CASE.get((slash < 0 ? topic : topic.slice(0, slash)).trim().toLowerCase());
   if (slash >= 0) return [kind, topic.slice(slash + 1)];
   return [kind, kind === undefined ? topic : undefined];
+}
+
+/** In an object too, a turnout's position and the power's state may be any word for on or off. */
+function givenFields(kind: MessageKind, payload: Readonly<Draft>): Draft {
+  const simple = SIMPLE_PAYLOADS[kind];
+  const value = simple?.onOffField && payload[simple.onOffField];
+  return asOnOff(value) === undefined ? { ...payload } : { ...payload, ...simple?.read(value) };
 }
 
 function simpleFields(kind: MessageKind, { payload, details }: FlowInput): Draft {

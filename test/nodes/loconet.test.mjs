@@ -107,8 +107,30 @@ describe("LocoNet nodes", () => {
     assert.equal(await written("any", { payload: { kind: "sensor", address: 19, active: true } }), "B2 09 50 14");
     assert.equal(await written("any", { payload: "b2 09 40" }), "B2 09 40 04");
     assert.equal(await written("any", { topic: "power", payload: "off" }), "82 7D");
-    assert.match(await written("any", { topic: "clock", payload: "6:30 pm" }), /^EF 0E 7B 01 6C 78 61 06 7A/);
+    assert.equal(await written("any", { payload: { kind: "turnout", address: 6, position: false } }), "B0 05 30 7A");
+    assert.equal(await written("any", { payload: { kind: "power", state: 1 } }), "83 7C");
     assert.equal(flow.sent("own")[0].loconet.own, true);
+  });
+
+  it("sets the command station's time, and leaves its rate and the track power as they were", async () => {
+    const { flow, station, wire, hear } = await onStation([output("any")]);
+    station.clock.set({ hour: 6, minute: 0, day: 2, rate: 8 });
+    await hear("82");
+    await flow.give("any", { topic: "clock", payload: "6:30 pm" });
+    assert.match(
+      wire.find((message) => message.startsWith("EF")),
+      /^EF 0E 7B 08 6C 78 61 06 7A 02/,
+    );
+  });
+
+  it("switches the coil of turnout 1017 off again, although its bytes are those of an interrogation", async () => {
+    const flow = await loadFlow([connection({}), output("out", { kind: "turnout", address: 1017 }), input("all")]);
+    await flow.send("out", { payload: true });
+    const pulses = flow.sent("all").map(({ loconet }) => loconet.hex);
+    assert.deepEqual(
+      pulses.filter((hex) => hex.startsWith("B0")),
+      ["B0 78 17 20", "B0 78 07 30"],
+    );
   });
 
   it("gives a turnout's position from its feedback contacts, and not from commands", async () => {

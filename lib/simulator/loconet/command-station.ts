@@ -4,6 +4,7 @@ import type { Channel } from "../../link/channel";
 import { readFrame } from "../../loconet/frame";
 import { Framer } from "../../loconet/framer";
 import { decode, encode } from "../../loconet/messages/codec";
+import { CLOCK_SLOT } from "../../loconet/messages/rows/clock";
 import type { TrackStatus } from "../../loconet/messages/shared-fields";
 import type { LocoNetMessage, MessageInput, MessageOf } from "../../loconet/messages/table";
 import { isImmediatePacket } from "../../loconet/requests";
@@ -11,7 +12,6 @@ import type { SimulatedBus, SimulatedDevice } from "./device";
 import { SlotTable } from "./slot-table";
 import { StationClock } from "./station-clock";
 
-const CLOCK_SLOT = 123;
 const REFUSED = 0x00;
 const TAKEN = 0x7f;
 const POSITION_ANSWERS = { closed: 0x30, thrown: 0x50 };

@@ -6,6 +6,8 @@ import { byteList, coded, flag, integer, orElse, type OptionalField } from "../f
 import { row } from "../row";
 import { pair, slotWrite, track } from "../shared-fields";
 
+export const CLOCK_SLOT = 123;
+
 const RATE = 3;
 const MINUTE = 6;
 const HOUR = 8;
