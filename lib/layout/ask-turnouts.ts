@@ -24,10 +24,13 @@ export function askTurnouts(bus: LocoNetBus, addresses: readonly number[]): Canc
       (turns.get(bus) ?? Promise.resolve()).then(askEach).catch(() => undefined),
     );
   };
-  const unsubscribe = bus.stateChanged.on(ask);
-  ask();
+  // Node-RED drops a message to a node that it has not made yet, and a simulator answers at once.
+  let stop = bus.timers.after(0, () => {
+    stop = bus.stateChanged.on(ask);
+    ask();
+  });
   return () => {
     cancelled = true;
-    unsubscribe();
+    stop();
   };
 }

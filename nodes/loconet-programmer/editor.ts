@@ -1,12 +1,18 @@
+import { looksLikeName } from "../../lib/layout/names/names";
 import { TARGET_RULES, TARGETS, usesCv } from "../../lib/loconet/programming/request";
 import { defineEditor } from "../common/editor/define-editor";
 import { translate } from "../common/editor/red";
 import type { Saved } from "../common/fields";
+import { namesOf } from "../common/layout/editor/connection-of";
 import { addLearn } from "../common/layout/editor/learn";
 import { fields } from "./settings";
 
 const TYPE = "loconet-programmer";
-const isLocomotive = ({ target }: Saved): boolean => target === "main" || target === "";
+
+function addressKind({ target }: Saved): string {
+  if (target === "main" || target === "") return "locomotive";
+  return target === "board" ? "board" : "module";
+}
 
 defineEditor(TYPE, {
   family: "loconet",
@@ -19,11 +25,16 @@ defineEditor(TYPE, {
     const { name } = TARGET_RULES[TARGETS.find((known) => known === target) ?? "track"].cv;
     return usesCv(operation) ? `${action} ${name} ${String(cv)}`.trim() : action;
   },
+  checks: {
+    address(address, { target, connection }) {
+      const isName = target === "main" && looksLikeName(String(address));
+      if (isName) namesOf(connection).readAddress("locomotive", address);
+    },
+  },
   prepare(form) {
-    addLearn(form, "address", { kinds: (saved) => (isLocomotive(saved) ? ["locomotive"] : []) });
+    addLearn(form, "address", { kinds: (saved) => [addressKind(saved)] });
     form.onChange((saved) => {
       const target = TARGETS.find((known) => known === saved.target);
-      form.control("address").find("button").toggle(isLocomotive(saved));
       form.setTip("address", translate(`${TYPE}.addressTips.${target ?? "blank"}`));
       form.setTip("value", target === "station" || target === "board" ? translate(`${TYPE}.optionTip`) : "");
       const offered: readonly string[] | undefined = target && TARGET_RULES[target].operations;

@@ -55,6 +55,7 @@ describe("the editor, as a modeler uses it", () => {
     const page = await openEditor(red);
 
     const input = await dragIn(page, "loconet-in", { x: 350, y: 200 });
+    await page.waitForSelector('.signalbox-notice:has-text("No connection is running")');
     await page.click("#node-input-btn-connection-add");
     await page.selectOption("#node-config-input-transport", "tcp");
     await page.fill("#node-config-input-port", String(port));
@@ -142,6 +143,52 @@ describe("the editor, as a modeler uses it", () => {
     assert.equal(await page.locator('[data-column="name"]').first().inputValue(), `${MARKUP}: Input 1`);
     await shows('.signalbox-message:has-text("datagram")');
     assert.equal(await page.locator('img[src="x"]').count(), 0);
+    assert.deepEqual(page.problems, []);
+  });
+
+  it("warns of a turnout that JMRI inverts, learns a board's number, and takes an LCC node's name", async () => {
+    const [{ station, port }, board] = [await startStation(), await startBoard("Yard board")];
+    const red = await startNodeRed([
+      { id: "ln", type: "loconet-connection", transport: "tcp", port },
+      { id: "lcc", type: "openlcb-connection", transport: "tcp", port: board.port },
+      { id: "far", type: "loconet-connection", transport: "openlcb", openlcb: "lcc" },
+      { id: "out", type: "loconet-out", connection: "ln", kind: "turnout", address: "6", wires: [] },
+      { id: "program", type: "loconet-programmer", connection: "ln", target: "board", wires: [[]] },
+    ]);
+    const page = await openEditor(red);
+    const warning = page.locator(".signalbox-warning", { hasText: /opposite of JMRI's for: Wye$/ });
+    const turnout = '<turnout inverted="true"><systemName>LT5</systemName><userName>Wye</userName></turnout>';
+    const buffer = Buffer.from(`<layout-config><turnouts>${turnout}</turnouts></layout-config>`);
+
+    await openForm(page, "ln");
+    await page.setInputFiles('[data-field="names"] [type="file"]', { name: "p.xml", mimeType: "text/xml", buffer });
+    await warning.waitFor();
+    await saveForm(page);
+    await openForm(page, "out");
+    for (const [address, warnings] of Object.entries({ 5: 1, 6: 0, wye: 1 })) {
+      await page.fill("#node-input-address", address);
+      assert.equal(await warning.count(), warnings, address);
+    }
+    await page.click('[data-field="connection"] .fa-train');
+    await page.waitForSelector('.signalbox-chip:has-text("Yard board")');
+    await saveForm(page);
+
+    await openForm(page, "program");
+    const report = () => station.transmit({ kind: "boardIdentity", boardType: "BDL16", board: 7, version: 1 });
+    await learn(page, "address", report, "7");
+    await page.selectOption("#node-input-target", "lncv");
+    const answer = () => station.transmit({ kind: "lncv", operation: "value", deviceClass: 6332, cv: 0, value: 12 });
+    await page.fill("#node-input-address", "");
+    await learn(page, "address", answer, "12");
+    await page.selectOption("#node-input-target", "main");
+    await page.fill("#node-input-address", "Big Boy");
+    await page.waitForSelector('[data-field="address"] .signalbox-problem:has-text("Big Boy")');
+    await saveForm(page);
+
+    await openForm(page, "far");
+    await page.fill("#node-config-input-gateway", "yard board");
+    await page.focus("#node-config-input-name");
+    await until(async () => (await page.inputValue("#node-config-input-gateway")) === "02.01.0D.00.00.01");
     assert.deepEqual(page.problems, []);
   });
 

@@ -19,19 +19,23 @@ export type EventKind = (typeof EVENT_KINDS)[number];
 
 export const MAX_NAME_LENGTH = 200;
 
+interface Named {
+  readonly name: string;
+  /** JMRI reads and sets it the other way round. This only makes the forms warn: no message is changed. */
+  readonly invertedInJmri?: true;
+}
+
 /** Something on LocoNet. */
-export interface AddressName {
+export interface AddressName extends Named {
   readonly kind: AddressKind;
   readonly address: number;
-  readonly name: string;
 }
 
 /** Something on LCC: one event, or the pair that turns it on (active, thrown) and off. */
-export interface EventName {
+export interface EventName extends Named {
   readonly kind: EventKind;
   readonly event: string;
   readonly offEvent?: string;
-  readonly name: string;
 }
 
 export type NameEntry = AddressName | EventName;
@@ -39,14 +43,16 @@ export type NameEntry = AddressName | EventName;
 /** Checks an entry as it was saved or typed, and returns it in its one spelling. */
 export function readNameEntry(value: unknown): NameEntry {
   if (!isRecord(value)) throw badInput("name entry", value, "an object with a kind, a name, and an address or event");
-  const name = readName(value.name);
+  const named: Named = { name: readName(value.name), ...(value.invertedInJmri === true && { invertedInJmri: true }) };
   if (!("event" in value)) {
     const kind = readChoice("kind", value.kind, ADDRESS_KINDS);
-    return { kind, address: readInteger(kind, value.address, ADDRESS_RANGES[kind]), name };
+    return { kind, address: readInteger(kind, value.address, ADDRESS_RANGES[kind]), ...named };
   }
   const kind = readChoice("kind", value.kind, EVENT_KINDS);
   const event = readEvent(value.event);
-  return isBlank(value.offEvent) ? { kind, event, name } : { kind, event, offEvent: readEvent(value.offEvent), name };
+  return isBlank(value.offEvent)
+    ? { kind, event, ...named }
+    : { kind, event, offEvent: readEvent(value.offEvent), ...named };
 }
 
 /** Names match whatever their letter case, spacing or way of writing an accent. */

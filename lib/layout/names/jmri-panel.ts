@@ -30,8 +30,9 @@ export function readJmriPanel(root: XmlElement): ImportedNames {
         foreign.push(systemName);
         continue;
       }
-      if (bean.attributes.inverted === "true") inverted.push(name);
-      names.add(show(systemName), { kind: bean.name, name, ...parsed.target }, parsed.system);
+      const invertedInJmri = bean.attributes.inverted === "true";
+      if (invertedInJmri) inverted.push(name);
+      names.add(show(systemName), { kind: bean.name, name, invertedInJmri, ...parsed.target }, parsed.system);
     }
   }
   if (foreign.length > 0) names.note(`Left out, with no LocoNet address or LCC event: ${sample(foreign)}`);

@@ -5,13 +5,14 @@ import type { LocoNetBus } from "../../loconet/bus";
 import type { Heard } from "../../loconet/heard";
 import { describe } from "../../loconet/messages/codec";
 import { addressOf } from "../../loconet/messages/kinds";
-import type { MessageInput } from "../../loconet/messages/table";
+import type { LocoNetMessage, MessageInput } from "../../loconet/messages/table";
 import { sendNamed } from "../loconet-flow";
 import type { Names } from "../names/names";
 import { describeThing, type LayoutView, type Sighting, type Thing } from "./view";
 
 /** Sensor reports this soon after an interrogation are its answers. */
 const ANSWERING_MS = 1000;
+const EVERY_MODULE = 0xffff;
 const SHOWN_KINDS = ["power", "sensor", "turnout", "slot", "transponder", "signalAspect"] as const;
 
 /** The part of a simulated layout that stands in for hands on the layout. */
@@ -75,6 +76,9 @@ export class LocoNetView implements LayoutView {
         if (address !== undefined) listener(this.#thingOf(heard) ?? { kind: message.kind, id: String(address) });
         // A slot read may only be the answer to a question of ours.
         if (locoAddress && message.kind !== "slot") listener(this.#thing("locomotive", locoAddress));
+        if ("board" in message) listener({ kind: "board", id: String(message.board) });
+        const module = moduleAddressIn(message);
+        if (module !== undefined) listener({ kind: "module", id: String(module) });
         if (message.kind === "locoRequest") listener(this.#thing("locomotive", message.locoAddress));
       }
     });
@@ -147,4 +151,12 @@ export class LocoNetView implements LayoutView {
     const switchable = kind === "turnout" || kind === "light" || (kind === "sensor" && this.#hands !== undefined);
     return { kind, id: String(address), name: this.#names.nameOf(kind, address), state, on, switchable };
   }
+}
+
+/** The address of the SV or LNCV module that a message is to or from. LNCV 0 holds a module's address. */
+function moduleAddressIn(message: LocoNetMessage): number | undefined {
+  if (message.kind === "sv1" || message.kind === "sv2") return message.address || undefined;
+  if (message.kind !== "lncv") return undefined;
+  if (message.operation === "value") return message.cv === 0 ? message.value : undefined;
+  return "moduleAddress" in message && message.moduleAddress !== EVERY_MODULE ? message.moduleAddress : undefined;
 }

@@ -1,5 +1,6 @@
 import type { EditorNodeDef } from "node-red";
 import { text, withDefaults, type Fields, type Saved } from "../fields";
+import { addSidebarButton, introduceSidebar } from "../layout/editor/sidebar-signs";
 import { findProblem, Form, type EditedNode, type FormRules } from "./form";
 import { translate, translateFirst } from "./red";
 import { addSerialPortPicker } from "./serial-port-picker";
@@ -30,6 +31,7 @@ const openForms = new Map<string, Form>();
 export function defineEditor(type: string, definition: EditorDefinition): void {
   const { family, inputs = 0, outputs = 0 } = definition;
   const isConfig = family === "config";
+  const isOnLayout = family === "loconet" || family === "openlcb";
   const rules: FormRules = { ...definition, fields: { ...definition.fields, name: text() } };
   const paletteLabel = translateFirst([`${type}.label`]) ?? type;
   const close = (node: EditedNode): void => {
@@ -64,11 +66,13 @@ export function defineEditor(type: string, definition: EditorDefinition): void {
       for (const [name, field] of Object.entries(rules.fields)) {
         if (this[name] === field.default) this[name] = structuredClone(field.default);
       }
+      if (isOnLayout) introduceSidebar();
     },
     oneditprepare(this: EditedNode): void {
       const form = new Form(this, rules, isConfig);
       openForms.set(this.id, form);
       addCommonBehaviour(form, rules.fields);
+      if (isOnLayout) addSidebarButton(form);
       definition.prepare?.(form);
       form.refresh();
     },

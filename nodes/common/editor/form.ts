@@ -83,6 +83,10 @@ export class Form {
     this.input(name).val(value).trigger("change");
   }
 
+  hasProblem(name: string): boolean {
+    return findProblem(this.#rules, name, this.values()) !== undefined;
+  }
+
   setTip(name: string, text: string): void {
     this.row(name).children(".signalbox-tip").first().text(text);
   }

@@ -12,7 +12,7 @@ import { CONNECTION_TYPES } from "./buses";
 import type { ConnectionOwner } from "./connection";
 
 const TYPES = Object.keys(CONNECTION_TYPES) as (keyof typeof CONNECTION_TYPES)[];
-const LINK_SETTINGS = ["transport", "host", "port", "path", "recording"];
+const LINK_SETTINGS = ["transport", "host", "port", "path", "recording", "openlcb", "gateway"];
 export const PREVIEW_MS = 120_000;
 const MAX_PREVIEWS = 4;
 

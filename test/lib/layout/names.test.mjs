@@ -134,7 +134,7 @@ describe("names from a JMRI panel file", () => {
           table("sensors", "loconet", bean("sensor", "US3", "Beam", 'inverted="true"')),
       ),
     );
-    assert.deepEqual(groups[0].entries, [{ kind: "sensor", address: 3, name: "Beam" }]);
+    assert.deepEqual(groups[0].entries, [{ kind: "sensor", address: 3, name: "Beam", invertedInJmri: true }]);
     assert.match(notes[0], /"LT1", "ISCLOCKRUNNING"/);
     assert.match(notes[1], /Inverted.*"Beam"/);
   });

@@ -1,6 +1,6 @@
 import { toError } from "../../../../lib/core/errors";
 import { readText } from "../../../../lib/core/values";
-import type { NameEntry } from "../../../../lib/layout/names/entry";
+import { nameKey, type NameEntry } from "../../../../lib/layout/names/entry";
 import { looksLikeName, type Names } from "../../../../lib/layout/names/names";
 import { describeThing, matcher, type Thing } from "../../../../lib/layout/view/view";
 import type { Form } from "../../editor/form";
@@ -8,6 +8,7 @@ import { translateFirst } from "../../editor/red";
 import type { Saved } from "../../fields";
 import type { ThingList } from "../wire-types";
 import { ensureOpen, namesOf } from "./connection-of";
+import { InvertedWarning, mentions } from "./inverted";
 import { button, element, layoutRoute, showSidebar, text } from "./parts";
 import { addSuggestions } from "./suggestions";
 import { waitFor } from "./transfer";
@@ -82,6 +83,8 @@ export function addLearn(form: Form, field: string, options: LearnOptions): void
   }).appendTo(form.control(field));
   form.onClose(() => setListening(undefined));
   input.on("input", () => setListening(undefined));
+  if (options.idOnly) input.on("blur", () => void nameToId(form, field, connection(), options).catch(() => undefined));
+  else warnIfInverted(form, field, options);
 
   addSuggestions(
     input,
@@ -95,6 +98,25 @@ export function addLearn(form: Form, field: string, options: LearnOptions): void
       take(thing, options.list ? (/^.*,/.exec(String(input.val()))?.[0].concat(" ") ?? "") : "");
     },
   );
+}
+
+/** A field that refuses a name gets the id of the one thing which has that name. */
+async function nameToId(form: Form, field: string, connection: unknown, { kinds }: LearnOptions): Promise<void> {
+  const typed = String(form.values()[field]);
+  if (!form.hasProblem(field)) return;
+  const things = await suggest(connection, kinds(form.values()), typed);
+  const [only, second] = things.filter(({ name }) => name !== undefined && nameKey(name) === nameKey(typed));
+  if (only && !second && form.values()[field] === typed) form.set(field, only.id);
+}
+
+function warnIfInverted(form: Form, field: string, { kinds, connection = "connection" }: LearnOptions): void {
+  const warning = new InvertedWarning();
+  form.row(field).append(warning.root);
+  form.onChange((saved) => {
+    const isMeant = (entry: NameEntry): boolean =>
+      kinds(saved).includes(entry.kind) && mentions(String(saved[field]), entry);
+    warning.show(namesOf(saved[connection]).entries.filter((entry) => entry.invertedInJmri && isMeant(entry)));
+  });
 }
 
 /** What the bus knows, under the editor's names, which may be newer than the deployed ones. */

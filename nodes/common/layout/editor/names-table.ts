@@ -96,6 +96,7 @@ export class NamesTable {
       ...COLUMNS[this.#bus].map(box),
       button("remove", text("names.remove"), remove, { iconOnly: true }),
       problem,
+      row.invertedInJmri ? element("div", "signalbox-inverted", text("names.inverted")) : [],
     );
   }
 }

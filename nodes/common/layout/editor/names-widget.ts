@@ -5,6 +5,7 @@ import { mergeNames, readNames } from "../../../../lib/layout/names/names";
 import type { FoundEventNames } from "../../../../lib/layout/names/from-nodes";
 import type { CustomWidget, Form } from "../../editor/form";
 import { openUndeployed } from "./connection-of";
+import { InvertedWarning } from "./inverted";
 import { NamesTable } from "./names-table";
 import { button, element, fileButton, layoutAction, text } from "./parts";
 import { upload } from "./transfer";
@@ -65,7 +66,9 @@ export function namesWidget(bus: BusKind): CustomWidget {
       button("plus", text("names.add"), () => table.add()),
       table.search,
     );
-    form.row("names").append(report, table.root);
+    const inverted = new InvertedWarning();
+    form.onChange(({ names }) => inverted.show(names as NameEntry[]));
+    form.row("names").append(inverted.root, report, table.root);
     return () => table.rows;
   };
 }
