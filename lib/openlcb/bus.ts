@@ -47,18 +47,15 @@ export class OpenLcbBus implements HasLinkState {
     this.#options = options;
     this.segment = new Segment(timers);
     this.node = this.addNode({ id: nodeId, snip });
-    this.#silence = new SilenceWatch(
-      timers,
-      () => this.node.post(Mti.verifyNode),
-      () => {
-        // Whatever our nodes said into the silence was lost.
-        this.#start();
-        this.#update();
-      },
-    );
+    this.#silence = new SilenceWatch(this.node, () => {
+      // Whatever our nodes said into the silence was lost.
+      this.#start();
+      this.#update();
+    });
+    this.segment.confirmSent = () => this.#silence.confirm();
     this.#state = this.#presentState();
     this.segment.setOutage(this.#outage());
-    this.segment.hub.uplinkHeard.on(() => this.#silence.heard());
+    this.segment.hub.uplinkHeard.on((frames) => this.#silence.heard(frames));
     this.node.stateChanged.on(() => this.#show());
     this.node.initialized.on(() => {
       if (this.#rollCallDue) this.node.post(Mti.verifyNode);

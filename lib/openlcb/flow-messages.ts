@@ -2,8 +2,10 @@
 import { badInput } from "../core/errors";
 import type { Listener, Unsubscribe } from "../core/signal";
 import { isBlank, isRecord } from "../core/values";
+import type { OpenLcbBus } from "./bus";
 import { decodeMessage, encodeMessage, mtisOf, type MessageKind } from "./codec";
-import { EVENT_ID_BYTES, eventIdAt, type NodeId } from "./ids";
+import { findNode } from "./config/find-node";
+import { asNodeId, EVENT_ID_BYTES, eventIdAt, readNodeIdOrName } from "./ids";
 import type { LocalNode } from "./local-node";
 import { loopGuardOf, type Identified } from "./loop-guard";
 import type { Message } from "./message";
@@ -71,17 +73,20 @@ const MAIN_FIELDS = new Map([
 
 /** Resolves with the kind once it is sent, which for a datagram means accepted. */
 export async function sendFromFlow(
-  node: LocalNode,
-  fixed: { readonly kind: MessageKind | undefined; readonly destination: NodeId | undefined },
+  bus: OpenLcbBus,
+  fixed: { readonly kind: MessageKind | undefined; readonly destination: string | undefined },
   msg: Identified & { readonly topic?: unknown; readonly payload?: unknown; readonly destination?: unknown },
 ): Promise<string> {
+  const { node } = bus;
   const given = isRecord(msg.payload) ? msg.payload : undefined;
   const named = fixed.kind ?? given?.kind ?? (given?.mti === undefined ? msg.topic : "unknown");
   const kind = typeof named === "string" ? named.trim().toLowerCase() : named;
   const main = typeof kind === "string" ? MAIN_FIELDS.get(kind) : undefined;
   const fields = given ?? (main === undefined ? {} : { [main]: msg.payload });
   if (kind === "datagram" && isBlank(fields.data)) throw badInput("datagram", fields.data, "its bytes as the payload");
-  const to = fixed.destination ?? given?.destination ?? msg.destination;
+  const wanted = fixed.destination ?? given?.destination ?? msg.destination;
+  const idOrName = isBlank(wanted) ? undefined : readNodeIdOrName("destination", wanted);
+  const to = idOrName && (asNodeId(idOrName) ?? (await findNode(bus, idOrName)));
   const { mti, data, destination } = encodeMessage({ ...fields, kind, destination: to });
   await loopGuardOf(node).send(subjectOf(decodeMessage({ mti, data }).kind, data), msg, () => {
     if (mti === Mti.datagram && destination) return node.datagrams.send(destination, data);

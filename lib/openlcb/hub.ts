@@ -23,7 +23,7 @@ export class Hub {
   readonly #deliver: (frames: readonly CanFrame[], own: boolean) => void;
   readonly #clients = new Set<Channel>();
   readonly #heldBack = new Set<Channel>();
-  readonly #uplinkHeard = new Signal();
+  readonly #uplinkHeard = new Signal<readonly CanFrame[]>();
 
   constructor(timers: Timers, deliver: (frames: readonly CanFrame[], own: boolean) => void) {
     this.#deliver = deliver;
@@ -40,7 +40,7 @@ export class Hub {
   }
 
   /** Fires for each chunk of frames from the uplink. */
-  get uplinkHeard(): Subscribable<void> {
+  get uplinkHeard(): Subscribable<readonly CanFrame[]> {
     return this.#uplinkHeard;
   }
 
@@ -69,7 +69,7 @@ export class Hub {
       this.outbox.discard(new SignalboxError("link-down", `Not sent, because the link is down: ${why}`));
       this.#releaseClients();
     });
-    this.#read(channel, dialect, () => this.#uplinkHeard.emit());
+    this.#read(channel, dialect, (frames) => this.#uplinkHeard.emit(frames));
   }
 
   async closeClients(): Promise<void> {

@@ -45,6 +45,12 @@ export function readNodeId(what: string, value: unknown): NodeId {
   return id;
 }
 
+/** An id, or else a node's name. Dotted hex of the wrong length is a mistyped id, not a name. */
+export function readNodeIdOrName(what: string, value: unknown): string {
+  const isName = typeof value === "string" && !asNodeId(value) && !/^\s*\w\w?[.:]\w\w?[.:]|^\s*$/.test(value);
+  return isName ? value.trim() : readNodeId(what, value);
+}
+
 /** An id for a node of ours, which may not come from the two ranges that mean "none" and "error". */
 export function readOwnNodeId(what: string, value: unknown): NodeId {
   const id = readNodeId(what, value);

@@ -4,7 +4,7 @@ import type { LocalNode } from "./local-node";
 import { isEmergency } from "./well-known";
 
 /** A loop with a pause of 10 ms or more in it, such as a blinker, stays under this. */
-const MAX_LAPS = 1000;
+const MAX_LAPS = 1024;
 const LAP_WINDOW_MS = 10_000;
 /** A chain this long counts as a loop even if it never repeats itself. */
 const LONGEST_TRAIL = 64;
@@ -73,7 +73,7 @@ class LoopGuard {
     // A flow may answer this very error by turning the power off.
     if (!repeats && isEmergency(subject)) return longer;
     if (chain.laps >= MAX_LAPS) {
-      const problem = `Not sent, because the flow loops: what it sent came back to it ${MAX_LAPS} times`;
+      const problem = `Not sent, because the flow loops: it reached the limit of ${MAX_LAPS} rounds in ${LAP_WINDOW_MS / 1000} s`;
       const advice = `remove the wire that leads back to sending ${subject}, or put a Delay node in it`;
       throw new SignalboxError("limit", `${problem}. To end it, ${advice}`, { reason: "loop" });
     }

@@ -88,6 +88,9 @@ export abstract class Messenger implements HasLinkState {
     await new Promise<void>((resolve, reject) => {
       this.#transmit(mti, data, alias, priority, (error) => (error ? reject(error) : resolve()));
     });
+    // An addressed message has an answer of its own to wait for.
+    const confirmation = to === undefined ? this.segment.confirmSent() : undefined;
+    if (confirmation) await confirmation;
   }
 
   /** Sends an answer or an announcement if it can go now, and otherwise drops it. `left` is called either way. */

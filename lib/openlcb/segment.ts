@@ -58,6 +58,8 @@ export class Segment {
   readonly hub: Hub;
   readonly directory: Directory = new Directory();
   readonly states: EventStates = new EventStates();
+  /** Gives a promise where the link is in doubt, which fails if what was just written went into a dead one. */
+  confirmSent: () => Promise<void> | undefined = () => undefined;
   readonly #frames = new Signal<FrameTraffic>();
   readonly #traffic = new Signal<Message>();
   readonly #byMti = new KeyedSignal<number, Message>();

@@ -117,6 +117,13 @@ describe("openlcb-message", () => {
     assert.deepEqual([topic, payload.snip.model, openlcb.source], ["snip-reply", "Simulated I/O board", BOARD]);
   });
 
+  it("takes a node's name in place of its id", async () => {
+    const flow = await start([message({ kind: "protocol-inquiry", destination: " i/o BOARD " })]);
+    await flow.send("message", {});
+    const { topic, openlcb } = flow.sent("message").at(-1);
+    assert.deepEqual([topic, openlcb.source], ["protocol-reply", BOARD]);
+  });
+
   it("accepts datagrams only for a flow that asks for them", async () => {
     const sender = message({ kind: "datagram", destination: US, receive: "none" });
     const flow = await start([sender]);
@@ -140,7 +147,8 @@ describe("openlcb-message", () => {
       [{ topic: "datagram", payload: Buffer.alloc(80), destination: BOARD }, /80 bytes is too long: the limit is 72/],
       [{ topic: "datagram", payload: "20" }, /needs a destination/],
       [{ topic: "datagram", destination: BOARD }, /Datagram is missing/],
-      [{ topic: "snip-request", destination: "nobody" }, /Destination "nobody" is not allowed/],
+      [{ topic: "snip-request", destination: "nobody" }, /No node is called "nobody"/],
+      [{ topic: "snip-request", destination: "05.01.01.zz" }, /Destination "05.01.01.zz" is not allowed/],
       [{ topic: "snip-request", destination: "05.01.01.01.99.99" }, /05.01.01.01.99.99 did not answer within 3 s/],
       [{ topic: "hello" }, /Message kind "hello" is not allowed/],
     ];

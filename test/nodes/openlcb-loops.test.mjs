@@ -88,7 +88,7 @@ describe("an LCC flow that wires an output back to its own input", () => {
     flow.node("catch").updateWires([["power"]]);
     flow.give("out", {});
     await runOut(heard);
-    assert.deepEqual(heard().slice(1000), [FIRST, POWER_OFF]);
+    assert.deepEqual(heard().slice(1024), [FIRST, POWER_OFF]);
   });
 
   it("runs on when it has a pause in it", async () => {

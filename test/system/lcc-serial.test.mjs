@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { SimulatedIoBoard } from "#lib/simulator/openlcb/io-board";
+import { healsUnaided } from "#support/lcc-link-faults";
 import { startNodeRed } from "#support/node-red";
 import { BytePeer, dial, freePort } from "#support/peers";
 import { serialCable } from "#support/pty";
@@ -69,3 +70,12 @@ describe("an LCC adapter on a real serial port", () => {
     });
   }
 });
+
+for (const transport of ["serial", "listen"]) {
+  describe(`an LCC adapter with transport ${transport}`, () => {
+    healsUnaided(async (attach) => {
+      const cable = await serialCable(attach);
+      return { ...cable, settings: { transport, path: cable.path, port: await freePort() } };
+    });
+  });
+}

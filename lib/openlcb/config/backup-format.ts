@@ -1,4 +1,5 @@
 /** A node's settings as JSON that a person can read and edit. */
+import { isUtf8 } from "node:buffer";
 import { printable, show, SignalboxError, toError } from "../../core/errors";
 import { readBytes, toHex } from "../../core/hex";
 import { decodeText } from "../../core/text";
@@ -17,6 +18,8 @@ export interface Backup {
   readonly format: typeof FORMAT;
   readonly version: typeof VERSION;
   readonly node: Identification & { readonly nodeId: string };
+  /** The code points of its letters beyond ASCII, if it has any. They show whether an editor's code page changed them. */
+  readonly letters?: string;
   /** By path. */
   readonly settings: Readonly<Record<string, SavedValue>>;
 }
@@ -30,7 +33,29 @@ export interface ReadBackup {
 
 export function makeBackup(node: Backup["node"], values: Iterable<readonly [Setting, Uint8Array]>): Backup {
   const settings = Array.from(values, ([setting, bytes]) => [setting.path, saveValue(setting, bytes)] as const);
-  return { format: FORMAT, version: VERSION, node, settings: Object.fromEntries(settings) };
+  const letters = lettersIn([node, settings]).join(" ");
+  return {
+    format: FORMAT,
+    version: VERSION,
+    node,
+    ...(letters && { letters }),
+    settings: Object.fromEntries(settings),
+  };
+}
+
+/** `U+FC` for each different letter beyond ASCII. */
+function lettersIn(value: unknown): string[] {
+  const letters = new Set(JSON.stringify(value).match(/\P{ASCII}/gu));
+  return [...letters].map((letter) => `U+${(letter.codePointAt(0) ?? 0).toString(16).toUpperCase()}`).sort();
+}
+
+/** A file in a code page does not say which, so the guess stands only if it gives letters that the backup had. */
+function checkLetters(file: Uint8Array, backup: Record<string, unknown>): void {
+  const isUtf16 = file.includes(0);
+  if (isUtf16 || isUtf8(file)) return;
+  const known = new Set(typeof backup.letters === "string" ? backup.letters.split(" ") : []);
+  if (lettersIn(backup).every((letter) => known.has(letter))) return;
+  throw badBackup("was saved in a code page, and its letters cannot be read for certain: save it as UTF-8");
 }
 
 function saveValue(setting: Setting, bytes: Uint8Array): SavedValue {
@@ -69,6 +94,7 @@ export function readBackup(input: unknown): ReadBackup {
   if (backup.version !== VERSION && backup.version !== String(VERSION)) {
     throw badBackup(`has version ${show(backup.version)}, and this release reads version ${VERSION}`);
   }
+  if (input instanceof Uint8Array) checkLetters(input, backup);
   if (!isRecord(backup.settings)) throw badBackup("has no settings");
   const { manufacturer, model } = isRecord(backup.node) ? backup.node : { manufacturer: undefined, model: undefined };
   if (typeof manufacturer !== "string" || typeof model !== "string") {

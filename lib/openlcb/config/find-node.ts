@@ -2,17 +2,9 @@ import { show, SignalboxError } from "../../core/errors";
 import { readText } from "../../core/values";
 import type { OpenLcbBus } from "../bus";
 import type { KnownNode } from "../directory";
-import { readNodeId, type NodeId } from "../ids";
+import { asNodeId, type NodeId } from "../ids";
 
 const NAMES_SHOWN = 10;
-
-function asNodeId(text: string): NodeId | undefined {
-  try {
-    return readNodeId("node", text);
-  } catch {
-    return undefined;
-  }
-}
 
 /** A node by its id, or by the name that its user gave it, in any letter case. */
 export async function findNode(bus: OpenLcbBus, idOrName: unknown): Promise<NodeId> {

@@ -152,6 +152,21 @@ describe("a LocoNet reached through a gateway", () => {
     assert.equal(bus.state.phase, "up");
   });
 
+  it("shows a gateway that falls silent as down, with no command given, and heals", async () => {
+    const { reach, cable, timers } = await network(WEST);
+    const { bus } = await reach();
+    const states = [];
+    bus.stateChanged.on(({ phase, error }) => states.push(error?.message ?? phase));
+    await timers.advance(120_000);
+    assert.deepEqual(states, []);
+    cable.loses = (frame) => /^:X1[A-D]|N0101000000000401;/.test(frame);
+    await timers.advance(60_000);
+    assert.match(bus.state.error.message, /gateway .* does not answer/);
+    cable.loses = () => false;
+    await timers.advance(5000);
+    assert.equal(bus.state.phase, "up");
+  });
+
   for (const [what, frame] of [
     ["its event", /^:X195B4...N0181/],
     ["its reply", /N4010;/],

@@ -5,7 +5,7 @@ import { OpenLcbBus } from "#lib/openlcb/bus";
 import { eventOf } from "#lib/openlcb/ids";
 import { announceHub, findHubs } from "#lib/openlcb/mdns";
 import { SimulatedIoBoard } from "#lib/simulator/openlcb/io-board";
-import { busWithPeer, joinedBus, OUR_ID, PEER_ID, PEER_JOINS, TextPeer } from "#support/lcc";
+import { busWithPeer, joinedBus, OUR_ID, PEER_ID, TextPeer } from "#support/lcc";
 import { dial } from "#support/peers";
 import { until } from "#support/until";
 import { VirtualTimers } from "#support/virtual-timers";
@@ -72,7 +72,7 @@ describe("an LCC hub", () => {
     await timers.advance(1000);
     const client = addClient(board);
     client.say(":X10702255N;");
-    await timers.advance(30_000);
+    await timers.advance(10_000);
     assert.deepEqual(
       client.take().map((frame) => frame.slice(0, 7)),
       [":X10701", ":X10701", ":X10701"],
@@ -178,36 +178,6 @@ describe("an LCC link", () => {
     bus.open();
     await timers.advance(10_000);
     assert.ok(!peer.text.includes(":X195B4"));
-  });
-
-  it("shows a peer that fell silent as down, once, until a node is heard again", async () => {
-    const { bus, peer, timers, exchange } = await joinedBus();
-    const states = [];
-    bus.stateChanged.on(({ phase, error }) => states.push(error?.message ?? phase));
-    await timers.advance(60_000);
-    assert.equal(peer.take()[0], ":X19490343N;");
-    assert.deepEqual(states, []);
-    await timers.advance(120_000);
-    assert.deepEqual(states, ["No LCC node answers on the hub: check the layout's power and cables"]);
-    while (!peer.channel.isOpen) await timers.advance(500);
-    await timers.advance(300);
-    await exchange(PEER_JOINS);
-    await timers.advance(300);
-    assert.deepEqual(states.slice(1), ["connecting", "up"]);
-    assert.ok(peer.take().includes(":X19100343N020112000271;"));
-  });
-
-  it("stays up when it is quiet but answers, or has never had a node on it", async () => {
-    const answering = await joinedBus();
-    answering.peer.channel.data.on(() => answering.peer.say(":X19170255N050101011409;"));
-    const empty = busWithPeer();
-    empty.bus.open();
-    await empty.timers.advance(300);
-    for (const { bus, timers } of [answering, empty]) {
-      bus.stateChanged.on(({ phase }) => assert.fail(phase));
-      await timers.advance(600_000);
-      assert.equal(bus.state.phase, "up");
-    }
   });
 });
 

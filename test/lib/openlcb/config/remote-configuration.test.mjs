@@ -140,6 +140,22 @@ describe("backing a board up and restoring it", () => {
     assert.deepEqual(await finish(remote.backup()), backup);
   });
 
+  it("reads a file saved as UTF-16 or Windows-1252, and refuses one in another code page", async () => {
+    const { remote, finish } = await configurableBoard();
+    const saved = async (name) => {
+      await finish(remote.write("Node/Name", name));
+      return JSON.stringify(await finish(remote.backup()));
+    };
+    const western = await saved("Süd");
+    for (const encoding of ["utf8", "utf16le", "latin1"]) {
+      await saved("Other");
+      await finish(remote.restore(Buffer.from(western, encoding)));
+      assert.equal((await finish(remote.backup())).settings["Node/Name"], "Süd");
+    }
+    const windows1250 = Buffer.from((await saved("Přerov")).replace("ř", "\xF8"), "latin1");
+    await assert.rejects(finish(remote.restore(windows1250)), /code page.*save it as UTF-8/);
+  });
+
   it("writes nothing if one value is wrong, or the backup is of another model", async () => {
     const { remote, finish, datagrams } = await configurableBoard();
     const backup = await finish(remote.backup());
