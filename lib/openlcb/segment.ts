@@ -70,6 +70,7 @@ export class Segment {
   #outage: LinkState | undefined;
   #live = false;
   #own = false;
+  #excuses = 0;
 
   constructor(timers: Timers) {
     this.timers = timers;
@@ -105,6 +106,16 @@ export class Segment {
 
   get isLive(): boolean {
     return this.#live;
+  }
+
+  get isSilenceExcused(): boolean {
+    return this.#excuses > 0;
+  }
+
+  /** For work during which a node may say nothing for minutes, as a bootloader does. It may be the only node. */
+  async excuseSilence<R>(work: Promise<R>): Promise<R> {
+    this.#excuses++;
+    return work.finally(() => this.#excuses--);
   }
 
   /** The part of {@link traffic} that has this MTI. */

@@ -20,7 +20,7 @@ function isVerified(frame: CanFrame): boolean {
 
 /**
  * Notices an uplink that has died without closing. After a quiet spell it asks one node, then all, and hangs up if
- * none answers. Silence proves nothing where no node has ever answered or all have left, so there it does not ask.
+ * none answers. Silence proves nothing where no node has ever answered or all have left, so there it only asks.
  */
 export class SilenceWatch {
   readonly #node: Messenger;
@@ -64,8 +64,7 @@ export class SilenceWatch {
     if (answer) this.#witness = sourceAliasOf(answer);
     this.#heardAt = this.#node.timers.now();
     this.#conclude();
-    if (this.#witness === undefined) this.#deadline.clear();
-    else this.#deadline.set(QUIET_MS);
+    this.#deadline.set(QUIET_MS);
     if (!this.#error) return;
     this.#error = undefined;
     this.#recovered();
@@ -74,7 +73,7 @@ export class SilenceWatch {
   /** For a command that has just been written: if the link is in doubt, settles once it has proved alive or dead. */
   confirm(): Promise<void> | undefined {
     const quiet = this.#witness !== undefined && this.#node.timers.now() - this.#heardAt >= TRUST_MS;
-    if (quiet && this.#asked === 0) this.#ask(this.#witness);
+    if (quiet && this.#asked === 0 && !this.#node.segment.isSilenceExcused) this.#ask(this.#witness);
     if (this.#asked === 0) return undefined;
     return (this.#verdict ??= new Promise((resolve, reject) => {
       this.#settle = (error) => (error ? reject(error) : resolve());
@@ -92,7 +91,9 @@ export class SilenceWatch {
       if (this.#asked < ROLL_CALLS_PER_CONNECTION) this.#ask(undefined);
       else this.#channel?.fail(this.#error);
     } else if (this.#asked === 0) {
-      this.#ask(this.#witness);
+      if (this.#node.segment.isSilenceExcused) this.#deadline.set(QUIET_MS);
+      else if (this.#witness === undefined) this.#node.post(Mti.verifyNode);
+      else this.#ask(this.#witness);
     } else if (this.#witness !== undefined) {
       this.#witness = undefined;
       this.#ask(undefined);

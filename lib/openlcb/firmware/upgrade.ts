@@ -59,7 +59,6 @@ export async function upgradeFirmware(
 ): Promise<UpgradeResult> {
   checkImage(image);
   const upgrade = async (memory: RemoteMemory): Promise<UpgradeResult> => {
-    await checkUpgradable(node, memory.target);
     for (let attempt = 1; ; attempt++) {
       const report = (stage: UpgradeProgress["stage"], sent: number): void =>
         options.progress?.({ stage, sent, total: image.length, attempt });
@@ -80,7 +79,11 @@ export async function upgradeFirmware(
       }
     }
   };
-  return withMemory(node, target, upgrade, options);
+  const checked = async (memory: RemoteMemory): Promise<UpgradeResult> => {
+    await checkUpgradable(node, memory.target);
+    return node.segment.excuseSilence(upgrade(memory));
+  };
+  return withMemory(node, target, checked, options);
 }
 
 /** Starts a node that waits in its bootloader with its firmware whole. One whose firmware is not whole says so. */
@@ -88,7 +91,7 @@ export function resumeFirmware(node: LocalNode, target: NodeId, options: MemoryR
   const resume = async (memory: RemoteMemory): Promise<void> => {
     const protocols = await checkUpgradable(node, memory.target);
     if (!protocols.includes("firmware-active")) return;
-    await leaveBootloader(memory, options.signal).catch((error: unknown) => {
+    await node.segment.excuseSilence(leaveBootloader(memory, options.signal)).catch((error: unknown) => {
       throw leftInBootloader(error);
     });
   };

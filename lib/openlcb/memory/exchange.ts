@@ -65,7 +65,8 @@ export class MemoryExchange {
   reply<R>(what: string, match: ReplyMatch<R>, { replyWithinMs = 0 }: Acceptance): Promise<R> {
     const timeoutMs = Math.min(LONGEST_REPLY_MS, Math.max(REPLY_TIMEOUT_MS, replyWithinMs));
     const silence = `Node ${this.target} did not answer ${what} within ${timeoutMs / 1000} s`;
-    return this.replies.take({ match, timeoutMs, silence });
+    const reply = this.replies.take({ match, timeoutMs, silence });
+    return timeoutMs > REPLY_TIMEOUT_MS ? this.node.segment.excuseSilence(reply) : reply;
   }
 
   async request<R>({ what, datagram, match, ifNoReply, once = false }: Request<R>): Promise<R> {

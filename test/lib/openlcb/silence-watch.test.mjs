@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { eventOf } from "#lib/openlcb/ids";
+import { upgradeFirmware } from "#lib/openlcb/firmware/upgrade";
 import { joinedBus, PEER_ID } from "#support/lcc";
+import { configurableBoard } from "#support/lcc-config";
 
 const PRESENT = ":X19170255N050101011409;";
 const [ASK_ONE, ASK_ALL] = [":X19488343N0255;", ":X19490343N;"];
@@ -74,11 +76,23 @@ describe("an LCC peer that is quiet but healthy", () => {
     assert.deepEqual(states, []);
   });
 
-  it("is never asked if it only sends, and has never answered", async () => {
+  it("is asked once and left alone if it only sends, and has never answered", async () => {
     const { bus, peer, timers, exchange } = await joinedBus();
     await exchange(":X195B4255N0501010114090001;");
     await timers.advance(600_000);
-    assert.deepEqual([peer.take(), bus.state.phase], [[], "up"]);
+    assert.deepEqual([peer.take(), bus.state.phase], [[ASK_ALL, ":X19170343N020112000271;"], "up"]);
+  });
+
+  it("is not given up while it is the only node, and takes 40 s to start its bootloader", async () => {
+    const { node, target, cable, timers, finish } = await configurableBoard();
+    let frozenAt;
+    cable.loses = (frame) => {
+      if (frozenAt !== undefined) return timers.now() - frozenAt < 40_000;
+      if (frame.endsWith("N20A1EF;")) frozenAt = timers.now();
+      return false;
+    };
+    const { attempts } = await finish(upgradeFirmware(node, target, Buffer.alloc(100, 1)));
+    assert.deepEqual([attempts, timers.now() > 40_000], [1, true]);
   });
 
   it("is not given up while the question waits behind a backlog", async () => {
