@@ -241,6 +241,39 @@ describe("the editor, as a modeler uses it", () => {
     assert.deepEqual(page.problems, []);
   });
 
+  it("keeps the newest message in sight as the sidebar fills, records it, and replays it from the form", async () => {
+    const { station, port, moves } = await startStation();
+    const red = await startNodeRed([
+      { id: "bus", type: "loconet-connection", transport: "tcp", port, interrogate: false },
+      { id: "in", type: "loconet-in", connection: "bus", kind: "sensor", address: "99", wires: [["out"]] },
+      { id: "out", type: "loconet-out", connection: "bus", kind: "turnout", address: "5", wires: [] },
+    ]);
+    const page = await openEditor(red);
+    await showSidebar(page);
+    await page.click('[data-phase="up"] button:has-text("Record")');
+    await page.waitForSelector('.signalbox-sidebar button:has-text("Stop")');
+    for (let address = 1; address <= 98; address++) {
+      station.setSensor(address, true);
+      if (address % 49 === 0) await page.waitForSelector(`.signalbox-message:has-text("Sensor ${address} active")`);
+    }
+    const hidden = (list) => list.scrollHeight - list.scrollTop - list.clientHeight;
+    assert.ok((await page.locator(".signalbox-traffic").evaluate(hidden)) < 2);
+    station.setSensor(99, true);
+    await red.until(() => moves.length === 1);
+    await page.click('.signalbox-sidebar button:has-text("Stop")');
+    const [download] = await Promise.all([page.waitForEvent("download"), page.click(".signalbox-recording button")]);
+
+    await openForm(page, "bus");
+    await page.selectOption("#node-config-input-transport", "replay");
+    await page.click("#node-config-input-recording");
+    await page.locator(".signalbox-suggestion", { hasText: download.suggestedFilename() }).click();
+    await saveForm(page);
+    await page.click("#red-ui-header-button-deploy");
+    await red.until(() => red.payloads("in").length === 2);
+    await page.waitForSelector('.signalbox-detail:has-text("replay of")');
+    assert.deepEqual([moves, page.problems], [["5 thrown"], []]);
+  });
+
   it("lets a read-only user watch and learn, and tells them that Try is not allowed", async () => {
     const { station, port, moves } = await startStation();
     const flow = [

@@ -11,17 +11,21 @@ const clock = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycl
 export class TrafficList {
   readonly root = element("div", "signalbox-traffic").attr({ "data-empty": text("sidebar.quiet"), tabindex: 0 });
   #last: { readonly key: string; readonly line: JQuery; times: number } | undefined;
+  #followedTo = 0;
 
   add({ rows, skipped }: TrafficPage): void {
     const list = this.root[0];
     if (!list || rows.length === 0) return;
-    const following = list.scrollHeight - list.scrollTop - list.clientHeight < END_SLACK_PX;
+    const atEnd = list.scrollHeight - list.scrollTop - list.clientHeight < END_SLACK_PX;
+    // The end also slips out of sight when the list is made shorter, with no scrolling by the reader.
+    const following = atEnd || list.scrollTop >= this.#followedTo;
     if (skipped > 0 && list.childElementCount > 0) {
       this.root.append(element("div", "signalbox-skipped", text("sidebar.skipped", { n: skipped })));
     }
     for (const row of rows) this.#append(row);
     while (list.childElementCount > KEPT_ROWS) list.firstElementChild?.remove();
     if (following) list.scrollTop = list.scrollHeight;
+    this.#followedTo = following ? list.scrollTop : Infinity;
   }
 
   clear(): void {
