@@ -28,8 +28,9 @@ function trade(sockets, burst, bursts) {
       for (const socket of sockets) socket.write(burst);
     };
     sockets.forEach((socket, index) =>
-      socket.removeAllListeners("data").on("data", ({ length }) => {
-        assert.ok((heard[index] += length) <= expected, "More arrived than was sent");
+      socket.removeAllListeners("data").on("data", (bytes) => {
+        if ((heard[index] += bytes.length) > expected)
+          assert.fail(`More arrived than was sent: ${bytes.subarray(-200)}`);
         if (heard[index] === expected && ++complete === CLIENTS) next();
       }),
     );
@@ -61,6 +62,7 @@ export default async function hub() {
       atLeast: 0.5,
     });
   }
+  for (const socket of groups.flat()) socket.destroy();
   await Promise.all([red.stop(), relay.stop()]);
   return figures;
 }
