@@ -93,16 +93,18 @@ describe("a club layout of three computers and a Mosquitto", () => {
     await last.until(() => last.payloads("clock").at(-1) === "18:30");
 
     east.station.setSensor(19, true);
-    await last.until(() => west.moves.length > 0);
-    assert.deepEqual(west.moves, ["5 thrown"]);
+    await last.until(() => west.moves.at(-1) === "5 thrown");
 
     await broker.stop();
     await allShow("red");
     east.station.setSensor(19, false);
+    east.station.transmit({ kind: "turnout", address: 7, position: "thrown" });
     middle.send("clock", { topic: "set", payload: "21:15" });
     await startBroker(port);
     await allShow("green");
-    await last.until(() => west.moves.length > 1 && last.payloads("clock").at(-1) === "21:15");
+    await last.until(() => west.moves.at(-1) === "5 closed" && last.payloads("clock").at(-1) === "21:15");
+    // Turnout 7 was thrown during the outage. The broker learns how it stands, and the far bus does not move it.
+    await last.until(() => last.sent("hear").some(({ topic }) => topic === "track/turnout/7"));
 
     // The broker now holds turnout 5, which must not move when its computer starts again.
     const statuses = last.statuses("bridge").length;
@@ -114,8 +116,13 @@ describe("a club layout of three computers and a Mosquitto", () => {
         .some(({ fill }) => fill === "green"),
     );
     east.station.setSensor(19, true);
-    await last.until(() => west.moves.length > 2);
-    assert.deepEqual(west.moves, ["5 thrown", "5 closed", "5 thrown"]);
+    await last.until(() => west.moves.at(-1) === "5 thrown");
+    // The commands are counted before the bus, which sends one again if a busy machine delays its echo.
+    const commands = last.sent("bridge", 1).filter(({ topic }) => topic.startsWith("turnout"));
+    assert.deepEqual(
+      commands.map(({ topic, payload }) => `${topic} ${payload}`),
+      ["turnout/5 thrown", "turnout/5 closed", "turnout/5 thrown"],
+    );
     for (const red of reds) assert.equal(red.log.match(/broker is not heard/g).length, 1, red.log);
   });
 

@@ -27,6 +27,7 @@ export class BrokerWatch implements HasLinkState {
   #unansweredSince: number | undefined;
   #answered = 0;
   #lastMissed = -Infinity;
+  #reachedSince = Infinity;
   #keepsRetainFlag = false;
   #cancel: Cancel;
 
@@ -47,6 +48,11 @@ export class BrokerWatch implements HasLinkState {
     return this.#lastMissed;
   }
 
+  /** When the first beat since then that did come back was sent. What was sent after it gets through too. */
+  get reachedSince(): number {
+    return this.#reachedSince;
+  }
+
   /** The broker was there and then was not, though that may not be certain yet. */
   get interrupted(): boolean {
     if (this.#state.phase !== "up") return this.#wasUp;
@@ -60,6 +66,7 @@ export class BrokerWatch implements HasLinkState {
 
   /** Beats are sent as retained but empty, which stores nothing and shows what this subscription does with the flag. */
   heard(retain: boolean): void {
+    if (this.#answered === 0) this.#reachedSince = this.#unansweredSince ?? this.#timers.now();
     this.#unansweredSince = undefined;
     if (this.#state.phase !== "up" && ++this.#answered >= BEATS_TO_SETTLE) {
       this.#keepsRetainFlag = retain;

@@ -18,6 +18,10 @@ export class Echoes {
     return this.#awaited.length > 0;
   }
 
+  anyAfter(time: number): boolean {
+    return this.#awaited.some(({ at }) => at > time);
+  }
+
   expect(on: boolean): void {
     if (this.#awaited.length === MAX_AWAITED) this.#awaited.shift();
     this.#awaited.push({ on, at: this.#timers.now() });

@@ -144,6 +144,7 @@ export class SharedStates {
   /** Publishes what changed here during the outage, and what the broker forgot. */
   #agree(): void {
     for (const topic of this.#topics.values()) {
+      if (topic.fromBroker.anyAfter(this.#watch.reachedSince)) continue;
       const { subject, here, held, author } = topic;
       const state = this.#stateToStandBy(topic);
       topic.fromBroker.clear();

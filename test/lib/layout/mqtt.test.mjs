@@ -213,6 +213,19 @@ describe("sharing a layout over MQTT", () => {
     });
   }
 
+  it("does not give up a command that is on its way just as the broker is found again", async () => {
+    const [club, east, west] = await runningClub({}, {});
+    east.online = false;
+    await club.run(10);
+    club.connect(east);
+    let beats = 0;
+    east.bridge.toBroker.on(({ payload }) => {
+      if (payload === "" && ++beats === 2) east.bridge.receive({ topic: "turnout/5", payload: "thrown" });
+    });
+    await club.run(5);
+    assert.deepEqual([east.dropped, east.told, west.told], [[], [], ["turnout/5 thrown"]]);
+  });
+
   it("passes on a command that the operator gives again, but not a throttle's quick repeats", async () => {
     const [club, east, west] = await runningClub({}, {});
     for (const pause of [1, 11, 1]) {
