@@ -1,6 +1,6 @@
 // From a sensor's bytes leaving the benchmark to the turnout's bytes arriving back.
 import { setTimeout } from "node:timers/promises";
-import { alternate, awaitOneClient, median, percentile, startQuiet, within } from "./rig.mjs";
+import { alternate, awaitOneClient, median, percentile, startBaseline, startQuiet, within } from "./rig.mjs";
 import { sensorReport, tcpConnection } from "#support/traffic";
 
 const SENSOR = 19;
@@ -51,10 +51,10 @@ function byHand(port) {
   ];
 }
 
-/** Plays the bus for one flow. It echoes every message to both kinds of flow, as LocoNet does. */
-async function rig(makeFlow) {
+/** Plays the bus for one contender. It echoes every message, as LocoNet does. */
+async function rig(start) {
   const { port, client } = await awaitOneClient();
-  const red = await startQuiet(makeFlow(port));
+  const contender = await start(port);
   const socket = await client;
   let active = false;
   let arrived;
@@ -73,7 +73,7 @@ async function rig(makeFlow) {
     return ((await answer) - start) * 1000;
   }
   await setTimeout(1000);
-  return { red, sample };
+  return { contender, sample };
 }
 
 async function block({ sample }, count, gapMs) {
@@ -87,9 +87,10 @@ async function block({ sample }, count, gapMs) {
 
 export default async function latency() {
   const rigs = [
-    await rig((port) => signalbox(port, 1)),
-    await rig(byHand),
-    await rig((port) => signalbox(port, INPUT_NODES)),
+    await rig((port) => startQuiet(signalbox(port, 1))),
+    await rig((port) => startQuiet(byHand(port))),
+    await rig((port) => startQuiet(signalbox(port, INPUT_NODES))),
+    await rig((port) => startBaseline("reflex", port)),
   ];
   const figures = [];
   for (const [pace, gapMs, count, rounds, warmUps] of [
@@ -105,12 +106,13 @@ export default async function latency() {
       ),
       600_000,
     );
-    const [ours, baseline, crowded] = blocks.map((samples) => samples.flat());
+    const [ours, baseline, crowded, floor] = blocks.map((samples) => samples.flat());
     const figure = (name, rest) => figures.push({ figure: `Sensor to turnout ${pace}, ${name}`, unit: "µs", ...rest });
     figure("median", { ours: median(ours), baseline: median(baseline), atMost: 0.7 });
     figure("99th percentile", { ours: percentile(ours, 0.99), baseline: percentile(baseline, 0.99), atMost: 1 });
     figure("median with 5,000 input nodes", { ours: median(crowded), baseline: median(ours), atMost: 1.2 });
+    figure("median of a bare socket, for scale", { ours: median(floor), baseline: median(baseline) });
   }
-  await Promise.all(rigs.map(({ red }) => red.stop()));
+  await Promise.all(rigs.map(({ contender }) => contender.stop()));
   return figures;
 }

@@ -35,9 +35,9 @@ export async function awaitOneClient() {
   return { port: server.address().port, client };
 }
 
-/** A program from baselines/ in a process of its own, which reports its port. */
-export async function startBaseline(name) {
-  const child = fork(new URL(`baselines/${name}.mjs`, import.meta.url));
+/** A program from baselines/ in a process of its own. One that listens reports its port. */
+export async function startBaseline(name, ...words) {
+  const child = fork(new URL(`baselines/${name}.mjs`, import.meta.url), words.map(String));
   const [port] = await once(child, "message");
   return { port, stop: () => (child.kill(), once(child, "exit")) };
 }

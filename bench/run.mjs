@@ -11,19 +11,22 @@ if (unknown.length > 0) {
 
 const round = (value) => (value >= 100 ? Math.round(value) : Number(value.toPrecision(3))).toLocaleString("en-US");
 
-function row({ figure, unit, ours, baseline, atMost, atLeast, moreAtMost }) {
-  const ratio = ours / baseline;
-  const result = moreAtMost ? `+${round(ours - baseline)} ${unit}` : `${round(ratio)}x`;
-  const [target, met] = moreAtMost
-    ? [`at most +${moreAtMost} ${unit}`, ours - baseline <= moreAtMost]
-    : atMost
-      ? [`at most ${atMost}x`, ratio <= atMost]
-      : [`at least ${atLeast}x`, ratio >= atLeast];
-  return `| ${[figure, `${round(ours)} ${unit}`, `${round(baseline)} ${unit}`, result, target, met ? "met" : "**short**"].join(" | ")} |`;
+function verdict({ unit, ours, baseline, atMost, atLeast, moreAtMost }) {
+  const judge = (met) => (met ? "met" : "**short**");
+  const [ratio, more] = [ours / baseline, ours - baseline];
+  if (moreAtMost) return [`+${round(more)} ${unit}`, `at most +${moreAtMost} ${unit}`, judge(more <= moreAtMost)];
+  if (atMost) return [`${round(ratio)}x`, `at most ${atMost}x`, judge(ratio <= atMost)];
+  if (atLeast) return [`${round(ratio)}x`, `at least ${atLeast}x`, judge(ratio >= atLeast)];
+  return [`${round(ratio)}x`, "", ""];
+}
+
+function row(result) {
+  const { figure, unit, ours, baseline } = result;
+  return `| ${[figure, `${round(ours)} ${unit}`, `${round(baseline)} ${unit}`, ...verdict(result)].join(" | ")} |`;
 }
 
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}, load ${loadavg()[0].toFixed(1)}\n`);
-console.log("| Figure | Signalbox | Baseline | Result | Target | |\n|---|---|---|---|---|---|");
+console.log("| Figure | Measured | Baseline | Result | Target | |\n|---|---|---|---|---|---|");
 for (const name of chosen) {
   const { default: measure } = await import(`./${name}.mjs`);
   for (const figure of await measure()) console.log(row(figure));

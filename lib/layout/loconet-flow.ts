@@ -1,12 +1,13 @@
 /** LocoNet's flow messages, with names and lights. */
-import { isBlank, readOnOff } from "../core/values";
+import { asOnOff, isBlank, readOnOff } from "../core/values";
 import type { LocoNetBus } from "../loconet/bus";
 import { sendFromFlow, toFlow, type FlowMessage } from "../loconet/flow";
 import type { Heard } from "../loconet/heard";
+import { refuseLoop } from "../loconet/loops";
 import { describe } from "../loconet/messages/codec";
 import { addressOf } from "../loconet/messages/kinds";
 import type { LocoNetMessage, MessageKind } from "../loconet/messages/table";
-import type { FlowInput } from "../loconet/topics";
+import { fromFlow, type FlowInput } from "../loconet/topics";
 import { nameKindOf } from "./names/loconet-kinds";
 import { looksLikeName, type Names } from "./names/names";
 
@@ -37,6 +38,29 @@ export function sendNamed(bus: LocoNetBus, names: Names, given: FlowInput): Prom
   };
   if (!isLight) return sendFromFlow(bus, input, resolve);
   return sendFromFlow(bus, { ...input, kind: "turnout", payload: !readOnOff("light state", payload) }, resolve);
+}
+
+/**
+ * {@link sendNamed} for a node's settings. Where they fix a turnout or a light, its two commands are made in advance,
+ * which is much of the time from a sensor to its turnout.
+ */
+export function namedSender(
+  bus: LocoNetBus,
+  names: Names,
+  { kind, address }: Pick<FlowInput, "kind" | "address">,
+): (msg: Readonly<Record<string, unknown>>) => Promise<LocoNetMessage> {
+  const isFixed = (kind === "turnout" || kind === "light") && typeof address === "number";
+  const command = (on: boolean): LocoNetMessage =>
+    fromFlow({ kind: "turnout", address, payload: on !== (kind === "light") });
+  const ready = isFixed ? { on: command(true), off: command(false) } : undefined;
+  return async ({ topic, payload, loconet: details, _msgid: messageId }) => {
+    const on = asOnOff(payload);
+    if (!ready || on === undefined) return sendNamed(bus, names, { kind, address, topic, payload, details, messageId });
+    const message = on ? ready.on : ready.off;
+    refuseLoop(bus, messageId, message);
+    await bus.command(message);
+    return message;
+  };
 }
 
 /** The message in a few words for a status line: `Yard throat thrown`. */

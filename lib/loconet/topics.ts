@@ -37,10 +37,12 @@ export function payloadOf(message: LocoNetMessage): unknown {
 
 /** A copy that shares nothing with the original, since a flow may change what it is given. */
 export function copyMessage<M extends LocoNetMessage>(message: M): M {
-  const copy: Draft = { ...message };
-  for (const name in copy) {
-    const value = copy[name];
-    if (typeof value === "object") copy[name] = Array.isArray(value) ? value.slice() : { ...value };
+  // V8 is many times slower at adding properties to a spread copy, as a flow's message needs, than to a plain object.
+  const copy: Draft = {};
+  for (const name in message) {
+    const value: unknown = message[name];
+    if (typeof value !== "object") copy[name] = value;
+    else copy[name] = Array.isArray(value) ? value.slice() : { ...value };
   }
   return copy as M;
 }

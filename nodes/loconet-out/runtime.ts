@@ -1,4 +1,4 @@
-import { describeNamed, sendNamed } from "../../lib/layout/loconet-flow";
+import { describeNamed, namedSender } from "../../lib/layout/loconet-flow";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 
@@ -6,8 +6,9 @@ export default defineNode(fields, (node, settings) => {
   const { bus, names } = node.use(settings.connection);
   const { kind, address } = settings.address(names);
   node.showLink(bus);
-  node.onInput(async ({ topic, payload, loconet, _msgid: messageId }) => {
-    const sent = await sendNamed(bus, names, { kind, address, topic, payload, details: loconet, messageId });
+  const send = namedSender(bus, names, { kind, address });
+  node.onInput(async (msg) => {
+    const sent = await send(msg);
     node.show(() => describeNamed(sent, names, kind === "light"));
   });
 });
