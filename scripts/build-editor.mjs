@@ -5,6 +5,9 @@ import { join, sep } from "node:path";
 import { readJson, ROOT } from "./project.mjs";
 
 const NODES = join(ROOT, "nodes");
+/** The palette lists nodes in the order that they register, so the everyday ones go first and firmware last. */
+const PALETTE_ORDER = [/-in\//, /-out\//, /-(throttle|server)\/|^fast-clock\//, /^(?!.*firmware)/, /firmware/];
+const paletteRank = (file) => PALETTE_ORDER.findIndex((pattern) => pattern.test(file));
 const read = (file) => readFileSync(join(NODES, file), "utf8");
 
 export async function buildEditor(target) {
@@ -12,7 +15,7 @@ export async function buildEditor(target) {
     .map((file) => file.replaceAll(sep, "/"))
     .sort();
   const matching = (pattern) => files.filter((file) => pattern.test(file));
-  const editors = matching(/^[^/]+\/editor\.ts$/);
+  const editors = matching(/^[^/]+\/editor\.ts$/).sort((a, b) => paletteRank(a) - paletteRank(b));
   const templates = editors.map(
     (file) => `<script type="text/html" data-template-name="${file.split("/")[0]}"></script>`,
   );
