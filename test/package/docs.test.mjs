@@ -1,0 +1,58 @@
+import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
+import { existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { promisify } from "node:util";
+import { PACKAGE, readProjectFile } from "#support/catalogue";
+import { PROJECT, tempFolder } from "#support/folders";
+
+const PAGES = [
+  "README.md",
+  ...readdirSync(join(PROJECT, "docs"))
+    .filter((file) => file.endsWith(".md"))
+    .map((file) => `docs/${file}`),
+];
+
+function anchors(page) {
+  const headings = [...readProjectFile(page).matchAll(/^#+ (.*)/gm)];
+  return headings.map(([, words]) =>
+    words
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
+}
+
+describe("the manual", () => {
+  it("has no link that leads nowhere", () => {
+    const broken = PAGES.flatMap((page) =>
+      [...readProjectFile(page).matchAll(/\]\((?!https?:)<?([^)#>]*)#?([^)>]*)>?\)/g)].flatMap(
+        ([link, file, anchor]) => {
+          const target = file ? join(dirname(page), decodeURI(file)) : page;
+          return existsSync(join(PROJECT, target)) && (!anchor || anchors(target).includes(anchor))
+            ? []
+            : [`${page} ${link}`];
+        },
+      ),
+    );
+    assert.deepEqual(broken, []);
+  });
+
+  for (const page of PAGES) {
+    for (const [, sample] of readProjectFile(page).matchAll(/^```js\n([^]*?)^```/gm)) {
+      // The others need a user's own file or hardware.
+      if (!sample.includes(`${PACKAGE.name}/simulator`)) continue;
+      it(`has a sample in ${page} that runs on the simulator and prints what its comments say`, async () => {
+        const cwd = tempFolder();
+        const installed = join(cwd, "node_modules", PACKAGE.name);
+        mkdirSync(dirname(installed), { recursive: true });
+        symlinkSync(PROJECT, installed, "junction");
+        const type = `--input-type=${/^import /m.test(sample) ? "module" : "commonjs"}`;
+        const { stdout } = await promisify(execFile)(process.execPath, [type, "-e", sample], { cwd, timeout: 25_000 });
+        assert.notEqual(stdout, "");
+        for (const [, said] of sample.matchAll(/console\.log\(.* \/\/ (.*)/g))
+          assert.ok(stdout.includes(said), `${said}\n${stdout}`);
+      });
+    }
+  }
+});

@@ -1,0 +1,39 @@
+import assert from "node:assert/strict";
+import { EXAMPLES, fieldsOf, isConfigType, NODE_TYPES, readProjectFile } from "#support/catalogue";
+import { example } from "#support/node-red";
+
+const STRINGS = JSON.parse(readProjectFile("dist/nodes/locales/en-US/signalbox.json"));
+/** Node-RED keeps these for itself, and a setting of the same name would be lost or would break the editor. */
+const RESERVED =
+  "id type z x y g d l w h wires inputs outputs icon info changed dirty valid status users credentials".split(" ");
+
+describe("every node type", () => {
+  const exampleTypes = new Set(EXAMPLES.flatMap((name) => example(name).map(({ type }) => type)));
+
+  for (const type of NODE_TYPES) {
+    it(`${type} has help, an example and words for its whole form`, async () => {
+      const help = readProjectFile("nodes", type, "locales/en-US.html");
+      assert.match(help, isConfigType(type) ? /^<p>/ : /^<p>[^]*<h3>(Inputs|Outputs)<\/h3>/);
+      assert.ok(exampleTypes.has(type), "it is in no example");
+      for (const [name, field] of Object.entries(await fieldsOf(type))) {
+        const groups = [type, field.strings, "common"].map((group) => STRINGS[group]?.fields?.[name]);
+        assert.ok(!RESERVED.includes(name), `${name} is Node-RED's own`);
+        assert.ok(
+          groups.some((strings) => strings?.label),
+          `${name} has no label`,
+        );
+        for (const choice of field.widget.choices ?? []) {
+          const worded = groups.some((strings) => strings?.choices?.[choice || "blank"]);
+          assert.ok(worded || /^\d+$/.test(choice), `${name} has no words for "${choice}"`);
+        }
+      }
+    });
+  }
+
+  it("on the palette has an icon of its own", () => {
+    const icons = NODE_TYPES.filter((type) => !isConfigType(type)).map((type) =>
+      readProjectFile("icons", `${type}.svg`),
+    );
+    assert.equal(new Set(icons).size, icons.length);
+  });
+});

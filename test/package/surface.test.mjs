@@ -1,0 +1,48 @@
+import assert from "node:assert/strict";
+import { NODE_TYPES, PACKAGE, readProjectFile } from "#support/catalogue";
+import { publicSurface } from "#support/surface";
+
+describe("the public surface", () => {
+  const pinned = readProjectFile("test/package/surface.txt").split(/\r?\n/).filter(Boolean);
+  let present;
+  before(async () => (present = await publicSurface()));
+
+  it("still has every node type, property, default, export and route that was released", () => {
+    assert.deepEqual(
+      pinned.filter((line) => !present.includes(line)),
+      [],
+    );
+  });
+
+  it("has nothing that is not pinned (node scripts/pin-surface.mjs adds it)", () => {
+    assert.deepEqual(
+      present.filter((line) => !pinned.includes(line)),
+      [],
+    );
+  });
+});
+
+describe("the package, by the flow library's rules", () => {
+  it("has a scoped name, the keyword, a licence, and the versions of Node-RED and Node that it needs", () => {
+    assert.match(PACKAGE.name, /^@[a-z-]+\/node-red-[a-z-]+$/);
+    assert.ok(PACKAGE.keywords.includes("node-red"));
+    assert.match(readProjectFile("LICENSE"), new RegExp(`^${PACKAGE.license} License`));
+    assert.match(`${PACKAGE["node-red"].version} ${PACKAGE.engines.node}`, /^>=\d\S* >=\d+$/);
+  });
+
+  it("does not depend on Node-RED itself, and runs nothing when it is installed", () => {
+    assert.ok(!("node-red" in PACKAGE.dependencies));
+    assert.deepEqual(
+      Object.keys(PACKAGE.scripts).filter((name) => name.endsWith("install")),
+      [],
+    );
+  });
+
+  it("declares every node type in the page beside its entry", () => {
+    const page = readProjectFile(PACKAGE["node-red"].nodes.signalbox.replace(/\.js$/, ".html"));
+    assert.deepEqual(
+      [...page.matchAll(/<script [^>]*data-template-name="(.*?)"/g)].map(([, type]) => type).sort(),
+      NODE_TYPES,
+    );
+  });
+});
