@@ -1,0 +1,83 @@
+// Files as released versions wrote them. Add a case for each new version, and never change an old one.
+import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { bytes } from "#support/bytes";
+import { RawCoCo } from "#support/drivewire";
+import { loadFlow } from "#support/nodes";
+import { dial, freePort, serveOne } from "#support/peers";
+import { savedFlowFolder } from "#support/saved-flow";
+import { until } from "#support/until";
+
+describe("version 1 of what users have stored", () => {
+  let userDir, flow;
+  const store = (format, id, data) =>
+    writeFileSync(join(userDir, "signalbox", `${format}-${id}.json`), JSON.stringify({ format, version: 1, data }));
+  const answer = async (id, msg) => (await flow.send(id, msg)).payload;
+
+  beforeEach(() => {
+    userDir = savedFlowFolder();
+    mkdirSync(join(userDir, "signalbox"));
+  });
+  afterEach(() =>
+    assert.deepEqual(
+      readdirSync(join(userDir, "signalbox")).filter((file) => file.includes("damaged")),
+      [],
+    ),
+  );
+
+  it("opens: a mount made at run time, and its overlay", async () => {
+    const image = Buffer.alloc(630 * 256, 0xa5);
+    const mark = createHash("sha256").update(`${image.length}:`).update(image).digest().subarray(0, 16);
+    const overlay = [Buffer.from("SIGNALBOX-OVL\n\x01\x00"), mark, bytes("00 00 00 0B"), Buffer.alloc(128, 0x11)];
+    writeFileSync(join(userDir, "disks/games.dsk.overlay"), Buffer.concat(overlay));
+    const mounted = { drive: 1, file: "games.dsk", readOnly: false, overlay: true };
+    store("signalbox-mounts", "dw", {
+      folder: join(userDir, "disks"),
+      changes: [{ drive: 1, configured: null, mounted }],
+    });
+    const port = await freePort();
+    flow = await loadFlow([{ id: "dw", type: "drivewire-server", transport: "listen", port, folder: "disks" }], {
+      userDir,
+    });
+    const { data } = await new RawCoCo(await dial(port)).read(1, 5);
+    assert.deepEqual(data, Buffer.concat([Buffer.alloc(128, 0x11), Buffer.alloc(128, 0xa5)]));
+  });
+
+  it("opens: the note that OS-9 is running", async () => {
+    store("signalbox-drivewire-system", "dw", { os9: true });
+    const { port, link } = await serveOne();
+    flow = await loadFlow([{ id: "dw", type: "drivewire-server", transport: "tcp", port, hdbdos: true }], { userDir });
+    await until(() => link.clientCount > 0);
+    const { translating } = await answer("dw", { topic: "status" });
+    await link.close();
+    assert.equal(translating, false);
+  });
+
+  it("opens: a Corsham clock's offset", async () => {
+    store("signalbox-corsham-clock", "card", { source: "system", seconds: -3600 });
+    flow = await loadFlow([{ id: "card", type: "corsham-drive" }], { userDir });
+    assert.equal((await answer("card", { topic: "status" })).clockOffset, -3600);
+  });
+
+  it("opens: our LCC node's id and name, and a board's backup", async () => {
+    store("openlcb-node-id", "lcc", "02.01.0D.AB.CD.EF");
+    store("openlcb-node", "lcc", {
+      names: { name: "Tower", description: "By the yard", insteadOf: "Layout" },
+      eventIdsGiven: 3,
+    });
+    const nodes = [
+      { id: "lcc", type: "openlcb-connection", name: "Layout" },
+      { id: "config", type: "openlcb-config", connection: "lcc" },
+    ];
+    flow = await loadFlow(nodes, { userDir });
+    const node = { nodeId: "02.01.0D.00.00.01", manufacturer: "Signalbox", model: "Simulated I/O board" };
+    const backup = { format: "signalbox-openlcb-backup", version: 1, node, settings: { "Node/Name": "Yard west" } };
+    await answer("config", { topic: "restore", target: node.nodeId, payload: JSON.stringify(backup) });
+    const names = Object.fromEntries(
+      (await answer("config", { topic: "list" })).map(({ nodeId, name }) => [nodeId, name]),
+    );
+    assert.deepEqual(names, { "02.01.0D.00.00.01": "Yard west", "02.01.0D.AB.CD.EF": "Tower" });
+  });
+});
