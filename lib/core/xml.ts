@@ -33,4 +33,11 @@ export function readXml(what: string, input: Uint8Array | string, maxBytes: numb
   }
 }
 
+/** The child elements, or those of one name. */
+export function elementsOf(parent: XmlElement | undefined, name?: string): XmlElement[] {
+  return (parent?.children ?? []).filter(
+    (child): child is XmlElement => "attributes" in child && (name === undefined || child.name === name),
+  );
+}
+
 const DECLARES_ENTITIES = "declares entities, which are not accepted";

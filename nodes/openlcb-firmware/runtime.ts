@@ -1,11 +1,12 @@
 import { resolve } from "node:path";
+import { checkConfirmation } from "../../lib/core/confirmation";
 import { SignalboxError } from "../../lib/core/errors";
+import { readWholeFile } from "../../lib/core/read-file";
 import { isBlank, readChoice, readText } from "../../lib/core/values";
-import { checkConfirmation } from "../../lib/openlcb/config/confirmation";
 import { targetOf } from "../../lib/openlcb/config/flow-requests";
-import { readImageFile } from "../../lib/openlcb/firmware/image-file";
 import { checkImage, checkUpgradable, resumeFirmware, upgradeFirmware } from "../../lib/openlcb/firmware/upgrade";
 import type { UpgradeProgress } from "../../lib/openlcb/firmware/upgrade";
+import { MAX_MEMORY_BYTES } from "../../lib/openlcb/memory/client";
 import { defineNode } from "../common/define-node";
 import type { Message } from "../common/flow-node";
 import { fields } from "./settings";
@@ -54,7 +55,8 @@ export default defineNode(fields, (node, settings) => {
 /** The node's file, or else the payload's bytes, or else the file that the message names. */
 async function loadImage(file: string, { filename, payload }: Message, folder: string): Promise<Uint8Array> {
   const name = file || (payload instanceof Uint8Array ? "" : filename);
-  if (!isBlank(name)) return readImageFile(resolve(folder, readText("firmware file", name)));
+  if (!isBlank(name))
+    return readWholeFile("firmware file", resolve(folder, readText("firmware file", name)), MAX_MEMORY_BYTES);
   checkImage(payload);
   return payload;
 }

@@ -140,7 +140,7 @@ describe("the openlcb-firmware node", () => {
   it("leaves the board alone without a confirmation, a file, or real bytes", async () => {
     const { ask, flow } = await start();
     await assert.rejects(ask({ payload: IMAGE }), /Confirm is missing/);
-    await assert.rejects(flow.give("it", { confirm: true, filename: "nothing.bin" }), /does not exist/);
+    await assert.rejects(flow.give("it", { confirm: true, filename: "nothing.bin" }), /There is no firmware file/);
     await assert.rejects(ask({ confirm: true, payload: "read as text" }), /as a Buffer/);
     assert.deepEqual(flow.sent("it", 1), []);
   });

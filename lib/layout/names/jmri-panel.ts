@@ -1,5 +1,5 @@
 import { show, SignalboxError } from "../../core/errors";
-import type { XmlElement } from "../../core/xml";
+import { elementsOf, type XmlElement } from "../../core/xml";
 import { NameCollector, type ImportedNames } from "./collector";
 import { asSystemName, type SystemName } from "./system-name";
 
@@ -50,12 +50,6 @@ function isOnOurBuses({ system, target }: SystemName, manager: string): boolean 
 /** Older files keep these in attributes, newer ones in elements, and some in both. */
 function property(bean: XmlElement, name: string): string {
   return (elementsOf(bean, name)[0]?.text ?? bean.attributes[name] ?? "").trim();
-}
-
-function elementsOf(parent: XmlElement, name?: string): XmlElement[] {
-  return parent.children.filter(
-    (child): child is XmlElement => "attributes" in child && (name === undefined || child.name === name),
-  );
 }
 
 function sample(items: readonly string[]): string {

@@ -53,15 +53,11 @@ function refuse(line: number | undefined, cause: string): SignalboxError {
   return new SignalboxError("bad-file", `${place} ${cause}`);
 }
 
-export function checkDmfSize(size: number): void {
-  if (size > MAX_DMF_BYTES) {
-    throw new SignalboxError("limit", `The firmware file has ${size} bytes: the limit is ${MAX_DMF_BYTES}`);
-  }
-}
-
 /** Reads and checks a whole file. Whatever is wrong with it is refused with its line number. */
 export function parseDmf(file: Uint8Array | string): FirmwareImage {
-  checkDmfSize(file.length);
+  if (file.length > MAX_DMF_BYTES) {
+    throw new SignalboxError("limit", `The firmware file has ${file.length} bytes: the limit is ${MAX_DMF_BYTES}`);
+  }
   const given: Partial<Record<Parameter, number>> = {};
   const records: DataRecord[] = [];
   let ended = false;

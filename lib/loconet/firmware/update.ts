@@ -1,5 +1,6 @@
 /** A whole firmware update: find the devices, download, and find them again. */
-import { badInput, SignalboxError } from "../../core/errors";
+import { checkConfirmation } from "../../core/confirmation";
+import { SignalboxError } from "../../core/errors";
 import type { LocoNetBus } from "../bus";
 import { wait } from "../gather";
 import { productName, versionText } from "../messages/products";
@@ -53,7 +54,8 @@ export async function updateFirmware(
   const { dryRun = false, signal, onProgress } = options;
   const file = { name: productName(image.product), version: versionText(image.softwareVersion) };
   const summary = { dryRun, ...file, ...measureDownload(image) };
-  if (!dryRun) checkConfirmation(options.confirm, file.name);
+  if (!dryRun)
+    checkConfirmation(options.confirm, file.name, `replace the firmware of every ${file.name} on this LocoNet`);
   if (updating.has(bus)) {
     throw new SignalboxError("refused", "A firmware update is already running on this LocoNet", { reason: "busy" });
   }
@@ -86,12 +88,6 @@ export async function updateFirmware(
   } finally {
     updating.delete(bus);
   }
-}
-
-function checkConfirmation(confirm: unknown, name: string): void {
-  const word = typeof confirm === "string" ? confirm.trim().toLowerCase() : confirm;
-  if (word === true || word === "true" || word === name.toLowerCase()) return;
-  throw badInput("confirm", confirm, `"${name}" or true to replace the firmware of every ${name} on this LocoNet`);
 }
 
 function isAmong(devices: readonly DigitraxDevice[]): (device: DigitraxDevice) => boolean {

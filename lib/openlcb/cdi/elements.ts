@@ -5,12 +5,6 @@ export function badCdi(problem: string): SignalboxError {
   return new SignalboxError("bad-file", `The CDI ${problem}`);
 }
 
-export function elementsOf(parent: XmlElement | undefined, name?: string): XmlElement[] {
-  return (parent?.children ?? []).filter(
-    (child): child is XmlElement => "attributes" in child && (name === undefined || child.name === name),
-  );
-}
-
 export function childOf(parent: XmlElement | undefined, name: string): XmlElement | undefined {
   return parent?.children.find((child): child is XmlElement => "attributes" in child && child.name === name);
 }

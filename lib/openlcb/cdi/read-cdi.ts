@@ -1,8 +1,8 @@
 import { SignalboxError } from "../../core/errors";
-import { readXml, type XmlElement } from "../../core/xml";
+import { elementsOf, readXml, type XmlElement } from "../../core/xml";
 import { ACDI_NAMES_SEGMENT } from "../memory/acdi";
 import { SPACE } from "../memory/spaces";
-import { badCdi, childOf, describeElement, elementsOf, oneLine, textOf, wholeAttribute } from "./elements";
+import { badCdi, childOf, describeElement, oneLine, textOf, wholeAttribute } from "./elements";
 import { layOut, type Group, type Segment } from "./layout";
 import type { Cdi, Field } from "./model";
 import { readField } from "./read-field";

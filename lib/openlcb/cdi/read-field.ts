@@ -1,7 +1,7 @@
 import { show } from "../../core/errors";
-import type { XmlElement } from "../../core/xml";
+import { elementsOf, type XmlElement } from "../../core/xml";
 import { asEventId } from "../ids";
-import { badCdi, childOf, describeElement, elementsOf, textOf, wholeAttribute } from "./elements";
+import { badCdi, childOf, describeElement, textOf, wholeAttribute } from "./elements";
 import type { Field, SettingType, SettingValue } from "./model";
 import { asFinite, asWhole, wholeValue } from "./numbers";
 

@@ -1,4 +1,5 @@
 /** Configuration requests as a flow makes them, with answers as plain data. */
+import { checkConfirmation } from "../../core/confirmation";
 import { badInput } from "../../core/errors";
 import { readBytes } from "../../core/hex";
 import { isBlank, readChoice, readInteger, readOnOff, readText } from "../../core/values";
@@ -9,7 +10,6 @@ import { MAX_MEMORY_BYTES, withMemory, type RemoteMemory } from "../memory/clien
 import { MAX_NEW_EVENTS, MAX_TRANSFER } from "../memory/codec";
 import { SPACE } from "../memory/spaces";
 import { BLANK_SNIP } from "../snip";
-import { checkConfirmation } from "./confirmation";
 import { findNode } from "./find-node";
 import { OPERATIONS, type Operation } from "./operation-names";
 import { RemoteConfiguration, type SettingReading } from "./remote-configuration";

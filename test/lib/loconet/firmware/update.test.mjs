@@ -74,7 +74,10 @@ describe("a firmware update", () => {
 
   it("sends nothing without confirmation, or with another product's name", async () => {
     for (const confirm of [undefined, false, 1, "yes", "DS64"]) {
-      await assert.rejects(update({ confirm }), /use "DS74" or true to replace the firmware of every DS74/);
+      await assert.rejects(
+        update({ confirm }),
+        /use true or "DS74" in msg.confirm to replace the firmware of every DS74/,
+      );
     }
     assert.deepEqual(layout.sent, []);
   });
