@@ -1,15 +1,24 @@
 /** The one place where the bytes of a text file become text. */
+import { isUtf8 } from "node:buffer";
+
+const REPLACEMENT = "\uFFFD";
 
 /** UTF-8 or UTF-16 of either order, with or without a byte-order mark; anything else is taken as Windows-1252. */
 export function decodeText(input: Uint8Array | string): string {
   if (typeof input === "string") return input.replace(/^\uFEFF/, "");
   const wide = wideEncoding(input);
   if (wide) return new TextDecoder(wide).decode(input);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(input);
-  } catch {
-    return decodeWindows1252(input);
-  }
+  const text = new TextDecoder().decode(input);
+  if (isUtf8(input)) return text;
+  // One damaged byte must not spoil every accent in a UTF-8 file. A code page makes few valid sequences by chance.
+  const damaged = text.split(REPLACEMENT).length - 1;
+  const sound = text.replace(/\p{ASCII}/gu, "").length - damaged;
+  return sound > damaged ? text : decodeWindows1252(input);
+}
+
+/** Whether {@link decodeText} has to guess at some of the letters. */
+export function isEncodingInDoubt(input: Uint8Array | string): boolean {
+  return typeof input !== "string" && !wideEncoding(input) && !isUtf8(input);
 }
 
 /** Splits at LF, CRLF or CR. A last line needs no end, and an end-of-file mark from DOS is dropped. */

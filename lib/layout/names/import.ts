@@ -1,6 +1,5 @@
-import { isUtf8 } from "node:buffer";
 import { SignalboxError } from "../../core/errors";
-import { decodeText } from "../../core/text";
+import { decodeText, isEncodingInDoubt } from "../../core/text";
 import { readXml } from "../../core/xml";
 import type { ImportedNames } from "./collector";
 import { readNamesCsv } from "./csv";
@@ -25,12 +24,7 @@ export function importNames(file: Uint8Array | string): ImportedNames {
     ? readJmriPanel(readXml("The panel file", text, MAX_NAMES_FILE_BYTES))
     : readNamesCsv(text);
   if (groups.length === 0 && notes.length === 0) throw new SignalboxError("bad-file", "Nothing in the file has a name");
-  return { groups, notes: isGuessedEncoding(file, text) ? [...notes, GUESSED_ENCODING] : notes };
+  return { groups, notes: isEncodingInDoubt(file) ? [...notes, GUESSED_ENCODING] : notes };
 }
 
-const GUESSED_ENCODING = "The file was read as Western European text. If letters look wrong, save it as UTF-8";
-
-/** UTF-16 text takes two bytes a character, and an old code page one. */
-function isGuessedEncoding(file: Uint8Array | string, text: string): boolean {
-  return typeof file !== "string" && text.length === file.length && !isUtf8(file);
-}
+const GUESSED_ENCODING = "The file is in an old code page, or damaged. If letters look wrong, save it as UTF-8";

@@ -1,8 +1,7 @@
 /** A node's settings as JSON that a person can read and edit. */
-import { isUtf8 } from "node:buffer";
 import { printable, show, SignalboxError, toError } from "../../core/errors";
 import { readBytes, toHex } from "../../core/hex";
-import { decodeText } from "../../core/text";
+import { decodeText, isEncodingInDoubt } from "../../core/text";
 import { isRecord } from "../../core/values";
 import type { Identification, Setting, SettingValue } from "../cdi/model";
 import { decodeValue, encodeValue } from "../cdi/values";
@@ -51,8 +50,7 @@ function lettersIn(value: unknown): string[] {
 
 /** A file in a code page does not say which, so the guess stands only if it gives letters that the backup had. */
 function checkLetters(file: Uint8Array, backup: Record<string, unknown>): void {
-  const isUtf16 = file.includes(0);
-  if (isUtf16 || isUtf8(file)) return;
+  if (!isEncodingInDoubt(file)) return;
   const known = new Set(typeof backup.letters === "string" ? backup.letters.split(" ") : []);
   if (lettersIn(backup).every((letter) => known.has(letter))) return;
   throw badBackup("was saved in a code page, and its letters cannot be read for certain: save it as UTF-8");

@@ -16,6 +16,10 @@ describe("text files as people save them", () => {
     for (const file of saved) assert.equal(decodeText(bytes(file)), "Sü’", file);
   });
 
+  it("loses only the damaged byte of a UTF-8 file", () => {
+    assert.equal(decodeText(bytes("C3BC 20 C39F 20 FF")), "ü ß \uFFFD");
+  });
+
   it("splits at any line end", () => {
     assert.deepEqual(splitLines("a\r\nb\rc\n\nd"), ["a", "b", "c", "", "d"]);
     assert.deepEqual(splitLines("a\r\n\x1A"), ["a"]);
