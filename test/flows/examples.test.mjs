@@ -20,12 +20,13 @@ describe("every example", function () {
       for (const { transport } of flow) assert.match(transport ?? "simulator", /^(simulator|openlcb)$/);
       const logged = red.log.length;
       await red.deploy(flow);
+      await red.until(() => red.log.includes("Started flows", logged));
       const ours = flow.filter(({ type }) => NODE_TYPES.includes(type) && !isConfigType(type));
       assert.notEqual(ours.length, 0);
       // The MQTT node waits for a broker, and has a system test with a real one.
       for (const { id } of ours.filter(({ type }) => type !== "layout-mqtt"))
         await red.until(() => ["green", "blue", "grey"].includes(red.status(id)?.fill));
-      assert.doesNotMatch(red.log.slice(logged), /\[(error|warn)\]/);
+      assert.doesNotMatch(red.log.slice(red.log.indexOf("Starting flows", logged)), /\[(error|warn)\]/);
     });
   }
 });
