@@ -24,7 +24,7 @@ export function askTurnouts(bus: LocoNetBus, addresses: readonly number[]): Canc
       (turns.get(bus) ?? Promise.resolve()).then(askEach).catch(() => undefined),
     );
   };
-  // Node-RED drops a message to a node that it has not made yet, and a simulator answers at once.
+  // A simulator answers at once, before the listeners that are added later in this turn could hear it.
   let stop = bus.timers.after(0, () => {
     stop = bus.stateChanged.on(ask);
     ask();

@@ -22,6 +22,5 @@ export default defineNode(fields, (node, { clock: source, topic, ...schedule }) 
   const stopWaiting = clock.updated.on(showDue);
   node.onClose(stopWaiting);
   if (clock.known) showDue();
-  // The nodes that it is wired to may not exist until this turn is over.
-  node.onClose(node.timers.after(0, () => node.onClose(watchSchedule(clock, { ...schedule, seed: node.id }, report))));
+  node.onClose(watchSchedule(clock, { ...schedule, seed: node.id }, report));
 });

@@ -16,12 +16,7 @@ export default defineNode(fields, (node, settings) => {
       node.text(`fast-clock.status.${now.running ? "running" : "stopped"}`, { time, rate: now.rate }),
     );
   };
-  // The nodes that it is wired to may not exist until this turn is over.
-  node.onClose(
-    node.timers.after(0, () => {
-      node.onClose(clock.updated.on(({ now }) => report(now)));
-      if (clock.known) report(clock.now);
-    }),
-  );
+  node.onClose(clock.updated.on(({ now }) => report(now)));
+  if (clock.known) report(clock.now);
   node.onInput((msg) => (msg.topic === "clock" && !ids.isNews(msg._msgid) ? undefined : runCommand(clock, msg)));
 });
