@@ -1,11 +1,11 @@
 import { SignalboxError } from "../core/errors";
 import type { Unsubscribe } from "../core/signal";
-import { TaskQueue } from "../core/task-queue";
 import { isTemporary, RejectedError, Rejection } from "./error-codes";
 import type { NodeId } from "./ids";
 import { checkSendable, describeAddress, wordAt, wordBytes, type Address, type Message } from "./message";
 import type { Messenger } from "./messenger";
 import { Mti } from "./mti";
+import { PeerQueues } from "./peer-queues";
 
 export interface Acceptance {
   /** A datagram will follow in reply. */
@@ -59,7 +59,7 @@ function acceptanceOf(flags: number): Acceptance {
 export class Datagrams {
   readonly #node: Messenger;
   readonly #handlers = new Set<{ readonly type: number | "any"; readonly handler: DatagramHandler }>();
-  readonly #queues = new Map<number, TaskQueue>();
+  readonly #queues = new PeerQueues<number>("datagrams to one node", MAX_WAITING_DATAGRAMS);
   readonly #pauses = new Set<() => void>();
 
   constructor(node: Messenger) {
@@ -79,19 +79,7 @@ export class Datagrams {
     checkSendable(Mti.datagram, data, to);
     const copy = Uint8Array.from(data);
     const alias = await this.#node.aliasOf(to);
-    const queue = this.#queues.get(alias) ?? new TaskQueue("datagrams to one node", MAX_WAITING_DATAGRAMS);
-    this.#queues.set(alias, queue);
-    return queue.run(async () => {
-      try {
-        return await this.#deliver(to, copy, options);
-      } catch (error) {
-        // Each of those behind it would otherwise wait its own 5 s, and could go out long after it was given.
-        if (error instanceof SignalboxError && error.code === "link-down") queue.failWaiting(error);
-        throw error;
-      } finally {
-        if (queue.size === 1) this.#queues.delete(alias);
-      }
-    });
+    return this.#queues.run(alias, () => this.#deliver(to, copy, options));
   }
 
   close(): void {

@@ -1,7 +1,7 @@
 import type { EventEmitter } from "node:events";
 import { isIPv4 } from "node:net";
 import { printable, SignalboxError, toError } from "../core/errors";
-import { systemTimers, type Timers } from "../core/timers";
+import { pause, systemTimers, type Timers } from "../core/timers";
 
 export interface FoundHub {
   readonly name: string;
@@ -54,7 +54,7 @@ export async function findHubs({ timers = systemTimers, open = openResponder }: 
     const hub = { name: printable(name), host: addresses?.find(isIPv4) ?? printable(host), port };
     if (hubs.size < MAX_FOUND_HUBS) hubs.set(`${hub.host} ${port}`, hub);
   });
-  await new Promise<void>((resolve) => timers.after(SEARCH_MS, resolve));
+  await pause(timers, SEARCH_MS);
   responder.destroy();
   if (hubs.size === 0 && failures.length > 0) throw mdnsError(failures[0]);
   return [...hubs.values()];
