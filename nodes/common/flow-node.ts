@@ -64,9 +64,8 @@ export class FlowNode {
     return this.#node.name ?? "";
   }
 
-  /** Node-RED's user folder, which relative paths in settings start from. */
   get userFolder(): string {
-    return this.host.RED.settings.userDir ?? process.cwd();
+    return this.host.userFolder;
   }
 
   /** A string from the locale files, by its whole key: `loconet-in.status.waiting`. */

@@ -7,4 +7,6 @@ export interface Host {
   readonly RED: NodeAPI;
   readonly timers: Timers;
   readonly services: Services;
+  /** Node-RED's user folder, which relative paths in settings start from. */
+  readonly userFolder: string;
 }

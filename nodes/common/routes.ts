@@ -1,12 +1,9 @@
 import type { Request, Response } from "express";
-import { createRequire } from "node:module";
 import { listSerialPorts } from "../../lib/link/serial-ports";
 import { addDiskRoutes } from "./disk/routes";
 import type { Host } from "./host";
 import type { LayoutRoutes } from "./layout/layout-routes";
 import { addRoute } from "./route";
-
-const load = createRequire(__filename);
 
 /** A `get` only looks. Whatever sends to a layout, opens a port or writes a file is a `post`. */
 export const LAYOUT_ROUTES = [
@@ -29,12 +26,12 @@ export function addRoutes(host: Host): void {
   addRoute(host, "get", "serial-ports", listSerialPorts);
   addRoute(host, "post", "openlcb-hubs", async () => (await import("../../lib/openlcb/mdns.js")).findHubs());
   addDiskRoutes(host);
-  let layout: LayoutRoutes | undefined;
+  let layout: Promise<LayoutRoutes> | undefined;
   for (const [method, path, handler] of LAYOUT_ROUTES) {
-    addRoute(host, method, `layout/${path}`, (request: Request, response: Response) => {
+    addRoute(host, method, `layout/${path}`, async (request: Request, response: Response) => {
       // Loaded on first use, since a layout may run for months with no editor open.
-      layout ??= new (load("./layout/layout-routes") as { LayoutRoutes: typeof LayoutRoutes }).LayoutRoutes(host);
-      return layout[handler](request, response);
+      layout ??= import("./layout/layout-routes.js").then((loaded) => new loaded.LayoutRoutes(host));
+      return (await layout)[handler](request, response);
     });
   }
 }

@@ -1,10 +1,9 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { randomNodeId, readOwnNodeId, type NodeId } from "../../lib/openlcb/ids";
 import type { Snip } from "../../lib/openlcb/snip";
 import type { FlowNode } from "../common/flow-node";
 
-const MANIFEST = join(__dirname, "../../../package.json");
+/** The build puts in the version from package.json. */
+declare const PACKAGE_VERSION: string;
 
 /** The id of a connection that was given none: chosen once, and kept across restarts. */
 export function keptNodeId(node: FlowNode): NodeId {
@@ -17,12 +16,11 @@ export function keptNodeId(node: FlowNode): NodeId {
 
 /** What other nodes' tools show for this one. */
 export function describeSelf(name: string): Partial<Snip> {
-  const { version } = JSON.parse(readFileSync(MANIFEST, "utf8")) as { version: string };
-  return {
+    return {
     manufacturer: "Signalbox",
     model: "Node-RED",
     hardware: `${process.platform} ${process.arch}`,
-    software: version,
+    software: PACKAGE_VERSION,
     name: name || "Node-RED",
   };
 }

@@ -128,9 +128,10 @@ describe("a fresh clone", function () {
         ["LICENSE", "README.md", "dist", "examples", "package.json"],
       );
       assert.deepEqual(
-        shipped("dist").filter((file) => /\.map$|tsbuildinfo|^nodes.*\.ts$/.test(file)),
+        shipped("dist").filter((file) => /\.map$|tsbuildinfo/.test(file)),
         [],
       );
+      assert.deepEqual(shipped("dist/nodes").filter((file) => !file.includes("/")), ["icons", "locales", "signalbox.html", "signalbox.js"]);
     });
 
     it("has subpath exports that work, with their types, from CommonJS and from ES modules", async () => {

@@ -44,6 +44,14 @@ interface NamedField {
   readonly field: Field<unknown>;
 }
 
+/** What lies around a row's fields. */
+interface Background {
+  /** The bits that neither the pattern nor a field names, with their usual values. */
+  readonly reserved: readonly ByteBits[];
+  /** The message before any field is written. */
+  readonly blank: Uint8Array;
+}
+
 /** `M` is the decoded message, and `I` the same with what may be left out when sending. */
 export class Row<M = unknown, I = unknown> {
   declare readonly input: I;
@@ -52,9 +60,8 @@ export class Row<M = unknown, I = unknown> {
   /** The bits that the pattern fixes, the opcode's first. */
   readonly fixed: readonly ByteBits[];
   readonly fields: readonly NamedField[];
-  readonly #reserved: readonly ByteBits[];
   readonly #guards: readonly Field<unknown>[];
-  readonly #blank: Uint8Array;
+  #background: Background | undefined;
 
   constructor(layout: RowLayout<string, Fields, M>) {
     const pattern = layout.pattern.split(" ").map(readPatternByte);
@@ -68,19 +75,6 @@ export class Row<M = unknown, I = unknown> {
       field,
     }));
     this.#guards = Object.values(layout.fields).filter((field) => "accepts" in field);
-    const unnamed = new Uint8Array(this.length - 1).fill(DATA_BITS);
-    const claim = ({ index, mask }: Omit<ByteBits, "value">): void => {
-      unnamed[index] = (unnamed[index] ?? 0) & ~mask;
-    };
-    pattern.forEach(claim);
-    for (const { field } of this.fields) field.place.forEach(claim);
-    this.#reserved = Array.from(unnamed, (mask, index) => ({ index, mask, value: layout.usual?.[index] ?? 0 })).filter(
-      ({ mask }) => mask !== 0,
-    );
-    this.#blank = new Uint8Array(this.length);
-    for (const { index, value } of [...this.fixed, ...this.#reserved]) {
-      this.#blank[index] = (this.#blank[index] ?? 0) | value;
-    }
   }
 
   matches(frame: Uint8Array): boolean {
@@ -96,7 +90,7 @@ export class Row<M = unknown, I = unknown> {
       const value = field.read(frame);
       if (value !== undefined) message[name] = value;
     }
-    for (const { index, mask, value } of this.#reserved) {
+    for (const { index, mask, value } of this.#getBackground().reserved) {
       const found = (frame[index] ?? 0) & mask;
       if (found !== value) ((message.reserved ??= {}) as Reserved)[index] = found;
     }
@@ -109,18 +103,23 @@ export class Row<M = unknown, I = unknown> {
   }
 
   encode(message: Readonly<Record<string, unknown>>): Uint8Array {
-    const frame = this.#blank.slice();
+    const frame = this.#getBackground().blank.slice();
     for (const { name, label, field } of this.fields) field.write(frame, message[name], label);
     if (!isBlank(message.reserved)) this.#writeReserved(frame, message.reserved);
     frame[this.length - 1] = checksum(frame, this.length - 1);
     return frame;
   }
 
+  /** Worked out on first use: doing it for every row would slow the start, and a layout uses few of them. */
+  #getBackground(): Background {
+    return (this.#background ??= backgroundOf(this));
+  }
+
   /** Only reserved bits are taken, so that fields copied from another kind of message cannot change this one. */
   #writeReserved(frame: Uint8Array, reserved: unknown): void {
     const label = `${this.layout.kind} reserved`;
     if (!isRecord(reserved)) throw badInput(label, reserved, "an object of bits by byte number");
-    for (const { index, mask, value } of this.#reserved) {
+    for (const { index, mask, value } of this.#getBackground().reserved) {
       const wanted = readInteger(`${label} byte ${index}`, reserved[index] ?? value, { min: 0, max: DATA_BITS });
       frame[index] = ((frame[index] ?? 0) & ~mask) | (wanted & mask);
     }
@@ -132,6 +131,19 @@ export function row<const K extends string, F extends Fields>(
   layout: RowLayout<K, F, Decoded<K, F>>,
 ): Row<Decoded<K, F>, WithOptional<Decoded<K, F>, OptionalNames<F>>> {
   return new Row(layout);
+}
+
+function backgroundOf({ length, fixed, fields, layout }: Row): Background {
+  const unnamed = new Uint8Array(length - 1).fill(DATA_BITS);
+  for (const { index, mask } of [...fixed, ...fields.flatMap(({ field }) => field.place)]) {
+    unnamed[index] = (unnamed[index] ?? 0) & ~mask;
+  }
+  const reserved = Array.from(unnamed, (mask, index) => ({ index, mask, value: layout.usual?.[index] ?? 0 })).filter(
+    ({ mask }) => mask !== 0,
+  );
+  const blank = new Uint8Array(length);
+  for (const { index, value } of [...fixed, ...reserved]) blank[index] = (blank[index] ?? 0) | value;
+  return { reserved, blank };
 }
 
 function readPatternByte(text: string, index: number): ByteBits {

@@ -10,7 +10,7 @@ export function addDiskRoutes(host: Host): void {
       import("./folder-path.js"),
     ]);
     const typed = readText("folder", isRecord(body) ? body.folder : undefined);
-    const folder = new ServedFolder(folderPath(host.RED.settings.userDir ?? process.cwd(), typed));
+    const folder = new ServedFolder(folderPath(host.userFolder, typed));
     // A folder that is not there yet is an answer, not a failure.
     if (!folder.exists()) return { path: folder.path };
     const files = (await folder.list()).filter(({ isFolder }) => !isFolder);

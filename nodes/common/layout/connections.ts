@@ -115,11 +115,10 @@ export class Connections {
   }
 
   #standIn(): { owner: ConnectionOwner; close: () => Promise<void> } {
-    const { RED, timers: hostTimers } = this.#host;
+    const { RED, timers: hostTimers, userFolder } = this.#host;
     const warn = (problem: unknown): void => RED.log.warn(`Signalbox: ${String(problem)}`);
     const timers = new NodeTimers(hostTimers, warn);
     const cleanups: (() => unknown)[] = [];
-    const userFolder = RED.settings.userDir ?? process.cwd();
     const close = async (): Promise<void> => {
       for (const cleanup of cleanups.reverse()) await Promise.resolve().then(cleanup).catch(warn);
       timers.stop();

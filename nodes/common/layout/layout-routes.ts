@@ -30,7 +30,7 @@ export class LayoutRoutes {
   #learners = 0;
 
   constructor(host: Host) {
-    const folder = recordingsFolder(host.RED.settings.userDir ?? process.cwd());
+    const folder = recordingsFolder(host.userFolder);
     this.#host = host;
     this.#connections = new Connections(host);
     this.#tap = new TrafficTap(this.#connections, host.timers);
