@@ -1,4 +1,4 @@
-// Runs the flow and system tests against Node-RED 5 on Node 22, both installed under .cache/.
+// Runs the flow and system tests against Node-RED 5, which it installs under .cache/, on Node 22.
 import { execSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -8,11 +8,26 @@ await import("./setup.mjs");
 
 const folder = join(ROOT, ".cache", "node-red-5");
 const NODE_RED = join(folder, "node_modules", "node-red", "red.js");
-const node22 = join(folder, "node_modules", "node", "bin", "node");
 
-if (!existsSync(NODE_RED) || !existsSync(node22)) {
+/** This Node if it is 22, or else conda-forge's build. */
+function findNode22() {
+  if (process.versions.node.startsWith("22.")) return process.execPath;
+  const prefix = join(ROOT, ".cache", "node-22");
+  const node = join(prefix, "bin", "node");
+  if (existsSync(node)) return node;
+  const words = ["create", "-y", "-q", "-p", prefix, "--override-channels", "-c", "conda-forge", "nodejs=22"];
+  const { error, status } = spawnSync("micromamba", words, { stdio: "inherit" });
+  if (status === 0) return node;
+  const cause = error?.code === "ENOENT" ? "micromamba is not installed" : "micromamba could not install it";
+  console.error(`These tests need Node 22, and ${cause}. Run them with Node 22, or with a working micromamba.`);
+  process.exit(1);
+}
+
+const node22 = findNode22();
+
+if (!existsSync(NODE_RED)) {
   mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, "package.json"), JSON.stringify({ dependencies: { "node-red": "5", node: "22" } }));
+  writeFileSync(join(folder, "package.json"), JSON.stringify({ dependencies: { "node-red": "5" } }));
   execSync("npm install --loglevel=error", { cwd: folder, stdio: "inherit" });
 }
 
