@@ -16,7 +16,7 @@ export function keptNodeId(node: FlowNode): NodeId {
 
 /** What other nodes' tools show for this one. */
 export function describeSelf(name: string): Partial<Snip> {
-    return {
+  return {
     manufacturer: "Signalbox",
     model: "Node-RED",
     hardware: `${process.platform} ${process.arch}`,

@@ -11,6 +11,7 @@ function allRoutes() {
     auth: { needsPermission() {} },
     httpAdmin: { get: add("get"), post: add("post") },
     nodes: { registerType() {} },
+    settings: {},
   };
   createRequire(import.meta.url)("#nodes/signalbox").default(RED);
   return routes;

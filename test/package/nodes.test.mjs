@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { RUNTIMES } from "#nodes/runtimes";
 import { EXAMPLES, fieldsOf, isConfigType, NODE_TYPES, readProjectFile } from "#support/catalogue";
 import { example } from "#support/node-red";
 
@@ -29,6 +30,10 @@ describe("every node type", () => {
       }
     });
   }
+
+  it("has its runtime listed", () => {
+    assert.deepEqual(Object.keys(RUNTIMES).sort(), [...NODE_TYPES].sort());
+  });
 
   it("on the palette has an icon of its own", () => {
     const icons = NODE_TYPES.filter((type) => !isConfigType(type)).map((type) =>

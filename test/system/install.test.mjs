@@ -131,7 +131,10 @@ describe("a fresh clone", function () {
         shipped("dist").filter((file) => /\.map$|tsbuildinfo/.test(file)),
         [],
       );
-      assert.deepEqual(shipped("dist/nodes").filter((file) => !file.includes("/")), ["icons", "locales", "signalbox.html", "signalbox.js"]);
+      assert.deepEqual(
+        shipped("dist/nodes").filter((file) => !file.includes("/")),
+        ["icons", "locales", "signalbox.html", "signalbox.js"],
+      );
     });
 
     it("has subpath exports that work, with their types, from CommonJS and from ES modules", async () => {
