@@ -7,8 +7,11 @@ export interface Timers {
   after(ms: number, action: () => void): Cancel;
 }
 
+/** The global is a getter, which would run at each reading of the time. */
+const monotonic = performance;
+
 export const systemTimers: Timers = {
-  now: () => performance.now(),
+  now: () => monotonic.now(),
   after(ms, action) {
     const timer = setTimeout(action, ms);
     return () => clearTimeout(timer);

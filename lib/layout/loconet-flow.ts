@@ -50,15 +50,17 @@ export function namedSender(
   { kind, address }: Pick<FlowInput, "kind" | "address">,
 ): (msg: Readonly<Record<string, unknown>>) => Promise<LocoNetMessage> {
   const isFixed = (kind === "turnout" || kind === "light") && typeof address === "number";
-  const command = (on: boolean): LocoNetMessage =>
-    fromFlow({ kind: "turnout", address, payload: on !== (kind === "light") });
+  const command = (on: boolean): { message: LocoNetMessage; send: () => Promise<void> } => {
+    const message = fromFlow({ kind: "turnout", address, payload: on !== (kind === "light") });
+    return { message, send: bus.prepare(message) };
+  };
   const ready = isFixed ? { on: command(true), off: command(false) } : undefined;
   return async ({ topic, payload, loconet: details, _msgid: messageId }) => {
     const on = asOnOff(payload);
     if (!ready || on === undefined) return sendNamed(bus, names, { kind, address, topic, payload, details, messageId });
-    const message = on ? ready.on : ready.off;
+    const { message, send } = on ? ready.on : ready.off;
     refuseLoop(bus, messageId, message);
-    await bus.command(message);
+    await send();
     return message;
   };
 }

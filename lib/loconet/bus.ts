@@ -47,7 +47,7 @@ export interface SendOptions {
 /** A message, or its bytes with or without the checksum. */
 export type Sendable = MessageInput | Uint8Array;
 
-/** One connection to a LocoNet, shared by any number of users. Its methods reject, and never throw. */
+/** One connection to a LocoNet, shared by any number of users. Its asynchronous methods reject, and never throw. */
 export class LocoNetBus implements HasLinkState {
   readonly timers: Timers;
   readonly #transport: LocoNetTransport;
@@ -156,14 +156,21 @@ export class LocoNetBus implements HasLinkState {
    * again, and a turnout command is followed by its off pulse, unless it was given as bytes.
    */
   async command(message: Sendable): Promise<void> {
+    return this.prepare(message)();
+  }
+
+  /** Checks and encodes a {@link command} once, for one that is given again and again. It throws if that fails. */
+  prepare(message: Sendable): () => Promise<void> {
     const bytes = bytesOf(message);
-    if (isTurnoutRequest(bytes)) {
-      const isRaw = message instanceof Uint8Array;
-      if ((isRaw ? decode(bytes) : message).kind === "interrogate") return this.send(bytes);
-      return this.#turnouts.send(bytes, !isRaw && this.#options.offPulse !== false);
+    const isRaw = message instanceof Uint8Array;
+    if (isTurnoutRequest(bytes) && (isRaw ? decode(bytes) : message).kind !== "interrogate") {
+      const withOffPulse = !isRaw && this.#options.offPulse !== false;
+      return () => this.#turnouts.send(bytes, withOffPulse);
     }
-    if (!isImmediatePacket(bytes)) return this.send(bytes);
-    await this.acknowledged(bytes, { timeoutMs: PACKET_ACK_MS, againIfBusy: true }).catch(ignoreSilence);
+    if (!isImmediatePacket(bytes)) return () => this.send(bytes);
+    return async () => {
+      await this.acknowledged(bytes, { timeoutMs: PACKET_ACK_MS, againIfBusy: true }).catch(ignoreSilence);
+    };
   }
 
   setTurnout(address: number, position: "thrown" | "closed"): Promise<void> {

@@ -7,6 +7,7 @@ import type { HasLinkState } from "../../lib/link/link";
 import type { ConfigRef } from "./fields";
 import type { Host } from "./host";
 import { logOutages } from "./link-log";
+import { nextMessageId } from "./message-ids";
 import { NodeTimers } from "./node-timers";
 import type { Provided } from "./services";
 import { Status } from "./status";
@@ -98,8 +99,10 @@ export class FlowNode {
     return ((this.#node as Node & { wires?: string[][] }).wires?.[output]?.length ?? 0) > 0;
   }
 
+  /** The message has its `_msgid` afterwards, even if it is held back, since the loop guards go by that. */
   send(msg: Message, output = 0): void {
     if (this.#closed) return;
+    msg._msgid ??= nextMessageId();
     if (this.#early) {
       this.#early.push([msg, output]);
       return;

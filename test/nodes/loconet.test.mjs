@@ -61,9 +61,7 @@ describe("LocoNet nodes", () => {
       "82",
     );
     const latest = (id) => flow.sent(id).findLast(({ topic }) => topic !== "sensor/4096");
-    const sensor = latest("sensor");
-    delete sensor._msgid;
-    assert.deepEqual(sensor, {
+    assert.deepEqual(latest("sensor"), {
       topic: "sensor/19",
       payload: true,
       loconet: { kind: "sensor", address: 19, active: true, hex: "B2 09 50 14", own: false },

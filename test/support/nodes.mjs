@@ -19,6 +19,12 @@ function translate(key, values = {}) {
   return text.replace(/__(\w+)__/g, (_, name) => values[name]);
 }
 
+function withoutId(msg) {
+  const copy = { ...msg };
+  delete copy._msgid;
+  return copy;
+}
+
 let loaded;
 
 /** A flow in node-red-node-test-helper, on virtual time. */
@@ -73,7 +79,7 @@ class TestFlow extends Recording {
       };
     };
     after("send", (messages) =>
-      [messages].flat().forEach((msg, output) => msg && this.sent(node.id, output).push({ ...msg })),
+      [messages].flat().forEach((msg, output) => msg && this.sent(node.id, output).push(withoutId(msg))),
     );
     after("status", (status) => this.statuses(node.id).push(status));
     let completing;

@@ -46,6 +46,22 @@ describe("LocoNet bus", () => {
     });
   });
 
+  describe("a prepared command", () => {
+    it("is sent only when given, with its off pulse each time", async () => {
+      const { bus, timers, sent } = await simulatedBus();
+      const throwFive = bus.prepare({ kind: "turnout", address: 5, position: "thrown" });
+      await timers.advance(1000);
+      assert.deepEqual(commands(sent), []);
+      for (let time = 0; time < 2; time++) await Promise.all([throwFive(), timers.advance(1000)]);
+      assert.deepEqual(commands(sent), [THROW_5, THROW_5_OFF, THROW_5, THROW_5_OFF]);
+    });
+
+    it("is refused at once if it is bad", async () => {
+      const { bus } = await simulatedBus();
+      assert.throws(() => bus.prepare({ kind: "turnout", address: 0, position: "thrown" }), { code: "bad-input" });
+    });
+  });
+
   describe("listening", () => {
     it("gives a listener only its own address, and marks what this bus sent", async () => {
       const { bus, station } = await simulatedBus();
