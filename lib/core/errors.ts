@@ -60,6 +60,11 @@ export function badInput(what: string, value: unknown, allowed: string): Signalb
   return new SignalboxError("bad-input", `${what.charAt(0).toUpperCase()}${what.slice(1)} ${problem}: use ${allowed}`);
 }
 
+/** @param what starts the refusal: "The backup". */
+export function checkFileSize(what: string, bytes: number, maxBytes: number): void {
+  if (bytes > maxBytes) throw new SignalboxError("limit", `${what} has ${bytes} bytes: the limit is ${maxBytes}`);
+}
+
 const SHOWN_LENGTH = 80;
 
 /** Any value as one short line, so that text from a user or a device cannot forge or flood a log. */

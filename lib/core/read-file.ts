@@ -1,5 +1,5 @@
 import { readFile, stat } from "node:fs/promises";
-import { show, SignalboxError, systemCode } from "./errors";
+import { checkFileSize, show, SignalboxError, systemCode } from "./errors";
 
 /**
  * A file that a user has named, whole. Its size is checked before any of it is read.
@@ -15,7 +15,6 @@ export async function readWholeFile(what: string, path: string, maxBytes: number
   const info = await stat(path).catch(explain);
   if (!info.isFile()) throw new SignalboxError("bad-file", `The ${file} is not a file`);
   if (info.size === 0) throw new SignalboxError("bad-file", `The ${file} is empty`);
-  if (info.size > maxBytes)
-    throw new SignalboxError("limit", `The ${file} has ${info.size} bytes: the limit is ${maxBytes}`);
+  checkFileSize(`The ${file}`, info.size, maxBytes);
   return readFile(path).catch(explain);
 }

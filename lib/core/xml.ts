@@ -1,43 +1,80 @@
-import { parseXml, XmlDocumentType, type XmlElement } from "@rgrove/parse-xml";
-import { printable, SignalboxError, toError } from "./errors";
+import { SAXParser, type SAXOptions, type Tag } from "sax";
+import { checkFileSize, printable, SignalboxError } from "./errors";
 import { decodeText } from "./text";
 
-export type { XmlElement };
+const MAX_DEPTH = 1000;
+/** Without it the parser would also take HTML's entities. */
+const OPTIONS: SAXOptions & { strictEntities: true } = { strictEntities: true };
+
+export interface XmlElement {
+  readonly name: string;
+  readonly attributes: Readonly<Record<string, string | undefined>>;
+  readonly parent: XmlElement | undefined;
+  readonly children: readonly XmlElement[];
+  /** With that of its children. */
+  readonly text: string;
+}
+
+interface OpenElement extends XmlElement {
+  readonly parent: OpenElement | undefined;
+  readonly children: XmlElement[];
+  text: string;
+}
 
 /**
  * Parses a whole document and returns its root. Nothing is fetched and no declared entity is expanded.
  * @param what names the document in errors: "The CDI".
+ * @param take sees each element below the root as it ends. Those it returns true for are left out of the tree, since
+ * a large tree costs more to keep, and to collect, than to parse.
  */
-export function readXml(what: string, input: Uint8Array | string, maxBytes: number): XmlElement {
-  if (input.length > maxBytes) {
-    throw new SignalboxError("limit", `${what} has ${input.length} bytes: the limit is ${maxBytes}`);
-  }
-  const text = decodeText(input).trimStart();
+export function readXml(
+  what: string,
+  input: Uint8Array | string,
+  maxBytes: number,
+  take: (element: XmlElement) => boolean = () => false,
+): XmlElement {
+  checkFileSize(what, input.length, maxBytes);
+  const parser = new SAXParser(true, { ...OPTIONS });
   const refuse = (problem: string): SignalboxError => new SignalboxError("bad-file", `${what} ${problem}`);
-  try {
-    const document = parseXml(text, {
-      preserveDocumentType: true,
-      resolveUndefinedEntity() {
-        if (text.includes("<!ENTITY")) throw refuse(DECLARES_ENTITIES);
-        return undefined;
-      },
-    });
-    const doctype = document.children.find((child) => child instanceof XmlDocumentType);
-    if (doctype?.internalSubset?.includes("<!ENTITY")) throw refuse(DECLARES_ENTITIES);
-    if (!document.root) throw refuse("is empty");
-    return document.root;
-  } catch (error) {
-    if (error instanceof SignalboxError) throw error;
-    if (error instanceof RangeError) throw refuse("nests its elements too deeply");
-    throw refuse(`is not well-formed XML: ${printable(toError(error).message.split("\n")[0] ?? "").slice(0, 200)}`);
-  }
+  const malformed = (problem: string): SignalboxError =>
+    refuse(`is not well-formed XML: ${problem} (line ${parser.line + 1}, column ${parser.column})`);
+  let root: XmlElement | undefined;
+  let open: OpenElement | undefined;
+  let depth = 0;
+
+  parser.onerror = ({ message }): never => {
+    throw malformed(printable(message.split("\n")[0] ?? "").slice(0, 200));
+  };
+  parser.ondoctype = (doctype): void => {
+    if (doctype.includes("<!ENTITY")) throw refuse("declares entities, which are not accepted");
+  };
+  parser.onopentag = (tag): void => {
+    if (root) throw malformed("A second root element");
+    if (++depth > MAX_DEPTH) throw refuse(`nests its elements too deeply: the limit is ${MAX_DEPTH} levels`);
+    open = { name: tag.name, attributes: (tag as Tag).attributes, parent: open, children: [], text: "" };
+  };
+  parser.ontext = parser.oncdata = (text): void => {
+    if (open) open.text += text;
+  };
+  parser.onclosetag = (): void => {
+    const element = open;
+    open = element?.parent;
+    depth--;
+    if (!open || !element) root = element;
+    else if (!take(element)) {
+      open.children.push(element);
+      open.text += element.text;
+    }
+  };
+  parser.write(decodeText(input)).close();
+  if (!root) throw refuse("is empty");
+  return root;
 }
 
-/** The child elements, or those of one name. */
-export function elementsOf(parent: XmlElement | undefined, name?: string): XmlElement[] {
-  return (parent?.children ?? []).filter(
-    (child): child is XmlElement => "attributes" in child && (name === undefined || child.name === name),
-  );
+export function elementsOf(parent: XmlElement | undefined, name: string): XmlElement[] {
+  return parent?.children.filter((child) => child.name === name) ?? [];
 }
 
-const DECLARES_ENTITIES = "declares entities, which are not accepted";
+export function childOf(parent: XmlElement | undefined, name: string): XmlElement | undefined {
+  return parent?.children.find((child) => child.name === name);
+}

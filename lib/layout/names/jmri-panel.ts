@@ -1,5 +1,5 @@
 import { show, SignalboxError } from "../../core/errors";
-import { elementsOf, type XmlElement } from "../../core/xml";
+import { childOf, readXml, type XmlElement } from "../../core/xml";
 import { NameCollector, type ImportedNames } from "./collector";
 import { asSystemName, type SystemName } from "./system-name";
 
@@ -10,34 +10,42 @@ const TABLES = new Map([
 ]);
 
 /** Takes the user names from the tables of a panel file. Panels and logic only refer to those, and are passed over. */
-export function readJmriPanel(root: XmlElement): ImportedNames {
+export function readJmriPanel(text: string, maxBytes: number): ImportedNames {
+  const names = new NameCollector();
+  const foreign: string[] = [];
+  const inverted: string[] = [];
+  const addBean = (bean: XmlElement): void => {
+    const name = property(bean, "userName");
+    if (name === "") return;
+    const systemName = property(bean, "systemName");
+    const parsed = asSystemName(systemName);
+    if (!parsed || !isOnOurBuses(parsed, bean.parent?.attributes.class ?? "")) {
+      foreign.push(systemName);
+      return;
+    }
+    const invertedInJmri = bean.attributes.inverted === "true";
+    if (invertedInJmri) inverted.push(name);
+    names.add(show(systemName), { kind: bean.name, name, invertedInJmri, ...parsed.target }, parsed.system);
+  };
+  const root = readXml("The panel file", text, maxBytes, (element) => {
+    if (isBean(element)) addBean(element);
+    return !isBean(element.parent);
+  });
   if (root.name !== "layout-config") {
     throw new SignalboxError(
       "bad-file",
       `This XML file holds ${show(root.name)}, not a JMRI panel: in PanelPro, store all table content and panels`,
     );
   }
-  const names = new NameCollector();
-  const foreign: string[] = [];
-  const inverted: string[] = [];
-  for (const table of elementsOf(root)) {
-    for (const bean of elementsOf(table, TABLES.get(table.name) ?? "")) {
-      const name = property(bean, "userName");
-      if (name === "") continue;
-      const systemName = property(bean, "systemName");
-      const parsed = asSystemName(systemName);
-      if (!parsed || !isOnOurBuses(parsed, table.attributes.class ?? "")) {
-        foreign.push(systemName);
-        continue;
-      }
-      const invertedInJmri = bean.attributes.inverted === "true";
-      if (invertedInJmri) inverted.push(name);
-      names.add(show(systemName), { kind: bean.name, name, invertedInJmri, ...parsed.target }, parsed.system);
-    }
-  }
   if (foreign.length > 0) names.note(`Left out, with no LocoNet address or LCC event: ${sample(foreign)}`);
   if (inverted.length > 0) names.note(`Inverted in JMRI, but shown here as the bus reports them: ${sample(inverted)}`);
   return names.result();
+}
+
+/** JMRI's word for one row of a table. Tables lie directly under the root. */
+function isBean(element: XmlElement | undefined): boolean {
+  const table = element?.parent;
+  return table?.parent !== undefined && !table.parent.parent && TABLES.get(table.name) === element?.name;
 }
 
 /** A user may give any connection any letter, so the table's Java class decides where it names a kind of hardware. */
@@ -49,7 +57,7 @@ function isOnOurBuses({ system, target }: SystemName, manager: string): boolean 
 
 /** Older files keep these in attributes, newer ones in elements, and some in both. */
 function property(bean: XmlElement, name: string): string {
-  return (elementsOf(bean, name)[0]?.text ?? bean.attributes[name] ?? "").trim();
+  return (childOf(bean, name)?.text ?? bean.attributes[name] ?? "").trim();
 }
 
 function sample(items: readonly string[]): string {

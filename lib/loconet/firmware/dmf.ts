@@ -1,5 +1,5 @@
 /** Digitrax firmware files: parameters, then Intel HEX records with three address bytes instead of two. */
-import { SignalboxError } from "../../core/errors";
+import { checkFileSize, SignalboxError } from "../../core/errors";
 import { hexByte } from "../../core/hex";
 import { decodeText, splitLines } from "../../core/text";
 
@@ -55,9 +55,7 @@ function refuse(line: number | undefined, cause: string): SignalboxError {
 
 /** Reads and checks a whole file. Whatever is wrong with it is refused with its line number. */
 export function parseDmf(file: Uint8Array | string): FirmwareImage {
-  if (file.length > MAX_DMF_BYTES) {
-    throw new SignalboxError("limit", `The firmware file has ${file.length} bytes: the limit is ${MAX_DMF_BYTES}`);
-  }
+  checkFileSize("The firmware file", file.length, MAX_DMF_BYTES);
   const given: Partial<Record<Parameter, number>> = {};
   const records: DataRecord[] = [];
   let ended = false;

@@ -1,12 +1,8 @@
 import { printable, show, SignalboxError } from "../../core/errors";
-import type { XmlElement } from "../../core/xml";
+import { childOf, type XmlElement } from "../../core/xml";
 
 export function badCdi(problem: string): SignalboxError {
   return new SignalboxError("bad-file", `The CDI ${problem}`);
-}
-
-export function childOf(parent: XmlElement | undefined, name: string): XmlElement | undefined {
-  return parent?.children.find((child): child is XmlElement => "attributes" in child && child.name === name);
 }
 
 /** Text as one line, since makers wrap and indent it freely. */

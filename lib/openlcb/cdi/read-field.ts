@@ -1,7 +1,7 @@
 import { show } from "../../core/errors";
-import { elementsOf, type XmlElement } from "../../core/xml";
+import { childOf, elementsOf, type XmlElement } from "../../core/xml";
 import { asEventId } from "../ids";
-import { badCdi, childOf, describeElement, textOf, wholeAttribute } from "./elements";
+import { badCdi, describeElement, textOf, wholeAttribute } from "./elements";
 import type { Field, SettingType, SettingValue } from "./model";
 import { asFinite, asWhole, wholeValue } from "./numbers";
 
@@ -65,7 +65,7 @@ export function readField(element: XmlElement): Field | undefined {
     const stored = valueIn(relation, "property");
     if (stored !== undefined && !choices.has(stored)) choices.set(stored, textOf(relation, "value"));
   }
-  const hints = elementsOf(childOf(element, "hints")).map(({ name }) => name);
+  const hints = childOf(element, "hints")?.children.map(({ name }) => name) ?? [];
   return {
     type: rule.type,
     name: textOf(element, "name") || textOf(element, "buttonText"),

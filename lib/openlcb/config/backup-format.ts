@@ -1,5 +1,5 @@
 /** A node's settings as JSON that a person can read and edit. */
-import { printable, show, SignalboxError, toError } from "../../core/errors";
+import { checkFileSize, printable, show, SignalboxError, toError } from "../../core/errors";
 import { readBytes, toHex } from "../../core/hex";
 import { decodeText, isEncodingInDoubt } from "../../core/text";
 import { isRecord } from "../../core/values";
@@ -102,9 +102,7 @@ export function readBackup(input: unknown): ReadBackup {
 }
 
 function parseJson(input: string | Uint8Array): unknown {
-  if (input.length > MAX_BACKUP_BYTES) {
-    throw new SignalboxError("limit", `The backup has ${input.length} bytes: the limit is ${MAX_BACKUP_BYTES}`);
-  }
+  checkFileSize("The backup", input.length, MAX_BACKUP_BYTES);
   try {
     return JSON.parse(decodeText(input));
   } catch (error) {

@@ -1,6 +1,6 @@
 import type { Request, Response } from "express";
 import { readFile } from "node:fs/promises";
-import { show, SignalboxError } from "../../../lib/core/errors";
+import { checkFileSize, show, SignalboxError } from "../../../lib/core/errors";
 import { isRecord, readOnOff, readText } from "../../../lib/core/values";
 import { MAX_CAPTURE_BYTES } from "../../../lib/layout/capture/format";
 import type { ImportedNames } from "../../../lib/layout/names/collector";
@@ -184,6 +184,6 @@ async function upload(request: Request, maxBytes: number): Promise<Buffer> {
     bytes += chunk.length;
     if (bytes <= maxBytes) chunks.push(chunk);
   }
-  if (bytes > maxBytes) throw new SignalboxError("limit", `The file has ${bytes} bytes: the limit is ${maxBytes}`);
+  checkFileSize("The file", bytes, maxBytes);
   return Buffer.concat(chunks);
 }

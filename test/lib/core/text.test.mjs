@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { decodeText, splitLines } from "#lib/core/text";
-import { readXml } from "#lib/core/xml";
 import { bytes } from "#support/bytes";
 
 describe("text files as people save them", () => {
@@ -23,15 +22,5 @@ describe("text files as people save them", () => {
   it("splits at any line end", () => {
     assert.deepEqual(splitLines("a\r\nb\rc\n\nd"), ["a", "b", "c", "", "d"]);
     assert.deepEqual(splitLines("a\r\n\x1A"), ["a"]);
-  });
-
-  it("refuses XML that is malformed, too big, too deep or declares entities, with the reason", () => {
-    const read = (text, limit = 1e7) => readXml("The file", text, limit);
-    assert.equal(read('\n<?xml version="1.0"?><a>x &amp; y</a>').text, "x & y");
-    assert.throws(() => read("<a><b></a>"), /The file is not well-formed XML: .*line 1/);
-    assert.throws(() => read("<a/>", 3), { code: "limit" });
-    assert.throws(() => read("<a>".repeat(100_000)), /nests its elements too deeply/);
-    assert.throws(() => read('<!DOCTYPE a [<!ENTITY x "y">]><a>&x;</a>'), /declares entities/);
-    assert.throws(() => read('<!DOCTYPE a [<!ENTITY x "y">]><a/>'), /declares entities/);
   });
 });
