@@ -3,14 +3,15 @@ import type { Unsubscribe } from "../core/signal";
 import { Deadline } from "../core/timers";
 import { whenUp } from "../link/link";
 import type { LocoNetBus } from "../loconet/bus";
+import { CLOCK_SLOT } from "../loconet/messages/rows/clock";
+import { Opcode } from "../loconet/opcodes";
 import { applyChange, type ClockChange, type ClockLeader, type ClockState, type FastClock } from "./fast-clock";
-import { CLOCK_SLOT, fromSlot, MAX_LOCONET_RATE, nearestLocoNetRate, writeSlot } from "./loconet-slot";
+import { fromSlot, MAX_LOCONET_RATE, nearestLocoNetRate, writeSlot } from "./loconet-slot";
 
 /** Within the 70 to 100 seconds that LocoNet asks for. A prime, so that reads fall at different points of a minute. */
 export const POLL_MS = 71_000;
 const RETRY_MS = 5000;
 export const MAX_WAITING_COMMANDS = 32;
-const SLOT_READ_OPCODE = 0xbb;
 
 /**
  * Makes the clock follow the command station's, and passes commands on to it.
@@ -59,7 +60,7 @@ function readSlot(bus: LocoNetBus): Promise<unknown> {
     {
       silence: "The command station has not given the time: check that it has a fast clock",
       match(message) {
-        if (message.kind === "ack" && message.requestOpcode === SLOT_READ_OPCODE) {
+        if (message.kind === "ack" && message.requestOpcode === Opcode.slotRequest) {
           throw new SignalboxError("unsupported", "The command station has no fast clock: use the internal clock");
         }
         return message.kind === "clock" ? message : undefined;

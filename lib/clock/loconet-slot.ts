@@ -3,7 +3,6 @@ import type { LocoNetBus } from "../loconet/bus";
 import type { ClockChange, ClockState } from "./fast-clock";
 import { toHourAndMinute, toTimeOfDay, type HourAndMinute } from "./time-of-day";
 
-export const CLOCK_SLOT = 123;
 export const MAX_LOCONET_RATE = 127;
 const DAY_MASK = 0x7f;
 

@@ -19,6 +19,12 @@ interface Waiter<T> {
   fail(error: Error): void;
 }
 
+/** For `catch`, where the answer is optional. A request that never reached the bus still fails. */
+export function ignoreSilence(error: unknown): undefined {
+  if (error instanceof SignalboxError && error.code === "timeout" && error.reason !== "no-echo") return undefined;
+  throw error;
+}
+
 /** Pairs replies with the requests that wait for them, and owns their timeouts. */
 export class Replies<T> {
   readonly #timers: Timers;

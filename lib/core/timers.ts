@@ -31,6 +31,18 @@ export function pause(timers: Timers, ms: number): Promise<void> {
   return new Promise((resolve) => timers.after(ms, resolve));
 }
 
+/** Ends when the work does, however it goes, or when the time is up. */
+export function waitAtMost(timers: Timers, ms: number, work: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const cancel = timers.after(ms, resolve);
+    const finish = (): void => {
+      cancel();
+      resolve();
+    };
+    work.then(finish, finish);
+  });
+}
+
 /**
  * A timeout that is cheap to set again and again, as a silence timer is on every byte: moving it later only
  * changes a number, and the one real timer catches up when it fires.

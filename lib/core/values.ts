@@ -10,6 +10,25 @@ export function isBlank(value: unknown): boolean {
   return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
 }
 
+export function unlessBlank(value: unknown, fallback: unknown): unknown {
+  return isBlank(value) ? fallback : value;
+}
+
+/** Text, a number or a boolean as a word to look up: trimmed and in lower case. */
+export function asWord(value: unknown): string | undefined {
+  const isSimple = typeof value === "string" || typeof value === "number" || typeof value === "boolean";
+  return isSimple ? String(value).trim().toLowerCase() : undefined;
+}
+
+/** Text is parsed, and gives `undefined` if it is not JSON. Any other value is taken as parsed already. */
+export function fromJson(value: unknown): unknown {
+  try {
+    return typeof value === "string" ? JSON.parse(value) : value;
+  } catch {
+    return undefined;
+  }
+}
+
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }

@@ -1,25 +1,20 @@
-import { Deadline, type Timers } from "../core/timers";
+import { Silence } from "../core/silence";
+import type { Timers } from "../core/timers";
 import { commandLength, commandOf } from "./protocol";
 
 export const SILENCE_MS = 250;
 /** Far more than any name that is accepted. What comes beyond it is taken in and forgotten. */
 const KEPT_OF_A_NAME = 64;
-/** After a stall, timers run before sockets are read, so the silence is believed only on a second look. */
-const SECOND_LOOK_MS = 10;
 const NOTHING = Buffer.alloc(0);
 
 /** Cuts a host's bytes into commands. The protocol has no framing, so a silent gap drops half a command. */
 export class CommandFramer {
-  readonly #silenceMs: number;
-  readonly #silence: Deadline;
-  readonly #secondLook: Deadline;
+  readonly #silence: Silence;
   #bytes: Buffer = NOTHING;
 
   /** @param dropped gets the code of a command that was cut short. */
   constructor(timers: Timers, silenceMs: number, dropped: (code: number) => void) {
-    this.#silenceMs = silenceMs;
-    this.#silence = new Deadline(timers, () => this.#secondLook.set(SECOND_LOOK_MS));
-    this.#secondLook = new Deadline(timers, () => {
+    this.#silence = new Silence(timers, silenceMs, () => {
       const code = this.#bytes.readUInt8(0);
       this.#bytes = NOTHING;
       dropped(code);
@@ -33,7 +28,6 @@ export class CommandFramer {
   push(chunk: Buffer): void {
     this.#bytes = this.isEmpty ? chunk : Buffer.concat([this.#bytes, chunk]);
     this.#silence.clear();
-    this.#secondLook.clear();
   }
 
   /** The next whole command. Finding only part of one starts the wait for the rest. */
@@ -43,7 +37,7 @@ export class CommandFramer {
     const length = commandLength(bytes);
     if (length === undefined) {
       if (commandOf(bytes[0])?.then === "name") this.#bytes = bytes.subarray(0, KEPT_OF_A_NAME);
-      this.#silence.set(this.#silenceMs - SECOND_LOOK_MS);
+      this.#silence.begin();
       return undefined;
     }
     const isAll = length === bytes.length;
@@ -54,6 +48,5 @@ export class CommandFramer {
   stop(): void {
     this.#bytes = NOTHING;
     this.#silence.stop();
-    this.#secondLook.stop();
   }
 }

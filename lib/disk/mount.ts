@@ -1,6 +1,6 @@
 /** What goes in a drive, as people and flows supply it. The editor runs this file too. */
 import { badInput, SignalboxError } from "../core/errors";
-import { isBlank, isRecord, readInteger, readOnOff, readText } from "../core/values";
+import { fromJson, isBlank, isRecord, readInteger, readOnOff, readText } from "../core/values";
 
 export const MAX_DRIVES = 256;
 export const MAX_NAME_LENGTH = 1024;
@@ -65,12 +65,4 @@ export function readMounts(value: unknown, driveCount: number = MAX_DRIVES): Req
     taken.add(drive);
   }
   return mounts;
-}
-
-function fromJson(value: unknown): unknown {
-  try {
-    return typeof value === "string" ? JSON.parse(value) : value;
-  } catch {
-    return undefined;
-  }
 }

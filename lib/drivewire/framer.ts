@@ -1,11 +1,6 @@
-import { Deadline, type Timers } from "../core/timers";
+import { Silence } from "../core/silence";
+import type { Timers } from "../core/timers";
 import { CHECKSUM_BYTES, LONGEST_REQUEST, requestLength } from "./opcodes";
-
-/**
- * The end of the silence is timed apart. After the event loop was held up, timers run before sockets are read, and
- * the rest of a sector that is waiting there must not be taken for opcodes.
- */
-const LAST_LOOK_MS = 10;
 
 /** The bytes are valid only during the call. */
 export interface RequestHandler {
@@ -19,19 +14,16 @@ export interface RequestHandler {
 /** Cuts a Color Computer's bytes into requests, however they are split. One that arrives whole is not copied. */
 export class RequestFramer {
   readonly #handler: RequestHandler;
-  readonly #silenceMs: number;
-  readonly #silence: Deadline;
+  readonly #silence: Silence;
   readonly #partial = Buffer.alloc(LONGEST_REQUEST);
   #filled = 0;
   #wantsChecksum = false;
-  #lastLook = false;
   /** What arrived since `hold`. */
   #held: Buffer[] | undefined;
 
   constructor(handler: RequestHandler, silenceMs: number, timers: Timers) {
     this.#handler = handler;
-    this.#silenceMs = silenceMs;
-    this.#silence = new Deadline(timers, () => this.#fellSilent());
+    this.#silence = new Silence(timers, silenceMs, () => this.#fellSilent());
   }
 
   /** The opcode of the request that has only partly arrived. */
@@ -43,8 +35,7 @@ export class RequestFramer {
     let at = 0;
     while (at < chunk.length && !this.#held) at = this.#filled > 0 ? this.#continue(chunk, at) : this.#begin(chunk, at);
     if (at < chunk.length) this.#held?.push(chunk.subarray(at));
-    this.#lastLook = false;
-    if (this.#filled > 0 || this.#wantsChecksum) this.#silence.set(this.#silenceMs - LAST_LOOK_MS);
+    if (this.#filled > 0 || this.#wantsChecksum) this.#silence.begin();
     else this.#silence.clear();
   }
 
@@ -112,11 +103,6 @@ export class RequestFramer {
   }
 
   #fellSilent(): void {
-    this.#lastLook = !this.#lastLook;
-    if (this.#lastLook) {
-      this.#silence.set(LAST_LOOK_MS);
-      return;
-    }
     const start = this.#partial.subarray(0, this.#wantsChecksum ? 0 : this.#filled);
     this.#filled = 0;
     this.#wantsChecksum = false;

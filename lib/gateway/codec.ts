@@ -1,5 +1,5 @@
 /** LocoNet messages as OpenLCB events (from a segment) and datagrams (to a segment). */
-import { frameLength, readFrame } from "../loconet/frame";
+import { frameLength, isFrame } from "../loconet/frame";
 import type { EventRange } from "../openlcb/event-range";
 import { EVENT_ID_BYTES, eventIdAt, idBytes, type EventId } from "../openlcb/ids";
 
@@ -54,7 +54,7 @@ export function fromEvent({ eventId, data = new Uint8Array() }: MessageEvent): U
   const length = frameLength(bytes[0] ?? 0, bytes[1] ?? 0);
   if (bytes.length !== Math.max(length, BYTES_IN_EVENT)) return undefined;
   const message = bytes.subarray(0, length);
-  return isValidMessage(message) ? message : undefined;
+  return isFrame(message) ? message : undefined;
 }
 
 /** The one or two datagrams that ask a gateway to send this message. */
@@ -64,13 +64,4 @@ export function toDatagrams(message: Uint8Array): Uint8Array[] {
     Uint8Array.of(GATEWAY_DATAGRAM, COMMAND.firstPart, NO_FLAGS, ...message.subarray(0, PART_BYTES)),
     Uint8Array.of(GATEWAY_DATAGRAM, COMMAND.finalPart, ...message.subarray(PART_BYTES)),
   ];
-}
-
-/** One whole message with its checksum. */
-export function isValidMessage(bytes: Uint8Array): boolean {
-  try {
-    return readFrame(bytes).length === bytes.length;
-  } catch {
-    return false;
-  }
 }

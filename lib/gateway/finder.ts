@@ -1,7 +1,7 @@
 import { SignalboxError } from "../core/errors";
 import { Signal, type Subscribable, type Unsubscribe } from "../core/signal";
 import { Deadline } from "../core/timers";
-import type { HasLinkState, LinkState } from "../link/link";
+import { isSameState, type HasLinkState, type LinkState } from "../link/link";
 import { eventIdAt, idBytes, type NodeId } from "../openlcb/ids";
 import type { LocalNode } from "../openlcb/local-node";
 import type { Message } from "../openlcb/message";
@@ -132,8 +132,7 @@ export class GatewayFinder implements HasLinkState {
   }
 
   #setState(state: LinkState): void {
-    const words = (each: LinkState): string => each.phase + (each.phase === "down" ? each.error.message : each.label);
-    if (words(state) === words(this.#state)) return;
+    if (isSameState(state, this.#state)) return;
     this.#state = state;
     this.#stateChanged.emit(state);
   }

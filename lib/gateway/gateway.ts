@@ -2,13 +2,14 @@ import { SignalboxError, toError } from "../core/errors";
 import { Signal, type Subscribable, type Unsubscribe } from "../core/signal";
 import type { HasLinkState, LinkState } from "../link/link";
 import type { LocoNetBus } from "../loconet/bus";
+import { isFrame } from "../loconet/frame";
 import type { IncomingDatagram } from "../openlcb/datagrams";
 import { idBytes } from "../openlcb/ids";
 import type { LocalNode } from "../openlcb/local-node";
 import { wordBytes } from "../openlcb/message";
 import { Mti } from "../openlcb/mti";
 import { COMMAND, FINAL_HEADER_BYTES, GATEWAY_DATAGRAM, GATEWAY_ERROR, HEADER_BYTES, IS_GATEWAY } from "./codec";
-import { isValidMessage, MESSAGE_EVENTS, PART_BYTES, REPLY_WITHIN_MS, toEvent } from "./codec";
+import { MESSAGE_EVENTS, PART_BYTES, REPLY_WITHIN_MS, toEvent } from "./codec";
 import { GatewayTransport } from "./transport";
 
 const RESENDS = 10;
@@ -161,7 +162,7 @@ export class LocoNetGateway implements HasLinkState {
   }
 
   #transmit(datagram: IncomingDatagram, message: Uint8Array): void {
-    if (!isValidMessage(message)) {
+    if (!isFrame(message)) {
       datagram.reject(GATEWAY_ERROR.invalidMessage);
     } else if (this.#sending >= MAX_SENDING) {
       datagram.reject(GATEWAY_ERROR.busy);

@@ -1,11 +1,13 @@
 import { toError, type SignalboxError } from "../core/errors";
+import { ignoreSilence } from "../core/replies";
 import { Signal, type Subscribable, type Unsubscribe } from "../core/signal";
+import { waitAtMost } from "../core/timers";
 import type { LinkState } from "../link/link";
 import type { LocoNetTransport } from "../loconet/transports/transport";
 import { RejectedError } from "../openlcb/error-codes";
 import { readNodeId, type NodeId } from "../openlcb/ids";
 import type { LocalNode } from "../openlcb/local-node";
-import { ignoreSilence, Mailbox } from "../openlcb/mailbox";
+import { Mailbox } from "../openlcb/mailbox";
 import { wordAt } from "../openlcb/message";
 import type { HeardEvent } from "../openlcb/segment";
 import { Turns } from "../openlcb/turns";
@@ -101,10 +103,7 @@ export class GatewayTransport implements LocoNetTransport {
 
   /** Gives what was written last, such as the off pulses of turnouts, a moment to reach the gateway. */
   async close(): Promise<void> {
-    await new Promise<void>((resolve) => {
-      const cancel = this.#node.timers.after(FLUSH_MS, resolve);
-      void this.#lastWrite.then(cancel).then(resolve);
-    });
+    await waitAtMost(this.#node.timers, FLUSH_MS, this.#lastWrite);
     this.#stopListening?.();
     this.#finder.close();
   }

@@ -56,11 +56,15 @@ export abstract class Link implements HasLinkState {
 
   /** A retry that fails in the same way is no news, and nothing follows `closed`. */
   protected setState(state: LinkState): void {
-    const old = this.#state;
-    if (old.phase === "closed" || (old.phase === state.phase && describeState(old) === describeState(state))) return;
+    if (this.#state.phase === "closed" || isSameState(this.#state, state)) return;
     this.#state = state;
     this.#stateChanged.emit(state);
   }
+}
+
+/** Whether a user would be told the same of both. */
+export function isSameState(one: LinkState, other: LinkState): boolean {
+  return one.phase === other.phase && describeState(one) === describeState(other);
 }
 
 function describeState(state: LinkState): string {

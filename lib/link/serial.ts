@@ -1,6 +1,6 @@
 import type { SerialPort } from "serialport";
 import { printable, SignalboxError, toError } from "../core/errors";
-import { systemTimers, type Timers } from "../core/timers";
+import { systemTimers, waitAtMost, type Timers } from "../core/timers";
 import { Channel } from "./channel";
 import { DialLink } from "./dial-link";
 import type { Link } from "./link";
@@ -68,7 +68,7 @@ function portChannel(label: string, port: SerialPort): Channel {
     setReading: (reading) => (reading ? port.resume() : port.pause()),
     async release(flush) {
       clearInterval(hangUpCheck);
-      if (flush) await within(FLUSH_MS, written);
+      if (flush) await waitAtMost(systemTimers, FLUSH_MS, written);
       // Bytes that flow control held back would otherwise go out late, whenever the peer let them.
       else if (port.isOpen) await new Promise((resolve) => port.flush(resolve));
       if (port.isOpen) await new Promise((resolve) => port.close(resolve));
@@ -84,16 +84,6 @@ function portChannel(label: string, port: SerialPort): Channel {
   port.on("data", (bytes: Buffer) => channel.receive(bytes));
   port.on("error", lost).on("close", lost);
   return channel;
-}
-
-function within(ms: number, work: Promise<unknown>): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, ms);
-    void work.then(() => {
-      clearTimeout(timer);
-      resolve();
-    });
-  });
 }
 
 /** The native module reports the system's wording and no code. */

@@ -1,6 +1,6 @@
 import { SignalboxError } from "../core/errors";
 import { toHex } from "../core/hex";
-import type { Expectation, PendingReply } from "../core/replies";
+import { ignoreSilence, type Expectation, type PendingReply } from "../core/replies";
 import { KeyedSignal, Signal, type Listener, type Subscribable, type Unsubscribe } from "../core/signal";
 import { systemTimers, type Cancel, type Timers } from "../core/timers";
 import { linkDownError, type HasLinkState, type LinkState } from "../link/link";
@@ -11,7 +11,7 @@ import { decode, describe, encode } from "./messages/codec";
 import { addressOf } from "./messages/kinds";
 import type { TrackStatus } from "./messages/shared-fields";
 import type { LocoNetMessage, MessageInput, MessageKind, MessageOf } from "./messages/table";
-import { ackCode, ignoreSilence, isImmediatePacket, Requests, type RequestOptions } from "./requests";
+import { ackCode, isImmediatePacket, Requests, type RequestOptions } from "./requests";
 import { DEFAULT_RETRIES, SendQueue, type Outgoing, type Priority } from "./send-queue";
 import { SlotDirectory } from "./slot-directory";
 import { Supervisor } from "./supervisor";

@@ -1,5 +1,6 @@
 /** The bus as a flow sees it: messages with a topic and a simple payload. */
 import { toHex } from "../core/hex";
+import { ignoreSilence } from "../core/replies";
 import { asOnOff, isRecord } from "../core/values";
 import type { LocoNetBus } from "./bus";
 import type { Heard } from "./heard";
@@ -8,7 +9,6 @@ import { encode } from "./messages/codec";
 import { kindInfo } from "./messages/kinds";
 import { CLOCK_SLOT } from "./messages/rows/clock";
 import type { LocoNetMessage, MessageKind } from "./messages/table";
-import { ignoreSilence } from "./requests";
 import { copyMessage, fromFlow, payloadOf, topicOf, type FlowContext, type FlowInput } from "./topics";
 
 /** Not every command station has a clock. */

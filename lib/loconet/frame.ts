@@ -22,6 +22,16 @@ export function checksum(bytes: ArrayLike<number>, count: number = bytes.length)
   return sum;
 }
 
+/** Whether these bytes are exactly one valid message, with its checksum. */
+export function isFrame(bytes: Uint8Array): boolean {
+  const [opcode = 0, second = 0] = bytes;
+  return (
+    bytes.findLastIndex((byte) => byte >= OPCODE_FLAG) === 0 &&
+    bytes.length === frameLength(opcode, second) &&
+    checksum(bytes) === 0
+  );
+}
+
 /** One whole message from a Buffer, an array or hex text, with or without its checksum. */
 export function readFrame(value: unknown): Uint8Array {
   const bytes = readBytes("LocoNet message", value);

@@ -1,6 +1,7 @@
 import type { Heard } from "./heard";
 import type { TrackStatus } from "./messages/shared-fields";
 import type { LocoNetMessage, MessageKind, MessageOf } from "./messages/table";
+import { CLOSED_IN_ANSWER, Opcode } from "./opcodes";
 
 /** The kinds that tell a lasting state. Their addresses are few, so the store is bounded. */
 const STATE_KINDS: readonly MessageKind[] = [
@@ -15,8 +16,6 @@ const STATE_KINDS: readonly MessageKind[] = [
   "speed",
   "clock",
 ];
-const TURNOUT_QUERY = 0xbc;
-const CLOSED_IN_ANSWER = 0x20;
 const FIRST_SYSTEM_SLOT = 120;
 
 /** Whether each of a turnout's feedback contacts is high, once it has reported. */
@@ -94,7 +93,7 @@ export class KnownStates implements Known {
         return undefined;
       case "ack": {
         const address = this.#askedTurnout;
-        if (message.requestOpcode !== TURNOUT_QUERY || address === undefined) return undefined;
+        if (message.requestOpcode !== Opcode.turnoutQuery || address === undefined) return undefined;
         this.#askedTurnout = undefined;
         return turnoutAt(address, (message.code & CLOSED_IN_ANSWER) !== 0);
       }

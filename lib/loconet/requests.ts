@@ -1,7 +1,8 @@
-import { SignalboxError, toError } from "../core/errors";
+import { SignalboxError } from "../core/errors";
 import { Replies, type Expectation, type PendingReply } from "../core/replies";
 import type { Timers } from "../core/timers";
 import type { LocoNetMessage } from "./messages/table";
+import { Opcode } from "./opcodes";
 import { DEFAULT_RETRIES, type Outgoing, type SendQueue } from "./send-queue";
 import { MAX_REFUSALS, REFUSAL_PAUSE_MS } from "./turnouts";
 
@@ -11,7 +12,7 @@ const TURN_MS = 500;
 /** The documents have slot writes and packets acknowledged with this bit added, and some stations follow them. */
 const DOCUMENTED_ACK = 0x10;
 const FIRST_LONG_OPCODE = 0xe0;
-const IMMEDIATE_PACKET = { opcode: 0xed, length: 11 };
+const IMMEDIATE_PACKET = { opcode: Opcode.immediatePacket, length: 11 };
 const BUSY = 0x00;
 const ASK_AGAIN = Symbol("ask again");
 
@@ -39,12 +40,6 @@ export function ackCode(message: LocoNetMessage, opcode: number): number | undef
   const { requestOpcode, code } = message;
   const asDocumented = opcode >= FIRST_LONG_OPCODE && requestOpcode === (opcode | DOCUMENTED_ACK);
   return requestOpcode === opcode || asDocumented ? code : undefined;
-}
-
-/** For a request that reached the bus, and whose answer is optional. */
-export function ignoreSilence(error: unknown): void {
-  const { code, reason } = toError(error);
-  if (code !== "timeout" || reason === "no-echo") throw error;
 }
 
 /** Sends requests and pairs them with their replies. Other messages go out while a reply is awaited. */

@@ -1,6 +1,7 @@
 import { SignalboxError } from "../core/errors";
 import { Signal, type Subscribable } from "../core/signal";
 import { Deadline, type Timers } from "../core/timers";
+import { Ack, Opcode } from "./opcodes";
 import { DEFAULT_RETRIES, type Outgoing, type Priority, type SendQueue } from "./send-queue";
 
 export const PULSE_MS = 100;
@@ -10,11 +11,8 @@ const UNECHOED_WINDOW_MS = 250;
 export const REFUSAL_PAUSE_MS = 150;
 export const MAX_REFUSALS = 5;
 
-const REQUEST = 0xb0;
-const ACKNOWLEDGED_REQUEST = 0xbd;
 const ADDRESS_HIGH = 0x0f;
 const OUTPUT_ON = 0x10;
-const REFUSED = 0x00;
 
 interface Request extends Outgoing {
   readonly address: number;
@@ -29,7 +27,7 @@ interface OffPulse {
 }
 
 export function isTurnoutRequest(bytes: Uint8Array): boolean {
-  return bytes[0] === REQUEST || bytes[0] === ACKNOWLEDGED_REQUEST;
+  return bytes[0] === Opcode.turnoutRequest || bytes[0] === Opcode.acknowledgedTurnoutRequest;
 }
 
 /** Sees turnout requests through: the command station's refusals, and the off pulse that follows each. */
@@ -86,7 +84,7 @@ export class Turnouts {
   hearAcknowledgement(opcode: number, code: number): void {
     const request = this.#latest;
     if (!request || request.bytes[0] !== opcode) return;
-    if (code !== REFUSED) {
+    if (code !== Ack.refused) {
       this.#accept();
       return;
     }
@@ -151,8 +149,8 @@ export class Turnouts {
       return;
     }
     this.#refused.add(request);
-    this.#queue.hold(REQUEST, REFUSAL_PAUSE_MS);
-    this.#queue.hold(ACKNOWLEDGED_REQUEST, REFUSAL_PAUSE_MS);
+    this.#queue.hold(Opcode.turnoutRequest, REFUSAL_PAUSE_MS);
+    this.#queue.hold(Opcode.acknowledgedTurnoutRequest, REFUSAL_PAUSE_MS);
     this.#queue.putBack(request);
   }
 

@@ -2,7 +2,7 @@ import type { SignalboxError } from "../core/errors";
 import { Signal, type Subscribable } from "../core/signal";
 import { systemTimers, type Timers } from "../core/timers";
 import type { Channel } from "../link/channel";
-import type { HasLinkState, Link, LinkState } from "../link/link";
+import { isSameState, type HasLinkState, type Link, type LinkState } from "../link/link";
 import { DIALECTS, type DialectName } from "./dialects";
 import type { Directory, KnownNode } from "./directory";
 import { discover } from "./discover";
@@ -181,10 +181,8 @@ export class OpenLcbBus implements HasLinkState {
   }
 
   #show(): void {
-    const words = (state: LinkState): string =>
-      `${state.phase} ${state.phase === "down" ? state.error.message : state.label}`;
     const state = this.#presentState();
-    if (words(state) === words(this.#state)) return;
+    if (isSameState(state, this.#state)) return;
     this.#state = state;
     this.#stateChanged.emit(state);
   }

@@ -6,7 +6,7 @@ import { Events } from "./events";
 import { idBytes, NODE_ID_BYTES, nodeIdAt, readOwnNodeId, type NodeId } from "./ids";
 import { MAX_ADDRESSED_BYTES, wordBytes, type Address, type Message } from "./message";
 import { Messenger } from "./messenger";
-import { CAN_MTI_MASK, Mti } from "./mti";
+import { CAN_MTI_MASK, isEventReport, Mti } from "./mti";
 import { decodeProtocols, encodeProtocols, type Protocol } from "./protocols";
 import type { Segment } from "./segment";
 import { BLANK_SNIP, decodeSnip, encodeSnip, type Snip } from "./snip";
@@ -168,7 +168,7 @@ export class LocalNode extends Messenger {
 
   #receive(message: Message): void {
     // An event is not lost to the flows just because the node is between aliases.
-    const isEvent = message.mti === Mti.event || message.mti === Mti.eventWithPayload;
+    const isEvent = isEventReport(message.mti);
     if (!(this.isOnline || isEvent) || this.dispatch(message)) return;
     if (ANSWERS.has(message.mti)) return;
     this.post(Mti.rejected, wordBytes(Rejection.unknownMti, message.mti & CAN_MTI_MASK), message.sourceAlias);

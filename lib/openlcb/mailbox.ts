@@ -1,19 +1,10 @@
+import { cancelledError } from "../core/cancel";
 import { SignalboxError } from "../core/errors";
-import { Replies, type Expectation } from "../core/replies";
+import { ignoreSilence, Replies, type Expectation } from "../core/replies";
 import type { Unsubscribe } from "../core/signal";
 import type { LocalNode } from "./local-node";
 
 const MAX_KEPT = 256;
-
-export function cancelledError(): SignalboxError {
-  return new SignalboxError("cancelled", "The request was cancelled");
-}
-
-/** For `catch`, where silence is an answer too. */
-export function ignoreSilence(error: unknown): undefined {
-  if (error instanceof SignalboxError && error.code === "timeout") return undefined;
-  throw error;
-}
 
 /**
  * What a peer sends during an exchange of several steps. It keeps what comes early, and fails for good when the node

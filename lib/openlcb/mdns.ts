@@ -1,7 +1,7 @@
 import type { EventEmitter } from "node:events";
 import { isIPv4 } from "node:net";
 import { printable, SignalboxError, toError } from "../core/errors";
-import { pause, systemTimers, type Timers } from "../core/timers";
+import { pause, systemTimers, waitAtMost, type Timers } from "../core/timers";
 
 export interface FoundHub {
   readonly name: string;
@@ -80,13 +80,7 @@ export function announceHub(
   return async () => {
     const responder = await opening;
     if (!responder) return;
-    await new Promise<void>((resolve) => {
-      const cancel = timers.after(GOODBYE_MS, resolve);
-      responder.unpublishAll(() => {
-        cancel();
-        resolve();
-      });
-    });
+    await waitAtMost(timers, GOODBYE_MS, new Promise<void>((resolve) => responder.unpublishAll(resolve)));
     responder.destroy();
   };
 }

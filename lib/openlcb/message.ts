@@ -37,6 +37,10 @@ export function wordBytes(...words: number[]): Uint8Array {
   return Uint8Array.from(words.flatMap((word) => [word >> 8, word & 0xff]));
 }
 
+export function uint32(value: number): Uint8Array {
+  return wordBytes(value >>> 16, value & 0xffff);
+}
+
 export function hexWord(word: number): string {
   return hexByte(word >> 8) + hexByte(word);
 }

@@ -43,4 +43,6 @@ const ADDRESS_PRESENT = 0x0008;
 /** The part of an MTI that a CAN header carries. */
 export const CAN_MTI_MASK = 0x0fff;
 
+export const isEventReport = (mti: number): boolean => mti === Mti.event || mti === Mti.eventWithPayload;
+
 export const isAddressed = (mti: number): boolean => (mti & ADDRESS_PRESENT) !== 0;

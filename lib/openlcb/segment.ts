@@ -9,7 +9,7 @@ import { Control, fieldOf, isCheckId, isControl, sourceAliasOf, type CanFrame } 
 import { Hub } from "./hub";
 import { EVENT_ID_BYTES, NODE_ID_BYTES, nodeIdAt, type EventId, type NodeId } from "./ids";
 import type { Message } from "./message";
-import { Mti } from "./mti";
+import { isEventReport, Mti } from "./mti";
 import { decodeProtocols } from "./protocols";
 import { decodeSnip } from "./snip";
 
@@ -220,7 +220,7 @@ export class Segment {
 
   #whole(mti: number, data: Uint8Array, sourceAlias: number, destinationAlias: number | undefined): void {
     const own = this.#own;
-    const isEvent = mti === Mti.event || mti === Mti.eventWithPayload;
+    const isEvent = isEventReport(mti);
     if (isEvent && data.length < EVENT_ID_BYTES) {
       this.hub.counts.malformed++;
       return;

@@ -1,8 +1,8 @@
-import { configNode, flag, text } from "../common/fields";
-import type { LocoNetConnection } from "../loconet-connection/connection";
+import { flag, text } from "../common/fields";
+import { connection } from "../common/loconet/fields";
 
 export const fields = {
-  connection: configNode<LocoNetConnection>("loconet-connection"),
+  connection,
   file: text(),
   dryRun: flag(false),
 };

@@ -16,8 +16,8 @@ import {
   WORD,
   type Target,
 } from "../../lib/loconet/programming/request";
-import { choice, configNode, integer, optional, parsed, type Field, type Reader, type Saved } from "../common/fields";
-import type { LocoNetConnection } from "../loconet-connection/connection";
+import { choice, integer, optional, parsed, type Field, type Reader, type Saved } from "../common/fields";
+import { connection } from "../common/loconet/fields";
 
 const targetOf = (saved: Saved): Target | undefined => TARGETS.find((target) => target === saved.target);
 const isFor =
@@ -46,7 +46,7 @@ function takesAddress(saved: Saved): boolean {
 const operation: Field<unknown> = { ...choice(["", ...OPERATIONS], ""), read: byTarget(readOperation) };
 
 export const fields = {
-  connection: configNode<LocoNetConnection>("loconet-connection"),
+  connection,
   target: choice(["", ...TARGETS], ""),
   operation,
   mode: choice(["", ...TRACK_MODES], "", { when: isFor("track") }),

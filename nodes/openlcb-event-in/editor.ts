@@ -1,5 +1,5 @@
 import { defineEditor } from "../common/editor/define-editor";
-import { addEventLearn, eventChecks, eventLabel } from "../openlcb-event-out/editor/events";
+import { addEventLearn, eventChecks, eventLabel } from "../common/openlcb/editor/events";
 import { fields } from "./settings";
 
 defineEditor("openlcb-event-in", {

@@ -2,8 +2,8 @@ import { isBlank } from "../../lib/core/values";
 import { readEventOrRange } from "../../lib/openlcb/event-range";
 import { configNode, type Saved } from "../common/fields";
 import { delayFields, sendAtStartField } from "../common/layout/fields";
+import { eventField, offEventField } from "../common/openlcb/fields";
 import type { OpenLcbConnection } from "../openlcb-connection/connection";
-import { eventField, offEventField } from "../openlcb-event-out/settings";
 
 /** Two events, or what must be one of the connection's names, which may stand for two. */
 function mayBePair({ event, offEvent }: Saved): boolean {

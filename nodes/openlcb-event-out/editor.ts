@@ -1,7 +1,7 @@
 import { isBlank } from "../../lib/core/values";
 import { defineEditor } from "../common/editor/define-editor";
 import { addTry } from "../common/layout/editor/try";
-import { addEventLearn, eventChecks, eventIdsOf, eventLabel } from "./editor/events";
+import { addEventLearn, eventChecks, eventIdsOf, eventLabel } from "../common/openlcb/editor/events";
 import { fields } from "./settings";
 
 defineEditor("openlcb-event-out", {

@@ -10,7 +10,7 @@ import { Control, controlFrame, fieldOf, Format, formatOf, isControl, type CanFr
 import { EVENT_ID_BYTES, eventIdAt } from "../../openlcb/ids";
 import { MEMORY_DATAGRAM } from "../../openlcb/memory/codec";
 import { hexWord, type Message } from "../../openlcb/message";
-import { Mti } from "../../openlcb/mti";
+import { isEventReport, Mti } from "../../openlcb/mti";
 import { eventName, readEvent } from "../../openlcb/well-known";
 import type { EventName } from "../names/entry";
 import { eventWords, stateWord, withEventIds } from "../names/events";
@@ -94,7 +94,7 @@ export class OpenLcbView implements LayoutView {
 
   learn(listener: Listener<Thing>): Unsubscribe {
     return this.link.traffic.on(({ mti, data, source, own }) => {
-      const isEvent = (mti === Mti.event || mti === Mti.eventWithPayload) && data.length >= EVENT_ID_BYTES;
+      const isEvent = isEventReport(mti) && data.length >= EVENT_ID_BYTES;
       const id = isEvent ? eventIdAt(data) : undefined;
       if (own || id?.startsWith(CLOCK_EVENTS)) return;
       if (id !== undefined) {

@@ -1,8 +1,8 @@
 /** A whole firmware update: find the devices, download, and find them again. */
+import { wait } from "../../core/cancel";
 import { checkConfirmation } from "../../core/confirmation";
 import { SignalboxError } from "../../core/errors";
 import type { LocoNetBus } from "../bus";
-import { wait } from "../gather";
 import { productName, versionText } from "../messages/products";
 import { discoverDevices, type DigitraxDevice } from "./discovery";
 import type { FirmwareImage } from "./dmf";

@@ -1,7 +1,16 @@
 /** The kinds of field that a row of the table is made of. Each reads and writes its own bits. */
 import { badInput } from "../../core/errors";
 import { readBytes } from "../../core/hex";
-import { isBlank, isRecord, readChoice, readInteger, readOnOff, type Range } from "../../core/values";
+import {
+  asWord,
+  isBlank,
+  isRecord,
+  readChoice,
+  readInteger,
+  readOnOff,
+  unlessBlank,
+  type Range,
+} from "../../core/values";
 import { getBits, setBits, widthOf, type Bits } from "./bits";
 
 export interface Field<T> {
@@ -30,8 +39,7 @@ export type Fields = Readonly<Record<string, Field<unknown>>>;
 export type Values<F extends Fields> = { -readonly [N in keyof F]: ReturnType<F[N]["read"]> };
 
 export function orElse<T>(fallback: NoInfer<T>, field: Field<T>): OptionalField<T> {
-  const write: Field<T>["write"] = (frame, value, label) =>
-    field.write(frame, isBlank(value) ? fallback : value, label);
+  const write: Field<T>["write"] = (frame, value, label) => field.write(frame, unlessBlank(value, fallback), label);
   return { ...field, optional: true, fallback, write };
 }
 
@@ -64,7 +72,7 @@ export function integer(place: Bits, { from = 0, max }: { from?: number; max?: n
 
 /** A number that moves a message on to the next row of its kind when it is too large for this one. */
 export function ifSmallEnough(field: Field<number>): Field<number> {
-  return { ...field, fits: (value) => !(Number(wordOf(value)) > (field.range?.max ?? Infinity)) };
+  return { ...field, fits: (value) => !(Number(asWord(value)) > (field.range?.max ?? Infinity)) };
 }
 
 export function flag(place: Bits, trueWhen: "set" | "clear" = "set"): Field<boolean> {
@@ -103,7 +111,7 @@ export function always<const C extends string | boolean>(constant: C): OptionalF
   const word = String(constant).toLowerCase();
   return {
     ...derived(String(constant), () => constant),
-    fits: (value) => isBlank(value) || wordOf(value) === word,
+    fits: (value) => isBlank(value) || asWord(value) === word,
   };
 }
 
@@ -181,11 +189,6 @@ export function group<F extends Fields>(fields: F): Field<Values<F>> {
       for (const [name, field] of entries) field.write(frame, value[name], `${label}.${name}`);
     },
   };
-}
-
-function wordOf(value: unknown): string | undefined {
-  const isSimple = typeof value === "string" || typeof value === "number" || typeof value === "boolean";
-  return isSimple ? String(value).trim().toLowerCase() : undefined;
 }
 
 /** The whole numbers from `first` to `last`. */

@@ -1,13 +1,13 @@
 /** A locomotive decoder's CVs, through the command station's programmer. */
+import { wait } from "../../core/cancel";
 import type { LocoNetBus } from "../bus";
-import { wait } from "../gather";
 import { PROGRAMMER_FAULTS } from "../messages/rows/programmer";
 import type { InputOf, LocoNetMessage, MessageOf } from "../messages/table";
+import { Opcode } from "../opcodes";
 import { ackCode } from "../requests";
 import { failure } from "./failure";
 import type { MainRequest, TrackRequest } from "./request";
 
-const SLOT_WRITE_OPCODE = 0xef;
 const ACK = { busy: 0x00, noResult: 0x40, notSupported: 0x7f };
 /** A paged read tries every value in turn, which can take a minute. */
 const TRACK_RESULT_MS = 90_000;
@@ -81,7 +81,7 @@ async function attempt(bus: LocoNetBus, task: Task, failed: string): Promise<num
       { ...task, track: bus.trackStatus },
       {
         match(message) {
-          const found = ackCode(message, SLOT_WRITE_OPCODE) ?? resultOf(task, message);
+          const found = ackCode(message, Opcode.slotWrite) ?? resultOf(task, message);
           acknowledged = found !== undefined;
           return found;
         },

@@ -2,14 +2,13 @@
 import type { LocoNetBus } from "../bus";
 import { gather } from "../gather";
 import type { LocoNetMessage } from "../messages/table";
+import { Ack, Opcode } from "../opcodes";
 import { ackCode } from "../requests";
 import { failure, type FailureReason } from "./failure";
 import type { Access, LncvRequest } from "./request";
 
-const LNCV_OPCODE = 0xed;
 const ANY_MODULE = 0xffff;
 const ADDRESS_CV = 0;
-const TAKEN = 0x7f;
 const DISCOVERY_MS = 2000;
 
 /** Makers disagree on which of 2 and 3 is which. */
@@ -61,15 +60,15 @@ async function access(bus: LocoNetBus, request: LncvModule & Access<number>): Pr
     { match: (message) => valueIn(message, deviceClass, ADDRESS_CV), silence },
   );
   const acknowledgement = (message: LocoNetMessage): number | undefined => {
-    const code = ackCode(message, LNCV_OPCODE);
-    const refusal = REFUSALS[code ?? TAKEN];
+    const code = ackCode(message, Opcode.immediatePacket);
+    const refusal = REFUSALS[code ?? Ack.taken];
     if (refusal) throw failure(refusal[0], `${failed}: ${refusal[1]}`);
     return code;
   };
   if (request.operation === "write") {
     const { value } = request;
     const match = (message: LocoNetMessage): number | undefined =>
-      acknowledgement(message) === TAKEN ? value : undefined;
+      acknowledgement(message) === Ack.taken ? value : undefined;
     return bus.request(
       { kind: "lncv", operation: "write", deviceClass, cv, value },
       { match, silence, againIfBusy: true },

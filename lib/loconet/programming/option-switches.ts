@@ -1,18 +1,15 @@
 /** The option switches of the command station and of Digitrax boards. */
 import type { LocoNetBus } from "../bus";
 import type { MessageOf } from "../messages/table";
+import { Ack, CLOSED_IN_ANSWER, Opcode } from "../opcodes";
 import { ackCode } from "../requests";
 import { failure } from "./failure";
 import type { BoardRequest, OptionState, StationRequest } from "./request";
 
 const OPTIONS_IN_A_SLOT = 64;
 const FIRST_OPTION_SLOT = 127;
-const SLOT_REQUEST_OPCODE = 0xbb;
 /** Boards answer under their own opcode, or under none. */
-const BOARD_ACK_OPCODES = [0xd0, 0x80];
-const REFUSED = 0x00;
-const TAKEN = 0x7f;
-const CLOSED_IN_ANSWER = 0x20;
+const BOARD_ACK_OPCODES = [Opcode.boardOption, 0x80];
 
 const stateOf = (closed: boolean | undefined): OptionState => (closed ? "closed" : "thrown");
 
@@ -23,7 +20,7 @@ export async function programStation(bus: LocoNetBus, request: StationRequest): 
     { kind: "slotRequest", slot: FIRST_OPTION_SLOT - Math.floor(option / OPTIONS_IN_A_SLOT) },
     {
       match(message) {
-        if (ackCode(message, SLOT_REQUEST_OPCODE) === REFUSED) {
+        if (ackCode(message, Opcode.slotRequest) === Ack.refused) {
           throw failure("not-supported", `The command station does not offer option ${option} to a computer`);
         }
         return message.kind === "stationOptions" && !message.write && option in message.options ? message : undefined;
@@ -36,7 +33,7 @@ export async function programStation(bus: LocoNetBus, request: StationRequest): 
   const options = { ...present.options, [option]: request.value === "closed" };
   const silence = `${failed}: timeout, with no acknowledgement`;
   const code = await bus.acknowledged({ ...present, options, write: true }, { silence });
-  if (code === REFUSED) throw failure("busy", `${failed}: the command station refused`);
+  if (code === Ack.refused) throw failure("busy", `${failed}: the command station refused`);
   return request.value;
 }
 
@@ -49,7 +46,7 @@ export function programBoard(bus: LocoNetBus, request: BoardRequest): Promise<Op
     {
       match(message) {
         if (message.kind !== "ack" || !BOARD_ACK_OPCODES.includes(message.requestOpcode)) return undefined;
-        return written ?? (message.code === TAKEN ? undefined : stateOf((message.code & CLOSED_IN_ANSWER) !== 0));
+        return written ?? (message.code === Ack.taken ? undefined : stateOf((message.code & CLOSED_IN_ANSWER) !== 0));
       },
       silence: `Option ${option} was not ${write ? "written" : "read"}: timeout, with no answer from ${boardType} ${board}`,
     },

@@ -1,6 +1,6 @@
 /** What a programmer can be asked, and reading that from what a user gave. The editor runs this file too. */
 import { badInput } from "../../core/errors";
-import { isBlank, readChoice, readInteger, type Range } from "../../core/values";
+import { isBlank, readChoice, readInteger, unlessBlank, type Range } from "../../core/values";
 import { BOARD_TYPES, type BoardType } from "../messages/rows/boards";
 
 export const TARGETS = ["track", "main", "station", "board", "sv1", "sv2", "lncv"] as const;
@@ -106,13 +106,13 @@ export function readRequest(given: Given): ProgrammingRequest {
   const operation = readOperation(target, given.operation);
   const request: Record<string, unknown> = { target, operation };
   const byIdentity = operation === "changeAddress" && !isBlank(given.serial);
-  if (target === "track") request.mode = readChoice("mode", or(given.mode, "direct"), TRACK_MODES);
+  if (target === "track") request.mode = readChoice("mode", unlessBlank(given.mode, "direct"), TRACK_MODES);
   if (target === "board") request.boardType = readChoice("board type", given.boardType, BOARD_TYPES);
   if (target === "lncv") request.deviceClass = readInteger("device class", given.deviceClass, WORD);
   if (TARGET_RULES[target].address && operation !== "discover" && !byIdentity) {
     request.address = readAddress(target, given.address);
   }
-  if (target === "sv1") request.subAddress = readInteger("sub-address", or(given.subAddress, 1), SUB_ADDRESS);
+  if (target === "sv1") request.subAddress = readInteger("sub-address", unlessBlank(given.subAddress, 1), SUB_ADDRESS);
   if (byIdentity) Object.assign(request, readIdentity(given));
   if (usesCv(operation)) request.cv = readCv(target, request.mode, given.cv);
   if (usesValue(operation)) request.value = readValue(target, operation, given.value);
@@ -171,8 +171,4 @@ function readIdentity(given: Given): SvIdentity {
     product: readInteger("product", given.product, WORD),
     serial: readInteger("serial", given.serial, WORD),
   };
-}
-
-function or(value: unknown, fallback: unknown): unknown {
-  return isBlank(value) ? fallback : value;
 }

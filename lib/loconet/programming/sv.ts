@@ -3,11 +3,11 @@ import { SignalboxError } from "../../core/errors";
 import type { LocoNetBus } from "../bus";
 import { gather } from "../gather";
 import type { InputOf, LocoNetMessage, MessageOf } from "../messages/table";
+import { Opcode } from "../opcodes";
 import { ackCode } from "../requests";
 import { checkStored, failure, type FailureReason } from "./failure";
 import type { Sv1Request, Sv2Request, SvIdentity } from "./request";
 
-const PEER_OPCODE = 0xe5;
 const DISCOVERY_MS = 2000;
 const IDENTIFY_MS = 500;
 /** A format 1 board keeps its address here, and may answer the write from the new one. */
@@ -97,7 +97,7 @@ function ask(bus: LocoNetBus, question: InputOf<"sv2"> & { address: number }): P
     { ...question, source: SOURCE },
     {
       match(message) {
-        const refusal = REFUSALS[ackCode(message, PEER_OPCODE) ?? 0];
+        const refusal = REFUSALS[ackCode(message, Opcode.peer) ?? 0];
         if (refusal) throw failure(refusal[0], `${failed}: ${module} ${refusal[1]}`);
         if (message.kind !== "sv2" || !message.reply || message.source !== SOURCE) return undefined;
         const sameSv = !("sv" in message) || message.sv === sv;

@@ -1,15 +1,16 @@
 /** The exchanges by which a throttle gets, gives up and links slots. */
 import { SignalboxError, toError } from "../../core/errors";
+import { ignoreSilence } from "../../core/replies";
 import type { LocoNetBus } from "../bus";
 import { describe, decode, encode } from "../messages/codec";
 import type { MessageInput, MessageOf } from "../messages/table";
-import { ackCode, ignoreSilence } from "../requests";
+import { Ack } from "../opcodes";
+import { ackCode } from "../requests";
 import type { SlotKind } from "./choices";
 import { followsAnother } from "./loco-state";
 
 export type Slot = MessageOf<"slot">;
 
-const REFUSED = 0x00;
 /** Some command stations do not acknowledge a slot write. */
 const WRITE_ACK_MS = 250;
 
@@ -23,7 +24,7 @@ function ask(
   return bus.request(bytes, {
     silence: `The command station did not answer: ${describe(decode(bytes))}`,
     match(reply) {
-      if (ackCode(reply, bytes[0] ?? 0) === REFUSED) throw new SignalboxError("refused", refusal.text, refusal);
+      if (ackCode(reply, bytes[0] ?? 0) === Ack.refused) throw new SignalboxError("refused", refusal.text, refusal);
       return reply.kind === "slot" && !reply.write && isAnswer(reply) ? reply : undefined;
     },
   });

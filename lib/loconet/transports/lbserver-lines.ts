@@ -1,5 +1,5 @@
 /** The text of LocoNet over TCP, for its client and its server. */
-import { isFrame } from "./is-frame";
+import { isFrame } from "../frame";
 
 /** Over twice the longest message's line. */
 export const MAX_LINE_LENGTH = 1024;

@@ -1,10 +1,10 @@
 import { SignalboxError } from "../../core/errors";
+import { ignoreSilence } from "../../core/replies";
 import type { Cdi } from "../cdi/model";
 import { MAX_CDI_BYTES, parseCdi } from "../cdi/read-cdi";
 import { isTemporary, RejectedError } from "../error-codes";
 import type { NodeId } from "../ids";
 import type { LocalNode } from "../local-node";
-import { ignoreSilence } from "../mailbox";
 import type { RemoteMemory } from "../memory/client";
 import { MEMORY_ERROR } from "../memory/codec";
 import { unlessRefused } from "../memory/errors";

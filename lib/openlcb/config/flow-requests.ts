@@ -2,7 +2,7 @@
 import { checkConfirmation } from "../../core/confirmation";
 import { badInput } from "../../core/errors";
 import { readBytes } from "../../core/hex";
-import { isBlank, readChoice, readInteger, readOnOff, readText } from "../../core/values";
+import { isBlank, readChoice, readInteger, readOnOff, readText, unlessBlank } from "../../core/values";
 import type { OpenLcbBus } from "../bus";
 import type { KnownNode } from "../directory";
 import type { NodeId } from "../ids";
@@ -40,9 +40,8 @@ interface Request {
 }
 
 const flag = (what: string, value: unknown): boolean => !isBlank(value) && readOnOff(what, value);
-const orElse = (value: unknown, fallback: number): unknown => (isBlank(value) ? fallback : value);
 const spaceOf = (msg: FlowMessage): number =>
-  readInteger("memory space", orElse(msg.space, SPACE.configuration), { min: 0, max: 0xff });
+  readInteger("memory space", unlessBlank(msg.space, SPACE.configuration), { min: 0, max: 0xff });
 const addressOf = (msg: FlowMessage): number => readInteger("address", msg.address, { min: 0, max: 0xffff_ffff });
 
 /** For a request that has nothing to tell but that it was done. */
@@ -66,11 +65,11 @@ const REQUESTS: Record<Exclude<Operation, "list">, (request: Request) => Promise
   events: ({ remote }) => remote.eventNames(),
   cdi: ({ remote }) => remote.xml(),
   "new-events"({ memory, msg }) {
-    const count = readInteger("count", orElse(msg.count, 1), { min: 1, max: MAX_NEW_EVENTS });
+    const count = readInteger("count", unlessBlank(msg.count, 1), { min: 1, max: MAX_NEW_EVENTS });
     return memory((remote) => remote.newEventIds(count));
   },
   "read-memory"({ memory, msg }) {
-    const count = readInteger("count", orElse(msg.count, MAX_TRANSFER), { min: 1, max: MAX_MEMORY_BYTES });
+    const count = readInteger("count", unlessBlank(msg.count, MAX_TRANSFER), { min: 1, max: MAX_MEMORY_BYTES });
     const [space, address, stream] = [spaceOf(msg), addressOf(msg), flag("stream", msg.stream)];
     return memory((remote) => (stream ? remote.readStream(space, address, count) : remote.read(space, address, count)));
   },

@@ -1,6 +1,7 @@
 /** Moving a node into its bootloader and out again. */
 import { SignalboxError } from "../../core/errors";
-import { ignoreSilence, Mailbox } from "../mailbox";
+import { ignoreSilence } from "../../core/replies";
+import { Mailbox } from "../mailbox";
 import type { RemoteMemory } from "../memory/client";
 import { SPACE } from "../memory/spaces";
 import { Mti } from "../mti";

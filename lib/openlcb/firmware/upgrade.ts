@@ -1,9 +1,9 @@
 /** The configuration tool's side of a firmware upgrade. */
 import { badInput, SignalboxError, toError } from "../../core/errors";
+import { ignoreSilence } from "../../core/replies";
 import { isTemporary, RejectedError } from "../error-codes";
 import type { NodeId } from "../ids";
 import type { LocalNode } from "../local-node";
-import { ignoreSilence } from "../mailbox";
 import { MAX_MEMORY_BYTES, withMemory, type MemoryRequestOptions, type RemoteMemory } from "../memory/client";
 import { MAX_TRANSFER } from "../memory/codec";
 import { unlessRefused } from "../memory/errors";

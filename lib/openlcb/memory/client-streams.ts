@@ -2,7 +2,8 @@
 import { SignalboxError, toError } from "../../core/errors";
 import { RejectedError, Rejection } from "../error-codes";
 import { Mailbox } from "../mailbox";
-import { NO_STREAM, uint32 } from "../stream/codec";
+import { uint32 } from "../message";
+import { NO_STREAM } from "../stream/codec";
 import { IncomingStreams } from "../stream/incoming";
 import { OutgoingStream } from "../stream/outgoing";
 import { ACCESS, encodeAccess, type Place } from "./codec";

@@ -1,10 +1,11 @@
+import { cancelledError } from "../../core/cancel";
 import { badInput, SignalboxError } from "../../core/errors";
+import { ignoreSilence } from "../../core/replies";
 import { readInteger } from "../../core/values";
 import { RejectedError } from "../error-codes";
 import { EVENT_ID_BYTES, eventIdAt, idBytes, NODE_ID_BYTES, nodeIdAt, readNodeId } from "../ids";
 import type { EventId, NodeId } from "../ids";
 import type { LocalNode } from "../local-node";
-import { cancelledError, ignoreSilence } from "../mailbox";
 import { Turns } from "../turns";
 import { readByStream, writeByStream } from "./client-streams";
 import { ACCESS, CONTROL, decodeOptions, decodeSpaceInfo, encodeAccess, encodeControl } from "./codec";

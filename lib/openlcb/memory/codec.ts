@@ -1,6 +1,5 @@
 /** The datagrams of memory configuration, in the adopted layout. */
-import { wordBytes } from "../message";
-import { uint32 } from "../stream/codec";
+import { uint32, wordBytes } from "../message";
 
 export const MEMORY_DATAGRAM = 0x20;
 /** The most that one read or write carries. */

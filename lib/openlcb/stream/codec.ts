@@ -1,6 +1,6 @@
 /** The data of stream messages, in the layout that deployed nodes use. */
 import { CAN_MTI_MASK, Mti } from "../mti";
-import { wordAt, wordBytes } from "../message";
+import { uint32, wordAt, wordBytes } from "../message";
 
 export const NO_STREAM = 0xff;
 export const ACCEPTED = 0x8000;
@@ -17,10 +17,6 @@ export interface Opening extends StreamIds {
   /** The bytes that may be sent before each Proceed. */
   readonly window: number;
   readonly code: number;
-}
-
-export function uint32(value: number): Uint8Array {
-  return wordBytes(value >>> 16, value & 0xffff);
 }
 
 export function encodeOpening({ window, code, sourceId, destinationId }: Opening): Uint8Array {

@@ -7,13 +7,12 @@ import { decode, encode } from "../../loconet/messages/codec";
 import { CLOCK_SLOT } from "../../loconet/messages/rows/clock";
 import type { TrackStatus } from "../../loconet/messages/shared-fields";
 import type { LocoNetMessage, MessageInput, MessageOf } from "../../loconet/messages/table";
+import { Ack } from "../../loconet/opcodes";
 import { isImmediatePacket } from "../../loconet/requests";
 import type { SimulatedBus, SimulatedDevice } from "./device";
 import { SlotTable } from "./slot-table";
 import { StationClock } from "./station-clock";
 
-const REFUSED = 0x00;
-const TAKEN = 0x7f;
 const POSITION_ANSWERS = { closed: 0x30, thrown: 0x50 };
 /** Stray data, a message cut short, and one with a wrong checksum. */
 const NOISE = Uint8Array.of(0x00, 0x55, 0xe7, 0x0e, 0x01, 0xb2, 0x00, 0x50, 0x00);
@@ -161,11 +160,11 @@ export class CommandStation implements SimulatedBus {
         break;
       case "turnout":
         if (this.#strikes("refuseTurnouts")) {
-          acknowledge(REFUSED);
+          acknowledge(Ack.refused);
           break;
         }
         this.#turnouts.set(message.address, message.position);
-        if (message.withAck) acknowledge(TAKEN);
+        if (message.withAck) acknowledge(Ack.taken);
         break;
       case "turnoutQuery":
         acknowledge(POSITION_ANSWERS[this.turnout(message.address)]);
@@ -177,10 +176,10 @@ export class CommandStation implements SimulatedBus {
       case "clock":
         if (!message.write) break;
         this.clock.set(message);
-        acknowledge(TAKEN);
+        acknowledge(Ack.taken);
         break;
       default:
-        if (isImmediatePacket(bytes)) acknowledge(this.#strikes("refusePackets") ? REFUSED : TAKEN);
+        if (isImmediatePacket(bytes)) acknowledge(this.#strikes("refusePackets") ? Ack.refused : Ack.taken);
     }
   }
 

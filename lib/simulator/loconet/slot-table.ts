@@ -2,6 +2,7 @@ import type { Switches } from "../../loconet/messages/fields";
 import type { ConsistRole, SlotUsage, SpeedSteps } from "../../loconet/messages/rows/slots";
 import type { Direction } from "../../loconet/messages/shared-fields";
 import type { LocoNetMessage, MessageOf } from "../../loconet/messages/table";
+import { Ack } from "../../loconet/opcodes";
 import type { SimulatedBus, SimulatedDevice } from "./device";
 
 export const PURGE_MS = 200_000;
@@ -9,8 +10,6 @@ const PAGE = 128;
 const SLOTS_IN_PAGE = 120;
 const EXPANDED_PAGES = 4;
 const ID_LOW = 0x7f;
-const REFUSED = 0x00;
-const DONE = 0x7f;
 
 export interface SimulatedSlot {
   readonly slot: number;
@@ -143,7 +142,7 @@ export class SlotTable implements SimulatedDevice {
 
   #answer(slot: SimulatedSlot | undefined, asExpanded: boolean, requestOpcode: number): void {
     if (!slot) {
-      this.#bus.transmit({ kind: "ack", requestOpcode, code: REFUSED });
+      this.#bus.transmit({ kind: "ack", requestOpcode, code: Ack.refused });
       return;
     }
     const expanded = asExpanded || slot.slot >= PAGE;
@@ -188,7 +187,7 @@ export class SlotTable implements SimulatedDevice {
     const slot = this.#use(message.slot) ?? this.#store(message.slot, locoAddress);
     Object.assign(slot, { locoAddress, speed, direction, usage, speedSteps, advancedConsist, throttleId });
     Object.assign(slot.functions, message.functions);
-    this.#bus.transmit({ kind: "ack", requestOpcode, code: DONE });
+    this.#bus.transmit({ kind: "ack", requestOpcode, code: Ack.taken });
   }
 
   #setStatus({ slot: number, usage, speedSteps, advancedConsist }: MessageOf<"slotStatus">): void {

@@ -1,4 +1,4 @@
-/** What the LocoNet input and output nodes both ask for. This file runs in the browser too. */
+/** What several LocoNet nodes ask for. This file runs in the browser too. */
 import { badInput } from "../../../lib/core/errors";
 import type { Range } from "../../../lib/core/values";
 import { messageKindOf, nameKindOf, type KindOrLight } from "../../../lib/layout/names/loconet-kinds";

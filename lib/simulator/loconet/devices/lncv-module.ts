@@ -1,7 +1,7 @@
 import type { LocoNetMessage } from "../../../loconet/messages/table";
+import { Opcode } from "../../../loconet/opcodes";
 import type { SimulatedBus, SimulatedDevice } from "../device";
 
-const LNCV_OPCODE = 0xed;
 const ANY_MODULE = 0xffff;
 const ADDRESS_CV = 0;
 const LNCV_COUNT = 128;
@@ -22,7 +22,8 @@ export class SimulatedLncvModule implements SimulatedDevice {
 
   hear(message: LocoNetMessage, _bytes: Uint8Array, bus: SimulatedBus): void {
     if (message.kind !== "lncv" || message.deviceClass !== this.#deviceClass || this.faults.silent) return;
-    const acknowledge = (code: number): void => bus.transmit({ kind: "ack", requestOpcode: LNCV_OPCODE, code });
+    const acknowledge = (code: number): void =>
+      bus.transmit({ kind: "ack", requestOpcode: Opcode.immediatePacket, code });
     if (message.operation === "write" && this.started) acknowledge(this.#write(message.cv, message.value));
     if (!("moduleAddress" in message)) return;
     if (message.moduleAddress !== ANY_MODULE && message.moduleAddress !== this.lncvs[ADDRESS_CV]) return;

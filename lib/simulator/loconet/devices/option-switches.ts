@@ -1,10 +1,9 @@
 import type { Switches } from "../../../loconet/messages/fields";
 import type { BoardType } from "../../../loconet/messages/rows/boards";
 import type { LocoNetMessage } from "../../../loconet/messages/table";
+import { Opcode } from "../../../loconet/opcodes";
 import type { SimulatedBus, SimulatedDevice } from "../device";
 
-const SLOT_WRITE_OPCODE = 0xef;
-const BOARD_OPCODE = 0xd0;
 const ACK = { taken: 0x7f, closed: 0x30, thrown: 0x10 };
 const GROUP_IN_SLOT: Readonly<Record<number, string>> = { 127: "1-63", 126: "65-127" };
 
@@ -30,7 +29,7 @@ export class SimulatedStationOptions implements SimulatedDevice {
       });
     } else if (message.kind === "stationOptions" && message.write) {
       this.options[message.group] = message.options;
-      bus.transmit({ kind: "ack", requestOpcode: SLOT_WRITE_OPCODE, code: ACK.taken });
+      bus.transmit({ kind: "ack", requestOpcode: Opcode.slotWrite, code: ACK.taken });
     }
   }
 }
@@ -53,6 +52,6 @@ export class SimulatedBoard implements SimulatedDevice {
     if (message.boardType !== this.#boardType || message.board !== this.#board) return;
     if (message.write) this.options[message.option] = message.closed;
     const state = this.options[message.option] ? ACK.closed : ACK.thrown;
-    bus.transmit({ kind: "ack", requestOpcode: BOARD_OPCODE, code: message.write ? ACK.taken : state });
+    bus.transmit({ kind: "ack", requestOpcode: Opcode.boardOption, code: message.write ? ACK.taken : state });
   }
 }

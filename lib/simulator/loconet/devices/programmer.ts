@@ -1,9 +1,9 @@
 import type { Cancel } from "../../../core/timers";
 import { PROGRAMMER_FAULTS } from "../../../loconet/messages/rows/programmer";
 import type { LocoNetMessage, MessageOf } from "../../../loconet/messages/table";
+import { Opcode } from "../../../loconet/opcodes";
 import type { SimulatedBus, SimulatedDevice } from "../device";
 
-const SLOT_WRITE_OPCODE = 0xef;
 const ACK = { busy: 0x00, resultFollows: 0x01, noResult: 0x40, notSupported: 0x7f };
 const TRACK_TASK_MS = 300;
 const MAIN_READ_MS = 100;
@@ -54,7 +54,7 @@ export class SimulatedProgrammer implements SimulatedDevice {
       bus.transmit({ ...message, reply: true });
     }
     if (message.kind !== "programmer" || message.reply || this.faults.ignoreTasks.includes(++this.#heard)) return;
-    bus.transmit({ kind: "ack", requestOpcode: SLOT_WRITE_OPCODE, code: this.#take(message, bus) });
+    bus.transmit({ kind: "ack", requestOpcode: Opcode.slotWrite, code: this.#take(message, bus) });
   }
 
   close(): void {

@@ -1,8 +1,8 @@
 import type { LocoNetMessage, MessageOf } from "../../../loconet/messages/table";
+import { Opcode } from "../../../loconet/opcodes";
 import type { SvModule } from "../../../loconet/programming/sv";
 import type { SimulatedBus, SimulatedDevice } from "../device";
 
-const PEER_OPCODE = 0xe5;
 const NO_SUCH_SV = 0x2a;
 const SV_COUNT = 256;
 const SV1_FIRMWARE = 148;
@@ -51,7 +51,7 @@ export class SimulatedSv2Module implements SimulatedDevice {
     const { sv, operation } = message;
     const given = "values" in message ? message.values : [message.value];
     if (sv + given.length > SV_COUNT) {
-      bus.transmit({ kind: "ack", requestOpcode: PEER_OPCODE, code: NO_SUCH_SV });
+      bus.transmit({ kind: "ack", requestOpcode: Opcode.peer, code: NO_SUCH_SV });
       return;
     }
     const mask = "mask" in message ? message.mask : 0xff;

@@ -1,14 +1,14 @@
 /** What the forms of the two event nodes share. */
-import { isBlank } from "../../../lib/core/values";
-import { withEventIds, type EventSettings } from "../../../lib/layout/names/events";
-import type { Thing } from "../../../lib/layout/view/view";
-import { asEvent, WELL_KNOWN_EVENTS } from "../../../lib/openlcb/well-known";
-import type { Form, FormRules } from "../../common/editor/form";
-import { translate } from "../../common/editor/red";
-import { readField, type Field, type Saved } from "../../common/fields";
-import { namesOf } from "../../common/layout/editor/connection-of";
-import { addLearn, EVENT_THINGS } from "../../common/layout/editor/learn";
-import type { Named } from "../settings";
+import { isBlank } from "../../../../lib/core/values";
+import { withEventIds, type EventSettings } from "../../../../lib/layout/names/events";
+import type { Thing } from "../../../../lib/layout/view/view";
+import { asEvent, WELL_KNOWN_EVENTS } from "../../../../lib/openlcb/well-known";
+import type { Form, FormRules } from "../../editor/form";
+import { translate } from "../../editor/red";
+import { readField, type Field, type Saved } from "../../fields";
+import { namesOf } from "../../layout/editor/connection-of";
+import { addLearn, EVENT_THINGS } from "../../layout/editor/learn";
+import type { Named } from "../fields";
 
 const DCC_SAMPLES = [
   "turnout 1 thrown",
