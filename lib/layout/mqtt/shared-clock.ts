@@ -1,6 +1,7 @@
+import { readRate } from "../../clock/rate";
 import { formatTime } from "../../clock/time-of-day";
 import { badInput } from "../../core/errors";
-import { isRecord, readInteger, readNumber } from "../../core/values";
+import { fromJson, isRecord, readInteger } from "../../core/values";
 
 /** What a `fast-clock` node sends, and takes as a report from another clock. */
 export interface ClockMessage {
@@ -11,13 +12,13 @@ export interface ClockMessage {
 
 /** Reads `msg.clock`, or the same as it comes from the broker: parsed by the MQTT node, or still text. */
 export function readClockMessage(value: unknown): ClockMessage {
-  const state = typeof value === "string" ? parseJson(value) : value;
+  const state = fromJson(value);
   if (!isRecord(state) || typeof state.running !== "boolean") {
     throw badInput("fast clock", value, "an object with hour, minute, rate and running");
   }
   const hour = readInteger("hour", state.hour, { min: 0, max: 23 });
   const minute = readInteger("minute", state.minute, { min: 0, max: 59 });
-  const rate = readNumber("rate", state.rate, { min: -1000, max: 1000 });
+  const rate = readRate("rate", state.rate);
   const { running, day, date } = state;
   return {
     topic: "clock",
@@ -29,12 +30,4 @@ export function readClockMessage(value: unknown): ClockMessage {
 /** `time` is there for displays that only want something to show. */
 export function clockPayload({ payload, clock }: ClockMessage): string {
   return JSON.stringify({ time: payload, ...clock });
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -318,6 +318,15 @@ describe("sharing a layout over MQTT", () => {
     assert.deepEqual(JSON.parse(club.retained.get("track/clock")), { time: "18:30", ...tick.clock });
   });
 
+  it("passes on a fast clock at any rate that a clock can have", async () => {
+    const [club, east, west] = await runningClub({ clockRole: "lead" }, { clockRole: "follow" });
+    const at = (rate) => ({ topic: "clock", payload: "18:30", clock: { hour: 18, minute: 30, rate, running: true } });
+    east.bridge.receive(at(10_000));
+    club.flush();
+    assert.deepEqual(west.clock, [at(10_000)]);
+    assert.throws(() => east.bridge.receive(at(10_001)), /from -10000 to 10000/);
+  });
+
   it("leaves no timer behind", async () => {
     const [club, east] = await runningClub({});
     east.bridge.close();
