@@ -52,6 +52,13 @@ function measure(read, bytes) {
 
 const used = ({ heapStatistics }) => heapStatistics.usedHeapSize;
 
+/** The mean time of reads that follow each other, which so pay for collecting each other's garbage. */
+function warmMs(read, bytes, count) {
+  const start = performance.now();
+  for (let done = 0; done < count; done++) read(bytes);
+  return (performance.now() - start) / count;
+}
+
 export default async function files() {
   const figures = [];
   for (const [name, { usual, write, read, size }] of Object.entries(FILES)) {
@@ -72,6 +79,14 @@ export default async function files() {
         atMost: 12,
       });
     }
+    const [warmLarge, warmSmall] = await alternate(15, [() => warmMs(read, large, 5), () => warmMs(read, small, 50)]);
+    figures.push({
+      figure: `Reading a ${name}, ${sizes}: time when warm`,
+      unit: "ms",
+      ours: median(warmLarge),
+      baseline: median(warmSmall),
+      atMost: 12,
+    });
   }
   return figures;
 }

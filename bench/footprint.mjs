@@ -4,7 +4,7 @@ import { setTimeout } from "node:timers/promises";
 import { readProjectFile } from "#support/catalogue";
 import { alternate, median, startQuiet } from "./rig.mjs";
 
-const ROUNDS = 11;
+const ROUNDS = 21;
 const RUNNING_MS = 3000;
 
 async function run(flow, alone) {

@@ -5,9 +5,14 @@ import { sensorReport, tcpConnection } from "#support/traffic";
 
 const SENSOR = 19;
 const INPUT_NODES = 5000;
-const BLOCK = 500;
 /** A real bus needs about this long for the report, the command and the gaps between them. */
 const WIRE_PACE_MS = 8;
+/** Two processes that run the same flow can differ by a tenth, so each contender is started several times. */
+const STARTS = 3;
+const PACES = [
+  { pace: "back to back", gapMs: 0, count: 500, rounds: 14, warmUps: 20 },
+  { pace: "at the wire's pace", gapMs: WIRE_PACE_MS, count: 50, rounds: 10, warmUps: 1 },
+];
 
 function signalbox(port, inputs) {
   const input = (id, kind, address, next) => ({
@@ -85,34 +90,34 @@ async function block({ sample }, count, gapMs) {
   return samples;
 }
 
-export default async function latency() {
+/** Starts every contender afresh, and gives the samples by pace and then by contender. */
+async function measureOnce() {
   const rigs = [
     await rig((port) => startQuiet(signalbox(port, 1))),
     await rig((port) => startQuiet(byHand(port))),
     await rig((port) => startQuiet(signalbox(port, INPUT_NODES))),
     await rig((port) => startBaseline("reflex", port)),
   ];
+  const samples = [];
+  for (const { pace, gapMs, count, rounds, warmUps } of PACES) {
+    const turns = rigs.map((one) => () => block(one, count, gapMs));
+    const blocks = await within(pace, alternate(rounds, turns, warmUps), 600_000);
+    samples.push(blocks.map((contender) => contender.flat()));
+  }
+  await Promise.all(rigs.map(({ contender }) => contender.stop()));
+  return samples;
+}
+
+export default async function latency() {
+  const [starts] = await alternate(STARTS, [measureOnce], 0);
   const figures = [];
-  for (const [pace, gapMs, count, rounds, warmUps] of [
-    ["back to back", 0, BLOCK, 40, 20],
-    ["at the wire's pace", WIRE_PACE_MS, 50, 30, 1],
-  ]) {
-    const blocks = await within(
-      pace,
-      alternate(
-        rounds,
-        rigs.map((one) => () => block(one, count, gapMs)),
-        warmUps,
-      ),
-      600_000,
-    );
-    const [ours, baseline, crowded, floor] = blocks.map((samples) => samples.flat());
+  for (const [index, { pace }] of PACES.entries()) {
+    const [ours, baseline, crowded, floor] = [0, 1, 2, 3].map((who) => starts.flatMap((start) => start[index][who]));
     const figure = (name, rest) => figures.push({ figure: `Sensor to turnout ${pace}, ${name}`, unit: "µs", ...rest });
     figure("median", { ours: median(ours), baseline: median(baseline), atMost: 0.7 });
     figure("99th percentile", { ours: percentile(ours, 0.99), baseline: percentile(baseline, 0.99), atMost: 1 });
     figure("median with 5,000 input nodes", { ours: median(crowded), baseline: median(ours), atMost: 1.2 });
     figure("median of a bare socket, for scale", { ours: median(floor), baseline: median(baseline) });
   }
-  await Promise.all(rigs.map(({ contender }) => contender.stop()));
   return figures;
 }

@@ -1,9 +1,9 @@
 // Compiles the library and the nodes into dist/. Types are checked by `npm run typecheck`, not here.
 import { build } from "esbuild";
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { buildEditor } from "./build-editor.mjs";
 import { PACKAGE, ROOT } from "./project.mjs";
 
@@ -15,10 +15,26 @@ const isOrphan = (file) => file.endsWith(".js") && !existsSync(join(ROOT, file.r
 if (existsSync(dist) && readdirSync(dist, { recursive: true }).some(isOrphan)) rmSync(dist, { recursive: true });
 
 execFileSync(process.execPath, [tsc, "-p", ROOT, "--noCheck"], { stdio: "inherit" });
+
+const ENTRY = "nodes/signalbox.ts";
+/**
+ * Bundles the compiler's CommonJS. From ES modules that load on first use, esbuild makes variables of the constants,
+ * which V8 then cannot fold.
+ */
+const compiled = {
+  name: "compiled",
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      if (path === join(ROOT, ENTRY)) return undefined;
+      return { contents: readFileSync(join(dist, relative(ROOT, path).replace(/\.ts$/, ".js"))), loader: "js" };
+    }),
+};
+
 // Finding and compiling hundreds of small files one by one would slow Node-RED's start.
 const { outputFiles } = await build({
   absWorkingDir: ROOT,
-  entryPoints: ["nodes/signalbox.ts"],
+  entryPoints: [ENTRY],
+  plugins: [compiled],
   outfile: PACKAGE["node-red"].nodes.signalbox,
   bundle: true,
   packages: "external",
