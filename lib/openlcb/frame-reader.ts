@@ -1,8 +1,11 @@
 import { FRAME_BYTES, HEADER_MASK, NO_DATA, type CanFrame } from "./frame";
+import { readPlain } from "./plain-text";
 
 /** Turns received bytes, split anywhere, into frames. 11-bit and remote frames are not OpenLCB's, and are skipped. */
 export interface FrameReader {
   read(chunk: Uint8Array): CanFrame[];
+  /** The last chunk was exactly its frames in plain GridConnect, as we would write them, so a hub can pass it on. */
+  readonly wasPlain?: boolean;
 }
 
 const code = (character: string): number => character.charCodeAt(0);
@@ -21,25 +24,33 @@ const DATA = 3;
 
 /** `:X195B4AAAN0102;` */
 export class GridConnectReader implements FrameReader {
+  wasPlain = false;
   readonly #malformed: () => void;
-  readonly #unpack: (header: number) => number;
+  readonly #unpack: ((header: number) => number) | undefined;
   readonly #bytes = new Uint8Array(FRAME_BYTES);
   #state = BETWEEN;
   #header = 0;
   #digits = 0;
 
-  constructor(malformed: () => void, unpack = (header: number): number => header) {
+  constructor(malformed: () => void, unpack?: (header: number) => number) {
     this.#malformed = malformed;
     this.#unpack = unpack;
   }
 
   read(chunk: Uint8Array): CanFrame[] {
     const frames: CanFrame[] = [];
+    const plainEnd = this.#state === BETWEEN && !this.#unpack ? readPlain(chunk, frames) : 0;
+    this.wasPlain = plainEnd === chunk.length;
+    if (!this.wasPlain) this.#readAny(chunk, plainEnd, frames);
+    return frames;
+  }
+
+  #readAny(chunk: Uint8Array, from: number, frames: CanFrame[]): void {
     const bytes = this.#bytes;
     let state = this.#state;
     let header = this.#header;
     let digits = this.#digits;
-    for (let index = 0; index < chunk.length; index++) {
+    for (let index = from; index < chunk.length; index++) {
       const byte = chunk[index] ?? 0;
       const nibble = NIBBLES[byte] ?? -1;
       if (nibble >= 0 && state === DATA && digits < FRAME_BYTES * 2) {
@@ -72,11 +83,10 @@ export class GridConnectReader implements FrameReader {
     this.#state = state;
     this.#header = header;
     this.#digits = digits;
-    return frames;
   }
 
   #finish(frames: CanFrame[], packed: number, length: number): void {
-    const header = this.#unpack(packed);
+    const header = this.#unpack?.(packed) ?? packed;
     if ((header & ~HEADER_MASK) !== 0) {
       this.#malformed();
       return;

@@ -83,14 +83,14 @@ export class Hub {
       if (frames.length === 0) return;
       this.counts.received += frames.length;
       heard(frames);
-      this.#spread(frames, channel);
+      this.#spread(frames, channel, reader.wasPlain ? chunk : undefined);
       this.#deliver(frames, false);
     });
   }
 
-  #spread(frames: readonly CanFrame[], from: Channel | undefined): void {
+  #spread(frames: readonly CanFrame[], from: Channel | undefined, asReceived?: Buffer): void {
     if (frames.length === 0) return;
-    let text: Buffer | undefined;
+    let text = asReceived;
     for (const client of this.#clients)
       if (client !== from) client.write((text ??= DIALECTS.gridconnect.encode(frames)));
   }
