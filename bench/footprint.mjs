@@ -11,8 +11,9 @@ async function run(flow, alone) {
   const red = await startQuiet(flow, { alone, execArgv: ["--expose-gc"] });
   await setTimeout(RUNNING_MS);
   const { rss } = await red.measure({ collect: true });
-  await red.stop();
+  // Before the stop, at which a message on its way is rightly refused.
   assert.doesNotMatch(red.log, /\[error\]/);
+  await red.stop();
   return { megabytes: rss / 2 ** 20, ms: red.startupMs };
 }
 

@@ -1,4 +1,5 @@
 import { fork } from "node:child_process";
+import { randomInt } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { startNodeRed } from "#support/node-red";
@@ -9,11 +10,19 @@ export const median = (values) => percentile(values, 0.5);
 /** A real Node-RED that reports no message to the benchmark. */
 export const startQuiet = (flow, options) => startNodeRed(flow, { quiet: true, keep: true, ...options });
 
-/** Runs each contender in turn, round after round, so that a slow spell of the machine falls on all alike. */
+function shuffled(items) {
+  const left = [...items];
+  return items.map(() => left.splice(randomInt(left.length), 1)[0]);
+}
+
+/**
+ * Runs each contender in turn, round after round, so that a slow spell of the machine falls on all alike. The order
+ * changes, since a turn is slowed by what the one before leaves running, such as a garbage collection.
+ */
 export async function alternate(rounds, contenders, warmUps = 1) {
   const results = contenders.map(() => []);
   for (let round = -warmUps; round < rounds; round++) {
-    for (const [index, run] of contenders.entries()) {
+    for (const [index, run] of shuffled([...contenders.entries()])) {
       const result = await run();
       if (round >= 0) results[index].push(result);
     }
