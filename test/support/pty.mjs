@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { listenLink } from "#lib/link/listen";
 import { tempFolder } from "./folders.mjs";
@@ -28,7 +28,9 @@ export async function serialCable(attach) {
       await until(() => existsSync(path) && link.clientCount > 0, "socat's pty");
     },
     async unplug() {
-      socat.kill();
+      // socat can miss a gentler signal while it moves bytes. Killed, it leaves its link behind.
+      rmSync(path, { force: true });
+      socat.kill("SIGKILL");
       await exited;
       await until(() => link.clientCount === 0);
     },

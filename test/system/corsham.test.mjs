@@ -34,7 +34,8 @@ describe("corsham-drive on a serial port", () => {
     await playExchanges(bench.host, bench.card);
     bench.host.write(wire("19 00 02"));
     await bench.cable.unplug();
-    await red.until(() => red.status("drive").fill === "red");
+    // A refused command shows red too, but as a dot.
+    await red.until(() => red.status("drive").shape === "ring");
     await bench.cable.plug();
     await red.until(() => red.status("drive").fill === "green");
     bench.host.write(wire("05"));
