@@ -19,6 +19,9 @@ export interface SerialOptions {
 
 const FLUSH_MS = 500;
 const HANG_UP_CHECK_MS = 1000;
+/** libuv's flags for what a port is polled for. */
+const POLL_READABLE = 1;
+const POLL_WRITABLE = 2;
 
 export function serialLink(options: SerialOptions, timers: Timers = systemTimers): Link {
   return new DialLink(printable(options.path), () => dialSerial(options), timers);
@@ -53,9 +56,23 @@ export async function dialSerial(options: SerialOptions): Promise<Channel> {
   await new Promise<void>((resolve, reject) => {
     port.open((error) => (error ? reject(openError(printable(path), error)) : resolve()));
   });
+  pollBothWays(port);
   // A pty and some USB adapters have no modem lines, and carry data all the same.
   await new Promise((resolve) => port.set({ rts, dtr }, resolve));
   return portChannel(printable(path), port);
+}
+
+/**
+ * On Linux and macOS, serialport's wait to write replaces its wait to read, and the other way round. A port would go
+ * deaf while flow control held a write back, or keep that write until the next byte came in.
+ */
+function pollBothWays({ port }: SerialPort): void {
+  if (!port || !("poller" in port)) return;
+  const { poller } = port;
+  const poll = poller.poll.bind(poller);
+  const awaited = (event: string, flag: number): number => (poller.listenerCount(event) > 0 ? flag : 0);
+  poller.poll = (flags = 0): void =>
+    poll(flags | awaited("readable", POLL_READABLE) | awaited("writable", POLL_WRITABLE));
 }
 
 function portChannel(label: string, port: SerialPort): Channel {

@@ -8,8 +8,8 @@ describe("a serial link on a pty", () => {
   const EVERY_BYTE = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
   let cable, links;
 
-  function open() {
-    const link = serialLink({ path: cable.path, baudRate: 16600, flowControl: "rtscts", dtr: false });
+  function open(flowControl = "rtscts") {
+    const link = serialLink({ path: cable.path, baudRate: 16600, flowControl, dtr: false });
     link.opened.on((channel) => (link.peer = new BytePeer(channel)));
     link.open();
     links.push(link);
@@ -46,6 +46,26 @@ describe("a serial link on a pty", () => {
     link.peer.end.setReading(true);
     await until(() => link.state.phase === "down");
     assert.match(link.state.error.message, /unplugged|does not exist/);
+  });
+
+  it("keeps hearing while flow control holds a write back, and sends it when let", async () => {
+    const [XON, XOFF] = ["\x11", "\x13"];
+    let far;
+    cable = await serialCable((channel) => (far = new BytePeer(channel)));
+    const link = open("xonxoff");
+    await until(() => link.state.phase === "up");
+    const hears = async (text) => {
+      far.write(text);
+      assert.equal(String(await link.peer.read(1)), text.at(-1));
+    };
+    for (let round = 0; round < 5; round++) {
+      await hears(`${XOFF}a`);
+      link.peer.write("held");
+      for (const letter of "bcd") await hears(letter);
+      assert.equal(String(far.received), "");
+      far.write(XON);
+      assert.equal(String(await far.read(4)), "held");
+    }
   });
 
   it("names a port in use", async () => {
