@@ -20,6 +20,12 @@ export class Recording {
   status(id) {
     return this.statuses(id).at(-1);
   }
+
+  /** A red ring. A refused command is red too, but a dot, and a link that is connecting is a ring too, but yellow. */
+  showsLinkDown(id) {
+    const { fill, shape } = this.status(id);
+    return fill === "red" && shape === "ring";
+  }
 }
 
 function list(map, key) {

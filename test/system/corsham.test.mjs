@@ -34,8 +34,7 @@ describe("corsham-drive on a serial port", () => {
     await playExchanges(bench.host, bench.card);
     bench.host.write(wire("19 00 02"));
     await bench.cable.unplug();
-    // A refused command shows red too, but as a dot.
-    await red.until(() => red.status("drive").shape === "ring");
+    await red.until(() => red.showsLinkDown("drive"));
     await bench.cable.plug();
     await red.until(() => red.status("drive").fill === "green");
     bench.host.write(wire("05"));

@@ -40,7 +40,7 @@ describe("A Color Computer on a serial cable", () => {
     const [machine] = machines;
     machine.coco.peer.write(Buffer.of(0x57, 0, 0));
     await machine.cable.unplug();
-    await red.until(() => red.status(machine.id).fill === "red");
+    await red.until(() => red.showsLinkDown(machine.id));
     await machine.cable.plug();
     await red.until(() => red.status(machine.id).fill === "green");
     assert.deepEqual(await machine.coco.read(0, 1), { data: RAMP, status: "00" });
