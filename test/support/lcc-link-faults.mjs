@@ -39,12 +39,12 @@ export function healsUnaided(connect) {
       { id: "out", type: "openlcb-event-out", connection: "lcc" },
       { id: "answers", type: "openlcb-message", connection: "lcc", receive: "all", receiveKind: "verified" },
     ]);
-    const shows = (fill) => until(async () => (await flow.shown("out"))?.fill === fill, `a ${fill} status`);
+    const showsDown = () => until(async () => (await flow.shown("out")) && flow.showsLinkDown("out"), "a red ring");
     const send = (last) => flow.send("out", { topic: `${EVENT}.${last}` });
     const answers = () => flow.sent("answers").filter(({ openlcb }) => !openlcb.own).length;
     /** Time stands still while real bytes travel, so that a loaded machine cannot look like a silent peer. */
     const works = async (last) => {
-      await shows("green");
+      await until(async () => (await flow.shown("out"))?.fill === "green", "a green status");
       const before = answers();
       await flow.give("answers", { topic: "verify-node" });
       await until(() => answers() > before, "the layout's answer");
@@ -53,13 +53,13 @@ export function healsUnaided(connect) {
     };
     const warnings = () => flow.logs.filter(({ level }) => level === "warn").map(({ text }) => text);
     await works("01");
-    return { layout, cable, flow, shows, send, works, warnings };
+    return { layout, cable, flow, showsDown, send, works, warnings };
   }
 
   it("heals after an unplug, says each cause once, and replays nothing", async () => {
-    const { layout, cable, flow, shows, send, works, warnings } = await start();
+    const { layout, cable, flow, showsDown, send, works, warnings } = await start();
     await cable.unplug();
-    await shows("red");
+    await showsDown();
     await assert.rejects(send("02"), { code: "link-down" });
     for (let retry = 0; retry < 20; retry++) await flow.timers.advance(4000);
     await cable.plug();
@@ -70,9 +70,9 @@ export function healsUnaided(connect) {
   });
 
   it("introduces itself again to a peer that restarts", async () => {
-    const { layout, cable, shows, works } = await start();
+    const { layout, cable, showsDown, works } = await start();
     await cable.unplug();
-    await shows("red");
+    await showsDown();
     layout.text = "";
     await cable.plug();
     await works("02");
@@ -85,11 +85,11 @@ export function healsUnaided(connect) {
   };
   for (const [fault, set] of Object.entries(faults)) {
     it(`fails a command to a peer that ${fault}, says so once, and heals`, async () => {
-      const { layout, flow, shows, send, works, warnings } = await start();
+      const { layout, flow, showsDown, send, works, warnings } = await start();
       set(layout, true);
       await flow.timers.advance(6000);
       await assert.rejects(send("02"), /may not have arrived. No LCC node answers/);
-      await shows("red");
+      await showsDown();
       await assert.rejects(send("03"), { code: "link-down" });
       set(layout, false);
       await works("04");

@@ -88,20 +88,21 @@ describe("a club layout of three computers and a Mosquitto", () => {
       reds.push(await startNodeRed(flow));
     }
     const [, middle, last] = reds;
-    const allShow = (fill) => middle.until(() => reds.every((red) => red.status("bridge")?.fill === fill), 60_000);
-    await allShow("green");
+    const untilAll = (holds) => middle.until(() => reds.every(holds), 60_000);
+    const isGreen = (red) => red.status("bridge")?.fill === "green";
+    await untilAll(isGreen);
     await last.until(() => last.payloads("clock").at(-1) === "18:30");
 
     east.station.setSensor(19, true);
     await last.until(() => west.moves.at(-1) === "5 thrown");
 
     await broker.stop();
-    await allShow("red");
+    await untilAll((red) => red.showsLinkDown("bridge"));
     east.station.setSensor(19, false);
     east.station.transmit({ kind: "turnout", address: 7, position: "thrown" });
     middle.send("clock", { topic: "set", payload: "21:15" });
     await startBroker(port);
-    await allShow("green");
+    await untilAll(isGreen);
     await last.until(() => west.moves.at(-1) === "5 closed" && last.payloads("clock").at(-1) === "21:15");
     // Turnout 7 was thrown during the outage. The broker learns how it stands, and the far bus does not move it.
     await last.until(() => last.sent("hear").some(({ topic }) => topic === "track/turnout/7"));
