@@ -55,7 +55,7 @@ describe("the editor's routes", () => {
     await call("try", throwSeven("bus"));
     await call("record", { connection: "bus", on: true });
     await red.deploy(real);
-    await red.until(() => link.clientCount === 1 && red.status("in")?.fill === "green");
+    await red.until(() => link.clientCount === 1 && red.showsGreen("in"));
     assert.deepEqual(await call("preview", { node: { ...real[0], port: String(port), host: "", path: "unused" } }), {});
     assert.match((await call("preview", { node: { ...real[0], transport: "simulator" } })).message, /deploy it first/);
     station.setSensor(19, true);

@@ -29,7 +29,7 @@ describe("LCC and LocoNet in a real Node-RED", function () {
 
   afterEach(() => Promise.all([board, ...links].map((part) => part.close())));
 
-  const connected = (red, ...ids) => red.until(() => ids.every((id) => red.status(id)?.fill === "green"));
+  const connected = (red, ...ids) => red.until(() => ids.every((id) => red.showsGreen(id)));
 
   it("a LocoNet sensor drives an LCC event", async () => {
     const red = await startNodeRed(example("A LocoNet sensor drives an LCC event", changes));

@@ -39,12 +39,17 @@ export function healsUnaided(connect) {
       { id: "out", type: "openlcb-event-out", connection: "lcc" },
       { id: "answers", type: "openlcb-message", connection: "lcc", receive: "all", receiveKind: "verified" },
     ]);
-    const showsDown = () => until(async () => (await flow.shown("out")) && flow.showsLinkDown("out"), "a red ring");
+    const untilShown = (holds, what) =>
+      until(async () => {
+        await flow.shown("out");
+        return holds();
+      }, what);
+    const showsDown = () => untilShown(() => flow.showsLinkDown("out"), "a red ring");
     const send = (last) => flow.send("out", { topic: `${EVENT}.${last}` });
     const answers = () => flow.sent("answers").filter(({ openlcb }) => !openlcb.own).length;
     /** Time stands still while real bytes travel, so that a loaded machine cannot look like a silent peer. */
     const works = async (last) => {
-      await until(async () => (await flow.shown("out"))?.fill === "green", "a green status");
+      await untilShown(() => flow.showsGreen("out"), "a green status");
       const before = answers();
       await flow.give("answers", { topic: "verify-node" });
       await until(() => answers() > before, "the layout's answer");

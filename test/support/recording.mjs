@@ -21,9 +21,13 @@ export class Recording {
     return this.statuses(id).at(-1);
   }
 
+  showsGreen(id) {
+    return this.status(id)?.fill === "green";
+  }
+
   /** A red ring. A refused command is red too, but a dot, and a link that is connecting is a ring too, but yellow. */
   showsLinkDown(id) {
-    const { fill, shape } = this.status(id);
+    const { fill, shape } = this.status(id) ?? {};
     return fill === "red" && shape === "ring";
   }
 }

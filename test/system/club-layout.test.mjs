@@ -89,7 +89,7 @@ describe("a club layout of three computers and a Mosquitto", () => {
     }
     const [, middle, last] = reds;
     const untilAll = (holds) => middle.until(() => reds.every(holds), 60_000);
-    const isGreen = (red) => red.status("bridge")?.fill === "green";
+    const isGreen = (red) => red.showsGreen("bridge");
     await untilAll(isGreen);
     await last.until(() => last.payloads("clock").at(-1) === "18:30");
 

@@ -36,7 +36,7 @@ describe("corsham-drive on a serial port", () => {
     await bench.cable.unplug();
     await red.until(() => red.showsLinkDown("drive"));
     await bench.cable.plug();
-    await red.until(() => red.status("drive").fill === "green");
+    await red.until(() => red.showsGreen("drive"));
     bench.host.write(wire("05"));
     assert.equal(hex(await bench.host.read(1)), "85");
   });

@@ -24,7 +24,7 @@ describe("A Color Computer on a serial cable", () => {
       { id: "log", type: "debug", active: false, wires: [] },
     ]);
     for (const { id, coco, folder } of machines) {
-      await red.until(() => red.status(id)?.fill === "green");
+      await red.until(() => red.showsGreen(id));
       assert.deepEqual(await coco.read(0, 0), { data: RAMP, status: "00" });
       assert.equal(await coco.write(0, 1, RAMP), "00");
       assert.deepEqual(readFileSync(join(folder, "a.dsk")), Buffer.concat([RAMP, RAMP]));
@@ -42,7 +42,7 @@ describe("A Color Computer on a serial cable", () => {
     await machine.cable.unplug();
     await red.until(() => red.showsLinkDown(machine.id));
     await machine.cable.plug();
-    await red.until(() => red.status(machine.id).fill === "green");
+    await red.until(() => red.showsGreen(machine.id));
     assert.deepEqual(await machine.coco.read(0, 1), { data: RAMP, status: "00" });
   });
 });

@@ -12,7 +12,7 @@ const flow = (settings) => [
   { id: "out", type: "openlcb-event-out", connection: "lcc", wires: [] },
   { id: "sink", type: "debug", active: false, wires: [] },
 ];
-const showsGreen = (red) => red.until(() => red.status("in")?.fill === "green");
+const connected = (red) => red.until(() => red.showsGreen("in"));
 const heard = (red, event) => red.until(() => red.sent("in").some(({ topic }) => topic === event));
 
 describe("an LCC adapter on a real serial port", () => {
@@ -28,12 +28,12 @@ describe("an LCC adapter on a real serial port", () => {
       red.send("out", { topic: `${BOARD}.02.${line}1` });
       await heard(red, `${BOARD}.01.${line}1`);
     };
-    await showsGreen(red);
+    await connected(red);
     await roundTrip(5);
     await cable.unplug();
     await red.until(() => red.showsLinkDown("in"));
     await cable.plug();
-    await showsGreen(red);
+    await connected(red);
     await roundTrip(6);
     await red.deploy(flow({ path: cable.path }));
     await roundTrip(7);
@@ -45,7 +45,7 @@ describe("an LCC adapter on a real serial port", () => {
     const cable = await serialCable((channel) => board.attach(channel));
     const port = await freePort();
     const red = await startNodeRed(flow({ transport: "listen", port, path: cable.path }));
-    await showsGreen(red);
+    await connected(red);
     const client = await dial(port);
     client.write(":X195B4255N02010D0000010251;\n");
     await red.until(() => /:X195B4...N02010D0000010151;/.test(client.received));
@@ -62,7 +62,7 @@ describe("an LCC adapter on a real serial port", () => {
       let peer;
       const cable = await serialCable((channel) => (peer = new BytePeer(channel)));
       const red = await startNodeRed(flow({ path: cable.path, adapter }));
-      await showsGreen(red);
+      await connected(red);
       red.send("out", { topic: "emergency stop" });
       await red.until(() => peer.received.includes(emergencyStop));
       peer.write(event);
