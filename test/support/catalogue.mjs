@@ -11,6 +11,13 @@ export const NODE_TYPES = readdirSync(join(PROJECT, "nodes")).filter((type) =>
 
 export const isConfigType = (type) => readProjectFile("nodes", type, "runtime.ts").includes("defineConfigNode(");
 
+/** How many inputs and outputs the editor gives a node type. */
+export function portsOf(type) {
+  const editor = readProjectFile("nodes", type, "editor.ts");
+  const count = (name) => Number(new RegExp(`\\b${name}: (\\d+)`).exec(editor)?.[1] ?? 0);
+  return { inputs: count("inputs"), outputs: count("outputs") };
+}
+
 export const fieldsOf = async (type) => (await import(`#nodes/${type}/settings`)).fields;
 
 export const EXAMPLES = readdirSync(join(PROJECT, "examples"))

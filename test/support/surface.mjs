@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import ts from "typescript";
 import { addRoutes } from "#nodes/common/routes";
-import { fieldsOf, NODE_TYPES, PACKAGE, readProjectFile } from "./catalogue.mjs";
+import { fieldsOf, NODE_TYPES, PACKAGE, portsOf } from "./catalogue.mjs";
+import { DOCUMENTED_MEMBERS } from "./documented-members.mjs";
 import { PROJECT } from "./folders.mjs";
 
 /** Everything that a flow or a program can depend on by name, a line each. */
@@ -12,10 +13,9 @@ export async function publicSurface() {
 async function nodeLines() {
   const lines = [];
   for (const type of NODE_TYPES) {
-    const editor = readProjectFile("nodes", type, "editor.ts");
-    const ports = (name) => new RegExp(`\\b${name}: (\\d+)`).exec(editor)?.[1] ?? 0;
-    lines.push(`node ${type} inputs=${ports("inputs")}`);
-    for (let output = 1; output <= ports("outputs"); output++) lines.push(`node ${type} output ${output}`);
+    const { inputs, outputs } = portsOf(type);
+    lines.push(`node ${type} inputs=${inputs}`);
+    for (let output = 1; output <= outputs; output++) lines.push(`node ${type} output ${output}`);
     for (const [name, field] of Object.entries(await fieldsOf(type))) {
       lines.push(`node ${type} ${name}=${JSON.stringify(field.default)}`);
       for (const choice of field.widget.choices ?? []) lines.push(`node ${type} ${name} can be "${choice}"`);
@@ -36,10 +36,36 @@ function exportLines() {
     const module = checker.getSymbolAtLocation(program.getSourceFile(declarations(file)));
     return checker.getExportsOfModule(module).flatMap((symbol) => {
       const original = symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
-      const members = original.flags & ts.SymbolFlags.Class ? [...original.members.keys()] : [];
-      const named = members.filter((member) => /^[a-z]\w+$/.test(member)).map((member) => `${symbol.name}.${member}`);
-      return [symbol.name, ...named].map((name) => `export ${path} ${name}`);
+      const type = checker.getDeclaredTypeOfSymbol(original);
+      const documented = DOCUMENTED_MEMBERS[path]?.[symbol.name]?.split(" ") ?? [];
+      const members = new Set([
+        ...(original.flags & ts.SymbolFlags.Class ? classMembers(checker, original) : []),
+        ...documented.filter((member) => hasMember(checker, type, member.split("."))),
+      ]);
+      const names = [symbol.name, ...[...members].map((member) => `${symbol.name}.${member}`)];
+      return names.map((name) => `export ${path} ${name}`);
     });
+  });
+}
+
+/** A class's own members, and the public ones that it inherits or has as statics. */
+function classMembers(checker, symbol) {
+  const isPublic = ({ valueDeclaration }) =>
+    valueDeclaration &&
+    !valueDeclaration.getSourceFile().fileName.includes("/node_modules/") &&
+    !(ts.getCombinedModifierFlags(valueDeclaration) & ts.ModifierFlags.NonPublicAccessibilityModifier);
+  const types = [checker.getDeclaredTypeOfSymbol(symbol), checker.getTypeOfSymbol(symbol)];
+  const reachable = types.flatMap((type) => type.getProperties().filter(isPublic)).map(({ name }) => name);
+  const own = [...symbol.members.values()].filter(({ flags }) => flags & ts.SymbolFlags.ClassMember);
+  // Leaves out `#private` and members whose key is a symbol.
+  return [...own.map(({ name }) => name), ...reachable].filter((name) => /^[a-z]/i.test(name));
+}
+
+/** Whether the type, or one case of a union, has this chain of members. */
+function hasMember(checker, type, [name, ...rest]) {
+  return (type.isUnion() ? type.types : [type]).some((variant) => {
+    const member = variant.getProperty(name);
+    return member && (rest.length === 0 || hasMember(checker, checker.getTypeOfSymbol(member), rest));
   });
 }
 

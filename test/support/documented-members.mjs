@@ -1,0 +1,73 @@
+/**
+ * The members of exported interfaces and types that the manual documents, by subpath. A class needs an entry only for
+ * what is reached through one of its members. `scripts/pin-surface.mjs` pins those that exist.
+ */
+export const DOCUMENTED_MEMBERS = {
+  ".": {
+    StateStore: "load save",
+    Subscribable: "on",
+    Timers: "now after",
+  },
+  "./clock": {
+    ClockChange: "time rate running date",
+    ClockReading: "hour minute day rate running date",
+    FastClockOptions: "time rate timers",
+    Schedule: "from until",
+  },
+  "./corsham": {
+    CorshamOptions: "drives",
+    SectorAddress: "track sector sectorsPerTrack",
+  },
+  "./disk": {
+    Activity: "op drive sector file status ms error",
+    DriveInfo: "drive file readOnly changedBytes",
+    DriveSetOptions: "folder",
+    Mount: "drive file readOnly overlay",
+  },
+  "./drivewire": {
+    DriveWireOptions: "drives",
+    DriveWireServer: "log.recorded.on printed.on",
+    PrintJob: "text bytes ending",
+    VirtualSerial: "received changed openChannels send hangUp",
+  },
+  "./layout": {
+    BridgeInput: "topic payload",
+    BrokerMessage: "topic payload",
+    Capture: "bus messages",
+    CapturedMessage: "ms",
+    ImportedNames: "groups",
+    NameGroup: "entries",
+  },
+  "./link": {
+    Endpoint: "host port",
+    HasLinkState: "state stateChanged",
+    ListenOptions: "host port",
+  },
+  "./loconet": {
+    Heard: "message",
+    Known: "get all",
+    LocoNetBus: "known.get known.all traffic.on",
+    LocoNetMessage: "kind address active",
+    ProgrammingRequest: "target operation mode address subAddress boardType deviceClass cv value mask",
+    RequestOptions: "match silence",
+    SerialTransportOptions: "path interface",
+    ThrottleChange: "percent functions",
+    ThrottleReport: "locoAddress slot acquired speed percent direction functions",
+    UpdateOptions: "confirm dryRun force signal onProgress",
+  },
+  "./openlcb": {
+    Backup: "settings",
+    BusOptions: "nodeId link",
+    FrameCounts: "malformed",
+    KnownNode: "id snip snip.model",
+    OpenLcbBus: "counts.malformed node.id node.events.addConsumer node.events.produce traffic.on",
+    Snip: "model",
+  },
+  "./simulator": {
+    BoardLine: "onEvent offEvent",
+    SimulatedIoBoard: "node.id",
+    SimulatedDevice: "hear",
+    StationFaults: "loseEchoes refuseTurnouts refusePackets noise silent",
+    SimulatedLayout: "station.turnout",
+  },
+};
