@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { GCProfiler, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { importNames } from "#lib/layout/index";
+import { importNames } from "#lib/exports/layout";
 import { parseCdi } from "#lib/openlcb/cdi/read-cdi";
 import { alternate, median } from "./rig.mjs";
 

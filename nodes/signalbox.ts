@@ -4,7 +4,7 @@ import { systemTimers, type Timers } from "../lib/core/timers";
 import type { NodeDefinition } from "./common/define-node";
 import { FlowNode } from "./common/flow-node";
 import type { Host } from "./common/host";
-import { addRoutes } from "./common/routes";
+import { addEndpoints } from "./endpoints";
 import { Services } from "./common/services";
 import { RUNTIMES } from "./runtimes";
 
@@ -16,5 +16,5 @@ export default function register(RED: NodeAPI, timers: Timers = systemTimers): v
       (load() as { default: NodeDefinition }).default.start(new FlowNode(host, this), saved);
     });
   }
-  addRoutes(host);
+  addEndpoints(host);
 }

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { toHex } from "#lib/core/hex";
 import { decodeText, splitLines } from "#lib/core/text";
-import { decode, encode, readFrame } from "#lib/loconet/messages/index";
+import { decode, encode, readFrame } from "#lib/exports/loconet";
 import { numbersOn } from "#lib/loconet/messages/shared-fields";
 
 /** Our kinds, for those that such files name differently. */

@@ -1,4 +1,4 @@
-import { Signal, type Subscribable } from "../core/signal";
+import { Emitter, type Subscribable } from "../core/emitter";
 import { systemTimers, type Cancel, type Timers } from "../core/timers";
 import { readInteger } from "../core/values";
 import { addDays, formatDate, today, weekdayOf, type ModelDate } from "./calendar";
@@ -64,7 +64,7 @@ export interface FastClockOptions extends ClockChange {
 /** Model time. Each minute is due at a moment worked out from the last setting, so late timers never add up. */
 export class FastClock {
   readonly timers: Timers;
-  readonly #updated = new Signal<ClockUpdate>();
+  readonly #updated = new Emitter<ClockUpdate>();
   #state: ClockState;
   #known = true;
   #leader: ClockLeader | undefined;

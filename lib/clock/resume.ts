@@ -1,4 +1,4 @@
-import type { StateFormat, StateStore } from "../core/state-file";
+import type { StateFormat, StateStore } from "../core/files/state-file";
 import { every, systemTimers, type Timers } from "../core/timers";
 import { badInput } from "../core/errors";
 import { isRecord, readInteger, readNumber, readOnOff } from "../core/values";

@@ -1,4 +1,4 @@
-import type { Listener, Unsubscribe } from "../core/signal";
+import type { Listener, Unsubscribe } from "../core/emitter";
 import type { ClockReading, FastClock } from "./fast-clock";
 import { MINUTES_PER_DAY, wrapToDay } from "./time-of-day";
 

@@ -1,10 +1,10 @@
 import { toError } from "../core/errors";
 import type { SectorStatus } from "../disk/drive";
 import type { DriveSet } from "../disk/drive-set";
-import { saveCardConfig, type ConfigName } from "./card-config";
+import { saveCardConfig, type ConfigName } from "./card/config";
 import { ACK, nak, nameIn, type Handler, type Outcome } from "./outcome";
 import { COMMANDS, REPLY, sectorSize, STATUS_MOUNTED, STATUS_READ_ONLY, withName } from "./protocol";
-import { readShortName, shorten } from "./short-names";
+import { readShortName, shorten } from "./card/short-names";
 
 type DriveCommand =
   | `${"read" | "write"}Sector${"" | "Long"}`

@@ -1,10 +1,10 @@
 import { show, toError } from "../core/errors";
 import type { DriveSet } from "../disk/drive-set";
 import { fileError } from "../disk/file-errors";
-import { FileReader, FileWriter } from "./card-files";
+import { FileReader, FileWriter } from "./card/files";
 import { ACK, nak, nameIn, type Outcome } from "./outcome";
 import { REPLY, withName } from "./protocol";
-import { isShortName, readShortName } from "./short-names";
+import { isShortName, readShortName } from "./card/short-names";
 
 const END_OF_FILE = Buffer.of(REPLY.fileData, 0);
 const END_OF_LIST = Buffer.of(REPLY.listEnd);

@@ -1,4 +1,4 @@
-import { Signal, type Subscribable } from "../core/signal";
+import { Emitter, type Subscribable } from "../core/emitter";
 import { Deadline, type Timers } from "../core/timers";
 
 const LED_COUNT = 8;
@@ -18,8 +18,8 @@ export interface Tick {
 /** The shield's LEDs and its timer. Neither ever puts a byte on the link: a bridge makes the timer's pulse itself. */
 export class Panel {
   readonly #timers: Timers;
-  readonly #ledChanged = new Signal<LedChange>();
-  readonly #ticked = new Signal<Tick>();
+  readonly #ledChanged = new Emitter<LedChange>();
+  readonly #ticked = new Emitter<Tick>();
   readonly #nextTick: Deadline;
   #lit = 0;
   #periodMs = 0;

@@ -1,11 +1,11 @@
-import type { Subscribable } from "../core/signal";
+import type { Subscribable } from "../core/emitter";
 import { systemTimers, type Timers } from "../core/timers";
 import { ActivityLog } from "../disk/activity";
 import type { DriveSet } from "../disk/drive-set";
 import { localTime } from "../disk/local-time";
 import type { Channel } from "../link/channel";
-import type { ConfigName } from "./card-config";
-import { CardClock } from "./clock";
+import type { ConfigName } from "./card/config";
+import { CardClock } from "./card/clock";
 import { SILENCE_MS } from "./framer";
 import { Panel, type LedChange, type Tick } from "./panel";
 import { DRIVE_COUNT } from "./protocol";

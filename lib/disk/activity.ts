@@ -1,5 +1,5 @@
 import { toError } from "../core/errors";
-import { Signal, type Subscribable, type Unsubscribe } from "../core/signal";
+import { Emitter, type Subscribable, type Unsubscribe } from "../core/emitter";
 import { every, systemTimers, type Timers } from "../core/timers";
 
 export const SUMMARY_MS = 1000;
@@ -66,7 +66,7 @@ function count(counters: Counters, { op, status, retry }: Activity): void {
 /** Counts what a server does and passes it on. A server records each request after its reply has gone out. */
 export class ActivityLog {
   readonly #timers: Timers;
-  readonly #recorded = new Signal<Activity>();
+  readonly #recorded = new Emitter<Activity>();
   #tally = new Tally();
 
   constructor(timers: Timers = systemTimers) {

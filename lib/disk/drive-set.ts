@@ -1,18 +1,18 @@
 import { show, SignalboxError, toError } from "../core/errors";
-import { Signal, type Subscribable } from "../core/signal";
-import type { StateStore } from "../core/state-file";
+import { Emitter, type Subscribable } from "../core/emitter";
+import type { StateStore } from "../core/files/state-file";
 import { TaskQueue } from "../core/task-queue";
 import { every, systemTimers, type Cancel, type Timers } from "../core/timers";
-import { createBlankImage } from "./blank-image";
+import { createBlankImage } from "./images/blank-image";
 import { Drive, type DriveContext, type DriveInfo, type SectorStatus } from "./drive";
 import { fileError } from "./file-errors";
 import { ServedFolder, type Location } from "./folder";
-import { DEFAULT_GROWTH_LIMIT, type ImageRules, type Medium } from "./image";
+import { DEFAULT_GROWTH_LIMIT, type ImageRules, type Medium } from "./images/image";
 import { MAX_DRIVES, readDrive, readMount, type Mount } from "./mount";
-import { Overlay } from "./overlay";
+import { Overlay } from "./images/overlay";
 import { MountMemory, type RememberedMounts } from "./remembered-mounts";
 import { RequestGate } from "./request-gate";
-import { hasSideFile } from "./side-file";
+import { hasSideFile } from "./images/side-file";
 
 /** Leaves the medium the other half of the promised second. */
 export const FLUSH_AFTER_MS = 500;
@@ -46,8 +46,8 @@ export class DriveSet {
   /** The paths of images that had an overlay when they last left a drive. */
   readonly #leftWithOverlay = new Set<string>();
   readonly #retiring = new Set<Promise<void>>();
-  readonly #changed = new Signal();
-  readonly #flushFailed = new Signal<SignalboxError>();
+  readonly #changed = new Emitter();
+  readonly #flushFailed = new Emitter<SignalboxError>();
   #memory: MountMemory;
   #stopLooking: Cancel | undefined;
   #cancelFlush: Cancel | undefined;

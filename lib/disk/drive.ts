@@ -2,12 +2,12 @@ import { show, SignalboxError, toError } from "../core/errors";
 import type { Timers } from "../core/timers";
 import { fileError } from "./file-errors";
 import type { ServedFolder } from "./folder";
-import { Image, type ImageRules, type Medium } from "./image";
-import type { ImageFormat } from "./image-format";
+import { Image, type ImageRules, type Medium } from "./images/image";
+import type { ImageFormat } from "./images/image-format";
 import type { Mount } from "./mount";
-import { isOutdated } from "./open-file";
-import { Overlay } from "./overlay";
-import { refuseSideFile } from "./side-file";
+import { isOutdated } from "./images/open-file";
+import { Overlay } from "./images/overlay";
+import { refuseSideFile } from "./images/side-file";
 
 /**
  * Asking whether the file still exists costs more than moving a sector. A burst asks for its first few sectors in each

@@ -1,4 +1,4 @@
-import type { StateFormat, StateStore } from "../core/state-file";
+import type { StateFormat, StateStore } from "../core/files/state-file";
 import { isRecord } from "../core/values";
 import { readDrive, readMount, type Mount } from "./mount";
 

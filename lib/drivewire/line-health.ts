@@ -1,5 +1,5 @@
 import { SignalboxError } from "../core/errors";
-import { Signal } from "../core/signal";
+import { Emitter } from "../core/emitter";
 
 /** Switching a Color Computer on or off puts a few stray bytes on the line. */
 const NOISE_TOLERATED = 16;
@@ -9,7 +9,7 @@ const NOISE = "Garbage on the line: check the baud rate (CoCo 1: 38400, CoCo 2: 
 
 /** Tells what is wrong with a line that carries bytes but no sectors. A sector with a good checksum clears it. */
 export class LineHealth {
-  readonly changed = new Signal<SignalboxError | undefined>();
+  readonly changed = new Emitter<SignalboxError | undefined>();
   #problem: SignalboxError | undefined;
   #noise = 0;
 

@@ -1,5 +1,5 @@
 import type { Timers } from "../core/timers";
-import { Collector, type Ending } from "./collector";
+import { Collector, type Ending } from "./byte-batcher";
 
 /** About 300 full pages. A longer job arrives in parts. */
 export const MAX_PRINT_JOB_BYTES = 1024 * 1024;

@@ -10,7 +10,7 @@ import {
   type StatusName,
 } from "./opcodes";
 import type { ReadOrder } from "./options";
-import type { Translation } from "./translation";
+import type { Translation } from "./hdbdos-translation";
 
 const STATUS_REPLIES = Object.fromEntries(
   Object.entries(STATUS_CODES).map(([name, code]) => [name, Buffer.of(code)]),

@@ -1,6 +1,6 @@
 import type { SignalboxError } from "../core/errors";
-import { Signal, type Subscribable } from "../core/signal";
-import type { StateStore } from "../core/state-file";
+import { Emitter, type Subscribable } from "../core/emitter";
+import type { StateStore } from "../core/files/state-file";
 import { systemTimers, type Timers } from "../core/timers";
 import { ActivityLog } from "../disk/activity";
 import type { DriveSet } from "../disk/drive-set";
@@ -11,12 +11,12 @@ import { HostMounts } from "./host-mounts";
 import { LineHealth } from "./line-health";
 import { DEFAULT_SETTINGS, type DriveWireSettings } from "./options";
 import { printQueue, type PrintJob } from "./printer";
-import { SerialChannels, type VirtualSerial } from "./serial-channels";
+import { SerialChannels, type VirtualSerial } from "./virtual-serial/channels";
 import { Session, type DriveWireActivity, type Services } from "./session";
-import { Translation, type RunningSystem } from "./translation";
-import { WireBug } from "./wirebug";
-import { WireBugLine } from "./wirebug-line";
-import type { WireBugLayout } from "./wirebug-packets";
+import { Translation, type RunningSystem } from "./hdbdos-translation";
+import { WireBug } from "./wirebug/debugger";
+import { WireBugLine } from "./wirebug/line";
+import type { WireBugLayout } from "./wirebug/packets";
 
 export interface DriveWireOptions extends Partial<DriveWireSettings> {
   /** Stays the caller's to close, after the server. */
@@ -37,7 +37,7 @@ export interface DriveWireOptions extends Partial<DriveWireSettings> {
 /** Serves disks, the time, a printer, virtual serial channels and WireBug to one Color Computer at a time. */
 export class DriveWireServer {
   readonly #services: Services;
-  readonly #printed = new Signal<PrintJob>();
+  readonly #printed = new Emitter<PrintJob>();
   #channel: Channel | undefined;
 
   constructor({ drives, timers = systemTimers, log = new ActivityLog(timers), ...options }: DriveWireOptions) {

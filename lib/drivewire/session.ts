@@ -3,16 +3,16 @@ import type { Timers } from "../core/timers";
 import type { Activity, ActivityLog } from "../disk/activity";
 import type { DateAndTime } from "../disk/local-time";
 import type { Channel } from "../link/channel";
-import type { Collector } from "./collector";
+import type { Collector } from "./byte-batcher";
 import { RequestFramer, type RequestHandler } from "./framer";
 import type { HostMounts } from "./host-mounts";
 import type { LineHealth } from "./line-health";
 import { CHANNEL_MASK, isOpcode, Op, SerialCode } from "./opcodes";
 import type { DriveWireSettings } from "./options";
 import { sectorOperation, SectorService, type SectorContext, type SectorPeer, type Transfer } from "./sector-service";
-import { NOTHING_WAITING, type SerialChannels } from "./serial-channels";
-import { Halt, type WireBugLine } from "./wirebug-line";
-import { decodeEntry } from "./wirebug-packets";
+import { NOTHING_WAITING, type SerialChannels } from "./virtual-serial/channels";
+import { Halt, type WireBugLine } from "./wirebug/line";
+import { decodeEntry } from "./wirebug/packets";
 
 /** The answer that makes NitrOS-9 poll its virtual channels. */
 const PROTOCOL_VERSION = Buffer.of(4);

@@ -1,6 +1,6 @@
 /** LocoNet messages as OpenLCB events (from a segment) and datagrams (to a segment). */
-import { frameLength, isFrame } from "../loconet/frame";
-import type { EventRange } from "../openlcb/event-range";
+import { frameLength, isFrame } from "../loconet/messages/frame";
+import type { EventRange } from "../openlcb/events/event-range";
 import { EVENT_ID_BYTES, eventIdAt, idBytes, type EventId } from "../openlcb/ids";
 
 export const IS_GATEWAY: EventId = "01.01.00.00.00.00.04.01";

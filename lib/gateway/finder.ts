@@ -1,11 +1,11 @@
 import { SignalboxError } from "../core/errors";
-import { Signal, type Subscribable, type Unsubscribe } from "../core/signal";
+import { Emitter, type Subscribable, type Unsubscribe } from "../core/emitter";
 import { Deadline } from "../core/timers";
 import { isSameState, type HasLinkState, type LinkState } from "../link/link";
 import { eventIdAt, idBytes, type NodeId } from "../openlcb/ids";
-import type { LocalNode } from "../openlcb/local-node";
-import type { Message } from "../openlcb/message";
-import { Mti } from "../openlcb/mti";
+import type { LocalNode } from "../openlcb/node/local-node";
+import type { Message } from "../openlcb/messages/message";
+import { Mti } from "../openlcb/messages/mti";
 import { IS_GATEWAY } from "./codec";
 
 /** Nodes have 750 ms to answer. */
@@ -16,7 +16,7 @@ const IDS_SHOWN = 10;
 /** Finds a gateway on the network and follows whether it is there. `up` means that it can take a message. */
 export class GatewayFinder implements HasLinkState {
   readonly #node: LocalNode;
-  readonly #stateChanged = new Signal<LinkState>();
+  readonly #stateChanged = new Emitter<LinkState>();
   readonly #answersDue: Deadline;
   readonly #nextSearch: Deadline;
   /** Those that answered the present search, and whether each has its LocoNet. */

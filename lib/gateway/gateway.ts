@@ -1,13 +1,13 @@
 import { SignalboxError, toError } from "../core/errors";
-import { Signal, type Subscribable, type Unsubscribe } from "../core/signal";
+import { Emitter, type Subscribable, type Unsubscribe } from "../core/emitter";
 import type { HasLinkState, LinkState } from "../link/link";
-import type { LocoNetBus } from "../loconet/bus";
-import { isFrame } from "../loconet/frame";
-import type { IncomingDatagram } from "../openlcb/datagrams";
+import type { LocoNetBus } from "../loconet/bus/bus";
+import { isFrame } from "../loconet/messages/frame";
+import type { IncomingDatagram } from "../openlcb/node/datagrams";
 import { idBytes } from "../openlcb/ids";
-import type { LocalNode } from "../openlcb/local-node";
-import { wordBytes } from "../openlcb/message";
-import { Mti } from "../openlcb/mti";
+import type { LocalNode } from "../openlcb/node/local-node";
+import { wordBytes } from "../openlcb/messages/message";
+import { Mti } from "../openlcb/messages/mti";
 import { COMMAND, FINAL_HEADER_BYTES, GATEWAY_DATAGRAM, GATEWAY_ERROR, HEADER_BYTES, IS_GATEWAY } from "./codec";
 import { MESSAGE_EVENTS, PART_BYTES, REPLY_WITHIN_MS, toEvent } from "./codec";
 import { GatewayTransport } from "./transport";
@@ -30,9 +30,9 @@ export class LocoNetGateway implements HasLinkState {
   readonly #loconet: LocoNetBus;
   readonly #node: LocalNode;
   readonly #counts: GatewayCounts = { toOpenLcb: 0, toLocoNet: 0 };
-  readonly #carried = new Signal();
-  readonly #problem = new Signal<SignalboxError>();
-  readonly #stateChanged = new Signal<LinkState>();
+  readonly #carried = new Emitter();
+  readonly #problem = new Emitter<SignalboxError>();
+  readonly #stateChanged = new Emitter<LinkState>();
   /** By the sender's alias. */
   readonly #firstParts = new Map<number, { readonly bytes: Uint8Array; readonly dueBy: number }>();
   readonly #subscriptions: Unsubscribe[];

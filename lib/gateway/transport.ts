@@ -1,16 +1,16 @@
 import { toError, type SignalboxError } from "../core/errors";
 import { ignoreSilence } from "../core/replies";
-import { Signal, type Subscribable, type Unsubscribe } from "../core/signal";
+import { Emitter, type Subscribable, type Unsubscribe } from "../core/emitter";
 import { waitAtMost } from "../core/timers";
 import type { LinkState } from "../link/link";
 import type { LocoNetTransport } from "../loconet/transports/transport";
-import { RejectedError } from "../openlcb/error-codes";
+import { RejectedError } from "../openlcb/messages/error-codes";
 import { readNodeId, type NodeId } from "../openlcb/ids";
-import type { LocalNode } from "../openlcb/local-node";
-import { Mailbox } from "../openlcb/mailbox";
-import { wordAt } from "../openlcb/message";
-import type { HeardEvent } from "../openlcb/segment";
-import { Turns } from "../openlcb/turns";
+import type { LocalNode } from "../openlcb/node/local-node";
+import { Mailbox } from "../openlcb/node/mailbox";
+import { wordAt } from "../openlcb/messages/message";
+import type { HeardEvent } from "../openlcb/network/segment";
+import { Turns } from "../openlcb/node/request-order";
 import { COMMAND, fromEvent, GATEWAY_DATAGRAM, GATEWAY_ERROR, MESSAGE_EVENTS, REPLY_WITHIN_MS } from "./codec";
 import { toDatagrams } from "./codec";
 import { GatewayFinder } from "./finder";
@@ -39,8 +39,8 @@ export class GatewayTransport implements LocoNetTransport {
   readonly echoTimeoutMs: number = REPLY_WITHIN_MS + DELIVERY_MS;
   readonly #node: LocalNode;
   readonly #finder: GatewayFinder;
-  readonly #received = new Signal<Uint8Array>();
-  readonly #rejected = new Signal<string>();
+  readonly #received = new Emitter<Uint8Array>();
+  readonly #rejected = new Emitter<string>();
   #stopListening: Unsubscribe | undefined;
   /** Ends whatever is on its way when the gateway is lost, so that nothing goes out late. */
   #outage = new AbortController();

@@ -1,5 +1,5 @@
 import { SignalboxError, toError } from "../core/errors";
-import { Signal, type Subscribable } from "../core/signal";
+import { Emitter, type Subscribable } from "../core/emitter";
 
 /** Bytes that a peer may leave unread before it is dropped. */
 export const MAX_BACKLOG_BYTES = 1024 * 1024;
@@ -23,8 +23,8 @@ export class Channel {
   /** Past this many unsent bytes the channel fails, rather than grow or hold up others. */
   maxBacklog: number = MAX_BACKLOG_BYTES;
   readonly #carrier: Carrier;
-  readonly #data = new Signal<Buffer>();
-  readonly #closed = new Signal<SignalboxError | undefined>();
+  readonly #data = new Emitter<Buffer>();
+  readonly #closed = new Emitter<SignalboxError | undefined>();
   #released: Promise<void> | undefined;
 
   constructor(label: string, carrier: Carrier) {

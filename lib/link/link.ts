@@ -1,5 +1,5 @@
 import { SignalboxError, toError } from "../core/errors";
-import { Signal, type Subscribable } from "../core/signal";
+import { Emitter, type Subscribable } from "../core/emitter";
 import type { Timers } from "../core/timers";
 import type { Channel } from "./channel";
 
@@ -19,8 +19,8 @@ export interface HasLinkState {
 
 /** A lasting source of channels: one at a time when it dials, any number when it listens. */
 export abstract class Link implements HasLinkState {
-  readonly #opened = new Signal<Channel>();
-  readonly #stateChanged = new Signal<LinkState>();
+  readonly #opened = new Emitter<Channel>();
+  readonly #stateChanged = new Emitter<LinkState>();
   #state: LinkState;
 
   protected constructor(label: string) {

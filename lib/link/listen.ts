@@ -1,6 +1,6 @@
 import { createServer, type Server, type Socket } from "node:net";
 import { SignalboxError } from "../core/errors";
-import { Signal, type Subscribable } from "../core/signal";
+import { Emitter, type Subscribable } from "../core/emitter";
 import { systemTimers, type Cancel, type Timers } from "../core/timers";
 import { retryDelay } from "./backoff";
 import type { Channel } from "./channel";
@@ -29,7 +29,7 @@ export class ListenLink extends Link {
   readonly #options: ListenOptions;
   readonly #timers: Timers;
   readonly #clients = new Set<Channel>();
-  readonly #dropped = new Signal<SignalboxError>();
+  readonly #dropped = new Emitter<SignalboxError>();
   #endpoint: Endpoint;
   #server: Server | undefined;
   #binding: Promise<void> | undefined;

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { Node, NodeMessage } from "node-red";
 import { printable, SignalboxError, toError } from "../../lib/core/errors";
-import { StateFile, type StateFormat } from "../../lib/core/state-file";
+import { StateFile, type StateFormat } from "../../lib/core/files/state-file";
 import type { Timers } from "../../lib/core/timers";
 import type { HasLinkState } from "../../lib/link/link";
 import type { ConfigRef } from "./fields";

@@ -1,4 +1,4 @@
-import type { Unsubscribe } from "../../lib/core/signal";
+import type { Unsubscribe } from "../../lib/core/emitter";
 import type { Cancel, Timers } from "../../lib/core/timers";
 import type { HasLinkState, LinkState } from "../../lib/link/link";
 

@@ -1,5 +1,5 @@
 import type { SignalboxError } from "../../lib/core/errors";
-import { Signal } from "../../lib/core/signal";
+import { Emitter } from "../../lib/core/emitter";
 
 /** What a deployed config node offers to other nodes and to the editor's routes. */
 export interface Provided {
@@ -14,7 +14,7 @@ export interface Provided {
 }
 
 export class Services {
-  readonly changed = new Signal();
+  readonly changed = new Emitter();
   readonly #provided = new Map<string, Provided>();
 
   get(id: string): Provided | undefined {

@@ -1,5 +1,5 @@
-import { loadCardConfig } from "../../lib/corsham/card-config";
-import { CardClock, CLOCK_OFFSET_FORMAT } from "../../lib/corsham/clock";
+import { loadCardConfig } from "../../lib/corsham/card/config";
+import { CardClock, CLOCK_OFFSET_FORMAT } from "../../lib/corsham/card/clock";
 import { CARD_DRIVES, CorshamServer } from "../../lib/corsham/server";
 import { addPracticeDisk, FlexComputer } from "../../lib/simulator/corsham/flex-computer";
 import { defineNode } from "../common/define-node";

@@ -3,7 +3,7 @@ import { badInput } from "../../lib/core/errors";
 import { readBytes } from "../../lib/core/hex";
 import { asOnOff, readInteger } from "../../lib/core/values";
 import type { SerialMode } from "../../lib/drivewire/options";
-import { SERIAL_CHANNELS, type VirtualSerial } from "../../lib/drivewire/serial-channels";
+import { SERIAL_CHANNELS, type VirtualSerial } from "../../lib/drivewire/virtual-serial/channels";
 import type { DriveWireServer } from "../../lib/drivewire/server";
 import type { FlowNode, Message } from "../common/flow-node";
 

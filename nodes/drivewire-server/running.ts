@@ -1,4 +1,4 @@
-import { Signal, type Unsubscribe } from "../../lib/core/signal";
+import { Emitter, type Unsubscribe } from "../../lib/core/emitter";
 import type { DriveWireServer } from "../../lib/drivewire/server";
 import type { Link } from "../../lib/link/link";
 import type { ColorComputer } from "../../lib/simulator/drivewire/color-computer";
@@ -13,7 +13,7 @@ export interface RunningServer {
 /** The server nodes by id. They are not config nodes, so they start and stop in any order with those that use them. */
 export class RunningServers {
   static readonly #ofHosts = new WeakMap<Host, RunningServers>();
-  readonly changed = new Signal();
+  readonly changed = new Emitter();
   readonly #servers = new Map<string, RunningServer>();
 
   static of(host: Host): RunningServers {

@@ -1,5 +1,5 @@
 import { DriveWireServer } from "../../lib/drivewire/server";
-import { RUNNING_SYSTEM_FORMAT } from "../../lib/drivewire/translation";
+import { RUNNING_SYSTEM_FORMAT } from "../../lib/drivewire/hdbdos-translation";
 import { ColorComputer } from "../../lib/simulator/drivewire/color-computer";
 import { SCRATCH_DISK } from "../../lib/simulator/drivewire/routine";
 import { defineNode } from "../common/define-node";

@@ -1,7 +1,7 @@
 import { badInput } from "../../lib/core/errors";
 import { readBytes, toHex } from "../../lib/core/hex";
 import { isRecord, readChoice } from "../../lib/core/values";
-import { ADDRESS_SPACE, readMachineNumber, type WireBug } from "../../lib/drivewire/wirebug";
+import { ADDRESS_SPACE, readMachineNumber, type WireBug } from "../../lib/drivewire/wirebug/debugger";
 import type { Message } from "../common/flow-node";
 
 const TOPICS = ["read-registers", "write-registers", "read-memory", "write-memory", "go"] as const;

@@ -1,6 +1,6 @@
 import { SignalboxError } from "../../lib/core/errors";
-import type { Unsubscribe } from "../../lib/core/signal";
-import type { WireBugLayout } from "../../lib/drivewire/wirebug-packets";
+import type { Unsubscribe } from "../../lib/core/emitter";
+import type { WireBugLayout } from "../../lib/drivewire/wirebug/packets";
 import { defineNode } from "../common/define-node";
 import type { FlowNode } from "../common/flow-node";
 import { RunningServers, type RunningServer } from "../drivewire-server/running";

@@ -1,5 +1,5 @@
 import { readText } from "../../lib/core/values";
-import { WIREBUG_LAYOUTS } from "../../lib/drivewire/wirebug-packets";
+import { WIREBUG_LAYOUTS } from "../../lib/drivewire/wirebug/packets";
 import { choice, custom } from "../common/fields";
 
 export const fields = {

@@ -1,11 +1,11 @@
 import { FastClock, type ClockChange } from "../../lib/clock/fast-clock";
-import { driveLocoNet } from "../../lib/clock/loconet-driver";
-import { followLocoNet } from "../../lib/clock/loconet-follower";
-import { followOpenLcb } from "../../lib/clock/openlcb-follower";
-import { driveOpenLcb } from "../../lib/clock/openlcb-generator";
+import { driveLocoNet } from "../../lib/clock/loconet/master";
+import { followLocoNet } from "../../lib/clock/loconet/follower";
+import { followOpenLcb } from "../../lib/clock/openlcb/follower";
+import { driveOpenLcb } from "../../lib/clock/openlcb/generator";
 import { resumeClock, SAVED_CLOCK } from "../../lib/clock/resume";
 import type { SignalboxError } from "../../lib/core/errors";
-import { Signal } from "../../lib/core/signal";
+import { Emitter } from "../../lib/core/emitter";
 import { defineConfigNode } from "../common/define-node";
 import type { Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
@@ -17,7 +17,7 @@ export default defineConfigNode(fields, (node, settings): ClockSource => {
   const loconet = settings.loconet && node.use(settings.loconet).bus;
   const openlcb = settings.openlcb && node.use(settings.openlcb).bus;
   const clock = startClock(node, settings);
-  const problems = new Signal<SignalboxError>();
+  const problems = new Emitter<SignalboxError>();
   let logged: string | undefined;
   const report = (problem: SignalboxError): void => {
     if (problem.message !== logged) node.warn((logged = problem.message));

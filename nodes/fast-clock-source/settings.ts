@@ -1,5 +1,5 @@
 import { readDate } from "../../lib/clock/calendar";
-import { readClockId } from "../../lib/clock/clock-id";
+import { readClockId } from "../../lib/clock/openlcb/clock-id";
 import { readRate } from "../../lib/clock/rate";
 import { readTimeOfDay } from "../../lib/clock/time-of-day";
 import type { LocoNetConnection } from "../loconet-connection/connection";

@@ -1,5 +1,5 @@
 import type { SignalboxError } from "../../lib/core/errors";
-import type { Subscribable } from "../../lib/core/signal";
+import type { Subscribable } from "../../lib/core/emitter";
 import type { FastClock } from "../../lib/clock/fast-clock";
 import type { HasLinkState } from "../../lib/link/link";
 import { configNode, type ConfigRef } from "../common/fields";

@@ -1,6 +1,6 @@
 import type { ClockReading } from "../../lib/clock/fast-clock";
-import { clockDetails, runCommand } from "../../lib/clock/messages";
-import { ReportIds } from "../../lib/clock/report-ids";
+import { clockDetails, runCommand } from "../../lib/flow/clock/messages";
+import { ReportIds } from "../../lib/flow/clock/report-ids";
 import { formatTime } from "../../lib/clock/time-of-day";
 import { defineNode } from "../common/define-node";
 import { useClock } from "../fast-clock-source/source";

@@ -1,4 +1,4 @@
-import { readPrefix } from "../../lib/layout/mqtt/convention";
+import { readPrefix } from "../../lib/mqtt/convention";
 import { defineEditor } from "../common/editor/define-editor";
 import { findProblem } from "../common/editor/form";
 import { translate } from "../common/editor/red";

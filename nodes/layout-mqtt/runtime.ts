@@ -1,4 +1,4 @@
-import { MqttBridge } from "../../lib/layout/mqtt/bridge";
+import { MqttBridge } from "../../lib/mqtt/bridge";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 

@@ -1,4 +1,4 @@
-import { readPrefix } from "../../lib/layout/mqtt/convention";
+import { readPrefix } from "../../lib/mqtt/convention";
 import { choice, flag, parsed } from "../common/fields";
 
 export const fields = {

@@ -1,8 +1,8 @@
 import { GatewayTransport } from "../../lib/gateway/transport";
-import type { Names } from "../../lib/layout/names/names";
+import type { Names } from "../../lib/names/names";
 import { memoryLink } from "../../lib/link/memory";
 import { tcpLink } from "../../lib/link/tcp";
-import { LocoNetBus } from "../../lib/loconet/bus";
+import { LocoNetBus } from "../../lib/loconet/bus/bus";
 import { lbServerTransport } from "../../lib/loconet/transports/lbserver";
 import { rawTransport } from "../../lib/loconet/transports/raw";
 import { serialTransport } from "../../lib/loconet/transports/serial";
@@ -10,7 +10,7 @@ import type { LocoNetTransport } from "../../lib/loconet/transports/transport";
 import { z21Transport } from "../../lib/loconet/transports/z21";
 import { SimulatedLayout } from "../../lib/simulator/loconet/layout";
 import type { Settings } from "../common/fields";
-import { replayOf, type ConnectionOwner } from "../common/layout/connection";
+import { replayOf, type ConnectionOwner } from "../common/bus/connection";
 import type { fields } from "./settings";
 
 /** What a node gets from `node.use(settings.connection)`. */

@@ -1,5 +1,5 @@
 import { listenLink } from "../../lib/link/listen";
-import { shareBus } from "../../lib/loconet/share";
+import { shareBus } from "../../lib/loconet/lbserver/server";
 import { defineConfigNode } from "../common/define-node";
 import { connect } from "./connection";
 import { fields } from "./settings";

@@ -6,7 +6,7 @@ import {
   type InterfaceName,
 } from "../../lib/loconet/transports/interfaces";
 import { choice, flag, integer, optional, type Saved } from "../common/fields";
-import { namesField, replayFields } from "../common/layout/fields";
+import { namesField, replayFields } from "../common/bus/fields";
 import { hostField, linkFields, PORTS } from "../common/link-fields";
 import { gatewayFields } from "../openlcb-loconet-gateway/far-end";
 

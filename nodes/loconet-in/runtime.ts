@@ -1,11 +1,11 @@
-import { askTurnouts } from "../../lib/layout/ask-turnouts";
-import { describeNamed, toNamedFlow } from "../../lib/layout/loconet-flow";
-import { messageKindOf } from "../../lib/layout/names/loconet-kinds";
+import { askTurnouts } from "../../lib/loconet/states/ask-turnouts";
+import { describeNamed, toNamedFlow } from "../../lib/flow/loconet/named-messages";
+import { messageKindOf } from "../../lib/names/loconet-kinds";
 import { delayFor } from "../../lib/layout/on-off-delay";
-import { watchFeedback, type Feedback } from "../../lib/loconet/feedback";
-import type { Heard } from "../../lib/loconet/heard";
-import { noteEcho } from "../../lib/loconet/loops";
-import { watchBus } from "../../lib/loconet/watch";
+import { watchFeedback, type Feedback } from "../../lib/loconet/states/feedback";
+import type { Heard } from "../../lib/loconet/bus/heard";
+import { noteEcho } from "../../lib/flow/loconet/loop-guard";
+import { watchBus } from "../../lib/loconet/states/watch";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 

@@ -1,6 +1,6 @@
-import { readAddressList } from "../../lib/loconet/address-list";
+import { readAddressList } from "../../lib/flow/loconet/address-list";
 import { choice, flag } from "../common/fields";
-import { delayFields, sendAtStartField } from "../common/layout/fields";
+import { delayFields, sendAtStartField } from "../common/bus/fields";
 import { addressField, connection, kind } from "../common/loconet/fields";
 
 export const fields = {

@@ -1,6 +1,6 @@
 import { isBlank } from "../../lib/core/values";
 import { defineEditor } from "../common/editor/define-editor";
-import { addTry } from "../common/layout/editor/try";
+import { addTry } from "../sidebar/editor/try";
 import { addAddressLearn, addressLabel, targetOf } from "../common/loconet/editor/address";
 import { hasAddress } from "../common/loconet/fields";
 import { fields } from "./settings";

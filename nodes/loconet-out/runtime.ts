@@ -1,4 +1,4 @@
-import { describeNamed, namedSender } from "../../lib/layout/loconet-flow";
+import { describeNamed, namedSender } from "../../lib/flow/loconet/named-messages";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 

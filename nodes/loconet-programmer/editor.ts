@@ -1,10 +1,10 @@
-import { looksLikeName } from "../../lib/layout/names/names";
+import { looksLikeName } from "../../lib/names/names";
 import { TARGET_RULES, TARGETS, usesCv } from "../../lib/loconet/programming/request";
 import { defineEditor } from "../common/editor/define-editor";
 import { translate } from "../common/editor/red";
 import type { Saved } from "../common/fields";
-import { namesOf } from "../common/layout/editor/connection-of";
-import { addLearn } from "../common/layout/editor/learn";
+import { namesOf } from "../sidebar/editor/connection-of";
+import { addLearn } from "../sidebar/editor/learn";
 import { fields } from "./settings";
 
 const TYPE = "loconet-programmer";

@@ -1,5 +1,5 @@
 import { isBlank } from "../../lib/core/values";
-import { looksLikeName } from "../../lib/layout/names/names";
+import { looksLikeName } from "../../lib/names/names";
 import { BOARD_TYPES } from "../../lib/loconet/messages/rows/boards";
 import {
   OPERATIONS,

@@ -1,4 +1,4 @@
-import { Cab } from "../../lib/loconet/throttle/cab";
+import { Cab } from "../../lib/flow/loconet/throttle-commands";
 import { throttleIdFor } from "../../lib/loconet/throttle/ids";
 import { defineNode } from "../common/define-node";
 import { fields, readLoco } from "./settings";

@@ -1,5 +1,5 @@
 import { readInteger } from "../../lib/core/values";
-import { looksLikeName, type Names } from "../../lib/layout/names/names";
+import { looksLikeName, type Names } from "../../lib/names/names";
 import { CLOSING_ACTIONS, FUNCTION_ENCODINGS, LOCO_ADDRESSES, SLOT_KINDS } from "../../lib/loconet/throttle/choices";
 import { choice, flag, optional, parsed } from "../common/fields";
 import { connection } from "../common/loconet/fields";

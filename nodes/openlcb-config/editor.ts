@@ -1,6 +1,6 @@
 import { defineEditor } from "../common/editor/define-editor";
 import { translate } from "../common/editor/red";
-import { addLearn } from "../common/layout/editor/learn";
+import { addLearn } from "../sidebar/editor/learn";
 import { suggestSettings } from "./editor/setting-suggestions";
 import { fields } from "./settings";
 

@@ -1,8 +1,8 @@
 import type { Response } from "express";
 import { printable, SignalboxError } from "../../lib/core/errors";
-import type { Thing } from "../../lib/layout/view/view";
-import { OpenLcbBus } from "../../lib/openlcb/bus";
-import { findNode } from "../../lib/openlcb/config/find-node";
+import type { Thing } from "../sidebar/views/view";
+import { OpenLcbBus } from "../../lib/openlcb/network/bus";
+import { findNode } from "../../lib/openlcb/network/find-node";
 import { RemoteConfiguration } from "../../lib/openlcb/config/remote-configuration";
 
 /** A node's settings as suggestions for the form. It stops asking when the browser stops waiting. */

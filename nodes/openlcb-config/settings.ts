@@ -1,4 +1,4 @@
-import { OPERATIONS } from "../../lib/openlcb/config/operation-names";
+import { OPERATIONS } from "../../lib/flow/openlcb/config-operations";
 import { choice, configNode, text } from "../common/fields";
 import type { OpenLcbConnection } from "../openlcb-connection/connection";
 

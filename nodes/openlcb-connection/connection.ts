@@ -1,8 +1,8 @@
-import type { Names } from "../../lib/layout/names/names";
-import { OpenLcbBus } from "../../lib/openlcb/bus";
+import type { Names } from "../../lib/names/names";
+import { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import type { NodeId } from "../../lib/openlcb/ids";
 import type { SimulatedIoBoard } from "../../lib/simulator/openlcb/io-board";
-import type { ConnectionOwner } from "../common/layout/connection";
+import type { ConnectionOwner } from "../common/bus/connection";
 import { describeSelf } from "./identity";
 import { makeLinks, warnOncePerMinute, type ConnectionSettings } from "./links";
 

@@ -2,12 +2,12 @@ import { toError } from "../../lib/core/errors";
 import { isBlank } from "../../lib/core/values";
 import { idOwner } from "../../lib/openlcb/id-owners";
 import { asNodeId, randomNodeId } from "../../lib/openlcb/ids";
-import type { FoundHub } from "../../lib/openlcb/mdns";
+import type { FoundHub } from "../../lib/openlcb/network/mdns";
 import { defineEditor } from "../common/editor/define-editor";
 import type { Form } from "../common/editor/form";
-import { callRoute, translate } from "../common/editor/red";
-import { namesWidget } from "../common/layout/editor/names-widget";
-import { addRecordingPicker } from "../common/layout/editor/recording-picker";
+import { callEndpoint, translate } from "../common/editor/red";
+import { namesWidget } from "../sidebar/editor/names-widget";
+import { addRecordingPicker } from "../sidebar/editor/recording-picker";
 import { fields } from "./settings";
 
 const words = (key: string, values?: Record<string, string>): string =>
@@ -27,7 +27,7 @@ function addHubFinder(form: Form): void {
     .appendTo(form.control("host"))
     .on("click", () => {
       list.text(words("looking"));
-      callRoute<FoundHub[]>("openlcb-hubs", {}).then(
+      callEndpoint<FoundHub[]>("openlcb-hubs", {}).then(
         (hubs) => (hubs.length > 0 ? list.empty().append(hubs.map(choice)) : list.text(words("noHubs"))),
         (error: unknown) => list.text(toError(error).message),
       );

@@ -1,5 +1,5 @@
 import { randomNodeId, readOwnNodeId, type NodeId } from "../../lib/openlcb/ids";
-import type { Snip } from "../../lib/openlcb/snip";
+import type { Snip } from "../../lib/openlcb/messages/snip";
 import type { FlowNode } from "../common/flow-node";
 
 /** The build puts in the version from package.json. */

@@ -2,12 +2,12 @@ import { listenLink } from "../../lib/link/listen";
 import { memoryLink } from "../../lib/link/memory";
 import { serialLink } from "../../lib/link/serial";
 import { tcpLink } from "../../lib/link/tcp";
-import { ADAPTERS } from "../../lib/openlcb/adapters";
-import type { BusOptions } from "../../lib/openlcb/bus";
+import { ADAPTERS } from "../../lib/openlcb/can/adapters";
+import type { BusOptions } from "../../lib/openlcb/network/bus";
 import { BoardConfiguration } from "../../lib/simulator/openlcb/board-configuration";
 import { SimulatedIoBoard } from "../../lib/simulator/openlcb/io-board";
 import type { Settings } from "../common/fields";
-import { replayOf, type ConnectionOwner } from "../common/layout/connection";
+import { replayOf, type ConnectionOwner } from "../common/bus/connection";
 import type { fields } from "./settings";
 
 export type ConnectionSettings = Settings<typeof fields>;

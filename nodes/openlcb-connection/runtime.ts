@@ -1,5 +1,5 @@
 import { OWN_CONFIGURATION_FORMAT, serveOwnConfiguration } from "../../lib/openlcb/config/own-configuration";
-import { announceHub } from "../../lib/openlcb/mdns";
+import { announceHub } from "../../lib/openlcb/network/mdns";
 import { defineConfigNode } from "../common/define-node";
 import { connect, type OpenLcbConnection } from "./connection";
 import { keptNodeId } from "./identity";

@@ -1,8 +1,8 @@
 import { isBlank } from "../../lib/core/values";
-import { ADAPTER_NAMES, ADAPTERS, HUB_PORT } from "../../lib/openlcb/adapters";
+import { ADAPTER_NAMES, ADAPTERS, HUB_PORT } from "../../lib/openlcb/can/adapters";
 import { readOwnNodeId } from "../../lib/openlcb/ids";
 import { choice, flag, optional, parsed, type Field, type Saved } from "../common/fields";
-import { namesField, replayFields } from "../common/layout/fields";
+import { namesField, replayFields } from "../common/bus/fields";
 import { linkFields } from "../common/link-fields";
 
 const isHub = (saved: Saved): boolean => saved.transport === "listen";

@@ -1,7 +1,7 @@
-import { eventWords } from "../../lib/layout/names/events";
+import { eventWords } from "../../lib/names/events";
 import { delayFor } from "../../lib/layout/on-off-delay";
-import { addEventName } from "../../lib/layout/openlcb-flow";
-import { listenToEvents, type EventMessage } from "../../lib/openlcb/flow-events";
+import { addEventName } from "../../lib/flow/openlcb/named-events";
+import { listenToEvents, type EventMessage } from "../../lib/flow/openlcb/events";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 

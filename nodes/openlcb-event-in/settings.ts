@@ -1,7 +1,7 @@
 import { isBlank } from "../../lib/core/values";
-import { readEventOrRange } from "../../lib/openlcb/event-range";
+import { readEventOrRange } from "../../lib/openlcb/events/event-range";
 import { configNode, type Saved } from "../common/fields";
-import { delayFields, sendAtStartField } from "../common/layout/fields";
+import { delayFields, sendAtStartField } from "../common/bus/fields";
 import { eventField, offEventField } from "../common/openlcb/fields";
 import type { OpenLcbConnection } from "../openlcb-connection/connection";
 

@@ -1,6 +1,6 @@
-import { eventWords } from "../../lib/layout/names/events";
-import { produceNamed } from "../../lib/layout/openlcb-flow";
-import { offerEvents } from "../../lib/openlcb/flow-events";
+import { eventWords } from "../../lib/names/events";
+import { produceNamed } from "../../lib/flow/openlcb/named-events";
+import { offerEvents } from "../../lib/flow/openlcb/events";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 

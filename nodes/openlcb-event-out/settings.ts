@@ -1,4 +1,4 @@
-import { readEvent } from "../../lib/openlcb/well-known";
+import { readEvent } from "../../lib/openlcb/events/well-known";
 import { configNode } from "../common/fields";
 import { eventField, offEventField } from "../common/openlcb/fields";
 import type { OpenLcbConnection } from "../openlcb-connection/connection";

@@ -1,5 +1,5 @@
 import { defineEditor } from "../common/editor/define-editor";
-import { addLearn } from "../common/layout/editor/learn";
+import { addLearn } from "../sidebar/editor/learn";
 import { fields } from "./settings";
 
 defineEditor("openlcb-firmware", {

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import { checkConfirmation } from "../../lib/core/confirmation";
 import { SignalboxError } from "../../lib/core/errors";
-import { readWholeFile } from "../../lib/core/read-file";
+import { readWholeFile } from "../../lib/core/files/read-file";
 import { isBlank, readChoice, readText } from "../../lib/core/values";
-import { targetOf } from "../../lib/openlcb/config/flow-requests";
+import { targetOf } from "../../lib/flow/openlcb/config-requests";
 import { checkImage, checkUpgradable, resumeFirmware, upgradeFirmware } from "../../lib/openlcb/firmware/upgrade";
 import type { UpgradeProgress } from "../../lib/openlcb/firmware/upgrade";
 import { MAX_MEMORY_BYTES } from "../../lib/openlcb/memory/client";

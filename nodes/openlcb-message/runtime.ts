@@ -1,4 +1,4 @@
-import { listenToMessages, sendFromFlow } from "../../lib/openlcb/flow-messages";
+import { listenToMessages, sendFromFlow } from "../../lib/flow/openlcb/messages";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 

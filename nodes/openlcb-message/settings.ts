@@ -1,5 +1,5 @@
 import { readNodeIdOrName } from "../../lib/openlcb/ids";
-import { MESSAGE_KINDS } from "../../lib/openlcb/message-table";
+import { MESSAGE_KINDS } from "../../lib/openlcb/messages/table";
 import { choice, configNode, optional, parsed } from "../common/fields";
 import type { OpenLcbConnection } from "../openlcb-connection/connection";
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { createRequire } from "node:module";
-import { callRoute, logIn, loginSettings, startStation } from "#support/layout-editor";
+import { callEndpoint, logIn, loginSettings, startStation } from "#support/layout-editor";
 import { startNodeRed } from "#support/node-red";
 
 /** Every route that the package adds, found by letting it add them to a stand-in. */
@@ -35,12 +35,12 @@ describe("the editor's routes", () => {
     for (const [method, path] of routes) {
       const body = method === "post" ? throwSeven("bus") : undefined;
       for (const token of body ? [undefined, "stale", visitor] : [undefined, "stale"]) {
-        assert.equal((await callRoute(red, path, body, token)).status, 401, path);
+        assert.equal((await callEndpoint(red, path, body, token)).status, 401, path);
       }
     }
-    assert.equal((await callRoute(red, "layout/feed", undefined, visitor)).body.connections.length, 1);
+    assert.equal((await callEndpoint(red, "layout/feed", undefined, visitor)).body.connections.length, 1);
     assert.deepEqual(moves, []);
-    assert.equal((await callRoute(red, "layout/try", throwSeven("bus"), admin)).status, 200);
+    assert.equal((await callEndpoint(red, "layout/try", throwSeven("bus"), admin)).status, 200);
     assert.deepEqual(moves, ["7 thrown"]);
   });
 
@@ -48,7 +48,7 @@ describe("the editor's routes", () => {
     const { station, link, port, moves } = await startStation();
     const real = flowOn({ transport: "tcp", port });
     const red = await startNodeRed([]);
-    const call = async (path, body) => (await callRoute(red, `layout/${path}`, body)).body;
+    const call = async (path, body) => (await callEndpoint(red, `layout/${path}`, body)).body;
 
     assert.match((await call("try", throwSeven("bus"))).message, /deploy it first/);
     await call("preview", { node: real[0] });

@@ -29,7 +29,7 @@ export async function startBoard(name) {
 }
 
 /** Calls a route under `signalbox/`: a GET, or a POST of JSON or of a file's bytes. */
-export async function callRoute(red, path, body, token) {
+export async function callEndpoint(red, path, body, token) {
   const isFile = body instanceof Uint8Array;
   const response = await fetch(`${red.url}/signalbox/${path}`, {
     method: body === undefined ? "GET" : "POST",

@@ -1,5 +1,5 @@
 import { channelPair, memoryLink } from "#lib/link/memory";
-import { OpenLcbBus } from "#lib/openlcb/bus";
+import { OpenLcbBus } from "#lib/openlcb/network/bus";
 import { RemoteConfiguration } from "#lib/openlcb/config/remote-configuration";
 import { BoardConfiguration } from "#lib/simulator/openlcb/board-configuration";
 import { SimulatedIoBoard } from "#lib/simulator/openlcb/io-board";

@@ -1,5 +1,5 @@
 import { memoryLink } from "#lib/link/memory";
-import { OpenLcbBus } from "#lib/openlcb/bus";
+import { OpenLcbBus } from "#lib/openlcb/network/bus";
 import { VirtualTimers } from "#support/virtual-timers";
 
 /** This id's first alias is 343: 020 xor 112 xor 000 xor 271. */

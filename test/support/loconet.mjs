@@ -1,5 +1,5 @@
 import { memoryLink } from "#lib/link/memory";
-import { LocoNetBus } from "#lib/loconet/bus";
+import { LocoNetBus } from "#lib/loconet/bus/bus";
 import { rawTransport } from "#lib/loconet/transports/raw";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { hex } from "./bytes.mjs";

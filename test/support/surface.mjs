@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import ts from "typescript";
-import { addRoutes } from "#nodes/common/routes";
+import { addEndpoints } from "#nodes/endpoints";
 import { fieldsOf, NODE_TYPES, PACKAGE, portsOf } from "./catalogue.mjs";
 import { DOCUMENTED_MEMBERS } from "./documented-members.mjs";
 import { PROJECT } from "./folders.mjs";
@@ -72,6 +72,6 @@ function hasMember(checker, type, [name, ...rest]) {
 function routeLines() {
   const lines = [];
   const record = (method) => (path) => lines.push(`route ${method} ${path}`);
-  addRoutes({ RED: { auth: { needsPermission() {} }, httpAdmin: { get: record("GET"), post: record("POST") } } });
+  addEndpoints({ RED: { auth: { needsPermission() {} }, httpAdmin: { get: record("GET"), post: record("POST") } } });
   return lines;
 }

@@ -1,5 +1,5 @@
-import type { LocoNetBus } from "../bus";
-import { gather } from "../gather";
+import type { LocoNetBus } from "../bus/bus";
+import { gather } from "../bus/collect-answers";
 
 const DISCOVERY_MS = 2000;
 

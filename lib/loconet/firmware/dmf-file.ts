@@ -1,4 +1,4 @@
-import { readWholeFile } from "../../core/read-file";
+import { readWholeFile } from "../../core/files/read-file";
 import { MAX_DMF_BYTES, parseDmf, type FirmwareImage } from "./dmf";
 
 export async function readDmfFile(path: string): Promise<FirmwareImage> {

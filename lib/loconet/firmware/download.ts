@@ -1,7 +1,7 @@
 /** Puts an image on the bus. No device answers a download, so its timing is all that keeps it in step. */
 import { checkCancelled, wait } from "../../core/cancel";
 import { SignalboxError, toError } from "../../core/errors";
-import type { LocoNetBus } from "../bus";
+import type { LocoNetBus } from "../bus/bus";
 import type { FirmwareImage } from "./dmf";
 import { planDownload, type Block } from "./plan";
 

@@ -2,7 +2,7 @@
 import { wait } from "../../core/cancel";
 import { checkConfirmation } from "../../core/confirmation";
 import { SignalboxError } from "../../core/errors";
-import type { LocoNetBus } from "../bus";
+import type { LocoNetBus } from "../bus/bus";
 import { productName, versionText } from "../messages/products";
 import { discoverDevices, type DigitraxDevice } from "./discovery";
 import type { FirmwareImage } from "./dmf";

@@ -2,9 +2,9 @@
 import { badInput } from "../../core/errors";
 import { toHex } from "../../core/hex";
 import { isRecord } from "../../core/values";
-import { readFrame } from "../frame";
+import { readFrame } from "./frame";
 import { kindInfo, readKind } from "./kinds";
-import type { Row } from "./row";
+import type { Row } from "./define-row";
 import { ROWS, type LocoNetMessage, type MessageInput } from "./table";
 
 const rowsByOpcode = new Array<readonly Row[] | undefined>(0x100);

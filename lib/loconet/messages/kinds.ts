@@ -1,6 +1,6 @@
 /** What is true of a kind of message, whichever of its rows it takes. The editor runs this file too. */
 import { readChoice, type Range } from "../../core/values";
-import type { Row } from "./row";
+import type { Row } from "./define-row";
 import { ROWS, type LocoNetMessage, type MessageKind } from "./table";
 
 export interface KindInfo {

@@ -1,5 +1,5 @@
 /** Every message that Signalbox knows. The first row that matches a message reads it, so the particular come first. */
-import type { Row } from "./row";
+import type { Row } from "./define-row";
 import { accessoryRows } from "./rows/accessories";
 import { boardRows } from "./rows/boards";
 import { clockRows } from "./rows/clock";

@@ -1,10 +1,10 @@
 /** A locomotive decoder's CVs, through the command station's programmer. */
 import { wait } from "../../core/cancel";
-import type { LocoNetBus } from "../bus";
+import type { LocoNetBus } from "../bus/bus";
 import { PROGRAMMER_FAULTS } from "../messages/rows/programmer";
 import type { InputOf, LocoNetMessage, MessageOf } from "../messages/table";
-import { Opcode } from "../opcodes";
-import { ackCode } from "../requests";
+import { Opcode } from "../messages/opcodes";
+import { ackCode } from "../bus/requests";
 import { failure } from "./failure";
 import type { MainRequest, TrackRequest } from "./request";
 

@@ -1,9 +1,9 @@
 /** LNCVs. A module takes writes from a start message until a stop, so each request opens and closes its own turn. */
-import type { LocoNetBus } from "../bus";
-import { gather } from "../gather";
+import type { LocoNetBus } from "../bus/bus";
+import { gather } from "../bus/collect-answers";
 import type { LocoNetMessage } from "../messages/table";
-import { Ack, Opcode } from "../opcodes";
-import { ackCode } from "../requests";
+import { Ack, Opcode } from "../messages/opcodes";
+import { ackCode } from "../bus/requests";
 import { failure, type FailureReason } from "./failure";
 import type { Access, LncvRequest } from "./request";
 

@@ -1,8 +1,8 @@
 /** The option switches of the command station and of Digitrax boards. */
-import type { LocoNetBus } from "../bus";
+import type { LocoNetBus } from "../bus/bus";
 import type { MessageOf } from "../messages/table";
-import { Ack, CLOSED_IN_ANSWER, Opcode } from "../opcodes";
-import { ackCode } from "../requests";
+import { Ack, CLOSED_IN_ANSWER, Opcode } from "../messages/opcodes";
+import { ackCode } from "../bus/requests";
 import { failure } from "./failure";
 import type { BoardRequest, OptionState, StationRequest } from "./request";
 

@@ -1,7 +1,7 @@
 import { wait } from "../../core/cancel";
 import { toError } from "../../core/errors";
 import { TaskQueue } from "../../core/task-queue";
-import type { LocoNetBus } from "../bus";
+import type { LocoNetBus } from "../bus/bus";
 import { programOnMain, programOnTrack } from "./decoder";
 import { programLncv, type LncvModule } from "./lncv";
 import { programBoard, programStation } from "./option-switches";

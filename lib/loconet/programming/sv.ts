@@ -1,10 +1,10 @@
 /** System variables, in both formats. */
 import { SignalboxError } from "../../core/errors";
-import type { LocoNetBus } from "../bus";
-import { gather } from "../gather";
+import type { LocoNetBus } from "../bus/bus";
+import { gather } from "../bus/collect-answers";
 import type { InputOf, LocoNetMessage, MessageOf } from "../messages/table";
-import { Opcode } from "../opcodes";
-import { ackCode } from "../requests";
+import { Opcode } from "../messages/opcodes";
+import { ackCode } from "../bus/requests";
 import { checkStored, failure, type FailureReason } from "./failure";
 import type { Sv1Request, Sv2Request, SvIdentity } from "./request";
 

@@ -1,6 +1,6 @@
 /** The id that a throttle writes into its slot. The documents keep 1 to 255 for computers. */
 import { SignalboxError } from "../../core/errors";
-import type { LocoNetBus } from "../bus";
+import type { LocoNetBus } from "../bus/bus";
 
 /** An expanded slot is driven by the low seven bits alone, so ids whose low bits are 0 are left out. */
 const LOW_IDS = 127;

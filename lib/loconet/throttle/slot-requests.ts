@@ -1,11 +1,11 @@
 /** The exchanges by which a throttle gets, gives up and links slots. */
 import { SignalboxError, toError } from "../../core/errors";
 import { ignoreSilence } from "../../core/replies";
-import type { LocoNetBus } from "../bus";
+import type { LocoNetBus } from "../bus/bus";
 import { describe, decode, encode } from "../messages/codec";
 import type { MessageInput, MessageOf } from "../messages/table";
-import { Ack } from "../opcodes";
-import { ackCode } from "../requests";
+import { Ack } from "../messages/opcodes";
+import { ackCode } from "../bus/requests";
 import type { SlotKind } from "./choices";
 import { followsAnother } from "./loco-state";
 

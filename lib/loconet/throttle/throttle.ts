@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { SignalboxError, toError } from "../../core/errors";
-import { Signal, type Subscribable, type Unsubscribe } from "../../core/signal";
+import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
 import { every } from "../../core/timers";
 import { readInteger } from "../../core/values";
-import type { LocoNetBus } from "../bus";
-import type { Heard } from "../heard";
-import { MAX_QUEUED } from "../send-queue";
-import { EMERGENCY_STOP } from "../urgency";
+import type { LocoNetBus } from "../bus/bus";
+import type { Heard } from "../bus/heard";
+import { MAX_QUEUED } from "../bus/send-queue";
+import { EMERGENCY_STOP } from "../bus/urgency";
 import { applyChange, percentOf, readChange, speedOf, type ThrottleChange } from "./changes";
 import { LOCO_ADDRESSES, type ClosingAction, type FunctionEncoding, type SlotKind } from "./choices";
 import { driveMessages } from "./drive-messages";
@@ -43,8 +43,8 @@ export class Throttle {
   readonly #options: ThrottleOptions;
   readonly #id: number;
   readonly #freeId: () => void;
-  readonly #changed = new Signal<{ report: ThrottleReport; own: boolean }>();
-  readonly #failed = new Signal<SignalboxError>();
+  readonly #changed = new Emitter<{ report: ThrottleReport; own: boolean }>();
+  readonly #failed = new Emitter<SignalboxError>();
   readonly #stopFollowingLink: Unsubscribe;
   #slotSubscriptions: Unsubscribe[] = [];
   #slot: Slot | undefined;

@@ -3,7 +3,7 @@ import { toHex } from "../../core/hex";
 import { Deadline, systemTimers, type Timers } from "../../core/timers";
 import type { Channel } from "../../link/channel";
 import type { Link } from "../../link/link";
-import { lineReader, messageInLine } from "./lbserver-lines";
+import { lineReader, messageInLine } from "../lbserver/lines";
 import { linkTransport, type Inbox, type LocoNetTransport } from "./transport";
 
 /** The server has a queue of its own, and is often on Wi-Fi. */

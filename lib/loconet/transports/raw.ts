@@ -1,5 +1,5 @@
 import type { Link } from "../../link/link";
-import { Framer } from "../framer";
+import { Framer } from "./stream-framer";
 import { linkTransport, type Dialect, type LocoNetTransport } from "./transport";
 
 export const ECHO_TIMEOUT_MS = 250;

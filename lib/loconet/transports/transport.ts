@@ -1,5 +1,5 @@
 import type { SignalboxError } from "../../core/errors";
-import { Signal, type Subscribable } from "../../core/signal";
+import { Emitter, type Subscribable } from "../../core/emitter";
 import type { Channel } from "../../link/channel";
 import type { HasLinkState, Link, LinkState } from "../../link/link";
 
@@ -36,8 +36,8 @@ export interface LinkTransportOptions {
 
 /** A transport that speaks a dialect on each channel that a link opens. */
 export function linkTransport(link: Link, dialect: Dialect, options: LinkTransportOptions): LocoNetTransport {
-  const received = new Signal<Uint8Array>();
-  const rejected = new Signal<string>();
+  const received = new Emitter<Uint8Array>();
+  const rejected = new Emitter<string>();
   const inbox: Inbox = { receive: (message) => received.emit(message), reject: (reason) => rejected.emit(reason) };
   let current: { channel: Channel; write: (message: Uint8Array) => void } | undefined;
   link.opened.on((channel) => {

@@ -4,7 +4,7 @@ import type { Channel } from "../../link/channel";
 import { DialLink } from "../../link/dial-link";
 import { endpointLabel, type Endpoint } from "../../link/network-errors";
 import { dialUdp } from "../../link/udp";
-import { isFrame } from "../frame";
+import { isFrame } from "../messages/frame";
 import { linkTransport, type Inbox, type LocoNetTransport } from "./transport";
 
 const HEAD_LENGTH = 4;

@@ -4,7 +4,7 @@ import { toHex } from "../../core/hex";
 import { asOnOff } from "../../core/values";
 import { idBytes } from "../ids";
 import { decodeString } from "../memory/codec";
-import { asEvent } from "../well-known";
+import { asEvent } from "../events/well-known";
 import { decodeFloat, encodeFloat, largestFloat } from "./floats";
 import type { Field, Setting, SettingValue } from "./model";
 import { asFinite, asWhole, wholeValue } from "./numbers";

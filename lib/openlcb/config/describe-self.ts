@@ -1,6 +1,6 @@
 /** What every configurable node of ours serves: its names, and a CDI that starts with them. */
 import { printable } from "../../core/errors";
-import type { LocalNode } from "../local-node";
+import type { LocalNode } from "../node/local-node";
 import { ACDI_NAMES_SEGMENT, decodeUserHalf, encodeManufacturerHalf, encodeUserHalf } from "../memory/acdi";
 import type { UserNames } from "../memory/acdi";
 import { MEMORY_ERROR } from "../memory/codec";

@@ -1,5 +1,5 @@
 import { eventOf, type EventId } from "../ids";
-import type { LocalNode } from "../local-node";
+import type { LocalNode } from "../node/local-node";
 
 /** The upper half of a node's event ids, since people who number their own start from the bottom. */
 const FIRST_SUFFIX = 0x8000;

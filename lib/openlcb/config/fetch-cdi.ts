@@ -2,14 +2,14 @@ import { SignalboxError } from "../../core/errors";
 import { ignoreSilence } from "../../core/replies";
 import type { Cdi } from "../cdi/model";
 import { MAX_CDI_BYTES, parseCdi } from "../cdi/read-cdi";
-import { isTemporary, RejectedError } from "../error-codes";
+import { isTemporary, RejectedError } from "../messages/error-codes";
 import type { NodeId } from "../ids";
-import type { LocalNode } from "../local-node";
+import type { LocalNode } from "../node/local-node";
 import type { RemoteMemory } from "../memory/client";
 import { MEMORY_ERROR } from "../memory/codec";
 import { unlessRefused } from "../memory/errors";
 import { SPACE } from "../memory/spaces";
-import { Mti } from "../mti";
+import { Mti } from "../messages/mti";
 
 const MAX_REMEMBERED = 16;
 const ERASED = 0xff;

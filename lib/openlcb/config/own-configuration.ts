@@ -1,9 +1,9 @@
 /** Makes our own node configurable: its names can be written, and its events can be read by name. */
-import type { Unsubscribe } from "../../core/signal";
-import type { StateFormat, StateStore } from "../../core/state-file";
+import type { Unsubscribe } from "../../core/emitter";
+import type { StateFormat, StateStore } from "../../core/files/state-file";
 import { Deadline } from "../../core/timers";
 import { isRecord, readInteger } from "../../core/values";
-import type { LocalNode } from "../local-node";
+import type { LocalNode } from "../node/local-node";
 import type { UserNames } from "../memory/acdi";
 import { serveMemory } from "../memory/server";
 import { SPACE, type MemorySpace } from "../memory/spaces";

@@ -1,7 +1,7 @@
 /** The events that a node of ours produces and consumes, as a read-only part of its configuration. */
-import type { EventUse } from "../events";
+import type { EventUse } from "../events/events";
 import { idBytes, type EventId } from "../ids";
-import { eventName } from "../well-known";
+import { eventName } from "../events/well-known";
 import { textElement } from "./describe-self";
 
 export const EVENTS_SPACE = 0x01;

@@ -4,7 +4,7 @@ import { holdsValue, type Cdi, type Setting, type SettingValue } from "../cdi/mo
 import { findSetting } from "../cdi/paths";
 import { decodeValue, encodeValue } from "../cdi/values";
 import type { NodeId } from "../ids";
-import type { LocalNode } from "../local-node";
+import type { LocalNode } from "../node/local-node";
 import { withMemory, type MemoryRequestOptions, type RemoteMemory } from "../memory/client";
 import { makeBackup, readBackup, type Backup } from "./backup-format";
 import { eventNames, type NamedEvent } from "./event-names";

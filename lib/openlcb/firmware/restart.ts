@@ -1,11 +1,11 @@
 /** Moving a node into its bootloader and out again. */
 import { SignalboxError } from "../../core/errors";
 import { ignoreSilence } from "../../core/replies";
-import { Mailbox } from "../mailbox";
+import { Mailbox } from "../node/mailbox";
 import type { RemoteMemory } from "../memory/client";
 import { SPACE } from "../memory/spaces";
-import { Mti } from "../mti";
-import type { Protocol } from "../protocols";
+import { Mti } from "../messages/mti";
+import type { Protocol } from "../messages/protocols";
 
 const RESTART_LIMIT_MS = 60_000;
 /** Its Initialization Complete may be lost, so after this long the node is asked instead. */

@@ -1,13 +1,13 @@
-import type { Unsubscribe } from "../../core/signal";
-import { Rejection } from "../error-codes";
+import type { Unsubscribe } from "../../core/emitter";
+import { Rejection } from "../messages/error-codes";
 import { idBytes } from "../ids";
-import type { LocalNode } from "../local-node";
+import type { LocalNode } from "../node/local-node";
 import { MEMORY_ERROR } from "../memory/codec";
 import { FIRMWARE_ERROR } from "../memory/errors";
 import { serveMemory, type MemoryDevice, type Verdict } from "../memory/server";
 import { SPACE, type MemorySpace } from "../memory/spaces";
-import { Mti } from "../mti";
-import { WELL_KNOWN_EVENTS } from "../well-known";
+import { Mti } from "../messages/mti";
+import { WELL_KNOWN_EVENTS } from "../events/well-known";
 
 export interface FirmwareTargetOptions {
   /** What the node serves while it is operating. */

@@ -1,14 +1,14 @@
 /** The configuration tool's side of a firmware upgrade. */
 import { badInput, SignalboxError, toError } from "../../core/errors";
 import { ignoreSilence } from "../../core/replies";
-import { isTemporary, RejectedError } from "../error-codes";
+import { isTemporary, RejectedError } from "../messages/error-codes";
 import type { NodeId } from "../ids";
-import type { LocalNode } from "../local-node";
+import type { LocalNode } from "../node/local-node";
 import { MAX_MEMORY_BYTES, withMemory, type MemoryRequestOptions, type RemoteMemory } from "../memory/client";
 import { MAX_TRANSFER } from "../memory/codec";
 import { unlessRefused } from "../memory/errors";
 import { SPACE } from "../memory/spaces";
-import type { Protocol } from "../protocols";
+import type { Protocol } from "../messages/protocols";
 import { enterBootloader, leaveBootloader } from "./restart";
 
 const ATTEMPTS = 3;

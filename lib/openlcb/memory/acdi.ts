@@ -1,5 +1,5 @@
 /** A node's names at the fixed addresses of the abbreviated CDI. */
-import { SNIP_BYTES, type Snip } from "../snip";
+import { SNIP_BYTES, type Snip } from "../messages/snip";
 import { decodeString } from "./codec";
 import { SPACE } from "./spaces";
 

@@ -1,8 +1,8 @@
 /** Reading and writing another node's memory by stream. */
 import { SignalboxError, toError } from "../../core/errors";
-import { RejectedError, Rejection } from "../error-codes";
-import { Mailbox } from "../mailbox";
-import { uint32 } from "../message";
+import { RejectedError, Rejection } from "../messages/error-codes";
+import { Mailbox } from "../node/mailbox";
+import { uint32 } from "../messages/message";
 import { NO_STREAM } from "../stream/codec";
 import { IncomingStreams } from "../stream/incoming";
 import { OutgoingStream } from "../stream/outgoing";

@@ -1,5 +1,5 @@
 /** The datagrams of memory configuration, in the adopted layout. */
-import { uint32, wordBytes } from "../message";
+import { uint32, wordBytes } from "../messages/message";
 
 export const MEMORY_DATAGRAM = 0x20;
 /** The most that one read or write carries. */

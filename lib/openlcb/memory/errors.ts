@@ -1,5 +1,5 @@
 import { printable } from "../../core/errors";
-import { isTemporary, RejectedError } from "../error-codes";
+import { isTemporary, RejectedError } from "../messages/error-codes";
 import { MEMORY_ERROR } from "./codec";
 
 export const FIRMWARE_ERROR = { incompatible: 0x1088, corrupt: 0x1089, checksum: 0x2088 } as const;

@@ -1,10 +1,10 @@
 import { SignalboxError } from "../../core/errors";
-import type { Acceptance, DatagramOptions } from "../datagrams";
-import { RejectedError } from "../error-codes";
+import type { Acceptance, DatagramOptions } from "../node/datagrams";
+import { RejectedError } from "../messages/error-codes";
 import type { NodeId } from "../ids";
-import type { LocalNode } from "../local-node";
-import { Mailbox } from "../mailbox";
-import { wordAt } from "../message";
+import type { LocalNode } from "../node/local-node";
+import { Mailbox } from "../node/mailbox";
+import { wordAt } from "../messages/message";
 import { decodeAccess, decodeString, FAILED, isReply, MEMORY_DATAGRAM, REPLY, type Place } from "./codec";
 import { refusal } from "./errors";
 

@@ -1,8 +1,8 @@
 /** What serving by datagram and by stream have in common. */
-import type { IncomingDatagram } from "../datagrams";
-import { Rejection } from "../error-codes";
-import type { LocalNode } from "../local-node";
-import { wordBytes } from "../message";
+import type { IncomingDatagram } from "../node/datagrams";
+import { Rejection } from "../messages/error-codes";
+import type { LocalNode } from "../node/local-node";
+import { wordBytes } from "../messages/message";
 import { encodeAccess, FAILED, MEMORY_ERROR, REPLY, type Access } from "./codec";
 import type { MemorySpace } from "./spaces";
 

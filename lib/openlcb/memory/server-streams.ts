@@ -1,7 +1,7 @@
-import type { IncomingDatagram } from "../datagrams";
-import { RejectedError, Rejection } from "../error-codes";
-import type { LocalNode } from "../local-node";
-import { uint32 } from "../message";
+import type { IncomingDatagram } from "../node/datagrams";
+import { RejectedError, Rejection } from "../messages/error-codes";
+import type { LocalNode } from "../node/local-node";
+import { uint32 } from "../messages/message";
 import { IncomingStreams, type StreamSink } from "../stream/incoming";
 import { OutgoingStream } from "../stream/outgoing";
 import type { Access } from "./codec";

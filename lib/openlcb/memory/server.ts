@@ -1,10 +1,10 @@
 /** Serving memory configuration on one of our nodes. */
-import type { Unsubscribe } from "../../core/signal";
-import type { IncomingDatagram } from "../datagrams";
-import { Rejection } from "../error-codes";
+import type { Unsubscribe } from "../../core/emitter";
+import type { IncomingDatagram } from "../node/datagrams";
+import { Rejection } from "../messages/error-codes";
 import { idBytes, NODE_ID_BYTES, nodeIdAt, type EventId } from "../ids";
-import type { LocalNode } from "../local-node";
-import type { Protocol } from "../protocols";
+import type { LocalNode } from "../node/local-node";
+import type { Protocol } from "../messages/protocols";
 import { ACCESS, CONTROL, decodeAccess, encodeControl, encodeOptions, encodeSpaceInfo, isReply } from "./codec";
 import { MAX_NEW_EVENTS, MAX_TRANSFER, MEMORY_DATAGRAM, MEMORY_ERROR, type Access } from "./codec";
 import { accessReply, readFrom, sendReply, writeTo } from "./server-access";

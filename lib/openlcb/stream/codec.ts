@@ -1,6 +1,6 @@
 /** The data of stream messages, in the layout that deployed nodes use. */
-import { CAN_MTI_MASK, Mti } from "../mti";
-import { uint32, wordAt, wordBytes } from "../message";
+import { CAN_MTI_MASK, Mti } from "../messages/mti";
+import { uint32, wordAt, wordBytes } from "../messages/message";
 
 export const NO_STREAM = 0xff;
 export const ACCEPTED = 0x8000;

@@ -1,9 +1,9 @@
-import type { Unsubscribe } from "../../core/signal";
+import type { Unsubscribe } from "../../core/emitter";
 import { Deadline } from "../../core/timers";
-import { Rejection } from "../error-codes";
-import type { LocalNode } from "../local-node";
-import { wordAt, type Message } from "../message";
-import { Mti } from "../mti";
+import { Rejection } from "../messages/error-codes";
+import type { LocalNode } from "../node/local-node";
+import { wordAt, type Message } from "../messages/message";
+import { Mti } from "../messages/mti";
 import {
   ACCEPTED,
   decodeOpening,

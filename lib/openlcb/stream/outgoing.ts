@@ -1,8 +1,8 @@
-import { RejectedError, Rejection } from "../error-codes";
-import type { LocalNode } from "../local-node";
-import { Mailbox } from "../mailbox";
-import { describeAddress, wordAt } from "../message";
-import { Mti } from "../mti";
+import { RejectedError, Rejection } from "../messages/error-codes";
+import type { LocalNode } from "../node/local-node";
+import { Mailbox } from "../node/mailbox";
+import { describeAddress, wordAt } from "../messages/message";
+import { Mti } from "../messages/mti";
 import {
   decodeOpening,
   encodeComplete,

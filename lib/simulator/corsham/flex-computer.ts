@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { SignalboxError, toError } from "../../core/errors";
 import { systemTimers, type Cancel, type Timers } from "../../core/timers";
-import { CorshamClient } from "../../corsham/client";
+import { CorshamClient } from "../../corsham/client/client";
 import { DRIVE_COUNT } from "../../corsham/protocol";
 import { fileError } from "../../disk/file-errors";
 import type { ServedFolder } from "../../disk/folder";

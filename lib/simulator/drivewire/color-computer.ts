@@ -1,6 +1,6 @@
 import { toError } from "../../core/errors";
 import { pause, systemTimers, type Cancel, type Timers } from "../../core/timers";
-import type { WireBugLayout } from "../../drivewire/wirebug-packets";
+import type { WireBugLayout } from "../../drivewire/wirebug/packets";
 import type { Channel } from "../../link/channel";
 import { DriveWireClient } from "./client";
 import { DebugTarget } from "./debug-target";

@@ -1,4 +1,4 @@
-import { ADDRESS_SPACE } from "../../drivewire/wirebug";
+import { ADDRESS_SPACE } from "../../drivewire/wirebug/debugger";
 import {
   Answer,
   BYTES_PER_READ,
@@ -14,7 +14,7 @@ import {
   type Registers,
   type WireBugLayout,
   type WireBugTarget,
-} from "../../drivewire/wirebug-packets";
+} from "../../drivewire/wirebug/packets";
 import type { Channel } from "../../link/channel";
 
 const TEXT_SCREEN = 0x0400;

@@ -1,14 +1,14 @@
-import { Signal, type Subscribable, type Unsubscribe } from "../../core/signal";
+import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
 import { systemTimers, type Timers } from "../../core/timers";
 import type { Channel } from "../../link/channel";
-import { readFrame } from "../../loconet/frame";
-import { Framer } from "../../loconet/framer";
+import { readFrame } from "../../loconet/messages/frame";
+import { Framer } from "../../loconet/transports/stream-framer";
 import { decode, encode } from "../../loconet/messages/codec";
 import { CLOCK_SLOT } from "../../loconet/messages/rows/clock";
 import type { TrackStatus } from "../../loconet/messages/shared-fields";
 import type { LocoNetMessage, MessageInput, MessageOf } from "../../loconet/messages/table";
-import { Ack } from "../../loconet/opcodes";
-import { isImmediatePacket } from "../../loconet/requests";
+import { Ack } from "../../loconet/messages/opcodes";
+import { isImmediatePacket } from "../../loconet/bus/requests";
 import type { SimulatedBus, SimulatedDevice } from "./device";
 import { SlotTable } from "./slot-table";
 import { StationClock } from "./station-clock";
@@ -47,7 +47,7 @@ export class CommandStation implements SimulatedBus {
   readonly #expandedSlots: boolean;
   readonly #peers = new Set<Channel>();
   readonly #devices = new Set<SimulatedDevice>([this.slots]);
-  readonly #traffic = new Signal<{ message: LocoNetMessage; bytes: Uint8Array }>();
+  readonly #traffic = new Emitter<{ message: LocoNetMessage; bytes: Uint8Array }>();
   readonly #turnouts = new Map<number, Position>();
   readonly #sensors = new Map<number, boolean>();
   readonly #waiting: { bytes: Uint8Array; from: Channel | undefined }[] = [];

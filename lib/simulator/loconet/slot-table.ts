@@ -2,7 +2,7 @@ import type { Switches } from "../../loconet/messages/fields";
 import type { ConsistRole, SlotUsage, SpeedSteps } from "../../loconet/messages/rows/slots";
 import type { Direction } from "../../loconet/messages/shared-fields";
 import type { LocoNetMessage, MessageOf } from "../../loconet/messages/table";
-import { Ack } from "../../loconet/opcodes";
+import { Ack } from "../../loconet/messages/opcodes";
 import type { SimulatedBus, SimulatedDevice } from "./device";
 
 export const PURGE_MS = 200_000;

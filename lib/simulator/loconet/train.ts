@@ -1,4 +1,4 @@
-import type { Unsubscribe } from "../../core/signal";
+import type { Unsubscribe } from "../../core/emitter";
 import { Deadline } from "../../core/timers";
 import type { CommandStation } from "./command-station";
 import type { Block, Exit, TrackPlan } from "./track-plan";

@@ -1,6 +1,6 @@
 import { encodeCdi, liveSpace, manufacturerSpace, NameSpace } from "../../openlcb/config/describe-self";
 import { takeEventIds } from "../../openlcb/config/event-pool";
-import { Rejection } from "../../openlcb/error-codes";
+import { Rejection } from "../../openlcb/messages/error-codes";
 import { FirmwareTarget } from "../../openlcb/firmware/target";
 import { EVENT_ID_BYTES, eventIdAt, idBytes } from "../../openlcb/ids";
 import { decodeString, MEMORY_DATAGRAM } from "../../openlcb/memory/codec";

@@ -1,10 +1,10 @@
-import { Signal, type Subscribable } from "../../core/signal";
+import { Emitter, type Subscribable } from "../../core/emitter";
 import { systemTimers, type Timers } from "../../core/timers";
 import { readInteger } from "../../core/values";
 import type { Channel } from "../../link/channel";
 import { eventOf, type EventId, type NodeId } from "../../openlcb/ids";
-import { LocalNode } from "../../openlcb/local-node";
-import { Segment } from "../../openlcb/segment";
+import { LocalNode } from "../../openlcb/node/local-node";
+import { Segment } from "../../openlcb/network/segment";
 
 export const BOARD_ID: NodeId = "02.01.0D.00.00.01";
 export const BOARD_LINES = 8;
@@ -41,7 +41,7 @@ export class SimulatedIoBoard {
   readonly node: LocalNode;
   readonly #lines: Record<BoardLine["kind"], Line[]>;
   readonly #unregister = new Map<Line, (() => void)[]>();
-  readonly #changed = new Signal<BoardLine>();
+  readonly #changed = new Emitter<BoardLine>();
 
   constructor({ id = BOARD_ID, timers = systemTimers }: BoardOptions = {}) {
     this.segment = new Segment(timers);

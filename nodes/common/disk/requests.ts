@@ -2,7 +2,7 @@ import { badInput } from "../../../lib/core/errors";
 import { isBlank, isRecord, readInteger, readText } from "../../../lib/core/values";
 import type { ActivityLog } from "../../../lib/disk/activity";
 import type { DriveSet } from "../../../lib/disk/drive-set";
-import { DEFAULT_GROWTH_LIMIT } from "../../../lib/disk/image";
+import { DEFAULT_GROWTH_LIMIT } from "../../../lib/disk/images/image";
 import { nameParts, readDrive, readMount } from "../../../lib/disk/mount";
 
 const SECTOR_BYTES = 256;

@@ -3,7 +3,7 @@ import type { SignalboxError } from "../../../lib/core/errors";
 import { ActivityLog } from "../../../lib/disk/activity";
 import { DriveSet, type DriveSetOptions } from "../../../lib/disk/drive-set";
 import { fileError } from "../../../lib/disk/file-errors";
-import type { ImageRules } from "../../../lib/disk/image";
+import type { ImageRules } from "../../../lib/disk/images/image";
 import { localTime, type DateAndTime } from "../../../lib/disk/local-time";
 import { MOUNTS_FORMAT } from "../../../lib/disk/remembered-mounts";
 import type { FlowNode, Message } from "../flow-node";

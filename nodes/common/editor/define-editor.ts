@@ -1,6 +1,6 @@
 import type { EditorNodeDef } from "node-red";
 import { text, withDefaults, type Fields, type Saved } from "../fields";
-import { addSidebarButton, introduceSidebar } from "../layout/editor/sidebar-signs";
+import { addSidebarButton, introduceSidebar } from "../../sidebar/editor/sidebar-signs";
 import { findProblem, Form, type EditedNode, type FormRules } from "./form";
 import { translate, translateFirst } from "./red";
 import { addSerialPortPicker } from "./serial-port-picker";

@@ -1,5 +1,5 @@
 import { toError } from "../../../lib/core/errors";
-import { Signal } from "../../../lib/core/signal";
+import { Emitter } from "../../../lib/core/emitter";
 import { readField, withDefaults, type Fields, type Saved } from "../fields";
 import { inputId } from "./template";
 
@@ -42,8 +42,8 @@ export class Form {
   readonly #rules: FormRules;
   readonly #isConfig: boolean;
   readonly #readers = new Map<string, () => unknown>();
-  readonly #changed = new Signal<Saved>();
-  readonly #closed = new Signal();
+  readonly #changed = new Emitter<Saved>();
+  readonly #closed = new Emitter();
   readonly #asOpened: Saved;
 
   constructor(node: EditedNode, rules: FormRules, isConfig: boolean) {

@@ -21,7 +21,7 @@ export function translateFirst(keys: readonly string[]): string | undefined {
 }
 
 /** Calls one of our routes with the user's login: a GET, or a POST when there is a body. */
-export function callRoute<T>(path: string, body?: unknown): Promise<T> {
+export function callEndpoint<T>(path: string, body?: unknown): Promise<T> {
   const post = { method: "POST", contentType: "application/json", data: JSON.stringify(body) };
   return new Promise((resolve, reject) => {
     void $.ajax({ url: `signalbox/${path}`, dataType: "json", ...(body === undefined ? {} : post) }).then(

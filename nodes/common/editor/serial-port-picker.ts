@@ -1,7 +1,7 @@
 import { toError } from "../../../lib/core/errors";
 import type { SerialPortInfo } from "../../../lib/link/serial-ports";
 import type { Form } from "./form";
-import { callRoute, translate } from "./red";
+import { callEndpoint, translate } from "./red";
 
 /** Lists the computer's serial ports under the field, the first time it is shown and at a press of its button. */
 export function addSerialPortPicker(form: Form, name: string): void {
@@ -16,7 +16,7 @@ export function addSerialPortPicker(form: Form, name: string): void {
   let looked = false;
   const look = (): void => {
     looked = true;
-    callRoute<SerialPortInfo[]>("serial-ports").then(
+    callEndpoint<SerialPortInfo[]>("serial-ports").then(
       (ports) =>
         ports.length > 0 ? list.empty().append(ports.map(choice)) : list.text(translate("common.form.noPorts")),
       (error: unknown) => list.text(toError(error).message),

@@ -1,8 +1,8 @@
 /** What several LocoNet nodes ask for. This file runs in the browser too. */
 import { badInput } from "../../../lib/core/errors";
 import type { Range } from "../../../lib/core/values";
-import { messageKindOf, nameKindOf, type KindOrLight } from "../../../lib/layout/names/loconet-kinds";
-import { looksLikeName, type Names } from "../../../lib/layout/names/names";
+import { messageKindOf, nameKindOf, type KindOrLight } from "../../../lib/names/loconet-kinds";
+import { looksLikeName, type Names } from "../../../lib/names/names";
 import { kindInfo, KINDS } from "../../../lib/loconet/messages/kinds";
 import type { LocoNetConnection } from "../../loconet-connection/connection";
 import { choice, configNode, parsed, type Field, type Saved } from "../fields";

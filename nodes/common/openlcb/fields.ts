@@ -1,10 +1,10 @@
 /** What the two event nodes both ask for. This file runs in the browser too. */
 import { badInput } from "../../../lib/core/errors";
 import { isBlank } from "../../../lib/core/values";
-import { withEventIds } from "../../../lib/layout/names/events";
-import type { Names } from "../../../lib/layout/names/names";
+import { withEventIds } from "../../../lib/names/events";
+import type { Names } from "../../../lib/names/names";
 import type { EventId } from "../../../lib/openlcb/ids";
-import { asEvent, readEvent } from "../../../lib/openlcb/well-known";
+import { asEvent, readEvent } from "../../../lib/openlcb/events/well-known";
 import { parsed, type Field } from "../fields";
 
 /** A setting that may hold a name: call it with the connection's names. */

@@ -1,11 +1,11 @@
 import { toError } from "../../../lib/core/errors";
 import { isBlank } from "../../../lib/core/values";
-import { matcher, type Thing } from "../../../lib/layout/view/view";
+import { matcher, type Thing } from "../../sidebar/views/view";
 import type { Form } from "../../common/editor/form";
 import { translate } from "../../common/editor/red";
-import { ensureOpen } from "../../common/layout/editor/connection-of";
-import { layoutAction } from "../../common/layout/editor/parts";
-import { addSuggestions } from "../../common/layout/editor/suggestions";
+import { ensureOpen } from "../../sidebar/editor/connection-of";
+import { layoutAction } from "../../sidebar/editor/parts";
+import { addSuggestions } from "../../sidebar/editor/suggestions";
 
 /** Offers the chosen node's settings with their present values. Each node is asked once while the form is open. */
 export function suggestSettings(form: Form): void {

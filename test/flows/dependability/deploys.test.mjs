@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { isDeepStrictEqual } from "node:util";
-import { CommandStation } from "#lib/simulator/index";
+import { CommandStation } from "#lib/exports/simulator";
 import { bytes } from "#support/bytes";
 import { startNodeRed } from "#support/node-red";
 import { dial, freePort, serveOne } from "#support/peers";

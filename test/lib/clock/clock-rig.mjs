@@ -1,4 +1,4 @@
-import { FastClock, formatTime, readTimeOfDay } from "#lib/clock/index";
+import { FastClock, formatTime, readTimeOfDay } from "#lib/exports/clock";
 import { VirtualTimers } from "#support/virtual-timers";
 
 export const at = (text) => readTimeOfDay("time", text);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { formatDate, formatTime } from "#lib/clock/index";
+import { formatDate, formatTime } from "#lib/exports/clock";
 import { VirtualTimers } from "#support/virtual-timers";
 import { at, startClock } from "./clock-rig.mjs";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { driveLocoNet, followLocoNet, formatTime } from "#lib/clock/index";
+import { driveLocoNet, followLocoNet, formatTime } from "#lib/exports/clock";
 import { memoryLink } from "#lib/link/memory";
-import { LocoNetBus } from "#lib/loconet/bus";
+import { LocoNetBus } from "#lib/loconet/bus/bus";
 import { rawTransport } from "#lib/loconet/transports/raw";
 import { bytes } from "#support/bytes";
 import { simulatedBus } from "#support/loconet";

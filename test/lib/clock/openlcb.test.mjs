@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { driveLocoNet, driveOpenLcb, followLocoNet, followOpenLcb, formatDate, formatTime } from "#lib/clock/index";
-import { TimeEvents } from "#lib/clock/time-events";
+import { driveLocoNet, driveOpenLcb, followLocoNet, followOpenLcb, formatDate, formatTime } from "#lib/exports/clock";
+import { TimeEvents } from "#lib/clock/openlcb/time-events";
 import { memoryLink } from "#lib/link/memory";
-import { OpenLcbBus } from "#lib/openlcb/bus";
+import { OpenLcbBus } from "#lib/openlcb/network/bus";
 import { eventOf } from "#lib/openlcb/ids";
 import { bytes } from "#support/bytes";
 import { simulatedBus } from "#support/loconet";

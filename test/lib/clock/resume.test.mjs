@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { formatDate, formatTime, resumeClock, SAVED_CLOCK } from "#lib/clock/index";
-import { StateFile } from "#lib/core/state-file";
+import { formatDate, formatTime, resumeClock, SAVED_CLOCK } from "#lib/exports/clock";
+import { StateFile } from "#lib/core/files/state-file";
 import { tempFolder } from "#support/folders";
 import { VirtualTimers } from "#support/virtual-timers";
 

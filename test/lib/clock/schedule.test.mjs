@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { formatTime, watchSchedule } from "#lib/clock/index";
+import { formatTime, watchSchedule } from "#lib/exports/clock";
 import { at, startClock } from "./clock-rig.mjs";
 
 function watch(clock, from, until, options) {

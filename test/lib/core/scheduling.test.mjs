@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
 import { Replies } from "#lib/core/replies";
-import { KeyedSignal, Signal } from "#lib/core/signal";
+import { KeyedEmitter, Emitter } from "#lib/core/emitter";
 import { TaskQueue } from "#lib/core/task-queue";
 import { Deadline } from "#lib/core/timers";
 import { VirtualTimers } from "#support/virtual-timers";
 
 describe("signals", () => {
   it("skip a listener removed during an event, and hold back one added during it", () => {
-    const signal = new Signal();
+    const signal = new Emitter();
     const heard = [];
     const stopFirst = signal.on(() => {
       stopFirst();
@@ -21,7 +21,7 @@ describe("signals", () => {
   });
 
   it("forget a key with its last listener", () => {
-    const signals = new KeyedSignal();
+    const signals = new KeyedEmitter();
     const heard = [];
     const stop = signals.on("a", (value) => heard.push(value));
     signals.emit("a", 1);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { StateFile } from "#lib/core/state-file";
+import { StateFile } from "#lib/core/files/state-file";
 import { tempFolder } from "#support/folders";
 
 describe("a state file", () => {

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { CARD_DRIVES, CardClock, CorshamServer, loadCardConfig } from "#lib/corsham/index";
-import { DriveSet, ServedFolder } from "#lib/disk/index";
+import { CARD_DRIVES, CardClock, CorshamServer, loadCardConfig } from "#lib/exports/corsham";
+import { DriveSet, ServedFolder } from "#lib/exports/disk";
 import { channelPair } from "#lib/link/memory";
 import { hex } from "#support/bytes";
 import { BytePeer } from "#support/peers";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { loadCardConfig, parseCardConfig, updateCardConfig } from "#lib/corsham/card-config";
+import { loadCardConfig, parseCardConfig, updateCardConfig } from "#lib/corsham/card/config";
 import { ServedFolder } from "#lib/disk/folder";
 import { folderWith } from "../disk/fixtures.mjs";
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { CorshamClient } from "#lib/corsham/index";
+import { CorshamClient } from "#lib/exports/corsham";
 import { channelPair } from "#lib/link/memory";
 import { hex } from "#support/bytes";
 import { BytePeer } from "#support/peers";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { join } from "node:path";
-import { StateFile } from "#lib/core/state-file";
+import { StateFile } from "#lib/core/files/state-file";
 import { MOUNTS_FORMAT } from "#lib/disk/remembered-mounts";
 import { tempFolder } from "#support/folders";
 import { settle } from "#support/virtual-timers";

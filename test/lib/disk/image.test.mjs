@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import fc from "fast-check";
-import { recogniseImage } from "#lib/disk/image-format";
+import { recogniseImage } from "#lib/disk/images/image-format";
 import { bytes } from "#support/bytes";
 import { driveBench, numbered, sector, systemError, withStandIn } from "./fixtures.mjs";
 

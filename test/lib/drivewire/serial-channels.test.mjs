@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { MAX_LINE_BYTES } from "#lib/drivewire/serial-channel";
-import { MAX_WAITING_BYTES } from "#lib/drivewire/serial-channels";
+import { MAX_LINE_BYTES } from "#lib/drivewire/virtual-serial/open-channel";
+import { MAX_WAITING_BYTES } from "#lib/drivewire/virtual-serial/channels";
 import { bytes, hex } from "#support/bytes";
 import { serve, times } from "#support/drivewire";
 import { settle } from "#support/virtual-timers";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { LocoNetGateway } from "#lib/gateway/gateway";
 import { GatewayTransport } from "#lib/gateway/transport";
-import { LocoNetBus } from "#lib/loconet/bus";
-import { LocalNode } from "#lib/openlcb/local-node";
+import { LocoNetBus } from "#lib/loconet/bus/bus";
+import { LocalNode } from "#lib/openlcb/node/local-node";
 import { bytes, hex } from "#support/bytes";
 import { configurableBoard, longLocoNetMessage, nth } from "#support/lcc-config";
 import { simulatedBus } from "#support/loconet";

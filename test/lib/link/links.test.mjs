@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
-import { listenLink, memoryLink, serialLink, tcpLink, udpLink, whenUp } from "#lib/link/index";
+import { listenLink, memoryLink, serialLink, tcpLink, udpLink, whenUp } from "#lib/exports/link";
 import { preferStablePaths } from "#lib/link/serial-ports";
 import { tempFolder } from "#support/folders";
 import { BytePeer, dial, freePort, openListener } from "#support/peers";

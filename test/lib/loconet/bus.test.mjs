@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { MAX_QUEUED } from "#lib/loconet/send-queue";
+import { MAX_QUEUED } from "#lib/loconet/bus/send-queue";
 import { bytes } from "#support/bytes";
 import { simulatedBus } from "#support/loconet";
 import { settle } from "#support/virtual-timers";

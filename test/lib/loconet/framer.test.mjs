@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
-import { readFrame } from "#lib/loconet/frame";
-import { Framer } from "#lib/loconet/framer";
+import { readFrame } from "#lib/loconet/messages/frame";
+import { Framer } from "#lib/loconet/transports/stream-framer";
 import { bytes, hex } from "#support/bytes";
 
 const GOOD = ["83 7C", "B2 09 50 14", "D0 20 7F 00 01 71", "E4 08 03 00 01 00 63 72"];

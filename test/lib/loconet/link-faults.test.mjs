@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { tcpLink } from "#lib/link/tcp";
-import { LocoNetBus } from "#lib/loconet/bus";
+import { LocoNetBus } from "#lib/loconet/bus/bus";
 import { lbServerTransport } from "#lib/loconet/transports/lbserver";
 import { rawTransport } from "#lib/loconet/transports/raw";
 import { z21Transport } from "#lib/loconet/transports/z21";

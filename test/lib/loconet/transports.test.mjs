@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
-import { Signal } from "#lib/core/signal";
+import { Emitter } from "#lib/core/emitter";
 import { pause } from "#lib/core/timers";
 import { channelPair, memoryLink } from "#lib/link/memory";
-import { readAddressList } from "#lib/loconet/address-list";
-import { LocoNetBus } from "#lib/loconet/bus";
-import { readFrame } from "#lib/loconet/frame";
-import { MAX_WAITING_FOR_CLIENT, shareBus } from "#lib/loconet/share";
+import { readAddressList } from "#lib/flow/loconet/address-list";
+import { LocoNetBus } from "#lib/loconet/bus/bus";
+import { readFrame } from "#lib/loconet/messages/frame";
+import { MAX_WAITING_FOR_CLIENT, shareBus } from "#lib/loconet/lbserver/server";
 import { Throttle } from "#lib/loconet/throttle/throttle";
 import { lbServerTransport } from "#lib/loconet/transports/lbserver";
 import { rawTransport } from "#lib/loconet/transports/raw";
@@ -208,7 +208,7 @@ describe("Z21 datagrams", () => {
 describe("sharing a LocoNet", () => {
   async function shared() {
     const rig = await simulatedBus();
-    const opened = new Signal();
+    const opened = new Emitter();
     shareBus(rig.bus, { opened });
     const join = () => {
       const [near, far] = channelPair("client");

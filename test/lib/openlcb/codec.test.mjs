@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
-import { decodeMessage, describeMessage, encodeMessage } from "#lib/openlcb/codec";
-import { DIALECTS } from "#lib/openlcb/dialects";
-import { Mti } from "#lib/openlcb/mti";
-import { BLANK_SNIP, decodeSnip, encodeSnip } from "#lib/openlcb/snip";
+import { decodeMessage, describeMessage, encodeMessage } from "#lib/openlcb/messages/codec";
+import { DIALECTS } from "#lib/openlcb/can/dialects";
+import { Mti } from "#lib/openlcb/messages/mti";
+import { BLANK_SNIP, decodeSnip, encodeSnip } from "#lib/openlcb/messages/snip";
 import { bytes, hex } from "#support/bytes";
 import { joinedBus, PEER_ID } from "#support/lcc";
 

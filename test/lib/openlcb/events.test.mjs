@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
-import { consumePair, producePair } from "#lib/openlcb/event-pair";
-import { EventNotes } from "#lib/openlcb/event-notes";
-import { EventStates } from "#lib/openlcb/event-states";
+import { consumePair, producePair } from "#lib/openlcb/events/event-pair";
+import { EventNotes } from "#lib/openlcb/events/event-notes";
+import { EventStates } from "#lib/openlcb/events/event-states";
 import { eventOf, idBytes } from "#lib/openlcb/ids";
 import { bytes, hex } from "#support/bytes";
 import { busWithPeer, joinedBus, PEER_ID } from "#support/lcc";

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
-import { EventIndex } from "#lib/openlcb/event-index";
-import { blockMask, blocksOf, eventFromNumber, rangeOfMask, readEventOrRange } from "#lib/openlcb/event-range";
+import { EventIndex } from "#lib/openlcb/events/event-index";
+import { blockMask, blocksOf, eventFromNumber, rangeOfMask, readEventOrRange } from "#lib/openlcb/events/event-range";
 import { idOwner } from "#lib/openlcb/id-owners";
 import { eventIdAt, idBytes, readEventId, readNodeId } from "#lib/openlcb/ids";
-import { eventName, readEvent } from "#lib/openlcb/well-known";
+import { eventName, readEvent } from "#lib/openlcb/events/well-known";
 import { hex } from "#support/bytes";
 
 const LAST = 2n ** 64n - 1n;

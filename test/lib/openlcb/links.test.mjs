@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { listenLink } from "#lib/link/listen";
 import { channelPair, memoryLink } from "#lib/link/memory";
-import { OpenLcbBus } from "#lib/openlcb/bus";
+import { OpenLcbBus } from "#lib/openlcb/network/bus";
 import { eventOf } from "#lib/openlcb/ids";
-import { announceHub, findHubs } from "#lib/openlcb/mdns";
+import { announceHub, findHubs } from "#lib/openlcb/network/mdns";
 import { SimulatedIoBoard } from "#lib/simulator/openlcb/io-board";
 import { busWithPeer, joinedBus, OUR_ID, PEER_ID, TextPeer } from "#support/lcc";
 import { dial } from "#support/peers";

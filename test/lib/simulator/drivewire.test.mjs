@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { ColorComputer, DriveWireClient } from "#lib/simulator/drivewire/index";
+import { ColorComputer, DriveWireClient } from "#lib/exports/simulator";
 import { numberedImage, RAMP, serve } from "#support/drivewire";
 import { until } from "#support/until";
 

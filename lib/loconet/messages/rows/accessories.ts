@@ -1,7 +1,7 @@
 /** Sensors and turnouts. People count both from 1, and the wire from 0. */
 import { bits, getBits, join } from "../bits";
 import { always, choice, derived, flag, integer, orElse } from "../fields";
-import { row } from "../row";
+import { row } from "../define-row";
 import { sayOnOff } from "../shared-fields";
 
 const TURNOUT_NUMBER = join(bits(1), bits(2, 0x0f));

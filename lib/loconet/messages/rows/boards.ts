@@ -1,7 +1,7 @@
 /** Digitrax boards: their option switches, and what they report of themselves. */
 import { bits, join } from "../bits";
 import { choice, flag, integer, orElse, run, switches, type Switches } from "../fields";
-import { row } from "../row";
+import { row } from "../define-row";
 import { numbersOn } from "../shared-fields";
 
 export const BOARD_TYPES = ["PM4", "BDL16", "SE8C", "DS64"] as const;

@@ -3,7 +3,7 @@ import { formatTime } from "../../../clock/time-of-day";
 import { isBlank } from "../../../core/values";
 import { bits } from "../bits";
 import { byteList, coded, flag, integer, orElse, type OptionalField } from "../fields";
-import { row } from "../row";
+import { row } from "../define-row";
 import { pair, slotWrite, track } from "../shared-fields";
 
 export const CLOCK_SLOT = 123;

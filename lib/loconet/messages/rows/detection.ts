@@ -1,7 +1,7 @@
 /** Which locomotive is where: Digitrax transponding, RailCom and LISSY. */
 import { bits, join } from "../bits";
 import { always, choice, flag, ifSmallEnough, integer, orElse, type Field, type OptionalField } from "../fields";
-import { row } from "../row";
+import { row } from "../define-row";
 import { direction, pair } from "../shared-fields";
 
 interface AddressForm {

@@ -3,7 +3,7 @@ import { toHex } from "../../../core/hex";
 import { bits, join, octet, peerByte } from "../bits";
 import { always, byteList, derived, integer, orElse, run } from "../fields";
 import { productName, versionText } from "../products";
-import { row } from "../row";
+import { row } from "../define-row";
 
 const product = integer(octet(5, 4, 0));
 const softwareVersion = integer(octet(8, 4, 3));

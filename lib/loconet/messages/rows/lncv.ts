@@ -1,7 +1,7 @@
 /** LocoNet configuration variables, the settings of Uhlenbrock and Digikeijs modules. */
 import { bits, join, octet } from "../bits";
 import { always, flag, integer, orElse, type Field } from "../fields";
-import { row } from "../row";
+import { row } from "../define-row";
 
 const TOP_BITS = 6;
 

@@ -14,7 +14,7 @@ import {
   switches,
   type Field,
 } from "../fields";
-import { row } from "../row";
+import { row } from "../define-row";
 import { F0_TO_F4, sayFunctions, saySpeed } from "../shared-fields";
 
 const TOP_BITS = 4;

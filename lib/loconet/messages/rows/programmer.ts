@@ -1,7 +1,7 @@
 /** The command station's programmer in slot 124, and its option switches in slots 126 and 127. */
 import { bits, getBits, join } from "../bits";
 import { always, choice, derived, flag, integer, orElse, run, stated, switches } from "../fields";
-import { row } from "../row";
+import { row } from "../define-row";
 import { numbersOn, pair, SLOT_WRITE, slotWrite, track } from "../shared-fields";
 
 /** The bits of a result's `status`. */

@@ -13,7 +13,7 @@ import {
   type Field,
   type OptionalField,
 } from "../fields";
-import { row } from "../row";
+import { row } from "../define-row";
 import { direction, F0_TO_F4, pagedSlot, pair, sayFunctions, saySpeed, slotWrite, track } from "../shared-fields";
 
 const LAST_LOCO_SLOT = 119;

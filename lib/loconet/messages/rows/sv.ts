@@ -1,7 +1,7 @@
 /** System variables, the settings of LocoIO boards (format 1) and of newer modules (format 2). */
 import { bits, join, peerByte } from "../bits";
 import { always, byteList, choice, flag, integer, orElse, run, type Field } from "../fields";
-import { row } from "../row";
+import { row } from "../define-row";
 
 /** Format 1 has no reply bit: the computer is always device 50, as source or as destination. */
 const SV1_TAIL = "01 0000.... .. .. .. .. 000.....";

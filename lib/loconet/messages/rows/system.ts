@@ -2,7 +2,7 @@
 import { hexByte, toHex } from "../../../core/hex";
 import { bits, peerByte } from "../bits";
 import { always, byteList, choice, integer, orElse, run } from "../fields";
-import { row } from "../row";
+import { row } from "../define-row";
 import { pair } from "../shared-fields";
 
 const REQUESTS: Readonly<Record<number, string>> = {

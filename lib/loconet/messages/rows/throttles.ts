@@ -2,7 +2,7 @@
 import { asOnOff, isRecord } from "../../../core/values";
 import { bits, join } from "../bits";
 import { always, flag, integer, orElse, run, switches, type OptionalField, type Switches } from "../fields";
-import { row } from "../row";
+import { row } from "../define-row";
 import { direction, F0_TO_F4, pagedSlot, sayFunctions, sayOnOff, saySpeed } from "../shared-fields";
 
 const slot = integer(bits(1));

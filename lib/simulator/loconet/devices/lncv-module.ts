@@ -1,5 +1,5 @@
 import type { LocoNetMessage } from "../../../loconet/messages/table";
-import { Opcode } from "../../../loconet/opcodes";
+import { Opcode } from "../../../loconet/messages/opcodes";
 import type { SimulatedBus, SimulatedDevice } from "../device";
 
 const ANY_MODULE = 0xffff;

@@ -1,7 +1,7 @@
 import type { Switches } from "../../../loconet/messages/fields";
 import type { BoardType } from "../../../loconet/messages/rows/boards";
 import type { LocoNetMessage } from "../../../loconet/messages/table";
-import { Opcode } from "../../../loconet/opcodes";
+import { Opcode } from "../../../loconet/messages/opcodes";
 import type { SimulatedBus, SimulatedDevice } from "../device";
 
 const ACK = { taken: 0x7f, closed: 0x30, thrown: 0x10 };

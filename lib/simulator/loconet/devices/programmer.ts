@@ -1,7 +1,7 @@
 import type { Cancel } from "../../../core/timers";
 import { PROGRAMMER_FAULTS } from "../../../loconet/messages/rows/programmer";
 import type { LocoNetMessage, MessageOf } from "../../../loconet/messages/table";
-import { Opcode } from "../../../loconet/opcodes";
+import { Opcode } from "../../../loconet/messages/opcodes";
 import type { SimulatedBus, SimulatedDevice } from "../device";
 
 const ACK = { busy: 0x00, resultFollows: 0x01, noResult: 0x40, notSupported: 0x7f };

@@ -1,5 +1,5 @@
 import type { LocoNetMessage, MessageOf } from "../../../loconet/messages/table";
-import { Opcode } from "../../../loconet/opcodes";
+import { Opcode } from "../../../loconet/messages/opcodes";
 import type { SvModule } from "../../../loconet/programming/sv";
 import type { SimulatedBus, SimulatedDevice } from "../device";
 

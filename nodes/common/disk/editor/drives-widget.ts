@@ -2,7 +2,7 @@ import { toError } from "../../../../lib/core/errors";
 import { asOnOff, isRecord, readText } from "../../../../lib/core/values";
 import { nameParts, readMounts } from "../../../../lib/disk/mount";
 import type { CustomWidget, Form } from "../../editor/form";
-import { callRoute, translate } from "../../editor/red";
+import { callEndpoint, translate } from "../../editor/red";
 import type { DiskKind } from "../settings";
 
 const SUGGESTIONS_ID = "signalbox-disk-files";
@@ -92,7 +92,7 @@ function suggestions(form: Form, defaultFolder: string): JQuery {
     let files: string[] = [];
     let tip: string;
     try {
-      const found = await callRoute<{ path: string; files?: string[] }>("disk-files", {
+      const found = await callEndpoint<{ path: string; files?: string[] }>("disk-files", {
         folder: typed || defaultFolder,
       });
       files = found.files ?? [];

@@ -1,10 +1,10 @@
 /** What the forms of the LocoNet input and output nodes share. */
-import { messageKindOf, nameKindOf, type KindOrLight } from "../../../../lib/layout/names/loconet-kinds";
-import { looksLikeName, type Names } from "../../../../lib/layout/names/names";
+import { messageKindOf, nameKindOf, type KindOrLight } from "../../../../lib/names/loconet-kinds";
+import { looksLikeName, type Names } from "../../../../lib/names/names";
 import type { Form } from "../../editor/form";
 import { readField, type Field, type Saved } from "../../fields";
-import { namesOf } from "../../layout/editor/connection-of";
-import { addLearn } from "../../layout/editor/learn";
+import { namesOf } from "../../../sidebar/editor/connection-of";
+import { addLearn } from "../../../sidebar/editor/learn";
 import { hasAddress, type Target } from "../fields";
 
 /** Throws where a name is not one of the connection's. */

@@ -1,13 +1,13 @@
 /** What the forms of the two event nodes share. */
 import { isBlank } from "../../../../lib/core/values";
-import { withEventIds, type EventSettings } from "../../../../lib/layout/names/events";
-import type { Thing } from "../../../../lib/layout/view/view";
-import { asEvent, WELL_KNOWN_EVENTS } from "../../../../lib/openlcb/well-known";
+import { withEventIds, type EventSettings } from "../../../../lib/names/events";
+import type { Thing } from "../../../sidebar/views/view";
+import { asEvent, WELL_KNOWN_EVENTS } from "../../../../lib/openlcb/events/well-known";
 import type { Form, FormRules } from "../../editor/form";
 import { translate } from "../../editor/red";
 import { readField, type Field, type Saved } from "../../fields";
-import { namesOf } from "../../layout/editor/connection-of";
-import { addLearn, EVENT_THINGS } from "../../layout/editor/learn";
+import { namesOf } from "../../../sidebar/editor/connection-of";
+import { addLearn, EVENT_THINGS } from "../../../sidebar/editor/learn";
 import type { Named } from "../fields";
 
 const DCC_SAMPLES = [
@@ -61,6 +61,6 @@ export function addEventLearn(form: Form): void {
   });
   form.onChange((saved) => {
     const isImplied = isBlank(saved.offEvent) && !isBlank(eventIdsOf(saved).offEvent);
-    form.setTip("offEvent", isImplied ? translate("layout.impliedOffEvent") : "");
+    form.setTip("offEvent", isImplied ? translate("sidebar.impliedOffEvent") : "");
   });
 }

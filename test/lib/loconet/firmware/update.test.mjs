@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { discoverDevices, parseDmf, updateFirmware } from "#lib/loconet/firmware/index";
+import { discoverDevices, parseDmf, updateFirmware } from "#lib/exports/loconet";
 import { SimulatedBootloader } from "#lib/simulator/loconet/devices/index";
 import { dmfText, FIRST_ADDRESS, firmwareBytes } from "#support/dmf";
 import { simulatedBus } from "#support/loconet";

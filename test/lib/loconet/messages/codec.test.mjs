@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFrame } from "#lib/loconet/frame";
+import { readFrame } from "#lib/loconet/messages/frame";
 import { decode, describe as say, encode } from "#lib/loconet/messages/codec";
 import { hex } from "#support/bytes";
 

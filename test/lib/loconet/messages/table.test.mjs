@@ -2,7 +2,7 @@ import fc from "fast-check";
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { readFrame } from "#lib/loconet/frame";
+import { readFrame } from "#lib/loconet/messages/frame";
 import { decode, describe as say, encode } from "#lib/loconet/messages/codec";
 import { ROWS } from "#lib/loconet/messages/table";
 import { hex } from "#support/bytes";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { findNode } from "#lib/openlcb/config/find-node";
+import { findNode } from "#lib/openlcb/network/find-node";
 import { RemoteConfiguration } from "#lib/openlcb/config/remote-configuration";
-import { LocalNode } from "#lib/openlcb/local-node";
+import { LocalNode } from "#lib/openlcb/node/local-node";
 import { withMemory } from "#lib/openlcb/memory/client";
 import { serveMemory } from "#lib/openlcb/memory/server";
 import { readOnlySpace } from "#lib/openlcb/memory/spaces";

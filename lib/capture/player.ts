@@ -1,0 +1,103 @@
+import { readFile, stat } from "node:fs/promises";
+import { basename } from "node:path";
+import { show, SignalboxError, systemCode, toError } from "../core/errors";
+import { readBytes } from "../core/hex";
+import { Deadline, systemTimers, type Timers } from "../core/timers";
+import type { Channel } from "../link/channel";
+import { DialLink } from "../link/dial-link";
+import type { Link } from "../link/link";
+import { channelPair } from "../link/memory";
+import type { BusKind } from "../names/entry";
+import { captureTooLarge, MAX_CAPTURE_BYTES, readCapture, type Capture } from "./format";
+import { RecordedNodes } from "./recorded-nodes";
+
+/** Lets a connection join the bus before the first message, and parts one round of a loop from the next. */
+export const LEAD_IN_MS = 1000;
+/** Messages that are due together go out this many at a time, so that a fast replay leaves Node-RED its turn. */
+const BURST = 200;
+/** A timer cannot hold a longer wait. */
+const LONGEST_WAIT_MS = 2 ** 31 - 1;
+
+export interface ReplayOptions {
+  /** 2 plays twice as fast. */
+  readonly speed?: number;
+  readonly loop?: boolean;
+  readonly timers?: Timers;
+}
+
+/**
+ * Plays the bus's side of a capture to a channel, until that closes. What the recording connection itself sent is
+ * left out, since the flow under test sends its own.
+ */
+export function playCapture(capture: Capture, channel: Channel, options: ReplayOptions = {}): void {
+  const { speed = 1, loop = false, timers = systemTimers } = options;
+  const messages = capture.messages.filter(({ own }) => !own);
+  let start = timers.now() + LEAD_IN_MS;
+  let next = 0;
+  const play = capture.bus === "loconet" ? standInForLocoNet(channel) : standInForLcc(channel);
+  const alarm = new Deadline(timers, () => {
+    for (let sent = 0, message = messages[next]; message; message = messages[++next]) {
+      const wait = start + message.ms / speed - timers.now();
+      if (wait > 0 || sent++ === BURST) {
+        alarm.set(Math.min(Math.max(wait, 1), LONGEST_WAIT_MS));
+        return;
+      }
+      play(message.wire);
+      if (!channel.isOpen) return;
+    }
+    if (!loop || messages.length === 0) return;
+    next = 0;
+    start = timers.now() + LEAD_IN_MS;
+    alarm.set(LEAD_IN_MS);
+  });
+  alarm.set(LEAD_IN_MS);
+  channel.closed.on(() => alarm.stop());
+}
+
+/** A sender takes the echo as proof that its message went out. */
+function standInForLocoNet(channel: Channel): (wire: string) => void {
+  channel.data.on((bytes) => channel.write(bytes));
+  return (wire) => channel.write(readBytes("message", wire));
+}
+
+function standInForLcc(channel: Channel): (wire: string) => void {
+  const nodes = new RecordedNodes();
+  channel.data.on((bytes) => {
+    const answer = nodes.answer(bytes.toString("latin1"));
+    if (answer) channel.write(answer);
+  });
+  return (wire) => {
+    nodes.played(wire);
+    channel.write(`${wire}\n`);
+  };
+}
+
+/** A link whose far end is a capture file. It opens no port or socket, so nothing sent on it reaches a layout. */
+export function replayLink(path: string, bus: BusKind, options: ReplayOptions = {}): Link {
+  const label = `replay of ${basename(path)}`;
+  const dial = async (): Promise<Channel> => {
+    const capture = await loadCapture(path);
+    if (capture.bus !== bus) {
+      throw new SignalboxError("bad-file", `${show(basename(path))} was recorded on ${capture.bus}, not on ${bus}`);
+    }
+    const [near, far] = channelPair(label);
+    playCapture(capture, far, options);
+    return near;
+  };
+  return new DialLink(label, dial, options.timers ?? systemTimers);
+}
+
+export async function loadCapture(path: string): Promise<Capture> {
+  try {
+    const found = await stat(path);
+    if (!found.isFile()) throw new SignalboxError("bad-file", `${show(basename(path))} is not a file`);
+    if (found.size > MAX_CAPTURE_BYTES) throw captureTooLarge();
+    return readCapture(await readFile(path));
+  } catch (cause) {
+    if (cause instanceof SignalboxError) throw cause;
+    if (systemCode(cause) === "ENOENT") {
+      throw new SignalboxError("not-found", `There is no recording ${show(basename(path))}`);
+    }
+    throw new SignalboxError("io", `The recording could not be read: ${toError(cause).message}`, { cause });
+  }
+}

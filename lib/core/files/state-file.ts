@@ -1,0 +1,99 @@
+import { existsSync, readFileSync, renameSync, statSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { dirname } from "node:path";
+import { writeAtomically } from "./write-atomically";
+import { printable, show, systemCode, toError } from "../errors";
+import { decodeText } from "../text";
+import { isRecord } from "../values";
+
+export const MAX_STATE_BYTES = 8 * 1024 * 1024;
+
+export interface StateFormat<T> {
+  /** Saved in the file, so that it says what it is. */
+  readonly name: string;
+  readonly version: number;
+  /** Checks saved data of this or any earlier version, and throws if it is damaged. */
+  read(data: unknown, version: number): T;
+}
+
+/** Where a library part keeps what must survive a restart. */
+export interface StateStore<T> {
+  load(): T | undefined;
+  /** Never fails: a problem becomes a warning. */
+  save(state: T): Promise<void>;
+}
+
+/** A small JSON file, `{format, version, data}`, written atomically. A damaged one is set aside with a warning. */
+export class StateFile<T> implements StateStore<T> {
+  readonly path: string;
+  readonly #format: StateFormat<T>;
+  readonly #warn: (message: string) => void;
+  #next: string | undefined;
+  #writing: Promise<void> | undefined;
+  #failing = false;
+  #protected = false;
+
+  constructor(path: string, format: StateFormat<T>, warn: (message: string) => void) {
+    this.path = path;
+    this.#format = format;
+    this.#warn = warn;
+  }
+
+  load(): T | undefined {
+    try {
+      if (statSync(this.path).size > MAX_STATE_BYTES) throw new Error(`it is over ${MAX_STATE_BYTES} bytes`);
+      const saved: unknown = JSON.parse(decodeText(readFileSync(this.path)));
+      const { name, version } = this.#format;
+      if (!isRecord(saved) || saved.format !== name) throw new Error(`it is not a ${name} file`);
+      if (typeof saved.version !== "number" || saved.version > version) {
+        throw new Error(`its version is ${show(saved.version)}, and this release reads up to ${version}`);
+      }
+      return this.#format.read(saved.data, saved.version);
+    } catch (error) {
+      const code = systemCode(error);
+      if (code !== "ENOENT" && code !== "ENOTDIR") this.#setAside(printable(toError(error).message));
+      return undefined;
+    }
+  }
+
+  /** Saves that pile up behind a slow disk collapse into the newest. */
+  save(state: T): Promise<void> {
+    if (this.#protected) return Promise.resolve();
+    const { name: format, version } = this.#format;
+    this.#next = `${JSON.stringify({ format, version, data: state }, undefined, 2)}\n`;
+    return (this.#writing ??= this.#write());
+  }
+
+  /** Resolves when every save so far has finished. */
+  async settled(): Promise<void> {
+    await this.#writing;
+  }
+
+  async #write(): Promise<void> {
+    for (let text = this.#next; text !== undefined; text = this.#next) {
+      this.#next = undefined;
+      try {
+        await mkdir(dirname(this.path), { recursive: true });
+        if (Buffer.byteLength(text) > MAX_STATE_BYTES) throw new Error(`it would be over ${MAX_STATE_BYTES} bytes`);
+        await writeAtomically(this.path, text);
+        this.#failing = false;
+      } catch (error) {
+        if (!this.#failing) this.#warn(`Could not save ${this.path}: ${toError(error).message}`);
+        this.#failing = true;
+      }
+    }
+    this.#writing = undefined;
+  }
+
+  #setAside(problem: string): void {
+    let aside = `${this.path}.damaged`;
+    for (let copy = 2; existsSync(aside); copy++) aside = `${this.path}.damaged-${copy}`;
+    try {
+      renameSync(this.path, aside);
+      this.#warn(`The saved state could not be read (${problem}). It is kept as ${aside}`);
+    } catch {
+      this.#protected = true;
+      this.#warn(`${this.path} could not be read (${problem}) or set aside, so nothing will be saved over it`);
+    }
+  }
+}

@@ -1,0 +1,108 @@
+/** SD.CFG, the card's list of what to mount at the start: `0:BOOT.DSK`, or `2R:SAFE.DSK` for read-only. */
+import { readFileSync, statSync } from "node:fs";
+import { writeAtomically } from "../../core/files/write-atomically";
+import { show, SignalboxError, toError } from "../../core/errors";
+import { decodeText, splitLines } from "../../core/text";
+import { fileError } from "../../disk/file-errors";
+import type { Location, ServedFolder } from "../../disk/folder";
+import { nameParts, readMount, type Mount } from "../../disk/mount";
+import { DRIVE_COUNT } from "../protocol";
+
+/** The shield reads the second when its option switch 1 is on. */
+export type ConfigName = "SD.CFG" | "SD2.CFG";
+export const MAX_CONFIG_BYTES = 64 * 1024;
+
+const BACKUP_NAME = "SD.OLD";
+const DRIVE_LINE = /^(\d+)\s*(r?)\s*:(.*)$/i;
+
+export interface CardConfig {
+  readonly mounts: readonly Mount[];
+  /** Lines that were skipped, each with its cause. */
+  readonly problems: readonly string[];
+}
+
+/** Spaces inside a name are dropped, as the shield drops them, unless `exists` knows the name with them. */
+export function parseCardConfig(
+  content: Uint8Array | string,
+  exists: (file: string) => boolean = () => false,
+): CardConfig {
+  const mounts = new Map<number, Mount>();
+  const problems: string[] = [];
+  for (const [index, untrimmed] of splitLines(decodeText(content)).entries()) {
+    const line = untrimmed.trim();
+    if (line === "" || line.startsWith("#")) continue;
+    const [, drive, mark, name] = DRIVE_LINE.exec(line) ?? [];
+    try {
+      if (name === undefined) throw new Error(`${show(line)} is not like 0:FLEX.DSK`);
+      if (name === "") continue;
+      const file = nameParts(nameOnCard(name, exists)).join("/");
+      const mount = readMount({ drive, file, readOnly: mark !== "" }, DRIVE_COUNT);
+      mounts.set(mount.drive, mount);
+    } catch (error) {
+      problems.push(`line ${index + 1} is skipped: ${toError(error).message}`);
+    }
+  }
+  return { mounts: [...mounts.values()], problems };
+}
+
+function nameOnCard(typed: string, exists: (file: string) => boolean): string {
+  const bare = typed.replace(/(?<=\S)\s+#.*|"/g, "");
+  return [typed, bare].find(exists) ?? bare.replace(/\s/g, "");
+}
+
+/** Comments stay, each drive's line is updated or removed, and new drives go at the end. */
+export function updateCardConfig(content: Uint8Array | string, mounts: readonly Mount[]): string {
+  const text = decodeText(content);
+  // The file cannot say "overlay", and read-only is the nearest thing that keeps the image from harm.
+  const unwritten = new Map(
+    mounts.map(({ drive, file, readOnly, overlay }) => [drive, `${drive}${readOnly || overlay ? "R" : ""}:${file}`]),
+  );
+  const lines = splitLines(text).flatMap((line) => {
+    const drive = Number(DRIVE_LINE.exec(line.trim())?.[1]);
+    if (!(drive < DRIVE_COUNT)) return line;
+    const updated = unwritten.get(drive) ?? [];
+    unwritten.delete(drive);
+    return updated;
+  });
+  const ending = text.includes("\r\n") ? "\r\n" : "\n";
+  return [...lines, ...unwritten.values()].map((line) => line + ending).join("");
+}
+
+/** Never throws: a card with no such file mounts nothing, and one that cannot be read says why. */
+export function loadCardConfig(folder: ServedFolder, name: ConfigName = "SD.CFG"): CardConfig {
+  const exists = (file: string): boolean => {
+    try {
+      return folder.locate(file).exists;
+    } catch {
+      return false;
+    }
+  };
+  try {
+    const { mounts, problems } = parseCardConfig(readContent(folder.locate(name)), exists);
+    return { mounts, problems: problems.map((problem) => `${name} ${problem}`) };
+  } catch (thrown) {
+    const error = fileError("read", name, thrown);
+    return { mounts: [], problems: error.reason === "no-folder" ? [] : [error.message] };
+  }
+}
+
+/** The file as it was is kept as SD.OLD. */
+export async function saveCardConfig(folder: ServedFolder, name: ConfigName, mounts: readonly Mount[]): Promise<void> {
+  try {
+    const location = folder.locate(name);
+    const old = readContent(location);
+    if (location.exists) await writeAtomically(folder.locate(BACKUP_NAME).path, old);
+    await writeAtomically(location.path, updateCardConfig(old, mounts));
+  } catch (error) {
+    throw fileError("save", name, error);
+  }
+}
+
+function readContent({ name, path, exists }: Location): Uint8Array {
+  if (!exists) return new Uint8Array();
+  const stats = statSync(path);
+  if (!stats.isFile() || stats.size > MAX_CONFIG_BYTES) {
+    throw new SignalboxError("bad-file", `${show(name)} is not a text file of up to ${MAX_CONFIG_BYTES} bytes`);
+  }
+  return readFileSync(path);
+}

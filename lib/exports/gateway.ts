@@ -1,0 +1,2 @@
+export { LocoNetGateway, type GatewayCounts } from "../gateway/gateway";
+export { GatewayTransport } from "../gateway/transport";

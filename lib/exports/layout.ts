@@ -1,0 +1,16 @@
+export { readCapture, type Capture, type CapturedMessage } from "../capture/format";
+export { playCapture, replayLink, type ReplayOptions } from "../capture/player";
+export { Recorder, type RecorderOptions } from "../capture/recorder";
+export {
+  MqttBridge,
+  type BridgeInput,
+  type BrokerMessage,
+  type LayoutMessage,
+  type MqttBridgeOptions,
+} from "../mqtt/bridge";
+export type { ClockMessage } from "../mqtt/shared-clock";
+export type { ImportedNames, NameGroup } from "../names/collector";
+export type { AddressName, BusKind, EventName, NameEntry } from "../names/entry";
+export { importNames } from "../names/import";
+export { Names, type EventMeaning } from "../names/names";
+export { OnOffDelay, type Delays } from "../layout/on-off-delay";

@@ -1,0 +1,10 @@
+export { Channel, type Carrier } from "../link/channel";
+export { DialLink, type Dialer } from "../link/dial-link";
+export { Link, whenUp, type HasLinkState, type LinkState } from "../link/link";
+export { listenLink, ListenLink, type ListenOptions } from "../link/listen";
+export { channelPair, memoryLink } from "../link/memory";
+export type { Endpoint } from "../link/network-errors";
+export { serialLink, type SerialOptions } from "../link/serial";
+export { listSerialPorts, type SerialPortInfo } from "../link/serial-ports";
+export { tcpLink } from "../link/tcp";
+export { udpLink } from "../link/udp";

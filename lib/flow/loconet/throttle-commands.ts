@@ -1,0 +1,131 @@
+import { badInput, SignalboxError } from "../../core/errors";
+import { Emitter, type Subscribable } from "../../core/emitter";
+import { asOnOff, isBlank, isRecord } from "../../core/values";
+import type { LocoNetBus } from "../../loconet/bus/bus";
+import { readChange, wordOf } from "../../loconet/throttle/changes";
+import type { ClosingAction } from "../../loconet/throttle/choices";
+import { fetchDispatched } from "../../loconet/throttle/slot-requests";
+import { Throttle, type ThrottleOptions, type ThrottleReport } from "../../loconet/throttle/throttle";
+
+export const MAX_LOCOS = 400;
+
+/** The parts of a flow's message that a cab reads. */
+export interface CabInput {
+  readonly topic?: unknown;
+  readonly payload?: unknown;
+  readonly locoAddress?: unknown;
+}
+
+export interface CabOptions extends ThrottleOptions {
+  /** The one locomotive to drive. Without it, commands name theirs. */
+  readonly address?: number | undefined;
+  /** Reads an address or a locomotive's name. */
+  readonly readAddress: (value: unknown) => number;
+}
+
+type Action = (throttle: Throttle, payload: unknown, options: CabOptions) => Promise<void>;
+
+/** An off payload does nothing, so that a sensor wired to a stop acts only when it turns active. */
+const unlessOff =
+  (action: Action): Action =>
+  (throttle, payload, options) =>
+    asOnOff(payload) === false ? Promise.resolve() : action(throttle, payload, options);
+
+const ACTIONS = new Map<string, Action>([
+  ["acquire", (throttle) => throttle.acquire()],
+  ["steal", (throttle) => throttle.acquire({ steal: true })],
+  ["stop", unlessOff((throttle) => throttle.set({ speed: 0 }))],
+  ["emergencystop", unlessOff((throttle) => throttle.emergencyStop())],
+  ["forward", unlessOff((throttle) => throttle.set({ direction: "forward" }))],
+  ["reverse", unlessOff((throttle) => throttle.set({ direction: "reverse" }))],
+  ["release", unlessOff((throttle) => throttle.release())],
+  ["dispatch", unlessOff((throttle) => throttle.dispatch())],
+  ["link", (throttle, payload, options) => throttle.link(options.readAddress(payload))],
+  ["unlink", (throttle, payload, options) => throttle.unlink(options.readAddress(payload))],
+]);
+const SETTING = /^(?:speed|step|percent|direction|f\d+)$/;
+
+/** Carries out a flow's throttle commands, for one fixed locomotive or for whichever each command names. */
+export class Cab {
+  readonly #bus: LocoNetBus;
+  readonly #options: CabOptions;
+  readonly #throttles = new Map<number, Throttle>();
+  readonly #changed = new Emitter<{ report: ThrottleReport; own: boolean }>();
+  readonly #failed = new Emitter<SignalboxError>();
+  #latestAddress: number | undefined;
+  #closed = false;
+
+  constructor(bus: LocoNetBus, options: CabOptions) {
+    this.#bus = bus;
+    this.#options = options;
+    if (options.address !== undefined) this.#throttleFor(options.address).start();
+  }
+
+  get changed(): Subscribable<{ report: ThrottleReport; own: boolean }> {
+    return this.#changed;
+  }
+
+  get failed(): Subscribable<SignalboxError> {
+    return this.#failed;
+  }
+
+  async obey({ topic, payload, locoAddress }: CabInput): Promise<void> {
+    const [word = ""] = squeeze(topic).split("/");
+    if (word === "acquire" && wordOf(payload) === "dispatched" && this.#options.address === undefined) {
+      return this.#throttleFor(await fetchDispatched(this.#bus)).acquire({ steal: true });
+    }
+    const action = actionFor(word, payload);
+    const inPayload = isRecord(payload) ? payload.locoAddress : (word === "acquire" || word === "steal") && payload;
+    const named = [this.#options.address, locoAddress, inPayload, this.#latestAddress];
+    const address = this.#options.readAddress(named.find((each) => each !== false && !isBlank(each)));
+    return action(this.#throttleFor(address), payload, this.#options);
+  }
+
+  /** Closes every throttle, and then fails if any did. */
+  async close(train: ClosingAction): Promise<void> {
+    this.#closed = true;
+    const outcomes = await Promise.allSettled([...this.#throttles.values()].map((throttle) => throttle.close(train)));
+    for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+  }
+
+  #throttleFor(address: number): Throttle {
+    if (this.#closed) throw new SignalboxError("closed", "The throttle was closed");
+    let throttle = this.#throttles.get(address);
+    if (!throttle) {
+      if (this.#throttles.size >= MAX_LOCOS) {
+        throw new SignalboxError("limit", `One throttle node can drive at most ${MAX_LOCOS} different locomotives`);
+      }
+      throttle = new Throttle(this.#bus, address, this.#options);
+      throttle.changed.on((change) => this.#changed.emit(change));
+      throttle.failed.on((error) => this.#failed.emit(error));
+      this.#throttles.set(address, throttle);
+    }
+    this.#latestAddress = address;
+    return throttle;
+  }
+}
+
+/** The command is the topic or, where the topic is about something else, the payload alone. */
+function actionFor(word: string, payload: unknown): Action {
+  const action = ACTIONS.get(word) ?? (SETTING.test(word) ? undefined : ACTIONS.get(squeeze(payload)));
+  if (action) return action;
+  const change = readChange(settingsIn(word, payload));
+  return (throttle) => throttle.set(change);
+}
+
+function settingsIn(word: string, payload: unknown): object {
+  if (isRecord(payload)) return payload;
+  const text = wordOf(payload) ?? "";
+  const isSetting = SETTING.test(word);
+  if (text.endsWith("%") && (!isSetting || word === "speed" || word === "percent"))
+    return { percent: text.slice(0, -1) };
+  if (isSetting) return { [word]: payload ?? "" };
+  if (typeof payload === "number" || /^\d+$/.test(text)) return { speed: payload };
+  const allowed = 'a speed such as 40 or "30%", forward, reverse, stop, or a topic such as speed, direction or f0';
+  throw badInput("throttle command", payload, allowed);
+}
+
+/** `Emergency stop` and `emergencyStop` are one word. */
+function squeeze(value: unknown): string {
+  return wordOf(value)?.replace(/[\s_-]/g, "") ?? "";
+}

@@ -1,0 +1,167 @@
+/** LocoNet messages as a flow sees them, a topic and a simple payload, and back again. */
+import { formatTime, readTimeOfDay, toHourAndMinute } from "../../clock/time-of-day";
+import { badInput } from "../../core/errors";
+import { asOnOff, isBlank, isRecord, readOnOff } from "../../core/values";
+import { readFrame } from "../../loconet/messages/frame";
+import { decode, encode } from "../../loconet/messages/codec";
+import { addressOf, kindInfo, KINDS, readKind } from "../../loconet/messages/kinds";
+import type { LocoNetMessage, MessageInput, MessageKind } from "../../loconet/messages/table";
+
+type Draft = Record<string, unknown>;
+
+/** `sensor/19`, or `power` for a kind that has no address. It also serves as the key that finds listeners. */
+export function topicOf(message: LocoNetMessage): string {
+  const address = addressOf(message);
+  return address === undefined ? message.kind : `${message.kind}/${address}`;
+}
+
+/** The one value that a person wants from the message or, where there is none, a copy of its fields. */
+export function payloadOf(message: LocoNetMessage): unknown {
+  switch (message.kind) {
+    case "sensor":
+      return message.active;
+    case "turnout":
+      return message.position;
+    case "power":
+      return message.state;
+    case "speed":
+      return message.speed;
+    case "clock":
+      return formatTime(message);
+    case "transponder":
+      return message.present;
+    default:
+      return copyMessage(message);
+  }
+}
+
+/** A copy that shares nothing with the original, since a flow may change what it is given. */
+export function copyMessage<M extends LocoNetMessage>(message: M): M {
+  // V8 is many times slower at adding properties to a spread copy, as a flow's message needs, than to a plain object.
+  const copy: Draft = {};
+  for (const name in message) {
+    const value: unknown = message[name];
+    if (typeof value !== "object") copy[name] = value;
+    else copy[name] = Array.isArray(value) ? value.slice() : { ...value };
+  }
+  return copy as M;
+}
+
+/** A node's settings, which win where they are not blank, and the parts of the message that it received. */
+export interface FlowInput {
+  readonly kind?: unknown;
+  readonly address?: unknown;
+  readonly topic?: unknown;
+  readonly payload?: unknown;
+  /** `msg.loconet`, for what a simple payload cannot carry, such as a transponder's locomotive. */
+  readonly details?: unknown;
+  /** `msg._msgid`, by which an echo that is sent straight back is known. */
+  readonly messageId?: unknown;
+}
+
+export interface FlowContext {
+  /** Fields that the sender left out and the bus knows, such as the track status and the clock's rate. */
+  defaults?(kind: MessageKind, fields: Readonly<Draft>): Readonly<Draft> | undefined;
+  /** Turns a name into its address, and hands anything else back. */
+  resolveAddress?(kind: MessageKind, address: unknown): unknown;
+}
+
+interface SimplePayload {
+  read(payload: unknown): Draft;
+  /** The field that `read` fills in from a word for on or off. */
+  readonly onOffField?: string;
+  /** Fields taken from `msg.loconet`. */
+  readonly details?: readonly string[];
+}
+
+const readPosition = (payload: unknown): Draft => ({
+  position: readOnOff("turnout position", payload) ? "thrown" : "closed",
+});
+
+const SIMPLE_PAYLOADS: Partial<Record<MessageKind, SimplePayload>> = {
+  sensor: { read: (payload) => ({ active: readOnOff("sensor state", payload) }) },
+  turnout: { read: readPosition, onOffField: "position" },
+  packetAccessory: { read: readPosition, onOffField: "position" },
+  power: {
+    read: (payload) => ({ state: { true: "on", false: "off", undefined: payload }[`${asOnOff(payload)}`] }),
+    onOffField: "state",
+  },
+  speed: { read: (speed) => ({ speed }), details: ["encoding", "direction", "throttleIdLow"] },
+  clock: { read: (payload) => ({ ...toHourAndMinute(readTimeOfDay("time", payload)) }), details: ["rate", "day"] },
+  transponder: { read: (present) => ({ present }), details: ["locoAddress", "longAddress", "railcom", "facing"] },
+  signalAspect: { read: (aspect) => ({ aspect }) },
+  packet: { read: (bytes) => ({ bytes }) },
+  unknown: { read: (bytes) => ({ bytes }) },
+};
+
+const KINDS_IN_LOWER_CASE = new Map(KINDS.map((kind) => [kind.toLowerCase(), kind]));
+/** Two bytes or more that start with an opcode, which no simple payload looks like. */
+const SPACED_HEX = /^\s*[89a-f][\da-f](?: +[\da-f]{2})+\s*$/i;
+const ANY_HEX = /^\s*(?:0x)?[89a-f][\da-f][\s\da-fx,.:]*$/i;
+
+/**
+ * The message that a flow asks for, checked: by kind, address and payload; by topic and payload; as an object
+ * with a `kind`; or as raw bytes. `encode` gives its bytes.
+ */
+export function fromFlow(input: FlowInput, context: FlowContext = {}): LocoNetMessage {
+  const { payload } = input;
+  const [topicKind, topicAddress] = splitTopic(input.topic);
+  const named = isBlank(input.kind) && isRecord(payload) ? payload.kind : input.kind;
+  const kind = isBlank(named) ? topicKind : readKind(named);
+  if (kind === undefined || (isBlank(named) && looksRaw(kind, payload))) return decode(readRaw(input));
+
+  const fields = isRecord(payload) ? givenFields(kind, payload) : simpleFields(kind, input);
+  fields.kind = kind;
+  const { addressField } = kindInfo(kind);
+  if (addressField !== undefined) {
+    const address = [input.address, fields[addressField], topicAddress].find((value) => !isBlank(value));
+    fields[addressField] = context.resolveAddress ? context.resolveAddress(kind, address) : address;
+  }
+  const defaults = context.defaults?.(kind, fields);
+  const message = decode(encode((defaults ? { ...defaults, ...fields } : fields) as MessageInput));
+  if (kind !== "turnout" || message.kind !== "interrogate") return message;
+  // Turnouts 1017 to 1020 read back as an interrogation, which would get no off pulse. Their other form does not.
+  return { ...decode(encode({ ...fields, withAck: true } as MessageInput)), withAck: false } as LocoNetMessage;
+}
+
+/** The address is what follows the first slash, or the whole of a topic that names no kind. */
+function splitTopic(topic: unknown): [MessageKind | undefined, unknown] {
+  if (typeof topic !== "string") return [undefined, topic];
+  const slash = topic.indexOf("/");
+  const kind = KINDS_IN_LOWER_CASE.get((slash < 0 ? topic : topic.slice(0, slash)).trim().toLowerCase());
+  if (slash >= 0) return [kind, topic.slice(slash + 1)];
+  return [kind, kind === undefined ? topic : undefined];
+}
+
+/** In an object too, a turnout's position and the power's state may be any word for on or off. */
+function givenFields(kind: MessageKind, payload: Readonly<Draft>): Draft {
+  const simple = SIMPLE_PAYLOADS[kind];
+  const value = simple?.onOffField && payload[simple.onOffField];
+  return asOnOff(value) === undefined ? { ...payload } : { ...payload, ...simple?.read(value) };
+}
+
+function simpleFields(kind: MessageKind, { payload, details }: FlowInput): Draft {
+  const simple = SIMPLE_PAYLOADS[kind];
+  const fields = simple?.read(payload) ?? {};
+  if (isRecord(details) && (details.kind ?? kind) === kind) {
+    for (const name of simple?.details ?? []) if (name in details) fields[name] = details[name];
+  }
+  return fields;
+}
+
+function isByteList(payload: unknown): boolean {
+  return payload instanceof Uint8Array || Array.isArray(payload);
+}
+
+function looksRaw(kind: MessageKind, payload: unknown): boolean {
+  return kind !== "packet" && (isByteList(payload) || (typeof payload === "string" && SPACED_HEX.test(payload)));
+}
+
+function readRaw({ topic, payload }: FlowInput): Uint8Array {
+  if (isByteList(payload) || (typeof payload === "string" && ANY_HEX.test(payload))) return readFrame(payload);
+  throw badInput(
+    "topic",
+    topic,
+    'one such as "turnout/5" or "power", or choose a kind in the node, or send an object with a kind or raw bytes',
+  );
+}

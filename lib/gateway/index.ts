@@ -1,2 +1,0 @@
-export { LocoNetGateway, type GatewayCounts } from "./gateway";
-export { GatewayTransport } from "./transport";

@@ -1,0 +1,14 @@
+import type { LocoNetMessage } from "../messages/table";
+
+/** A message on the bus. Every listener gets the same one, so none may change it. */
+export interface Heard<M extends LocoNetMessage = LocoNetMessage> {
+  readonly message: M;
+  /** The whole message. For a state that was learnt from another kind of message, that message. */
+  readonly bytes: Uint8Array;
+  /** This connection sent it. */
+  readonly own: boolean;
+  /** What the sender passed as `origin`, by which a bridge knows its own forwards. */
+  readonly origin?: unknown;
+  /** For a message to a slot, the locomotive in that slot, once the bus has told us. */
+  readonly locoAddress?: number | undefined;
+}

@@ -1,0 +1,126 @@
+import { SignalboxError } from "../../core/errors";
+import { Replies, type Expectation, type PendingReply } from "../../core/replies";
+import type { Timers } from "../../core/timers";
+import type { LocoNetMessage } from "../messages/table";
+import { Opcode } from "../messages/opcodes";
+import { DEFAULT_RETRIES, type Outgoing, type SendQueue } from "./send-queue";
+import { MAX_REFUSALS, REFUSAL_PAUSE_MS } from "./turnouts";
+
+export const REPLY_TIMEOUT_MS = 1000;
+/** An acknowledgement names only an opcode, so the next request with that opcode waits for it, for this long. */
+const TURN_MS = 500;
+/** The documents have slot writes and packets acknowledged with this bit added, and some stations follow them. */
+const DOCUMENTED_ACK = 0x10;
+const FIRST_LONG_OPCODE = 0xe0;
+const IMMEDIATE_PACKET = { opcode: Opcode.immediatePacket, length: 11 };
+const BUSY = 0x00;
+const ASK_AGAIN = Symbol("ask again");
+
+export interface RequestOptions<R> {
+  /** Sees each message after the request's echo: returns the result, or `undefined` to go on waiting, or throws. */
+  readonly match: (message: LocoNetMessage) => R | undefined;
+  /** The whole message of the timeout error. */
+  readonly silence: string;
+  /** Counted from the echo. */
+  readonly timeoutMs?: number;
+  /** Resends when no echo comes. */
+  readonly retries?: number;
+  /** Takes an acknowledgement of 0 to mean "busy", and asks again after a pause, a few times. */
+  readonly againIfBusy?: boolean;
+}
+
+/** A DCC packet for the track, which the command station acknowledges. LNCV shares the opcode. */
+export function isImmediatePacket(bytes: Uint8Array): boolean {
+  return bytes[0] === IMMEDIATE_PACKET.opcode && bytes.length === IMMEDIATE_PACKET.length;
+}
+
+/** The code in `message`, if it acknowledges a request with this opcode. */
+export function ackCode(message: LocoNetMessage, opcode: number): number | undefined {
+  if (message.kind !== "ack") return undefined;
+  const { requestOpcode, code } = message;
+  const asDocumented = opcode >= FIRST_LONG_OPCODE && requestOpcode === (opcode | DOCUMENTED_ACK);
+  return requestOpcode === opcode || asDocumented ? code : undefined;
+}
+
+/** Sends requests and pairs them with their replies. Other messages go out while a reply is awaited. */
+export class Requests {
+  readonly #queue: SendQueue;
+  readonly #timers: Timers;
+  readonly #replies: Replies<LocoNetMessage>;
+  /** For each opcode, our request if it is the latest on the bus, and so the one that an acknowledgement is for. */
+  readonly #latest = new Map<number, Outgoing>();
+
+  constructor(queue: SendQueue, timers: Timers) {
+    this.#queue = queue;
+    this.#timers = timers;
+    this.#replies = new Replies(timers);
+  }
+
+  expect<R>(expectation: Expectation<LocoNetMessage, R>): PendingReply<R> {
+    return this.#replies.expect(expectation);
+  }
+
+  request<R>(bytes: Uint8Array, options: RequestOptions<R>): Promise<R> {
+    const { silence, timeoutMs = REPLY_TIMEOUT_MS, retries = DEFAULT_RETRIES } = options;
+    const opcode = bytes[0] ?? 0;
+    let refusals = 0;
+    return new Promise((resolve, failed) => {
+      const match = (message: LocoNetMessage): R | typeof ASK_AGAIN | undefined => {
+        const code = ackCode(message, opcode);
+        if (code === undefined) return options.match(message);
+        if (this.#latest.get(opcode) !== request) return undefined;
+        if (code !== BUSY || !options.againIfBusy) {
+          this.#queue.hold(opcode, 0);
+          return options.match(message);
+        }
+        this.#askAgain(request, ++refusals);
+        return ASK_AGAIN;
+      };
+      const sent = (): void => {
+        this.#latest.set(opcode, request);
+        this.#queue.hold(opcode, Math.min(timeoutMs, TURN_MS));
+        this.#replies.expect({ match, timeoutMs, silence }).then(
+          (result) => {
+            if (result === ASK_AGAIN) return;
+            this.#endTurn(request);
+            resolve(result);
+          },
+          (error: unknown) => {
+            this.#endTurn(request);
+            request.failed(error as SignalboxError);
+          },
+        );
+      };
+      const givenAt = this.#timers.now();
+      const request: Outgoing = { bytes, priority: "normal", retries, givenAt, place: 0, sent, failed };
+      this.#queue.add(request);
+    });
+  }
+
+  hear(message: LocoNetMessage, opcode: number): void {
+    this.#latest.delete(opcode);
+    this.#replies.offer(message);
+  }
+
+  failAll(error: SignalboxError): void {
+    this.#latest.clear();
+    this.#replies.failAll(error);
+  }
+
+  #askAgain(request: Outgoing, refusals: number): void {
+    if (refusals >= MAX_REFUSALS) {
+      const message = `The command station refused ${refusals} times: it is busy, or track power is off`;
+      throw new SignalboxError("refused", message, { reason: "busy" });
+    }
+    this.#queue.hold(request.bytes[0] ?? 0, REFUSAL_PAUSE_MS);
+    this.#queue.putBack(request);
+  }
+
+  #endTurn(request: Outgoing): void {
+    const opcode = request.bytes[0] ?? 0;
+    if ((this.#latest.get(opcode) ?? request) !== request) return;
+    this.#latest.delete(opcode);
+    this.#queue.hold(opcode, 0);
+    this.#queue.pump();
+  }
+}

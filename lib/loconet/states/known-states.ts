@@ -1,0 +1,116 @@
+import type { Heard } from "../bus/heard";
+import type { TrackStatus } from "../messages/shared-fields";
+import type { LocoNetMessage, MessageKind, MessageOf } from "../messages/table";
+import { CLOSED_IN_ANSWER, Opcode } from "../messages/opcodes";
+
+/** The kinds that tell a lasting state. Their addresses are few, so the store is bounded. */
+const STATE_KINDS: readonly MessageKind[] = [
+  "power",
+  "sensor",
+  "turnout",
+  "turnoutInput",
+  "turnoutOutputs",
+  "signalAspect",
+  "transponder",
+  "slot",
+  "speed",
+  "clock",
+];
+const FIRST_SYSTEM_SLOT = 120;
+
+/** Whether each of a turnout's feedback contacts is high, once it has reported. */
+export type Contacts = Readonly<Partial<Record<MessageOf<"turnoutInput">["input"], boolean>>>;
+
+/** The half of {@link KnownStates} that a bus hands out. */
+export interface Known {
+  /** The latest word on one thing. Power and the clock have no address. */
+  get<K extends MessageKind>(kind: K, address?: number): Heard<MessageOf<K>> | undefined;
+  /** The latest word on everything of a kind, in order of address, or of every kind. */
+  all<K extends MessageKind = MessageKind>(kind?: K): Heard<MessageOf<K>>[];
+  contacts(turnout: number): Contacts;
+}
+
+/** The last known state of everything that the bus has mentioned. */
+export class KnownStates implements Known {
+  readonly #states = new Map(STATE_KINDS.map((kind) => [kind, new Map<number | undefined, Heard>()]));
+  readonly #contacts = new Map<number, Contacts>();
+  #track: TrackStatus = {
+    power: false,
+    paused: false,
+    longAddresses: true,
+    programmerBusy: false,
+    expandedSlots: false,
+  };
+  /** Whether the command station has told us its track status since the link came up. */
+  trackIsFresh = false;
+  #askedTurnout: number | undefined;
+
+  /** What a slot write must carry so as to leave the track as it is. Power counts as on until it is known. */
+  get trackStatus(): TrackStatus {
+    const state = this.get("power")?.message.state;
+    return { ...this.#track, power: state !== "off", paused: state === "idle" };
+  }
+
+  get<K extends MessageKind>(kind: K, address?: number): Heard<MessageOf<K>> | undefined {
+    return this.#states.get(kind)?.get(address) as Heard<MessageOf<K>> | undefined;
+  }
+
+  all<K extends MessageKind = MessageKind>(kind?: K): Heard<MessageOf<K>>[] {
+    return (kind ? [kind] : STATE_KINDS).flatMap((each) =>
+      [...(this.#states.get(each) ?? [])].sort(([a = 0], [b = 0]) => a - b).map(([, heard]) => heard),
+    ) as Heard<MessageOf<K>>[];
+  }
+
+  contacts(turnout: number): Contacts {
+    return this.#contacts.get(turnout) ?? {};
+  }
+
+  /** Stores the message, and tells whether it is an event. The off pulse that ends a turnout command is not. */
+  record(heard: Heard, address: number | undefined): boolean {
+    const { message } = heard;
+    if (message.kind === "turnout" && !message.on) {
+      if (this.get("turnout", address)?.message.position === message.position) return false;
+    } else if (message.kind === "turnoutInput") {
+      this.#contacts.set(message.address, { ...this.contacts(message.address), [message.input]: message.high });
+    }
+    this.#states.get(message.kind)?.set(address, heard);
+    return true;
+  }
+
+  /** The state that a message of another kind gives away: power from a slot, a position from a report or answer. */
+  infer(message: LocoNetMessage): LocoNetMessage | undefined {
+    switch (message.kind) {
+      case "slot":
+        return message.write || message.slot >= FIRST_SYSTEM_SLOT ? undefined : this.#powerFrom(message.track);
+      case "turnoutOutputs": {
+        const { address, closedOutput, thrownOutput } = message;
+        const news = turnoutAt(address, closedOutput);
+        const isNews = this.get("turnout", address)?.message.position !== news.position;
+        return closedOutput !== thrownOutput && isNews ? news : undefined;
+      }
+      case "turnoutQuery":
+        this.#askedTurnout = message.address;
+        return undefined;
+      case "ack": {
+        const address = this.#askedTurnout;
+        if (message.requestOpcode !== Opcode.turnoutQuery || address === undefined) return undefined;
+        this.#askedTurnout = undefined;
+        return turnoutAt(address, (message.code & CLOSED_IN_ANSWER) !== 0);
+      }
+      default:
+        return undefined;
+    }
+  }
+
+  #powerFrom(track: TrackStatus): LocoNetMessage | undefined {
+    this.#track = track;
+    this.trackIsFresh = true;
+    const live = track.paused ? "idle" : "on";
+    const state = track.power ? live : "off";
+    return this.get("power")?.message.state === state ? undefined : { kind: "power", state };
+  }
+}
+
+function turnoutAt(address: number, closed: boolean): MessageOf<"turnout"> {
+  return { kind: "turnout", address, position: closed ? "closed" : "thrown", on: true, withAck: false };
+}

@@ -1,0 +1,104 @@
+import { SignalboxError } from "../core/errors";
+import { Emitter } from "../core/emitter";
+import type { Cancel, Timers } from "../core/timers";
+import type { HasLinkState, LinkState } from "../link/link";
+
+/** Node-RED waits at least 5 seconds before it reconnects to a broker, so every outage swallows a beat. */
+export const BEAT_MS = 4000;
+const SEARCH_MS = 1000;
+const OVERDUE_MS = 500;
+/** The retained messages of a new subscription may still be arriving when the first beat comes back. */
+const BEATS_TO_SETTLE = 2;
+const START_PATIENCE_MS = 10_000;
+const LABEL = "the MQTT broker";
+
+/**
+ * Tells whether the broker is there by sending it a beat and listening for it. Node-RED's MQTT nodes drop messages
+ * in silence while they are disconnected, and tell the flow nothing when they are back.
+ */
+export class BrokerWatch implements HasLinkState {
+  readonly stateChanged = new Emitter<LinkState>();
+  readonly #subscription: string;
+  readonly #started: number;
+  readonly #timers: Timers;
+  readonly #sendBeat: () => void;
+  #state: LinkState = { phase: "connecting", label: LABEL };
+  #wasUp = false;
+  #unansweredSince: number | undefined;
+  #answered = 0;
+  #lastMissed = -Infinity;
+  #reachedSince = Infinity;
+  #keepsRetainFlag = false;
+  #cancel: Cancel;
+
+  constructor(subscription: string, timers: Timers, sendBeat: () => void) {
+    this.#subscription = subscription;
+    this.#started = timers.now();
+    this.#timers = timers;
+    this.#sendBeat = sendBeat;
+    this.#cancel = timers.after(0, () => this.#beat());
+  }
+
+  get state(): LinkState {
+    return this.#state;
+  }
+
+  /** When the latest beat that never came back was sent. */
+  get lastMissed(): number {
+    return this.#lastMissed;
+  }
+
+  /** When the first beat since then that did come back was sent. What was sent after it gets through too. */
+  get reachedSince(): number {
+    return this.#reachedSince;
+  }
+
+  /** The broker was there and then was not, though that may not be certain yet. */
+  get interrupted(): boolean {
+    if (this.#state.phase !== "up") return this.#wasUp;
+    return this.#timers.now() - (this.#unansweredSince ?? Infinity) > OVERDUE_MS;
+  }
+
+  /** Whether a message came from the broker's store. With MQTT 5, a live message may carry the retain flag too. */
+  isStored(retain: boolean): boolean {
+    return retain && (!this.#keepsRetainFlag || this.interrupted);
+  }
+
+  /** Beats are sent as retained but empty, which stores nothing and shows what this subscription does with the flag. */
+  heard(retain: boolean): void {
+    if (this.#answered === 0) this.#reachedSince = this.#unansweredSince ?? this.#timers.now();
+    this.#unansweredSince = undefined;
+    if (this.#state.phase !== "up" && ++this.#answered >= BEATS_TO_SETTLE) {
+      this.#keepsRetainFlag = retain;
+      this.#wasUp = true;
+      this.#enter({ phase: "up", label: LABEL });
+    }
+  }
+
+  close(): void {
+    this.#cancel();
+  }
+
+  #beat(): void {
+    if (this.#unansweredSince !== undefined) {
+      this.#lastMissed = this.#unansweredSince;
+      this.#answered = 0;
+      this.#keepsRetainFlag = false;
+      const overdue = this.#wasUp || this.#timers.now() - this.#started >= START_PATIENCE_MS;
+      if (overdue && this.#state.phase !== "down") this.#enter({ phase: "down", label: LABEL, error: this.#silence() });
+    }
+    this.#unansweredSince = this.#timers.now();
+    this.#cancel = this.#timers.after(this.#state.phase === "up" ? BEAT_MS : SEARCH_MS, () => this.#beat());
+    this.#sendBeat();
+  }
+
+  #silence(): SignalboxError {
+    const cure = `check that it runs, and that an mqtt in node with the topic ${this.#subscription} is wired to this one`;
+    return new SignalboxError("link-down", `The MQTT broker is not heard: ${cure}`);
+  }
+
+  #enter(state: LinkState): void {
+    this.#state = state;
+    this.stateChanged.emit(state);
+  }
+}

@@ -1,0 +1,46 @@
+import type { Timers } from "../core/timers";
+
+/** Longer than a command may wait for its link. What has not come back by then never will. */
+export const ECHO_WAIT_MS = 10_000;
+const MAX_AWAITED = 256;
+
+/** The states that were sent one way for one topic, oldest first, and are expected to come back. */
+export class Echoes {
+  readonly #timers: Timers;
+  #awaited: { readonly on: boolean; readonly at: number }[] = [];
+
+  constructor(timers: Timers) {
+    this.#timers = timers;
+  }
+
+  get any(): boolean {
+    this.#expire();
+    return this.#awaited.length > 0;
+  }
+
+  anyAfter(time: number): boolean {
+    return this.#awaited.some(({ at }) => at > time);
+  }
+
+  expect(on: boolean): void {
+    if (this.#awaited.length === MAX_AWAITED) this.#awaited.shift();
+    this.#awaited.push({ on, at: this.#timers.now() });
+  }
+
+  /** Whether this is an echo. Any older ones were lost on the way, and are forgotten with it. */
+  take(on: boolean): boolean {
+    this.#expire();
+    const index = this.#awaited.findIndex((echo) => echo.on === on);
+    this.#awaited.splice(0, index + 1);
+    return index >= 0;
+  }
+
+  clear(): void {
+    this.#awaited = [];
+  }
+
+  #expire(): void {
+    const oldest = this.#timers.now() - ECHO_WAIT_MS;
+    while (this.#awaited[0] && this.#awaited[0].at < oldest) this.#awaited.shift();
+  }
+}

@@ -1,0 +1,208 @@
+import { SignalboxError } from "../core/errors";
+import type { Timers } from "../core/timers";
+import { nameKey } from "../names/entry";
+import type { BrokerWatch } from "./broker-watch";
+import { subjectPath, type Subject } from "./convention";
+import { ECHO_WAIT_MS, Echoes } from "./echoes";
+
+export const MAX_SHARED_TOPICS = 20_000;
+
+export interface SharingRules {
+  /** Pass on the sensor states that the broker holds at start. */
+  readonly sendAtStart: boolean;
+  /** After an outage, carry out the turnout and light changes that were missed. */
+  readonly catchUp: boolean;
+}
+
+export interface StateOutlets {
+  publish(subject: Subject, on: boolean): void;
+  /** Tells the other computers that what is published next is how the thing stands, and not a command. */
+  announce(subject: Subject, on: boolean): void;
+  deliver(subject: Subject, on: boolean): void;
+  /** A command never reached the broker, and is given up. */
+  drop(subject: Subject, on: boolean): void;
+}
+
+/** Where a message from this computer's side comes from. */
+export interface Origin {
+  /** False where the bus says that another device sent it. */
+  readonly mayBeEcho: boolean;
+  /** It went by on a bus, and is not only a flow's wish. */
+  readonly onBus: boolean;
+  /** That bus's connection has a name for the thing, which marks the bus as its owner. */
+  readonly named: boolean;
+}
+
+interface Topic {
+  subject: Subject;
+  /** What this layout last said or was told. */
+  here?: boolean | undefined;
+  /** What the broker last held, and when it said so. */
+  held?: boolean;
+  heardAt: number;
+  /** `news`: this layout changed it, and the broker has not confirmed that. `ours`: it has. */
+  author: "news" | "ours" | "others";
+  /** What this computer's bus last showed. */
+  onBus?: boolean;
+  owned?: boolean;
+  /** Two buses may both claim a thing, so each contradicts the broker only once for each command. */
+  contradicted?: boolean;
+  readonly announced: Echoes;
+  readonly fromBroker: Echoes;
+  readonly fromLayout: Echoes;
+}
+
+/** Keeps one layout and the broker agreed on each sensor, turnout and light, without either hearing itself. */
+export class SharedStates {
+  readonly #topics = new Map<string, Topic>();
+  readonly #rules: SharingRules;
+  readonly #outlets: StateOutlets;
+  readonly #watch: BrokerWatch;
+  readonly #timers: Timers;
+
+  constructor(rules: SharingRules, outlets: StateOutlets, watch: BrokerWatch, timers: Timers) {
+    this.#rules = rules;
+    this.#outlets = outlets;
+    this.#watch = watch;
+    this.#timers = timers;
+    watch.stateChanged.on(({ phase }) => {
+      if (phase === "up") this.#agree();
+    });
+  }
+
+  layoutSays(subject: Subject, on: boolean, { mayBeEcho, onBus, named }: Origin): void {
+    const topic = this.#topic(subject);
+    if (onBus) {
+      topic.onBus = on;
+      topic.owned = named;
+    }
+    if ((mayBeEcho && topic.fromLayout.take(on)) || (topic.here === on && !this.#isGivenAgain(topic))) return;
+    topic.fromLayout.clear();
+    topic.here = on;
+    topic.author = "news";
+    topic.contradicted = false;
+    this.#publish(topic, on);
+  }
+
+  brokerAnnounces(subject: Subject, on: boolean): void {
+    this.#topic(subject).announced.expect(on);
+  }
+
+  brokerSays(subject: Subject, on: boolean, retain: boolean): void {
+    const topic = this.#topic(subject);
+    const before = topic.held;
+    const isRestated = topic.announced.take(on);
+    topic.subject = subject;
+    topic.held = on;
+    topic.heardAt = this.#timers.now();
+    if (this.#watch.isStored(retain)) {
+      if (on !== before && on !== topic.here && this.#takesStored(topic, on, before)) this.#deliver(topic, on);
+    } else if (topic.fromBroker.take(on)) {
+      if (topic.author === "news" && !topic.fromBroker.any) topic.author = "ours";
+    } else if (isRestated) {
+      if (topic.author !== "news") this.#hearRestated(topic, on, before);
+    } else if (topic.fromBroker.any) {
+      // The broker has this before our own message, so ours will stand. A mere restatement must give way.
+      if (topic.author === "news") return;
+      this.#deliver(topic, on);
+      this.#restate(topic, on);
+    } else if (subject.kind !== "sensor" || on !== topic.here) {
+      topic.contradicted = false;
+      this.#deliver(topic, on);
+    }
+  }
+
+  /** An operator repeats a command that was missed, or to free a stuck turnout. An echo would have come sooner. */
+  #isGivenAgain({ subject, heardAt, fromBroker }: Topic): boolean {
+    return subject.kind !== "sensor" && !fromBroker.any && this.#timers.now() - heardAt > ECHO_WAIT_MS;
+  }
+
+  #takesStored(topic: Topic, on: boolean, before: boolean | undefined): boolean {
+    if (topic.author === "news") return false;
+    const missed = this.#watch.interrupted;
+    if (topic.subject.kind !== "sensor") return missed && this.#mayComeLate(topic.subject, on);
+    return topic.author === "others" && (missed || before !== undefined || this.#rules.sendAtStart);
+  }
+
+  #hearRestated(topic: Topic, on: boolean, before: boolean | undefined): void {
+    if (this.#mayComeLate(topic.subject, on)) {
+      if (on !== (topic.here ?? before)) this.#deliver(topic, on);
+    } else if (topic.owned && topic.onBus === !on && !topic.contradicted) {
+      topic.contradicted = true;
+      this.#restate(topic, !on);
+    } else if (on !== topic.here) {
+      this.#forget(topic);
+    }
+  }
+
+  /** Track power never comes on by itself because a network came back. */
+  #mayComeLate({ kind }: Subject, on: boolean): boolean {
+    if (kind === "power") return !on;
+    return kind === "sensor" || this.#rules.catchUp;
+  }
+
+  /** Publishes what changed here during the outage, and what the broker forgot. */
+  #agree(): void {
+    for (const topic of this.#topics.values()) {
+      if (topic.fromBroker.anyAfter(this.#watch.reachedSince)) continue;
+      const { subject, here, held, author } = topic;
+      const state = this.#stateToStandBy(topic);
+      topic.fromBroker.clear();
+      if (author === "news" && here !== undefined && here !== state && here !== topic.onBus) {
+        this.#outlets.drop(subject, here);
+      }
+      if (state === undefined) {
+        if (author !== "others") this.#forget(topic);
+      } else if (state !== held || topic.heardAt <= this.#watch.lastMissed) {
+        this.#restate(topic, state);
+      } else if (author === "news") {
+        topic.author = "ours";
+      }
+    }
+  }
+
+  /** What this computer may tell the others after an outage. That is never a command which nobody carried out. */
+  #stateToStandBy({ subject, here, held, author, onBus, owned }: Topic): boolean | undefined {
+    if (here !== undefined && this.#mayComeLate(subject, here)) return author === "others" ? undefined : here;
+    if (owned) return onBus;
+    const changedOnBus = author === "news" && here === onBus && subject.kind !== "power";
+    return changedOnBus || (author !== "others" && here === held) ? here : undefined;
+  }
+
+  #forget(topic: Topic): void {
+    topic.author = "others";
+    topic.here = undefined;
+  }
+
+  #restate(topic: Topic, on: boolean): void {
+    topic.here = on;
+    if (topic.subject.kind !== "sensor") this.#outlets.announce(topic.subject, on);
+    this.#publish(topic, on);
+  }
+
+  #publish(topic: Topic, on: boolean): void {
+    topic.fromBroker.expect(on);
+    this.#outlets.publish(topic.subject, on);
+  }
+
+  #deliver(topic: Topic, on: boolean): void {
+    topic.here = on;
+    topic.author = "others";
+    topic.fromLayout.expect(on);
+    this.#outlets.deliver(topic.subject, on);
+  }
+
+  #topic(subject: Subject): Topic {
+    const key = nameKey(subjectPath(subject));
+    const known = this.#topics.get(key);
+    if (known) return known;
+    if (this.#topics.size >= MAX_SHARED_TOPICS) {
+      throw new SignalboxError("limit", `Too many things are shared: the limit is ${MAX_SHARED_TOPICS}`);
+    }
+    const echoes = (): Echoes => new Echoes(this.#timers);
+    const [announced, fromBroker, fromLayout] = [echoes(), echoes(), echoes()];
+    const topic: Topic = { subject, heardAt: -Infinity, author: "others", announced, fromBroker, fromLayout };
+    this.#topics.set(key, topic);
+    return topic;
+  }
+}

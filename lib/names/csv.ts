@@ -1,0 +1,160 @@
+import { parse } from "csv-parse/sync";
+import { printable, show, SignalboxError, toError } from "../core/errors";
+import { NameCollector, type ImportedNames } from "./collector";
+import { nameKey } from "./entry";
+import { MAX_NAMES } from "./names";
+import { asEvents, asSystemName } from "../jmri/system-name";
+
+const SEPARATORS = [",", ";", "\t", "|"];
+/** How far down the headings may be, under a title and notes. */
+const TOP_ROWS = 30;
+/** Leaves room for rows with no name, and for the empty ones that a spreadsheet adds. */
+const MAX_ROWS = 5 * MAX_NAMES;
+
+/** The headings of each column, best first, without spaces or punctuation. */
+const HEADINGS = {
+  name: ["username", "name", "label", "description"],
+  kind: ["kind", "type"],
+  address: ["systemname", "address", "addr", "dccaddress", "number", "no", "id"],
+  event: ["event", "eventid", "onevent", "eventon"],
+  offEvent: ["offevent", "eventoff", "offeventid"],
+};
+type Columns = Partial<Record<keyof typeof HEADINGS, number>>;
+
+const KIND_WORDS = new Map(
+  Object.entries({
+    sensor: ["sensor", "sensors", "detector", "block"],
+    turnout: ["turnout", "turnouts", "switch", "point", "points"],
+    light: ["light", "lights", "lamp"],
+    locomotive: ["locomotive", "locomotives", "loco", "engine"],
+    event: ["event", "events"],
+  }).flatMap(([kind, words]) => words.map((word) => [word, kind] as const)),
+);
+
+interface Row {
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+/** A sheet may hold several, each under its own headings. */
+interface Table {
+  readonly columns: Columns;
+  /** The kind of every row, where the address column is headed "Turnout" or the like. */
+  readonly kind?: string | undefined;
+}
+
+interface Shape extends Table {
+  readonly separator: string;
+  readonly firstRow: number;
+}
+
+/** Reads a table of names as a spreadsheet, or JMRI's own tables, save it. */
+export function readNamesCsv(text: string): ImportedNames {
+  const shape = findShape(text, byHeadings) ?? findShape(text, byContent);
+  if (!shape) {
+    throw new SignalboxError(
+      "bad-file",
+      "No names were found: use a JMRI panel file, or a CSV file with the headings Kind, Address and Name",
+    );
+  }
+  const rows = readRows(text, shape.separator, MAX_ROWS + 1);
+  if (rows.length > MAX_ROWS) throw new SignalboxError("limit", `The file is too long: the limit is ${MAX_ROWS} rows`);
+  const names = new NameCollector();
+  let table: Table = shape;
+  for (const row of rows.slice(shape.firstRow)) {
+    const next = byHeadings(row.cells);
+    if (next) table = next;
+    else addRow(names, row, table);
+  }
+  return names.result();
+}
+
+function addRow(names: NameCollector, { line, cells }: Row, table: Table): void {
+  const cell = (column: keyof Columns): string => cells[table.columns[column] ?? -1] ?? "";
+  const [place, name, address] = [`Line ${line}`, cell("name"), cell("address")];
+  if (name === "") {
+    if (cells.length <= (table.columns.name ?? 0)) names.note(`${place} was left out. It has too few columns`);
+    return;
+  }
+  const kind = KIND_WORDS.get(nameKey(cell("kind"))) ?? (cell("kind") || table.kind);
+  const systemName = asSystemName(address);
+  const events = cell("event") ? { event: cell("event"), offEvent: cell("offEvent") } : asEvents(address);
+  if (events) {
+    names.add(place, { kind: kind ?? "event", name, ...events });
+  } else if (!systemName) {
+    names.add(place, { kind, name, address: plainDigits(address) });
+  } else if ("event" in systemName.target || systemName.system.startsWith("L")) {
+    names.add(place, { kind: systemName.kind, name, ...systemName.target }, systemName.system);
+  } else {
+    names.note(`${place} was left out. ${show(address)} is not on LocoNet or LCC`);
+  }
+}
+
+/** A spreadsheet may format a whole number with decimals (`5.00`) or with its thousands apart (`1,019`). */
+function plainDigits(cell: string): string {
+  return cell
+    .normalize("NFKC")
+    .replace(/[.,]0{1,2}$/, "")
+    .replace(/^(\d{1,2})[.,' ](\d{3})$/, "$1$2");
+}
+
+type Recogniser = (cells: readonly string[]) => Table | undefined;
+
+function findShape(text: string, recognise: Recogniser): Shape | undefined {
+  for (const separator of SEPARATORS) {
+    for (const [firstRow, { cells }] of topRows(text, separator).entries()) {
+      const found = recognise(cells);
+      if (found) return { separator, firstRow, ...found };
+    }
+  }
+  return undefined;
+}
+
+const byHeadings: Recogniser = (cells) => {
+  const words = cells.map((cell) => cell.toLowerCase().replace(/[^a-z]/g, ""));
+  const columns: Columns = {};
+  for (const column of Object.keys(HEADINGS) as (keyof Columns)[]) {
+    const heading = HEADINGS[column].find((candidate) => words.includes(candidate));
+    if (heading !== undefined) columns[column] = words.indexOf(heading);
+  }
+  if (columns.name === undefined || cells.some((cell) => /^\d+$/.test(cell) || asSystemName(cell))) return undefined;
+  if (columns.address !== undefined || columns.event !== undefined) return { columns };
+  const address = words.findIndex((word) => KIND_WORDS.has(word));
+  return address < 0 ? undefined : { columns: { ...columns, address }, kind: KIND_WORDS.get(words[address] ?? "") };
+};
+
+/** With no headings, a row is `turnout, 5, Yard throat` or `LT5, Yard throat`. */
+const byContent: Recogniser = ([first = "", second = "", third]) => {
+  if (third !== undefined && KIND_WORDS.has(nameKey(first)) && (/^\d+$/.test(second) || asEvents(second))) {
+    return { columns: { kind: 0, address: 1, name: 2 } };
+  }
+  return second !== "" && (asSystemName(first) ?? asEvents(first)) ? { columns: { address: 0, name: 1 } } : undefined;
+};
+
+/** A wrong guess at the separator can make good quotes look broken, so here a broken row is only passed over. */
+function topRows(text: string, separator: string): Row[] {
+  return readRows(text.slice(0, 20_000), separator, TOP_ROWS, true);
+}
+
+function readRows(text: string, delimiter: string, limit: number, forgiving = false): Row[] {
+  const rows: Row[] = [];
+  try {
+    parse(text, {
+      delimiter,
+      record_delimiter: ["\r\n", "\n", "\r"],
+      relax_column_count: true,
+      relax_quotes: true,
+      ltrim: true,
+      skip_empty_lines: true,
+      skip_records_with_error: forgiving,
+      to: limit,
+      on_record(record: string[], { lines }) {
+        rows.push({ line: lines, cells: record.map((cell) => printable(cell).trim()) });
+        return record;
+      },
+    });
+  } catch (error) {
+    throw new SignalboxError("bad-file", `The CSV file cannot be read. ${show(toError(error).message)}`);
+  }
+  return rows.filter(({ cells }) => cells.some(Boolean));
+}

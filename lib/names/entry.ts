@@ -1,0 +1,80 @@
+/** One name and what it stands for. The editor runs this file too. */
+import { badInput, printable } from "../core/errors";
+import { isBlank, isRecord, readChoice, readInteger, readText, type Range } from "../core/values";
+import { asEventId, readEventId } from "../openlcb/ids";
+
+export type BusKind = "loconet" | "openlcb";
+
+export const ADDRESS_RANGES = {
+  sensor: { min: 1, max: 4096 },
+  turnout: { min: 1, max: 2048 },
+  light: { min: 1, max: 2048 },
+  locomotive: { min: 0, max: 16383 },
+} as const satisfies Record<string, Range>;
+
+export type AddressKind = keyof typeof ADDRESS_RANGES;
+export const ADDRESS_KINDS = Object.keys(ADDRESS_RANGES) as readonly AddressKind[];
+export const EVENT_KINDS = ["event", "sensor", "turnout", "light"] as const;
+export type EventKind = (typeof EVENT_KINDS)[number];
+
+export const MAX_NAME_LENGTH = 200;
+
+interface Named {
+  readonly name: string;
+  /** JMRI reads and sets it the other way round. This only makes the forms warn: no message is changed. */
+  readonly invertedInJmri?: true;
+}
+
+/** Something on LocoNet. */
+export interface AddressName extends Named {
+  readonly kind: AddressKind;
+  readonly address: number;
+}
+
+/** Something on LCC: one event, or the pair that turns it on (active, thrown) and off. */
+export interface EventName extends Named {
+  readonly kind: EventKind;
+  readonly event: string;
+  readonly offEvent?: string;
+}
+
+export type NameEntry = AddressName | EventName;
+
+/** Checks an entry as it was saved or typed, and returns it in its one spelling. */
+export function readNameEntry(value: unknown): NameEntry {
+  if (!isRecord(value)) throw badInput("name entry", value, "an object with a kind, a name, and an address or event");
+  const named: Named = { name: readName(value.name), ...(value.invertedInJmri === true && { invertedInJmri: true }) };
+  if (!("event" in value)) {
+    const kind = readChoice("kind", value.kind, ADDRESS_KINDS);
+    return { kind, address: readInteger(kind, value.address, ADDRESS_RANGES[kind]), ...named };
+  }
+  const kind = readChoice("kind", value.kind, EVENT_KINDS);
+  const event = readEvent(value.event);
+  return isBlank(value.offEvent)
+    ? { kind, event, ...named }
+    : { kind, event, offEvent: readEvent(value.offEvent), ...named };
+}
+
+/** Names match whatever their letter case, spacing or way of writing an accent. */
+export function nameKey(name: string): string {
+  return tidy(name).toLowerCase();
+}
+
+/** JMRI may put an x before the digits. */
+export function asJmriEventId(value: unknown): string | undefined {
+  return asEventId(typeof value === "string" ? value.trim().replace(/^x/i, "") : value);
+}
+
+function readEvent(value: unknown): string {
+  return asJmriEventId(value) ?? readEventId("event", value);
+}
+
+function readName(value: unknown): string {
+  const name = isBlank(value) ? "" : tidy(readText("name", value));
+  if (name === "" || name.length > MAX_NAME_LENGTH) throw badInput("name", value, `1 to ${MAX_NAME_LENGTH} characters`);
+  return name;
+}
+
+function tidy(text: string): string {
+  return printable(text).normalize("NFC").replace(/\s+/g, " ").trim();
+}

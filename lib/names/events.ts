@@ -1,0 +1,49 @@
+/** Names where an LCC event goes. The editor runs this file too. */
+import { badInput } from "../core/errors";
+import { isBlank } from "../core/values";
+import { asEventId } from "../openlcb/ids";
+import type { EventKind, EventName } from "./entry";
+import type { EventMeaning, Names } from "./names";
+
+/** Off, then on. */
+const STATE_WORDS: Record<EventKind, readonly [string, string]> = {
+  event: ["off", "on"],
+  sensor: ["inactive", "active"],
+  turnout: ["closed", "thrown"],
+  light: ["off", "on"],
+};
+
+export interface EventSettings {
+  readonly event: unknown;
+  readonly offEvent: unknown;
+}
+
+/**
+ * Puts ids in place of the connection's names, and leaves anything else for the reader of events. The name of a pair
+ * gives both events, unless the off event is set apart.
+ */
+export function withEventIds(names: Names, { event, offEvent }: EventSettings): EventSettings {
+  const [on, off] = [findEvent(names, event), findEvent(names, offEvent)];
+  if (on && on === off && on.offEvent === undefined) throw badInput("off event", offEvent, "another event, or none");
+  return {
+    event: on?.event ?? event,
+    offEvent: isBlank(offEvent) ? on?.offEvent : (off?.offEvent ?? off?.event ?? offEvent),
+  };
+}
+
+/** `active` or `thrown`. An event that stands alone has no state. */
+export function stateWord({ entry, on }: EventMeaning): string | undefined {
+  return entry.kind === "event" && entry.offEvent === undefined ? undefined : STATE_WORDS[entry.kind][on ? 1 : 0];
+}
+
+/** `Block 3 active`, if the event has a name. */
+export function eventWords(names: Names, eventId: string): string | undefined {
+  const meaning = names.meaningOf(eventId);
+  return meaning && [meaning.entry.name, stateWord(meaning)].filter(Boolean).join(" ");
+}
+
+export function findEvent(names: Names, value: unknown): EventName | undefined {
+  if (names.entries.length === 0 || typeof value !== "string" || asEventId(value) !== undefined) return undefined;
+  const entry = names.find(value);
+  return entry && "event" in entry ? entry : undefined;
+}

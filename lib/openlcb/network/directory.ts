@@ -1,0 +1,82 @@
+import { Emitter, type Subscribable } from "../../core/emitter";
+import type { NodeId } from "../ids";
+import type { Protocol } from "../messages/protocols";
+import type { Snip } from "../messages/snip";
+
+export interface KnownNode {
+  readonly id: NodeId;
+  /** Absent once the node has left or the link was lost, until it is heard again. */
+  readonly alias: number | undefined;
+  /** One of this segment's own nodes. */
+  readonly own: boolean;
+  /** These two are known once anybody has asked the node. */
+  readonly snip?: Snip;
+  readonly protocols?: readonly Protocol[];
+}
+
+/** As many as there are aliases. Past it, the node that has been away longest is forgotten. */
+export const MAX_KNOWN_NODES = 4096;
+
+/** The nodes met so far, and which alias each one has. */
+export class Directory implements Iterable<KnownNode> {
+  readonly #nodes = new Map<NodeId, KnownNode>();
+  readonly #ids = new Map<number, NodeId>();
+  readonly #changed = new Emitter<KnownNode>();
+
+  get changed(): Subscribable<KnownNode> {
+    return this.#changed;
+  }
+
+  [Symbol.iterator](): Iterator<KnownNode> {
+    return this.#nodes.values();
+  }
+
+  get(id: NodeId): KnownNode | undefined {
+    return this.#nodes.get(id);
+  }
+
+  idOf(alias: number): NodeId | undefined {
+    return this.#ids.get(alias);
+  }
+
+  learn(id: NodeId, alias: number, own: boolean): void {
+    const known = this.#nodes.get(id);
+    // A twin of one of our nodes must not take over its entry.
+    if (known?.alias === alias || (known?.own && known.alias !== undefined && !own)) return;
+    this.release(alias);
+    if (known?.alias !== undefined) this.#ids.delete(known.alias);
+    this.#ids.set(alias, id);
+    if (!known && this.#nodes.size >= MAX_KNOWN_NODES) this.#forgetOne();
+    this.#put({ ...known, id, alias, own });
+  }
+
+  describe(id: NodeId, facts: Pick<KnownNode, "snip" | "protocols">): void {
+    const known = this.#nodes.get(id);
+    if (known) this.#put({ ...known, ...facts });
+  }
+
+  release(alias: number): void {
+    const known = this.#nodes.get(this.#ids.get(alias) ?? "");
+    if (!known) return;
+    this.#ids.delete(alias);
+    this.#nodes.delete(known.id);
+    this.#put({ ...known, alias: undefined });
+  }
+
+  releaseOthers(): void {
+    for (const { alias, own } of [...this]) if (alias !== undefined && !own) this.release(alias);
+  }
+
+  #put(node: KnownNode): void {
+    this.#nodes.set(node.id, node);
+    this.#changed.emit(node);
+  }
+
+  #forgetOne(): void {
+    for (const { id, alias } of this) {
+      if (alias !== undefined) continue;
+      this.#nodes.delete(id);
+      return;
+    }
+  }
+}

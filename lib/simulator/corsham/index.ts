@@ -1,1 +1,0 @@
-export { addPracticeDisk, FlexComputer } from "./flex-computer";

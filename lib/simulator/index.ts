@@ -1,4 +1,0 @@
-export * from "./corsham";
-export * from "./drivewire";
-export * from "./loconet";
-export * from "./openlcb";

@@ -1,2 +1,0 @@
-export { SimulatedIoBoard, type BoardLine, type BoardOptions, type LineSettings } from "./io-board";
-export { BoardConfiguration, type ConfigurationFaults } from "./board-configuration";

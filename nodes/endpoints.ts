@@ -1,0 +1,37 @@
+import type { Request, Response } from "express";
+import { listSerialPorts } from "../lib/link/serial-ports";
+import { addDiskEndpoints } from "./common/disk/endpoints";
+import type { Host } from "./common/host";
+import type { SidebarEndpoints } from "./sidebar/endpoints";
+import { addEndpoint } from "./common/add-endpoint";
+
+/** A `get` only looks. Whatever sends to a layout, opens a port or writes a file is a `post`. */
+export const SIDEBAR_ENDPOINTS = [
+  ["get", "feed", "feed"],
+  ["get", "things", "things"],
+  ["get", "learn", "learn"],
+  ["get", "recordings", "listRecordings"],
+  ["get", "recording", "downloadRecording"],
+  ["post", "recording", "uploadRecording"],
+  ["post", "record", "record"],
+  ["post", "preview", "preview"],
+  ["post", "toggle", "toggle"],
+  ["post", "try", "try"],
+  ["post", "names", "importNames"],
+  ["post", "event-names", "readEventNames"],
+  ["post", "settings", "listSettings"],
+] as const;
+
+export function addEndpoints(host: Host): void {
+  addEndpoint(host, "get", "serial-ports", listSerialPorts);
+  addEndpoint(host, "post", "openlcb-hubs", async () => (await import("../lib/openlcb/network/mdns.js")).findHubs());
+  addDiskEndpoints(host);
+  let layout: Promise<SidebarEndpoints> | undefined;
+  for (const [method, path, handler] of SIDEBAR_ENDPOINTS) {
+    addEndpoint(host, method, `layout/${path}`, async (request: Request, response: Response) => {
+      // Loaded on first use, since a layout may run for months with no editor open.
+      layout ??= import("./sidebar/endpoints.js").then((loaded) => new loaded.SidebarEndpoints(host));
+      return (await layout)[handler](request, response);
+    });
+  }
+}

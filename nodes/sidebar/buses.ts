@@ -1,0 +1,38 @@
+/** The one place where the editor's routes tell the two buses apart. */
+import type { BusKind } from "../../lib/names/entry";
+import { LocoNetView } from "./views/loconet-view";
+import { OpenLcbView } from "./views/openlcb-view";
+import type { LayoutView } from "./views/view";
+import { randomNodeId } from "../../lib/openlcb/ids";
+import { connect as connectLocoNet, type LocoNetConnection } from "../loconet-connection/connection";
+import { fields as locoNetFields } from "../loconet-connection/settings";
+import { connect as connectOpenLcb, type OpenLcbConnection } from "../openlcb-connection/connection";
+import { fields as openLcbFields } from "../openlcb-connection/settings";
+import { readSettings, type Fields } from "../common/fields";
+import type { ConnectionOwner } from "../common/bus/connection";
+
+interface ConnectionType {
+  readonly bus: BusKind;
+  readonly fields: Fields;
+  /** @param service what a node of this type provides. */
+  view(service: unknown): LayoutView;
+  open(owner: ConnectionOwner, saved: object): unknown;
+}
+
+export const CONNECTION_TYPES: Readonly<Record<"loconet-connection" | "openlcb-connection", ConnectionType>> = {
+  "loconet-connection": {
+    bus: "loconet",
+    fields: locoNetFields,
+    view: ({ bus, names, simulator }: LocoNetConnection) => new LocoNetView(bus, names, simulator),
+    open: (owner, saved) => connectLocoNet(owner, readSettings(locoNetFields, saved)),
+  },
+  "openlcb-connection": {
+    bus: "openlcb",
+    fields: openLcbFields,
+    view: ({ bus, names, board }: OpenLcbConnection) => new OpenLcbView(bus, names, board),
+    open(owner, saved) {
+      const settings = readSettings(openLcbFields, saved);
+      return connectOpenLcb(owner, settings, settings.nodeId ?? randomNodeId(), "");
+    },
+  },
+};

@@ -1,0 +1,163 @@
+import { SignalboxError } from "../../lib/core/errors";
+import { Emitter } from "../../lib/core/emitter";
+import { Deadline } from "../../lib/core/timers";
+import { isRecord, readChoice, readText } from "../../lib/core/values";
+import type { BusKind } from "../../lib/names/entry";
+import type { LayoutView } from "./views/view";
+import { withDefaults, type Fields, type Saved } from "../common/fields";
+import type { Host } from "../common/host";
+import { NodeTimers } from "../common/node-timers";
+import type { Provided } from "../common/services";
+import { CONNECTION_TYPES } from "./buses";
+import type { ConnectionOwner } from "../common/bus/connection";
+
+const TYPES = Object.keys(CONNECTION_TYPES) as (keyof typeof CONNECTION_TYPES)[];
+const LINK_SETTINGS = ["transport", "host", "port", "path", "recording", "openlcb", "gateway"];
+export const PREVIEW_MS = 120_000;
+const MAX_PREVIEWS = 4;
+
+/** A connection that the editor can look at. */
+export interface OpenConnection {
+  readonly id: string;
+  readonly name: string;
+  readonly view: LayoutView;
+}
+
+export interface BrokenConnection {
+  readonly id: string;
+  readonly name: string;
+  readonly bus: BusKind;
+  readonly error: SignalboxError;
+}
+
+interface Preview {
+  readonly connection: OpenConnection;
+  readonly settings: string;
+  readonly idle: Deadline;
+  close(): Promise<void>;
+}
+
+/**
+ * The deployed connections, and previews of those that are not deployed yet, so that Learn and Try work in a first
+ * flow. A preview ends at the next deploy, which needs its port, or when it has not been used for a while.
+ */
+export class Connections {
+  readonly changed = new Emitter();
+  readonly #host: Host;
+  readonly #deployed = new WeakMap<Provided, OpenConnection>();
+  readonly #previews = new Map<string, Preview>();
+  readonly #endPreviews = (): void => {
+    for (const id of [...this.#previews.keys()]) void this.#endPreview(id);
+  };
+
+  constructor(host: Host) {
+    this.#host = host;
+    host.services.changed.on(() => this.changed.emit());
+    host.RED.events.on("flows:stopping", this.#endPreviews).on("flows:starting", this.#endPreviews);
+  }
+
+  all(): (OpenConnection | BrokenConnection)[] {
+    const deployed = this.#host.services.all().flatMap((provided) => this.#fromService(provided) ?? []);
+    return [...deployed, ...[...this.#previews.values()].map(({ connection }) => connection)];
+  }
+
+  running(): OpenConnection[] {
+    return this.all().filter((connection) => "view" in connection);
+  }
+
+  get(id: unknown): OpenConnection {
+    const found = this.all().find((connection) => connection.id === id);
+    if (!found) throw new SignalboxError("not-found", "The connection is not running: deploy it first");
+    if ("error" in found) throw found.error;
+    this.#previews.get(found.id)?.idle.set(PREVIEW_MS);
+    return found;
+  }
+
+  /** Opens a connection from its settings in the editor, unless it is deployed. */
+  async preview(saved: unknown): Promise<void> {
+    const node = isRecord(saved) ? saved : {};
+    const type = readChoice("connection type", node.type, TYPES);
+    const id = readText("connection", node.id);
+    const settings = JSON.stringify(node);
+    if (this.#previews.get(id)?.settings === settings) return;
+    await this.#endPreview(id);
+    if (this.#host.services.get(id)) this.#checkUnchanged(node, CONNECTION_TYPES[type].fields);
+    if (this.#host.services.get(id) ?? this.#previews.has(id)) return;
+    if (this.#previews.size >= MAX_PREVIEWS) {
+      throw new SignalboxError("limit", `${MAX_PREVIEWS} connections are open without a deploy: deploy them first`);
+    }
+    const { owner, close } = this.#standIn();
+    try {
+      const kind = CONNECTION_TYPES[type];
+      const connection = { id, name: readText("name", node.name ?? ""), view: kind.view(kind.open(owner, node)) };
+      const idle = new Deadline(owner.timers, () => void this.#endPreview(id));
+      idle.set(PREVIEW_MS);
+      this.#previews.set(id, { connection, settings, idle, close });
+    } catch (error) {
+      await close();
+      throw error;
+    }
+    this.changed.emit();
+  }
+
+  /** Try must not move the real layout while the form already says "Simulator". */
+  #checkUnchanged(edited: Saved, fields: Fields): void {
+    const linkOf = (node: object): string => {
+      const saved = withDefaults(fields, node);
+      return LINK_SETTINGS.filter((name) => fields[name]?.when?.(saved) !== false)
+        .map((name) => String(saved[name]))
+        .join();
+    };
+    this.#host.RED.nodes.eachNode((deployed) => {
+      if (deployed.id !== edited.id || linkOf(deployed) === linkOf(edited)) return;
+      throw new SignalboxError("refused", "The connection has been changed since it was deployed: deploy it first");
+    });
+  }
+
+  #standIn(): { owner: ConnectionOwner; close: () => Promise<void> } {
+    const { RED, timers: hostTimers, userFolder } = this.#host;
+    const warn = (problem: unknown): void => RED.log.warn(`Signalbox: ${String(problem)}`);
+    const timers = new NodeTimers(hostTimers, warn);
+    const cleanups: (() => unknown)[] = [];
+    const close = async (): Promise<void> => {
+      for (const cleanup of cleanups.reverse()) await Promise.resolve().then(cleanup).catch(warn);
+      timers.stop();
+    };
+    const owner: ConnectionOwner = {
+      timers,
+      userFolder,
+      warn,
+      onClose: (cleanup) => void cleanups.push(cleanup),
+      logLink: () => undefined,
+      use() {
+        throw new SignalboxError("unsupported", "This connection runs through another one: deploy it first");
+      },
+    };
+    return { owner, close };
+  }
+
+  async #endPreview(id: string): Promise<void> {
+    const preview = this.#previews.get(id);
+    if (!preview) return;
+    this.#previews.delete(id);
+    this.changed.emit();
+    await preview.close();
+  }
+
+  #fromService(provided: Provided): OpenConnection | BrokenConnection | undefined {
+    const { id, name, type, error } = provided;
+    const known = TYPES.find((candidate) => candidate === type);
+    if (known === undefined) return undefined;
+    const kind = CONNECTION_TYPES[known];
+    if (error) return { id, name, bus: kind.bus, error };
+    const connection = this.#deployed.get(provided) ?? { id, name, view: kind.view(provided.service) };
+    this.#deployed.set(provided, connection);
+    return connection;
+  }
+}
+
+/** The connection's name or, failing that, its bus. */
+export function titleOf(connection: OpenConnection | BrokenConnection): string {
+  const bus = "view" in connection ? connection.view.bus : connection.bus;
+  return connection.name || (bus === "loconet" ? "LocoNet" : "LCC");
+}

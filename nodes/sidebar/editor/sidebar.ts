@@ -1,0 +1,111 @@
+import { toError } from "../../../lib/core/errors";
+import type { Feed } from "../wire-types";
+import { ConnectionPanel } from "./connection-panel";
+import { button, element, layoutRoute, text } from "./parts";
+import { TrafficList } from "./traffic-list";
+
+const POLL_MS = 300;
+const RETRY_MS = 3000;
+
+/** The layout sidebar. It asks for news only while it is on screen, and never before the last answer is drawn. */
+export class Sidebar {
+  readonly root = element("div", "signalbox-sidebar");
+  readonly #filter = $("<input>", {
+    type: "search",
+    placeholder: text("sidebar.filter"),
+    title: text("sidebar.filterTip"),
+  });
+  readonly #notice = element("p", "signalbox-notice");
+  readonly #connections = element("div", "signalbox-connections");
+  readonly #panels = new Map<string, ConnectionPanel>();
+  readonly #traffic = new TrafficList();
+  #onScreen = false;
+  #paused = false;
+  #asking = false;
+  #since = 0;
+  #timer: number | undefined;
+
+  constructor() {
+    const toggle = (icon: string, key: string, onChange: (on: boolean) => void): JQuery => {
+      const control = button(icon, text(`sidebar.${key}`), () => {
+        const on = !control.hasClass("selected");
+        control.toggleClass("selected", on).attr("aria-pressed", String(on));
+        onChange(on);
+      });
+      return control.addClass("red-ui-button-small toggle").attr("aria-pressed", "false");
+    };
+    const trafficHead = element("header", "signalbox-traffic-head").append(
+      element("strong", "signalbox-name", text("sidebar.traffic")),
+      toggle("pause", "pause", (on) => (this.#paused = on)),
+      toggle("", "bytes", (on) => this.root.toggleClass("signalbox-bytes", on)),
+      button("trash", text("sidebar.clear"), () => this.#traffic.clear(), { iconOnly: true }).addClass(
+        "red-ui-button-small",
+      ),
+    );
+    this.root.append(
+      element("div", "red-ui-sidebar-header").append(this.#filter),
+      this.#notice,
+      this.#connections,
+      trafficHead,
+      this.#traffic.root,
+    );
+    this.#filter.on("input", () => {
+      this.#traffic.clear();
+      this.#since = 0;
+      this.#pollIn(0);
+    });
+    const observer = new IntersectionObserver((entries) => {
+      this.#onScreen = entries.at(-1)?.isIntersecting ?? false;
+      this.#pollIn(0);
+    });
+    for (const root of this.root) observer.observe(root);
+    document.addEventListener("visibilitychange", () => this.#pollIn(0));
+  }
+
+  #pollIn(ms: number): void {
+    window.clearTimeout(this.#timer);
+    if (this.#onScreen && !document.hidden && !this.#asking)
+      this.#timer = window.setTimeout(() => void this.#poll(), ms);
+  }
+
+  async #poll(): Promise<void> {
+    const filter = String(this.#filter.val());
+    let wait = POLL_MS;
+    this.#asking = true;
+    try {
+      const feed = await layoutRoute<Feed>("feed", { since: this.#since, filter });
+      if (filter === this.#filter.val()) this.#draw(feed);
+      else wait = 0;
+    } catch (error) {
+      this.#notice.text(toError(error).message);
+      this.#drawConnections([]);
+      wait = RETRY_MS;
+    }
+    this.#asking = false;
+    this.#pollIn(wait);
+  }
+
+  #draw({ connections, traffic }: Feed): void {
+    this.#notice.text(connections.length === 0 ? text("sidebar.none") : "");
+    this.root.toggleClass("signalbox-several", connections.length > 1);
+    this.#drawConnections(connections);
+    // A new filter searches what has gone by, even in a pause.
+    if (this.#paused && this.#since > 0) return;
+    this.#traffic.add(traffic);
+    this.#since = traffic.next;
+  }
+
+  #drawConnections(connections: Feed["connections"]): void {
+    for (const [id, panel] of this.#panels) {
+      if (connections.some((connection) => connection.id === id)) continue;
+      panel.root.remove();
+      this.#panels.delete(id);
+    }
+    for (const status of connections) {
+      const panel = this.#panels.get(status.id) ?? new ConnectionPanel(status.id, () => this.#pollIn(0));
+      if (!this.#panels.has(status.id)) this.#connections.append(panel.root);
+      this.#panels.set(status.id, panel);
+      panel.update(status);
+    }
+  }
+}

@@ -1,0 +1,189 @@
+import type { Request, Response } from "express";
+import { readFile } from "node:fs/promises";
+import { checkFileSize, show, SignalboxError } from "../../lib/core/errors";
+import { isRecord, readOnOff, readText } from "../../lib/core/values";
+import { MAX_CAPTURE_BYTES } from "../../lib/capture/format";
+import type { ImportedNames } from "../../lib/names/collector";
+import type { FoundEventNames } from "../../lib/names/from-nodes";
+import { importNames, MAX_NAMES_FILE_BYTES } from "../../lib/names/import";
+import { describeThing, matcher, type Thing } from "./views/view";
+import { whenUp } from "../../lib/link/link";
+import { listSettings } from "../openlcb-config/list-settings";
+import type { Host } from "../common/host";
+import { recordingsFolder } from "../common/bus/connection";
+import { Connections, titleOf, type BrokenConnection, type OpenConnection } from "./connections";
+import { Recordings } from "./recordings";
+import { TrafficTap } from "./traffic-tap";
+import type { ConnectionStatus, Feed, RecordingFile, ThingList } from "./wire-types";
+
+/** Below the usual timeout of a proxy. The editor asks again. */
+export const LEARN_WAIT_MS = 20_000;
+const MAX_LEARNERS = 16;
+const THINGS_OF_A_KIND = 120;
+
+/** The handlers of the routes under `signalbox/layout/`. */
+export class SidebarEndpoints {
+  readonly #host: Host;
+  readonly #connections: Connections;
+  readonly #tap: TrafficTap;
+  readonly #recordings: Recordings;
+  #learners = 0;
+
+  constructor(host: Host) {
+    const folder = recordingsFolder(host.userFolder);
+    this.#host = host;
+    this.#connections = new Connections(host);
+    this.#tap = new TrafficTap(this.#connections, host.timers);
+    this.#recordings = new Recordings(folder, this.#connections, host.timers);
+  }
+
+  /** The sidebar asks for this again and again, so every answer passes the login check and none can pile up. */
+  feed(request: Request): Feed {
+    const filter = query(request, "filter");
+    return {
+      connections: this.#connections.all().map((connection) => this.#status(connection, filter)),
+      traffic: this.#tap.read(Number(query(request, "since")) || 0, filter),
+    };
+  }
+
+  /** Suggestions for a field. A connection that is not running has none, which is no fault. */
+  things(request: Request): ThingList {
+    const kinds = query(request, "kinds").split(",");
+    const connection = this.#connections.running().find(({ id }) => id === query(request, "connection"));
+    const things = connection?.view.things().filter(({ kind }) => kinds.includes(kind)) ?? [];
+    return shortList(things, query(request, "filter"));
+  }
+
+  /** Answers with the next thing of the wanted kinds that stirs, or with none after a while. */
+  async learn(request: Request, response: Response): Promise<{ thing?: Thing | undefined }> {
+    const { view } = this.#connections.get(query(request, "connection"));
+    const [kinds, except] = [query(request, "kinds").split(","), query(request, "except")];
+    if (view.link.state.phase !== "listening") {
+      await whenUp(view.link, this.#host.timers).catch(() => {
+        const { state } = view.link;
+        throw state.phase === "down" ? state.error : new SignalboxError("link-down", `${state.label} does not answer`);
+      });
+    }
+    if (this.#learners >= MAX_LEARNERS) {
+      throw new SignalboxError("limit", `Too many Learn buttons are waiting: the limit is ${MAX_LEARNERS}`);
+    }
+    this.#learners++;
+    const stops: (() => void)[] = [];
+    const thing = await new Promise<Thing | undefined>((resolve) => {
+      response.once("close", () => resolve(undefined));
+      stops.push(
+        this.#host.timers.after(LEARN_WAIT_MS, () => resolve(undefined)),
+        view.link.stateChanged.on(() => resolve(undefined)),
+        view.learn((stirred) => kinds.includes(stirred.kind) && stirred.id !== except && resolve(stirred)),
+      );
+    });
+    for (const stop of stops) stop();
+    this.#learners--;
+    return { thing };
+  }
+
+  async preview(request: Request): Promise<void> {
+    await this.#connections.preview(body(request).node);
+  }
+
+  async toggle(request: Request): Promise<void> {
+    const { connection, kind, id } = body(request);
+    await this.#connections.get(connection).view.toggle(readText("kind", kind), readText("id", id));
+  }
+
+  async try(request: Request): Promise<void> {
+    const { connection, settings, payload } = body(request);
+    await this.#connections.get(connection).view.try(isRecord(settings) ? settings : {}, payload);
+  }
+
+  async record(request: Request): Promise<void> {
+    const { connection, on } = body(request);
+    const id = readText("connection", connection);
+    await (readOnOff("recording", on) ? this.#recordings.start(id) : this.#recordings.stop(id));
+  }
+
+  listRecordings(): Promise<RecordingFile[]> {
+    return this.#recordings.list();
+  }
+
+  async downloadRecording(request: Request, response: Response): Promise<void> {
+    const file = query(request, "file");
+    const content = await readFile(this.#recordings.path(file)).catch(() => {
+      throw new SignalboxError("not-found", `There is no recording ${show(file)}`);
+    });
+    response.attachment(file).type("application/octet-stream").send(content);
+  }
+
+  async uploadRecording(request: Request): Promise<{ file: string }> {
+    return { file: await this.#recordings.add(query(request, "file"), await upload(request, MAX_CAPTURE_BYTES)) };
+  }
+
+  async importNames(request: Request): Promise<ImportedNames> {
+    return importNames(await upload(request, MAX_NAMES_FILE_BYTES));
+  }
+
+  readEventNames(request: Request, response: Response): Promise<FoundEventNames> {
+    const { view } = this.#connections.get(body(request).connection);
+    if (!view.readEventNames) throw new SignalboxError("unsupported", "Only LCC nodes hold names");
+    const abort = new AbortController();
+    response.once("close", () => abort.abort());
+    return view.readEventNames(abort.signal);
+  }
+
+  listSettings(request: Request, response: Response): Promise<Thing[]> {
+    const { connection, target } = body(request);
+    return listSettings(this.#connections.get(connection).view.link, target, response);
+  }
+
+  #status(connection: OpenConnection | BrokenConnection, filter: string): ConnectionStatus {
+    const common = { id: connection.id, name: titleOf(connection), recording: this.#recordings.status(connection.id) };
+    if ("error" in connection) {
+      return { ...common, bus: connection.bus, phase: "down", detail: connection.error.message, things: [], more: 0 };
+    }
+    const { view } = connection;
+    const { state } = view.link;
+    const detail = state.phase === "down" ? state.error.message : state.label;
+    const counts = { messages: this.#tap.messages(connection.id), damaged: view.damaged };
+    return {
+      ...common,
+      ...counts,
+      bus: view.bus,
+      phase: state.phase,
+      detail,
+      ...shortList(view.things(), filter, common.name),
+    };
+  }
+}
+
+function shortList(all: readonly Thing[], filter: string, source = ""): ThingList {
+  const passes = matcher(filter);
+  const counts = new Map<string, number>();
+  const wanted = filter === "" ? all : all.filter((thing) => passes(`${describeThing(thing)} ${source}`));
+  const things = wanted.filter(({ kind }) => {
+    const count = counts.get(kind) ?? 0;
+    counts.set(kind, count + 1);
+    return count < THINGS_OF_A_KIND;
+  });
+  return { things, more: wanted.length - things.length };
+}
+
+function query(request: Request, name: string): string {
+  const value = request.query[name];
+  return typeof value === "string" ? value : "";
+}
+
+function body(request: Request): Record<string, unknown> {
+  return isRecord(request.body) ? request.body : {};
+}
+
+/** A file sent as the whole body. The rest of one that is too large is read and dropped, so that the refusal arrives. */
+async function upload(request: Request, maxBytes: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of request as AsyncIterable<Buffer>) {
+    bytes += chunk.length;
+    if (bytes <= maxBytes) chunks.push(chunk);
+  }
+  checkFileSize("The file", bytes, maxBytes);
+  return Buffer.concat(chunks);
+}

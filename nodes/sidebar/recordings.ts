@@ -1,0 +1,121 @@
+import { existsSync } from "node:fs";
+import { mkdir, readdir, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { writeAtomically } from "../../lib/core/files/write-atomically";
+import { badInput, systemCode, type SignalboxError } from "../../lib/core/errors";
+import type { Unsubscribe } from "../../lib/core/emitter";
+import { Deadline, type Timers } from "../../lib/core/timers";
+import { readCapture } from "../../lib/capture/format";
+import { Recorder } from "../../lib/capture/recorder";
+import type { LayoutView } from "./views/view";
+import { titleOf, type Connections } from "./connections";
+import type { RecordingFile, RecordingStatus } from "./wire-types";
+
+const MAX_LISTED = 200;
+/** A connection that is gone for this long was deleted, and not just deployed again. */
+const ABANDONED_MS = 60_000;
+const FILE_NAME = /^[\p{L}\p{N}_][\p{L}\p{N} _.,()+-]{0,100}$/u;
+
+interface Recording {
+  readonly file: string;
+  readonly recorder: Recorder;
+  readonly abandoned: Deadline;
+  view?: LayoutView | undefined;
+  untap?: Unsubscribe | undefined;
+  ended?: { readonly problem: SignalboxError | undefined };
+}
+
+/** The folder of recordings, and each connection's latest. A recording carries on through a deploy. */
+export class Recordings {
+  readonly #folder: string;
+  readonly #connections: Connections;
+  readonly #timers: Timers;
+  readonly #latest = new Map<string, Recording>();
+
+  constructor(folder: string, connections: Connections, timers: Timers) {
+    this.#folder = folder;
+    this.#connections = connections;
+    this.#timers = timers;
+    connections.changed.on(() => this.#follow());
+  }
+
+  status(id: string): RecordingStatus | undefined {
+    const recording = this.#latest.get(id);
+    if (!recording) return undefined;
+    const { file, recorder, ended } = recording;
+    return { file, running: !ended, messages: recorder.messages, problem: ended?.problem?.message };
+  }
+
+  async start(id: string): Promise<void> {
+    const connection = this.#connections.get(id);
+    const { bus } = connection.view;
+    const now = new Date();
+    const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString();
+    const file = this.#unused(`${bus}-${local.slice(0, 19).replace("T", "-").replaceAll(":", "")}.txt`);
+    const comment = `${titleOf(connection)}, recorded ${now.toISOString()}`;
+    const recorder = await Recorder.create(this.path(file), { bus, comment, timers: this.#timers });
+    const recording: Recording = { file, recorder, abandoned: new Deadline(this.#timers, () => void recorder.stop()) };
+    void this.#latest.get(id)?.recorder.stop();
+    this.#latest.set(id, recording);
+    this.#follow();
+    void recorder.ended.then((problem) => {
+      recording.ended = { problem };
+      recording.abandoned.stop();
+      recording.untap?.();
+      recording.view = recording.untap = undefined;
+    });
+  }
+
+  async stop(id: string): Promise<void> {
+    await this.#latest.get(id)?.recorder.stop();
+  }
+
+  /** Newest first. */
+  async list(): Promise<RecordingFile[]> {
+    const names = await readdir(this.#folder).catch((error: unknown) => {
+      if (systemCode(error) === "ENOENT") return [];
+      throw error;
+    });
+    const files = await Promise.all(
+      names.filter((file) => FILE_NAME.test(file)).map(async (file) => ({ file, found: await stat(this.path(file)) })),
+    );
+    return files
+      .filter(({ found }) => found.isFile())
+      .sort((a, b) => b.found.mtimeMs - a.found.mtimeMs)
+      .slice(0, MAX_LISTED)
+      .map(({ file, found }) => ({ file, bytes: found.size }));
+  }
+
+  /** Keeps a recording from elsewhere, such as a bug report, and tells under which name. */
+  async add(name: string, content: Uint8Array): Promise<string> {
+    readCapture(content);
+    const file = this.#unused(FILE_NAME.test(name) ? name : "recording.txt");
+    await mkdir(this.#folder, { recursive: true });
+    await writeAtomically(this.path(file), content);
+    return file;
+  }
+
+  path(file: string): string {
+    if (!FILE_NAME.test(file)) throw badInput("recording", file, "the name of a file in the recordings folder");
+    return join(this.#folder, file);
+  }
+
+  #unused(name: string): string {
+    let file = name;
+    for (let copy = 2; existsSync(this.path(file)); copy++) file = name.replace(/(\.\w+)?$/, `-${copy}$&`);
+    return file;
+  }
+
+  #follow(): void {
+    const running = this.#connections.running();
+    for (const [id, recording] of this.#latest) {
+      const view = running.find((connection) => connection.id === id)?.view;
+      if (recording.ended || view === recording.view) continue;
+      recording.untap?.();
+      recording.view = view;
+      if (view) recording.abandoned.stop();
+      else recording.abandoned.set(ABANDONED_MS);
+      recording.untap = view?.record((seen) => recording.recorder.add(seen.wire(), seen.own, seen.words()));
+    }
+  }
+}

@@ -1,0 +1,162 @@
+import { show, SignalboxError } from "../../../lib/core/errors";
+import { toHex } from "../../../lib/core/hex";
+import type { Listener, Unsubscribe } from "../../../lib/core/emitter";
+import type { LocoNetBus } from "../../../lib/loconet/bus/bus";
+import type { Heard } from "../../../lib/loconet/bus/heard";
+import { describe } from "../../../lib/loconet/messages/codec";
+import { addressOf } from "../../../lib/loconet/messages/kinds";
+import type { LocoNetMessage, MessageInput } from "../../../lib/loconet/messages/table";
+import { sendNamed } from "../../../lib/flow/loconet/named-messages";
+import type { Names } from "../../../lib/names/names";
+import { describeThing, type LayoutView, type Sighting, type Thing } from "./view";
+
+/** Sensor reports this soon after an interrogation are its answers. */
+const ANSWERING_MS = 1000;
+const EVERY_MODULE = 0xffff;
+const SHOWN_KINDS = ["power", "sensor", "turnout", "slot", "transponder", "signalAspect"] as const;
+
+/** The part of a simulated layout that stands in for hands on the layout. */
+export interface SimulatedHands {
+  readonly plan: { readonly turnouts: readonly { readonly address: number }[] };
+  readonly station: {
+    turnout(address: number): "thrown" | "closed" | undefined;
+    setSensor(address: number, active: boolean): void;
+    transmit(message: MessageInput): void;
+  };
+}
+
+export class LocoNetView implements LayoutView {
+  readonly bus = "loconet";
+  readonly link: LocoNetBus;
+  readonly #names: Names;
+  readonly #hands: SimulatedHands | undefined;
+
+  constructor(bus: LocoNetBus, names: Names, hands?: SimulatedHands) {
+    this.link = bus;
+    this.#names = names;
+    this.#hands = hands;
+  }
+
+  things(): Thing[] {
+    const things = new Map<string, Thing>();
+    const add = (thing: Thing | undefined): void => {
+      if (thing) things.set(`${thing.kind}/${thing.id}`, thing);
+    };
+    for (const entry of this.#names.entries) if ("address" in entry) add(this.#thing(entry.kind, entry.address));
+    for (const { address } of this.#hands?.plan.turnouts ?? []) {
+      const position = this.#hands?.station.turnout(address) ?? "closed";
+      add(this.#thing("turnout", address, position, position === "thrown"));
+    }
+    for (const kind of SHOWN_KINDS) for (const heard of this.link.known.all(kind)) add(this.#thingOf(heard));
+    return [...things.values()].sort((a, b) => Number(a.id) - Number(b.id));
+  }
+
+  watch(listener: Listener<Sighting>): Unsubscribe {
+    return this.link.traffic.on((heard) => listener(this.#sighting(heard)));
+  }
+
+  record(listener: Listener<Sighting>): Unsubscribe {
+    for (const kind of ["power", "sensor", "turnout"] as const) {
+      for (const heard of this.link.known.all(kind)) listener(this.#sighting({ ...heard, own: false }));
+    }
+    return this.watch(listener);
+  }
+
+  learn(listener: Listener<Thing>): Unsubscribe {
+    const { known, timers, traffic } = this.link;
+    const idle = new Set(known.all("sensor").flatMap(({ message }) => (message.active ? [] : [message.address])));
+    let answeringUntil = timers.now() + (known.all("sensor").length === 0 ? ANSWERING_MS : 0);
+    return traffic.on((heard) => {
+      const { message, own, locoAddress } = heard;
+      if (message.kind === "interrogate") answeringUntil = timers.now() + ANSWERING_MS;
+      if (message.kind === "sensor" && !message.active) idle.add(message.address);
+      else if (message.kind === "sensor" && !idle.has(message.address) && timers.now() < answeringUntil) return;
+      else if (!own) {
+        const address = addressOf(message);
+        if (address !== undefined) listener(this.#thingOf(heard) ?? { kind: message.kind, id: String(address) });
+        // A slot read may only be the answer to a question of ours.
+        if (locoAddress && message.kind !== "slot") listener(this.#thing("locomotive", locoAddress));
+        if ("board" in message) listener({ kind: "board", id: String(message.board) });
+        const module = moduleAddressIn(message);
+        if (module !== undefined) listener({ kind: "module", id: String(module) });
+        if (message.kind === "locoRequest") listener(this.#thing("locomotive", message.locoAddress));
+      }
+    });
+  }
+
+  async toggle(kind: string, id: string): Promise<void> {
+    const thing = this.things().find((candidate) => candidate.kind === kind && candidate.id === id);
+    if (!thing?.switchable) {
+      throw new SignalboxError("unsupported", `${show(`${kind} ${id}`)} cannot be switched from here`);
+    }
+    const [address, on] = [Number(id), !thing.on];
+    const station = this.#hands?.station;
+    if (!station) await this.try({ kind, address }, on);
+    else if (kind === "sensor") station.setSensor(address, on);
+    else if (kind === "power") station.transmit({ kind, state: on ? "on" : "off" });
+    else station.transmit({ kind: "turnout", address, position: on === (kind === "light") ? "closed" : "thrown" });
+  }
+
+  async try({ kind, address }: Readonly<Record<string, unknown>>, payload: unknown): Promise<void> {
+    await sendNamed(this.link, this.#names, { kind, address, payload });
+  }
+
+  #sighting(heard: Heard): Sighting {
+    return { own: heard.own, words: () => this.#words(heard), wire: () => toHex(heard.bytes) };
+  }
+
+  #words(heard: Heard): string {
+    const { message, locoAddress } = heard;
+    const thing = message.kind === "sensor" || message.kind === "turnout" ? this.#thingOf(heard) : undefined;
+    if (thing) return describeThing(thing) + (message.kind === "turnout" && !message.on ? ", pulse ended" : "");
+    const loco = "locoAddress" in message ? message.locoAddress : locoAddress;
+    if (loco === undefined) return describe(message);
+    const name = this.#names.nameOf("locomotive", loco);
+    if ("locoAddress" in message) return name === undefined ? describe(message) : `${name}: ${describe(message)}`;
+    return `${describeThing(this.#thing("locomotive", loco))}: ${describe(message)}`;
+  }
+
+  #thingOf({ message }: Heard): Thing | undefined {
+    switch (message.kind) {
+      case "sensor":
+        return this.#thing("sensor", message.address, message.active ? "active" : "inactive", message.active);
+      case "turnout": {
+        const { address, position } = message;
+        const lit = position === "closed";
+        return this.#names.nameOf("light", address) !== undefined && !this.#names.nameOf("turnout", address)
+          ? this.#thing("light", address, lit ? "on" : "off", lit)
+          : this.#thing("turnout", address, position, position === "thrown");
+      }
+      case "power":
+        // One stray click must not put power on a real track.
+        return {
+          kind: "power",
+          id: "",
+          state: message.state,
+          on: message.state === "on",
+          switchable: this.#hands !== undefined,
+        };
+      case "slot":
+        return message.locoAddress === 0 ? undefined : this.#thing("locomotive", message.locoAddress);
+      case "transponder":
+        return this.#thing("transponder", message.zone, message.present ? "present" : "absent", message.present);
+      case "signalAspect":
+        return this.#thing("signalAspect", message.address, `aspect ${message.aspect}`);
+      default:
+        return undefined;
+    }
+  }
+
+  #thing(kind: string, address: number, state?: string, on?: boolean): Thing {
+    const switchable = kind === "turnout" || kind === "light" || (kind === "sensor" && this.#hands !== undefined);
+    return { kind, id: String(address), name: this.#names.nameOf(kind, address), state, on, switchable };
+  }
+}
+
+/** The address of the SV or LNCV module that a message is to or from. LNCV 0 holds a module's address. */
+function moduleAddressIn(message: LocoNetMessage): number | undefined {
+  if (message.kind === "sv1" || message.kind === "sv2") return message.address || undefined;
+  if (message.kind !== "lncv") return undefined;
+  if (message.operation === "value") return message.cv === 0 ? message.value : undefined;
+  return "moduleAddress" in message && message.moduleAddress !== EVERY_MODULE ? message.moduleAddress : undefined;
+}

@@ -1,0 +1,194 @@
+import { show, SignalboxError } from "../../../lib/core/errors";
+import { toHex } from "../../../lib/core/hex";
+import type { Listener, Unsubscribe } from "../../../lib/core/emitter";
+import { isBlank, readOnOff } from "../../../lib/core/values";
+import type { OpenLcbBus } from "../../../lib/openlcb/network/bus";
+import { describeMessage } from "../../../lib/openlcb/messages/codec";
+import { formatFrame } from "../../../lib/openlcb/can/dialects";
+import type { KnownNode } from "../../../lib/openlcb/network/directory";
+import {
+  Control,
+  controlFrame,
+  fieldOf,
+  Format,
+  formatOf,
+  isControl,
+  type CanFrame,
+} from "../../../lib/openlcb/can/frame";
+import { EVENT_ID_BYTES, eventIdAt } from "../../../lib/openlcb/ids";
+import { MEMORY_DATAGRAM } from "../../../lib/openlcb/memory/codec";
+import { hexWord, type Message } from "../../../lib/openlcb/messages/message";
+import { isEventReport, Mti } from "../../../lib/openlcb/messages/mti";
+import { eventName, readEvent } from "../../../lib/openlcb/events/well-known";
+import type { EventName } from "../../../lib/names/entry";
+import { eventWords, stateWord, withEventIds } from "../../../lib/names/events";
+import { namesFromNodes, type FoundEventNames } from "../../../lib/names/from-nodes";
+import { Names } from "../../../lib/names/names";
+import type { LayoutView, Sighting, Thing } from "./view";
+
+/** The well-known clocks tick by themselves, and would be learnt in place of a button. */
+const CLOCK_EVENTS = "01.01.00.00.01.";
+const IDS = /\b[\dA-F]{2}(?:\.[\dA-F]{2}){5}(?:\.[\dA-F]{2}\.[\dA-F]{2})?\b/g;
+
+interface SimulatedLine {
+  readonly number: number;
+  readonly name: string;
+  readonly onEvent: string;
+  readonly offEvent: string;
+  readonly on: boolean;
+}
+
+/** The part of a simulated board that stands in for hands on the layout. */
+export interface SimulatedLines {
+  readonly inputs: readonly SimulatedLine[];
+  readonly outputs: readonly SimulatedLine[];
+  setInput(number: number, on: boolean): void;
+}
+
+export class OpenLcbView implements LayoutView {
+  readonly bus = "openlcb";
+  readonly link: OpenLcbBus;
+  readonly #names: Names;
+  readonly #board: SimulatedLines | undefined;
+  readonly #asked = new Set<string>();
+  #asking = false;
+
+  constructor(bus: OpenLcbBus, names: Names, board?: SimulatedLines) {
+    this.link = bus;
+    this.#names = names;
+    this.#board = board;
+  }
+
+  get damaged(): number {
+    return this.link.counts.malformed;
+  }
+
+  things(): Thing[] {
+    const named = this.#board ? new Names([...this.#names.entries, ...this.#boardNames()]) : this.#names;
+    const entries = named.entries.filter(
+      (entry): entry is EventName => "event" in entry && named.meaningOf(entry.event)?.entry === entry,
+    );
+    const unnamed = [...this.link.states]
+      .filter(({ eventId }) => !named.meaningOf(eventId) && !eventId.startsWith(CLOCK_EVENTS))
+      .sort((a, b) => (a.eventId < b.eventId ? -1 : 1))
+      .map(({ eventId, valid, evidence }): Thing => {
+        const state = evidence === "event" ? "seen" : valid ? "valid" : "not valid";
+        return { kind: "event", id: eventId, name: eventName(eventId), state };
+      });
+    const nodes = [...this.link.directory].filter(({ own }) => !own);
+    this.#askForName(nodes);
+    return [...entries.map((entry) => this.#thing(entry)), ...unnamed, ...nodes.map(nodeThing)];
+  }
+
+  watch(listener: Listener<Sighting>): Unsubscribe {
+    return this.link.traffic.on((message) => {
+      const wire = (): string => `MTI ${hexWord(message.mti)}  ${toHex(message.data)}`.trim();
+      listener({ own: message.own, words: () => this.#words(message), wire });
+    });
+  }
+
+  record(listener: Listener<Sighting>): Unsubscribe {
+    const see = (frame: CanFrame, own: boolean): void => {
+      const isEvent = !isControl(frame) && formatOf(frame) === Format.message && fieldOf(frame) === Mti.event;
+      const words = (): string =>
+        (isEvent && frame.data.length === EVENT_ID_BYTES && this.#eventWords(eventIdAt(frame.data))) || "";
+      listener({ own, words, wire: () => formatFrame(frame) });
+    };
+    for (const { id, alias, own } of this.link.directory) {
+      if (!own && alias !== undefined) see(controlFrame(Control.mapDefinition, alias, id), false);
+    }
+    return this.link.frames.on(({ frame, own }) => see(frame, own));
+  }
+
+  learn(listener: Listener<Thing>): Unsubscribe {
+    return this.link.traffic.on(({ mti, data, source, own }) => {
+      const isEvent = isEventReport(mti) && data.length >= EVENT_ID_BYTES;
+      const id = isEvent ? eventIdAt(data) : undefined;
+      if (own || id?.startsWith(CLOCK_EVENTS)) return;
+      if (id !== undefined) {
+        const meaning = this.#names.meaningOf(id);
+        listener(meaning?.on ? this.#thing(meaning.entry) : { kind: "event", id, name: this.#eventWords(id) });
+      }
+      const node = this.link.directory.get(source ?? "");
+      if (node && (isEvent || mti === Mti.initialized || mti === Mti.initializedSimple)) listener(nodeThing(node));
+    });
+  }
+
+  async toggle(kind: string, id: string): Promise<void> {
+    const thing = this.things().find((candidate) => candidate.kind === kind && candidate.id === id);
+    const input = this.#board?.inputs.find(({ onEvent }) => onEvent === id);
+    if (input) this.#board?.setInput(input.number, !input.on);
+    else if (thing?.switchable) await this.try({ event: id, offEvent: thing.offId }, !thing.on);
+    else throw new SignalboxError("unsupported", `${show(`${kind} ${id}`)} cannot be switched from here`);
+  }
+
+  async try(settings: Readonly<Record<string, unknown>>, payload: unknown): Promise<void> {
+    const { event, offEvent } = withEventIds(this.#names, { event: settings.event, offEvent: settings.offEvent });
+    const on = isBlank(offEvent) || readOnOff("payload", payload);
+    await this.link.node.events.produce(on ? readEvent("event", event) : readEvent("off event", offEvent));
+  }
+
+  readEventNames(signal: AbortSignal): Promise<FoundEventNames> {
+    return namesFromNodes(this.link, signal);
+  }
+
+  #boardNames(): EventName[] {
+    const named = (kind: "sensor" | "light", lines: readonly SimulatedLine[] = []): EventName[] =>
+      lines.map(({ name, onEvent, offEvent }) => ({ kind, name, event: onEvent, offEvent }));
+    return [...named("sensor", this.#board?.inputs), ...named("light", this.#board?.outputs)];
+  }
+
+  #thing(entry: EventName): Thing {
+    const { kind, name, event, offEvent } = entry;
+    const input = this.#board?.inputs.find(({ onEvent }) => onEvent === event);
+    const line = input ?? this.#board?.outputs.find(({ onEvent }) => onEvent === event);
+    const on = line?.on ?? (offEvent === undefined ? undefined : this.link.states.ofPair(event, offEvent));
+    const state = on === undefined ? undefined : stateWord({ entry, on });
+    const switchable = input !== undefined || (offEvent !== undefined && (kind === "turnout" || kind === "light"));
+    return { kind, id: event, offId: offEvent, name, state, on, switchable };
+  }
+
+  /** One node at a time and each once, so that looking at the sidebar does not load the bus. */
+  #askForName(nodes: readonly KnownNode[]): void {
+    if (this.#asking || this.link.state.phase !== "up") return;
+    const node = nodes.find(({ id, alias, snip }) => !snip && alias !== undefined && !this.#asked.has(id));
+    if (!node) return;
+    this.#asked.add(node.id);
+    this.#asking = true;
+    const next = (): void => {
+      this.#asking = false;
+      this.#askForName(nodes);
+    };
+    this.link.node.readSnip(node.id).then(next, next);
+  }
+
+  #eventWords(id: string): string | undefined {
+    return eventWords(this.#names, id) ?? (this.#board && eventWords(new Names(this.#boardNames()), id));
+  }
+
+  #words(message: Message): string {
+    const nodeName = (id: string): string | undefined => {
+      const node = this.link.directory.get(id);
+      return node?.own ? "this computer" : node && nodeThing(node).name;
+    };
+    const plain = withoutBytes(message);
+    const id = message.mti === Mti.event && message.data.length === EVENT_ID_BYTES && eventIdAt(message.data);
+    const event = id && this.#eventWords(id);
+    if (!event) return plain.replace(IDS, (found) => this.#eventWords(found) ?? nodeName(found) ?? found);
+    return message.source && !message.own ? `${event} (from ${nodeName(message.source) ?? message.source})` : event;
+  }
+}
+
+/** What a datagram or a stream carries is left for the Bytes button. */
+function withoutBytes(message: Message): string {
+  const { mti, data } = message;
+  const words = describeMessage(message);
+  if (mti !== Mti.datagram && mti !== Mti.streamData) return words;
+  const what = mti === Mti.streamData ? "Stream data" : data[0] === MEMORY_DATAGRAM ? "Settings datagram" : "Datagram";
+  return `${what}, ${data.length} bytes ${words.slice(words.lastIndexOf("("))}`;
+}
+
+function nodeThing({ id, alias, snip }: KnownNode): Thing {
+  const name = snip?.name || [snip?.manufacturer, snip?.model].filter(Boolean).join(" ") || undefined;
+  return { kind: "node", id, name, state: alias === undefined ? "away" : "present", on: alias !== undefined };
+}
