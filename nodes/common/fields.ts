@@ -33,6 +33,11 @@ export interface FieldOptions {
   readonly strings?: string;
   /** Folded away under "More settings". */
   readonly advanced?: boolean;
+  /**
+   * The value that a node starts with when it is added in the editor, if that is not the default. The default is what
+   * a saved flow means by leaving the property out, so it can never change.
+   */
+  readonly inNewNodes?: string | number | boolean;
 }
 
 export interface Field<T> extends FieldOptions {

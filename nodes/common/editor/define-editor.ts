@@ -102,10 +102,8 @@ function defaults(type: string, rules: FormRules): Record<string, unknown> {
       const fault = config ? config.valid === false && "invalid-config" : "missing-config";
       return fault ? RED._(`validator.errors.${fault}`, { prop: options.label ?? name }) : true;
     }
-    return [
-      name,
-      { value: field.default, label, validate, ...(widget.kind === "config" ? { type: widget.type } : {}) },
-    ];
+    const value = field.inNewNodes ?? field.default;
+    return [name, { value, label, validate, ...(widget.kind === "config" ? { type: widget.type } : {}) }];
   });
   return Object.fromEntries(entries);
 }

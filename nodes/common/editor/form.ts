@@ -51,6 +51,10 @@ export class Form {
     this.root = $(`.signalbox-form[data-type="${node.type}"]`).last();
     this.#rules = rules;
     this.#isConfig = isConfig;
+    if (this.isNew) {
+      // Node-RED leaves out of a new config node each starting value that is false, 0 or blank.
+      for (const [name, { inNewNodes }] of Object.entries(rules.fields)) node[name] ??= inNewNodes;
+    }
     const saved = withDefaults(rules.fields, node);
     for (const name of Object.keys(rules.fields)) this.#readers.set(name, this.#mount(name, saved[name]));
     this.#asOpened = this.values();
