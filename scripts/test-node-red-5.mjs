@@ -1,4 +1,4 @@
-// Runs the flow and system tests against Node-RED 5, which it installs under .cache/, on Node 22.
+// Runs the flow, soak and system tests against Node-RED 5, which it installs under .cache/, on Node 22.
 import { execSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -32,7 +32,7 @@ if (!existsSync(NODE_RED)) {
 }
 
 const chosen = process.argv.slice(2);
-const files = chosen.length > 0 ? chosen : ["test/flows/**/*.test.mjs", "test/system/**/*.test.mjs"];
+const files = chosen.length > 0 ? chosen : ["test/{flows,soak,system}/**/*.test.mjs"];
 const mocha = join(ROOT, "node_modules", "mocha", "bin", "mocha.js");
 const { status } = spawnSync(node22, [mocha, "--timeout", "180000", ...files], {
   cwd: ROOT,

@@ -1,17 +1,22 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, sep } from "node:path";
 import { promisify } from "node:util";
 import { PACKAGE, readProjectFile } from "#support/catalogue";
 import { PROJECT, tempFolder } from "#support/folders";
 
 const PAGES = [
   "README.md",
-  ...readdirSync(join(PROJECT, "docs"))
+  ...readdirSync(join(PROJECT, "docs"), { recursive: true })
     .filter((file) => file.endsWith(".md"))
-    .map((file) => `docs/${file}`),
+    .map((file) => `docs/${file.replaceAll(sep, "/")}`),
 ];
+
+/** Every block of JavaScript that loads the package. The other blocks only show the shape of a value. */
+const SAMPLES = PAGES.flatMap((page) =>
+  [...readProjectFile(page).matchAll(/^```js\n([^]*?)^```/gm)].map(([, sample]) => ({ page, sample })),
+).filter(({ sample }) => sample.includes(PACKAGE.name));
 
 function anchors(page) {
   const headings = [...readProjectFile(page).matchAll(/^#+ (.*)/gm)];
@@ -38,21 +43,24 @@ describe("the manual", () => {
     assert.deepEqual(broken, []);
   });
 
-  for (const page of PAGES) {
-    for (const [, sample] of readProjectFile(page).matchAll(/^```js\n([^]*?)^```/gm)) {
-      // The others need a user's own file or hardware.
-      if (!sample.includes(`${PACKAGE.name}/simulator`)) continue;
-      it(`has a sample in ${page} that runs on the simulator and prints what its comments say`, async () => {
-        const cwd = tempFolder();
-        const installed = join(cwd, "node_modules", PACKAGE.name);
-        mkdirSync(dirname(installed), { recursive: true });
-        symlinkSync(PROJECT, installed, "junction");
-        const type = `--input-type=${/^import /m.test(sample) ? "module" : "commonjs"}`;
-        const { stdout } = await promisify(execFile)(process.execPath, [type, "-e", sample], { cwd, timeout: 25_000 });
-        assert.notEqual(stdout, "");
-        for (const [, said] of sample.matchAll(/console\.log\(.* \/\/ (.*)/g))
-          assert.ok(stdout.includes(said), `${said}\n${stdout}`);
-      });
-    }
+  it("has a sample for each subpath of the library", () => {
+    const unshown = Object.keys(PACKAGE.exports)
+      .filter((path) => !path.endsWith(".json"))
+      .filter((path) => !SAMPLES.some(({ sample }) => sample.includes(`"${PACKAGE.name}${path.slice(1)}"`)));
+    assert.deepEqual(unshown, []);
+  });
+
+  for (const { page, sample } of SAMPLES) {
+    it(`has a sample in ${page} that runs and prints what its comments say`, async () => {
+      const cwd = tempFolder();
+      const installed = join(cwd, "node_modules", PACKAGE.name);
+      mkdirSync(dirname(installed), { recursive: true });
+      symlinkSync(PROJECT, installed, "junction");
+      const type = `--input-type=${/^import /m.test(sample) ? "module" : "commonjs"}`;
+      const { stdout } = await promisify(execFile)(process.execPath, [type, "-e", sample], { cwd, timeout: 25_000 });
+      assert.notEqual(stdout, "");
+      for (const [, said] of sample.matchAll(/console\.log\(.* \/\/ (.*)/g))
+        assert.ok(stdout.includes(said), `${said}\n${stdout}`);
+    });
   }
 });

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
+import { afterEveryTest } from "./cleanup.mjs";
 
 function findChromium() {
   const names = ["chromium", "chromium-browser", "google-chrome"];
@@ -73,4 +74,4 @@ export async function closeBrowsers() {
   browsers.clear();
 }
 
-globalThis.afterEach?.(closeBrowsers);
+afterEveryTest(closeBrowsers);

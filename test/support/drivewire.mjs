@@ -4,6 +4,7 @@ import { DriveSet } from "#lib/disk/drive-set";
 import { DriveWireServer } from "#lib/drivewire/server";
 import { channelPair } from "#lib/link/memory";
 import { bytes, hex } from "./bytes.mjs";
+import { afterEveryTest } from "./cleanup.mjs";
 import { tempFolder } from "./folders.mjs";
 import { BytePeer } from "./peers.mjs";
 import { until } from "./until.mjs";
@@ -125,4 +126,4 @@ export function serve(files = {}, { drives: mounts, sync, ...options } = {}) {
   return rig;
 }
 
-globalThis.afterEach?.(() => Promise.all([...rigs].map((rig) => rig.close())));
+afterEveryTest(() => Promise.all([...rigs].map((rig) => rig.close())));

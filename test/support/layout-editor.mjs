@@ -3,6 +3,7 @@ import { listenLink } from "#lib/link/listen";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { BoardConfiguration } from "#lib/simulator/openlcb/board-configuration";
 import { SimulatedIoBoard } from "#lib/simulator/openlcb/io-board";
+import { afterEveryTest } from "./cleanup.mjs";
 import { openListener } from "./peers.mjs";
 
 const cleanups = [];
@@ -65,4 +66,4 @@ export async function logIn(red, username) {
   return (await response.json()).access_token;
 }
 
-globalThis.afterEach?.(() => Promise.all(cleanups.splice(0).map((cleanup) => cleanup())));
+afterEveryTest(() => Promise.all(cleanups.splice(0).map((cleanup) => cleanup())));

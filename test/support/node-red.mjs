@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { copyFileSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { afterEveryTest } from "./cleanup.mjs";
 import { PROJECT, tempFolder } from "./folders.mjs";
 import { Recording } from "./recording.mjs";
 import { until } from "./until.mjs";
@@ -150,5 +151,4 @@ export async function startNodeRed(flow, options = {}) {
   return red;
 }
 
-// Scripts outside mocha use this file too.
-globalThis.afterEach?.(() => Promise.all([...running].map((red) => red.stop())));
+afterEveryTest(() => Promise.all([...running].map((red) => red.stop())));

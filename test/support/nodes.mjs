@@ -2,6 +2,7 @@ import helper from "node-red-node-test-helper";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { afterEveryTest } from "./cleanup.mjs";
 import { PROJECT, tempFolder } from "./folders.mjs";
 import { Recording } from "./recording.mjs";
 import { settle, VirtualTimers } from "./virtual-timers.mjs";
@@ -134,4 +135,4 @@ export async function unloadFlow() {
   await helper.unload();
 }
 
-afterEach(unloadFlow);
+afterEveryTest(unloadFlow);

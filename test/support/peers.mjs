@@ -3,11 +3,13 @@ import { connect, createServer } from "node:net";
 import { listenLink } from "#lib/link/listen";
 import { until } from "./until.mjs";
 
-/** A loopback port that was free a moment ago. */
+/** A free loopback port, which the system will not hand to a test in another process for the next minute. */
 export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
+  const server = createServer((socket) => socket.end()).listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();
+  // Hanging up on a caller leaves the port in TIME_WAIT. It can be listened on by number, but "any port" skips it.
+  await once(connect(port, "127.0.0.1").resume(), "close");
   await new Promise((resolve) => server.close(resolve));
   return port;
 }

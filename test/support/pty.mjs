@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { listenLink } from "#lib/link/listen";
+import { afterEveryTest } from "./cleanup.mjs";
 import { tempFolder } from "./folders.mjs";
 import { openListener } from "./peers.mjs";
 import { until } from "./until.mjs";
@@ -45,4 +46,4 @@ export async function serialCable(attach) {
   return cable;
 }
 
-globalThis.afterEach?.(() => Promise.all([...cables].map((cable) => cable.remove())));
+afterEveryTest(() => Promise.all([...cables].map((cable) => cable.remove())));

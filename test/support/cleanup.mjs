@@ -1,0 +1,22 @@
+const cleanups = [];
+
+/**
+ * For support files: runs `cleanup` after every test. Mocha's own `afterEach` does not work at the top of a shared file,
+ * because a parallel worker imports that file once, and forgets its hooks before the next test file.
+ */
+export function afterEveryTest(cleanup) {
+  cleanups.push(cleanup);
+}
+
+/** Runs every cleanup, even after one has failed, and then throws the first failure. */
+export async function cleanUp() {
+  const failures = [];
+  for (const cleanup of cleanups) {
+    try {
+      await cleanup();
+    } catch (error) {
+      failures.push(error);
+    }
+  }
+  if (failures.length > 0) throw failures[0];
+}
