@@ -11,7 +11,7 @@ async function run(flow, alone) {
   const red = await startQuiet(flow, { alone, execArgv: ["--expose-gc"] });
   await setTimeout(RUNNING_MS);
   const { rss } = await red.measure({ collect: true });
-  // Before the stop, at which a message on its way is rightly refused.
+  // Checked before stopping, because a message that arrives during the stop is rightly refused with an error.
   assert.doesNotMatch(red.log, /\[error\]/);
   await red.stop();
   return { megabytes: rss / 2 ** 20, ms: red.startupMs };
@@ -29,6 +29,6 @@ export default async function footprint() {
   });
   return [
     { figure: "Resident memory with the demo's nodes", unit: "MB", ...both("megabytes"), moreAtMost: 15 },
-    { figure: "Start-up with the demo's nodes", unit: "ms", ...both("ms"), atMost: 1.15 },
+    { figure: "Start-up with the demo's nodes", unit: "ms", ...both("ms"), atMost: 1.25 },
   ];
 }

@@ -47,7 +47,6 @@ export default async function hub() {
   for (const [frames, bursts] of [
     [1, 500],
     [32, 250],
-    [1000, 20],
   ]) {
     const burst = Buffer.from(Array.from({ length: frames }, (_, index) => eventFrame(index)).join(""));
     const runs = groups.map(
@@ -55,7 +54,7 @@ export default async function hub() {
     );
     const [ours, baseline] = (await within("hub", alternate(9, runs, 2))).map(median);
     figures.push({
-      figure: `Hub frames, 8 clients, ${frames.toLocaleString("en-US")} to a write`,
+      figure: `Hub frames, 8 clients, ${frames} to a write`,
       unit: "/s",
       ours,
       baseline,

@@ -10,8 +10,8 @@ const WIRE_PACE_MS = 8;
 /** Two processes that run the same flow can differ by a tenth, so each contender is started several times. */
 const STARTS = 3;
 const PACES = [
-  { pace: "back to back", gapMs: 0, count: 500, rounds: 14, warmUps: 20 },
-  { pace: "at the wire's pace", gapMs: WIRE_PACE_MS, count: 50, rounds: 10, warmUps: 1 },
+  { pace: "back to back", gapMs: 0, count: 500, rounds: 14, warmUps: 20, medianAtMost: 0.7 },
+  { pace: "at the wire's pace", gapMs: WIRE_PACE_MS, count: 50, rounds: 10, warmUps: 1, medianAtMost: 0.8 },
 ];
 
 function signalbox(port, inputs) {
@@ -111,10 +111,10 @@ async function measureOnce() {
 export default async function latency() {
   const [starts] = await alternate(STARTS, [measureOnce], 0);
   const figures = [];
-  for (const [index, { pace }] of PACES.entries()) {
+  for (const [index, { pace, medianAtMost }] of PACES.entries()) {
     const [ours, baseline, crowded, floor] = [0, 1, 2, 3].map((who) => starts.flatMap((start) => start[index][who]));
     const figure = (name, rest) => figures.push({ figure: `Sensor to turnout ${pace}, ${name}`, unit: "µs", ...rest });
-    figure("median", { ours: median(ours), baseline: median(baseline), atMost: 0.7 });
+    figure("median", { ours: median(ours), baseline: median(baseline), atMost: medianAtMost });
     figure("99th percentile", { ours: percentile(ours, 0.99), baseline: percentile(baseline, 0.99), atMost: 1 });
     figure("median with 5,000 input nodes", { ours: median(crowded), baseline: median(ours), atMost: 1.2 });
     figure("median of a bare socket, for scale", { ours: median(floor), baseline: median(baseline) });

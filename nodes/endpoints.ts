@@ -26,12 +26,12 @@ export function addEndpoints(host: Host): void {
   addEndpoint(host, "get", "serial-ports", listSerialPorts);
   addEndpoint(host, "post", "openlcb-hubs", async () => (await import("../lib/openlcb/network/mdns.js")).findHubs());
   addDiskEndpoints(host);
-  let layout: Promise<SidebarEndpoints> | undefined;
+  let sidebar: Promise<SidebarEndpoints> | undefined;
   for (const [method, path, handler] of SIDEBAR_ENDPOINTS) {
     addEndpoint(host, method, `layout/${path}`, async (request: Request, response: Response) => {
       // Loaded on first use, since a layout may run for months with no editor open.
-      layout ??= import("./sidebar/endpoints.js").then((loaded) => new loaded.SidebarEndpoints(host));
-      return (await layout)[handler](request, response);
+      sidebar ??= import("./sidebar/endpoints.js").then((loaded) => new loaded.SidebarEndpoints(host));
+      return (await sidebar)[handler](request, response);
     });
   }
 }

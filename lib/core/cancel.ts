@@ -9,7 +9,7 @@ export function checkCancelled(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw cancelledError();
 }
 
-/** Fails as `cancelled`, and leaves no timer, as soon as the signal fires. */
+/** A pause that fails as `cancelled` as soon as the signal aborts. */
 export async function wait(timers: Timers, ms: number, signal: AbortSignal | undefined): Promise<void> {
   checkCancelled(signal);
   if (ms <= 0) return;

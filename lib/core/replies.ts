@@ -19,7 +19,7 @@ interface Waiter<T> {
   fail(error: Error): void;
 }
 
-/** For `catch`, where the answer is optional. A request that never reached the bus still fails. */
+/** Pass this to `catch` where a peer need not answer. A request that never reached the bus still fails. */
 export function ignoreSilence(error: unknown): undefined {
   if (error instanceof SignalboxError && error.code === "timeout" && error.reason !== "no-echo") return undefined;
   throw error;

@@ -1,12 +1,12 @@
 import { Deadline, type Timers } from "./timers";
 
 /**
- * After the event loop was held up, timers run before sockets are read. The last of a silence is timed apart, so that
- * bytes which are waiting there get their turn.
+ * When the process has been held up, Node runs timers before it reads sockets, so a line can seem silent while bytes
+ * wait unread. The last few milliseconds therefore get a timer of their own, and those bytes are read first.
  */
 const LAST_LOOK_MS = 10;
 
-/** Times the gap that ends half a request, in a protocol that has no framing. */
+/** Runs an action when a line has been silent for a time: a protocol with no framing then drops half a request. */
 export class Silence {
   readonly #deadline: Deadline;
   readonly #ms: number;

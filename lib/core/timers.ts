@@ -1,17 +1,14 @@
 export type Cancel = () => void;
 
-/** All the time that protocol code may use. Tests pass a virtual one. */
+/** Protocol code reads the time and sets timers only through this, so that tests can run on virtual time. */
 export interface Timers {
   /** Milliseconds on a monotonic scale, which setting the system's clock does not move. */
   now(): number;
   after(ms: number, action: () => void): Cancel;
 }
 
-/** The global is a getter, which would run at each reading of the time. */
-const monotonic = performance;
-
 export const systemTimers: Timers = {
-  now: () => monotonic.now(),
+  now: () => performance.now(),
   after(ms, action) {
     const timer = setTimeout(action, ms);
     return () => clearTimeout(timer);
@@ -31,7 +28,7 @@ export function pause(timers: Timers, ms: number): Promise<void> {
   return new Promise((resolve) => timers.after(ms, resolve));
 }
 
-/** Ends when the work does, however it goes, or when the time is up. */
+/** Resolves when the work has succeeded or failed, or when the time is up, whichever comes first. */
 export function waitAtMost(timers: Timers, ms: number, work: Promise<unknown>): Promise<void> {
   return new Promise((resolve) => {
     const cancel = timers.after(ms, resolve);

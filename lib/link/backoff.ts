@@ -1,5 +1,5 @@
 export const FIRST_RETRY_MS = 250;
-/** Below the 5 seconds that a command waits, so one given just after a cable came back still goes out. */
+/** A command waits 5 seconds for its link. Retrying sooner lets one through that is given just as a cable comes back. */
 export const LONGEST_RETRY_MS = 4000;
 
 export function retryDelay(failures: number): number {

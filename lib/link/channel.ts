@@ -67,7 +67,7 @@ export class Channel {
     if (this.isOpen) this.#carrier.setReading(reading);
   }
 
-  /** For the carrier: hands received bytes to the listeners. One that throws costs the channel, not the process. */
+  /** For the carrier: hands received bytes to the listeners. If one throws, only this channel fails. */
   receive(bytes: Buffer): void {
     if (!this.isOpen) return;
     try {

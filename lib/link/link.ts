@@ -54,7 +54,7 @@ export abstract class Link implements HasLinkState {
     }
   }
 
-  /** A retry that fails in the same way is no news, and nothing follows `closed`. */
+  /** Listeners hear only real changes: not a retry that fails in the same way, and nothing after `closed`. */
   protected setState(state: LinkState): void {
     if (this.#state.phase === "closed" || isSameState(this.#state, state)) return;
     this.#state = state;
@@ -62,7 +62,7 @@ export abstract class Link implements HasLinkState {
   }
 }
 
-/** Whether a user would be told the same of both. */
+/** Whether both states would show the user the same status. */
 export function isSameState(one: LinkState, other: LinkState): boolean {
   return one.phase === other.phase && describeState(one) === describeState(other);
 }

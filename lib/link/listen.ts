@@ -16,7 +16,7 @@ export interface ListenOptions {
   /** 0 takes any free port. */
   readonly port: number;
   readonly maxClients?: number;
-  /** `replace` drops the oldest client for the new one, so a host that restarted is not locked out by its ghost. */
+  /** `replace` drops the oldest client, so that a host that restarted is not locked out by its old connection. */
   readonly whenFull?: "refuse" | "replace";
 }
 

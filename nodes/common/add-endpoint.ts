@@ -14,7 +14,7 @@ const CONFLICT = 409;
 /** The result is sent as JSON, unless the handler has answered by itself. A failure is sent as `{code, message}`. */
 export type EndpointHandler = (request: Request, response: Response) => unknown;
 
-/** An editor route at `signalbox/<path>`. `get` needs the permission `signalbox.read`, and `post` `signalbox.write`. */
+/** Serves `signalbox/<path>` to the editor. `get` needs the permission `signalbox.read`, `post` needs `signalbox.write`. */
 export function addEndpoint({ RED }: Host, method: "get" | "post", path: string, handler: EndpointHandler): void {
   const permission = RED.auth.needsPermission(method === "get" ? "signalbox.read" : "signalbox.write");
   RED.httpAdmin[method](`/signalbox/${path}`, permission, (request, response) => {

@@ -58,7 +58,7 @@ export interface ConfigRef<Service> {
   readonly service?: Service;
 }
 
-/** A text box with a reader of its own. Left blank it reads `fallback`. */
+/** A text box whose text `read` checks and converts. Left blank, it reads as `fallback`. */
 export function parsed<T>(read: Reader<T>, fallback: string | number = "", options: FieldOptions = {}): Field<T> {
   return {
     ...options,
@@ -123,7 +123,7 @@ export function withDefaults(fields: Fields, properties: object): Saved {
   for (const [name, field] of Object.entries(fields)) {
     const value = (properties as Saved)[name] ?? field.default;
     const word = typeof value === "string" ? value.trim().toLowerCase() : undefined;
-    // `when` compares with the exact choice or flag, whatever spelling an environment variable gave.
+    // An environment variable may give " TCP" or "False", but `when` expects exactly "tcp" or false.
     if (field.widget.kind === "select")
       saved[name] = field.widget.choices.find((c) => c.toLowerCase() === word) ?? value;
     else if (field.widget.kind === "checkbox") saved[name] = asOnOff(value) ?? value;
@@ -136,7 +136,7 @@ export function readField<T>(name: string, field: Field<T>, saved: Saved): T {
   return field.read(field.what ?? name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`), saved[name], saved);
 }
 
-/** Throws at the first wrong value. A hidden field is read only if it is used, so what was left in it is harmless. */
+/** Throws at the first wrong value. A field that the form hides is read only when used, so an old value does no harm. */
 export function readSettings<F extends Fields>(fields: F, properties: object): Settings<F> {
   const saved = withDefaults(fields, properties);
   const settings: Record<string, unknown> = {};

@@ -33,7 +33,7 @@ export class FlowNode {
   readonly #used: Provided[] = [];
   #handler: InputHandler | undefined;
   #closed = false;
-  /** Node-RED makes its nodes one by one within a turn, and silently drops a message to one not made yet. */
+  /** Messages held back at the start, since Node-RED silently drops one that is sent to a node it has not made yet. */
   #early: [Message, number][] | undefined = [];
 
   constructor(host: Host, node: Node) {
@@ -85,11 +85,24 @@ export class FlowNode {
     return provided.service as Service;
   }
 
+  /** Offers a service to other nodes until this one closes. Call it last, so that it is the first thing to close. */
+  provide(outcome: Pick<Provided, "service" | "error">): void {
+    const closingUsers = new Set<Promise<void>>();
+    const { id, name } = this;
+    const withdraw = this.host.services.add({ id, name, type: this.#node.type, closingUsers, ...outcome });
+    this.onClose(async () => {
+      withdraw();
+      // Node-RED tells all its nodes to close in one go. After this pause, every user has begun to.
+      await Promise.resolve();
+      await Promise.all(closingUsers);
+    });
+  }
+
   onInput(handler: InputHandler): void {
     this.#handler = handler;
   }
 
-  /** Cleanups run last first, each awaited. The node's timers run until the last has finished. */
+  /** Cleanups run in reverse order, each awaited. The node's timers keep running until all have finished. */
   onClose(cleanup: Cleanup): void {
     this.#cleanups.push(cleanup);
   }

@@ -44,6 +44,7 @@ export function hostField(options: FieldOptions): Field<string> {
   return parsed(readHost, "", { placeholder: () => LOOPBACK, ...options });
 }
 
+/** A whole number that, left blank, takes the usual value for the chosen transport or interface. */
 function usually(
   usual: (saved: Saved) => number | undefined,
   range: Range,

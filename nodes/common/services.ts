@@ -1,7 +1,7 @@
+import { Emitter, type Unsubscribe } from "../../lib/core/emitter";
 import type { SignalboxError } from "../../lib/core/errors";
-import { Emitter } from "../../lib/core/emitter";
 
-/** What a deployed config node offers to other nodes and to the editor's routes. */
+/** What one deployed node, such as a connection, offers to other nodes and to the editor's endpoints. */
 export interface Provided {
   readonly id: string;
   readonly type: string;
@@ -9,10 +9,11 @@ export interface Provided {
   /** Either the service, or why it could not start. */
   readonly service?: unknown;
   readonly error?: SignalboxError;
-  /** Each user's shutdown once it has begun. The service outlasts them, so a closing throttle can stop its train. */
+  /** The shutdowns of its users that are under way. It waits for them, so a closing throttle can stop its train. */
   readonly closingUsers: Set<Promise<void>>;
 }
 
+/** The services of all deployed nodes, by node id. */
 export class Services {
   readonly changed = new Emitter();
   readonly #provided = new Map<string, Provided>();
@@ -25,13 +26,12 @@ export class Services {
     return [...this.#provided.values()];
   }
 
-  add(provided: Provided): void {
+  add(provided: Provided): Unsubscribe {
     this.#provided.set(provided.id, provided);
     this.changed.emit();
-  }
-
-  remove(provided: Provided): void {
-    if (this.#provided.get(provided.id) === provided) this.#provided.delete(provided.id);
-    this.changed.emit();
+    return () => {
+      if (this.#provided.get(provided.id) === provided) this.#provided.delete(provided.id);
+      this.changed.emit();
+    };
   }
 }

@@ -34,7 +34,7 @@ export class Status {
     this.#updateNow();
   }
 
-  /** A function is called only if its turn comes to be shown. Painting waits for a timer, off the message's path. */
+  /** The status is painted later, so that it delays no message. A function is called only if it gets to be shown. */
   setValue(value: unknown): void {
     this.#value = value;
     this.#problem = undefined;

@@ -4,9 +4,9 @@ import { ColorComputer } from "../../lib/simulator/drivewire/color-computer";
 import { SCRATCH_DISK } from "../../lib/simulator/drivewire/routine";
 import { defineNode } from "../common/define-node";
 import { openHostLink } from "../common/disk/link";
+import type { RunningServer } from "../common/disk/running-server";
 import { useDisks } from "../common/disk/use-disks";
 import { CHANNEL_TOPICS, channelInput, reportData } from "./channels";
-import { RunningServers } from "./running";
 import { fields, KIND } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
@@ -41,5 +41,5 @@ export default defineNode(fields, (node, settings) => {
     simulate: (channel) => simulator?.attach(channel),
     serial: { flowControl: settings.transport === "serial" && settings.rtscts ? "rtscts" : "none" },
   });
-  node.onClose(RunningServers.of(node.host).add(node.id, { server, link, simulator }));
+  node.provide({ service: { server, link, simulator } satisfies RunningServer });
 });

@@ -3,14 +3,15 @@ import type { Unsubscribe } from "../../lib/core/emitter";
 import type { WireBugLayout } from "../../lib/drivewire/wirebug/packets";
 import { defineNode } from "../common/define-node";
 import type { FlowNode } from "../common/flow-node";
-import { RunningServers, type RunningServer } from "../drivewire-server/running";
+import type { RunningServer } from "../common/disk/running-server";
+import type { Services } from "../common/services";
 import { carryOut } from "./requests";
 import { fields } from "./settings";
 
 const ANSWERS = 1;
 
 export default defineNode(fields, (node, { server: id, layout }) => {
-  const servers = RunningServers.of(node.host);
+  const { services } = node.host;
   const noServer = new SignalboxError(
     "not-found",
     "Its DriveWire server is missing or disabled: choose one in the form",
@@ -18,7 +19,7 @@ export default defineNode(fields, (node, { server: id, layout }) => {
   let current: RunningServer | undefined;
   let unwatch: Unsubscribe | undefined;
   const follow = (): void => {
-    const found = servers.find(id);
+    const found = findServer(services, id);
     if (found !== current) {
       unwatch?.();
       unwatch = found && watch(node, found, layout);
@@ -27,13 +28,20 @@ export default defineNode(fields, (node, { server: id, layout }) => {
     if (!found) node.showProblem(noServer);
   };
   node.onClose(() => unwatch?.());
-  node.onClose(servers.changed.on(follow));
+  // A server is no config node, so it may start after this node, or restart without it.
+  node.onClose(services.changed.on(follow));
   follow();
   node.onInput(async (msg) => {
     if (!current) throw noServer;
     node.send(Object.assign(msg, await carryOut(current.server.wireBug(layout), msg)), ANSWERS);
   });
 });
+
+/** A blank id means the only server that there is. */
+function findServer(services: Services, id: string): RunningServer | undefined {
+  const servers = services.all().filter((each) => each.type === "drivewire-server" && (id === "" || each.id === id));
+  return servers.length === 1 ? (servers[0]?.service as RunningServer) : undefined;
+}
 
 function watch(node: FlowNode, { server, link, simulator }: RunningServer, layout: WireBugLayout): Unsubscribe {
   const bug = server.wireBug(layout);

@@ -2,9 +2,8 @@ import { readDate } from "../../lib/clock/calendar";
 import { readClockId } from "../../lib/clock/openlcb/clock-id";
 import { readRate } from "../../lib/clock/rate";
 import { readTimeOfDay } from "../../lib/clock/time-of-day";
-import type { LocoNetConnection } from "../loconet-connection/connection";
+import type { LocoNetConnection, OpenLcbConnection } from "../common/bus/services";
 import { choice, configNode, flag, optional, parsed, type ConfigRef, type Field, type Saved } from "../common/fields";
-import type { OpenLcbConnection } from "../openlcb-connection/connection";
 
 const isInternal = (saved: Saved): boolean => saved.follow === "internal";
 const usesLcc = (saved: Saved): boolean => Boolean(saved.openlcb);

@@ -1,5 +1,4 @@
 import { GatewayTransport } from "../../lib/gateway/transport";
-import type { Names } from "../../lib/names/names";
 import { memoryLink } from "../../lib/link/memory";
 import { tcpLink } from "../../lib/link/tcp";
 import { LocoNetBus } from "../../lib/loconet/bus/bus";
@@ -11,15 +10,8 @@ import { z21Transport } from "../../lib/loconet/transports/z21";
 import { SimulatedLayout } from "../../lib/simulator/loconet/layout";
 import type { Settings } from "../common/fields";
 import { replayOf, type ConnectionOwner } from "../common/bus/connection";
+import type { LocoNetConnection } from "../common/bus/services";
 import type { fields } from "./settings";
-
-/** What a node gets from `node.use(settings.connection)`. */
-export interface LocoNetConnection {
-  readonly bus: LocoNetBus;
-  readonly names: Names;
-  /** The layout at the other end, when the transport is the simulator. */
-  readonly simulator?: SimulatedLayout;
-}
 
 type ConnectionSettings = Settings<typeof fields>;
 

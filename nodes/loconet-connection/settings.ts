@@ -5,10 +5,11 @@ import {
   INTERFACES,
   type InterfaceName,
 } from "../../lib/loconet/transports/interfaces";
-import { choice, flag, integer, optional, type Saved } from "../common/fields";
+import { readNodeId } from "../../lib/openlcb/ids";
+import type { OpenLcbConnection } from "../common/bus/services";
+import { choice, configNode, flag, integer, optional, parsed, type Saved } from "../common/fields";
 import { namesField, replayFields } from "../common/bus/fields";
 import { hostField, linkFields, PORTS } from "../common/link-fields";
-import { gatewayFields } from "../openlcb-loconet-gateway/far-end";
 
 const DEFAULT_INTERFACE: InterfaceName = "locobuffer-usb";
 
@@ -22,11 +23,14 @@ const { transport, ...link } = linkFields({
   baudRate: presetRate,
 });
 
+const viaGateway = { when: (saved: Saved) => saved.transport === "openlcb", strings: "openlcb-loconet-gateway" };
+
 export const fields = {
   transport,
   interface: choice(INTERFACE_NAMES, DEFAULT_INTERFACE, { when: (saved) => saved.transport === "serial" }),
   ...link,
-  ...gatewayFields,
+  openlcb: configNode<OpenLcbConnection>("openlcb-connection", { ...viaGateway, what: "LCC connection" }),
+  gateway: optional(parsed(readNodeId, "", viaGateway)),
   ...replayFields,
   sharePort: optional(integer(PORTS)),
   shareHost: hostField({ when: (saved) => !isBlank(saved.sharePort) }),

@@ -7,7 +7,7 @@ import { fields } from "./settings";
 export default defineNode(fields, (node, settings) => {
   const { bus } = node.use(settings.connection);
   const closing = new AbortController();
-  // Each node that is being asked listens for it, and a flow may ask a whole layout at once.
+  // Every running request listens to this signal, and a flow may ask all the nodes of a layout at once.
   setMaxListeners(0, closing.signal);
   const status = (key: string, values?: Record<string, number>): string =>
     node.text(`openlcb-config.status.${key}`, values);

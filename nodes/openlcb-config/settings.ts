@@ -1,6 +1,6 @@
 import { OPERATIONS } from "../../lib/flow/openlcb/config-operations";
 import { choice, configNode, text } from "../common/fields";
-import type { OpenLcbConnection } from "../openlcb-connection/connection";
+import type { OpenLcbConnection } from "../common/bus/services";
 
 export const fields = {
   connection: configNode<OpenLcbConnection>("openlcb-connection"),

@@ -1,18 +1,9 @@
-import type { Names } from "../../lib/names/names";
 import { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import type { NodeId } from "../../lib/openlcb/ids";
-import type { SimulatedIoBoard } from "../../lib/simulator/openlcb/io-board";
 import type { ConnectionOwner } from "../common/bus/connection";
+import type { OpenLcbConnection } from "../common/bus/services";
 import { describeSelf } from "./identity";
 import { makeLinks, warnOncePerMinute, type ConnectionSettings } from "./links";
-
-/** What other nodes get from an `openlcb-connection`. */
-export interface OpenLcbConnection {
-  readonly bus: OpenLcbBus;
-  readonly names: Names;
-  /** On the simulator only. */
-  readonly board: SimulatedIoBoard | undefined;
-}
 
 /** Joins the bus that the settings describe, for as long as the owner runs. */
 export function connect(

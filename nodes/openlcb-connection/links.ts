@@ -40,7 +40,7 @@ export function makeLinks(node: ConnectionOwner, settings: ConnectionSettings): 
       const hub = listenLink({ host: settings.host, port: settings.port }, timers);
       const adapter = adapterLink(node, settings);
       hub.dropped.on(warnOncePerMinute(node));
-      // With an adapter, the bus's state is the adapter's, and would hide a port that is in use.
+      // With an adapter, the bus shows the adapter's state. Log the hub's too, or a port in use would go unnoticed.
       if (adapter.link) node.logLink(hub);
       return { ...adapter, hub };
     }

@@ -1,11 +1,11 @@
 import { OWN_CONFIGURATION_FORMAT, serveOwnConfiguration } from "../../lib/openlcb/config/own-configuration";
 import { announceHub } from "../../lib/openlcb/network/mdns";
 import { defineConfigNode } from "../common/define-node";
-import { connect, type OpenLcbConnection } from "./connection";
+import { connect } from "./connection";
 import { keptNodeId } from "./identity";
 import { fields } from "./settings";
 
-export default defineConfigNode(fields, (node, settings): OpenLcbConnection => {
+export default defineConfigNode(fields, (node, settings) => {
   const { timers } = node;
   const nodeId = settings.nodeId ?? keptNodeId(node);
   const connection = connect(node, settings, nodeId, node.name);

@@ -3,7 +3,7 @@ import { readEventOrRange } from "../../lib/openlcb/events/event-range";
 import { configNode, type Saved } from "../common/fields";
 import { delayFields, sendAtStartField } from "../common/bus/fields";
 import { eventField, offEventField } from "../common/openlcb/fields";
-import type { OpenLcbConnection } from "../openlcb-connection/connection";
+import type { OpenLcbConnection } from "../common/bus/services";
 
 /** Two events, or what must be one of the connection's names, which may stand for two. */
 function mayBePair({ event, offEvent }: Saved): boolean {

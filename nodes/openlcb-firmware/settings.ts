@@ -1,5 +1,5 @@
 import { configNode, text } from "../common/fields";
-import type { OpenLcbConnection } from "../openlcb-connection/connection";
+import type { OpenLcbConnection } from "../common/bus/services";
 
 export const fields = {
   connection: configNode<OpenLcbConnection>("openlcb-connection"),

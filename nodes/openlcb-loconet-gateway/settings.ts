@@ -1,7 +1,6 @@
 import { readOwnNodeId } from "../../lib/openlcb/ids";
 import { configNode, optional, parsed } from "../common/fields";
-import type { LocoNetConnection } from "../loconet-connection/connection";
-import type { OpenLcbConnection } from "../openlcb-connection/connection";
+import type { LocoNetConnection, OpenLcbConnection } from "../common/bus/services";
 
 export const fields = {
   loconet: configNode<LocoNetConnection>("loconet-connection", { what: "LocoNet connection" }),

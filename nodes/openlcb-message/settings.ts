@@ -1,7 +1,7 @@
 import { readNodeIdOrName } from "../../lib/openlcb/ids";
 import { MESSAGE_KINDS } from "../../lib/openlcb/messages/table";
 import { choice, configNode, optional, parsed } from "../common/fields";
-import type { OpenLcbConnection } from "../openlcb-connection/connection";
+import type { OpenLcbConnection } from "../common/bus/services";
 
 const KINDS = ["", ...MESSAGE_KINDS] as const;
 

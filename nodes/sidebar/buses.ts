@@ -4,11 +4,12 @@ import { LocoNetView } from "./views/loconet-view";
 import { OpenLcbView } from "./views/openlcb-view";
 import type { LayoutView } from "./views/view";
 import { randomNodeId } from "../../lib/openlcb/ids";
-import { connect as connectLocoNet, type LocoNetConnection } from "../loconet-connection/connection";
+import { connect as connectLocoNet } from "../loconet-connection/connection";
 import { fields as locoNetFields } from "../loconet-connection/settings";
-import { connect as connectOpenLcb, type OpenLcbConnection } from "../openlcb-connection/connection";
+import { connect as connectOpenLcb } from "../openlcb-connection/connection";
 import { fields as openLcbFields } from "../openlcb-connection/settings";
 import { readSettings, type Fields } from "../common/fields";
+import type { LocoNetConnection, OpenLcbConnection } from "../common/bus/services";
 import type { ConnectionOwner } from "../common/bus/connection";
 
 interface ConnectionType {

@@ -6,7 +6,7 @@ import type { Settings } from "../fields";
 import type { FlowNode } from "../flow-node";
 import type { replayFields } from "./fields";
 
-/** What a connection needs of the node that owns it. The editor stands in for one that is not deployed yet. */
+/** What a connection needs of the node that owns it. A sidebar preview, which has no node, supplies the same. */
 export type ConnectionOwner = Pick<FlowNode, "timers" | "userFolder" | "onClose" | "warn" | "logLink" | "use">;
 
 export function recordingsFolder(userFolder: string): string {

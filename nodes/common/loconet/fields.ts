@@ -4,7 +4,7 @@ import type { Range } from "../../../lib/core/values";
 import { messageKindOf, nameKindOf, type KindOrLight } from "../../../lib/names/loconet-kinds";
 import { looksLikeName, type Names } from "../../../lib/names/names";
 import { kindInfo, KINDS } from "../../../lib/loconet/messages/kinds";
-import type { LocoNetConnection } from "../../loconet-connection/connection";
+import type { LocoNetConnection } from "../bus/services";
 import { choice, configNode, parsed, type Field, type Saved } from "../fields";
 
 const EVERYDAY_KINDS: readonly KindOrLight[] = [
