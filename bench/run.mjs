@@ -1,4 +1,4 @@
-// `npm run bench [-- name ...]` measures each figure beside its baseline. docs/performance.md gives the method.
+// `npm run bench [-- name ...]` measures each figure beside its baseline. docs/reference/performance.md gives the method.
 import { cpus, loadavg } from "node:os";
 
 const BENCHES = ["latency", "sectors", "delivery", "hub", "footprint", "files"];

@@ -1,11 +1,11 @@
-// Writes docs/loconet-messages.md from the message table of the current build. With --check it only compares.
+// Writes docs/reference/loconet-messages.md from the message table of the current build. With --check it only compares.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { format, resolveConfig } from "prettier";
 import { FAMILIES } from "#lib/loconet/messages/table";
 import { ROOT } from "./project.mjs";
 
-const PAGE = join(ROOT, "docs/loconet-messages.md");
+const PAGE = join(ROOT, "docs/reference/loconet-messages.md");
 
 const INTRODUCTION = `# LocoNet messages
 
@@ -70,8 +70,8 @@ const page = await format(draft.join("\n"), { ...(await resolveConfig(PAGE)), fi
 if (!process.argv.includes("--check")) {
   writeFileSync(PAGE, page);
 } else if (readFileSync(PAGE, "utf8").replaceAll("\r\n", "\n") === page) {
-  console.log("docs/loconet-messages.md is current");
+  console.log("docs/reference/loconet-messages.md is current");
 } else {
-  console.error("docs/loconet-messages.md is out of date: run node scripts/loconet-reference.mjs");
+  console.error("docs/reference/loconet-messages.md is out of date: run node scripts/loconet-reference.mjs");
   process.exitCode = 1;
 }
