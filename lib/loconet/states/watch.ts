@@ -2,8 +2,7 @@ import type { Listener, Unsubscribe } from "../../core/emitter";
 import type { LocoNetBus } from "../bus/bus";
 import type { Heard } from "../bus/heard";
 import { addressOf } from "../messages/kinds";
-import type { MessageKind } from "../messages/table";
-import { payloadOf, topicOf } from "../../flow/loconet/topics";
+import type { LocoNetMessage, MessageKind } from "../messages/table";
 
 /** A longer list is filtered from its kind, which costs less memory than a key for each address. */
 const MAX_KEYED_ADDRESSES = 256;
@@ -58,13 +57,20 @@ function onlyFor(addresses: readonly number[], listener: Listener<Heard>): Liste
 function changesOnly(listener: Listener<Heard>): Listener<Heard> {
   const latest = new Map<string, unknown>();
   return (heard) => {
-    const { message } = heard;
-    const topic = topicOf(message);
-    // A second locomotive in a zone is news, although the payload is the same.
-    const payload = message.kind === "transponder" ? [message.present, message.locoAddress] : payloadOf(message);
-    const value = typeof payload === "object" ? JSON.stringify(payload) : payload;
-    if (latest.get(topic) === value) return;
-    latest.set(topic, value);
+    const thing = `${heard.message.kind}/${addressOf(heard.message) ?? ""}`;
+    const value = valueOf(heard.message);
+    if (latest.get(thing) === value) return;
+    latest.set(thing, value);
     listener(heard);
   };
+}
+
+/** What has to differ between two messages about one thing for the second to be a change. */
+function valueOf(message: LocoNetMessage): unknown {
+  if (message.kind === "sensor") return message.active;
+  if (message.kind === "turnout") return message.position;
+  if (message.kind === "speed") return message.speed;
+  if (message.kind === "clock") return `${message.hour}:${message.minute}`;
+  if (message.kind === "transponder") return `${message.locoAddress} ${message.present}`;
+  return JSON.stringify(message);
 }
