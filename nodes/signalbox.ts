@@ -1,6 +1,7 @@
 /** What Node-RED loads: every node type, registered as one set. The build bundles it with all that it imports. */
 import type { Node, NodeAPI, NodeDef } from "node-red";
 import { systemTimers, type Timers } from "../lib/core/timers";
+import { LoopGuard } from "../lib/flow/loop-guard";
 import type { NodeDefinition } from "./common/define-node";
 import { FlowNode } from "./common/flow-node";
 import type { Host } from "./common/host";
@@ -9,7 +10,14 @@ import { Services } from "./common/services";
 import { RUNTIMES } from "./runtimes";
 
 export default function register(RED: NodeAPI, timers: Timers = systemTimers): void {
-  const host: Host = { RED, timers, services: new Services(), userFolder: RED.settings.userDir ?? process.cwd() };
+  const host: Host = {
+    RED,
+    timers,
+    services: new Services(),
+    loops: new LoopGuard(timers, () => RED.util.generateId()),
+    clockSenders: new Map(),
+    userFolder: RED.settings.userDir ?? process.cwd(),
+  };
   for (const [type, load] of Object.entries(RUNTIMES)) {
     RED.nodes.registerType(type, function (this: Node, saved: NodeDef) {
       RED.nodes.createNode(this, saved);

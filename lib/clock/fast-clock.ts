@@ -42,7 +42,7 @@ export interface ModelDateTime extends ModelDate {
   readonly weekday: number;
 }
 
-/** The clock that another one follows. Asked for a change, it reports back in its own time. */
+/** Asks the clock that this one follows for a change. This clock changes when that one reports it. */
 export type ClockLeader = (change: ClockChange, options: RequestOptions) => Promise<void>;
 
 export interface RequestOptions {
@@ -68,6 +68,7 @@ export class FastClock {
   #state: ClockState;
   #known = true;
   #leader: ClockLeader | undefined;
+  /** The anchor is the moment of the last setting or correction, from which all later minutes are counted. */
   #anchorMs: number;
   /** Progress through the minute at the anchor. It is negative while waiting for a slower leader. */
   #anchorProgress: number;
@@ -159,8 +160,8 @@ export class FastClock {
   }
 
   /**
-   * Takes a routine report from the leader. Drift is taken up without skipping or repeating a minute, and only a
-   * larger difference counts as a setting.
+   * Takes a routine report from the leader. If the two clocks have only drifted, this one waits or hurries, without
+   * skipping or repeating a minute. A larger difference means that the leader was set, and so sets this clock.
    * @param atMinuteStart whether the report marks the start of its minute, rather than some moment within it.
    */
   correct(report: Pick<ClockState, "time"> & ClockChange, atMinuteStart = false): void {

@@ -17,7 +17,7 @@ export interface SavedClock {
   readonly date: string;
   readonly rate: number;
   readonly running: boolean;
-  /** The starting values in force at the time, which show what the user has edited since. */
+  /** The node's starting values when this was saved. Comparing with them shows what the user has edited since. */
   readonly start: Readonly<Record<string, unknown>>;
 }
 

@@ -67,7 +67,7 @@ function onRecentDays(now: ClockReading, test: (day: number, time: number) => bo
 const FNV_OFFSET = 0x811c9dc5;
 const FNV_PRIME = 0x01000193;
 
-/** A hash rather than a draw, so that the answer for a time does not depend on how the clock got there. */
+/** How late a start or end comes. It is a hash and not a random number, so the same day always gets the same delay. */
 function delay({ seed, spread }: Plan, day: number, edge: "from" | "until"): number {
   if (spread === 0) return 0;
   const text = `${seed} ${day} ${edge}`;

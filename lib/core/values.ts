@@ -33,16 +33,30 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }
 
-const ON_OFF = new Map<string, boolean>([
-  ...["true", "1", "on", "active", "thrown"].map((word) => [word, true] as const),
-  ...["false", "0", "off", "inactive", "closed"].map((word) => [word, false] as const),
-]);
+/** What each kind of thing calls its two states. MQTT and the editor's buttons use these words too. */
+export const STATE_WORDS = {
+  sensor: { on: "active", off: "inactive" },
+  turnout: { on: "thrown", off: "closed" },
+  light: { on: "on", off: "off" },
+  power: { on: "on", off: "off" },
+  event: { on: "on", off: "off" },
+} as const;
+
+type TwoStateKind = keyof typeof STATE_WORDS;
+type Word<K extends TwoStateKind> = (typeof STATE_WORDS)[K]["on" | "off"];
+
+export function wordFor<K extends TwoStateKind>(kind: K, on: boolean): Word<K> {
+  return STATE_WORDS[kind][on ? "on" : "off"] as Word<K>;
+}
+
+const ON_OFF = new Map<string | undefined, boolean>();
+for (const { on, off } of [{ on: "true", off: "false" }, { on: "1", off: "0" }, ...Object.values(STATE_WORDS)]) {
+  ON_OFF.set(on, true).set(off, false);
+}
 
 /** On or off by the rule that all output nodes share, or `undefined` for any other value. */
 export function asOnOff(value: unknown): boolean | undefined {
-  if (typeof value === "boolean") return value;
-  if (typeof value !== "string" && typeof value !== "number") return undefined;
-  return ON_OFF.get(String(value).trim().toLowerCase());
+  return ON_OFF.get(asWord(value));
 }
 
 export function readOnOff(what: string, value: unknown): boolean {

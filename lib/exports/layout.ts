@@ -7,8 +7,8 @@ export {
   type BrokerMessage,
   type LayoutMessage,
   type MqttBridgeOptions,
-} from "../mqtt/bridge";
-export type { ClockMessage } from "../mqtt/shared-clock";
+} from "../flow/mqtt";
+export type { ClockMessage } from "../flow/clock";
 export type { ImportedNames, NameGroup } from "../names/collector";
 export type { AddressName, BusKind, EventName, NameEntry } from "../names/entry";
 export { importNames } from "../names/import";

@@ -1,6 +1,7 @@
 export { LocoNetBus, type BusOptions, type Sendable, type SendOptions } from "../loconet/bus/bus";
 export { watchFeedback, type Feedback, type FeedbackWatch } from "../loconet/states/feedback";
-export { sendFromFlow, toFlow, type FlowMessage } from "../flow/loconet/messages";
+export { toFlow, type FlowMessage } from "../flow/loconet/input";
+export { sendFromFlow } from "../flow/loconet/output";
 export type { Heard } from "../loconet/bus/heard";
 export type { Contacts, Known } from "../loconet/states/known-states";
 export { discoverDevices, type DigitraxDevice } from "../loconet/firmware/discovery";

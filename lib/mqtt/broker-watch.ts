@@ -3,7 +3,7 @@ import { Emitter } from "../core/emitter";
 import type { Cancel, Timers } from "../core/timers";
 import type { HasLinkState, LinkState } from "../link/link";
 
-/** Node-RED waits at least 5 seconds before it reconnects to a broker, so every outage swallows a beat. */
+/** Node-RED waits at least 5 seconds before it reconnects to a broker, so at least one beat is lost in every outage. */
 export const BEAT_MS = 4000;
 const SEARCH_MS = 1000;
 const OVERDUE_MS = 500;
@@ -48,12 +48,12 @@ export class BrokerWatch implements HasLinkState {
     return this.#lastMissed;
   }
 
-  /** When the first beat since then that did come back was sent. What was sent after it gets through too. */
+  /** When we sent the first beat that came back after the outage. Whatever we sent later has reached the broker too. */
   get reachedSince(): number {
     return this.#reachedSince;
   }
 
-  /** The broker was there and then was not, though that may not be certain yet. */
+  /** Whether the broker is away after having been there, or a beat is so late that it may be. */
   get interrupted(): boolean {
     if (this.#state.phase !== "up") return this.#wasUp;
     return this.#timers.now() - (this.#unansweredSince ?? Infinity) > OVERDUE_MS;
@@ -64,7 +64,10 @@ export class BrokerWatch implements HasLinkState {
     return retain && (!this.#keepsRetainFlag || this.interrupted);
   }
 
-  /** Beats are sent as retained but empty, which stores nothing and shows what this subscription does with the flag. */
+  /**
+   * A beat has come back. Beats are sent empty with the retain flag set. The broker stores nothing for them, and
+   * `retain` shows whether it leaves the flag on live messages.
+   */
   heard(retain: boolean): void {
     if (this.#answered === 0) this.#reachedSince = this.#unansweredSince ?? this.#timers.now();
     this.#unansweredSince = undefined;

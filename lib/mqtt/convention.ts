@@ -1,32 +1,31 @@
-/** JMRI's MQTT topics and words, beside the flow's. The editor runs this file too. */
+/** JMRI's MQTT topics and words. The editor runs this file too. */
 import { badInput } from "../core/errors";
-import { readText } from "../core/values";
+import { readChoice, readText, wordFor } from "../core/values";
 
-/** Each pair is off, then on. */
-export const SHARED_KINDS = {
-  sensor: { broker: ["INACTIVE", "ACTIVE"], flow: [false, true] },
-  turnout: { broker: ["CLOSED", "THROWN"], flow: ["closed", "thrown"] },
-  light: { broker: ["OFF", "ON"], flow: [false, true] },
-  power: { broker: ["OFF", "ON"], flow: ["off", "on"] },
-} as const;
-
-export type SharedKind = keyof typeof SHARED_KINDS;
-
+const SHARED_KINDS = ["sensor", "turnout", "light", "power"] as const;
 const MAX_TOPIC_LENGTH = 256;
 
 /** What a topic is about. Power has no id. */
 export interface Subject {
-  readonly kind: SharedKind;
+  readonly kind: (typeof SHARED_KINDS)[number];
   readonly id: string;
 }
 
 /** Reads `sensor/19` or `power`. An id may hold slashes, as in JMRI. */
 export function asSubject(path: string): Subject | undefined {
-  const [kind = "", ...rest] = path.split("/");
-  const id = rest.join("/");
-  return Object.hasOwn(SHARED_KINDS, kind) && (kind === "power") === (id === "")
-    ? { kind: kind as SharedKind, id }
-    : undefined;
+  const [first, ...rest] = path.split("/");
+  const [kind, id] = [SHARED_KINDS.find((each) => each === first), rest.join("/")];
+  return kind && (kind === "power") === (id === "") ? { kind, id } : undefined;
+}
+
+/** `ACTIVE`, `THROWN`, `OFF`. */
+export function brokerWord({ kind }: Subject, on: boolean): string {
+  return wordFor(kind, on).toUpperCase();
+}
+
+export function readBrokerWord(subject: Subject, text: unknown): boolean {
+  const [off, on] = [brokerWord(subject, false), brokerWord(subject, true)];
+  return readChoice(`${subject.kind} state`, text, [off, on]) === on;
 }
 
 export function subjectPath({ kind, id }: Subject): string {

@@ -25,9 +25,9 @@ export interface StateOutlets {
 
 /** Where a message from this computer's side comes from. */
 export interface Origin {
-  /** False where the bus says that another device sent it. */
+  /** It may be the echo of what we passed to the layout. False if the bus says that another device sent it. */
   readonly mayBeEcho: boolean;
-  /** It went by on a bus, and is not only a flow's wish. */
+  /** It was heard on a bus. Otherwise a flow made it, and no bus may have carried it out. */
   readonly onBus: boolean;
   /** That bus's connection has a name for the thing, which marks the bus as its owner. */
   readonly named: boolean;
@@ -44,11 +44,15 @@ interface Topic {
   author: "news" | "ours" | "others";
   /** What this computer's bus last showed. */
   onBus?: boolean;
+  /** This computer's connection has a name for the thing, so its bus knows best how it stands. */
   owned?: boolean;
-  /** Two buses may both claim a thing, so each contradicts the broker only once for each command. */
+  /** We have corrected the broker since the last command. Two owners would otherwise correct each other for ever. */
   contradicted?: boolean;
+  /** States that another computer has said it will restate. */
   readonly announced: Echoes;
+  /** What we published, and expect back from the broker. */
   readonly fromBroker: Echoes;
+  /** What we passed to the layout, and expect back from its bus. */
   readonly fromLayout: Echoes;
 }
 
@@ -102,7 +106,8 @@ export class SharedStates {
     } else if (isRestated) {
       if (topic.author !== "news") this.#hearRestated(topic, on, before);
     } else if (topic.fromBroker.any) {
-      // The broker has this before our own message, so ours will stand. A mere restatement must give way.
+      // A message of ours is still on its way, and will overwrite this one at the broker. If ours is a command, it
+      // wins. If it only restated an old state, carry this one out and publish it again.
       if (topic.author === "news") return;
       this.#deliver(topic, on);
       this.#restate(topic, on);
@@ -112,11 +117,12 @@ export class SharedStates {
     }
   }
 
-  /** An operator repeats a command that was missed, or to free a stuck turnout. An echo would have come sooner. */
+  /** Whether an operator has repeated a command, say to free a stuck turnout. It is too late to be an echo. */
   #isGivenAgain({ subject, heardAt, fromBroker }: Topic): boolean {
     return subject.kind !== "sensor" && !fromBroker.any && this.#timers.now() - heardAt > ECHO_WAIT_MS;
   }
 
+  /** Whether a state from the broker's store, which may be days old, is passed to the layout. */
   #takesStored(topic: Topic, on: boolean, before: boolean | undefined): boolean {
     if (topic.author === "news") return false;
     const missed = this.#watch.interrupted;
@@ -124,6 +130,7 @@ export class SharedStates {
     return topic.author === "others" && (missed || before !== undefined || this.#rules.sendAtStart);
   }
 
+  /** Another computer has said how a thing stands. If we own the thing and know better, we correct it. */
   #hearRestated(topic: Topic, on: boolean, before: boolean | undefined): void {
     if (this.#mayComeLate(topic.subject, on)) {
       if (on !== (topic.here ?? before)) this.#deliver(topic, on);
@@ -135,7 +142,7 @@ export class SharedStates {
     }
   }
 
-  /** Track power never comes on by itself because a network came back. */
+  /** Whether a change that an outage held up is still carried out. Power may go off late, but never come on. */
   #mayComeLate({ kind }: Subject, on: boolean): boolean {
     if (kind === "power") return !on;
     return kind === "sensor" || this.#rules.catchUp;

@@ -1,17 +1,9 @@
 /** Names where an LCC event goes. The editor runs this file too. */
 import { badInput } from "../core/errors";
-import { isBlank } from "../core/values";
+import { isBlank, wordFor } from "../core/values";
 import { asEventId } from "../openlcb/ids";
-import type { EventKind, EventName } from "./entry";
+import type { EventName } from "./entry";
 import type { EventMeaning, Names } from "./names";
-
-/** Off, then on. */
-const STATE_WORDS: Record<EventKind, readonly [string, string]> = {
-  event: ["off", "on"],
-  sensor: ["inactive", "active"],
-  turnout: ["closed", "thrown"],
-  light: ["off", "on"],
-};
 
 export interface EventSettings {
   readonly event: unknown;
@@ -33,7 +25,7 @@ export function withEventIds(names: Names, { event, offEvent }: EventSettings): 
 
 /** `active` or `thrown`. An event that stands alone has no state. */
 export function stateWord({ entry, on }: EventMeaning): string | undefined {
-  return entry.kind === "event" && entry.offEvent === undefined ? undefined : STATE_WORDS[entry.kind][on ? 1 : 0];
+  return entry.kind === "event" && entry.offEvent === undefined ? undefined : wordFor(entry.kind, on);
 }
 
 /** `Block 3 active`, if the event has a name. */

@@ -3,20 +3,17 @@ import type { Node, NodeMessage } from "node-red";
 import { printable, SignalboxError, toError } from "../../lib/core/errors";
 import { StateFile, type StateFormat } from "../../lib/core/files/state-file";
 import type { Timers } from "../../lib/core/timers";
+import type { LoopGuard } from "../../lib/flow/loop-guard";
+import type { Message } from "../../lib/flow/message";
 import type { HasLinkState } from "../../lib/link/link";
 import type { ConfigRef } from "./fields";
 import type { Host } from "./host";
 import { logOutages } from "./link-log";
-import { nextMessageId } from "./message-ids";
 import { NodeTimers } from "./node-timers";
 import type { Provided } from "./services";
 import { Status } from "./status";
 
-export interface Message {
-  topic?: unknown;
-  payload?: unknown;
-  [property: string]: unknown;
-}
+export type { Message };
 
 /** Returning, or resolving, calls `done()`. Throwing, or rejecting, calls `done(error)`. */
 export type InputHandler = (msg: Message) => unknown;
@@ -63,6 +60,10 @@ export class FlowNode {
 
   get name(): string {
     return this.#node.name ?? "";
+  }
+
+  get loops(): LoopGuard {
+    return this.host.loops;
   }
 
   get userFolder(): string {
@@ -112,10 +113,8 @@ export class FlowNode {
     return ((this.#node as Node & { wires?: string[][] }).wires?.[output]?.length ?? 0) > 0;
   }
 
-  /** The message has its `_msgid` afterwards, even if it is held back, since the loop guards go by that. */
   send(msg: Message, output = 0): void {
     if (this.#closed) return;
-    msg._msgid ??= nextMessageId();
     if (this.#early) {
       this.#early.push([msg, output]);
       return;

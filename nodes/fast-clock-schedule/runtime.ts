@@ -1,4 +1,4 @@
-import { clockDetails } from "../../lib/flow/clock/messages";
+import { clockDetails } from "../../lib/flow/clock";
 import { watchSchedule } from "../../lib/clock/schedule";
 import { formatTime, toHourAndMinute } from "../../lib/clock/time-of-day";
 import { defineNode } from "../common/define-node";

@@ -1,6 +1,5 @@
 import type { ClockReading } from "../../lib/clock/fast-clock";
-import { clockDetails, runCommand } from "../../lib/flow/clock/messages";
-import { ReportIds } from "../../lib/flow/clock/report-ids";
+import { ClockMessages } from "../../lib/flow/clock";
 import { formatTime } from "../../lib/clock/time-of-day";
 import { defineNode } from "../common/define-node";
 import { useClock } from "../fast-clock-source/source";
@@ -8,15 +7,13 @@ import { fields } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
   const clock = useClock(node, settings.clock);
-  const ids = new ReportIds(clock);
-  node.onClose(() => ids.close());
+  const messages = new ClockMessages(clock, node.host.clockSenders);
+  node.onClose(() => messages.close());
   const report = (now: ClockReading): void => {
-    const time = formatTime(now);
-    node.report({ _msgid: ids.next(), topic: "clock", payload: time, clock: clockDetails(now) }, () =>
-      node.text(`fast-clock.status.${now.running ? "running" : "stopped"}`, { time, rate: now.rate }),
-    );
+    const status = `fast-clock.status.${now.running ? "running" : "stopped"}`;
+    node.report(messages.report(now), () => node.text(status, { time: formatTime(now), rate: now.rate }));
   };
   node.onClose(clock.updated.on(({ now }) => report(now)));
   if (clock.known) report(clock.now);
-  node.onInput((msg) => (msg.topic === "clock" && !ids.isNews(msg._msgid) ? undefined : runCommand(clock, msg)));
+  node.onInput((msg) => messages.obey(msg));
 });

@@ -1,4 +1,4 @@
-import { MqttBridge } from "../../lib/mqtt/bridge";
+import { MqttBridge } from "../../lib/flow/mqtt";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 

@@ -1,4 +1,4 @@
-import { readAddressList } from "../../lib/flow/loconet/address-list";
+import { readAddressList } from "../../lib/names/address-list";
 import { choice, flag } from "../common/fields";
 import { delayFields, sendAtStartField } from "../common/bus/fields";
 import { addressField, connection, kind } from "../common/loconet/fields";

@@ -1,4 +1,4 @@
-import { isBlank } from "../../lib/core/values";
+import { isBlank, STATE_WORDS } from "../../lib/core/values";
 import { defineEditor } from "../common/editor/define-editor";
 import { addTry } from "../sidebar/editor/try";
 import { addAddressLearn, addressLabel, targetOf } from "../common/loconet/editor/address";
@@ -6,11 +6,8 @@ import { hasAddress } from "../common/loconet/fields";
 import { fields } from "./settings";
 
 const TRIED: Readonly<Record<string, readonly string[]>> = {
-  turnout: ["thrown", "closed"],
-  packetAccessory: ["thrown", "closed"],
-  sensor: ["active", "inactive"],
-  light: ["on", "off"],
-  power: ["on", "off"],
+  ...Object.fromEntries(Object.entries(STATE_WORDS).map(([kind, { on, off }]) => [kind, [on, off]])),
+  packetAccessory: Object.values(STATE_WORDS.turnout),
   signalAspect: ["0", "1", "2", "3"],
 };
 

@@ -1,14 +1,14 @@
-import { describeNamed, namedSender } from "../../lib/flow/loconet/named-messages";
+import { describeNamed } from "../../lib/flow/loconet/input";
+import { sendNamed } from "../../lib/flow/loconet/output";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
-  const { bus, names } = node.use(settings.connection);
-  const { kind, address } = settings.address(names);
-  node.showLink(bus);
-  const send = namedSender(bus, names, { kind, address });
+  const connection = node.use(settings.connection);
+  const target = settings.address(connection.names);
+  node.showLink(connection.bus);
   node.onInput(async (msg) => {
-    const sent = await send(msg);
-    node.show(() => describeNamed(sent, names, kind === "light"));
+    const sent = await sendNamed(connection, target, msg, node);
+    node.show(() => describeNamed(sent, connection.names, target.kind === "light"));
   });
 });

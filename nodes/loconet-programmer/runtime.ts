@@ -1,4 +1,4 @@
-import { requestFromFlow } from "../../lib/flow/loconet/programming-requests";
+import { requestFromFlow } from "../../lib/flow/loconet/programmer";
 import { program } from "../../lib/loconet/programming/programmer";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";

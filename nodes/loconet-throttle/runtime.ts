@@ -1,4 +1,4 @@
-import { Cab } from "../../lib/flow/loconet/throttle-commands";
+import { Cab, throttleMessage } from "../../lib/flow/loconet/throttle";
 import { throttleIdFor } from "../../lib/loconet/throttle/ids";
 import { defineNode } from "../common/define-node";
 import { fields, readLoco } from "./settings";
@@ -15,15 +15,10 @@ export default defineNode(fields, (node, { connection, address, onClose, steal, 
   });
   node.showLink(bus);
   cab.changed.on(({ report, own }) => {
-    const { locoAddress, slot, direction, percent, acquired } = report;
+    const { locoAddress, direction, percent, acquired } = report;
     const status = `loconet-throttle.status.${acquired ? direction : "released"}`;
     const name = names.nameOf("locomotive", locoAddress);
-    const msg = {
-      topic: `throttle/${locoAddress}`,
-      payload: report,
-      loconet: { locoAddress, slot, own, ...(name && { name }) },
-    };
-    node.report(msg, () => node.text(status, { loco: name ?? locoAddress, percent }));
+    node.report(throttleMessage(report, own, name), () => node.text(status, { loco: name ?? locoAddress, percent }));
   });
   cab.failed.on((error) => node.error(error));
   node.onInput((msg) => cab.obey(msg));

@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { configureFromFlow, type FlowAnswer } from "../../lib/flow/openlcb/config-requests";
+import { configureFromFlow, type FlowAnswer } from "../../lib/flow/openlcb/config";
 import type { RestoreResult } from "../../lib/openlcb/config/restore";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";

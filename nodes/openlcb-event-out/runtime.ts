@@ -1,6 +1,5 @@
+import { offerEvents, produceFromFlow } from "../../lib/flow/openlcb/events";
 import { eventWords } from "../../lib/names/events";
-import { produceNamed } from "../../lib/flow/openlcb/named-events";
-import { offerEvents } from "../../lib/flow/openlcb/events";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 
@@ -11,7 +10,7 @@ export default defineNode(fields, (node, settings) => {
   node.showLink(bus);
   node.onClose(offerEvents(bus.node, choice));
   node.onInput(async (msg) => {
-    const produced = await produceNamed(bus.node, names, choice, msg);
+    const produced = await produceFromFlow({ bus, names }, choice, msg, node);
     if (produced) node.show(() => eventWords(names, produced) ?? (offEvent ? produced !== offEvent : produced));
   });
 });

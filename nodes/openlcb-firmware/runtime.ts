@@ -1,6 +1,6 @@
 import { checkConfirmation } from "../../lib/core/confirmation";
 import { loadOpenLcbImage } from "../../lib/flow/firmware";
-import { targetOf } from "../../lib/flow/openlcb/config-requests";
+import { targetOf } from "../../lib/flow/openlcb/config";
 import { checkUpgradable, resumeFirmware, upgradeFirmware } from "../../lib/openlcb/firmware/upgrade";
 import type { UpgradeProgress } from "../../lib/openlcb/firmware/upgrade";
 import { defineNode } from "../common/define-node";

@@ -6,8 +6,8 @@ export default defineNode(fields, (node, settings) => {
   const { bus } = node.use(settings.connection);
   const fixed = { kind: settings.kind || undefined, destination: settings.destination };
   node.showLink(bus);
-  node.onInput(async (msg) => node.show(await sendFromFlow(bus, fixed, msg)));
+  node.onInput(async (msg) => node.show(await sendFromFlow(bus, fixed, msg, node)));
   if (settings.receive === "none") return;
   const filter = { scope: settings.receive, kind: settings.receiveKind || undefined };
-  node.onClose(listenToMessages(bus.node, filter, (msg) => node.report(msg, msg.topic)));
+  node.onClose(listenToMessages(bus, filter, node));
 });

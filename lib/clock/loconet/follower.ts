@@ -70,7 +70,7 @@ function readSlot(bus: LocoNetBus): Promise<unknown> {
 }
 
 function stationLeader(clock: FastClock, bus: LocoNetBus): ClockLeader {
-  // One write holds every field, so it must carry the commands before it that the bus has yet to confirm.
+  // One write sets every field. It must include the earlier commands that are not yet confirmed, or it would undo them.
   const unconfirmed = new Set<ClockChange>();
   const write = async (change: ClockChange): Promise<void> => {
     if (unconfirmed.size >= MAX_WAITING_COMMANDS) {

@@ -9,24 +9,25 @@ import { minutesBetween, toTimeOfDay } from "../time-of-day";
 export const RESYNC_MS = 60_000;
 /** Bounds the clock's share of the bus, at any rate and under any flood of commands. */
 export const MIN_WRITE_GAP_MS = 500;
-/** Two masters that each insist on their own time take turns no faster than this. */
+/** When another device writes a time that we do not accept, we write ours again at most this often. */
 const OVERRULE_MS = 5000;
 
 /** Keeps the command station's clock, and so every throttle's, in step with this one. */
 export function driveLocoNet(clock: FastClock, bus: LocoNetBus, options: DriveOptions = {}): Unsubscribe {
-  const driver = new Driver(clock, bus, options.remoteControl ?? true);
-  return () => driver.stop();
+  const master = new ClockMaster(clock, bus, options.remoteControl ?? true);
+  return () => master.stop();
 }
 
-class Driver {
+class ClockMaster {
   readonly #clock: FastClock;
   readonly #bus: LocoNetBus;
   readonly #remoteControl: boolean;
   readonly #due: Deadline;
   readonly #subscriptions: Unsubscribe[];
   #writtenAt = -Infinity;
-  /** A write restarts the station's minute, so one made partway through ours is repeated at the next. */
+  /** A write restarts the station's minute. If we wrote partway through our minute, we write again at the next. */
   #outOfPhase = false;
+  /** What a device last set our clock to. */
   #adopted: { readonly slot: ClockSlot; readonly at: number } | undefined;
 
   constructor(clock: FastClock, bus: LocoNetBus, remoteControl: boolean) {
@@ -64,7 +65,8 @@ class Driver {
     const apart = Math.abs(minutesBetween(toTimeOfDay(ours), toTimeOfDay(slot)));
     if (isWrite && this.#remoteControl) {
       const { time, rate, running } = fromSlot(slot);
-      // A throttle that sets the time repeats the rate that it was given, which may be only the nearest to ours.
+      // A throttle that sets the time also writes back the rate that it read. That may be our rate rounded, so take
+      // the rate only if it differs from the one that we wrote.
       const change = { ...(apart > 0 && { time }), ...(slot.rate !== ours.rate && { rate, running }) };
       this.#adopted = { slot, at: this.#clock.timers.now() };
       this.#clock.request(change, { nearestRate: true }).catch(() => this.#writeAfter(OVERRULE_MS));
@@ -82,7 +84,8 @@ class Driver {
     if (this.#bus.state.phase !== "up" || !this.#clock.known) return;
     this.#writtenAt = this.#clock.timers.now();
     this.#outOfPhase = this.#clock.progress > 0.25;
-    // A stopped clock has no new minutes, and a command station may restart without the link dropping.
+    // A command station may restart without the link dropping. A stopped clock has no new minute to prompt the next
+    // write, so set a timer.
     if (!this.#clock.moving) this.#due.set(RESYNC_MS);
     // The bus shows its own faults, and the next minute tries again.
     writeSlot(this.#bus, () => this.#clock.now).catch(() => (this.#outOfPhase = true));

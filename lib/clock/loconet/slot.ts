@@ -16,7 +16,7 @@ export function nearestLocoNetRate(rate: number): number {
   return Math.min(Math.max(Math.round(rate), 1), MAX_LOCONET_RATE);
 }
 
-/** LocoNet cannot run backwards, so such a clock is written as stopped, to be stepped by a write each minute. */
+/** LocoNet cannot run backwards, so a backward clock is written as stopped, and written again each minute. */
 export function toSlot({ time, day, rate, running }: ClockState): ClockSlot {
   return { ...toHourAndMinute(time), day: day & DAY_MASK, rate: running && rate > 0 ? nearestLocoNetRate(rate) : 0 };
 }
@@ -25,7 +25,7 @@ export function fromSlot(slot: ClockSlot): ClockChange & { readonly time: number
   return { time: toTimeOfDay(slot), day: slot.day, rate: slot.rate || undefined, running: slot.rate > 0 };
 }
 
-/** A slot write also sets the track's power, so that is learnt first, and the clock is read only after that wait. */
+/** A slot write also sets the track's power, so learn how that stands first. `state` is read after that wait. */
 export async function writeSlot(bus: LocoNetBus, state: () => ClockState): Promise<void> {
   await bus.learnTrackStatus();
   await bus.send({ kind: "clock", ...toSlot(state()), track: bus.trackStatus });

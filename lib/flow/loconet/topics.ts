@@ -1,7 +1,7 @@
 /** LocoNet messages as a flow sees them, a topic and a simple payload, and back again. */
 import { formatTime, readTimeOfDay, toHourAndMinute } from "../../clock/time-of-day";
 import { badInput } from "../../core/errors";
-import { asOnOff, isBlank, isRecord, readOnOff } from "../../core/values";
+import { asOnOff, isBlank, isRecord, readOnOff, wordFor } from "../../core/values";
 import { readFrame } from "../../loconet/messages/frame";
 import { decode, encode } from "../../loconet/messages/codec";
 import { addressOf, kindInfo, KINDS, readKind } from "../../loconet/messages/kinds";
@@ -9,7 +9,7 @@ import type { LocoNetMessage, MessageInput, MessageKind } from "../../loconet/me
 
 type Draft = Record<string, unknown>;
 
-/** `sensor/19`, or `power` for a kind that has no address. It also serves as the key that finds listeners. */
+/** `sensor/19`, or `power` for a kind that has no address. */
 export function topicOf(message: LocoNetMessage): string {
   const address = addressOf(message);
   return address === undefined ? message.kind : `${message.kind}/${address}`;
@@ -35,9 +35,15 @@ export function payloadOf(message: LocoNetMessage): unknown {
   }
 }
 
+/** `turnout/5 thrown`. Two messages with the same subject have the same effect on the layout. */
+export function subjectOf(message: LocoNetMessage): string {
+  const payload = payloadOf(message);
+  return `${topicOf(message)} ${typeof payload === "string" ? payload : JSON.stringify(payload)}`;
+}
+
 /** A copy that shares nothing with the original, since a flow may change what it is given. */
 export function copyMessage<M extends LocoNetMessage>(message: M): M {
-  // V8 is many times slower at adding properties to a spread copy, as a flow's message needs, than to a plain object.
+  // Not a spread: `toFlow` adds properties to this copy, and V8 is many times slower at adding them to a spread one.
   const copy: Draft = {};
   for (const name in message) {
     const value: unknown = message[name];
@@ -55,7 +61,7 @@ export interface FlowInput {
   readonly payload?: unknown;
   /** `msg.loconet`, for what a simple payload cannot carry, such as a transponder's locomotive. */
   readonly details?: unknown;
-  /** `msg._msgid`, by which an echo that is sent straight back is known. */
+  /** Ignored. It stays so that programs which pass it still compile. */
   readonly messageId?: unknown;
 }
 
@@ -75,7 +81,7 @@ interface SimplePayload {
 }
 
 const readPosition = (payload: unknown): Draft => ({
-  position: readOnOff("turnout position", payload) ? "thrown" : "closed",
+  position: wordFor("turnout", readOnOff("turnout position", payload)),
 });
 
 const SIMPLE_PAYLOADS: Partial<Record<MessageKind, SimplePayload>> = {
@@ -83,7 +89,10 @@ const SIMPLE_PAYLOADS: Partial<Record<MessageKind, SimplePayload>> = {
   turnout: { read: readPosition, onOffField: "position" },
   packetAccessory: { read: readPosition, onOffField: "position" },
   power: {
-    read: (payload) => ({ state: { true: "on", false: "off", undefined: payload }[`${asOnOff(payload)}`] }),
+    read: (payload) => {
+      const on = asOnOff(payload);
+      return { state: on === undefined ? payload : wordFor("power", on) };
+    },
     onOffField: "state",
   },
   speed: { read: (speed) => ({ speed }), details: ["encoding", "direction", "throttleIdLow"] },
@@ -120,7 +129,8 @@ export function fromFlow(input: FlowInput, context: FlowContext = {}): LocoNetMe
   const defaults = context.defaults?.(kind, fields);
   const message = decode(encode((defaults ? { ...defaults, ...fields } : fields) as MessageInput));
   if (kind !== "turnout" || message.kind !== "interrogate") return message;
-  // Turnouts 1017 to 1020 read back as an interrogation, which would get no off pulse. Their other form does not.
+  // A command to turnouts 1017 to 1020 has the same bytes as an interrogation, and so would get no off pulse.
+  // The form with an acknowledgement always decodes as a turnout, so take the fields from that.
   return { ...decode(encode({ ...fields, withAck: true } as MessageInput)), withAck: false } as LocoNetMessage;
 }
 

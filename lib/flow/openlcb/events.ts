@@ -1,67 +1,79 @@
 /** Events as a flow sees them. */
+import type { Unsubscribe } from "../../core/emitter";
 import { readBytes } from "../../core/hex";
-import type { Listener, Unsubscribe } from "../../core/emitter";
 import { asOnOff, isBlank, readOnOff } from "../../core/values";
+import { delayFor } from "../../layout/on-off-delay";
+import { eventWords, findEvent, stateWord } from "../../names/events";
+import type { Names } from "../../names/names";
 import { consumePair, producePair } from "../../openlcb/events/event-pair";
 import type { EventRange } from "../../openlcb/events/event-range";
-import type { EventId, NodeId } from "../../openlcb/ids";
-import type { LocalNode } from "../../openlcb/node/local-node";
-import { loopGuardOf, type Identified } from "./loop-guard";
+import { isEmergency, readEvent } from "../../openlcb/events/well-known";
+import type { EventId } from "../../openlcb/ids";
+import type { OpenLcbBus } from "../../openlcb/network/bus";
 import type { HeardEvent } from "../../openlcb/network/segment";
-import { readEvent } from "../../openlcb/events/well-known";
+import type { LocalNode } from "../../openlcb/node/local-node";
+import type { Message } from "../message";
+import type { NodeInFlow } from "../node";
 
-export interface EventDetails {
-  eventId: EventId;
-  source: NodeId | undefined;
-  /** This connection produced it. */
-  own: boolean;
-  data?: Buffer;
-  /** Nothing happened just now: this is how a pair was found to stand. */
-  found?: true;
+interface NamedOpenLcb {
+  readonly bus: OpenLcbBus;
+  readonly names: Names;
 }
 
-export type EventMessage = Identified & { topic: EventId; payload: boolean; openlcb: EventDetails };
-
-export interface EventChoice<E> {
+interface EventChoice<E> {
   readonly event: E | undefined;
   readonly offEvent: EventId | undefined;
   readonly label?: string | undefined;
 }
 
-function toMessage({ eventId, source, own, data }: HeardEvent, payload: boolean): EventMessage {
-  const openlcb: EventDetails = { eventId, source, own };
-  if (data) openlcb.data = Buffer.from(data);
-  return { topic: eventId, payload, openlcb };
+/** What an `openlcb-event-in` node is set to listen for. */
+interface Listening extends EventChoice<EventId | EventRange> {
+  /** Also report how a pair was found to stand. */
+  readonly sendAtStart: boolean;
+  readonly onDelay: number;
+  readonly offDelay: number;
 }
 
 /** Consumes one event, a range, a pair, or with no `event` every event. */
-export function listenToEvents(
-  node: LocalNode,
-  { event, offEvent, label, reportFound }: EventChoice<EventId | EventRange> & { readonly reportFound: boolean },
-  toFlow: Listener<EventMessage>,
-): Unsubscribe {
-  const loops = loopGuardOf(node);
-  const listener = (message: EventMessage): void => {
-    toFlow(message);
-    if (message.openlcb.own) loops.heard(message.openlcb.eventId, message);
+export function listenToEvents({ bus, names }: NamedOpenLcb, listening: Listening, node: NodeInFlow): Unsubscribe {
+  const { event, offEvent, label } = listening;
+  const { events } = bus.node;
+  const isPair = event !== undefined && offEvent !== undefined;
+  const delay = isPair ? delayFor(listening.onDelay, listening.offDelay, node.timers) : undefined;
+  const hear = (heard: HeardEvent, on: boolean, found = false): void => {
+    const { eventId } = heard;
+    const msg = { topic: eventId, payload: on, openlcb: detailsOf(heard, found, names) };
+    if (heard.own) node.loops.heard(msg, bus, eventId);
+    const pass = (): void => node.report(msg, () => eventWords(names, eventId) ?? (offEvent ? on : eventId));
+    if (delay) delay.report(offEvent, on, pass);
+    else pass();
   };
   if (typeof event === "string" && offEvent !== undefined) {
-    return consumePair(node, { on: event, off: offEvent, label }, (report) => {
-      const message = toMessage(report, report.on);
-      if (report.found) message.openlcb.found = true;
-      if (reportFound || !report.found) listener(message);
+    return consumePair(bus.node, { on: event, off: offEvent, label }, (report) => {
+      if (listening.sendAtStart || !report.found) hear(report, report.on, report.found);
     });
   }
-  const on = (heard: HeardEvent): void => {
-    if (heard.eventId !== offEvent) listener(toMessage(heard, true));
+  const hearOn = (heard: HeardEvent): void => {
+    if (heard.eventId !== offEvent) hear(heard, true);
   };
-  const stopOn = event === undefined ? node.events.all.on(on) : node.events.addConsumer(event, on, { label });
+  const stopOn = event === undefined ? events.all.on(hearOn) : events.addConsumer(event, hearOn, { label });
   if (offEvent === undefined) return stopOn;
-  const stopOff = node.events.addConsumer(offEvent, (heard) => listener(toMessage(heard, false)), { label });
+  const stopOff = events.addConsumer(offEvent, (heard) => hear(heard, false), { label });
   return () => {
     stopOn();
     stopOff();
   };
+}
+
+/** For `msg.openlcb`. `found` means that nothing happened just now: this is how a pair was found to stand. */
+function detailsOf({ eventId, source, own, data }: HeardEvent, found: boolean, names: Names): object {
+  const details: Record<string, unknown> = { eventId, source, own };
+  if (data) details.data = Buffer.from(data);
+  if (found) details.found = true;
+  const meaning = names.meaningOf(eventId);
+  if (!meaning) return details;
+  const state = stateWord(meaning);
+  return Object.assign(details, { name: meaning.entry.name, nameKind: meaning.entry.kind }, state && { state });
 }
 
 /** Announces the events that {@link produceFromFlow} will produce with this choice. */
@@ -71,17 +83,24 @@ export function offerEvents(node: LocalNode, { event, offEvent, label }: EventCh
   return only === undefined ? () => undefined : node.events.addProducer(only, { label });
 }
 
-/** Resolves with the event that was produced, or with nothing for an off that has no event. */
+/**
+ * Resolves with the event that was produced, or with nothing for an off that has no event. With no event chosen, the
+ * topic gives it. The topic may be a name, and the name of a pair gives the off event too.
+ */
 export async function produceFromFlow(
-  node: LocalNode,
-  { event, offEvent }: EventChoice<EventId>,
-  msg: Identified & { readonly topic?: unknown; readonly payload?: unknown; readonly data?: unknown },
+  { bus, names }: NamedOpenLcb,
+  choice: EventChoice<EventId>,
+  msg: Message,
+  node: NodeInFlow,
 ): Promise<EventId | undefined> {
   const { topic, payload, data } = msg;
+  const named = choice.event === undefined ? findEvent(names, topic) : undefined;
+  const [event, offEvent] = [choice.event ?? named?.event, choice.offEvent ?? named?.offEvent];
   const on = offEvent === undefined ? (asOnOff(payload) ?? true) : readOnOff("payload", payload);
   const chosen = on ? (event ?? readEvent("event in msg.topic", topic)) : offEvent;
   if (chosen === undefined) return undefined;
   const bytes = isBlank(data) ? undefined : readBytes("msg.data", data);
-  await loopGuardOf(node).send(chosen, msg, () => node.events.produce(chosen, bytes));
+  const command = { connection: bus, subject: chosen, isEvent: true, isStop: isEmergency(chosen) };
+  await node.loops.send(msg, command, () => bus.node.events.produce(chosen, bytes));
   return chosen;
 }

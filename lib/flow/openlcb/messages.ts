@@ -1,29 +1,29 @@
 /** Any message or datagram as a flow sees it. */
 import { badInput } from "../../core/errors";
-import type { Listener, Unsubscribe } from "../../core/emitter";
+import type { Unsubscribe } from "../../core/emitter";
 import { isBlank, isRecord } from "../../core/values";
 import type { OpenLcbBus } from "../../openlcb/network/bus";
 import { decodeMessage, encodeMessage, mtisOf, type MessageKind } from "../../openlcb/messages/codec";
 import { findNode } from "../../openlcb/network/find-node";
 import { asNodeId, EVENT_ID_BYTES, eventIdAt, readNodeIdOrName } from "../../openlcb/ids";
-import type { LocalNode } from "../../openlcb/node/local-node";
-import { loopGuardOf, type Identified } from "./loop-guard";
+import { isEmergency } from "../../openlcb/events/well-known";
 import type { Message } from "../../openlcb/messages/message";
 import { Mti } from "../../openlcb/messages/mti";
+import type { Message as FlowMessage } from "../message";
+import type { NodeInFlow } from "../node";
 
-export type FlowMessage = Identified & { topic: MessageKind; payload: unknown; openlcb: Record<string, unknown> };
-
-export interface MessageFilter {
+interface MessageFilter {
   /** `addressed` is what other nodes send to this one. */
   readonly scope: "addressed" | "all";
   readonly kind: MessageKind | undefined;
 }
 
+/** How the loop guard knows a message: an event by its id, and any other by its kind. */
 function subjectOf(kind: string, data: Uint8Array): string {
   return kind === "event" ? eventIdAt(data) : kind;
 }
 
-function toFlowMessage(message: Message): FlowMessage {
+function toFlowMessage(message: Message): FlowMessage & { topic: MessageKind } {
   const { source, sourceAlias, destination, own } = message;
   const decoded = decodeMessage(message);
   const { kind, mti, ...fields } = decoded;
@@ -31,19 +31,16 @@ function toFlowMessage(message: Message): FlowMessage {
   return { topic: kind, payload, openlcb: { ...decoded, source, sourceAlias, destination, own } };
 }
 
-/** A flow that names a kind takes charge of it, so the node stops rejecting it. */
-export function listenToMessages(
-  node: LocalNode,
-  { scope, kind }: MessageFilter,
-  listener: Listener<FlowMessage>,
-): Unsubscribe {
+/** A flow that listens for one kind is taken to answer it, so our LCC node no longer rejects that kind. */
+export function listenToMessages(bus: OpenLcbBus, { scope, kind }: MessageFilter, flow: NodeInFlow): Unsubscribe {
+  const { node } = bus;
   const { segment } = node;
   const hear = (message: Message): void => {
     if (scope === "addressed" && message.destination !== node.id) return;
     const flowMessage = toFlowMessage(message);
     if (kind !== undefined && flowMessage.topic !== kind) return;
-    listener(flowMessage);
-    if (message.own) loopGuardOf(node).heard(subjectOf(flowMessage.topic, message.data), flowMessage);
+    if (message.own) flow.loops.heard(flowMessage, bus, subjectOf(flowMessage.topic, message.data));
+    flow.report(flowMessage, flowMessage.topic);
   };
   if (kind === undefined || kind === "unknown") return segment.traffic.on(hear);
   const undo = mtisOf(kind).flatMap((mti) => [segment.on(mti, hear), node.on(mti, () => undefined)]);
@@ -75,7 +72,8 @@ const MAIN_FIELDS = new Map([
 export async function sendFromFlow(
   bus: OpenLcbBus,
   fixed: { readonly kind: MessageKind | undefined; readonly destination: string | undefined },
-  msg: Identified & { readonly topic?: unknown; readonly payload?: unknown; readonly destination?: unknown },
+  msg: FlowMessage,
+  flow: NodeInFlow,
 ): Promise<string> {
   const { node } = bus;
   const given = isRecord(msg.payload) ? msg.payload : undefined;
@@ -88,7 +86,8 @@ export async function sendFromFlow(
   const idOrName = isBlank(wanted) ? undefined : readNodeIdOrName("destination", wanted);
   const to = idOrName && (asNodeId(idOrName) ?? (await findNode(bus, idOrName)));
   const { mti, data, destination } = encodeMessage({ ...fields, kind, destination: to });
-  await loopGuardOf(node).send(subjectOf(decodeMessage({ mti, data }).kind, data), msg, () => {
+  const subject = subjectOf(decodeMessage({ mti, data }).kind, data);
+  await flow.loops.send(msg, { connection: bus, subject, isEvent: true, isStop: isEmergency(subject) }, () => {
     if (mti === Mti.datagram && destination) return node.datagrams.send(destination, data);
     if (kind === "event") return node.events.produce(eventIdAt(data), data.subarray(EVENT_ID_BYTES));
     return node.send(mti, data, destination);

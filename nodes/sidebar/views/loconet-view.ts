@@ -1,12 +1,13 @@
 import { show, SignalboxError } from "../../../lib/core/errors";
 import { toHex } from "../../../lib/core/hex";
 import type { Listener, Unsubscribe } from "../../../lib/core/emitter";
+import { wordFor } from "../../../lib/core/values";
 import type { LocoNetBus } from "../../../lib/loconet/bus/bus";
 import type { Heard } from "../../../lib/loconet/bus/heard";
 import { describe } from "../../../lib/loconet/messages/codec";
 import { addressOf } from "../../../lib/loconet/messages/kinds";
 import type { LocoNetMessage, MessageInput } from "../../../lib/loconet/messages/table";
-import { sendNamed } from "../../../lib/flow/loconet/named-messages";
+import { sendNamed } from "../../../lib/flow/loconet/output";
 import type { Names } from "../../../lib/names/names";
 import { describeThing, type LayoutView, type Sighting, type Thing } from "./view";
 
@@ -93,12 +94,12 @@ export class LocoNetView implements LayoutView {
     const station = this.#hands?.station;
     if (!station) await this.try({ kind, address }, on);
     else if (kind === "sensor") station.setSensor(address, on);
-    else if (kind === "power") station.transmit({ kind, state: on ? "on" : "off" });
-    else station.transmit({ kind: "turnout", address, position: on === (kind === "light") ? "closed" : "thrown" });
+    else if (kind === "power") station.transmit({ kind, state: wordFor(kind, on) });
+    else station.transmit({ kind: "turnout", address, position: wordFor("turnout", on !== (kind === "light")) });
   }
 
   async try({ kind, address }: Readonly<Record<string, unknown>>, payload: unknown): Promise<void> {
-    await sendNamed(this.link, this.#names, { kind, address, payload });
+    await sendNamed({ bus: this.link, names: this.#names }, { kind, address }, { payload });
   }
 
   #sighting(heard: Heard): Sighting {
@@ -119,12 +120,12 @@ export class LocoNetView implements LayoutView {
   #thingOf({ message }: Heard): Thing | undefined {
     switch (message.kind) {
       case "sensor":
-        return this.#thing("sensor", message.address, message.active ? "active" : "inactive", message.active);
+        return this.#thing("sensor", message.address, wordFor("sensor", message.active), message.active);
       case "turnout": {
         const { address, position } = message;
         const lit = position === "closed";
         return this.#names.nameOf("light", address) !== undefined && !this.#names.nameOf("turnout", address)
-          ? this.#thing("light", address, lit ? "on" : "off", lit)
+          ? this.#thing("light", address, wordFor("light", lit), lit)
           : this.#thing("turnout", address, position, position === "thrown");
       }
       case "power":

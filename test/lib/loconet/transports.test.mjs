@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { Emitter } from "#lib/core/emitter";
 import { pause } from "#lib/core/timers";
 import { channelPair, memoryLink } from "#lib/link/memory";
-import { readAddressList } from "#lib/flow/loconet/address-list";
+import { readAddressList } from "#lib/names/address-list";
 import { LocoNetBus } from "#lib/loconet/bus/bus";
 import { readFrame } from "#lib/loconet/messages/frame";
 import { MAX_WAITING_FOR_CLIENT, shareBus } from "#lib/loconet/lbserver/server";

@@ -1,15 +1,14 @@
 /** A programming request from a node's settings and the message that it received. */
 import { isBlank, isRecord, readChoice } from "../../core/values";
 import { readRequest, TARGETS, type ProgrammingRequest } from "../../loconet/programming/request";
-
-type Properties = Readonly<Record<string, unknown>>;
+import type { Message } from "../message";
 
 const FROM_MESSAGE = ["target", "operation", "mode", "address", "subAddress", "boardType", "deviceClass", "cv"];
 
 /** A setting wins, then a property of an object payload, then one of the message, then its topic and payload. */
 export function requestFromFlow(
-  settings: Properties,
-  msg: Properties,
+  settings: Readonly<Record<string, unknown>>,
+  msg: Message,
   findLocomotive: (name: unknown) => number,
 ): ProgrammingRequest {
   const { topic, payload } = msg;

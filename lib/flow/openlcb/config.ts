@@ -11,13 +11,12 @@ import { MAX_NEW_EVENTS, MAX_TRANSFER } from "../../openlcb/memory/codec";
 import { SPACE } from "../../openlcb/memory/spaces";
 import { BLANK_SNIP } from "../../openlcb/messages/snip";
 import { findNode } from "../../openlcb/network/find-node";
+import type { Message } from "../message";
 import { OPERATIONS, type Operation } from "./config-operations";
 import { RemoteConfiguration, type SettingReading } from "../../openlcb/config/remote-configuration";
 
-type FlowMessage = Readonly<Record<string, unknown>>;
-
-/** Blank ones come from the message. */
-export interface RequestSettings {
+/** A setting that is blank comes from the message. */
+interface RequestSettings {
   readonly operation: Operation | "";
   readonly target: string;
   readonly setting: string;
@@ -31,7 +30,7 @@ export interface FlowAnswer {
 }
 
 interface Request {
-  readonly msg: FlowMessage;
+  readonly msg: Message;
   readonly remote: RemoteConfiguration;
   readonly target: NodeId;
   readonly path: () => string;
@@ -40,13 +39,13 @@ interface Request {
 }
 
 const flag = (what: string, value: unknown): boolean => !isBlank(value) && readOnOff(what, value);
-const spaceOf = (msg: FlowMessage): number =>
+const spaceOf = (msg: Message): number =>
   readInteger("memory space", unlessBlank(msg.space, SPACE.configuration), { min: 0, max: 0xff });
-const addressOf = (msg: FlowMessage): number => readInteger("address", msg.address, { min: 0, max: 0xffff_ffff });
+const addressOf = (msg: Message): number => readInteger("address", msg.address, { min: 0, max: 0xffff_ffff });
 
 /** For a request that has nothing to tell but that it was done. */
 const command =
-  (work: (memory: RemoteMemory, msg: FlowMessage) => Promise<void>) =>
+  (work: (memory: RemoteMemory, msg: Message) => Promise<void>) =>
   ({ memory, msg }: Request): Promise<true> =>
     memory((remote) => work(remote, msg)).then(() => true);
 
@@ -93,7 +92,7 @@ const REQUESTS: Record<Exclude<Operation, "list">, (request: Request) => Promise
 };
 
 /** The node that the settings or else the message names. */
-export function targetOf(bus: OpenLcbBus, chosen: string, msg: FlowMessage): Promise<NodeId> {
+export function targetOf(bus: OpenLcbBus, chosen: string, msg: Message): Promise<NodeId> {
   const target = chosen || msg.target;
   if (isBlank(target)) throw badInput("node", undefined, "its id or its name, in the form or in msg.target");
   return findNode(bus, target);
@@ -102,7 +101,7 @@ export function targetOf(bus: OpenLcbBus, chosen: string, msg: FlowMessage): Pro
 export async function configureFromFlow(
   bus: OpenLcbBus,
   settings: RequestSettings,
-  msg: FlowMessage,
+  msg: Message,
   signal: AbortSignal,
 ): Promise<FlowAnswer> {
   const operation = settings.operation || readChoice("topic", msg.topic, OPERATIONS);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { MqttBridge } from "#lib/mqtt/bridge";
+import { MqttBridge } from "#lib/flow/mqtt";
 import { VirtualTimers } from "#support/virtual-timers";
 
 /** A broker and its computers. Messages wait in each direction until `flush` or `step` carries them. */

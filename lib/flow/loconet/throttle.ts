@@ -1,3 +1,4 @@
+/** A throttle as a flow sees it: the commands that it takes and the message that it sends. */
 import { badInput, SignalboxError } from "../../core/errors";
 import { Emitter, type Subscribable } from "../../core/emitter";
 import { asOnOff, isBlank, isRecord } from "../../core/values";
@@ -6,17 +7,11 @@ import { readChange, wordOf } from "../../loconet/throttle/changes";
 import type { ClosingAction } from "../../loconet/throttle/choices";
 import { fetchDispatched } from "../../loconet/throttle/slot-requests";
 import { Throttle, type ThrottleOptions, type ThrottleReport } from "../../loconet/throttle/throttle";
+import type { Message } from "../message";
 
 export const MAX_LOCOS = 400;
 
-/** The parts of a flow's message that a cab reads. */
-export interface CabInput {
-  readonly topic?: unknown;
-  readonly payload?: unknown;
-  readonly locoAddress?: unknown;
-}
-
-export interface CabOptions extends ThrottleOptions {
+interface CabOptions extends ThrottleOptions {
   /** The one locomotive to drive. Without it, commands name theirs. */
   readonly address?: number | undefined;
   /** Reads an address or a locomotive's name. */
@@ -69,7 +64,7 @@ export class Cab {
     return this.#failed;
   }
 
-  async obey({ topic, payload, locoAddress }: CabInput): Promise<void> {
+  async obey({ topic, payload, locoAddress }: Message): Promise<void> {
     const [word = ""] = squeeze(topic).split("/");
     if (word === "acquire" && wordOf(payload) === "dispatched" && this.#options.address === undefined) {
       return this.#throttleFor(await fetchDispatched(this.#bus)).acquire({ steal: true });
@@ -103,6 +98,15 @@ export class Cab {
     this.#latestAddress = address;
     return throttle;
   }
+}
+
+export function throttleMessage(report: ThrottleReport, own: boolean, name: string | undefined): Message {
+  const { locoAddress, slot } = report;
+  return {
+    topic: `throttle/${locoAddress}`,
+    payload: report,
+    loconet: { locoAddress, slot, own, ...(name && { name }) },
+  };
 }
 
 /** The command is the topic or, where the topic is about something else, the payload alone. */

@@ -1,5 +1,5 @@
-import { badInput } from "../../core/errors";
-import { isBlank, readInteger, type Range } from "../../core/values";
+import { badInput } from "../core/errors";
+import { isBlank, readInteger, type Range } from "../core/values";
 
 /** Reads `19` or `1-16, 40` into single addresses, each once. Blank gives none. The editor runs this too. */
 export function readAddressList(what: string, value: unknown, range: Range): number[] {

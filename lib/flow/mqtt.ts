@@ -2,18 +2,29 @@ import { randomBytes } from "node:crypto";
 import { badInput, show, SignalboxError } from "../core/errors";
 import { Emitter, type Subscribable } from "../core/emitter";
 import { systemTimers, type Timers } from "../core/timers";
-import { isBlank, isRecord, readChoice, readOnOff } from "../core/values";
+import { isBlank, isRecord, readOnOff, wordFor } from "../core/values";
 import type { HasLinkState, LinkState } from "../link/link";
-import { BrokerWatch } from "./broker-watch";
-import { asSubject, checkTopicPart, readPrefix, SHARED_KINDS, subjectPath, type Subject } from "./convention";
-import { clockPayload, readClockMessage, type ClockMessage } from "./shared-clock";
-import { SharedStates } from "./shared-states";
+import { BrokerWatch } from "../mqtt/broker-watch";
+import {
+  asSubject,
+  brokerWord,
+  checkTopicPart,
+  readBrokerWord,
+  readPrefix,
+  subjectPath,
+  type Subject,
+} from "../mqtt/convention";
+import { SharedStates } from "../mqtt/shared-states";
+import { readClockMessage, type ClockMessage } from "./clock";
 
 /** JMRI says these of a thing that is moving or has not reported. They ask for nothing. */
 const NO_STATE = ["UNKNOWN", "INCONSISTENT"];
 /** An acknowledgement or a slot read, from which the bus works out a turnout or the power. */
 const LOCONET_ANSWER = /^(?:B4|E6|E7)/;
-/** JMRI's topics cannot tell a state from a command, so a state that is only restated is first announced under this. */
+/**
+ * In JMRI's topics a state and a command look the same. Before we publish a state that is no command, we announce it
+ * under this topic, so that other Signalbox computers do not carry it out.
+ */
 const ANNOUNCEMENTS = "$signalbox/stands/";
 
 export interface MqttBridgeOptions {
@@ -76,7 +87,7 @@ export class MqttBridge implements HasLinkState {
       { sendAtStart, catchUp },
       {
         publish: (subject, on) => this.#share(subject, on, "broker"),
-        announce: (subject, on) => this.#publish(ANNOUNCEMENTS + subjectPath(subject), wordFor(subject, on), false),
+        announce: (subject, on) => this.#publish(ANNOUNCEMENTS + subjectPath(subject), brokerWord(subject, on), false),
         deliver: (subject, on) => this.#share(subject, on, "layout"),
         drop: (subject, on) => this.#dropped.emit(notSent(subject, on)),
       },
@@ -124,7 +135,7 @@ export class MqttBridge implements HasLinkState {
     }
     if (topic.startsWith(this.#root)) this.#fromBroker(topic.slice(this.#root.length), message);
     else if (topic === "clock") this.#fromClock(message);
-    // The MQTT node marks all that it passes on, and what lies outside our prefix is someone else's.
+    // Only Node-RED's MQTT node sets `retain`. A message from the broker outside our prefix is not for us.
     else if (message.retain === undefined) this.#fromLayout(topic, message);
   }
 
@@ -145,8 +156,7 @@ export class MqttBridge implements HasLinkState {
     const subject = asSubject(isAnnouncement ? path.slice(ANNOUNCEMENTS.length) : path);
     if (!subject || (typeof text === "string" && NO_STATE.includes(text.trim().toUpperCase()))) return;
     checkTopicPart("id", subject.id);
-    const words = SHARED_KINDS[subject.kind].broker;
-    const on = readChoice(`${subject.kind} state`, text, words) === words[1];
+    const on = readBrokerWord(subject, text);
     if (isAnnouncement) this.#states.brokerAnnounces(subject, on);
     else this.#states.brokerSays(subject, on, retain === true);
   }
@@ -176,14 +186,16 @@ export class MqttBridge implements HasLinkState {
       throw new SignalboxError("bad-input", "The fast clock is not shared: set this node to lead it or to follow it");
     }
     if (clockRole === "follow") return;
-    this.#clock = clockPayload(readClockMessage(clock));
+    const message = readClockMessage(clock);
+    // `time` is there for displays that only want something to show.
+    this.#clock = JSON.stringify({ time: message.payload, ...message.clock });
     this.#publish("clock", this.#clock);
   }
 
   #share(subject: Subject, on: boolean, to: "broker" | "layout"): void {
-    const [topic, word] = [subjectPath(subject), wordFor(subject, on)];
+    const [topic, word] = [subjectPath(subject), brokerWord(subject, on)];
     if (to === "broker") this.#publish(topic, word);
-    else this.#toLayout.emit({ topic, payload: SHARED_KINDS[subject.kind].flow[on ? 1 : 0] });
+    else this.#toLayout.emit({ topic, payload: flowPayload(subject, on) });
     this.#shared.emit({ topic, payload: word });
   }
 
@@ -192,23 +204,27 @@ export class MqttBridge implements HasLinkState {
   }
 }
 
-function wordFor({ kind }: Subject, on: boolean): string {
-  return SHARED_KINDS[kind].broker[on ? 1 : 0];
+/** As `loconet-in` gives it: a word for a turnout or the power, and otherwise true or false. */
+function flowPayload({ kind }: Subject, on: boolean): boolean | string {
+  return kind === "turnout" || kind === "power" ? wordFor(kind, on) : on;
 }
 
 function notSent(subject: Subject, on: boolean): SignalboxError {
-  const command = `${show(subjectPath(subject))} ${wordFor(subject, on)}`;
+  const command = `${show(subjectPath(subject))} ${brokerWord(subject, on)}`;
   return new SignalboxError("link-down", `${command} was not sent, as the MQTT broker was away: give it again`);
 }
 
-/** A flow that turns a sensor's message into a turnout command leaves the sensor's details in it. */
+/**
+ * Whether `msg.loconet` is about the thing in the topic. It may not be: a flow that turns a sensor's message into a
+ * turnout command leaves the sensor's details in it.
+ */
 function isAbout({ kind, id }: Subject, details: Record<string, unknown>): boolean {
   return details.kind === (kind === "light" ? "turnout" : kind) && (id === "" || Number(id) === details.address);
 }
 
 /**
- * The other computers carry out what is published. So a state that was only found by asking, as at start, is kept
- * here, and so is the end of a turnout's pulse, which may come after a newer command.
+ * The other computers carry out whatever is published, so only commands are. A state that was found by asking is no
+ * command. Nor is a turnout's off pulse, which may come after a newer command.
  */
 function isCommand({ found, hex, on }: Record<string, unknown>): boolean {
   return found !== true && on !== false && !(typeof hex === "string" && LOCONET_ANSWER.test(hex));

@@ -1,0 +1,11 @@
+import type { Timers } from "../core/timers";
+import type { LoopGuard } from "./loop-guard";
+import type { Message } from "./message";
+
+/** What a translation needs of the node that it works for. */
+export interface NodeInFlow {
+  readonly timers: Timers;
+  readonly loops: LoopGuard;
+  /** Sends the message. `shown` is for the node's status: a value, or a function that makes one. */
+  report(msg: Message, shown: unknown): void;
+}
