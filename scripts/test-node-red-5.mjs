@@ -34,7 +34,7 @@ if (!existsSync(NODE_RED)) {
 const chosen = process.argv.slice(2);
 const files = chosen.length > 0 ? chosen : ["test/{flows,soak,system}/**/*.test.mjs"];
 const mocha = join(ROOT, "node_modules", "mocha", "bin", "mocha.js");
-const { status } = spawnSync(node22, [mocha, "--timeout", "180000", ...files], {
+const { status } = spawnSync(node22, [mocha, "--timeout", "180000", "--parallel", "--jobs", "2", ...files], {
   cwd: ROOT,
   stdio: "inherit",
   env: { ...process.env, NODE_RED },
