@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { isDeepStrictEqual } from "node:util";
 import { CommandStation } from "#lib/exports/simulator";
 import { bytes } from "#support/bytes";
 import { startNodeRed } from "#support/node-red";
@@ -10,6 +9,8 @@ import { eventFrame, LONG, seededRandom, sensorReport } from "#support/traffic";
 const DEPLOYS = LONG ? 2000 : 200;
 const KINDS = ["full", "flows", "nodes"];
 const EMPTY = [{ id: "tab", type: "tab" }];
+/** Node's names for resources that must end by themselves. If one stays, the wait for it fails the test. */
+const UNDER_WAY = /^(TCPSocketWrap|FSReq\w+|CloseReq|SimpleWriteWrap|SimpleShutdownWrap|Immediate)$/;
 
 describe(`${DEPLOYS} deploys of all three kinds under traffic`, () => {
   it("leave no socket, port, timer or listener behind, and double no message", async function () {
@@ -48,17 +49,15 @@ describe(`${DEPLOYS} deploys of all three kinds under traffic`, () => {
       // It stays connected in mid-request, for the next deploy to deal with.
     }
 
-    const held = async () => {
-      const { resources, files, listeners } = await red.measure();
-      // The test's own requests to the editor come and go, and each is a socket and a file.
-      const { TCPSocketWrap: sockets = 0, ...others } = resources;
-      return { others, listeners, files: files === undefined ? 0 : files - sockets };
-    };
+    /** What Node-RED holds with no flow, read once it has no socket and no input or output under way. */
     async function emptied() {
       await red.deploy(EMPTY);
       await red.until(() => station.link.clientCount + hub.link.clientCount === 0);
-      await red.until(async () => !(await red.measure()).resources.TCPSocketWrap);
-      return { held: await held(), heap: (await red.measure({ collect: true })).heapUsed };
+      const { resources, files, listeners } = await red.until(async () => {
+        const measured = await red.measure();
+        return !Object.keys(measured.resources).some((kind) => UNDER_WAY.test(kind)) && measured;
+      });
+      return { held: { resources, files, listeners }, heap: (await red.measure({ collect: true })).heapUsed };
     }
 
     try {
@@ -67,8 +66,8 @@ describe(`${DEPLOYS} deploys of all three kinds under traffic`, () => {
       const before = await emptied();
       for (let round = 0; round < DEPLOYS; round++) await deploy(round);
       const after = await emptied();
-      if (!isDeepStrictEqual(after.held, before.held)) assert.deepEqual(await held(), before.held);
-      assert.equal(before.held.others.TCPServerWrap, 1, "only the editor listens");
+      assert.deepEqual(after.held, before.held);
+      assert.equal(before.held.resources.TCPServerWrap, 1, "only the editor listens");
       assert.ok(after.heap - before.heap < 4 * 2 ** 20, `The heap grew by ${after.heap - before.heap} bytes`);
     } finally {
       clearInterval(traffic);

@@ -13,8 +13,11 @@ function findChromium() {
 
 const browsers = new Set();
 
-/** Opens a page in a browser that is closed after the test. `page.problems` lists console errors and dialogs. */
-export async function openPage(url, { viewport = { width: 1400, height: 900 }, ...options } = {}) {
+/**
+ * Opens a page in a browser that is closed after the test. `page.problems` lists console errors and dialogs.
+ * With `virtualTime` the page's clock runs as usual, and `page.clock.runFor` can move it ahead.
+ */
+export async function openPage(url, { viewport = { width: 1400, height: 900 }, virtualTime = false, ...options } = {}) {
   const browser = await chromium.launch({ executablePath: findChromium(), args: ["--disable-gpu", "--disable-quic"] });
   browsers.add(browser);
   const page = await browser.newPage({ viewport, ...options });
@@ -34,6 +37,7 @@ export async function openPage(url, { viewport = { width: 1400, height: 900 }, .
     ({ hostname }) => hostname !== "127.0.0.1",
     (route) => route.abort(),
   );
+  if (virtualTime) await page.clock.install();
   await page.goto(url);
   return page;
 }

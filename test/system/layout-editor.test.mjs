@@ -42,10 +42,36 @@ async function learn(page, field, deed, value) {
   await page.locator(`[data-field="${field}"] button:has-text("Learn")`).click();
   const filled = async () => {
     await deed();
-    await page.waitForTimeout(300);
     return page.inputValue(`#node-input-${field}`);
   };
   assert.equal(await until(filled), value);
+}
+
+/** Shows another tab, and waits until the browser has told the page's observers that our sidebar is off screen. */
+function hideSidebar(page) {
+  return page.evaluate(async () => {
+    const sidebar = document.querySelector(".signalbox-sidebar");
+    RED.sidebar.show("info");
+    await new Promise((resolve) => {
+      new IntersectionObserver((entries) => entries.at(-1).isIntersecting || resolve()).observe(sidebar);
+    });
+  });
+}
+
+/** Moves the page's clock on, a second at a time, and counts what it asks of our routes meanwhile. */
+async function requestsInTenSeconds(page) {
+  // The browser reports requests in order, so once this one is seen, all earlier ones have been.
+  const catchUp = () => Promise.all([page.waitForRequest(/\/settings$/), page.evaluate(() => void fetch("settings"))]);
+  let asked = 0;
+  const count = (request) => request.url().includes("/signalbox/") && asked++;
+  await catchUp();
+  page.on("request", count);
+  for (let second = 0; second < 10; second++) {
+    await page.clock.runFor(1000);
+    await catchUp();
+  }
+  page.off("request", count);
+  return asked;
 }
 
 describe("the editor, as a modeler uses it", () => {
@@ -197,15 +223,8 @@ describe("the editor, as a modeler uses it", () => {
     const red = await startNodeRed([
       { id: "bus", type: "loconet-connection", transport: "tcp", port, interrogate: false },
     ]);
-    const page = await openEditor(red);
-    let asked = 0;
-    page.on("request", (request) => request.url().includes("/signalbox/") && asked++);
-    const quietFor = async (ms) => {
-      const before = asked;
-      await page.waitForTimeout(ms);
-      return asked === before;
-    };
-    assert.ok(await quietFor(1500));
+    const page = await openEditor(red, { virtualTime: true });
+    assert.equal(await requestsInTenSeconds(page), 0);
 
     await showSidebar(page);
     await page.waitForSelector('.signalbox-connection[data-phase="up"]');
@@ -221,7 +240,6 @@ describe("the editor, as a modeler uses it", () => {
       // On a slow machine the flood can push one message out before the page asks for it.
       await until(async () => {
         station.transmit({ kind: "turnout", address: 5, position: "thrown" });
-        await page.waitForTimeout(500);
         return page.locator('.signalbox-message:has-text("Turnout 5 thrown")').count();
       });
     } finally {
@@ -235,9 +253,9 @@ describe("the editor, as a modeler uses it", () => {
     await page.waitForSelector('.signalbox-chip:has-text("closed")');
     assert.equal(await page.locator('.signalbox-message:has-text("closed")').count(), 0);
 
-    await page.evaluate(() => RED.sidebar.show("info"));
-    await page.waitForTimeout(1000);
-    assert.ok(await quietFor(1500));
+    await until(async () => (await requestsInTenSeconds(page)) > 0, "the open sidebar's requests to be counted");
+    await hideSidebar(page);
+    assert.equal(await requestsInTenSeconds(page), 0);
     assert.deepEqual(page.problems, []);
   });
 
