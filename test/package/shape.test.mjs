@@ -24,6 +24,14 @@ describe("the shape of the tree", () => {
     );
   });
 
+  it("names _msgid only in lib/flow", () => {
+    const knowing = [...filesIn("lib"), ...filesIn("nodes")].filter((file) => readProjectFile(file).includes("_msgid"));
+    assert.deepEqual(
+      knowing.filter((file) => !file.startsWith("lib/flow/")),
+      [],
+    );
+  });
+
   it("has no support file that sets a mocha hook, which a parallel run would forget", () => {
     const hook = /^(globalThis\.)?(before|after)(Each)?(\?\.)?\(/m;
     assert.deepEqual(
