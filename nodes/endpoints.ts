@@ -8,7 +8,7 @@ import { addEndpoint } from "./common/add-endpoint";
 /** A `get` only looks. Whatever sends to a layout, opens a port or writes a file is a `post`. */
 export const SIDEBAR_ENDPOINTS = [
   ["get", "feed", "feed"],
-  ["get", "things", "things"],
+  ["get", "things", "items"],
   ["get", "learn", "learn"],
   ["get", "recordings", "listRecordings"],
   ["get", "recording", "downloadRecording"],

@@ -9,7 +9,7 @@ export {
   type MqttBridgeOptions,
 } from "../flow/mqtt";
 export type { ClockMessage } from "../flow/clock";
-export type { ImportedNames, NameGroup } from "../names/collector";
+export type { ImportedNames, NameGroup } from "../names/imported-names";
 export type { AddressName, BusKind, EventName, NameEntry } from "../names/entry";
 export { importNames } from "../names/import";
 export { Names, type EventMeaning } from "../names/names";

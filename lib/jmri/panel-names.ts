@@ -1,6 +1,6 @@
 import { show, SignalboxError } from "../core/errors";
 import { childOf, readXml, type XmlElement } from "../core/xml";
-import { NameCollector, type ImportedNames } from "../names/collector";
+import { NameCollector, type ImportedNames } from "../names/imported-names";
 import { asSystemName, type SystemName } from "./system-name";
 
 const TABLES = new Map([

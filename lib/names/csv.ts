@@ -1,6 +1,6 @@
 import { parse } from "csv-parse/sync";
 import { printable, show, SignalboxError, toError } from "../core/errors";
-import { NameCollector, type ImportedNames } from "./collector";
+import { NameCollector, type ImportedNames } from "./imported-names";
 import { nameKey } from "./entry";
 import { MAX_NAMES } from "./names";
 import { asEvents, asSystemName } from "../jmri/system-name";

@@ -1,6 +1,6 @@
 import { checkFileSize, SignalboxError } from "../core/errors";
 import { decodeText, isEncodingInDoubt } from "../core/text";
-import type { ImportedNames } from "./collector";
+import type { ImportedNames } from "./imported-names";
 import { readNamesCsv } from "./csv";
 import { readJmriPanel } from "../jmri/panel-names";
 

@@ -1,7 +1,7 @@
 import { readText } from "../../lib/core/values";
 import { defineEditor } from "../common/editor/define-editor";
 import type { CustomWidget } from "../common/editor/form";
-import { translate } from "../common/editor/red";
+import { translate } from "../common/editor/strings";
 import { fields } from "./settings";
 
 function servers(): { id: string; label: string }[] {

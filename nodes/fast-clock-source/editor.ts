@@ -1,5 +1,5 @@
 import { defineEditor } from "../common/editor/define-editor";
-import { translate } from "../common/editor/red";
+import { translate } from "../common/editor/strings";
 import { fields } from "./settings";
 
 defineEditor("fast-clock-source", {

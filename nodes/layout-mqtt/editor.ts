@@ -1,7 +1,6 @@
 import { readPrefix } from "../../lib/mqtt/convention";
 import { defineEditor } from "../common/editor/define-editor";
-import { findProblem } from "../common/editor/form";
-import { translate } from "../common/editor/red";
+import { translate } from "../common/editor/strings";
 import { fields } from "./settings";
 
 defineEditor("layout-mqtt", {
@@ -12,7 +11,7 @@ defineEditor("layout-mqtt", {
   prepare(form) {
     form.onChange((saved) => {
       const tip = (): string => translate("layout-mqtt.subscribe", { topic: `${readPrefix(saved.prefix)}track/#` });
-      form.setTip("prefix", findProblem({ fields }, "prefix", saved) ? "" : tip());
+      form.setTip("prefix", form.hasProblem("prefix") ? "" : tip());
     });
   },
 });

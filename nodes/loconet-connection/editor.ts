@@ -1,8 +1,8 @@
 import { defineEditor } from "../common/editor/define-editor";
-import { translate } from "../common/editor/red";
-import { addLearn } from "../sidebar/editor/learn";
-import { namesWidget } from "../sidebar/editor/names-widget";
-import { addRecordingPicker } from "../sidebar/editor/recording-picker";
+import { translate } from "../common/editor/strings";
+import { addLearn } from "../common/bus/editor/learn";
+import { namesWidget } from "../common/bus/editor/names-widget";
+import { addRecordingPicker } from "../common/bus/editor/recording-picker";
 import { fields } from "./settings";
 
 defineEditor("loconet-connection", {

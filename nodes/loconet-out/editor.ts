@@ -1,6 +1,6 @@
 import { isBlank, STATE_WORDS } from "../../lib/core/values";
 import { defineEditor } from "../common/editor/define-editor";
-import { addTry } from "../sidebar/editor/try";
+import { addTry } from "../common/bus/editor/try";
 import { addAddressLearn, addressLabel, targetOf } from "../common/loconet/editor/address";
 import { hasAddress } from "../common/loconet/fields";
 import { fields } from "./settings";

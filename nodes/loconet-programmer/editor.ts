@@ -1,10 +1,10 @@
 import { looksLikeName } from "../../lib/names/names";
 import { TARGET_RULES, TARGETS, usesCv } from "../../lib/loconet/programming/request";
 import { defineEditor } from "../common/editor/define-editor";
-import { translate } from "../common/editor/red";
+import { translate } from "../common/editor/strings";
 import type { Saved } from "../common/fields";
-import { namesOf } from "../sidebar/editor/connection-of";
-import { addLearn } from "../sidebar/editor/learn";
+import { namesOf } from "../common/bus/editor/connection";
+import { addLearn } from "../common/bus/editor/learn";
 import { fields } from "./settings";
 
 const TYPE = "loconet-programmer";

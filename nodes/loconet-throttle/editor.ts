@@ -1,8 +1,8 @@
 import { isBlank } from "../../lib/core/values";
 import { defineEditor } from "../common/editor/define-editor";
-import { translate } from "../common/editor/red";
-import { namesOf } from "../sidebar/editor/connection-of";
-import { addLearn } from "../sidebar/editor/learn";
+import { translate } from "../common/editor/strings";
+import { namesOf } from "../common/bus/editor/connection";
+import { addLearn } from "../common/bus/editor/learn";
 import { fields, readLoco } from "./settings";
 
 defineEditor("loconet-throttle", {

@@ -1,6 +1,6 @@
 import { defineEditor } from "../common/editor/define-editor";
-import { translate } from "../common/editor/red";
-import { addLearn } from "../sidebar/editor/learn";
+import { translate } from "../common/editor/strings";
+import { addLearn } from "../common/bus/editor/learn";
 import { suggestSettings } from "./editor/setting-suggestions";
 import { fields } from "./settings";
 

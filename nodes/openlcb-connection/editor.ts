@@ -1,38 +1,37 @@
-import { toError } from "../../lib/core/errors";
 import { isBlank } from "../../lib/core/values";
 import { idOwner } from "../../lib/openlcb/id-owners";
 import { asNodeId, randomNodeId } from "../../lib/openlcb/ids";
 import type { FoundHub } from "../../lib/openlcb/network/mdns";
 import { defineEditor } from "../common/editor/define-editor";
 import type { Form } from "../common/editor/form";
-import { callEndpoint, translate } from "../common/editor/red";
-import { namesWidget } from "../sidebar/editor/names-widget";
-import { addRecordingPicker } from "../sidebar/editor/recording-picker";
+import { post } from "../common/editor/requests";
+import { translate } from "../common/editor/strings";
+import { addFinder, type Suggestion } from "../common/editor/suggestions";
+import { namesWidget } from "../common/bus/editor/names-widget";
+import { addRecordingPicker } from "../common/bus/editor/recording-picker";
 import { fields } from "./settings";
 
 const words = (key: string, values?: Record<string, string>): string =>
   translate(`openlcb-connection.form.${key}`, values);
 
 function addHubFinder(form: Form): void {
-  const list = $("<div>", { class: "signalbox-ports" }).appendTo(form.row("host"));
-  const choice = ({ name, host, port }: FoundHub): JQuery =>
-    $("<button>", { type: "button", class: "red-ui-button" })
-      .text(`${name} · ${host}:${port}`)
-      .on("click", () => {
-        form.set("host", host);
-        form.set("port", String(port));
-      });
-  const button = $("<button>", { type: "button", class: "red-ui-button", title: words("findHubs") })
-    .append($("<i>", { class: "fa fa-search" }))
-    .appendTo(form.control("host"))
-    .on("click", () => {
-      list.text(words("looking"));
-      callEndpoint<FoundHub[]>("openlcb-hubs", {}).then(
-        (hubs) => (hubs.length > 0 ? list.empty().append(hubs.map(choice)) : list.text(words("noHubs"))),
-        (error: unknown) => list.text(toError(error).message),
-      );
-    });
-  form.onChange(({ transport }) => button.add(list).toggle(transport === "tcp"));
+  const suggestion = ({ name, host, port }: FoundHub): Suggestion => ({
+    value: host,
+    label: name,
+    detail: `${host}:${port}`,
+    choose() {
+      form.set("host", host);
+      form.set("port", String(port));
+    },
+  });
+  const find = async (): Promise<Suggestion[]> => (await post<FoundHub[]>("openlcb-hubs", {})).map(suggestion);
+  const finder = addFinder(form, "host", {
+    title: words("findHubs"),
+    looking: words("looking"),
+    none: words("noHubs"),
+    find,
+  });
+  form.onChange(({ transport }) => finder.prop("hidden", transport !== "tcp"));
 }
 
 defineEditor("openlcb-connection", {

@@ -1,6 +1,6 @@
 import { isBlank } from "../../lib/core/values";
 import { defineEditor } from "../common/editor/define-editor";
-import { addTry } from "../sidebar/editor/try";
+import { addTry } from "../common/bus/editor/try";
 import { addEventLearn, eventChecks, eventIdsOf, eventLabel } from "../common/openlcb/editor/events";
 import { fields } from "./settings";
 

@@ -1,5 +1,5 @@
 import { defineEditor } from "../common/editor/define-editor";
-import { addLearn } from "../sidebar/editor/learn";
+import { addLearn } from "../common/bus/editor/learn";
 import { fields } from "./settings";
 
 defineEditor("openlcb-firmware", {

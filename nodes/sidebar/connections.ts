@@ -3,12 +3,12 @@ import { Emitter } from "../../lib/core/emitter";
 import { Deadline } from "../../lib/core/timers";
 import { isRecord, readChoice, readText } from "../../lib/core/values";
 import type { BusKind } from "../../lib/names/entry";
-import type { LayoutView } from "./views/view";
+import type { BusView } from "./views/bus-view";
 import { withDefaults, type Fields, type Saved } from "../common/fields";
 import type { Host } from "../common/host";
 import { NodeTimers } from "../common/node-timers";
 import type { Provided } from "../common/services";
-import { CONNECTION_TYPES } from "./buses";
+import { CONNECTION_TYPES } from "./connection-types";
 import type { ConnectionOwner } from "../common/bus/connection";
 
 const TYPES = Object.keys(CONNECTION_TYPES) as (keyof typeof CONNECTION_TYPES)[];
@@ -20,7 +20,7 @@ const MAX_PREVIEWS = 4;
 export interface OpenConnection {
   readonly id: string;
   readonly name: string;
-  readonly view: LayoutView;
+  readonly view: BusView;
 }
 
 export interface BrokenConnection {
@@ -100,7 +100,7 @@ export class Connections {
     this.changed.emit();
   }
 
-  /** Try must not move the real layout while the form already says "Simulator". */
+  /** Refuses a deployed connection whose link has been edited: Try would move the real layout under a form that says "Simulator". */
   #checkUnchanged(edited: Saved, fields: Fields): void {
     const linkOf = (node: object): string => {
       const saved = withDefaults(fields, node);
@@ -114,6 +114,7 @@ export class Connections {
     });
   }
 
+  /** What a connection would get from its node, for one that has no node yet. */
   #standIn(): { owner: ConnectionOwner; close: () => Promise<void> } {
     const { RED, timers: hostTimers, userFolder } = this.#host;
     const warn = (problem: unknown): void => RED.log.warn(`Signalbox: ${String(problem)}`);

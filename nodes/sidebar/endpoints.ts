@@ -3,25 +3,26 @@ import { readFile } from "node:fs/promises";
 import { checkFileSize, show, SignalboxError } from "../../lib/core/errors";
 import { isRecord, readOnOff, readText } from "../../lib/core/values";
 import { MAX_CAPTURE_BYTES } from "../../lib/capture/format";
-import type { ImportedNames } from "../../lib/names/collector";
+import type { ImportedNames } from "../../lib/names/imported-names";
 import type { FoundEventNames } from "../../lib/names/from-nodes";
 import { importNames, MAX_NAMES_FILE_BYTES } from "../../lib/names/import";
-import { describeThing, matcher, type Thing } from "./views/view";
+import { describeItem, type BusItem } from "../common/bus/item";
+import { textFilter } from "../common/text-filter";
 import { whenUp } from "../../lib/link/link";
 import { listSettings } from "../openlcb-config/list-settings";
 import type { Host } from "../common/host";
 import { recordingsFolder } from "../common/bus/connection";
 import { Connections, titleOf, type BrokenConnection, type OpenConnection } from "./connections";
-import { Recordings } from "./recordings";
+import { Recordings, type RecordingFile } from "./recordings";
 import { TrafficTap } from "./traffic-tap";
-import type { ConnectionStatus, Feed, RecordingFile, ThingList } from "./wire-types";
+import type { ConnectionStatus, Feed, ItemList } from "./feed";
 
-/** Below the usual timeout of a proxy. The editor asks again. */
+/** How long one Learn request waits: less than the usual timeout of a proxy. The editor then asks again. */
 export const LEARN_WAIT_MS = 20_000;
 const MAX_LEARNERS = 16;
-const THINGS_OF_A_KIND = 120;
+const ITEMS_OF_A_KIND = 120;
 
-/** The handlers of the routes under `signalbox/layout/`. */
+/** The endpoints under `signalbox/layout/`. */
 export class SidebarEndpoints {
   readonly #host: Host;
   readonly #connections: Connections;
@@ -37,7 +38,7 @@ export class SidebarEndpoints {
     this.#recordings = new Recordings(folder, this.#connections, host.timers);
   }
 
-  /** The sidebar asks for this again and again, so every answer passes the login check and none can pile up. */
+  /** The sidebar polls this. Unlike pushed updates, each answer passes the login check, and none pile up for a slow browser. */
   feed(request: Request): Feed {
     const filter = query(request, "filter");
     return {
@@ -47,15 +48,15 @@ export class SidebarEndpoints {
   }
 
   /** Suggestions for a field. A connection that is not running has none, which is no fault. */
-  things(request: Request): ThingList {
+  items(request: Request): ItemList {
     const kinds = query(request, "kinds").split(",");
     const connection = this.#connections.running().find(({ id }) => id === query(request, "connection"));
-    const things = connection?.view.things().filter(({ kind }) => kinds.includes(kind)) ?? [];
-    return shortList(things, query(request, "filter"));
+    const items = connection?.view.items().filter(({ kind }) => kinds.includes(kind)) ?? [];
+    return shortList(items, query(request, "filter"));
   }
 
-  /** Answers with the next thing of the wanted kinds that stirs, or with none after a while. */
-  async learn(request: Request, response: Response): Promise<{ thing?: Thing | undefined }> {
+  /** Answers with the next item of the wanted kinds that someone operates, or with nothing after a while. */
+  async learn(request: Request, response: Response): Promise<{ thing?: BusItem | undefined }> {
     const { view } = this.#connections.get(query(request, "connection"));
     const [kinds, except] = [query(request, "kinds").split(","), query(request, "except")];
     if (view.link.state.phase !== "listening") {
@@ -69,17 +70,17 @@ export class SidebarEndpoints {
     }
     this.#learners++;
     const stops: (() => void)[] = [];
-    const thing = await new Promise<Thing | undefined>((resolve) => {
+    const item = await new Promise<BusItem | undefined>((resolve) => {
       response.once("close", () => resolve(undefined));
       stops.push(
         this.#host.timers.after(LEARN_WAIT_MS, () => resolve(undefined)),
         view.link.stateChanged.on(() => resolve(undefined)),
-        view.learn((stirred) => kinds.includes(stirred.kind) && stirred.id !== except && resolve(stirred)),
+        view.learn((operated) => kinds.includes(operated.kind) && operated.id !== except && resolve(operated)),
       );
     });
     for (const stop of stops) stop();
     this.#learners--;
-    return { thing };
+    return { thing: item };
   }
 
   async preview(request: Request): Promise<void> {
@@ -130,7 +131,7 @@ export class SidebarEndpoints {
     return view.readEventNames(abort.signal);
   }
 
-  listSettings(request: Request, response: Response): Promise<Thing[]> {
+  listSettings(request: Request, response: Response): Promise<BusItem[]> {
     const { connection, target } = body(request);
     return listSettings(this.#connections.get(connection).view.link, target, response);
   }
@@ -150,21 +151,22 @@ export class SidebarEndpoints {
       bus: view.bus,
       phase: state.phase,
       detail,
-      ...shortList(view.things(), filter, common.name),
+      ...shortList(view.items(), filter, common.name),
     };
   }
 }
 
-function shortList(all: readonly Thing[], filter: string, source = ""): ThingList {
-  const passes = matcher(filter);
+/** The items that pass the filter, up to a limit for each kind. */
+function shortList(all: readonly BusItem[], filter: string, source = ""): ItemList {
+  const passes = textFilter(filter);
   const counts = new Map<string, number>();
-  const wanted = filter === "" ? all : all.filter((thing) => passes(`${describeThing(thing)} ${source}`));
-  const things = wanted.filter(({ kind }) => {
+  const wanted = filter === "" ? all : all.filter((item) => passes(`${describeItem(item)} ${source}`));
+  const items = wanted.filter(({ kind }) => {
     const count = counts.get(kind) ?? 0;
     counts.set(kind, count + 1);
-    return count < THINGS_OF_A_KIND;
+    return count < ITEMS_OF_A_KIND;
   });
-  return { things, more: wanted.length - things.length };
+  return { things: items, more: wanted.length - items.length };
 }
 
 function query(request: Request, name: string): string {

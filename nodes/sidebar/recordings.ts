@@ -7,20 +7,25 @@ import type { Unsubscribe } from "../../lib/core/emitter";
 import { Deadline, type Timers } from "../../lib/core/timers";
 import { readCapture } from "../../lib/capture/format";
 import { Recorder } from "../../lib/capture/recorder";
-import type { LayoutView } from "./views/view";
+import type { BusView } from "./views/bus-view";
 import { titleOf, type Connections } from "./connections";
-import type { RecordingFile, RecordingStatus } from "./wire-types";
+import type { RecordingStatus } from "./feed";
 
 const MAX_LISTED = 200;
 /** A connection that is gone for this long was deleted, and not just deployed again. */
 const ABANDONED_MS = 60_000;
 const FILE_NAME = /^[\p{L}\p{N}_][\p{L}\p{N} _.,()+-]{0,100}$/u;
 
+export interface RecordingFile {
+  readonly file: string;
+  readonly bytes: number;
+}
+
 interface Recording {
   readonly file: string;
   readonly recorder: Recorder;
   readonly abandoned: Deadline;
-  view?: LayoutView | undefined;
+  view?: BusView | undefined;
   untap?: Unsubscribe | undefined;
   ended?: { readonly problem: SignalboxError | undefined };
 }
@@ -86,7 +91,7 @@ export class Recordings {
       .map(({ file, found }) => ({ file, bytes: found.size }));
   }
 
-  /** Keeps a recording from elsewhere, such as a bug report, and tells under which name. */
+  /** Keeps a recording from elsewhere, such as a bug report, and returns the name that it was given. */
   async add(name: string, content: Uint8Array): Promise<string> {
     readCapture(content);
     const file = this.#unused(FILE_NAME.test(name) ? name : "recording.txt");
@@ -106,6 +111,7 @@ export class Recordings {
     return file;
   }
 
+  /** A deploy replaces the connections, so each running recording is moved to the new one. */
   #follow(): void {
     const running = this.#connections.running();
     for (const [id, recording] of this.#latest) {

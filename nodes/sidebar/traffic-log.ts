@@ -1,8 +1,9 @@
-import { matcher, type Sighting } from "./views/view";
+import { textFilter } from "../common/text-filter";
+import type { SeenMessage } from "./views/bus-view";
 
 export const KEPT_MESSAGES = 2000;
-/** More than a screenful in one answer could not be read anyway. */
-export const ROWS_AN_ANSWER = 100;
+/** Nobody could read more than this between two updates of the sidebar. */
+export const MAX_ROWS_PER_READ = 100;
 
 export interface TrafficRow {
   /** The time of day, in milliseconds since 1970. */
@@ -25,7 +26,7 @@ export interface TrafficPage {
 interface Entry {
   readonly at: number;
   readonly source: string;
-  readonly sighting: Sighting;
+  readonly seen: SeenMessage;
 }
 
 /** The latest messages of all connections. Adding one costs the same however busy the bus and however slow the reader. */
@@ -34,8 +35,8 @@ export class TrafficLog {
   #first = 0;
   #next = 0;
 
-  add(source: string, sighting: Sighting): void {
-    this.#ring[this.#next++ % KEPT_MESSAGES] = { at: Date.now(), source, sighting };
+  add(source: string, seen: SeenMessage): void {
+    this.#ring[this.#next++ % KEPT_MESSAGES] = { at: Date.now(), source, seen };
   }
 
   clear(): void {
@@ -45,18 +46,18 @@ export class TrafficLog {
 
   /** The newest messages from number `since` on that pass the filter. */
   read(since: number, filter: string): TrafficPage {
-    const passes = matcher(filter);
-    // A reader from before a restart has a number that is not ours.
+    const passes = textFilter(filter);
+    // A sidebar that was open before Node-RED restarted may ask for a number that is not reached yet.
     const from = Math.max(since > this.#next ? 0 : since, this.#first);
     const oldest = Math.max(from, this.#next - KEPT_MESSAGES);
     const rows: TrafficRow[] = [];
     let number = this.#next;
-    while (number > oldest && rows.length < ROWS_AN_ANSWER) {
+    while (number > oldest && rows.length < MAX_ROWS_PER_READ) {
       const entry = this.#ring[--number % KEPT_MESSAGES];
       if (!entry) break;
-      const { at, source, sighting } = entry;
-      const words = sighting.words();
-      if (passes(`${words} ${source}`)) rows.push({ at, source, own: sighting.own, words, wire: sighting.wire() });
+      const { at, source, seen } = entry;
+      const words = seen.words();
+      if (passes(`${words} ${source}`)) rows.push({ at, source, own: seen.own, words, wire: seen.wire() });
     }
     return { rows: rows.reverse(), skipped: number - from, next: this.#next };
   }

@@ -39,9 +39,9 @@ export class TrafficTap {
     this.#detach();
     this.#taps = this.#connections.running().map((connection) => {
       const source = titleOf(connection);
-      return connection.view.watch((sighting) => {
+      return connection.view.watch((seen) => {
         this.#counts.set(connection.id, this.messages(connection.id) + 1);
-        this.#log.add(source, sighting);
+        this.#log.add(source, seen);
       });
     });
   }

@@ -29,7 +29,7 @@ export async function startBoard(name) {
   return { port: await openListener(link) };
 }
 
-/** Calls a route under `signalbox/`: a GET, or a POST of JSON or of a file's bytes. */
+/** Calls an endpoint under `signalbox/`: a GET, or a POST of JSON or of a file's bytes. */
 export async function callEndpoint(red, path, body, token) {
   const isFile = body instanceof Uint8Array;
   const response = await fetch(`${red.url}/signalbox/${path}`, {

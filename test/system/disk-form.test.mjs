@@ -13,14 +13,16 @@ describe("the list of drives in a disk server's form", () => {
     const page = await openEditor(red);
     await openForm(page, "drive");
     await page.waitForSelector("text=(files: 3)");
-    const suggested = await page.$$eval("#signalbox-disk-files option", (options) => options.map(({ value }) => value));
-    assert.deepEqual(suggested, [HOSTILE, "A.DSK", "B.DSK"]);
 
-    await page.getByLabel("Remove this drive").first().click();
+    await page.locator(".red-ui-editableList-item-remove").first().click();
     await page.click("text=Add a drive");
+    await page.waitForSelector(".signalbox-suggestion");
+    const suggested = await page.locator(".signalbox-suggestion").allTextContents();
+    assert.deepEqual(suggested, [HOSTILE, "A.DSK", "B.DSK"]);
     await page.keyboard.type("../B.DSK");
     assert.match(await page.textContent('[data-field="drives"] .signalbox-problem'), /inside the served folder/);
-    await page.getByLabel("Image file").last().fill("B.DSK");
+    await page.getByLabel("Image file").last().fill("b.d");
+    await page.click('.signalbox-suggestion:has-text("B.DSK")');
     await page.locator(".signalbox-drive select").last().selectOption("overlay");
     await saveForm(page);
 

@@ -56,16 +56,40 @@ describe("every node's form", () => {
     assert.deepEqual(await node(), ["lbserver", "99999", false]);
   });
 
+  it("keeps a typed address when Tab or Enter is pressed, and takes a suggestion by the arrow keys", async () => {
+    const names = [{ kind: "sensor", address: 19, name: "Block 5" }];
+    const red = await startNodeRed([
+      { id: "bus", type: "loconet-connection", names },
+      { id: "in", type: "loconet-in", connection: "bus", kind: "sensor", wires: [[]] },
+    ]);
+    const page = await openEditor(red);
+    await openForm(page, "in");
+    const suggestion = page.locator(".signalbox-suggestion", { hasText: "Block 5" });
+    for (const [keys, expected] of [
+      [["Tab"], "5"],
+      [["Enter"], "5"],
+      [["ArrowDown", "Enter"], "Block 5"],
+    ]) {
+      await page.fill("#node-input-address", "5");
+      await suggestion.waitFor();
+      for (const key of keys) await page.keyboard.press(key);
+      await suggestion.waitFor({ state: "detached" });
+      assert.equal(await page.inputValue("#node-input-address"), expected, keys.join());
+    }
+    assert.deepEqual(page.problems, []);
+  });
+
   it("offers the computer's serial ports", async () => {
     const path = "/dev/serial/by-id/usb-Digitrax_PR4-if00";
     const page = await openEditor(await startNodeRed([{ id: "bus", type: "loconet-connection" }]));
-    await page.route("**/signalbox/serial-ports", async (route) => {
+    await page.route("**/signalbox/serial-ports*", async (route) => {
       const found = await (await route.fetch()).json();
       await route.fulfill({ json: [{ path, device: "/dev/ttyACM0" }, ...found] });
     });
     await openForm(page, "bus");
     await page.selectOption("#node-config-input-transport", "serial");
-    await page.click(".signalbox-ports button:has-text('Digitrax_PR4')");
+    await page.click("#node-config-input-path");
+    await page.click(".signalbox-suggestion:has-text('Digitrax_PR4')");
     assert.equal(await page.inputValue("#node-config-input-path"), path);
   });
 });

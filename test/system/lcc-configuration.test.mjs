@@ -11,7 +11,7 @@ describe("the configure node's form", () => {
     await red.until(() => red.sent("lcc-config-write").length > 0);
     const page = await openEditor(red);
     await openForm(page, "lcc-config-write");
-    const suggestions = page.locator('[data-field="setting"] .signalbox-suggestion');
+    const suggestions = page.locator(".signalbox-suggestion");
 
     await page.click("#node-input-setting");
     await suggestions.filter({ hasText: MARKUP }).waitFor();

@@ -1,8 +1,8 @@
 import type { EditorNodeDef } from "node-red";
 import { text, withDefaults, type Fields, type Saved } from "../fields";
-import { addSidebarButton, introduceSidebar } from "../../sidebar/editor/sidebar-signs";
+import { addSidebarButton, introduceSidebar } from "./show-sidebar";
 import { findProblem, Form, type EditedNode, type FormRules } from "./form";
-import { translate, translateFirst } from "./red";
+import { translate, translateFirst } from "./strings";
 import { addSerialPortPicker } from "./serial-port-picker";
 import { fieldText, formTemplate } from "./template";
 
@@ -19,12 +19,13 @@ export interface EditorDefinition extends FormRules {
   readonly family: keyof typeof COLOURS | "config";
   readonly inputs?: 0 | 1;
   readonly outputs?: number;
-  /** The label of a node with no name. Without it, or when it gives nothing, the palette's is used. */
+  /** The label of a node with no name. Where it is missing or blank, the label in the palette is used. */
   readonly label?: (saved: Saved, node: EditedNode) => string | undefined;
   /** Runs when the form opens, to add buttons and behaviour. */
   readonly prepare?: (form: Form) => void;
 }
 
+/** By node id. Node-RED calls our hooks with the node alone, so they find its open form here. */
 const openForms = new Map<string, Form>();
 
 /** Registers a node type, with a form made from its fields. Its icon is `icons/<type>.svg`. */
@@ -61,11 +62,7 @@ export function defineEditor(type: string, definition: EditorDefinition): void {
     labelStyle(this: EditedNode): string {
       return this.name ? "node_label_italic" : "";
     },
-    onadd(this: EditedNode): void {
-      // Node-RED gives every new node the very same default list.
-      for (const [name, field] of Object.entries(rules.fields)) {
-        if (this[name] === field.default) this[name] = structuredClone(field.default);
-      }
+    onadd(): void {
       if (isOnLayout) introduceSidebar();
     },
     oneditprepare(this: EditedNode): void {
@@ -93,7 +90,7 @@ function defaults(type: string, rules: FormRules): Record<string, unknown> {
   const entries = Object.entries(rules.fields).map(([name, field]): [string, unknown] => {
     const { widget } = field;
     const label = fieldText(type, name, field, "label");
-    // Node-RED takes a text result only from a function of two parameters.
+    // Node-RED shows the text that a validator returns only if the function declares two parameters.
     function validate(this: EditedNode, value: unknown, options: { label?: string }): true | string {
       const saved = openForms.get(this.id)?.values() ?? withDefaults(rules.fields, { ...this, [name]: value });
       const problem = findProblem(rules, name, saved);
@@ -123,7 +120,7 @@ function addCommonBehaviour(form: Form, fields: Fields): void {
   }
 }
 
-/** Most layouts have one connection, so there is nothing to choose. */
+/** Selects the config node if there is just one, as on most layouts. */
 function chooseOnlyConfig(form: Form, name: string, type: string): void {
   const offered = form
     .input(name)

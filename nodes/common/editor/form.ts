@@ -127,7 +127,7 @@ export class Form {
   /** Saves only what the user edited, so that opening a form and pressing Done changes nothing in the flow. */
   save(): void {
     for (const [name, value] of Object.entries(this.values())) {
-      // Node-RED goes on to copy every input that it can find by id.
+      // After this, Node-RED saves every input that it can find by its id, so an unchanged input loses its id.
       if (JSON.stringify(value) === JSON.stringify(this.#asOpened[name])) this.input(name).removeAttr("id");
       else if (this.#rules.fields[name]?.widget.kind === "custom") this.node[name] = value;
     }
@@ -137,6 +137,7 @@ export class Form {
     this.#closed.emit();
   }
 
+  /** Puts the value into the field's input, and returns a function that reads it back. */
   #mount(name: string, value: unknown): () => unknown {
     const input = this.input(name);
     switch (this.#rules.fields[name]?.widget.kind) {
@@ -149,7 +150,7 @@ export class Form {
         return () => (input.val() === NO_CONFIG ? "" : (input.val() ?? ""));
       case "select":
         input.val(String(value));
-        // An environment variable, or a choice from a later release, must survive being looked at.
+        // Keep a value that is not in the list, such as an environment variable or a choice from a later release.
         if (input.prop("selectedIndex") === -1) input.append(new Option(String(value), String(value), true, true));
         return () => input.val();
       default:

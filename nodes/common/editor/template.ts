@@ -1,5 +1,5 @@
 import type { Field, Fields } from "../fields";
-import { translate, translateFirst } from "./red";
+import { translate, translateFirst } from "./strings";
 
 /** Node-RED finds a property's input by this id. */
 export function inputId(isConfig: boolean, name: string): string {
@@ -11,7 +11,7 @@ export function fieldText(type: string, name: string, field: Field<unknown>, par
   return translateFirst([type, field.strings ?? type, "common"].map((group) => `${group}.fields.${name}.${part}`));
 }
 
-/** The form's HTML: a row a field, with the advanced ones folded away at the end. */
+/** The form's HTML: one row for each field, with the advanced ones folded away at the end. */
 export function formTemplate(type: string, fields: Fields, isConfig: boolean): string {
   const root = $("<div>", { class: "signalbox-form", "data-type": type });
   const more = $("<details>", { class: "signalbox-more" }).append($("<summary>").text(translate("common.form.more")));

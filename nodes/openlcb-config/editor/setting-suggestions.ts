@@ -1,35 +1,33 @@
 import { toError } from "../../../lib/core/errors";
 import { isBlank } from "../../../lib/core/values";
-import { matcher, type Thing } from "../../sidebar/views/view";
+import { ensureOpen } from "../../common/bus/editor/connection";
+import type { BusItem } from "../../common/bus/item";
 import type { Form } from "../../common/editor/form";
-import { translate } from "../../common/editor/red";
-import { ensureOpen } from "../../sidebar/editor/connection-of";
-import { layoutAction } from "../../sidebar/editor/parts";
-import { addSuggestions } from "../../sidebar/editor/suggestions";
+import { post } from "../../common/editor/requests";
+import { translate } from "../../common/editor/strings";
+import { addSuggestions, matching, type Suggestion } from "../../common/editor/suggestions";
 
-/** Offers the chosen node's settings with their present values. Each node is asked once while the form is open. */
+/** Suggests the chosen node's settings with their present values. Each node is asked once while the form is open. */
 export function suggestSettings(form: Form): void {
-  const asked = new Map<string, Promise<readonly Thing[]>>();
-  const ask = async (connection: unknown, target: unknown): Promise<readonly Thing[]> => {
+  const asked = new Map<string, Promise<Suggestion[]>>();
+  const ask = async (connection: unknown, target: unknown): Promise<Suggestion[]> => {
     form.setTip("setting", translate("openlcb-config.form.reading"));
-    const things = await layoutAction<Thing[]>("settings", { connection: await ensureOpen(connection), target });
+    const settings = await post<BusItem[]>("layout/settings", { connection: await ensureOpen(connection), target });
     form.setTip("setting", translate("openlcb-config.fields.setting.tip"));
-    return things;
+    return settings.map(({ id, state }) => ({ value: id, detail: state }));
   };
-  const find = async (typed: string): Promise<readonly Thing[]> => {
+  addSuggestions(form.input("setting"), async (typed) => {
     const { connection, target } = form.values();
     if (isBlank(target)) return [];
     const key = JSON.stringify([connection, target]);
-    const things = asked.get(key) ?? ask(connection, target);
-    asked.set(key, things);
+    const settings = asked.get(key) ?? ask(connection, target);
+    asked.set(key, settings);
     try {
-      const matches = matcher(typed);
-      return (await things).filter(({ id }) => matches(id));
+      return matching(await settings, typed);
     } catch (error) {
       asked.delete(key);
       form.setTip("setting", toError(error).message);
       return [];
     }
-  };
-  addSuggestions(form.input("setting"), find, ({ id }) => form.set("setting", id));
+  });
 }

@@ -1,4 +1,5 @@
-import { showSidebar, SIDEBAR_ID, text } from "./parts";
+import { showSidebar, SIDEBAR_ID } from "../../common/editor/show-sidebar";
+import { translate } from "../../common/editor/strings";
 import { Sidebar } from "./sidebar";
 
 const ACTION = "signalbox:show-layout-tab";
@@ -6,13 +7,13 @@ const ACTION = "signalbox:show-layout-tab";
 RED.actions.add(ACTION, showSidebar);
 const tab = {
   id: SIDEBAR_ID,
-  label: text("sidebar.label"),
-  name: text("sidebar.name"),
+  label: translate("sidebar.label"),
+  name: translate("sidebar.name"),
   iconClass: "fa fa-train",
   content: new Sidebar().root[0],
   action: ACTION,
   pinned: true,
-  // With a form open, a click on a simulated sensor is what Learn is waiting for.
+  // The sidebar must work while a form is open, since Learn may be waiting for a click on a simulated sensor.
   enableOnEdit: true,
 };
 RED.sidebar.addTab(tab);

@@ -1,7 +1,9 @@
 import { toError } from "../../../lib/core/errors";
-import type { Feed } from "../wire-types";
+import { button, element } from "../../common/editor/elements";
+import { get } from "../../common/editor/requests";
+import { translate } from "../../common/editor/strings";
+import type { Feed } from "../feed";
 import { ConnectionPanel } from "./connection-panel";
-import { button, element, layoutRoute, text } from "./parts";
 import { TrafficList } from "./traffic-list";
 
 const POLL_MS = 300;
@@ -12,8 +14,8 @@ export class Sidebar {
   readonly root = element("div", "signalbox-sidebar");
   readonly #filter = $("<input>", {
     type: "search",
-    placeholder: text("sidebar.filter"),
-    title: text("sidebar.filterTip"),
+    placeholder: translate("sidebar.filter"),
+    title: translate("sidebar.filterTip"),
   });
   readonly #notice = element("p", "signalbox-notice");
   readonly #connections = element("div", "signalbox-connections");
@@ -27,7 +29,7 @@ export class Sidebar {
 
   constructor() {
     const toggle = (icon: string, key: string, onChange: (on: boolean) => void): JQuery => {
-      const control = button(icon, text(`sidebar.${key}`), () => {
+      const control = button(icon, translate(`sidebar.${key}`), () => {
         const on = !control.hasClass("selected");
         control.toggleClass("selected", on).attr("aria-pressed", String(on));
         onChange(on);
@@ -35,10 +37,10 @@ export class Sidebar {
       return control.addClass("red-ui-button-small toggle").attr("aria-pressed", "false");
     };
     const trafficHead = element("header", "signalbox-traffic-head").append(
-      element("strong", "signalbox-name", text("sidebar.traffic")),
+      element("strong", "signalbox-name", translate("sidebar.traffic")),
       toggle("pause", "pause", (on) => (this.#paused = on)),
       toggle("", "bytes", (on) => this.root.toggleClass("signalbox-bytes", on)),
-      button("trash", text("sidebar.clear"), () => this.#traffic.clear(), { iconOnly: true }).addClass(
+      button("trash", translate("sidebar.clear"), () => this.#traffic.clear(), { iconOnly: true }).addClass(
         "red-ui-button-small",
       ),
     );
@@ -73,7 +75,7 @@ export class Sidebar {
     let wait = POLL_MS;
     this.#asking = true;
     try {
-      const feed = await layoutRoute<Feed>("feed", { since: this.#since, filter });
+      const feed = await get<Feed>("layout/feed", { since: this.#since, filter });
       if (filter === this.#filter.val()) this.#draw(feed);
       else wait = 0;
     } catch (error) {
@@ -86,10 +88,10 @@ export class Sidebar {
   }
 
   #draw({ connections, traffic }: Feed): void {
-    this.#notice.text(connections.length === 0 ? text("sidebar.none") : "");
+    this.#notice.text(connections.length === 0 ? translate("sidebar.none") : "");
     this.root.toggleClass("signalbox-several", connections.length > 1);
     this.#drawConnections(connections);
-    // A new filter searches what has gone by, even in a pause.
+    // A pause holds back new messages, but not the earlier ones that a new filter has found.
     if (this.#paused && this.#since > 0) return;
     this.#traffic.add(traffic);
     this.#since = traffic.next;

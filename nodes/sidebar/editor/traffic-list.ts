@@ -1,15 +1,16 @@
+import { element } from "../../common/editor/elements";
+import { translate } from "../../common/editor/strings";
 import type { TrafficPage, TrafficRow } from "../traffic-log";
-import { element, text } from "./parts";
 
 const KEPT_ROWS = 300;
-/** A reader this close to the end is following it. */
+/** The list keeps scrolling to its newest message while it is this close to its end. */
 const END_SLACK_PX = 24;
 
 const clock = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycle: "h23" });
 
 /** The sidebar's messages, newest last. It keeps a few screens, whatever the bus does. */
 export class TrafficList {
-  readonly root = element("div", "signalbox-traffic").attr({ "data-empty": text("sidebar.quiet"), tabindex: 0 });
+  readonly root = element("div", "signalbox-traffic").attr({ "data-empty": translate("sidebar.quiet"), tabindex: 0 });
   #last: { readonly key: string; readonly line: JQuery; times: number } | undefined;
   #followedTo = 0;
 
@@ -17,10 +18,10 @@ export class TrafficList {
     const list = this.root[0];
     if (!list || rows.length === 0) return;
     const atEnd = list.scrollHeight - list.scrollTop - list.clientHeight < END_SLACK_PX;
-    // The end also slips out of sight when the list is made shorter, with no scrolling by the reader.
+    // When the panels above grow, the list's end moves out of sight although the user has not scrolled up.
     const following = atEnd || list.scrollTop >= this.#followedTo;
     if (skipped > 0 && list.childElementCount > 0) {
-      this.root.append(element("div", "signalbox-skipped", text("sidebar.skipped", { n: skipped })));
+      this.root.append(element("div", "signalbox-skipped", translate("sidebar.skipped", { n: skipped })));
     }
     for (const row of rows) this.#append(row);
     while (list.childElementCount > KEPT_ROWS) list.firstElementChild?.remove();
@@ -47,7 +48,7 @@ export class TrafficList {
 
 function line({ at, source, own, words, wire }: TrafficRow): JQuery {
   return element("div", "signalbox-message")
-    .attr({ title: `${source}: ${text(own ? "sidebar.own" : "sidebar.heard")}` })
+    .attr({ title: `${source}: ${translate(own ? "sidebar.own" : "sidebar.heard")}` })
     .append(
       element("time", "signalbox-aside", clock.format(at)),
       element("i", own ? "fa fa-long-arrow-right" : ""),

@@ -9,15 +9,16 @@ import { addressOf } from "../../../lib/loconet/messages/kinds";
 import type { LocoNetMessage, MessageInput } from "../../../lib/loconet/messages/table";
 import { sendNamed } from "../../../lib/flow/loconet/output";
 import type { Names } from "../../../lib/names/names";
-import { describeThing, type LayoutView, type Sighting, type Thing } from "./view";
+import { describeItem, type BusItem } from "../../common/bus/item";
+import type { BusView, SeenMessage } from "./bus-view";
 
 /** Sensor reports this soon after an interrogation are its answers. */
 const ANSWERING_MS = 1000;
 const EVERY_MODULE = 0xffff;
 const SHOWN_KINDS = ["power", "sensor", "turnout", "slot", "transponder", "signalAspect"] as const;
 
-/** The part of a simulated layout that stands in for hands on the layout. */
-export interface SimulatedHands {
+/** What a click in the sidebar needs of a simulated layout. */
+interface Simulator {
   readonly plan: { readonly turnouts: readonly { readonly address: number }[] };
   readonly station: {
     turnout(address: number): "thrown" | "closed" | undefined;
@@ -26,44 +27,44 @@ export interface SimulatedHands {
   };
 }
 
-export class LocoNetView implements LayoutView {
+export class LocoNetView implements BusView {
   readonly bus = "loconet";
   readonly link: LocoNetBus;
   readonly #names: Names;
-  readonly #hands: SimulatedHands | undefined;
+  readonly #simulator: Simulator | undefined;
 
-  constructor(bus: LocoNetBus, names: Names, hands?: SimulatedHands) {
+  constructor(bus: LocoNetBus, names: Names, simulator?: Simulator) {
     this.link = bus;
     this.#names = names;
-    this.#hands = hands;
+    this.#simulator = simulator;
   }
 
-  things(): Thing[] {
-    const things = new Map<string, Thing>();
-    const add = (thing: Thing | undefined): void => {
-      if (thing) things.set(`${thing.kind}/${thing.id}`, thing);
+  items(): BusItem[] {
+    const items = new Map<string, BusItem>();
+    const add = (item: BusItem | undefined): void => {
+      if (item) items.set(`${item.kind}/${item.id}`, item);
     };
-    for (const entry of this.#names.entries) if ("address" in entry) add(this.#thing(entry.kind, entry.address));
-    for (const { address } of this.#hands?.plan.turnouts ?? []) {
-      const position = this.#hands?.station.turnout(address) ?? "closed";
-      add(this.#thing("turnout", address, position, position === "thrown"));
+    for (const entry of this.#names.entries) if ("address" in entry) add(this.#item(entry.kind, entry.address));
+    for (const { address } of this.#simulator?.plan.turnouts ?? []) {
+      const position = this.#simulator?.station.turnout(address) ?? "closed";
+      add(this.#item("turnout", address, position, position === "thrown"));
     }
-    for (const kind of SHOWN_KINDS) for (const heard of this.link.known.all(kind)) add(this.#thingOf(heard));
-    return [...things.values()].sort((a, b) => Number(a.id) - Number(b.id));
+    for (const kind of SHOWN_KINDS) for (const heard of this.link.known.all(kind)) add(this.#itemOf(heard));
+    return [...items.values()].sort((a, b) => Number(a.id) - Number(b.id));
   }
 
-  watch(listener: Listener<Sighting>): Unsubscribe {
-    return this.link.traffic.on((heard) => listener(this.#sighting(heard)));
+  watch(listener: Listener<SeenMessage>): Unsubscribe {
+    return this.link.traffic.on((heard) => listener(this.#seen(heard)));
   }
 
-  record(listener: Listener<Sighting>): Unsubscribe {
+  record(listener: Listener<SeenMessage>): Unsubscribe {
     for (const kind of ["power", "sensor", "turnout"] as const) {
-      for (const heard of this.link.known.all(kind)) listener(this.#sighting({ ...heard, own: false }));
+      for (const heard of this.link.known.all(kind)) listener(this.#seen({ ...heard, own: false }));
     }
     return this.watch(listener);
   }
 
-  learn(listener: Listener<Thing>): Unsubscribe {
+  learn(listener: Listener<BusItem>): Unsubscribe {
     const { known, timers, traffic } = this.link;
     const idle = new Set(known.all("sensor").flatMap(({ message }) => (message.active ? [] : [message.address])));
     let answeringUntil = timers.now() + (known.all("sensor").length === 0 ? ANSWERING_MS : 0);
@@ -74,24 +75,24 @@ export class LocoNetView implements LayoutView {
       else if (message.kind === "sensor" && !idle.has(message.address) && timers.now() < answeringUntil) return;
       else if (!own) {
         const address = addressOf(message);
-        if (address !== undefined) listener(this.#thingOf(heard) ?? { kind: message.kind, id: String(address) });
+        if (address !== undefined) listener(this.#itemOf(heard) ?? { kind: message.kind, id: String(address) });
         // A slot read may only be the answer to a question of ours.
-        if (locoAddress && message.kind !== "slot") listener(this.#thing("locomotive", locoAddress));
+        if (locoAddress && message.kind !== "slot") listener(this.#item("locomotive", locoAddress));
         if ("board" in message) listener({ kind: "board", id: String(message.board) });
         const module = moduleAddressIn(message);
         if (module !== undefined) listener({ kind: "module", id: String(module) });
-        if (message.kind === "locoRequest") listener(this.#thing("locomotive", message.locoAddress));
+        if (message.kind === "locoRequest") listener(this.#item("locomotive", message.locoAddress));
       }
     });
   }
 
   async toggle(kind: string, id: string): Promise<void> {
-    const thing = this.things().find((candidate) => candidate.kind === kind && candidate.id === id);
-    if (!thing?.switchable) {
+    const item = this.items().find((candidate) => candidate.kind === kind && candidate.id === id);
+    if (!item?.switchable) {
       throw new SignalboxError("unsupported", `${show(`${kind} ${id}`)} cannot be switched from here`);
     }
-    const [address, on] = [Number(id), !thing.on];
-    const station = this.#hands?.station;
+    const [address, on] = [Number(id), !item.on];
+    const station = this.#simulator?.station;
     if (!station) await this.try({ kind, address }, on);
     else if (kind === "sensor") station.setSensor(address, on);
     else if (kind === "power") station.transmit({ kind, state: wordFor(kind, on) });
@@ -102,31 +103,31 @@ export class LocoNetView implements LayoutView {
     await sendNamed({ bus: this.link, names: this.#names }, { kind, address }, { payload });
   }
 
-  #sighting(heard: Heard): Sighting {
+  #seen(heard: Heard): SeenMessage {
     return { own: heard.own, words: () => this.#words(heard), wire: () => toHex(heard.bytes) };
   }
 
   #words(heard: Heard): string {
     const { message, locoAddress } = heard;
-    const thing = message.kind === "sensor" || message.kind === "turnout" ? this.#thingOf(heard) : undefined;
-    if (thing) return describeThing(thing) + (message.kind === "turnout" && !message.on ? ", pulse ended" : "");
+    const item = message.kind === "sensor" || message.kind === "turnout" ? this.#itemOf(heard) : undefined;
+    if (item) return describeItem(item) + (message.kind === "turnout" && !message.on ? ", pulse ended" : "");
     const loco = "locoAddress" in message ? message.locoAddress : locoAddress;
     if (loco === undefined) return describe(message);
     const name = this.#names.nameOf("locomotive", loco);
     if ("locoAddress" in message) return name === undefined ? describe(message) : `${name}: ${describe(message)}`;
-    return `${describeThing(this.#thing("locomotive", loco))}: ${describe(message)}`;
+    return `${describeItem(this.#item("locomotive", loco))}: ${describe(message)}`;
   }
 
-  #thingOf({ message }: Heard): Thing | undefined {
+  #itemOf({ message }: Heard): BusItem | undefined {
     switch (message.kind) {
       case "sensor":
-        return this.#thing("sensor", message.address, wordFor("sensor", message.active), message.active);
+        return this.#item("sensor", message.address, wordFor("sensor", message.active), message.active);
       case "turnout": {
         const { address, position } = message;
         const lit = position === "closed";
         return this.#names.nameOf("light", address) !== undefined && !this.#names.nameOf("turnout", address)
-          ? this.#thing("light", address, wordFor("light", lit), lit)
-          : this.#thing("turnout", address, position, position === "thrown");
+          ? this.#item("light", address, wordFor("light", lit), lit)
+          : this.#item("turnout", address, position, position === "thrown");
       }
       case "power":
         // One stray click must not put power on a real track.
@@ -135,21 +136,21 @@ export class LocoNetView implements LayoutView {
           id: "",
           state: message.state,
           on: message.state === "on",
-          switchable: this.#hands !== undefined,
+          switchable: this.#simulator !== undefined,
         };
       case "slot":
-        return message.locoAddress === 0 ? undefined : this.#thing("locomotive", message.locoAddress);
+        return message.locoAddress === 0 ? undefined : this.#item("locomotive", message.locoAddress);
       case "transponder":
-        return this.#thing("transponder", message.zone, message.present ? "present" : "absent", message.present);
+        return this.#item("transponder", message.zone, message.present ? "present" : "absent", message.present);
       case "signalAspect":
-        return this.#thing("signalAspect", message.address, `aspect ${message.aspect}`);
+        return this.#item("signalAspect", message.address, `aspect ${message.aspect}`);
       default:
         return undefined;
     }
   }
 
-  #thing(kind: string, address: number, state?: string, on?: boolean): Thing {
-    const switchable = kind === "turnout" || kind === "light" || (kind === "sensor" && this.#hands !== undefined);
+  #item(kind: string, address: number, state?: string, on?: boolean): BusItem {
+    const switchable = kind === "turnout" || kind === "light" || (kind === "sensor" && this.#simulator !== undefined);
     return { kind, id: String(address), name: this.#names.nameOf(kind, address), state, on, switchable };
   }
 }

@@ -24,9 +24,10 @@ import type { EventName } from "../../../lib/names/entry";
 import { eventWords, stateWord, withEventIds } from "../../../lib/names/events";
 import { namesFromNodes, type FoundEventNames } from "../../../lib/names/from-nodes";
 import { Names } from "../../../lib/names/names";
-import type { LayoutView, Sighting, Thing } from "./view";
+import type { BusItem } from "../../common/bus/item";
+import type { BusView, SeenMessage } from "./bus-view";
 
-/** The well-known clocks tick by themselves, and would be learnt in place of a button. */
+/** How the events of fast clocks start. Learn ignores them, or it would pick up a tick instead of the user's button. */
 const CLOCK_EVENTS = "01.01.00.00.01.";
 const IDS = /\b[\dA-F]{2}(?:\.[\dA-F]{2}){5}(?:\.[\dA-F]{2}\.[\dA-F]{2})?\b/g;
 
@@ -38,22 +39,22 @@ interface SimulatedLine {
   readonly on: boolean;
 }
 
-/** The part of a simulated board that stands in for hands on the layout. */
-export interface SimulatedLines {
+/** What a click in the sidebar needs of a simulated board. */
+interface SimulatedBoard {
   readonly inputs: readonly SimulatedLine[];
   readonly outputs: readonly SimulatedLine[];
   setInput(number: number, on: boolean): void;
 }
 
-export class OpenLcbView implements LayoutView {
+export class OpenLcbView implements BusView {
   readonly bus = "openlcb";
   readonly link: OpenLcbBus;
   readonly #names: Names;
-  readonly #board: SimulatedLines | undefined;
+  readonly #board: SimulatedBoard | undefined;
   readonly #asked = new Set<string>();
   #asking = false;
 
-  constructor(bus: OpenLcbBus, names: Names, board?: SimulatedLines) {
+  constructor(bus: OpenLcbBus, names: Names, board?: SimulatedBoard) {
     this.link = bus;
     this.#names = names;
     this.#board = board;
@@ -63,7 +64,7 @@ export class OpenLcbView implements LayoutView {
     return this.link.counts.malformed;
   }
 
-  things(): Thing[] {
+  items(): BusItem[] {
     const named = this.#board ? new Names([...this.#names.entries, ...this.#boardNames()]) : this.#names;
     const entries = named.entries.filter(
       (entry): entry is EventName => "event" in entry && named.meaningOf(entry.event)?.entry === entry,
@@ -71,23 +72,23 @@ export class OpenLcbView implements LayoutView {
     const unnamed = [...this.link.states]
       .filter(({ eventId }) => !named.meaningOf(eventId) && !eventId.startsWith(CLOCK_EVENTS))
       .sort((a, b) => (a.eventId < b.eventId ? -1 : 1))
-      .map(({ eventId, valid, evidence }): Thing => {
+      .map(({ eventId, valid, evidence }): BusItem => {
         const state = evidence === "event" ? "seen" : valid ? "valid" : "not valid";
         return { kind: "event", id: eventId, name: eventName(eventId), state };
       });
     const nodes = [...this.link.directory].filter(({ own }) => !own);
     this.#askForName(nodes);
-    return [...entries.map((entry) => this.#thing(entry)), ...unnamed, ...nodes.map(nodeThing)];
+    return [...entries.map((entry) => this.#item(entry)), ...unnamed, ...nodes.map(nodeItem)];
   }
 
-  watch(listener: Listener<Sighting>): Unsubscribe {
+  watch(listener: Listener<SeenMessage>): Unsubscribe {
     return this.link.traffic.on((message) => {
       const wire = (): string => `MTI ${hexWord(message.mti)}  ${toHex(message.data)}`.trim();
       listener({ own: message.own, words: () => this.#words(message), wire });
     });
   }
 
-  record(listener: Listener<Sighting>): Unsubscribe {
+  record(listener: Listener<SeenMessage>): Unsubscribe {
     const see = (frame: CanFrame, own: boolean): void => {
       const isEvent = !isControl(frame) && formatOf(frame) === Format.message && fieldOf(frame) === Mti.event;
       const words = (): string =>
@@ -100,25 +101,25 @@ export class OpenLcbView implements LayoutView {
     return this.link.frames.on(({ frame, own }) => see(frame, own));
   }
 
-  learn(listener: Listener<Thing>): Unsubscribe {
+  learn(listener: Listener<BusItem>): Unsubscribe {
     return this.link.traffic.on(({ mti, data, source, own }) => {
       const isEvent = isEventReport(mti) && data.length >= EVENT_ID_BYTES;
       const id = isEvent ? eventIdAt(data) : undefined;
       if (own || id?.startsWith(CLOCK_EVENTS)) return;
       if (id !== undefined) {
         const meaning = this.#names.meaningOf(id);
-        listener(meaning?.on ? this.#thing(meaning.entry) : { kind: "event", id, name: this.#eventWords(id) });
+        listener(meaning?.on ? this.#item(meaning.entry) : { kind: "event", id, name: this.#eventWords(id) });
       }
       const node = this.link.directory.get(source ?? "");
-      if (node && (isEvent || mti === Mti.initialized || mti === Mti.initializedSimple)) listener(nodeThing(node));
+      if (node && (isEvent || mti === Mti.initialized || mti === Mti.initializedSimple)) listener(nodeItem(node));
     });
   }
 
   async toggle(kind: string, id: string): Promise<void> {
-    const thing = this.things().find((candidate) => candidate.kind === kind && candidate.id === id);
+    const item = this.items().find((candidate) => candidate.kind === kind && candidate.id === id);
     const input = this.#board?.inputs.find(({ onEvent }) => onEvent === id);
     if (input) this.#board?.setInput(input.number, !input.on);
-    else if (thing?.switchable) await this.try({ event: id, offEvent: thing.offId }, !thing.on);
+    else if (item?.switchable) await this.try({ event: id, offEvent: item.offId }, !item.on);
     else throw new SignalboxError("unsupported", `${show(`${kind} ${id}`)} cannot be switched from here`);
   }
 
@@ -138,7 +139,7 @@ export class OpenLcbView implements LayoutView {
     return [...named("sensor", this.#board?.inputs), ...named("light", this.#board?.outputs)];
   }
 
-  #thing(entry: EventName): Thing {
+  #item(entry: EventName): BusItem {
     const { kind, name, event, offEvent } = entry;
     const input = this.#board?.inputs.find(({ onEvent }) => onEvent === event);
     const line = input ?? this.#board?.outputs.find(({ onEvent }) => onEvent === event);
@@ -148,7 +149,7 @@ export class OpenLcbView implements LayoutView {
     return { kind, id: event, offId: offEvent, name, state, on, switchable };
   }
 
-  /** One node at a time and each once, so that looking at the sidebar does not load the bus. */
+  /** Asks the nodes for their names, one at a time and each only once, so that an open sidebar does not load the bus. */
   #askForName(nodes: readonly KnownNode[]): void {
     if (this.#asking || this.link.state.phase !== "up") return;
     const node = nodes.find(({ id, alias, snip }) => !snip && alias !== undefined && !this.#asked.has(id));
@@ -169,7 +170,7 @@ export class OpenLcbView implements LayoutView {
   #words(message: Message): string {
     const nodeName = (id: string): string | undefined => {
       const node = this.link.directory.get(id);
-      return node?.own ? "this computer" : node && nodeThing(node).name;
+      return node?.own ? "this computer" : node && nodeItem(node).name;
     };
     const plain = withoutBytes(message);
     const id = message.mti === Mti.event && message.data.length === EVENT_ID_BYTES && eventIdAt(message.data);
@@ -179,7 +180,7 @@ export class OpenLcbView implements LayoutView {
   }
 }
 
-/** What a datagram or a stream carries is left for the Bytes button. */
+/** Describes a message without the data of a datagram or stream, which the sidebar's Bytes button shows. */
 function withoutBytes(message: Message): string {
   const { mti, data } = message;
   const words = describeMessage(message);
@@ -188,7 +189,7 @@ function withoutBytes(message: Message): string {
   return `${what}, ${data.length} bytes ${words.slice(words.lastIndexOf("("))}`;
 }
 
-function nodeThing({ id, alias, snip }: KnownNode): Thing {
+function nodeItem({ id, alias, snip }: KnownNode): BusItem {
   const name = snip?.name || [snip?.manufacturer, snip?.model].filter(Boolean).join(" ") || undefined;
   return { kind: "node", id, name, state: alias === undefined ? "away" : "present", on: alias !== undefined };
 }

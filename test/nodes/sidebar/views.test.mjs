@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { Names } from "#lib/names/names";
 import { LocoNetView } from "#nodes/sidebar/views/loconet-view";
 import { OpenLcbView } from "#nodes/sidebar/views/openlcb-view";
-import { KEPT_MESSAGES, ROWS_AN_ANSWER, TrafficLog } from "#nodes/sidebar/traffic-log";
-import { describeThing } from "#nodes/sidebar/views/view";
+import { KEPT_MESSAGES, MAX_ROWS_PER_READ, TrafficLog } from "#nodes/sidebar/traffic-log";
+import { describeItem } from "#nodes/common/bus/item";
 import { TAP_IDLE_MS, TrafficTap } from "#nodes/sidebar/traffic-tap";
 import { Emitter } from "#lib/core/emitter";
 import { bytes } from "#support/bytes";
@@ -40,7 +40,7 @@ describe("the editor's view of LocoNet", () => {
     );
     await hear("B0 04 10 5B", "B2 09 50 14");
     assert.deepEqual(words, ["Yard throat (turnout 5) thrown | B0 04 10 5B", "Sensor 19 active | B2 09 50 14"]);
-    assert.deepEqual(view.things().map(describeThing), [
+    assert.deepEqual(view.items().map(describeItem), [
       "Power on",
       "Yard throat (turnout 5) thrown",
       "Sensor 19 active",
@@ -58,7 +58,7 @@ describe("the editor's view of LocoNet", () => {
     await timers.finish(bus.setTurnout(7, "thrown"));
     await hear("B0 78 27 10", "B2 09 70 34", "B2 09 40 04", "B2 09 50 14");
     assert.deepEqual(
-      learnt.filter((thing) => !thing.startsWith("interrogate")),
+      learnt.filter((item) => !item.startsWith("interrogate")),
       ["sensor 19"],
     );
   });
@@ -92,7 +92,7 @@ describe("the editor's view of LCC", () => {
     assert.equal(words[1], "Wye thrown (from 05.01.01.01.14.09)");
     assert.deepEqual(learnt, [`turnout ${ON}`, "node 05.01.01.01.14.09"]);
     assert.deepEqual(
-      view.things().map(({ name, id, state }) => [name ?? id, state]),
+      view.items().map(({ name, id, state }) => [name ?? id, state]),
       [
         ["Wye", "thrown"],
         ["05.01.01.01.14.09", "present"],
@@ -131,7 +131,7 @@ describe("the sidebar's traffic", () => {
     const { rows, skipped, next } = log.read(0, "");
     assert.deepEqual(
       [rows.length, worded, skipped, rows.at(-1).words],
-      [ROWS_AN_ANSWER, ROWS_AN_ANSWER, 5900, "Turnout 6049"],
+      [MAX_ROWS_PER_READ, MAX_ROWS_PER_READ, 5900, "Turnout 6049"],
     );
     assert.deepEqual(
       log.read(0, "club TURNOUT 5").rows.map(({ words }) => words),

@@ -2,15 +2,16 @@ import { toError } from "../../../../lib/core/errors";
 import { asOnOff, isRecord, readText } from "../../../../lib/core/values";
 import { nameParts, readMounts } from "../../../../lib/disk/mount";
 import type { CustomWidget, Form } from "../../editor/form";
-import { callEndpoint, translate } from "../../editor/red";
+import { post } from "../../editor/requests";
+import { translate } from "../../editor/strings";
+import { addSuggestions, matching } from "../../editor/suggestions";
 import type { DiskKind } from "../settings";
 
-const SUGGESTIONS_ID = "signalbox-disk-files";
 const MODES = ["write", "readOnly", "overlay"] as const;
 
 type Row = Record<string, unknown>;
 
-/** A line a drive: its number, its file, with the folder's files as suggestions, and what happens to writes. */
+/** A row for each drive: its number, its image file, and what happens to writes. */
 export function drivesWidget({ driveCount, defaultFolder }: DiskKind): CustomWidget {
   return (cell, value, form) => {
     // An environment variable stands for the whole list.
@@ -18,94 +19,83 @@ export function drivesWidget({ driveCount, defaultFolder }: DiskKind): CustomWid
       const input = $("<input>", { type: "text" }).val(value).appendTo(cell);
       return () => input.val();
     }
-    const list = $("<div>");
-    const readers = new Set<() => Row>();
-    const rows = (): Row[] => Array.from(readers, (read) => read());
-    const add = (saved: Row): JQuery => {
-      const { line, read } = driveLine(saved, () => {
-        readers.delete(read);
-        form.refresh();
-      });
-      readers.add(read);
-      return line.appendTo(list);
+    const files = watchFolder(form, defaultFolder);
+    const list = $("<ol>").appendTo(cell);
+    // A removed row stays in the list while it fades out.
+    const rows = (): Row[] => list.children(":not(.red-ui-editableList-item-deleting)").toArray().map(readRow);
+    const addDrive = (): void => {
+      const taken = new Set(rows().map(({ drive }) => drive));
+      let drive = 0;
+      while (taken.has(drive) && drive < driveCount - 1) drive++;
+      list.editableList("addItem", { drive });
+      list.find("[name=file]").last().trigger("focus").trigger("click");
+      form.refresh();
     };
-    const addButton = $("<button>", { type: "button", class: "red-ui-button red-ui-button-small" })
-      .append($("<i>", { class: "fa fa-plus" }), document.createTextNode(` ${translate("disk.form.add")}`))
-      .on("click", () => {
-        const taken = new Set(rows().map(({ drive }) => drive));
-        let drive = 0;
-        while (taken.has(drive) && drive < driveCount - 1) drive++;
-        add({ drive }).children("[list]").trigger("focus");
-        form.refresh();
-      });
-    for (const saved of Array.isArray(value) ? value.filter(isRecord) : []) add(saved);
-    $("<div>", { class: "signalbox-drives" }).append(list, addButton, suggestions(form, defaultFolder)).appendTo(cell);
+    const ownAddButton = {
+      addButton: false,
+      buttons: [{ label: translate("disk.form.add"), icon: "fa fa-plus", click: addDrive }],
+    };
+    list.editableList<Row>({
+      ...ownAddButton,
+      height: "auto",
+      removable: true,
+      addItem: (row, _index, saved) => drawRow(row, saved, files),
+      removeItem: () => form.refresh(),
+    });
+    list.editableList("addItems", Array.isArray(value) ? value.filter(isRecord) : []);
     return rows;
   };
 }
 
-/** The form refuses a name outside the folder, where the running node only leaves that drive not ready. */
+/** The form refuses a file outside the folder. The running node is more lenient: it leaves that drive empty. */
 export function checkDrives(value: unknown): void {
   for (const { file } of readMounts(value)) nameParts(file);
 }
 
-function driveLine(saved: Row, removed: () => void): { line: JQuery; read: () => Row } {
-  const labelled = (part: string): object => ({
-    title: translate(`disk.form.${part}`),
-    "aria-label": translate(`disk.form.${part}`),
-  });
-  const asText = (value: unknown): string =>
-    typeof value === "string" || typeof value === "number" ? String(value) : "";
-  const drive = $("<input>", { type: "text", inputmode: "numeric", ...labelled("drive") }).val(asText(saved.drive));
-  const file = $("<input>", { type: "text", spellcheck: "false", list: SUGGESTIONS_ID, ...labelled("file") })
-    .attr("placeholder", translate("disk.form.file"))
-    .val(asText(saved.file));
-  const mode = $("<select>", labelled("mode"))
-    .append(MODES.map((value) => $("<option>", { value }).text(translate(`disk.form.modes.${value}`))))
+function drawRow(row: JQuery, saved: Row, files: () => Promise<string[]>): void {
+  const control = (tag: string, name: string): JQuery =>
+    $(tag).attr({ name, title: translate(`disk.form.${name}`), "aria-label": translate(`disk.form.${name}`) });
+  const box = (name: string): JQuery =>
+    control('<input type="text" spellcheck="false">', name).val((saved[name] as string | undefined) ?? "");
+  const file = box("file").attr("placeholder", translate("disk.form.file"));
+  const mode = control("<select>", "mode")
+    .append(MODES.map((value) => new Option(translate(`disk.form.modes.${value}`), value)))
     .val(MODES.find((name) => asOnOff(saved[name])) ?? "write");
-  const remove = $("<button>", { type: "button", class: "red-ui-button red-ui-button-small", ...labelled("remove") })
-    .append($("<i>", { class: "fa fa-remove" }))
-    .on("click", () => {
-      line.remove();
-      removed();
-    });
-  const line = $("<div>", { class: "signalbox-drive" }).append(drive, file, mode, remove);
-  const read = (): Row => {
-    const number = readText("drive", drive.val());
-    return {
-      drive: /^\d+$/.test(number) ? Number(number) : number,
-      file: readText("file", file.val()),
-      readOnly: mode.val() === "readOnly",
-      ...(mode.val() === "overlay" && { overlay: true }),
-    };
-  };
-  return { line, read };
+  row.addClass("signalbox-drive").append(box("drive").attr("inputmode", "numeric"), file, mode);
+  const asSuggestion = (value: string): { value: string } => ({ value });
+  addSuggestions(file, async (typed) => matching((await files()).map(asSuggestion), typed));
 }
 
-/** Looks in the folder when the form opens and when the folder is changed, and says under it what was found. */
-function suggestions(form: Form, defaultFolder: string): JQuery {
-  const list = $("<datalist>", { id: SUGGESTIONS_ID });
-  let latest = 0;
-  const look = async (): Promise<void> => {
-    const turn = ++latest;
-    const typed = readText("folder", form.input("folder").val() ?? "");
-    let files: string[] = [];
-    let tip: string;
+function readRow(row: HTMLElement): Row {
+  const read = (name: string): string => readText(name, $(row).find(`[name=${name}]`).val());
+  const [drive, mode] = [read("drive"), read("mode")];
+  return {
+    drive: /^\d+$/.test(drive) ? Number(drive) : drive,
+    file: read("file"),
+    readOnly: mode === "readOnly",
+    ...(mode === "overlay" && { overlay: true }),
+  };
+}
+
+/** Lists the folder when the form opens and whenever the folder is changed, and says under it what was found. */
+function watchFolder(form: Form, defaultFolder: string): () => Promise<string[]> {
+  const typedFolder = (): string => readText("folder", form.input("folder").val() ?? "");
+  const look = async (): Promise<string[]> => {
+    const typed = typedFolder();
+    const say = (tip: string): void => void (typed === typedFolder() && form.setTip("folder", tip));
     try {
-      const found = await callEndpoint<{ path: string; files?: string[] }>("disk-files", {
+      const { path, files } = await post<{ path: string; files?: string[] }>("disk-files", {
         folder: typed || defaultFolder,
       });
-      files = found.files ?? [];
       const missing = typed ? "noFolder" : "willBeMade";
-      tip = `${found.path} ${translate(`disk.form.${found.files ? "files" : missing}`, { n: files.length })}`;
+      say(`${path} ${translate(`disk.form.${files ? "files" : missing}`, { n: files?.length ?? 0 })}`);
+      return files ?? [];
     } catch (error) {
-      tip = toError(error).message;
+      say(toError(error).message);
+      return [];
     }
-    if (turn !== latest) return;
-    list.empty().append(files.map((value) => $("<option>", { value })));
-    form.setTip("folder", tip);
   };
-  form.input("folder").on("change", () => void look());
-  void look();
-  return list;
+  let files = look();
+  form.input("folder").on("change", () => void (files = look()));
+  return () => files;
 }

@@ -3,11 +3,11 @@ import { messageKindOf, nameKindOf, type KindOrLight } from "../../../../lib/nam
 import { looksLikeName, type Names } from "../../../../lib/names/names";
 import type { Form } from "../../editor/form";
 import { readField, type Field, type Saved } from "../../fields";
-import { namesOf } from "../../../sidebar/editor/connection-of";
-import { addLearn } from "../../../sidebar/editor/learn";
+import { namesOf } from "../../bus/editor/connection";
+import { addLearn } from "../../bus/editor/learn";
 import { hasAddress, type Target } from "../fields";
 
-/** Throws where a name is not one of the connection's. */
+/** The kind and address in the form. Throws if it holds a name that the connection does not have. */
 export function targetOf<A>(field: Field<(names: Names) => Target<A>>, saved: Saved): Target<A> {
   return readField("address", field, saved)(namesOf(saved.connection));
 }
@@ -34,10 +34,10 @@ export function addAddressLearn(form: Form, usualKinds: readonly string[], { lis
   addLearn(form, "address", {
     kinds,
     list,
-    fill(value, thing) {
-      if (form.values().kind === "") form.set("kind", thing.kind);
-      const isOtherKind = thing.kind === "turnout" && form.values().kind === "light";
-      form.set("address", isOtherKind ? thing.id : value);
+    fill(value, item) {
+      if (form.values().kind === "") form.set("kind", item.kind);
+      const isOtherKind = item.kind === "turnout" && form.values().kind === "light";
+      form.set("address", isOtherKind ? item.id : value);
     },
   });
 }

@@ -1,13 +1,14 @@
 /** What the forms of the two event nodes share. */
 import { isBlank } from "../../../../lib/core/values";
+import { EVENT_KINDS } from "../../../../lib/names/entry";
 import { withEventIds, type EventSettings } from "../../../../lib/names/events";
-import type { Thing } from "../../../sidebar/views/view";
+import type { BusItem } from "../../bus/item";
 import { asEvent, WELL_KNOWN_EVENTS } from "../../../../lib/openlcb/events/well-known";
 import type { Form, FormRules } from "../../editor/form";
-import { translate } from "../../editor/red";
+import { translate } from "../../editor/strings";
 import { readField, type Field, type Saved } from "../../fields";
-import { namesOf } from "../../../sidebar/editor/connection-of";
-import { addLearn, EVENT_THINGS } from "../../../sidebar/editor/learn";
+import { namesOf } from "../../bus/editor/connection";
+import { addLearn } from "../../bus/editor/learn";
 import type { Named } from "../fields";
 
 const DCC_SAMPLES = [
@@ -18,7 +19,7 @@ const DCC_SAMPLES = [
   "signal 1 aspect 0",
 ];
 /** The events that the standards name. Each goes into a field by that name. */
-const STANDARD_EVENTS = [...DCC_SAMPLES, ...Object.keys(WELL_KNOWN_EVENTS)].map((name): Thing => ({
+const STANDARD_EVENTS = [...DCC_SAMPLES, ...Object.keys(WELL_KNOWN_EVENTS)].map((name): BusItem => ({
   kind: "event",
   id: name,
   name,
@@ -35,7 +36,7 @@ export function eventChecks(fields: Record<"event" | "offEvent", Field<Named<unk
   return { event: check("event"), offEvent: check("offEvent") };
 }
 
-/** The form's events, with ids in place of the connection's names. A name that is in doubt stays as it is. */
+/** The form's events, with ids in place of the connection's names. If a name is ambiguous, both stay as they are. */
 export function eventIdsOf({ connection, event, offEvent }: Saved): EventSettings {
   try {
     return withEventIds(namesOf(connection), { event, offEvent });
@@ -45,12 +46,12 @@ export function eventIdsOf({ connection, event, offEvent }: Saved): EventSetting
 }
 
 export function addEventLearn(form: Form): void {
-  const common = { kinds: () => EVENT_THINGS, further: STANDARD_EVENTS };
+  const common = { kinds: () => EVENT_KINDS, further: STANDARD_EVENTS };
   addLearn(form, "event", {
     ...common,
     fill(value, { id, offId }) {
       form.set("event", value);
-      // A name brings its off event along.
+      // A name stands for both events of a pair, so the off event is filled in only beside a bare id.
       if (offId !== undefined) form.set("offEvent", value === id ? offId : "");
     },
   });
@@ -61,6 +62,6 @@ export function addEventLearn(form: Form): void {
   });
   form.onChange((saved) => {
     const isImplied = isBlank(saved.offEvent) && !isBlank(eventIdsOf(saved).offEvent);
-    form.setTip("offEvent", isImplied ? translate("sidebar.impliedOffEvent") : "");
+    form.setTip("offEvent", isImplied ? translate("bus.impliedOffEvent") : "");
   });
 }

@@ -1,11 +1,11 @@
-/** What the layout routes answer. The editor uses these types too. */
+/** What the sidebar is sent each time it asks for news. */
 import type { BusKind } from "../../lib/names/entry";
 import type { TrafficPage } from "./traffic-log";
-import type { Thing } from "./views/view";
+import type { BusItem } from "../common/bus/item";
 import type { LinkState } from "../../lib/link/link";
 
-export interface ThingList {
-  readonly things: readonly Thing[];
+export interface ItemList {
+  readonly things: readonly BusItem[];
   /** How many more there are, which a filter would bring up. */
   readonly more: number;
 }
@@ -18,14 +18,14 @@ export interface RecordingStatus {
   readonly problem?: string | undefined;
 }
 
-export interface ConnectionStatus extends ThingList {
+export interface ConnectionStatus extends ItemList {
   readonly id: string;
   readonly name: string;
   readonly bus: BusKind;
   readonly phase: LinkState["phase"];
   /** The peer, or what is wrong. */
   readonly detail: string;
-  /** How many went by while a sidebar was open, from which it works out the rate. */
+  /** How many messages went by while a sidebar was open. The sidebar works out the rate from it. */
   readonly messages?: number | undefined;
   readonly damaged?: number | undefined;
   readonly recording?: RecordingStatus | undefined;
@@ -34,9 +34,4 @@ export interface ConnectionStatus extends ThingList {
 export interface Feed {
   readonly connections: readonly ConnectionStatus[];
   readonly traffic: TrafficPage;
-}
-
-export interface RecordingFile {
-  readonly file: string;
-  readonly bytes: number;
 }

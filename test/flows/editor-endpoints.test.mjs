@@ -3,10 +3,10 @@ import { createRequire } from "node:module";
 import { callEndpoint, logIn, loginSettings, startStation } from "#support/layout-editor";
 import { startNodeRed } from "#support/node-red";
 
-/** Every route that the package adds, found by letting it add them to a stand-in. */
-function allRoutes() {
-  const routes = [];
-  const add = (method) => (path) => routes.push([method, path.replace("/signalbox/", "")]);
+/** Every endpoint that the package adds, found by letting it add them to a stand-in. */
+function allEndpoints() {
+  const endpoints = [];
+  const add = (method) => (path) => endpoints.push([method, path.replace("/signalbox/", "")]);
   const RED = {
     auth: { needsPermission() {} },
     httpAdmin: { get: add("get"), post: add("post") },
@@ -14,7 +14,7 @@ function allRoutes() {
     settings: {},
   };
   createRequire(import.meta.url)("#nodes/signalbox").default(RED);
-  return routes;
+  return endpoints;
 }
 
 const names = [{ kind: "sensor", address: 19, name: "Platform 1" }];
@@ -25,14 +25,14 @@ const flowOn = (settings) => [
 ];
 const throwSeven = (connection) => ({ connection, settings: { kind: "turnout", address: 7 }, payload: "thrown" });
 
-describe("the editor's routes", () => {
+describe("the editor's endpoints", () => {
   it("refuse a caller who is not logged in, and let a read-only user look but not try", async () => {
     const { port, moves } = await startStation();
     const red = await startNodeRed(flowOn({ transport: "tcp", port }), { settings: loginSettings() });
     const [admin, visitor] = [await logIn(red, "admin"), await logIn(red, "visitor")];
-    const routes = allRoutes();
-    assert.ok(routes.length > 12);
-    for (const [method, path] of routes) {
+    const endpoints = allEndpoints();
+    assert.ok(endpoints.length > 12);
+    for (const [method, path] of endpoints) {
       const body = method === "post" ? throwSeven("bus") : undefined;
       for (const token of body ? [undefined, "stale", visitor] : [undefined, "stale"]) {
         assert.equal((await callEndpoint(red, path, body, token)).status, 401, path);

@@ -1,8 +1,8 @@
-/** The one place where the editor's routes tell the two buses apart. */
+/** How the editor's endpoints open and look at each type of connection node. */
 import type { BusKind } from "../../lib/names/entry";
 import { LocoNetView } from "./views/loconet-view";
 import { OpenLcbView } from "./views/openlcb-view";
-import type { LayoutView } from "./views/view";
+import type { BusView } from "./views/bus-view";
 import { randomNodeId } from "../../lib/openlcb/ids";
 import { connect as connectLocoNet } from "../loconet-connection/connection";
 import { fields as locoNetFields } from "../loconet-connection/settings";
@@ -16,7 +16,7 @@ interface ConnectionType {
   readonly bus: BusKind;
   readonly fields: Fields;
   /** @param service what a node of this type provides. */
-  view(service: unknown): LayoutView;
+  view(service: unknown): BusView;
   open(owner: ConnectionOwner, saved: object): unknown;
 }
 

@@ -1,16 +1,17 @@
-import { nameKey, type NameEntry } from "../../../lib/names/entry";
-import { element, text } from "./parts";
+import { nameKey, type NameEntry } from "../../../../lib/names/entry";
+import { element } from "../../editor/elements";
+import { translate } from "../../editor/strings";
 
 const NAMES_SHOWN = 10;
 
-/** Says which things JMRI reads the other way round, since a flow that forgets it throws a turnout the wrong way. */
+/** Lists the names that are inverted in JMRI. Signalbox does not invert them, so a flow could throw one the wrong way. */
 export class InvertedWarning {
   readonly root = element("div", "signalbox-hint signalbox-warning").attr({ role: "alert" });
 
   show(entries: readonly NameEntry[]): void {
     const names = entries.filter(({ invertedInJmri }) => invertedInJmri).map(({ name }) => name);
     const listed = names.length > NAMES_SHOWN ? [...names.slice(0, NAMES_SHOWN), "…"] : names;
-    this.root.text(names.length > 0 ? `${text("inverted")} ${listed.join(", ")}` : "");
+    this.root.text(names.length > 0 ? `${translate("bus.inverted")} ${listed.join(", ")}` : "");
   }
 }
 

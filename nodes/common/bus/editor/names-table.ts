@@ -1,10 +1,12 @@
-import { toError } from "../../../lib/core/errors";
-import { isRecord } from "../../../lib/core/values";
-import { ADDRESS_KINDS, EVENT_KINDS, readNameEntry, type BusKind } from "../../../lib/names/entry";
-import { matcher } from "../views/view";
-import { button, element, kindLabel, text } from "./parts";
+import { toError } from "../../../../lib/core/errors";
+import { isRecord } from "../../../../lib/core/values";
+import { ADDRESS_KINDS, EVENT_KINDS, readNameEntry, type BusKind } from "../../../../lib/names/entry";
+import { button, element } from "../../editor/elements";
+import { translate } from "../../editor/strings";
+import { textFilter } from "../../text-filter";
+import { kindLabel } from "./item-labels";
 
-/** Thousands of text boxes would make the form slow. Searching brings up the rest. */
+/** Searching brings up the rest. Node-RED's `editableList` draws every row, which is too slow for thousands. */
 const SHOWN_ROWS = 100;
 const COLUMNS = { loconet: ["address"], openlcb: ["event", "offEvent"] } as const;
 
@@ -13,7 +15,7 @@ type Row = Record<string, unknown>;
 /** The names of a connection, to search and edit. A row may be half typed. */
 export class NamesTable {
   readonly root = element("div", "signalbox-names-table");
-  readonly search = $("<input>", { type: "search", placeholder: text("names.search") });
+  readonly search = $("<input>", { type: "search", placeholder: translate("bus.names.search") });
   readonly #bus: BusKind;
   readonly #changed: () => void;
   #rows: Row[];
@@ -50,18 +52,20 @@ export class NamesTable {
   }
 
   #draw(): void {
-    const matches = matcher(String(this.search.val()));
+    const matches = textFilter(String(this.search.val()));
     const passes = (row: Row): boolean => matches(Object.values(row).join(" "));
     const found = this.#rows.filter(passes);
     this.search.prop("hidden", this.#rows.length === 0);
     this.root.empty().append(found.slice(0, SHOWN_ROWS).map((row) => this.#line(row)));
     if (found.length < 2) return;
-    const more = found.length > SHOWN_ROWS ? text("names.more", { n: found.length - SHOWN_ROWS }) : "";
+    const more = found.length > SHOWN_ROWS ? translate("bus.names.more", { n: found.length - SHOWN_ROWS }) : "";
     const removeFound = (): void => this.replace(this.#rows.filter((row) => !passes(row)));
     element("div", "signalbox-names-foot")
       .append(element("span", "signalbox-aside", more))
       .append(
-        button("trash", text("names.removeAll", { n: found.length }), removeFound).addClass("red-ui-button-small"),
+        button("trash", translate("bus.names.removeAll", { n: found.length }), removeFound).addClass(
+          "red-ui-button-small",
+        ),
       )
       .appendTo(this.root);
   }
@@ -79,11 +83,11 @@ export class NamesTable {
     const bind = (control: JQuery, column: string): JQuery =>
       control
         .val((row[column] as string | undefined) ?? "")
-        .attr({ "data-column": column, "aria-label": text(`names.${column}`) })
+        .attr({ "data-column": column, "aria-label": translate(`bus.names.${column}`) })
         .on("input", () => (row[column] = control.val()))
         .on("change", check);
     const box = (column: string): JQuery =>
-      bind($("<input>", { type: "text", spellcheck: "false", placeholder: text(`names.${column}`) }), column);
+      bind($("<input>", { type: "text", spellcheck: "false", placeholder: translate(`bus.names.${column}`) }), column);
     const kinds = this.#bus === "loconet" ? ADDRESS_KINDS : EVENT_KINDS;
     const remove = (): void => {
       this.#rows = this.#rows.filter((other) => other !== row);
@@ -94,9 +98,9 @@ export class NamesTable {
       box("name"),
       bind($("<select>").append(kinds.map((kind) => new Option(kindLabel(kind), kind))), "kind"),
       ...COLUMNS[this.#bus].map(box),
-      button("remove", text("names.remove"), remove, { iconOnly: true }),
+      button("remove", translate("bus.names.remove"), remove, { iconOnly: true }),
       problem,
-      row.invertedInJmri ? element("div", "signalbox-inverted", text("names.inverted")) : [],
+      row.invertedInJmri ? element("div", "signalbox-inverted", translate("bus.names.inverted")) : [],
     );
   }
 }

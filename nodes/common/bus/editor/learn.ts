@@ -1,0 +1,161 @@
+import { readText } from "../../../../lib/core/values";
+import { nameKey, type NameEntry } from "../../../../lib/names/entry";
+import { looksLikeName, type Names } from "../../../../lib/names/names";
+import { button, Hint } from "../../editor/elements";
+import type { Form } from "../../editor/form";
+import { get } from "../../editor/requests";
+import { showSidebar } from "../../editor/show-sidebar";
+import { translate, translateFirst } from "../../editor/strings";
+import { addSuggestions } from "../../editor/suggestions";
+import type { Saved } from "../../fields";
+import { textFilter } from "../../text-filter";
+import { describeItem, type BusItem } from "../item";
+import { ensureOpen, namesOf } from "./connection";
+import { InvertedWarning, mentions } from "./inverted-warning";
+import { kindLabel, lamp } from "./item-labels";
+
+export interface LearnOptions {
+  /** The kinds of item that the field takes. The prompt, such as "Trip the sensor now", is that of the first. */
+  readonly kinds: (saved: Saved) => readonly string[];
+  /** The field that holds the connection, if not `connection`. */
+  readonly connection?: string;
+  /** Put in the address or id even where the item has a name. */
+  readonly idOnly?: boolean;
+  /** The field takes a list, so a suggestion goes after the last comma. */
+  readonly list?: boolean;
+  /** Suggested after what the bus and the connection know. */
+  readonly further?: readonly BusItem[];
+  /** An id that is not the answer, such as the on event while the off event is being learnt. */
+  readonly except?: (saved: Saved) => string;
+  /** Fills in the form, where setting the field to `value` is not all. */
+  readonly fill?: (value: string, item: BusItem) => void;
+}
+
+/** Gives a field a Learn button, and suggestions from what the bus has seen and the connection has names for. */
+export function addLearn(form: Form, field: string, options: LearnOptions): void {
+  const connection = (): unknown => form.values()[options.connection ?? "connection"];
+  const hint = new Hint();
+  form.row(field).append(hint.root);
+  const input = form.input(field);
+  const take = (item: BusItem, before = ""): void => {
+    const value = before + (options.idOnly ? item.id : fieldValue(item, namesOf(connection())));
+    if (options.fill) options.fill(value, item);
+    else form.set(field, value);
+  };
+
+  let listening: AbortController | undefined;
+  const setListening = (next: AbortController | undefined, words = ""): void => {
+    listening?.abort();
+    listening = next;
+    learn
+      .toggleClass("signalbox-listening", next !== undefined)
+      .children("span")
+      .text(translate(next ? "bus.cancel" : "bus.learn"));
+    hint.say(words);
+  };
+  const listen = async ({ signal }: AbortController): Promise<void> => {
+    const id = await ensureOpen(connection());
+    // The sidebar shows what is being heard, and has the sensors to click on a simulated layout.
+    showSidebar();
+    for (;;) {
+      const saved = form.values();
+      const query = { connection: id, kinds: options.kinds(saved).join(), except: options.except?.(saved) ?? "" };
+      const { thing: item } = await get<{ thing?: BusItem }>("layout/learn", query, signal);
+      if (!item) continue;
+      take(item);
+      setListening(undefined, `${translate("bus.learnt")} ${describeItem({ ...item, state: undefined })}`);
+      return;
+    }
+  };
+  const learn = button("crosshairs", translate("bus.learn"), () => {
+    if (listening) {
+      setListening(undefined);
+      return;
+    }
+    const mine = new AbortController();
+    const [kind = ""] = options.kinds(form.values());
+    setListening(mine, translateFirst([`bus.prompts.${kind}`, "bus.prompts.other"]));
+    listen(mine).catch((error: unknown) => {
+      if (listening !== mine) return;
+      setListening(undefined);
+      hint.fail(error);
+    });
+  }).appendTo(form.control(field));
+  form.onClose(() => setListening(undefined));
+  input.on("input", () => setListening(undefined));
+  if (options.idOnly) input.on("blur", () => void nameToId(form, field, connection(), options).catch(() => undefined));
+  else warnIfInverted(form, field, options);
+
+  addSuggestions(input, async (typed) => {
+    const passes = textFilter(typed);
+    const further = options.further?.filter((item) => passes(describeItem(item))) ?? [];
+    const items = [...(await suggest(connection(), options.kinds(form.values()), typed)), ...further];
+    return items.map((item) => ({
+      value: item.id,
+      label: item.name ?? `${kindLabel(item.kind)} ${item.id}`,
+      detail: [item.name !== undefined && item.name !== item.id && item.id, item.state].filter(Boolean).join(" · "),
+      icon: lamp(item),
+      choose() {
+        setListening(undefined);
+        take(item, options.list ? (/^.*,/.exec(String(input.val()))?.[0].concat(" ") ?? "") : "");
+      },
+    }));
+  });
+}
+
+/** For a field that takes only ids: replaces a typed name with the id, if just one item has that name. */
+async function nameToId(form: Form, field: string, connection: unknown, { kinds }: LearnOptions): Promise<void> {
+  const typed = String(form.values()[field]);
+  if (!form.hasProblem(field)) return;
+  const items = await suggest(connection, kinds(form.values()), typed);
+  const [only, second] = items.filter(({ name }) => name !== undefined && nameKey(name) === nameKey(typed));
+  if (only && !second && form.values()[field] === typed) form.set(field, only.id);
+}
+
+function warnIfInverted(form: Form, field: string, { kinds, connection = "connection" }: LearnOptions): void {
+  const warning = new InvertedWarning();
+  form.row(field).append(warning.root);
+  form.onChange((saved) => {
+    const isMeant = (entry: NameEntry): boolean =>
+      kinds(saved).includes(entry.kind) && mentions(String(saved[field]), entry);
+    warning.show(namesOf(saved[connection]).entries.filter((entry) => entry.invertedInJmri && isMeant(entry)));
+  });
+}
+
+/** The connection's names, and what the bus has mentioned. A name in the editor wins over the deployed one. */
+async function suggest(connection: unknown, kinds: readonly string[], typed: string): Promise<BusItem[]> {
+  const items = new Map<string, BusItem>();
+  const passes = textFilter(typed);
+  for (const item of namesOf(connection).entries.map(itemOf)) {
+    if (kinds.includes(item.kind) && passes(describeItem(item))) items.set(keyOf(item), item);
+  }
+  const query = { connection: readText("connection", connection), kinds: kinds.join(), filter: typed };
+  for (const item of (await get<{ things: BusItem[] }>("layout/things", query)).things) {
+    const key = keyOf(item);
+    items.set(key, { ...item, name: items.get(key)?.name ?? item.name });
+  }
+  return [...items.values()];
+}
+
+/** A sensor and a turnout may share a number, but an event id is the same whatever kind it is called. */
+function keyOf({ kind, id }: BusItem): string {
+  return /^\d+$/.test(id) ? `${kind}/${id}` : id;
+}
+
+function itemOf(entry: NameEntry): BusItem {
+  const { kind, name } = entry;
+  if ("event" in entry) return { kind, name, id: entry.event, offId: entry.offEvent };
+  return { kind, name, id: String(entry.address) };
+}
+
+/** What to put in the field: the item's name, which is easier to read, or its id if the name could mean another item. */
+function fieldValue({ kind, id }: BusItem, names: Names): string {
+  const meaning = names.meaningOf(id);
+  const name = meaning?.on ? meaning.entry.name : names.nameOf(kind, Number(id));
+  if (name === undefined || !looksLikeName(name)) return id;
+  try {
+    return names.find(name, meaning ? undefined : kind) ? name : id;
+  } catch {
+    return id;
+  }
+}
