@@ -11,9 +11,9 @@ import type { BusKind } from "../names/entry";
 import { captureTooLarge, MAX_CAPTURE_BYTES, readCapture, type Capture } from "./format";
 import { RecordedNodes } from "./recorded-nodes";
 
-/** Lets a connection join the bus before the first message, and parts one round of a loop from the next. */
+/** The pause before the first message, so that the connection can join the bus. A loop has it between rounds too. */
 export const LEAD_IN_MS = 1000;
-/** Messages that are due together go out this many at a time, so that a fast replay leaves Node-RED its turn. */
+/** Messages that are due together go out this many at a time, so that a fast replay does not block Node-RED. */
 const BURST = 200;
 /** A timer cannot hold a longer wait. */
 const LONGEST_WAIT_MS = 2 ** 31 - 1;
@@ -54,7 +54,7 @@ export function playCapture(capture: Capture, channel: Channel, options: ReplayO
   channel.closed.on(() => alarm.stop());
 }
 
-/** A sender takes the echo as proof that its message went out. */
+/** Echoes what the connection sends, as a real LocoNet does. Without the echo every send would fail. */
 function standInForLocoNet(channel: Channel): (wire: string) => void {
   channel.data.on((bytes) => channel.write(bytes));
   return (wire) => channel.write(readBytes("message", wire));

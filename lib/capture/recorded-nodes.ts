@@ -3,7 +3,7 @@ const INTRODUCTION = /^:X[01]?(?:0701|9100|9101|9170|9171)([\dA-F]{3})N([\dA-F]{
 const SENDER = /([\dA-F]{3})N/;
 const ROLL_CALL = /:X19490[\dA-F]{3}N;/;
 
-/** Answers a roll call for the LCC nodes of a recording, or the connection would take a quiet one for a dead bus. */
+/** Answers "who is there?" for the LCC nodes of a recording. Otherwise a quiet spell would look like a dead bus. */
 export class RecordedNodes {
   readonly #ids = new Map<string, string>();
   #lastFrame = "";

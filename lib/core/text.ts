@@ -10,7 +10,7 @@ export function decodeText(input: Uint8Array | string): string {
   if (wide) return new TextDecoder(wide).decode(input);
   const text = new TextDecoder().decode(input);
   if (isUtf8(input)) return text;
-  // One damaged byte must not spoil every accent in a UTF-8 file. A code page makes few valid sequences by chance.
+  // A UTF-8 file with a damaged byte has more good accents than bad ones. A file in a code page has almost none.
   const damaged = text.split(REPLACEMENT).length - 1;
   const sound = text.replace(/\p{ASCII}/gu, "").length - damaged;
   return sound > damaged ? text : decodeWindows1252(input);

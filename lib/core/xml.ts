@@ -11,7 +11,7 @@ export interface XmlElement {
   readonly attributes: Readonly<Record<string, string | undefined>>;
   readonly parent: XmlElement | undefined;
   readonly children: readonly XmlElement[];
-  /** With that of its children. */
+  /** Its own text and that of its children. */
   readonly text: string;
 }
 

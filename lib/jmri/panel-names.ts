@@ -48,7 +48,7 @@ function isBean(element: XmlElement | undefined): boolean {
   return table?.parent !== undefined && !table.parent.parent && TABLES.get(table.name) === element?.name;
 }
 
-/** A user may give any connection any letter, so the table's Java class decides where it names a kind of hardware. */
+/** Users can give a connection any letter. So the letter counts only if the table's Java class names no hardware. */
 function isOnOurBuses({ system, target }: SystemName, manager: string): boolean {
   const hardware = /\.jmrix\.(\w+)\./.exec(manager)?.[1];
   if ("event" in target) return hardware === undefined || hardware === "openlcb";

@@ -11,7 +11,7 @@ const TOP_ROWS = 30;
 /** Leaves room for rows with no name, and for the empty ones that a spreadsheet adds. */
 const MAX_ROWS = 5 * MAX_NAMES;
 
-/** The headings of each column, best first, without spaces or punctuation. */
+/** The headings that each column may have, without spaces or punctuation. Where a file has two, the earlier wins. */
 const HEADINGS = {
   name: ["username", "name", "label", "description"],
   kind: ["kind", "type"],
@@ -36,7 +36,7 @@ interface Row {
   readonly cells: readonly string[];
 }
 
-/** A sheet may hold several, each under its own headings. */
+/** Which column holds what. A sheet may hold several tables, each under its own headings. */
 interface Table {
   readonly columns: Columns;
   /** The kind of every row, where the address column is headed "Turnout" or the like. */

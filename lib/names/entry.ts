@@ -40,7 +40,7 @@ export interface EventName extends Named {
 
 export type NameEntry = AddressName | EventName;
 
-/** Checks an entry as it was saved or typed, and returns it in its one spelling. */
+/** Checks an entry as it was saved or typed, and returns it with its numbers, ids and spaces in the standard form. */
 export function readNameEntry(value: unknown): NameEntry {
   if (!isRecord(value)) throw badInput("name entry", value, "an object with a kind, a name, and an address or event");
   const named: Named = { name: readName(value.name), ...(value.invertedInJmri === true && { invertedInJmri: true }) };

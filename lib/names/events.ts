@@ -1,4 +1,4 @@
-/** Names where an LCC event goes. The editor runs this file too. */
+/** Lets a name stand for an LCC event. The editor runs this file too. */
 import { badInput } from "../core/errors";
 import { isBlank, wordFor } from "../core/values";
 import { asEventId } from "../openlcb/ids";
@@ -11,8 +11,8 @@ export interface EventSettings {
 }
 
 /**
- * Puts ids in place of the connection's names, and leaves anything else for the reader of events. The name of a pair
- * gives both events, unless the off event is set apart.
+ * Replaces the connection's names with event ids, and leaves any other value as it is. The name of a pair gives both
+ * events, unless `offEvent` is filled in too.
  */
 export function withEventIds(names: Names, { event, offEvent }: EventSettings): EventSettings {
   const [on, off] = [findEvent(names, event), findEvent(names, offEvent)];

@@ -31,7 +31,7 @@ export async function namesFromNodes(bus: OpenLcbBus, signal?: AbortSignal): Pro
     if (signal?.aborted) break;
     try {
       for (const event of await new RemoteConfiguration(bus.node, id, { signal }).eventNames()) {
-        // An event is set in each node that uses it. The node whose id it starts with knows it best.
+        // Several nodes may name one event. The name from its owner, whose node id starts the event id, wins.
         const earlier = described.get(event.eventId);
         if (!earlier || (earlier.node !== id && event.eventId.startsWith(id))) {
           described.delete(event.eventId);

@@ -18,14 +18,14 @@ export interface ImportedNames {
   readonly notes: readonly string[];
 }
 
-/** Gathers a file's names. A row that cannot be used becomes a note, so that one slip does not cost the rest. */
+/** Gathers a file's names. A row that cannot be used becomes a note, and the other rows are still read. */
 export class NameCollector {
   readonly #groups = new Map<string, NameGroup>();
   readonly #taken = new Map<string, string>();
   readonly #notes: string[] = [];
   #unlistedNotes = 0;
 
-  /** @param place where in the file, to start a note: "Line 7". */
+  /** @param place where the name is in the file, such as "Line 7". A note about the name starts with it. */
   add(place: string, fields: Record<string, unknown>, system?: string): void {
     let entry: NameEntry;
     try {

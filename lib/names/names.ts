@@ -46,7 +46,7 @@ export class Names {
     return this.#byEvent.get(eventId);
   }
 
-  /** The one thing with this name, among the given kind or all. `turnout/Yard` picks between namesakes. */
+  /** The entry with this name, of the given kind or of any. Where two kinds share a name, `turnout/Yard` picks one. */
   find(text: string, kind?: string): NameEntry | undefined {
     const found = this.#byName.get(nameKey(text))?.filter((entry) => kind === undefined || entry.kind === kind) ?? [];
     const [first, second] = found;
@@ -113,7 +113,7 @@ export function tooManyNames(): SignalboxError {
   return new SignalboxError("limit", `There are too many names: the limit is ${MAX_NAMES}`);
 }
 
-/** Adds entries to a list. One for something that is already there takes its place. */
+/** Adds entries to a list. An added entry replaces an old one that has the same address, event or name. */
 export function mergeNames(old: readonly NameEntry[], added: readonly NameEntry[]): NameEntry[] {
   const target = (entry: NameEntry): string => `${entry.kind}/${"event" in entry ? entry.event : entry.address}`;
   const name = (entry: NameEntry): string => `${entry.kind}:${nameKey(entry.name)}`;
