@@ -3,8 +3,7 @@ import { resolve } from "node:path";
 import { badInput } from "../core/errors";
 import { readWholeFile } from "../core/files/read-file";
 import { isBlank, readText } from "../core/values";
-import { parseDmf, type FirmwareImage } from "../loconet/firmware/dmf";
-import { readDmfFile } from "../loconet/firmware/dmf-file";
+import { parseDmf, readDmfFile, type FirmwareImage } from "../loconet/firmware/dmf";
 import { checkImage } from "../openlcb/firmware/upgrade";
 import { MAX_MEMORY_BYTES } from "../openlcb/memory/client";
 

@@ -25,7 +25,7 @@ export class GatewayFinder implements HasLinkState {
   #gateway: NodeId | undefined;
   #state: LinkState;
 
-  /** With no `gateway` it takes the only one there is, and keeps to it: another would be another segment. */
+  /** With no `gateway` it takes the only one there is. It never changes to another, which would be another LocoNet. */
   constructor(node: LocalNode, gateway: NodeId | undefined) {
     this.#node = node;
     this.#gateway = gateway;
@@ -98,7 +98,7 @@ export class GatewayFinder implements HasLinkState {
   #hear({ mti, data, source, sourceAlias }: Message): void {
     if (eventIdAt(data) !== IS_GATEWAY || this.#node.state.phase !== "up") return;
     const isJoined = mti !== Mti.producerInvalid;
-    // The next search will know it by its id.
+    // We know only its alias, so ask for its id. The next search will then recognise it.
     if (source === undefined) this.#node.post(Mti.verifyNodeAddressed, undefined, sourceAlias);
     else if (source === this.#gateway) this.#found(isJoined);
     else if (this.#answersDue.pending) this.#answers.set(source, isJoined);

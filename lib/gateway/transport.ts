@@ -44,7 +44,7 @@ export class GatewayTransport implements LocoNetTransport {
   #stopListening: Unsubscribe | undefined;
   /** Ends whatever is on its way when the gateway is lost, so that nothing goes out late. */
   #outage = new AbortController();
-  /** Counts writes. The bus waits for the latest only. */
+  /** Numbers the writes. The bus has stopped waiting for all but the latest, so only its failure is reported. */
   #writes = 0;
   #lastWrite: Promise<void> = Promise.resolve();
   #sending: { readonly message: Uint8Array; readonly confirmations: Mailbox<Confirmation> } | undefined;

@@ -57,8 +57,13 @@ function classMembers(checker, symbol) {
   const types = [checker.getDeclaredTypeOfSymbol(symbol), checker.getTypeOfSymbol(symbol)];
   const reachable = types.flatMap((type) => type.getProperties().filter(isPublic)).map(({ name }) => name);
   const own = [...symbol.members.values()].filter(({ flags }) => flags & ts.SymbolFlags.ClassMember);
-  // Leaves out `#private` and members whose key is a symbol.
-  return [...own.map(({ name }) => name), ...reachable].filter((name) => /^[a-z]/i.test(name));
+  const isInternal = (name) =>
+    types[0]
+      .getProperty(name)
+      ?.getJsDocTags()
+      .some((tag) => tag.name === "internal");
+  // Leaves out `#private`, `@internal`, and members whose key is a symbol.
+  return [...own.map(({ name }) => name), ...reachable].filter((name) => /^[a-z]/i.test(name) && !isInternal(name));
 }
 
 /** Whether the type, or one case of a union, has this chain of members. */

@@ -8,7 +8,6 @@ import type { Heard } from "../../loconet/bus/heard";
 import { describe } from "../../loconet/messages/codec";
 import { addressOf } from "../../loconet/messages/kinds";
 import type { LocoNetMessage } from "../../loconet/messages/table";
-import { askTurnouts } from "../../loconet/states/ask-turnouts";
 import { watchFeedback } from "../../loconet/states/feedback";
 import { watchBus, type Watch } from "../../loconet/states/watch";
 import { messageKindOf, nameKindOf, type KindOrLight } from "../../names/loconet-kinds";
@@ -69,7 +68,7 @@ export function listenToLocoNet({ bus, names }: NamedLocoNet, listening: Listeni
     if (delay && message.kind === "sensor") delay.report(message.address, message.active, pass);
     else pass();
   });
-  const stopAsking = watch.sendAtStart && watch.kind === "turnout" ? askTurnouts(bus, addresses) : undefined;
+  const stopAsking = watch.sendAtStart && watch.kind === "turnout" ? bus.askTurnouts(addresses) : undefined;
   return () => {
     stopAsking?.();
     stopWatching();

@@ -13,7 +13,9 @@ import type { TrackStatus } from "../messages/shared-fields";
 import type { LocoNetMessage, MessageInput, MessageKind, MessageOf } from "../messages/table";
 import { ackCode, isImmediatePacket, Requests, type RequestOptions } from "./requests";
 import { DEFAULT_RETRIES, SendQueue, type Outgoing, type Priority } from "./send-queue";
+import { TurnoutQueries } from "../states/turnout-queries";
 import { SlotDirectory } from "../states/slot-directory";
+import { SharedUse } from "./shared-use";
 import { Supervisor } from "./supervisor";
 import type { LocoNetTransport } from "../transports/transport";
 import { isTurnoutRequest, Turnouts } from "./turnouts";
@@ -50,6 +52,8 @@ export type Sendable = MessageInput | Uint8Array;
 /** One connection to a LocoNet, shared by any number of users. Its asynchronous methods reject, and never throw. */
 export class LocoNetBus implements HasLinkState {
   readonly timers: Timers;
+  /** @internal */
+  readonly shared = new SharedUse();
   readonly #transport: LocoNetTransport;
   readonly #options: BusOptions;
   readonly #supervisor: Supervisor;
@@ -58,6 +62,7 @@ export class LocoNetBus implements HasLinkState {
   readonly #requests: Requests;
   readonly #known = new KnownStates();
   readonly #slots = new SlotDirectory((slot, expanded) => this.#ask(encode({ kind: "slotRequest", slot, expanded })));
+  readonly #turnoutQueries = new TurnoutQueries(this);
   readonly #traffic = new Emitter<Heard>();
   readonly #byKind = new KeyedEmitter<MessageKind, Heard>();
   readonly #byAddress = new Map<MessageKind, KeyedEmitter<number, Heard>>();
@@ -108,7 +113,7 @@ export class LocoNetBus implements HasLinkState {
     return this.#known.trackStatus;
   }
 
-  /** Events of one kind: a turnout command's two pulses are one, and a state learnt from another message is one. */
+  /** Listens to one kind. A turnout's on and off pulses make one event, and so does a state told by another kind. */
   on<K extends MessageKind>(kind: K, listener: Listener<Heard<MessageOf<K>>>): Unsubscribe {
     return this.#byKind.on(kind, listener as Listener<Heard>);
   }
@@ -156,21 +161,24 @@ export class LocoNetBus implements HasLinkState {
    * again, and a turnout command is followed by its off pulse, unless it was given as bytes.
    */
   async command(message: Sendable): Promise<void> {
-    return this.prepare(message)();
-  }
-
-  /** Checks and encodes a {@link command} once, for one that is given again and again. It throws if that fails. */
-  prepare(message: Sendable): () => Promise<void> {
     const bytes = bytesOf(message);
     const isRaw = message instanceof Uint8Array;
     if (isTurnoutRequest(bytes) && (isRaw ? decode(bytes) : message).kind !== "interrogate") {
-      const withOffPulse = !isRaw && this.#options.offPulse !== false;
-      return () => this.#turnouts.send(bytes, withOffPulse);
+      return this.#turnouts.send(bytes, !isRaw && this.#options.offPulse !== false);
     }
-    if (!isImmediatePacket(bytes)) return () => this.send(bytes);
-    return async () => {
-      await this.acknowledged(bytes, { timeoutMs: PACKET_ACK_MS, againIfBusy: true }).catch(ignoreSilence);
-    };
+    if (!isImmediatePacket(bytes)) return this.send(bytes);
+    await this.acknowledged(bytes, { timeoutMs: PACKET_ACK_MS, againIfBusy: true }).catch(ignoreSilence);
+  }
+
+  /** Throws now if the message is bad, and returns a function that gives it as a {@link command}. */
+  prepare(message: Sendable): () => Promise<void> {
+    bytesOf(message);
+    return () => this.command(message);
+  }
+
+  /** @internal Asks the command station how these turnouts stand, unless that is known, whenever the link comes up. */
+  askTurnouts(addresses: readonly number[]): Cancel {
+    return this.#turnoutQueries.ask(addresses);
   }
 
   setTurnout(address: number, position: "thrown" | "closed"): Promise<void> {
@@ -209,7 +217,7 @@ export class LocoNetBus implements HasLinkState {
     return "urgent";
   }
 
-  /** A question of the bus's own. One that is lost is not worth holding up commands for. */
+  /** Sends a question that the bus asks for itself. It is not sent again if lost, which would hold up commands. */
   #ask(bytes: Uint8Array): void {
     this.send(bytes, { priority: "background", retries: 0 }).catch(() => undefined);
   }
@@ -252,7 +260,7 @@ export class LocoNetBus implements HasLinkState {
 
   #receive(bytes: Uint8Array): void {
     const confirmed = this.#queue.confirm(bytes);
-    // Where we make the echo ourselves, it has to come before whatever may be the reply.
+    // This link has no echo, so we supply it. Listeners must hear it before this message, which may be the reply.
     const unechoed = this.#transport.echoTimeoutMs === undefined ? this.#queue.inFlight : undefined;
     if (unechoed) this.#hear(unechoed, this.#queue.confirm(unechoed));
     this.#supervisor.hear(bytes, confirmed !== undefined);

@@ -6,7 +6,7 @@ import type { LocoNetMessage, MessageInput } from "../messages/table";
 /** Different answers kept from one question. */
 export const MAX_ANSWERS = 1000;
 
-export interface Gathering<T> {
+export interface Collecting<T> {
   /** What to keep of an answer, or `undefined` for any other message. */
   readonly pick: (message: LocoNetMessage) => T | undefined;
   readonly windowMs: number;
@@ -14,16 +14,20 @@ export interface Gathering<T> {
 }
 
 /** Sends the question, and returns each different answer that comes within the window. */
-export async function gather<T>(bus: LocoNetBus, question: MessageInput, gathering: Gathering<T>): Promise<T[]> {
-  checkCancelled(gathering.signal);
+export async function collectAnswers<T>(
+  bus: LocoNetBus,
+  question: MessageInput,
+  collecting: Collecting<T>,
+): Promise<T[]> {
+  checkCancelled(collecting.signal);
   const answers = new Map<string, T>();
   const unsubscribe = bus.traffic.on(({ message }) => {
-    const answer = gathering.pick(message);
+    const answer = collecting.pick(message);
     if (answer !== undefined && answers.size < MAX_ANSWERS) answers.set(JSON.stringify(answer), answer);
   });
   try {
     await bus.send(question);
-    await wait(bus.timers, gathering.windowMs, gathering.signal);
+    await wait(bus.timers, collecting.windowMs, collecting.signal);
   } finally {
     unsubscribe();
   }

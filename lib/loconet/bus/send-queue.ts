@@ -121,7 +121,7 @@ export class SendQueue {
   /** The message in flight, if this is its echo. The caller then calls its `sent`, and `pump`. */
   confirm(bytes: Uint8Array): Outgoing | undefined {
     const message = this.#inFlight;
-    if (!message || !sameBytes(message.bytes, bytes)) return undefined;
+    if (!message || Buffer.compare(message.bytes, bytes) !== 0) return undefined;
     this.#inFlight = undefined;
     this.#echoDeadline.clear();
     return message;
@@ -176,7 +176,6 @@ export class SendQueue {
     }
     const overdue = now - (background[0]?.givenAt ?? now) >= BACKGROUND_PATIENCE_MS;
     const [first, second] = overdue ? [background, normal] : [normal, background];
-    if (this.#held.size === 0) return first.shift() ?? second.shift();
     this.#reviewHolds(now);
     return this.#takeUnheld(first) ?? this.#takeUnheld(second);
   }
@@ -237,10 +236,4 @@ export class SendQueue {
     if (oldest < Infinity) this.#expiry.set(oldest + LINK_WAIT_MS - now);
     for (const message of stale) message.failed(linkDownError(this.#state));
   }
-}
-
-function sameBytes(first: Uint8Array, second: Uint8Array): boolean {
-  if (first.length !== second.length) return false;
-  for (let index = 0; index < first.length; index++) if (first[index] !== second[index]) return false;
-  return true;
 }

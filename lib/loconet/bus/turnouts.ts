@@ -5,7 +5,7 @@ import { Ack, Opcode } from "../messages/opcodes";
 import { DEFAULT_RETRIES, type Outgoing, type Priority, type SendQueue } from "./send-queue";
 
 export const PULSE_MS = 100;
-/** Room for a refusal between the requests of a burst, which keeps them in order: from the echo, or else the write. */
+/** The gap between the requests of a burst. It lets a refusal arrive before the next request goes out. */
 const ANSWER_GAP_MS = { echoed: 5, unechoed: 30 };
 const UNECHOED_WINDOW_MS = 250;
 export const REFUSAL_PAUSE_MS = 150;
@@ -75,7 +75,7 @@ export class Turnouts {
 
   /** Any request on the bus, ours included. */
   hearRequest(bytes: Uint8Array, own: Outgoing | undefined): void {
-    // An echo of our own making does not show that the refusal of the command before it has had time to arrive.
+    // This link has no real echo, so wait: the station may still refuse the previous command.
     if (!this.#echoes && own?.priority === "background" && this.#latest?.priority === "normal") return;
     this.#accept();
     if (isOn(bytes)) this.#cancelOffPulse(addressOf(bytes));

@@ -12,8 +12,8 @@ export interface WatchdogActions {
 }
 
 /**
- * Tells a quiet bus from a dead one. It counts questions rather than seconds, so that a process that was held up
- * does not blame its peer.
+ * Tells a quiet bus from a dead one, by asking it questions. It gives up after so many questions rather than so many
+ * seconds, so that a stall of this process is not taken for a dead bus.
  */
 export class Watchdog {
   /** Whether other traffic came during the latest round of questions. */
@@ -27,7 +27,7 @@ export class Watchdog {
     this.#deadline = new Deadline(timers, () => this.#ask());
   }
 
-  /** Traffic puts off the next question, but answers none: a peer can talk and yet have stopped reading. */
+  /** Other traffic puts off the next question. It is no answer to one, as a peer may talk but have stopped reading. */
   heard(): void {
     if (this.#unanswered === 0) this.#deadline.set(QUIET_MS);
     else this.peerTalks = true;

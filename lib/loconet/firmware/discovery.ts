@@ -1,5 +1,5 @@
 import type { LocoNetBus } from "../bus/bus";
-import { gather } from "../bus/collect-answers";
+import { collectAnswers } from "../bus/collect-answers";
 
 const DISCOVERY_MS = 2000;
 
@@ -14,7 +14,7 @@ export interface DigitraxDevice {
 
 /** The Digitrax devices that answer within two seconds. */
 export function discoverDevices(bus: LocoNetBus, signal?: AbortSignal): Promise<DigitraxDevice[]> {
-  return gather(
+  return collectAnswers(
     bus,
     { kind: "deviceDiscovery" },
     {

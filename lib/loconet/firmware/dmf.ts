@@ -1,5 +1,6 @@
 /** Digitrax firmware files: parameters, then Intel HEX records with three address bytes instead of two. */
 import { checkFileSize, SignalboxError } from "../../core/errors";
+import { readWholeFile } from "../../core/files/read-file";
 import { hexByte } from "../../core/hex";
 import { decodeText, splitLines } from "../../core/text";
 
@@ -51,6 +52,10 @@ interface DataRecord extends FirmwareChunk {
 function refuse(line: number | undefined, cause: string): SignalboxError {
   const place = line === undefined ? "The firmware file" : `Line ${line} of the firmware file`;
   return new SignalboxError("bad-file", `${place} ${cause}`);
+}
+
+export async function readDmfFile(path: string): Promise<FirmwareImage> {
+  return parseDmf(await readWholeFile("firmware file", path, MAX_DMF_BYTES));
 }
 
 /** Reads and checks a whole file. Whatever is wrong with it is refused with its line number. */

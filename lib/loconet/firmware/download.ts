@@ -10,7 +10,7 @@ const WIRE_MS = 10;
 const BLOCK_TRIES = 3;
 const BLOCK_RETRY_MS = 250;
 
-/** `sent` hears the count of image bytes after each block. A failure leaves out the end message on purpose. */
+/** Calls `sent` with the bytes so far. After a failure no end message is sent, lest the device run half an image. */
 export async function download(
   bus: LocoNetBus,
   image: FirmwareImage,

@@ -11,7 +11,7 @@ import { measureDownload } from "./plan";
 
 const RESTART_MS = 3000;
 const CONFIRM_TRIES = 3;
-/** Some products' files give this for every release. */
+/** The files of some products give this version for every release, so it tells nothing. */
 const NO_VERSION = "0.0";
 
 export interface UpdateProgress {
@@ -44,8 +44,6 @@ export interface UpdateResult {
   readonly confirmed?: boolean;
 }
 
-const updating = new WeakSet<LocoNetBus>();
-
 export async function updateFirmware(
   bus: LocoNetBus,
   image: FirmwareImage,
@@ -56,12 +54,12 @@ export async function updateFirmware(
   const summary = { dryRun, ...file, ...measureDownload(image) };
   if (!dryRun)
     checkConfirmation(options.confirm, file.name, `replace the firmware of every ${file.name} on this LocoNet`);
-  if (updating.has(bus)) {
+  if (bus.shared.isUpdatingFirmware) {
     throw new SignalboxError("refused", "A firmware update is already running on this LocoNet", { reason: "busy" });
   }
   const find = async (): Promise<DigitraxDevice[]> =>
     (await discoverDevices(bus, signal)).filter(({ product }) => product === image.product);
-  updating.add(bus);
+  bus.shared.isUpdatingFirmware = true;
   try {
     onProgress?.({ stage: "discover", percent: 0 });
     const before = await find();
@@ -86,7 +84,7 @@ export async function updateFirmware(
       }
     }
   } finally {
-    updating.delete(bus);
+    bus.shared.isUpdatingFirmware = false;
   }
 }
 
@@ -94,7 +92,7 @@ function isAmong(devices: readonly DigitraxDevice[]): (device: DigitraxDevice) =
   return ({ serial, version }) => devices.some((each) => each.serial === serial && each.version === version);
 }
 
-/** Several releases share one version in their files, so any change of version counts as success too. */
+/** Why the update may have failed, if it may. A file's version is not always right, so any change of version will do. */
 function findDoubt(
   before: readonly DigitraxDevice[],
   after: readonly DigitraxDevice[],

@@ -44,7 +44,7 @@ interface NamedField {
   readonly field: Field<unknown>;
 }
 
-/** What lies around a row's fields. */
+/** The bits of a message that belong to none of its fields. */
 interface Background {
   /** The bits that neither the pattern nor a field names, with their usual values. */
   readonly reserved: readonly ByteBits[];
@@ -61,7 +61,7 @@ export class Row<M = unknown, I = unknown> {
   readonly fixed: readonly ByteBits[];
   readonly fields: readonly NamedField[];
   readonly #guards: readonly Field<unknown>[];
-  #background: Background | undefined;
+  readonly #background: Background;
 
   constructor(layout: RowLayout<string, Fields, M>) {
     const pattern = layout.pattern.split(" ").map(readPatternByte);
@@ -75,6 +75,7 @@ export class Row<M = unknown, I = unknown> {
       field,
     }));
     this.#guards = Object.values(layout.fields).filter((field) => "accepts" in field);
+    this.#background = backgroundOf(this);
   }
 
   matches(frame: Uint8Array): boolean {
@@ -90,36 +91,31 @@ export class Row<M = unknown, I = unknown> {
       const value = field.read(frame);
       if (value !== undefined) message[name] = value;
     }
-    for (const { index, mask, value } of this.#getBackground().reserved) {
+    for (const { index, mask, value } of this.#background.reserved) {
       const found = (frame[index] ?? 0) & mask;
       if (found !== value) ((message.reserved ??= {}) as Reserved)[index] = found;
     }
     return message as M;
   }
 
-  /** The first field whose value calls for another row. */
+  /** The first field whose value this row cannot carry, so that another row of the same kind must be used. */
   misfit(message: Readonly<Record<string, unknown>>): NamedField | undefined {
     return this.fields.find(({ name, field }) => field.fits?.(message[name]) === false);
   }
 
   encode(message: Readonly<Record<string, unknown>>): Uint8Array {
-    const frame = this.#getBackground().blank.slice();
+    const frame = this.#background.blank.slice();
     for (const { name, label, field } of this.fields) field.write(frame, message[name], label);
     if (!isBlank(message.reserved)) this.#writeReserved(frame, message.reserved);
     frame[this.length - 1] = checksum(frame, this.length - 1);
     return frame;
   }
 
-  /** Worked out on first use: doing it for every row would slow the start, and a layout uses few of them. */
-  #getBackground(): Background {
-    return (this.#background ??= backgroundOf(this));
-  }
-
   /** Only reserved bits are taken, so that fields copied from another kind of message cannot change this one. */
   #writeReserved(frame: Uint8Array, reserved: unknown): void {
     const label = `${this.layout.kind} reserved`;
     if (!isRecord(reserved)) throw badInput(label, reserved, "an object of bits by byte number");
-    for (const { index, mask, value } of this.#getBackground().reserved) {
+    for (const { index, mask, value } of this.#background.reserved) {
       const wanted = readInteger(`${label} byte ${index}`, reserved[index] ?? value, { min: 0, max: DATA_BITS });
       frame[index] = ((frame[index] ?? 0) & ~mask) | (wanted & mask);
     }

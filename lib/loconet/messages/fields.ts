@@ -26,7 +26,7 @@ export interface Field<T> {
   write(frame: Uint8Array, value: unknown, label: string): void;
   /** False when these bits mean that the message belongs to another row. */
   accepts?(frame: Uint8Array): boolean;
-  /** False when this value calls for another row of the same kind. */
+  /** False when this row cannot carry the value, so that another row of the same kind must be used. */
   fits?(value: unknown): boolean;
 }
 
@@ -70,7 +70,7 @@ export function integer(place: Bits, { from = 0, max }: { from?: number; max?: n
   return max === undefined ? field : { ...field, accepts: (frame) => field.read(frame) <= max };
 }
 
-/** A number that moves a message on to the next row of its kind when it is too large for this one. */
+/** A number that is sent by the next row of the same kind if it is too large for this row. */
 export function ifSmallEnough(field: Field<number>): Field<number> {
   return { ...field, fits: (value) => !(Number(asWord(value)) > (field.range?.max ?? Infinity)) };
 }
@@ -106,7 +106,7 @@ export function choice<const C extends string | number | boolean>(
   };
 }
 
-/** A value that the row itself stands for. It picks the row when a kind has several. */
+/** A field with no bits, which has one value in this row. When sending, it chooses among the rows of a kind. */
 export function always<const C extends string | boolean>(constant: C): OptionalField<C> {
   const word = String(constant).toLowerCase();
   return {
@@ -115,7 +115,7 @@ export function always<const C extends string | boolean>(constant: C): OptionalF
   };
 }
 
-/** The same, where guessing the row would be dangerous, so a message must give the value. */
+/** Like `always`, but a message must give the value, because guessing the row would be dangerous. */
 export function stated<const C extends string | boolean>(constant: C): Field<C> {
   const field = always(constant);
   return { ...field, optional: false, fits: (value) => !isBlank(value) && field.fits?.(value) === true };

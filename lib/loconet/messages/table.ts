@@ -1,4 +1,4 @@
-/** Every message that Signalbox knows. The first row that matches a message reads it, so the particular come first. */
+/** Every message that Signalbox knows. The first row that matches reads a message, so narrow patterns come first. */
 import type { Row } from "./define-row";
 import { accessoryRows } from "./rows/accessories";
 import { boardRows } from "./rows/boards";

@@ -1,6 +1,6 @@
-/** LNCVs. A module takes writes from a start message until a stop, so each request opens and closes its own turn. */
+/** LNCVs. A module takes writes only between a start message and a stop, so each request sends both. */
 import type { LocoNetBus } from "../bus/bus";
-import { gather } from "../bus/collect-answers";
+import { collectAnswers } from "../bus/collect-answers";
 import type { LocoNetMessage } from "../messages/table";
 import { Ack, Opcode } from "../messages/opcodes";
 import { ackCode } from "../bus/requests";
@@ -48,7 +48,7 @@ function discover(bus: LocoNetBus, deviceClass: number, signal: AbortSignal | un
     return address === undefined ? undefined : { deviceClass, address };
   };
   const start = { kind: "lncv", operation: "start", deviceClass, moduleAddress: ANY_MODULE } as const;
-  return gather(bus, start, { pick, windowMs: DISCOVERY_MS, signal });
+  return collectAnswers(bus, start, { pick, windowMs: DISCOVERY_MS, signal });
 }
 
 async function access(bus: LocoNetBus, request: LncvModule & Access<number>): Promise<number> {

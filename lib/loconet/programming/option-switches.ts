@@ -8,7 +8,7 @@ import type { BoardRequest, OptionState, StationRequest } from "./request";
 
 const OPTIONS_IN_A_SLOT = 64;
 const FIRST_OPTION_SLOT = 127;
-/** Boards answer under their own opcode, or under none. */
+/** A board's acknowledgement names the opcode of the request, or has 0 in its place. */
 const BOARD_ACK_OPCODES = [Opcode.boardOption, 0x80];
 
 const stateOf = (closed: boolean | undefined): OptionState => (closed ? "closed" : "thrown");

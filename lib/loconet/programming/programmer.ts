@@ -1,6 +1,5 @@
 import { wait } from "../../core/cancel";
 import { toError } from "../../core/errors";
-import { TaskQueue } from "../../core/task-queue";
 import type { LocoNetBus } from "../bus/bus";
 import { programOnMain, programOnTrack } from "./decoder";
 import { programLncv, type LncvModule } from "./lncv";
@@ -8,15 +7,10 @@ import { programBoard, programStation } from "./option-switches";
 import { readRequest, type OptionState, type ProgrammingRequest } from "./request";
 import { programSv1, programSv2, type SvModule } from "./sv";
 
-/** Room for every CV of a decoder, twice over. */
-export const MAX_PROGRAMMING_REQUESTS = 2048;
 /** Writes on the main that come faster than this overrun the command station. */
 const GAP_MS = 100;
 
 export type ProgrammingResult = number | number[] | OptionState | SvModule | SvModule[] | LncvModule[];
-
-/** Acknowledgements do not say whom they answer, so all programming on one bus waits in one line. */
-const lines = new WeakMap<LocoNetBus, { readonly queue: TaskQueue; restUntil: number }>();
 
 /**
  * Reads or writes a setting of a decoder, the command station, a board or a module, when its turn comes. Every
@@ -28,22 +22,18 @@ export async function program(
   signal?: AbortSignal,
 ): Promise<ProgrammingResult> {
   const checked = readRequest({ ...request });
-  const line = lines.get(bus) ?? {
-    queue: new TaskQueue("programming requests", MAX_PROGRAMMING_REQUESTS),
-    restUntil: 0,
-  };
-  lines.set(bus, line);
-  return line.queue.run(async () => {
-    await wait(bus.timers, line.restUntil - bus.timers.now(), signal);
+  const { shared } = bus;
+  return shared.programming.run(async () => {
+    await wait(bus.timers, shared.programmerRestsUntil - bus.timers.now(), signal);
     try {
       return await perform(bus, checked, signal);
     } catch (thrown) {
       // What waits behind would otherwise be sent whenever the link came back, perhaps to another locomotive.
       const error = toError(thrown);
-      if (error.code === "link-down" || error.code === "closed") line.queue.failWaiting(error);
+      if (error.code === "link-down" || error.code === "closed") shared.programming.failWaiting(error);
       throw error;
     } finally {
-      line.restUntil = bus.timers.now() + GAP_MS;
+      shared.programmerRestsUntil = bus.timers.now() + GAP_MS;
     }
   });
 }

@@ -1,7 +1,7 @@
 /** System variables, in both formats. */
 import { SignalboxError } from "../../core/errors";
 import type { LocoNetBus } from "../bus/bus";
-import { gather } from "../bus/collect-answers";
+import { collectAnswers } from "../bus/collect-answers";
 import type { InputOf, LocoNetMessage, MessageOf } from "../messages/table";
 import { Opcode } from "../messages/opcodes";
 import { ackCode } from "../bus/requests";
@@ -12,7 +12,7 @@ const DISCOVERY_MS = 2000;
 const IDENTIFY_MS = 500;
 /** A format 1 board keeps its address here, and may answer the write from the new one. */
 const SV1_ADDRESS = 1;
-/** Our number as a source. Replies carry it back. */
+/** The number that we give as the sender of a request. Its reply carries the same number. */
 const SOURCE = 1;
 
 const REFUSALS: Readonly<Record<number, [FailureReason, string]>> = {
@@ -130,7 +130,7 @@ function findModules(
       : undefined;
   };
   const windowMs = address === undefined ? DISCOVERY_MS : IDENTIFY_MS;
-  return gather(bus, { kind: "sv2", operation, address, source: SOURCE }, { pick, windowMs, signal });
+  return collectAnswers(bus, { kind: "sv2", operation, address, source: SOURCE }, { pick, windowMs, signal });
 }
 
 function identityOf({ manufacturer, developer, product, serial }: SvIdentity): SvIdentity {

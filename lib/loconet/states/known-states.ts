@@ -23,9 +23,9 @@ export type Contacts = Readonly<Partial<Record<MessageOf<"turnoutInput">["input"
 
 /** The half of {@link KnownStates} that a bus hands out. */
 export interface Known {
-  /** The latest word on one thing. Power and the clock have no address. */
+  /** The latest message about one thing. Power and the clock have no address. */
   get<K extends MessageKind>(kind: K, address?: number): Heard<MessageOf<K>> | undefined;
-  /** The latest word on everything of a kind, in order of address, or of every kind. */
+  /** The latest message about everything of a kind, in order of address, or of every kind. */
   all<K extends MessageKind = MessageKind>(kind?: K): Heard<MessageOf<K>>[];
   contacts(turnout: number): Contacts;
 }

@@ -1,4 +1,4 @@
-/** What a user can ask of a locomotive, and how each way of giving a speed comes to the wire's. */
+/** What a user can ask of a locomotive, and how steps and percentages become the speed on the wire. */
 import { badInput } from "../../core/errors";
 import { asOnOff, isRecord, readInteger, readNumber, readOnOff } from "../../core/values";
 import type { Switches } from "../messages/fields";
@@ -67,7 +67,7 @@ export function wordOf(value: unknown): string | undefined {
   return typeof value === "string" ? value.trim().toLowerCase() : undefined;
 }
 
-/** However slow, a speed that is asked for moves: it must not come to the emergency stop. */
+/** Speed 1 is the emergency stop, so the slowest crawl is rounded up to 2. */
 function atFraction(fraction: number): number {
   return fraction === 0 ? 0 : 1 + Math.max(1, Math.round(fraction * MOVING_SPEEDS));
 }

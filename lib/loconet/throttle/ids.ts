@@ -6,9 +6,6 @@ import type { LocoNetBus } from "../bus/bus";
 const LOW_IDS = 127;
 const ID_COUNT = 2 * LOW_IDS;
 
-/** For each bus, the pairs of locomotive and id that its throttles have. */
-const taken = new WeakMap<LocoNetBus, Set<string>>();
-
 function nthId(index: number): number {
   return 1 + (index % LOW_IDS) + 128 * (Math.floor(index / LOW_IDS) % 2);
 }
@@ -18,10 +15,9 @@ export function throttleIdFor(name: string): number {
   return nthId(Buffer.from(name).reduce((sum, byte) => (sum * 31 + byte) % 65_521, 0));
 }
 
-/** The wanted id, unless another throttle for this locomotive has it: the two would take each other's slot for theirs. */
+/** Takes the wanted id, or the next free one. Two throttles with one id would each think that they had the locomotive. */
 export function reserveId(bus: LocoNetBus, locoAddress: number, wanted: number): { id: number; free: () => void } {
-  const pairs = taken.get(bus) ?? new Set();
-  taken.set(bus, pairs);
+  const pairs = bus.shared.throttleIds;
   for (let tries = 0; tries <= ID_COUNT; tries++) {
     const id = tries === 0 ? wanted : nthId(wanted + tries);
     const pair = `${locoAddress}/${id}`;

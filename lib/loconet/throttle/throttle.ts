@@ -48,7 +48,7 @@ export class Throttle {
   readonly #stopFollowingLink: Unsubscribe;
   #slotSubscriptions: Unsubscribe[] = [];
   #slot: Slot | undefined;
-  /** `wanted` is acquired but for a reconnect, after which it is acquired again. */
+  /** `wanted` means that the locomotive will be acquired as soon as the link is up. */
   #hold: "none" | "wanted" | "held" = "none";
   #acquiring: Promise<void> | undefined;
   /** As the bus has confirmed it. */
@@ -194,7 +194,7 @@ export class Throttle {
     return this.#hold === "wanted" && isAsLeft;
   }
 
-  /** The id is wiped, or the slot would pass for ours after a throttle that writes no id had taken it. */
+  /** Wipes our id from the slot. Some throttles write no id, and a slot that they took would still look like ours. */
   async #letGo(slot: Slot): Promise<Slot> {
     this.#setHold("none", true);
     return signSlot(this.#bus, await readSlot(this.#bus, slot), 0);
@@ -297,7 +297,7 @@ export class Throttle {
     this.#changed.emit({ report: this.report, own });
   }
 
-  /** A link that is down says so itself. */
+  /** Reports the failure of work that no caller waits for. An outage is left out, since the link's state shows it. */
   #unattended(work: Promise<unknown>): void {
     work.catch((thrown: unknown) => {
       const error = toError(thrown);

@@ -8,7 +8,7 @@ import { linkTransport, type Inbox, type LocoNetTransport } from "./transport";
 
 /** The server has a queue of its own, and is often on Wi-Fi. */
 const ECHO_TIMEOUT_MS = 750;
-/** After `SENT OK` the message is known to be on the bus, so an echo this late is made good rather than resent. */
+/** `SENT OK` proves that the message is on the bus. If its echo has not followed in this time, we supply one. */
 const LATE_ECHO_MS = 100;
 
 /** A client of a LocoNet over TCP server, such as JMRI's. */
@@ -48,7 +48,7 @@ function speak(channel: Channel, inbox: Inbox, timers: Timers): (message: Uint8A
   );
   return (message) => {
     unechoed = message;
-    // A verdict that was left out must not put every later one out of step.
+    // After a quiet spell, start counting afresh: the server may have left out a `SENT` line.
     verdictsOwed = timers.now() - writtenAt > 2 * ECHO_TIMEOUT_MS ? 1 : verdictsOwed + 1;
     writtenAt = timers.now();
     lateEcho.clear();

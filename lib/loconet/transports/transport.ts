@@ -25,7 +25,7 @@ export interface Inbox {
   reject(reason: string): void;
 }
 
-/** One way to wrap messages on a channel. It starts reading a new channel, and returns how to write to it. */
+/** How messages are framed on a channel, such as bare bytes or lines of text. Starts reading, and returns the writer. */
 export type Dialect = (channel: Channel, inbox: Inbox) => (message: Uint8Array) => void;
 
 export interface LinkTransportOptions {

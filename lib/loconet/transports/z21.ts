@@ -101,7 +101,7 @@ function keepAlive(channel: Channel, timers: Timers): void {
   });
   channel.data.on((datagram) => {
     const isAnswer = recordsIn(datagram).some(({ header }) => header === SYSTEM_STATE);
-    // Other traffic does not show that it still reads, but is all that a lookalike with no system state can offer.
+    // Only an answer proves that the Z21 hears us. Some imitations never answer, so from them any traffic will do.
     if (isAnswer || !hasAnswered) unanswered = 0;
     hasAnswered ||= isAnswer;
   });

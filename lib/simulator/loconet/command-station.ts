@@ -23,7 +23,7 @@ export interface StationOptions {
   readonly expandedSlots?: boolean;
 }
 
-/** Each number counts down as its fault strikes. `Infinity` makes it last. */
+/** Each number says how many more times its fault will happen, and may be `Infinity`. */
 export interface StationFaults {
   /** Messages that are obeyed, but not echoed to their sender. */
   loseEchoes: number;

@@ -45,7 +45,7 @@ const hour = {
 
 const timeBytes = byteList([bits(HOUR), bits(MINUTE)]);
 
-/** Keeps an unusual spelling of the time for sending again, but only while it still spells `hour` and `minute`. */
+/** A time can be coded in several ways. This keeps the bytes as read, and resends them unless the time was changed. */
 const rawTime: OptionalField<number[] | undefined> = {
   place: [],
   allowed: "the hour and minute bytes, present only where they are not the usual ones for that time",

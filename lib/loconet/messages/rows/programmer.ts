@@ -32,7 +32,7 @@ function sayTask(
   return message.ok ? `${cv} is ${message.value}` : `${cv} could not be ${message.write ? "written" : "read"}`;
 }
 
-/** Seven options to a byte, since every eighth would need the opcode flag. The track status lies between. */
+/** A data byte has seven bits, so every eighth option is missing. Byte 7 is skipped: it holds the track status. */
 const OPTION_BYTES = [3, 4, 5, 6, 8, 9, 10, 11];
 
 export const programmerRows = [

@@ -57,7 +57,7 @@ export const systemRows = [
   }),
 ];
 
-/** These match whatever the particular uses of a peer transfer leave over, so they come last in the table. */
+/** These match any peer transfer, so they come last in the table, after the rows for its special uses. */
 export const peerRows = [
   row({
     kind: "peerTransfer",

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { MAX_PROGRAMMING_REQUESTS, program } from "#lib/loconet/programming/programmer";
+import { MAX_PROGRAMMING_REQUESTS } from "#lib/loconet/bus/shared-use";
+import { program } from "#lib/loconet/programming/programmer";
 import {
   SimulatedBoard,
   SimulatedDecoder,
