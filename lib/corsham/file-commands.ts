@@ -108,7 +108,7 @@ export class FileCommands {
       this.#closeFailed({ file: open.name, status: "write-error", error });
     }
     // Nothing in a file that is thrown away needs to reach the medium.
-    await open?.abandon().catch(() => undefined);
+    await (open instanceof FileWriter ? open.abandon() : open?.close())?.catch(() => undefined);
   }
 
   async #closeEarlier(): Promise<void> {

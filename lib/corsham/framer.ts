@@ -3,8 +3,8 @@ import type { Timers } from "../core/timers";
 import { commandLength, commandOf } from "./protocol";
 
 export const SILENCE_MS = 250;
-/** Far more than any name that is accepted. What comes beyond it is taken in and forgotten. */
-const KEPT_OF_A_NAME = 64;
+/** Far longer than any valid name. The rest of a longer one is read and thrown away. */
+const MAX_NAME_BYTES = 64;
 const NOTHING = Buffer.alloc(0);
 
 /** Cuts a host's bytes into commands. The protocol has no framing, so a silent gap drops half a command. */
@@ -36,7 +36,7 @@ export class CommandFramer {
     if (bytes.length === 0) return undefined;
     const length = commandLength(bytes);
     if (length === undefined) {
-      if (commandOf(bytes[0])?.then === "name") this.#bytes = bytes.subarray(0, KEPT_OF_A_NAME);
+      if (commandOf(bytes[0])?.then === "name") this.#bytes = bytes.subarray(0, MAX_NAME_BYTES);
       this.#silence.begin();
       return undefined;
     }

@@ -4,7 +4,7 @@ import { NAK_CODES, REPLY, type NakName } from "./protocol";
 
 export const ACK = Buffer.of(REPLY.ack);
 
-/** What a command came to: the bytes to send, and what to record once they have gone. */
+/** A command's result: the reply to send, and the activity to record afterwards. */
 export interface Outcome extends Pick<Activity, "drive" | "sector" | "file" | "error"> {
   readonly reply?: Uint8Array;
   /** `ok` unless given. */

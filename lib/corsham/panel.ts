@@ -1,4 +1,4 @@
-import { Emitter, type Subscribable } from "../core/emitter";
+import { Emitter } from "../core/emitter";
 import { Deadline, type Timers } from "../core/timers";
 
 const LED_COUNT = 8;
@@ -17,12 +17,13 @@ export interface Tick {
 
 /** The shield's LEDs and its timer. Neither ever puts a byte on the link: a bridge makes the timer's pulse itself. */
 export class Panel {
+  readonly ledChanged = new Emitter<LedChange>();
+  readonly ticked = new Emitter<Tick>();
+  /** A bit for each LED that is on. */
+  lit = 0;
+  periodMs = 0;
   readonly #timers: Timers;
-  readonly #ledChanged = new Emitter<LedChange>();
-  readonly #ticked = new Emitter<Tick>();
   readonly #nextTick: Deadline;
-  #lit = 0;
-  #periodMs = 0;
   #startedAt = 0;
   #count = 0;
 
@@ -31,35 +32,18 @@ export class Panel {
     this.#nextTick = new Deadline(timers, () => this.#tick());
   }
 
-  get ledChanged(): Subscribable<LedChange> {
-    return this.#ledChanged;
-  }
-
-  get ticked(): Subscribable<Tick> {
-    return this.#ticked;
-  }
-
-  /** A bit for each LED that is on. */
-  get lit(): number {
-    return this.#lit;
-  }
-
-  get periodMs(): number {
-    return this.#periodMs;
-  }
-
-  /** Only LEDs in `controlled` obey. One that the host no longer controls goes dark. */
+  /** Sets each LED in `chosen` to its bit in `values`. LEDs that are not in `controlled` are turned off. */
   setLeds(controlled: number, chosen: number, values: number): void {
-    const addressed = (chosen & controlled) | (this.#lit & ~controlled);
-    this.#lit = ((this.#lit & ~chosen) | (values & chosen)) & controlled;
+    const addressed = (chosen & controlled) | (this.lit & ~controlled);
+    this.lit = ((this.lit & ~chosen) | (values & chosen)) & controlled;
     for (let led = 0; led < LED_COUNT; led++) {
-      if (addressed & (1 << led)) this.#ledChanged.emit({ led, on: (this.#lit & (1 << led)) !== 0 });
+      if (addressed & (1 << led)) this.ledChanged.emit({ led, on: (this.lit & (1 << led)) !== 0 });
     }
   }
 
   /** 0 stops it. */
   setTimer(periodMs: number): void {
-    this.#periodMs = periodMs;
+    this.periodMs = periodMs;
     this.#startedAt = this.#timers.now();
     this.#count = 0;
     if (periodMs > 0) this.#nextTick.set(periodMs);
@@ -67,10 +51,10 @@ export class Panel {
   }
 
   #tick(): void {
-    const periodMs = this.#periodMs;
+    const periodMs = this.periodMs;
     const elapsed = this.#timers.now() - this.#startedAt;
     this.#count = Math.max(this.#count + 1, Math.floor(elapsed / periodMs));
     this.#nextTick.set((this.#count + 1) * periodMs - elapsed);
-    this.#ticked.emit({ count: this.#count, periodMs });
+    this.ticked.emit({ count: this.#count, periodMs });
   }
 }

@@ -12,7 +12,7 @@ import { CommandFramer } from "./framer";
 import { ACK, nak, type Handler, type Outcome } from "./outcome";
 import type { Panel } from "./panel";
 import { commandOf, COMMANDS, REPLY, TIMER_PERIODS_MS, withName, type CommandName } from "./protocol";
-import { StepGuard } from "./step-guard";
+import { StrayDataGuard } from "./stray-data-guard";
 
 /** The maker, then the edition of the protocol guide. */
 const VERSION = "Signalbox\r\n1.1";
@@ -38,7 +38,7 @@ export class Session {
   readonly #channel: Channel;
   readonly #card: Card;
   readonly #framer: CommandFramer;
-  readonly #guard: StepGuard;
+  readonly #guard: StrayDataGuard;
   readonly #handlers: Record<CommandName, Handler>;
   #waiting: Promise<void> | undefined;
   #startedAt = 0;
@@ -48,7 +48,7 @@ export class Session {
     const files = new FileCommands(card.drives, card.maxListed, (outcome) => this.#record(COMMANDS.done.op, outcome));
     this.#channel = channel;
     this.#card = card;
-    this.#guard = new StepGuard(card.timers, card.silenceMs);
+    this.#guard = new StrayDataGuard(card.timers, card.silenceMs);
     this.#handlers = handlers(card, files);
     this.#framer = new CommandFramer(card.timers, card.silenceMs, (code) => {
       this.#setMidCommand(false);
@@ -111,8 +111,7 @@ export class Session {
   }
 
   #record(op: string, { drive, sector, file, status = "ok", error }: Outcome): void {
-    const ms = Math.round((this.#card.timers.now() - this.#startedAt) * 100) / 100;
-    const activity = { op, drive, sector, file, status, ms };
+    const activity = { op, drive, sector, file, status, ms: this.#card.log.msSince(this.#startedAt) };
     this.#card.log.record(error === undefined ? activity : { ...activity, error });
   }
 

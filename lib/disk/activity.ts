@@ -85,17 +85,21 @@ export class ActivityLog {
   /** Does the work and records how it went. `subject` is read afterwards, so the work may fill it in. */
   async track<R>(subject: Pick<Activity, "op" | "drive" | "file">, work: () => Promise<R>): Promise<R> {
     const started = this.#timers.now();
-    const ms = (): number => Math.round(this.#timers.now() - started);
     let result: R;
     try {
       result = await work();
     } catch (thrown) {
       const error = toError(thrown);
-      this.record({ ...subject, status: error.code, ms: ms(), error: error.message });
+      this.record({ ...subject, status: error.code, ms: this.msSince(started), error: error.message });
       throw error;
     }
-    this.record({ ...subject, status: "ok", ms: ms() });
+    this.record({ ...subject, status: "ok", ms: this.msSince(started) });
     return result;
+  }
+
+  /** The `ms` of a request that began at this time, to two decimals. */
+  msSince(start: number): number {
+    return Math.round((this.#timers.now() - start) * 100) / 100;
   }
 
   /** Counts since the start or the last reset, for one drive or for all. */

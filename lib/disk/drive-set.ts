@@ -12,9 +12,9 @@ import { MAX_DRIVES, readDrive, readMount, type Mount } from "./mount";
 import { Overlay } from "./images/overlay";
 import { MountMemory, type RememberedMounts } from "./remembered-mounts";
 import { RequestGate } from "./request-gate";
-import { hasSideFile } from "./images/side-file";
+import { hasOverlayFile } from "./images/overlay-file";
 
-/** Leaves the medium the other half of the promised second. */
+/** A write should be safely stored within a second. This leaves half of that second for the flush itself. */
 export const FLUSH_AFTER_MS = 500;
 export const MAX_WAITING_CHANGES = 512;
 const LOOK_FOR_FOLDER_MS = 1000;
@@ -28,7 +28,7 @@ export interface DriveSetOptions extends Partial<ImageRules> {
   readonly driveCount?: number;
   /** Asks servers to wait for `flush` before they acknowledge a write. */
   readonly sync?: boolean;
-  /** Keeps what was mounted and ejected at run time. A drive whose entry in `drives` has changed since follows that. */
+  /** Remembers mounts and ejects made at run time. Editing a drive's entry in `drives` overrules what it remembers. */
   readonly store?: StateStore<RememberedMounts>;
   readonly timers?: Timers;
 }
@@ -73,7 +73,7 @@ export class DriveSet {
       this.#memory = this.#mountAll(options);
       return;
     }
-    // Without the folder's own list, the remembered changes would seem overruled, and be forgotten.
+    // Leave the store alone until the folder's own list can be read, or its changes would be dropped as overruled.
     this.#memory = this.#mountAll(options.folderDrives ? { drives: options.drives } : options);
     this.#stopLooking = every(this.#timers, LOOK_FOR_FOLDER_MS, () => {
       if (!this.folder.exists()) return;
@@ -164,7 +164,7 @@ export class DriveSet {
   usesOverlay(location: Location): boolean {
     const holders = this.holding(location).filter(({ overlay, readOnly }) => overlay || !readOnly);
     if (holders.length > 0) return holders.some(({ overlay }) => overlay);
-    return this.#leftWithOverlay.has(location.path) || hasSideFile(location);
+    return this.#leftWithOverlay.has(location.path) || hasOverlayFile(location);
   }
 
   /** Replaces what the drive holds. If the new image cannot be served, the old one stays. */
@@ -220,7 +220,7 @@ export class DriveSet {
   async #close(): Promise<void> {
     this.#stopLooking?.();
     this.#queue.failWaiting(closedError());
-    // A change that waits at the gate must find `#closing` set.
+    // Let `close` set `#closing` first, so that a change waiting at the gate is refused.
     await Promise.resolve();
     this.#gate.open();
     await this.#queue.run(() => undefined);

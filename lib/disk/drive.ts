@@ -7,14 +7,14 @@ import type { ImageFormat } from "./images/image-format";
 import type { Mount } from "./mount";
 import { isOutdated } from "./images/open-file";
 import { Overlay } from "./images/overlay";
-import { refuseSideFile } from "./images/side-file";
+import { refuseOverlayFile } from "./images/overlay-file";
 
 /**
- * Asking whether the file still exists costs more than moving a sector. A burst asks for its first few sectors in each
- * window, which at a serial line's pace is all of them. At worst it is as if the file had been deleted a window later.
+ * Checking that the file still exists costs more than moving a sector, so only the first 8 sectors in each 20 ms are
+ * checked. At a serial line's pace that is every sector. In a faster burst, a deletion is noticed up to 20 ms late.
  */
 const BURST_WINDOW_MS = 20;
-const CHECKS_A_WINDOW = 8;
+const CHECKS_PER_WINDOW = 8;
 
 /** How a sector request ended. Each protocol has its own code for each. */
 export type SectorStatus = "ok" | "not-ready" | "write-protected" | "read-error" | "write-error";
@@ -48,30 +48,18 @@ export interface DriveContext {
 export class Drive {
   /** Why the last request failed, or why the file is not open. */
   problem: SignalboxError | undefined;
+  mount: Required<Mount>;
+  medium: Medium | undefined;
+  /** The real path, once the file has been opened. */
+  path: string | undefined;
   readonly #context: DriveContext;
-  #mount: Required<Mount>;
-  #medium: Medium | undefined;
-  #path: string | undefined;
   #windowEnd = -Infinity;
   #sectorsInWindow = 0;
 
   constructor(mount: Required<Mount>, context: DriveContext) {
-    this.#mount = mount;
+    this.mount = mount;
     this.#context = context;
     this.#open();
-  }
-
-  get mount(): Required<Mount> {
-    return this.#mount;
-  }
-
-  /** The real path, once the file has been opened. */
-  get path(): string | undefined {
-    return this.#path;
-  }
-
-  get medium(): Medium | undefined {
-    return this.#medium;
   }
 
   read(sector: number, into: Uint8Array): SectorStatus {
@@ -85,14 +73,16 @@ export class Drive {
   }
 
   info(): DriveInfo {
-    const bytes = this.#size() ?? this.#size();
-    const medium = this.#medium;
+    // If the file was replaced, the first look closes it and the second opens the new one.
+    let bytes = this.#size();
+    bytes ??= this.#size();
+    const medium = this.medium;
     if (!medium || bytes === undefined) {
-      return { ...this.#mount, ready: false, error: this.problem?.message, bytes: 0, changedBytes: 0 };
+      return { ...this.mount, ready: false, error: this.problem?.message, bytes: 0, changedBytes: 0 };
     }
     return {
-      ...this.#mount,
-      readOnly: this.#mount.readOnly || !medium.writable,
+      ...this.mount,
+      readOnly: this.mount.readOnly || !medium.writable,
       ready: true,
       format: medium.layout.format,
       bytes,
@@ -101,18 +91,18 @@ export class Drive {
   }
 
   async close(): Promise<void> {
-    const medium = this.#medium;
-    this.#medium = undefined;
+    const medium = this.medium;
+    this.medium = undefined;
     if (medium) await this.#context.retire(medium);
   }
 
   #transfer(op: "read" | "write", sector: number, bytes: Uint8Array, mayRetry = true): SectorStatus {
-    const medium = this.#medium ?? this.#reopen();
-    if (!medium) return this.#path === undefined ? "not-ready" : `${op}-error`;
+    const medium = this.medium ?? this.#reopen();
+    if (!medium) return this.path === undefined ? "not-ready" : `${op}-error`;
     try {
       if (this.#isCheckDue()) medium.size();
-      if (op === "write" && (this.#mount.readOnly || !medium.writable)) {
-        this.problem = new SignalboxError("refused", `${show(this.#mount.file)} is write-protected`);
+      if (op === "write" && (this.mount.readOnly || !medium.writable)) {
+        this.problem = new SignalboxError("refused", `${show(this.mount.file)} is write-protected`);
         return "write-protected";
       }
       if (op === "read") medium.read(bytes, sector * bytes.length);
@@ -120,7 +110,7 @@ export class Drive {
       return "ok";
     } catch (error) {
       this.#failed(op, error);
-      return mayRetry && !this.#medium ? this.#transfer(op, sector, bytes, false) : `${op}-error`;
+      return mayRetry && !this.medium ? this.#transfer(op, sector, bytes, false) : `${op}-error`;
     }
   }
 
@@ -130,13 +120,12 @@ export class Drive {
       this.#windowEnd = now + BURST_WINDOW_MS;
       this.#sectorsInWindow = 0;
     }
-    return this.#sectorsInWindow++ < CHECKS_A_WINDOW;
+    return this.#sectorsInWindow++ < CHECKS_PER_WINDOW;
   }
 
-  /** Finding the file outdated closes it, so a second call finds the one that took its place. */
   #size(): number | undefined {
     try {
-      return (this.#medium ?? this.#reopen())?.size();
+      return (this.medium ?? this.#reopen())?.size();
     } catch (error) {
       this.#failed("read", error);
       return undefined;
@@ -144,7 +133,7 @@ export class Drive {
   }
 
   #failed(op: string, error: unknown): void {
-    this.problem = fileError(op, this.#mount.file, error);
+    this.problem = fileError(op, this.mount.file, error);
     if (!isOutdated(this.problem)) return;
     void this.close();
     this.#context.changed();
@@ -152,24 +141,24 @@ export class Drive {
 
   #reopen(): Medium | undefined {
     this.#open();
-    if (this.#medium) this.#context.changed();
-    return this.#medium;
+    if (this.medium) this.#context.changed();
+    return this.medium;
   }
 
   #open(): void {
     const { folder, rules } = this.#context;
     try {
-      const location = folder.find(this.#mount.file);
-      refuseSideFile(location);
-      this.#context.checkSharing(this.#mount, location.path);
-      const { overlay, readOnly } = this.#mount;
-      this.#medium = overlay ? Overlay.open(location, rules) : new Image(location, rules, readOnly);
-      this.#mount = { ...this.#mount, file: location.name };
-      this.#path = location.path;
+      const location = folder.find(this.mount.file);
+      refuseOverlayFile(location);
+      this.#context.checkSharing(this.mount, location.path);
+      const { overlay, readOnly } = this.mount;
+      this.medium = overlay ? Overlay.open(location, rules) : new Image(location, rules, readOnly);
+      this.mount = { ...this.mount, file: location.name };
+      this.path = location.path;
       this.problem = undefined;
     } catch (error) {
       const problem = toError(error);
-      // "Deleted" says more than "not there".
+      // Keep an earlier "was deleted while in use", which tells the user more than "there is no such file".
       if (problem.code !== "not-found" || this.problem?.reason !== "deleted") this.problem = problem;
     }
   }

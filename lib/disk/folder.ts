@@ -107,7 +107,7 @@ function findEntry(folder: string, name: string): string | undefined {
     .sort()[0];
 }
 
-/** A Mac stores accents apart from their letters. */
+/** A name for comparing, in one letter case and one Unicode form (a Mac stores accents apart from their letters). */
 function fold(name: string): string {
   return name.normalize("NFC").toLowerCase();
 }

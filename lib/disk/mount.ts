@@ -12,7 +12,7 @@ export interface Mount {
   /** A name inside the served folder. */
   readonly file: string;
   readonly readOnly?: boolean;
-  /** Writes go to a side file until they are committed or discarded. */
+  /** Writes go to a overlay file until they are committed or discarded. */
   readonly overlay?: boolean;
 }
 
@@ -34,7 +34,7 @@ export function nameParts(value: unknown): string[] {
   return parts;
 }
 
-/** The name is judged when the file is opened, so a wrong one costs its own drive and not the whole list. */
+/** The name is not checked until the file is opened, so one bad name in a list disables only its own drive. */
 export function readMount(value: unknown, driveCount: number = MAX_DRIVES): Required<Mount> {
   if (!isRecord(value)) throw badInput("mount", value, 'an object such as {"drive": 0, "file": "games.dsk"}');
   if (isBlank(value.file)) throw badInput("file name", undefined, A_NAME);
@@ -46,7 +46,7 @@ export function readMount(value: unknown, driveCount: number = MAX_DRIVES): Requ
   };
 }
 
-/** `readonly` and `read-only` count too: passing over one would leave a disk writable that was meant not to be. */
+/** Accepts `readonly` and `read-only` too: ignoring a misspelt one would leave the disk writable. */
 function readProtection(mount: Record<string, unknown>, name: string): boolean {
   return Object.entries(mount).some(
     ([key, value]) =>

@@ -51,7 +51,7 @@ export class MountMemory {
     for (const change of earlier?.folder === folder ? earlier.changes : []) {
       if (sameMount(change.configured, this.#configured.get(change.drive))) this.#changes.set(change.drive, change);
     }
-    // A change that the settings overruled must not come back when they are put back.
+    // Forget overruled changes for good, or they would return if the user undid the edit.
     if (earlier && earlier.changes.length > this.#changes.size) this.#save();
   }
 

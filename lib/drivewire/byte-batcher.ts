@@ -1,6 +1,6 @@
 import { Deadline, type Timers } from "../core/timers";
 
-export interface CollectorOptions {
+export interface BatchOptions {
   readonly maxBytes: number;
   readonly quietMs: number;
   /** Whether what has been collected must go on waiting although the line is quiet. */
@@ -12,14 +12,14 @@ export type Ending = "flush" | "quiet" | "limit";
 const FIRST_CAPACITY = 256;
 
 /** Gathers bytes that arrive one at a time, and hands them on when asked, when full, or when no more come. */
-export class Collector {
-  readonly #options: CollectorOptions;
+export class ByteBatcher {
+  readonly #options: BatchOptions;
   readonly #deliver: (bytes: Buffer, ending: Ending) => void;
   readonly #quiet: Deadline;
   #bytes = Buffer.alloc(0);
   #length = 0;
 
-  constructor(options: CollectorOptions, timers: Timers, deliver: (bytes: Buffer, ending: Ending) => void) {
+  constructor(options: BatchOptions, timers: Timers, deliver: (bytes: Buffer, ending: Ending) => void) {
     this.#options = options;
     this.#deliver = deliver;
     this.#quiet = new Deadline(timers, () => {

@@ -16,7 +16,7 @@ export interface CommandContext {
 /** Takes the rest of the line, and gives the lines to show. */
 type Command = (context: CommandContext, rest: string) => string[] | Promise<string[]>;
 
-/** `null` is a DriveWire 4 command that this server lacks. It is listed so that short forms mean the same on both. */
+/** `null` is a DriveWire 4 command that this server lacks. Listing it makes abbreviations match as they do there. */
 interface Menu {
   readonly [word: string]: Menu | Command | null;
 }

@@ -15,8 +15,8 @@ export const RUNNING_SYSTEM_FORMAT: StateFormat<RunningSystem> = {
   },
 };
 
-/** HDB-DOS translation, which gives way to OS-9 because it would send OS-9's writes to the wrong disks. */
-export class Translation {
+/** Whether to split HDB-DOS's sector numbers into drives. Never under OS-9, whose writes would hit the wrong disks. */
+export class HdbDosTranslation {
   readonly #wanted: boolean;
   readonly #store: StateStore<RunningSystem> | undefined;
   #os9: boolean;

@@ -26,7 +26,7 @@ export class HostMounts {
     return this.#log.track({ op: "create", file }, () => this.#drives.create(file));
   }
 
-  /** The drive that now holds the named object, or 0 for failure, which is why drive 0 is never handed out. */
+  /** Mounts a file by name and returns its drive. The protocol uses 0 for failure, so drive 0 is never chosen. */
   named(file: string, create: boolean): Promise<number> {
     const subject = { op: "mount", drive: undefined as number | undefined, file };
     const mount = async (): Promise<number> => {

@@ -10,29 +10,25 @@ const NOISE = "Garbage on the line: check the baud rate (CoCo 1: 38400, CoCo 2: 
 /** Tells what is wrong with a line that carries bytes but no sectors. A sector with a good checksum clears it. */
 export class LineHealth {
   readonly changed = new Emitter<SignalboxError | undefined>();
-  #problem: SignalboxError | undefined;
+  problem: SignalboxError | undefined;
   #noise = 0;
 
-  get problem(): SignalboxError | undefined {
-    return this.#problem;
-  }
-
   heardTurbo(): void {
-    if (this.#problem?.reason !== "turbo") this.#set(new SignalboxError("unsupported", TURBO, { reason: "turbo" }));
+    if (this.problem?.reason !== "turbo") this.#set(new SignalboxError("unsupported", TURBO, { reason: "turbo" }));
   }
 
   heardNoise(): void {
-    if (++this.#noise <= NOISE_TOLERATED || this.#problem) return;
+    if (++this.#noise <= NOISE_TOLERATED || this.problem) return;
     this.#set(new SignalboxError("bad-reply", NOISE, { reason: "noise" }));
   }
 
   clear(): void {
     this.#noise = 0;
-    if (this.#problem) this.#set(undefined);
+    if (this.problem) this.#set(undefined);
   }
 
   #set(problem: SignalboxError | undefined): void {
-    this.#problem = problem;
+    this.problem = problem;
     this.changed.emit(problem);
   }
 }

@@ -1,4 +1,4 @@
-/** The requests that a Color Computer sends. The protocol has no framing, so their lengths are all there is. */
+/** The requests that a Color Computer sends. Nothing marks where one ends, so each one's length must be known. */
 
 export const SECTOR_BYTES = 256;
 /** 35 tracks of 18 sectors. */
@@ -42,7 +42,7 @@ export const Op = {
   turbo: 0xe6,
   rereadExtended: 0xf2,
   reset3: 0xf8,
-  /** The turbo notice as a port at half the speed hears it. */
+  /** What `turbo` turns into when the port runs at half the sender's baud rate. */
   turboMisheard: 0xfd,
   reset1: 0xfe,
   reset2: 0xff,
@@ -76,7 +76,7 @@ export const LONGEST_REQUEST = SECTOR_HEADER_BYTES + SECTOR_BYTES + CHECKSUM_BYT
 
 const sixteen = (first: number): number[] => Array.from({ length: CHANNEL_MASK + 1 }, (_, index) => first + index);
 
-/** The length with the opcode; for a request of variable length, that of the part that tells the rest. */
+/** Each request's length, with its opcode. A variable one is listed up to the byte that gives its remaining length. */
 const FIXED_LENGTHS: readonly (readonly [number, readonly number[]])[] = [
   [1, [Op.nop, Op.time, Op.aaron, Op.poll, Op.printFlush, Op.init, Op.term]],
   [1, [Op.turbo, Op.turboMisheard, Op.reset1, Op.reset2, Op.reset3]],

@@ -1,5 +1,5 @@
 import type { Timers } from "../core/timers";
-import { Collector, type Ending } from "./byte-batcher";
+import { ByteBatcher, type Ending } from "./byte-batcher";
 
 /** About 300 full pages. A longer job arrives in parts. */
 export const MAX_PRINT_JOB_BYTES = 1024 * 1024;
@@ -13,8 +13,8 @@ export interface PrintJob {
   readonly ending: Ending;
 }
 
-export function printQueue(quietMs: number, timers: Timers, deliver: (job: PrintJob) => void): Collector {
-  return new Collector({ maxBytes: MAX_PRINT_JOB_BYTES, quietMs }, timers, (bytes, ending) => {
+export function printQueue(quietMs: number, timers: Timers, deliver: (job: PrintJob) => void): ByteBatcher {
+  return new ByteBatcher({ maxBytes: MAX_PRINT_JOB_BYTES, quietMs }, timers, (bytes, ending) => {
     deliver({ text: bytes.toString("latin1").replace(/\r\n?/g, "\n"), bytes, ending });
   });
 }

@@ -10,7 +10,7 @@ import {
   type StatusName,
 } from "./opcodes";
 import type { ReadOrder } from "./options";
-import type { Translation } from "./hdbdos-translation";
+import type { HdbDosTranslation } from "./hdbdos-translation";
 
 const STATUS_REPLIES = Object.fromEntries(
   Object.entries(STATUS_CODES).map(([name, code]) => [name, Buffer.of(code)]),
@@ -47,27 +47,23 @@ export interface SectorPeer {
 
 export interface SectorContext {
   readonly drives: DriveSet;
-  readonly translation: Translation;
+  readonly translation: HdbDosTranslation;
   readonly mayWrite: (drive: number) => boolean;
 }
 
 /** The read and write transactions of one connection. */
 export class SectorService {
-  readonly #translation: Translation;
-  readonly #drives: DriveSet;
+  readonly #server: SectorContext;
   readonly #peer: SectorPeer;
-  readonly #mayWrite: (drive: number) => boolean;
   #reading: Transfer | undefined;
   #sum = 0;
 
-  constructor({ drives, translation, mayWrite }: SectorContext, peer: SectorPeer) {
-    this.#translation = translation;
-    this.#mayWrite = mayWrite;
-    this.#drives = drives;
+  constructor(server: SectorContext, peer: SectorPeer) {
+    this.#server = server;
     this.#peer = peer;
   }
 
-  /** Sends the data, zeros if there is none. The status follows the Color Computer's checksum. */
+  /** Sends the sector, or zeros if it cannot be read. The status is sent later, after the computer's checksum. */
   startRead(request: Buffer, start: number): void {
     const data = Buffer.allocUnsafe(SECTOR_BYTES);
     this.#reading = this.#read(request, start, data);
@@ -99,16 +95,16 @@ export class SectorService {
   write(request: Buffer, start: number): Promise<void> | undefined {
     const transfer = this.#transfer("write", request, start);
     const from = start + SECTOR_HEADER_BYTES;
-    if (!this.#mayWrite(transfer.drive)) {
+    if (!this.#server.mayWrite(transfer.drive)) {
       this.#conclude({ ...transfer, status: "write-protected", error: NOT_ALLOWED });
       return undefined;
     }
     const status =
       sectorChecksum(request, from) === request.readUInt16BE(from + SECTOR_BYTES)
-        ? this.#drives.write(transfer.drive, transfer.sector, request.subarray(from, from + SECTOR_BYTES))
+        ? this.#server.drives.write(transfer.drive, transfer.sector, request.subarray(from, from + SECTOR_BYTES))
         : "bad-checksum";
-    if (status === "ok" && this.#drives.sync) {
-      return this.#drives.flush(transfer.drive).then((flushed) => this.#conclude(transfer, flushed));
+    if (status === "ok" && this.#server.drives.sync) {
+      return this.#server.drives.flush(transfer.drive).then((flushed) => this.#conclude(transfer, flushed));
     }
     this.#conclude(transfer, status);
     return undefined;
@@ -124,17 +120,17 @@ export class SectorService {
 
   #read(request: Buffer, start: number, into: Buffer): Transfer {
     const transfer = this.#transfer("read", request, start);
-    this.#settle(transfer, this.#drives.read(transfer.drive, transfer.sector, into));
+    this.#settle(transfer, this.#server.drives.read(transfer.drive, transfer.sector, into));
     return transfer;
   }
 
   #transfer(op: Transfer["op"], request: Buffer, start: number): Transfer {
     const opcode = request[start];
-    const { isOn } = this.#translation;
+    const { isOn } = this.#server.translation;
     const asked = request.readUIntBE(start + 2, 3);
     const drive = isOn ? Math.floor(asked / FLOPPY_SECTORS) : request.readUInt8(start + 1);
     const sector = isOn ? asked % FLOPPY_SECTORS : asked;
-    const transfer: Transfer = { op, drive, sector, file: this.#drives.fileIn(drive), status: "ok", ms: 0 };
+    const transfer: Transfer = { op, drive, sector, file: this.#server.drives.fileIn(drive), status: "ok", ms: 0 };
     if (opcode === Op.rereadExtended || opcode === Op.reread || opcode === Op.rewrite) transfer.retry = true;
     return transfer;
   }
@@ -142,7 +138,7 @@ export class SectorService {
   #settle(transfer: Transfer, status: StatusName): void {
     transfer.status = status;
     if (status !== "ok")
-      transfer.error = status === "bad-checksum" ? BAD_CHECKSUM : this.#drives.explain(transfer.drive);
+      transfer.error = status === "bad-checksum" ? BAD_CHECKSUM : this.#server.drives.explain(transfer.drive);
   }
 
   #conclude(transfer: Transfer, status?: StatusName): void {

@@ -12,10 +12,10 @@ import { LineHealth } from "./line-health";
 import { DEFAULT_SETTINGS, type DriveWireSettings } from "./options";
 import { printQueue, type PrintJob } from "./printer";
 import { SerialChannels, type VirtualSerial } from "./virtual-serial/channels";
-import { Session, type DriveWireActivity, type Services } from "./session";
-import { Translation, type RunningSystem } from "./hdbdos-translation";
+import { Session, type DriveWireActivity, type ServerParts } from "./session";
+import { HdbDosTranslation, type RunningSystem } from "./hdbdos-translation";
 import { WireBug } from "./wirebug/debugger";
-import { WireBugLine } from "./wirebug/line";
+import { WireBugLine } from "./wirebug/halt";
 import type { WireBugLayout } from "./wirebug/packets";
 
 export interface DriveWireOptions extends Partial<DriveWireSettings> {
@@ -27,8 +27,8 @@ export interface DriveWireOptions extends Partial<DriveWireSettings> {
   /** Asked before each write. A drive for which it says no acts as write-protected. */
   readonly mayWrite?: (drive: number) => boolean;
   /**
-   * For a machine that runs on while the link is down, as on a serial cable: keeps HDB-DOS translation off under OS-9
-   * from one connection, and one server, to the next.
+   * Remembers that OS-9 is running, so that HDB-DOS translation stays off after a reconnect or a restart. Give it for
+   * a machine that keeps running while the link is down, as one on a serial cable does.
    */
   readonly store?: StateStore<RunningSystem>;
   readonly timers?: Timers;
@@ -36,7 +36,7 @@ export interface DriveWireOptions extends Partial<DriveWireSettings> {
 
 /** Serves disks, the time, a printer, virtual serial channels and WireBug to one Color Computer at a time. */
 export class DriveWireServer {
-  readonly #services: Services;
+  readonly #server: ServerParts;
   readonly #printed = new Emitter<PrintJob>();
   #channel: Channel | undefined;
 
@@ -52,16 +52,16 @@ export class DriveWireServer {
       const activity: DriveWireActivity = { op: open ? "open" : "close", channel, status: "ok", ms: 0 };
       log.record(activity);
     });
-    this.#services = {
+    this.#server = {
       ...{ settings, timers, drives, log, mounts, serial, printer, now, mayWrite },
       wireBug: new WireBugLine(),
       health: new LineHealth(),
-      translation: new Translation(settings.hdbdos, store),
+      translation: new HdbDosTranslation(settings.hdbdos, store),
     };
   }
 
   get log(): ActivityLog {
-    return this.#services.log;
+    return this.#server.log;
   }
 
   get printed(): Subscribable<PrintJob> {
@@ -69,31 +69,31 @@ export class DriveWireServer {
   }
 
   get serial(): VirtualSerial {
-    return this.#services.serial;
+    return this.#server.serial;
   }
 
   /** HDB-DOS translation is on, and has not given way to OS-9. */
   get translating(): boolean {
-    return this.#services.translation.isOn;
+    return this.#server.translation.isOn;
   }
 
   /** A turbo ROM or a wrong baud rate, until a sector gets through. */
   get lineProblem(): SignalboxError | undefined {
-    return this.#services.health.problem;
+    return this.#server.health.problem;
   }
 
   get lineProblemChanged(): Subscribable<SignalboxError | undefined> {
-    return this.#services.health.changed;
+    return this.#server.health.changed;
   }
 
   wireBug(layout: WireBugLayout = "document"): WireBug {
-    return new WireBug(this.#services.wireBug, layout);
+    return new WireBug(this.#server.wireBug, layout);
   }
 
   /** Serves this connection until it closes. An earlier one is closed. */
   attach(channel: Channel): void {
     void this.close();
-    const session = new Session(channel, this.#services);
+    const session = new Session(channel, this.#server);
     this.#channel = channel;
     channel.data.on((chunk) => session.receive(chunk));
     channel.closed.on(() => session.end());

@@ -3,7 +3,7 @@ import type { Timers } from "../core/timers";
 import type { Activity, ActivityLog } from "../disk/activity";
 import type { DateAndTime } from "../disk/local-time";
 import type { Channel } from "../link/channel";
-import type { Collector } from "./byte-batcher";
+import type { ByteBatcher } from "./byte-batcher";
 import { RequestFramer, type RequestHandler } from "./framer";
 import type { HostMounts } from "./host-mounts";
 import type { LineHealth } from "./line-health";
@@ -11,7 +11,7 @@ import { CHANNEL_MASK, isOpcode, Op, SerialCode } from "./opcodes";
 import type { DriveWireSettings } from "./options";
 import { sectorOperation, SectorService, type SectorContext, type SectorPeer, type Transfer } from "./sector-service";
 import { NOTHING_WAITING, type SerialChannels } from "./virtual-serial/channels";
-import { Halt, type WireBugLine } from "./wirebug/line";
+import { Halt, type WireBugLine } from "./wirebug/halt";
 import { decodeEntry } from "./wirebug/packets";
 
 /** The answer that makes NitrOS-9 poll its virtual channels. */
@@ -29,13 +29,13 @@ export interface DriveWireActivity extends Activity {
 }
 
 /** What a server keeps from one connection to the next. */
-export interface Services extends SectorContext {
+export interface ServerParts extends SectorContext {
   readonly settings: DriveWireSettings;
   readonly timers: Timers;
   readonly log: ActivityLog;
   readonly mounts: HostMounts;
   readonly serial: SerialChannels;
-  readonly printer: Collector;
+  readonly printer: ByteBatcher;
   readonly wireBug: WireBugLine;
   readonly health: LineHealth;
   readonly now: () => DateAndTime;
@@ -44,7 +44,7 @@ export interface Services extends SectorContext {
 /** Answers the requests on one connection. */
 export class Session implements RequestHandler, SectorPeer {
   readonly #channel: Channel;
-  readonly #services: Services;
+  readonly #server: ServerParts;
   readonly #framer: RequestFramer;
   readonly #sectors: SectorService;
   readonly #timerStarts: number[];
@@ -52,18 +52,18 @@ export class Session implements RequestHandler, SectorPeer {
   #startedAt = 0;
   #holdsDisks = false;
 
-  constructor(channel: Channel, services: Services) {
+  constructor(channel: Channel, server: ServerParts) {
     this.#channel = channel;
-    this.#services = services;
-    this.#framer = new RequestFramer(this, services.settings.silenceMs, services.timers);
-    this.#sectors = new SectorService(services, this);
-    services.translation.connected();
-    this.#timerStarts = new Array<number>(256).fill(services.timers.now());
+    this.#server = server;
+    this.#framer = new RequestFramer(this, server.settings.silenceMs, server.timers);
+    this.#sectors = new SectorService(server, this);
+    server.translation.connected();
+    this.#timerStarts = new Array<number>(256).fill(server.timers.now());
   }
 
   receive(chunk: Buffer): void {
-    if (this.#services.wireBug.halt?.offer(chunk)) return;
-    if (!this.#holdsDisks) this.#startedAt = this.#services.timers.now();
+    if (this.#server.wireBug.halt?.offer(chunk)) return;
+    if (!this.#holdsDisks) this.#startedAt = this.#server.timers.now();
     this.#framer.push(chunk);
     this.#noteUnfinished();
   }
@@ -72,19 +72,19 @@ export class Session implements RequestHandler, SectorPeer {
     this.#framer.stop();
     this.#holdDisks(false);
     this.#forgetPrograms();
-    this.#services.health.clear();
+    this.#server.health.clear();
   }
 
   request(bytes: Buffer, start: number): void {
     const opcode = bytes.readUInt8(start);
     const operation = sectorOperation(opcode);
     // A machine that has stopped in WireBug sends no requests, so it must have been reset.
-    if (opcode !== Op.nop && isOpcode(opcode)) this.#services.wireBug.leave();
+    if (opcode !== Op.nop && isOpcode(opcode)) this.#server.wireBug.leave();
     if (operation === "write") {
       this.#holdDisks(true);
       this.#waitFor(this.#sectors.write(bytes, start));
     } else if (opcode === Op.read || opcode === Op.reread) {
-      this.#sectors.plainRead(bytes, start, this.#services.settings.readOrder);
+      this.#sectors.plainRead(bytes, start, this.#server.settings.readOrder);
     } else if (operation === "read") {
       this.#holdDisks(true);
       this.#framer.expectChecksum();
@@ -108,8 +108,8 @@ export class Session implements RequestHandler, SectorPeer {
   }
 
   finished(transfer: Transfer): void {
-    const { health, log } = this.#services;
-    transfer.ms = this.#elapsed();
+    const { health, log } = this.#server;
+    transfer.ms = log.msSince(this.#startedAt);
     if (transfer.status === "ok") health.clear();
     log.record(transfer);
     this.#holdDisks(false);
@@ -117,7 +117,7 @@ export class Session implements RequestHandler, SectorPeer {
 
   /** Tells whether the request was one for the virtual serial channels. */
   #serialRequest(opcode: number, bytes: Buffer, start: number): boolean {
-    const { serial } = this.#services;
+    const { serial } = this.#server;
     const first = bytes[start + 1] ?? 0;
     const second = bytes[start + 2] ?? 0;
     if ((opcode & ~CHANNEL_MASK) === Op.fastWrite) serial.receive(opcode & CHANNEL_MASK, first);
@@ -135,7 +135,7 @@ export class Session implements RequestHandler, SectorPeer {
   }
 
   #otherRequest(opcode: number, bytes: Buffer, start: number): void {
-    const { health, mounts, now, printer, timers } = this.#services;
+    const { health, mounts, now, printer, timers } = this.#server;
     const first = bytes[start + 1] ?? 0;
     switch (opcode) {
       case Op.time:
@@ -190,13 +190,13 @@ export class Session implements RequestHandler, SectorPeer {
 
   #startDriver(version: number): void {
     this.reply(PROTOCOL_VERSION);
-    if (version < FIRST_NON_OS9_DRIVER) this.#services.translation.setOs9(true);
-    this.#services.serial.closeAll();
+    if (version < FIRST_NON_OS9_DRIVER) this.#server.translation.setOs9(true);
+    this.#server.serial.closeAll();
     this.#record("dwinit");
   }
 
   #reset(): void {
-    const { drives, log, translation } = this.#services;
+    const { drives, log, translation } = this.#server;
     this.#forgetPrograms();
     translation.setOs9(false);
     drives.flushAll();
@@ -205,14 +205,14 @@ export class Session implements RequestHandler, SectorPeer {
   }
 
   #forgetPrograms(): void {
-    const { printer, serial, wireBug } = this.#services;
+    const { printer, serial, wireBug } = this.#server;
     printer.flush();
     serial.closeAll();
     wireBug.leave();
   }
 
   #enterWireBug(bytes: Buffer, start: number): void {
-    const { now, settings, timers, wireBug } = this.#services;
+    const { now, settings, timers, wireBug } = this.#server;
     const target = decodeEntry(bytes, start);
     if (!target) return;
     const answerInterrupt = (opcode: number | undefined): Buffer | undefined => {
@@ -244,16 +244,13 @@ export class Session implements RequestHandler, SectorPeer {
   #holdDisks(hold: boolean): void {
     if (hold === this.#holdsDisks) return;
     this.#holdsDisks = hold;
-    if (hold) this.#services.drives.beginRequest();
-    else this.#services.drives.endRequest();
+    if (hold) this.#server.drives.beginRequest();
+    else this.#server.drives.endRequest();
   }
 
   #record(op: string, details?: Partial<DriveWireActivity>): void {
-    this.#services.log.record({ op, status: "ok", ms: this.#elapsed(), ...details });
-  }
-
-  #elapsed(): number {
-    return Math.round((this.#services.timers.now() - this.#startedAt) * 100) / 100;
+    const { log } = this.#server;
+    log.record({ op, status: "ok", ms: log.msSince(this.#startedAt), ...details });
   }
 }
 

@@ -63,8 +63,8 @@ export async function dialSerial(options: SerialOptions): Promise<Channel> {
 }
 
 /**
- * On Linux and macOS, serialport's wait to write replaces its wait to read, and the other way round. A port would go
- * deaf while flow control held a write back, or keep that write until the next byte came in.
+ * On Linux and macOS, serialport polls a port for reading or for writing, but not both. Without this patch, a port
+ * would read nothing while flow control held a write back, or hold that write until the next byte came in.
  */
 function pollBothWays({ port }: SerialPort): void {
   if (!port || !("poller" in port)) return;

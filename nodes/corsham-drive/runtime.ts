@@ -1,6 +1,7 @@
 import { loadCardConfig } from "../../lib/corsham/card/config";
 import { CardClock, CLOCK_OFFSET_FORMAT } from "../../lib/corsham/card/clock";
 import { CARD_DRIVES, CorshamServer } from "../../lib/corsham/server";
+import { watchPanel } from "../../lib/flow/disk/corsham-messages";
 import { addPracticeDisk, FlexComputer } from "../../lib/simulator/corsham/flex-computer";
 import { defineNode } from "../common/define-node";
 import { openHostLink } from "../common/disk/link";
@@ -44,10 +45,7 @@ export default defineNode(fields, (node, settings) => {
     silenceMs: settings.silenceMs,
     timers,
   });
-  server.ledChanged.on((change) =>
-    node.send({ topic: `led/${change.led}`, payload: change.on, corsham: change }, PANEL),
-  );
-  server.ticked.on((tick) => node.send({ topic: "tick", payload: tick.count, corsham: tick }, PANEL));
+  watchPanel(server, (msg) => node.send(msg, PANEL));
   node.onClose(() => server.close());
   openHostLink(node, settings, {
     // Dropping DTR would restart the bridge at each deploy, and with it the timer that NitrOS-9 runs on.

@@ -1,13 +1,15 @@
 import { DriveWireServer } from "../../lib/drivewire/server";
 import { RUNNING_SYSTEM_FORMAT } from "../../lib/drivewire/hdbdos-translation";
 import { ColorComputer } from "../../lib/simulator/drivewire/color-computer";
-import { SCRATCH_DISK } from "../../lib/simulator/drivewire/routine";
+import { SCRATCH_DISK } from "../../lib/simulator/drivewire/daily-routine";
 import { defineNode } from "../common/define-node";
 import { openHostLink } from "../common/disk/link";
 import type { RunningServer } from "../common/disk/running-server";
 import { useDisks } from "../common/disk/use-disks";
-import { CHANNEL_TOPICS, channelInput, reportData } from "./channels";
+import { CHANNEL_TOPICS, channelInput, watchPrinterAndChannels } from "../../lib/flow/disk/drivewire-messages";
 import { fields, KIND } from "./settings";
+
+const DATA_OUTPUT = 2;
 
 export default defineNode(fields, (node, settings) => {
   const { timers } = node;
@@ -34,7 +36,7 @@ export default defineNode(fields, (node, settings) => {
     setWarning(problem);
     if (problem) node.warn(problem.message);
   });
-  reportData(node, server, serialMode);
+  watchPrinterAndChannels(server, serialMode, (msg) => node.send(msg, DATA_OUTPUT));
   node.onInput((msg) => channelInput(server.serial, serialMode, msg) || answer(msg));
   const link = openHostLink(node, settings, {
     serve: (channel) => server.attach(channel),

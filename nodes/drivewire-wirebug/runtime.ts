@@ -5,7 +5,7 @@ import { defineNode } from "../common/define-node";
 import type { FlowNode } from "../common/flow-node";
 import type { RunningServer } from "../common/disk/running-server";
 import type { Services } from "../common/services";
-import { carryOut } from "./requests";
+import { answerWireBugRequest } from "../../lib/flow/disk/wirebug-requests";
 import { fields } from "./settings";
 
 const ANSWERS = 1;
@@ -33,7 +33,7 @@ export default defineNode(fields, (node, { server: id, layout }) => {
   follow();
   node.onInput(async (msg) => {
     if (!current) throw noServer;
-    node.send(Object.assign(msg, await carryOut(current.server.wireBug(layout), msg)), ANSWERS);
+    node.send(Object.assign(msg, await answerWireBugRequest(current.server.wireBug(layout), msg)), ANSWERS);
   });
 });
 

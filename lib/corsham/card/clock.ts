@@ -81,7 +81,7 @@ export class CardClock {
   }
 }
 
-/** UTC only lends its calendar, which has no summer time. `Date.UTC` would move the years 0 to 99. */
+/** Counts in UTC to avoid summer time. It does not use `Date.UTC`, which reads the years 0 to 99 as 1900 to 1999. */
 function toDate({ year, month, day, hour, minute, second }: DateAndTime): Date {
   const date = new Date(0);
   date.setUTCFullYear(year, month - 1, day);

@@ -30,10 +30,6 @@ export class FileReader {
   close(): Promise<void> {
     return this.#file.close();
   }
-
-  abandon(): Promise<void> {
-    return this.close();
-  }
 }
 
 /** A file that the host is writing. It grows under a hidden name, and replaces the old one only when it is closed. */
@@ -51,7 +47,7 @@ export class FileWriter {
     }
     this.name = location.name;
     this.#path = location.path;
-    // The name is always the same, so a draft that a power cut left behind goes with the next try.
+    // The draft's name is fixed, so that the next write removes a draft that a power cut left behind.
     this.#draftPath = join(dirname(location.path), `.${basename(location.path)}.part`);
     rmSync(this.#draftPath, { force: true });
     this.#draft = new OpenFile({ name: location.name, path: this.#draftPath }, "create");

@@ -27,7 +27,7 @@ export const REPLY_TIMEOUT_MS = 5000;
 export const MAX_WAITING_COMMANDS = 1024;
 const LONGEST_READ = 255;
 
-/** A sector's number, which takes the long commands, or its place, which takes the short. All count from 0. */
+/** A sector number (sent with the long commands), or a track and sector (the short ones). All count from 0. */
 export type SectorAddress =
   number | { readonly track: number; readonly sector: number; readonly sectorsPerTrack: number };
 
@@ -68,7 +68,7 @@ export class CorshamClient {
     return this.#queue.run(() => this.#askByte([COMMANDS.maxDrives.code], REPLY.maxDrives));
   }
 
-  /** Each is a bit an LED: those the host takes over, those to change now, and which of these to light. */
+  /** Three bitmaps with one bit per LED: those the host controls, those to change now, and those to light. */
   setLeds(controlled: number, chosen: number, lit: number): Promise<void> {
     const bitmaps = [controlled, chosen, lit];
     return this.#queue.run(() => this.#send([COMMANDS.leds.code, ...bitmaps.map((bits) => byte("LED bitmap", bits))]));

@@ -18,7 +18,7 @@ export class ReplyReader {
   constructor(channel: Channel, timers: Timers, timeoutMs: number) {
     this.#channel = channel;
     this.#timeoutMs = timeoutMs;
-    // A late reply would be taken for the next command's, so silence costs the connection.
+    // A late reply would be mistaken for the next command's, so a timeout closes the connection.
     this.#silence = new Deadline(timers, () =>
       channel.fail(new SignalboxError("timeout", `The drive at ${channel.label} did not answer in ${timeoutMs} ms`)),
     );

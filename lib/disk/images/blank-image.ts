@@ -3,7 +3,7 @@ import { badInput } from "../../core/errors";
 import { fileError } from "../file-errors";
 import type { ServedFolder } from "../folder";
 import { DEFAULT_GROWTH_LIMIT, type ImageRules } from "./image";
-import { refuseSideFile } from "./side-file";
+import { refuseOverlayFile } from "./overlay-file";
 
 export async function createBlankImage(
   folder: ServedFolder,
@@ -11,14 +11,14 @@ export async function createBlankImage(
   file: string,
   bytes: number,
 ): Promise<string> {
-  // Where headers are looked for, half a 256-byte sector would pass for one.
+  // DriveWire would mistake a leftover half of a 256-byte sector for a JVC header.
   const step = rules.headers ? 256 : 128;
   const limit = rules.growthLimit || DEFAULT_GROWTH_LIMIT;
   if (!(bytes >= 0 && bytes <= limit && bytes % step === 0)) {
     throw badInput("image size", bytes, `a multiple of ${step} bytes, up to ${limit}`);
   }
   const location = folder.locate(file);
-  refuseSideFile(location);
+  refuseOverlayFile(location);
   const { name, path } = location;
   await createZeros(path, bytes).catch((error: unknown) => {
     throw fileError("create", name, error);

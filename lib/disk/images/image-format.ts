@@ -15,7 +15,7 @@ export interface ImageLayout {
 export const HEAD_BYTES = 16;
 export const RAW_LAYOUT: ImageLayout = { format: "raw", headerBytes: 0, writeProtected: false, capacity: Infinity };
 
-const SECTOR_BYTES = 256;
+export const SECTOR_BYTES = 256;
 const VDK = { shortestHeader: 12, version: 0x10, trackBytes: 18 * SECTOR_BYTES, protect: 0x01, compression: 0x07 };
 const DMK = { headerBytes: 16, protect: 0xff, oneSide: 0x10, shortestTrack: 0x80, longestTrack: 0x4000 };
 const JVC_SIZE_CODE_256 = 1;

@@ -4,7 +4,7 @@ import type { Location } from "../folder";
 import { HEAD_BYTES, RAW_LAYOUT, recogniseImage, refuseTrackImage, type ImageLayout } from "./image-format";
 import { changedError, OpenFile } from "./open-file";
 
-/** Twice the largest volume that NitrOS-9 makes with one sector a cluster, so HDB-DOS floppies fit behind one. */
+/** Room for a 128 MB NitrOS-9 volume (the largest with one-sector clusters) and HDB-DOS floppies after it. */
 export const DEFAULT_GROWTH_LIMIT = 256 * 1024 * 1024;
 
 /** How a protocol treats its images. */
@@ -22,7 +22,7 @@ export interface ImageRules {
 export interface Medium {
   readonly layout: ImageLayout;
   readonly writable: boolean;
-  /** Bytes of sector data. It throws once the file is outdated, which `read` and `write` may not notice. */
+  /** Bytes of sector data. Throws if the file was deleted or replaced; `read` and `write` do not check that. */
   size(): number;
   read(into: Uint8Array, offset: number): void;
   write(data: Uint8Array, offset: number): void;
@@ -35,14 +35,13 @@ export class Image implements Medium {
   readonly layout: ImageLayout;
   readonly writable: boolean;
   readonly #file: OpenFile;
-  readonly #growthLimit: number;
-  readonly #headers: boolean;
+  readonly #rules: ImageRules;
   #lastSize = 0;
 
-  constructor(location: Location, { headers, growthLimit }: ImageRules, readOnly: boolean) {
+  constructor(location: Location, rules: ImageRules, readOnly: boolean) {
     const file = new OpenFile(location, readOnly ? "read" : "write");
     try {
-      this.layout = readLayout(file, headers);
+      this.layout = readLayout(file, rules.headers);
     } catch (error) {
       void file.close();
       throw error;
@@ -50,8 +49,7 @@ export class Image implements Medium {
     this.name = file.name;
     this.writable = file.writable && !this.layout.writeProtected;
     this.#file = file;
-    this.#growthLimit = growthLimit;
-    this.#headers = headers;
+    this.#rules = rules;
   }
 
   size(): number {
@@ -64,7 +62,7 @@ export class Image implements Medium {
   read(into: Uint8Array, offset: number): void {
     const count = this.#file.read(into, this.layout.headerBytes + offset);
     if (count === into.length) return;
-    if (offset + into.length > this.#growthLimit) throw this.#pastEnd(this.size(), this.#growthLimit);
+    if (offset + into.length > this.#rules.growthLimit) throw this.#pastEnd(this.size(), this.#rules.growthLimit);
     into.fill(0, count);
   }
 
@@ -75,11 +73,11 @@ export class Image implements Medium {
     if (end > this.#lastSize) this.#lastSize = end;
   }
 
-  /** Throws unless the image reaches `end` or may grow to it. Returns its size, which is looked up only for growth. */
+  /** Returns the image's size. Throws if the image is shorter than `end` and may not grow that far. */
   checkRoom(end: number): number {
     if (end <= this.#lastSize) return this.#lastSize;
     const size = this.size();
-    const limit = Math.min(this.#growthLimit, this.layout.capacity);
+    const limit = Math.min(this.#rules.growthLimit, this.layout.capacity);
     if (end > size && end > limit) throw this.#pastEnd(size, limit);
     return size;
   }
@@ -94,7 +92,7 @@ export class Image implements Medium {
 
   #hasSameLayout(): boolean {
     try {
-      return isDeepStrictEqual(readLayout(this.#file, this.#headers), this.layout);
+      return isDeepStrictEqual(readLayout(this.#file, this.#rules.headers), this.layout);
     } catch {
       return false;
     }

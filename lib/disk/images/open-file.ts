@@ -4,7 +4,7 @@ import { fileError } from "../file-errors";
 import type { Location } from "../folder";
 
 const { O_RDONLY, O_RDWR, O_CREAT, O_EXCL, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
-/** The path was checked, so a link put there since is not followed; and a named pipe must not hang the open. */
+/** Do not follow a link that appeared after the path was checked, and do not hang on a named pipe. */
 const CAUTIOUS = O_NOFOLLOW | O_NONBLOCK;
 const ANY_WRITE_PERMISSION = 0o222;
 const MAY_BE_MISSING = { throwIfNoEntry: false } as const;
@@ -13,7 +13,7 @@ const WRITING_FORBIDDEN = new Set(["EACCES", "EPERM", "EROFS", "ETXTBSY"]);
 /** `write` falls back to reading where the system forbids more. `create` needs a name that is not taken. */
 export type Access = "read" | "write" | "create";
 
-/** The file that is open is no longer what its name stands for, so it must be opened again. */
+/** Whether the error means that the file was deleted or replaced, so that it must be opened again. */
 export function isOutdated({ reason }: SignalboxError): boolean {
   return reason === "deleted" || reason === "changed";
 }

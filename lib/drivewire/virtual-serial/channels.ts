@@ -4,7 +4,7 @@ import type { Timers } from "../../core/timers";
 import { readInteger } from "../../core/values";
 import { Poll } from "../opcodes";
 import type { SerialMode } from "../options";
-import { SerialChannel } from "./open-channel";
+import { OpenChannel } from "./open-channel";
 
 export const SERIAL_CHANNELS = { min: 0, max: 14 } as const;
 /** Bytes from the user that may wait on one channel for the Color Computer to fetch them. */
@@ -12,7 +12,7 @@ export const MAX_WAITING_BYTES = 64 * 1024;
 
 const CHANNEL_COUNT = SERIAL_CHANNELS.max + 1;
 export const NOTHING_WAITING = Buffer.of(Poll.nothing, 0);
-/** Fewer go singly, which is the only way that the client notices its interrupt and quit keys. */
+/** Fewer bytes than this are sent one by one, since only then does NitrOS-9 notice its interrupt and quit keys. */
 const BULK_FROM = 3;
 const BULK_MAX = 255;
 
@@ -44,7 +44,7 @@ export interface VirtualSerial {
 export class SerialChannels implements VirtualSerial {
   readonly received = new Emitter<SerialData>();
   readonly changed = new Emitter<SerialChange>();
-  readonly #channels = new Map<number, SerialChannel>();
+  readonly #channels = new Map<number, OpenChannel>();
   readonly #retained = new Map<number, Uint8Array>();
   readonly #mode: SerialMode;
   readonly #timers: Timers;
@@ -83,7 +83,7 @@ export class SerialChannels implements VirtualSerial {
   open(number: number): void {
     if (this.#channels.get(number)?.phase === "hung-up") this.close(number);
     if (number > SERIAL_CHANNELS.max || this.#channels.has(number)) return;
-    const channel: SerialChannel = new SerialChannel(this.#mode, this.#timers, {
+    const channel: OpenChannel = new OpenChannel(this.#mode, this.#timers, {
       data: (bytes) => this.received.emit({ channel: number, bytes }),
       command: (line) => void this.#run(channel, line),
     });
@@ -115,7 +115,7 @@ export class SerialChannels implements VirtualSerial {
     for (let step = 1; step <= CHANNEL_COUNT; step++) {
       const number = (this.#lastServed + step) % CHANNEL_COUNT;
       const channel = this.#channels.get(number);
-      const reply = channel && news(number, channel);
+      const reply = channel && pollReply(number, channel);
       if (!reply) continue;
       this.#lastServed = number;
       return reply;
@@ -127,18 +127,18 @@ export class SerialChannels implements VirtualSerial {
     return this.#channels.get(number)?.take(count) ?? Buffer.alloc(count);
   }
 
-  #usable(number: number): SerialChannel | undefined {
+  #usable(number: number): OpenChannel | undefined {
     const channel = this.#channels.get(readInteger("channel", number, SERIAL_CHANNELS));
     return channel?.phase === "open" && !channel.isCommand ? channel : undefined;
   }
 
-  async #run(channel: SerialChannel, line: string): Promise<void> {
+  async #run(channel: OpenChannel, line: string): Promise<void> {
     channel.queue(await this.#answer(line));
     channel.phase = "hanging-up";
   }
 }
 
-function news(number: number, channel: SerialChannel): Buffer | undefined {
+function pollReply(number: number, channel: OpenChannel): Buffer | undefined {
   const count = channel.waiting.length;
   if (count > 0 && channel.mayBeCommand) return undefined;
   if (count >= BULK_FROM) return Buffer.of(Poll.manyBytes + number, Math.min(count, BULK_MAX));

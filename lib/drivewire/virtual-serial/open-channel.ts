@@ -1,5 +1,5 @@
 import type { Timers } from "../../core/timers";
-import { Collector } from "../byte-batcher";
+import { ByteBatcher } from "../byte-batcher";
 import type { SerialMode } from "../options";
 
 /** A longer line reaches the flow in parts. */
@@ -24,7 +24,7 @@ export interface ChannelListener {
 }
 
 /** One opening of a virtual serial channel. Its first line makes it a command for the server or data for the user. */
-export class SerialChannel {
+export class OpenChannel {
   /** Bytes that the Color Computer has yet to fetch. */
   waiting: Buffer = Buffer.alloc(0);
   /** `hanging-up`: the Color Computer is told once it has fetched what waits. */
@@ -32,13 +32,13 @@ export class SerialChannel {
   #role: "undecided" | "data" | "command" = "undecided";
   readonly #mode: SerialMode;
   readonly #listener: ChannelListener;
-  readonly #incoming: Collector;
+  readonly #incoming: ByteBatcher;
 
   constructor(mode: SerialMode, timers: Timers, listener: ChannelListener) {
     this.#mode = mode;
     this.#listener = listener;
     const options = { maxBytes: MAX_LINE_BYTES, quietMs: QUIET_MS[mode], waits: () => this.mayBeCommand };
-    this.#incoming = new Collector(options, timers, (bytes) => this.#collected(bytes));
+    this.#incoming = new ByteBatcher(options, timers, (bytes) => this.#collected(bytes));
   }
 
   get isCommand(): boolean {

@@ -1,7 +1,7 @@
 import { badInput } from "../../core/errors";
 import type { Subscribable } from "../../core/emitter";
 import { readChoice, readInteger } from "../../core/values";
-import type { Exchange, Halt, WireBugLine } from "./line";
+import type { Exchange, Halt, WireBugLine } from "./halt";
 import {
   BYTES_PER_READ,
   BYTES_PER_WRITE,

@@ -86,7 +86,7 @@ async function visit(client: CorshamClient, { drive, readOnly }: Mount, round: n
   await client.writeSector(drive, place, data.fill(`ROUND ${round}\r`, SECTOR_HEADER_BYTES));
 }
 
-/** A NAK is an everyday thing to a computer, which just goes on. */
+/** Ignores a NAK, such as one for an empty drive, as a real computer would. */
 async function unlessRefused(work: Promise<void>): Promise<void> {
   try {
     await work;

@@ -1,5 +1,6 @@
 /** The shape of a FLEX disk: 256-byte sectors, each starting with the track and sector of the next in its chain. */
-const SECTOR_BYTES = 256;
+import { SECTOR_BYTES } from "../../disk/images/image-format";
+
 /** The system information record, counted from 0. */
 export const SYSTEM_RECORD = 2;
 

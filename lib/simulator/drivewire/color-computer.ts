@@ -4,7 +4,7 @@ import type { WireBugLayout } from "../../drivewire/wirebug/packets";
 import type { Channel } from "../../link/channel";
 import { DriveWireClient } from "./client";
 import { DebugTarget } from "./debug-target";
-import { Routine } from "./routine";
+import { DailyRoutine } from "./daily-routine";
 
 const STEP_MS = 1000;
 const STEPS_BETWEEN_BREAKPOINTS = 3;
@@ -47,7 +47,7 @@ export class ColorComputer {
   }
 
   async #run(channel: Channel, timers: Timers): Promise<void> {
-    const routine = new Routine(new DriveWireClient(channel, timers), timers);
+    const routine = new DailyRoutine(new DriveWireClient(channel, timers), timers);
     await routine.boot();
     for (let step = 1; channel.isOpen; step++) {
       await routine.step();
@@ -62,7 +62,7 @@ export class ColorComputer {
   }
 }
 
-/** Timers that go with the channel. The machine waits for one thing at a time, so only the latest can be running. */
+/** Timers that stop when the channel closes. The machine runs one timer at a time, so only the last is cancelled. */
 function whileOpen(timers: Timers, channel: Channel): Timers {
   let cancel: Cancel = () => undefined;
   channel.closed.on(() => cancel());

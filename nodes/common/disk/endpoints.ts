@@ -2,7 +2,7 @@ import { isRecord, readText } from "../../../lib/core/values";
 import type { Host } from "../host";
 import { addEndpoint } from "../add-endpoint";
 
-/** The form suggests the files of the folder typed in it. That may be any folder, so it takes the right to deploy. */
+/** Lists the folder typed in the form. That can be any folder, so the endpoint needs the right to deploy. */
 export function addDiskEndpoints(host: Host): void {
   addEndpoint(host, "post", "disk-files", async ({ body }) => {
     const [{ ServedFolder }, { folderPath }] = await Promise.all([

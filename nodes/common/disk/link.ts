@@ -42,7 +42,7 @@ function createLink(node: FlowNode, settings: HostLinkSettings, { simulate, seri
     case "tcp":
       return tcpLink({ host: settings.host, port: settings.port }, node.timers);
     case "listen": {
-      // Two computers on one disk would corrupt it, and one that restarted must not be locked out by its ghost.
+      // Two computers on one disk would corrupt it. The newest wins, as it may be the same one after a restart.
       const link = listenLink(
         { host: settings.host, port: settings.port, maxClients: 1, whenFull: "replace" },
         node.timers,

@@ -25,7 +25,7 @@ export class DiskReporter {
         node.send({ topic: activity.op, payload: activity });
       }
       if (activity.error !== undefined && FAULTS.has(activity.status)) this.#logOnce(activity.drive, activity.error);
-      // A ping or a look at the clock says less than the last thing done to a disk.
+      // Keep the last disk operation in the status, rather than replace it with a ping or a time request.
       if (activity.drive === undefined && activity.status === "ok" && this.#latest?.drive !== undefined) return;
       this.#latest = activity;
       this.#show();

@@ -9,7 +9,7 @@ import { MOUNTS_FORMAT } from "../../../lib/disk/remembered-mounts";
 import type { FlowNode, Message } from "../flow-node";
 import { folderPath } from "./folder-path";
 import { DiskReporter } from "./reporter";
-import { diskRequests, findRequest, type Request } from "./requests";
+import { diskRequests, findRequest, type Request } from "../../../lib/flow/disk/requests";
 import type { DiskKind, DiskSettings } from "./settings";
 
 const ANSWERS = 1;

@@ -16,22 +16,22 @@ const VERSION_AT = 14;
 const COMMITTING_AT = 15;
 const FINGERPRINT_AT = 16;
 const HEADER_BYTES = FINGERPRINT_AT + FINGERPRINT_BYTES;
-/** A record is a block's number plus one, then the block. Zeros left by a power cut are thus no block at all. */
+/** A record is the block's number plus one, then its bytes. So zeros left by a power cut never read as block 0. */
 const NUMBER_BYTES = 4;
 const RECORD_BYTES = NUMBER_BYTES + BLOCK_BYTES;
-const RECORDS_A_READ = 4096;
+const RECORDS_PER_READ = 4096;
 
-export function refuseSideFile({ name, path }: Location): void {
+export function refuseOverlayFile({ name, path }: Location): void {
   if (!path.endsWith(OVERLAY_SUFFIX)) return;
   throw new SignalboxError("bad-file", `${show(name)} is the name of an overlay: use its image, with the overlay on`);
 }
 
-export function hasSideFile({ path }: Location): boolean {
+export function hasOverlayFile({ path }: Location): boolean {
   return lstatSync(path + OVERLAY_SUFFIX, { throwIfNoEntry: false }) !== undefined;
 }
 
 /** The changed blocks of one image. The file is made by the first write, so mounting leaves nothing behind. */
-export class SideFile {
+export class OverlayFile {
   readonly #place: Pick<Location, "name" | "path">;
   readonly #fingerprint: () => Buffer;
   readonly #positions = new Map<number, number>();
@@ -43,7 +43,7 @@ export class SideFile {
   constructor(image: Location, fingerprint: () => Buffer) {
     this.#place = { name: image.name + OVERLAY_SUFFIX, path: image.path + OVERLAY_SUFFIX };
     this.#fingerprint = fingerprint;
-    if (!hasSideFile(image)) return;
+    if (!hasOverlayFile(image)) return;
     const file = new OpenFile(this.#place, "write");
     try {
       // An empty file is one whose header a crash cut off.
@@ -110,7 +110,7 @@ export class SideFile {
     this.#index(records);
   }
 
-  /** A commit changes the image's fingerprint. The mark lets one that was cut short be mounted and finished. */
+  /** Marks the file, so that after an interrupted commit it is accepted although the image's fingerprint changed. */
   async beginCommit(): Promise<void> {
     if (!this.#file) return;
     this.#checkHeader(this.#file);
@@ -158,14 +158,14 @@ export class SideFile {
 
   #load(file: OpenFile): void {
     this.#checkHeader(file);
-    const chunk = Buffer.alloc(RECORD_BYTES * RECORDS_A_READ);
+    const chunk = Buffer.alloc(RECORD_BYTES * RECORDS_PER_READ);
     for (let count = chunk.length; count === chunk.length;) {
       count = file.read(chunk, this.#end);
       this.#index(chunk.subarray(0, count));
     }
   }
 
-  /** Notes the whole records that lie at the end of the file. The next write covers half a record. */
+  /** Adds records from the end of the file to the index. An incomplete last one is skipped, and later overwritten. */
   #index(records: Buffer): void {
     for (let at = 0; at + RECORD_BYTES <= records.length; at += RECORD_BYTES) {
       const numberPlusOne = records.readUInt32BE(at);

@@ -37,7 +37,7 @@ export class Halt {
   readonly #timers: Timers;
   readonly #timeoutMs: number;
   readonly #replies: Replies<Buffer>;
-  /** Set while the line belongs to an exchange. */
+  /** The reply so far, while an exchange is waiting for one. */
   #heard: Buffer | undefined;
   #ended: SignalboxError | undefined;
   #skipped = 0;
@@ -71,7 +71,7 @@ export class Halt {
         const reply = await this.#ask(exchange);
         const accepted = isAccepted(reply, exchange);
         answerOwed ||= !accepted && !isRefusal(reply, exchange);
-        // Replies carry no address, so a late or doubled one must have passed before anything else is asked.
+        // A reply does not say which request it answers, so let any late one arrive before asking again.
         if (answerOwed) await pause(this.#timers, this.#timeoutMs);
         if (accepted) return reply;
         if (tries === WIREBUG_TRIES || (isRefusal(reply, exchange) && reply[0] === Answer.illegalNumber)) {
@@ -89,7 +89,7 @@ export class Halt {
     this.#replies.failAll(this.#ended);
   }
 
-  /** Taken for a request, it would be answered, and one stray byte puts the target's packets out of step for good. */
+  /** Swallows a reply that came too late. If the server answered it as a request, WireBug would lose step for good. */
   #skipLateReply(chunk: Buffer): boolean {
     if (this.#skipped === 0 && !LONG_REPLIES.has(chunk[0])) return false;
     this.#skipped = (this.#skipped + chunk.length) % PACKET_BYTES;
@@ -161,7 +161,7 @@ export class WireBugLine {
     this.changed.emit(undefined);
   }
 
-  /** A task belongs to the stop at which it was asked for, and is never run at a later one. */
+  /** Queues a task. It is refused if the computer has run on since it was queued, even if it has stopped again. */
   use<R>(task: (halt: Halt) => R | Promise<R>): Promise<R> {
     const halt = this.#halt;
     return this.#queue.run(() => {

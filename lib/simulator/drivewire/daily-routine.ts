@@ -19,7 +19,7 @@ const LIST_EVERY = 5;
 const PRINT_EVERY = 30;
 
 /** What the simulated Color Computer does all day, through nothing but DriveWire requests. */
-export class Routine {
+export class DailyRoutine {
   readonly #client: DriveWireClient;
   readonly #timers: Timers;
   /** The file in each drive that is ready. */

@@ -1,11 +1,10 @@
-import { badInput } from "../../../lib/core/errors";
-import { isBlank, isRecord, readInteger, readText } from "../../../lib/core/values";
-import type { ActivityLog } from "../../../lib/disk/activity";
-import type { DriveSet } from "../../../lib/disk/drive-set";
-import { DEFAULT_GROWTH_LIMIT } from "../../../lib/disk/images/image";
-import { nameParts, readDrive, readMount } from "../../../lib/disk/mount";
-
-const SECTOR_BYTES = 256;
+import { badInput } from "../../core/errors";
+import { isBlank, isRecord, readInteger, readText } from "../../core/values";
+import type { ActivityLog } from "../../disk/activity";
+import type { DriveSet } from "../../disk/drive-set";
+import { DEFAULT_GROWTH_LIMIT } from "../../disk/images/image";
+import { SECTOR_BYTES } from "../../disk/images/image-format";
+import { nameParts, readDrive, readMount } from "../../disk/mount";
 
 /** Takes a message's payload, and gives the payload of the answer. */
 export type Request = (payload: unknown) => unknown;

@@ -6,10 +6,10 @@ const STRAY_CODES_TOLERATED = 1;
 const CHANGES = new Set<CommandName>(["writeSector", "writeSectorLong", "writeFile", "mount", "unmount", "saveConfig"]);
 
 /**
- * After a pause in mid-command, or when the port opens in one, the rest of a sector is taken for commands. With no
- * checksum, a space and some zeros would then overwrite sector 0. Silence or a ping shows that the host is in step again.
+ * If the start of a write is lost, the rest of its sector is read as commands, and a space (20) followed by zeros means
+ * "write sector 0". So after a run of unknown codes, changes are refused until the host falls silent or sends a ping.
  */
-export class StepGuard {
+export class StrayDataGuard {
   readonly #timers: Timers;
   readonly #silenceMs: number;
   #strayCodes = 0;

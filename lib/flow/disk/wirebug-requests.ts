@@ -1,13 +1,15 @@
-import { badInput } from "../../lib/core/errors";
-import { readBytes, toHex } from "../../lib/core/hex";
-import { isRecord, readChoice } from "../../lib/core/values";
-import { ADDRESS_SPACE, readMachineNumber, type WireBug } from "../../lib/drivewire/wirebug/debugger";
-import type { Message } from "../common/flow-node";
+import { badInput } from "../../core/errors";
+import { readBytes, toHex } from "../../core/hex";
+import { isRecord, readChoice } from "../../core/values";
+import { ADDRESS_SPACE, readMachineNumber, type WireBug } from "../../drivewire/wirebug/debugger";
 
 const TOPICS = ["read-registers", "write-registers", "read-memory", "write-memory", "go"] as const;
 
 /** Carries out a message's request, and gives the properties of its answer. */
-export async function carryOut(bug: WireBug, { topic, payload }: Message): Promise<Message> {
+export async function answerWireBugRequest(
+  bug: WireBug,
+  { topic, payload }: Record<string, unknown>,
+): Promise<Record<string, unknown>> {
   switch (readChoice("topic", topic, TOPICS)) {
     case "read-registers":
       return { payload: await bug.readRegisters() };
@@ -39,6 +41,6 @@ function readAddress(value: unknown): number {
   return readMachineNumber("address", value, ADDRESS_SPACE - 1);
 }
 
-function memory(address: number, bytes: Buffer): Message {
+function memory(address: number, bytes: Buffer): Record<string, unknown> {
   return { payload: bytes, drivewire: { address, hex: toHex(bytes) } };
 }
