@@ -16,12 +16,13 @@ A message is an object with a \`kind\` and the fields below. \`loconet-in\` puts
 \`loconet-out\` sends one given as the payload: \`{"kind": "signalAspect", "address": 12, "aspect": 3}\`.
 
 - A field with a default, shown after \`=\`, may be left out when sending. So may a set of numbered switches, such as
-  \`functions\`, where a number left out is off. A connection fills in \`track\` with the present state.
+  \`functions\`; any number that you leave out is off. A connection fills in \`track\` with the present state.
 - Where a kind has several forms, the first that agrees with the fields given is sent.
 - \`reserved\` holds the bits that no field names, by byte number, and appears only when they are not the usual ones.
   With it, every message encodes back to the bytes that it came from.
 - Any other well-formed message has the kind \`unknown\`, and its \`bytes\`.
-- Bytes are hex. \`..\` is any byte, and a group of eight is bits, with a dot for each that varies.
+- Bytes are hex. \`..\` is any byte, and a group of eight characters shows one byte's bits, with a dot for each bit
+  that varies.
 
 | Unconfirmed point | What Signalbox follows |
 |---|---|
