@@ -16,25 +16,26 @@ export type {
   Datagrams,
   IncomingDatagram,
 } from "../openlcb/node/datagrams";
-export { DIALECTS, formatFrame, type Dialect, type DialectName } from "../openlcb/can/dialects";
+export { DIALECTS, type Dialect, type DialectName } from "../openlcb/can/dialects";
+export { formatFrame } from "../openlcb/can/gridconnect";
 export type { Directory, KnownNode } from "../openlcb/network/directory";
 export { describeRejection, isTemporary, RejectedError, Rejection } from "../openlcb/messages/error-codes";
 export { consumePair, producePair, type EventPair, type PairReport } from "../openlcb/events/event-pair";
 export { readEventOrRange, type EventRange } from "../openlcb/events/event-range";
 export type { EventStates, KnownEvent } from "../openlcb/events/event-states";
-export type { EventOptions, Events, EventUse } from "../openlcb/events/events";
+export type { EventOptions, Events, EventUse, HeardEvent } from "../openlcb/events/events";
 export type { CanFrame } from "../openlcb/can/frame";
-export type { FrameCounts } from "../openlcb/can/hub";
+export type { FrameCounts } from "../openlcb/can/frame-relay";
 export { idOwner } from "../openlcb/id-owners";
 export { eventOf, idBytes, randomNodeId, readEventId, readNodeId, type EventId, type NodeId } from "../openlcb/ids";
 export type { LocalNode, NodeOptions } from "../openlcb/node/local-node";
 export { announceHub, findHubs, type FoundHub } from "../openlcb/network/mdns";
 export type { Address, Message } from "../openlcb/messages/message";
 export { MESSAGE_KINDS } from "../openlcb/messages/table";
-export type { Question } from "../openlcb/node/messenger";
+export type { Question } from "../openlcb/node/requests";
 export { Mti } from "../openlcb/messages/mti";
 export type { Protocol } from "../openlcb/messages/protocols";
-export type { FrameTraffic, HeardEvent } from "../openlcb/network/segment";
+export type { FrameTraffic } from "../openlcb/network/local-segment";
 export type { Snip } from "../openlcb/messages/snip";
 export { eventName, readEvent, WELL_KNOWN_EVENTS } from "../openlcb/events/well-known";
 export type { Cdi, Field, Identification, Section, Setting, SettingType, SettingValue } from "../openlcb/cdi/model";

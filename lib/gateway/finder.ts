@@ -54,7 +54,7 @@ export class GatewayFinder implements HasLinkState {
     const node = this.#node;
     this.#subscriptions.push(
       node.stateChanged.on(() => this.#followBus()),
-      node.segment.directory.changed.on(({ id, alias }) => {
+      node.directory.changed.on(({ id, alias }) => {
         if (id === this.#gateway && alias === undefined && this.#state.phase === "up") this.#search();
       }),
       ...[Mti.producerValid, Mti.producerUnknown, Mti.producerInvalid].map((mti) =>

@@ -9,8 +9,7 @@ import { readNodeId, type NodeId } from "../openlcb/ids";
 import type { LocalNode } from "../openlcb/node/local-node";
 import { Mailbox } from "../openlcb/node/mailbox";
 import { wordAt } from "../openlcb/messages/message";
-import type { HeardEvent } from "../openlcb/network/segment";
-import { Turns } from "../openlcb/node/request-order";
+import type { HeardEvent } from "../openlcb/events/events";
 import { COMMAND, fromEvent, GATEWAY_DATAGRAM, GATEWAY_ERROR, MESSAGE_EVENTS, REPLY_WITHIN_MS } from "./codec";
 import { toDatagrams } from "./codec";
 import { GatewayFinder } from "./finder";
@@ -31,8 +30,6 @@ const REASONS = new Map<number, string>([
 ]);
 
 type Confirmation = "event" | "reply";
-
-const turns = new Turns("messages for a LocoNet gateway");
 
 /** Reaches a LocoNet segment through a gateway on an OpenLCB network. Give it to a `LocoNetBus`. */
 export class GatewayTransport implements LocoNetTransport {
@@ -87,7 +84,9 @@ export class GatewayTransport implements LocoNetTransport {
     if (gateway === undefined) return;
     const { signal } = this.#outage;
     const number = ++this.#writes;
-    const sending = turns.take(this.#node, gateway, () => this.#send(gateway, message, signal));
+    const sending = this.#node.inTurn("messages for a LocoNet gateway", gateway, () =>
+      this.#send(gateway, message, signal),
+    );
     this.#lastWrite = sending.catch((thrown: unknown) => {
       if (number !== this.#writes || signal.aborted) return;
       const error = toError(thrown);

@@ -12,7 +12,7 @@ import { MINUTES_PER_DAY } from "../time-of-day";
 const SETTLE_MS = 3000;
 /** The shortest time that the standard allows between routine reports. */
 const REPORT_GAP_MS = 60_000;
-/** Two generators that each insist on their own state take turns no faster than this. */
+/** If another generator keeps correcting us, we correct it at most this often. */
 const OVERRULE_GAP_MS = 1000;
 const CONSUMER_ANSWERS = [Mti.consumerValid, Mti.consumerInvalid, Mti.consumerUnknown];
 
@@ -128,12 +128,12 @@ class Generator {
     const event = this.#events.read(id);
     if (!event?.isCommand) return;
     const { part, isReport } = event;
-    // Everyone has heard a command that is also a report, so it needs an answer only if it is not carried out.
+    // Start and stop are their own reports, so they need an answer only if the clock did not obey.
     if (isReport) this.#told.set(part, id);
     else this.#owed.add(part);
     this.#settled.set(SETTLE_MS);
     if (this.#remoteControl) {
-      // A leader that refuses leaves the clock as it was, which is what the answer then says.
+      // If the bus that the clock follows refuses the change, the answer reports the unchanged state.
       await this.#clock.request(event.change(this.#clock.now.date), { nearestRate: true }).catch(() => undefined);
     }
     if (this.#subscriptions.length === 0) return;

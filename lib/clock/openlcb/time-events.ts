@@ -45,7 +45,7 @@ const BASES: Record<EventLayout, Record<Part, number>> = {
 
 interface PartCodec {
   write(state: ClockState): number;
-  /** Takes what is above the part's base, and gives nothing if that is out of range. */
+  /** Decodes the event's suffix, less the part's base. Gives nothing for a value that is out of range. */
   read(value: number, date: ModelDate): ClockChange | undefined;
 }
 
@@ -93,7 +93,7 @@ export function partsOf(change: ClockChange): Part[] {
 
 const ANY_DATE: ModelDate = { year: 0, month: 1, day: 1 };
 
-/** The events of one clock in one layout. */
+/** The events of one clock, in the adopted format or that of 2013. */
 export class TimeEvents {
   readonly id: string;
   readonly is2013: boolean;

@@ -10,7 +10,7 @@ import type { EventRange } from "../../openlcb/events/event-range";
 import { isEmergency, readEvent } from "../../openlcb/events/well-known";
 import type { EventId } from "../../openlcb/ids";
 import type { OpenLcbBus } from "../../openlcb/network/bus";
-import type { HeardEvent } from "../../openlcb/network/segment";
+import type { HeardEvent } from "../../openlcb/events/events";
 import type { LocalNode } from "../../openlcb/node/local-node";
 import type { Message } from "../message";
 import type { NodeInFlow } from "../node";

@@ -34,7 +34,6 @@ function toFlowMessage(message: Message): FlowMessage & { topic: MessageKind } {
 /** A flow that listens for one kind is taken to answer it, so our LCC node no longer rejects that kind. */
 export function listenToMessages(bus: OpenLcbBus, { scope, kind }: MessageFilter, flow: NodeInFlow): Unsubscribe {
   const { node } = bus;
-  const { segment } = node;
   const hear = (message: Message): void => {
     if (scope === "addressed" && message.destination !== node.id) return;
     const flowMessage = toFlowMessage(message);
@@ -42,8 +41,8 @@ export function listenToMessages(bus: OpenLcbBus, { scope, kind }: MessageFilter
     if (message.own) flow.loops.heard(flowMessage, bus, subjectOf(flowMessage.topic, message.data));
     flow.report(flowMessage, flowMessage.topic);
   };
-  if (kind === undefined || kind === "unknown") return segment.traffic.on(hear);
-  const undo = mtisOf(kind).flatMap((mti) => [segment.on(mti, hear), node.on(mti, () => undefined)]);
+  if (kind === undefined || kind === "unknown") return node.overhear("all", hear);
+  const undo = mtisOf(kind).flatMap((mti) => [node.overhear(mti, hear), node.on(mti, () => undefined)]);
   if (kind === "datagram") {
     undo.push(
       node.datagrams.handle("any", (datagram) => {

@@ -2,8 +2,8 @@ import { SignalboxError } from "../../core/errors";
 import type { Cancel } from "../../core/timers";
 import { ALIAS_MASK, checkIdFrames, Control, controlFrame, isCheckId, type CanFrame } from "./frame";
 import type { NodeId } from "../ids";
-import type { Priority } from "./outbox";
-import type { Segment } from "../network/segment";
+import type { Priority } from "./send-queue";
+import type { LocalSegment } from "../network/local-segment";
 
 /** The standard asks for 200 ms. Timers may fire a little early, and an adapter may hold the frames a little. */
 export const ALIAS_WAIT_MS = 220;
@@ -17,7 +17,7 @@ const aliasOf = (seed: bigint): number => Number((seed ^ (seed >> 12n) ^ (seed >
 
 /** Gets one node an alias, and defends it. */
 export class AliasClaim {
-  readonly #segment: Segment;
+  readonly #segment: LocalSegment;
   readonly #id: NodeId;
   readonly #changed: () => void;
   #seed: bigint;
@@ -27,14 +27,14 @@ export class AliasClaim {
   #cancelWait: Cancel | undefined;
 
   /** @param changed is called when the node may start to send, and when it must stop. */
-  constructor(segment: Segment, id: NodeId, changed: () => void) {
+  constructor(segment: LocalSegment, id: NodeId, changed: () => void) {
     this.#segment = segment;
     this.#id = id;
     this.#changed = changed;
     this.#seed = BigInt(`0x${id.replaceAll(".", "")}`);
   }
 
-  /** Held, or still being checked. */
+  /** The alias that the node holds, or is still checking. */
   get alias(): number | undefined {
     return this.#alias;
   }
@@ -43,10 +43,10 @@ export class AliasClaim {
     return this.#permitted;
   }
 
-  /** Goes ahead of any backlog, unless it must follow what the node sent under its last alias. */
+  /** Starts to check a free alias. That overtakes what waits, unless a lower priority is given. */
   reserve(priority: Priority = "emergency"): void {
     const alias = (this.#alias = this.#freeAlias());
-    this.#segment.hub.outbox.add(checkIdFrames(this.#id, alias), priority, (error) => {
+    this.#segment.send(checkIdFrames(this.#id, alias), priority, (error) => {
       if (this.#alias !== alias) return;
       if (error) this.#after(SLOW_TRY_MS, () => this.reserve());
       else this.#after(ALIAS_WAIT_MS, () => this.#take(alias));
@@ -65,7 +65,7 @@ export class AliasClaim {
     this.#forget();
     if (alias === undefined) return;
     const error = new SignalboxError("link-down", `Not sent, because node ${this.#id} lost its place on the LCC bus`);
-    this.#segment.hub.outbox.discard(error, alias);
+    this.#segment.discard(error, alias);
   }
 
   clash(frame: CanFrame): void {
@@ -73,12 +73,11 @@ export class AliasClaim {
     const held = this.#permitted;
     if (held && isCheckId(frame)) {
       // The other node takes the alias unless it hears this within 200 ms, so it may not wait behind a backlog.
-      this.#segment.hub.outbox.add([controlFrame(Control.reserveId, alias)], "emergency", () => undefined);
+      this.#segment.send([controlFrame(Control.reserveId, alias)], "emergency");
       return;
     }
     this.abandon();
-    if (held)
-      this.#segment.hub.outbox.add([controlFrame(Control.mapReset, alias, this.#id)], "emergency", () => undefined);
+    if (held) this.#segment.send([controlFrame(Control.mapReset, alias, this.#id)], "emergency");
     this.#seed = nextSeed(this.#seed);
     if (++this.#tries === QUICK_TRIES) {
       const advice = "check that the adapter does not echo, and that no two hubs are joined in a ring";
@@ -127,6 +126,6 @@ export class AliasClaim {
   }
 
   #send(type: number, id?: NodeId): void {
-    this.#segment.hub.outbox.add([controlFrame(type, this.#alias ?? 0, id)], "answer", () => undefined);
+    this.#segment.send([controlFrame(type, this.#alias ?? 0, id)], "answer");
   }
 }

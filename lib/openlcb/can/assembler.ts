@@ -17,7 +17,8 @@ import { EVENT_ID_BYTES } from "../ids";
 import { MAX_ADDRESSED_BYTES, MAX_DATAGRAM_BYTES, MAX_PAYLOAD_BYTES, wordAt } from "../messages/message";
 import { isAddressed, Mti } from "../messages/mti";
 
-export interface Route {
+/** The kind of a message, and the aliases of its sender and its destination. */
+export interface Envelope {
   readonly mti: number;
   readonly source: number;
   readonly destination: number | undefined;
@@ -25,12 +26,12 @@ export interface Route {
 
 export interface AssemblerOutput {
   whole(mti: number, data: Uint8Array, source: number, destination: number | undefined): void;
-  /** Frames that make no message. Told once for each run of them. */
-  broken(route: Route, errorCode: number): void;
+  /** Frames are missing or out of order. Called once for each message that is spoiled. */
+  broken(envelope: Envelope, errorCode: number): void;
 }
 
 interface Partial {
-  /** Absent once it is broken, while the rest of its frames go by. */
+  /** Absent once the message is spoiled. Its remaining frames are then skipped. */
   bytes: number[] | undefined;
   touchedAt: number;
 }
@@ -91,9 +92,9 @@ export class Assembler {
       return;
     }
     const [first, last] = part;
-    const route = { mti: Mti.eventWithPayload, source, destination: undefined };
-    if (first && data.length < EVENT_ID_BYTES) this.#output.broken(route, Rejection.transferError);
-    else this.#add(route, data, first, last);
+    const envelope = { mti: Mti.eventWithPayload, source, destination: undefined };
+    if (first && data.length < EVENT_ID_BYTES) this.#output.broken(envelope, Rejection.transferError);
+    else this.#add(envelope, data, first, last);
   }
 
   #addressed(mti: number, source: number, data: Uint8Array): void {
@@ -102,19 +103,19 @@ export class Assembler {
       return;
     }
     const flags = data[0] ?? 0;
-    const route = { mti, source, destination: wordAt(data) & ALIAS_MASK };
-    this.#add(route, data.slice(ADDRESS_BYTES), (flags & NOT_FIRST) === 0, (flags & NOT_LAST) === 0);
+    const envelope = { mti, source, destination: wordAt(data) & ALIAS_MASK };
+    this.#add(envelope, data.slice(ADDRESS_BYTES), (flags & NOT_FIRST) === 0, (flags & NOT_LAST) === 0);
   }
 
-  #add(route: Route, piece: Uint8Array, first: boolean, last: boolean): void {
-    const { mti, source, destination } = route;
+  #add(envelope: Envelope, piece: Uint8Array, first: boolean, last: boolean): void {
+    const { mti, source, destination } = envelope;
     const key = mti * 2 ** 24 + ((source << 12) | (destination ?? 0));
     const now = this.#timers.now();
     const earlier = this.#partials.get(key);
     const partial = first || !earlier ? { bytes: [], touchedAt: now } : earlier;
     let fault: number | undefined;
     if (!first && !earlier) fault = Rejection.noFirstFrame;
-    // Only a datagram's sender is told, and will send again. Any other new message just replaces the unfinished one.
+    // An unfinished datagram is a fault, which its sender is told of. Any other message replaces the unfinished one.
     else if (first && mti === Mti.datagram && earlier?.bytes && now - earlier.touchedAt < ABANDONED_MS) {
       fault = Rejection.unfinishedMessage;
     } else if (partial.bytes && partial.bytes.push(...piece) > byteLimit(mti)) fault = Rejection.transferError;
@@ -124,7 +125,7 @@ export class Assembler {
     if (last) this.#partials.delete(key);
     else this.#keep(key, partial);
 
-    if (fault !== undefined) this.#output.broken(route, fault);
+    if (fault !== undefined) this.#output.broken(envelope, fault);
     else if (last && partial.bytes) this.#output.whole(mti, Uint8Array.from(partial.bytes), source, destination);
   }
 

@@ -1,61 +1,76 @@
-/** GridConnect in the one form that we write, as most programs do: upper case, eight header digits, a line feed. */
-import { hexByte } from "../../core/hex";
-import { FRAME_BYTES, HEADER_MASK, NO_DATA, type CanFrame } from "./frame";
+/** GridConnect, the text form of CAN frames that hubs and most adapters use: `:X195B4AAAN0102;` */
+import { hexByte, toHex } from "../../core/hex";
+import { FRAME_BYTES, HEADER_MASK, type CanFrame } from "./frame";
 
-const twoCharacters = (text: string): number => (text.charCodeAt(0) << 8) | text.charCodeAt(1);
-const HEX_PAIRS = Uint16Array.from({ length: 256 }, (_, byte) => twoCharacters(hexByte(byte)));
-/** The other way round, and -1 for two characters that are no such pair. */
-const PAIR_BYTES = new Int16Array(0x1_0000).fill(-1);
-for (const [byte, pair] of HEX_PAIRS.entries()) PAIR_BYTES[pair] = byte;
-const START = twoCharacters(":X");
-const END = twoCharacters(";\n");
-const NORMAL = "N".charCodeAt(0);
-const DATA_AT = ":X00000000N".length;
-const EMPTY_FRAME_LENGTH = ":X00000000N;\n".length;
+const HEADER_DIGITS = 8;
+const LOWER_CASE_BIT = 0x20;
+const [COLON, SEMICOLON, EXTENDED, STANDARD, NORMAL, REMOTE] = Buffer.from(":;XSNR");
+/** The value of each byte as a hex digit, or NaN. */
+const HEX_DIGITS = Array.from({ length: 256 }, (_, byte) => parseInt(String.fromCharCode(byte), 16));
 
-/** Writes straight into one buffer, since a hub does this for every frame that it passes on. */
-export function writePlain(frames: readonly CanFrame[]): Buffer {
-  let length = 0;
-  for (const { data } of frames) length += EMPTY_FRAME_LENGTH + data.length * 2;
-  const text = Buffer.allocUnsafe(length);
-  const view = new DataView(text.buffer, text.byteOffset, length);
-  let at = 0;
-  for (const { header, data } of frames) {
-    view.setUint16(at, START);
-    at += 2;
-    for (let shift = 24; shift >= 0; shift -= 8, at += 2) view.setUint16(at, HEX_PAIRS[(header >>> shift) & 0xff] ?? 0);
-    view.setUint8(at++, NORMAL);
-    for (let index = 0; index < data.length; index++, at += 2) view.setUint16(at, HEX_PAIRS[data[index] ?? 0] ?? 0);
-    view.setUint16(at, END);
-    at += 2;
-  }
-  return text;
+export function headerDigits(header: number): string {
+  return hexByte(header >> 24) + hexByte(header >> 16) + hexByte(header >> 8) + hexByte(header);
 }
 
-const byteAt = (view: DataView, at: number): number => PAIR_BYTES[view.getUint16(at)] ?? -1;
+/** `:X195B4AAAN0102;` */
+export function formatFrame({ header, data }: CanFrame): string {
+  return `:X${headerDigits(header)}N${toHex(data, "")};`;
+}
 
-/** Takes whole frames for as long as they are in this form, and tells where it stopped. */
-export function readPlain(text: Uint8Array, frames: CanFrame[]): number {
-  const view = new DataView(text.buffer, text.byteOffset, text.length);
-  const last = text.length - 2;
-  let at = 0;
-  while (at + DATA_AT <= last && view.getUint16(at) === START) {
-    const start = at + DATA_AT;
-    const high = (byteAt(view, at + 2) << 8) | byteAt(view, at + 4);
-    const low = (byteAt(view, at + 6) << 8) | byteAt(view, at + 8);
-    const header = (high << 16) | low;
-    if ((high | low) < 0 || (header & ~HEADER_MASK) !== 0 || view.getUint8(start - 1) !== NORMAL) break;
-    const furthest = Math.min(last, start + FRAME_BYTES * 2);
-    let end = start;
-    while (end <= furthest && view.getUint16(end) !== END) end += 2;
-    if (end > furthest) break;
-    const length = (end - start) >> 1;
-    const data = length === 0 ? NO_DATA : new Uint8Array(length);
-    let allBits = 0;
-    for (let index = 0; index < length; index++) allBits |= data[index] = byteAt(view, start + index * 2);
-    if (allBits < 0) break;
-    frames.push({ header, data });
-    at = end + 2;
+/** Takes either letter case and short headers, and skips whatever lies between frames. */
+export class GridConnectReader {
+  readonly #malformed: () => void;
+  readonly #unpack: (header: number) => number;
+  readonly #bytes = new Uint8Array(FRAME_BYTES);
+  #expected: "colon" | "type" | "header" | "data" = "colon";
+  #header = 0;
+  /** How many digits of the header, or of the data, have been read. */
+  #digits = 0;
+
+  /** @param unpack is for an adapter that arranges the header's bits in its own way. */
+  constructor(malformed: () => void, unpack = (header: number): number => header) {
+    this.#malformed = malformed;
+    this.#unpack = unpack;
   }
-  return at;
+
+  read(chunk: Uint8Array): CanFrame[] {
+    const frames: CanFrame[] = [];
+    for (const byte of chunk) {
+      const digit = HEX_DIGITS[byte] ?? NaN;
+      if (digit >= 0 && this.#expected === "data" && this.#digits < FRAME_BYTES * 2) {
+        const index = this.#digits++ >> 1;
+        this.#bytes[index] = ((this.#bytes[index] ?? 0) << 4) | digit;
+      } else if (digit >= 0 && this.#expected === "header" && this.#digits < HEADER_DIGITS) {
+        this.#header = (this.#header << 4) | digit;
+        this.#digits++;
+      } else if (byte === COLON) {
+        if (this.#expected !== "colon") this.#malformed();
+        this.#expected = "type";
+        this.#header = this.#digits = 0;
+      } else if (this.#expected !== "colon") {
+        this.#readMark(byte, frames);
+      }
+    }
+    return frames;
+  }
+
+  /** A byte inside a frame that is no digit: it starts the header or the data, or else it ends the frame. */
+  #readMark(byte: number, frames: CanFrame[]): void {
+    const letter = byte & ~LOWER_CASE_BIT;
+    const expected = this.#expected;
+    if (expected === "type" && letter === EXTENDED) {
+      this.#expected = "header";
+    } else if (expected === "header" && letter === NORMAL && this.#digits > 0) {
+      this.#expected = "data";
+      this.#digits = 0;
+    } else {
+      this.#expected = "colon";
+      const header = this.#unpack(this.#header);
+      const isWhole = expected === "data" && byte === SEMICOLON && this.#digits % 2 === 0;
+      const isOtherProtocol = expected === "type" ? letter === STANDARD : expected === "header" && letter === REMOTE;
+      if (isWhole && (header & ~HEADER_MASK) === 0)
+        frames.push({ header, data: this.#bytes.slice(0, this.#digits / 2) });
+      else if (!isOtherProtocol) this.#malformed();
+    }
+  }
 }

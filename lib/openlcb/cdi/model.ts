@@ -16,6 +16,8 @@ export interface Field {
   readonly default?: SettingValue;
   /** Each value that may be stored, with the words shown for it. */
   readonly choices?: ReadonlyMap<SettingValue, string>;
+  /** The choices the other way round, from {@link indexChoices}. A map may have thousands, too many to search. */
+  readonly choicesByWords?: ReadonlyMap<string, SettingValue>;
   /** How a tool might draw it: `slider`, `checkbox`, `radiobutton`. */
   readonly hints?: readonly string[];
   /** What an action writes. */
@@ -54,6 +56,13 @@ export interface Cdi {
   /** Whether the node has its names at the fixed ACDI addresses. */
   readonly acdi: boolean;
   readonly settings: readonly Setting[];
+}
+
+/** The stored value for each choice's words, in lower case. Where two choices have the same words, the first wins. */
+export function indexChoices(choices: Field["choices"]): Map<string, SettingValue> {
+  const index = new Map([...(choices ?? [])].reverse().map(([stored, words]) => [words.toLowerCase(), stored]));
+  index.delete("");
+  return index;
 }
 
 /** Whether it holds a value that can be read, written and backed up. */

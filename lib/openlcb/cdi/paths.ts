@@ -2,30 +2,25 @@ import { show, SignalboxError } from "../../core/errors";
 import type { Cdi, Setting } from "./model";
 
 const SUGGESTIONS = 5;
-const indexes = new WeakMap<Cdi, Map<string, Setting>>();
 
 /** Paths match whatever their letter case and spacing. */
 export function pathKey(path: string): string {
   return path.replace(/\s+/g, "").toLowerCase();
 }
 
-function indexOf(cdi: Cdi): Map<string, Setting> {
-  const index = indexes.get(cdi) ?? new Map(cdi.settings.map((setting) => [pathKey(setting.path), setting]));
-  indexes.set(cdi, index);
-  return index;
-}
-
-export function settingAt(cdi: Cdi, path: string): Setting | undefined {
-  return indexOf(cdi).get(pathKey(path));
+/** The settings by their {@link pathKey}. */
+export function indexSettings(cdi: Cdi): Map<string, Setting> {
+  return new Map(cdi.settings.map((setting) => [pathKey(setting.path), setting]));
 }
 
 /** The setting with this path, or the only one whose path ends with it. */
 export function findSetting(cdi: Cdi, path: string): Setting {
-  const exact = settingAt(cdi, path);
-  if (exact) return exact;
+  const index = indexSettings(cdi);
   const key = pathKey(path);
+  const exact = index.get(key);
+  if (exact) return exact;
   const where = (test: (candidate: string) => boolean): Setting[] =>
-    [...indexOf(cdi)].filter(([candidate]) => test(candidate)).map(([, setting]) => setting);
+    [...index].filter(([candidate]) => test(candidate)).map(([, setting]) => setting);
   const [first, ...others] = where((candidate) => candidate.endsWith(`/${key}`));
   if (first && others.length === 0) return first;
   if (first) {

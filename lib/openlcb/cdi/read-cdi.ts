@@ -2,9 +2,9 @@ import { childOf, readXml, type XmlElement } from "../../core/xml";
 import { ACDI_NAMES_SEGMENT } from "../memory/acdi";
 import { SPACE } from "../memory/spaces";
 import { badCdi, describeElement, textOf } from "./elements";
-import { layOut, type Segment } from "./layout";
+import { layOut, type Segment } from "./addresses";
 import type { Cdi } from "./model";
-import { SegmentReader } from "./segments";
+import { SegmentReader } from "./read-segments";
 
 export const MAX_CDI_BYTES = 2 * 1024 * 1024;
 

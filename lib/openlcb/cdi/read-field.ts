@@ -2,7 +2,7 @@ import { show } from "../../core/errors";
 import { childOf, elementsOf, type XmlElement } from "../../core/xml";
 import { asEventId } from "../ids";
 import { badCdi, describeElement, textOf, wholeAttribute } from "./elements";
-import type { Field, SettingType, SettingValue } from "./model";
+import { indexChoices, type Field, type SettingType, type SettingValue } from "./model";
 import { asFinite, asWhole, wholeValue } from "./numbers";
 
 interface Rule {
@@ -75,6 +75,7 @@ export function readField(element: XmlElement): Field | undefined {
     max: valueIn(element, "max"),
     default: valueIn(element, "default"),
     choices: choices.size > 0 ? choices : undefined,
+    choicesByWords: choices.size > 0 ? indexChoices(choices) : undefined,
     hints: hints.length > 0 ? hints : undefined,
     value: valueIn(element, "value"),
     warning: textOf(element, "dialogText") || undefined,

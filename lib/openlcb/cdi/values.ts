@@ -1,4 +1,4 @@
-/** Between the bytes in a node and the values that people read and write. */
+/** Converts between the bytes in a node and the values that people read and write. */
 import { badInput, show, SignalboxError } from "../../core/errors";
 import { toHex } from "../../core/hex";
 import { asOnOff } from "../../core/values";
@@ -6,11 +6,10 @@ import { idBytes } from "../ids";
 import { decodeString } from "../memory/codec";
 import { asEvent } from "../events/well-known";
 import { decodeFloat, encodeFloat, largestFloat } from "./floats";
-import type { Field, Setting, SettingValue } from "./model";
+import { indexChoices, type Field, type Setting, type SettingValue } from "./model";
 import { asFinite, asWhole, wholeValue } from "./numbers";
 
 const CHOICES_SHOWN = 12;
-const wordIndexes = new WeakMap<Field, Map<string, SettingValue>>();
 
 /** The value in these bytes: for one that the setting's map lists, the words that the map gives it. */
 export function decodeValue({ field }: Setting, bytes: Uint8Array): SettingValue {
@@ -55,16 +54,10 @@ function decodeStored(field: Field, bytes: Buffer): SettingValue {
 }
 
 function storedFor(field: Field, words: string): SettingValue | undefined {
-  let index = wordIndexes.get(field);
-  if (!index) {
-    index = new Map([...(field.choices ?? [])].reverse().map(([stored, shown]) => [shown.toLowerCase(), stored]));
-    index.delete("");
-    wordIndexes.set(field, index);
-  }
-  return index.get(words.trim().toLowerCase());
+  return (field.choicesByWords ?? indexChoices(field.choices)).get(words.trim().toLowerCase());
 }
 
-/** Text is first the words of a choice, and a number is always the stored value. */
+/** Text is matched against the choices' words before their stored values. A number is always a stored value. */
 function choose(what: string, field: Field, choices: ReadonlyMap<SettingValue, string>, value: unknown): SettingValue {
   const chosen =
     typeof value === "boolean"

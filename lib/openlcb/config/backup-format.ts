@@ -48,7 +48,7 @@ function lettersIn(value: unknown): string[] {
   return [...letters].map((letter) => `U+${(letter.codePointAt(0) ?? 0).toString(16).toUpperCase()}`).sort();
 }
 
-/** A file in a code page does not say which, so the guess stands only if it gives letters that the backup had. */
+/** A file does not name its code page. Our guess is accepted only if it gives the letters that the backup lists. */
 function checkLetters(file: Uint8Array, backup: Record<string, unknown>): void {
   if (!isEncodingInDoubt(file)) return;
   const known = new Set(typeof backup.letters === "string" ? backup.letters.split(" ") : []);

@@ -1,43 +1,13 @@
 import { SignalboxError } from "../../core/errors";
 import { ignoreSilence } from "../../core/replies";
-import type { Cdi } from "../cdi/model";
-import { MAX_CDI_BYTES, parseCdi } from "../cdi/read-cdi";
+import { MAX_CDI_BYTES } from "../cdi/read-cdi";
 import { isTemporary, RejectedError } from "../messages/error-codes";
-import type { NodeId } from "../ids";
-import type { LocalNode } from "../node/local-node";
 import type { RemoteMemory } from "../memory/client";
 import { MEMORY_ERROR } from "../memory/codec";
 import { unlessRefused } from "../memory/errors";
 import { SPACE } from "../memory/spaces";
-import { Mti } from "../messages/mti";
 
-const MAX_REMEMBERED = 16;
 const ERASED = 0xff;
-
-/** A large CDI takes a minute to read, and it cannot change until its node initializes. */
-const memories = new WeakMap<LocalNode, Map<NodeId, { cdi?: Cdi }>>();
-
-function rememberedBy(node: LocalNode): Map<NodeId, { cdi?: Cdi }> {
-  const known = memories.get(node);
-  if (known) return known;
-  const remembered = new Map<NodeId, { cdi?: Cdi }>();
-  for (const mti of [Mti.initialized, Mti.initializedSimple])
-    node.on(mti, ({ source }) => remembered.delete(source ?? ""));
-  node.stateChanged.on(({ phase }) => phase !== "up" && remembered.clear());
-  memories.set(node, remembered);
-  return remembered;
-}
-
-export async function loadCdi(memory: RemoteMemory): Promise<Cdi> {
-  const remembered = rememberedBy(memory.node);
-  // The entry is made first, so that a restart during the read leaves nothing behind.
-  const entry = remembered.get(memory.target) ?? {};
-  remembered.delete(memory.target);
-  remembered.set(memory.target, entry);
-  const [oldest = ""] = remembered.keys();
-  if (remembered.size > MAX_REMEMBERED) remembered.delete(oldest);
-  return (entry.cdi ??= parseCdi(await fetchCdi(memory)));
-}
 
 /** The CDI's bytes, without the terminator. */
 export async function fetchCdi(memory: RemoteMemory): Promise<Buffer> {

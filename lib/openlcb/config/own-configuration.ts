@@ -7,15 +7,15 @@ import type { LocalNode } from "../node/local-node";
 import type { UserNames } from "../memory/acdi";
 import { serveMemory } from "../memory/server";
 import { SPACE, type MemorySpace } from "../memory/spaces";
-import { encodeCdi, liveSpace, manufacturerSpace, NameSpace } from "./describe-self";
-import { EVENT_POOL_SIZE, takeEventIds } from "./event-pool";
+import { encodeCdi, liveSpace, manufacturerSpace, NameSpace } from "./own-names";
+import { EVENT_POOL_SIZE, takeEventIds } from "./new-event-ids";
 import { EVENTS_SPACE, listEvents } from "./own-events";
 
-/** A deploy changes many events in a row. */
+/** A deploy changes many events in a row, so the node waits this long for the last change. */
 const SETTLE_MS = 1000;
 
 export interface OwnConfiguration {
-  /** What a tool wrote. It holds until the name that the program gives the node is no longer `insteadOf`. */
+  /** The names that a tool wrote, and the name that they replaced. They are dropped if the program renames the node. */
   readonly names?: (UserNames & { readonly insteadOf: string }) | undefined;
   readonly eventIdsGiven: number;
 }
@@ -50,7 +50,7 @@ export function serveOwnConfiguration(node: LocalNode, store?: StateStore<OwnCon
     void save({ names: undefined });
   }
 
-  // Made when a tool first asks. A CDI may change only when its node initializes, so it then stays until that.
+  // Made when a tool first reads it, and kept until the node initializes again: only then may a CDI change.
   let published: { cdi: Uint8Array; events: Uint8Array } | undefined;
   const publish = (): NonNullable<typeof published> => {
     if (published) return published;

@@ -2,7 +2,7 @@
 import type { EventUse } from "../events/events";
 import { idBytes, type EventId } from "../ids";
 import { eventName } from "../events/well-known";
-import { textElement } from "./describe-self";
+import { textElement } from "./own-names";
 
 export const EVENTS_SPACE = 0x01;
 const MAX_LISTED_EVENTS = 10_000;

@@ -2,13 +2,14 @@ import { show, SignalboxError } from "../../core/errors";
 import { decodeText } from "../../core/text";
 import { holdsValue, type Cdi, type Setting, type SettingValue } from "../cdi/model";
 import { findSetting } from "../cdi/paths";
+import { parseCdi } from "../cdi/read-cdi";
 import { decodeValue, encodeValue } from "../cdi/values";
 import type { NodeId } from "../ids";
 import type { LocalNode } from "../node/local-node";
 import { withMemory, type MemoryRequestOptions, type RemoteMemory } from "../memory/client";
 import { makeBackup, readBackup, type Backup } from "./backup-format";
 import { eventNames, type NamedEvent } from "./event-names";
-import { fetchCdi, loadCdi } from "./fetch-cdi";
+import { fetchCdi } from "./fetch-cdi";
 import { restore, type RestoreOptions, type RestoreResult } from "./restore";
 import { readContent, readContents, writeContent } from "./setting-memory";
 
@@ -96,6 +97,14 @@ export class RemoteConfiguration {
   }
 
   #withCdi<R>(work: (memory: RemoteMemory, cdi: Cdi) => Promise<R>): Promise<R> {
-    return withMemory(this.#node, this.#target, async (memory) => work(memory, await loadCdi(memory)), this.#options);
+    return withMemory(
+      this.#node,
+      this.#target,
+      async (memory) => {
+        const cdi = await this.#node.cdiCache.get(memory.target, async () => parseCdi(await fetchCdi(memory)));
+        return work(memory, cdi);
+      },
+      this.#options,
+    );
   }
 }

@@ -1,6 +1,6 @@
 import { show, SignalboxError, toError } from "../../core/errors";
 import { holdsValue, type Cdi, type Setting } from "../cdi/model";
-import { settingAt } from "../cdi/paths";
+import { indexSettings, pathKey } from "../cdi/paths";
 import type { RemoteMemory } from "../memory/client";
 import { holds, savedBytes, type ReadBackup } from "./backup-format";
 import { readContents, writeContent } from "./setting-memory";
@@ -35,10 +35,11 @@ export async function restore(
   { force, dryRun }: RestoreOptions,
 ): Promise<RestoreResult> {
   if (!force) checkModel(memory, cdi, backup);
+  const settings = indexSettings(cdi);
   const wanted = new Map<Setting, Uint8Array>();
   const unknown: string[] = [];
   for (const [path, value] of backup.settings) {
-    const setting = settingAt(cdi, path);
+    const setting = settings.get(pathKey(path));
     if (!setting || !holdsValue(setting)) unknown.push(path);
     else if (!setting.readOnly) wanted.set(setting, savedBytes(setting, value));
   }

@@ -1,4 +1,4 @@
-/** The bytes of settings in another node. */
+/** Reads and writes the bytes of another node's settings. */
 import { show, SignalboxError } from "../../core/errors";
 import type { Setting } from "../cdi/model";
 import { decodeValue } from "../cdi/values";

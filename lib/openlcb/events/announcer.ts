@@ -1,5 +1,5 @@
 import { idBytes, type EventId } from "../ids";
-import type { Messenger } from "../node/messenger";
+import type { LocalNode } from "../node/local-node";
 
 /** Few enough that a command never waits long behind them. */
 const BATCH = 16;
@@ -9,11 +9,11 @@ const BATCH = 16;
  * it waits goes out once, and its MTI is chosen as it leaves, so the state that it gives is never stale.
  */
 export class Announcer {
-  readonly #node: Messenger;
+  readonly #node: LocalNode;
   readonly #due = new Map<string, { readonly event: EventId; readonly mti: () => number | undefined }>();
   #inFlight = 0;
 
-  constructor(node: Messenger) {
+  constructor(node: LocalNode) {
     this.#node = node;
   }
 

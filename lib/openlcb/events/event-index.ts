@@ -18,10 +18,10 @@ function prefixesOf(range: EventRange): string[] {
 
 const NONE: readonly never[] = [];
 
-/** Finds what is filed under an event, alone or in a range, at a cost that does not grow with how much is filed. */
+/** Finds the items for an event, whether they were added for it or for a range. A range is kept as prefixes of ids. */
 export class EventIndex<T> {
   readonly #byPrefix = new Map<string, readonly T[]>();
-  /** At most one for each digit of an id. */
+  /** The lengths of the prefixes in use. There is at most one for each digit of an id. */
   readonly #lengths: number[] = [];
 
   add(events: EventId | EventRange, item: T): Unsubscribe {

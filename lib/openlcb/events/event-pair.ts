@@ -1,7 +1,7 @@
 import type { Listener, Unsubscribe } from "../../core/emitter";
 import type { EventId } from "../ids";
 import type { LocalNode } from "../node/local-node";
-import type { HeardEvent } from "../network/segment";
+import type { HeardEvent } from "./events";
 
 export interface EventPair {
   readonly on: EventId;
@@ -23,10 +23,10 @@ const pairLabel = (label: string | undefined, on: boolean): string | undefined =
  * What it finds is reported only if it differs from the last report.
  */
 export function consumePair(node: LocalNode, pair: EventPair, listener: Listener<PairReport>): Unsubscribe {
-  const { events, segment } = node;
+  const { events, states } = node;
   let last: boolean | undefined;
   const check = (source?: string): void => {
-    const on = segment.states.ofPair(pair.on, pair.off);
+    const on = states.ofPair(pair.on, pair.off);
     if (on === undefined || on === last) return;
     last = on;
     listener({ eventId: on ? pair.on : pair.off, data: undefined, source, own: false, on, found: true });

@@ -1,10 +1,8 @@
 import type { Unsubscribe } from "../../core/emitter";
-import { EventNotes } from "./event-notes";
-import { eventIdAt, idBytes, type EventId } from "../ids";
+import { eventIdAt, type EventId } from "../ids";
 
-/** How a state came to be known. A consumer's word only fills in where no producer has spoken. */
-export type Evidence = (typeof EVIDENCE)[number];
-const EVIDENCE = ["event", "producer", "consumer"] as const;
+/** How a state was learnt: the event happened, or a producer or a consumer of it said how things stand. */
+export type Evidence = "event" | "producer" | "consumer";
 
 export interface KnownEvent {
   readonly eventId: EventId;
@@ -16,33 +14,22 @@ export interface KnownEvent {
 }
 
 /** At least this many of the latest events are remembered, and at most twice as many, besides those kept. */
-export const REMEMBERED_EVENTS = 8192;
-
-/** A note is its order times this, plus twice its evidence, plus one if valid. */
-const NOTE_STEP = 8;
-
-function readNote(eventId: EventId, note: number): KnownEvent {
-  const evidence = EVIDENCE[(note % NOTE_STEP) >> 1] ?? "event";
-  return { eventId, valid: note % 2 === 1, evidence, order: Math.floor(note / NOTE_STEP) };
-}
+const REMEMBERED_EVENTS = 8192;
 
 /** The last thing known of each event. */
 export class EventStates implements Iterable<KnownEvent> {
-  readonly #keepers = new Map<EventId, { readonly id: Uint8Array; count: number }>();
-  #recent = new EventNotes();
-  #older = new EventNotes();
+  readonly #known = new Map<EventId, KnownEvent>();
+  /** How many callers have asked to keep each event. */
+  readonly #kept = new Map<EventId, number>();
   #order = 0;
 
   /** The latest comes last. */
-  *[Symbol.iterator](): Iterator<KnownEvent> {
-    const older = [...this.#older.ids()].filter((id) => this.#recent.get(id) === undefined);
-    const all = [...older, ...this.#recent.ids()].map((id) => readNote(eventIdAt(id), this.#note(id) ?? 0));
-    yield* all.sort((a, b) => a.order - b.order);
+  [Symbol.iterator](): Iterator<KnownEvent> {
+    return [...this.#known.values()].sort((a, b) => a.order - b.order).values();
   }
 
   get(eventId: EventId): KnownEvent | undefined {
-    const note = this.#note(idBytes(eventId));
-    return note === undefined ? undefined : readNote(eventId, note);
+    return this.#known.get(eventId);
   }
 
   /** Whether `event` (true) or `opposite` (false) is the state of things, if either is known to be. */
@@ -56,37 +43,27 @@ export class EventStates implements Iterable<KnownEvent> {
 
   /** However many other events go by, this one is not forgotten. */
   keep(eventId: EventId): Unsubscribe {
-    const keeper = this.#keepers.get(eventId) ?? { id: idBytes(eventId), count: 0 };
-    keeper.count++;
-    this.#keepers.set(eventId, keeper);
+    this.#kept.set(eventId, (this.#kept.get(eventId) ?? 0) + 1);
     return () => {
-      if (--keeper.count === 0) this.#keepers.delete(eventId);
+      const others = (this.#kept.get(eventId) ?? 0) - 1;
+      if (others > 0) this.#kept.set(eventId, others);
+      else this.#kept.delete(eventId);
     };
   }
 
   /** @param id starts with the event's eight bytes. */
   record(id: Uint8Array, valid: boolean, evidence: Evidence): void {
-    if (evidence === "consumer" && (this.get(eventIdAt(id))?.evidence ?? evidence) !== evidence) return;
-    this.#recent.set(
-      id,
-      ++this.#order * NOTE_STEP + (evidence === "event" ? 0 : EVIDENCE.indexOf(evidence) * 2) + Number(valid),
-    );
-    if (this.#recent.size >= REMEMBERED_EVENTS + this.#keepers.size) this.#age();
+    const eventId = eventIdAt(id);
+    // What a consumer says counts only while neither a producer nor the event itself has been heard.
+    if (evidence === "consumer" && (this.get(eventId)?.evidence ?? evidence) !== evidence) return;
+    this.#known.set(eventId, { eventId, valid, evidence, order: ++this.#order });
+    if (this.#known.size < 2 * REMEMBERED_EVENTS + this.#kept.size) return;
+    for (const old of [...this].slice(0, -REMEMBERED_EVENTS)) {
+      if (!this.#kept.has(old.eventId)) this.#known.delete(old.eventId);
+    }
   }
 
   clear(): void {
-    this.#recent.clear();
-    this.#older.clear();
-  }
-
-  #note(id: Uint8Array): number | undefined {
-    return this.#recent.get(id) ?? this.#older.get(id);
-  }
-
-  #age(): void {
-    const kept = [...this.#keepers.values()].map(({ id }) => ({ id, note: this.#note(id) }));
-    [this.#recent, this.#older] = [this.#older, this.#recent];
-    this.#recent.clear();
-    for (const { id, note } of kept) if (note !== undefined) this.#recent.set(id, note);
+    this.#known.clear();
   }
 }

@@ -4,12 +4,19 @@ import type { EventState } from "../messages/codec";
 import { EventIndex } from "./event-index";
 import { blockMask, blocksOf, eventFromNumber, type EventRange } from "./event-range";
 import { EventStates } from "./event-states";
-import { EVENT_ID_BYTES, eventIdAt, idBytes, type EventId } from "../ids";
+import { EVENT_ID_BYTES, eventIdAt, idBytes, type EventId, type NodeId } from "../ids";
 import { checkSendable, type Message } from "../messages/message";
-import type { Messenger } from "../node/messenger";
+import type { LocalNode } from "../node/local-node";
 import { Mti } from "../messages/mti";
-import type { HeardEvent } from "../network/segment";
 import { isEmergency, isRoutedAutomatically } from "./well-known";
+
+export interface HeardEvent {
+  readonly eventId: EventId;
+  /** The payload, for an event that has one. */
+  readonly data: Uint8Array | undefined;
+  readonly source: NodeId | undefined;
+  readonly own: boolean;
+}
 
 export type Role = "producer" | "consumer";
 
@@ -18,7 +25,7 @@ export interface EventOptions {
   readonly label?: string | undefined;
   /** The other event of an on and off pair. The state is then known from which of the two came last. */
   readonly opposite?: EventId | undefined;
-  /** For an owner that knows the state better. */
+  /** Gives the state to answer with, for an owner that keeps the state itself. */
   readonly state?: ((event: EventId) => EventState) | undefined;
 }
 
@@ -38,11 +45,11 @@ const MTIS = {
 const RANGE_MTIS = { producer: Mti.producerRange, consumer: Mti.consumerRange } as const;
 
 /** Of the events that were produced without being registered, this many of the latest are still identified. */
-export const MAX_CASUAL_EVENTS = 4096;
+export const MAX_UNREGISTERED_EVENTS = 4096;
 
 /** What one node produces and consumes. */
 export class Events {
-  readonly #node: Messenger;
+  readonly #node: LocalNode;
   readonly #announcer: Announcer;
   readonly #entries = new Set<Entry>();
   readonly #index = { producer: new EventIndex<Entry>(), consumer: new EventIndex<Entry>() };
@@ -51,11 +58,11 @@ export class Events {
   readonly #changed = new Emitter();
   /** Apart from the segment's states, since what a producer last said stands whatever others say. */
   readonly #produced = new EventStates();
-  readonly #casual = new Set<EventId>();
+  readonly #unregistered = new Set<EventId>();
   /** Producers that have not been announced since the node initialized. */
   readonly #unannounced = new Set<Entry>();
 
-  constructor(node: Messenger) {
+  constructor(node: LocalNode) {
     this.#node = node;
     this.#announcer = new Announcer(node);
     for (const mti of [Mti.event, Mti.eventWithPayload]) node.on(mti, (message) => this.#deliver(message));
@@ -100,7 +107,7 @@ export class Events {
     await this.#node.send(mti, data);
   }
 
-  /** Asks the event's producers and consumers how things stand. The answers reach the segment's `states`. */
+  /** Asks the event's producers and consumers how things stand. The answers reach the node's `states`. */
   query(event: EventId): void {
     this.#announcer.add("who produces", event, () => Mti.identifyProducer);
     this.#announcer.add("who consumes", event, () => Mti.identifyConsumer);
@@ -111,14 +118,14 @@ export class Events {
     return this.#valid.on(event, listener);
   }
 
-  /** For the node, once it has initialized. */
+  /** The node calls this once it has initialized. */
   start(): void {
-    this.#casual.clear();
+    this.#unregistered.clear();
     for (const entry of this.#entries) if (entry.role === "producer") this.#unannounced.add(entry);
     this.#announceAll();
   }
 
-  /** For the node, once it has a new alias. */
+  /** The node calls this once it has a new alias. */
   resume(): void {
     this.#announceAll();
   }
@@ -150,13 +157,13 @@ export class Events {
   }
 
   #statesFor(role: Role): EventStates {
-    return role === "producer" ? this.#produced : this.#node.segment.states;
+    return role === "producer" ? this.#produced : this.#node.states;
   }
 
   /** The MTI that identifies the event with its state, if the node has that role for it. */
   #identity(role: Role, event: EventId): number | undefined {
     const entries = this.#index[role].find(event);
-    if (entries.length === 0 && !(role === "producer" && this.#casual.has(event))) return undefined;
+    if (entries.length === 0 && !(role === "producer" && this.#unregistered.has(event))) return undefined;
     for (const entry of entries) {
       if (entry.events === event) this.#unannounced.delete(entry);
     }
@@ -191,7 +198,7 @@ export class Events {
 
   #announceAll(): void {
     for (const entry of this.#entries) this.#announce(entry);
-    for (const event of this.#casual) this.#identify("producer", event);
+    for (const event of this.#unregistered) this.#identify("producer", event);
   }
 
   /** Goes ahead of any announcements that are due, since the asker waits less than a second. */
@@ -203,11 +210,11 @@ export class Events {
   /** An event may be produced only after its producer has been announced. */
   #advertise(event: EventId): void {
     const entries = this.#index.producer.find(event);
-    if (entries.some((entry) => !this.#unannounced.has(entry)) || this.#casual.has(event)) return;
-    if (entries.length === 0) this.#casual.add(event);
-    if (this.#casual.size > MAX_CASUAL_EVENTS) {
-      const [oldest = event] = this.#casual;
-      this.#casual.delete(oldest);
+    if (entries.some((entry) => !this.#unannounced.has(entry)) || this.#unregistered.has(event)) return;
+    if (entries.length === 0) this.#unregistered.add(event);
+    if (this.#unregistered.size > MAX_UNREGISTERED_EVENTS) {
+      const [oldest = event] = this.#unregistered;
+      this.#unregistered.delete(oldest);
     }
     this.#answer("producer", idBytes(event));
   }

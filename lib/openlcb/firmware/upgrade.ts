@@ -73,7 +73,7 @@ export async function upgradeFirmware(
         const snip = await node.readSnip(memory.target).catch(() => undefined);
         return { nodeId: memory.target, bytes: image.length, method, attempts: attempt, software: snip?.software };
       } catch (error) {
-        // Short of a refusal, the freeze may have worked although it was not seen to.
+        // Unless the node refused, it may be in its bootloader even though we saw no sign of that.
         if (!frozen && toError(error).code === "refused") throw error;
         if (!frozen || attempt === ATTEMPTS || !mayPass(error)) throw leftInBootloader(error);
       }
@@ -81,7 +81,7 @@ export async function upgradeFirmware(
   };
   const checked = async (memory: RemoteMemory): Promise<UpgradeResult> => {
     await checkUpgradable(node, memory.target);
-    return node.segment.excuseSilence(upgrade(memory));
+    return node.excuseSilence(upgrade(memory));
   };
   return withMemory(node, target, checked, options);
 }
@@ -91,7 +91,7 @@ export function resumeFirmware(node: LocalNode, target: NodeId, options: MemoryR
   const resume = async (memory: RemoteMemory): Promise<void> => {
     const protocols = await checkUpgradable(node, memory.target);
     if (!protocols.includes("firmware-active")) return;
-    await node.segment.excuseSilence(leaveBootloader(memory, options.signal)).catch((error: unknown) => {
+    await node.excuseSilence(leaveBootloader(memory, options.signal)).catch((error: unknown) => {
       throw leftInBootloader(error);
     });
   };

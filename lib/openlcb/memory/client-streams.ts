@@ -4,13 +4,12 @@ import { RejectedError, Rejection } from "../messages/error-codes";
 import { Mailbox } from "../node/mailbox";
 import { uint32 } from "../messages/message";
 import { NO_STREAM } from "../stream/codec";
-import { IncomingStreams } from "../stream/incoming";
 import { OutgoingStream } from "../stream/outgoing";
 import { ACCESS, encodeAccess, type Place } from "./codec";
 import { refusal } from "./errors";
-import type { MemoryExchange, ReplyMatch } from "./exchange";
+import type { MemoryExchange, ReplyMatch } from "./client-datagrams";
 
-/** The stream's own idle limit ends a transfer that stalls. This only stops one that trickles for ever. */
+/** The longest that a whole transfer may take. One that stalls ends much sooner, at the stream's own idle limit. */
 const LONGEST_READ_MS = 3_600_000;
 
 /** A failure reply may come at any moment, and must end the wait for the stream. */
@@ -33,7 +32,7 @@ export async function readByStream(exchange: MemoryExchange, place: Place, count
   const alias = await node.aliasOf(target);
   const bytes = Buffer.alloc(count);
   let received = 0;
-  const stream = IncomingStreams.of(node).expect(alias, undefined, {
+  const stream = node.incomingStreams.expect(alias, undefined, {
     data(chunk) {
       if (received + chunk.length > count) return Rejection.invalidArguments;
       bytes.set(chunk, received);

@@ -6,11 +6,10 @@ import { RejectedError } from "../messages/error-codes";
 import { EVENT_ID_BYTES, eventIdAt, idBytes, NODE_ID_BYTES, nodeIdAt, readNodeId } from "../ids";
 import type { EventId, NodeId } from "../ids";
 import type { LocalNode } from "../node/local-node";
-import { Turns } from "../node/request-order";
 import { readByStream, writeByStream } from "./client-streams";
 import { ACCESS, CONTROL, decodeOptions, decodeSpaceInfo, encodeAccess, encodeControl } from "./codec";
 import { MAX_NEW_EVENTS, MAX_TRANSFER, MEMORY_ERROR, type MemoryOptions, type Place, type SpaceInfo } from "./codec";
-import { MemoryExchange, type ReplyMatch } from "./exchange";
+import { MemoryExchange, type ReplyMatch } from "./client-datagrams";
 
 export const MAX_MEMORY_BYTES = 16 * 1024 * 1024;
 const ADDRESS_LIMIT = 2 ** 32;
@@ -24,13 +23,11 @@ export interface MemoryRequestOptions {
 export interface WriteOptions {
   /** Told how many bytes the node has taken. */
   readonly progress?: (written: number) => void;
-  /** Silence is not answered by writing again, for an address that sets something off. */
+  /** Never writes a second time when no answer comes. Use it for an address that triggers an action. */
   readonly once?: boolean;
 }
 
-const turns = new Turns("configuration requests");
-
-/** Gives `work` a node's memory to itself. Work on the same node queues, and work on others runs alongside. */
+/** Runs `work` with sole use of a node's memory. Other work on that node waits its turn. */
 export async function withMemory<R>(
   node: LocalNode,
   target: NodeId,
@@ -38,7 +35,7 @@ export async function withMemory<R>(
   { signal }: MemoryRequestOptions = {},
 ): Promise<R> {
   const id = readNodeId("node id", target);
-  return turns.take(node, id, async () => {
+  return node.inTurn("configuration requests", id, async () => {
     if (signal?.aborted) throw cancelledError();
     await node.aliasOf(id);
     const exchange = new MemoryExchange(node, id, signal);
@@ -92,7 +89,7 @@ export class RemoteMemory {
     return Buffer.concat(blocks);
   }
 
-  /** One datagram's worth at most, for text that says itself where it ends. */
+  /** Reads up to 64 bytes, for text whose length is not known beforehand. */
   async readSome(space: number, address: number): Promise<Buffer> {
     return this.#readBlock(checkPlace(space, address, MAX_TRANSFER), MAX_TRANSFER);
   }
@@ -189,7 +186,7 @@ export class RemoteMemory {
     return this.#exchange.request({ what, datagram, match });
   }
 
-  /** Any of these may restart the node, which can take a while and then stands for the acknowledgement. */
+  /** These commands may restart the node. That can take a while, and the restart counts as the acknowledgement. */
   #command(what: string, command: number, rest?: Iterable<number>): Promise<unknown> {
     return this.#exchange.send(what, encodeControl(command, rest), { restarts: true, timeoutMs: 10_000 });
   }

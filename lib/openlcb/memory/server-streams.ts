@@ -2,7 +2,7 @@ import type { IncomingDatagram } from "../node/datagrams";
 import { RejectedError, Rejection } from "../messages/error-codes";
 import type { LocalNode } from "../node/local-node";
 import { uint32 } from "../messages/message";
-import { IncomingStreams, type StreamSink } from "../stream/incoming";
+import type { IncomingStreams, StreamSink } from "../stream/incoming";
 import { OutgoingStream } from "../stream/outgoing";
 import type { Access } from "./codec";
 import { accessReply, checkWritable, readFrom, sendReply, writeTo } from "./server-access";
@@ -10,10 +10,10 @@ import type { MemorySpace } from "./spaces";
 
 const MAX_READ_STREAMS = 8;
 const READ_ARGUMENT_BYTES = 6;
-/** Some tools open the stream at once and want the reply after it. Others wait for the reply, and get it this late. */
+/** Some tools wait for our reply before they open the stream. If none has opened after this long, we reply. */
 const EARLY_REPLY_MS = 500;
 
-/** A stream that no memory command announced has nowhere to go, but its sender is served to the end. */
+/** A stream that no memory command announced is accepted, and its bytes are thrown away. */
 const DISCARD: StreamSink = { data: () => undefined, ended: () => undefined };
 
 /** The stream commands of a memory service. */
@@ -26,7 +26,7 @@ export class ServedStreams {
 
   constructor(node: LocalNode) {
     this.#node = node;
-    this.#incoming = IncomingStreams.of(node);
+    this.#incoming = node.incomingStreams;
     this.#incoming.unannounced = DISCARD;
   }
 

@@ -16,7 +16,7 @@ export interface Message {
   readonly source: NodeId | undefined;
   readonly destinationAlias: number | undefined;
   readonly destination: NodeId | undefined;
-  /** Sent by one of this segment's own nodes. */
+  /** Sent by one of our own nodes. */
   readonly own: boolean;
 }
 

@@ -7,12 +7,12 @@ import { DIALECTS, type DialectName } from "../can/dialects";
 import type { Directory, KnownNode } from "./directory";
 import { discover } from "./discover";
 import type { EventStates } from "../events/event-states";
-import type { FrameCounts } from "../can/hub";
+import { FrameRelay, type FrameCounts } from "../can/frame-relay";
 import type { NodeId } from "../ids";
 import { LocalNode, type NodeOptions } from "../node/local-node";
 import type { Message } from "../messages/message";
 import { Mti } from "../messages/mti";
-import { Segment, type FrameTraffic } from "./segment";
+import { LocalSegment, type FrameTraffic } from "./local-segment";
 import { SilenceWatch } from "./silence-watch";
 import type { Snip } from "../messages/snip";
 
@@ -29,11 +29,12 @@ export interface BusOptions {
   readonly timers?: Timers;
 }
 
-/** A connection to an LCC network: its links, our node on it, and what is known of the others. */
+/** The connection to an LCC network. It owns the links, says whether they work, and has our node on them. */
 export class OpenLcbBus implements HasLinkState {
-  readonly segment: Segment;
+  readonly segment: LocalSegment;
   readonly node: LocalNode;
   readonly #options: BusOptions;
+  readonly #relay: FrameRelay;
   readonly #silence: SilenceWatch;
   readonly #stateChanged = new Emitter<LinkState>();
   #state: LinkState;
@@ -45,25 +46,26 @@ export class OpenLcbBus implements HasLinkState {
   constructor(options: BusOptions) {
     const { nodeId, snip, link, hub, timers = systemTimers } = options;
     this.#options = options;
-    this.segment = new Segment(timers);
+    this.#relay = new FrameRelay(timers);
+    this.segment = new LocalSegment(timers, this.#relay);
     this.node = this.addNode({ id: nodeId, snip });
-    this.#silence = new SilenceWatch(this.node, () => {
-      // Whatever our nodes said into the silence was lost.
+    this.#silence = new SilenceWatch(this.node, this.segment, () => {
+      // Nobody heard our nodes while the link was dead, so they introduce themselves again.
       this.#start();
       this.#update();
     });
     this.segment.confirmSent = () => this.#silence.confirm();
     this.#state = this.#presentState();
     this.segment.setOutage(this.#outage());
-    this.segment.hub.uplinkHeard.on((frames) => this.#silence.heard(frames));
-    this.node.stateChanged.on(() => this.#show());
+    this.#relay.uplinkHeard.on((frames) => this.#silence.heard(frames));
+    this.node.stateChanged.on(() => this.#publishState());
     this.node.initialized.on(() => {
       if (this.#rollCallDue) this.node.post(Mti.verifyNode);
       this.#rollCallDue = false;
     });
-    link?.opened.on((channel) => this.#adopt(channel));
+    link?.opened.on((channel) => this.#useUplink(channel));
     link?.stateChanged.on(() => this.#update());
-    hub?.opened.on((channel) => this.#admit(channel));
+    hub?.opened.on((channel) => this.#addClient(channel));
     hub?.stateChanged.on(() => this.#update());
   }
 
@@ -103,7 +105,7 @@ export class OpenLcbBus implements HasLinkState {
   }
 
   get counts(): Readonly<FrameCounts> {
-    return this.segment.hub.counts;
+    return this.#relay.counts;
   }
 
   open(): void {
@@ -124,13 +126,14 @@ export class OpenLcbBus implements HasLinkState {
   async close(): Promise<void> {
     const { link, hub } = this.#options;
     this.#closed = true;
-    await Promise.all([this.segment.close(), link?.close(), hub?.close()]);
+    this.segment.close();
+    await Promise.all([this.#relay.closeClients(), link?.close(), hub?.close()]);
   }
 
-  #adopt(channel: Channel): void {
+  #useUplink(channel: Channel): void {
     const { dialect = "gridconnect", baudRate } = this.#options;
     this.#uplink = channel;
-    this.segment.hub.setUplink({ channel, dialect: DIALECTS[dialect], baudRate });
+    this.#relay.setUplink({ channel, dialect: DIALECTS[dialect], baudRate });
     this.#silence.watch(channel);
     channel.closed.on(() => {
       this.#uplink = undefined;
@@ -140,10 +143,10 @@ export class OpenLcbBus implements HasLinkState {
     this.#start();
   }
 
-  #admit(channel: Channel): void {
-    this.segment.hub.addClient(channel);
-    if (this.#uplink || this.segment.hub.clientCount > 1) return;
-    // Nobody heard our nodes start, or their questions about how things stand.
+  #addClient(channel: Channel): void {
+    this.#relay.addClient(channel);
+    if (this.#uplink || this.#relay.clientCount > 1) return;
+    // This is the first peer, so nobody has yet heard our nodes start or ask for states.
     this.#rollCallDue = true;
     this.segment.introduce();
   }
@@ -180,7 +183,7 @@ export class OpenLcbBus implements HasLinkState {
     return this.#outage() ?? (this.node.isOnline ? state : { phase: "connecting", label: state.label });
   }
 
-  #show(): void {
+  #publishState(): void {
     const state = this.#presentState();
     if (isSameState(state, this.#state)) return;
     this.#state = state;

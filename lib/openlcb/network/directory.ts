@@ -7,7 +7,7 @@ export interface KnownNode {
   readonly id: NodeId;
   /** Absent once the node has left or the link was lost, until it is heard again. */
   readonly alias: number | undefined;
-  /** One of this segment's own nodes. */
+  /** One of our own nodes. */
   readonly own: boolean;
   /** These two are known once anybody has asked the node. */
   readonly snip?: Snip;
@@ -41,7 +41,7 @@ export class Directory implements Iterable<KnownNode> {
 
   learn(id: NodeId, alias: number, own: boolean): void {
     const known = this.#nodes.get(id);
-    // A twin of one of our nodes must not take over its entry.
+    // Another node with the id of one of ours must not take over its entry.
     if (known?.alias === alias || (known?.own && known.alias !== undefined && !own)) return;
     this.release(alias);
     if (known?.alias !== undefined) this.#ids.delete(known.alias);

@@ -48,5 +48,5 @@ export async function discover(node: LocalNode): Promise<KnownNode[]> {
     }
   };
   await Promise.all(Array.from({ length: NODES_ASKED_AT_ONCE }, askInTurn));
-  return ids.flatMap((id) => node.segment.directory.get(id) ?? []);
+  return ids.flatMap((id) => node.directory.get(id) ?? []);
 }

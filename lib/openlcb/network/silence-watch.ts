@@ -2,11 +2,13 @@ import { SignalboxError } from "../../core/errors";
 import { Deadline } from "../../core/timers";
 import type { Channel } from "../../link/channel";
 import { fieldOf, Format, formatOf, isControl, sourceAliasOf, type CanFrame } from "../can/frame";
-import { REPLY_TIMEOUT_MS, type Messenger } from "../node/messenger";
+import type { LocalNode } from "../node/local-node";
+import { REPLY_TIMEOUT_MS } from "../node/requests";
+import type { LocalSegment } from "./local-segment";
 import { Mti } from "../messages/mti";
 
 const QUIET_MS = 15_000;
-/** After this much quiet, a command is not taken on trust. */
+/** A command sent after this much quiet is done only once a node has shown that the link works. */
 const TRUST_MS = 5000;
 /** Nodes have 750 ms to answer. */
 const WITNESS_MS = 1000;
@@ -20,25 +22,27 @@ function isVerified(frame: CanFrame): boolean {
 
 /**
  * Notices an uplink that has died without closing. After a quiet spell it asks one node, then all, and hangs up if
- * none answers. Silence proves nothing where no node has ever answered or all have left, so there it only asks.
+ * none answers. It never hangs up on a bus where no other node is known, since such a bus is always silent.
  */
 export class SilenceWatch {
-  readonly #node: Messenger;
+  readonly #node: LocalNode;
+  readonly #segment: LocalSegment;
   readonly #recovered: () => void;
   readonly #deadline: Deadline;
   #channel: Channel | undefined;
   /** The alias of a node that has answered on this channel. */
   #witness: number | undefined;
   #heardAt = 0;
-  /** Questions since anything was heard. */
+  /** How many questions have been asked since anything was heard. */
   #asked = 0;
   /** Shared by the commands that wait to learn whether the link is alive. */
   #verdict: Promise<void> | undefined;
   #settle: ((error?: SignalboxError) => void) | undefined;
   #error: SignalboxError | undefined;
 
-  constructor(node: Messenger, recovered: () => void) {
+  constructor(node: LocalNode, segment: LocalSegment, recovered: () => void) {
     this.#node = node;
+    this.#segment = segment;
     this.#recovered = recovered;
     this.#deadline = new Deadline(node.timers, () => this.#expire());
   }
@@ -53,7 +57,7 @@ export class SilenceWatch {
     channel.closed.on((cause) => {
       this.#channel = this.#witness = undefined;
       this.#deadline.stop();
-      // A connection that this side closes has no reason to doubt what it sent.
+      // If we closed the channel ourselves there is no cause, and the commands count as sent.
       this.#conclude(cause && new SignalboxError("link-down", `Sent, but it may not have arrived. ${cause.message}`));
     });
     if (this.#error) this.#deadline.set(REPLY_TIMEOUT_MS);
@@ -73,7 +77,7 @@ export class SilenceWatch {
   /** For a command that has just been written: if the link is in doubt, settles once it has proved alive or dead. */
   confirm(): Promise<void> | undefined {
     const quiet = this.#witness !== undefined && this.#node.timers.now() - this.#heardAt >= TRUST_MS;
-    if (quiet && this.#asked === 0 && !this.#node.segment.isSilenceExcused) this.#ask(this.#witness);
+    if (quiet && this.#asked === 0 && !this.#segment.isSilenceExcused) this.#ask(this.#witness);
     if (this.#asked === 0) return undefined;
     return (this.#verdict ??= new Promise((resolve, reject) => {
       this.#settle = (error) => (error ? reject(error) : resolve());
@@ -91,7 +95,7 @@ export class SilenceWatch {
       if (this.#asked < ROLL_CALLS_PER_CONNECTION) this.#ask(undefined);
       else this.#channel?.fail(this.#error);
     } else if (this.#asked === 0) {
-      if (this.#node.segment.isSilenceExcused) this.#deadline.set(QUIET_MS);
+      if (this.#segment.isSilenceExcused) this.#deadline.set(QUIET_MS);
       else if (this.#witness === undefined) this.#node.post(Mti.verifyNode);
       else this.#ask(this.#witness);
     } else if (this.#witness !== undefined) {
@@ -112,7 +116,7 @@ export class SilenceWatch {
   }
 
   #giveUp(): void {
-    const expected = [...this.#node.segment.directory].some(({ own, alias }) => !own && alias !== undefined);
+    const expected = [...this.#node.directory].some(({ own, alias }) => !own && alias !== undefined);
     if (!expected || !this.#channel) {
       this.#conclude();
       return;

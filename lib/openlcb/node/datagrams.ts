@@ -3,7 +3,7 @@ import type { Unsubscribe } from "../../core/emitter";
 import { isTemporary, RejectedError, Rejection } from "../messages/error-codes";
 import type { NodeId } from "../ids";
 import { checkSendable, describeAddress, wordAt, wordBytes, type Address, type Message } from "../messages/message";
-import type { Messenger } from "./messenger";
+import type { LocalNode } from "./local-node";
 import { Mti } from "../messages/mti";
 import { PeerQueues } from "./peer-queues";
 
@@ -28,7 +28,7 @@ export interface IncomingDatagram {
 export type DatagramHandler = (datagram: IncomingDatagram) => boolean;
 
 export interface DatagramOptions {
-  /** For each acknowledgement. */
+  /** How long to wait for each acknowledgement. */
   readonly timeoutMs?: number;
   /** How often to send again after a temporary rejection. */
   readonly resends?: number;
@@ -57,12 +57,12 @@ function acceptanceOf(flags: number): Acceptance {
 
 /** One node's datagrams, in both directions. */
 export class Datagrams {
-  readonly #node: Messenger;
+  readonly #node: LocalNode;
   readonly #handlers = new Set<{ readonly type: number | "any"; readonly handler: DatagramHandler }>();
-  readonly #queues = new PeerQueues<number>("datagrams to one node", MAX_WAITING_DATAGRAMS);
+  readonly #queues = new PeerQueues("datagrams to one node", { perPeer: MAX_WAITING_DATAGRAMS });
   readonly #pauses = new Set<() => void>();
 
-  constructor(node: Messenger) {
+  constructor(node: LocalNode) {
     this.#node = node;
     node.on(Mti.datagram, (message) => this.#receive(message));
   }

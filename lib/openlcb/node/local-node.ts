@@ -1,16 +1,27 @@
+import { Emitter, KeyedEmitter, type Listener, type Subscribable, type Unsubscribe } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
-import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
-import { Datagrams } from "./datagrams";
-import { Rejection } from "../messages/error-codes";
+import type { Timers } from "../../core/timers";
+import { linkDownError, whenUp, type HasLinkState, type LinkState } from "../../link/link";
+import { AliasClaim } from "../can/alias-claim";
+import { messageFrames, NO_DATA } from "../can/frame";
+import { WAITING_FRAME_LIMITS, type Priority } from "../can/send-queue";
+import { CdiCache } from "../cdi/cache";
+import type { EventStates } from "../events/event-states";
 import { Events } from "../events/events";
-import { idBytes, NODE_ID_BYTES, nodeIdAt, readOwnNodeId, type NodeId } from "../ids";
-import { MAX_ADDRESSED_BYTES, wordBytes, type Address, type Message } from "../messages/message";
-import { Messenger } from "./messenger";
+import { isEmergency, WELL_KNOWN_EVENTS } from "../events/well-known";
+import { eventIdAt, idBytes, NODE_ID_BYTES, nodeIdAt, readOwnNodeId, type NodeId } from "../ids";
+import { Rejection } from "../messages/error-codes";
+import { checkSendable, MAX_ADDRESSED_BYTES, wordBytes, type Address, type Message } from "../messages/message";
 import { CAN_MTI_MASK, isEventReport, Mti } from "../messages/mti";
 import { decodeProtocols, encodeProtocols, type Protocol } from "../messages/protocols";
-import type { Segment } from "../network/segment";
 import { BLANK_SNIP, decodeSnip, encodeSnip, type Snip } from "../messages/snip";
-import { WELL_KNOWN_EVENTS } from "../events/well-known";
+import type { Directory } from "../network/directory";
+import type { LocalSegment } from "../network/local-segment";
+import { IncomingStreams } from "../stream/incoming";
+import { StreamIdPool } from "../stream/stream-ids";
+import { Datagrams } from "./datagrams";
+import { PeerQueues } from "./peer-queues";
+import { Requests, type Question } from "./requests";
 
 export interface NodeOptions {
   readonly id: NodeId;
@@ -28,25 +39,53 @@ const ANSWERS = new Set<number>([
   Mti.trainReply,
 ]);
 
-/** A node of our own on a segment. It does what every node must, and services add the rest. */
-export class LocalNode extends Messenger {
+const MAX_WAITING_REQUESTS = 1000;
+
+/** One LCC node of our own. It sends, listens and answers as every node must, and services add the rest. */
+export class LocalNode implements HasLinkState {
+  readonly id: NodeId;
+  readonly segment: LocalSegment;
+  readonly timers: Timers;
+  readonly directory: Directory;
+  readonly states: EventStates;
   readonly events: Events;
   readonly datagrams: Datagrams;
+  /** @internal */
+  readonly cdiCache: CdiCache;
+  /** @internal */
+  readonly outgoingStreamIds: StreamIdPool = new StreamIdPool();
+  readonly #claim: AliasClaim;
+  readonly #requests: Requests;
+  readonly #listeners = new KeyedEmitter<number, Message>();
+  readonly #stateChanged = new Emitter<LinkState>();
+  readonly #peerQueues = new Map<string, PeerQueues>();
   readonly #protocols = new Set<readonly Protocol[]>([["datagram", "events", "snip"]]);
   readonly #initialized = new Emitter();
-  readonly #remove: Unsubscribe;
+  readonly #subscriptions: Unsubscribe[];
+  #incomingStreams: IncomingStreams | undefined;
   #snip: Snip;
   #introduced = false;
-  #twinSeen = false;
+  #duplicateReported = false;
+  #waiting = 0;
+  #closed = false;
 
-  constructor(segment: Segment, options: NodeOptions) {
-    super(segment, readOwnNodeId("node id", options.id));
-    const { claim } = this;
+  constructor(segment: LocalSegment, options: NodeOptions) {
+    this.id = readOwnNodeId("node id", options.id);
+    this.segment = segment;
+    this.timers = segment.timers;
+    this.directory = segment.directory;
+    this.states = segment.states;
+    this.#requests = new Requests(this, segment);
+    const claim = (this.#claim = new AliasClaim(segment, this.id, () => {
+      if (claim.permitted) this.permitted();
+      this.#stateChanged.emit(this.state);
+    }));
     this.#snip = { ...BLANK_SNIP, ...options.snip };
     this.events = new Events(this);
     this.datagrams = new Datagrams(this);
+    this.cdiCache = new CdiCache(this);
     this.#answerQuestions();
-    this.#remove = segment.add({
+    const unplug = segment.add({
       id: this.id,
       get alias() {
         return claim.alias;
@@ -56,12 +95,34 @@ export class LocalNode extends Messenger {
       reinitialize: () => this.reinitialize(),
       clash: (frame) => claim.clash(frame),
       enquire: (id) => claim.enquire(id),
-      twin: (inMessage) => this.#twin(inMessage),
+      duplicateId: (inMessage) => this.#reportDuplicateId(inMessage),
       receive: (message) => this.#receive(message),
       datagramBroken: (source, errorCode) => this.post(Mti.datagramRejected, wordBytes(errorCode), source),
       close: () => this.close(),
     });
+    this.#subscriptions = [unplug, segment.outageChanged.on(() => this.#stateChanged.emit(this.state))];
     if (segment.isLive) claim.reserve();
+  }
+
+  /** The node has its alias, and can answer others. */
+  get isOnline(): boolean {
+    return this.#claim.permitted;
+  }
+
+  /** `up` when a command would go out at once. */
+  get state(): LinkState {
+    const label = "the LCC bus";
+    if (this.#closed) return { phase: "closed", label };
+    return this.segment.outage ?? { phase: this.isOnline ? "up" : "connecting", label };
+  }
+
+  get stateChanged(): Subscribable<LinkState> {
+    return this.#stateChanged;
+  }
+
+  /** @internal Until something uses this, the node rejects streams as a kind of message that it does not know. */
+  get incomingStreams(): IncomingStreams {
+    return (this.#incomingStreams ??= new IncomingStreams(this));
   }
 
   /** Fires after each Initialization Complete: on joining the bus, on a restart, and on `reinitialize`. */
@@ -80,7 +141,7 @@ export class LocalNode extends Messenger {
   /** Others keep what they have read until the node calls `reinitialize`. */
   setSnip(changes: Partial<Snip>): void {
     this.#snip = { ...this.#snip, ...changes };
-    this.segment.directory.describe(this.id, { snip: this.#snip });
+    this.directory.describe(this.id, { snip: this.#snip });
   }
 
   addProtocols(...protocols: Protocol[]): Unsubscribe {
@@ -98,8 +159,68 @@ export class LocalNode extends Messenger {
   restart(): void {
     if (!this.segment.isLive || this.state.phase === "closed") return;
     this.#introduced = false;
-    this.claim.release();
-    this.claim.reserve("answer");
+    this.#claim.release();
+    this.#claim.reserve("answer");
+  }
+
+  /** Global messages, our own too, and those addressed to this node. An addressed MTI with no listener is rejected. */
+  on(mti: number, listener: Listener<Message>): Unsubscribe {
+    return this.#listeners.on(mti, listener);
+  }
+
+  /** Messages with this MTI, or all messages, whoever they are for. */
+  overhear(mti: number | "all", listener: Listener<Message>): Unsubscribe {
+    return mti === "all" ? this.segment.traffic.on(listener) : this.segment.on(mti, listener);
+  }
+
+  /** Waits up to 5 s for the bus, finds the destination, and resolves when the link has taken the last frame. */
+  async send(mti: number, data: Uint8Array = NO_DATA, to?: Address): Promise<void> {
+    checkSendable(mti, data, to);
+    const priority = mti === Mti.event && isEmergency(eventIdAt(data)) ? "emergency" : "command";
+    if (this.state.phase !== "up") await this.ready(priority);
+    const alias = to === undefined ? undefined : (this.#knownAlias(to) ?? (await this.aliasOf(to)));
+    await new Promise<void>((resolve, reject) => {
+      this.#transmit(mti, data, alias, priority, (error) => (error ? reject(error) : resolve()));
+    });
+    // An addressed message has an answer of its own to wait for.
+    if (to === undefined) await this.segment.confirmSent();
+  }
+
+  /** Sends an answer or an announcement if it can go now, and otherwise drops it. `left` is called either way. */
+  post(mti: number, data: Uint8Array = NO_DATA, to?: Address, left: () => void = () => undefined): void {
+    checkSendable(mti, data, to);
+    const alias = to === undefined ? undefined : this.#knownAlias(to);
+    if (to !== undefined && alias === undefined) this.send(mti, data, to).then(left, left);
+    else this.#transmit(mti, data, alias, "answer", left);
+  }
+
+  /** Sends an addressed message and waits for its answer. A rejection fails with a `RejectedError`. */
+  ask<R>(question: Question<R>): Promise<R> {
+    return this.#requests.ask(question);
+  }
+
+  /** Waits for the bus, and asks it for a node that has not been heard yet. */
+  async aliasOf(address: Address): Promise<number> {
+    if (this.state.phase !== "up") await this.ready();
+    if (typeof address === "number") return address;
+    return this.#knownAlias(address) ?? this.#wait("command", () => this.#requests.findAlias(address));
+  }
+
+  /** Resolves when a command can go out, or fails after 5 s. */
+  ready(priority: Priority = "command"): Promise<void> {
+    return this.#wait(priority, () => whenUp(this, this.timers));
+  }
+
+  /** @internal Runs the requests of one kind to one peer in order. `what` names the kind: "configuration requests". */
+  inTurn<R>(what: string, peer: NodeId, request: () => Promise<R>): Promise<R> {
+    const queues = this.#peerQueues.get(what) ?? new PeerQueues(what, { inAll: MAX_WAITING_REQUESTS });
+    this.#peerQueues.set(what, queues);
+    return queues.run(peer, request);
+  }
+
+  /** @internal A silent bus does not count as a dead link during this work. A bootloader may say nothing for minutes. */
+  excuseSilence<R>(work: Promise<R>): Promise<R> {
+    return this.segment.excuseSilence(work);
   }
 
   async readSnip(to: Address): Promise<Snip> {
@@ -114,7 +235,7 @@ export class LocalNode extends Messenger {
         throw new SignalboxError("bad-reply", `A node's description was over ${MAX_ADDRESSED_BYTES} bytes long`);
       },
     });
-    if (typeof to === "string") this.segment.directory.describe(to, { snip });
+    if (typeof to === "string") this.directory.describe(to, { snip });
     return snip;
   }
 
@@ -129,11 +250,15 @@ export class LocalNode extends Messenger {
 
   /** Gives up the alias and leaves the segment. */
   close(): void {
-    this.#remove();
-    this.shut();
+    for (const unsubscribe of this.#subscriptions) unsubscribe();
+    this.#closed = true;
+    this.#claim.release();
+    this.#requests.failAll(linkDownError(this.state));
+    this.#stateChanged.emit(this.state);
     this.datagrams.close();
   }
 
+  /** The node has just won its alias, and may send. */
   protected permitted(): void {
     // A node that only changed its alias has not restarted.
     if (this.#introduced) {
@@ -142,16 +267,41 @@ export class LocalNode extends Messenger {
     }
     this.#introduced = true;
     this.post(Mti.initialized, idBytes(this.id));
-    this.segment.directory.describe(this.id, { snip: this.#snip, protocols: this.protocols });
+    this.directory.describe(this.id, { snip: this.#snip, protocols: this.protocols });
     this.events.start();
     this.#initialized.emit();
   }
 
   #leave(): void {
     this.#introduced = false;
-    this.#twinSeen = false;
-    this.claim.abandon();
-    this.failRequests();
+    this.#duplicateReported = false;
+    this.#claim.abandon();
+    this.#requests.failAll(new SignalboxError("link-down", "The LCC bus was lost before the answer"));
+  }
+
+  #knownAlias(address: Address): number | undefined {
+    return typeof address === "number" ? address : this.directory.get(address)?.alias;
+  }
+
+  async #wait<R>(priority: Priority, start: () => Promise<R>): Promise<R> {
+    const limit = WAITING_FRAME_LIMITS[priority];
+    if (this.#waiting >= limit) {
+      throw new SignalboxError("limit", `Not sent, because ${limit} messages are already waiting for the LCC bus`);
+    }
+    this.#waiting++;
+    return start().finally(() => this.#waiting--);
+  }
+
+  #transmit(
+    mti: number,
+    data: Uint8Array,
+    to: number | undefined,
+    priority: Priority,
+    settle: (error?: SignalboxError) => void,
+  ): void {
+    const { alias } = this.#claim;
+    if (alias === undefined || !this.isOnline) settle(linkDownError(this.state));
+    else this.segment.send(messageFrames(mti, data, alias, to), priority, settle);
   }
 
   #answerQuestions(): void {
@@ -167,17 +317,19 @@ export class LocalNode extends Messenger {
   }
 
   #receive(message: Message): void {
-    // An event is not lost to the flows just because the node is between aliases.
-    const isEvent = isEventReport(message.mti);
-    if (!(this.isOnline || isEvent) || this.dispatch(message)) return;
-    if (ANSWERS.has(message.mti)) return;
+    // Events are delivered even while the node has no alias, so that the flows miss none.
+    if (!this.isOnline && !isEventReport(message.mti)) return;
+    const awaited = this.#requests.offer(message);
+    this.#listeners.emit(message.mti, message);
+    const wanted = awaited || this.#listeners.has(message.mti);
+    if (wanted || message.destinationAlias === undefined || ANSWERS.has(message.mti)) return;
     this.post(Mti.rejected, wordBytes(Rejection.unknownMti, message.mti & CAN_MTI_MASK), message.sourceAlias);
   }
 
-  #twin(inMessage: boolean): void {
-    if (this.#twinSeen) return;
-    this.#twinSeen = true;
-    // A node that answers an alias definition with this event must then stay silent, which would stop the flows.
+  #reportDuplicateId(inMessage: boolean): void {
+    if (this.#duplicateReported) return;
+    this.#duplicateReported = true;
+    // The standard silences a node that answers an alias definition with this event, so we only answer a message.
     if (inMessage) this.post(Mti.event, idBytes(WELL_KNOWN_EVENTS["duplicate node id"]));
     const problem = `Another node on the LCC bus also has the id ${this.id}: give one of them a different id`;
     this.segment.report(new SignalboxError("refused", problem, { reason: "duplicate-node-id" }));

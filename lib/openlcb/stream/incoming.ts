@@ -49,8 +49,6 @@ interface Entry {
   received: number;
 }
 
-const receivers = new WeakMap<LocalNode, IncomingStreams>();
-
 /** The streams that peers send to one of our nodes. */
 export class IncomingStreams {
   /** Takes the streams that nothing announced. Without it they are refused. */
@@ -59,7 +57,7 @@ export class IncomingStreams {
   readonly #ids = new StreamIdPool();
   readonly #entries = new Map<number, Entry>();
 
-  private constructor(node: LocalNode) {
+  constructor(node: LocalNode) {
     this.#node = node;
     node.on(Mti.streamRequest, (message) => this.#open(message));
     node.on(Mti.streamData, (message) => this.#receive(message));
@@ -72,12 +70,6 @@ export class IncomingStreams {
     node.stateChanged.on(({ phase }) => {
       if (phase !== "up") for (const entry of [...this.#entries.values()]) this.#end(entry, Rejection.temporary);
     });
-  }
-
-  static of(node: LocalNode): IncomingStreams {
-    const streams = receivers.get(node) ?? new IncomingStreams(node);
-    receivers.set(node, streams);
-    return streams;
   }
 
   get isFull(): boolean {

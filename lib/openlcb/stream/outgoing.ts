@@ -12,7 +12,7 @@ import {
   isRefusal,
   NO_STREAM,
 } from "./codec";
-import { StreamIdPool } from "./stream-ids";
+import type { StreamIdPool } from "./stream-ids";
 
 const PROPOSED_WINDOW = 2048;
 /** Whole frames, and few enough of them that the layout's events are not held up behind a stream. */
@@ -20,8 +20,6 @@ const CHUNK_BYTES = 32 * 7;
 const OPEN_TIMEOUT_MS = 10_000;
 /** A bootloader may erase its whole flash before it asks for more. */
 const PROCEED_TIMEOUT_MS = 120_000;
-
-const pools = new WeakMap<LocalNode, StreamIdPool>();
 
 /** One stream from our node to a peer: `open`, `send`, and always `close`. */
 export class OutgoingStream {
@@ -38,9 +36,8 @@ export class OutgoingStream {
   constructor(node: LocalNode, alias: number, signal?: AbortSignal) {
     this.#node = node;
     this.#alias = alias;
-    this.#who = `Node ${describeAddress(node.segment.directory.idOf(alias) ?? alias)}`;
-    this.#pool = pools.get(node) ?? new StreamIdPool();
-    pools.set(node, this.#pool);
+    this.#who = `Node ${describeAddress(node.directory.idOf(alias) ?? alias)}`;
+    this.#pool = node.outgoingStreamIds;
     this.sourceId = this.#pool.take();
     this.#proceeds = new Mailbox(node, signal);
     this.#proceeds.hold(

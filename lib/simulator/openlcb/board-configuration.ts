@@ -1,5 +1,5 @@
-import { encodeCdi, liveSpace, manufacturerSpace, NameSpace } from "../../openlcb/config/describe-self";
-import { takeEventIds } from "../../openlcb/config/event-pool";
+import { encodeCdi, liveSpace, manufacturerSpace, NameSpace } from "../../openlcb/config/own-names";
+import { takeEventIds } from "../../openlcb/config/new-event-ids";
 import { Rejection } from "../../openlcb/messages/error-codes";
 import { FirmwareTarget } from "../../openlcb/firmware/target";
 import { EVENT_ID_BYTES, eventIdAt, idBytes } from "../../openlcb/ids";
@@ -36,7 +36,7 @@ ${LINE_SETTINGS}
 `;
 
 export interface ConfigurationFaults {
-  /** Answers every so-manyth memory datagram with "busy". Zero for none. */
+  /** Answers every nth memory datagram with "busy". Zero for none. */
   busyEvery: number;
   /** Refuses any new firmware with this code. */
   refuseFirmware: number | undefined;

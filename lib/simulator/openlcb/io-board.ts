@@ -2,9 +2,10 @@ import { Emitter, type Subscribable } from "../../core/emitter";
 import { systemTimers, type Timers } from "../../core/timers";
 import { readInteger } from "../../core/values";
 import type { Channel } from "../../link/channel";
+import { FrameRelay } from "../../openlcb/can/frame-relay";
 import { eventOf, type EventId, type NodeId } from "../../openlcb/ids";
 import { LocalNode } from "../../openlcb/node/local-node";
-import { Segment } from "../../openlcb/network/segment";
+import { LocalSegment } from "../../openlcb/network/local-segment";
 
 export const BOARD_ID: NodeId = "02.01.0D.00.00.01";
 export const BOARD_LINES = 8;
@@ -37,14 +38,16 @@ const EVENT_GROUPS = { input: 0x0100, output: 0x0200 };
  * motor is to its feedback contact, for n from 5 to 8.
  */
 export class SimulatedIoBoard {
-  readonly segment: Segment;
+  readonly segment: LocalSegment;
   readonly node: LocalNode;
+  readonly #relay: FrameRelay;
   readonly #lines: Record<BoardLine["kind"], Line[]>;
   readonly #unregister = new Map<Line, (() => void)[]>();
   readonly #changed = new Emitter<BoardLine>();
 
   constructor({ id = BOARD_ID, timers = systemTimers }: BoardOptions = {}) {
-    this.segment = new Segment(timers);
+    this.#relay = new FrameRelay(timers);
+    this.segment = new LocalSegment(timers, this.#relay);
     this.node = new LocalNode(this.segment, {
       id,
       snip: {
@@ -73,11 +76,10 @@ export class SimulatedIoBoard {
 
   /** Takes a GridConnect peer. The board powers up when it gets its first one. */
   attach(channel: Channel): void {
-    const { hub } = this.segment;
-    hub.addClient(channel);
+    this.#relay.addClient(channel);
     if (!this.segment.isLive) this.segment.start();
     channel.closed.on(() => {
-      if (hub.clientCount === 0) this.segment.stop();
+      if (this.#relay.clientCount === 0) this.segment.stop();
     });
   }
 
@@ -94,7 +96,8 @@ export class SimulatedIoBoard {
   }
 
   close(): Promise<void> {
-    return this.segment.close();
+    this.segment.close();
+    return this.#relay.closeClients();
   }
 
   #line(kind: BoardLine["kind"], number: number): Line {

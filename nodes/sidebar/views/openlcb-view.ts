@@ -4,7 +4,7 @@ import type { Listener, Unsubscribe } from "../../../lib/core/emitter";
 import { isBlank, readOnOff } from "../../../lib/core/values";
 import type { OpenLcbBus } from "../../../lib/openlcb/network/bus";
 import { describeMessage } from "../../../lib/openlcb/messages/codec";
-import { formatFrame } from "../../../lib/openlcb/can/dialects";
+import { formatFrame } from "../../../lib/openlcb/can/gridconnect";
 import type { KnownNode } from "../../../lib/openlcb/network/directory";
 import {
   Control,

@@ -22,7 +22,7 @@ export interface Request<R> {
   readonly match: ReplyMatch<R>;
   /** The result when the node accepts the datagram and promises no reply. Without it, a reply is awaited anyway. */
   readonly ifNoReply?: R;
-  /** It must not arrive twice, so silence is not answered by sending it again. */
+  /** Never sends it a second time when no answer comes. */
   readonly once?: boolean;
 }
 
@@ -66,7 +66,7 @@ export class MemoryExchange {
     const timeoutMs = Math.min(LONGEST_REPLY_MS, Math.max(REPLY_TIMEOUT_MS, replyWithinMs));
     const silence = `Node ${this.target} did not answer ${what} within ${timeoutMs / 1000} s`;
     const reply = this.replies.take({ match, timeoutMs, silence });
-    return timeoutMs > REPLY_TIMEOUT_MS ? this.node.segment.excuseSilence(reply) : reply;
+    return timeoutMs > REPLY_TIMEOUT_MS ? this.node.excuseSilence(reply) : reply;
   }
 
   async request<R>({ what, datagram, match, ifNoReply, once = false }: Request<R>): Promise<R> {

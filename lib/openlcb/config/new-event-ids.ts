@@ -5,7 +5,7 @@ import type { LocalNode } from "../node/local-node";
 const FIRST_SUFFIX = 0x8000;
 export const EVENT_POOL_SIZE = 0x8000;
 
-/** The next ids that the node neither uses nor has given out, and how far into the pool that reaches. */
+/** The next ids that the node neither uses nor has given out, and how many of the pool are then used up. */
 export function takeEventIds(node: LocalNode, givenBefore: number, count: number): { ids: EventId[]; given: number } {
   const used = new Set(node.events.uses.map(({ events }) => events));
   const ids: EventId[] = [];

@@ -5,7 +5,7 @@ import type { Field, Section, Setting } from "./model";
 import { pathKey } from "./paths";
 
 const ADDRESS_LIMIT = 2 ** 32;
-/** Long names inside many repeats cost memory that neither the file's size nor the count of settings shows. */
+/** A small CDI can repeat a long name many times, so the length of all paths together has a limit of its own. */
 const MAX_PATH_CHARACTERS = 16_000_000;
 
 export interface Group {

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Link } from "#lib/link/link";
 import { listenLink } from "#lib/link/listen";
 import { channelPair, memoryLink } from "#lib/link/memory";
 import { OpenLcbBus } from "#lib/openlcb/network/bus";
@@ -17,11 +18,20 @@ const numbered = (alias, count) =>
     (_, n) => `:X195B4${alias}N050101011409${n.toString(16).toUpperCase().padStart(4, "0")};`,
   );
 
-function addClient(bus) {
+/** A hub's listener, whose clients the test brings. */
+class Listener extends Link {
+  attach(channel) {
+    this.announce(channel);
+  }
+  open() {}
+  async close() {}
+}
+
+function addClient(hub) {
   const [near, far] = channelPair("a client");
   const client = new TextPeer();
   client.attach(far);
-  bus.segment.hub.addClient(near);
+  hub.attach(near);
   return client;
 }
 
@@ -52,8 +62,9 @@ describe("an LCC hub", () => {
   });
 
   it("drops a client that stops reading at 1 MiB, and the others lose nothing", async () => {
-    const { bus, peer, timers } = await joinedBus();
-    const [slow, quick] = [addClient(bus), addClient(bus)];
+    const hub = new Listener("a hub");
+    const { peer, timers } = await joinedBus({ hub });
+    const [slow, quick] = [addClient(hub), addClient(hub)];
     slow.channel.setReading(false);
     for (let round = 0; round < 5; round++) {
       peer.say(...numbered("255", 8000));
@@ -89,12 +100,13 @@ describe("an LCC hub", () => {
   });
 
   it("translates for an adapter, and holds a fast client back instead of losing its frames", async () => {
-    const { bus, peer, timers } = busWithPeer({ dialect: "slcan", baudRate: 460_800 });
+    const hub = new Listener("a hub");
+    const { bus, peer, timers } = busWithPeer({ hub, dialect: "slcan", baudRate: 460_800 });
     bus.open();
     await timers.advance(300);
     assert.ok(peer.text.startsWith("C\rS4\rO\rT170203430\r"));
     peer.take();
-    const client = addClient(bus);
+    const client = addClient(hub);
     peer.say("T195B42551AB\r");
     for (let round = 0; round < 3; round++) client.say(...numbered("6A5", 200));
     await timers.advance(0);

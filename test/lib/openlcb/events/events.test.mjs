@@ -1,10 +1,8 @@
-import fc from "fast-check";
 import assert from "node:assert/strict";
 import { consumePair, producePair } from "#lib/openlcb/events/event-pair";
-import { EventNotes } from "#lib/openlcb/events/event-notes";
 import { EventStates } from "#lib/openlcb/events/event-states";
 import { eventOf, idBytes } from "#lib/openlcb/ids";
-import { bytes, hex } from "#support/bytes";
+import { bytes } from "#support/bytes";
 import { busWithPeer, joinedBus, PEER_ID } from "#support/lcc";
 
 const event = (suffix) => eventOf(PEER_ID, suffix);
@@ -134,20 +132,5 @@ describe("a pair of events", () => {
     assert.equal(states.ofPair(PAIR.on, PAIR.off), true);
     assert.equal([...states].at(-1).eventId, event(59_999));
     assert.ok([...states].length <= 2 * 8192 + 2);
-  });
-});
-
-describe("notes on events", () => {
-  it("are kept as a Map would keep them", () => {
-    const id = fc.array(fc.constantFrom(0, 1, 0xff), { minLength: 8, maxLength: 8 }).map((all) => Uint8Array.from(all));
-    fc.assert(
-      fc.property(fc.array(id, { maxLength: 150, size: "max" }), id, (ids, other) => {
-        const notes = new EventNotes();
-        for (const [index, one] of ids.entries()) notes.set(one, index + 1);
-        const expected = new Map(ids.map((one, index) => [hex(one), index + 1]));
-        assert.deepEqual(new Map([...notes.ids()].map((one) => [hex(one), notes.get(one)])), expected);
-        assert.deepEqual([notes.size, notes.get(other)], [expected.size, expected.get(hex(other))]);
-      }),
-    );
   });
 });

@@ -55,7 +55,7 @@ describe("frames as text", () => {
     });
   });
 
-  it("read the same whole as letter by letter, and count as plain only if we would write them so", () => {
+  it("read the same whole as letter by letter", () => {
     const frame = fc.record({ header: fc.integer({ min: 0, max: 0x1fffffff }), data: fc.uint8Array({ maxLength: 9 }) });
     const slip = fc.record({ at: fc.nat(), cut: fc.nat(2), put: fc.constantFrom("", ...":;XxNRG0Fa\r\n\xff", "00") });
     fc.assert(
@@ -63,18 +63,8 @@ describe("frames as text", () => {
         let text = DIALECTS.gridconnect.encode(sent).toString();
         for (const { at, cut, put } of slips) text = [...text].toSpliced(at % text.length, cut, put).join("");
         assert.deepEqual(read("gridconnect", text), read("gridconnect", ...text));
-        const reader = DIALECTS.gridconnect.reader(() => {});
-        const frames = reader.read(Buffer.from(text, "latin1"));
-        assert.equal(reader.wasPlain, DIALECTS.gridconnect.encode(frames).toString() === text);
       }),
     );
-  });
-
-  it("are not plain from a MERG adapter, nor after half a frame", () => {
-    const plain = Buffer.from(":X195B4AAAN;\n");
-    const [merg, halfWay] = ["merg", "gridconnect"].map((dialect) => DIALECTS[dialect].reader(() => {}));
-    halfWay.read(Buffer.from(":X19"));
-    for (const reader of [merg, halfWay]) assert.deepEqual([reader.read(plain).length, reader.wasPlain], [1, false]);
   });
 
   for (const dialect of ["gridconnect", "merg", "slcan"]) {

@@ -4,7 +4,7 @@ import type { Timers } from "../../core/timers";
 import type { Channel } from "../../link/channel";
 import { DIALECTS, type Dialect } from "./dialects";
 import type { CanFrame } from "./frame";
-import { Outbox, type Uplink } from "./outbox";
+import { SendQueue, type Uplink } from "./send-queue";
 
 export interface FrameCounts {
   received: number;
@@ -13,30 +13,40 @@ export interface FrameCounts {
   malformed: number;
 }
 
+interface PassedFrames {
+  readonly frames: readonly CanFrame[];
+  readonly own: boolean;
+}
+
 /** With this many frames waiting for the uplink, a client is not read until they have gone. */
 const RELAY_BACKLOG_FRAMES = 64;
 
-/** Passes every frame to every channel but the one that it came from, with one write for each chunk received. */
-export class Hub {
+/** Copies each frame to every channel but the one that it came from: the uplink, and the hub's clients. */
+export class FrameRelay {
   readonly counts: FrameCounts = { received: 0, sent: 0, malformed: 0 };
-  readonly outbox: Outbox;
-  readonly #deliver: (frames: readonly CanFrame[], own: boolean) => void;
+  /** Where our own frames and those of the clients wait for the uplink. */
+  readonly queue: SendQueue;
+  readonly #passed = new Emitter<PassedFrames>();
   readonly #clients = new Set<Channel>();
   readonly #heldBack = new Set<Channel>();
   readonly #uplinkHeard = new Emitter<readonly CanFrame[]>();
 
-  constructor(timers: Timers, deliver: (frames: readonly CanFrame[], own: boolean) => void) {
-    this.#deliver = deliver;
-    this.outbox = new Outbox(timers, (frames) => {
+  constructor(timers: Timers) {
+    this.queue = new SendQueue(timers, (frames) => {
       this.#releaseClients();
       this.counts.sent += frames.length;
-      this.#spread(frames, undefined);
-      deliver(frames, true);
+      this.#copyToClients(frames, undefined);
+      this.#passed.emit({ frames, own: true });
     });
   }
 
   get clientCount(): number {
     return this.#clients.size;
+  }
+
+  /** Every frame that was received or sent, once the other channels have it. */
+  get passed(): Subscribable<PassedFrames> {
+    return this.#passed;
   }
 
   /** Fires for each chunk of frames from the uplink. */
@@ -52,8 +62,8 @@ export class Hub {
       this.#heldBack.delete(channel);
     });
     this.#read(channel, DIALECTS.gridconnect, (frames) => {
-      this.outbox.relay(frames);
-      if (this.outbox.relayedFrames <= RELAY_BACKLOG_FRAMES) return;
+      this.queue.relay(frames);
+      if (this.queue.relayedFrames <= RELAY_BACKLOG_FRAMES) return;
       this.#heldBack.add(channel);
       channel.setReading(false);
     });
@@ -62,11 +72,11 @@ export class Hub {
   setUplink(uplink: Uplink): void {
     const { channel, dialect } = uplink;
     if (dialect.greeting) channel.write(dialect.greeting);
-    this.outbox.connect(uplink);
+    this.queue.connect(uplink);
     channel.closed.on((cause) => {
       const why = cause?.message ?? `${channel.label} was closed`;
-      this.outbox.connect(undefined);
-      this.outbox.discard(new SignalboxError("link-down", `Not sent, because the link is down: ${why}`));
+      this.queue.connect(undefined);
+      this.queue.discard(new SignalboxError("link-down", `Not sent, because the link is down: ${why}`));
       this.#releaseClients();
     });
     this.#read(channel, dialect, (frames) => this.#uplinkHeard.emit(frames));
@@ -83,20 +93,20 @@ export class Hub {
       if (frames.length === 0) return;
       this.counts.received += frames.length;
       heard(frames);
-      this.#spread(frames, channel, reader.wasPlain ? chunk : undefined);
-      this.#deliver(frames, false);
+      this.#copyToClients(frames, channel);
+      this.#passed.emit({ frames, own: false });
     });
   }
 
-  #spread(frames: readonly CanFrame[], from: Channel | undefined, asReceived?: Buffer): void {
+  #copyToClients(frames: readonly CanFrame[], from: Channel | undefined): void {
     if (frames.length === 0) return;
-    let text = asReceived;
+    let text: Buffer | undefined;
     for (const client of this.#clients)
       if (client !== from) client.write((text ??= DIALECTS.gridconnect.encode(frames)));
   }
 
   #releaseClients(): void {
-    if (this.outbox.relayedFrames > RELAY_BACKLOG_FRAMES) return;
+    if (this.queue.relayedFrames > RELAY_BACKLOG_FRAMES) return;
     for (const client of this.#heldBack) client.setReading(true);
     this.#heldBack.clear();
   }

@@ -2,7 +2,7 @@ import { SignalboxError } from "../../core/errors";
 import { childOf, elementsOf, type XmlElement } from "../../core/xml";
 import { SPACE } from "../memory/spaces";
 import { badCdi, describeElement, oneLine, textOf, wholeAttribute } from "./elements";
-import type { Group, Segment } from "./layout";
+import type { Group, Segment } from "./addresses";
 import type { Field } from "./model";
 import { readField } from "./read-field";
 

@@ -17,7 +17,7 @@ export const WAITING_FRAME_LIMITS = { command: 1024, answer: 2048, emergency: 40
 export type Priority = keyof typeof WAITING_FRAME_LIMITS;
 
 /** Frames that leave together, with nothing between them. */
-export interface Parcel {
+export interface Batch {
   readonly frames: readonly CanFrame[];
   /** Absent for a frame that is only being passed on. */
   readonly settle?: (error?: SignalboxError) => void;
@@ -35,11 +35,11 @@ const RECHECK_MS = 10;
 export const STALL_MS = 5000;
 
 /** Holds frames until the uplink can take them. With no uplink, they leave at once. */
-export class Outbox {
+export class SendQueue {
   readonly #timers: Timers;
   readonly #left: (frames: CanFrame[]) => void;
   #uplink: Uplink | undefined;
-  #parcels: Parcel[] = [];
+  #batches: Batch[] = [];
   #emergencies = 0;
   #own = 0;
   #relayed = 0;
@@ -58,7 +58,7 @@ export class Outbox {
     return this.#relayed;
   }
 
-  /** No less than what now waits will take on the wire. */
+  /** The longest that the frames now waiting can take to leave. */
   get delayMs(): number {
     const baudRate = this.#uplink?.baudRate;
     const longestFrameBytes = 56;
@@ -72,43 +72,43 @@ export class Outbox {
 
   add(frames: readonly CanFrame[], priority: Priority, settle: (error?: SignalboxError) => void): void {
     const limit = WAITING_FRAME_LIMITS[priority];
-    // Only a backlog counts: a burst in one turn, as from a split node, first gets its chance to leave.
+    // A burst given all at once, as by a Split node, is written before the queue counts as full.
     if (this.#own >= limit && !this.#cancelWait) this.#write();
     if (this.#own >= limit) {
       settle(new SignalboxError("limit", `Not sent, because ${limit} frames are already waiting for the LCC bus`));
       return;
     }
     this.#own += frames.length;
-    if (priority === "emergency") this.#parcels.splice(this.#emergencies++, 0, { frames, settle });
-    else this.#parcels.push({ frames, settle });
+    if (priority === "emergency") this.#batches.splice(this.#emergencies++, 0, { frames, settle });
+    else this.#batches.push({ frames, settle });
     this.#schedule();
   }
 
   relay(frames: readonly CanFrame[]): void {
     if (!this.#uplink) return;
     this.#relayed += frames.length;
-    for (const frame of frames) this.#parcels.push({ frames: [frame] });
+    for (const frame of frames) this.#batches.push({ frames: [frame] });
     this.#schedule();
   }
 
   /** Fails what waits: all of it, or what would go out under one alias. */
   discard(error: SignalboxError, alias?: number): void {
-    const doomed = ({ frames: [first], settle }: Parcel): boolean =>
+    const doomed = ({ frames: [first], settle }: Batch): boolean =>
       alias === undefined || (settle !== undefined && first !== undefined && sourceAliasOf(first) === alias);
-    const discarded = this.#parcels.filter(doomed);
-    this.#emergencies -= this.#parcels.slice(0, this.#emergencies).filter(doomed).length;
-    this.#parcels = this.#parcels.filter((parcel) => !doomed(parcel));
-    if (this.#parcels.length === 0) this.#stopWaiting();
-    for (const parcel of discarded) {
-      this.#count(parcel);
-      parcel.settle?.(error);
+    const discarded = this.#batches.filter(doomed);
+    this.#emergencies -= this.#batches.slice(0, this.#emergencies).filter(doomed).length;
+    this.#batches = this.#batches.filter((batch) => !doomed(batch));
+    if (this.#batches.length === 0) this.#stopWaiting();
+    for (const batch of discarded) {
+      this.#count(batch);
+      batch.settle?.(error);
     }
   }
 
   /** Writes everything now, whatever the pace. */
   flush(): void {
     this.#stopWaiting();
-    this.#send(this.#parcels.length);
+    this.#send(this.#batches.length);
   }
 
   #stopWaiting(): void {
@@ -127,7 +127,7 @@ export class Outbox {
 
   #write(): void {
     this.#send(this.#room());
-    if (this.#parcels.length === 0 || this.#cancelWait || this.#scheduled) return;
+    if (this.#batches.length === 0 || this.#cancelWait || this.#scheduled) return;
     const wait = Math.max(RECHECK_MS, this.#wireFreeAt - this.#timers.now() - LEAD_MS);
     this.#cancelWait = this.#timers.after(wait, () => {
       this.#cancelWait = undefined;
@@ -135,9 +135,9 @@ export class Outbox {
     });
   }
 
-  /** How many parcels may go now. Their time on the wire is booked. */
+  /** How many batches may go now. Their time on the wire is booked. */
   #room(): number {
-    if (!this.#uplink) return this.#parcels.length;
+    if (!this.#uplink) return this.#batches.length;
     const { channel, dialect, baudRate } = this.#uplink;
     if (channel.backlog > (baudRate ? UNREAD_BYTES.adapter : UNREAD_BYTES.network)) {
       this.#stalledSince ??= this.#timers.now();
@@ -147,10 +147,10 @@ export class Outbox {
       return 0;
     }
     this.#stalledSince = undefined;
-    if (!baudRate) return this.#parcels.length;
+    if (!baudRate) return this.#batches.length;
     const now = this.#timers.now();
     let count = 0;
-    for (const { frames } of this.#parcels) {
+    for (const { frames } of this.#batches) {
       if (this.#wireFreeAt > now + LEAD_MS) break;
       const wireMs = Math.max(canMs(frames), serialMs(dialect.encode(frames).length, baudRate));
       this.#wireFreeAt = Math.max(now, this.#wireFreeAt) + wireMs;
@@ -161,14 +161,14 @@ export class Outbox {
 
   #send(count: number): void {
     if (count === 0) return;
-    const parcels = this.#parcels.splice(0, count);
+    const batches = this.#batches.splice(0, count);
     this.#emergencies = Math.max(0, this.#emergencies - count);
     const all: CanFrame[] = [];
     const own: CanFrame[] = [];
-    for (const parcel of parcels) {
-      this.#count(parcel);
-      all.push(...parcel.frames);
-      if (parcel.settle) own.push(...parcel.frames);
+    for (const batch of batches) {
+      this.#count(batch);
+      all.push(...batch.frames);
+      if (batch.settle) own.push(...batch.frames);
     }
     const uplink = this.#uplink;
     uplink?.channel.write(uplink.dialect.encode(all));
@@ -176,11 +176,11 @@ export class Outbox {
     const error = lost
       ? new SignalboxError("link-down", `Not sent, because ${uplink.channel.label} was lost`)
       : undefined;
-    for (const parcel of parcels) parcel.settle?.(error);
+    for (const batch of batches) batch.settle?.(error);
     if (!lost) this.#left(own);
   }
 
-  #count({ frames, settle }: Parcel): void {
+  #count({ frames, settle }: Batch): void {
     if (settle) this.#own -= frames.length;
     else this.#relayed -= frames.length;
   }
