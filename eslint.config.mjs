@@ -2,12 +2,7 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
-
-const forbidImports = (files, group, message) => ({
-  files,
-  rules: { "no-restricted-imports": ["error", { patterns: [{ group, message }] }] },
-});
-const NODE_RED = ["node-red", "@node-red/*", "**/nodes/**"];
+import { importDirection } from "./scripts/import-direction.mjs";
 
 export default defineConfig(
   { ignores: ["dist", ".cache", ".demo"] },
@@ -33,15 +28,9 @@ export default defineConfig(
       "max-lines": ["error", { max: 400, skipBlankLines: true, skipComments: true }],
     },
   },
-  forbidImports(["lib/**"], NODE_RED, "The library runs without Node-RED."),
-  forbidImports(
-    ["lib/loconet/**"],
-    [...NODE_RED, "**/openlcb/**"],
-    "The buses meet only in gateway/, clock/ and layout/.",
-  ),
-  forbidImports(
-    ["lib/openlcb/**"],
-    [...NODE_RED, "**/loconet/**"],
-    "The buses meet only in gateway/, clock/ and layout/.",
-  ),
+  {
+    files: ["lib/**/*.ts", "nodes/**/*.ts"],
+    plugins: { signalbox: { rules: { "import-direction": importDirection } } },
+    rules: { "signalbox/import-direction": "error" },
+  },
 );
