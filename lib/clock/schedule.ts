@@ -27,16 +27,19 @@ export function watchSchedule(clock: FastClock, schedule: Schedule, listener: Li
 
 type Plan = Required<Omit<Schedule, "until">>;
 
-function watchWindow(clock: FastClock, plan: Plan, until: number, listener: Listener<boolean>): Unsubscribe {
+export function isInWindow(now: ClockReading, plan: Plan, until: number): boolean {
   const length = wrapToDay(until - plan.from);
+  if (length === 0) return true;
+  return onRecentDays(now, (day, time) => {
+    const start = plan.from + delay(plan, day, "from");
+    return time >= start && time < Math.max(plan.from + length + delay(plan, day, "until"), start + 1);
+  });
+}
+
+function watchWindow(clock: FastClock, plan: Plan, until: number, listener: Listener<boolean>): Unsubscribe {
   let last: boolean | undefined;
   const check = (now: ClockReading): void => {
-    const inside =
-      length === 0 ||
-      onRecentDays(now, (day, time) => {
-        const start = plan.from + delay(plan, day, "from");
-        return time >= start && time < Math.max(plan.from + length + delay(plan, day, "until"), start + 1);
-      });
+    const inside = isInWindow(now, plan, until);
     if (inside !== last) listener((last = inside));
   };
   const unsubscribe = clock.updated.on(({ now }) => check(now));

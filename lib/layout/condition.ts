@@ -1,0 +1,106 @@
+/** Logic over several things, with three answers: true, false, and `null` where it cannot tell. */
+import type { Listener, Unsubscribe } from "../core/emitter";
+import { show, SignalboxError } from "../core/errors";
+import { asWord } from "../core/values";
+import type { Layout } from "./layout";
+import { VALUE_READERS } from "./read-value";
+import type { Cause, Value } from "./values";
+
+export type Truth = boolean | null;
+
+/** Holds while the thing with this id has this value. */
+export interface Test {
+  readonly thing: string;
+  readonly is: unknown;
+}
+
+export interface Condition {
+  readonly match: "all" | "any";
+  readonly conditions: readonly Test[];
+  /** Once true, the answer stays true until all of these hold. */
+  readonly until?: readonly Test[] | undefined;
+}
+
+/** What a condition with `until` has seen. Give the same object to its successor, and it carries on through a deploy. */
+export interface Latch {
+  isSet?: boolean;
+  /** The last known answer of each test, and of the `until` list. */
+  held?: Truth[];
+  ended?: Truth;
+}
+
+export interface Verdict {
+  readonly value: Truth;
+  readonly cause: Cause;
+}
+
+/** Gives the answer at once, and then each time that it differs. Throws if a test names no thing or a wrong value. */
+export function watchCondition(
+  layout: Layout,
+  { match, conditions, until = [] }: Condition,
+  listener: Listener<Verdict>,
+  latch: Latch = {},
+): Unsubscribe {
+  const tests = conditions.map((test) => prepare(layout, test));
+  const endTests = until.map((test) => prepare(layout, test));
+  let last: Truth | undefined;
+  let lastKnown: Truth = null;
+  const check = (cause: Cause): void => {
+    const answers = tests.map((test) => test());
+    const holds = match === "all" ? all(answers) : any(answers);
+    const value = until.length === 0 ? holds : step(latch, answers, holds, all(endTests.map((test) => test())));
+    if (value === last) return;
+    // Coming back from an outage to the answer that it had before is no change.
+    const isNews = cause === "changed" && (last !== null || value !== lastKnown);
+    last = value;
+    lastKnown = value ?? lastKnown;
+    listener({ value, cause: value === null ? "lost" : isNews ? "changed" : "found" });
+  };
+  const ids = new Set([...conditions, ...until].map(({ thing }) => thing));
+  const stops = [...ids].map((id) => layout.watch(id, ({ cause }) => check(cause)));
+  check("found");
+  return () => {
+    for (const stop of stops) stop();
+  };
+}
+
+/**
+ * The latch is set when a test comes true and the conditions hold. It is let go when `until` comes true, or when the
+ * conditions end while it is true. So at a crossing, a train that leaves over the far approach does not set it again.
+ */
+function step(latch: Latch, answers: readonly Truth[], holds: Truth, ended: Truth): Truth {
+  const held = latch.held ?? [];
+  const hasRisen = holds === true && answers.some((answer, index) => answer === true && held[index] !== true);
+  const hasEnded = ended === true && (latch.ended === false || holds === false);
+  if (hasRisen) latch.isSet = true;
+  else if (hasEnded) latch.isSet = false;
+  // While the outcome is in doubt, a test that has come true is still news when the doubt ends.
+  if (holds !== null) latch.held = answers.map((answer, index) => answer ?? held[index] ?? null);
+  latch.ended = ended ?? latch.ended ?? null;
+  if (!latch.isSet) return holds === null ? null : false;
+  return ended === false || holds === true ? true : null;
+}
+
+function prepare(layout: Layout, { thing: id, is }: Test): () => Truth {
+  const thing = layout.get(id);
+  if (!thing)
+    throw new SignalboxError("not-found", `A condition refers to a thing that is not in the layout (id ${show(id)})`);
+  const isMoving = thing.kind === "turnout" && asWord(is) === "moving";
+  const wanted: Value = isMoving ? "moving" : VALUE_READERS[thing.kind](`the value for ${thing.name}`, is);
+  return () => {
+    const value = layout.get(id)?.value ?? null;
+    if (value === null) return null;
+    // A dimmed light counts as on.
+    return typeof value === "number" && typeof wanted === "boolean" ? value > 0 === wanted : value === wanted;
+  };
+}
+
+function all(answers: readonly Truth[]): Truth {
+  if (answers.includes(false)) return false;
+  return answers.includes(null) ? null : true;
+}
+
+function any(answers: readonly Truth[]): Truth {
+  if (answers.includes(true)) return true;
+  return answers.includes(null) ? null : false;
+}

@@ -1,0 +1,241 @@
+import { isDeepStrictEqual } from "node:util";
+import type { FastClock } from "../clock/fast-clock";
+import { Emitter, type Listener, type Subscribable, type Unsubscribe } from "../core/emitter";
+import { show, SignalboxError, toError } from "../core/errors";
+import type { StateStore } from "../core/files/state-file";
+import { systemTimers, type Timers } from "../core/timers";
+import type { Driver } from "./driver";
+import { LayoutMemory, type LayoutState } from "./memory";
+import { Reports } from "./reports";
+import { checkLayoutVersion, problemOf, readThings, type ThingEntry } from "./settings/read-things";
+import { NameIndex } from "./settings/thing-names";
+import type { ThingSettings } from "./settings/thing-settings";
+import { BusThing } from "./things/bus-thing";
+import { Light } from "./things/light";
+import { Power } from "./things/power";
+import { Sensor } from "./things/sensor";
+import { BrokenThing, type CommandOptions, type Surroundings, type Thing } from "./things/thing";
+import { Turnout } from "./things/turnout";
+import type { ThingReport } from "./values";
+import { VirtualDriver } from "./virtual-driver";
+
+export interface LayoutOptions {
+  readonly timers?: Timers;
+  /** Without it, nothing is remembered across a restart. */
+  readonly store?: StateStore<LayoutState> | undefined;
+}
+
+export interface LayoutSettings {
+  /** The list of things, as the `layout` node saves it. */
+  readonly things: unknown;
+  readonly version?: unknown;
+  /** By the names that things give in `on`. An error in a driver's place says why it is not there. */
+  readonly drivers?: Readonly<Record<string, Driver | Error | undefined>>;
+  /** For the lights that have times. */
+  readonly clock?: FastClock | undefined;
+}
+
+/** Something wrong in the list of things. It costs only the thing that its message names. */
+export interface ThingProblem {
+  readonly id: string | undefined;
+  readonly error: SignalboxError;
+}
+
+/** Every named thing of a model railroad, on whichever bus, with one true state. */
+export class Layout {
+  readonly #failed = new Emitter<SignalboxError>();
+  readonly #configured = new Emitter();
+  readonly #reports = new Reports((thrown) => this.#failed.emit(toError(thrown)));
+  readonly #surroundings: Surroundings;
+  readonly #virtual: Driver;
+  #things = new Map<string, Thing>();
+  #settings = new Map<string, ThingSettings>();
+  #names = new NameIndex([]);
+  #problems: ThingProblem[] = [];
+  #stopFollowing: Unsubscribe[] = [];
+
+  constructor({ timers = systemTimers, store }: LayoutOptions = {}) {
+    const memory = new LayoutMemory(store, timers);
+    this.#virtual = new VirtualDriver(memory);
+    this.#surroundings = {
+      timers,
+      memory,
+      thing: (id) => this.#things.get(id),
+      watch: (id, listener) => this.watch(id, listener),
+      publish: (report) => this.#reports.publish(report),
+    };
+  }
+
+  /** Each new value of any thing. */
+  get reported(): Subscribable<ThingReport> {
+    return this.#reports.all;
+  }
+
+  /** Things may have come, gone or been renamed. */
+  get configured(): Subscribable<void> {
+    return this.#configured;
+  }
+
+  /** Faults that no command can be told of, such as a listener that threw. */
+  get failed(): Subscribable<SignalboxError> {
+    return this.#failed;
+  }
+
+  get problems(): readonly ThingProblem[] {
+    return this.#problems;
+  }
+
+  /**
+   * Gives the layout its things, at the start and again whenever they are edited. A thing whose settings and driver
+   * are the same, apart from its name, runs on undisturbed. Throws, and changes nothing, if the list as a whole is wrong.
+   */
+  configure({ things, version, drivers = {}, clock }: LayoutSettings): void {
+    checkLayoutVersion(version);
+    const entries = readThings(things);
+    this.#reports.together(() => {
+      const old = this.#things;
+      const oldSettings = this.#settings;
+      this.#things = new Map();
+      this.#settings = new Map();
+      this.#problems = [];
+      for (const entry of entries) this.#add(entry, drivers, old, oldSettings);
+      for (const [id, thing] of old) this.#retire(thing, this.#things.get(id));
+      this.#names = new NameIndex([...this.#things.values()].map(({ settings }) => settings));
+      this.#surroundings.memory.keepOnly(new Set(this.#things.keys()));
+      this.#followLinks();
+      for (const thing of this.#things.values()) thing.start(clock);
+      if (!clock) this.#noteMissingClock();
+    });
+    this.#configured.emit();
+  }
+
+  /** How the thing with this id stands now. */
+  get(id: string): ThingReport | undefined {
+    return this.#things.get(id)?.report();
+  }
+
+  /** In the order of the list. */
+  all(): ThingReport[] {
+    return [...this.#things.values()].map((thing) => thing.report());
+  }
+
+  /** The checked settings of a thing, unless they are wrong. */
+  settingsOf(id: string): ThingSettings | undefined {
+    return this.#settings.get(id);
+  }
+
+  /** The thing called `name` or `kind/name`. Throws if there is none, or more than one. */
+  find(name: string): ThingReport {
+    return this.#thing(this.#names.find(name).id).report();
+  }
+
+  watch(id: string, listener: Listener<ThingReport>): Unsubscribe {
+    return this.#reports.watch(id, listener);
+  }
+
+  /** Commands a thing with one of its values, an on or off word, or `toggle`. Resolves when it has reached the value. */
+  async set(id: string, value: unknown, options: CommandOptions = {}): Promise<void> {
+    await this.#thing(id).set(value, options);
+  }
+
+  /** Resolves when what the layout remembers has been saved. The drivers' buses are the caller's to close. */
+  async close(): Promise<void> {
+    for (const stop of this.#stopFollowing.splice(0)) stop();
+    for (const thing of this.#things.values()) thing.close();
+    this.#things = new Map();
+    await this.#surroundings.memory.flush();
+  }
+
+  #thing(id: string): Thing {
+    const thing = this.#things.get(id);
+    if (!thing)
+      throw new SignalboxError(
+        "not-found",
+        `The layout has no thing with the id ${show(id)}: it may have been deleted`,
+      );
+    return thing;
+  }
+
+  #add(
+    { settings, identity, problem }: ThingEntry,
+    drivers: NonNullable<LayoutSettings["drivers"]>,
+    old: ReadonlyMap<string, Thing>,
+    oldSettings: ReadonlyMap<string, ThingSettings>,
+  ): void {
+    try {
+      if (problem) throw problem;
+      const { id } = settings;
+      const driver = this.#driverOf(settings, drivers);
+      const running = old.get(id);
+      const isSame = running instanceof BusThing && running.driver === driver && isAlike(oldSettings.get(id), settings);
+      if (isSame) running.rename(settings);
+      this.#things.set(id, isSame ? running : this.#make(settings, driver));
+      this.#settings.set(id, settings);
+    } catch (thrown) {
+      const error = problem ?? problemOf(show(settings.name), thrown);
+      this.#problems.push({ id: identity?.id, error });
+      if (identity) this.#things.set(identity.id, new BrokenThing(identity, this.#surroundings, error));
+    }
+  }
+
+  /** Closes a thing that has been deleted or replaced. Whoever watched it learns that its value no longer holds. */
+  #retire(thing: Thing, successor: Thing | undefined): void {
+    if (thing === successor) return;
+    thing.close();
+    if (thing.value !== null) this.#reports.publish({ ...thing.report(), value: null, cause: "lost" });
+  }
+
+  #driverOf({ on }: ThingSettings, drivers: NonNullable<LayoutSettings["drivers"]>): Driver {
+    if (on === undefined) return this.#virtual;
+    const driver = Object.hasOwn(drivers, on) ? drivers[on] : undefined;
+    if (driver instanceof Error) throw driver;
+    if (!driver)
+      throw new SignalboxError("not-found", `It is on ${show(on)}, and the layout has no such connection: choose one`);
+    return driver;
+  }
+
+  #make(settings: ThingSettings, driver: Driver): Thing {
+    switch (settings.kind) {
+      case "sensor":
+        return new Sensor(settings, this.#surroundings, driver);
+      case "turnout":
+        return new Turnout(settings, this.#surroundings, driver);
+      case "light":
+        return new Light(settings, this.#surroundings, driver);
+      case "power":
+        return new Power(settings, this.#surroundings, driver);
+    }
+  }
+
+  #noteMissingClock(): void {
+    const timed = [...this.#settings.values()].find((thing) => thing.kind === "light" && thing.times.length > 0);
+    if (!timed) return;
+    const message = `${show(timed.name)} has times, but the layout has no clock: choose one`;
+    this.#problems.push({ id: timed.id, error: new SignalboxError("not-found", message) });
+  }
+
+  #followLinks(): void {
+    for (const stop of this.#stopFollowing.splice(0)) stop();
+    const onBus = [...this.#things.values()].filter((thing) => thing instanceof BusThing);
+    for (const driver of new Set(onBus.map((thing) => thing.driver))) {
+      const things = onBus.filter((thing) => thing.driver === driver);
+      const tellAll = (news: "linkReturned" | "linkLost" | "outputsReset"): void =>
+        this.#reports.together(() => {
+          for (const thing of things) thing[news]();
+        });
+      let wasUp = driver.link.state.phase === "up";
+      this.#stopFollowing.push(
+        driver.link.stateChanged.on(({ phase }) => {
+          if (wasUp === (phase === "up")) return;
+          wasUp = !wasUp;
+          tellAll(wasUp ? "linkReturned" : "linkLost");
+        }),
+      );
+      if (driver.outputsReset) this.#stopFollowing.push(driver.outputsReset.on(() => tellAll("outputsReset")));
+    }
+  }
+}
+
+function isAlike(one: ThingSettings | undefined, other: ThingSettings): boolean {
+  return isDeepStrictEqual({ ...one?.saved, name: "" }, { ...other.saved, name: "" });
+}

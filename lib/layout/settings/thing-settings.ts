@@ -1,0 +1,135 @@
+/** Reads one thing as a layout saves it. The editor runs this file too. */
+import { MAX_SPREAD_MINUTES } from "../../clock/schedule";
+import { readWindows, type Window } from "../../clock/windows";
+import { badInput } from "../../core/errors";
+import { isBlank, isRecord, readChoice, readInteger, readNumber, readOnOff, readText } from "../../core/values";
+import { THING_KINDS, type ThingKind } from "../values";
+import { readThingName } from "./thing-names";
+
+const SECONDS = { min: 0, max: 3600 };
+const MAX_ID_LENGTH = 100;
+const MAX_REFERENCES = 200;
+
+/** A thing as it stands in the flow file. */
+export type SavedThing = Readonly<Record<string, unknown>>;
+
+interface Common<K extends ThingKind> {
+  readonly id: string;
+  readonly kind: K;
+  readonly name: string;
+  /** The name of its driver, or `undefined` for a virtual thing. */
+  readonly on: string | undefined;
+  readonly inverted: boolean;
+  /** A driver reads the address from here, since only it knows what one looks like. */
+  readonly saved: SavedThing;
+}
+
+export interface SensorSettings extends Common<"sensor"> {
+  readonly onDelay: number;
+  readonly offDelay: number;
+  readonly assumeClear: boolean;
+}
+
+/** The sensors that are active when a turnout is at each end. One of them is enough. */
+export interface FeedbackSensors {
+  readonly thrown: string | undefined;
+  readonly closed: string | undefined;
+}
+
+export interface TurnoutSettings extends Common<"turnout"> {
+  readonly feedback: "oneContact" | "twoContacts" | FeedbackSensors | undefined;
+  readonly moveSeconds: number;
+  readonly guard: readonly string[];
+}
+
+export interface LightSettings extends Common<"light"> {
+  readonly times: readonly Window[];
+  readonly spread: number;
+}
+
+export type PowerSettings = Common<"power">;
+
+export type ThingSettings = SensorSettings | TurnoutSettings | LightSettings | PowerSettings;
+
+/** Throws at the first wrong value. Settings that it does not know are left for the driver, or ignored. */
+export function readThing(saved: unknown): ThingSettings {
+  if (!isRecord(saved)) throw badInput("thing", saved, "an object with an id, a kind and a name");
+  const flag = (name: string): boolean => !isBlank(saved[name]) && readOnOff(name, saved[name]);
+  const seconds = (name: string): number => (isBlank(saved[name]) ? 0 : readNumber(name, saved[name], SECONDS));
+  const kind = readChoice("kind", saved.kind, THING_KINDS);
+  const on = isBlank(saved.on) ? undefined : readText("connection", saved.on);
+  const inverted = flag("inverted") && on !== undefined;
+  const common = { id: readId("id", saved.id), name: readThingName(saved.name), on, inverted, saved };
+  switch (kind) {
+    case "sensor":
+      return {
+        ...common,
+        kind,
+        onDelay: seconds("onDelay"),
+        offDelay: seconds("offDelay"),
+        assumeClear: flag("assumeClear"),
+      };
+    case "turnout":
+      return {
+        ...common,
+        kind,
+        feedback: readFeedback(saved.feedback, on),
+        moveSeconds: seconds("moveSeconds"),
+        guard: readIds("guard", saved.guard),
+      };
+    case "light": {
+      const spread = isBlank(saved.spread)
+        ? 0
+        : readInteger("spread", saved.spread, { min: 0, max: MAX_SPREAD_MINUTES });
+      return { ...common, kind, times: readWindows("times", saved.times), spread };
+    }
+    case "power":
+      return { ...common, kind };
+  }
+}
+
+/** A thing's mention of another. `role` names the setting in words. */
+export interface Reference {
+  readonly role: string;
+  readonly id: string;
+  readonly kind: ThingKind;
+}
+
+export function referencesOf(thing: ThingSettings): Reference[] {
+  if (thing.kind !== "turnout") return [];
+  const { guard, feedback } = thing;
+  const feedbackSensors = typeof feedback === "object" ? [feedback.thrown, feedback.closed] : [];
+  return [...mentions("guard", "sensor", guard), ...mentions("feedback", "sensor", feedbackSensors)];
+}
+
+function mentions(role: string, kind: ThingKind, ids: readonly (string | undefined)[]): Reference[] {
+  return ids.flatMap((id) => (id === undefined ? [] : [{ role, id, kind }]));
+}
+
+export function readId(what: string, value: unknown): string {
+  const id = isBlank(value) ? "" : readText(what, value);
+  if (id === "" || id.length > MAX_ID_LENGTH) throw badInput(what, value, `an id of 1 to ${MAX_ID_LENGTH} characters`);
+  return id;
+}
+
+function readOptionalId(what: string, value: unknown): string | undefined {
+  return isBlank(value) ? undefined : readId(what, value);
+}
+
+function readIds(what: string, value: unknown): string[] {
+  if (isBlank(value)) return [];
+  const list: readonly unknown[] = Array.isArray(value) ? value : [value];
+  if (list.length > MAX_REFERENCES) throw badInput(what, value, `at most ${MAX_REFERENCES} things`);
+  return list.map((id) => readId(what, id));
+}
+
+function readFeedback(value: unknown, on: string | undefined): TurnoutSettings["feedback"] {
+  if (isBlank(value)) return undefined;
+  if (isRecord(value)) {
+    const [thrown, closed] = [readOptionalId("feedback", value.thrown), readOptionalId("feedback", value.closed)];
+    if (thrown !== undefined && thrown === closed) throw badInput("feedback", value, "a different sensor for each end");
+    return (thrown ?? closed) === undefined ? undefined : { thrown, closed };
+  }
+  if (on === undefined) throw badInput("feedback", value, "sensors, since a virtual turnout has no contacts");
+  return readChoice("feedback", value, ["oneContact", "twoContacts"] as const);
+}

@@ -1,0 +1,118 @@
+import type { FastClock } from "../../clock/fast-clock";
+import type { Listener, Unsubscribe } from "../../core/emitter";
+import type { SignalboxError } from "../../core/errors";
+import type { Timers } from "../../core/timers";
+import type { LayoutMemory } from "../memory";
+import type { Obstacle } from "../refusal";
+import type { Identity } from "../settings/read-things";
+import { isSettled, type Cause, type Setting, type ThingReport, type Value } from "../values";
+
+export interface CommandOptions {
+  /** Runs just before each write to the wire, and withdraws the command by throwing. A stop is never withdrawn. */
+  readonly check?: (() => void) | undefined;
+  /** The command only passes on a state that was found by asking. It may set a light or stop a train, but moves nothing. */
+  readonly found?: boolean | undefined;
+}
+
+/** What a thing may use of the layout that it is in. */
+export interface Surroundings {
+  readonly timers: Timers;
+  readonly memory: LayoutMemory;
+  /** The things that a thing refers to may be replaced at any deploy, so it looks them up each time. */
+  thing(id: string): Thing | undefined;
+  watch(id: string, listener: Listener<ThingReport>): Unsubscribe;
+  publish(report: ThingReport): void;
+}
+
+/** One running thing. Each kind works out its value in a class of its own, and tells it with `show`. */
+export abstract class Thing<S extends Identity = Identity> {
+  protected readonly layout: Surroundings;
+  protected commanded: Setting | null = null;
+  #settings: S;
+  #value: Value = null;
+  #cause: Cause = "lost";
+  #lastSettled: Value = null;
+
+  constructor(settings: S, layout: Surroundings) {
+    this.#settings = settings;
+    this.layout = layout;
+  }
+
+  get settings(): S {
+    return this.#settings;
+  }
+
+  get name(): string {
+    return this.#settings.name;
+  }
+
+  get value(): Value {
+    return this.#value;
+  }
+
+  /** How the thing stands now. */
+  report(isChange = false): ThingReport {
+    const { id, kind, name } = this.#settings;
+    return { id, kind, name, value: this.#value, cause: this.#cause, commanded: this.commanded, isChange };
+  }
+
+  /** Takes settings that differ only in the name. */
+  rename(settings: S): void {
+    this.#settings = settings;
+  }
+
+  /** Resolves when the thing has reached the value. */
+  abstract set(value: unknown, options: CommandOptions): Promise<void>;
+
+  /** Called after each `Layout.configure`, when all the other things exist. */
+  abstract start(clock: FastClock | undefined): void;
+
+  abstract close(): void;
+
+  /** Why a train may not go over this thing, taken as a block. Only a sensor can say that it is clear. */
+  occupancy(): Obstacle | undefined {
+    return { reason: "unknown", words: `${this.name} is unknown` };
+  }
+
+  /** Reports the value if it is a new one. */
+  protected show(value: Value, cause: Cause): void {
+    if (value === this.#value) return;
+    const isChange = cause === "changed" && isSettled(value) && value !== this.#lastSettled;
+    this.#value = value;
+    this.#cause = value === null ? "lost" : cause;
+    if (value !== "moving") this.#lastSettled = value;
+    this.layout.publish(this.report(isChange));
+  }
+}
+
+/** Stands in for a thing whose settings are wrong: it stays unknown, and refuses each command with the cause. */
+export class BrokenThing extends Thing {
+  readonly #problem: SignalboxError;
+
+  constructor(identity: Identity, layout: Surroundings, problem: SignalboxError) {
+    super(identity, layout);
+    this.#problem = problem;
+  }
+
+  set(): Promise<void> {
+    return Promise.reject(this.#problem);
+  }
+
+  start(): void {
+    // It has nothing to watch.
+  }
+
+  close(): void {
+    // It holds nothing.
+  }
+}
+
+/** The first of these blocks that is not known to be clear. */
+export function firstOccupied(layout: Surroundings, blocks: Iterable<string>): Obstacle | undefined {
+  for (const id of blocks) {
+    const block = layout.thing(id);
+    const obstacle = block ? block.occupancy() : ({ reason: "unknown", words: "a block is missing" } as const);
+    if (obstacle) return obstacle;
+  }
+  return undefined;
+}

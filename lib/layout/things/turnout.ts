@@ -1,0 +1,195 @@
+import type { FastClock } from "../../clock/fast-clock";
+import type { Unsubscribe } from "../../core/emitter";
+import { SignalboxError } from "../../core/errors";
+import type { Cancel } from "../../core/timers";
+import type { BusReport } from "../driver";
+import { isToggle, readPosition } from "../read-value";
+import { refusal, type Obstacle } from "../refusal";
+import type { FeedbackSensors, TurnoutSettings } from "../settings/thing-settings";
+import { opposite, type Position, type Value } from "../values";
+import { BusThing } from "./bus-thing";
+import { firstOccupied, type CommandOptions } from "./thing";
+
+/** How long, beyond `moveSeconds`, a turnout's feedback may take to confirm a command. */
+export const FEEDBACK_WAIT_MS = 10_000;
+export const MAX_WAITING_MOVES = 100;
+
+/** A command that the bus has taken, while the blades are on their way. */
+interface Travel {
+  readonly to: Position;
+  readonly cancel: Cancel;
+  readonly waiting: { resolve(): void; reject(error: SignalboxError): void }[];
+}
+
+/** A turnout keeps apart what was commanded, what the bus took, and what its feedback says. */
+export class Turnout extends BusThing<TurnoutSettings> {
+  /** The last command that the bus took, or that it remembers. */
+  #taken: Position | null = null;
+  #contacts: Position | "moving" | null = null;
+  /** Our own commands that the bus has not answered yet. */
+  #sending = 0;
+  /** A command is on the bus, whoever gave it, and may still be refused. */
+  #isCommandOpen = false;
+  #travel: Travel | undefined;
+  /** Whether the next position is the outcome of something that we watched happen. */
+  #hasMoved = false;
+  #stopWatching: Unsubscribe[] | undefined;
+
+  async set(given: unknown, { check, found }: CommandOptions): Promise<void> {
+    const position = isToggle(given) ? this.#toggled() : readPosition(`the position of ${this.name}`, given);
+    if (found) return;
+    // It is already where it is wanted, and must not be disturbed.
+    if (this.value === position && this.obstacle()) return;
+    const checkFree = (): void => {
+      check?.();
+      const obstacle = this.obstacle();
+      if (obstacle) throw refusal(`${this.name} was not ${position}`, obstacle);
+    };
+    checkFree();
+    this.commanded = position;
+    this.#sending++;
+    const sent = this.address.set(this.#flipped(position), { commandClass: "move", check: checkFree });
+    this.#update();
+    try {
+      await sent;
+    } finally {
+      this.#sending--;
+      this.#update();
+    }
+    await this.#arrival(position);
+  }
+
+  /** What forbids a move now. */
+  obstacle(): Obstacle | undefined {
+    return firstOccupied(this.layout, this.settings.guard);
+  }
+
+  override start(clock: FastClock | undefined): void {
+    const { feedback } = this.settings;
+    const sensors = typeof feedback === "object" ? [feedback.thrown, feedback.closed] : [];
+    this.#stopWatching ??= sensors.flatMap((id) =>
+      id === undefined ? [] : this.layout.watch(id, ({ cause }) => this.#hearFeedback(cause === "changed")),
+    );
+    super.start(clock);
+    this.#update();
+  }
+
+  override linkReturned(): void {
+    super.linkReturned();
+    this.#update();
+  }
+
+  override linkLost(): void {
+    this.#taken = this.#contacts = null;
+    this.#isCommandOpen = this.#hasMoved = false;
+    this.#endTravel(new SignalboxError("link-down", `The link went down while ${this.name} was moving`));
+    this.#update();
+  }
+
+  override close(): void {
+    for (const stop of this.#stopWatching ?? []) stop();
+    this.#endTravel(new SignalboxError("closed", `${this.name} was removed or changed while it was moving`));
+    super.close();
+  }
+
+  protected hear(report: BusReport): void {
+    switch (report.type) {
+      case "commanded":
+        this.#isCommandOpen = true;
+        if (this.#sending === 0) this.commanded = this.#flipped(report.value);
+        break;
+      case "refused":
+        this.#isCommandOpen = false;
+        break;
+      case "contacts":
+        this.#contacts = report.value === "moving" ? "moving" : this.#flipped(report.value);
+        this.#hearFeedback(!report.found);
+        return;
+      case "value":
+        this.#taken = report.value === "thrown" || report.value === "closed" ? this.#flipped(report.value) : null;
+        if (report.found || this.#taken === null) break;
+        this.#isCommandOpen = false;
+        if (this.#sending === 0) this.commanded = this.#taken;
+        this.#startTravel(this.#taken);
+    }
+    this.#update();
+  }
+
+  #hearFeedback(isChange: boolean): void {
+    this.#hasMoved ||= isChange;
+    if (this.#travel?.to === this.#position()) this.#endTravel();
+    this.#update();
+  }
+
+  #startTravel(to: Position): void {
+    const { feedback, moveSeconds } = this.settings;
+    if (this.#travel?.to === to) return;
+    this.#endTravel(new SignalboxError("cancelled", `${this.name} was ${to} again before it had arrived`));
+    this.#hasMoved ||= !feedback || this.#position() === to;
+    if (feedback ? this.#position() === to : moveSeconds === 0) return;
+    const timeUp = (): void => {
+      const stuck = `${this.name} was ${to}, but its feedback does not say so: it may be stuck`;
+      this.#endTravel(feedback && new SignalboxError("timeout", stuck, { reason: "stuck" }));
+      this.#update();
+    };
+    const cancel = this.layout.timers.after(moveSeconds * 1000 + (feedback ? FEEDBACK_WAIT_MS : 0), timeUp);
+    this.#travel = { to, cancel, waiting: [] };
+  }
+
+  #endTravel(failure?: SignalboxError): void {
+    const travel = this.#travel;
+    this.#travel = undefined;
+    travel?.cancel();
+    for (const waiter of travel?.waiting ?? []) {
+      if (failure) waiter.reject(failure);
+      else waiter.resolve();
+    }
+  }
+
+  #arrival(position: Position): Promise<void> | undefined {
+    const travel = this.#travel;
+    if (!travel) return undefined;
+    if (travel.to !== position)
+      throw new SignalboxError("cancelled", `${this.name} was ${travel.to} again before it had arrived`);
+    if (travel.waiting.length >= MAX_WAITING_MOVES) {
+      throw new SignalboxError("limit", `${MAX_WAITING_MOVES} commands are already waiting for ${this.name} to arrive`);
+    }
+    return new Promise((resolve, reject) => travel.waiting.push({ resolve, reject }));
+  }
+
+  #update(): void {
+    const isMoving = this.#sending > 0 || this.#isCommandOpen || this.#travel !== undefined;
+    const value = this.isLinked ? (isMoving ? "moving" : this.#position()) : null;
+    const cause = isMoving || this.#hasMoved ? "changed" : "found";
+    if (value !== "moving") this.#hasMoved = false;
+    this.show(value, cause);
+  }
+
+  /** Where the blades are, by the best witness that the turnout has. */
+  #position(): Value {
+    const { feedback } = this.settings;
+    if (feedback === undefined) return this.#taken;
+    return typeof feedback === "string" ? this.#contacts : this.#bySensors(feedback);
+  }
+
+  #bySensors({ thrown, closed }: FeedbackSensors): Value {
+    const [atThrown, atClosed] = [thrown, closed].map((id) =>
+      id === undefined ? id : (this.layout.thing(id)?.value ?? null),
+    );
+    if (atThrown === null || atClosed === null) return null;
+    const isThrown = atThrown ?? !atClosed;
+    const isClosed = atClosed ?? !atThrown;
+    if (isThrown === isClosed) return "moving";
+    return isThrown ? "thrown" : "closed";
+  }
+
+  /** One that is moving or unknown goes the other way from its last command. */
+  #toggled(): Position {
+    const now = this.value === "thrown" || this.value === "closed" ? this.value : this.commanded;
+    return now === "thrown" ? "closed" : "thrown";
+  }
+
+  #flipped(position: Position): Position {
+    return this.settings.inverted ? opposite(position) : position;
+  }
+}

@@ -1,0 +1,45 @@
+import { Emitter, type Listener } from "../core/emitter";
+import type { HasLinkState, LinkState } from "../link/link";
+import type { BusReport, Driver, WatchedAddress } from "./driver";
+import type { LayoutMemory } from "./memory";
+import type { ThingSettings } from "./settings/thing-settings";
+import type { Setting, ThingKind } from "./values";
+
+/** The values of each kind. A new thing starts with the first. */
+const VALUES: Record<ThingKind, readonly [Setting, ...Setting[]]> = {
+  sensor: [false, true],
+  turnout: ["closed", "thrown"],
+  light: [false, true],
+  power: ["off", "on", "idle"],
+};
+
+/** The driver of things that are on no bus. It takes every command at once, and remembers it. */
+export class VirtualDriver implements Driver {
+  readonly link: HasLinkState = { state: { phase: "up", label: "the layout" }, stateChanged: new Emitter<LinkState>() };
+  readonly #memory: LayoutMemory;
+
+  constructor(memory: LayoutMemory) {
+    this.#memory = memory;
+  }
+
+  watch({ id, kind }: ThingSettings, listener: Listener<BusReport>): WatchedAddress {
+    return {
+      canDim: true,
+      ask: () => {
+        const kept = this.#memory.recall(id, "value");
+        const level = kind === "light" && typeof kept === "number" ? kept : undefined;
+        const value = level ?? VALUES[kind].find((candidate) => candidate === kept) ?? VALUES[kind][0];
+        listener({ type: "value", value, found: true });
+        return Promise.resolve();
+      },
+      set: (value, { check }) =>
+        new Promise((taken) => {
+          check?.();
+          this.#memory.note(id, "value", value);
+          listener({ type: "value", value, found: false });
+          taken();
+        }),
+      close: () => undefined,
+    };
+  }
+}
