@@ -2,7 +2,7 @@
 import type { Listener, Subscribable } from "../core/emitter";
 import type { HasLinkState } from "../link/link";
 import type { ThingSettings } from "./settings/thing-settings";
-import type { Position, Setting } from "./values";
+import type { Aspect, Position, Setting } from "./values";
 
 /**
  * A `stop` goes first and is sent however late. A `move` is sent now or never. A `level` goes last, and only the
@@ -33,9 +33,14 @@ export interface WriteOptions {
 export interface WatchedAddress {
   /** Whether a light here takes levels between off and on. */
   readonly canDim?: boolean;
+  /** What a signal head here can show, where the hardware fixes that. Otherwise the signal's `aspects` tell. */
+  readonly aspects?: readonly Aspect[];
   /** Asks for the value, which comes as a report. Resolves when an answer is no longer to be expected. Never rejects. */
   ask(): Promise<void>;
-  /** Resolves when the bus has taken the command, after its `value` report. The layout restates levels itself. */
+  /**
+   * Resolves when the bus has taken the command, after its `value` report (a signal needs none). The layout restates
+   * lights and signals itself after an outage.
+   */
   set(value: Setting, options: WriteOptions): Promise<void>;
   /** For a bus that shows the name to other programs. */
   rename?(name: string): void;

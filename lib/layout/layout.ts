@@ -3,8 +3,12 @@ import type { FastClock } from "../clock/fast-clock";
 import { Emitter, type Listener, type Subscribable, type Unsubscribe } from "../core/emitter";
 import { show, SignalboxError, toError } from "../core/errors";
 import type { StateStore } from "../core/files/state-file";
-import { systemTimers, type Timers } from "../core/timers";
+import { systemTimers, waitAtMost, type Timers } from "../core/timers";
 import type { Driver } from "./driver";
+import { Locks } from "./interlocking/locks";
+import { Route } from "./interlocking/route";
+import { RouteRequests } from "./interlocking/route-requests";
+import { Signal } from "./interlocking/signal";
 import { LayoutMemory, type LayoutState } from "./memory";
 import { Reports } from "./reports";
 import { checkLayoutVersion, problemOf, readThings, type ThingEntry } from "./settings/read-things";
@@ -18,6 +22,9 @@ import { BrokenThing, type CommandOptions, type Surroundings, type Thing } from 
 import { Turnout } from "./things/turnout";
 import type { ThingReport } from "./values";
 import { VirtualDriver } from "./virtual-driver";
+
+/** How long closing waits for the signals' stop aspects to go out. A bus still sends the rest as it closes. */
+const SIGNALS_STOP_MS = 1000;
 
 export interface LayoutOptions {
   readonly timers?: Timers;
@@ -48,6 +55,7 @@ export class Layout {
   readonly #reports = new Reports((thrown) => this.#failed.emit(toError(thrown)));
   readonly #surroundings: Surroundings;
   readonly #virtual: Driver;
+  readonly #requests: RouteRequests;
   #things = new Map<string, Thing>();
   #settings = new Map<string, ThingSettings>();
   #names = new NameIndex([]);
@@ -61,14 +69,21 @@ export class Layout {
       timers,
       memory,
       thing: (id) => this.#things.get(id),
-      watch: (id, listener) => this.watch(id, listener),
-      publish: (report) => this.#reports.publish(report),
+      reports: this.#reports,
+      locks: new Locks((id) => this.#things.get(id)?.showDetail("found")),
+      fail: (error) => this.#failed.emit(error),
     };
+    this.#requests = new RouteRequests(this.#surroundings);
   }
 
   /** Each new value of any thing. */
   get reported(): Subscribable<ThingReport> {
     return this.#reports.all;
+  }
+
+  /** As `reported`, and also when only `why` or `lockedBy` has changed. It is for panels, and is not safe to act on. */
+  get updated(): Subscribable<ThingReport> {
+    return this.#reports.updates;
   }
 
   /** Things may have come, gone or been renamed. */
@@ -138,12 +153,33 @@ export class Layout {
     await this.#thing(id).set(value, options);
   }
 
-  /** Resolves when what the layout remembers has been saved. The drivers' buses are the caller's to close. */
+  /** Sets the first of these routes that is free and not set already, and resolves with it. */
+  async setFirstFree(ids: readonly string[], options: CommandOptions = {}): Promise<ThingReport | undefined> {
+    if (options.found) return undefined;
+    return (await this.#requests.request(ids, { ...options, onlyUnset: true })).report();
+  }
+
+  /** Lets go of every lock of this route, or of the routes that lock this thing, whatever the blocks say. */
+  release(id: string): void {
+    for (const routeId of [this.#thing(id).settings.id, ...this.#surroundings.locks.idsOn(id)]) {
+      const route = this.#things.get(routeId);
+      if (route instanceof Route) route.release();
+    }
+  }
+
+  /** Puts the signals to stop, and saves what the layout remembers. Close the drivers' buses only afterwards. */
   async close(): Promise<void> {
     for (const stop of this.#stopFollowing.splice(0)) stop();
-    for (const thing of this.#things.values()) thing.close();
+    const { memory, timers } = this.#surroundings;
+    const things = [...this.#things.values()];
+    this.#requests.close();
+    const stopping = things.filter((thing) => thing instanceof Signal).map((signal) => signal.leaveAtStop());
+    for (const thing of things) thing.close();
     this.#things = new Map();
-    await this.#surroundings.memory.flush();
+    await Promise.all([
+      memory.flush(),
+      stopping.length > 0 && waitAtMost(timers, SIGNALS_STOP_MS, Promise.all(stopping)),
+    ]);
   }
 
   #thing(id: string): Thing {
@@ -167,7 +203,10 @@ export class Layout {
       const { id } = settings;
       const driver = this.#driverOf(settings, drivers);
       const running = old.get(id);
-      const isSame = running instanceof BusThing && running.driver === driver && isAlike(oldSettings.get(id), settings);
+      const isSame =
+        running !== undefined &&
+        (!(running instanceof BusThing) || running.driver === driver) &&
+        isAlike(oldSettings.get(id), settings);
       if (isSame) running.rename(settings);
       this.#things.set(id, isSame ? running : this.#make(settings, driver));
       this.#settings.set(id, settings);
@@ -181,6 +220,7 @@ export class Layout {
   /** Closes a thing that has been deleted or replaced. Whoever watched it learns that its value no longer holds. */
   #retire(thing: Thing, successor: Thing | undefined): void {
     if (thing === successor) return;
+    if (thing instanceof Signal && !thing.hasSameHead(successor)) void thing.leaveAtStop();
     thing.close();
     if (thing.value !== null) this.#reports.publish({ ...thing.report(), value: null, cause: "lost" });
   }
@@ -204,6 +244,10 @@ export class Layout {
         return new Light(settings, this.#surroundings, driver);
       case "power":
         return new Power(settings, this.#surroundings, driver);
+      case "route":
+        return new Route(settings, this.#surroundings, this.#requests);
+      case "signal":
+        return new Signal(settings, this.#surroundings, driver);
     }
   }
 
@@ -237,5 +281,5 @@ export class Layout {
 }
 
 function isAlike(one: ThingSettings | undefined, other: ThingSettings): boolean {
-  return isDeepStrictEqual({ ...one?.saved, name: "" }, { ...other.saved, name: "" });
+  return one !== undefined && isDeepStrictEqual({ ...one.saved, name: "" }, { ...other.saved, name: "" });
 }

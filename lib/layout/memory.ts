@@ -43,6 +43,13 @@ export class LayoutMemory {
     this.#changed();
   }
 
+  /** Saves at the end of this turn, for what a crash must not lose. */
+  hurry(): void {
+    if (!this.#unsaved || !this.#store) return;
+    this.#cancelWait?.();
+    this.#saveAfter(0);
+  }
+
   /** Forgets the things that have been deleted. */
   keepOnly(ids: ReadonlySet<string>): void {
     for (const id of this.#facts.keys()) if (!ids.has(id) && this.#facts.delete(id)) this.#changed();

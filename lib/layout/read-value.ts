@@ -1,7 +1,7 @@
 /** Reads the value that a person or a flow gives for a thing. The editor runs this file too. */
 import { badInput } from "../core/errors";
-import { asOnOff, asWord, readNumber, readOnOff } from "../core/values";
-import type { Position, PowerState, Setting, ThingKind } from "./values";
+import { asOnOff, asWord, readChoice, readNumber, readOnOff } from "../core/values";
+import { ASPECTS, type Position, type PowerState, type Setting, type ThingKind } from "./values";
 
 export function readPosition(what: string, value: unknown): Position {
   return readOnOff(what, value) ? "thrown" : "closed";
@@ -28,6 +28,8 @@ export const VALUE_READERS: Record<ThingKind, (what: string, value: unknown) => 
   turnout: readPosition,
   light: readLevel,
   power: readPower,
+  route: readOnOff,
+  signal: (what, value) => readChoice(what, value, ASPECTS),
 };
 
 export function isToggle(value: unknown): boolean {

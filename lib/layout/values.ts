@@ -1,13 +1,24 @@
 /** The words of the layout model. The editor uses this file too. */
 
-export const THING_KINDS = ["sensor", "turnout", "light", "power"] as const;
+export const THING_KINDS = ["sensor", "turnout", "light", "power", "route", "signal"] as const;
 export type ThingKind = (typeof THING_KINDS)[number];
 
 export type Position = "thrown" | "closed";
 export type PowerState = "on" | "off" | "idle";
 
+/** From the most restrictive to the least. */
+export const ASPECTS = [
+  "stop",
+  "diverging-approach",
+  "approach",
+  "diverging-clear",
+  "advance-approach",
+  "clear",
+] as const;
+export type Aspect = (typeof ASPECTS)[number];
+
 /** A value that a thing can be set to. A number is the level of a light that dims, up to 100. */
-export type Setting = boolean | number | Position | PowerState;
+export type Setting = boolean | number | Position | PowerState | Aspect;
 
 /** What a thing is now. `null` is unknown. */
 export type Value = Setting | "moving" | null;
@@ -26,6 +37,10 @@ export interface ThingReport {
   readonly commanded: Setting | null;
   /** It has come to rest at a new value while we watched. Only such a report is safe to turn into a move. */
   readonly isChange: boolean;
+  /** Why a signal is at stop, or what a route that is not simply set or free is doing. */
+  readonly why?: string;
+  /** The names of the routes that lock this block or turnout. */
+  readonly lockedBy?: readonly string[];
 }
 
 /** Whether the value is one that a thing rests at. */

@@ -6,7 +6,7 @@ import type { ThingSettings } from "./settings/thing-settings";
 import type { Setting, ThingKind } from "./values";
 
 /** The values of each kind. A new thing starts with the first. */
-const VALUES: Record<ThingKind, readonly [Setting, ...Setting[]]> = {
+const VALUES: Partial<Record<ThingKind, readonly [Setting, ...Setting[]]>> = {
   sensor: [false, true],
   turnout: ["closed", "thrown"],
   light: [false, true],
@@ -23,12 +23,15 @@ export class VirtualDriver implements Driver {
   }
 
   watch({ id, kind }: ThingSettings, listener: Listener<BusReport>): WatchedAddress {
+    const values = VALUES[kind];
+    // A signal with no output works its aspect out afresh, so it has nothing to keep.
+    if (!values) return { ask: () => Promise.resolve(), set: () => Promise.resolve(), close: () => undefined };
     return {
       canDim: true,
       ask: () => {
         const kept = this.#memory.recall(id, "value");
         const level = kind === "light" && typeof kept === "number" ? kept : undefined;
-        const value = level ?? VALUES[kind].find((candidate) => candidate === kept) ?? VALUES[kind][0];
+        const value = level ?? values.find((candidate) => candidate === kept) ?? values[0];
         listener({ type: "value", value, found: true });
         return Promise.resolve();
       },

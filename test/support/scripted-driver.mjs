@@ -11,6 +11,8 @@ export class ScriptedDriver {
   standing = new Map();
   /** Every command that reached the wire, as `turnout/5 thrown`. */
   written = [];
+  /** The class of each of them. */
+  classes = [];
   takeMs = 20;
   refusing = false;
   #listeners = new Map();
@@ -32,11 +34,12 @@ export class ScriptedDriver {
         if (this.standing.has(key)) this.report(key, { type: "value", value: this.standing.get(key), found: true });
         else await this.#pause(1000);
       },
-      set: async (value, { check }) => {
+      set: async (value, { check, commandClass }) => {
         await this.#pause(this.takeMs);
         if (this.link.state.phase !== "up") throw new SignalboxError("link-down", "The link is down");
         check?.();
         this.written.push(`${key} ${value}`);
+        this.classes.push(commandClass);
         if (this.refusing) throw new SignalboxError("refused", "The station is busy");
         this.change(key, value);
       },
@@ -77,19 +80,23 @@ export function memoryStore() {
 }
 
 /** A running layout whose things `on: "bus"` are on a scripted driver. `standing` is what that bus answers. */
-export async function scriptedLayout(things, { standing = {}, store, clock, timers = new VirtualTimers() } = {}) {
+export async function scriptedLayout(
+  things,
+  { standing = {}, store, clock, expectFaults, timers = new VirtualTimers() } = {},
+) {
   const bus = new ScriptedDriver(timers);
   bus.standing = new Map(Object.entries(standing));
   const layout = new Layout({ timers, store });
   const reports = [];
   layout.reported.on((report) => reports.push(report));
-  layout.failed.on((error) => queueMicrotask(() => assertNoFault(error)));
+  const faults = [];
+  layout.failed.on((error) => (expectFaults ? faults.push(error.message) : queueMicrotask(() => assertNoFault(error))));
   const configure = (list, more) => layout.configure({ things: list, drivers: { bus }, clock, ...more });
   configure(things);
   await timers.advance(100);
   await settle();
   return {
-    ...{ layout, bus, timers, reports, configure },
+    ...{ layout, bus, timers, reports, faults, configure },
     value: (id) => layout.get(id).value,
     set: (id, value, options) => timers.finish(layout.set(id, value, options)),
     /** The reports since the last call, as `t5 thrown changed`. */

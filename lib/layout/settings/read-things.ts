@@ -2,7 +2,8 @@
 import { badInput, show, SignalboxError, toError } from "../../core/errors";
 import { asWord, isBlank, isRecord } from "../../core/values";
 import { THING_KINDS, type ThingKind } from "../values";
-import { readThing, referencesOf, type ThingSettings } from "./thing-settings";
+import { referencesOf } from "./references";
+import { readThing, type ThingSettings } from "./thing-settings";
 
 /** The version of the saved `things` and `plans`. */
 export const LAYOUT_VERSION = 1;

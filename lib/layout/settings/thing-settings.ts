@@ -4,11 +4,11 @@ import { readWindows, type Window } from "../../clock/windows";
 import { badInput } from "../../core/errors";
 import { isBlank, isRecord, readChoice, readInteger, readNumber, readOnOff, readText } from "../../core/values";
 import { THING_KINDS, type ThingKind } from "../values";
+import { readId, readIds, readOptionalId } from "./ids";
 import { readThingName } from "./thing-names";
+import { readRoute, readSignal, type RouteDetails, type SignalDetails } from "./track-settings";
 
 const SECONDS = { min: 0, max: 3600 };
-const MAX_ID_LENGTH = 100;
-const MAX_REFERENCES = 200;
 
 /** A thing as it stands in the flow file. */
 export type SavedThing = Readonly<Record<string, unknown>>;
@@ -49,7 +49,11 @@ export interface LightSettings extends Common<"light"> {
 
 export type PowerSettings = Common<"power">;
 
-export type ThingSettings = SensorSettings | TurnoutSettings | LightSettings | PowerSettings;
+export type RouteSettings = Common<"route"> & RouteDetails;
+export type SignalSettings = Common<"signal"> & SignalDetails;
+
+export type ThingSettings =
+  SensorSettings | TurnoutSettings | LightSettings | PowerSettings | RouteSettings | SignalSettings;
 
 /** Throws at the first wrong value. Settings that it does not know are left for the driver, or ignored. */
 export function readThing(saved: unknown): ThingSettings {
@@ -85,42 +89,13 @@ export function readThing(saved: unknown): ThingSettings {
     }
     case "power":
       return { ...common, kind };
+    case "route":
+      return { ...common, kind, on: undefined, ...readRoute(saved) };
+    case "signal": {
+      const details = readSignal(saved, on);
+      return { ...common, kind, on: details.output && on, ...details };
+    }
   }
-}
-
-/** A thing's mention of another. `role` names the setting in words. */
-export interface Reference {
-  readonly role: string;
-  readonly id: string;
-  readonly kind: ThingKind;
-}
-
-export function referencesOf(thing: ThingSettings): Reference[] {
-  if (thing.kind !== "turnout") return [];
-  const { guard, feedback } = thing;
-  const feedbackSensors = typeof feedback === "object" ? [feedback.thrown, feedback.closed] : [];
-  return [...mentions("guard", "sensor", guard), ...mentions("feedback", "sensor", feedbackSensors)];
-}
-
-function mentions(role: string, kind: ThingKind, ids: readonly (string | undefined)[]): Reference[] {
-  return ids.flatMap((id) => (id === undefined ? [] : [{ role, id, kind }]));
-}
-
-export function readId(what: string, value: unknown): string {
-  const id = isBlank(value) ? "" : readText(what, value);
-  if (id === "" || id.length > MAX_ID_LENGTH) throw badInput(what, value, `an id of 1 to ${MAX_ID_LENGTH} characters`);
-  return id;
-}
-
-function readOptionalId(what: string, value: unknown): string | undefined {
-  return isBlank(value) ? undefined : readId(what, value);
-}
-
-function readIds(what: string, value: unknown): string[] {
-  if (isBlank(value)) return [];
-  const list: readonly unknown[] = Array.isArray(value) ? value : [value];
-  if (list.length > MAX_REFERENCES) throw badInput(what, value, `at most ${MAX_REFERENCES} things`);
-  return list.map((id) => readId(what, id));
 }
 
 function readFeedback(value: unknown, on: string | undefined): TurnoutSettings["feedback"] {

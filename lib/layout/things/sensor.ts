@@ -12,6 +12,7 @@ import type { CommandOptions } from "./thing";
 export class Sensor extends BusThing<SensorSettings> {
   /** What the bus last said, which the value follows after the delay. */
   #heard: boolean | null = null;
+  #heardAt = 0;
   #cancelDelay: Cancel | undefined;
   /** Counts the questions, so that silence after an old one is not taken for an answer. */
   #question = 0;
@@ -32,6 +33,14 @@ export class Sensor extends BusThing<SensorSettings> {
   override occupancy(): Obstacle | undefined {
     if (this.value === true || this.#heard === true) return { reason: "occupied", words: `${this.name} is occupied` };
     return this.value === false ? undefined : super.occupancy();
+  }
+
+  override get isDetecting(): boolean {
+    return this.#heard === true;
+  }
+
+  override get steadyMs(): number {
+    return this.layout.timers.now() - this.#heardAt;
   }
 
   override linkReturned(): void {
@@ -62,11 +71,17 @@ export class Sensor extends BusThing<SensorSettings> {
   #take(active: boolean | null, cause: Cause): void {
     if (active === this.#heard) return;
     this.#heard = active;
+    this.#heardAt = this.layout.timers.now();
     this.#cancelDelay?.();
     this.#cancelDelay = undefined;
     const seconds = active ? this.settings.onDelay : this.settings.offDelay;
     const isFirstAnswer = this.value === null && cause === "found";
-    if (active === null || active === this.value || seconds === 0 || isFirstAnswer) this.show(active, cause);
-    else this.#cancelDelay = this.layout.timers.after(seconds * 1000, () => this.show(active, cause));
+    if (active !== this.value && (active === null || seconds === 0 || isFirstAnswer)) {
+      this.show(active, cause);
+      return;
+    }
+    if (active !== this.value)
+      this.#cancelDelay = this.layout.timers.after(seconds * 1000, () => this.show(active, cause));
+    this.showDetail(cause);
   }
 }

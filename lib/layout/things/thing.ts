@@ -1,9 +1,10 @@
 import type { FastClock } from "../../clock/fast-clock";
-import type { Listener, Unsubscribe } from "../../core/emitter";
 import type { SignalboxError } from "../../core/errors";
 import type { Timers } from "../../core/timers";
+import type { Locks } from "../interlocking/locks";
 import type { LayoutMemory } from "../memory";
 import type { Obstacle } from "../refusal";
+import type { Reports } from "../reports";
 import type { Identity } from "../settings/read-things";
 import { isSettled, type Cause, type Setting, type ThingReport, type Value } from "../values";
 
@@ -12,6 +13,8 @@ export interface CommandOptions {
   readonly check?: (() => void) | undefined;
   /** The command only passes on a state that was found by asking. It may set a light or stop a train, but moves nothing. */
   readonly found?: boolean | undefined;
+  /** How many seconds a refused route may wait its turn. */
+  readonly wait?: number | undefined;
 }
 
 /** What a thing may use of the layout that it is in. */
@@ -20,8 +23,10 @@ export interface Surroundings {
   readonly memory: LayoutMemory;
   /** The things that a thing refers to may be replaced at any deploy, so it looks them up each time. */
   thing(id: string): Thing | undefined;
-  watch(id: string, listener: Listener<ThingReport>): Unsubscribe;
-  publish(report: ThingReport): void;
+  readonly reports: Reports;
+  readonly locks: Locks;
+  /** Tells of a fault that no command is waiting to hear of. */
+  fail(error: SignalboxError): void;
 }
 
 /** One running thing. Each kind works out its value in a class of its own, and tells it with `show`. */
@@ -32,6 +37,7 @@ export abstract class Thing<S extends Identity = Identity> {
   #value: Value = null;
   #cause: Cause = "lost";
   #lastSettled: Value = null;
+  #why: string | undefined;
 
   constructor(settings: S, layout: Surroundings) {
     this.#settings = settings;
@@ -53,7 +59,11 @@ export abstract class Thing<S extends Identity = Identity> {
   /** How the thing stands now. */
   report(isChange = false): ThingReport {
     const { id, kind, name } = this.#settings;
-    return { id, kind, name, value: this.#value, cause: this.#cause, commanded: this.commanded, isChange };
+    const report = { id, kind, name, value: this.#value, cause: this.#cause, commanded: this.commanded, isChange };
+    const lockedBy = this.layout.locks.namesOn(id);
+    return lockedBy || this.#why
+      ? { ...report, ...(this.#why && { why: this.#why }), ...(lockedBy && { lockedBy }) }
+      : report;
   }
 
   /** Takes settings that differ only in the name. */
@@ -74,14 +84,34 @@ export abstract class Thing<S extends Identity = Identity> {
     return { reason: "unknown", words: `${this.name} is unknown` };
   }
 
+  /** Whether its detector reports a train right now, whatever a delay makes of that. */
+  get isDetecting(): boolean {
+    return false;
+  }
+
+  /** For how many milliseconds its detector has reported the same. */
+  get steadyMs(): number {
+    return 0;
+  }
+
   /** Reports the value if it is a new one. */
-  protected show(value: Value, cause: Cause): void {
-    if (value === this.#value) return;
+  protected show(value: Value, cause: Cause, why?: string): void {
+    const hasNewReason = why !== this.#why;
+    this.#why = why;
+    if (value === this.#value) {
+      if (hasNewReason) this.showDetail(cause);
+      return;
+    }
     const isChange = cause === "changed" && isSettled(value) && value !== this.#lastSettled;
     this.#value = value;
     this.#cause = value === null ? "lost" : cause;
     if (value !== "moving") this.#lastSettled = value;
-    this.layout.publish(this.report(isChange));
+    this.layout.reports.publish(this.report(isChange));
+  }
+
+  /** Something other than the value has changed, which other things or a panel may care about. */
+  showDetail(cause: Cause): void {
+    this.layout.reports.publishDetail({ ...this.report(), cause });
   }
 }
 

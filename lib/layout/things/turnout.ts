@@ -35,14 +35,16 @@ export class Turnout extends BusThing<TurnoutSettings> {
   #hasMoved = false;
   #stopWatching: Unsubscribe[] | undefined;
 
-  async set(given: unknown, { check, found }: CommandOptions): Promise<void> {
+  /** `route` is the id of the route that gives the command, whose own lock is no reason to leave it out. */
+  async set(given: unknown, { check, found, route }: CommandOptions & { readonly route?: string }): Promise<void> {
     const position = isToggle(given) ? this.#toggled() : readPosition(`the position of ${this.name}`, given);
     if (found) return;
-    // It is already where it is wanted, and must not be disturbed.
-    if (this.value === position && this.obstacle()) return;
+    // A turnout in use is not sent the position that it has, since it would count as moving and drop a signal.
+    if (this.value === position && (this.obstacle(position) ?? this.layout.locks.obstacle(this.settings, route)))
+      return;
     const checkFree = (): void => {
       check?.();
-      const obstacle = this.obstacle();
+      const obstacle = this.obstacle(position);
       if (obstacle) throw refusal(`${this.name} was not ${position}`, obstacle);
     };
     checkFree();
@@ -59,16 +61,16 @@ export class Turnout extends BusThing<TurnoutSettings> {
     await this.#arrival(position);
   }
 
-  /** What forbids a move now. */
-  obstacle(): Obstacle | undefined {
-    return firstOccupied(this.layout, this.settings.guard);
+  /** What forbids a move to this position now. */
+  obstacle(position: Position): Obstacle | undefined {
+    return firstOccupied(this.layout, this.settings.guard) ?? this.layout.locks.against(this.settings, position);
   }
 
   override start(clock: FastClock | undefined): void {
     const { feedback } = this.settings;
     const sensors = typeof feedback === "object" ? [feedback.thrown, feedback.closed] : [];
     this.#stopWatching ??= sensors.flatMap((id) =>
-      id === undefined ? [] : this.layout.watch(id, ({ cause }) => this.#hearFeedback(cause === "changed")),
+      id === undefined ? [] : this.layout.reports.watch(id, ({ cause }) => this.#hearFeedback(cause === "changed")),
     );
     super.start(clock);
     this.#update();

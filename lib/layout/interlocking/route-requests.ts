@@ -1,0 +1,111 @@
+import { show, SignalboxError, toError } from "../../core/errors";
+import { Deadline } from "../../core/timers";
+import { refusal, type Obstacle } from "../refusal";
+import type { CommandOptions, Surroundings } from "../things/thing";
+import { Route } from "./route";
+
+export const MAX_WAITING_ROUTES = 1000;
+const RETRY_MS = 100;
+
+export interface RequestOptions extends CommandOptions {
+  /** A route that is already set belongs to another train, so it is not free. */
+  readonly onlyUnset?: boolean;
+}
+
+interface Request {
+  /** The first of these that is free is set. */
+  readonly ids: readonly string[];
+  readonly options: RequestOptions;
+  readonly giveUpAt: number;
+  hasWaited: boolean;
+  resolve(route: Promise<Route>): void;
+  reject(error: SignalboxError): void;
+}
+
+/** Grants requests for routes in the order that they came. One that must wait holds up no other. */
+export class RouteRequests {
+  readonly #layout: Surroundings;
+  readonly #retry: Deadline;
+  readonly #waiting = new Set<Request>();
+
+  constructor(layout: Surroundings) {
+    this.#layout = layout;
+    this.#retry = new Deadline(layout.timers, () => this.#serve());
+  }
+
+  /** Resolves with the route when it is set. */
+  request(ids: readonly string[], options: RequestOptions): Promise<Route> {
+    return new Promise((resolve, reject) => {
+      const { wait = 0 } = options;
+      if (wait > 0 && this.#waiting.size >= MAX_WAITING_ROUTES) {
+        throw new SignalboxError("limit", `${MAX_WAITING_ROUTES} requests for routes are already waiting their turn`);
+      }
+      const giveUpAt = this.#layout.timers.now() + wait * 1000;
+      this.#waiting.add({ ids, options, giveUpAt, hasWaited: false, resolve, reject });
+      this.#serve();
+    });
+  }
+
+  /** Fails the requests that wait for this route alone. */
+  withdraw({ settings: { id }, name }: Route): void {
+    const cancelled = new SignalboxError("cancelled", `${name} was cancelled while it waited its turn`);
+    for (const request of this.#waiting)
+      if (request.ids.every((wanted) => wanted === id)) this.#fail(request, cancelled);
+  }
+
+  close(): void {
+    this.#retry.stop();
+    for (const request of this.#waiting) this.#fail(request, new SignalboxError("closed", "The layout has stopped"));
+  }
+
+  #serve(): void {
+    for (const request of this.#waiting) {
+      try {
+        this.#try(request);
+      } catch (error) {
+        this.#fail(request, toError(error));
+      }
+    }
+    if (this.#waiting.size === 0) this.#retry.stop();
+    else if (!this.#retry.pending) this.#retry.set(RETRY_MS);
+  }
+
+  /** Throws when the request has to fail. */
+  #try(request: Request): void {
+    const { ids, options, hasWaited } = request;
+    options.check?.();
+    const refused: [Route, Obstacle][] = [];
+    for (const route of ids.flatMap((id) => this.#route(id, ids.length > 1) ?? [])) {
+      const isTaken = options.onlyUnset === true && route.isClaimed;
+      const obstacle = isTaken
+        ? ({ reason: "locked", words: `${route.name} is already set` } as const)
+        : route.obstacle(hasWaited);
+      if (obstacle) {
+        refused.push([route, obstacle]);
+        continue;
+      }
+      this.#waiting.delete(request);
+      request.resolve(route.take(options).then(() => route));
+      return;
+    }
+    request.hasWaited = true;
+    const [first, second] = refused;
+    if (!first) throw new SignalboxError("bad-input", "There is no route to choose from");
+    if (this.#layout.timers.now() < request.giveUpAt) return;
+    const words = [...new Set(refused.map(([, obstacle]) => obstacle.words))].join("; ");
+    throw refusal(second ? "No route is free" : `${first[0].name} was not set`, { reason: first[1].reason, words });
+  }
+
+  /** Among several, a route with wrong settings costs only itself. */
+  #route(id: string, hasOthers: boolean): Route | undefined {
+    const thing = this.#layout.thing(id);
+    if (thing instanceof Route) return thing;
+    if (hasOthers && (thing?.settings.kind ?? "route") === "route") return undefined;
+    throw new SignalboxError("bad-input", `${show(thing?.name ?? id)} is not a route that can be set`);
+  }
+
+  #fail(request: Request, error: SignalboxError): void {
+    this.#waiting.delete(request);
+    request.reject(error);
+  }
+}

@@ -1,0 +1,255 @@
+import type { Unsubscribe } from "../../core/emitter";
+import { SignalboxError, toError } from "../../core/errors";
+import { Deadline, pause } from "../../core/timers";
+import { fromJson, readOnOff } from "../../core/values";
+import { isToggle } from "../read-value";
+import { refusal, type Obstacle } from "../refusal";
+import type { RouteSettings } from "../settings/thing-settings";
+import { firstOccupied, Thing, type CommandOptions, type Surroundings } from "../things/thing";
+import { Turnout } from "../things/turnout";
+import type { Cause, Position, Value } from "../values";
+import { CLEAR_MS, Passage } from "./passage";
+import type { RouteRequests } from "./route-requests";
+
+/** A route locks its blocks and turnouts, moves the turnouts, and lets go behind the train. */
+export class Route extends Thing<RouteSettings> {
+  readonly #requests: RouteRequests;
+  readonly #lookAgain: Deadline;
+  /** There is one for as long as the route locks anything. */
+  #passage: Passage | undefined;
+  /** Its turnouts have all arrived since it was last asked for. */
+  #isSet = false;
+  #setting: Promise<void> | undefined;
+  /** Stands for the present attempt to set the route. One that finds another here has been cancelled. */
+  #attempt: object | undefined;
+  #disturbance: string | undefined;
+  #wasReady = false;
+  #stopWatching: Unsubscribe[] | undefined;
+
+  constructor(settings: RouteSettings, layout: Surroundings, requests: RouteRequests) {
+    super(settings, layout);
+    this.#requests = requests;
+    this.#lookAgain = new Deadline(layout.timers, () => this.#update("changed"));
+  }
+
+  /** It is set, or being set, and no train has used it yet. */
+  get isClaimed(): boolean {
+    return (
+      (this.#isSet || this.#setting !== undefined) && (this.#passage?.isUnused ?? this.settings.blocks.length === 0)
+    );
+  }
+
+  /** A signal may let a train in. */
+  get isReady(): boolean {
+    return this.#isSet && this.isClaimed && this.#turnoutOutOfPlace() === undefined;
+  }
+
+  async set(given: unknown, options: CommandOptions): Promise<void> {
+    const wanted = isToggle(given) ? !this.isClaimed : readOnOff(`the state of ${this.name}`, given);
+    if (options.found) return;
+    this.commanded = wanted;
+    if (wanted) {
+      await this.#requests.request([this.settings.id], options);
+    } else {
+      this.#requests.withdraw(this);
+      this.#cancel();
+    }
+  }
+
+  /** What forbids setting it now. A route that has waited also needs its blocks to have been clear for a while. */
+  obstacle(hasWaited: boolean): Obstacle | undefined {
+    const { id: ownId, blocks, turnouts } = this.settings;
+    const occupied = firstOccupied(this.layout, blocks);
+    if (occupied) return occupied;
+    for (const block of blocks.flatMap((id) => this.layout.thing(id) ?? [])) {
+      const lock = this.layout.locks.obstacle(block.settings, this.isClaimed ? ownId : undefined);
+      if (lock) return lock;
+      if (hasWaited && block.steadyMs < CLEAR_MS)
+        return { reason: "occupied", words: `${block.name} has only just cleared` };
+    }
+    for (const [id, position] of turnouts) {
+      const turnout = this.layout.thing(id);
+      if (!(turnout instanceof Turnout)) return { reason: "unknown", words: `${turnout?.name ?? id} cannot be used` };
+      const obstacle =
+        turnout.value === position ? this.layout.locks.against(turnout.settings, position) : turnout.obstacle(position);
+      if (obstacle) return obstacle;
+    }
+    return undefined;
+  }
+
+  /** Locks the route at once, and resolves when its turnouts are in place. The caller has found no obstacle. */
+  take({ check }: CommandOptions): Promise<void> {
+    if (this.#setting) return this.#setting;
+    if (this.isReady && this.#passage) return Promise.resolve();
+    const { blocks } = this.settings;
+    const attempt = (this.#attempt = {});
+    this.commanded = true;
+    this.#isSet = false;
+    this.#passage = blocks.length > 0 ? new Passage(this.layout, blocks) : undefined;
+    // The turnouts move a moment later, when the locks are in force.
+    const setting = Promise.resolve().then(() => this.#moveTurnouts(attempt, check));
+    this.#setting = setting;
+    this.#update("changed");
+    return setting;
+  }
+
+  /** Lets go of everything, whatever the blocks say. */
+  release(): void {
+    this.#passage = undefined;
+    this.#cancel();
+  }
+
+  start(): void {
+    const { id, blocks, turnouts, button } = this.settings;
+    const { reports, memory } = this.layout;
+    if (!this.#stopWatching) {
+      this.#stopWatching = [reports.dependOn([...blocks, ...turnouts.keys()], ({ cause }) => this.#hear(cause))];
+      if (button !== undefined)
+        this.#stopWatching.push(
+          reports.watch(button, ({ isChange, value }) => this.#hearButton(isChange && value === true)),
+        );
+      this.#passage = Passage.restore(this.layout, blocks, fromJson(memory.recall(id, "locks")));
+      this.#isSet = this.#passage?.isCancelled === false;
+    }
+    this.#update("found");
+  }
+
+  close(): void {
+    for (const stop of this.#stopWatching ?? []) stop();
+    this.#attempt = undefined;
+    this.#lookAgain.stop();
+    this.layout.locks.hold(this, new Map());
+  }
+
+  #hear(cause: Cause): void {
+    if (this.#passage ?? this.#isSet) this.#update(cause);
+  }
+
+  #hearButton(isPressed: boolean): void {
+    if (isPressed) this.set(true, {}).catch((error: unknown) => this.layout.fail(toError(error)));
+  }
+
+  async #moveTurnouts(attempt: object, flowCheck: CommandOptions["check"]): Promise<void> {
+    const { id, blocks, turnouts, spacing } = this.settings;
+    const checkWanted = (): void => {
+      if (this.#attempt !== attempt)
+        throw new SignalboxError("cancelled", `${this.name} was cancelled while it was being set`);
+    };
+    const check = (): void => {
+      checkWanted();
+      flowCheck?.();
+      const obstacle = firstOccupied(this.layout, blocks);
+      if (obstacle) throw refusal(`${this.name} was not set`, obstacle);
+    };
+    const move = async ([turnoutId, position]: [string, Position], index: number): Promise<void> => {
+      if (index * spacing > 0) await pause(this.layout.timers, index * spacing * 1000);
+      check();
+      const turnout = this.layout.thing(turnoutId);
+      if (turnout instanceof Turnout) await turnout.set(position, { check, route: id });
+    };
+    try {
+      await Promise.all([...turnouts].map(move));
+      checkWanted();
+    } catch (error) {
+      if (this.#attempt === attempt) this.#cancel();
+      throw error;
+    }
+    this.#setting = undefined;
+    this.#isSet = true;
+    this.#update("changed");
+  }
+
+  #cancel(): void {
+    this.#attempt = this.#setting = undefined;
+    this.#isSet = false;
+    this.#passage?.cancel();
+    this.#update("changed");
+  }
+
+  #update(cause: Cause): void {
+    this.layout.reports.together(() => {
+      this.#followTrain();
+      this.layout.locks.hold(this, this.#holdings());
+      this.#remember();
+      const { value, why } = this.#state();
+      this.show(value, cause === "lost" ? "found" : cause, why);
+      if (this.isReady !== this.#wasReady) this.showDetail(cause);
+      this.#wasReady = this.isReady;
+      this.#reportDisturbance(cause);
+    });
+  }
+
+  #followTrain(): void {
+    const { blocks } = this.settings;
+    const wait = this.#passage?.follow();
+    if (wait === undefined) this.#lookAgain.stop();
+    else this.#lookAgain.set(wait);
+    if (!this.#passage) return;
+    const { held } = this.#passage;
+    // The train has arrived when it is wholly in the last block. That block stays locked until it has left.
+    if (held.length === 0 || (held.length === 1 && blocks.length > 1)) this.#isSet = false;
+    if (held.length === 0) this.#passage = undefined;
+  }
+
+  /**
+   * A turnout stays locked with the blocks that guard it. Where the route's blocks do not, it may be anywhere on the
+   * way, and stays locked until the train has arrived.
+   */
+  #holdings(): Map<string, Position | undefined> {
+    const { blocks, turnouts } = this.settings;
+    const held = this.#passage?.held ?? [];
+    const isOnTheWay = held.some((id) => blocks.length === 1 || id !== blocks.at(-1));
+    const locked = [...turnouts].filter(([id]) => {
+      const turnout = this.layout.thing(id);
+      const guard = turnout instanceof Turnout ? turnout.settings.guard.filter((block) => blocks.includes(block)) : [];
+      return guard.length > 0 ? guard.some((block) => held.includes(block)) : isOnTheWay;
+    });
+    return new Map<string, Position | undefined>([...held.map((id) => [id, undefined] as const), ...locked]);
+  }
+
+  #remember(): void {
+    const { id, blocks } = this.settings;
+    const locks = this.#passage && JSON.stringify(this.#passage.save(blocks, this.#isSet));
+    if (this.layout.memory.recall(id, "locks") === locks) return;
+    this.layout.memory.note(id, "locks", locks);
+    this.layout.memory.hurry();
+  }
+
+  #state(): { value: Value; why?: string } {
+    if (this.#setting) return { value: false, why: "Its turnouts are moving" };
+    if (!this.#isSet) {
+      const held = this.#passage?.held.map((id) => this.layout.thing(id)?.name ?? id);
+      return held ? { value: false, why: `It still locks ${held.join(", ")}` } : { value: false };
+    }
+    const turnout = this.#turnoutOutOfPlace();
+    if (!turnout) return { value: true };
+    if (turnout.value === null) return { value: null, why: `${turnout.name} is unknown` };
+    const why = `${turnout.name} is ${turnout.value}`;
+    // The command that moves it may yet be refused, or be for the position that it has.
+    if (turnout.value === "moving") return { value: this.value, why };
+    // A route that locks nothing simply ends when one of its turnouts is needed elsewhere.
+    this.#isSet = this.#passage !== undefined;
+    return this.#isSet ? { value: false, why } : { value: false };
+  }
+
+  /** The first turnout that the route still needs and that does not lie its way. */
+  #turnoutOutOfPlace(): Thing | undefined {
+    const needed = this.#passage ? this.#holdings() : this.settings.turnouts;
+    for (const [id, position] of needed) {
+      const turnout = this.layout.thing(id);
+      if (position !== undefined && turnout?.value !== position) return turnout;
+    }
+    return undefined;
+  }
+
+  #reportDisturbance(cause: Cause): void {
+    const turnout = this.#isSet && this.#passage ? this.#turnoutOutOfPlace() : undefined;
+    if (turnout?.value === "moving" || turnout?.value === null) return;
+    const isNews = turnout !== undefined && turnout.settings.id !== this.#disturbance;
+    this.#disturbance = turnout?.settings.id;
+    if (!isNews) return;
+    const how = cause === "changed" ? "was moved while it was" : "lies the wrong way, though it is";
+    const message = `${turnout.name} ${how} locked by ${this.name}, whose signal now shows stop`;
+    this.layout.fail(new SignalboxError("refused", message, { reason: "disturbed" }));
+  }
+}

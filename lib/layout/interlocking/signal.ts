@@ -1,0 +1,178 @@
+import { isDeepStrictEqual } from "node:util";
+import type { FastClock } from "../../clock/fast-clock";
+import type { Unsubscribe } from "../../core/emitter";
+import { badInput, SignalboxError, toError } from "../../core/errors";
+import type { Cancel } from "../../core/timers";
+import { asOnOff, asWord } from "../../core/values";
+import { isToggle } from "../read-value";
+import { referencesOf } from "../settings/references";
+import type { SignalSettings } from "../settings/thing-settings";
+import type { SignalPath } from "../settings/track-settings";
+import { BusThing } from "../things/bus-thing";
+import { firstOccupied, type CommandOptions, type Thing } from "../things/thing";
+import type { Aspect, Cause } from "../values";
+import { aspectFor, BASIC_ASPECTS, isMoreRestrictive } from "./aspects";
+import { Route } from "./route";
+
+/** An aspect that the bus did not take is tried again this often. */
+export const SIGNAL_RETRY_MS = 1000;
+
+const HOLDING_WORDS = new Map([
+  ...["stop", "hold", "held"].map((word) => [word, true] as const),
+  ...["release", "auto", "clear"].map((word) => [word, false] as const),
+]);
+
+/** A signal works its aspect out from the track. A command can only hold it at stop, or release it. */
+export class Signal extends BusThing<SignalSettings> {
+  #aspect: Aspect = "stop";
+  /** The last aspect given to the head. There is none while what the head shows is in doubt. */
+  #written: { readonly aspect: Aspect } | undefined;
+  #outputProblem: string | undefined;
+  #cancelRetry: Cancel | undefined;
+  #stopWatching: Unsubscribe | undefined;
+  #isClosed = false;
+
+  get #isHeld(): boolean {
+    return this.layout.memory.recall(this.settings.id, "held") === true;
+  }
+
+  set(given: unknown, { found }: CommandOptions): Promise<void> {
+    const on = asOnOff(given);
+    const held = isToggle(given) ? !this.#isHeld : on === undefined ? HOLDING_WORDS.get(asWord(given) ?? "") : !on;
+    if (held === undefined) throw badInput(`the command for ${this.name}`, given, "hold (or off) and release (or on)");
+    this.layout.memory.note(this.settings.id, "held", held);
+    this.layout.memory.hurry();
+    this.#update(found ? "found" : "changed");
+    return Promise.resolve();
+  }
+
+  override start(clock: FastClock | undefined): void {
+    const ids = referencesOf(this.settings).map(({ id }) => id);
+    this.#stopWatching ??= this.layout.reports.dependOn(ids, ({ cause }) => this.#update(cause));
+    super.start(clock);
+    this.#update("found");
+  }
+
+  override linkReturned(): void {
+    this.outputsReset();
+  }
+
+  override linkLost(): void {
+    this.outputsReset();
+  }
+
+  override outputsReset(): void {
+    this.#written = this.#outputProblem = undefined;
+    this.#update("found");
+  }
+
+  /** Whether the other thing drives the very same output, so that this one can hand over without a blink. */
+  hasSameHead(other: Thing | undefined): boolean {
+    const head = ({ driver, settings }: Signal): unknown => [
+      driver === this.driver,
+      { ...settings.saved, name: "", paths: [] },
+    ];
+    return other instanceof Signal && isDeepStrictEqual(head(other), head(this));
+  }
+
+  /** For a signal that nothing will drive any more. Never rejects. */
+  async leaveAtStop(): Promise<void> {
+    this.#isClosed = true;
+    if (this.#written?.aspect === "stop") return;
+    this.#written = { aspect: "stop" };
+    await this.address.set("stop", { commandClass: "stop" }).catch(() => undefined);
+  }
+
+  override close(): void {
+    this.#isClosed = true;
+    this.#written = undefined;
+    this.#stopWatching?.();
+    this.#cancelRetry?.();
+    super.close();
+  }
+
+  protected hear(): void {
+    // The track decides the aspect, whatever someone else sends to the head.
+  }
+
+  #update(cause: Cause): void {
+    const { aspect, why } = this.#decide();
+    this.#aspect = aspect;
+    this.commanded = this.#isHeld ? "stop" : null;
+    const problem = this.isLinked ? this.#outputProblem : "Its link is down";
+    this.layout.reports.together(() => {
+      this.show(problem === undefined ? aspect : null, cause === "changed" ? cause : "found", problem ?? why);
+      if (aspect !== this.#written?.aspect) this.layout.reports.whenSettled(this.#write);
+    });
+  }
+
+  #decide(): { aspect: Aspect; why?: string } {
+    if (this.#isHeld) return { aspect: "stop", why: "It is held at stop" };
+    let lined: string | undefined;
+    let unlined: string | undefined;
+    for (const path of this.settings.paths) {
+      const wrongTurnout = this.#wrongTurnout(path);
+      const obstacle = wrongTurnout ?? firstOccupied(this.layout, path.blocks)?.words ?? this.#unsetRoute(path);
+      if (obstacle === undefined) return this.#aspectOver(path);
+      if (wrongTurnout === undefined) lined ??= obstacle;
+      else unlined ??= obstacle;
+    }
+    // The path that the turnouts lead to explains the most.
+    return { aspect: "stop", why: lined ?? unlined ?? "It has no paths" };
+  }
+
+  #aspectOver({ next, diverging }: SignalPath): { aspect: Aspect; why?: string } {
+    const { aspects } = this.settings;
+    const head = this.address.aspects ?? (aspects.size > 0 ? [...aspects.keys()] : BASIC_ASPECTS);
+    const aspect = aspectFor(next === undefined ? null : (this.layout.thing(next)?.value ?? null), diverging, head);
+    return aspect === "stop" ? { aspect, why: "It should show approach, which its head does not have" } : { aspect };
+  }
+
+  #wrongTurnout({ turnouts }: SignalPath): string | undefined {
+    for (const [id, position] of turnouts) {
+      const turnout = this.layout.thing(id);
+      if (turnout?.value !== position) return `${turnout?.name ?? id} is ${turnout?.value ?? "unknown"}`;
+    }
+    return undefined;
+  }
+
+  #unsetRoute({ route: id }: SignalPath): string | undefined {
+    if (id === undefined) return undefined;
+    const route = this.layout.thing(id);
+    if (route instanceof Route && route.isReady) return undefined;
+    return `${route?.name ?? id} is ${route?.value === true ? "in use" : "not set"}`;
+  }
+
+  readonly #write = (): void => {
+    const aspect = this.#aspect;
+    const before = this.#written?.aspect;
+    if (aspect === before || !this.isLinked || this.#isClosed) return;
+    const written = (this.#written = { aspect });
+    // A stop overtakes what waits, so a better aspect from before it must not follow it onto the wire.
+    const check = (): void => {
+      if (this.#written !== written) throw new SignalboxError("cancelled", `${this.name} has changed again`);
+    };
+    // After a failed write, the head may be showing anything.
+    const showing = this.#outputProblem === undefined ? before : "clear";
+    const isStop = aspect === "stop" || (showing !== undefined && isMoreRestrictive(aspect, showing));
+    this.#cancelRetry?.();
+    this.address.set(aspect, isStop ? { commandClass: "stop" } : { commandClass: "level", check }).then(
+      () => this.#wrote(written, undefined),
+      (error: unknown) => this.#wrote(written, toError(error).message),
+    );
+  };
+
+  /** Until its head has taken an aspect, a signal whose write failed is unknown. */
+  #wrote(written: object, problem: string | undefined): void {
+    if (written !== this.#written || this.#isClosed) return;
+    if (problem !== undefined) {
+      this.#cancelRetry = this.layout.timers.after(SIGNAL_RETRY_MS, () => {
+        this.#written = undefined;
+        this.#update("found");
+      });
+    }
+    if (problem === this.#outputProblem) return;
+    this.#outputProblem = problem;
+    this.#update("found");
+  }
+}

@@ -1,0 +1,40 @@
+/** Which other things a thing refers to. The editor runs this file too. */
+import type { ThingKind } from "../values";
+import type { ThingSettings } from "./thing-settings";
+
+export interface Reference {
+  /** The setting that holds it, in words. */
+  readonly role: string;
+  readonly id: string;
+  /** The kind that the other thing must be. */
+  readonly kind: ThingKind;
+}
+
+export function referencesOf(thing: ThingSettings): Reference[] {
+  switch (thing.kind) {
+    case "turnout": {
+      const { guard, feedback } = thing;
+      const feedbackSensors = typeof feedback === "object" ? [feedback.thrown, feedback.closed] : [];
+      return [...mentions("guard", "sensor", guard), ...mentions("feedback", "sensor", feedbackSensors)];
+    }
+    case "route":
+      return [
+        ...mentions("turnout", "turnout", thing.turnouts.keys()),
+        ...mentions("block", "sensor", thing.blocks),
+        ...mentions("button", "sensor", [thing.button]),
+      ];
+    case "signal":
+      return thing.paths.flatMap((path) => [
+        ...mentions("path's turnout", "turnout", path.turnouts.keys()),
+        ...mentions("path's block", "sensor", path.blocks),
+        ...mentions("path's route", "route", [path.route]),
+        ...mentions("next signal", "signal", [path.next]),
+      ]);
+    default:
+      return [];
+  }
+}
+
+function mentions(role: string, kind: ThingKind, ids: Iterable<string | undefined>): Reference[] {
+  return [...ids].flatMap((id) => (id === undefined ? [] : [{ role, id, kind }]));
+}

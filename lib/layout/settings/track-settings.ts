@@ -1,0 +1,86 @@
+/** Reads the settings of routes and signals. The editor runs this file too. */
+import { badInput } from "../../core/errors";
+import { isBlank, isRecord, readChoice, readNumber, readOnOff } from "../../core/values";
+import { readPosition } from "../read-value";
+import { ASPECTS, type Aspect, type Position } from "../values";
+import { MAX_REFERENCES, readId, readIds, readOptionalId } from "./ids";
+
+export const SIGNAL_OUTPUTS = ["dcc", "se8c", "turnouts", "events"] as const;
+const MAX_PATHS = 100;
+
+/** A way over the track. */
+interface Way {
+  readonly turnouts: ReadonlyMap<string, Position>;
+  /** In the order of travel. */
+  readonly blocks: readonly string[];
+}
+
+export interface RouteDetails extends Way {
+  /** Seconds between one turnout and the next. */
+  readonly spacing: number;
+  /** The sensor of a push button that sets the route. */
+  readonly button: string | undefined;
+}
+
+export interface SignalPath extends Way {
+  readonly next: string | undefined;
+  readonly route: string | undefined;
+  /** Unless the path says otherwise, it diverges if one of its turnouts is thrown. */
+  readonly diverging: boolean;
+}
+
+export interface SignalDetails {
+  readonly paths: readonly SignalPath[];
+  readonly output: (typeof SIGNAL_OUTPUTS)[number] | undefined;
+  /** What the output needs for each aspect that the head has. Its driver reads the values. */
+  readonly aspects: ReadonlyMap<Aspect, unknown>;
+}
+
+export function readRoute(saved: Readonly<Record<string, unknown>>): RouteDetails {
+  const spacing = isBlank(saved.spacing) ? 0 : readNumber("spacing", saved.spacing, { min: 0, max: 60 });
+  return { ...readWay(saved), spacing, button: readOptionalId("button", saved.button) };
+}
+
+export function readSignal(saved: Readonly<Record<string, unknown>>, on: string | undefined): SignalDetails {
+  const isUnwired = isBlank(saved.output) || saved.output === "none";
+  const output = isUnwired ? undefined : readChoice("output", saved.output, SIGNAL_OUTPUTS);
+  if (output && on === undefined) throw badInput("connection", on, "one for the signal's output, or no output");
+  const paths = saved.paths ?? [];
+  if (!Array.isArray(paths) || paths.length > MAX_PATHS)
+    throw badInput("paths", paths, `a list of at most ${MAX_PATHS}`);
+  const aspects = new Map(
+    entriesOf("aspects", saved.aspects)
+      .filter(([, value]) => !isBlank(value))
+      .map(([aspect, value]) => [readChoice("aspect", aspect, ASPECTS), value]),
+  );
+  if (aspects.size > 0 && !aspects.has("stop")) throw badInput("aspects", saved.aspects, "a list that has stop");
+  return { paths: paths.map(readPath), output, aspects };
+}
+
+function readPath(saved: unknown): SignalPath {
+  if (!isRecord(saved)) throw badInput("path", saved, "an object with turnouts and blocks");
+  const way = readWay(saved);
+  return {
+    ...way,
+    next: readOptionalId("next signal", saved.next),
+    route: readOptionalId("route", saved.route),
+    diverging: isBlank(saved.diverging)
+      ? [...way.turnouts.values()].includes("thrown")
+      : readOnOff("diverging", saved.diverging),
+  };
+}
+
+function readWay(saved: Readonly<Record<string, unknown>>): Way {
+  const turnouts = entriesOf("turnouts", saved.turnouts).map(
+    ([id, position]) => [readId("turnout", id), readPosition("position", position)] as const,
+  );
+  return { turnouts: new Map(turnouts), blocks: readIds("blocks", saved.blocks) };
+}
+
+function entriesOf(what: string, value: unknown): [string, unknown][] {
+  if (isBlank(value)) return [];
+  if (!isRecord(value) || Object.keys(value).length > MAX_REFERENCES) {
+    throw badInput(what, value, `an object with at most ${MAX_REFERENCES} entries`);
+  }
+  return Object.entries(value);
+}
