@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from "node:util";
-import type { FastClock } from "../../clock/fast-clock";
 import type { Unsubscribe } from "../../core/emitter";
 import { badInput, SignalboxError, toError } from "../../core/errors";
 import type { Cancel } from "../../core/timers";
@@ -46,10 +45,10 @@ export class Signal extends BusThing<SignalSettings> {
     return Promise.resolve();
   }
 
-  override start(clock: FastClock | undefined): void {
+  override start(): void {
     const ids = referencesOf(this.settings).map(({ id }) => id);
     this.#stopWatching ??= this.layout.reports.dependOn(ids, ({ cause }) => this.#update(cause));
-    super.start(clock);
+    super.start();
     this.#update("found");
   }
 

@@ -1,4 +1,3 @@
-import type { FastClock } from "../../clock/fast-clock";
 import type { BusReport, Driver, WatchedAddress } from "../driver";
 import type { ThingSettings } from "../settings/thing-settings";
 import { Thing, type Surroundings } from "./thing";
@@ -27,7 +26,7 @@ export abstract class BusThing<S extends ThingSettings = ThingSettings> extends 
     super.rename(settings);
   }
 
-  start(_clock: FastClock | undefined): void {
+  start(): void {
     if (!this.#started && this.isLinked) this.linkReturned();
     this.#started = true;
   }

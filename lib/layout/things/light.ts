@@ -37,7 +37,7 @@ export class Light extends BusThing<LightSettings> {
     await this.#send(level, found ? "found" : "changed");
   }
 
-  override start(clock: FastClock | undefined): void {
+  override start(clock?: FastClock): void {
     const { id, times, spread } = this.settings;
     this.#stopSchedule?.();
     if (times.length === 0) this.layout.memory.note(id, "scheduled", undefined);
@@ -45,7 +45,7 @@ export class Light extends BusThing<LightSettings> {
     if (clock && times.length > 0) {
       this.#stopSchedule = watchWindows(clock, times, { spread, seed: id }, (on) => this.#followSchedule(on));
     }
-    super.start(clock);
+    super.start();
   }
 
   override linkReturned(): void {

@@ -75,7 +75,7 @@ export abstract class Thing<S extends Identity = Identity> {
   abstract set(value: unknown, options: CommandOptions): Promise<void>;
 
   /** Called after each `Layout.configure`, when all the other things exist. */
-  abstract start(clock: FastClock | undefined): void;
+  abstract start(clock?: FastClock): void;
 
   abstract close(): void;
 

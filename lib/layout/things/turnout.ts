@@ -1,4 +1,3 @@
-import type { FastClock } from "../../clock/fast-clock";
 import type { Unsubscribe } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
 import type { Cancel } from "../../core/timers";
@@ -66,13 +65,13 @@ export class Turnout extends BusThing<TurnoutSettings> {
     return firstOccupied(this.layout, this.settings.guard) ?? this.layout.locks.against(this.settings, position);
   }
 
-  override start(clock: FastClock | undefined): void {
+  override start(): void {
     const { feedback } = this.settings;
     const sensors = typeof feedback === "object" ? [feedback.thrown, feedback.closed] : [];
     this.#stopWatching ??= sensors.flatMap((id) =>
       id === undefined ? [] : this.layout.reports.watch(id, ({ cause }) => this.#hearFeedback(cause === "changed")),
     );
-    super.start(clock);
+    super.start();
     this.#update();
   }
 
