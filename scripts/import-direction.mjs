@@ -27,7 +27,7 @@ const ALL_BUT_FLOW = [
 export const MAY_IMPORT = {
   core: [],
   link: [],
-  layout: [CLOCK_MODEL],
+  layout: ["link/link", CLOCK_MODEL],
 
   loconet: ["link", "layout/driver", CLOCK_MODEL],
   "loconet/messages": [CLOCK_MODEL],
