@@ -1,7 +1,7 @@
 /** What Node-RED loads: every node type, registered as one set. The build bundles it with all that it imports. */
 import type { Node, NodeAPI, NodeDef } from "node-red";
 import { systemTimers, type Timers } from "../lib/core/timers";
-import { LoopGuard } from "../lib/flow/loop-guard";
+import { LoopGuard } from "../lib/flow/loops/guard";
 import type { NodeDefinition } from "./common/define-node";
 import { FlowNode } from "./common/flow-node";
 import type { Host } from "./common/host";

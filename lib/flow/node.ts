@@ -1,6 +1,7 @@
 import type { Timers } from "../core/timers";
-import type { LoopGuard } from "./loop-guard";
+import type { LoopGuard } from "./loops/guard";
 import type { Message } from "./message";
+import type { Warn } from "./unknown-fields";
 
 /** What a translation needs of the node that it works for. */
 export interface NodeInFlow {
@@ -8,4 +9,5 @@ export interface NodeInFlow {
   readonly loops: LoopGuard;
   /** Sends the message. `shown` is for the node's status: a value, or a function that makes one. */
   report(msg: Message, shown: unknown): void;
+  readonly warnOnce: Warn;
 }

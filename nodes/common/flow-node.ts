@@ -3,7 +3,7 @@ import type { Node, NodeMessage } from "node-red";
 import { printable, SignalboxError, toError } from "../../lib/core/errors";
 import { StateFile, type StateFormat } from "../../lib/core/files/state-file";
 import type { Timers } from "../../lib/core/timers";
-import type { LoopGuard } from "../../lib/flow/loop-guard";
+import type { LoopGuard } from "../../lib/flow/loops/guard";
 import type { Message } from "../../lib/flow/message";
 import type { HasLinkState } from "../../lib/link/link";
 import type { ConfigRef } from "./fields";
@@ -14,6 +14,8 @@ import type { Provided } from "./services";
 import { Status } from "./status";
 
 export type { Message };
+
+const MAX_WARNINGS = 16;
 
 /** Returning, or resolving, calls `done()`. Throwing, or rejecting, calls `done(error)`. */
 export type InputHandler = (msg: Message) => unknown;
@@ -28,6 +30,7 @@ export class FlowNode {
   readonly #timers: NodeTimers;
   readonly #cleanups: Cleanup[] = [];
   readonly #used: Provided[] = [];
+  readonly #warned = new Set<string>();
   #handler: InputHandler | undefined;
   #closed = false;
   /** Messages held back at the start, since Node-RED silently drops one that is sent to a node it has not made yet. */
@@ -154,6 +157,13 @@ export class FlowNode {
   warn(text: string): void {
     this.#node.warn(printable(text));
   }
+
+  /** For a mistake that a flow may make with every message. Each text is logged once until the node restarts. */
+  readonly warnOnce = (text: string): void => {
+    if (this.#warned.has(text) || this.#warned.size >= MAX_WARNINGS) return;
+    this.#warned.add(text);
+    this.warn(text);
+  };
 
   /** A failure that no input message caused. It is shown, and goes to a Catch node or else the log. */
   error(problem: unknown, msg: Message = {}): void {

@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
 import type { Timers } from "../../lib/core/timers";
 import type { ClockSenders } from "../../lib/flow/clock";
-import type { LoopGuard } from "../../lib/flow/loop-guard";
+import type { LoopGuard } from "../../lib/flow/loops/guard";
 import type { Services } from "./services";
 
 /** What all the nodes of one running Node-RED share. */

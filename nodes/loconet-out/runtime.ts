@@ -9,6 +9,6 @@ export default defineNode(fields, (node, settings) => {
   node.showLink(connection.bus);
   node.onInput(async (msg) => {
     const sent = await sendNamed(connection, target, msg, node);
-    node.show(() => describeNamed(sent, connection.names, target.kind === "light"));
+    if (sent) node.show(() => describeNamed(sent, connection.names, target.kind === "light"));
   });
 });

@@ -9,7 +9,7 @@ export default defineNode(fields, (node, { connection, ...settings }) => {
   node.showLink(bus);
   node.onClose(() => closing.abort());
   node.onInput(async (msg) => {
-    const request = requestFromFlow(settings, msg, (name) => names.readAddress("locomotive", name));
+    const request = requestFromFlow(settings, msg, (name) => names.readAddress("locomotive", name), node.warnOnce);
     node.show(node.text("loconet-programmer.status.working"));
     const payload = await program(bus, request, closing.signal);
     const found = request.operation === "discover" && Array.isArray(payload) ? payload.length : undefined;

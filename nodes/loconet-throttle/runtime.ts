@@ -8,6 +8,7 @@ export default defineNode(fields, (node, { connection, address, onClose, steal, 
   const cab = new Cab(bus, {
     address: address === undefined ? undefined : readLoco(address, names),
     readAddress: (value) => readLoco(value, names),
+    warn: node.warnOnce,
     throttleId: throttleIdFor(node.id),
     steal,
     slots,

@@ -5,7 +5,7 @@ import { wordFor } from "../../core/values";
 import { delayFor } from "../../layout/on-off-delay";
 import type { LocoNetBus } from "../../loconet/bus/bus";
 import type { Heard } from "../../loconet/bus/heard";
-import { describe } from "../../loconet/messages/codec";
+import { decode, describe } from "../../loconet/messages/codec";
 import { addressOf } from "../../loconet/messages/kinds";
 import type { LocoNetMessage } from "../../loconet/messages/table";
 import { watchFeedback } from "../../loconet/states/feedback";
@@ -53,18 +53,20 @@ export function listenToLocoNet({ bus, names }: NamedLocoNet, listening: Listeni
     return watchFeedback(bus, { ...watch, contacts }, ({ address, position, heard }) => {
       const loconet = { ...toNamedFlow(heard, names, false).loconet, position };
       const words = (): string => `${names.nameOf("turnout", address) ?? `Turnout ${address}`} ${position}`;
-      node.report({ topic: `turnout/${address}`, payload: position, loconet }, words);
+      const thing = `turnout/${address}`;
+      const msg = { topic: thing, payload: position, loconet };
+      node.loops.heard(msg, { connection: bus, subject: `${thing} ${position}`, thing, from: "device" });
+      node.report(msg, words);
     });
   }
   const asLight = kind === "light";
   const delay = kind === "sensor" ? delayFor(listening.onDelay, listening.offDelay, node.timers) : undefined;
   const stopWatching = watchBus(bus, watch, (heard) => {
     const { message } = heard;
-    const pass = (): void => {
-      const msg = toNamedFlow(heard, names, asLight);
-      if (heard.own) node.loops.heard(msg, bus, subjectOf(message));
-      node.report(msg, () => describeNamed(message, names, asLight));
-    };
+    const msg = toNamedFlow(heard, names, asLight);
+    const from = msg.loconet.own ? "us" : isTurnoutReport(heard) ? "device" : "other";
+    node.loops.heard(msg, { connection: bus, subject: subjectOf(message), thing: topicOf(message), from });
+    const pass = (): void => node.report(msg, () => describeNamed(message, names, asLight));
     if (delay && message.kind === "sensor") delay.report(message.address, message.active, pass);
     else pass();
   });
@@ -73,6 +75,11 @@ export function listenToLocoNet({ bus, names }: NamedLocoNet, listening: Listeni
     stopAsking?.();
     stopWatching();
   };
+}
+
+/** A position that the bus worked out from a board's report or the station's answer, and not from a command. */
+function isTurnoutReport({ message, bytes }: Heard): boolean {
+  return message.kind === "turnout" && decode(bytes).kind !== "turnout";
 }
 
 /** The message in a few words for a status line: `Yard throat thrown`. */

@@ -1,21 +1,35 @@
 /** From a flow to LocoNet. */
+import { badInput, show } from "../../core/errors";
 import { ignoreSilence } from "../../core/replies";
-import { asOnOff, isBlank, isRecord, readOnOff } from "../../core/values";
+import { asOnOff, asWord, isBlank, isRecord, readOnOff } from "../../core/values";
 import type { LocoNetBus } from "../../loconet/bus/bus";
 import { encode } from "../../loconet/messages/codec";
 import { kindInfo } from "../../loconet/messages/kinds";
 import { CLOCK_SLOT } from "../../loconet/messages/rows/clock";
 import type { LocoNetMessage, MessageKind } from "../../loconet/messages/table";
+import { ADDRESS_KINDS } from "../../names/entry";
 import { nameKindOf } from "../../names/loconet-kinds";
 import { looksLikeName, type Names } from "../../names/names";
 import type { Message } from "../message";
 import type { NodeInFlow } from "../node";
+import { checkFields, type Warn } from "../unknown-fields";
 import type { NamedLocoNet } from "./input";
-import { fromFlow, subjectOf, type FlowContext, type FlowInput } from "./topics";
+import { fromFlow, splitPrefix, subjectOf, topicOf, type FlowContext, type FlowInput } from "./topics";
 
 /** Not every command station has a clock, so the wait for its answer is short. */
 const CLOCK_ANSWER_MS = 250;
 const LIGHT_TOPIC = /^\s*light\s*\//i;
+const ADDED_BY_INPUT = ["kind", "reserved", "hex", "own", "found", "name", "locoAddress"];
+/** Without one of these fields, a message of this kind would still be sent, and would switch everything off. */
+const CONTENT_FIELDS: Partial<Record<MessageKind, readonly string[]>> = {
+  functions: ["functions"],
+  packetFunctions: ["functions"],
+  directionFunctions: ["functions", "direction"],
+  stationOptions: ["options"],
+  slotStatus: ["usage", "consist", "speedSteps", "advancedConsist"],
+  powerDistricts: ["reversing", "tripped"],
+  shortCircuits: ["shorted"],
+};
 
 /** Sends what a flow asks for, and resolves with it once the bus has confirmed it. */
 export async function sendFromFlow(
@@ -28,16 +42,16 @@ export async function sendFromFlow(
 
 /**
  * {@link sendFromFlow} for a node. An address may be a name, the kind may be `light`, and a name alone may be the
- * topic.
+ * topic. Resolves with nothing if the loop guard found that the message has been sent already.
  */
 export async function sendNamed(
   { bus, names }: NamedLocoNet,
   { kind, address }: Pick<FlowInput, "kind" | "address">,
   msg: Message,
   node?: NodeInFlow,
-): Promise<LocoNetMessage> {
+): Promise<LocoNetMessage | undefined> {
   const { topic, payload, loconet: details } = msg;
-  const given = withKindFromName({ kind, address, topic, payload, details }, names);
+  const given = withNameInTopic({ kind, address, topic, payload, details }, names);
   const isLight = isBlank(given.kind) ? typeof topic === "string" && LIGHT_TOPIC.test(topic) : given.kind === "light";
   const input = isLight ? { ...given, kind: "turnout", payload: !readOnOff("light state", payload) } : given;
   const resolveAddress = (messageKind: MessageKind, value: unknown): unknown => {
@@ -47,17 +61,42 @@ export async function sendNamed(
   };
   const readInput = (): LocoNetMessage => read(bus, input, resolveAddress);
   let message = readInput();
-  const command = { connection: bus, subject: subjectOf(message), isEvent: false };
-  const sendIt = async (): Promise<unknown> => (message = await send(bus, input, readInput, message));
-  await (node ? node.loops.send(msg, command, sendIt) : sendIt());
-  return message;
+  if (!node) return send(bus, input, readInput, message);
+  if (isRecord(payload)) checkMessageFields(message.kind, payload, node.warnOnce);
+  const command = { connection: bus, subject: subjectOf(message), thing: topicOf(message), isStop: isStop(message) };
+  const isSent = await node.loops.send(
+    msg,
+    command,
+    async () => (message = await send(bus, input, readInput, message)),
+  );
+  return isSent ? message : undefined;
 }
 
-function withKindFromName(input: FlowInput, names: Names): FlowInput {
-  const { kind, topic } = input;
-  if (!isBlank(kind) || typeof topic !== "string" || topic.includes("/") || topic === "power") return input;
-  const entry = looksLikeName(topic) ? names.find(topic) : undefined;
-  return entry && entry.kind !== "locomotive" ? { ...input, kind: entry.kind } : input;
+function isStop(message: LocoNetMessage): boolean {
+  return (message.kind === "power" && message.state !== "on") || (message.kind === "speed" && message.speed <= 1);
+}
+
+/** A topic that is a name gives the kind, if the node has none. */
+function withNameInTopic(input: FlowInput, names: Names): FlowInput {
+  const { kind, address, topic } = input;
+  if (typeof topic !== "string" || topic === "power" || !looksLikeName(topic)) return input;
+  const [prefix, afterPrefix] = splitPrefix(topic);
+  if (prefix === undefined) {
+    const entry = isBlank(kind) ? names.find(topic) : undefined;
+    return entry && entry.kind !== "locomotive" ? { ...input, kind: entry.kind } : input;
+  }
+  // Something may be named `Light/2`, which also reads as a kind and an address.
+  const namesake = isBlank(address) ? ADDRESS_KINDS.map((each) => names.find(topic, each)).find(Boolean) : undefined;
+  if (!namesake || ("address" in namesake && namesake.address === Number(afterPrefix))) return input;
+  const cure = `${show(`${namesake.kind}/${namesake.name}`)} for the ${namesake.kind} of that name, or rename it`;
+  throw badInput("topic", topic, cure);
+}
+
+function checkMessageFields(kind: MessageKind, payload: Readonly<Record<string, unknown>>, warn: Warn): void {
+  // The fields of another kind of message, as from an input node, are not mistakes.
+  if (kind === "unknown" || (!isBlank(payload.kind) && asWord(payload.kind) !== asWord(kind))) return;
+  const fields = [...new Set(kindInfo(kind).rows.flatMap(({ layout }) => Object.keys(layout.fields)))];
+  checkFields(payload, { what: kind, fields, ignored: ADDED_BY_INPUT, needsOneOf: CONTENT_FIELDS[kind] }, warn);
 }
 
 function read(bus: LocoNetBus, input: FlowInput, resolveAddress: FlowContext["resolveAddress"]): LocoNetMessage {

@@ -2,16 +2,20 @@
 import { isBlank, isRecord, readChoice } from "../../core/values";
 import { readRequest, TARGETS, type ProgrammingRequest } from "../../loconet/programming/request";
 import type { Message } from "../message";
+import { checkFields, type Warn } from "../unknown-fields";
 
 const FROM_MESSAGE = ["target", "operation", "mode", "address", "subAddress", "boardType", "deviceClass", "cv"];
+const FROM_PAYLOAD = [...FROM_MESSAGE, "value", "mask", "manufacturer", "developer", "product", "serial"];
 
 /** A setting wins, then a property of an object payload, then one of the message, then its topic and payload. */
 export function requestFromFlow(
   settings: Readonly<Record<string, unknown>>,
   msg: Message,
   findLocomotive: (name: unknown) => number,
+  warn: Warn,
 ): ProgrammingRequest {
   const { topic, payload } = msg;
+  if (isRecord(payload)) checkFields(payload, { what: "the programmer", fields: FROM_PAYLOAD }, warn);
   const given: Record<string, unknown> = {};
   const take = (entries: [string, unknown][]): void => {
     for (const [name, value] of entries) if (!isBlank(value)) given[name] = value;

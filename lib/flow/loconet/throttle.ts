@@ -1,5 +1,5 @@
 /** A throttle as a flow sees it: the commands that it takes and the message that it sends. */
-import { badInput, SignalboxError } from "../../core/errors";
+import { badInput, show, SignalboxError } from "../../core/errors";
 import { Emitter, type Subscribable } from "../../core/emitter";
 import { asOnOff, isBlank, isRecord } from "../../core/values";
 import type { LocoNetBus } from "../../loconet/bus/bus";
@@ -8,6 +8,7 @@ import type { ClosingAction } from "../../loconet/throttle/choices";
 import { fetchDispatched } from "../../loconet/throttle/slot-requests";
 import { Throttle, type ThrottleOptions, type ThrottleReport } from "../../loconet/throttle/throttle";
 import type { Message } from "../message";
+import { checkFields, type Warn } from "../unknown-fields";
 
 export const MAX_LOCOS = 400;
 
@@ -16,6 +17,7 @@ interface CabOptions extends ThrottleOptions {
   readonly address?: number | undefined;
   /** Reads an address or a locomotive's name. */
   readonly readAddress: (value: unknown) => number;
+  readonly warn: Warn;
 }
 
 type Action = (throttle: Throttle, payload: unknown, options: CabOptions) => Promise<void>;
@@ -38,6 +40,8 @@ const ACTIONS = new Map<string, Action>([
   ["link", (throttle, payload, options) => throttle.link(options.readAddress(payload))],
   ["unlink", (throttle, payload, options) => throttle.unlink(options.readAddress(payload))],
 ]);
+const PAYLOAD_FIELDS = ["speed", "step", "percent", "direction", "functions", "locoAddress"];
+const IN_REPORT = ["slot", "acquired"];
 const SETTING = /^(?:speed|step|percent|direction|f\d+)$/;
 
 /** Carries out a flow's throttle commands, for one fixed locomotive or for whichever each command names. */
@@ -70,6 +74,7 @@ export class Cab {
       return this.#throttleFor(await fetchDispatched(this.#bus)).acquire({ steal: true });
     }
     const action = actionFor(word, payload);
+    if (!ACTIONS.has(word)) warnOfSlips(topic, word, payload, this.#options.warn);
     const inPayload = isRecord(payload) ? payload.locoAddress : (word === "acquire" || word === "steal") && payload;
     const named = [this.#options.address, locoAddress, inPayload, this.#latestAddress];
     const address = this.#options.readAddress(named.find((each) => each !== false && !isBlank(each)));
@@ -115,6 +120,19 @@ function actionFor(word: string, payload: unknown): Action {
   if (action) return action;
   const change = readChange(settingsIn(word, payload));
   return (throttle) => throttle.set(change);
+}
+
+/** Flows rely on a topic being passed over and on spare fields being dropped, so these slips are only warned of. */
+function warnOfSlips(topic: unknown, word: string, payload: unknown, warn: Warn): void {
+  if (isRecord(payload)) {
+    // A LocoNet message, such as a slot read, has many more fields than a throttle takes.
+    if ("kind" in payload) return;
+    const ignored = [...IN_REPORT, ...Object.keys(payload).filter((name) => /^f\d+$/i.test(name))];
+    checkFields(payload, { what: "a throttle", fields: PAYLOAD_FIELDS, ignored }, warn);
+  } else if (word !== "" && !SETTING.test(word) && !ACTIONS.has(squeeze(payload))) {
+    const cure = "Use the topic speed for a speed, and one such as f2 for a function";
+    warn(`The topic ${show(topic)} is no throttle command, so its payload is taken as a speed. ${cure}`);
+  }
 }
 
 function settingsIn(word: string, payload: unknown): object {

@@ -104,6 +104,8 @@ const SIMPLE_PAYLOADS: Partial<Record<MessageKind, SimplePayload>> = {
 };
 
 const KINDS_IN_LOWER_CASE = new Map(KINDS.map((kind) => [kind.toLowerCase(), kind]));
+/** These start the topics of other Signalbox nodes, or name what an address stands for. */
+const OTHER_PREFIXES = ["light", "throttle", "locomotive"];
 /** Two bytes or more that start with an opcode, which no simple payload looks like. */
 const SPACED_HEX = /^\s*[89a-f][\da-f](?: +[\da-f]{2})+\s*$/i;
 const ANY_HEX = /^\s*(?:0x)?[89a-f][\da-f][\s\da-fx,.:]*$/i;
@@ -134,13 +136,20 @@ export function fromFlow(input: FlowInput, context: FlowContext = {}): LocoNetMe
   return { ...decode(encode({ ...fields, withAck: true } as MessageInput)), withAck: false } as LocoNetMessage;
 }
 
-/** The address is what follows the first slash, or the whole of a topic that names no kind. */
+/** The kind and the address in a topic. A topic that does not start with a kind is an address or a name as a whole. */
 function splitTopic(topic: unknown): [MessageKind | undefined, unknown] {
   if (typeof topic !== "string") return [undefined, topic];
+  const [prefix, rest] = splitPrefix(topic);
+  const kind = KINDS_IN_LOWER_CASE.get(prefix ?? topic.trim().toLowerCase());
+  return [kind, prefix === undefined && kind !== undefined ? undefined : rest];
+}
+
+/** Splits `Turnout/5` into `turnout` and `5`. Any other slash is part of a name, as in `Crossover 3/4`. */
+export function splitPrefix(topic: string): [prefix: string | undefined, rest: string] {
   const slash = topic.indexOf("/");
-  const kind = KINDS_IN_LOWER_CASE.get((slash < 0 ? topic : topic.slice(0, slash)).trim().toLowerCase());
-  if (slash >= 0) return [kind, topic.slice(slash + 1)];
-  return [kind, kind === undefined ? topic : undefined];
+  const prefix = topic.slice(0, Math.max(slash, 0)).trim().toLowerCase();
+  const isKind = KINDS_IN_LOWER_CASE.has(prefix) || OTHER_PREFIXES.includes(prefix);
+  return isKind ? [prefix, topic.slice(slash + 1)] : [undefined, topic];
 }
 
 /** In an object too, a turnout's position and the power's state may be any word for on or off. */

@@ -7,13 +7,14 @@ import { eventWords, findEvent, stateWord } from "../../names/events";
 import type { Names } from "../../names/names";
 import { consumePair, producePair } from "../../openlcb/events/event-pair";
 import type { EventRange } from "../../openlcb/events/event-range";
-import { isEmergency, readEvent } from "../../openlcb/events/well-known";
+import { readEvent } from "../../openlcb/events/well-known";
 import type { EventId } from "../../openlcb/ids";
 import type { OpenLcbBus } from "../../openlcb/network/bus";
 import type { HeardEvent } from "../../openlcb/events/events";
 import type { LocalNode } from "../../openlcb/node/local-node";
 import type { Message } from "../message";
 import type { NodeInFlow } from "../node";
+import { guarded } from "./command";
 
 interface NamedOpenLcb {
   readonly bus: OpenLcbBus;
@@ -43,7 +44,8 @@ export function listenToEvents({ bus, names }: NamedOpenLcb, listening: Listenin
   const hear = (heard: HeardEvent, on: boolean, found = false): void => {
     const { eventId } = heard;
     const msg = { topic: eventId, payload: on, openlcb: detailsOf(heard, found, names) };
-    if (heard.own) node.loops.heard(msg, bus, eventId);
+    const pair = isPair && typeof event === "string" ? event : names.meaningOf(eventId)?.entry.event;
+    node.loops.heard(msg, { ...guarded(bus, eventId, pair), from: heard.own ? "us" : "device" });
     const pass = (): void => node.report(msg, () => eventWords(names, eventId) ?? (offEvent ? on : eventId));
     if (delay) delay.report(offEvent, on, pass);
     else pass();
@@ -84,8 +86,9 @@ export function offerEvents(node: LocalNode, { event, offEvent, label }: EventCh
 }
 
 /**
- * Resolves with the event that was produced, or with nothing for an off that has no event. With no event chosen, the
- * topic gives it. The topic may be a name, and the name of a pair gives the off event too.
+ * Resolves with the event that was produced, if any: an off may have no event, and the loop guard may find that
+ * it has been produced already. With no event chosen, the topic gives it.
+ * The topic may be a name, and the name of a pair gives the off event too.
  */
 export async function produceFromFlow(
   { bus, names }: NamedOpenLcb,
@@ -100,7 +103,7 @@ export async function produceFromFlow(
   const chosen = on ? (event ?? readEvent("event in msg.topic", topic)) : offEvent;
   if (chosen === undefined) return undefined;
   const bytes = isBlank(data) ? undefined : readBytes("msg.data", data);
-  const command = { connection: bus, subject: chosen, isEvent: true, isStop: isEmergency(chosen) };
-  await node.loops.send(msg, command, () => bus.node.events.produce(chosen, bytes));
-  return chosen;
+  const command = guarded(bus, chosen, offEvent === undefined ? undefined : event);
+  const isSent = await node.loops.send(msg, command, () => bus.node.events.produce(chosen, bytes));
+  return isSent ? chosen : undefined;
 }

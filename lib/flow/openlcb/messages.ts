@@ -1,16 +1,18 @@
 /** Any message or datagram as a flow sees it. */
 import { badInput } from "../../core/errors";
 import type { Unsubscribe } from "../../core/emitter";
+import { toHex } from "../../core/hex";
 import { isBlank, isRecord } from "../../core/values";
 import type { OpenLcbBus } from "../../openlcb/network/bus";
 import { decodeMessage, encodeMessage, mtisOf, type MessageKind } from "../../openlcb/messages/codec";
 import { findNode } from "../../openlcb/network/find-node";
 import { asNodeId, EVENT_ID_BYTES, eventIdAt, readNodeIdOrName } from "../../openlcb/ids";
-import { isEmergency } from "../../openlcb/events/well-known";
 import type { Message } from "../../openlcb/messages/message";
 import { Mti } from "../../openlcb/messages/mti";
 import type { Message as FlowMessage } from "../message";
 import type { NodeInFlow } from "../node";
+import { checkFields } from "../unknown-fields";
+import { guarded } from "./command";
 
 interface MessageFilter {
   /** `addressed` is what other nodes send to this one. */
@@ -18,9 +20,9 @@ interface MessageFilter {
   readonly kind: MessageKind | undefined;
 }
 
-/** How the loop guard knows a message: an event by its id, and any other by its kind. */
+/** How the loop guard knows a message: an event by its id, and any other by its kind and bytes. */
 function subjectOf(kind: string, data: Uint8Array): string {
-  return kind === "event" ? eventIdAt(data) : kind;
+  return kind === "event" ? eventIdAt(data) : `${kind} ${toHex(data)}`;
 }
 
 function toFlowMessage(message: Message): FlowMessage & { topic: MessageKind } {
@@ -38,7 +40,8 @@ export function listenToMessages(bus: OpenLcbBus, { scope, kind }: MessageFilter
     if (scope === "addressed" && message.destination !== node.id) return;
     const flowMessage = toFlowMessage(message);
     if (kind !== undefined && flowMessage.topic !== kind) return;
-    if (message.own) flow.loops.heard(flowMessage, bus, subjectOf(flowMessage.topic, message.data));
+    const from = message.own ? "us" : flowMessage.topic === "event" ? "device" : "other";
+    flow.loops.heard(flowMessage, { ...guarded(bus, subjectOf(flowMessage.topic, message.data)), from });
     flow.report(flowMessage, flowMessage.topic);
   };
   if (kind === undefined || kind === "unknown") return node.overhear("all", hear);
@@ -67,6 +70,9 @@ const MAIN_FIELDS = new Map([
   ["identify-consumer", "eventId"],
 ]);
 
+/** What a payload may hold beside the fields of its kind, as it does when it is a copy of `msg.openlcb`. */
+const ENVELOPE = ["kind", "mti", "destination", "source", "sourceAlias", "own"];
+
 /** Resolves with the kind once it is sent, which for a datagram means accepted. */
 export async function sendFromFlow(
   bus: OpenLcbBus,
@@ -80,13 +86,21 @@ export async function sendFromFlow(
   const kind = typeof named === "string" ? named.trim().toLowerCase() : named;
   const main = typeof kind === "string" ? MAIN_FIELDS.get(kind) : undefined;
   const fields = given ?? (main === undefined ? {} : { [main]: msg.payload });
-  if (kind === "datagram" && isBlank(fields.data)) throw badInput("datagram", fields.data, "its bytes as the payload");
   const wanted = fixed.destination ?? given?.destination ?? msg.destination;
   const idOrName = isBlank(wanted) ? undefined : readNodeIdOrName("destination", wanted);
   const to = idOrName && (asNodeId(idOrName) ?? (await findNode(bus, idOrName)));
   const { mti, data, destination } = encodeMessage({ ...fields, kind, destination: to });
-  const subject = subjectOf(decodeMessage({ mti, data }).kind, data);
-  await flow.loops.send(msg, { connection: bus, subject, isEvent: true, isStop: isEmergency(subject) }, () => {
+  const decoded = decodeMessage({ mti, data });
+  if (given) {
+    const known = Object.keys(decoded).filter((name) => name !== "kind" && name !== "mti");
+    const needsOneOf = kind === "unknown" ? [] : known;
+    checkFields(given, { what: String(kind), fields: known, ignored: ENVELOPE, needsOneOf }, flow.warnOnce);
+  }
+  if (main === "data" && data.length === 0) throw badInput(String(kind), undefined, "its bytes as the payload");
+  if (main === undefined && "data" in decoded && msg.payload instanceof Uint8Array) {
+    throw badInput(`${String(kind)} payload`, msg.payload, "an object of fields, with the bytes in data");
+  }
+  await flow.loops.send(msg, guarded(bus, subjectOf(decoded.kind, data)), () => {
     if (mti === Mti.datagram && destination) return node.datagrams.send(destination, data);
     if (kind === "event") return node.events.produce(eventIdAt(data), data.subarray(EVENT_ID_BYTES));
     return node.send(mti, data, destination);

@@ -1,0 +1,21 @@
+import { WELL_KNOWN_EVENTS } from "../../openlcb/events/well-known";
+import type { EventId } from "../../openlcb/ids";
+import type { OpenLcbBus } from "../../openlcb/network/bus";
+import type { Command } from "../loops/guard";
+
+/** Each emergency event, and the event that clears it, leads to the emergency event. */
+const EMERGENCIES = new Map<string, EventId>(
+  (["emergency off", "emergency stop"] as const).flatMap((name) => [
+    [WELL_KNOWN_EVENTS[name], WELL_KNOWN_EVENTS[name]],
+    [WELL_KNOWN_EVENTS[`clear ${name}`], WELL_KNOWN_EVENTS[name]],
+  ]),
+);
+
+/**
+ * An event or other message as the loop guard takes it.
+ * @param pair is the on event of the pair that the event belongs to, if any.
+ */
+export function guarded(bus: OpenLcbBus, subject: string, pair?: EventId): Command {
+  const emergency = EMERGENCIES.get(subject);
+  return { connection: bus, subject, thing: emergency ?? pair, isEvent: true, isStop: emergency === subject };
+}
