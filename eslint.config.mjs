@@ -15,7 +15,7 @@ export default defineConfig(
     languageOptions: { globals: { ...globals.browser, RED: "readonly" } },
   },
   {
-    files: ["**/*.ts"],
+    files: ["**/*.{ts,tsx}"],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: {
       parserOptions: { project: ["tsconfig.json", "tsconfig.editor.json"], tsconfigRootDir: import.meta.dirname },
@@ -29,7 +29,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["lib/**/*.ts", "nodes/**/*.ts"],
+    files: ["lib/**/*.ts", "nodes/**/*.{ts,tsx}"],
     plugins: { signalbox: { rules: { "import-direction": importDirection } } },
     rules: { "signalbox/import-direction": "error" },
   },

@@ -13,6 +13,7 @@ const read = (file) => readFileSync(join(NODES, file), "utf8");
 export async function buildEditor(target) {
   const files = readdirSync(NODES, { recursive: true })
     .map((file) => file.replaceAll(sep, "/"))
+    .filter((file) => !file.includes("/page/"))
     .sort();
   const matching = (pattern) => files.filter((file) => pattern.test(file));
   const editors = matching(/^[^/]+\/editor\.ts$/).sort((a, b) => paletteRank(a) - paletteRank(b));

@@ -5,6 +5,7 @@ import { existsSync, readdirSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { buildEditor } from "./build-editor.mjs";
+import { buildPages } from "./build-pages.mjs";
 import { PACKAGE, ROOT } from "./project.mjs";
 
 const dist = join(ROOT, "dist");
@@ -28,3 +29,4 @@ await build({
   define: { PACKAGE_VERSION: JSON.stringify(PACKAGE.version) },
 });
 await buildEditor(join(dist, "nodes"));
+await buildPages(join(dist, "nodes/pages"));

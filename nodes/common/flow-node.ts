@@ -65,6 +65,11 @@ export class FlowNode {
     return this.#node.name ?? "";
   }
 
+  /** The id of the tab or subflow that it is on. */
+  get flowId(): string {
+    return this.#node.z;
+  }
+
   get loops(): LoopGuard {
     return this.host.loops;
   }

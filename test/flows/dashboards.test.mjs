@@ -10,7 +10,7 @@ const DEMO = JSON.parse(readFileSync(join(PROJECT, "demo/flows.json"), "utf8"));
 describe("the demo and the dashboard examples", () => {
   it("hold the present text of every widget", () => {
     const widgets = findWidgets();
-    assert.equal(new Set(widgets.map(({ node }) => node.name)).size, 4);
+    assert.equal(new Set(widgets.map(({ node }) => node.name)).size, 3);
     const stale = widgets.filter(({ node, source }) => node.format !== source).map(({ file }) => file);
     assert.deepEqual(stale, [], "run: node scripts/widgets.mjs");
   });
@@ -20,7 +20,7 @@ describe("the demo and the dashboard examples", () => {
     assert.ok(!DEMO.some(({ type }) => type === "function"));
     const red = await startNodeRed(DEMO);
     const layout = () => red.sent("demo-as-layout").at(-1)?.layout ?? {};
-    red.send("demo-clock", { topic: "set", payload: "9 pm" });
+    red.send("demo-time", { topic: "set", payload: "9 pm" });
     await red.until(() => layout()["light/102"] === true);
     await red.until(() =>
       red

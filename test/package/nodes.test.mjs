@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { RUNTIMES } from "#nodes/runtimes";
-import { EXAMPLES, fieldsOf, isConfigType, NODE_TYPES, readProjectFile } from "#support/catalogue";
+import { EXAMPLES, fieldsOf, isConfigType, NODE_TYPES, portsOf, readProjectFile } from "#support/catalogue";
 import { example } from "#support/node-red";
 
 const STRINGS = JSON.parse(readProjectFile("dist/nodes/locales/en-US/signalbox.json"));
@@ -14,7 +14,8 @@ describe("every node type", () => {
   for (const type of NODE_TYPES) {
     it(`${type} has help, an example and words for its whole form`, async () => {
       const help = readProjectFile("nodes", type, "locales/en-US.html");
-      assert.match(help, isConfigType(type) ? /^<p>/ : /^<p>[^]*<h3>(Inputs|Outputs)<\/h3>/);
+      const { inputs, outputs } = portsOf(type);
+      assert.match(help, inputs + outputs === 0 ? /^<p>/ : /^<p>[^]*<h3>(Inputs|Outputs)<\/h3>/);
       assert.ok(exampleTypes.has(type), "it is in no example");
       for (const [name, field] of Object.entries(await fieldsOf(type))) {
         const groups = [type, field.strings, "common"].map((group) => STRINGS[group]?.fields?.[name]);

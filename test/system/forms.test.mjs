@@ -9,6 +9,7 @@ const exported = (page) => page.evaluate(() => JSON.parse(JSON.stringify(RED.nod
 describe("every node's form", () => {
   const saved = savedFlow();
   const ours = saved.filter(({ type }) => NODE_TYPES.includes(type));
+  const dashboard = saved.filter((node) => node.type.startsWith("ui-") && !ours.includes(node));
   const isReference = ([name, value]) => name === "id" || saved.some(({ id }) => id === value);
   const bare = ours.map((node) => ({
     ...Object.fromEntries(
@@ -20,7 +21,7 @@ describe("every node's form", () => {
 
   for (const [kind, flow] of [
     ["a saved flow", saved],
-    ["a flow that gives no settings", onTab(bare)],
+    ["a flow that gives no settings", onTab([...dashboard, ...bare])],
   ]) {
     it(`opens and saves with no console error and no changed value, in ${kind}`, async function () {
       this.timeout(400_000);

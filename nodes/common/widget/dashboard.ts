@@ -1,0 +1,68 @@
+/** All that Signalbox knows about the inside of Dashboard 2.0, on the Node-RED side. */
+import { createRequire } from "node:module";
+import { SignalboxError } from "../../../lib/core/errors";
+import { isRecord } from "../../../lib/core/values";
+import type { FlowNode } from "../flow-node";
+import { eventName, type NodeEvent } from "./protocol";
+import { GROUP_TYPE, type WidgetSettings } from "./settings";
+
+const DASHBOARD = "@flowfuse/node-red-dashboard";
+
+/**
+ * Dashboard loads new kinds of widget only from packages with `node-red-dashboard-2-` in their name. So each of ours
+ * registers as a `ui-template` with this source, which starts the widget's script. The script is passed beside the
+ * template, since Dashboard takes a template's own script apart and keeps only some of it.
+ */
+const LOADER = `<template><div></div></template>
+<script>export default {
+  mounted() { this.stopWidget = new Function(this.props.script + ";return widget.default")()(this); },
+  unmounted() { this.stopWidget(); }
+}</script>`;
+
+interface Group {
+  readonly type: string;
+  register(widget: object, config: object, hooks: object): void;
+  deregister(widget: object): void;
+  /** Given a widget, `emit` goes to every page. Without one it goes to the socket that `_client` names. */
+  getBase(): { emit(event: string, message: object, widget?: object): void };
+}
+
+/** Sends to one page, or with no socket given, to all. */
+export type SendToPages = (event: NodeEvent, socketId?: string) => void;
+
+/** Puts the page that was built from `nodes/<type>/page/` into the node's group, until the node closes. */
+export function joinDashboard(
+  node: FlowNode,
+  type: string,
+  settings: WidgetSettings,
+  onRequest: (request: unknown) => void,
+): SendToPages {
+  const group = findGroup(node, settings.group);
+  const { script, style } = createRequire(__filename)(`#pages/${type}`) as { script: string; style: string };
+  const { id, name } = node;
+  // Dashboard would tie its listeners to the Node-RED node, but that can outlast several runs of ours.
+  const widget = { id, name, type, on: (): void => undefined };
+  const template = { type: "ui-template", templateScope: "local", format: `${LOADER}<style>${style}</style>` };
+  const { readOnly, width, height, order, className } = settings;
+  const place = { group: settings.group, z: node.flowId, width, height, order, className };
+  group.register(widget, { ...template, ...place, id, name, readOnly, script }, { onSend: onRequest });
+  node.onClose(() => group.deregister(widget));
+  const base = group.getBase();
+  return (event, socketId) => {
+    if (socketId === undefined) base.emit(eventName(id), event, widget);
+    else base.emit(eventName(id), { ...event, _client: { socketId } });
+  };
+}
+
+function findGroup(node: FlowNode, id: string): Group {
+  const group = node.host.RED.nodes.getNode(id) as unknown as Group | null;
+  if (group?.type === GROUP_TYPE) return group;
+  const problem = isDashboardInstalled(node) ? "noGroup" : "noDashboard";
+  throw new SignalboxError("not-found", node.text(`widget.problems.${problem}`));
+}
+
+function isDashboardInstalled(node: FlowNode): boolean {
+  const settings = node.host.RED.settings as { available?(): boolean; get?(name: string): unknown };
+  const modules = settings.available?.() ? settings.get?.("nodes") : undefined;
+  return isRecord(modules) && DASHBOARD in modules;
+}

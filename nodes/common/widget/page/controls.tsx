@@ -1,0 +1,40 @@
+import type { VNode } from "vue";
+
+/** One of the Material Design Icons that Dashboard loads, by its name without `mdi-`. */
+export function Icon({ name }: { readonly name: string }): VNode {
+  return <i class={`sb-icon mdi mdi-${name}`} aria-hidden="true" />;
+}
+
+interface ButtonProps {
+  readonly text?: string;
+  readonly icon?: string;
+  /** The tooltip, and the name that a screen reader says. A button with no text needs one. */
+  readonly label?: string;
+  readonly look?: "plain" | "primary" | "danger";
+  readonly disabled?: boolean;
+  /** Without it the button submits its form. */
+  readonly onClick?: () => unknown;
+}
+
+export function Button({ text, icon, label, look, disabled, onClick }: ButtonProps): VNode {
+  return (
+    <button
+      type={onClick ? "button" : "submit"}
+      class={["sb-button", `sb-${look ?? (text ? "tonal" : "plain")}`]}
+      title={label}
+      aria-label={label}
+      disabled={disabled}
+      onClick={onClick}
+    >
+      {icon && <Icon name={icon} />}
+      {text}
+    </button>
+  );
+}
+// Otherwise Vue would add `onClick` to the element a second time.
+Button.inheritAttrs = false;
+
+/** The text in the box that an `input` or `change` event came from. */
+export function typedIn(event: Event): string {
+  return (event.target as HTMLInputElement).value;
+}

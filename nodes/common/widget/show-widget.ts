@@ -1,0 +1,80 @@
+import { badInput, SignalboxError, toError } from "../../../lib/core/errors";
+import { isRecord } from "../../../lib/core/values";
+import type { FlowNode } from "../flow-node";
+import { joinDashboard } from "./dashboard";
+import { STATE } from "./protocol";
+import type { WidgetSettings } from "./settings";
+
+export const MAX_PAGE_REQUESTS = 64;
+const UPDATE_MS = 100;
+
+/** The payload comes from anyone who can open the page, so check it as you would a flow's message. */
+export type PageHandler = (payload: unknown) => unknown;
+
+export interface WidgetDefinition<State> {
+  /** The node's type, whose `page/main.tsx` is shown. */
+  readonly type: string;
+  /** All that the page draws, as plain data. It is called only when a page asks. */
+  readonly state: () => State;
+  /** Requests that only look. */
+  readonly questions?: Readonly<Record<string, PageHandler>>;
+  /** Requests that change something. A view-only widget refuses them. */
+  readonly actions?: Readonly<Record<string, PageHandler>>;
+  /** The shortest time between two updates of a page. */
+  readonly updateMs?: number;
+}
+
+/**
+ * Shows the node on its dashboard, and answers its pages. Throws if it has no group.
+ * Returns a function to call whenever the state has changed, which is cheap enough to call for every message.
+ */
+export function showWidget<State>(
+  node: FlowNode,
+  settings: WidgetSettings,
+  { type, state, questions = {}, actions = {}, updateMs = UPDATE_MS }: WidgetDefinition<State>,
+): () => void {
+  const { timers } = node;
+  /** A page has read the state since the last notice, and so needs another when the state changes. */
+  let isNoticeWanted = true;
+  let noticedAt = -Infinity;
+  let running = 0;
+
+  function changed(): void {
+    if (!isNoticeWanted) return;
+    isNoticeWanted = false;
+    timers.after(Math.max(0, noticedAt + updateMs - timers.now()), () => {
+      noticedAt = timers.now();
+      send({ kind: "changed" });
+    });
+  }
+
+  async function perform(name: unknown, payload: unknown): Promise<unknown> {
+    if (name === STATE) {
+      isNoticeWanted = true;
+      return state();
+    }
+    const find = (handlers: typeof actions): PageHandler | undefined =>
+      typeof name === "string" && Object.hasOwn(handlers, name) ? handlers[name] : undefined;
+    const handler = find(actions) ?? find(questions);
+    if (!handler) throw badInput("request", name, `one of ${Object.keys({ ...actions, ...questions }).join(", ")}`);
+    if (settings.readOnly && find(actions)) throw new SignalboxError("refused", node.text("widget.problems.viewOnly"));
+    if (running >= MAX_PAGE_REQUESTS) throw new SignalboxError("limit", node.text("widget.problems.busy"));
+    running++;
+    try {
+      return await handler(payload);
+    } finally {
+      running--;
+    }
+  }
+
+  const send = joinDashboard(node, type, settings, (request) => {
+    if (!isRecord(request)) return;
+    const { name, payload, ticket, socketId } = request;
+    if (typeof ticket !== "string" || typeof socketId !== "string") return;
+    perform(name, payload)
+      .then((result) => send({ kind: "answer", ticket, result }, socketId))
+      .catch((error: unknown) => send({ kind: "refusal", ticket, message: toError(error).message }, socketId));
+  });
+  changed();
+  return changed;
+}
