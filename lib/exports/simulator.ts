@@ -2,7 +2,12 @@ export { addPracticeDisk, FlexComputer } from "../simulator/corsham/flex-compute
 export { DriveWireClient, type ChannelNews } from "../simulator/drivewire/client";
 export { ColorComputer } from "../simulator/drivewire/color-computer";
 export type { DebugTarget } from "../simulator/drivewire/debug-target";
-export { CommandStation, type StationFaults, type StationOptions } from "../simulator/loconet/command-station";
+export {
+  CommandStation,
+  type StationFaults,
+  type StationOptions,
+  type StationTiming,
+} from "../simulator/loconet/command-station";
 export type { SimulatedBus, SimulatedDevice } from "../simulator/loconet/device";
 export * from "../simulator/loconet/devices/index";
 export { SimulatedLayout, type LayoutOptions } from "../simulator/loconet/layout";

@@ -2,6 +2,7 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { listenLink } from "#lib/link/listen";
+import { channelPair } from "#lib/link/memory";
 import { bytes, hex } from "./bytes.mjs";
 import { openListener } from "./peers.mjs";
 
@@ -19,6 +20,14 @@ async function serveStream(port, attach) {
   return { port: await openListener(link), stop: () => link.close(), deafen };
 }
 
+/** Joins the station's LocoNet as a peer, so that its pace, echo delay and pauses apply. */
+function joinStation(station, hear) {
+  const [near, far] = channelPair();
+  station.attach(far);
+  near.data.on(hear);
+  return near;
+}
+
 function serveTcp(station, port = 0) {
   return serveStream(port, (channel) => station.attach(channel));
 }
@@ -28,13 +37,18 @@ function serveLbServer(station, port = 0) {
     const say = (line) => station.faults.silent || channel.write(`${line}\r\n`);
     let text = "";
     say("VERSION test");
-    channel.closed.on(station.traffic.on((heard) => say(`RECEIVE ${hex(heard.bytes)}`)));
+    const unconfirmed = [];
+    const loconet = joinStation(station, (message) => {
+      say(`RECEIVE ${hex(message)}`);
+      if (unconfirmed[0] === hex(message) && unconfirmed.shift()) say("SENT OK");
+    });
+    channel.closed.on(() => loconet.close());
     channel.data.on((data) => {
       const lines = (text + data).split("\r\n");
       text = lines.pop();
       for (const line of station.faults.silent ? [] : lines) {
-        station.transmit(bytes(line.slice("SEND ".length)));
-        say("SENT OK");
+        unconfirmed.push(line.slice("SEND ".length));
+        loconet.write(bytes(unconfirmed.at(-1)));
       }
     });
   });

@@ -8,9 +8,10 @@ import { settle, VirtualTimers } from "./virtual-timers.mjs";
 /**
  * An open bus on a simulated command station, on virtual time, with the start-up power read behind it. `sent` lists
  * what the bus has written since. Pass `station` to add a second bus. `unplug` and `replug` work the cable.
+ * The other options go to the bus and to the station, such as `paced`.
  */
 export async function simulatedBus({ station, timers = station?.timers ?? new VirtualTimers(), ...options } = {}) {
-  station ??= new CommandStation({ timers, expandedSlots: options.expandedSlots });
+  station ??= new CommandStation({ timers, ...options });
   const sent = [];
   let plugged = true;
   let cable;
@@ -23,6 +24,7 @@ export async function simulatedBus({ station, timers = station?.timers ?? new Vi
   const bus = new LocoNetBus(rawTransport(link), { timers, interrogate: false, ...options });
   bus.open();
   await settle();
+  if (station.timing.paced || station.timing.echoDelayMs > 0) await timers.advance(20 + station.timing.echoDelayMs);
   sent.length = 0;
   return {
     bus,

@@ -9,15 +9,27 @@ import type { TrackStatus } from "../../loconet/messages/shared-fields";
 import type { LocoNetMessage, MessageInput, MessageOf } from "../../loconet/messages/table";
 import { Ack } from "../../loconet/messages/opcodes";
 import { isImmediatePacket } from "../../loconet/bus/requests";
+import { SlowNetwork } from "../slow-network";
 import type { SimulatedBus, SimulatedDevice } from "./device";
 import { SlotTable } from "./slot-table";
 import { StationClock } from "./station-clock";
+import { Wire, type Transmission } from "./wire";
 
 const POSITION_ANSWERS = { closed: 0x30, thrown: 0x50 };
 /** Stray data, a message cut short, and one with a wrong checksum. */
 const NOISE = Uint8Array.of(0x00, 0x55, 0xe7, 0x0e, 0x01, 0xb2, 0x00, 0x50, 0x00);
 
-export interface StationOptions {
+/** How slow the simulation is. Unless told otherwise, everything happens at once. */
+export interface StationTiming {
+  /** Each message takes as long as on a real LocoNet: about 4 ms for a turnout command. */
+  paced: boolean;
+  /** The turnout requests and DCC packets that the station takes in a second. It refuses one that comes too soon. */
+  commandsPerSecond: number;
+  /** How long the echo, and all else on the bus, takes to reach a peer. */
+  echoDelayMs: number;
+}
+
+export interface StationOptions extends Partial<StationTiming> {
   readonly timers?: Timers;
   /** Offers expanded slots, as a DCS240 does. */
   readonly expandedSlots?: boolean;
@@ -44,20 +56,29 @@ export class CommandStation implements SimulatedBus {
   readonly clock: StationClock;
   readonly slots: SlotTable = new SlotTable(this);
   readonly faults: StationFaults = { loseEchoes: 0, refuseTurnouts: 0, refusePackets: 0, noise: false, silent: false };
+  readonly timing: StationTiming;
   readonly #expandedSlots: boolean;
   readonly #peers = new Set<Channel>();
   readonly #devices = new Set<SimulatedDevice>([this.slots]);
   readonly #traffic = new Emitter<{ message: LocoNetMessage; bytes: Uint8Array }>();
   readonly #turnouts = new Map<number, Position>();
   readonly #sensors = new Map<number, boolean>();
-  readonly #waiting: { bytes: Uint8Array; from: Channel | undefined }[] = [];
+  readonly #liveOutputs = new Map<number, Position>();
+  readonly #wire: Wire;
+  readonly #fromPeers: SlowNetwork;
+  readonly #toPeers: SlowNetwork;
   #power: MessageOf<"power">["state"] = "on";
-  #carrying = false;
+  #busyUntil = -Infinity;
 
-  constructor({ timers = systemTimers, expandedSlots = false }: StationOptions = {}) {
+  constructor(options: StationOptions = {}) {
+    const { timers = systemTimers, paced = false, commandsPerSecond = Infinity, echoDelayMs = 0 } = options;
     this.timers = timers;
+    this.timing = { paced, commandsPerSecond, echoDelayMs };
     this.clock = new StationClock(timers);
-    this.#expandedSlots = expandedSlots;
+    this.#expandedSlots = options.expandedSlots ?? false;
+    this.#wire = new Wire(this.timing, (transmission) => this.#deliver(transmission), timers);
+    this.#fromPeers = new SlowNetwork(timers);
+    this.#toPeers = new SlowNetwork(timers);
   }
 
   /** Each message on the bus, after the station and its devices have acted on it. */
@@ -72,6 +93,11 @@ export class CommandStation implements SimulatedBus {
   get trackStatus(): TrackStatus {
     const [power, paused] = [this.#power !== "off", this.#power === "idle"];
     return { power, paused, longAddresses: true, programmerBusy: false, expandedSlots: this.#expandedSlots };
+  }
+
+  /** The turnouts whose on pulse has not been followed by its off pulse, so that a coil is still powered. */
+  get liveOutputs(): number[] {
+    return [...this.#liveOutputs.keys()];
   }
 
   /** A turnout that has had no command is closed. */
@@ -89,11 +115,13 @@ export class CommandStation implements SimulatedBus {
   }
 
   attach(channel: Channel): void {
-    const framer = new Framer((bytes) => this.#carry(bytes, channel));
+    const framer = new Framer((bytes) => this.#wire.carry({ bytes, from: channel }));
     this.#peers.add(channel);
     channel.closed.on(() => this.#peers.delete(channel));
     channel.data.on((bytes) => {
-      if (!this.faults.silent) framer.push(bytes);
+      this.#fromPeers.carry(() => {
+        if (!this.faults.silent && channel.isOpen) framer.push(bytes);
+      });
     });
   }
 
@@ -103,7 +131,15 @@ export class CommandStation implements SimulatedBus {
   }
 
   transmit(message: MessageInput | Uint8Array): void {
-    this.#carry(message instanceof Uint8Array ? readFrame(message) : encode(message), undefined);
+    const bytes = message instanceof Uint8Array ? readFrame(message) : encode(message);
+    const isAnswer = "kind" in message && (message.kind === "ack" || message.kind === "slot");
+    this.#wire.carry({ bytes, from: isAnswer ? "station" : "device" });
+  }
+
+  /** Holds up everything to and from the peers, as Wi-Fi does now and then. It all arrives afterwards. */
+  pause(ms: number): void {
+    this.#fromPeers.pause(ms);
+    this.#toPeers.pause(ms);
   }
 
   /** Hangs up on every peer, as pulling the cable would. They may join again. */
@@ -115,23 +151,14 @@ export class CommandStation implements SimulatedBus {
     this.disconnect();
     for (const device of this.#devices) device.close?.();
     this.#devices.clear();
+    for (const part of [this.#wire, this.#fromPeers, this.#toPeers]) part.close();
   }
 
-  #carry(bytes: Uint8Array, from: Channel | undefined): void {
-    this.#waiting.push({ bytes, from });
-    if (this.#carrying) return;
-    this.#carrying = true;
-    try {
-      for (let next = this.#waiting.shift(); next; next = this.#waiting.shift()) this.#deliver(next.bytes, next.from);
-    } finally {
-      this.#carrying = false;
-    }
-  }
-
-  #deliver(bytes: Uint8Array, from: Channel | undefined): void {
+  #deliver({ bytes, from }: Transmission): void {
     for (const peer of this.#peers) {
       if (this.faults.silent || (peer === from && this.#strikes("loseEchoes"))) continue;
-      peer.write(this.faults.noise ? Buffer.concat([NOISE, bytes]) : bytes);
+      const heard = this.faults.noise ? Buffer.concat([NOISE, bytes]) : bytes;
+      this.#toPeers.carry(() => peer.write(heard), this.timing.echoDelayMs);
     }
     const message = decode(bytes);
     this.#obey(message, bytes);
@@ -142,6 +169,14 @@ export class CommandStation implements SimulatedBus {
   #strikes(fault: Countdown): boolean {
     if (this.faults[fault] <= 0) return false;
     this.faults[fault]--;
+    return true;
+  }
+
+  /** Whether there is room for one more command to the track. */
+  #takes(fault: Countdown): boolean {
+    const now = this.timers.now();
+    if (this.#strikes(fault) || now < this.#busyUntil) return false;
+    this.#busyUntil = now + 1000 / this.timing.commandsPerSecond;
     return true;
   }
 
@@ -159,11 +194,13 @@ export class CommandStation implements SimulatedBus {
         this.#reportSensors(message.firstAddress);
         break;
       case "turnout":
-        if (this.#strikes("refuseTurnouts")) {
+        if (!this.#takes("refuseTurnouts")) {
           acknowledge(Ack.refused);
           break;
         }
-        this.#turnouts.set(message.address, message.position);
+        if (message.on) this.#turnouts.set(message.address, message.position);
+        if (message.on) this.#liveOutputs.set(message.address, message.position);
+        else if (this.#liveOutputs.get(message.address) === message.position) this.#liveOutputs.delete(message.address);
         if (message.withAck) acknowledge(Ack.taken);
         break;
       case "turnoutQuery":
@@ -179,7 +216,7 @@ export class CommandStation implements SimulatedBus {
         acknowledge(Ack.taken);
         break;
       default:
-        if (isImmediatePacket(bytes)) acknowledge(this.#strikes("refusePackets") ? Ack.refused : Ack.taken);
+        if (isImmediatePacket(bytes)) acknowledge(this.#takes("refusePackets") ? Ack.taken : Ack.refused);
     }
   }
 
