@@ -31,7 +31,8 @@ export { program, type ProgrammingResult } from "../loconet/programming/programm
 export type { OptionState, ProgrammingRequest, SvIdentity, TrackMode } from "../loconet/programming/request";
 export type { SvModule } from "../loconet/programming/sv";
 export type { RequestOptions } from "../loconet/bus/requests";
-export type { Priority } from "../loconet/bus/send-queue";
+export type { Priority } from "../loconet/bus/outgoing";
+export type { TurnoutProgress } from "../loconet/bus/turnouts";
 export { shareBus } from "../loconet/lbserver/server";
 export type { ThrottleChange } from "../loconet/throttle/changes";
 export type { ClosingAction, FunctionEncoding, SlotKind } from "../loconet/throttle/choices";

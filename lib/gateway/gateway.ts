@@ -174,7 +174,7 @@ export class LocoNetGateway implements HasLinkState {
 
   async #transmitAndReply(message: Uint8Array, sender: number): Promise<void> {
     this.#sending++;
-    const sent = await this.#loconet.send(message, { retries: RESENDS }).then(
+    const sent = await this.#loconet.send(message, { retries: RESENDS, forwarded: true }).then(
       () => true,
       () => false,
     );

@@ -1,33 +1,35 @@
+import { KeyedEmitter, Emitter, type Listener, type Subscribable, type Unsubscribe } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
 import { toHex } from "../../core/hex";
 import { ignoreSilence, type Expectation, type PendingReply } from "../../core/replies";
-import { KeyedEmitter, Emitter, type Listener, type Subscribable, type Unsubscribe } from "../../core/emitter";
-import { systemTimers, type Cancel, type Timers } from "../../core/timers";
+import { systemTimers, waitAtMost, type Cancel, type Timers } from "../../core/timers";
 import { linkDownError, type HasLinkState, type LinkState } from "../../link/link";
-import { readFrame } from "../messages/frame";
-import type { Heard } from "./heard";
-import { KnownStates, type Known } from "../states/known-states";
 import { decode, describe, encode } from "../messages/codec";
+import { readFrame } from "../messages/frame";
 import { addressOf } from "../messages/kinds";
 import type { TrackStatus } from "../messages/shared-fields";
 import type { LocoNetMessage, MessageInput, MessageKind, MessageOf } from "../messages/table";
-import { ackCode, isImmediatePacket, Requests, type RequestOptions } from "./requests";
-import { DEFAULT_RETRIES, SendQueue, type Outgoing, type Priority } from "./send-queue";
-import { TurnoutQueries } from "../states/turnout-queries";
+import { KnownStates, type Known } from "../states/known-states";
 import { SlotDirectory } from "../states/slot-directory";
-import { SharedUse } from "./shared-use";
-import { Supervisor } from "./supervisor";
+import { Survey } from "../states/survey";
+import { Supervisor } from "../transports/supervisor";
 import type { LocoNetTransport } from "../transports/transport";
-import { isTurnoutRequest, Turnouts } from "./turnouts";
-import { isUrgent, restampPower, wouldUndo } from "./urgency";
+import type { Heard } from "./heard";
+import { Outgoing, type SendOptions } from "./outgoing";
+import { ackCode, isImmediatePacket, Requests, type RequestOptions } from "./requests";
+import { SendQueue, type Echo } from "./send-queue";
+import { SharedUse } from "./shared-use";
+import { StandingOrders } from "./standing-orders";
+import { isStop, updateSlotWrite, wouldUndo } from "./stops";
+import { isTurnoutRequest, OffPulse, readTurnoutRequest, Turnouts, type TurnoutProgress } from "./turnouts";
 
-const INTERROGATION_GROUPS = [4, 5, 6, 7, 0, 1, 2, 3];
-const INTERROGATION_GAP_MS = 500;
-/** Without an echo, messages are paced by the time that they take on the wire. */
-const BYTE_MS = 0.6;
-const BACKOFF_MS = 3;
+export type { SendOptions };
+
 /** Not every command station acknowledges a DCC packet. */
 const PACKET_ACK_MS = 150;
+/** How long closing waits for the stops and off pulses that are still owed. */
+const CLOSE_MS = 1000;
+const READ_POWER = { kind: "slotRequest", slot: 0 } as const;
 
 export interface BusOptions {
   readonly timers?: Timers;
@@ -35,15 +37,6 @@ export interface BusOptions {
   readonly interrogate?: boolean;
   /** Follows each turnout command with its off pulse. On unless false. */
   readonly offPulse?: boolean;
-}
-
-export interface SendOptions {
-  /** Resends when no echo comes: 2 unless given. */
-  readonly retries?: number;
-  /** Unless given, power off and emergency stops are urgent and the rest normal. */
-  readonly priority?: Priority;
-  /** Comes back in the message's {@link Heard}. */
-  readonly origin?: unknown;
 }
 
 /** A message, or its bytes with or without the checksum. */
@@ -55,35 +48,33 @@ export class LocoNetBus implements HasLinkState {
   /** @internal */
   readonly shared = new SharedUse();
   readonly #transport: LocoNetTransport;
-  readonly #options: BusOptions;
   readonly #supervisor: Supervisor;
   readonly #queue: SendQueue;
+  readonly #orders: StandingOrders;
   readonly #turnouts: Turnouts;
   readonly #requests: Requests;
   readonly #known = new KnownStates();
-  readonly #slots = new SlotDirectory((slot, expanded) => this.#ask(encode({ kind: "slotRequest", slot, expanded })));
-  readonly #turnoutQueries = new TurnoutQueries(this);
+  readonly #survey = new Survey(this);
+  readonly #slots = new SlotDirectory((slot, expanded) => this.#survey.ask({ kind: "slotRequest", slot, expanded }));
   readonly #traffic = new Emitter<Heard>();
   readonly #byKind = new KeyedEmitter<MessageKind, Heard>();
   readonly #byAddress = new Map<MessageKind, KeyedEmitter<number, Heard>>();
   readonly #subscriptions: (Unsubscribe | undefined)[] = [];
-  #cancelInterrogation: Cancel | undefined;
+  #options: BusOptions;
+  #closing: Promise<void> | undefined;
 
   constructor(transport: LocoNetTransport, options: BusOptions = {}) {
     const timers = (this.timers = options.timers ?? systemTimers);
     this.#transport = transport;
     this.#options = options;
-    this.#supervisor = new Supervisor(transport, (probe) => this.#ask(probe), timers);
-    const wire = { write: this.#write.bind(this), echoOverdue: this.#echoOverdue.bind(this) };
-    this.#queue = new SendQueue(wire, this.state, timers);
+    this.#supervisor = new Supervisor(transport, () => this.#survey.ask(READ_POWER), timers);
+    this.#queue = new SendQueue(transport, timers, (outgoing) => this.#echoOverdue(outgoing));
+    this.#orders = new StandingOrders(this.#queue, timers);
     this.#turnouts = new Turnouts(this.#queue, transport.echoTimeoutMs, timers);
     // Listeners have heard the refused command, and the answer to this tells them where the turnout really is.
-    this.#turnouts.gaveUp.on((address) => this.#ask(encode({ kind: "turnoutQuery", address })));
+    this.#turnouts.inDoubt.on((address) => this.#survey.ask({ kind: "turnoutQuery", address }));
     this.#requests = new Requests(this.#queue, timers);
     this.#supervisor.stateChanged.on((state) => this.#follow(state));
-    this.on("power", ({ message }) => {
-      for (const { bytes } of this.#queue.commands) restampPower(bytes, message.state);
-    });
   }
 
   /** The transport's state, except that it is `down` while the peer takes no messages. */
@@ -98,6 +89,11 @@ export class LocoNetBus implements HasLinkState {
   /** Every message on the wire, once, our own included. */
   get traffic(): Subscribable<Heard> {
     return this.#traffic;
+  }
+
+  /** Each turnout command by anyone: when it is heard, and when the command station takes or refuses it. */
+  get turnoutRequests(): Subscribable<TurnoutProgress> {
+    return this.#turnouts.progress;
   }
 
   get transport(): LocoNetTransport {
@@ -137,37 +133,48 @@ export class LocoNetBus implements HasLinkState {
     transport.open();
   }
 
-  /** Switches off the turnout outputs that are still on, fails what is waiting, and frees the port. */
-  async close(): Promise<void> {
-    const offPulses = this.#turnouts.stop();
-    if (this.state.phase === "up") for (const bytes of offPulses) this.#transport.write(bytes);
-    for (const unsubscribe of this.#subscriptions) unsubscribe?.();
-    this.#supervisor.follow({ phase: "closed", label: this.state.label });
-    await this.#transport.close();
+  /** Changes the options of a bus that is open. */
+  configure(options: Omit<BusOptions, "timers">): void {
+    this.#options = { ...this.#options, ...options };
+  }
+
+  /** Reads the power state and interrogates the sensors, as on connecting, for the sake of new listeners. */
+  askAgain(): void {
+    if (this.state.phase !== "up") return;
+    this.#known.wantsPower = true;
+    this.#survey.start({ power: true, sensors: this.#options.interrogate !== false });
+  }
+
+  /** @internal Asks the command station how these turnouts stand, unless that is known, whenever the link comes up. */
+  askTurnouts(addresses: readonly number[]): Cancel {
+    return this.#survey.wantTurnouts(addresses);
+  }
+
+  /** Fails the commands that wait, takes up to a second to send the stops and off pulses, and frees the port. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#close());
   }
 
   /** Puts exactly this message on the bus, and resolves on its echo. */
-  send(message: Sendable, options: SendOptions = {}): Promise<void> {
-    return new Promise((sent, failed) => {
-      const bytes = bytesOf(message);
-      const { retries = DEFAULT_RETRIES, origin } = options;
-      const priority = options.priority ?? this.#prioritise(decode(bytes));
-      this.#queue.add({ bytes, priority, retries, origin, givenAt: this.timers.now(), place: 0, sent, failed });
-    });
+  async send(message: Sendable, options: SendOptions = {}): Promise<void> {
+    const bytes = bytesOf(message);
+    return this.#give(bytes, options, (how) => this.#enqueue(bytes, how));
   }
 
   /**
    * Sends a message and sees it through: a turnout command or DCC packet that the command station refuses is tried
    * again, and a turnout command is followed by its off pulse, unless it was given as bytes.
    */
-  async command(message: Sendable): Promise<void> {
+  async command(message: Sendable, options: SendOptions = {}): Promise<void> {
     const bytes = bytesOf(message);
     const isRaw = message instanceof Uint8Array;
-    if (isTurnoutRequest(bytes) && (isRaw ? decode(bytes) : message).kind !== "interrogate") {
-      return this.#turnouts.send(bytes, !isRaw && this.#options.offPulse !== false);
-    }
-    if (!isImmediatePacket(bytes)) return this.send(bytes);
-    await this.acknowledged(bytes, { timeoutMs: PACKET_ACK_MS, againIfBusy: true }).catch(ignoreSilence);
+    return this.#give(bytes, options, async (how) => {
+      if (isTurnoutRequest(bytes) && (isRaw ? decode(bytes) : message).kind !== "interrogate") {
+        return this.#turnouts.send(bytes, how, !isRaw && this.#options.offPulse !== false);
+      }
+      if (!isImmediatePacket(bytes)) return this.#enqueue(bytes, how);
+      await this.acknowledged(bytes, { ...how, timeoutMs: PACKET_ACK_MS, againIfBusy: true }).catch(ignoreSilence);
+    });
   }
 
   /** Throws now if the message is bad, and returns a function that gives it as a {@link command}. */
@@ -176,13 +183,8 @@ export class LocoNetBus implements HasLinkState {
     return () => this.command(message);
   }
 
-  /** @internal Asks the command station how these turnouts stand, unless that is known, whenever the link comes up. */
-  askTurnouts(addresses: readonly number[]): Cancel {
-    return this.#turnoutQueries.ask(addresses);
-  }
-
-  setTurnout(address: number, position: "thrown" | "closed"): Promise<void> {
-    return this.command({ kind: "turnout", address, position });
+  setTurnout(address: number, position: "thrown" | "closed", options?: SendOptions): Promise<void> {
+    return this.command({ kind: "turnout", address, position }, options);
   }
 
   /** Sends a message and waits for its reply. Acknowledgements that answer someone else are kept from `match`. */
@@ -198,10 +200,10 @@ export class LocoNetBus implements HasLinkState {
   }
 
   /** Makes sure that `trackStatus` is from this connection. A station that does not answer leaves it as it was. */
-  async learnTrackStatus(): Promise<void> {
+  async learnTrackStatus(options?: SendOptions): Promise<void> {
     if (this.#known.trackIsFresh) return;
     const match = (): true | undefined => this.#known.trackIsFresh || undefined;
-    await this.request({ kind: "slotRequest", slot: 0 }, { match, silence: "No track status" }).catch(ignoreSilence);
+    await this.request(READ_POWER, { ...options, match, silence: "No track status" }).catch(ignoreSilence);
   }
 
   /** Waits for a message without sending one. It fails if the link goes down. */
@@ -209,77 +211,126 @@ export class LocoNetBus implements HasLinkState {
     return this.#requests.expect(expectation);
   }
 
-  #prioritise(message: LocoNetMessage): Priority {
-    if (!isUrgent(message)) return "normal";
-    for (const overtaken of this.#queue.withdraw("normal", ({ bytes }) => wouldUndo(decode(bytes), message))) {
-      overtaken.failed(new SignalboxError("cancelled", `Not sent, because this came after it: ${describe(message)}`));
+  /** Applies the rules of the command's class. `start` puts it in the queue. */
+  #give(bytes: Uint8Array, options: SendOptions, start: (options: SendOptions) => Promise<void>): Promise<void> {
+    const message = isTurnoutRequest(bytes) ? readTurnoutRequest(bytes) : decode(bytes);
+    if (isStop(message)) {
+      const explain = (): SignalboxError =>
+        new SignalboxError("cancelled", `Not sent, because this came after it: ${describe(message)}`);
+      this.#queue.cancel((waiting) => wouldUndo(waiting.message, message), explain);
+      const stop = { ...options, priority: "stop", check: undefined } as const;
+      return options.lasting === false ? start(stop) : this.#orders.give(message, stop, start);
     }
-    return "urgent";
+    if (options.priority === "stop" || options.priority === "level") return this.#orders.give(message, options, start);
+    if (message.kind === "turnout" && !message.on) {
+      return start(options).catch((error: unknown) => {
+        this.#turnouts.rawRequestFailed(bytes);
+        throw error;
+      });
+    }
+    this.#orders.overrule(message);
+    return start(options);
   }
 
-  /** Sends a question that the bus asks for itself. It is not sent again if lost, which would hold up commands. */
-  #ask(bytes: Uint8Array): void {
-    this.send(bytes, { priority: "background", retries: 0 }).catch(() => undefined);
+  #enqueue(bytes: Uint8Array, options: SendOptions): Promise<void> {
+    return new Promise((sent, failed) => this.#queue.add(new Outgoing(bytes, options, { sent, failed })));
+  }
+
+  async #close(): Promise<void> {
+    this.#survey.stop();
+    this.#queue.beginClosing();
+    if (this.#owesSomething()) await waitAtMost(this.timers, CLOSE_MS, this.#sendWhatIsOwed());
+    // Time is up, so what is left is written without waiting for echoes.
+    if (this.#owesSomething()) for (const { bytes } of this.#queue.all) this.#transport.write(bytes);
+    for (const unsubscribe of this.#subscriptions) unsubscribe?.();
+    this.#supervisor.follow({ phase: "closed", label: this.state.label });
+    await this.#transport.close();
+  }
+
+  #owesSomething(): boolean {
+    return this.state.phase === "up" && this.#queue.all.length > 0;
+  }
+
+  async #sendWhatIsOwed(): Promise<void> {
+    while (this.#owesSomething()) {
+      await new Promise<void>((resolve) => this.#queue.emptied.on(resolve));
+      // If the station refuses the last off pulse, it says so before this question is echoed.
+      await this.#enqueue(encode(READ_POWER), { priority: "urgent", lasting: true });
+    }
   }
 
   #follow(state: LinkState): void {
-    this.#cancelInterrogation?.();
+    this.#survey.stop();
     if (state.phase !== "up") {
-      this.#turnouts.stop();
+      this.#survey.rememberTurnouts();
+      this.#known.forget();
       this.#slots.forget();
-      this.#known.trackIsFresh = false;
       this.#requests.failAll(linkDownError(state));
-      for (const question of this.#queue.withdraw("background", () => true)) question.failed(linkDownError(state));
     }
     this.#queue.setState(state);
-    if (state.phase === "up" && this.#options.interrogate !== false) this.#interrogate(INTERROGATION_GROUPS, 0);
-  }
-
-  #interrogate([group, ...later]: readonly number[], delayMs: number): void {
-    if (group === undefined) return;
-    this.#cancelInterrogation = this.timers.after(delayMs, () => {
-      this.#interrogate(later, INTERROGATION_GAP_MS);
-      this.#ask(encode({ kind: "interrogate", group }));
-    });
-  }
-
-  #write(bytes: Uint8Array): number {
-    this.#transport.write(bytes);
-    return this.#transport.echoTimeoutMs ?? BACKOFF_MS + BYTE_MS * bytes.length;
-  }
-
-  #echoOverdue(bytes: Uint8Array): boolean {
-    if (this.#transport.echoTimeoutMs !== undefined) {
-      this.#supervisor.doubt();
-      return false;
+    if (state.phase !== "up") {
+      this.#turnouts.stop();
+    } else if (!this.#closing) {
+      this.#orders.restate();
+      this.#survey.start({ power: false, sensors: this.#options.interrogate !== false });
     }
-    this.#hear(bytes, this.#queue.confirm(bytes));
-    this.#queue.pump();
-    return true;
+  }
+
+  #echoOverdue(outgoing: Outgoing): void {
+    if (this.#transport.echoTimeoutMs === undefined) {
+      this.#supplyEcho(outgoing);
+      this.#queue.pump();
+    } else {
+      this.#queue.echoMissed(outgoing);
+      this.#supervisor.doubt();
+    }
+  }
+
+  /** On a link with no echo, listeners still hear what we send. */
+  #supplyEcho({ written }: Outgoing): void {
+    this.#hear(written, this.#queue.confirm(written));
   }
 
   #receive(bytes: Uint8Array): void {
-    const confirmed = this.#queue.confirm(bytes);
-    // This link has no echo, so we supply it. Listeners must hear it before this message, which may be the reply.
-    const unechoed = this.#transport.echoTimeoutMs === undefined ? this.#queue.inFlight : undefined;
-    if (unechoed) this.#hear(unechoed, this.#queue.confirm(unechoed));
-    this.#supervisor.hear(bytes, confirmed !== undefined);
-    this.#hear(bytes, confirmed);
+    const echo = this.#queue.confirm(bytes);
+    // Listeners must hear our own message before this one, which may be its reply.
+    if (this.#transport.echoTimeoutMs === undefined) for (const each of this.#queue.inFlight) this.#supplyEcho(each);
+    this.#supervisor.hear(bytes, echo !== undefined);
+    this.#hear(bytes, echo);
     this.#queue.pump();
   }
 
-  #hear(bytes: Uint8Array, own: Outgoing | undefined): void {
+  #hear(bytes: Uint8Array, echo: Echo | undefined): void {
     const message = decode(bytes);
-    if (isTurnoutRequest(bytes)) this.#turnouts.hearRequest(bytes, own);
-    else if (message.kind === "ack") this.#turnouts.hearAcknowledgement(message.requestOpcode, message.code);
+    const ours = echo?.outgoing;
+    const own = ours !== undefined && !ours.options.forwarded;
+    const found = this.#known.isAnswer(message, bytes, this.timers.now()) && !own;
     const inferred = this.#known.infer(message);
+    this.#keepWaitingCommandsTrue(inferred ?? message);
+    if (isTurnoutRequest(bytes)) this.#turnouts.hearRequest(bytes, message, echo);
+    else if (message.kind === "ack") this.#turnouts.hearAcknowledgement(message.requestOpcode, message.code);
     this.#requests.hear(message, bytes[0] ?? 0);
-    own?.sent();
+    if (echo && !echo.isLate) echo.outgoing.outcome.sent();
+    if (!ours && (message.kind !== "turnout" || message.on)) this.#orders.hearOther(message);
     const locoAddress = this.#slots.hear(message);
-    const heard: Heard = { message, bytes, own: own !== undefined, origin: own?.origin, locoAddress };
-    if (inferred) this.#announce({ message: inferred, bytes, own: false });
-    this.#announce(heard);
+    const heard: Heard = { message, bytes, own, found, origin: ours?.options.origin, locoAddress };
+    // A decoder's report of its outputs may be a change, but a slot and an acknowledgement only ever answer a question.
+    if (inferred)
+      this.#announce({ message: inferred, bytes, own: false, found: found || message.kind !== "turnoutOutputs" });
+    if (!(ours instanceof OffPulse) && !(echo?.isLate && this.#isKnown(heard))) this.#announce(heard);
     this.#traffic.emit(heard);
+    if ((inferred ?? message).kind === "power" && this.trackStatus.power) this.#orders.retryFailed();
+  }
+
+  #keepWaitingCommandsTrue(heard: LocoNetMessage): void {
+    if (heard.kind !== "power" && (heard.kind !== "speed" || !isStop(heard))) return;
+    for (const outgoing of this.#queue.all) updateSlotWrite(outgoing, heard);
+  }
+
+  /** Whether this only repeats the latest message about its thing, as the second echo of one command does. */
+  #isKnown({ message, bytes }: Heard): boolean {
+    const known = this.#known.get(message.kind, addressOf(message));
+    return known !== undefined && Buffer.compare(known.bytes, bytes) === 0;
   }
 
   #announce(heard: Heard): void {

@@ -5,8 +5,10 @@ export interface Heard<M extends LocoNetMessage = LocoNetMessage> {
   readonly message: M;
   /** The whole message. For a state that was learnt from another kind of message, that message. */
   readonly bytes: Uint8Array;
-  /** This connection sent it. */
+  /** This connection sent it, other than to pass it on for a client such as JMRI. */
   readonly own: boolean;
+  /** It tells a state that was learnt by asking, rather than a change that happened while we watched. */
+  readonly found?: boolean;
   /** What the sender passed as `origin`, by which a bridge knows its own forwards. */
   readonly origin?: unknown;
   /** For a message to a slot, the locomotive in that slot, once the bus has told us. */

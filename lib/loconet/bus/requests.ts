@@ -1,10 +1,10 @@
-import { SignalboxError } from "../../core/errors";
+import { SignalboxError, toError } from "../../core/errors";
 import { Replies, type Expectation, type PendingReply } from "../../core/replies";
 import type { Timers } from "../../core/timers";
 import type { LocoNetMessage } from "../messages/table";
 import { Opcode } from "../messages/opcodes";
-import { DEFAULT_RETRIES, type Outgoing, type SendQueue } from "./send-queue";
-import { MAX_REFUSALS, REFUSAL_PAUSE_MS } from "./turnouts";
+import { Outgoing, type SendOptions } from "./outgoing";
+import { MAX_REFUSALS, type SendQueue } from "./send-queue";
 
 export const REPLY_TIMEOUT_MS = 1000;
 /** An acknowledgement names only an opcode, so the next request with that opcode waits for it, for this long. */
@@ -16,15 +16,13 @@ const IMMEDIATE_PACKET = { opcode: Opcode.immediatePacket, length: 11 };
 const BUSY = 0x00;
 const ASK_AGAIN = Symbol("ask again");
 
-export interface RequestOptions<R> {
+export interface RequestOptions<R> extends SendOptions {
   /** Sees each message after the request's echo: returns the result, or `undefined` to go on waiting, or throws. */
   readonly match: (message: LocoNetMessage) => R | undefined;
   /** The whole message of the timeout error. */
   readonly silence: string;
   /** Counted from the echo. */
   readonly timeoutMs?: number;
-  /** Resends when no echo comes. */
-  readonly retries?: number;
   /** Takes an acknowledgement of 0 to mean "busy", and asks again after a pause, a few times. */
   readonly againIfBusy?: boolean;
 }
@@ -45,14 +43,12 @@ export function ackCode(message: LocoNetMessage, opcode: number): number | undef
 /** Sends requests and pairs them with their replies. Other messages go out while a reply is awaited. */
 export class Requests {
   readonly #queue: SendQueue;
-  readonly #timers: Timers;
   readonly #replies: Replies<LocoNetMessage>;
   /** For each opcode, our request if it is the latest on the bus, and so the one that an acknowledgement is for. */
   readonly #latest = new Map<number, Outgoing>();
 
   constructor(queue: SendQueue, timers: Timers) {
     this.#queue = queue;
-    this.#timers = timers;
     this.#replies = new Replies(timers);
   }
 
@@ -61,9 +57,8 @@ export class Requests {
   }
 
   request<R>(bytes: Uint8Array, options: RequestOptions<R>): Promise<R> {
-    const { silence, timeoutMs = REPLY_TIMEOUT_MS, retries = DEFAULT_RETRIES } = options;
+    const { silence, timeoutMs = REPLY_TIMEOUT_MS } = options;
     const opcode = bytes[0] ?? 0;
-    let refusals = 0;
     return new Promise((resolve, failed) => {
       const match = (message: LocoNetMessage): R | typeof ASK_AGAIN | undefined => {
         const code = ackCode(message, opcode);
@@ -73,8 +68,9 @@ export class Requests {
           this.#queue.hold(opcode, 0);
           return options.match(message);
         }
-        this.#askAgain(request, ++refusals);
-        return ASK_AGAIN;
+        if (this.#queue.refused(request)) return ASK_AGAIN;
+        const problem = `The command station refused ${MAX_REFUSALS} times: it is busy, or track power is off`;
+        throw new SignalboxError("refused", problem, { reason: "busy" });
       };
       const sent = (): void => {
         this.#latest.set(opcode, request);
@@ -82,17 +78,21 @@ export class Requests {
         this.#replies.expect({ match, timeoutMs, silence }).then(
           (result) => {
             if (result === ASK_AGAIN) return;
+            this.#queue.accepted(request);
             this.#endTurn(request);
             resolve(result);
           },
           (error: unknown) => {
+            const failure = toError(error);
+            if (failure.code === "timeout") this.#queue.accepted(request);
             this.#endTurn(request);
-            request.failed(error as SignalboxError);
+            // The link went down before the answer, so the station may have refused it.
+            if (request.lasting && failure.code === "link-down") this.#queue.putBack(request);
+            else failed(error as Error);
           },
         );
       };
-      const givenAt = this.#timers.now();
-      const request: Outgoing = { bytes, priority: "normal", retries, givenAt, place: 0, sent, failed };
+      const request = new Outgoing(bytes, options, { sent, failed });
       this.#queue.add(request);
     });
   }
@@ -105,15 +105,6 @@ export class Requests {
   failAll(error: SignalboxError): void {
     this.#latest.clear();
     this.#replies.failAll(error);
-  }
-
-  #askAgain(request: Outgoing, refusals: number): void {
-    if (refusals >= MAX_REFUSALS) {
-      const message = `The command station refused ${refusals} times: it is busy, or track power is off`;
-      throw new SignalboxError("refused", message, { reason: "busy" });
-    }
-    this.#queue.hold(request.bytes[0] ?? 0, REFUSAL_PAUSE_MS);
-    this.#queue.putBack(request);
   }
 
   #endTurn(request: Outgoing): void {

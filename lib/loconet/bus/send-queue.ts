@@ -1,239 +1,318 @@
-import { SignalboxError } from "../../core/errors";
+import { Emitter, type Subscribable } from "../../core/emitter";
+import { SignalboxError, toError } from "../../core/errors";
 import { toHex } from "../../core/hex";
 import { Deadline, type Timers } from "../../core/timers";
 import { LINK_WAIT_MS, linkDownError, type LinkState } from "../../link/link";
+import type { LocoNetTransport } from "../transports/transport";
+import { PRIORITIES, type Outgoing } from "./outgoing";
+import { Transmitter } from "./transmitter";
 
 export const MAX_QUEUED = 1000;
-/** Places beyond the limit for each kind of urgent message, so that power off always gets through. */
-export const URGENT_RESERVE = 100;
-export const DEFAULT_RETRIES = 2;
-/** Background messages give way to commands for this long, and no longer: an off pulse protects a coil. */
+/** Room for a light or a signal on every address. */
+const MAX_LEVELS = 4096;
+export const MAX_REFUSALS = 5;
+const REFUSAL_PAUSE_MS = 150;
+/** Some stations refuse everything while track power is off, and what must get through should not flood the bus. */
+const SLOW_RETRY_MS = 1000;
+/** Enough to outlast a link that dies, but not for ever: a peer may never pass this one message. */
+const LASTING_RETRIES = { noEcho: 50, rejected: 10 };
+/** Background messages give way to moves for this long. */
 const BACKGROUND_PATIENCE_MS = 100;
-/** A timer this late means that the process was held up, and the echo may be waiting unread. */
-const STALL_MS = 50;
 
-export type Priority = "urgent" | "normal" | "background";
-
-/** One message on its way. The queue calls exactly one of `sent` and `failed`. */
-export interface Outgoing {
-  readonly bytes: Uint8Array;
-  readonly priority: Priority;
-  /** Resends when no echo comes. */
-  readonly retries: number;
-  /** When it was first asked for, which fixes how long it may wait for the link. */
-  readonly givenAt: number;
-  /** Its place in line, which the queue fills in. */
-  place: number;
-  readonly origin?: unknown;
-  sent(): void;
-  failed(error: SignalboxError): void;
+/** A message of ours, heard back. */
+export interface Echo {
+  readonly outgoing: Outgoing;
+  /** It had been confirmed or given up already. This happens when a slow link made us send it again. */
+  readonly isLate: boolean;
 }
 
-export interface Wire {
-  /** Writes the message, and returns how long its echo may take. */
-  write(bytes: Uint8Array): number;
-  /** Gives a way of confirming to wires that have no echo. Returns false when the echo is really missing. */
-  echoOverdue(bytes: Uint8Array): boolean;
+/** The station has refused one sort of message since this time, and has taken none. */
+interface Refusing {
+  readonly since: number;
+  readonly tries: Map<Outgoing, number>;
 }
 
-/** Keeps one message in flight, each confirmed by its echo. */
+/** Decides which message is written next, and what becomes of one that does not get through. */
 export class SendQueue {
-  readonly #wire: Wire;
   readonly #timers: Timers;
-  readonly #lanes: Record<Priority, Outgoing[]> = { urgent: [], normal: [], background: [] };
-  /** Opcodes that must wait, and until when. Messages with other opcodes pass them. */
+  readonly #transmitter: Transmitter;
+  readonly #lanes: Record<Outgoing["priority"], Outgoing[]> = {
+    stop: [],
+    urgent: [],
+    move: [],
+    background: [],
+    level: [],
+  };
+  /** The sorts of message that must wait, and until when. Other sorts pass them, and so do stops. */
   readonly #held = new Map<number, number>();
-  readonly #echoDeadline: Deadline;
+  readonly #refusing = new Map<number, Refusing>();
   readonly #wake: Deadline;
   readonly #expiry: Deadline;
+  readonly #emptied = new Emitter();
   #state: LinkState;
-  #inFlight: Outgoing | undefined;
+  #isClosing = false;
   #places = 0;
-  #tries = 0;
-  #echoDue = 0;
   #restUntil = 0;
+  #lastEchoAt = -Infinity;
 
-  constructor(wire: Wire, state: LinkState, timers: Timers) {
-    this.#wire = wire;
-    this.#state = state;
+  /** @param overdue is told of a message whose echo is late. It must call `confirm` or `echoMissed`. */
+  constructor(transport: LocoNetTransport, timers: Timers, overdue: (outgoing: Outgoing) => void) {
     this.#timers = timers;
-    this.#echoDeadline = new Deadline(timers, () => this.#echoMissed());
+    this.#state = { phase: "connecting", label: transport.state.label };
+    this.#transmitter = new Transmitter(transport, timers, overdue);
     this.#wake = new Deadline(timers, () => this.pump());
     this.#expiry = new Deadline(timers, () => this.#expire());
   }
 
-  get inFlight(): Uint8Array | undefined {
-    return this.#inFlight?.bytes;
+  get inFlight(): Outgoing[] {
+    return this.#transmitter.inFlight;
   }
 
-  get commands(): readonly Outgoing[] {
-    return this.#lanes.normal;
+  /** Everything that is in flight or waiting. */
+  get all(): Outgoing[] {
+    return this.inFlight.concat(...Object.values(this.#lanes));
   }
 
-  /** Writes at once when the line is free. */
-  add(message: Outgoing): void {
-    const lane = this.#lanes[message.priority];
-    const isUrgent = message.priority === "urgent";
-    const limit = isUrgent ? URGENT_RESERVE : MAX_QUEUED;
-    const rivals = isUrgent ? lane.filter(({ bytes }) => bytes[0] === message.bytes[0]) : lane;
-    if (this.#state.phase === "closed") {
-      message.failed(linkDownError(this.#state));
-    } else if (rivals.length >= limit) {
+  /** Fires when a queue that is closing has nothing left. */
+  get emptied(): Subscribable<void> {
+    return this.#emptied;
+  }
+
+  /** Writes at once when the wire is free. */
+  add(outgoing: Outgoing): void {
+    const limit = outgoing.priority === "level" ? MAX_LEVELS : MAX_QUEUED;
+    if (this.#lanes[outgoing.priority].length >= limit && !mustArrive(outgoing)) {
       const advice = "look for a flow that loops, or that sends faster than the bus can carry";
-      message.failed(new SignalboxError("limit", `Not sent, because ${limit} LocoNet messages are waiting: ${advice}`));
-    } else {
-      message.place = ++this.#places;
-      lane.push(message);
-      this.#proceed();
-    }
-  }
-
-  /** Puts a refused message back ahead of those asked for after it. */
-  putBack(message: Outgoing): void {
-    if (this.#state.phase === "closed") {
-      message.failed(linkDownError(this.#state));
+      const message = `Not sent, because ${limit} LocoNet messages are waiting: ${advice}`;
+      outgoing.outcome.failed(new SignalboxError("limit", message));
       return;
     }
-    const lane = this.#lanes[message.priority];
-    lane.splice(lane.findLastIndex(({ place }) => place < message.place) + 1, 0, message);
-    this.#proceed();
+    outgoing.givenAt = this.#timers.now();
+    outgoing.place = ++this.#places;
+    this.putBack(outgoing);
   }
 
-  /** Takes out waiting messages that no longer make sense. The caller settles them. */
-  withdraw(priority: Priority, isUnwanted: (message: Outgoing) => boolean): Outgoing[] {
-    const lane = this.#lanes[priority];
-    const unwanted = lane.filter(isUnwanted);
-    if (unwanted.length > 0) this.#lanes[priority] = lane.filter((message) => !isUnwanted(message));
-    return unwanted;
+  /** Puts a message in its old place, ahead of those that were given after it. */
+  putBack(outgoing: Outgoing): void {
+    if (this.#state.phase === "closed" || (this.#isClosing && !mustArrive(outgoing))) {
+      outgoing.outcome.failed(this.#closedError());
+      return;
+    }
+    const lane = this.#lanes[outgoing.priority];
+    lane.splice(lane.findLastIndex(({ place }) => place < outgoing.place) + 1, 0, outgoing);
+    if (!this.#expiry.pending) this.#expiry.set(Math.min(LINK_WAIT_MS, this.#expiresAt(outgoing) - this.#timers.now()));
+    this.pump();
   }
 
-  /** Holds back messages with this opcode for a time, or with 0 lets them go at the next `pump`. */
-  hold(opcode: number, ms: number): void {
-    if (ms > 0) this.#held.set(opcode, this.#timers.now() + ms);
-    else this.#held.delete(opcode);
+  /** Takes waiting messages out of the queue. The caller settles them. */
+  withdraw(priority: Outgoing["priority"], isUnwanted: (outgoing: Outgoing) => boolean): Outgoing[] {
+    const unwanted = new Set(this.#lanes[priority].filter(isUnwanted));
+    if (unwanted.size > 0) this.#lanes[priority] = this.#lanes[priority].filter((each) => !unwanted.has(each));
+    return [...unwanted];
+  }
+
+  /** Fails the waiting messages that no longer make sense. One that is in flight will not be sent again. */
+  cancel(isUnwanted: (outgoing: Outgoing) => boolean, explain: (outgoing: Outgoing) => SignalboxError): void {
+    for (const outgoing of this.inFlight.filter(isUnwanted)) {
+      outgoing.check = () => {
+        throw explain(outgoing);
+      };
+    }
+    this.#failWaiting(isUnwanted, explain);
+  }
+
+  /** Holds back one sort of message for a time, or with 0 lets it go at the next `pump`. */
+  hold(sort: number, ms: number): void {
+    this.#held.set(sort, this.#timers.now() + ms);
   }
 
   /** Leaves room for an answer before the next of a burst of commands. One given later is not delayed. */
   rest(ms: number): void {
-    if (this.#lanes.normal.length > 0) this.#restUntil = this.#timers.now() + ms;
+    const { move, level } = this.#lanes;
+    if (move.length > 0 || level.length > 0) this.#restUntil = this.#timers.now() + ms;
   }
 
-  /** The message in flight, if this is its echo. The caller then calls its `sent`, and `pump`. */
-  confirm(bytes: Uint8Array): Outgoing | undefined {
-    const message = this.#inFlight;
-    if (!message || Buffer.compare(message.bytes, bytes) !== 0) return undefined;
-    this.#inFlight = undefined;
-    this.#echoDeadline.clear();
-    return message;
+  /** Tells whether these bytes are an echo. Unless it is late, the caller calls its `sent`. It then calls `pump`. */
+  confirm(bytes: Uint8Array): Echo | undefined {
+    const outgoing = this.#transmitter.matchEcho(bytes);
+    if (!outgoing) return undefined;
+    this.#lastEchoAt = this.#timers.now();
+    outgoing.misses = 0;
+    const wasAwaited =
+      this.#transmitter.release(outgoing) || this.withdraw(outgoing.priority, (each) => each === outgoing).length > 0;
+    return { outgoing, isLate: !wasAwaited };
   }
 
-  /** The peer says that the message in flight did not reach the bus. */
+  echoMissed(outgoing: Outgoing): void {
+    this.#transmitter.release(outgoing);
+    this.#retry(outgoing, LASTING_RETRIES.noEcho, () => this.#noEchoError(outgoing));
+  }
+
+  /** The peer says that the latest write did not reach the bus. */
   reject(reason: string): void {
-    this.#retry((hex) => new SignalboxError("refused", `${this.#state.label} could not send ${hex}: ${reason}`));
+    const outgoing = this.#transmitter.takeRejected();
+    if (!outgoing) return;
+    const message = `${this.#state.label} could not send ${toHex(outgoing.bytes)}: ${reason}`;
+    this.#retry(outgoing, LASTING_RETRIES.rejected, () => new SignalboxError("refused", message));
   }
 
+  /** The command station refused this message. Tries again after a pause, or returns false after the last try. */
+  refused(outgoing: Outgoing): boolean {
+    const now = this.#timers.now();
+    const refusing = this.#refusing.get(outgoing.sort) ?? { since: now, tries: new Map<Outgoing, number>() };
+    const tries = (refusing.tries.get(outgoing) ?? 0) + 1;
+    this.#refusing.set(outgoing.sort, refusing);
+    if (tries >= MAX_REFUSALS && !outgoing.lasting) {
+      refusing.tries.delete(outgoing);
+      return false;
+    }
+    refusing.tries.set(outgoing, tries);
+    outgoing.notBefore = now + (tries < MAX_REFUSALS ? REFUSAL_PAUSE_MS : SLOW_RETRY_MS);
+    this.hold(outgoing.sort, REFUSAL_PAUSE_MS);
+    this.putBack(outgoing);
+    return true;
+  }
+
+  /** The command station took this message, so it is only busy: whatever it has refused gets all its tries again. */
+  accepted(outgoing: Outgoing): void {
+    this.#refusing.delete(outgoing.sort);
+  }
+
+  /** Writes the next message, if the wire is free for it. */
   pump(): void {
-    if (this.#inFlight || this.#state.phase !== "up") return;
-    const message = this.#takeNext();
-    if (!message) return;
-    this.#inFlight = message;
-    this.#tries = 0;
-    this.#write(message);
+    for (let next = this.#takeNext(); next; next = this.#takeNext()) {
+      try {
+        if (this.#expiresAt(next) <= this.#timers.now()) throw this.#expiryError(next);
+        next.check?.();
+      } catch (error) {
+        this.#fail(next, error as SignalboxError);
+        continue;
+      }
+      this.#transmitter.write(next);
+    }
+    if (this.#isClosing && this.all.length === 0) this.#emptied.emit();
   }
 
   setState(state: LinkState): void {
-    const wasUp = this.#state.phase === "up";
     if (state.phase === "up") {
-      if (!wasUp) this.#expire();
+      this.#expire();
       this.#state = state;
-      this.#expiry.clear();
       this.pump();
       return;
     }
     this.#state = state;
     this.#held.clear();
-    for (const deadline of [this.#echoDeadline, this.#wake, this.#expiry]) deadline.stop();
-    // It may have reached the bus, so sending it again after the reconnect could repeat it.
-    const unconfirmed = this.#inFlight;
-    this.#inFlight = undefined;
-    unconfirmed?.failed(linkDownError(state));
+    this.#wake.stop();
+    // A move that was in flight may have reached the bus, so sending it after the reconnect could repeat it.
+    for (const outgoing of this.#transmitter.reset()) {
+      if (outgoing.lasting) this.putBack(outgoing);
+      else this.#fail(outgoing, linkDownError(state));
+    }
+    const isOver = ({ priority }: Outgoing): boolean => state.phase === "closed" || priority === "background";
+    this.#failWaiting(isOver, () => linkDownError(state));
     this.#expire();
   }
 
-  #proceed(): void {
-    if (this.#state.phase === "up") this.pump();
-    else if (!this.#expiry.pending) this.#expire();
-  }
-
-  #takeNext(): Outgoing | undefined {
-    const { urgent, normal, background } = this.#lanes;
-    if (urgent.length > 0) return urgent.shift();
-    if (normal.length === 0 && background.length === 0) return undefined;
-    const now = this.#timers.now();
-    if (now < this.#restUntil) {
-      this.#wake.set(this.#restUntil - now);
-      return undefined;
+  /** From now on only stops and off pulses are sent, and they go without delay. */
+  beginClosing(): void {
+    this.#isClosing = true;
+    this.#restUntil = 0;
+    this.#failWaiting(
+      (outgoing) => !mustArrive(outgoing),
+      () => this.#closedError(),
+    );
+    for (const outgoing of this.inFlight.filter((each) => !mustArrive(each))) {
+      this.#transmitter.release(outgoing);
+      this.#fail(outgoing, this.#closedError());
     }
-    const overdue = now - (background[0]?.givenAt ?? now) >= BACKGROUND_PATIENCE_MS;
-    const [first, second] = overdue ? [background, normal] : [normal, background];
-    this.#reviewHolds(now);
-    return this.#takeUnheld(first) ?? this.#takeUnheld(second);
-  }
-
-  #reviewHolds(now: number): void {
-    for (const [opcode, until] of this.#held) if (until <= now) this.#held.delete(opcode);
-    if (this.#held.size > 0) this.#wake.set(Math.min(...this.#held.values()) - now);
-  }
-
-  #takeUnheld(lane: Outgoing[]): Outgoing | undefined {
-    const index = lane.findIndex(({ bytes }) => !this.#held.has(bytes[0] ?? 0));
-    return index < 0 ? undefined : lane.splice(index, 1)[0];
-  }
-
-  #write(message: Outgoing): void {
-    this.#tries++;
-    const patience = this.#wire.write(message.bytes);
-    if (this.#inFlight === message) this.#awaitEcho(patience);
-  }
-
-  #awaitEcho(ms: number): void {
-    this.#echoDue = this.#timers.now() + ms;
-    this.#echoDeadline.set(ms);
-  }
-
-  #echoMissed(): void {
-    if (!this.#inFlight || this.#wire.echoOverdue(this.#inFlight.bytes)) return;
-    if (this.#timers.now() - this.#echoDue > STALL_MS) {
-      this.#awaitEcho(STALL_MS);
-      return;
-    }
-    this.#retry((hex) => {
-      const message = `LocoNet did not confirm ${hex}: check that ${this.#state.label} is joined to a powered bus`;
-      return new SignalboxError("timeout", message, { reason: "no-echo" });
-    });
-  }
-
-  #retry(explain: (hex: string) => SignalboxError): void {
-    const message = this.#inFlight;
-    if (!message) return;
-    if (this.#tries <= message.retries) {
-      this.#write(message);
-      return;
-    }
-    this.#inFlight = undefined;
-    this.#echoDeadline.clear();
-    message.failed(explain(toHex(message.bytes)));
+    for (const outgoing of this.all) outgoing.notBefore = 0;
     this.pump();
   }
 
-  /** While the link is down, fails what has waited long enough. Once it is closed, that is everything. */
+  #takeNext(): Outgoing | undefined {
+    if (this.#state.phase !== "up") return undefined;
+    const now = this.#timers.now();
+    let wakeAt = Infinity;
+    for (const lane of this.#lanesInOrder(now)) {
+      for (const [index, outgoing] of lane.entries()) {
+        const readyAt = this.#readyAt(outgoing);
+        if (readyAt <= now) return lane.splice(index, 1)[0];
+        wakeAt = Math.min(wakeAt, readyAt);
+      }
+    }
+    if (wakeAt < Infinity) this.#wake.set(wakeAt - now);
+    return undefined;
+  }
+
+  #lanesInOrder(now: number): Outgoing[][] {
+    const { stop, urgent, move, background, level } = this.#lanes;
+    if (!this.#transmitter.isIdle) return [stop];
+    const hasWaited = now - (background[0]?.givenAt ?? now) >= BACKGROUND_PATIENCE_MS;
+    return hasWaited && !move[0]?.misses
+      ? [stop, urgent, background, move, level]
+      : [stop, urgent, move, background, level];
+  }
+
+  #readyAt({ priority, notBefore, sort }: Outgoing): number {
+    if (priority === "stop") return Math.max(notBefore, this.#transmitter.freeForStopAt);
+    return Math.max(notBefore, this.#restUntil, this.#held.get(sort) ?? 0);
+  }
+
+  #retry(outgoing: Outgoing, lastingRetries: number, explain: () => SignalboxError): void {
+    if (++outgoing.misses <= (outgoing.lasting ? lastingRetries : outgoing.retries)) this.putBack(outgoing);
+    else this.#fail(outgoing, explain());
+    this.pump();
+  }
+
+  /** A message may wait behind any number of others, but for only 5 seconds in which nothing gets through. */
+  #expiresAt({ lasting, givenAt, sort }: Outgoing): number {
+    if (lasting) return Infinity;
+    const progressAt = Math.min(this.#lastEchoAt, this.#refusing.get(sort)?.since ?? Infinity);
+    return (this.#state.phase === "up" ? Math.max(givenAt, progressAt) : givenAt) + LINK_WAIT_MS;
+  }
+
   #expire(): void {
     const now = this.#timers.now();
-    const cutOff = this.#state.phase === "closed" ? Infinity : now - LINK_WAIT_MS;
-    const priorities = Object.keys(this.#lanes) as Priority[];
-    const stale = priorities.flatMap((priority) => this.withdraw(priority, ({ givenAt }) => givenAt <= cutOff));
-    const oldest = Math.min(...priorities.flatMap((priority) => this.#lanes[priority].map(({ givenAt }) => givenAt)));
-    if (oldest < Infinity) this.#expiry.set(oldest + LINK_WAIT_MS - now);
-    for (const message of stale) message.failed(linkDownError(this.#state));
+    this.#failWaiting(
+      (outgoing) => this.#expiresAt(outgoing) <= now,
+      (outgoing) => this.#expiryError(outgoing),
+    );
+    const next = Math.min(
+      ...Object.values(this.#lanes)
+        .flat()
+        .map((outgoing) => this.#expiresAt(outgoing)),
+    );
+    if (next < Infinity) this.#expiry.set(next - now);
+    else this.#expiry.stop();
   }
+
+  #failWaiting(isUnwanted: (outgoing: Outgoing) => boolean, explain: (outgoing: Outgoing) => SignalboxError): void {
+    const unwanted = PRIORITIES.flatMap((priority) => this.withdraw(priority, isUnwanted));
+    for (const outgoing of unwanted) this.#fail(outgoing, explain(outgoing));
+  }
+
+  #fail(outgoing: Outgoing, error: SignalboxError): void {
+    this.#refusing.get(outgoing.sort)?.tries.delete(outgoing);
+    outgoing.outcome.failed(error instanceof Error ? error : toError(error));
+  }
+
+  #expiryError(outgoing: Outgoing): SignalboxError {
+    if (this.#state.phase !== "up") return linkDownError(this.#state);
+    if (!this.#refusing.has(outgoing.sort)) return this.#noEchoError(outgoing);
+    const message = "Not sent, because the command station has refused every command for 5 seconds: check track power";
+    return new SignalboxError("refused", message, { reason: "busy" });
+  }
+
+  #noEchoError({ bytes }: Outgoing): SignalboxError {
+    const message = `LocoNet did not confirm ${toHex(bytes)}: check that ${this.#state.label} is joined to a powered bus`;
+    return new SignalboxError("timeout", message, { reason: "no-echo" });
+  }
+
+  #closedError(): SignalboxError {
+    return linkDownError({ phase: "closed", label: this.#state.label });
+  }
+}
+
+function mustArrive({ priority, lasting }: Outgoing): boolean {
+  return lasting || priority === "stop";
 }

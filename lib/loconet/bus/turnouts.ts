@@ -1,33 +1,64 @@
-import { SignalboxError } from "../../core/errors";
 import { Emitter, type Subscribable } from "../../core/emitter";
+import { SignalboxError } from "../../core/errors";
 import { Deadline, type Timers } from "../../core/timers";
 import { Ack, Opcode } from "../messages/opcodes";
-import { DEFAULT_RETRIES, type Outgoing, type Priority, type SendQueue } from "./send-queue";
+import type { LocoNetMessage, MessageOf } from "../messages/table";
+import { Outgoing, type SendOptions } from "./outgoing";
+import { MAX_REFUSALS, type Echo, type SendQueue } from "./send-queue";
 
 export const PULSE_MS = 100;
 /** The gap between the requests of a burst. It lets a refusal arrive before the next request goes out. */
 const ANSWER_GAP_MS = { echoed: 5, unechoed: 30 };
 const UNECHOED_WINDOW_MS = 250;
-export const REFUSAL_PAUSE_MS = 150;
-export const MAX_REFUSALS = 5;
 
 const ADDRESS_HIGH = 0x0f;
 const OUTPUT_ON = 0x10;
+const CLOSED = 0x20;
 
-interface Request extends Outgoing {
+/** How far a turnout command has got, whoever gave it. */
+export interface TurnoutProgress {
   readonly address: number;
-  refusals: number;
-  accepted(): void;
+  readonly position: "thrown" | "closed";
+  /** Each `commanded` is followed by `taken` or `refused`. On a slow link a refusal can still follow `taken`. */
+  readonly stage: "commanded" | "taken" | "refused";
+  readonly own: boolean;
+  /** With `refused`: it is our command, and will be tried again. */
+  readonly willRetry: boolean;
 }
 
-interface OffPulse {
+/** A request that is tried again if the command station refuses it. */
+class Request extends Outgoing {
+  readonly turnout = readTurnoutRequest(this.bytes);
+  needsOffPulse = false;
+  refusals = 0;
+  taken: (() => void) | undefined;
+}
+
+/** The off pulse that we owe to an on pulse. It is kept until the command station has taken it. */
+export class OffPulse extends Request {}
+
+/** A refusal names no turnout: it belongs to the latest request on the bus. This is that request. */
+interface Latest {
   readonly bytes: Uint8Array;
-  readonly due: number;
-  readonly refusals: number;
+  readonly request: Request | undefined;
+  readonly own: boolean;
+  /** Whether listeners are told how it goes, as they are of an on pulse. */
+  readonly isCommand: boolean;
+  /** The off pulse that it made us owe, and those for earlier positions that this one stands in for. */
+  offPulse?: OffPulse;
+  replaced: Outgoing[];
+  isTaken: boolean;
 }
 
 export function isTurnoutRequest(bytes: Uint8Array): boolean {
   return bytes[0] === Opcode.turnoutRequest || bytes[0] === Opcode.acknowledgedTurnoutRequest;
+}
+
+/** Unlike `decode`, this never takes turnouts 1017 to 1020 for an interrogation. */
+export function readTurnoutRequest([opcode, low = 0, high = 0]: Uint8Array): MessageOf<"turnout"> {
+  const address = low + 128 * (high & ADDRESS_HIGH) + 1;
+  const [position, on] = [high & CLOSED ? "closed" : "thrown", (high & OUTPUT_ON) !== 0] as const;
+  return { kind: "turnout", address, position, on, withAck: opcode !== Opcode.turnoutRequest };
 }
 
 /** Sees turnout requests through: the command station's refusals, and the off pulse that follows each. */
@@ -38,13 +69,13 @@ export class Turnouts {
   /** A command station says nothing when it takes a request, so this much silence means yes. */
   readonly #windowMs: number;
   readonly #window: Deadline;
-  readonly #nextPulse: Deadline;
-  /** By address, soonest first. */
-  readonly #offPulses = new Map<number, OffPulse>();
-  readonly #gaveUp = new Emitter<number>();
+  readonly #progress = new Emitter<TurnoutProgress>();
+  readonly #inDoubt = new Emitter<number>();
+  /** Commands that were refused, and wait for another try. */
   readonly #refused = new Set<Request>();
-  /** A refusal names no turnout: it belongs to the latest request on the bus. This is that request, if ours. */
-  #latest: Request | undefined;
+  /** Turnouts that had an on pulse from us whose sender, such as JMRI, gives the off pulse itself. */
+  readonly #leftOn = new Set<number>();
+  #latest: Latest | undefined;
 
   /** @param echoTimeoutMs the transport's. What can delay an echo that long can delay a refusal too. */
   constructor(queue: SendQueue, echoTimeoutMs: number | undefined, timers: Timers) {
@@ -53,159 +84,147 @@ export class Turnouts {
     this.#echoes = echoTimeoutMs !== undefined;
     this.#windowMs = echoTimeoutMs ?? UNECHOED_WINDOW_MS;
     this.#window = new Deadline(timers, () => this.#accept());
-    this.#nextPulse = new Deadline(timers, () => this.#sendDuePulses());
   }
 
-  /** The address of a turnout that was refused for the last time. */
-  get gaveUp(): Subscribable<number> {
-    return this.#gaveUp;
+  get progress(): Subscribable<TurnoutProgress> {
+    return this.#progress;
+  }
+
+  /** The address of a turnout whose command listeners have heard, although it was refused in the end. */
+  get inDoubt(): Subscribable<number> {
+    return this.#inDoubt;
   }
 
   /** Resolves once the request is on the bus and has not been refused. */
-  send(bytes: Uint8Array, withOffPulse: boolean): Promise<void> {
-    return new Promise((accepted, failed) => {
-      const request = this.#request(bytes, "normal", accepted, failed, () => {
-        this.#queue.rest(this.#echoes ? ANSWER_GAP_MS.echoed : ANSWER_GAP_MS.unechoed);
-        if (this.#refused.size > 0) this.#dropOvertaken(request);
-        if (withOffPulse && isOn(bytes)) this.#planOffPulse(request.address, switchedOff(bytes), 0);
-      });
+  send(bytes: Uint8Array, options: SendOptions, withOffPulse: boolean): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const failed = (error: SignalboxError): void => {
+        if (this.#refused.delete(request)) this.#inDoubt.emit(request.turnout.address);
+        // A write that had no echo may still have reached the coil.
+        if (request.needsOffPulse && request.writes > request.refusals) this.#oweOffPulse(bytes);
+        reject(error);
+      };
+      const request = new Request(bytes, options, { sent: ignore, failed });
+      request.needsOffPulse = withOffPulse && request.turnout.on;
+      request.taken = resolve;
       this.#queue.add(request);
     });
   }
 
+  /** A request that was given as bytes has failed. If it was the off pulse for a live coil, we take it over. */
+  rawRequestFailed(bytes: Uint8Array): void {
+    const { address, on } = readTurnoutRequest(bytes);
+    if (!on && this.#leftOn.delete(address)) this.#oweOffPulse(bytes);
+  }
+
   /** Any request on the bus, ours included. */
-  hearRequest(bytes: Uint8Array, own: Outgoing | undefined): void {
+  hearRequest(bytes: Uint8Array, message: LocoNetMessage, echo: Echo | undefined): void {
+    const outgoing = echo?.outgoing;
+    const isHousekeeping = outgoing instanceof OffPulse || outgoing?.priority === "background";
     // This link has no real echo, so wait: the station may still refuse the previous command.
-    if (!this.#echoes && own?.priority === "background" && this.#latest?.priority === "normal") return;
+    if (!this.#echoes && isHousekeeping && this.#latest?.isCommand && !this.#latest.isTaken) return;
     this.#accept();
-    if (isOn(bytes)) this.#cancelOffPulse(addressOf(bytes));
+    const request = outgoing instanceof Request && !echo?.isLate ? outgoing : undefined;
+    if (request && !(request instanceof OffPulse)) this.#sent(request);
+    const { address, on } = readTurnoutRequest(bytes);
+    const isCommand = on && !echo?.isLate && (message.kind === "turnout" || request !== undefined);
+    const own = outgoing !== undefined && !outgoing.options.forwarded;
+    const latest: Latest = { bytes, request, own, isCommand, replaced: [], isTaken: false };
+    this.#latest = latest;
+    this.#window.set(this.#windowMs);
+    if (on && outgoing && !request?.needsOffPulse) this.#leftOn.add(address);
+    else this.#leftOn.delete(address);
+    if (on) {
+      // An off pulse carries a position, and one that followed a newer command would tell others the old position.
+      latest.replaced = this.#queue.withdraw("urgent", (each) => isOffPulseFor(each, address));
+      if (request?.needsOffPulse || latest.replaced.length > 0) latest.offPulse = this.#oweOffPulse(bytes);
+    }
+    this.#tell(latest, "commanded");
   }
 
   hearAcknowledgement(opcode: number, code: number): void {
-    const request = this.#latest;
-    if (!request || request.bytes[0] !== opcode) return;
-    if (code !== Ack.refused) {
-      this.#accept();
-      return;
-    }
+    const latest = this.#latest;
+    if (latest?.bytes[0] !== opcode) return;
+    if (code !== Ack.refused) this.#accept();
     this.#latest = undefined;
-    request.refusals++;
-    if (request.priority === "normal") this.#tryAgain(request);
-    else if (request.refusals < MAX_REFUSALS) this.#planOffPulse(request.address, request.bytes, request.refusals);
-    else this.#gaveUp.emit(request.address);
+    if (code === Ack.refused) this.#refuse(latest);
   }
 
-  /** Ends all waiting, and returns the off pulses that were still to be sent. */
-  stop(): Uint8Array[] {
+  /** The link has gone, and no refusal can be heard any more. */
+  stop(): void {
+    const latest = this.#latest;
     this.#accept();
+    this.#latest = undefined;
     this.#window.stop();
-    this.#nextPulse.stop();
-    const owed = [...this.#queue.withdraw("background", isOffPulse), ...this.#offPulses.values()];
-    this.#offPulses.clear();
-    return owed.map(({ bytes }) => bytes);
+    if (latest?.request instanceof OffPulse && !latest.isTaken) this.#oweOffPulse(latest.bytes);
   }
 
-  #request(
-    bytes: Uint8Array,
-    priority: Priority,
-    accepted: () => void,
-    failed: (error: SignalboxError) => void,
-    onSent?: () => void,
-  ): Request {
-    const request: Request = {
-      bytes,
-      priority,
-      retries: DEFAULT_RETRIES,
-      givenAt: this.#timers.now(),
-      place: 0,
-      address: addressOf(bytes),
-      refusals: 0,
-      accepted,
-      sent: () => {
-        if (this.#latest) return;
-        this.#latest = request;
-        this.#window.set(this.#windowMs);
-        onSent?.();
-      },
-      failed: (error) => {
-        this.#refused.delete(request);
-        failed(error);
-      },
-    };
-    return request;
+  #sent(request: Request): void {
+    this.#queue.rest(this.#echoes ? ANSWER_GAP_MS.echoed : ANSWER_GAP_MS.unechoed);
+    this.#refused.delete(request);
+    // A refused request must not undo a later one for the same turnout that was already on its way.
+    const { address } = request.turnout;
+    const overtaken = [...this.#refused].filter(
+      (each) => each.turnout.address === address && each.place < request.place,
+    );
+    if (overtaken.length === 0) return;
+    const explain = (): SignalboxError =>
+      new SignalboxError("cancelled", `A refused request for turnout ${address} was overtaken`);
+    this.#queue.cancel((each) => each instanceof Request && overtaken.includes(each), explain);
   }
 
   #accept(): void {
-    this.#latest?.accepted();
-    this.#latest = undefined;
+    const latest = this.#latest;
+    if (!latest || latest.isTaken) return;
+    this.#latest = { ...latest, isTaken: true };
+    if (latest.request) this.#queue.accepted(latest.request);
+    latest.request?.taken?.();
+    this.#tell(latest, "taken");
   }
 
-  #tryAgain(request: Request): void {
-    this.#cancelOffPulse(request.address);
-    if (request.refusals >= MAX_REFUSALS) {
-      const message = `The command station refused turnout ${request.address} at all ${MAX_REFUSALS} tries: check that track power is on`;
-      request.failed(new SignalboxError("refused", message));
-      this.#gaveUp.emit(request.address);
+  #refuse(latest: Latest): void {
+    const { request, offPulse, replaced } = latest;
+    if (request instanceof OffPulse) {
+      this.#queue.refused(request);
       return;
     }
+    // Nothing was switched on, unless the request was written twice and the other write was taken.
+    if (!request || ++request.refusals >= request.writes) this.#queue.withdraw("urgent", (each) => each === offPulse);
+    const willRetry = request !== undefined && !latest.isTaken && this.#tryAgain(request);
+    for (const earlier of replaced) this.#queue.putBack(earlier);
+    if (request && latest.isTaken) this.#inDoubt.emit(request.turnout.address);
+    this.#tell(latest, "refused", willRetry);
+  }
+
+  #tryAgain(request: Request): boolean {
     this.#refused.add(request);
-    this.#queue.hold(Opcode.turnoutRequest, REFUSAL_PAUSE_MS);
-    this.#queue.hold(Opcode.acknowledgedTurnoutRequest, REFUSAL_PAUSE_MS);
-    this.#queue.putBack(request);
+    if (this.#queue.refused(request)) return true;
+    const problem = `The command station refused turnout ${request.turnout.address} at all ${MAX_REFUSALS} tries`;
+    request.outcome.failed(new SignalboxError("refused", `${problem}: check that track power is on`));
+    return false;
   }
 
-  /** A refused request must not undo a later one for the same turnout that was already on its way. */
-  #dropOvertaken(sent: Request): void {
-    this.#refused.delete(sent);
-    for (const earlier of this.#refused) {
-      if (earlier.address !== sent.address || earlier.place > sent.place) continue;
-      this.#queue.withdraw("normal", (waiting) => waiting === earlier);
-      earlier.failed(new SignalboxError("cancelled", `A refused request for turnout ${sent.address} was overtaken`));
-    }
+  #oweOffPulse([opcode = 0, low = 0, high = 0, sum = 0]: Uint8Array): OffPulse {
+    // The checksum is an exclusive or, so it changes by the same bit.
+    const bytes = Uint8Array.of(opcode, low, high & ~OUTPUT_ON, sum ^ (high & OUTPUT_ON));
+    const offPulse = new OffPulse(bytes, { priority: "urgent", lasting: true }, { sent: ignore, failed: ignore });
+    offPulse.notBefore = this.#timers.now() + PULSE_MS;
+    this.#queue.withdraw("urgent", (each) => each instanceof OffPulse && Buffer.compare(each.bytes, bytes) === 0);
+    this.#queue.add(offPulse);
+    return offPulse;
   }
 
-  #planOffPulse(address: number, bytes: Uint8Array, refusals: number): void {
-    this.#offPulses.delete(address);
-    this.#offPulses.set(address, { bytes, refusals, due: this.#timers.now() + PULSE_MS });
-    if (!this.#nextPulse.pending) this.#nextPulse.set(PULSE_MS);
-  }
-
-  /** An off pulse carries a position, and one that followed a newer request would tell others the old position. */
-  #cancelOffPulse(address: number): void {
-    if (this.#offPulses.delete(address)) return;
-    this.#queue.withdraw("background", (waiting) => isOffPulse(waiting) && addressOf(waiting.bytes) === address);
-  }
-
-  #sendDuePulses(): void {
-    const now = this.#timers.now();
-    for (const [address, { bytes, due, refusals }] of this.#offPulses) {
-      if (due > now) {
-        this.#nextPulse.set(due - now);
-        return;
-      }
-      this.#offPulses.delete(address);
-      this.#queue.add(Object.assign(this.#request(bytes, "background", ignore, ignore), { refusals }));
-    }
+  #tell({ bytes, own, isCommand }: Latest, stage: TurnoutProgress["stage"], willRetry = false): void {
+    if (!isCommand) return;
+    const { address, position } = readTurnoutRequest(bytes);
+    this.#progress.emit({ address, position, stage, own, willRetry });
   }
 }
 
 function ignore(): void {
-  // Nobody waits for an off pulse, and a link that loses one shows that in its state.
+  // An echo is dealt with in `hearRequest`, and nobody waits for an off pulse.
 }
 
-function isOffPulse(waiting: Outgoing): boolean {
-  return "refusals" in waiting;
-}
-
-function isOn(bytes: Uint8Array): boolean {
-  return ((bytes[2] ?? 0) & OUTPUT_ON) !== 0;
-}
-
-function addressOf(bytes: Uint8Array): number {
-  return (bytes[1] ?? 0) + 128 * ((bytes[2] ?? 0) & ADDRESS_HIGH) + 1;
-}
-
-/** The checksum is an exclusive or, so it changes by the same bit. */
-function switchedOff(bytes: Uint8Array): Uint8Array {
-  return Uint8Array.of(bytes[0] ?? 0, bytes[1] ?? 0, (bytes[2] ?? 0) ^ OUTPUT_ON, (bytes[3] ?? 0) ^ OUTPUT_ON);
+function isOffPulseFor(outgoing: Outgoing, address: number): boolean {
+  return outgoing instanceof OffPulse && outgoing.turnout.address === address;
 }

@@ -34,7 +34,7 @@ function serve(bus: LocoNetBus, client: Channel): void {
   const forward = async (bytes: Uint8Array): Promise<void> => {
     waiting++;
     try {
-      await bus.send(bytes, { origin: client });
+      await bus.send(bytes, { origin: client, forwarded: true });
       answer("OK");
     } catch (error) {
       answer(`ERROR ${printable(toError(error).message).replace(/[^ -~]/g, "?")}`);

@@ -1,4 +1,5 @@
 import type { Heard } from "../bus/heard";
+import { addressOf } from "../messages/kinds";
 import type { TrackStatus } from "../messages/shared-fields";
 import type { LocoNetMessage, MessageKind, MessageOf } from "../messages/table";
 import { CLOSED_IN_ANSWER, Opcode } from "../messages/opcodes";
@@ -17,6 +18,10 @@ const STATE_KINDS: readonly MessageKind[] = [
   "clock",
 ];
 const FIRST_SYSTEM_SLOT = 120;
+/** How long after an interrogation its answers may come. */
+const ANSWER_MS = 1500;
+/** A large layout takes longer than that, so the time is extended while first reports keep coming. */
+const NEXT_ANSWER_MS = 500;
 
 /** Whether each of a turnout's feedback contacts is high, once it has reported. */
 export type Contacts = Readonly<Partial<Record<MessageOf<"turnoutInput">["input"], boolean>>>;
@@ -43,12 +48,16 @@ export class KnownStates implements Known {
   };
   /** Whether the command station has told us its track status since the link came up. */
   trackIsFresh = false;
+  /** The next reading of the power state is passed on even if it has not changed. */
+  wantsPower = false;
+  /** Kept through an outage, when it is still the best guess for a slot write. */
+  #power: MessageOf<"power">["state"] = "on";
   #askedTurnout: number | undefined;
+  #answersUntil = -Infinity;
 
   /** What a slot write must carry so as to leave the track as it is. Power counts as on until it is known. */
   get trackStatus(): TrackStatus {
-    const state = this.get("power")?.message.state;
-    return { ...this.#track, power: state !== "off", paused: state === "idle" };
+    return { ...this.#track, power: this.#power !== "off", paused: this.#power === "idle" };
   }
 
   get<K extends MessageKind>(kind: K, address?: number): Heard<MessageOf<K>> | undefined {
@@ -65,11 +74,42 @@ export class KnownStates implements Known {
     return this.#contacts.get(turnout) ?? {};
   }
 
+  /** Anything may change while the link is down. */
+  forget(): void {
+    for (const states of this.#states.values()) states.clear();
+    this.#contacts.clear();
+    this.#askedTurnout = undefined;
+    this.trackIsFresh = false;
+  }
+
+  /**
+   * Whether a report is the answer to an interrogation, by anyone. An answer looks like any other report, so it is
+   * known by its time. One that differs from the known state is a real change even then.
+   */
+  isAnswer(message: LocoNetMessage, bytes: Uint8Array, now: number): boolean {
+    if (message.kind === "interrogate") this.#answersUntil = now + ANSWER_MS;
+    if (now >= this.#answersUntil) return false;
+    let repeats: boolean | undefined;
+    if (message.kind === "turnoutInput") {
+      const high = this.contacts(message.address)[message.input];
+      repeats = high === undefined ? undefined : high === message.high;
+    } else if (message.kind === "sensor" || message.kind === "turnoutOutputs" || message.kind === "transponder") {
+      const known = this.get(message.kind, addressOf(message));
+      repeats = known && Buffer.compare(known.bytes, bytes) === 0;
+    } else {
+      return false;
+    }
+    if (repeats === undefined) this.#answersUntil = Math.max(this.#answersUntil, now + NEXT_ANSWER_MS);
+    return repeats ?? true;
+  }
+
   /** Stores the message, and tells whether it is an event. The off pulse that ends a turnout command is not. */
   record(heard: Heard, address: number | undefined): boolean {
     const { message } = heard;
     if (message.kind === "turnout" && !message.on) {
       if (this.get("turnout", address)?.message.position === message.position) return false;
+    } else if (message.kind === "power") {
+      this.#power = message.state;
     } else if (message.kind === "turnoutInput") {
       this.#contacts.set(message.address, { ...this.contacts(message.address), [message.input]: message.high });
     }
@@ -107,7 +147,9 @@ export class KnownStates implements Known {
     this.trackIsFresh = true;
     const live = track.paused ? "idle" : "on";
     const state = track.power ? live : "off";
-    return this.get("power")?.message.state === state ? undefined : { kind: "power", state };
+    const isNews = this.wantsPower || this.get("power")?.message.state !== state;
+    this.wantsPower = false;
+    return isNews ? { kind: "power", state } : undefined;
   }
 }
 

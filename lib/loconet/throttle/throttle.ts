@@ -6,7 +6,7 @@ import { readInteger } from "../../core/values";
 import type { LocoNetBus } from "../bus/bus";
 import type { Heard } from "../bus/heard";
 import { MAX_QUEUED } from "../bus/send-queue";
-import { EMERGENCY_STOP } from "../bus/urgency";
+import { EMERGENCY_STOP } from "../bus/stops";
 import { applyChange, percentOf, readChange, speedOf, type ThrottleChange } from "./changes";
 import { LOCO_ADDRESSES, type ClosingAction, type FunctionEncoding, type SlotKind } from "./choices";
 import { driveMessages } from "./drive-messages";

@@ -84,7 +84,7 @@ describe("a LocoNet reached through a gateway", () => {
     const commands = Promise.allSettled([5, 6].map((address) => bus.setTurnout(address, "thrown")));
     await timers.advance(20);
     await finish(Promise.all([bus.close(), commands]));
-    assert.deepEqual(west.sent, ["B0 04 10 5B", "B0 05 10 5A", "B0 04 00 4B", "B0 05 00 4A"]);
+    assert.deepEqual(west.sent, ["B0 04 10 5B", "B0 05 10 5A", "B0 04 00 4B", "B0 05 00 4A", "BB 00 00 44"]);
   });
 
   it("keeps two segments apart, and nothing goes round", async () => {

@@ -151,7 +151,7 @@ describe("LocoNet bus", () => {
       await bus.send({ kind: "power", state: "off" });
       const outcomes = await Promise.all(flood);
       assert.deepEqual(outcomes.slice(-2), ["sent", "limit"]);
-      assert.equal(await stops.at(-1), "limit");
+      assert.deepEqual(new Set(await Promise.all(stops)), new Set(["sent"]));
       assert.equal(sent.lastIndexOf("B2 00 50 1D", sent.indexOf(POWER_OFF)), 0);
     });
 
@@ -264,7 +264,7 @@ describe("LocoNet bus", () => {
       await bus.close();
       await command;
       await settle();
-      assert.deepEqual(sent, [THROW_5, THROW_5_OFF]);
+      assert.deepEqual(sent, [THROW_5, THROW_5_OFF, READ_POWER]);
       assert.equal(timers.pending, 0);
       assert.equal(await outcome(bus.setTurnout(5, "closed")), "closed");
     });

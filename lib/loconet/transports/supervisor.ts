@@ -3,7 +3,7 @@ import { Emitter, type Subscribable } from "../../core/emitter";
 import type { Timers } from "../../core/timers";
 import type { HasLinkState, LinkState } from "../../link/link";
 import { encode } from "../messages/codec";
-import type { LocoNetTransport } from "../transports/transport";
+import type { LocoNetTransport } from "./transport";
 import { Watchdog } from "./watchdog";
 
 /** Reading slot 0 moves nothing, and its answer tells the power state. */
@@ -12,15 +12,15 @@ const PROBE = encode({ kind: "slotRequest", slot: 0 });
 /** The true state of a bus: its transport's, except that a peer that takes no messages is down. */
 export class Supervisor implements HasLinkState {
   readonly #transport: LocoNetTransport;
-  readonly #enqueue: (probe: Uint8Array) => void;
+  readonly #enqueueProbe: () => void;
   readonly #watchdog: Watchdog | undefined;
   readonly #stateChanged = new Emitter<LinkState>();
   #state: LinkState;
   #silence: SignalboxError | undefined;
 
-  constructor(transport: LocoNetTransport, enqueue: (probe: Uint8Array) => void, timers: Timers) {
+  constructor(transport: LocoNetTransport, enqueueProbe: () => void, timers: Timers) {
     this.#transport = transport;
-    this.#enqueue = enqueue;
+    this.#enqueueProbe = enqueueProbe;
     this.#state = { phase: "connecting", label: transport.state.label };
     const actions = { probe: () => this.#probe(), giveUp: () => this.#giveUp() };
     this.#watchdog = transport.drop && new Watchdog(actions, timers);
@@ -70,7 +70,7 @@ export class Supervisor implements HasLinkState {
 
   #probe(): void {
     if (this.#silence) this.#transport.write(PROBE);
-    else this.#enqueue(PROBE);
+    else this.#enqueueProbe();
   }
 
   #giveUp(): void {

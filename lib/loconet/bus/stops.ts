@@ -1,0 +1,63 @@
+/** Which messages are stops, and which others could undo one. */
+import { SignalboxError } from "../../core/errors";
+import type { Timers } from "../../core/timers";
+import { LINK_WAIT_MS } from "../../link/link";
+import { decode, encode } from "../messages/codec";
+import { checksum } from "../messages/frame";
+import type { LocoNetMessage, MessageOf } from "../messages/table";
+import type { Outgoing } from "./outgoing";
+
+export const EMERGENCY_STOP = 1;
+const SLOT_WRITE_LENGTHS = new Map([
+  [0xef, 14],
+  [0xee, 21],
+]);
+const TRACK_BYTE = 7;
+const POWER_BITS = { off: 0x02, idle: 0x01, on: 0x03 };
+
+/** Power off, the emergency stop of all trains, or a speed of 0 or 1 in any encoding. */
+export function isStop(message: LocoNetMessage): boolean {
+  if (message.kind === "power") return message.state !== "on";
+  return (message.kind === "speed" || message.kind === "packetSpeed") && message.speed <= EMERGENCY_STOP;
+}
+
+/** Whether a message that `stop` has overtaken would, if it were still sent, start things moving again. */
+export function wouldUndo(overtaken: LocoNetMessage, stop: LocoNetMessage): boolean {
+  if (isStop(overtaken)) return false;
+  if (overtaken.kind === "power") return stop.kind === "power";
+  if (overtaken.kind === "speed") return stopsSlot(stop, overtaken.slot);
+  if (overtaken.kind !== "packetSpeed") return false;
+  return stop.kind === "packetSpeed" ? stop.locoAddress === overtaken.locoAddress : stopsAll(stop);
+}
+
+/** A slot write repeats the track's power and its train's speed. One that waited would set them back as they were. */
+export function updateSlotWrite(outgoing: Outgoing, heard: MessageOf<"power" | "speed">): void {
+  if (SLOT_WRITE_LENGTHS.get(outgoing.sort) !== outgoing.bytes.length) return;
+  const write = decode(outgoing.bytes);
+  // In place of a speed, a consist member's slot holds the slot that it follows.
+  const hasSpeed = write.kind === "slot" && (write.consist === "none" || write.consist === "top");
+  const isStopped = hasSpeed && isStop(heard) && stopsSlot(heard, write.slot);
+  const bytes = isStopped ? encode({ ...write, speed: "speed" in heard ? heard.speed : 0 }) : outgoing.bytes.slice();
+  if (heard.kind === "power") bytes[TRACK_BYTE] = ((bytes[TRACK_BYTE] ?? 0) & ~POWER_BITS.on) | POWER_BITS[heard.state];
+  bytes[bytes.length - 1] = checksum(bytes, bytes.length - 1);
+  outgoing.bytes = bytes;
+}
+
+/** The error for a stop that has not got through, and has not been given up. */
+export function lateError(what: string): SignalboxError {
+  const message = `"${what}" has not reached LocoNet yet. It will still be sent as soon as the link allows`;
+  return new SignalboxError("link-down", message, { reason: "late" });
+}
+
+/** Fails a stop's promise after 5 seconds, unless the function that it returns is called first. */
+export function reportLate(timers: Timers, what: string, fail: (error: SignalboxError) => void): () => void {
+  return timers.after(LINK_WAIT_MS, () => fail(lateError(what)));
+}
+
+function stopsSlot(stop: LocoNetMessage, slot: number): boolean {
+  return stop.kind === "speed" ? stop.slot === slot : stopsAll(stop);
+}
+
+function stopsAll(stop: LocoNetMessage): boolean {
+  return stop.kind === "power" && stop.state === "idle";
+}
