@@ -49,6 +49,8 @@ export interface BrokerMessage {
 export interface LayoutMessage {
   readonly topic: string;
   readonly payload: boolean | string;
+  /** A sensor's state that was learnt by asking, or from the broker's store: nothing happened just now. */
+  readonly found?: true;
 }
 
 /** A message from the broker, or from an input node or a fast clock. */
@@ -88,7 +90,7 @@ export class MqttBridge implements HasLinkState {
       {
         publish: (subject, on) => this.#share(subject, on, "broker"),
         announce: (subject, on) => this.#publish(ANNOUNCEMENTS + subjectPath(subject), brokerWord(subject, on), false),
-        deliver: (subject, on) => this.#share(subject, on, "layout"),
+        deliver: (subject, on, found) => this.#share(subject, on, "layout", found),
         drop: (subject, on) => this.#dropped.emit(notSent(subject, on)),
       },
       this.#watch,
@@ -167,7 +169,8 @@ export class MqttBridge implements HasLinkState {
     // JMRI has no word for an emergency stop with the track still live.
     if (!subject || (subject.kind === "power" && payload === "idle")) return;
     const onBus = isRecord(openlcb) || isAbout(subject, details);
-    if (subject.kind !== "sensor" && !isCommand(details)) return;
+    // A turnout's off pulse is no command, and may come after a newer one.
+    if (subject.kind !== "sensor" && details.on === false) return;
     const id = this.#options.useNames && onBus && typeof details.name === "string" ? details.name : subject.id;
     // A node that hears every event gives `true` for an off event too.
     const on = readOnOff(`${subject.kind} state`, isRecord(openlcb) ? (openlcb.state ?? payload) : payload);
@@ -175,6 +178,7 @@ export class MqttBridge implements HasLinkState {
       mayBeEcho: details.own !== false,
       onBus,
       named: onBus && typeof details.name === "string",
+      found: details.found === true || (typeof details.hex === "string" && LOCONET_ANSWER.test(details.hex)),
     });
   }
 
@@ -192,10 +196,10 @@ export class MqttBridge implements HasLinkState {
     this.#publish("clock", this.#clock);
   }
 
-  #share(subject: Subject, on: boolean, to: "broker" | "layout"): void {
+  #share(subject: Subject, on: boolean, to: "broker" | "layout", found = false): void {
     const [topic, word] = [subjectPath(subject), brokerWord(subject, on)];
     if (to === "broker") this.#publish(topic, word);
-    else this.#toLayout.emit({ topic, payload: flowPayload(subject, on) });
+    else this.#toLayout.emit({ topic, payload: flowPayload(subject, on), ...(found && { found }) });
     this.#shared.emit({ topic, payload: word });
   }
 
@@ -220,14 +224,6 @@ function notSent(subject: Subject, on: boolean): SignalboxError {
  */
 function isAbout({ kind, id }: Subject, details: Record<string, unknown>): boolean {
   return details.kind === (kind === "light" ? "turnout" : kind) && (id === "" || Number(id) === details.address);
-}
-
-/**
- * The other computers carry out whatever is published, so only commands are. A state that was found by asking is no
- * command. Nor is a turnout's off pulse, which may come after a newer command.
- */
-function isCommand({ found, hex, on }: Record<string, unknown>): boolean {
-  return found !== true && on !== false && !(typeof hex === "string" && LOCONET_ANSWER.test(hex));
 }
 
 /** An LCC event has no address, so it is shared once the connection names it as a sensor, turnout or light. */

@@ -7,6 +7,9 @@ import { ECHO_WAIT_MS, Echoes } from "./echoes";
 
 export const MAX_SHARED_TOPICS = 20_000;
 
+/** A command that a slow link made us send twice is echoed twice within this time. */
+const DOUBLE_MS = 2000;
+
 export interface SharingRules {
   /** Pass on the sensor states that the broker holds at start. */
   readonly sendAtStart: boolean;
@@ -18,7 +21,8 @@ export interface StateOutlets {
   publish(subject: Subject, on: boolean): void;
   /** Tells the other computers that what is published next is how the thing stands, and not a command. */
   announce(subject: Subject, on: boolean): void;
-  deliver(subject: Subject, on: boolean): void;
+  /** `found` marks a state that was learnt by asking, or from the broker's store: nothing happened just now. */
+  deliver(subject: Subject, on: boolean, found: boolean): void;
   /** A command never reached the broker, and is given up. */
   drop(subject: Subject, on: boolean): void;
 }
@@ -31,6 +35,8 @@ export interface Origin {
   readonly onBus: boolean;
   /** That bus's connection has a name for the thing, which marks the bus as its owner. */
   readonly named: boolean;
+  /** It was learnt by asking the bus. */
+  readonly found: boolean;
 }
 
 interface Topic {
@@ -42,8 +48,11 @@ interface Topic {
   heardAt: number;
   /** `news`: this layout changed it, and the broker has not confirmed that. `ours`: it has. */
   author: "news" | "ours" | "others";
-  /** What this computer's bus last showed. */
+  /** What this computer's bus last showed, and when. */
   onBus?: boolean;
+  onBusAt: number;
+  /** `here` was learnt by asking the bus. */
+  found?: boolean;
   /** This computer's connection has a name for the thing, so its bus knows best how it stands. */
   owned?: boolean;
   /** We have corrected the broker since the last command. Two owners would otherwise correct each other for ever. */
@@ -74,18 +83,22 @@ export class SharedStates {
     });
   }
 
-  layoutSays(subject: Subject, on: boolean, { mayBeEcho, onBus, named }: Origin): void {
+  layoutSays(subject: Subject, on: boolean, { mayBeEcho, onBus, named, found }: Origin): void {
     const topic = this.#topic(subject);
-    if (onBus) {
-      topic.onBus = on;
-      topic.owned = named;
+    if (found) {
+      this.#layoutFinds(topic, on);
+      return;
     }
-    if ((mayBeEcho && topic.fromLayout.take(on)) || (topic.here === on && !this.#isGivenAgain(topic))) return;
-    topic.fromLayout.clear();
-    topic.here = on;
-    topic.author = "news";
-    topic.contradicted = false;
-    this.#publish(topic, on);
+    const now = this.#timers.now();
+    // The bus shows the same again, though we have passed it a newer command. Publishing this would undo that one.
+    const isDouble = onBus && topic.onBus === on && now - topic.onBusAt < DOUBLE_MS && topic.fromLayout.any;
+    if (onBus) Object.assign(topic, { onBus: on, onBusAt: now, owned: named });
+    if (mayBeEcho && (topic.fromLayout.take(on) || isDouble)) return;
+    if (topic.here !== on || this.#isGivenAgain(topic)) {
+      topic.fromLayout.clear();
+      Object.assign(topic, { here: on, author: "news", contradicted: false, found: false });
+      this.#publish(topic, on);
+    }
   }
 
   brokerAnnounces(subject: Subject, on: boolean): void {
@@ -100,20 +113,33 @@ export class SharedStates {
     topic.held = on;
     topic.heardAt = this.#timers.now();
     if (this.#watch.isStored(retain)) {
-      if (on !== before && on !== topic.here && this.#takesStored(topic, on, before)) this.#deliver(topic, on);
+      if (on !== before && on !== topic.here && this.#takesStored(topic, on, before)) this.#deliver(topic, on, true);
     } else if (topic.fromBroker.take(on)) {
       if (topic.author === "news" && !topic.fromBroker.any) topic.author = "ours";
     } else if (isRestated) {
       if (topic.author !== "news") this.#hearRestated(topic, on, before);
     } else if (topic.fromBroker.any) {
       // A message of ours is still on its way, and will overwrite this one at the broker. If ours is a command, it
-      // wins. If it only restated an old state, carry this one out and publish it again.
-      if (topic.author === "news") return;
+      // wins, except over a stop. Otherwise carry this one out and publish it again.
+      if (topic.author === "news" && !isStop(subject, on)) return;
       this.#deliver(topic, on);
       this.#restate(topic, on);
     } else if (subject.kind !== "sensor" || on !== topic.here) {
       topic.contradicted = false;
       this.#deliver(topic, on);
+    }
+  }
+
+  /** The other computers carry out what is published, so of what is found by asking, only a sensor is. */
+  #layoutFinds(topic: Topic, on: boolean): void {
+    if (topic.subject.kind !== "sensor") {
+      // If the last command no longer holds, do not restate it, and take the same command again as news.
+      if (topic.onBus === !on) topic.onBus = undefined;
+      if (topic.here === !on && topic.author !== "news" && !topic.fromLayout.any) topic.here = undefined;
+    } else if (topic.here !== on) {
+      const isHeld = topic.held === on && !topic.fromBroker.any;
+      Object.assign(topic, { here: on, author: isHeld ? "ours" : "news", found: true });
+      if (!isHeld) this.#restate(topic, on);
     }
   }
 
@@ -124,7 +150,7 @@ export class SharedStates {
 
   /** Whether a state from the broker's store, which may be days old, is passed to the layout. */
   #takesStored(topic: Topic, on: boolean, before: boolean | undefined): boolean {
-    if (topic.author === "news") return false;
+    if (topic.author === "news" && !isStop(topic.subject, on)) return false;
     const missed = this.#watch.interrupted;
     if (topic.subject.kind !== "sensor") return missed && this.#mayComeLate(topic.subject, on);
     return topic.author === "others" && (missed || before !== undefined || this.#rules.sendAtStart);
@@ -133,7 +159,7 @@ export class SharedStates {
   /** Another computer has said how a thing stands. If we own the thing and know better, we correct it. */
   #hearRestated(topic: Topic, on: boolean, before: boolean | undefined): void {
     if (this.#mayComeLate(topic.subject, on)) {
-      if (on !== (topic.here ?? before)) this.#deliver(topic, on);
+      if (on !== (topic.here ?? before)) this.#deliver(topic, on, true);
     } else if (topic.owned && topic.onBus === !on && !topic.contradicted) {
       topic.contradicted = true;
       this.#restate(topic, !on);
@@ -143,9 +169,9 @@ export class SharedStates {
   }
 
   /** Whether a change that an outage held up is still carried out. Power may go off late, but never come on. */
-  #mayComeLate({ kind }: Subject, on: boolean): boolean {
-    if (kind === "power") return !on;
-    return kind === "sensor" || this.#rules.catchUp;
+  #mayComeLate(subject: Subject, on: boolean): boolean {
+    if (subject.kind === "power") return isStop(subject, on);
+    return subject.kind === "sensor" || this.#rules.catchUp;
   }
 
   /** Publishes what changed here during the outage, and what the broker forgot. */
@@ -183,7 +209,7 @@ export class SharedStates {
 
   #restate(topic: Topic, on: boolean): void {
     topic.here = on;
-    if (topic.subject.kind !== "sensor") this.#outlets.announce(topic.subject, on);
+    if (topic.subject.kind !== "sensor" || topic.found) this.#outlets.announce(topic.subject, on);
     this.#publish(topic, on);
   }
 
@@ -192,11 +218,12 @@ export class SharedStates {
     this.#outlets.publish(topic.subject, on);
   }
 
-  #deliver(topic: Topic, on: boolean): void {
+  #deliver(topic: Topic, on: boolean, isState = false): void {
+    topic.found = false;
     topic.here = on;
     topic.author = "others";
     topic.fromLayout.expect(on);
-    this.#outlets.deliver(topic.subject, on);
+    this.#outlets.deliver(topic.subject, on, isState && topic.subject.kind === "sensor");
   }
 
   #topic(subject: Subject): Topic {
@@ -208,8 +235,20 @@ export class SharedStates {
     }
     const echoes = (): Echoes => new Echoes(this.#timers);
     const [announced, fromBroker, fromLayout] = [echoes(), echoes(), echoes()];
-    const topic: Topic = { subject, heardAt: -Infinity, author: "others", announced, fromBroker, fromLayout };
+    const topic: Topic = {
+      subject,
+      heardAt: -Infinity,
+      onBusAt: -Infinity,
+      author: "others",
+      announced,
+      fromBroker,
+      fromLayout,
+    };
     this.#topics.set(key, topic);
     return topic;
   }
+}
+
+function isStop({ kind }: Subject, on: boolean): boolean {
+  return kind === "power" && !on;
 }

@@ -58,6 +58,9 @@ export function cableTo(peer) {
     plugged: true,
     /** How often it has been dialled with success. */
     joins: 0,
+    get isJoined() {
+      return far?.isOpen ?? false;
+    },
     join() {
       const pair = channelPair("cable");
       cable.joins++;

@@ -101,6 +101,60 @@ describe("sharing a layout over MQTT", () => {
     assert.deepEqual(east.told, []);
   });
 
+  it("does not publish the second echo of a command that was sent twice", async () => {
+    const [club, east, west] = await runningClub({}, {});
+    west.layout("power", "on", true);
+    club.flush();
+    east.layout("power", "off");
+    for (const [computer, lane] of [
+      [east, "up"],
+      [west, "down"],
+    ])
+      club.step(computer, lane);
+    west.layout("power", "on", true);
+    await club.run(1);
+    assert.deepEqual(club.published, ["track/power ON", "track/power OFF"]);
+  });
+
+  it("lets a power off win over a power on that crosses it", async () => {
+    const [club, east, west] = await runningClub({}, {});
+    east.layout("power", "off");
+    west.layout("power", "on");
+    await club.run(1);
+    assert.deepEqual([east.state.get("power"), west.state.get("power")], ["off", "off"]);
+  });
+
+  it("cuts the power for a power off that it missed, though it switched the power on meanwhile", async () => {
+    const [club, east, west] = await runningClub({}, {});
+    west.online = false;
+    await club.run(10);
+    west.layout("power", "on");
+    east.layout("power", "off");
+    await club.run(1);
+    club.connect(west);
+    await club.run(5);
+    assert.deepEqual([east.state.get("power"), west.state.get("power")], ["off", "off"]);
+  });
+
+  it("marks a sensor that was found by asking, and passes over one that the broker already held", async () => {
+    const club = new Club();
+    club.publish({ topic: "track/sensor/1", payload: "ACTIVE" });
+    const [east, west] = [club.join(), club.join()];
+    await club.run(3);
+    const told = [];
+    west.bridge.toLayout.on((message) => told.push(message));
+    for (const address of [1, 2]) {
+      const loconet = { kind: "sensor", address, own: false, found: true };
+      east.bridge.receive({ topic: `sensor/${address}`, payload: true, loconet });
+    }
+    east.layout("sensor/3", true);
+    await club.run(1);
+    assert.deepEqual(told, [
+      { topic: "sensor/2", payload: true, found: true },
+      { topic: "sensor/3", payload: true },
+    ]);
+  });
+
   it("moves nothing at start, yet obeys the same command when it is given anew", async () => {
     const club = new Club();
     for (const [path, payload] of Object.entries({ "turnout/5": "THROWN", power: "ON", "sensor/1": "ACTIVE" })) {
