@@ -3,25 +3,33 @@ import type { Node, NodeAPI, NodeDef } from "node-red";
 import { systemTimers, type Timers } from "../lib/core/timers";
 import { LoopGuard } from "../lib/flow/loops/guard";
 import type { NodeDefinition } from "./common/define-node";
-import { FlowNode } from "./common/flow-node";
+import { Deploys } from "./common/deploys";
 import type { Host } from "./common/host";
+import { Keeper } from "./common/keeper";
+import { runNode } from "./common/run-node";
 import { addEndpoints } from "./endpoints";
 import { Services } from "./common/services";
 import { RUNTIMES } from "./runtimes";
 
 export default function register(RED: NodeAPI, timers: Timers = systemTimers): void {
+  const deploys = new Deploys(RED);
+  const readOnly = "readOnly" in RED.settings && Boolean(RED.settings.readOnly);
   const host: Host = {
     RED,
     timers,
     services: new Services(),
+    deploys,
+    keeper: new Keeper(deploys),
     loops: new LoopGuard(timers, () => RED.util.generateId()),
     clockSenders: new Map(),
     userFolder: RED.settings.userDir ?? process.cwd(),
+    readOnly,
+    unsavedState: readOnly ? new Map() : undefined,
   };
   for (const [type, load] of Object.entries(RUNTIMES)) {
     RED.nodes.registerType(type, function (this: Node, saved: NodeDef) {
       RED.nodes.createNode(this, saved);
-      (load() as { default: NodeDefinition }).default.start(new FlowNode(host, this), saved);
+      runNode(host, this, (load() as { default: NodeDefinition }).default, saved);
     });
   }
   addEndpoints(host);

@@ -31,6 +31,16 @@ export class Emitter<T = void> implements Subscribable<T> {
   }
 }
 
+/** Resolves with the next event. */
+export function once<T>(event: Subscribable<T>): Promise<T> {
+  return new Promise((resolve) => {
+    const unsubscribe = event.on((value) => {
+      unsubscribe();
+      resolve(value);
+    });
+  });
+}
+
 /** Emitters found by key, so that an event costs the same however many other keys have listeners. */
 export class KeyedEmitter<K, T> {
   readonly #emitters = new Map<K, Emitter<T>>();

@@ -118,6 +118,10 @@ export function optional<T>(field: Field<T>): Field<T | undefined> {
   };
 }
 
+export function without<F extends Fields, Name extends keyof F>(fields: F, ...names: Name[]): Omit<F, Name> {
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !names.includes(name as Name))) as Omit<F, Name>;
+}
+
 export function withDefaults(fields: Fields, properties: object): Saved {
   const saved: Record<string, unknown> = {};
   for (const [name, field] of Object.entries(fields)) {

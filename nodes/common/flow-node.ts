@@ -1,17 +1,19 @@
-import { join } from "node:path";
+import { setMaxListeners } from "node:events";
 import type { Node, NodeMessage } from "node-red";
-import { printable, SignalboxError, toError } from "../../lib/core/errors";
-import { StateFile, type StateFormat } from "../../lib/core/files/state-file";
-import type { Timers } from "../../lib/core/timers";
+import type { Unsubscribe } from "../../lib/core/emitter";
+import { SignalboxError, toError } from "../../lib/core/errors";
 import type { LoopGuard } from "../../lib/flow/loops/guard";
 import type { Message } from "../../lib/flow/message";
 import type { HasLinkState } from "../../lib/link/link";
-import type { ConfigRef } from "./fields";
+import type { ConfigRef, Fields, Saved } from "./fields";
 import type { Host } from "./host";
-import { logOutages } from "./link-log";
-import { NodeTimers } from "./node-timers";
+import type { Holder, Part } from "./keeper";
+import { Owner } from "./owner";
 import type { Provided } from "./services";
 import { Status } from "./status";
+
+/** How long a node's cleanups may take in all. It leaves time to free a port within 2 seconds of a deploy. */
+export const CLOSE_LIMIT_MS = 1500;
 
 export type { Message };
 
@@ -19,46 +21,36 @@ const MAX_WARNINGS = 16;
 
 /** Returning, or resolving, calls `done()`. Throwing, or rejecting, calls `done(error)`. */
 export type InputHandler = (msg: Message) => unknown;
-export type Cleanup = () => unknown;
 
-/** A Node-RED node as Signalbox's nodes use it: status, input, saved state and shutdown, each written once. */
-export class FlowNode {
-  readonly host: Host;
-  readonly timers: Timers;
+/** One run of a Node-RED node, from its start to its close: status, input, output, services and kept parts. */
+export class FlowNode extends Owner {
   readonly #node: Node;
+  readonly #holder: Holder;
   readonly #status: Status;
-  readonly #timers: NodeTimers;
-  readonly #cleanups: Cleanup[] = [];
-  readonly #used: Provided[] = [];
+  /** Each service that it has asked for by id, and what it found. */
+  readonly #wanted = new Map<string, Provided | undefined>();
+  readonly #closing = new AbortController();
+  readonly #timeUp = new AbortController();
   readonly #warned = new Set<string>();
+  #offer: { readonly users: Set<FlowNode>; readonly withdraw: Unsubscribe } | undefined;
   #handler: InputHandler | undefined;
-  #closed = false;
+  #stopping: Promise<FlowNode[]> | undefined;
+  #closed: Promise<void> | undefined;
+  #isClosed = false;
+  #hasLoggedCut = false;
   /** Messages held back at the start, since Node-RED silently drops one that is sent to a node it has not made yet. */
   #early: [Message, number][] | undefined = [];
 
-  constructor(host: Host, node: Node) {
-    this.host = host;
+  constructor(host: Host, node: Node, saved: object) {
+    super(host, node.id, node);
     this.#node = node;
-    this.timers = this.#timers = new NodeTimers(host.timers, (error) => this.error(error));
+    this.#holder = { node: this, redNode: node, saved: saved as Saved };
     this.#status = new Status(
       (status) => node.status(status),
       this.timers,
       (key, values) => this.text(key, values),
     );
     setImmediate(() => this.#sendEarly());
-    node.on("input", (msg, _send, done) => this.#receive(msg, done));
-    node.on("close", (done: () => void) => {
-      const closing = this.#close();
-      for (const { closingUsers } of this.#used) closingUsers.add(closing);
-      void closing.then(() => {
-        for (const { closingUsers } of this.#used) closingUsers.delete(closing);
-        done();
-      });
-    });
-  }
-
-  get id(): string {
-    return this.#node.id;
   }
 
   get name(): string {
@@ -74,46 +66,63 @@ export class FlowNode {
     return this.host.loops;
   }
 
-  get userFolder(): string {
-    return this.host.userFolder;
+  /** Aborts as soon as the node begins to close. Pass it to long requests. */
+  get closing(): AbortSignal {
+    // Every running request listens to it, and a flow may start hundreds.
+    setMaxListeners(0, this.#closing.signal);
+    return this.#closing.signal;
   }
 
-  /** A string from the locale files, by its whole key: `loconet-in.status.waiting`. */
-  text(key: string, values?: Record<string, string | number>): string {
-    return this.host.RED._(key, values);
+  /** Aborts when the node's cleanups have finished or run out of time. They must send nothing but stops after that. */
+  get timeUp(): AbortSignal {
+    return this.#timeUp.signal;
   }
+
+  get isClosed(): boolean {
+    return this.#isClosed;
+  }
+
+  /** Pass this with every command. The bus outlives the node, and runs it before each write, so no old command is sent. */
+  readonly check = (): void => {
+    if (this.#closing.signal.aborted) throw new SignalboxError("closed", "Not done, because the node is stopping");
+  };
 
   /** The service of a config node. Throws with the cause if that node is missing or could not start. */
   use<Service>(ref: ConfigRef<Service>): Service {
     const provided = this.host.services.get(ref.id);
+    this.#wanted.set(ref.id, provided);
+    provided?.users.add(this);
     if (provided?.type !== ref.type) {
       throw new SignalboxError("not-found", `Its ${ref.type} is missing or disabled: choose one in the form`);
     }
     if (provided.error) throw provided.error;
-    this.#used.push(provided);
     return provided.service as Service;
   }
 
-  /** Offers a service to other nodes until this one closes. Call it last, so that it is the first thing to close. */
+  /** Whether every service that it asked for is there, and one of them is not the one that it found. */
+  hasNewServices(): boolean {
+    const pairs = [...this.#wanted].map(([id, found]) => ({ found, present: this.host.services.get(id) }));
+    return pairs.every(({ present }) => present) && pairs.some(({ found, present }) => found !== present);
+  }
+
+  /** Offers a service to other nodes until this one begins to close. */
   provide(outcome: Pick<Provided, "service" | "error">): void {
-    const closingUsers = new Set<Promise<void>>();
     const { id, name } = this;
-    const withdraw = this.host.services.add({ id, name, type: this.#node.type, closingUsers, ...outcome });
-    this.onClose(async () => {
-      withdraw();
-      // Node-RED tells all its nodes to close in one go. After this pause, every user has begun to.
-      await Promise.resolve();
-      await Promise.all(closingUsers);
-    });
+    const users = new Set<FlowNode>();
+    this.#offer = { users, withdraw: this.host.services.add({ id, name, type: this.#node.type, users, ...outcome }) };
+  }
+
+  /**
+   * A part of the node that outlives a deploy: made once, and then handed to each new run of this node for as long as
+   * the part's own settings stay the same. It closes when they change, when the node is removed or disabled, and when
+   * Node-RED stops. Unsubscribe from it in `onClose`.
+   */
+  keep<F extends Fields, T extends object>(part: Part<F, T>): T {
+    return this.host.keeper.take(this.#holder, part);
   }
 
   onInput(handler: InputHandler): void {
     this.#handler = handler;
-  }
-
-  /** Cleanups run in reverse order, each awaited. The node's timers keep running until all have finished. */
-  onClose(cleanup: Cleanup): void {
-    this.#cleanups.push(cleanup);
   }
 
   /** Lets a busy node skip building a message that would go nowhere. Outputs count from 0. */
@@ -122,7 +131,7 @@ export class FlowNode {
   }
 
   send(msg: Message, output = 0): void {
-    if (this.#closed) return;
+    if (this.#isClosed) return;
     if (this.#early) {
       this.#early.push([msg, output]);
       return;
@@ -153,16 +162,6 @@ export class FlowNode {
     this.onClose(link.stateChanged.on((state) => this.#status.setLink(state)));
   }
 
-  /** For the node that owns a link: logs each outage once. */
-  logLink(link: HasLinkState): void {
-    const healed = (label: string): void => this.#node.log(this.text("common.log.healed", { label }));
-    this.onClose(logOutages(link, this.timers, { lost: (cause) => this.warn(cause), healed }));
-  }
-
-  warn(text: string): void {
-    this.#node.warn(printable(text));
-  }
-
   /** For a mistake that a flow may make with every message. Each text is logged once until the node restarts. */
   readonly warnOnce = (text: string): void => {
     if (this.#warned.has(text) || this.#warned.size >= MAX_WARNINGS) return;
@@ -171,20 +170,10 @@ export class FlowNode {
   };
 
   /** A failure that no input message caused. It is shown, and goes to a Catch node or else the log. */
-  error(problem: unknown, msg: Message = {}): void {
+  override error(problem: unknown, msg: Message = {}): void {
     const error = toError(problem);
     this.#status.setProblem(error);
     this.#node.error(error, msg as NodeMessage);
-  }
-
-  /** This node's own file under `<user folder>/signalbox/`. Closing waits for its saves. */
-  stateFile<T>(format: StateFormat<T>): StateFile<T> {
-    const id = this.id.replace(/[^\w.-]/g, (character) => `%${character.charCodeAt(0).toString(16)}`);
-    const file = new StateFile(join(this.userFolder, "signalbox", `${format.name}-${id}.json`), format, (text) =>
-      this.warn(text),
-    );
-    this.#cleanups.unshift(() => file.settled());
-    return file;
   }
 
   /** The node could not start. It says why, now and to every message, and the rest of the flow runs on. */
@@ -196,13 +185,7 @@ export class FlowNode {
     };
   }
 
-  #sendEarly(): void {
-    const early = this.#early ?? [];
-    this.#early = undefined;
-    for (const [msg, output] of early) this.send(msg, output);
-  }
-
-  #receive(msg: Message, done: (error?: Error) => void): void {
+  receive(msg: Message, done: (error?: Error) => void): void {
     const fail = (problem: unknown): void => {
       const error = toError(problem);
       this.#status.setProblem(error);
@@ -210,28 +193,61 @@ export class FlowNode {
     };
     let result: unknown;
     try {
+      this.check();
       result = this.#handler?.(msg);
     } catch (problem) {
       fail(problem);
       return;
     }
-    if (result instanceof Promise) result.then(() => done(), fail);
-    else done();
+    if (!(result instanceof Promise)) return done();
+    result.then(
+      () => done(),
+      (problem: unknown) => {
+        if (this.#stopping) this.#logCut(problem);
+        fail(problem);
+      },
+    );
+  }
+
+  override close(): Promise<void> {
+    return (this.#closed ??= this.#close());
+  }
+
+  #sendEarly(): void {
+    const early = this.#early ?? [];
+    this.#early = undefined;
+    for (const [msg, output] of early) this.send(msg, output);
+  }
+
+  /** A deploy closes the Catch nodes too, and they would swallow the error. One line is enough for any number. */
+  #logCut(problem: unknown): void {
+    if (!this.#hasLoggedCut) this.warn(this.text("common.log.cut", { cause: toError(problem).message }));
+    this.#hasLoggedCut = true;
   }
 
   async #close(): Promise<void> {
-    this.#handler = () => {
-      throw new SignalboxError("closed", "Not done, because the node is stopping");
-    };
-    for (let cleanup = this.#cleanups.pop(); cleanup; cleanup = this.#cleanups.pop()) {
-      try {
-        const result = cleanup();
-        if (result instanceof Promise) await result;
-      } catch (error) {
-        this.#node.error(toError(error));
-      }
-    }
-    this.#closed = true;
-    this.#timers.stop();
+    const users = await this.#stop();
+    await Promise.all([this.host.keeper.release(this.#holder), ...users.map((user) => user.close())]);
+    await super.close();
+    this.#isClosed = true;
+  }
+
+  /** The first half of closing, after which the node needs no service any more. Gives the users that it has stopped. */
+  #stop(): Promise<FlowNode[]> {
+    return (this.#stopping ??= this.#stopUsersAndCleanUp());
+  }
+
+  async #stopUsersAndCleanUp(): Promise<FlowNode[]> {
+    this.#closing.abort();
+    this.#offer?.withdraw();
+    const users = [...(this.#offer?.users ?? [])];
+    await Promise.all(users.map((user) => user.#stop()));
+    const timeUp = new Promise((resolve) => this.timeUp.addEventListener("abort", resolve));
+    const cancel = this.timers.after(CLOSE_LIMIT_MS, () => this.#timeUp.abort());
+    await this.cleanUp(timeUp);
+    cancel();
+    this.#timeUp.abort();
+    for (const provided of this.#wanted.values()) provided?.users.delete(this);
+    return users;
   }
 }

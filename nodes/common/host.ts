@@ -2,6 +2,8 @@ import type { NodeAPI } from "node-red";
 import type { Timers } from "../../lib/core/timers";
 import type { ClockSenders } from "../../lib/flow/clock";
 import type { LoopGuard } from "../../lib/flow/loops/guard";
+import type { Deploys } from "./deploys";
+import type { Keeper } from "./keeper";
 import type { Services } from "./services";
 
 /** What all the nodes of one running Node-RED share. */
@@ -11,6 +13,12 @@ export interface Host {
   readonly services: Services;
   readonly loops: LoopGuard;
   readonly clockSenders: ClockSenders;
+  readonly deploys: Deploys;
+  readonly keeper: Keeper;
   /** Node-RED's user folder, which relative paths in settings start from. */
   readonly userFolder: string;
+  /** Node-RED's `readOnly` setting: nothing in the user folder may be written. */
+  readonly readOnly: boolean;
+  /** Only under `readOnly`: what would have been saved, by path, so that it still lasts through a deploy. */
+  readonly unsavedState: Map<string, string> | undefined;
 }

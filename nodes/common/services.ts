@@ -1,5 +1,6 @@
 import { Emitter, type Unsubscribe } from "../../lib/core/emitter";
 import type { SignalboxError } from "../../lib/core/errors";
+import type { FlowNode } from "./flow-node";
 
 /** What one deployed node, such as a connection, offers to other nodes and to the editor's endpoints. */
 export interface Provided {
@@ -9,8 +10,8 @@ export interface Provided {
   /** Either the service, or why it could not start. */
   readonly service?: unknown;
   readonly error?: SignalboxError;
-  /** The shutdowns of its users that are under way. It waits for them, so a closing throttle can stop its train. */
-  readonly closingUsers: Set<Promise<void>>;
+  /** The running nodes that use it. It stops them before it closes, so that a throttle can still stop its train. */
+  readonly users: Set<FlowNode>;
 }
 
 /** The services of all deployed nodes, by node id. */

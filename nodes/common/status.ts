@@ -41,8 +41,10 @@ export class Status {
     this.#schedule();
   }
 
+  /** The problem replaces the value, so that a "working…" of the request that failed cannot come back. */
   setProblem(problem: SignalboxError): void {
     this.#problem = problem;
+    this.#value = undefined;
     this.#updateNow();
   }
 

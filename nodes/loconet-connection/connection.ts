@@ -1,3 +1,4 @@
+import { SignalboxError } from "../../lib/core/errors";
 import { GatewayTransport } from "../../lib/gateway/transport";
 import { memoryLink } from "../../lib/link/memory";
 import { tcpLink } from "../../lib/link/tcp";
@@ -7,30 +8,32 @@ import { rawTransport } from "../../lib/loconet/transports/raw";
 import { serialTransport } from "../../lib/loconet/transports/serial";
 import type { LocoNetTransport } from "../../lib/loconet/transports/transport";
 import { z21Transport } from "../../lib/loconet/transports/z21";
+import type { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import { SimulatedLayout } from "../../lib/simulator/loconet/layout";
 import type { Settings } from "../common/fields";
-import { replayOf, type ConnectionOwner } from "../common/bus/connection";
+import { replayOf } from "../common/bus/connection";
 import type { LocoNetConnection } from "../common/bus/services";
-import type { fields } from "./settings";
+import type { Owner } from "../common/owner";
+import type { busFields } from "./settings";
 
-type ConnectionSettings = Settings<typeof fields>;
+type BusSettings = Settings<typeof busFields>;
 
-/** Opens the bus that the settings describe, for as long as its owner runs. */
-export function connect(owner: ConnectionOwner, settings: ConnectionSettings): LocoNetConnection {
-  const { timers } = owner;
-  const { transport, simulator } = chooseTransport(owner, settings);
-  const bus = new LocoNetBus(transport, { timers, interrogate: settings.interrogate, offPulse: settings.offPulse });
-  owner.onClose(async () => {
-    await bus.close();
-    simulator?.close();
-  });
-  bus.open();
-  return { bus, names: settings.names, simulator };
+/**
+ * Opens the bus that the settings describe, until its owner closes.
+ * @param lcc the LCC connection's bus, where the transport is `openlcb`.
+ */
+export function connect(owner: Owner, settings: BusSettings, lcc?: OpenLcbBus): Omit<LocoNetConnection, "names"> {
+  const { transport, simulator } = chooseTransport(owner, settings, lcc);
+  const bus = new LocoNetBus(transport, { timers: owner.timers });
+  owner.onClose(() => simulator?.close());
+  owner.open(bus);
+  return { bus, simulator };
 }
 
 function chooseTransport(
-  owner: ConnectionOwner,
-  settings: ConnectionSettings,
+  owner: Owner,
+  settings: BusSettings,
+  lcc: OpenLcbBus | undefined,
 ): { transport: LocoNetTransport; simulator?: SimulatedLayout } {
   const { timers } = owner;
   const endpoint = (): { host: string; port: number } => ({ host: settings.host, port: settings.port });
@@ -48,7 +51,8 @@ function chooseTransport(
     case "z21":
       return { transport: z21Transport(endpoint(), timers) };
     case "openlcb":
-      return { transport: new GatewayTransport(owner.use(settings.openlcb).bus.node, settings.gateway) };
+      if (!lcc) throw new SignalboxError("unsupported", "This connection runs through another one: deploy it first");
+      return { transport: new GatewayTransport(lcc.node, settings.gateway) };
     case "replay":
       return { transport: rawTransport(replayOf("loconet", owner, settings)) };
   }

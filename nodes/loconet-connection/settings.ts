@@ -7,7 +7,7 @@ import {
 } from "../../lib/loconet/transports/interfaces";
 import { readNodeId } from "../../lib/openlcb/ids";
 import type { OpenLcbConnection } from "../common/bus/services";
-import { choice, configNode, flag, integer, optional, parsed, type Saved } from "../common/fields";
+import { choice, configNode, flag, integer, optional, parsed, without, type Saved } from "../common/fields";
 import { namesField, replayFields } from "../common/bus/fields";
 import { hostField, linkFields, PORTS } from "../common/link-fields";
 
@@ -25,6 +25,11 @@ const { transport, ...link } = linkFields({
 
 const viaGateway = { when: (saved: Saved) => saved.transport === "openlcb", strings: "openlcb-loconet-gateway" };
 
+export const shareFields = {
+  sharePort: optional(integer(PORTS)),
+  shareHost: hostField({ when: (saved) => !isBlank(saved.sharePort) }),
+};
+
 export const fields = {
   transport,
   interface: choice(INTERFACE_NAMES, DEFAULT_INTERFACE, { when: (saved) => saved.transport === "serial" }),
@@ -32,10 +37,12 @@ export const fields = {
   openlcb: configNode<OpenLcbConnection>("openlcb-connection", { ...viaGateway, what: "LCC connection" }),
   gateway: optional(parsed(readNodeId, "", viaGateway)),
   ...replayFields,
-  sharePort: optional(integer(PORTS)),
-  shareHost: hostField({ when: (saved) => !isBlank(saved.sharePort) }),
+  ...shareFields,
   names: namesField,
   echoes: flag(true, { advanced: true, when: (saved) => saved.transport === "tcp" }),
   interrogate: flag(true, { advanced: true }),
   offPulse: flag(true, { advanced: true }),
 };
+
+/** A change to one of these closes the link. It stays open through any other change. */
+export const busFields = without(fields, "sharePort", "shareHost", "names", "interrogate", "offPulse");

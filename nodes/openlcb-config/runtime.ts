@@ -1,4 +1,3 @@
-import { setMaxListeners } from "node:events";
 import { configureFromFlow, type FlowAnswer } from "../../lib/flow/openlcb/config";
 import type { RestoreResult } from "../../lib/openlcb/config/restore";
 import { defineNode } from "../common/define-node";
@@ -6,9 +5,6 @@ import { fields } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
   const { bus } = node.use(settings.connection);
-  const closing = new AbortController();
-  // Every running request listens to this signal, and a flow may ask all the nodes of a layout at once.
-  setMaxListeners(0, closing.signal);
   const status = (key: string, values?: Record<string, number>): string =>
     node.text(`openlcb-config.status.${key}`, values);
   const summary = ({ operation, payload }: FlowAnswer): unknown => {
@@ -23,10 +19,9 @@ export default defineNode(fields, (node, settings) => {
   };
 
   node.showLink(bus);
-  node.onClose(() => closing.abort());
   node.onInput(async (msg) => {
     node.show(status("working"));
-    const answer = await configureFromFlow(bus, settings, msg, closing.signal);
+    const answer = await configureFromFlow(bus, settings, msg, node.closing);
     node.report(Object.assign(msg, { payload: answer.payload, openlcb: answer.details }), summary(answer));
   });
 });

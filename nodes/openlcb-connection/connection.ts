@@ -1,22 +1,15 @@
 import { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import type { NodeId } from "../../lib/openlcb/ids";
-import type { ConnectionOwner } from "../common/bus/connection";
+import type { Owner } from "../common/owner";
 import type { OpenLcbConnection } from "../common/bus/services";
 import { describeSelf } from "./identity";
-import { makeLinks, warnOncePerMinute, type ConnectionSettings } from "./links";
+import { makeLinks, warnOncePerMinute, type BusSettings } from "./links";
 
-/** Joins the bus that the settings describe, for as long as the owner runs. */
-export function connect(
-  owner: ConnectionOwner,
-  settings: ConnectionSettings,
-  nodeId: NodeId,
-  name: string,
-): OpenLcbConnection {
+/** Joins the bus that the settings describe, until the owner closes. */
+export function connect(owner: Owner, settings: BusSettings, nodeId: NodeId): Omit<OpenLcbConnection, "names"> {
   const { board, ...links } = makeLinks(owner, settings);
-  const bus = new OpenLcbBus({ ...links, nodeId, snip: describeSelf(name), timers: owner.timers });
-  owner.onClose(() => bus.close());
-  owner.logLink(bus);
+  const bus = new OpenLcbBus({ ...links, nodeId, snip: describeSelf(""), timers: owner.timers });
   bus.problem.on(warnOncePerMinute(owner));
-  bus.open();
-  return { bus, names: settings.names, board };
+  owner.open(bus);
+  return { bus, board };
 }

@@ -7,13 +7,14 @@ import type { BusOptions } from "../../lib/openlcb/network/bus";
 import { BoardConfiguration } from "../../lib/simulator/openlcb/board-configuration";
 import { SimulatedIoBoard } from "../../lib/simulator/openlcb/io-board";
 import type { Settings } from "../common/fields";
-import { replayOf, type ConnectionOwner } from "../common/bus/connection";
-import type { fields } from "./settings";
+import { replayOf } from "../common/bus/connection";
+import type { Owner } from "../common/owner";
+import type { busFields } from "./settings";
 
-export type ConnectionSettings = Settings<typeof fields>;
+export type BusSettings = Settings<typeof busFields>;
 type Links = Pick<BusOptions, "link" | "hub" | "dialect" | "baudRate"> & { readonly board?: SimulatedIoBoard };
 
-function adapterLink({ timers }: ConnectionOwner, settings: ConnectionSettings): Links {
+function adapterLink({ timers }: Owner, settings: BusSettings): Links {
   if (settings.path === undefined) return {};
   const { path, baudRate } = settings;
   const adapter = ADAPTERS[settings.adapter];
@@ -21,27 +22,27 @@ function adapterLink({ timers }: ConnectionOwner, settings: ConnectionSettings):
 }
 
 /** The links that the settings ask for, not yet open. */
-export function makeLinks(node: ConnectionOwner, settings: ConnectionSettings): Links {
-  const { timers } = node;
+export function makeLinks(owner: Owner, settings: BusSettings): Links {
+  const { timers } = owner;
   switch (settings.transport) {
     case "simulator": {
       const board = new SimulatedIoBoard({ timers });
       new BoardConfiguration(board);
-      node.onClose(() => board.close());
+      owner.onClose(() => board.close());
       return { board, link: memoryLink((far) => board.attach(far), timers) };
     }
     case "serial":
-      return adapterLink(node, settings);
+      return adapterLink(owner, settings);
     case "tcp":
       return { link: tcpLink({ host: settings.host, port: settings.port }, timers) };
     case "replay":
-      return { link: replayOf("openlcb", node, settings) };
+      return { link: replayOf("openlcb", owner, settings) };
     case "listen": {
       const hub = listenLink({ host: settings.host, port: settings.port }, timers);
-      const adapter = adapterLink(node, settings);
-      hub.dropped.on(warnOncePerMinute(node));
+      const adapter = adapterLink(owner, settings);
+      hub.dropped.on(warnOncePerMinute(owner));
       // With an adapter, the bus shows the adapter's state. Log the hub's too, or a port in use would go unnoticed.
-      if (adapter.link) node.logLink(hub);
+      if (adapter.link) owner.logLink(hub);
       return { ...adapter, hub };
     }
   }
@@ -50,11 +51,11 @@ export function makeLinks(node: ConnectionOwner, settings: ConnectionSettings): 
 const WARNING_INTERVAL_MS = 60_000;
 
 /** For trouble that a peer can cause as often as it likes. */
-export function warnOncePerMinute(node: ConnectionOwner): (problem: Error) => void {
+export function warnOncePerMinute(owner: Owner): (problem: Error) => void {
   let warnedAt = -Infinity;
   return ({ message }) => {
-    if (node.timers.now() - warnedAt < WARNING_INTERVAL_MS) return;
-    warnedAt = node.timers.now();
-    node.warn(message);
+    if (owner.timers.now() - warnedAt < WARNING_INTERVAL_MS) return;
+    warnedAt = owner.timers.now();
+    owner.warn(message);
   };
 }

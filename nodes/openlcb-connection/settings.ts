@@ -1,7 +1,7 @@
 import { isBlank } from "../../lib/core/values";
 import { ADAPTER_NAMES, ADAPTERS, HUB_PORT } from "../../lib/openlcb/can/adapters";
 import { readOwnNodeId } from "../../lib/openlcb/ids";
-import { choice, flag, optional, parsed, type Field, type Saved } from "../common/fields";
+import { choice, flag, optional, parsed, without, type Field, type Saved } from "../common/fields";
 import { namesField, replayFields } from "../common/bus/fields";
 import { linkFields } from "../common/link-fields";
 
@@ -34,3 +34,6 @@ export const fields = {
   nodeId: optional(parsed(readOwnNodeId)),
   names: namesField,
 };
+
+/** A change to one of these closes the link. It stays open through any other change. */
+export const busFields = without(fields, "announce", "names");

@@ -10,14 +10,14 @@ import { connect as connectOpenLcb } from "../openlcb-connection/connection";
 import { fields as openLcbFields } from "../openlcb-connection/settings";
 import { readSettings, type Fields } from "../common/fields";
 import type { LocoNetConnection, OpenLcbConnection } from "../common/bus/services";
-import type { ConnectionOwner } from "../common/bus/connection";
+import type { Owner } from "../common/owner";
 
 interface ConnectionType {
   readonly bus: BusKind;
   readonly fields: Fields;
   /** @param service what a node of this type provides. */
   view(service: unknown): BusView;
-  open(owner: ConnectionOwner, saved: object): unknown;
+  open(owner: Owner, saved: object): unknown;
 }
 
 export const CONNECTION_TYPES: Readonly<Record<"loconet-connection" | "openlcb-connection", ConnectionType>> = {
@@ -25,7 +25,12 @@ export const CONNECTION_TYPES: Readonly<Record<"loconet-connection" | "openlcb-c
     bus: "loconet",
     fields: locoNetFields,
     view: ({ bus, names, simulator }: LocoNetConnection) => new LocoNetView(bus, names, simulator),
-    open: (owner, saved) => connectLocoNet(owner, readSettings(locoNetFields, saved)),
+    open(owner, saved) {
+      const settings = readSettings(locoNetFields, saved);
+      const connection = connectLocoNet(owner, settings);
+      connection.bus.configure({ interrogate: settings.interrogate, offPulse: settings.offPulse });
+      return { ...connection, names: settings.names };
+    },
   },
   "openlcb-connection": {
     bus: "openlcb",
@@ -33,7 +38,7 @@ export const CONNECTION_TYPES: Readonly<Record<"loconet-connection" | "openlcb-c
     view: ({ bus, names, board }: OpenLcbConnection) => new OpenLcbView(bus, names, board),
     open(owner, saved) {
       const settings = readSettings(openLcbFields, saved);
-      return connectOpenLcb(owner, settings, settings.nodeId ?? randomNodeId(), "");
+      return { ...connectOpenLcb(owner, settings, settings.nodeId ?? randomNodeId()), names: settings.names };
     },
   },
 };

@@ -6,10 +6,9 @@ import type { BusKind } from "../../lib/names/entry";
 import type { BusView } from "./views/bus-view";
 import { withDefaults, type Fields, type Saved } from "../common/fields";
 import type { Host } from "../common/host";
-import { NodeTimers } from "../common/node-timers";
+import { Owner } from "../common/owner";
 import type { Provided } from "../common/services";
 import { CONNECTION_TYPES } from "./connection-types";
-import type { ConnectionOwner } from "../common/bus/connection";
 
 const TYPES = Object.keys(CONNECTION_TYPES) as (keyof typeof CONNECTION_TYPES)[];
 const LINK_SETTINGS = ["transport", "host", "port", "path", "recording", "openlcb", "gateway"];
@@ -34,7 +33,7 @@ interface Preview {
   readonly connection: OpenConnection;
   readonly settings: string;
   readonly idle: Deadline;
-  close(): Promise<void>;
+  readonly owner: Owner;
 }
 
 /**
@@ -86,15 +85,16 @@ export class Connections {
     if (this.#previews.size >= MAX_PREVIEWS) {
       throw new SignalboxError("limit", `${MAX_PREVIEWS} connections are open without a deploy: deploy them first`);
     }
-    const { owner, close } = this.#standIn();
+    const warn = (problem: unknown): void => this.#host.RED.log.warn(`Signalbox: ${String(problem)}`);
+    const owner = new Owner(this.#host, id, { log: warn, warn, error: warn });
     try {
       const kind = CONNECTION_TYPES[type];
       const connection = { id, name: readText("name", node.name ?? ""), view: kind.view(kind.open(owner, node)) };
       const idle = new Deadline(owner.timers, () => void this.#endPreview(id));
       idle.set(PREVIEW_MS);
-      this.#previews.set(id, { connection, settings, idle, close });
+      this.#previews.set(id, { connection, settings, idle, owner });
     } catch (error) {
-      await close();
+      await owner.close();
       throw error;
     }
     this.changed.emit();
@@ -114,35 +114,12 @@ export class Connections {
     });
   }
 
-  /** What a connection would get from its node, for one that has no node yet. */
-  #standIn(): { owner: ConnectionOwner; close: () => Promise<void> } {
-    const { RED, timers: hostTimers, userFolder } = this.#host;
-    const warn = (problem: unknown): void => RED.log.warn(`Signalbox: ${String(problem)}`);
-    const timers = new NodeTimers(hostTimers, warn);
-    const cleanups: (() => unknown)[] = [];
-    const close = async (): Promise<void> => {
-      for (const cleanup of cleanups.reverse()) await Promise.resolve().then(cleanup).catch(warn);
-      timers.stop();
-    };
-    const owner: ConnectionOwner = {
-      timers,
-      userFolder,
-      warn,
-      onClose: (cleanup) => void cleanups.push(cleanup),
-      logLink: () => undefined,
-      use() {
-        throw new SignalboxError("unsupported", "This connection runs through another one: deploy it first");
-      },
-    };
-    return { owner, close };
-  }
-
   async #endPreview(id: string): Promise<void> {
     const preview = this.#previews.get(id);
     if (!preview) return;
     this.#previews.delete(id);
     this.changed.emit();
-    await preview.close();
+    await this.#host.keeper.noteClosing(preview.owner.close());
   }
 
   #fromService(provided: Provided): OpenConnection | BrokenConnection | undefined {

@@ -12,6 +12,7 @@ function allEndpoints() {
     httpAdmin: { get: add("get"), post: add("post") },
     nodes: { registerType() {} },
     settings: {},
+    events: { on() {} },
   };
   createRequire(import.meta.url)("#nodes/signalbox").default(RED);
   return endpoints;

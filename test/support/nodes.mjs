@@ -32,6 +32,7 @@ let loaded;
 class TestFlow extends Recording {
   /** `{id, level: "log" | "warn" | "error", text}`, without the errors that went to `done`. */
   logs = [];
+  cleanups = [];
   #completions = new WeakMap();
 
   constructor(timers, userDir) {
@@ -67,8 +68,13 @@ class TestFlow extends Recording {
 
   /** A deploy of the given kind: `full`, `flows` or `nodes`. */
   async deploy(flow, kind = "full") {
-    await this.timers.finish(helper.setFlows(complete(flow), kind));
+    await this.timers.finish(this.startDeploy(flow, kind));
     await settle();
+  }
+
+  /** `deploy` without moving time. */
+  startDeploy(flow, kind = "full") {
+    return helper.setFlows(complete(flow), kind);
   }
 
   watch(node) {
@@ -85,18 +91,18 @@ class TestFlow extends Recording {
     after("status", (status) => this.statuses(node.id).push(status));
     let completing;
     after("_complete", (msg, error) => {
-      completing = error;
+      completing = error?.message;
       this.#completions.get(msg)?.(error);
     });
     for (const level of ["log", "warn", "error"]) {
-      after(level, (text) => text !== completing && this.logs.push({ id: node.id, level, text: String(text) }));
+      after(level, (text) => String(text) !== completing && this.logs.push({ id: node.id, level, text: String(text) }));
     }
   }
 }
 
 /** Puts the nodes on a tab, and wires those with no `wires` to a sink so that they all have something to send to. */
 function complete(flow) {
-  const isConfig = ({ type }) => /-(connection|source|names)$/.test(type);
+  const isConfig = ({ type }) => /-(connection|source|names)$|^(tab|subflow)$/.test(type);
   const placed = (node) =>
     isConfig(node) ? node : { z: "tab", x: 0, y: 0, wires: [["sink"], ["sink"], ["sink"]], ...node };
   return [{ id: "tab", type: "tab" }, placed({ id: "sink", type: "helper", wires: [] }), ...flow.map(placed)];
@@ -104,9 +110,13 @@ function complete(flow) {
 
 /**
  * Loads a flow, which is unloaded after the test. Load again with the same `userDir` to play a restart.
- * `core` names Node-RED's own node files to load too, such as `common/25-catch`.
+ * `core` names Node-RED's own node files to load too, such as `common/25-catch`, and `nodes` are further
+ * modules. `settings` are Node-RED's.
  */
-export async function loadFlow(flow, { timers = new VirtualTimers(), userDir = tempFolder(), core = [] } = {}) {
+export async function loadFlow(
+  flow,
+  { timers = new VirtualTimers(), userDir = tempFolder(), core = [], settings = {}, nodes = [] } = {},
+) {
   await unloadFlow();
   const test = new TestFlow(timers, userDir);
   const signalbox = (RED) => {
@@ -114,11 +124,21 @@ export async function loadFlow(flow, { timers = new VirtualTimers(), userDir = t
       RED.nodes.createNode(node, saved);
       test.watch(node);
     };
-    const replace = { _: translate, settings: { userDir }, nodes: { ...RED.nodes, createNode } };
+    // The helper's Node-RED lives on from test to test, so what the package listens to is taken back at the unload.
+    const on = (name, listener) => {
+      RED.events.on(name, listener);
+      test.cleanups.push(() => RED.events.off(name, listener));
+      return events;
+    };
+    const events = { on };
+    const replace = { _: translate, settings: { userDir, ...settings }, events, nodes: { ...RED.nodes, createNode } };
     register(Object.create(RED, Object.getOwnPropertyDescriptors(replace)), timers);
   };
   loaded = test;
-  await helper.load([signalbox, ...core.map((file) => require(`@node-red/nodes/core/${file}.js`))], complete(flow));
+  await helper.load(
+    [signalbox, ...nodes, ...core.map((file) => require(`@node-red/nodes/core/${file}.js`))],
+    complete(flow),
+  );
   await settle();
   return test;
 }
@@ -132,6 +152,7 @@ export async function unloadFlow() {
   const closing = helper.clearFlows().finally(() => (closed = true));
   while (!closed) await test.timers.advance(5);
   await closing;
+  for (const cleanup of test.cleanups) cleanup();
   await helper.unload();
 }
 

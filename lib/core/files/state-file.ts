@@ -28,12 +28,15 @@ export class StateFile<T> implements StateStore<T> {
   readonly path: string;
   readonly #format: StateFormat<T>;
   readonly #warn: (message: string) => void;
+  readonly #memory: Map<string, string> | undefined;
   #next: string | undefined;
   #writing: Promise<void> | undefined;
   #failing = false;
   #protected = false;
 
-  constructor(path: string, format: StateFormat<T>, warn: (message: string) => void) {
+  /** @param memory if given, the disk is only read, and saves go here by path. */
+  constructor(path: string, format: StateFormat<T>, warn: (message: string) => void, memory?: Map<string, string>) {
+    this.#memory = memory;
     this.path = path;
     this.#format = format;
     this.#warn = warn;
@@ -41,8 +44,7 @@ export class StateFile<T> implements StateStore<T> {
 
   load(): T | undefined {
     try {
-      if (statSync(this.path).size > MAX_STATE_BYTES) throw new Error(`it is over ${MAX_STATE_BYTES} bytes`);
-      const saved: unknown = JSON.parse(decodeText(readFileSync(this.path)));
+      const saved: unknown = JSON.parse(this.#memory?.get(this.path) ?? this.#read());
       const { name, version } = this.#format;
       if (!isRecord(saved) || saved.format !== name) throw new Error(`it is not a ${name} file`);
       if (typeof saved.version !== "number" || saved.version > version) {
@@ -60,13 +62,23 @@ export class StateFile<T> implements StateStore<T> {
   save(state: T): Promise<void> {
     if (this.#protected) return Promise.resolve();
     const { name: format, version } = this.#format;
-    this.#next = `${JSON.stringify({ format, version, data: state }, undefined, 2)}\n`;
+    const text = `${JSON.stringify({ format, version, data: state }, undefined, 2)}\n`;
+    if (this.#memory) {
+      this.#memory.set(this.path, text);
+      return Promise.resolve();
+    }
+    this.#next = text;
     return (this.#writing ??= this.#write());
   }
 
   /** Resolves when every save so far has finished. */
   async settled(): Promise<void> {
     await this.#writing;
+  }
+
+  #read(): string {
+    if (statSync(this.path).size > MAX_STATE_BYTES) throw new Error(`it is over ${MAX_STATE_BYTES} bytes`);
+    return decodeText(readFileSync(this.path));
   }
 
   async #write(): Promise<void> {
@@ -86,6 +98,10 @@ export class StateFile<T> implements StateStore<T> {
   }
 
   #setAside(problem: string): void {
+    if (this.#memory) {
+      this.#warn(`${this.path} could not be read (${problem})`);
+      return;
+    }
     let aside = `${this.path}.damaged`;
     for (let copy = 2; existsSync(aside); copy++) aside = `${this.path}.damaged-${copy}`;
     try {

@@ -3,18 +3,15 @@ import { replayLink } from "../../../lib/capture/player";
 import type { BusKind } from "../../../lib/names/entry";
 import type { Link } from "../../../lib/link/link";
 import type { Settings } from "../fields";
-import type { FlowNode } from "../flow-node";
+import type { Owner } from "../owner";
 import type { replayFields } from "./fields";
-
-/** What a connection needs of the node that owns it. A sidebar preview, which has no node, supplies the same. */
-export type ConnectionOwner = Pick<FlowNode, "timers" | "userFolder" | "onClose" | "warn" | "logLink" | "use">;
 
 export function recordingsFolder(userFolder: string): string {
   return join(userFolder, "signalbox", "recordings");
 }
 
 /** The link of the `replay` transport. A bare file name is in the recordings folder. */
-export function replayOf(bus: BusKind, owner: ConnectionOwner, settings: Settings<typeof replayFields>): Link {
+export function replayOf(bus: BusKind, owner: Owner, settings: Settings<typeof replayFields>): Link {
   const path = resolve(recordingsFolder(owner.userFolder), settings.recording);
   return replayLink(path, bus, { speed: settings.replaySpeed, loop: settings.replayLoop, timers: owner.timers });
 }

@@ -1,0 +1,132 @@
+import type { Node } from "node-red";
+import { isDeepStrictEqual } from "node:util";
+import { once } from "../../lib/core/emitter";
+import type { Deploys } from "./deploys";
+import { readSettings, type Fields, type Saved, type Settings } from "./fields";
+import type { FlowNode, Message } from "./flow-node";
+import { Owner } from "./owner";
+
+const MAX_HELD_MESSAGES = 1000;
+
+/** A part of a node that outlives a deploy, such as its link. See `FlowNode.keep`. */
+export interface Part<F extends Fields, T extends object> {
+  /** Tells the parts of one node apart. */
+  readonly name: string;
+  /** The settings that the part is made from. A change to one of them closes it and makes a new one. */
+  readonly fields: F;
+  /** What it uses of other kept parts, such as a connection's bus. It closes before any of those does. */
+  readonly on?: readonly object[];
+  /** Makes the part start afresh whenever its node does. */
+  readonly restarts?: boolean;
+  /**
+   * Makes the part. It must not use the node, which will be replaced: `owner` has timers, a log and `onClose`, and
+   * `send` goes out of whichever node holds the part, or waits for the next one.
+   */
+  make(owner: Owner, settings: Settings<F>, send: FlowNode["send"]): T;
+}
+
+/** The node that holds a part: ours, Node-RED's, and the properties that it started with. */
+export interface Holder {
+  readonly node: FlowNode;
+  readonly redNode: Node;
+  readonly saved: Saved;
+}
+
+interface Kept extends Pick<Part<Fields, object>, "name" | "fields" | "restarts"> {
+  readonly on: readonly object[];
+  readonly settings: object;
+  readonly owner: Owner;
+  value?: object;
+  holder: Holder;
+  /** Set while the part is between two nodes: the messages that wait for the next. */
+  held?: [Message, number | undefined][] | undefined;
+  closing?: Promise<void>;
+}
+
+/** Holds the kept parts of all nodes, and hands each from the node that a deploy closes to the one that it makes. */
+export class Keeper {
+  readonly #deploys: Deploys;
+  readonly #parts = new Set<Kept>();
+  readonly #closing = new Set<Promise<void>>();
+
+  constructor(deploys: Deploys) {
+    this.#deploys = deploys;
+    deploys.finished.on(() => {
+      for (const kept of this.#parts) if (kept.held) void this.#close(kept);
+    });
+  }
+
+  /** The part that the node's predecessor left, if it still fits, and otherwise a new one. */
+  take<F extends Fields, T extends object>(holder: Holder, part: Part<F, T>): T {
+    const { name, fields, on = [], restarts } = part;
+    const { host, id } = holder.node;
+    const settings = readSettings(fields, holder.saved);
+    const left = [...this.#parts].find((kept) => kept.owner.id === id && kept.name === name && !kept.closing);
+    const usesTheSame = left?.on.length === on.length && on.every((used) => left.on.includes(used));
+    if (usesTheSame && isDeepStrictEqual(left.settings, settings)) {
+      const { held = [] } = left;
+      left.holder = holder;
+      left.held = undefined;
+      for (const [msg, output] of held) holder.node.send(msg, output);
+      return left.value as T;
+    }
+    if (left) void this.#close(left);
+    const owner = new Owner(host, id, {
+      log: (text) => kept.holder.redNode.log(text),
+      warn: (text) => kept.holder.redNode.warn(text),
+      error: (problem) => kept.holder.redNode.error(problem),
+    });
+    const kept: Kept = { name, fields, on, restarts, settings, owner, holder };
+    this.#parts.add(kept);
+    try {
+      return (kept.value = part.make(owner, settings, (msg, output) => {
+        if (!kept.held) kept.holder.node.send(msg, output);
+        else if (kept.held.length < MAX_HELD_MESSAGES) kept.held.push([msg, output]);
+      }));
+    } catch (error) {
+      void this.#close(kept);
+      throw error;
+    }
+  }
+
+  /** The node is closing. Parts that its successor will want are left open, and this resolves when the rest are closed. */
+  async release(holder: Holder): Promise<void> {
+    const parts = [...this.#parts].filter((kept) => kept.holder === holder);
+    const changes = parts.length > 0 ? this.#deploys.changesTo(holder.redNode) : undefined;
+    const closings: Promise<void>[] = [];
+    for (const kept of parts) {
+      if (changes && willFit(kept, { ...holder.saved, ...changes })) kept.held = [];
+      else closings.push(this.#close(kept));
+    }
+    await Promise.all(closings);
+  }
+
+  /** Makes new links wait for something that is closing, since it may still hold their port. */
+  noteClosing(closing: Promise<void>): Promise<void> {
+    this.#closing.add(closing);
+    return closing.finally(() => this.#closing.delete(closing));
+  }
+
+  /** Runs the action at once unless an old link may yet close, as when only an environment variable has changed. */
+  async whenPortsAreFree(action: () => unknown): Promise<void> {
+    if ([...this.#parts].some((kept) => kept.held && !kept.closing)) await once(this.#deploys.finished);
+    if (this.#closing.size > 0) await Promise.all(this.#closing);
+    action();
+  }
+
+  #close(kept: Kept): Promise<void> {
+    if (kept.closing) return kept.closing;
+    const offered: unknown[] = [kept.value, ...Object.values<unknown>({ ...kept.value })];
+    const users = [...this.#parts].filter(({ on }) => on.some((used) => offered.includes(used)));
+    const closing = Promise.all(users.map((user) => this.#close(user))).then(() => kept.owner.close());
+    return (kept.closing = this.noteClosing(closing).finally(() => this.#parts.delete(kept)));
+  }
+}
+
+function willFit(kept: Kept, saved: Saved): boolean {
+  try {
+    return !kept.restarts && isDeepStrictEqual(readSettings(kept.fields, saved), kept.settings);
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,54 @@
+import type { Node, NodeMessage } from "node-red";
+import { SignalboxError } from "../../lib/core/errors";
+import type { NodeDefinition } from "./define-node";
+import { FlowNode } from "./flow-node";
+import type { Host } from "./host";
+
+/**
+ * Runs a node until Node-RED closes it, and runs it afresh whenever a service that it uses has restarted. Node-RED
+ * does that by itself only where the config node's id stands in the flow, not where a subflow property gives it.
+ */
+export function runNode(host: Host, node: Node, definition: NodeDefinition, saved: object): void {
+  let run = new FlowNode(host, node, saved);
+  let isOver = false;
+  const restart = (): void => {
+    if (isOver || !run.isClosed) return;
+    node.status({});
+    run = new FlowNode(host, node, saved);
+    definition.start(run, saved);
+  };
+  const subscriptions = [
+    host.services.changed.on(() => {
+      if (!run.hasNewServices()) return;
+      if (run.isClosed) restart();
+      else void run.close().then(restart);
+    }),
+    // If its service has not come back by now, the new run shows that it is missing.
+    host.deploys.finished.on(restart),
+  ];
+  logErrorsAsText(node);
+  node.on("input", (msg, _send, done) => run.receive(msg, done));
+  node.on("close", (done: () => void) => {
+    isOver = true;
+    for (const unsubscribe of subscriptions) unsubscribe();
+    void run.close().then(() => done());
+  });
+  definition.start(run, saved);
+}
+
+interface CatchingFlow {
+  /** Gives the error to the flow's Catch nodes, and tells whether there was one. */
+  handleError?(node: Node, error: Error, msg: NodeMessage): boolean;
+}
+
+/**
+ * Node-RED gives one value both to Catch nodes and to the debug pane. Catch needs the error, for its `code`, but the
+ * pane would show that as a folded object. So an error that nothing catches is logged as its text.
+ */
+function logErrorsAsText(node: Node & { _flow?: CatchingFlow }): void {
+  const report = node.error.bind(node);
+  node.error = (problem: unknown, msg?: NodeMessage): void => {
+    if (!(problem instanceof SignalboxError) || !node._flow?.handleError) report(problem, msg);
+    else if (!msg || !node._flow.handleError(node, problem, msg)) report(problem.message);
+  };
+}
