@@ -38,6 +38,8 @@ export interface FieldOptions {
    * a saved flow means by leaving the property out, so it can never change.
    */
   readonly inNewNodes?: string | number | boolean;
+  /** The type of the node whose id this field holds, so that pasting both nodes gives the field the copy's id. */
+  readonly refersTo?: string;
 }
 
 export interface Field<T> extends FieldOptions {

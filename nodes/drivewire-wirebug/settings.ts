@@ -4,6 +4,6 @@ import { choice, custom } from "../common/fields";
 
 export const fields = {
   /** The id of a `drivewire-server` node. Blank means the only one. */
-  server: custom(readText, ""),
+  server: custom(readText, "", { refersTo: "drivewire-server" }),
   layout: choice(WIREBUG_LAYOUTS, "document"),
 };

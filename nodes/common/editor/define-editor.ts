@@ -100,7 +100,9 @@ function defaults(type: string, rules: FormRules): Record<string, unknown> {
       return fault ? RED._(`validator.errors.${fault}`, { prop: options.label ?? name }) : true;
     }
     const value = field.inNewNodes ?? field.default;
-    return [name, { value, label, validate, ...(widget.kind === "config" ? { type: widget.type } : {}) }];
+    // Node-RED follows the id in any property with a type. The brackets keep it from adding a config node selector.
+    const reference = widget.kind === "config" ? widget.type : field.refersTo && `${field.refersTo}[]`;
+    return [name, { value, label, validate, type: reference }];
   });
   return Object.fromEntries(entries);
 }
