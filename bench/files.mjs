@@ -1,10 +1,14 @@
-// Reading a file of ten times the usual size. The readers are plain functions, so this one needs no Node-RED.
+// Reading a file of ten times the usual size, and how long the largest files hold up the event loop.
+// The readers are plain functions, so this one needs no Node-RED.
 import assert from "node:assert/strict";
 import { GCProfiler, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { importNames } from "#lib/exports/layout";
 import { parseCdi } from "#lib/openlcb/cdi/read-cdi";
+import { LARGE_FILES, readInSmallHeap } from "#support/large-files";
 import { alternate, median } from "./rig.mjs";
+
+const MAX_HOLD_UP_MS = 100;
 
 setFlagsFromString("--expose-gc");
 const collect = runInNewContext("gc");
@@ -87,6 +91,11 @@ export default async function files() {
       baseline: median(warmSmall),
       atMost: 12,
     });
+  }
+  for (const kind of Object.keys(LARGE_FILES)) {
+    const [{ shape, longestMs }] = (await readInSmallHeap(kind)).sort((a, b) => b.longestMs - a.longestMs);
+    const figure = `Longest hold-up by a ${kind} at its limit (${shape})`;
+    figures.push({ figure, unit: "ms", ours: longestMs, baseline: MAX_HOLD_UP_MS, atMost: 1 });
   }
   return figures;
 }

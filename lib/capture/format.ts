@@ -3,11 +3,14 @@
  * `<seconds> <in|out> <message>`. A `#` starts a comment.
  */
 import { printable, show, SignalboxError } from "../core/errors";
-import { decodeText, splitLines } from "../core/text";
+import { ITEM_SIZE, Work, type Steps } from "../core/files/steps";
+import { decodeText, decodeTextInSteps, splitLines } from "../core/text";
 import type { BusKind } from "../names/entry";
 
 export const CAPTURE_VERSION = 1;
 export const MAX_CAPTURE_BYTES = 16 * 1024 * 1024;
+/** No heading or message is this long, without its comment. */
+const MAX_LINE_LENGTH = 2000;
 const MAGIC = "signalbox-capture";
 
 export interface CapturedMessage {
@@ -37,27 +40,58 @@ export function captureLine({ ms, own, wire }: CapturedMessage, comment = ""): s
   return `${(ms / 1000).toFixed(3)} ${own ? "out" : "in "} ${wire}${comment && `  # ${printable(comment)}`}\n`;
 }
 
+/** A capture that is kept as its text, since as objects its messages would take ten times the memory. */
+export interface CaptureText {
+  readonly bus: BusKind;
+  /** The message of each line, or `undefined` for a line that has none. */
+  lines(): Iterator<CapturedMessage | undefined, unknown>;
+}
+
 export function readCapture(file: Uint8Array | string): Capture {
   if (file.length > MAX_CAPTURE_BYTES) throw captureTooLarge();
-  const text = decodeText(file);
-  const lines = splitLines(text);
+  const lines = readLines(decodeText(file));
   const messages: CapturedMessage[] = [];
+  for (;;) {
+    const line = lines.next();
+    if (line.done) return { bus: line.value, messages };
+    if (line.value) messages.push(line.value);
+  }
+}
+
+/** Refuses what `readCapture` refuses, but keeps no message. */
+export function* checkCapture(file: Uint8Array): Steps<CaptureText> {
+  if (file.length > MAX_CAPTURE_BYTES) throw captureTooLarge();
+  const text = yield* decodeTextInSteps(file);
+  const [lines, work] = [readLines(text), new Work()];
+  for (;;) {
+    const line = lines.next();
+    if (line.done) return { bus: line.value, lines: () => readLines(text) };
+    if (work.add(ITEM_SIZE + (line.value?.wire.length ?? 0))) yield;
+  }
+}
+
+function* readLines(text: string): Generator<CapturedMessage | undefined, BusKind, undefined> {
+  const lines = splitLines(text);
   let bus: BusKind | undefined;
-  for (const [index, line] of lines.entries()) {
-    const words = (line.split("#", 1)[0] ?? "").split(/\s+/).filter(Boolean);
-    if (words.length === 0) continue;
-    if (bus === undefined) {
-      bus = readHeading(words);
+  let [number, latest] = [0, 0];
+  for (const line of lines) {
+    number++;
+    const content = (line.split("#", 1)[0] ?? "").trim();
+    const words = content.length > MAX_LINE_LENGTH ? [] : content.split(/\s+/);
+    if (content === "" || bus === undefined) {
+      if (content !== "") bus = readHeading(words);
+      yield undefined;
       continue;
     }
     const message = asMessage(bus, words);
     // A power cut may leave the last line unfinished.
-    if (!message && index === lines.length - 1 && !/[\r\n]$/.test(text)) break;
-    if (!message) throw badLine(index, line, "should be seconds, in or out, and a message");
-    if (message.ms < (messages.at(-1)?.ms ?? 0)) throw badLine(index, line, "is earlier than the line before it");
-    messages.push(message);
+    if (!message && !/[\r\n]/.test(text.slice(-1)) && lines.next().done) break;
+    if (!message) throw badLine(number, line, "should be seconds, in or out, and a message");
+    if (message.ms < latest) throw badLine(number, line, "is earlier than the line before it");
+    latest = message.ms;
+    yield message;
   }
-  return { bus: bus ?? readHeading([]), messages };
+  return bus ?? readHeading([]);
 }
 
 export function captureTooLarge(): SignalboxError {
@@ -84,6 +118,6 @@ function asMessage(bus: BusKind, [seconds = "", way = "", ...data]: readonly str
   return valid ? { ms: Math.round(Number(seconds) * 1000), own: direction === "out", wire } : undefined;
 }
 
-function badLine(index: number, line: string, problem: string): SignalboxError {
-  return new SignalboxError("bad-file", `Line ${index + 1} of the recording ${problem}: ${show(line)}`);
+function badLine(number: number, line: string, problem: string): SignalboxError {
+  return new SignalboxError("bad-file", `Line ${number} of the recording ${problem}: ${show(line)}`);
 }

@@ -1,6 +1,7 @@
 import { readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { show, SignalboxError, systemCode, toError } from "../core/errors";
+import { runInBackground } from "../core/files/steps";
 import { readBytes } from "../core/hex";
 import { Deadline, systemTimers, type Timers } from "../core/timers";
 import type { Channel } from "../link/channel";
@@ -8,12 +9,12 @@ import { DialLink } from "../link/dial-link";
 import type { Link } from "../link/link";
 import { channelPair } from "../link/memory";
 import type { BusKind } from "../names/entry";
-import { captureTooLarge, MAX_CAPTURE_BYTES, readCapture, type Capture } from "./format";
+import { captureTooLarge, checkCapture, MAX_CAPTURE_BYTES, type Capture, type CaptureText } from "./format";
 import { RecordedNodes } from "./recorded-nodes";
 
 /** The pause before the first message, so that the connection can join the bus. A loop has it between rounds too. */
 export const LEAD_IN_MS = 1000;
-/** Messages that are due together go out this many at a time, so that a fast replay does not block Node-RED. */
+/** Lines that are due together are played this many at a time, so that a fast replay does not block Node-RED. */
 const BURST = 200;
 /** A timer cannot hold a longer wait. */
 const LONGEST_WAIT_MS = 2 ** 31 - 1;
@@ -30,23 +31,32 @@ export interface ReplayOptions {
  * left out, since the flow under test sends its own.
  */
 export function playCapture(capture: Capture, channel: Channel, options: ReplayOptions = {}): void {
+  playLines({ bus: capture.bus, lines: () => capture.messages.values() }, channel, options);
+}
+
+function playLines(capture: CaptureText, channel: Channel, options: ReplayOptions): void {
   const { speed = 1, loop = false, timers = systemTimers } = options;
-  const messages = capture.messages.filter(({ own }) => !own);
   let start = timers.now() + LEAD_IN_MS;
-  let next = 0;
+  let lines = capture.lines();
+  let next = lines.next();
+  let playedAny = false;
   const play = capture.bus === "loconet" ? standInForLocoNet(channel) : standInForLcc(channel);
   const alarm = new Deadline(timers, () => {
-    for (let sent = 0, message = messages[next]; message; message = messages[++next]) {
-      const wait = start + message.ms / speed - timers.now();
-      if (wait > 0 || sent++ === BURST) {
+    for (let count = 0; !next.done; next = lines.next()) {
+      const message = next.value?.own ? undefined : next.value;
+      const wait = message ? start + message.ms / speed - timers.now() : 0;
+      if (wait > 0 || count++ === BURST) {
         alarm.set(Math.min(Math.max(wait, 1), LONGEST_WAIT_MS));
         return;
       }
+      if (!message) continue;
+      playedAny = true;
       play(message.wire);
       if (!channel.isOpen) return;
     }
-    if (!loop || messages.length === 0) return;
-    next = 0;
+    if (!loop || !playedAny) return;
+    lines = capture.lines();
+    next = lines.next();
     start = timers.now() + LEAD_IN_MS;
     alarm.set(LEAD_IN_MS);
   });
@@ -76,23 +86,24 @@ function standInForLcc(channel: Channel): (wire: string) => void {
 export function replayLink(path: string, bus: BusKind, options: ReplayOptions = {}): Link {
   const label = `replay of ${basename(path)}`;
   const dial = async (): Promise<Channel> => {
-    const capture = await loadCapture(path);
+    const capture = await runInBackground(checkCapture(await readCaptureFile(path)));
     if (capture.bus !== bus) {
       throw new SignalboxError("bad-file", `${show(basename(path))} was recorded on ${capture.bus}, not on ${bus}`);
     }
     const [near, far] = channelPair(label);
-    playCapture(capture, far, options);
+    playLines(capture, far, options);
     return near;
   };
   return new DialLink(label, dial, options.timers ?? systemTimers);
 }
 
-export async function loadCapture(path: string): Promise<Capture> {
+/** Reads a capture file for playing, or for a download. */
+export async function readCaptureFile(path: string): Promise<Buffer> {
   try {
     const found = await stat(path);
     if (!found.isFile()) throw new SignalboxError("bad-file", `${show(basename(path))} is not a file`);
     if (found.size > MAX_CAPTURE_BYTES) throw captureTooLarge();
-    return readCapture(await readFile(path));
+    return await readFile(path);
   } catch (cause) {
     if (cause instanceof SignalboxError) throw cause;
     if (systemCode(cause) === "ENOENT") {

@@ -1,8 +1,10 @@
 import { SAXParser, type SAXOptions, type Tag } from "sax";
 import { checkFileSize, printable, SignalboxError } from "./errors";
-import { decodeText } from "./text";
+import { STEP_SIZE, type Steps } from "./files/steps";
+import { decodeTextInSteps } from "./text";
 
 const MAX_DEPTH = 1000;
+const MAX_ATTRIBUTES = 1000;
 /** Without it the parser would also take HTML's entities. */
 const OPTIONS: SAXOptions & { strictEntities: true } = { strictEntities: true };
 
@@ -26,13 +28,15 @@ interface OpenElement extends XmlElement {
  * @param what names the document in errors: "The CDI".
  * @param take sees each element below the root as it ends. Those it returns true for are left out of the tree, since
  * a large tree costs more to keep, and to collect, than to parse.
+ * @param maxText is where the text of an element is cut.
  */
-export function readXml(
+export function* readXml(
   what: string,
   input: Uint8Array | string,
   maxBytes: number,
   take: (element: XmlElement) => boolean = () => false,
-): XmlElement {
+  maxText = Infinity,
+): Steps<XmlElement> {
   checkFileSize(what, input.length, maxBytes);
   const parser = new SAXParser(true, { ...OPTIONS });
   const refuse = (problem: string): SignalboxError => new SignalboxError("bad-file", `${what} ${problem}`);
@@ -41,6 +45,12 @@ export function readXml(
   let root: XmlElement | undefined;
   let open: OpenElement | undefined;
   let depth = 0;
+  let attributeCount = 0;
+  /** The earlier parts of those values in the current tag that are spread over several steps. */
+  const valueStarts = new Map<string, string>();
+  const addText = (text: string): void => {
+    if (open && open.text.length < maxText) open.text += text.slice(0, maxText - open.text.length);
+  };
 
   parser.onerror = ({ message }): never => {
     throw malformed(printable(message.split("\n")[0] ?? "").slice(0, 200));
@@ -48,14 +58,20 @@ export function readXml(
   parser.ondoctype = (doctype): void => {
     if (doctype.includes("<!ENTITY")) throw refuse("declares entities, which are not accepted");
   };
+  parser.onattribute = (): void => {
+    if (++attributeCount > MAX_ATTRIBUTES)
+      throw refuse(`has too many attributes in one element: the limit is ${MAX_ATTRIBUTES}`);
+  };
   parser.onopentag = (tag): void => {
     if (root) throw malformed("A second root element");
     if (++depth > MAX_DEPTH) throw refuse(`nests its elements too deeply: the limit is ${MAX_DEPTH} levels`);
-    open = { name: tag.name, attributes: (tag as Tag).attributes, parent: open, children: [], text: "" };
+    const { attributes } = tag as Tag;
+    for (const [name, start] of valueStarts) attributes[name] = start + (attributes[name] ?? "");
+    if (valueStarts.size > 0) valueStarts.clear();
+    attributeCount = 0;
+    open = { name: tag.name, attributes, parent: open, children: [], text: "" };
   };
-  parser.ontext = parser.oncdata = (text): void => {
-    if (open) open.text += text;
-  };
+  parser.ontext = parser.oncdata = addText;
   parser.onclosetag = (): void => {
     const element = open;
     open = element?.parent;
@@ -63,12 +79,35 @@ export function readXml(
     if (!open || !element) root = element;
     else if (!take(element)) {
       open.children.push(element);
-      open.text += element.text;
+      addText(element.text);
     }
   };
-  parser.write(decodeText(input)).close();
+  const text = yield* decodeTextInSteps(input);
+  for (let start = 0; start < text.length; start += STEP_SIZE) {
+    if (start > 0) {
+      emptyBuffers(parser as SAXParser & Buffers, valueStarts);
+      yield;
+    }
+    parser.write(text.slice(start, start + STEP_SIZE));
+  }
+  parser.close();
   if (!root) throw refuse("is empty");
   return root;
+}
+
+/** Where the parser gathers a comment or an attribute that it has not read to the end. */
+interface Buffers {
+  comment: string;
+  readonly attribName: string;
+  attribValue: string;
+}
+
+/** The parser refuses a comment or value of which it holds 64 KiB, so what it has gathered is taken from it. */
+function emptyBuffers(parser: Buffers, valueStarts: Map<string, string>): void {
+  const { attribName: name, attribValue: part } = parser;
+  // A string that was built a letter at a time takes 32 bytes a letter, and its copy only one or two.
+  if (part !== "") valueStarts.set(name, (valueStarts.get(name) ?? "") + structuredClone(part));
+  parser.comment = parser.attribValue = "";
 }
 
 export function elementsOf(parent: XmlElement | undefined, name: string): XmlElement[] {

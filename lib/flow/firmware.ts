@@ -2,8 +2,9 @@
 import { resolve } from "node:path";
 import { badInput } from "../core/errors";
 import { readWholeFile } from "../core/files/read-file";
+import { runInBackground } from "../core/files/steps";
 import { isBlank, readText } from "../core/values";
-import { parseDmf, readDmfFile, type FirmwareImage } from "../loconet/firmware/dmf";
+import { parseDmfInSteps, readDmfFile, type FirmwareImage } from "../loconet/firmware/dmf";
 import { checkImage } from "../openlcb/firmware/upgrade";
 import { MAX_MEMORY_BYTES } from "../openlcb/memory/client";
 
@@ -16,7 +17,7 @@ export async function loadLocoNetImage(
   folder: string,
 ): Promise<FirmwareImage> {
   const isContents = payload instanceof Uint8Array || (typeof payload === "string" && /[\r\n]./.test(payload));
-  if (file === "" && isContents) return parseDmf(payload);
+  if (file === "" && isContents) return runInBackground(parseDmfInSteps(payload));
   const name = [file, filename, payload].find((given) => typeof given === "string" && !isBlank(given));
   if (name === undefined)
     throw badInput("firmware file", undefined, "the node's File, msg.filename, or a DMF as payload");

@@ -1,4 +1,5 @@
 import { show, SignalboxError } from "../core/errors";
+import type { Steps } from "../core/files/steps";
 import { childOf, readXml, type XmlElement } from "../core/xml";
 import { NameCollector, type ImportedNames } from "../names/imported-names";
 import { asSystemName, type SystemName } from "./system-name";
@@ -8,9 +9,12 @@ const TABLES = new Map([
   ["turnouts", "turnout"],
   ["lights", "light"],
 ]);
+const NAME_ELEMENTS = ["systemName", "userName"];
+/** Far more than any name has. */
+const MAX_TEXT = 1000;
 
 /** Takes the user names from the tables of a panel file. Panels and logic only refer to those, and are passed over. */
-export function readJmriPanel(text: string, maxBytes: number): ImportedNames {
+export function* readJmriPanel(text: string, maxBytes: number): Steps<ImportedNames> {
   const names = new NameCollector();
   const foreign: string[] = [];
   const inverted: string[] = [];
@@ -27,10 +31,12 @@ export function readJmriPanel(text: string, maxBytes: number): ImportedNames {
     if (invertedInJmri) inverted.push(name);
     names.add(show(systemName), { kind: bean.name, name, invertedInJmri, ...parsed.target }, parsed.system);
   };
-  const root = readXml("The panel file", text, maxBytes, (element) => {
+  const take = (element: XmlElement): boolean => {
     if (isBean(element)) addBean(element);
-    return !isBean(element.parent);
-  });
+    // Only a bean's two names are kept until the bean ends.
+    return !(isBean(element.parent) && NAME_ELEMENTS.includes(element.name) && !childOf(element.parent, element.name));
+  };
+  const root = yield* readXml("The panel file", text, maxBytes, take, MAX_TEXT);
   if (root.name !== "layout-config") {
     throw new SignalboxError(
       "bad-file",
@@ -57,7 +63,7 @@ function isOnOurBuses({ system, target }: SystemName, manager: string): boolean 
 
 /** Older files keep these in attributes, newer ones in elements, and some in both. */
 function property(bean: XmlElement, name: string): string {
-  return (childOf(bean, name)?.text ?? bean.attributes[name] ?? "").trim();
+  return (childOf(bean, name)?.text ?? bean.attributes[name] ?? "").slice(0, MAX_TEXT).trim();
 }
 
 function sample(items: readonly string[]): string {

@@ -1,14 +1,16 @@
-import { parse } from "csv-parse/sync";
-import { printable, show, SignalboxError, toError } from "../core/errors";
-import { NameCollector, type ImportedNames } from "./imported-names";
-import { nameKey } from "./entry";
-import { MAX_NAMES } from "./names";
+import { show, SignalboxError } from "../core/errors";
+import { runAtOnce, type Steps } from "../core/files/steps";
 import { asEvents, asSystemName } from "../jmri/system-name";
+import { readRows, type Row } from "./csv-rows";
+import { nameKey } from "./entry";
+import { NameCollector, type ImportedNames } from "./imported-names";
+import { MAX_NAMES } from "./names";
 
 const SEPARATORS = [",", ";", "\t", "|"];
 /** How far down the headings may be, under a title and notes. */
 const TOP_ROWS = 30;
-/** Leaves room for rows with no name, and for the empty ones that a spreadsheet adds. */
+const TOP_CHARACTERS = 20_000;
+/** Leaves room for rows with no name. Empty rows do not count. */
 const MAX_ROWS = 5 * MAX_NAMES;
 
 /** The headings that each column may have, without spaces or punctuation. Where a file has two, the earlier wins. */
@@ -31,11 +33,6 @@ const KIND_WORDS = new Map(
   }).flatMap(([kind, words]) => words.map((word) => [word, kind] as const)),
 );
 
-interface Row {
-  readonly line: number;
-  readonly cells: readonly string[];
-}
-
 /** Which column holds what. A sheet may hold several tables, each under its own headings. */
 interface Table {
   readonly columns: Columns;
@@ -49,23 +46,24 @@ interface Shape extends Table {
 }
 
 /** Reads a table of names as a spreadsheet, or JMRI's own tables, save it. */
-export function readNamesCsv(text: string): ImportedNames {
-  const shape = findShape(text, byHeadings) ?? findShape(text, byContent);
+export function* readNamesCsv(text: string): Steps<ImportedNames> {
+  const shape = (yield* findShape(text, byHeadings)) ?? (yield* findShape(text, byContent));
   if (!shape) {
     throw new SignalboxError(
       "bad-file",
       "No names were found: use a JMRI panel file, or a CSV file with the headings Kind, Address and Name",
     );
   }
-  const rows = readRows(text, shape.separator, MAX_ROWS + 1);
-  if (rows.length > MAX_ROWS) throw new SignalboxError("limit", `The file is too long: the limit is ${MAX_ROWS} rows`);
   const names = new NameCollector();
   let table: Table = shape;
-  for (const row of rows.slice(shape.firstRow)) {
+  let rows = 0;
+  yield* readRows(text, shape.separator, (row) => {
+    if (++rows > MAX_ROWS) throw new SignalboxError("limit", `The file is too long: the limit is ${MAX_ROWS} rows`);
+    if (rows <= shape.firstRow) return;
     const next = byHeadings(row.cells);
     if (next) table = next;
     else addRow(names, row, table);
-  }
+  });
   return names.result();
 }
 
@@ -76,7 +74,7 @@ function addRow(names: NameCollector, { line, cells }: Row, table: Table): void 
     if (cells.length <= (table.columns.name ?? 0)) names.note(`${place} was left out. It has too few columns`);
     return;
   }
-  const kind = KIND_WORDS.get(nameKey(cell("kind"))) ?? (cell("kind") || table.kind);
+  const kind = kindIn(cell("kind")) ?? (cell("kind") || table.kind);
   const systemName = asSystemName(address);
   const events = cell("event") ? { event: cell("event"), offEvent: cell("offEvent") } : asEvents(address);
   if (events) {
@@ -90,22 +88,29 @@ function addRow(names: NameCollector, { line, cells }: Row, table: Table): void 
   }
 }
 
-/** A spreadsheet may format a whole number with decimals (`5.00`) or with its thousands apart (`1,019`). */
+/** The word may be typed in full-width letters, or end with a full stop. */
+function kindIn(cell: string): string | undefined {
+  return KIND_WORDS.get(nameKey(cell).normalize("NFKC").replace(/\.$/, ""));
+}
+
+/** A spreadsheet may format a whole number with decimals (`5.00`), its thousands apart (`1,019`) or as `1.9E+01`. */
 function plainDigits(cell: string): string {
-  return cell
-    .normalize("NFKC")
-    .replace(/[.,]0{1,2}$/, "")
-    .replace(/^(\d{1,2})[.,' ](\d{3})$/, "$1$2");
+  const text = cell.normalize("NFKC");
+  const [, decimals = "", exponent] = /^\d(?:[.,](\d+))?e\+0?(\d)$/i.exec(text) ?? [];
+  // With too few decimals, as in `1.02E+03`, the address may have been rounded. It is left as it is, and so refused.
+  if (exponent && decimals.length >= Number(exponent)) return String(Number(text.replace(",", ".")));
+  return text.replace(/[.,]0{1,2}$/, "").replace(/^(\d{1,2})[.,' ](\d{3})$/, "$1$2");
 }
 
 type Recogniser = (cells: readonly string[]) => Table | undefined;
 
-function findShape(text: string, recognise: Recogniser): Shape | undefined {
+function* findShape(text: string, recognise: Recogniser): Steps<Shape | undefined> {
   for (const separator of SEPARATORS) {
     for (const [firstRow, { cells }] of topRows(text, separator).entries()) {
       const found = recognise(cells);
       if (found) return { separator, firstRow, ...found };
     }
+    yield;
   }
   return undefined;
 }
@@ -125,36 +130,18 @@ const byHeadings: Recogniser = (cells) => {
 
 /** With no headings, a row is `turnout, 5, Yard throat` or `LT5, Yard throat`. */
 const byContent: Recogniser = ([first = "", second = "", third]) => {
-  if (third !== undefined && KIND_WORDS.has(nameKey(first)) && (/^\d+$/.test(second) || asEvents(second))) {
+  if (third !== undefined && kindIn(first) && (/^\d+$/.test(second) || asEvents(second))) {
     return { columns: { kind: 0, address: 1, name: 2 } };
   }
   return second !== "" && (asSystemName(first) ?? asEvents(first)) ? { columns: { address: 0, name: 1 } } : undefined;
 };
 
-/** A wrong guess at the separator can make good quotes look broken, so here a broken row is only passed over. */
 function topRows(text: string, separator: string): Row[] {
-  return readRows(text.slice(0, 20_000), separator, TOP_ROWS, true);
-}
-
-function readRows(text: string, delimiter: string, limit: number, forgiving = false): Row[] {
   const rows: Row[] = [];
   try {
-    parse(text, {
-      delimiter,
-      record_delimiter: ["\r\n", "\n", "\r"],
-      relax_column_count: true,
-      relax_quotes: true,
-      ltrim: true,
-      skip_empty_lines: true,
-      skip_records_with_error: forgiving,
-      to: limit,
-      on_record(record: string[], { lines }) {
-        rows.push({ line: lines, cells: record.map((cell) => printable(cell).trim()) });
-        return record;
-      },
-    });
-  } catch (error) {
-    throw new SignalboxError("bad-file", `The CSV file cannot be read. ${show(toError(error).message)}`);
+    runAtOnce(readRows(text.slice(0, TOP_CHARACTERS), separator, (row) => rows.push(row)));
+  } catch {
+    // A wrong guess at the separator, or the cut, can leave a quote open. The rows before it still count.
   }
-  return rows.filter(({ cells }) => cells.some(Boolean));
+  return rows.slice(0, TOP_ROWS);
 }

@@ -66,6 +66,8 @@ export function asJmriEventId(value: unknown): string | undefined {
 }
 
 function readEvent(value: unknown): string {
+  // A flow may hold 40,000 ids that are in this form already, and Node-RED waits while they are read.
+  if (typeof value === "string" && /^[\dA-F]{2}(?:\.[\dA-F]{2}){7}$/.test(value)) return value;
   return asJmriEventId(value) ?? readEventId("event", value);
 }
 
@@ -76,5 +78,10 @@ function readName(value: unknown): string {
 }
 
 function tidy(text: string): string {
-  return printable(text).normalize("NFC").replace(/\s+/g, " ").trim();
+  // Normalising takes quadratic time in a run of accents. What is cut here is too long for a name anyway.
+  const start = text.trim().slice(0, 5 * MAX_NAME_LENGTH);
+  return printable(start)
+    .normalize("NFC")
+    .replace(/\s{2,}|[^\S ]/g, " ")
+    .trim();
 }

@@ -1,11 +1,12 @@
 import type { Request, Response } from "express";
-import { readFile } from "node:fs/promises";
-import { checkFileSize, show, SignalboxError } from "../../lib/core/errors";
+import { checkFileSize, SignalboxError } from "../../lib/core/errors";
+import { runInBackground } from "../../lib/core/files/steps";
+import { readCaptureFile } from "../../lib/capture/player";
 import { isRecord, readOnOff, readText } from "../../lib/core/values";
 import { MAX_CAPTURE_BYTES } from "../../lib/capture/format";
 import type { ImportedNames } from "../../lib/names/imported-names";
 import type { FoundEventNames } from "../../lib/names/from-nodes";
-import { importNames, MAX_NAMES_FILE_BYTES } from "../../lib/names/import";
+import { importNamesInSteps, MAX_NAMES_FILE_BYTES } from "../../lib/names/import";
 import { describeItem, type BusItem } from "../common/bus/item";
 import { textFilter } from "../common/text-filter";
 import { whenUp } from "../../lib/link/link";
@@ -109,9 +110,7 @@ export class SidebarEndpoints {
 
   async downloadRecording(request: Request, response: Response): Promise<void> {
     const file = query(request, "file");
-    const content = await readFile(this.#recordings.path(file)).catch(() => {
-      throw new SignalboxError("not-found", `There is no recording ${show(file)}`);
-    });
+    const content = await readCaptureFile(this.#recordings.path(file));
     response.attachment(file).type("application/octet-stream").send(content);
   }
 
@@ -120,7 +119,7 @@ export class SidebarEndpoints {
   }
 
   async importNames(request: Request): Promise<ImportedNames> {
-    return importNames(await upload(request, MAX_NAMES_FILE_BYTES));
+    return runInBackground(importNamesInSteps(await upload(request, MAX_NAMES_FILE_BYTES)));
   }
 
   readEventNames(request: Request, response: Response): Promise<FoundEventNames> {

@@ -1,11 +1,12 @@
-import { existsSync } from "node:fs";
+import { lstatSync } from "node:fs";
 import { mkdir, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { runInBackground } from "../../lib/core/files/steps";
 import { writeAtomically } from "../../lib/core/files/write-atomically";
-import { badInput, systemCode, type SignalboxError } from "../../lib/core/errors";
+import { badInput, SignalboxError, systemCode } from "../../lib/core/errors";
 import type { Unsubscribe } from "../../lib/core/emitter";
 import { Deadline, type Timers } from "../../lib/core/timers";
-import { readCapture } from "../../lib/capture/format";
+import { checkCapture } from "../../lib/capture/format";
 import { Recorder } from "../../lib/capture/recorder";
 import type { BusView } from "./views/bus-view";
 import { titleOf, type Connections } from "./connections";
@@ -14,7 +15,9 @@ import type { RecordingStatus } from "./feed";
 const MAX_LISTED = 200;
 /** A connection that is gone for this long was deleted, and not just deployed again. */
 const ABANDONED_MS = 60_000;
-const FILE_NAME = /^[\p{L}\p{N}_][\p{L}\p{N} _.,()+-]{0,100}$/u;
+const FILE_NAME = /^[\p{L}\p{N}_][\p{L}\p{N} _.,()+-]*$/u;
+/** Most disks allow a name 255 bytes. This leaves room for a number such as `-2`. */
+const MAX_NAME_BYTES = 240;
 
 export interface RecordingFile {
   readonly file: string;
@@ -79,24 +82,32 @@ export class Recordings {
   async list(): Promise<RecordingFile[]> {
     const names = await readdir(this.#folder).catch((error: unknown) => {
       if (systemCode(error) === "ENOENT") return [];
-      throw error;
+      throw folderError("read", error);
     });
-    const files = await Promise.all(
-      names.filter((file) => FILE_NAME.test(file)).map(async (file) => ({ file, found: await stat(this.path(file)) })),
-    );
+    const files: (RecordingFile & { modified: number })[] = [];
+    for (const file of names.filter((name) => FILE_NAME.test(name))) {
+      // A broken link, or a file that has just been deleted, is left out.
+      const found = await stat(this.path(file)).catch(() => undefined);
+      if (found?.isFile()) files.push({ file, bytes: found.size, modified: found.mtimeMs });
+    }
     return files
-      .filter(({ found }) => found.isFile())
-      .sort((a, b) => b.found.mtimeMs - a.found.mtimeMs)
+      .sort((a, b) => b.modified - a.modified)
       .slice(0, MAX_LISTED)
-      .map(({ file, found }) => ({ file, bytes: found.size }));
+      .map(({ file, bytes }) => ({ file, bytes }));
   }
 
   /** Keeps a recording from elsewhere, such as a bug report, and returns the name that it was given. */
   async add(name: string, content: Uint8Array): Promise<string> {
-    readCapture(content);
-    const file = this.#unused(FILE_NAME.test(name) ? name : "recording.txt");
-    await mkdir(this.#folder, { recursive: true });
-    await writeAtomically(this.path(file), content);
+    await runInBackground(checkCapture(content));
+    const file = this.#unused(
+      FILE_NAME.test(name) && Buffer.byteLength(name) <= MAX_NAME_BYTES ? name : "recording.txt",
+    );
+    try {
+      await mkdir(this.#folder, { recursive: true });
+      await writeAtomically(this.path(file), content);
+    } catch (error) {
+      throw folderError("written", error);
+    }
     return file;
   }
 
@@ -107,7 +118,7 @@ export class Recordings {
 
   #unused(name: string): string {
     let file = name;
-    for (let copy = 2; existsSync(this.path(file)); copy++) file = name.replace(/(\.\w+)?$/, `-${copy}$&`);
+    for (let copy = 2; isTaken(this.path(file)); copy++) file = name.replace(/(\.\w+)?$/, `-${copy}$&`);
     return file;
   }
 
@@ -124,4 +135,19 @@ export class Recordings {
       recording.untap = view?.record((seen) => recording.recorder.add(seen.wire(), seen.own, seen.words()));
     }
   }
+}
+
+/** Unlike `existsSync`, this also sees a broken link. */
+function isTaken(path: string): boolean {
+  try {
+    return Boolean(lstatSync(path));
+  } catch {
+    return false;
+  }
+}
+
+function folderError(deed: "read" | "written", cause: unknown): SignalboxError {
+  return new SignalboxError("io", `The recordings folder cannot be ${deed} (${systemCode(cause) ?? "unknown"})`, {
+    cause,
+  });
 }

@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
+import { mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { join } from "node:path";
+import { tempFolder } from "#support/folders";
 import { callEndpoint, logIn, loginSettings, startStation } from "#support/layout-editor";
 import { startNodeRed } from "#support/node-red";
 
@@ -78,5 +81,43 @@ describe("the editor's endpoints", () => {
     assert.match((await call("recording?file=notes.txt", Buffer.from("Dear Sir"))).message, /not a recording/);
     assert.match((await call("names", Buffer.alloc(17 * 1024 * 1024))).message, /the limit is/);
     assert.match((await call("preview", { node: { id: "x", type: "exec" } })).message, /one of loconet-connection/);
+  });
+
+  it("list, keep and send recordings and list disks, whatever else lies in the folder", async () => {
+    const userDir = tempFolder();
+    const folder = join(userDir, "signalbox", "recordings");
+    const recording = Buffer.from("signalbox-capture 1 loconet\n0.5 in B2 09 50 14\n");
+    const [longest, tooLong] = [`${"a".repeat(251)}.txt`, `${"駅".repeat(90)}.txt`];
+    mkdirSync(join(folder, "folder.txt"), { recursive: true });
+    symlinkSync("nowhere", join(folder, "dangling.txt"));
+    symlinkSync("loop.txt", join(folder, "loop.txt"));
+    writeFileSync(join(folder, longest), recording);
+    const red = await startNodeRed([], { userDir });
+    const call = (file, body) => callEndpoint(red, `layout/recording?file=${encodeURIComponent(file)}`, body);
+    const list = () => callEndpoint(red, "layout/recordings");
+    const disks = (path) => callEndpoint(red, "disk-files", { folder: path });
+
+    assert.deepEqual(await list(), { status: 200, body: [{ file: longest, bytes: recording.length }] });
+    assert.deepEqual((await disks(folder)).body.files, [longest]);
+    assert.equal((await call(longest)).body, String(recording));
+    for (const odd of ["dangling.txt", "loop.txt", "folder.txt", tooLong]) {
+      assert.match(String((await call(odd)).status), /^40[049]$/, odd);
+      assert.equal((await disks(join(folder, odd))).status, 200, odd);
+    }
+    for (const [file, keptAs] of [
+      ["dangling.txt", "dangling-2.txt"],
+      [tooLong, "recording.txt"],
+      [longest, "recording-2.txt"],
+      [`${"駅".repeat(78)}.txt`, `${"駅".repeat(78)}.txt`],
+    ]) {
+      assert.deepEqual((await call(file, recording)).body, { file: keptAs });
+      assert.equal((await call(keptAs)).body, String(recording));
+    }
+
+    rmSync(folder, { recursive: true });
+    writeFileSync(folder, "");
+    for (const { status, body } of [await list(), await call("a.txt", recording)]) {
+      assert.deepEqual([status, body.code], [409, "io"]);
+    }
   });
 });

@@ -1,12 +1,16 @@
 import { existsSync, readFileSync, renameSync, statSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { dirname } from "node:path";
+import { readJson } from "./json";
+import { runAtOnce } from "./steps";
 import { writeAtomically } from "./write-atomically";
 import { printable, show, systemCode, toError } from "../errors";
 import { decodeText } from "../text";
 import { isRecord } from "../values";
 
 export const MAX_STATE_BYTES = 8 * 1024 * 1024;
+/** A node waits for its state when it starts, so the file must be quick to read. */
+const MAX_STATE_VALUES = 50_000;
 
 export interface StateFormat<T> {
   /** Saved in the file, so that it says what it is. */
@@ -44,7 +48,7 @@ export class StateFile<T> implements StateStore<T> {
 
   load(): T | undefined {
     try {
-      const saved: unknown = JSON.parse(this.#memory?.get(this.path) ?? this.#read());
+      const saved = runAtOnce(readJson("it", this.#memory?.get(this.path) ?? this.#read(), MAX_STATE_VALUES));
       const { name, version } = this.#format;
       if (!isRecord(saved) || saved.format !== name) throw new Error(`it is not a ${name} file`);
       if (typeof saved.version !== "number" || saved.version > version) {
@@ -87,6 +91,8 @@ export class StateFile<T> implements StateStore<T> {
       try {
         await mkdir(dirname(this.path), { recursive: true });
         if (Buffer.byteLength(text) > MAX_STATE_BYTES) throw new Error(`it would be over ${MAX_STATE_BYTES} bytes`);
+        // Each value has a line of its own, so this never saves what `load` would refuse.
+        if (text.split("\n").length > MAX_STATE_VALUES) throw new Error(`it would be over ${MAX_STATE_VALUES} lines`);
         await writeAtomically(this.path, text);
         this.#failing = false;
       } catch (error) {

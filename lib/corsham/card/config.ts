@@ -11,9 +11,11 @@ import { DRIVE_COUNT } from "../protocol";
 /** The shield reads the second when its option switch 1 is on. */
 export type ConfigName = "SD.CFG" | "SD2.CFG";
 export const MAX_CONFIG_BYTES = 64 * 1024;
+/** Not counting blank lines and comments. A card has only four drives. */
+const MAX_CONFIG_LINES = 256;
 
 const BACKUP_NAME = "SD.OLD";
-const DRIVE_LINE = /^(\d+)\s*(r?)\s*:(.*)$/i;
+const DRIVE_LINE = /^(\d+)\s*(?:(r)\s*)?:(.*)$/i;
 
 export interface CardConfig {
   readonly mounts: readonly Mount[];
@@ -26,28 +28,35 @@ export function parseCardConfig(
   content: Uint8Array | string,
   exists: (file: string) => boolean = () => false,
 ): CardConfig {
-  const mounts = new Map<number, Mount>();
+  const mounts = new Map<number, { mount: Mount; name: string }>();
   const problems: string[] = [];
-  for (const [index, untrimmed] of splitLines(decodeText(content)).entries()) {
+  let lines = 0;
+  for (const [index, untrimmed] of [...splitLines(decodeText(content))].entries()) {
     const line = untrimmed.trim();
     if (line === "" || line.startsWith("#")) continue;
+    if (++lines > MAX_CONFIG_LINES) {
+      problems.push(`line ${index + 1} and the rest are skipped: the limit is ${MAX_CONFIG_LINES} lines`);
+      break;
+    }
     const [, drive, mark, name] = DRIVE_LINE.exec(line) ?? [];
     try {
       if (name === undefined) throw new Error(`${show(line)} is not like 0:FLEX.DSK`);
       if (name === "") continue;
-      const file = nameParts(nameOnCard(name, exists)).join("/");
-      const mount = readMount({ drive, file, readOnly: mark !== "" }, DRIVE_COUNT);
-      mounts.set(mount.drive, mount);
+      const file = nameOnCard(name, () => false);
+      const mount = readMount({ drive, file, readOnly: mark !== undefined }, DRIVE_COUNT);
+      mounts.set(mount.drive, { mount, name });
     } catch (error) {
       problems.push(`line ${index + 1} is skipped: ${toError(error).message}`);
     }
   }
-  return { mounts: [...mounts.values()], problems };
+  // Looking for a file may read a whole folder, so it is done only for the last line of each drive.
+  const found = Array.from(mounts.values(), ({ mount, name }) => ({ ...mount, file: nameOnCard(name, exists) }));
+  return { mounts: found, problems };
 }
 
 function nameOnCard(typed: string, exists: (file: string) => boolean): string {
   const bare = typed.replace(/(?<=\S)\s+#.*|"/g, "");
-  return [typed, bare].find(exists) ?? bare.replace(/\s/g, "");
+  return nameParts([typed, bare].find(exists) ?? bare.replace(/\s/g, "")).join("/");
 }
 
 /** Comments stay, each drive's line is updated or removed, and new drives go at the end. */
@@ -57,7 +66,7 @@ export function updateCardConfig(content: Uint8Array | string, mounts: readonly 
   const unwritten = new Map(
     mounts.map(({ drive, file, readOnly, overlay }) => [drive, `${drive}${readOnly || overlay ? "R" : ""}:${file}`]),
   );
-  const lines = splitLines(text).flatMap((line) => {
+  const lines = [...splitLines(text)].flatMap((line) => {
     const drive = Number(DRIVE_LINE.exec(line.trim())?.[1]);
     if (!(drive < DRIVE_COUNT)) return line;
     const updated = unwritten.get(drive) ?? [];

@@ -1,8 +1,9 @@
 /** Digitrax firmware files: parameters, then Intel HEX records with three address bytes instead of two. */
 import { checkFileSize, SignalboxError } from "../../core/errors";
 import { readWholeFile } from "../../core/files/read-file";
+import { ITEM_SIZE, runAtOnce, runInBackground, Work, type Steps } from "../../core/files/steps";
 import { hexByte } from "../../core/hex";
-import { decodeText, splitLines } from "../../core/text";
+import { decodeTextInSteps, splitLines } from "../../core/text";
 
 /** The largest known file is under half a megabyte. */
 export const MAX_DMF_BYTES = 8 * 1024 * 1024;
@@ -15,6 +16,7 @@ const DATA_RECORD = 0;
 const END_RECORD = 1;
 /** A record's count, address and type come before its data. */
 const RECORD_HEAD = 5;
+const MAX_RECORD_BYTES = 0xff;
 
 const PARAMETERS = {
   bootloaderVersion: { name: "Bootloader Version", min: 0, max: 2 },
@@ -45,8 +47,8 @@ export interface FirmwareImage extends Readonly<Record<Parameter, number>> {
   readonly chunks: readonly FirmwareChunk[];
 }
 
-interface DataRecord extends FirmwareChunk {
-  readonly line: number;
+interface HexRecord extends FirmwareChunk {
+  readonly type: typeof DATA_RECORD | typeof END_RECORD;
 }
 
 function refuse(line: number | undefined, cause: string): SignalboxError {
@@ -55,36 +57,55 @@ function refuse(line: number | undefined, cause: string): SignalboxError {
 }
 
 export async function readDmfFile(path: string): Promise<FirmwareImage> {
-  return parseDmf(await readWholeFile("firmware file", path, MAX_DMF_BYTES));
+  return runInBackground(parseDmfInSteps(await readWholeFile("firmware file", path, MAX_DMF_BYTES)));
 }
 
 /** Reads and checks a whole file. Whatever is wrong with it is refused with its line number. */
 export function parseDmf(file: Uint8Array | string): FirmwareImage {
+  return runAtOnce(parseDmfInSteps(file));
+}
+
+export function* parseDmfInSteps(file: Uint8Array | string): Steps<FirmwareImage> {
   checkFileSize("The firmware file", file.length, MAX_DMF_BYTES);
+  const content = yield* decodeTextInSteps(file);
   const given: Partial<Record<Parameter, number>> = {};
-  const records: DataRecord[] = [];
-  let ended = false;
-  for (const [index, untrimmed] of splitLines(decodeText(file)).entries()) {
-    const [text, line] = [untrimmed.trim(), index + 1];
-    if (text === "" || text.startsWith("#")) continue;
-    if (ended) throw refuse(line, "comes after the end record");
-    if (text.startsWith("!")) readParameter(text, line, given);
-    else ended = readRecord(text, line, records) === END_RECORD;
-  }
-  if (records.length === 0) throw refuse(undefined, "holds no firmware");
-  if (!ended) throw refuse(undefined, "has no end record, so it is cut short: fetch it again");
+  const seen = { data: false, end: false };
+  yield* forEachLine(content, (text, line) => {
+    if (seen.end) throw refuse(line, "comes after the end record");
+    if (text.startsWith("!")) {
+      readParameter(text, line, given);
+      return;
+    }
+    const { type, bytes } = readRecord(text, line);
+    if (type === END_RECORD) seen.end = true;
+    else if (bytes.length > 0) seen.data = true;
+  });
+  if (!seen.data) throw refuse(undefined, "holds no firmware");
+  if (!seen.end) throw refuse(undefined, "has no end record, so it is cut short: fetch it again");
   const parameters = completeParameters(given);
-  checkAddresses(records, parameters);
-  return { ...parameters, chunks: cutIntoChunks(records, parameters.chunkSize) };
+  // The records are read again now that the parameters are known, since keeping them all would take far more memory.
+  return { ...parameters, chunks: yield* readChunks(content, parameters) };
+}
+
+/** Leaves out blank lines and comments. */
+function* forEachLine(content: string, take: (text: string, line: number) => void): Steps<void> {
+  const work = new Work();
+  let line = 0;
+  for (const untrimmed of splitLines(content)) {
+    const text = untrimmed.trim();
+    line++;
+    if (text !== "" && !text.startsWith("#")) take(text, line);
+    if (work.add(ITEM_SIZE + untrimmed.length)) yield;
+  }
 }
 
 function readParameter(text: string, line: number, given: Partial<Record<Parameter, number>>): void {
-  const [label = "", ...rest] = text.slice(1).split(":");
-  const spelt = label.trim().replace(/\s+/g, " ").toLowerCase();
+  const [label = ""] = text.slice(1).split(":", 1);
+  const spelt = label.trim().split(/\s+/, 4).join(" ").toLowerCase();
   const key = PARAMETER_KEYS.find((candidate) => PARAMETERS[candidate].name.toLowerCase() === spelt);
   if (key === undefined) return;
   const { name, min, max } = PARAMETERS[key];
-  const digits = rest.join(":").trim();
+  const digits = text.slice(`!${label}:`.length).trim();
   const value = /^\d+$/.test(digits) ? Number(digits) : NaN;
   if (!(value >= min && value <= max)) throw refuse(line, `must give ${name} as a whole number from ${min} to ${max}`);
   if (key === "chunkSize" && value % BYTES_PER_MESSAGE !== 0) {
@@ -94,8 +115,7 @@ function readParameter(text: string, line: number, given: Partial<Record<Paramet
   given[key] = value;
 }
 
-/** Adds the record's data to `records`, and returns its type. */
-function readRecord(text: string, line: number, records: DataRecord[]): number {
+function readRecord(text: string, line: number): HexRecord {
   if (!text.startsWith(":")) throw refuse(line, "is not part of a DMF file, whose lines start with #, ! or :");
   const bytes = Buffer.from(text.slice(1), "hex");
   if (bytes.length * 2 !== text.length - 1 || /[^\da-f]/i.test(text.slice(1))) {
@@ -112,10 +132,7 @@ function readRecord(text: string, line: number, records: DataRecord[]): number {
     throw refuse(line, `has checksum ${hexByte(found)} instead of ${hexByte(found - sum)}: fetch the file again`);
   }
   if (type !== DATA_RECORD && type !== END_RECORD) throw refuse(line, `has the unknown record type ${String(type)}`);
-  if (type === DATA_RECORD && count > 0) {
-    records.push({ line, address: bytes.readUIntBE(1, 3), bytes: bytes.subarray(RECORD_HEAD, -1) });
-  }
-  return type;
+  return { type, address: bytes.readUIntBE(1, 3), bytes: bytes.subarray(RECORD_HEAD, -1) };
 }
 
 function completeParameters(given: Partial<Record<Parameter, number>>): Record<Parameter, number> {
@@ -126,36 +143,37 @@ function completeParameters(given: Partial<Record<Parameter, number>>): Record<P
   return all as Record<Parameter, number>;
 }
 
-function checkAddresses(records: readonly DataRecord[], parameters: Record<Parameter, number>): void {
-  const { firstAddress, lastAddress } = parameters;
+/** Joins records that touch, so that padding never lands on real data. */
+function* readChunks(content: string, parameters: Record<Parameter, number>): Steps<FirmwareChunk[]> {
+  const { firstAddress, lastAddress, chunkSize } = parameters;
+  const memory = new Uint8Array(lastAddress + MAX_RECORD_BYTES + BYTES_PER_MESSAGE).fill(ERASED);
+  const chunks: FirmwareChunk[] = [];
+  let start: number | undefined;
   let reached = 0;
-  for (const { line, address, bytes } of records) {
+  const endChunk = (): void => {
+    if (start === undefined) return;
+    chunks.push({ address: start, bytes: memory.subarray(start, start + wholeMessages(reached - start)) });
+  };
+  yield* forEachLine(content, (text, line) => {
+    const record = text.startsWith("!") ? undefined : readRecord(text, line);
+    if (record?.type !== DATA_RECORD || record.bytes.length === 0) return;
+    const { address, bytes } = record;
     if (address < reached) throw refuse(line, "goes back over addresses that an earlier line has passed");
-    reached = address + bytes.length;
     // Real files round their last record up past Last Address.
-    if (address < firstAddress || address > lastAddress || reached > LAST_ADDRESS + 1) {
+    if (address < firstAddress || address > lastAddress || address + bytes.length > LAST_ADDRESS + 1) {
       throw refuse(line, `loads at ${address}, outside the file's own addresses of ${firstAddress} to ${lastAddress}`);
     }
-  }
-}
-
-/** Joins records that touch, so that padding never lands on real data. */
-function cutIntoChunks(records: readonly DataRecord[], chunkSize: number): FirmwareChunk[] {
-  const chunks: { address: number; bytes: number[] }[] = [];
-  for (const record of records) {
-    for (const [offset, byte] of record.bytes.entries()) {
-      const address = record.address + offset;
-      const last = chunks.at(-1);
-      const fits = last && address < last.address + Math.min(chunkSize, wholeMessages(last.bytes.length + 1));
-      if (!fits) chunks.push({ address, bytes: [byte] });
-      else last.bytes.push(...Array<number>(address - last.address - last.bytes.length).fill(ERASED), byte);
+    memory.set(bytes, address);
+    for (let at = address; at < address + bytes.length; at++) {
+      if (start === undefined || at >= start + Math.min(chunkSize, wholeMessages(reached - start + 1))) {
+        endChunk();
+        start = at;
+      }
+      reached = at + 1;
     }
-  }
-  return chunks.map(({ address, bytes }) => {
-    const padded = new Uint8Array(wholeMessages(bytes.length)).fill(ERASED);
-    padded.set(bytes);
-    return { address, bytes: padded };
   });
+  endChunk();
+  return chunks;
 }
 
 function wholeMessages(length: number): number {

@@ -1,5 +1,6 @@
 /** Turns the tree of groups into addressed settings. */
 import { show, SignalboxError } from "../../core/errors";
+import { ITEM_SIZE, Work, type Steps } from "../../core/files/steps";
 import { badCdi } from "./elements";
 import type { Field, Section, Setting } from "./model";
 import { pathKey } from "./paths";
@@ -35,7 +36,8 @@ interface Place {
   readonly readOnly: boolean;
 }
 
-export function layOut(segments: readonly Segment[]): Setting[] {
+export function* layOut(segments: readonly Segment[]): Steps<Setting[]> {
+  const work = new Work();
   const settings: Setting[] = [];
   const copies = new Map<string, number>();
   let characters = 0;
@@ -59,7 +61,7 @@ export function layOut(segments: readonly Segment[]): Setting[] {
     settings.push({ path, section, space, address, readOnly, field });
   };
 
-  const addGroup = (group: Group, start: number, outer: Place): void => {
+  function* addGroup(group: Group, start: number, outer: Place): Steps<void> {
     for (let repeat = 0; repeat < group.repeats; repeat++) {
       const place = { ...outer, readOnly: outer.readOnly || group.readOnly };
       for (const label of labelsOf(group, repeat)) {
@@ -68,14 +70,16 @@ export function layOut(segments: readonly Segment[]): Setting[] {
       }
       for (const { at, item } of group.items) {
         const address = start + repeat * group.stride + at;
-        if ("items" in item) addGroup(item, address, place);
+        if ("items" in item) yield* addGroup(item, address, place);
         else addField(item, address, place);
+        if (work.add(ITEM_SIZE + place.prefix.length + item.name.length)) yield;
       }
     }
-  };
+  }
 
   for (const { space, origin, group } of segments) {
-    addGroup(group, origin, { space, prefix: "", section: { label: "", parent: undefined }, readOnly: false });
+    if (work.add(ITEM_SIZE)) yield;
+    yield* addGroup(group, origin, { space, prefix: "", section: { label: "", parent: undefined }, readOnly: false });
   }
   return settings;
 }

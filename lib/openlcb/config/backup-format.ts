@@ -1,7 +1,9 @@
 /** A node's settings as JSON that a person can read and edit. */
-import { checkFileSize, printable, show, SignalboxError, toError } from "../../core/errors";
+import { checkFileSize, show, SignalboxError } from "../../core/errors";
+import { readJson } from "../../core/files/json";
+import { ITEM_SIZE, Work, type Steps } from "../../core/files/steps";
 import { readBytes, toHex } from "../../core/hex";
-import { decodeText, isEncodingInDoubt } from "../../core/text";
+import { decodeTextInSteps, isEncodingInDoubt } from "../../core/text";
 import { isRecord } from "../../core/values";
 import type { Identification, Setting, SettingValue } from "../cdi/model";
 import { decodeValue, encodeValue } from "../cdi/values";
@@ -9,6 +11,10 @@ import { decodeValue, encodeValue } from "../cdi/values";
 const FORMAT = "signalbox-openlcb-backup";
 const VERSION = 1;
 const MAX_BACKUP_BYTES = 32 * 1024 * 1024;
+/** A CDI has up to 100,000 settings, and one that is saved as bytes counts as two values. */
+const MAX_BACKUP_VALUES = 210_000;
+/** More different letters than any code page has. */
+const MAX_LETTERS = 0x10000;
 
 /** `bytes` keeps what is no valid value of its setting, such as memory that was never written. */
 export type SavedValue = SettingValue | { readonly bytes: string };
@@ -45,15 +51,23 @@ export function makeBackup(node: Backup["node"], values: Iterable<readonly [Sett
 /** `U+FC` for each different letter beyond ASCII. */
 function lettersIn(value: unknown): string[] {
   const letters = new Set(JSON.stringify(value).match(/\P{ASCII}/gu));
-  return [...letters].map((letter) => `U+${(letter.codePointAt(0) ?? 0).toString(16).toUpperCase()}`).sort();
+  return [...letters].map(codeOf).sort();
+}
+
+function codeOf(letter: string): string {
+  return `U+${(letter.codePointAt(0) ?? 0).toString(16).toUpperCase()}`;
 }
 
 /** A file does not name its code page. Our guess is accepted only if it gives the letters that the backup lists. */
-function checkLetters(file: Uint8Array, backup: Record<string, unknown>): void {
-  if (!isEncodingInDoubt(file)) return;
-  const known = new Set(typeof backup.letters === "string" ? backup.letters.split(" ") : []);
-  if (lettersIn(backup).every((letter) => known.has(letter))) return;
-  throw badBackup("was saved in a code page, and its letters cannot be read for certain: save it as UTF-8");
+function* checkLetters(text: string, letters: unknown): Steps<void> {
+  const known = new Set(typeof letters === "string" ? letters.split(" ", MAX_LETTERS) : []);
+  const work = new Work();
+  for (const letter of text) {
+    if (letter > "\x7F" && !known.has(codeOf(letter))) {
+      throw badBackup("was saved in a code page, and its letters cannot be read for certain: save it as UTF-8");
+    }
+    if (work.add(1)) yield;
+  }
 }
 
 function saveValue(setting: Setting, bytes: Uint8Array): SavedValue {
@@ -86,28 +100,28 @@ export function savedBytes(setting: Setting, saved: unknown): Uint8Array {
 }
 
 /** Takes the backup as an object, as JSON text, or as the bytes of its file. */
-export function readBackup(input: unknown): ReadBackup {
-  const backup = typeof input === "string" || input instanceof Uint8Array ? parseJson(input) : input;
+export function* readBackup(input: unknown): Steps<ReadBackup> {
+  const isFile = typeof input === "string" || input instanceof Uint8Array;
+  if (isFile) checkFileSize("The backup", input.length, MAX_BACKUP_BYTES);
+  const text = isFile ? yield* decodeTextInSteps(input) : "";
+  const backup = isFile ? yield* readJson("The backup", text, MAX_BACKUP_VALUES) : input;
   if (!isRecord(backup) || backup.format !== FORMAT) throw badBackup(`is not a ${FORMAT} file`);
   if (backup.version !== VERSION && backup.version !== String(VERSION)) {
     throw badBackup(`has version ${show(backup.version)}, and this release reads version ${VERSION}`);
   }
-  if (input instanceof Uint8Array) checkLetters(input, backup);
+  if (isFile && isEncodingInDoubt(input)) yield* checkLetters(text, backup.letters);
   if (!isRecord(backup.settings)) throw badBackup("has no settings");
   const { manufacturer, model } = isRecord(backup.node) ? backup.node : { manufacturer: undefined, model: undefined };
   if (typeof manufacturer !== "string" || typeof model !== "string") {
     throw badBackup("does not say which manufacturer and model it is for");
   }
-  return { manufacturer, model, settings: Object.entries(backup.settings) };
-}
-
-function parseJson(input: string | Uint8Array): unknown {
-  checkFileSize("The backup", input.length, MAX_BACKUP_BYTES);
-  try {
-    return JSON.parse(decodeText(input));
-  } catch (error) {
-    throw badBackup(`is not valid JSON: ${printable(toError(error).message)}`);
+  const work = new Work();
+  const settings: [string, unknown][] = [];
+  for (const path of Object.keys(backup.settings)) {
+    settings.push([path, backup.settings[path]]);
+    if (work.add(ITEM_SIZE)) yield;
   }
+  return { manufacturer, model, settings };
 }
 
 function badBackup(problem: string): SignalboxError {

@@ -1,8 +1,9 @@
 import { show, SignalboxError } from "../../core/errors";
+import { runInBackground } from "../../core/files/steps";
 import { decodeText } from "../../core/text";
 import { holdsValue, type Cdi, type Setting, type SettingValue } from "../cdi/model";
 import { findSetting } from "../cdi/paths";
-import { parseCdi } from "../cdi/read-cdi";
+import { parseCdiInSteps } from "../cdi/read-cdi";
 import { decodeValue, encodeValue } from "../cdi/values";
 import type { NodeId } from "../ids";
 import type { LocalNode } from "../node/local-node";
@@ -87,7 +88,7 @@ export class RemoteConfiguration {
 
   /** Writes only what differs. Takes a backup as an object, as JSON text, or as the bytes of its file. */
   async restore(backup: unknown, options: RestoreOptions = {}): Promise<RestoreResult> {
-    const saved = readBackup(backup);
+    const saved = await runInBackground(readBackup(backup));
     return this.#withCdi((memory, cdi) => restore(memory, cdi, saved, options));
   }
 
@@ -101,7 +102,9 @@ export class RemoteConfiguration {
       this.#node,
       this.#target,
       async (memory) => {
-        const cdi = await this.#node.cdiCache.get(memory.target, async () => parseCdi(await fetchCdi(memory)));
+        const cdi = await this.#node.cdiCache.get(memory.target, async () =>
+          runInBackground(parseCdiInSteps(await fetchCdi(memory))),
+        );
         return work(memory, cdi);
       },
       this.#options,

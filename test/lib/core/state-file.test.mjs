@@ -31,6 +31,14 @@ describe("a state file", () => {
     assert.deepEqual([open().load(), readdirSync(folder), warnings], [50, ["state.json"], []]);
   });
 
+  it("keeps the last good state rather than save more values than it could read again", async () => {
+    const file = open();
+    await file.save(7);
+    await file.save(Array(50_000).fill(0));
+    assert.equal(open().load(), 7);
+    assert.match(warnings.join(), /over 50000 lines/);
+  });
+
   it("migrates an earlier version, even after an editor added a byte-order mark", () => {
     writeFileSync(path, '\uFEFF{"format":"counter","version":1,"data":4}\r\n');
     assert.equal(open().load(), 40);

@@ -19,8 +19,14 @@ describe("text files as people save them", () => {
     assert.equal(decodeText(bytes("C3BC 20 C39F 20 FF")), "ü ß \uFFFD");
   });
 
+  it("keeps a letter whose bytes lie on both sides of a step", () => {
+    const text = "a\u{1F682}€".repeat(30_000);
+    for (const encoding of ["utf8", "utf16le"]) assert.equal(decodeText(Buffer.from(text, encoding)), text);
+  });
+
   it("splits at any line end", () => {
-    assert.deepEqual(splitLines("a\r\nb\rc\n\nd"), ["a", "b", "c", "", "d"]);
-    assert.deepEqual(splitLines("a\r\n\x1A"), ["a"]);
+    assert.deepEqual([...splitLines("a\r\r\nb\r\r\rc\r")], ["a", "b", "", "", "c"]);
+    assert.deepEqual([...splitLines("a\r\nb\rc\n\nd")], ["a", "b", "c", "", "d"]);
+    assert.deepEqual([...splitLines("a\r\n\x1A")], ["a"]);
   });
 });

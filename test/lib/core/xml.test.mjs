@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { runAtOnce } from "#lib/core/files/steps";
 import { readXml } from "#lib/core/xml";
 
-const read = (text, take) => readXml("The file", text, 1e7, take);
+const read = (text, take) => runAtOnce(readXml("The file", text, 1e7, take));
 
 describe("XML files", () => {
   it("give text and attributes with their escapes undone, after a blank first line", () => {
@@ -37,7 +38,10 @@ describe("XML files", () => {
   });
 
   it("are refused when too large", () => {
-    assert.throws(() => readXml("The file", "<a/>", 3), { code: "limit", message: /4 bytes: the limit is 3/ });
+    assert.throws(() => runAtOnce(readXml("The file", "<a/>", 3)), {
+      code: "limit",
+      message: /4 bytes: the limit is 3/,
+    });
   });
 
   for (const [fault, text, reason] of [

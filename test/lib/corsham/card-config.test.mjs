@@ -40,6 +40,13 @@ describe("SD.CFG", () => {
     );
   });
 
+  it("reads 256 lines and no more, and looks for each drive's file only once", () => {
+    let looks = 0;
+    const config = parseCardConfig(`${"0:MY A.DSK\n".repeat(255)}1:B.DSK\n2:C.DSK`, () => Boolean(++looks));
+    assert.deepEqual([brief(config), looks], [["0 false MY A.DSK", "1 false B.DSK"], 2]);
+    assert.deepEqual(config.problems, ["line 257 and the rest are skipped: the limit is 256 lines"]);
+  });
+
   it("refuses a file far too large to be one", () => {
     const config = loadCardConfig(new ServedFolder(folderWith({ "SD.CFG": "0:A.DSK\n".repeat(9000) })));
     assert.deepEqual(config, { mounts: [], problems: ['"SD.CFG" is not a text file of up to 65536 bytes'] });

@@ -76,6 +76,17 @@ describe("names from a spreadsheet", () => {
     assert.match(notes[3], /^Line 8 .*not on LocoNet or LCC/);
   });
 
+  it("reads a kind with a full stop or in full-width letters, and an exponent unless it has rounded the address", () => {
+    const { groups, notes } = importNames(
+      "Kind,Address,Name\nTurnout.,1.90E+01,A\nｌｉｇｈｔ,1.019e+03,B\nsensor,1.02E+03,C",
+    );
+    assert.deepEqual(groups[0].entries, [
+      { kind: "turnout", address: 19, name: "A" },
+      { kind: "light", address: 1019, name: "B" },
+    ]);
+    assert.match(notes.join(), /^Line 4 was left out.*1\.02E\+03/);
+  });
+
   it("says what to do with a workbook, other text, an open quote and too much", () => {
     assert.throws(() => importNames(Buffer.from("PK\x03\x04rest")), /save it as CSV/);
     assert.throws(() => importNames("Dear Sir,\nthank you"), /headings Kind, Address and Name/);

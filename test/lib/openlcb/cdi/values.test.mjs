@@ -4,6 +4,9 @@ import { parseCdi } from "#lib/openlcb/cdi/read-cdi";
 import { decodeValue, encodeValue } from "#lib/openlcb/cdi/values";
 import { holds, makeBackup, readBackup, savedBytes } from "#lib/openlcb/config/backup-format";
 import { bytes, hex } from "#support/bytes";
+import { runAtOnce } from "#lib/core/files/steps";
+
+const read = (input) => runAtOnce(readBackup(input));
 
 const setting = (xml) => parseCdi(`<cdi><segment space="253">${xml}</segment></cdi>`).settings[0];
 const map = (...pairs) =>
@@ -68,7 +71,7 @@ describe("a backup", () => {
       fc.property(fc.uint8Array({ minLength: 8, maxLength: 8 }), (memory) => {
         for (const each of settings) {
           const held = memory.subarray(0, each.field.size);
-          const [[, saved]] = readBackup(JSON.stringify(makeBackup(node, [[each, held]]))).settings;
+          const [[, saved]] = read(JSON.stringify(makeBackup(node, [[each, held]]))).settings;
           assert.ok(holds(each, held, savedBytes(each, saved)));
         }
       }),
@@ -86,7 +89,7 @@ describe("a backup", () => {
   it("reads the same from a file that Notepad saved as UTF-16", () => {
     const text = JSON.stringify(makeBackup(node, [[setting(MODE), bytes("05")]]), undefined, 2);
     const file = Buffer.from(`\uFEFF${text.replaceAll("\n", "\r\n")}`, "utf16le");
-    assert.deepEqual(readBackup(file), { manufacturer: "Acme", model: "I/O", settings: [["int", "On"]] });
+    assert.deepEqual(read(file), { manufacturer: "Acme", model: "I/O", settings: [["int", "On"]] });
   });
 
   it("does not put letters into a node that were garbled on the way", () => {
@@ -95,8 +98,8 @@ describe("a backup", () => {
   });
 
   it("is refused when damaged, of another kind, or from a later release", () => {
-    assert.throws(() => readBackup("{"), /not valid JSON/);
-    assert.throws(() => readBackup({ settings: {} }), /not a signalbox-openlcb-backup file/);
-    assert.throws(() => readBackup({ ...makeBackup(node, []), version: 2 }), /version 2.*reads version 1/);
+    assert.throws(() => read("{"), /not valid JSON/);
+    assert.throws(() => read({ settings: {} }), /not a signalbox-openlcb-backup file/);
+    assert.throws(() => read({ ...makeBackup(node, []), version: 2 }), /version 2.*reads version 1/);
   });
 });
