@@ -9,10 +9,11 @@ const LAST_LOOK_MS = 10;
 /** Runs an action when a line has been silent for a time: a protocol with no framing then drops half a request. */
 export class Silence {
   readonly #deadline: Deadline;
-  readonly #ms: number;
+  readonly #ms: () => number;
   #isLastLook = false;
 
-  constructor(timers: Timers, ms: number, action: () => void) {
+  /** @param ms is asked at each `begin`, since the setting can change while a link is open. */
+  constructor(timers: Timers, ms: () => number, action: () => void) {
     this.#ms = ms;
     this.#deadline = new Deadline(timers, () => {
       this.#isLastLook = !this.#isLastLook;
@@ -24,7 +25,7 @@ export class Silence {
   /** Starts the wait afresh. */
   begin(): void {
     this.#isLastLook = false;
-    this.#deadline.set(this.#ms - LAST_LOOK_MS);
+    this.#deadline.set(this.#ms() - LAST_LOOK_MS);
   }
 
   clear(): void {

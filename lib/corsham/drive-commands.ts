@@ -25,7 +25,7 @@ function longAddress(command: Buffer): number {
 }
 
 /** The commands that work on mounted images. */
-export function driveCommands(drives: DriveSet, configName: ConfigName): Record<DriveCommand, Handler> {
+export function driveCommands(drives: DriveSet, configName: () => ConfigName): Record<DriveCommand, Handler> {
   const onDrive =
     (handle: (drive: number, command: Buffer) => ReturnType<Handler>): Handler =>
     (command) => {
@@ -90,8 +90,8 @@ export function driveCommands(drives: DriveSet, configName: ConfigName): Record<
     },
     maxDrives: () => ({ reply: Buffer.of(REPLY.maxDrives, drives.driveCount) }),
     async saveConfig() {
-      await saveCardConfig(drives.folder, configName, drives.list());
-      return { reply: ACK, file: configName };
+      await saveCardConfig(drives.folder, configName(), drives.list());
+      return { reply: ACK, file: configName() };
     },
   };
 }

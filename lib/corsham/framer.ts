@@ -13,7 +13,7 @@ export class CommandFramer {
   #bytes: Buffer = NOTHING;
 
   /** @param dropped gets the code of a command that was cut short. */
-  constructor(timers: Timers, silenceMs: number, dropped: (code: number) => void) {
+  constructor(timers: Timers, silenceMs: () => number, dropped: (code: number) => void) {
     this.#silence = new Silence(timers, silenceMs, () => {
       const code = this.#bytes.readUInt8(0);
       this.#bytes = NOTHING;

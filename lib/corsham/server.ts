@@ -63,6 +63,14 @@ export class CorshamServer {
     return this.#card.panel.periodMs;
   }
 
+  /** Changes these settings without disturbing the connection. One that is left out stays as it is. */
+  configure(options: Pick<CorshamOptions, "silenceMs" | "configName" | "clock">): void {
+    const card = this.#card;
+    card.silenceMs = options.silenceMs ?? card.silenceMs;
+    card.configName = options.configName ?? card.configName;
+    card.clock = options.clock ?? card.clock;
+  }
+
   /** Serves this connection until it closes. An earlier one is closed. */
   attach(channel: Channel): void {
     void this.close();

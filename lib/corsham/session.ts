@@ -23,11 +23,11 @@ const OUT_OF_STEP = "A change was refused, because it came among bytes that are 
 export interface Card {
   readonly drives: DriveSet;
   readonly log: ActivityLog;
-  readonly clock: CardClock;
+  clock: CardClock;
   readonly panel: Panel;
   readonly timers: Timers;
-  readonly silenceMs: number;
-  readonly configName: ConfigName;
+  silenceMs: number;
+  configName: ConfigName;
   readonly maxListed: number;
 }
 
@@ -48,14 +48,18 @@ export class Session {
     const files = new FileCommands(card.drives, card.maxListed, (outcome) => this.#record(COMMANDS.done.op, outcome));
     this.#channel = channel;
     this.#card = card;
-    this.#guard = new StrayDataGuard(card.timers, card.silenceMs);
+    this.#guard = new StrayDataGuard(card.timers, () => card.silenceMs);
     this.#handlers = handlers(card, files);
-    this.#framer = new CommandFramer(card.timers, card.silenceMs, (code) => {
-      this.#setMidCommand(false);
-      const error = `Command ${hexByte(code)} was cut short, and is dropped`;
-      this.#record(commandOf(code)?.op ?? "unknown", { status: "timeout", error });
-      if (code === COMMANDS.writeBytes.code) void files.abandon("some of its bytes never came");
-    });
+    this.#framer = new CommandFramer(
+      card.timers,
+      () => card.silenceMs,
+      (code) => {
+        this.#setMidCommand(false);
+        const error = `Command ${hexByte(code)} was cut short, and is dropped`;
+        this.#record(commandOf(code)?.op ?? "unknown", { status: "timeout", error });
+        if (code === COMMANDS.writeBytes.code) void files.abandon("some of its bytes never came");
+      },
+    );
     channel.data.on((chunk) => {
       if (this.#framer.isEmpty && !this.#waiting) this.#startedAt = card.timers.now();
       this.#framer.push(chunk);
@@ -124,9 +128,10 @@ export class Session {
   }
 }
 
-function handlers({ drives, configName, clock, panel }: Card, files: FileCommands): Record<CommandName, Handler> {
+function handlers(card: Card, files: FileCommands): Record<CommandName, Handler> {
+  const { drives, panel } = card;
   return {
-    ...driveCommands(drives, configName),
+    ...driveCommands(drives, () => card.configName),
     directory: () => files.directory(),
     readFile: (command) => files.readFile(command),
     readBytes: (command) => files.readBytes(command),
@@ -136,11 +141,11 @@ function handlers({ drives, configName, clock, panel }: Card, files: FileCommand
     ping: () => ({ reply: Buffer.of(REPLY.pong) }),
     version: () => ({ reply: withName([REPLY.version], VERSION) }),
     protocolLevel: () => ({ reply: Buffer.of(REPLY.version, PROTOCOL_LEVEL) }),
-    getClock: () => ({ reply: Buffer.of(REPLY.clock, ...encodeClock(clock.read())) }),
+    getClock: () => ({ reply: Buffer.of(REPLY.clock, ...encodeClock(card.clock.read())) }),
     setClock(command) {
-      const time = decodeClock(command.subarray(1), clock.read());
+      const time = decodeClock(command.subarray(1), card.clock.read());
       if (!time) return nak("write-error", `The clock was not set: ${toHex(command.subarray(1))} is not a time`);
-      clock.set(time);
+      card.clock.set(time);
       return { reply: ACK };
     },
     leds(command) {

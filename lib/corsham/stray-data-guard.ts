@@ -11,11 +11,11 @@ const CHANGES = new Set<CommandName>(["writeSector", "writeSectorLong", "writeFi
  */
 export class StrayDataGuard {
   readonly #timers: Timers;
-  readonly #silenceMs: number;
+  readonly #silenceMs: () => number;
   #strayCodes = 0;
   #heardAt = 0;
 
-  constructor(timers: Timers, silenceMs: number) {
+  constructor(timers: Timers, silenceMs: () => number) {
     this.#timers = timers;
     this.#silenceMs = silenceMs;
   }
@@ -24,7 +24,7 @@ export class StrayDataGuard {
   allows(name: CommandName | undefined): boolean {
     if (name !== undefined && this.#strayCodes === 0) return true;
     const now = this.#timers.now();
-    if (name === "ping" || now - this.#heardAt >= this.#silenceMs) this.#strayCodes = 0;
+    if (name === "ping" || now - this.#heardAt >= this.#silenceMs()) this.#strayCodes = 0;
     this.#heardAt = now;
     if (name === undefined) this.#strayCodes++;
     return name === undefined || this.#strayCodes <= STRAY_CODES_TOLERATED || !CHANGES.has(name);

@@ -19,27 +19,32 @@ export const FLUSH_AFTER_MS = 500;
 export const MAX_WAITING_CHANGES = 512;
 const LOOK_FOR_FOLDER_MS = 1000;
 
-export interface DriveSetOptions extends Partial<ImageRules> {
+/** The options that `configure` can change. */
+export interface DriveSettings {
   readonly folder: string;
   /** What is mounted at the start. One that fails stays in its drive as not ready, and is tried again when used. */
   readonly drives?: readonly Mount[];
   /** Mounts that the folder itself lists, asked for as soon as it is there. `drives` wins over them. */
   readonly folderDrives?: (folder: ServedFolder) => readonly Mount[];
-  readonly driveCount?: number;
+  /** Write-protects every disk, and refuses to create or change any file in the folder. */
+  readonly readOnly?: boolean;
   /** Asks servers to wait for `flush` before they acknowledge a write. */
   readonly sync?: boolean;
   /** Remembers mounts and ejects made at run time. Editing a drive's entry in `drives` overrules what it remembers. */
   readonly store?: StateStore<RememberedMounts>;
+}
+
+export interface DriveSetOptions extends DriveSettings, Partial<ImageRules> {
+  readonly driveCount?: number;
   readonly timers?: Timers;
 }
 
 /** The drives of one server. Sectors move synchronously; changes of disk queue up and happen between requests. */
 export class DriveSet {
-  readonly folder: ServedFolder;
   readonly driveCount: number;
-  readonly sync: boolean;
   readonly #timers: Timers;
-  readonly #context: DriveContext;
+  #context: DriveContext;
+  #settings: DriveSettings;
   readonly #gate: RequestGate;
   readonly #queue = new TaskQueue("disk changes", MAX_WAITING_CHANGES);
   readonly #drives = new Map<number, Drive>();
@@ -55,13 +60,12 @@ export class DriveSet {
 
   constructor(options: DriveSetOptions) {
     const { headers = true, growthLimit = DEFAULT_GROWTH_LIMIT } = options;
-    this.folder = new ServedFolder(options.folder);
+    this.#settings = options;
     this.driveCount = options.driveCount ?? MAX_DRIVES;
-    this.sync = options.sync ?? false;
     this.#timers = options.timers ?? systemTimers;
     this.#gate = new RequestGate(this.#timers);
     this.#context = {
-      folder: this.folder,
+      folder: new ServedFolder(options.folder, options.readOnly),
       rules: { headers, growthLimit },
       timers: this.#timers,
       checkSharing: (mount, path) => this.#checkSharing(mount, path),
@@ -69,18 +73,15 @@ export class DriveSet {
       // Listeners call `list`, which must not run inside the request that noticed the change.
       changed: () => queueMicrotask(() => this.#changed.emit()),
     };
-    if (this.folder.exists()) {
-      this.#memory = this.#mountAll(options);
-      return;
-    }
-    // Leave the store alone until the folder's own list can be read, or its changes would be dropped as overruled.
-    this.#memory = this.#mountAll(options.folderDrives ? { drives: options.drives } : options);
-    this.#stopLooking = every(this.#timers, LOOK_FOR_FOLDER_MS, () => {
-      if (!this.folder.exists()) return;
-      this.#stopLooking?.();
-      if (options.folderDrives) this.#memory = this.#mountAll(options);
-      this.#changed.emit();
-    });
+    this.#memory = this.#applySettings();
+  }
+
+  get folder(): ServedFolder {
+    return this.#context.folder;
+  }
+
+  get sync(): boolean {
+    return this.#settings.sync ?? false;
   }
 
   /** After a mount, eject, commit or discard, and when a drive loses or finds its file. */
@@ -167,6 +168,25 @@ export class DriveSet {
     return this.#leftWithOverlay.has(location.path) || hasOverlayFile(location);
   }
 
+  /** Takes new settings between two requests. A drive that they do not affect keeps its open file. */
+  configure(settings: DriveSettings): Promise<void> {
+    return this.#queue.run(async () => {
+      await this.#memory.saved;
+      await this.#between(() => {
+        const folder = new ServedFolder(settings.folder, settings.readOnly);
+        if (folder.path !== this.folder.path || folder.readOnly !== this.folder.readOnly) {
+          for (const drive of this.#drives.values()) void drive.close();
+          this.#drives.clear();
+          this.#context = { ...this.#context, folder };
+        }
+        this.#settings = settings;
+        this.#memory = this.#applySettings();
+        this.#changed.emit();
+        return Promise.resolve();
+      });
+    });
+  }
+
   /** Replaces what the drive holds. If the new image cannot be served, the old one stays. */
   mount(mount: Mount): Promise<DriveInfo> {
     return this.#change(() => this.#insert(readMount(mount, this.driveCount)));
@@ -201,16 +221,36 @@ export class DriveSet {
     return (this.#closing ??= this.#close());
   }
 
-  /** Fills each drive that has no disk ready, from the settings and the remembered changes. */
-  #mountAll({ drives = [], folderDrives, store }: Omit<DriveSetOptions, "folder">): MountMemory {
+  #applySettings(): MountMemory {
+    const settings = this.#settings;
+    this.#stopLooking?.();
+    if (this.folder.exists()) return this.#mountAll(settings);
+    this.#stopLooking = every(this.#timers, LOOK_FOR_FOLDER_MS, () => {
+      if (!this.folder.exists()) return;
+      this.#stopLooking?.();
+      if (settings.folderDrives) this.#memory = this.#mountAll(settings);
+      this.#changed.emit();
+    });
+    // Leave the store alone until the folder's own list can be read, or its changes would be dropped as overruled.
+    return this.#mountAll(settings.folderDrives ? { drives: settings.drives } : settings);
+  }
+
+  /** Makes the drives hold what the settings and the remembered changes say. */
+  #mountAll({ drives = [], folderDrives, store }: Omit<DriveSettings, "folder">): MountMemory {
     const configured = [...(folderDrives?.(this.folder) ?? []), ...drives];
     const memory = new MountMemory(
       this.folder.path,
       configured.map((mount) => readMount(mount, this.driveCount)),
       store,
     );
-    for (const [number, { medium }] of this.#drives) if (!medium) this.#drives.delete(number);
-    for (const mount of memory.mounts()) {
+    const wanted = memory.mounts();
+    for (const [number, drive] of this.#drives) {
+      const isWanted = wanted.some((mount) => mount.drive === number && drive.holds(mount));
+      if (isWanted && drive.medium) continue;
+      this.#drives.delete(number);
+      void drive.close();
+    }
+    for (const mount of wanted) {
       if (mount.drive >= this.driveCount || this.#drives.has(mount.drive)) continue;
       this.#drives.set(mount.drive, new Drive(mount, this.#context));
     }
@@ -231,11 +271,15 @@ export class DriveSet {
   }
 
   #change<R>(action: () => Promise<R>): Promise<R> {
+    return this.#queue.run(() => this.#between(action));
+  }
+
+  #between<R>(action: () => Promise<R>): Promise<R> {
     const unlessClosed = async (): Promise<R> => {
       if (this.#closing) throw closedError();
       return action();
     };
-    return this.#queue.run(() => this.#gate.between(unlessClosed));
+    return this.#gate.between(unlessClosed);
   }
 
   async #insert(mount: Required<Mount>): Promise<DriveInfo> {
@@ -276,6 +320,7 @@ export class DriveSet {
       if (!info?.ready) throw new SignalboxError("not-found", this.explain(drive));
       if (!(medium instanceof Overlay))
         throw new SignalboxError("refused", `Drive ${drive} has no overlay to ${action}`);
+      this.folder.checkWritable();
       await medium[action]().catch((error: unknown) => {
         throw fileError(`${action} the changes to`, info.file, error);
       });

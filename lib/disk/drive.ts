@@ -4,6 +4,7 @@ import { fileError } from "./file-errors";
 import type { ServedFolder } from "./folder";
 import { Image, type ImageRules, type Medium } from "./images/image";
 import type { ImageFormat } from "./images/image-format";
+import { sameMount } from "./remembered-mounts";
 import type { Mount } from "./mount";
 import { isOutdated } from "./images/open-file";
 import { Overlay } from "./images/overlay";
@@ -52,14 +53,20 @@ export class Drive {
   medium: Medium | undefined;
   /** The real path, once the file has been opened. */
   path: string | undefined;
+  /** The mount as it was asked for. `mount` has the file's name as the folder spells it. */
+  readonly #requested: Required<Mount>;
   readonly #context: DriveContext;
   #windowEnd = -Infinity;
   #sectorsInWindow = 0;
 
   constructor(mount: Required<Mount>, context: DriveContext) {
-    this.mount = mount;
+    this.mount = this.#requested = mount;
     this.#context = context;
     this.#open();
+  }
+
+  holds(mount: Required<Mount>): boolean {
+    return sameMount(mount, this.#requested) || sameMount(mount, this.mount);
   }
 
   read(sector: number, into: Uint8Array): SectorStatus {
@@ -82,7 +89,7 @@ export class Drive {
     }
     return {
       ...this.mount,
-      readOnly: this.mount.readOnly || !medium.writable,
+      readOnly: this.#isProtected(medium),
       ready: true,
       format: medium.layout.format,
       bytes,
@@ -101,7 +108,7 @@ export class Drive {
     if (!medium) return this.path === undefined ? "not-ready" : `${op}-error`;
     try {
       if (this.#isCheckDue()) medium.size();
-      if (op === "write" && (this.mount.readOnly || !medium.writable)) {
+      if (op === "write" && this.#isProtected(medium)) {
         this.problem = new SignalboxError("refused", `${show(this.mount.file)} is write-protected`);
         return "write-protected";
       }
@@ -112,6 +119,10 @@ export class Drive {
       this.#failed(op, error);
       return mayRetry && !this.medium ? this.#transfer(op, sector, bytes, false) : `${op}-error`;
     }
+  }
+
+  #isProtected(medium: Medium): boolean {
+    return this.mount.readOnly || this.#context.folder.readOnly || !medium.writable;
   }
 
   #isCheckDue(): boolean {
@@ -152,7 +163,7 @@ export class Drive {
       refuseOverlayFile(location);
       this.#context.checkSharing(this.mount, location.path);
       const { overlay, readOnly } = this.mount;
-      this.medium = overlay ? Overlay.open(location, rules) : new Image(location, rules, readOnly);
+      this.medium = overlay ? Overlay.open(location, rules) : new Image(location, rules, readOnly || folder.readOnly);
       this.mount = { ...this.mount, file: location.name };
       this.path = location.path;
       this.problem = undefined;

@@ -25,9 +25,17 @@ export interface FolderEntry {
 /** The only way from a name to a path. Whatever a host or a flow asks for, the path is inside this folder. */
 export class ServedFolder {
   readonly path: string;
+  /** Nothing in the folder may be written, created or deleted. */
+  readonly readOnly: boolean;
 
-  constructor(path: string) {
+  constructor(path: string, readOnly = false) {
     this.path = resolve(path);
+    this.readOnly = readOnly;
+  }
+
+  /** Throws if the folder is read-only. Whatever changes a file asks this first. */
+  checkWritable(): void {
+    if (this.readOnly) throw new SignalboxError("refused", `The folder ${printable(this.path)} is served read-only`);
   }
 
   exists(): boolean {

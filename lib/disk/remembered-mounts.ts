@@ -73,6 +73,6 @@ export class MountMemory {
   }
 }
 
-function sameMount(a: Required<Mount> | null | undefined, b: Required<Mount> | null | undefined): boolean {
+export function sameMount(a: Required<Mount> | null | undefined, b: Required<Mount> | null | undefined): boolean {
   return a?.file === b?.file && a?.readOnly === b?.readOnly && a?.overlay === b?.overlay;
 }

@@ -2,7 +2,7 @@ import { Deadline, type Timers } from "../core/timers";
 
 export interface BatchOptions {
   readonly maxBytes: number;
-  readonly quietMs: number;
+  readonly quietMs: () => number;
   /** Whether what has been collected must go on waiting although the line is quiet. */
   readonly waits?: (bytes: Buffer) => boolean;
 }
@@ -38,7 +38,7 @@ export class ByteBatcher {
     }
     this.#bytes[this.#length++] = byte;
     if (this.#length === maxBytes) this.#end("limit");
-    else this.#quiet.set(quietMs);
+    else this.#quiet.set(quietMs());
   }
 
   /** Does nothing when empty. Leaves no timer running. */

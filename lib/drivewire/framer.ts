@@ -21,7 +21,7 @@ export class RequestFramer {
   /** What arrived since `hold`. */
   #held: Buffer[] | undefined;
 
-  constructor(handler: RequestHandler, silenceMs: number, timers: Timers) {
+  constructor(handler: RequestHandler, silenceMs: () => number, timers: Timers) {
     this.#handler = handler;
     this.#silence = new Silence(timers, silenceMs, () => this.#fellSilent());
   }

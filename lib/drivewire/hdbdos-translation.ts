@@ -17,14 +17,21 @@ export const RUNNING_SYSTEM_FORMAT: StateFormat<RunningSystem> = {
 
 /** Whether to split HDB-DOS's sector numbers into drives. Never under OS-9, whose writes would hit the wrong disks. */
 export class HdbDosTranslation {
-  readonly #wanted: boolean;
-  readonly #store: StateStore<RunningSystem> | undefined;
+  #wanted: boolean;
+  #store: StateStore<RunningSystem> | undefined;
   #os9: boolean;
 
   constructor(wanted: boolean, store?: StateStore<RunningSystem>) {
     this.#wanted = wanted;
     this.#store = store;
     this.#os9 = store?.load()?.os9 ?? false;
+  }
+
+  /** New settings for a machine that keeps running, so what is known of it stays. */
+  configure(wanted: boolean, store: StateStore<RunningSystem> | undefined): void {
+    if (store && !this.#store) void store.save({ os9: this.#os9 });
+    this.#wanted = wanted;
+    this.#store = store;
   }
 
   /** Whether the sector number also picks the drive, as HDB-DOS means it. */

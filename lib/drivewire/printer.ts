@@ -13,7 +13,7 @@ export interface PrintJob {
   readonly ending: Ending;
 }
 
-export function printQueue(quietMs: number, timers: Timers, deliver: (job: PrintJob) => void): ByteBatcher {
+export function printQueue(quietMs: () => number, timers: Timers, deliver: (job: PrintJob) => void): ByteBatcher {
   return new ByteBatcher({ maxBytes: MAX_PRINT_JOB_BYTES, quietMs }, timers, (bytes, ending) => {
     deliver({ text: bytes.toString("latin1").replace(/\r\n?/g, "\n"), bytes, ending });
   });

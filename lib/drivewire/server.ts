@@ -44,10 +44,16 @@ export class DriveWireServer {
     const { now = localTime, mayWrite = () => true, store, ...chosen } = options;
     const settings = { ...DEFAULT_SETTINGS, ...chosen };
     const mounts = new HostMounts(drives, log);
-    const serial = new SerialChannels(settings.serialMode, timers, (line) =>
-      answerCommand({ drives, log, mounts }, line),
+    const serial = new SerialChannels(
+      () => settings.serialMode,
+      timers,
+      (line) => answerCommand({ drives, log, mounts }, line),
     );
-    const printer = printQueue(settings.printQuietMs, timers, (job) => this.#printed.emit(job));
+    const printer = printQueue(
+      () => settings.printQuietMs,
+      timers,
+      (job) => this.#printed.emit(job),
+    );
     serial.changed.on(({ channel, open }) => {
       const activity: DriveWireActivity = { op: open ? "open" : "close", channel, status: "ok", ms: 0 };
       log.record(activity);
@@ -84,6 +90,17 @@ export class DriveWireServer {
 
   get lineProblemChanged(): Subscribable<SignalboxError | undefined> {
     return this.#server.health.changed;
+  }
+
+  /** Changes the settings without disturbing the connection. One that is left out goes back to its default. */
+  configure({
+    now = localTime,
+    store,
+    ...chosen
+  }: Partial<DriveWireSettings> & Pick<DriveWireOptions, "now" | "store">): void {
+    const { hdbdos } = Object.assign(this.#server.settings, DEFAULT_SETTINGS, chosen);
+    this.#server.translation.configure(hdbdos, store);
+    this.#server.now = now;
   }
 
   wireBug(layout: WireBugLayout = "document"): WireBug {

@@ -38,7 +38,7 @@ export interface ServerParts extends SectorContext {
   readonly printer: ByteBatcher;
   readonly wireBug: WireBugLine;
   readonly health: LineHealth;
-  readonly now: () => DateAndTime;
+  now: () => DateAndTime;
 }
 
 /** Answers the requests on one connection. */
@@ -55,7 +55,7 @@ export class Session implements RequestHandler, SectorPeer {
   constructor(channel: Channel, server: ServerParts) {
     this.#channel = channel;
     this.#server = server;
-    this.#framer = new RequestFramer(this, server.settings.silenceMs, server.timers);
+    this.#framer = new RequestFramer(this, () => server.settings.silenceMs, server.timers);
     this.#sectors = new SectorService(server, this);
     server.translation.connected();
     this.#timerStarts = new Array<number>(256).fill(server.timers.now());

@@ -1,5 +1,7 @@
+import { execFile } from "node:child_process";
 import type { SerialPort } from "serialport";
 import { printable, SignalboxError, toError } from "../core/errors";
+import { Silence } from "../core/silence";
 import { systemTimers, waitAtMost, type Timers } from "../core/timers";
 import { Channel } from "./channel";
 import { DialLink } from "./dial-link";
@@ -15,16 +17,65 @@ export interface SerialOptions {
   readonly dtr?: boolean;
   /** `false` leaves DTR raised after closing, for a board such as an Arduino that resets when it rises again. */
   readonly hangUpOnClose?: boolean;
+  /** After opening, throw away what arrives until the line has been silent for this long. The link is up only then. */
+  readonly quietMs?: number;
 }
 
+/** Longer than any gap inside a disk request, and shorter than the 0.7 s for which a Color Computer awaits a reply. */
+export const QUIET_START_MS = 250;
+const BUSY_LINE_MS = 5000;
 const FLUSH_MS = 500;
+const STTY_MS = 2000;
 const HANG_UP_CHECK_MS = 1000;
 /** libuv's flags for what a port is polled for. */
 const POLL_READABLE = 1;
 const POLL_WRITABLE = 2;
 
 export function serialLink(options: SerialOptions, timers: Timers = systemTimers): Link {
-  return new DialLink(printable(options.path), () => dialSerial(options), timers);
+  const { quietMs } = options;
+  const dial = async (abort: AbortSignal): Promise<Channel> => {
+    const channel = await dialSerial(options);
+    return quietMs === undefined ? channel : afterSilence(channel, quietMs, timers, abort);
+  };
+  return new DialLink(printable(options.path), dial, timers);
+}
+
+/**
+ * Throws away what arrives until the line has been silent for `quietMs`. A port can open in the middle of a request,
+ * and a protocol with no framing would take the rest of that request for new ones, and answer them.
+ * If the line stays busy, or the wait is aborted, the channel is closed and the promise rejects.
+ */
+export async function afterSilence(
+  channel: Channel,
+  quietMs: number,
+  timers: Timers,
+  abort: AbortSignal,
+): Promise<Channel> {
+  const stops: (() => void)[] = [];
+  const giveUp = (): void => void channel.close();
+  try {
+    await new Promise<void>((resolve, reject) => {
+      const silence = new Silence(timers, () => quietMs, resolve);
+      const busy = `${channel.label} never falls silent: check the cable and the baud rate, or reset the computer`;
+      stops.push(
+        () => silence.stop(),
+        channel.data.on(() => silence.begin()),
+        channel.closed.on((error) => reject(error ?? new SignalboxError("closed", `${channel.label} was closed`))),
+        timers.after(BUSY_LINE_MS, () => channel.fail(new SignalboxError("link-down", busy))),
+      );
+      silence.begin();
+      abort.addEventListener("abort", giveUp);
+      if (abort.aborted) giveUp();
+    });
+    return channel;
+  } catch (error) {
+    // The port stays locked until this resolves.
+    await channel.close();
+    throw error;
+  } finally {
+    abort.removeEventListener("abort", giveUp);
+    for (const stop of stops) stop();
+  }
 }
 
 /** Loaded on first use, so that a broken native module leaves the network links working. */
@@ -57,9 +108,21 @@ export async function dialSerial(options: SerialOptions): Promise<Channel> {
     port.open((error) => (error ? reject(openError(printable(path), error)) : resolve()));
   });
   pollBothWays(port);
-  // A pty and some USB adapters have no modem lines, and carry data all the same.
-  await new Promise((resolve) => port.set({ rts, dtr }, resolve));
+  // Without `lowLatency`, this call turns Linux's low-latency mode off, and an FTDI adapter holds bytes for up to 16 ms.
+  const lines = { rts, dtr, lowLatency: true };
+  // Errors are ignored: a pty and some USB adapters have no modem lines or no such mode, and carry data all the same.
+  await new Promise((resolve) => port.set(lines, resolve));
+  if (options.hangUpOnClose === false) await clearHangUp(path);
   return portChannel(printable(path), port);
+}
+
+/**
+ * Ports start with HUPCL (drop DTR on close) set, and serialport can set that flag but never clears it, so `stty` must.
+ * Where there is no `stty`, as on Windows, the port still works, and drops DTR when it closes.
+ */
+function clearHangUp(path: string): Promise<unknown> {
+  const device = process.platform === "linux" ? "-F" : "-f";
+  return new Promise((resolve) => execFile("stty", [device, path, "-hupcl"], { timeout: STTY_MS }, resolve));
 }
 
 /**

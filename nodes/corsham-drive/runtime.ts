@@ -2,6 +2,7 @@ import { loadCardConfig } from "../../lib/corsham/card/config";
 import { CardClock, CLOCK_OFFSET_FORMAT } from "../../lib/corsham/card/clock";
 import { CARD_DRIVES, CorshamServer } from "../../lib/corsham/server";
 import { watchPanel } from "../../lib/flow/disk/corsham-messages";
+import { QUIET_START_MS } from "../../lib/link/serial";
 import { addPracticeDisk, FlexComputer } from "../../lib/simulator/corsham/flex-computer";
 import { defineNode } from "../common/define-node";
 import { openHostLink } from "../common/disk/link";
@@ -49,7 +50,7 @@ export default defineNode(fields, (node, settings) => {
   node.onClose(() => server.close());
   openHostLink(node, settings, {
     // Dropping DTR would restart the bridge at each deploy, and with it the timer that NitrOS-9 runs on.
-    serial: { hangUpOnClose: false },
+    serial: { hangUpOnClose: false, quietMs: QUIET_START_MS },
     serve: (channel) => server.attach(channel),
     simulate(channel) {
       // A folder that the user chose gets no file of the simulator's.

@@ -2,6 +2,7 @@ import { DriveWireServer } from "../../lib/drivewire/server";
 import { RUNNING_SYSTEM_FORMAT } from "../../lib/drivewire/hdbdos-translation";
 import { ColorComputer } from "../../lib/simulator/drivewire/color-computer";
 import { SCRATCH_DISK } from "../../lib/simulator/drivewire/daily-routine";
+import { QUIET_START_MS } from "../../lib/link/serial";
 import { defineNode } from "../common/define-node";
 import { openHostLink } from "../common/disk/link";
 import type { RunningServer } from "../common/disk/running-server";
@@ -41,7 +42,10 @@ export default defineNode(fields, (node, settings) => {
   const link = openHostLink(node, settings, {
     serve: (channel) => server.attach(channel),
     simulate: (channel) => simulator?.attach(channel),
-    serial: { flowControl: settings.transport === "serial" && settings.rtscts ? "rtscts" : "none" },
+    serial: {
+      flowControl: settings.transport === "serial" && settings.rtscts ? "rtscts" : "none",
+      quietMs: QUIET_START_MS,
+    },
   });
   node.provide({ service: { server, link, simulator } satisfies RunningServer });
 });

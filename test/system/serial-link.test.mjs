@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
-import { serialLink } from "#lib/link/serial";
+import { execFileSync } from "node:child_process";
+import { SerialPort } from "serialport";
+import { dialSerial, serialLink } from "#lib/link/serial";
 import { BytePeer } from "#support/peers";
 import { serialCable } from "#support/pty";
 import { until } from "#support/until";
@@ -35,6 +37,31 @@ describe("a serial link on a pty", () => {
     await until(() => link.state.phase === "down");
     await cable.plug();
     await echoes(link);
+  });
+
+  it("leaves the port set to keep DTR raised when it is told not to hang up, and only then", async () => {
+    const flagAfter = async (hangUpOnClose) => {
+      execFileSync("stty", ["-F", cable.path, "hupcl"]);
+      await (await dialSerial({ path: cable.path, baudRate: 115_200, hangUpOnClose })).close();
+      return /-?hupcl/.exec(execFileSync("stty", ["-F", cable.path, "-a"]))[0];
+    };
+    assert.deepEqual([await flagAfter(false), await flagAfter(undefined)], ["-hupcl", "hupcl"]);
+  });
+
+  // A pty has no low-latency mode to look at, so this checks what the binding is asked for.
+  it("does not turn low-latency mode off when it sets the modem lines", async () => {
+    const { set } = SerialPort.prototype;
+    const asked = [];
+    SerialPort.prototype.set = function (options, done) {
+      asked.push(options.lowLatency);
+      set.call(this, options, done);
+    };
+    try {
+      await echoes(open());
+    } finally {
+      SerialPort.prototype.set = set;
+    }
+    assert.deepEqual(asked, [true]);
   });
 
   it("notices an unplug that happened while it was not reading", async () => {

@@ -98,6 +98,7 @@ export function loadCardConfig(folder: ServedFolder, name: ConfigName = "SD.CFG"
 /** The file as it was is kept as SD.OLD. */
 export async function saveCardConfig(folder: ServedFolder, name: ConfigName, mounts: readonly Mount[]): Promise<void> {
   try {
+    folder.checkWritable();
     const location = folder.locate(name);
     const old = readContent(location);
     if (location.exists) await writeAtomically(folder.locate(BACKUP_NAME).path, old);

@@ -42,6 +42,7 @@ export class FileWriter {
   #failure: SignalboxError | undefined;
 
   constructor(location: Location, drives: DriveSet) {
+    drives.folder.checkWritable();
     if (location.exists && isProtected(location, drives)) {
       throw new SignalboxError("refused", `${show(location.name)} is write-protected`);
     }

@@ -17,6 +17,7 @@ export async function createBlankImage(
   if (!(bytes >= 0 && bytes <= limit && bytes % step === 0)) {
     throw badInput("image size", bytes, `a multiple of ${step} bytes, up to ${limit}`);
   }
+  folder.checkWritable();
   const location = folder.locate(file);
   refuseOverlayFile(location);
   const { name, path } = location;

@@ -46,13 +46,13 @@ export class SerialChannels implements VirtualSerial {
   readonly changed = new Emitter<SerialChange>();
   readonly #channels = new Map<number, OpenChannel>();
   readonly #retained = new Map<number, Uint8Array>();
-  readonly #mode: SerialMode;
+  readonly #mode: () => SerialMode;
   readonly #timers: Timers;
   readonly #answer: (line: string) => Promise<Uint8Array>;
   #lastServed = 0;
 
   /** @param answer runs a command line, and never fails. */
-  constructor(mode: SerialMode, timers: Timers, answer: (line: string) => Promise<Uint8Array>) {
+  constructor(mode: () => SerialMode, timers: Timers, answer: (line: string) => Promise<Uint8Array>) {
     this.#mode = mode;
     this.#timers = timers;
     this.#answer = answer;

@@ -30,14 +30,14 @@ export class OpenChannel {
   /** `hanging-up`: the Color Computer is told once it has fetched what waits. */
   phase: "open" | "hanging-up" | "hung-up" = "open";
   #role: "undecided" | "data" | "command" = "undecided";
-  readonly #mode: SerialMode;
+  readonly #mode: () => SerialMode;
   readonly #listener: ChannelListener;
   readonly #incoming: ByteBatcher;
 
-  constructor(mode: SerialMode, timers: Timers, listener: ChannelListener) {
+  constructor(mode: () => SerialMode, timers: Timers, listener: ChannelListener) {
     this.#mode = mode;
     this.#listener = listener;
-    const options = { maxBytes: MAX_LINE_BYTES, quietMs: QUIET_MS[mode], waits: () => this.mayBeCommand };
+    const options = { maxBytes: MAX_LINE_BYTES, quietMs: () => QUIET_MS[mode()], waits: () => this.mayBeCommand };
     this.#incoming = new ByteBatcher(options, timers, (bytes) => this.#collected(bytes));
   }
 
@@ -61,7 +61,7 @@ export class OpenChannel {
       this.waiting = Buffer.alloc(0);
       this.#incoming.flush();
       this.#listener.command(text);
-    } else if (endsLine && this.#mode === "lines") {
+    } else if (endsLine && this.#mode() === "lines") {
       this.#incoming.flush();
     } else {
       this.#incoming.add(byte);

@@ -249,7 +249,7 @@ describe("the Corsham server", () => {
 
   it("cuts the same commands from a stream however it is split", () => {
     const commandsOf = (chunks) => {
-      const framer = new CommandFramer(new VirtualTimers(), 250, assert.fail);
+      const framer = new CommandFramer(new VirtualTimers(), () => 250, assert.fail);
       const commands = [];
       for (const chunk of chunks) {
         framer.push(Buffer.from(chunk));

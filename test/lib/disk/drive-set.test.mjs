@@ -73,6 +73,34 @@ describe("a set of drives", () => {
     assert.equal(read(0, 0)[0], "not-ready");
   });
 
+  it("takes new settings between requests, and reopens only the drives that they change", async () => {
+    const { drives, folder, read } = open({ ...TWO, "c.dsk": sector(7) });
+    drives.beginRequest();
+    const opened = [];
+    const noting = (real, path, ...rest) => (opened.push(path), real(path, ...rest));
+    await withStandIn(fs, "openSync", noting, async () => {
+      const rows = ["a.dsk", "c.dsk"].map((file, drive) => ({ drive, file }));
+      const configured = drives.configure({ folder, drives: rows, sync: true });
+      await settle();
+      assert.deepEqual(read(1, 0)[1], sector(0));
+      drives.endRequest();
+      await configured;
+    });
+    assert.deepEqual([held(drives), drives.sync], [["0:a.dsk", "1:c.dsk"], true]);
+    assert.deepEqual(opened, [join(fs.realpathSync(folder), "c.dsk")]);
+    await drives.configure({ folder: folderWith({ "a.dsk": sector(5) }), drives: [{ drive: 0, file: "a.dsk" }] });
+    assert.deepEqual(read(0, 0), ["ok", sector(5)]);
+  });
+
+  it("changes nothing in a folder that is served read-only", async () => {
+    const { drives, folder } = open(TWO, { readOnly: true });
+    await drives.mount({ drive: 1, file: "b.dsk", overlay: true });
+    for (const drive of [0, 1]) assert.equal(drives.write(drive, 0, sector(9)), "write-protected");
+    await assert.rejects(drives.create("new.dsk"), /is served read-only/);
+    await assert.rejects(drives.discard(1), /is served read-only/);
+    assert.deepEqual(fs.readdirSync(folder), ["a.dsk", "b.dsk"]);
+  });
+
   describe("durability", () => {
     const withSlowMedium = (action) => {
       const flushes = [];

@@ -76,7 +76,7 @@ describe("DriveWire requests", () => {
         const seen = [];
         const request = (data, start) =>
           seen.push(hex(data.subarray(start, start + requestLength(data, start, data.length))));
-        const framer = new RequestFramer({ request }, 250, new VirtualTimers());
+        const framer = new RequestFramer({ request }, () => 250, new VirtualTimers());
         for (let rest = bytes(sent.join("")); rest.length > 0;) {
           const size = sizes.next().value;
           framer.push(rest.subarray(0, size));
