@@ -97,7 +97,7 @@ export class ActivityLog {
     return result;
   }
 
-  /** @internal The `ms` of a request that began at this time, to two decimals. */
+  /** The `ms` of a request that began at this time, to two decimals. */
   msSince(start: number): number {
     return Math.round((this.#timers.now() - start) * 100) / 100;
   }
