@@ -48,6 +48,8 @@ export type ClockLeader = (change: ClockChange, options: RequestOptions) => Prom
 export interface RequestOptions {
   /** Takes the nearest rate that the leader can run at, rather than refuse one that it cannot. */
   readonly nearestRate?: boolean;
+  /** Runs just before the change is written to a bus. If it throws, the request fails with that error. */
+  readonly check?: (() => void) | undefined;
 }
 
 export interface DriveOptions {

@@ -3,10 +3,11 @@ import { randomBytes } from "node:crypto";
 import { badInput } from "../core/errors";
 import { fromJson, isBlank, isRecord, readChoice, readInteger, readOnOff } from "../core/values";
 import { addDays, formatDate, readDate } from "../clock/calendar";
-import type { ClockChange, ClockReading, FastClock } from "../clock/fast-clock";
+import type { ClockChange, ClockReading, FastClock, RequestOptions } from "../clock/fast-clock";
 import { readRate } from "../clock/rate";
 import { formatTime, minutesBetween, readTimeOfDay, toTimeOfDay, type HourAndMinute } from "../clock/time-of-day";
 import type { Message } from "./message";
+import type { NodeInFlow } from "./node";
 
 /** What a `fast-clock` node sends, and takes as a report from another clock. */
 export interface ClockMessage {
@@ -48,10 +49,11 @@ export class ClockMessages {
   }
 
   /** Passes over this clock's own report, and the report of a clock that has been set since. */
-  async obey(msg: Message): Promise<void> {
+  async obey(msg: Message, { check }: NodeInFlow): Promise<void> {
     const [name = "", revision] = msg.topic === "clock" && typeof msg._msgid === "string" ? msg._msgid.split("-") : [];
     const sender = this.#senders.get(name);
-    if (!sender || (sender !== this.#clock && sender.revision === Number(revision))) await runCommand(this.#clock, msg);
+    if (!sender || (sender !== this.#clock && sender.revision === Number(revision)))
+      await runCommand(this.#clock, msg, { check });
   }
 
   close(): void {
@@ -82,21 +84,25 @@ function readHourAndMinute({ hour, minute }: Record<string, unknown>): HourAndMi
   };
 }
 
-function runCommand(clock: FastClock, { topic, payload, clock: details }: Message): Promise<void> {
+function runCommand(
+  clock: FastClock,
+  { topic, payload, clock: details }: Message,
+  options: RequestOptions,
+): Promise<void> {
   const word = typeof payload === "string" && /^\s*(start|stop)\s*$/i.test(payload) ? payload : "set";
   switch (readChoice("topic", isBlank(topic) ? word : topic, TOPICS)) {
     case "set":
-      return clock.request({ time: readTimeOfDay("time", payload) });
+      return clock.request({ time: readTimeOfDay("time", payload) }, options);
     case "rate":
-      return clock.request({ rate: readRate("rate", payload) });
+      return clock.request({ rate: readRate("rate", payload) }, options);
     case "start":
-      return clock.request({ running: true });
+      return clock.request({ running: true }, options);
     case "stop":
-      return clock.request({ running: false });
+      return clock.request({ running: false }, options);
     case "date":
-      return clock.request({ date: readDate("date", payload) });
+      return clock.request({ date: readDate("date", payload) }, options);
     case "clock":
-      return keepInStep(clock, readReport(payload, details));
+      return keepInStep(clock, readReport(payload, details), options);
   }
 }
 
@@ -115,7 +121,7 @@ function readReport(payload: unknown, details: unknown): Report {
   };
 }
 
-async function keepInStep(clock: FastClock, report: Report): Promise<void> {
+async function keepInStep(clock: FastClock, report: Report, options: RequestOptions): Promise<void> {
   if (!clock.following) {
     clock.correct(report);
     return;
@@ -125,5 +131,5 @@ async function keepInStep(clock: FastClock, report: Report): Promise<void> {
     Math.abs(minutesBetween(time, report.time)) <= 1 &&
     (report.rate ?? rate) === rate &&
     (report.running ?? running) === running;
-  if (!clock.known || !agrees) await clock.request(report, { nearestRate: true });
+  if (!clock.known || !agrees) await clock.request(report, { ...options, nearestRate: true });
 }

@@ -9,5 +9,7 @@ export interface NodeInFlow {
   readonly loops: LoopGuard;
   /** Sends the message. `shown` is for the node's status: a value, or a function that makes one. */
   report(msg: Message, shown: unknown): void;
+  /** Throws once the node is closing. The bus runs it before each write, so an old flow sends nothing. */
+  readonly check: () => void;
   readonly warnOnce: Warn;
 }

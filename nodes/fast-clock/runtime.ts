@@ -15,5 +15,5 @@ export default defineNode(fields, (node, settings) => {
   };
   node.onClose(clock.updated.on(({ now }) => report(now)));
   if (clock.known) report(clock.now);
-  node.onInput((msg) => messages.obey(msg));
+  node.onInput((msg) => messages.obey(msg, node));
 });

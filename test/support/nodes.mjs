@@ -1,4 +1,5 @@
 import helper from "node-red-node-test-helper";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
@@ -69,6 +70,18 @@ class TestFlow extends Recording {
   /** A deploy of the given kind: `full`, `flows` or `nodes`. */
   async deploy(flow, kind = "full") {
     await this.timers.finish(this.startDeploy(flow, kind));
+    await settle();
+  }
+
+  /** A deploy that takes only the time that the old nodes need to close, however long Node-RED itself takes. */
+  async deployInSteps(flow, kind) {
+    const stopping = once(helper._events, "flows:stopping");
+    let hasStopped = false;
+    helper._events.once("flows:stopped", () => (hasStopped = true));
+    const deployed = this.startDeploy(flow, kind);
+    await stopping;
+    while (!hasStopped) await this.timers.advance(2);
+    await deployed;
     await settle();
   }
 

@@ -2,7 +2,7 @@ import type { Unsubscribe } from "../../core/emitter";
 import { Deadline } from "../../core/timers";
 import type { LocoNetBus } from "../../loconet/bus/bus";
 import type { ClockUpdate, DriveOptions, FastClock } from "../fast-clock";
-import { fromSlot, toSlot, writeSlot, type ClockSlot } from "./slot";
+import { checkJoined, fromSlot, toSlot, writeSlot, type ClockSlot } from "./slot";
 import { minutesBetween, toTimeOfDay } from "../time-of-day";
 
 /** A running clock is written again at the first new minute after this long. */
@@ -24,6 +24,7 @@ class ClockMaster {
   readonly #remoteControl: boolean;
   readonly #due: Deadline;
   readonly #subscriptions: Unsubscribe[];
+  #isJoined = true;
   #writtenAt = -Infinity;
   /** A write restarts the station's minute. If we wrote partway through our minute, we write again at the next. */
   #outOfPhase = false;
@@ -44,9 +45,12 @@ class ClockMaster {
   }
 
   stop(): void {
+    this.#isJoined = false;
     this.#due.stop();
     for (const unsubscribe of this.#subscriptions) unsubscribe();
   }
+
+  readonly #check = (): void => checkJoined(this.#isJoined);
 
   #updated({ now, change }: ClockUpdate): void {
     const slot = toSlot(now);
@@ -69,7 +73,7 @@ class ClockMaster {
       // the rate only if it differs from the one that we wrote.
       const change = { ...(apart > 0 && { time }), ...(slot.rate !== ours.rate && { rate, running }) };
       this.#adopted = { slot, at: this.#clock.timers.now() };
-      this.#clock.request(change, { nearestRate: true }).catch(() => this.#writeAfter(OVERRULE_MS));
+      this.#clock.request(change, { nearestRate: true, check: this.#check }).catch(() => this.#writeAfter(OVERRULE_MS));
     } else if (slot.rate !== ours.rate || apart > (isWrite || ours.rate === 0 ? 0 : 1)) {
       this.#writeAfter(OVERRULE_MS);
     }
@@ -88,7 +92,7 @@ class ClockMaster {
     // write, so set a timer.
     if (!this.#clock.moving) this.#due.set(RESYNC_MS);
     // The bus shows its own faults, and the next minute tries again.
-    writeSlot(this.#bus, () => this.#clock.now).catch(() => (this.#outOfPhase = true));
+    writeSlot(this.#bus, () => this.#clock.now, this.#check).catch(() => (this.#outOfPhase = true));
   }
 }
 

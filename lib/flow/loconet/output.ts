@@ -2,7 +2,8 @@
 import { badInput, show } from "../../core/errors";
 import { ignoreSilence } from "../../core/replies";
 import { asOnOff, asWord, isBlank, isRecord, readOnOff } from "../../core/values";
-import type { LocoNetBus } from "../../loconet/bus/bus";
+import type { LocoNetBus, SendOptions } from "../../loconet/bus/bus";
+import { isStop } from "../../loconet/bus/stops";
 import { encode } from "../../loconet/messages/codec";
 import { kindInfo } from "../../loconet/messages/kinds";
 import { CLOCK_SLOT } from "../../loconet/messages/rows/clock";
@@ -37,7 +38,8 @@ export async function sendFromFlow(
   input: FlowInput,
   resolveAddress?: FlowContext["resolveAddress"],
 ): Promise<LocoNetMessage> {
-  return send(bus, input, () => read(bus, input, resolveAddress));
+  const readInput = (): LocoNetMessage => read(bus, input, resolveAddress);
+  return send(bus, input, readInput(), readInput, {});
 }
 
 /**
@@ -61,19 +63,17 @@ export async function sendNamed(
   };
   const readInput = (): LocoNetMessage => read(bus, input, resolveAddress);
   let message = readInput();
-  if (!node) return send(bus, input, readInput, message);
+  const options: SendOptions = {
+    check: node?.check,
+    priority: isLight ? "level" : "move",
+    // A sensor that was found on another bus or computer has not changed here either.
+    found: message.kind === "sensor" && (msg.found === true || (isRecord(details) && details.found === true)),
+  };
+  const sendIt = async (): Promise<LocoNetMessage> => (message = await send(bus, input, message, readInput, options));
+  if (!node) return sendIt();
   if (isRecord(payload)) checkMessageFields(message.kind, payload, node.warnOnce);
   const command = { connection: bus, subject: subjectOf(message), thing: topicOf(message), isStop: isStop(message) };
-  const isSent = await node.loops.send(
-    msg,
-    command,
-    async () => (message = await send(bus, input, readInput, message)),
-  );
-  return isSent ? message : undefined;
-}
-
-function isStop(message: LocoNetMessage): boolean {
-  return (message.kind === "power" && message.state !== "on") || (message.kind === "speed" && message.speed <= 1);
+  return (await node.loops.send(msg, command, sendIt)) ? message : undefined;
 }
 
 /** A topic that is a name gives the kind, if the node has none. */
@@ -106,25 +106,27 @@ function read(bus: LocoNetBus, input: FlowInput, resolveAddress: FlowContext["re
 async function send(
   bus: LocoNetBus,
   { payload }: FlowInput,
+  asked: LocoNetMessage,
   readInput: () => LocoNetMessage,
-  message = readInput(),
+  options: SendOptions,
 ): Promise<LocoNetMessage> {
+  let message = asked;
   // A slot write also sets the track's power, so learn how that stands and then make the message again.
   if ("track" in message) {
-    await bus.learnTrackStatus();
-    if (message.kind === "clock" && message.write && !bus.known.get("clock")) await readClock(bus);
+    await bus.learnTrackStatus(options);
+    if (message.kind === "clock" && message.write && !bus.known.get("clock")) await readClock(bus, options);
     message = readInput();
   }
   // A turnout command that is given as bytes goes out as it is, with no off pulse.
   const isRawTurnout = message.kind === "turnout" && !isRecord(payload) && asOnOff(payload) === undefined;
-  await bus.command(isRawTurnout ? encode(message) : message);
+  await bus.command(isRawTurnout ? encode(message) : message, options);
   return message;
 }
 
 /** One write sets the time, the rate and the day, so a new time has to repeat the station's rate and day. */
-async function readClock(bus: LocoNetBus): Promise<void> {
+async function readClock(bus: LocoNetBus, { check }: SendOptions): Promise<void> {
   const match = ({ kind }: LocoNetMessage): true | undefined => kind === "clock" || undefined;
-  const options = { match, silence: "No clock", timeoutMs: CLOCK_ANSWER_MS };
+  const options = { check, match, silence: "No clock", timeoutMs: CLOCK_ANSWER_MS };
   await bus.request({ kind: "slotRequest", slot: CLOCK_SLOT }, options).catch(ignoreSilence);
 }
 

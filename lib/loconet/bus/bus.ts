@@ -313,7 +313,14 @@ export class LocoNetBus implements HasLinkState {
     if (echo && !echo.isLate) echo.outgoing.outcome.sent();
     if (!ours && (message.kind !== "turnout" || message.on)) this.#orders.hearOther(message);
     const locoAddress = this.#slots.hear(message);
-    const heard: Heard = { message, bytes, own, found, origin: ours?.options.origin, locoAddress };
+    const heard: Heard = {
+      message,
+      bytes,
+      own,
+      found: ours?.options.found ?? found,
+      origin: ours?.options.origin,
+      locoAddress,
+    };
     // A decoder's report of its outputs may be a change, but a slot and an acknowledgement only ever answer a question.
     if (inferred)
       this.#announce({ message: inferred, bytes, own: false, found: found || message.kind !== "turnoutOutputs" });

@@ -31,6 +31,8 @@ export interface SendOptions {
   readonly origin?: unknown;
   /** The message is passed on for someone else, such as JMRI, so listeners do not hear it as `own`. */
   readonly forwarded?: boolean;
+  /** The message passes on a state that was learnt by asking elsewhere, so listeners hear it as `found`. */
+  readonly found?: boolean;
   /** @internal Whether it is kept through an outage and sent until it gets through. True for a stop unless given. */
   readonly lasting?: boolean;
   /** @internal Marks the message, so that a newer one about the same thing can withdraw it. */
