@@ -34,6 +34,20 @@ function addHubFinder(form: Form): void {
   form.onChange(({ transport }) => finder.prop("hidden", transport !== "tcp"));
 }
 
+/** JMRI's default for SLCAN. It is written into the form, because in a saved flow a blank rate means 115200. */
+const SLCAN_BAUD_RATE = "57600";
+
+function suggestSlcanBaudRate(form: Form): void {
+  let chosen = form.values().adapter;
+  form.onChange(({ adapter, baudRate }) => {
+    const before = chosen;
+    chosen = adapter;
+    if (adapter === before) return;
+    if (adapter === "slcan" && isBlank(baudRate)) form.set("baudRate", SLCAN_BAUD_RATE);
+    if (before === "slcan" && baudRate === SLCAN_BAUD_RATE) form.set("baudRate", "");
+  });
+}
+
 defineEditor("openlcb-connection", {
   family: "config",
   fields,
@@ -50,6 +64,7 @@ defineEditor("openlcb-connection", {
   prepare(form) {
     if (form.isNew) form.set("nodeId", randomNodeId());
     addHubFinder(form);
+    suggestSlcanBaudRate(form);
     addRecordingPicker(form, "openlcb");
     form.onChange(({ transport, nodeId }) => {
       const id = asNodeId(nodeId);

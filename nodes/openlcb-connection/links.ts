@@ -12,7 +12,9 @@ import type { Owner } from "../common/owner";
 import type { busFields } from "./settings";
 
 export type BusSettings = Settings<typeof busFields>;
-type Links = Pick<BusOptions, "link" | "hub" | "dialect" | "baudRate"> & { readonly board?: SimulatedIoBoard };
+type Links = Pick<BusOptions, "link" | "hub" | "dialect" | "baudRate" | "paced"> & {
+  readonly board?: SimulatedIoBoard;
+};
 
 function adapterLink({ timers }: Owner, settings: BusSettings): Links {
   if (settings.path === undefined) return {};
@@ -29,7 +31,7 @@ export function makeLinks(owner: Owner, settings: BusSettings): Links {
       const board = new SimulatedIoBoard({ timers });
       new BoardConfiguration(board);
       owner.onClose(() => board.close());
-      return { board, link: memoryLink((far) => board.attach(far), timers) };
+      return { board, paced: board.timing.paced, link: memoryLink((far) => board.attach(far), timers) };
     }
     case "serial":
       return adapterLink(owner, settings);

@@ -32,7 +32,7 @@ export default defineConfigNode(fields, (node, settings): OpenLcbConnection => {
     },
   });
   if (settings.transport === "listen" && settings.announce) {
-    const hub = { name: `Signalbox ${bus.node.id.replaceAll(".", "")}`, port: settings.port };
+    const hub = { name: `Signalbox ${bus.node.id.replaceAll(".", "")}`, host: settings.host, port: settings.port };
     node.onClose(announceHub(hub, ({ message }) => node.warn(message), { timers: node.timers }));
   }
   return { bus, board, names: settings.names };

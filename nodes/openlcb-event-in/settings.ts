@@ -21,5 +21,5 @@ export const fields = {
   event: eventField(readEventOrRange),
   offEvent: offEventField,
   ...delayFields(mayBePair),
-  sendAtStart: sendAtStartField(true, mayBePair),
+  sendAtStart: { ...sendAtStartField(true, mayBePair), inNewNodes: false },
 };

@@ -30,7 +30,7 @@ describe("an LCC connection that is the hub", () => {
   const shows = (flow, text) => until(async () => text.test((await flow.shown("out"))?.text), `status ${text}`);
   const receives = (client, text) => until(() => client.received.includes(text), text);
 
-  it("greets a client that comes back after dying in mid-frame, and replays nothing to it", async () => {
+  it("greets a client that comes back after dying in mid-frame, and owes it a stop but no move", async () => {
     const port = await freePort();
     const flow = await start(port);
     await shows(flow, /listening/);
@@ -39,12 +39,14 @@ describe("an LCC connection that is the hub", () => {
     first.write(":X195B4255N0501");
     first.close();
     await shows(flow, /listening/);
+    await flow.send("out", { topic: "turnout 1 thrown" });
     await flow.send("out", { topic: "emergency stop" });
     const second = await dial(port);
     await receives(second, ":X19100");
+    await receives(second, "N010000000000FFFD;");
     await flow.send("out", { topic: "emergency off" });
     await receives(second, "N010000000000FFFF;");
-    assert.ok(!second.received.includes("FFFD;"));
+    assert.doesNotMatch(String(second.received), /:X195B4...N0101020000FF0008;/);
     assert.deepEqual(flow.logs, []);
   });
 

@@ -32,11 +32,11 @@ async function start(nodes, link = { transport: "simulator" }) {
 }
 
 /** Until the loop has stopped, or has plainly run away. */
-async function runOut(heard) {
+async function runOut(heard, pass = () => settle(50)) {
   for (let count = -1; count !== heard().length;) {
     count = heard().length;
     assert.ok(count < 5000, "The loop was not stopped");
-    await settle(50);
+    await pass();
   }
 }
 
@@ -76,7 +76,8 @@ describe("an LCC flow that wires an output back to its own input", () => {
       const { flow, errors, heard } = await start(nodes, await links[link]());
       flow.give("out", nodes[0].id === "out" ? { topic: "event", payload: FIRST } : { topic: FIRST });
       await flow.give("power", {});
-      await runOut(heard);
+      // A network link is paced, so there time must pass.
+      await runOut(heard, link === "simulator" ? undefined : () => flow.timers.advance(100));
       assert.ok(heard().indexOf(POWER_OFF) >= 0 && heard().indexOf(POWER_OFF) < 5);
       assert.ok(errors.length > 0);
       assert.ok(errors.every((error) => /the flow loops/.test(error)));

@@ -29,12 +29,12 @@ export class TextPeer {
   }
 }
 
-/** A bus on virtual time whose uplink is a {@link TextPeer}. It has not been opened. */
+/** A bus on virtual time whose uplink is a {@link TextPeer}. It has not been opened, and is unpaced unless asked. */
 export function busWithPeer(options = {}) {
   const timers = new VirtualTimers();
   const peer = new TextPeer();
   const link = memoryLink((far) => peer.attach(far), timers, "the hub");
-  const bus = new OpenLcbBus({ nodeId: OUR_ID, link, timers, ...options });
+  const bus = new OpenLcbBus({ nodeId: OUR_ID, link, timers, paced: false, ...options });
   const problems = [];
   bus.problem.on((problem) => problems.push(problem.message));
   /** Says the frames, and gives what came back. */

@@ -46,16 +46,17 @@ export class AliasClaim {
   /** Starts to check a free alias. That overtakes what waits, unless a lower priority is given. */
   reserve(priority: Priority = "emergency"): void {
     const alias = (this.#alias = this.#freeAlias());
-    this.#segment.send(checkIdFrames(this.#id, alias), priority, (error) => {
+    const settle = (error?: SignalboxError): void => {
       if (this.#alias !== alias) return;
       if (error) this.#after(SLOW_TRY_MS, () => this.reserve());
       else this.#after(ALIAS_WAIT_MS, () => this.#take(alias));
-    });
+    };
+    this.#segment.send({ frames: checkIdFrames(this.#id, alias), priority, settle });
   }
 
   /** Tells the others that the alias is free, after whatever the node has already sent. */
   release(): void {
-    if (this.#permitted) this.#send(Control.mapReset, this.#id);
+    if (this.#permitted) this.#send("answer", Control.mapReset, this.#id);
     this.#forget();
   }
 
@@ -73,11 +74,11 @@ export class AliasClaim {
     const held = this.#permitted;
     if (held && isCheckId(frame)) {
       // The other node takes the alias unless it hears this within 200 ms, so it may not wait behind a backlog.
-      this.#segment.send([controlFrame(Control.reserveId, alias)], "emergency");
+      this.#send("emergency", Control.reserveId);
       return;
     }
     this.abandon();
-    if (held) this.#segment.send([controlFrame(Control.mapReset, alias, this.#id)], "emergency");
+    if (held) this.#send("emergency", Control.mapReset, this.#id, alias);
     this.#seed = nextSeed(this.#seed);
     if (++this.#tries === QUICK_TRIES) {
       const advice = "check that the adapter does not echo, and that no two hubs are joined in a ring";
@@ -89,15 +90,16 @@ export class AliasClaim {
     else this.#after(SLOW_TRY_MS, () => this.reserve());
   }
 
-  enquire(id: NodeId | undefined): void {
-    if (this.#permitted && (id === undefined || id === this.#id)) this.#send(Control.mapDefinition, this.#id);
+  enquire(id: NodeId | undefined, priority: Priority = "answer"): void {
+    if (this.#permitted && (id === undefined || id === this.#id)) this.#send(priority, Control.mapDefinition, this.#id);
   }
 
   #take(alias: number): void {
     this.#tries = 0;
     this.#permitted = true;
-    this.#send(Control.reserveId);
-    this.#send(Control.mapDefinition, this.#id);
+    // These two must be on the wire before any stop is.
+    this.#send("emergency", Control.reserveId);
+    this.#send("emergency", Control.mapDefinition, this.#id);
     this.#segment.directory.learn(this.#id, alias, true);
     this.#changed();
   }
@@ -125,7 +127,7 @@ export class AliasClaim {
     this.#cancelWait = this.#segment.timers.after(ms, action);
   }
 
-  #send(type: number, id?: NodeId): void {
-    this.#segment.send([controlFrame(type, this.#alias ?? 0, id)], "answer");
+  #send(priority: Priority, type: number, id?: NodeId, alias = this.#alias ?? 0): void {
+    this.#segment.send({ frames: [controlFrame(type, alias, id)], priority });
   }
 }

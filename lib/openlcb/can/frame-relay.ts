@@ -92,6 +92,7 @@ export class FrameRelay {
       const frames = reader.read(chunk);
       if (frames.length === 0) return;
       this.counts.received += frames.length;
+      this.queue.heard(frames);
       heard(frames);
       this.#copyToClients(frames, channel);
       this.#passed.emit({ frames, own: false });

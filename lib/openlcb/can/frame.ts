@@ -36,6 +36,9 @@ export const formatOf = (frame: CanFrame): number => (frame.header >> 24) & 0x7;
 export const fieldOf = (frame: CanFrame): number => (frame.header >> 12) & 0xfff;
 export const isCheckId = (frame: CanFrame): boolean => isControl(frame) && formatOf(frame) !== 0;
 
+export const isEventWithPayload = (frame: CanFrame): boolean =>
+  !isControl(frame) && formatOf(frame) === Format.message && fieldOf(frame) === PAYLOAD_FIRST;
+
 const header = (format: number, field: number, alias: number): number =>
   RESERVED_BIT | (format << 24) | (field << 12) | alias;
 

@@ -1,8 +1,9 @@
-import { SignalboxError } from "../../core/errors";
+import { SignalboxError, toError } from "../../core/errors";
 import type { Cancel, Timers } from "../../core/timers";
 import type { Channel } from "../../link/channel";
 import type { Dialect } from "./dialects";
-import { sourceAliasOf, type CanFrame } from "./frame";
+import { isEventWithPayload, sourceAliasOf, type CanFrame } from "./frame";
+import { canMs, Pace, serialMs } from "./pace";
 
 /** The way to the layout: an adapter, or somebody else's hub. */
 export interface Uplink {
@@ -12,57 +13,72 @@ export interface Uplink {
   readonly baudRate?: number | undefined;
 }
 
-/** A flood of commands leaves room for the answers that other nodes wait for, and both leave room for an emergency. */
-export const WAITING_FRAME_LIMITS = { command: 1024, answer: 2048, emergency: 4096 } as const;
-export type Priority = keyof typeof WAITING_FRAME_LIMITS;
+/**
+ * Stops go first, with the few frames that keep a node on the bus (`emergency`). Commands, answers and the frames of
+ * hub clients (`relayed`) follow in the order given. Levels go last.
+ */
+const LANES = { stop: 0, emergency: 0, answer: 1, command: 1, relayed: 1, level: 2 } as const;
+export type Priority = keyof typeof LANES;
 
-/** Frames that leave together, with nothing between them. */
-export interface Batch {
+/** A flood of commands leaves room for the answers that other nodes wait for. The rest are limited where they come from. */
+const WAITING_FRAME_LIMITS: Partial<Record<Priority, number>> = { command: 1024, answer: 2048, emergency: 4096 };
+/** A network link is faster than an adapter, so more may wait for it. */
+const NETWORK_LIMIT_FACTOR = 8;
+
+/** The frames of one message, waiting to leave. */
+export interface Outgoing {
   readonly frames: readonly CanFrame[];
-  /** Absent for a frame that is only being passed on. */
-  readonly settle?: (error?: SignalboxError) => void;
+  readonly priority: Priority;
+  /** Runs just before the first write, and gives the frames to write after all. Throwing withdraws the message. */
+  readonly prepare?: (() => readonly CanFrame[]) | undefined;
+  readonly settle?: ((error?: SignalboxError) => void) | undefined;
 }
 
-const CAN_BITS_PER_MS = 125;
-/** Header, checksum, gaps and a usual share of stuffing. */
-const CAN_FRAME_BITS = 75;
-const CAN_BYTE_BITS = 9;
-const SERIAL_BYTE_BITS = 11;
-/** How far writing may run ahead of the wire. */
-const LEAD_MS = 16;
-const UNREAD_BYTES = { adapter: 1024, network: 64 * 1024 };
-const RECHECK_MS = 10;
-export const STALL_MS = 5000;
+interface Entry extends Outgoing {
+  /** What is still to be written, once the message has started to leave. */
+  rest?: CanFrame[];
+}
 
-/** Holds frames until the uplink can take them. With no uplink, they leave at once. */
+/** Nothing more is written while the channel holds this many bytes that the system has not taken. */
+const UNREAD_BYTES = { paced: 256, unpaced: 64 * 1024 };
+const RECHECK_MS = 5;
+const STALL_MS = 5000;
+const LONGEST_FRAME = { header: 0, data: new Uint8Array(8) };
+/** A full frame with every character doubled, as a TCH adapter wants it. */
+const LONGEST_FRAME_BYTES = 56;
+
+/** Holds frames until the wire can take them, and decides which go first. */
 export class SendQueue {
+  /** Whether frames leave no faster than a CAN bus carries them. With a serial adapter they always do. */
+  paced = false;
+  /** While this is set, commands wait: the link may be dead, and they would then arrive late or never. */
+  #inDoubt = false;
   readonly #timers: Timers;
-  readonly #left: (frames: CanFrame[]) => void;
+  readonly #written: (ownFrames: readonly CanFrame[]) => void;
+  readonly #pace = new Pace();
   #uplink: Uplink | undefined;
-  #batches: Batch[] = [];
-  #emergencies = 0;
-  #own = 0;
-  #relayed = 0;
-  #wireFreeAt = 0;
+  #lanes: [Entry[], Entry[], Entry[]] = [[], [], []];
+  readonly #waitingFrames = { own: 0, relayed: 0, level: 0 };
   #stalledSince: number | undefined;
   #scheduled = false;
   #cancelWait: Cancel | undefined;
 
-  /** @param left is given our own frames after each write, which may be none. */
-  constructor(timers: Timers, left: (frames: CanFrame[]) => void) {
+  /** @param written is called after each write, with no frames if they were a hub client's. */
+  constructor(timers: Timers, written: (ownFrames: readonly CanFrame[]) => void) {
     this.#timers = timers;
-    this.#left = left;
+    this.#written = written;
   }
 
   get relayedFrames(): number {
-    return this.#relayed;
+    return this.#waitingFrames.relayed;
   }
 
-  /** The longest that the frames now waiting can take to leave. */
+  /** The longest that a command given now can have to wait for the wire. */
   get delayMs(): number {
+    if (!this.#isPaced()) return 0;
     const baudRate = this.#uplink?.baudRate;
-    const longestFrameBytes = 56;
-    return baudRate ? (this.#own + this.#relayed) * (1 + serialMs(longestFrameBytes, baudRate)) : 0;
+    const frameMs = canMs([LONGEST_FRAME]) + (baudRate ? serialMs(LONGEST_FRAME_BYTES, baudRate) : 0);
+    return (this.#waitingFrames.own + this.#waitingFrames.relayed) * frameMs;
   }
 
   connect(uplink: Uplink | undefined): void {
@@ -70,45 +86,65 @@ export class SendQueue {
     this.#stalledSince = undefined;
   }
 
-  add(frames: readonly CanFrame[], priority: Priority, settle: (error?: SignalboxError) => void): void {
-    const limit = WAITING_FRAME_LIMITS[priority];
-    // A burst given all at once, as by a Split node, is written before the queue counts as full.
-    if (this.#own >= limit && !this.#cancelWait) this.#write();
-    if (this.#own >= limit) {
-      settle(new SignalboxError("limit", `Not sent, because ${limit} frames are already waiting for the LCC bus`));
+  setInDoubt(inDoubt: boolean): void {
+    if (this.#inDoubt && !inDoubt) this.#schedule();
+    this.#inDoubt = inDoubt;
+  }
+
+  /** Other nodes' frames use the same wire. */
+  heard(frames: readonly CanFrame[]): void {
+    if (this.#isPaced()) this.#pace.heard(this.#timers.now(), frames);
+  }
+
+  add(outgoing: Outgoing): void {
+    const factor = this.#uplink?.baudRate ? 1 : NETWORK_LIMIT_FACTOR;
+    const limit = (WAITING_FRAME_LIMITS[outgoing.priority] ?? Infinity) * factor;
+    // A burst given all at once, as by a Split node, gets its chance to leave before the queue counts as full.
+    if (this.#waitingFrames.own >= limit && !this.#cancelWait) this.#writeWhatFits();
+    if (this.#waitingFrames.own >= limit) {
+      const problem = `Not sent, because ${limit} frames are already waiting for the LCC bus`;
+      outgoing.settle?.(new SignalboxError("limit", problem));
       return;
     }
-    this.#own += frames.length;
-    if (priority === "emergency") this.#batches.splice(this.#emergencies++, 0, { frames, settle });
-    else this.#batches.push({ frames, settle });
+    this.#count(outgoing, +1);
+    this.#lanes[LANES[outgoing.priority]].push({ ...outgoing });
     this.#schedule();
   }
 
+  /** Passes a hub client's frames on to the uplink. */
   relay(frames: readonly CanFrame[]): void {
-    if (!this.#uplink) return;
-    this.#relayed += frames.length;
-    for (const frame of frames) this.#batches.push({ frames: [frame] });
-    this.#schedule();
+    if (this.#uplink) for (const frame of frames) this.add({ frames: [frame], priority: "relayed" });
   }
 
   /** Fails what waits: all of it, or what would go out under one alias. */
   discard(error: SignalboxError, alias?: number): void {
-    const doomed = ({ frames: [first], settle }: Batch): boolean =>
-      alias === undefined || (settle !== undefined && first !== undefined && sourceAliasOf(first) === alias);
-    const discarded = this.#batches.filter(doomed);
-    this.#emergencies -= this.#batches.slice(0, this.#emergencies).filter(doomed).length;
-    this.#batches = this.#batches.filter((batch) => !doomed(batch));
-    if (this.#batches.length === 0) this.#stopWaiting();
-    for (const batch of discarded) {
-      this.#count(batch);
-      batch.settle?.(error);
-    }
+    this.#fail(error, ({ frames: [first], priority }) => {
+      return alias === undefined || (priority !== "relayed" && first !== undefined && sourceAliasOf(first) === alias);
+    });
+  }
+
+  discardAllButStops(error: SignalboxError): void {
+    this.#fail(error, ({ priority }) => LANES[priority] !== LANES.stop);
   }
 
   /** Writes everything now, whatever the pace. */
   flush(): void {
+    this.#inDoubt = false;
+    while (this.#writeNext());
     this.#stopWaiting();
-    this.#send(this.#batches.length);
+  }
+
+  #fail(error: SignalboxError, test: (entry: Entry) => boolean): void {
+    const failed = this.#lanes.flat().filter(test);
+    const others = (lane: Entry[]): Entry[] => lane.filter((entry) => !test(entry));
+    this.#lanes = [others(this.#lanes[0]), others(this.#lanes[1]), others(this.#lanes[2])];
+    if (!this.#nextLane()) this.#stopWaiting();
+    for (const entry of failed) this.#count(entry, -1);
+    for (const entry of failed) entry.settle?.(error);
+  }
+
+  #isPaced(): boolean {
+    return this.paced || this.#uplink?.baudRate !== undefined;
   }
 
   #stopWaiting(): void {
@@ -121,75 +157,78 @@ export class SendQueue {
     this.#scheduled = true;
     queueMicrotask(() => {
       this.#scheduled = false;
-      this.#write();
+      this.#writeWhatFits();
     });
   }
 
-  #write(): void {
-    this.#send(this.#room());
-    if (this.#batches.length === 0 || this.#cancelWait || this.#scheduled) return;
-    const wait = Math.max(RECHECK_MS, this.#wireFreeAt - this.#timers.now() - LEAD_MS);
-    this.#cancelWait = this.#timers.after(wait, () => {
+  #writeWhatFits(): void {
+    const waitMs = (): number => (this.#isPaced() ? this.#pace.waitMs(this.#timers.now()) : 0);
+    if (!this.#isStalled()) while (waitMs() === 0 && this.#writeNext());
+    if (!this.#nextLane() || this.#cancelWait) return;
+    this.#cancelWait = this.#timers.after(Math.max(RECHECK_MS, waitMs()), () => {
       this.#cancelWait = undefined;
-      this.#write();
+      this.#writeWhatFits();
     });
   }
 
-  /** How many batches may go now. Their time on the wire is booked. */
-  #room(): number {
-    if (!this.#uplink) return this.#batches.length;
-    const { channel, dialect, baudRate } = this.#uplink;
-    if (channel.backlog > (baudRate ? UNREAD_BYTES.adapter : UNREAD_BYTES.network)) {
-      this.#stalledSince ??= this.#timers.now();
-      if (this.#timers.now() - this.#stalledSince >= STALL_MS) {
-        channel.fail(new SignalboxError("link-down", `${channel.label} stopped taking frames`));
-      }
-      return 0;
+  /** Whether the uplink is behind with what was written. After five seconds of that it counts as lost. */
+  #isStalled(): boolean {
+    const channel = this.#uplink?.channel;
+    if (!channel || channel.backlog <= (this.#isPaced() ? UNREAD_BYTES.paced : UNREAD_BYTES.unpaced)) {
+      this.#stalledSince = undefined;
+      return false;
     }
-    this.#stalledSince = undefined;
-    if (!baudRate) return this.#batches.length;
-    const now = this.#timers.now();
-    let count = 0;
-    for (const { frames } of this.#batches) {
-      if (this.#wireFreeAt > now + LEAD_MS) break;
-      const wireMs = Math.max(canMs(frames), serialMs(dialect.encode(frames).length, baudRate));
-      this.#wireFreeAt = Math.max(now, this.#wireFreeAt) + wireMs;
-      count++;
+    this.#stalledSince ??= this.#timers.now();
+    if (this.#timers.now() - this.#stalledSince >= STALL_MS) {
+      channel.fail(new SignalboxError("link-down", `${channel.label} stopped taking frames`));
     }
-    return count;
+    return true;
   }
 
-  #send(count: number): void {
-    if (count === 0) return;
-    const batches = this.#batches.splice(0, count);
-    this.#emergencies = Math.max(0, this.#emergencies - count);
-    const all: CanFrame[] = [];
-    const own: CanFrame[] = [];
-    for (const batch of batches) {
-      this.#count(batch);
-      all.push(...batch.frames);
-      if (batch.settle) own.push(...batch.frames);
+  /** The lane whose first message goes next, if any may. */
+  #nextLane(): Entry[] | undefined {
+    const lane = this.#lanes.find(({ length }) => length > 0);
+    return this.#inDoubt && lane?.[0]?.priority === "command" ? undefined : lane;
+  }
+
+  /** Writes the next message, or one frame of it. Returns false if there is nothing to write. */
+  #writeNext(): boolean {
+    const lane = this.#nextLane();
+    const entry = lane?.shift();
+    if (!lane || !entry) return false;
+    this.#count(entry, -1);
+    try {
+      entry.rest ??= [...(entry.prepare?.() ?? entry.frames)];
+    } catch (error) {
+      entry.settle?.(toError(error));
+      return true;
     }
+    // A long message leaves frame by frame, so that a stop can go between. The standard keeps an event's frames together.
+    const inOnePiece = !this.#isPaced() || lane !== this.#lanes[LANES.command] || entry.rest.some(isEventWithPayload);
+    const frames = entry.rest.splice(0, inOnePiece ? Infinity : 1);
+    const error = frames.length > 0 ? this.#write(frames) : undefined;
+    if (error || entry.rest.length === 0) {
+      entry.settle?.(error);
+    } else {
+      lane.unshift(entry);
+      this.#count(entry, +1);
+    }
+    if (!error) this.#written(entry.priority === "relayed" ? [] : frames);
+    return true;
+  }
+
+  #write(frames: readonly CanFrame[]): SignalboxError | undefined {
     const uplink = this.#uplink;
-    uplink?.channel.write(uplink.dialect.encode(all));
-    const lost = uplink && !uplink.channel.isOpen;
-    const error = lost
-      ? new SignalboxError("link-down", `Not sent, because ${uplink.channel.label} was lost`)
-      : undefined;
-    for (const batch of batches) batch.settle?.(error);
-    if (!lost) this.#left(own);
+    const text = uplink?.dialect.encode(frames);
+    const portMs = text && uplink?.baudRate ? serialMs(text.length, uplink.baudRate) : 0;
+    if (this.#isPaced()) this.#pace.wrote(this.#timers.now(), frames, portMs);
+    if (!uplink || !text) return undefined;
+    uplink.channel.write(text);
+    if (uplink.channel.isOpen) return undefined;
+    return new SignalboxError("link-down", `Not sent, because ${uplink.channel.label} was lost`);
   }
 
-  #count({ frames, settle }: Batch): void {
-    if (settle) this.#own -= frames.length;
-    else this.#relayed -= frames.length;
+  #count({ frames, priority }: Outgoing, sign: number): void {
+    this.#waitingFrames[priority === "relayed" || priority === "level" ? priority : "own"] += sign * frames.length;
   }
-}
-
-function canMs(frames: readonly CanFrame[]): number {
-  return frames.reduce((bits, { data }) => bits + CAN_FRAME_BITS + data.length * CAN_BYTE_BITS, 0) / CAN_BITS_PER_MS;
-}
-
-function serialMs(bytes: number, baudRate: number): number {
-  return (bytes * SERIAL_BYTE_BITS * 1000) / baudRate;
 }

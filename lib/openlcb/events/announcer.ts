@@ -1,5 +1,7 @@
 import { idBytes, type EventId } from "../ids";
+import { Mti } from "../messages/mti";
 import type { LocalNode } from "../node/local-node";
+import type { Unsent } from "../node/sender";
 
 /** Few enough that a command never waits long behind them. */
 const BATCH = 16;
@@ -24,15 +26,24 @@ export class Announcer {
     this.resume();
   }
 
+  /** Goes ahead of the announcements that are due. */
+  sendNow(event: EventId, mti: () => number | undefined, settle?: () => void): void {
+    const data = idBytes(event);
+    const prepare = (): Unsent[] => {
+      const chosen = mti();
+      return chosen === undefined ? [] : [{ mti: chosen, data }];
+    };
+    // The MTI given here only holds the message's place in the queue.
+    this.#node.sender.queue({ mti: Mti.producerUnknown, data }, "answer", { prepare, settle });
+  }
+
   resume(): void {
     if (this.#inFlight >= BATCH) return;
     for (const [key, { event, mti }] of this.#due) {
       if (this.#inFlight >= BATCH || !this.#node.isOnline) return;
       this.#due.delete(key);
-      const chosen = mti();
-      if (chosen === undefined) continue;
       this.#inFlight++;
-      this.#node.post(chosen, idBytes(event), undefined, () => this.#left());
+      this.sendNow(event, mti, () => this.#left());
     }
   }
 

@@ -1,5 +1,7 @@
 import { KeyedEmitter, Emitter, type Listener, type Subscribable, type Unsubscribe } from "../../core/emitter";
+import type { Unsent } from "../node/sender";
 import { Announcer } from "./announcer";
+import { EventCommands, type ProduceOptions } from "./commands";
 import type { EventState } from "../messages/codec";
 import { EventIndex } from "./event-index";
 import { blockMask, blocksOf, eventFromNumber, type EventRange } from "./event-range";
@@ -8,7 +10,7 @@ import { EVENT_ID_BYTES, eventIdAt, idBytes, type EventId, type NodeId } from ".
 import { checkSendable, type Message } from "../messages/message";
 import type { LocalNode } from "../node/local-node";
 import { Mti } from "../messages/mti";
-import { isEmergency, isRoutedAutomatically } from "./well-known";
+import { isRoutedAutomatically } from "./well-known";
 
 export interface HeardEvent {
   readonly eventId: EventId;
@@ -49,6 +51,8 @@ export const MAX_UNREGISTERED_EVENTS = 4096;
 
 /** What one node produces and consumes. */
 export class Events {
+  /** @internal */
+  readonly commands: EventCommands;
   readonly #node: LocalNode;
   readonly #announcer: Announcer;
   readonly #entries = new Set<Entry>();
@@ -56,8 +60,8 @@ export class Events {
   readonly #all = new Emitter<HeardEvent>();
   readonly #valid = new KeyedEmitter<EventId, Message>();
   readonly #changed = new Emitter();
-  /** Apart from the segment's states, since what a producer last said stands whatever others say. */
-  readonly #produced = new EventStates();
+  /** Only events that happened, whoever produced them. Unlike the node's `states`, these outlast a lost link. */
+  readonly #happened = new EventStates();
   readonly #unregistered = new Set<EventId>();
   /** Producers that have not been announced since the node initialized. */
   readonly #unannounced = new Set<Entry>();
@@ -65,6 +69,7 @@ export class Events {
   constructor(node: LocalNode) {
     this.#node = node;
     this.#announcer = new Announcer(node);
+    this.commands = new EventCommands(node, node.sender, (event) => this.#advertise(event));
     for (const mti of [Mti.event, Mti.eventWithPayload]) node.on(mti, (message) => this.#deliver(message));
     node.on(Mti.identifyEvents, () => this.#announceAll());
     node.on(Mti.identifyEventsAddressed, () => this.#announceAll());
@@ -98,13 +103,11 @@ export class Events {
   }
 
   /** Resolves when the link has taken it. Consumers here get it too. It need not have been registered. */
-  async produce(event: EventId, payload?: Uint8Array): Promise<void> {
+  async produce(event: EventId, payload?: Uint8Array, options: ProduceOptions = {}): Promise<void> {
     const mti = payload?.length ? Mti.eventWithPayload : Mti.event;
     const data = payload?.length ? Buffer.concat([idBytes(event), payload]) : idBytes(event);
     checkSendable(mti, data, undefined);
-    if (this.#node.state.phase !== "up") await this.#node.ready(isEmergency(event) ? "emergency" : "command");
-    if (!isRoutedAutomatically(event)) this.#advertise(event);
-    await this.#node.send(mti, data);
+    await this.commands.send(event, { mti, data }, options);
   }
 
   /** Asks the event's producers and consumers how things stand. The answers reach the node's `states`. */
@@ -131,10 +134,10 @@ export class Events {
   }
 
   #deliver({ data, source, own }: Message): void {
-    if (own && source === this.#node.id) this.#produced.record(data, true, "event");
-    if (this.#entries.size === 0 && this.#all.size === 0) return;
+    this.#happened.record(data, true, "event");
     const payload = data.length > EVENT_ID_BYTES ? data.subarray(EVENT_ID_BYTES) : undefined;
     const event: HeardEvent = { eventId: eventIdAt(data), data: payload, source, own };
+    this.commands.heardEvent(event.eventId);
     for (const entry of this.#index.consumer.find(event.eventId)) entry.listener?.(event);
     this.#all.emit(event);
   }
@@ -157,13 +160,17 @@ export class Events {
   }
 
   #statesFor(role: Role): EventStates {
-    return role === "producer" ? this.#produced : this.#node.states;
+    return role === "producer" ? this.#happened : this.#node.states;
+  }
+
+  #has(role: Role, event: EventId): boolean {
+    return this.#index[role].find(event).length > 0 || (role === "producer" && this.#unregistered.has(event));
   }
 
   /** The MTI that identifies the event with its state, if the node has that role for it. */
   #identity(role: Role, event: EventId): number | undefined {
+    if (!this.#has(role, event)) return undefined;
     const entries = this.#index[role].find(event);
-    if (entries.length === 0 && !(role === "producer" && this.#unregistered.has(event))) return undefined;
     for (const entry of entries) {
       if (entry.events === event) this.#unannounced.delete(entry);
     }
@@ -203,19 +210,21 @@ export class Events {
 
   /** Goes ahead of any announcements that are due, since the asker waits less than a second. */
   #answer(role: Role, data: Uint8Array): void {
-    const mti = data.length === EVENT_ID_BYTES ? this.#identity(role, eventIdAt(data)) : undefined;
-    if (mti !== undefined) this.#node.post(mti, data);
+    const event = data.length === EVENT_ID_BYTES ? eventIdAt(data) : undefined;
+    if (event !== undefined && this.#has(role, event))
+      this.#announcer.sendNow(event, () => this.#identity(role, event));
   }
 
-  /** An event may be produced only after its producer has been announced. */
-  #advertise(event: EventId): void {
+  /** An event may be produced only after its producer has been announced. Gives that announcement, if it is still due. */
+  #advertise(event: EventId): Unsent[] {
+    if (isRoutedAutomatically(event) || this.#unregistered.has(event)) return [];
     const entries = this.#index.producer.find(event);
-    if (entries.some((entry) => !this.#unannounced.has(entry)) || this.#unregistered.has(event)) return;
+    if (entries.some((entry) => !this.#unannounced.has(entry))) return [];
     if (entries.length === 0) this.#unregistered.add(event);
     if (this.#unregistered.size > MAX_UNREGISTERED_EVENTS) {
       const [oldest = event] = this.#unregistered;
       this.#unregistered.delete(oldest);
     }
-    this.#answer("producer", idBytes(event));
+    return [{ mti: this.#identity("producer", event) ?? Mti.producerUnknown, data: idBytes(event) }];
   }
 }

@@ -110,6 +110,12 @@ export function isRoutedAutomatically(event: EventId): boolean {
   return event.startsWith("01.00.");
 }
 
+/** For emergency off and emergency stop, the event that ends it. */
+export function eventThatClears(event: EventId): EventId | undefined {
+  if (event === WELL_KNOWN_EVENTS["emergency off"]) return WELL_KNOWN_EVENTS["clear emergency off"];
+  return event === WELL_KNOWN_EVENTS["emergency stop"] ? WELL_KNOWN_EVENTS["clear emergency stop"] : undefined;
+}
+
 /** The two emergency events and the two that clear them. */
 export function isEmergency(event: EventId): boolean {
   return event >= WELL_KNOWN_EVENTS["clear emergency stop"] && event <= WELL_KNOWN_EVENTS["emergency off"];

@@ -26,6 +26,11 @@ export interface BusOptions {
   readonly baudRate?: number | undefined;
   /** A listener whose clients join the bus, with or without a `link`. */
   readonly hub?: Link | undefined;
+  /**
+   * Frames leave no faster than a CAN bus carries them, so that a stop never waits in a hub's buffer. Set it to false
+   * only where no CAN bus lies behind the link.
+   */
+  readonly paced?: boolean | undefined;
   readonly timers?: Timers;
 }
 
@@ -47,6 +52,7 @@ export class OpenLcbBus implements HasLinkState {
     const { nodeId, snip, link, hub, timers = systemTimers } = options;
     this.#options = options;
     this.#relay = new FrameRelay(timers);
+    this.setPaced(options.paced ?? true);
     this.segment = new LocalSegment(timers, this.#relay);
     this.node = this.addNode({ id: nodeId, snip });
     this.#silence = new SilenceWatch(this.node, this.segment, () => {
@@ -106,6 +112,11 @@ export class OpenLcbBus implements HasLinkState {
 
   get counts(): Readonly<FrameCounts> {
     return this.#relay.counts;
+  }
+
+  /** @internal Changes the option `paced`, for a simulator whose wire is slowed down while it runs. */
+  setPaced(paced: boolean): void {
+    this.#relay.queue.paced = paced;
   }
 
   open(): void {

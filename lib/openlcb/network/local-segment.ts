@@ -4,7 +4,7 @@ import type { Timers } from "../../core/timers";
 import type { LinkState } from "../../link/link";
 import { sourceAliasOf, type CanFrame } from "../can/frame";
 import type { FrameRelay } from "../can/frame-relay";
-import type { Priority, SendQueue } from "../can/send-queue";
+import type { Outgoing, SendQueue } from "../can/send-queue";
 import type { EventStates } from "../events/event-states";
 import type { NodeId } from "../ids";
 import type { Message } from "../messages/message";
@@ -19,7 +19,7 @@ interface Member {
   readonly alias: number | undefined;
   join(): void;
   leave(): void;
-  reinitialize(): void;
+  introduce(): void;
   /** Another node's frame has the member's alias. */
   clash(frame: CanFrame): void;
   enquire(id: NodeId | undefined): void;
@@ -120,12 +120,13 @@ export class LocalSegment {
     return this.#queue.delayMs;
   }
 
-  send(
-    frames: readonly CanFrame[],
-    priority: Priority,
-    settle: (error?: SignalboxError) => void = () => undefined,
-  ): void {
-    this.#queue.add(frames, priority, settle);
+  send(outgoing: Outgoing): void {
+    this.#queue.add(outgoing);
+  }
+
+  /** Holds commands back while the link is being checked. */
+  setInDoubt(inDoubt: boolean): void {
+    this.#queue.setInDoubt(inDoubt);
   }
 
   /** Fails the frames that wait to go out under this alias. */
@@ -168,10 +169,7 @@ export class LocalSegment {
 
   /** Our nodes introduce themselves again, under the aliases that they have. */
   introduce(): void {
-    for (const member of this.#members) {
-      member.enquire(undefined);
-      member.reinitialize();
-    }
+    for (const member of this.#members) member.introduce();
   }
 
   /** The bus is out of reach, so nothing that was known of it holds. */
@@ -181,9 +179,10 @@ export class LocalSegment {
     this.#reader.forget();
   }
 
-  /** Fails what waits, and gives up our aliases. */
+  /** Sends the stops that wait, fails the rest, and gives up our aliases. */
   close(): void {
-    this.#queue.discard(new SignalboxError("closed", "Not sent, because the LCC connection was closed"));
+    this.#queue.discardAllButStops(new SignalboxError("closed", "Not sent, because the LCC connection was closed"));
+    this.#queue.flush();
     for (const member of this.#members) member.close();
     this.#queue.flush();
     this.stop();

@@ -1,5 +1,6 @@
 import type { EventEmitter } from "node:events";
 import { isIPv4 } from "node:net";
+import { hostname } from "node:os";
 import { printable, SignalboxError, toError } from "../../core/errors";
 import { pause, systemTimers, waitAtMost, type Timers } from "../../core/timers";
 
@@ -15,7 +16,7 @@ interface Service extends FoundHub {
 
 /** The part of `bonjour-service` that is used. */
 export interface Responder {
-  publish(service: { name: string; type: string; port: number }): unknown;
+  publish(service: { name: string; type: string; host: string; port: number }): unknown;
   unpublishAll(done: () => void): void;
   find(query: { type: string }, found: (service: Service) => void): unknown;
   destroy(): void;
@@ -60,12 +61,22 @@ export async function findHubs({ timers = systemTimers, open = openResponder }: 
   return [...hubs.values()];
 }
 
-/** Tells the local network of a hub until the returned function is called. `failed` hears the first fault only. */
+const LOOPBACK = /^(?:localhost\.?|(?:::ffff:)?127(?:\.\d+){1,3}|[0:]*:0*1)$/i;
+
+/**
+ * Tells the local network of a hub until the returned function is called. `failed` hears the first fault only.
+ * `host` is the address that the hub listens on. A hub on loopback is not announced, since nobody could reach it.
+ */
 export function announceHub(
-  hub: Omit<FoundHub, "host">,
+  { name, host = "", port }: Omit<FoundHub, "host"> & { readonly host?: string },
   failed: (error: SignalboxError) => void,
   { timers = systemTimers, open = openResponder }: MdnsOptions = {},
 ): () => Promise<void> {
+  if (LOOPBACK.test(host)) {
+    const problem = `The hub is not announced, because on ${printable(host)} only this computer can reach it`;
+    failed(new SignalboxError("bad-input", `${problem}: set its host to 0.0.0.0`));
+    return () => Promise.resolve();
+  }
   let told = false;
   const fail = (cause: unknown): undefined => {
     if (!told) failed(mdnsError(cause));
@@ -73,7 +84,8 @@ export function announceHub(
   };
   const opening = open(fail)
     .then((responder) => {
-      responder.publish({ ...hub, type: SERVICE_TYPE });
+      // Others can look a host up by mDNS only if its name ends in .local.
+      responder.publish({ name, port, type: SERVICE_TYPE, host: `${hostname().replace(/\..*/, "")}.local` });
       return responder;
     })
     .catch(fail);

@@ -1,7 +1,7 @@
 import { SignalboxError } from "../../core/errors";
 import { Deadline } from "../../core/timers";
 import type { Channel } from "../../link/channel";
-import { fieldOf, Format, formatOf, isControl, sourceAliasOf, type CanFrame } from "../can/frame";
+import { fieldOf, Format, formatOf, isControl, NO_DATA, sourceAliasOf, type CanFrame } from "../can/frame";
 import type { LocalNode } from "../node/local-node";
 import { REPLY_TIMEOUT_MS } from "../node/requests";
 import type { LocalSegment } from "./local-segment";
@@ -86,6 +86,7 @@ export class SilenceWatch {
 
   #conclude(error?: SignalboxError): void {
     this.#asked = 0;
+    this.#segment.setInDoubt(false);
     this.#settle?.(error);
     this.#verdict = this.#settle = undefined;
   }
@@ -106,13 +107,20 @@ export class SilenceWatch {
     }
   }
 
-  /** The wait starts when the question leaves, which on a slow adapter may be after a long backlog. */
+  /** The question overtakes the commands that wait, and they stay back until the link has proved to be alive. */
   #ask(witness: number | undefined): void {
     const number = ++this.#asked;
     this.#deadline.clear();
-    this.#node.post(witness === undefined ? Mti.verifyNode : Mti.verifyNodeAddressed, undefined, witness, () => {
+    this.#segment.setInDoubt(true);
+    const question = {
+      mti: witness === undefined ? Mti.verifyNode : Mti.verifyNodeAddressed,
+      data: NO_DATA,
+      to: witness,
+    };
+    const settle = (): void => {
       if (this.#asked === number) this.#deadline.set(witness === undefined ? REPLY_TIMEOUT_MS : WITNESS_MS);
-    });
+    };
+    this.#node.sender.queue(question, "emergency", { settle });
   }
 
   #giveUp(): void {

@@ -6,6 +6,7 @@ import { checkSendable, describeAddress, wordAt, wordBytes, type Address, type M
 import type { LocalNode } from "./local-node";
 import { Mti } from "../messages/mti";
 import { PeerQueues } from "./peer-queues";
+import type { SendOptions } from "./sender";
 
 export interface Acceptance {
   /** A datagram will follow in reply. */
@@ -27,7 +28,7 @@ export interface IncomingDatagram {
 /** Returns whether it takes the datagram. If not, the next handler of that type is asked. */
 export type DatagramHandler = (datagram: IncomingDatagram) => boolean;
 
-export interface DatagramOptions {
+export interface DatagramOptions extends SendOptions {
   /** How long to wait for each acknowledgement. */
   readonly timeoutMs?: number;
   /** How often to send again after a temporary rejection. */
@@ -87,7 +88,7 @@ export class Datagrams {
   }
 
   async #deliver(to: Address, data: Uint8Array, options: DatagramOptions): Promise<Acceptance> {
-    const { resends = DATAGRAM_RESENDS, resendAfterSilence = false, restarts = false, timeoutMs } = options;
+    const { resends = DATAGRAM_RESENDS, resendAfterSilence = false, restarts = false, timeoutMs, check } = options;
     const match = (answer: Message): Acceptance | undefined => {
       if (answer.mti === Mti.datagramOk) return acceptanceOf(answer.data[0] ?? 0);
       if (answer.mti === Mti.datagramRejected) {
@@ -101,7 +102,7 @@ export class Datagrams {
     };
     for (let tries = 1; ; tries++) {
       try {
-        return await this.#node.ask({ to, mti: Mti.datagram, data, what: "the datagram", match, timeoutMs });
+        return await this.#node.ask({ to, mti: Mti.datagram, data, what: "the datagram", match, timeoutMs, check });
       } catch (error) {
         const busy = error instanceof RejectedError && isTemporary(error.errorCode);
         const silent = error instanceof SignalboxError && error.code === "timeout";

@@ -1,15 +1,15 @@
 import { Emitter, KeyedEmitter, type Listener, type Subscribable, type Unsubscribe } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
 import type { Timers } from "../../core/timers";
-import { linkDownError, whenUp, type HasLinkState, type LinkState } from "../../link/link";
+import { linkDownError, type HasLinkState, type LinkState } from "../../link/link";
 import { AliasClaim } from "../can/alias-claim";
-import { messageFrames, NO_DATA } from "../can/frame";
-import { WAITING_FRAME_LIMITS, type Priority } from "../can/send-queue";
+import { NO_DATA } from "../can/frame";
+import type { Priority } from "../can/send-queue";
 import { CdiCache } from "../cdi/cache";
 import type { EventStates } from "../events/event-states";
 import { Events } from "../events/events";
 import { isEmergency, WELL_KNOWN_EVENTS } from "../events/well-known";
-import { eventIdAt, idBytes, NODE_ID_BYTES, nodeIdAt, readOwnNodeId, type NodeId } from "../ids";
+import { EVENT_ID_BYTES, eventIdAt, idBytes, NODE_ID_BYTES, nodeIdAt, readOwnNodeId, type NodeId } from "../ids";
 import { Rejection } from "../messages/error-codes";
 import { checkSendable, MAX_ADDRESSED_BYTES, wordBytes, type Address, type Message } from "../messages/message";
 import { CAN_MTI_MASK, isEventReport, Mti } from "../messages/mti";
@@ -22,6 +22,7 @@ import { StreamIdPool } from "../stream/stream-ids";
 import { Datagrams } from "./datagrams";
 import { PeerQueues } from "./peer-queues";
 import { Requests, type Question } from "./requests";
+import { Sender, type SendOptions } from "./sender";
 
 export interface NodeOptions {
   readonly id: NodeId;
@@ -54,6 +55,8 @@ export class LocalNode implements HasLinkState {
   readonly cdiCache: CdiCache;
   /** @internal */
   readonly outgoingStreamIds: StreamIdPool = new StreamIdPool();
+  /** @internal */
+  readonly sender: Sender;
   readonly #claim: AliasClaim;
   readonly #requests: Requests;
   readonly #listeners = new KeyedEmitter<number, Message>();
@@ -66,7 +69,6 @@ export class LocalNode implements HasLinkState {
   #snip: Snip;
   #introduced = false;
   #duplicateReported = false;
-  #waiting = 0;
   #closed = false;
 
   constructor(segment: LocalSegment, options: NodeOptions) {
@@ -77,9 +79,11 @@ export class LocalNode implements HasLinkState {
     this.states = segment.states;
     this.#requests = new Requests(this, segment);
     const claim = (this.#claim = new AliasClaim(segment, this.id, () => {
-      if (claim.permitted) this.permitted();
+      // Nothing may leave before Initialization Complete, so it goes as early as a stop does.
+      if (claim.permitted) this.permitted("emergency");
       this.#stateChanged.emit(this.state);
     }));
+    this.sender = new Sender(this, segment, claim);
     this.#snip = { ...BLANK_SNIP, ...options.snip };
     this.events = new Events(this);
     this.datagrams = new Datagrams(this);
@@ -92,7 +96,7 @@ export class LocalNode implements HasLinkState {
       },
       join: () => claim.reserve(),
       leave: () => this.#leave(),
-      reinitialize: () => this.reinitialize(),
+      introduce: () => this.#introduce(),
       clash: (frame) => claim.clash(frame),
       enquire: (id) => claim.enquire(id),
       duplicateId: (inMessage) => this.#reportDuplicateId(inMessage),
@@ -174,16 +178,16 @@ export class LocalNode implements HasLinkState {
   }
 
   /** Waits up to 5 s for the bus, finds the destination, and resolves when the link has taken the last frame. */
-  async send(mti: number, data: Uint8Array = NO_DATA, to?: Address): Promise<void> {
+  async send(mti: number, data: Uint8Array = NO_DATA, to?: Address, { check }: SendOptions = {}): Promise<void> {
     checkSendable(mti, data, to);
-    const priority = mti === Mti.event && isEmergency(eventIdAt(data)) ? "emergency" : "command";
-    if (this.state.phase !== "up") await this.ready(priority);
-    const alias = to === undefined ? undefined : (this.#knownAlias(to) ?? (await this.aliasOf(to)));
-    await new Promise<void>((resolve, reject) => {
-      this.#transmit(mti, data, alias, priority, (error) => (error ? reject(error) : resolve()));
+    const event = mti === Mti.event && data.length === EVENT_ID_BYTES ? eventIdAt(data) : undefined;
+    if (event !== undefined && isEmergency(event)) return this.events.produce(event, undefined, { check });
+    if (this.state.phase !== "up") await this.ready();
+    const message = { mti, data, to: to === undefined ? to : (this.#knownAlias(to) ?? (await this.aliasOf(to))) };
+    await this.sender.command(message, () => {
+      check?.();
+      return [message];
     });
-    // An addressed message has an answer of its own to wait for.
-    if (to === undefined) await this.segment.confirmSent();
   }
 
   /** Sends an answer or an announcement if it can go now, and otherwise drops it. `left` is called either way. */
@@ -191,7 +195,7 @@ export class LocalNode implements HasLinkState {
     checkSendable(mti, data, to);
     const alias = to === undefined ? undefined : this.#knownAlias(to);
     if (to !== undefined && alias === undefined) this.send(mti, data, to).then(left, left);
-    else this.#transmit(mti, data, alias, "answer", left);
+    else this.sender.queue({ mti, data, to: alias }, "answer", { settle: left });
   }
 
   /** Sends an addressed message and waits for its answer. A rejection fails with a `RejectedError`. */
@@ -203,12 +207,12 @@ export class LocalNode implements HasLinkState {
   async aliasOf(address: Address): Promise<number> {
     if (this.state.phase !== "up") await this.ready();
     if (typeof address === "number") return address;
-    return this.#knownAlias(address) ?? this.#wait("command", () => this.#requests.findAlias(address));
+    return this.#knownAlias(address) ?? this.sender.limitWaiting(() => this.#requests.findAlias(address));
   }
 
   /** Resolves when a command can go out, or fails after 5 s. */
-  ready(priority: Priority = "command"): Promise<void> {
-    return this.#wait(priority, () => whenUp(this, this.timers));
+  ready(): Promise<void> {
+    return this.sender.ready();
   }
 
   /** @internal Runs the requests of one kind to one peer in order. `what` names the kind: "configuration requests". */
@@ -259,49 +263,38 @@ export class LocalNode implements HasLinkState {
   }
 
   /** The node has just won its alias, and may send. */
-  protected permitted(): void {
+  protected permitted(priority: Priority = "answer"): void {
     // A node that only changed its alias has not restarted.
     if (this.#introduced) {
       this.events.resume();
       return;
     }
     this.#introduced = true;
-    this.post(Mti.initialized, idBytes(this.id));
+    this.sender.queue({ mti: Mti.initialized, data: idBytes(this.id) }, priority);
     this.directory.describe(this.id, { snip: this.#snip, protocols: this.protocols });
     this.events.start();
     this.#initialized.emit();
+  }
+
+  /** The first client has joined our hub, and has heard nothing of this node. */
+  #introduce(): void {
+    if (!this.isOnline) return;
+    this.#claim.enquire(undefined, "emergency");
+    this.#introduced = false;
+    this.permitted("emergency");
+    this.events.commands.restate();
   }
 
   #leave(): void {
     this.#introduced = false;
     this.#duplicateReported = false;
     this.#claim.abandon();
+    this.events.commands.restate();
     this.#requests.failAll(new SignalboxError("link-down", "The LCC bus was lost before the answer"));
   }
 
   #knownAlias(address: Address): number | undefined {
     return typeof address === "number" ? address : this.directory.get(address)?.alias;
-  }
-
-  async #wait<R>(priority: Priority, start: () => Promise<R>): Promise<R> {
-    const limit = WAITING_FRAME_LIMITS[priority];
-    if (this.#waiting >= limit) {
-      throw new SignalboxError("limit", `Not sent, because ${limit} messages are already waiting for the LCC bus`);
-    }
-    this.#waiting++;
-    return start().finally(() => this.#waiting--);
-  }
-
-  #transmit(
-    mti: number,
-    data: Uint8Array,
-    to: number | undefined,
-    priority: Priority,
-    settle: (error?: SignalboxError) => void,
-  ): void {
-    const { alias } = this.#claim;
-    if (alias === undefined || !this.isOnline) settle(linkDownError(this.state));
-    else this.segment.send(messageFrames(mti, data, alias, to), priority, settle);
   }
 
   #answerQuestions(): void {
@@ -319,6 +312,7 @@ export class LocalNode implements HasLinkState {
   #receive(message: Message): void {
     // Events are delivered even while the node has no alias, so that the flows miss none.
     if (!this.isOnline && !isEventReport(message.mti)) return;
+    if (!message.own) this.events.commands.heardOthers();
     const awaited = this.#requests.offer(message);
     this.#listeners.emit(message.mti, message);
     const wanted = awaited || this.#listeners.has(message.mti);

@@ -6,11 +6,12 @@ import { describeAddress, wordAt, type Address, type Message } from "../messages
 import { CAN_MTI_MASK, Mti } from "../messages/mti";
 import type { LocalSegment } from "../network/local-segment";
 import type { LocalNode } from "./local-node";
+import type { SendOptions } from "./sender";
 
 /** The shortest wait that the standard allows for an answer. */
 export const REPLY_TIMEOUT_MS = 3000;
 
-export interface Question<R> {
+export interface Question<R> extends SendOptions {
   readonly to: Address;
   readonly mti: number;
   readonly data?: Uint8Array;
@@ -33,11 +34,11 @@ export class Requests extends Replies<Message> {
     this.#segment = segment;
   }
 
-  async ask<R>({ to, mti, data, what, match, timeoutMs = REPLY_TIMEOUT_MS }: Question<R>): Promise<R> {
+  async ask<R>({ to, mti, data, what, match, check, timeoutMs = REPLY_TIMEOUT_MS }: Question<R>): Promise<R> {
     const alias = await this.#node.aliasOf(to);
     const id = typeof to === "string" ? to : this.#node.directory.idOf(alias);
     const who = `Node ${describeAddress(id ?? alias)}`;
-    return this.#sendAndWait(mti, data, alias, {
+    return this.#sendAndWait(() => this.#node.send(mti, data, alias, { check }), {
       match(message) {
         if (id && message.source ? message.source !== id : message.sourceAlias !== alias) return undefined;
         if (rejects(message, mti)) throw new RejectedError(`${who} rejected ${what}`, wordAt(message.data));
@@ -52,7 +53,7 @@ export class Requests extends Replies<Message> {
   findAlias(id: NodeId): Promise<number> {
     const search =
       this.#searches.get(id) ??
-      this.#sendAndWait(Mti.verifyNode, idBytes(id), undefined, {
+      this.#sendAndWait(() => this.#node.send(Mti.verifyNode, idBytes(id)), {
         match: (message) => (message.source === id ? message.sourceAlias : undefined),
         timeoutMs: REPLY_TIMEOUT_MS,
         silence: `Node ${id} did not answer within ${REPLY_TIMEOUT_MS / 1000} s: check its id, its power and its cable`,
@@ -61,15 +62,10 @@ export class Requests extends Replies<Message> {
     return search;
   }
 
-  async #sendAndWait<R>(
-    mti: number,
-    data: Uint8Array | undefined,
-    to: number | undefined,
-    answer: Expectation<Message, R>,
-  ): Promise<R> {
+  async #sendAndWait<R>(send: () => Promise<void>, answer: Expectation<Message, R>): Promise<R> {
     const reply = this.expect({ ...answer, timeoutMs: answer.timeoutMs + this.#segment.sendDelayMs });
     try {
-      await this.#node.send(mti, data, to);
+      await send();
       return await reply;
     } catch (error) {
       reply.cancel();

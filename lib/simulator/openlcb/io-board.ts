@@ -6,6 +6,7 @@ import { FrameRelay } from "../../openlcb/can/frame-relay";
 import { eventOf, type EventId, type NodeId } from "../../openlcb/ids";
 import { LocalNode } from "../../openlcb/node/local-node";
 import { LocalSegment } from "../../openlcb/network/local-segment";
+import { CanWire, type WireTiming } from "./can-wire";
 
 export const BOARD_ID: NodeId = "02.01.0D.00.00.01";
 export const BOARD_LINES = 8;
@@ -23,7 +24,7 @@ export interface BoardLine {
 
 export type LineSettings = Partial<Pick<BoardLine, "name" | "onEvent" | "offEvent">>;
 
-export interface BoardOptions {
+export interface BoardOptions extends Partial<WireTiming> {
   readonly id?: NodeId;
   readonly timers?: Timers;
 }
@@ -40,12 +41,14 @@ const EVENT_GROUPS = { input: 0x0100, output: 0x0200 };
 export class SimulatedIoBoard {
   readonly segment: LocalSegment;
   readonly node: LocalNode;
+  readonly #wire: CanWire;
   readonly #relay: FrameRelay;
   readonly #lines: Record<BoardLine["kind"], Line[]>;
   readonly #unregister = new Map<Line, (() => void)[]>();
   readonly #changed = new Emitter<BoardLine>();
 
-  constructor({ id = BOARD_ID, timers = systemTimers }: BoardOptions = {}) {
+  constructor({ id = BOARD_ID, timers = systemTimers, ...timing }: BoardOptions = {}) {
+    this.#wire = new CanWire(timers, timing);
     this.#relay = new FrameRelay(timers);
     this.segment = new LocalSegment(timers, this.#relay);
     this.node = new LocalNode(this.segment, {
@@ -74,8 +77,18 @@ export class SimulatedIoBoard {
     return this.#changed;
   }
 
+  get timing(): WireTiming {
+    return this.#wire.timing;
+  }
+
+  /** Holds up the frames in both directions for this long, as a network does now and then. */
+  pause(ms: number): void {
+    this.#wire.pause(ms);
+  }
+
   /** Takes a GridConnect peer. The board powers up when it gets its first one. */
-  attach(channel: Channel): void {
+  attach(peer: Channel): void {
+    const channel = this.#wire.connect(peer);
     this.#relay.addClient(channel);
     if (!this.segment.isLive) this.segment.start();
     channel.closed.on(() => {
@@ -95,9 +108,10 @@ export class SimulatedIoBoard {
     this.#register(Object.assign(this.#line(kind, number), settings));
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.segment.close();
-    return this.#relay.closeClients();
+    await this.#relay.closeClients();
+    this.#wire.close();
   }
 
   #line(kind: BoardLine["kind"], number: number): Line {

@@ -88,12 +88,14 @@ describe("an LCC node's events", () => {
 });
 
 describe("a pair of events", () => {
-  it("is produced with the state last given, whatever others say", async () => {
+  it("is identified by its last event on the bus, whoever produced it", async () => {
     const { node, exchange } = await joinedBus();
     producePair(node, PAIR);
     await node.events.produce(PAIR.on);
-    await exchange(theirs("5B4", "0002"));
+    await exchange(theirs("544", "0002"));
     assert.deepEqual(await exchange(":X19970255N;"), [ours("544", "0001"), ours("545", "0002")]);
+    await exchange(theirs("5B4", "0002"));
+    assert.deepEqual(await exchange(":X19970255N;"), [ours("545", "0001"), ours("544", "0002")]);
   });
 
   it("is asked about, reported once as found, and then consumed with its true state", async () => {

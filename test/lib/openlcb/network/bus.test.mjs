@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { hostname } from "node:os";
 import { Link } from "#lib/link/link";
 import { listenLink } from "#lib/link/listen";
 import { channelPair, memoryLink } from "#lib/link/memory";
@@ -166,7 +167,7 @@ describe("a serial adapter", () => {
 });
 
 describe("an LCC link", () => {
-  it("takes a burst of any size from one turn when the network is keeping up", async () => {
+  it("takes a burst of any size from one turn where no CAN bus sets the pace", async () => {
     const { node, peer, timers } = await joinedBus();
     await timers.finish(Promise.all(Array.from({ length: 2000 }, () => node.events.produce(eventOf(PEER_ID, 1)))));
     assert.equal(peer.take().length, 2001);
@@ -186,7 +187,7 @@ describe("an LCC link", () => {
 
   it("never sends a command that waited longer", async () => {
     const { bus, node, peer, timers } = busWithPeer();
-    await assert.rejects(timers.finish(node.events.produce(POWER_OFF)), { code: "link-down" });
+    await assert.rejects(timers.finish(node.events.produce(eventOf(PEER_ID, 1))), { code: "link-down" });
     bus.open();
     await timers.advance(10_000);
     assert.ok(!peer.text.includes(":X195B4"));
@@ -222,9 +223,22 @@ describe("mDNS, through a stand-in", () => {
 
   it("announces a hub, and says goodbye", async () => {
     const network = standIn();
-    await announceHub({ name: "Ours", port: 12021 }, assert.ifError, network)();
-    assert.deepEqual(network.calls, [{ name: "Ours", port: 12021, type: "openlcb-can" }, "goodbye", "destroy"]);
+    await announceHub({ name: "Ours", host: "0.0.0.0", port: 12021 }, assert.ifError, network)();
+    assert.deepEqual(network.calls, [
+      { name: "Ours", port: 12021, type: "openlcb-can", host: `${hostname().split(".")[0]}.local` },
+      "goodbye",
+      "destroy",
+    ]);
     assert.equal(network.timers.pending, 0);
+  });
+
+  it("does not announce a hub that only this computer can reach, and says why", async () => {
+    for (const host of ["127.0.0.1", "127.1.2.3", "LocalHost", "::1"]) {
+      const [network, faults] = [standIn(), []];
+      await announceHub({ name: "Ours", host, port: 12021 }, ({ message }) => faults.push(message), network)();
+      assert.deepEqual(network.calls, []);
+      assert.match(faults.join(), /only this computer can reach it/);
+    }
   });
 
   it("reports that it cannot run", async () => {
