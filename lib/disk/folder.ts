@@ -120,7 +120,7 @@ function fold(name: string): string {
   return name.normalize("NFC").toLowerCase();
 }
 
-function isInside(root: string, path: string): boolean {
+export function isInside(root: string, path: string): boolean {
   const route = relative(root, path);
   return route.split(sep)[0] !== ".." && !isAbsolute(route);
 }

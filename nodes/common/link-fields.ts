@@ -18,13 +18,13 @@ export interface LinkChoices<T extends string> {
   readonly usesSerial?: (saved: Saved) => boolean;
 }
 
-export interface LinkFields<T extends string> {
+export type LinkFields<T extends string> = {
   readonly transport: Field<T>;
   readonly host: Field<string>;
   readonly port: Field<number>;
   readonly path: Field<string>;
   readonly baudRate: Field<number>;
-}
+};
 
 export function linkFields<const T extends string>(choices: LinkChoices<T>): LinkFields<T> {
   const usualPort = (saved: Saved): number | undefined => choices.ports[saved.transport as T];

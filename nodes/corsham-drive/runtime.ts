@@ -7,7 +7,7 @@ import { addPracticeDisk, FlexComputer } from "../../lib/simulator/corsham/flex-
 import { defineNode } from "../common/define-node";
 import { openHostLink } from "../common/disk/link";
 import { useDisks } from "../common/disk/use-disks";
-import { CARD, fields } from "./settings";
+import { CARD, fields, hostLinkFields } from "./settings";
 
 const PANEL = 2;
 /** A FLEX disk of 80 tracks with 36 sectors. */
@@ -16,9 +16,8 @@ const BLANK_SECTORS = 2880;
 const BRIDGE_MAX_LISTED = 500;
 
 export default defineNode(fields, (node, settings) => {
-  const { timers } = node;
   const configName = settings.alternateConfig ? "SD2.CFG" : "SD.CFG";
-  const { drives, log, now } = useDisks(node, settings, {
+  const { drives, log, folder, now } = useDisks(node, settings, {
     ...CARD,
     ...CARD_DRIVES,
     blankSectors: BLANK_SECTORS,
@@ -35,27 +34,29 @@ export default defineNode(fields, (node, settings) => {
       },
     },
   });
-  const clock = new CardClock(now, node.stateFile(CLOCK_OFFSET_FORMAT), settings.clock?.id);
-  const maxListed = settings.transport === "serial" ? BRIDGE_MAX_LISTED : undefined;
-  const server = new CorshamServer({
-    drives,
-    log,
-    clock,
-    configName,
-    maxListed,
-    silenceMs: settings.silenceMs,
-    timers,
-  });
-  watchPanel(server, (msg) => node.send(msg, PANEL));
-  node.onClose(() => server.close());
-  openHostLink(node, settings, {
-    // Dropping DTR would restart the bridge at each deploy, and with it the timer that NitrOS-9 runs on.
-    serial: { hangUpOnClose: false, quietMs: QUIET_START_MS },
-    serve: (channel) => server.attach(channel),
-    simulate(channel) {
-      // A folder that the user chose gets no file of the simulator's.
-      if (settings.folder === "") addPracticeDisk(drives.folder);
-      new FlexComputer({ timers }).attach(channel);
+  // A folder that the user chose gets no file of the simulator's.
+  if (settings.transport === "simulator" && settings.folder === "" && !folder.readOnly) addPracticeDisk(folder);
+  const kept = node.keep({
+    name: "server",
+    fields: hostLinkFields,
+    on: [drives],
+    make(owner, linkSettings, send) {
+      const { timers } = owner;
+      const maxListed = linkSettings.transport === "serial" ? BRIDGE_MAX_LISTED : undefined;
+      const made = new CorshamServer({ drives, log, maxListed, timers });
+      watchPanel(made, (msg) => send(msg, PANEL));
+      owner.onClose(() => made.close());
+      const link = openHostLink(owner, linkSettings, {
+        // Dropping DTR would restart the bridge, and with it the timer that NitrOS-9 runs on.
+        serial: { hangUpOnClose: false, quietMs: QUIET_START_MS },
+        serve: (channel) => made.attach(channel),
+        simulate: (channel) => new FlexComputer({ timers }).attach(channel),
+      });
+      return { server: made, link, clockStore: owner.stateFile(CLOCK_OFFSET_FORMAT) };
     },
   });
+  const server: CorshamServer = kept.server;
+  const clock: CardClock = new CardClock(now, kept.clockStore, settings.clock?.id);
+  server.configure({ clock, configName, silenceMs: settings.silenceMs });
+  node.showLink(kept.link);
 });

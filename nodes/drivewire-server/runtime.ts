@@ -8,12 +8,11 @@ import { openHostLink } from "../common/disk/link";
 import type { RunningServer } from "../common/disk/running-server";
 import { useDisks } from "../common/disk/use-disks";
 import { CHANNEL_TOPICS, channelInput, watchPrinterAndChannels } from "../../lib/flow/disk/drivewire-messages";
-import { fields, KIND } from "./settings";
+import { fields, hostLinkFields, KIND } from "./settings";
 
 const DATA_OUTPUT = 2;
 
 export default defineNode(fields, (node, settings) => {
-  const { timers } = node;
   const { hdbdos, silenceMs, printQuietMs, serialMode, readOrder } = settings;
   const { drives, log, now, answer, setWarning } = useDisks(node, settings, {
     ...KIND,
@@ -24,28 +23,50 @@ export default defineNode(fields, (node, settings) => {
       lineProblem: server.lineProblem?.message,
     }),
   });
-  const simulator = settings.transport === "simulator" ? new ColorComputer({ timers }) : undefined;
-  // An emulator dials when it starts, but a real machine runs on through a deploy.
-  const isCabled = settings.transport === "serial" || settings.transport === "tcp";
-  const server: DriveWireServer = new DriveWireServer({
-    ...{ drives, log, now, timers, hdbdos, silenceMs, printQuietMs, serialMode, readOrder },
-    store: hdbdos && isCabled ? node.stateFile(RUNNING_SYSTEM_FORMAT) : undefined,
-    // The simulator checks its disk before it writes, but the user may swap it in between.
-    mayWrite: (drive) => !simulator || drives.fileIn(drive) === SCRATCH_DISK,
-  });
-  server.lineProblemChanged.on((problem) => {
-    setWarning(problem);
-    if (problem) node.warn(problem.message);
-  });
-  watchPrinterAndChannels(server, serialMode, (msg) => node.send(msg, DATA_OUTPUT));
-  node.onInput((msg) => channelInput(server.serial, serialMode, msg) || answer(msg));
-  const link = openHostLink(node, settings, {
-    serve: (channel) => server.attach(channel),
-    simulate: (channel) => simulator?.attach(channel),
-    serial: {
-      flowControl: settings.transport === "serial" && settings.rtscts ? "rtscts" : "none",
-      quietMs: QUIET_START_MS,
+  // An emulator dials when it starts, but a real machine runs on while Node-RED restarts.
+  const remembersSystem = hdbdos && (settings.transport === "serial" || settings.transport === "tcp");
+  const kept = node.keep({
+    name: "server",
+    fields: hostLinkFields,
+    on: [drives],
+    make(owner, linkSettings, send) {
+      const { timers } = owner;
+      const { transport } = linkSettings;
+      const simulator = transport === "simulator" ? new ColorComputer({ timers }) : undefined;
+      // The simulator checks its disk before it writes, but the user may swap it in between.
+      const mayWrite = (drive: number): boolean => !simulator || drives.fileIn(drive) === SCRATCH_DISK;
+      const file = owner.stateFile(RUNNING_SYSTEM_FORMAT);
+      const made = new DriveWireServer({ drives, log, timers, mayWrite, store: remembersSystem ? file : undefined });
+      const link = openHostLink(owner, linkSettings, {
+        serve: (channel) => made.attach(channel),
+        simulate: (channel) => simulator?.attach(channel),
+        serial: {
+          flowControl: transport === "serial" && linkSettings.rtscts ? "rtscts" : "none",
+          quietMs: QUIET_START_MS,
+        },
+      });
+      const parts = { server: made, link, simulator, serialMode, file };
+      watchPrinterAndChannels(
+        made,
+        () => parts.serialMode,
+        (msg) => send(msg, DATA_OUTPUT),
+      );
+      return parts;
     },
   });
+  const { link, simulator } = kept;
+  const server: DriveWireServer = kept.server;
+  const store = remembersSystem ? kept.file : undefined;
+  server.configure({ now, store, hdbdos, silenceMs, printQuietMs, serialMode, readOrder });
+  kept.serialMode = serialMode;
+  node.showLink(link);
+  if (server.lineProblem) setWarning(server.lineProblem);
+  node.onClose(
+    server.lineProblemChanged.on((problem) => {
+      setWarning(problem);
+      if (problem) node.warn(problem.message);
+    }),
+  );
+  node.onInput((msg) => channelInput(server.serial, serialMode, msg) || answer(msg));
   node.provide({ service: { server, link, simulator } satisfies RunningServer });
 });

@@ -10,15 +10,21 @@ const COCO_3_BAUD_RATE = 115_200;
 const HOUR_MS = 3_600_000;
 const advanced = true;
 
+const link = linkFields({
+  transports: ["simulator", "serial", "listen", "tcp"],
+  ports: { listen: BECKER_PORT, tcp: BECKER_PORT },
+  baudRate: () => COCO_3_BAUD_RATE,
+});
+const rtscts = flag(false, { advanced, when: ({ transport }) => transport === "serial" });
+
+/** A change to one of these closes the link. It stays open through any other change. */
+export const hostLinkFields = { ...link, rtscts };
+
 export const fields = {
-  ...linkFields({
-    transports: ["simulator", "serial", "listen", "tcp"],
-    ports: { listen: BECKER_PORT, tcp: BECKER_PORT },
-    baudRate: () => COCO_3_BAUD_RATE,
-  }),
+  ...link,
   ...diskFields(KIND),
   hdbdos: flag(DEFAULT_SETTINGS.hdbdos),
-  rtscts: flag(false, { advanced, when: ({ transport }) => transport === "serial" }),
+  rtscts,
   silenceMs: integer({ min: 50, max: HOUR_MS }, DEFAULT_SETTINGS.silenceMs, { advanced, what: "silence" }),
   printQuietMs: integer({ min: 50, max: HOUR_MS }, DEFAULT_SETTINGS.printQuietMs, { advanced, what: "print wait" }),
   serialMode: choice(SERIAL_MODES, DEFAULT_SETTINGS.serialMode, { advanced }),

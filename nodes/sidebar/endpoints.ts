@@ -101,7 +101,9 @@ export class SidebarEndpoints {
   async record(request: Request): Promise<void> {
     const { connection, on } = body(request);
     const id = readText("connection", connection);
-    await (readOnOff("recording", on) ? this.#recordings.start(id) : this.#recordings.stop(id));
+    if (!readOnOff("recording", on)) return this.#recordings.stop(id);
+    this.#checkWritable();
+    await this.#recordings.start(id);
   }
 
   listRecordings(): Promise<RecordingFile[]> {
@@ -115,6 +117,7 @@ export class SidebarEndpoints {
   }
 
   async uploadRecording(request: Request): Promise<{ file: string }> {
+    this.#checkWritable();
     return { file: await this.#recordings.add(query(request, "file"), await upload(request, MAX_CAPTURE_BYTES)) };
   }
 
@@ -133,6 +136,11 @@ export class SidebarEndpoints {
   listSettings(request: Request, response: Response): Promise<BusItem[]> {
     const { connection, target } = body(request);
     return listSettings(this.#connections.get(connection).view.link, target, response);
+  }
+
+  #checkWritable(): void {
+    if (!this.#host.readOnly) return;
+    throw new SignalboxError("refused", "No recording can be saved, because Node-RED's readOnly setting is on");
   }
 
   #status(connection: OpenConnection | BrokenConnection, filter: string): ConnectionStatus {

@@ -122,17 +122,20 @@ export class Recordings {
     return file;
   }
 
-  /** A deploy replaces the connections, so each running recording is moved to the new one. */
+  /** Moves each running recording to its connection's new node. Until that is there, it goes on hearing the old bus. */
   #follow(): void {
     const running = this.#connections.running();
     for (const [id, recording] of this.#latest) {
       const view = running.find((connection) => connection.id === id)?.view;
       if (recording.ended || view === recording.view) continue;
-      recording.untap?.();
       recording.view = view;
-      if (view) recording.abandoned.stop();
-      else recording.abandoned.set(ABANDONED_MS);
-      recording.untap = view?.record((seen) => recording.recorder.add(seen.wire(), seen.own, seen.words()));
+      if (!view) {
+        recording.abandoned.set(ABANDONED_MS);
+        continue;
+      }
+      recording.abandoned.stop();
+      recording.untap?.();
+      recording.untap = view.record((seen) => recording.recorder.add(seen.wire(), seen.own, seen.words()));
     }
   }
 }

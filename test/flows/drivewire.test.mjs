@@ -81,13 +81,13 @@ describe("A Color Computer and a real Node-RED", () => {
     }
   });
 
-  it("stay connected through a deploy of modified nodes, since an emulator does not dial again", async () => {
+  it("stay connected through a full deploy, since an emulator does not dial again", async () => {
     const port = await freePort();
     const flow = [server("dw", { port, folder: diskFolder({ "a.dsk": RAMP }), drives }), LOG];
     const red = await startNodeRed(flow);
     await red.until(() => /listening/.test(red.status("dw")?.text));
     const coco = new RawCoCo(await dial(port));
-    await red.deploy([{ ...flow[0], wires: [["log", "new"]] }, LOG, { ...LOG, id: "new" }], "nodes");
+    await red.deploy([{ ...flow[0], wires: [["log", "new"]] }, LOG, { ...LOG, id: "new" }]);
     assert.deepEqual(await coco.read(0, 0), { data: RAMP, status: "00" });
   });
 

@@ -1,17 +1,22 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
+import { join } from "node:path";
+import { CommandStation } from "#lib/simulator/loconet/command-station";
+import { cableTo } from "#support/cables";
+import { tempFolder } from "#support/folders";
 import { loadFlow, unloadFlow } from "#support/nodes";
 import { dial, freePort } from "#support/peers";
 import { eventFrame } from "#support/traffic";
 import { until } from "#support/until";
+import { VirtualTimers } from "#support/virtual-timers";
 
 const KINDS = ["full", "flows", "nodes", "load"];
 const loconet = (settings) => ({ id: "bus", type: "loconet-connection", interrogate: false, ...settings });
 const lcc = (settings) => ({ id: "lcc", type: "openlcb-connection", nodeId: "02.01.0D.00.00.01", ...settings });
 const on = (connection, id, type, settings) => ({ id, type, connection, ...settings });
-const TURNOUT = on("bus", "turnout", "loconet-out", { kind: "turnout" });
+const TURNOUT = on("bus", "points", "loconet-out", { kind: "turnout" });
 const SPEEDS = on("bus", "speeds", "loconet-in", { kind: "speed" });
 
 async function isFree(port) {
@@ -50,7 +55,7 @@ describe("a deploy", () => {
       // The editor saves numbers as text, and fills in what the form hides.
       const edits = { sharePort: `${sharePort}`, name: "Layout", names, offPulse: false, host: "left-over" };
       await flow.deploy([loconet(edits), TURNOUT], kind);
-      await flow.send("turnout", { topic: kind === "load" ? "turnout/5" : "Yard", payload: "thrown" });
+      await flow.send("points", { topic: kind === "load" ? "turnout/5" : "Yard", payload: "thrown" });
       await hears(flow, jmri, /RECEIVE B0 04 10/);
       assert.deepEqual(flow.logs, []);
     });
@@ -60,7 +65,7 @@ describe("a deploy", () => {
     const watcher = on("bus", "wire", "loconet-in");
     const flow = await loadFlow([loconet(), TURNOUT, watcher]);
     await flow.deploy([loconet({ offPulse: false }), TURNOUT, watcher]);
-    await flow.send("turnout", { topic: "turnout/5", payload: "thrown" });
+    await flow.send("points", { topic: "turnout/5", payload: "thrown" });
     await flow.timers.advance(2000);
     const pulses = flow.sent("wire").filter(({ loconet }) => loconet.kind === "turnout");
     assert.deepEqual(
@@ -73,7 +78,7 @@ describe("a deploy", () => {
     const sensors = on("bus", "sensors", "loconet-in", { kind: "sensor", changesOnly: true });
     const nodes = [loconet({ interrogate: true }), TURNOUT, sensors];
     const flow = await loadFlow(nodes);
-    await flow.send("turnout", { topic: "turnout/77", payload: "thrown" });
+    await flow.send("points", { topic: "turnout/77", payload: "thrown" });
     await flow.timers.advance(5000);
     const topics = () =>
       new Set(
@@ -110,12 +115,12 @@ describe("a deploy", () => {
     const gateway = { id: "gateway", type: "openlcb-loconet-gateway", loconet: "bus", openlcb: "lcc" };
     const nodes = [loconet(), far, { ...gateway, nodeId: "02.01.0D.00.00.02" }, { ...TURNOUT, connection: "far" }];
     const flow = await loadFlow([lcc({ transport: "listen", port }), lcc({ id: "spare" }), ...nodes]);
-    await runUntil(flow, () => flow.showsGreen("turnout"));
+    await runUntil(flow, () => flow.showsGreen("points"));
     await flow.deploy([lcc({ transport: "listen", port }), ...nodes]);
-    assert.equal(flow.statuses("turnout").at(-1).fill, "green", "It is up at once");
-    await flow.send("turnout", { topic: "turnout/5", payload: "thrown" });
+    assert.equal(flow.statuses("points").at(-1).fill, "green", "It is up at once");
+    await flow.send("points", { topic: "turnout/5", payload: "thrown" });
     await flow.deploy([lcc(), ...nodes], "nodes");
-    await flow.send("turnout", { topic: "turnout/5", payload: "closed" });
+    await flow.send("points", { topic: "turnout/5", payload: "closed" });
     assert.ok(await isFree(port));
   });
 
@@ -171,6 +176,40 @@ describe("a deploy", () => {
     await dial(bus.sharePort);
     await unloadFlow();
     assert.ok(await isFree(bus.sharePort));
+  });
+
+  /** A station on a paced wire that takes ten commands a second, and the turnouts that it is told to move. */
+  function slowStation() {
+    const timers = new VirtualTimers();
+    const station = new CommandStation({ timers, paced: true, commandsPerSecond: 10 });
+    const moved = new Set();
+    station.traffic.on(({ message }) => message.kind === "turnout" && message.on && moved.add(message.address));
+    return { timers, station, moved, bus: loconet(cableTo(station).settings) };
+  }
+
+  it("sends no waiting command of a node that it closes, but those of a node that runs on", async () => {
+    const { timers, station, moved, bus } = slowStation();
+    const other = { ...TURNOUT, id: "other" };
+    const flow = await loadFlow([bus, TURNOUT, other], { timers });
+    await timers.advance(1000);
+    const give = (id, address) => flow.give(id, { topic: `turnout/${address}`, payload: true });
+    const [old, kept] = [[1, 2, 3, 4].map((address) => give("points", address)), give("other", 9)];
+    await flow.startDeploy([bus, { ...TURNOUT, name: "Edited" }, other], "nodes");
+    await timers.finish(kept);
+    await timers.advance(5000);
+    assert.deepEqual([[...moved], station.liveOutputs], [[1, 9], []]);
+    for (const command of old.slice(1)) await assert.rejects(command, { code: "closed" });
+    assert.equal(flow.logs.filter(({ text }) => /cut short/.test(text)).length, 1);
+  });
+
+  it("plays a recording again", async () => {
+    const recording = join(tempFolder(), "short.txt");
+    writeFileSync(recording, "signalbox-capture 1 loconet\n0.000 in  B2 09 50 14\n");
+    const nodes = [loconet({ transport: "replay", recording }), on("bus", "in", "loconet-in", { kind: "sensor" })];
+    const flow = await loadFlow(nodes);
+    await runUntil(flow, () => flow.sent("in").length === 1);
+    await flow.deploy(nodes);
+    await runUntil(flow, () => flow.sent("in").length === 2);
   });
 });
 

@@ -49,7 +49,7 @@ describe("drivewire-server", () => {
     assert.equal(await coco.write(0, 938, RAMP), "00");
   });
 
-  it("does not turn HDB-DOS translation back on under a running OS-9 at a deploy", async () => {
+  it("does not turn HDB-DOS translation back on under a running OS-9 at a deploy or a restart", async () => {
     const bridge = listenLink({ port: 0 });
     const machines = [];
     bridge.opened.on((channel) => machines.push(new RawCoCo(new BytePeer(channel))));
@@ -60,14 +60,17 @@ describe("drivewire-server", () => {
     const next = async () => (await until(() => machines.length > 0), machines.shift());
     const sectorAt938 = async (coco) => (await coco.read(0, 938)).data.readUInt16BE();
     try {
-      const flow = await loadFlow(nodes);
-      assert.equal(await (await next()).ask("5A 01", 1), "04");
-      await flow.deploy(nodes);
+      const first = await loadFlow(nodes);
+      const os9 = await next();
+      assert.equal(await os9.ask("5A 01", 1), "04");
+      await first.deploy(nodes);
+      assert.equal(await sectorAt938(os9), 938);
+      const flow = await loadFlow(nodes, { userDir: first.userDir });
       const coco = await next();
       assert.equal(await sectorAt938(coco), 938);
       assert.equal((await flow.give("dw", { topic: "status" })).payload.translating, false);
       await coco.ask("FF 23", 6);
-      await flow.deploy(nodes);
+      await loadFlow(nodes, { userDir: first.userDir });
       assert.equal(await sectorAt938(await next()), 308);
     } finally {
       await bridge.close();

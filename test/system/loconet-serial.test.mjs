@@ -49,8 +49,11 @@ describe("a sensor throws a turnout, over a pty", () => {
       for (let round = 0; round < 12; round++) {
         await red.until(() => rig.wire.includes("BB 00 00 44"));
         rig.wire.length = 0;
-        // A changed connection is restarted by every kind of deploy.
-        await red.deploy(rig.flow({ ...link, name: `Round ${round}` }), ["full", "flows", "nodes"][round % 3]);
+        // A changed baud rate makes every kind of deploy open the port again.
+        await red.deploy(
+          rig.flow({ ...link, baudRate: round % 2 ? 57_600 : 115_200 }),
+          ["full", "flows", "nodes"][round % 3],
+        );
       }
       await rig.expectToWork(red);
     } finally {

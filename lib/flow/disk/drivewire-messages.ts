@@ -11,12 +11,12 @@ export const CHANNEL_TOPICS = ["serial/<channel>", "hangup/<channel>"];
 
 export function watchPrinterAndChannels(
   server: DriveWireServer,
-  mode: SerialMode,
+  mode: () => SerialMode,
   send: (msg: Record<string, unknown>) => void,
 ): void {
   server.printed.on(({ text, ...drivewire }) => send({ topic: "print", payload: text, drivewire }));
   server.serial.received.on((data) => {
-    const payload = mode === "lines" ? data.bytes.toString("latin1") : data.bytes;
+    const payload = mode() === "lines" ? data.bytes.toString("latin1") : data.bytes;
     send({ topic: `serial/${data.channel}`, payload, drivewire: data });
   });
 }

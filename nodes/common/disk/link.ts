@@ -4,7 +4,7 @@ import { listenLink } from "../../../lib/link/listen";
 import { memoryLink } from "../../../lib/link/memory";
 import { serialLink, type SerialOptions } from "../../../lib/link/serial";
 import { tcpLink } from "../../../lib/link/tcp";
-import type { FlowNode } from "../flow-node";
+import type { Owner } from "../owner";
 
 export interface HostLinkSettings {
   readonly transport: "simulator" | "serial" | "listen" | "tcp";
@@ -22,32 +22,30 @@ export interface HostLinkOptions {
   readonly serial?: Omit<SerialOptions, "path" | "baudRate">;
 }
 
-/** Opens the link to the vintage computer, shows and logs its state, and closes it with the node. */
-export function openHostLink(node: FlowNode, settings: HostLinkSettings, options: HostLinkOptions): Link {
-  const link = createLink(node, settings, options);
+/** Opens the link to the vintage computer, and logs its outages, until the owner closes. */
+export function openHostLink(owner: Owner, settings: HostLinkSettings, options: HostLinkOptions): Link {
+  const link = createLink(owner, settings, options);
   link.opened.on(options.serve);
-  node.showLink(link);
-  node.logLink(link);
-  node.onClose(() => link.close());
-  link.open();
+  owner.logLink(link);
+  owner.open(link);
   return link;
 }
 
-function createLink(node: FlowNode, settings: HostLinkSettings, { simulate, serial }: HostLinkOptions): Link {
+function createLink(owner: Owner, settings: HostLinkSettings, { simulate, serial }: HostLinkOptions): Link {
   switch (settings.transport) {
     case "simulator":
-      return memoryLink(simulate, node.timers);
+      return memoryLink(simulate, owner.timers);
     case "serial":
-      return serialLink({ ...serial, path: settings.path, baudRate: settings.baudRate }, node.timers);
+      return serialLink({ ...serial, path: settings.path, baudRate: settings.baudRate }, owner.timers);
     case "tcp":
-      return tcpLink({ host: settings.host, port: settings.port }, node.timers);
+      return tcpLink({ host: settings.host, port: settings.port }, owner.timers);
     case "listen": {
       // Two computers on one disk would corrupt it. The newest wins, as it may be the same one after a restart.
       const link = listenLink(
         { host: settings.host, port: settings.port, maxClients: 1, whenFull: "replace" },
-        node.timers,
+        owner.timers,
       );
-      link.dropped.on((error) => node.warn(error.message));
+      link.dropped.on((error) => owner.warn(error.message));
       return link;
     }
   }

@@ -19,7 +19,7 @@ export class DiskReporter {
   constructor(node: FlowNode, drives: DriveSet, log: ActivityLog, summary: boolean) {
     this.#node = node;
     this.#drives = drives;
-    log.recorded.on((activity) => {
+    const stopReporting = log.recorded.on((activity) => {
       const isSector = activity.op === "read" || activity.op === "write";
       if (!(summary && isSector && activity.status === "ok") && node.isWired()) {
         node.send({ topic: activity.op, payload: activity });
@@ -30,10 +30,10 @@ export class DiskReporter {
       this.#latest = activity;
       this.#show();
     });
+    node.onClose(stopReporting);
     if (summary) node.onClose(log.summarise((payload) => node.send({ topic: payload.op, payload })));
-    drives.flushFailed.on((error) => this.#logOnce(undefined, error.message));
-    drives.changed.on(() => this.#checkDrives());
-    this.#checkDrives();
+    node.onClose(drives.flushFailed.on((error) => this.#logOnce(undefined, error.message)));
+    node.onClose(drives.changed.on(() => this.checkDrives()));
   }
 
   /** A problem that stays in the status until it is taken back with `undefined`. */
@@ -42,7 +42,8 @@ export class DiskReporter {
     this.#show();
   }
 
-  #checkDrives(): void {
+  /** Shows and logs a folder or an image that cannot be served. */
+  checkDrives(): void {
     const hadProblem = this.#driveProblem !== undefined;
     this.#driveProblem = undefined;
     try {

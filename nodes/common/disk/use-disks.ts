@@ -3,6 +3,7 @@ import type { SignalboxError } from "../../../lib/core/errors";
 import { ActivityLog } from "../../../lib/disk/activity";
 import { DriveSet, type DriveSetOptions } from "../../../lib/disk/drive-set";
 import { fileError } from "../../../lib/disk/file-errors";
+import { isInside, ServedFolder } from "../../../lib/disk/folder";
 import type { ImageRules } from "../../../lib/disk/images/image";
 import { localTime, type DateAndTime } from "../../../lib/disk/local-time";
 import { MOUNTS_FORMAT } from "../../../lib/disk/remembered-mounts";
@@ -29,6 +30,9 @@ export interface DiskOptions extends DiskKind, Partial<ImageRules>, Pick<DriveSe
 export interface Disks {
   readonly drives: DriveSet;
   readonly log: ActivityLog;
+  /** The folder that the settings ask for. The drives may not have moved to it yet. */
+  readonly folder: ServedFolder;
+  readonly requests: Record<string, Request>;
   /** The fast clock's time where one is chosen and knows it, and otherwise the system's. */
   readonly now: () => DateAndTime;
   /** The input handler. It is already in place, unless the node sets its own and calls this from it. */
@@ -36,27 +40,32 @@ export interface Disks {
   readonly setWarning: (warning: SignalboxError | undefined) => void;
 }
 
-/** The drives of a disk server node, with its input, its first two outputs and its status. Call it before the link. */
+/**
+ * The drives of a disk server node, with its input, its first two outputs and its status. The drives outlive a deploy,
+ * and take up edited settings between two requests.
+ */
 export function useDisks(node: FlowNode, settings: DiskSettings, options: DiskOptions): Disks {
-  const { timers } = node;
   const { driveCount, headers, growthLimit, blankSectors = BLANK_SECTORS, moreStatus = () => ({}) } = options;
   const clock = settings.clock && node.use(settings.clock).clock;
   const folder = folderPath(node.userFolder, settings.folder || options.defaultFolder);
-  if (settings.folder === "") makeFolder(folder);
-  const drives = new DriveSet({
-    folder,
-    drives: settings.drives,
-    folderDrives: options.folderDrives,
-    driveCount,
-    headers,
-    growthLimit,
-    sync: settings.sync,
-    store: node.stateFile(MOUNTS_FORMAT),
-    timers,
+  const readOnly = node.host.readOnly && isInside(node.userFolder, folder);
+  if (settings.folder === "" && !readOnly) makeFolder(folder);
+  const wanted = { folder, readOnly, drives: settings.drives, folderDrives: options.folderDrives, sync: settings.sync };
+  const kept = node.keep({
+    name: "drives",
+    fields: {},
+    make(owner) {
+      const { timers } = owner;
+      const store = owner.stateFile(MOUNTS_FORMAT);
+      const drives = new DriveSet({ ...wanted, driveCount, headers, growthLimit, store, timers });
+      owner.onClose(() => drives.close());
+      return { drives, store, log: new ActivityLog(timers), madeWith: wanted };
+    },
   });
-  node.onClose(() => drives.close());
-  const log = new ActivityLog(timers);
+  const { drives, store, log } = kept;
   const reporter = new DiskReporter(node, drives, log, settings.summary);
+  if (kept.madeWith === wanted) reporter.checkDrives();
+  else drives.configure({ ...wanted, store }).catch((error: unknown) => node.closing.aborted || node.error(error));
   const requests = { ...diskRequests({ drives, log, blankSectors, moreStatus }), ...options.moreRequests };
   const answer = async (msg: Message): Promise<void> => {
     msg.payload = await findRequest(requests, msg.topic, options.otherTopics ?? [])(msg.payload);
@@ -66,6 +75,8 @@ export function useDisks(node: FlowNode, settings: DiskSettings, options: DiskOp
   return {
     drives,
     log,
+    folder: new ServedFolder(folder, readOnly),
+    requests,
     answer,
     now: () => clock?.dateTime() ?? localTime(),
     setWarning: (warning) => reporter.setWarning(warning),
