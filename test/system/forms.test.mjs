@@ -57,6 +57,35 @@ describe("every node's form", () => {
     assert.deepEqual(await node(), ["lbserver", "99999", false]);
   });
 
+  it("starts a new node with the better choice, and leaves a saved node that lacks the setting as it was", async () => {
+    const flow = [
+      { id: "bus", type: "openlcb-connection" },
+      {
+        id: "old",
+        type: "openlcb-event-in",
+        connection: "bus",
+        event: "05.01.01.01.22.00.00.01",
+        offEvent: "05.01.01.01.22.00.00.02",
+        wires: [[]],
+      },
+    ];
+    const page = await openEditor(await startNodeRed(flow));
+    await openForm(page, "old");
+    assert.equal(await page.isChecked("#node-input-sendAtStart"), true);
+    await page.fill("#node-input-name", "Renamed");
+    await saveForm(page);
+    const palette = page.locator('.red-ui-palette-node[data-palette-type="openlcb-event-in"]');
+    await palette.dragTo(page.locator("#red-ui-workspace-chart"), { steps: 8 });
+    const nodes = (await exported(page)).filter(({ type }) => type === "openlcb-event-in");
+    assert.deepEqual(
+      nodes.map(({ name, sendAtStart }) => [name, sendAtStart]),
+      [
+        ["Renamed", undefined],
+        ["", false],
+      ],
+    );
+  });
+
   it("keeps a typed address when Tab or Enter is pressed, and takes a suggestion by the arrow keys", async () => {
     const names = [{ kind: "sensor", address: 19, name: "Block 5" }];
     const red = await startNodeRed([

@@ -91,8 +91,9 @@ export class StateFile<T> implements StateStore<T> {
       try {
         await mkdir(dirname(this.path), { recursive: true });
         if (Buffer.byteLength(text) > MAX_STATE_BYTES) throw new Error(`it would be over ${MAX_STATE_BYTES} bytes`);
-        // Each value has a line of its own, so this never saves what `load` would refuse.
-        if (text.split("\n").length > MAX_STATE_VALUES) throw new Error(`it would be over ${MAX_STATE_VALUES} lines`);
+        // Each value starts a line. What `load` would refuse must not replace a good file.
+        const values = text.match(/^ *[^ \]}\n]/gm)?.length ?? 0;
+        if (values > MAX_STATE_VALUES) throw new Error(`it would have over ${MAX_STATE_VALUES} values`);
         await writeAtomically(this.path, text);
         this.#failing = false;
       } catch (error) {

@@ -32,11 +32,13 @@ describe("a state file", () => {
   });
 
   it("keeps the last good state rather than save more values than it could read again", async () => {
-    const file = open();
-    await file.save(7);
-    await file.save(Array(50_000).fill(0));
-    assert.equal(open().load(), 7);
-    assert.match(warnings.join(), /over 50000 lines/);
+    const file = new StateFile(path, { ...format, read: (data) => data }, (text) => warnings.push(text));
+    // The file's own object, its format, its version and the list are values too.
+    const most = Array(24_998).fill([0]);
+    await file.save(most);
+    await file.save([...most, 0]);
+    assert.deepEqual(file.load(), most);
+    assert.match(warnings.join(), /over 50000 values/);
   });
 
   it("migrates an earlier version, even after an editor added a byte-order mark", () => {
