@@ -47,7 +47,9 @@ export function addSuggestions(input: JQuery, find: (typed: string) => Promise<r
     .on("input", () => search(String(input.val()).split(",").at(-1) ?? ""))
     // On Tab or Enter the widget would take its first suggestion, and so turn a typed 5 into the sensor "Block 5".
     .off("keydown.red-ui-autoComplete")
-    .on("keydown", ({ key }) => void ((key === "Tab" || key === "Enter") && close?.()));
+    .on("keydown", ({ key }) => {
+      if (key === "Tab" || key === "Enter") close?.();
+    });
 }
 
 /** The suggestions whose text has all of the typed words. */

@@ -82,7 +82,9 @@ function watchFolder(form: Form, defaultFolder: string): () => Promise<string[]>
   const typedFolder = (): string => readText("folder", form.input("folder").val() ?? "");
   const look = async (): Promise<string[]> => {
     const typed = typedFolder();
-    const say = (tip: string): void => void (typed === typedFolder() && form.setTip("folder", tip));
+    const say = (tip: string): void => {
+      if (typed === typedFolder()) form.setTip("folder", tip);
+    };
     try {
       const { path, files } = await post<{ path: string; files?: string[] }>("disk-files", {
         folder: typed || defaultFolder,
