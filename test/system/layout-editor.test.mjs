@@ -158,7 +158,7 @@ describe("the editor, as a modeler uses it", () => {
 
     await page.click("#red-ui-header-button-deploy");
     await red.started(2);
-    await page.locator(".signalbox-chip", { hasText: MARKUP }).click();
+    await page.locator('.signalbox-chip[data-kind="sensor"]', { hasText: MARKUP }).click();
     await page.waitForSelector(`.signalbox-message:has-text("${MARKUP} (sensor 19) active")`);
     for (const place of [".red-ui-flow-node-label", ".red-ui-flow-node-status-label", ".signalbox-fold"])
       await shows(place);
