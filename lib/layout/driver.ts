@@ -20,8 +20,8 @@ export type BusReport =
   /** Someone has commanded a turnout, and the bus may still refuse. A `value` or a `refused` always follows. */
   | { readonly type: "commanded"; readonly value: Position }
   | { readonly type: "refused" }
-  /** Where a turnout's own feedback contacts say that it is. */
-  | { readonly type: "contacts"; readonly value: Position | "moving"; readonly found: boolean };
+  /** Where a turnout's own feedback contacts say that it is. `null` says that their device has gone. */
+  | { readonly type: "contacts"; readonly value: Position | "moving" | null; readonly found: boolean };
 
 export interface WriteOptions {
   readonly commandClass: CommandClass;

@@ -103,7 +103,8 @@ export class Turnout extends BusThing<TurnoutSettings> {
         this.#isCommandOpen = false;
         break;
       case "contacts":
-        this.#contacts = report.value === "moving" ? "moving" : this.#flipped(report.value);
+        this.#contacts =
+          report.value === "moving" || report.value === null ? report.value : this.#flipped(report.value);
         this.#hearFeedback(!report.found);
         return;
       case "value":
