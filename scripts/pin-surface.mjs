@@ -1,4 +1,4 @@
-// Adds new node types, properties, exports and routes to the list that the tests hold us to. It never removes a line.
+// Adds new node types, properties, exports and endpoints to the list that the tests hold us to. It never removes a line.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { publicSurface } from "#support/surface";

@@ -26,7 +26,8 @@ export function runNode(host: Host, node: Node, definition: NodeDefinition, save
     // If its service has not come back by now, the new run shows that it is missing.
     host.deploys.finished.on(restart),
   ];
-  logErrorsAsText(node);
+  // The node logs one line for all the requests that its closing has cut short.
+  logErrorsAsText(node, ({ code }) => !run.closing.aborted || (code !== "closed" && code !== "cancelled"));
   node.on("input", (msg, _send, done) => run.receive(msg, done));
   node.on("close", (done: () => void) => {
     isOver = true;
@@ -45,10 +46,13 @@ interface CatchingFlow {
  * Node-RED gives one value both to Catch nodes and to the debug pane. Catch needs the error, for its `code`, but the
  * pane would show that as a folded object. So an error that nothing catches is logged as its text.
  */
-function logErrorsAsText(node: Node & { _flow?: CatchingFlow }): void {
+function logErrorsAsText(
+  node: Node & { _flow?: CatchingFlow },
+  isWorthLogging: (error: SignalboxError) => boolean,
+): void {
   const report = node.error.bind(node);
   node.error = (problem: unknown, msg?: NodeMessage): void => {
     if (!(problem instanceof SignalboxError) || !node._flow?.handleError) report(problem, msg);
-    else if (!msg || !node._flow.handleError(node, problem, msg)) report(problem.message);
+    else if (!(msg && node._flow.handleError(node, problem, msg)) && isWorthLogging(problem)) report(problem.message);
   };
 }

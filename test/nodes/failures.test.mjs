@@ -59,6 +59,15 @@ describe("a request that fails", () => {
     assert.match(flow.status("cv").text, /^connected to/);
   });
 
+  it("is one line in the log when a deploy drops a hundred commands", async () => {
+    const flow = await loadFlow([{ ...BUS, ...cableTo({ attach() {} }).settings }, OUT]);
+    const shown = await debugPane(async () => {
+      for (let address = 1; address <= 100; address++) flow.give("out", { topic: `turnout/${address}`, payload: true });
+      await flow.deploy([]);
+    });
+    assert.match(shown.join("\n"), /^A deploy or a shutdown cut short[^\n]*$/);
+  });
+
   it("is logged when a deploy cuts it short, though the flow has a Catch node", async () => {
     const nodes = [BUS, { id: "loader", type: "loconet-firmware", connection: "bus" }, CATCH];
     const wire = { id: "wire", type: "loconet-in", connection: "bus", kind: "firmware" };

@@ -7,7 +7,7 @@ describe("the public surface", () => {
   let present;
   before(async () => (present = await publicSurface()));
 
-  it("still has every node type, property, default, export and route that was released", () => {
+  it("still has every node type, property, default, export and endpoint that was released", () => {
     assert.deepEqual(
       pinned.filter((line) => !present.includes(line)),
       [],

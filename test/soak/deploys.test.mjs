@@ -66,6 +66,9 @@ describe(`${DEPLOYS} deploys of all three kinds under traffic`, () => {
       for (let round = 0; round < WARM_UP; round++) await deploy(round);
       const before = await emptied();
       for (let round = 0; round < DEPLOYS; round++) await deploy(round);
+      // The links are still open here, so a listener that a node left on its bus would keep that node in memory.
+      const { nodes } = await red.measure({ collect: true });
+      assert.ok(nodes <= 4 * flow.length, `${nodes} nodes are in memory for a flow of ${flow.length}`);
       const after = await emptied();
       assert.deepEqual(after.held, before.held);
       assert.equal(before.held.resources.TCPServerWrap, 1, "only the editor listens");
@@ -84,6 +87,6 @@ describe(`${DEPLOYS} deploys of all three kinds under traffic`, () => {
         [],
       );
     }
-    assert.doesNotMatch(red.log, /in use|Error stopping|MaxListeners|Uncaught|TypeError/);
+    assert.equal(red.log.match(/.*(in use|Error stopping|MaxListeners|Uncaught|TypeError).*/)?.[0], undefined);
   });
 });

@@ -31,12 +31,25 @@ module.exports = (RED) => {
     this.on("input", () => ++counts[saved.id] % saved.every === 0 && tell({ counted: counts[saved.id] }));
   });
 
+  // Every node that has ever run, to show whether those that a deploy has closed are let go.
+  let nodes = [];
+  const noted = new WeakSet();
+  RED.events.on("flows:started", () =>
+    RED.nodes.eachNode(({ id }) => {
+      const node = RED.nodes.getNode(id);
+      if (node && !noted.has(node)) nodes.push(new WeakRef(node));
+      if (node) noted.add(node);
+    }),
+  );
+
   function measure(collect) {
     if (collect) for (let pass = 0; pass < 2; pass++) globalThis.gc();
     const resources = {};
     for (const kind of process.getActiveResourcesInfo()) resources[kind] = (resources[kind] ?? 0) + 1;
     const files = existsSync("/proc/self/fd") ? readdirSync("/proc/self/fd").length : undefined;
+    nodes = nodes.filter((node) => node.deref());
     return {
+      nodes: nodes.length,
       counts,
       resources,
       files,
