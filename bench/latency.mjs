@@ -5,6 +5,7 @@ import { sensorReport, tcpConnection } from "#support/traffic";
 
 const SENSOR = 19;
 const INPUT_NODES = 5000;
+const THINGS = 5000;
 /** A real bus needs about this long for the report, the command and the gaps between them. */
 const WIRE_PACE_MS = 8;
 /** Two processes that run the same flow can differ by a tenth, so each contender is started several times. */
@@ -29,6 +30,21 @@ function signalbox(port, inputs) {
   );
   const out = { id: "out", type: "loconet-out", connection: "bus", kind: "turnout", address: 5, wires: [] };
   return [tcpConnection(port), input("in", "sensor", SENSOR, "out"), out, ...others];
+}
+
+/** The same flow through the layout, with further sensors and turnouts that stay quiet. */
+function throughLayout(port, count) {
+  const thing = (kind, id, address) => ({ id, kind, name: id, on: "loconet", address });
+  const others = Array.from({ length: count - 2 }, (_, index) =>
+    index < 4000 ? thing("sensor", `s${index}`, 20 + index) : thing("turnout", `t${index}`, 20 + index - 4000),
+  );
+  const things = [thing("sensor", "sensor", SENSOR), thing("turnout", "turnout", 5), ...others];
+  return [
+    tcpConnection(port),
+    { id: "layout", type: "layout", loconet: "bus", things },
+    { id: "in", type: "layout-in", layout: "layout", things: ["sensor"], wires: [["out"]] },
+    { id: "out", type: "layout-out", layout: "layout", things: ["turnout"], wires: [] },
+  ];
 }
 
 function byHand(port) {
@@ -97,6 +113,8 @@ async function measureOnce() {
     await rig((port) => startQuiet(byHand(port))),
     await rig((port) => startQuiet(signalbox(port, INPUT_NODES))),
     await rig((port) => startBaseline("reflex", port)),
+    await rig((port) => startQuiet(throughLayout(port, 2))),
+    await rig((port) => startQuiet(throughLayout(port, THINGS))),
   ];
   const samples = [];
   for (const { pace, gapMs, count, rounds, warmUps } of PACES) {
@@ -112,11 +130,14 @@ export default async function latency() {
   const [starts] = await alternate(STARTS, [measureOnce], 0);
   const figures = [];
   for (const [index, { pace, medianAtMost }] of PACES.entries()) {
-    const [ours, baseline, crowded, floor] = [0, 1, 2, 3].map((who) => starts.flatMap((start) => start[index][who]));
+    const samplesOf = (_, who) => starts.flatMap((start) => start[index][who]);
+    const [ours, baseline, crowded, floor, named, manyNamed] = starts[0][index].map(samplesOf);
     const figure = (name, rest) => figures.push({ figure: `Sensor to turnout ${pace}, ${name}`, unit: "µs", ...rest });
     figure("median", { ours: median(ours), baseline: median(baseline), atMost: medianAtMost });
     figure("99th percentile", { ours: percentile(ours, 0.99), baseline: percentile(baseline, 0.99), atMost: 1 });
     figure("median with 5,000 input nodes", { ours: median(crowded), baseline: median(ours), atMost: 1.2 });
+    figure("median through the layout", { ours: median(named), baseline: median(ours), atMost: 1.15 });
+    figure("median through a layout of 5,000 things", { ours: median(manyNamed), baseline: median(ours), atMost: 1.2 });
     figure("median of a bare socket, for scale", { ours: median(floor), baseline: median(baseline) });
   }
   return figures;

@@ -6,7 +6,16 @@ import { readJson, ROOT } from "./project.mjs";
 
 const NODES = join(ROOT, "nodes");
 /** The palette lists nodes in the order that they register, so the everyday ones go first and firmware last. */
-const PALETTE_ORDER = [/-in\//, /-out\//, /-(throttle|server)\/|^fast-clock\//, /^(?!.*firmware)/, /firmware/];
+const PALETTE_ORDER = [
+  /^layout-in\//,
+  /^layout-out\//,
+  /^layout-condition\//,
+  /-in\//,
+  /-out\//,
+  /-(throttle|server)\/|^fast-clock\//,
+  /^(?!.*firmware)/,
+  /firmware/,
+];
 const paletteRank = (file) => PALETTE_ORDER.findIndex((pattern) => pattern.test(file));
 const read = (file) => readFileSync(join(NODES, file), "utf8");
 

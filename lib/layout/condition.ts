@@ -4,7 +4,7 @@ import { show, SignalboxError } from "../core/errors";
 import { asWord } from "../core/values";
 import type { Layout } from "./layout";
 import { VALUE_READERS } from "./read-value";
-import type { Cause, Value } from "./values";
+import type { Cause, ThingReport, Value } from "./values";
 
 export type Truth = boolean | null;
 
@@ -32,6 +32,8 @@ export interface Latch {
 export interface Verdict {
   readonly value: Truth;
   readonly cause: Cause;
+  /** The report that led to it. The first answer has none. */
+  readonly trigger: ThingReport | undefined;
 }
 
 /** Gives the answer at once, and then each time that it differs. Throws if a test names no thing or a wrong value. */
@@ -45,20 +47,20 @@ export function watchCondition(
   const endTests = until.map((test) => prepare(layout, test));
   let last: Truth | undefined;
   let lastKnown: Truth = null;
-  const check = (cause: Cause): void => {
+  const check = (trigger?: ThingReport): void => {
     const answers = tests.map((test) => test());
     const holds = match === "all" ? all(answers) : any(answers);
     const value = until.length === 0 ? holds : step(latch, answers, holds, all(endTests.map((test) => test())));
     if (value === last) return;
     // Coming back from an outage to the answer that it had before is no change.
-    const isNews = cause === "changed" && (last !== null || value !== lastKnown);
+    const isNews = trigger?.cause === "changed" && (last !== null || value !== lastKnown);
     last = value;
     lastKnown = value ?? lastKnown;
-    listener({ value, cause: value === null ? "lost" : isNews ? "changed" : "found" });
+    listener({ value, trigger, cause: value === null ? "lost" : isNews ? "changed" : "found" });
   };
   const ids = new Set([...conditions, ...until].map(({ thing }) => thing));
-  const stops = [...ids].map((id) => layout.watch(id, ({ cause }) => check(cause)));
-  check("found");
+  const stops = [...ids].map((id) => layout.watch(id, check));
+  check();
   return () => {
     for (const stop of stops) stop();
   };

@@ -20,7 +20,7 @@ import { Power } from "./things/power";
 import { Sensor } from "./things/sensor";
 import { BrokenThing, type CommandOptions, type Surroundings, type Thing } from "./things/thing";
 import { Turnout } from "./things/turnout";
-import type { ThingReport } from "./values";
+import type { Setting, ThingReport } from "./values";
 import { VirtualDriver } from "./virtual-driver";
 
 /** How long closing waits for the signals' stop aspects to go out. A bus still sends the rest as it closes. */
@@ -150,7 +150,23 @@ export class Layout {
 
   /** Commands a thing with one of its values, an on or off word, or `toggle`. Resolves when it has reached the value. */
   async set(id: string, value: unknown, options: CommandOptions = {}): Promise<void> {
-    await this.#thing(id).set(value, options);
+    const thing = this.#thing(id);
+    thing.commandsUnderWay++;
+    try {
+      await thing.set(value, options);
+    } finally {
+      thing.commandsUnderWay--;
+    }
+  }
+
+  /** @internal The value that `set` would give the thing now. Throws if it cannot take this one. */
+  valueFor(id: string, value: unknown): Setting {
+    return this.#thing(id).read(value);
+  }
+
+  /** @internal Whether a call of `set` for this thing has not finished yet. */
+  isCommanding(id: string): boolean {
+    return (this.#things.get(id)?.commandsUnderWay ?? 0) > 0;
   }
 
   /** Sets the first of these routes that is free and not set already, and resolves with it. */
@@ -170,16 +186,20 @@ export class Layout {
   /** Puts the signals to stop, and saves what the layout remembers. Close the drivers' buses only afterwards. */
   async close(): Promise<void> {
     for (const stop of this.#stopFollowing.splice(0)) stop();
-    const { memory, timers } = this.#surroundings;
-    const things = [...this.#things.values()];
     this.#requests.close();
-    const stopping = things.filter((thing) => thing instanceof Signal).map((signal) => signal.leaveAtStop());
-    for (const thing of things) thing.close();
+    const stopping = this.stopSignals();
+    for (const thing of this.#things.values()) thing.close();
     this.#things = new Map();
-    await Promise.all([
-      memory.flush(),
-      stopping.length > 0 && waitAtMost(timers, SIGNALS_STOP_MS, Promise.all(stopping)),
-    ]);
+    await Promise.all([this.#surroundings.memory.flush(), stopping]);
+  }
+
+  /** Leaves the signals of one driver, or of all, at stop for good. Call it before closing that driver's bus. */
+  async stopSignals(driver?: Driver): Promise<void> {
+    const signals = [...this.#things.values()].filter((thing) => thing instanceof Signal);
+    const stopping = signals
+      .filter((signal) => signal.driver === (driver ?? signal.driver))
+      .map((signal) => signal.leaveAtStop());
+    if (stopping.length > 0) await waitAtMost(this.#surroundings.timers, SIGNALS_STOP_MS, Promise.all(stopping));
   }
 
   #thing(id: string): Thing {

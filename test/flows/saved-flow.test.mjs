@@ -21,6 +21,11 @@ describe("a saved flow of every node", () => {
     assert.deepEqual([turnout.topic, turnout.payload], ["turnout/5", "thrown"]);
     assert.deepEqual([kind, hex, address, position, on], ["turnout", "B0 04 10 5B", 5, "thrown", true]);
 
+    red.send("layout-out", { payload: "thrown" });
+    const named = await first("layout-in");
+    assert.deepEqual([named.topic, named.payload, named.thing.cause], ["turnout/Crossover 3/4", "thrown", "changed"]);
+    await first("layout-condition", ({ payload }) => payload === true);
+
     red.send("openlcb-event-out", { payload: "on" });
     const event = await first("openlcb-event-in", ({ payload }) => payload === true);
     assert.deepEqual(

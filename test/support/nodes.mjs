@@ -115,7 +115,7 @@ class TestFlow extends Recording {
 
 /** Puts the nodes on a tab, and wires those with no `wires` to a sink so that they all have something to send to. */
 function complete(flow) {
-  const isConfig = ({ type }) => /-(connection|source|names)$|^(tab|subflow)$/.test(type);
+  const isConfig = ({ type }) => /-(connection|source|names)$|^(tab|subflow|layout)$/.test(type);
   const placed = (node) =>
     isConfig(node) ? node : { z: "tab", x: 0, y: 0, wires: [["sink"], ["sink"], ["sink"]], ...node };
   return [{ id: "tab", type: "tab" }, placed({ id: "sink", type: "helper", wires: [] }), ...flow.map(placed)];

@@ -44,8 +44,12 @@ export class Route extends Thing<RouteSettings> {
     return this.#isSet && this.isClaimed && this.#turnoutOutOfPlace() === undefined;
   }
 
+  read(given: unknown): boolean {
+    return isToggle(given) ? !this.isClaimed : readOnOff(`the state of ${this.name}`, given);
+  }
+
   async set(given: unknown, options: CommandOptions): Promise<void> {
-    const wanted = isToggle(given) ? !this.isClaimed : readOnOff(`the state of ${this.name}`, given);
+    const wanted = this.read(given);
     if (options.found) return;
     this.commanded = wanted;
     if (wanted) {

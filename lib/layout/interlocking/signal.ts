@@ -16,9 +16,9 @@ import { Route } from "./route";
 /** An aspect that the bus did not take is tried again this often. */
 export const SIGNAL_RETRY_MS = 1000;
 
-const HOLDING_WORDS = new Map([
-  ...["stop", "hold", "held"].map((word) => [word, true] as const),
-  ...["release", "auto", "clear"].map((word) => [word, false] as const),
+const RELEASING_WORDS = new Map([
+  ...["stop", "hold", "held"].map((word) => [word, false] as const),
+  ...["release", "auto", "clear"].map((word) => [word, true] as const),
 ]);
 
 /** A signal works its aspect out from the track. A command can only hold it at stop, or release it. */
@@ -35,11 +35,16 @@ export class Signal extends BusThing<SignalSettings> {
     return this.layout.memory.recall(this.settings.id, "held") === true;
   }
 
+  /** True releases the signal, and false holds it at stop. */
+  read(given: unknown): boolean {
+    const isFree = isToggle(given) ? this.#isHeld : (asOnOff(given) ?? RELEASING_WORDS.get(asWord(given) ?? ""));
+    if (isFree === undefined)
+      throw badInput(`the command for ${this.name}`, given, "hold (or off) and release (or on)");
+    return isFree;
+  }
+
   set(given: unknown, { found }: CommandOptions): Promise<void> {
-    const on = asOnOff(given);
-    const held = isToggle(given) ? !this.#isHeld : on === undefined ? HOLDING_WORDS.get(asWord(given) ?? "") : !on;
-    if (held === undefined) throw badInput(`the command for ${this.name}`, given, "hold (or off) and release (or on)");
-    this.layout.memory.note(this.settings.id, "held", held);
+    this.layout.memory.note(this.settings.id, "held", !this.read(given));
     this.layout.memory.hurry();
     this.#update(found ? "found" : "changed");
     return Promise.resolve();

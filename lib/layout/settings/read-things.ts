@@ -30,13 +30,19 @@ export function checkLayoutVersion(version: unknown): void {
   );
 }
 
-/** Gives an entry for each row, in the same order. Throws only if the list as a whole is wrong. */
-export function readThings(saved: unknown): ThingEntry[] {
+/** Checks the list as a whole, and none of its rows. */
+export function readThingList(saved: unknown): readonly unknown[] {
   if (isBlank(saved)) return [];
   if (!Array.isArray(saved)) throw badInput("things", saved, "a list");
   if (saved.length > MAX_THINGS) {
     throw new SignalboxError("limit", `The layout has ${saved.length} things: the limit is ${MAX_THINGS}`);
   }
+  return saved;
+}
+
+/** Gives an entry for each row, in the same order. Throws only if the list as a whole is wrong. */
+export function readThings(list: unknown): ThingEntry[] {
+  const saved = readThingList(list);
   const identities = saved.map(identify);
   const byId = new Map<string, Identity>();
   for (const identity of identities) if (identity && !byId.has(identity.id)) byId.set(identity.id, identity);

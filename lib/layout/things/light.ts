@@ -31,8 +31,12 @@ export class Light extends BusThing<LightSettings> {
     return typeof level === "boolean" || typeof level === "number" ? level : undefined;
   }
 
+  read(given: unknown): Level {
+    return isToggle(given) ? !(this.#wanted ?? this.value) : readLevel(`the level of ${this.name}`, given);
+  }
+
   async set(given: unknown, { found }: CommandOptions): Promise<void> {
-    const level = isToggle(given) ? !(this.#wanted ?? this.value) : readLevel(`the level of ${this.name}`, given);
+    const level = this.read(given);
     this.#want(level);
     await this.#send(level, found ? "found" : "changed");
   }

@@ -7,8 +7,12 @@ import type { CommandOptions } from "./thing";
 
 /** Track power. Switching it on is a move; anything else is a stop. */
 export class Power extends BusThing<PowerSettings> {
+  read(given: unknown): PowerState {
+    return isToggle(given) ? this.#toggled() : readPower(`the state of ${this.name}`, given);
+  }
+
   async set(given: unknown, { check, found }: CommandOptions): Promise<void> {
-    const state = isToggle(given) ? this.#toggled() : readPower(`the state of ${this.name}`, given);
+    const state = this.read(given);
     if (found && state === "on") return;
     this.commanded = state;
     await this.address.set(state, state === "on" ? { commandClass: "move", check } : { commandClass: "stop" });

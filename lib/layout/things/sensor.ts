@@ -18,8 +18,12 @@ export class Sensor extends BusThing<SensorSettings> {
   #question = 0;
   #passingOnFound = false;
 
+  read(given: unknown): boolean {
+    return isToggle(given) ? this.#heard !== true : readOnOff(`the state of ${this.name}`, given);
+  }
+
   async set(given: unknown, { check, found = false }: CommandOptions): Promise<void> {
-    const active = isToggle(given) ? this.#heard !== true : readOnOff(`the state of ${this.name}`, given);
+    const active = this.read(given);
     // Other programs would take a report on the bus for a change, and might move something.
     if (found && this.settings.on !== undefined) return;
     this.commanded = active;

@@ -33,6 +33,8 @@ export interface Surroundings {
 export abstract class Thing<S extends Identity = Identity> {
   protected readonly layout: Surroundings;
   protected commanded: Setting | null = null;
+  /** How many commands that came through the layout are under way. */
+  commandsUnderWay = 0;
   #settings: S;
   #value: Value = null;
   #cause: Cause = "lost";
@@ -70,6 +72,9 @@ export abstract class Thing<S extends Identity = Identity> {
   rename(settings: S): void {
     this.#settings = settings;
   }
+
+  /** The value that a command asks for. Throws if this thing cannot take it. */
+  abstract read(given: unknown): Setting;
 
   /** Resolves when the thing has reached the value. */
   abstract set(value: unknown, options: CommandOptions): Promise<void>;
@@ -122,6 +127,10 @@ export class BrokenThing extends Thing {
   constructor(identity: Identity, layout: Surroundings, problem: SignalboxError) {
     super(identity, layout);
     this.#problem = problem;
+  }
+
+  read(): never {
+    throw this.#problem;
   }
 
   set(): Promise<void> {

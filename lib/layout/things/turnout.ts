@@ -34,9 +34,13 @@ export class Turnout extends BusThing<TurnoutSettings> {
   #hasMoved = false;
   #stopWatching: Unsubscribe[] | undefined;
 
+  read(given: unknown): Position {
+    return isToggle(given) ? this.#toggled() : readPosition(`the position of ${this.name}`, given);
+  }
+
   /** `route` is the id of the route that gives the command, whose own lock is no reason to leave it out. */
   async set(given: unknown, { check, found, route }: CommandOptions & { readonly route?: string }): Promise<void> {
-    const position = isToggle(given) ? this.#toggled() : readPosition(`the position of ${this.name}`, given);
+    const position = this.read(given);
     if (found) return;
     // A turnout in use is not sent the position that it has, since it would count as moving and drop a signal.
     if (this.value === position && (this.obstacle(position) ?? this.layout.locks.obstacle(this.settings, route)))

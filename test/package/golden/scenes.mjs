@@ -43,7 +43,41 @@ async function startDiskServer(scene) {
 const askDisks = (scene, topic, payload) => scene.give("disks", { topic, payload, ticket: 7 });
 const SECTOR_OF_ZEROS = "00 ".repeat(256);
 
+const LAYOUT = {
+  id: "layout",
+  type: "layout",
+  loconet: "loconet",
+  things: [
+    { id: "os", kind: "sensor", name: "East points" },
+    { id: "t5", kind: "turnout", name: "Crossover 3/4", on: "loconet", address: 5, guard: ["os"] },
+    { id: "inn", kind: "light", name: "Inn" },
+    { id: "power", kind: "power", name: "Track" },
+    { id: "r1", kind: "route", name: "Into the loop", turnouts: { t5: "thrown" }, blocks: ["os"] },
+    { id: "home", kind: "signal", name: "East home", paths: [{ blocks: ["os"], route: "r1" }] },
+  ],
+};
+const LAYOUT_OUT = { id: "out", type: "layout-out", layout: "layout" };
+
 export const SCENES = {
+  async "layout-in"(scene) {
+    const inputs = ["changes", "state"].map((send) => ({ id: send, layout: "layout", send }));
+    await scene.start([LOCONET, LAYOUT, LAYOUT_OUT, ...inputs]);
+    for (const [topic, payload] of Object.entries({
+      "Into the loop": true,
+      "East points": true,
+      Inn: 40,
+      Track: "on",
+    })) {
+      await scene.send("out", { topic, payload });
+    }
+  },
+
+  async "layout-condition"(scene) {
+    const conditions = [{ thing: "t5", is: "thrown" }];
+    await scene.start([LOCONET, LAYOUT, LAYOUT_OUT, { id: "thrown", name: "Lined", layout: "layout", conditions }]);
+    await scene.send("out", { topic: "Crossover 3/4", payload: true });
+  },
+
   async "loconet-in"(scene) {
     const kinds = ["sensor", "turnout", "light", "power", "speed", "slot", "clock", "transponder"];
     await scene.start([

@@ -1,0 +1,80 @@
+/** What the layout tells a flow. */
+import type { Unsubscribe } from "../../core/emitter";
+import { STATE_WORDS } from "../../core/values";
+import { watchCondition, type Condition, type Latch } from "../../layout/condition";
+import type { Layout } from "../../layout/layout";
+import { isSettled, type ThingKind, type ThingReport, type Value } from "../../layout/values";
+import type { Message } from "../message";
+import type { NodeInFlow } from "../node";
+
+export interface ThingChoice {
+  /** Ids. None means every thing. */
+  readonly things: readonly string[];
+  readonly kind: ThingKind | "";
+  readonly send: "changes" | "state";
+}
+
+/** Sends the node a message for each report of the chosen things. */
+export function listenToThings(layout: Layout, { things, kind, send }: ThingChoice, node: NodeInFlow): Unsubscribe {
+  const pass = (report: ThingReport): void => {
+    if ((kind !== "" && report.kind !== kind) || (send === "changes" && !report.isChange)) return;
+    const msg = toMessage(report);
+    traceLoops(layout, report, msg, node);
+    node.report(msg, () => describeThing(report));
+  };
+  const stops = things.length === 0 ? [layout.reported.on(pass)] : things.map((id) => layout.watch(id, pass));
+  const present = things.length === 0 ? layout.all() : things.flatMap((id) => layout.get(id) ?? []);
+  // However a value came about, it is no news to a flow that has only just started.
+  for (const report of present) pass({ ...report, cause: report.value === null ? "lost" : "found" });
+  return () => {
+    for (const stop of stops) stop();
+  };
+}
+
+/** Sends the node each answer of the condition, in the shape of a thing's report. */
+export function listenToCondition(
+  layout: Layout,
+  condition: Condition,
+  latch: Latch,
+  node: NodeInFlow & { readonly id: string; readonly name: string },
+): Unsubscribe {
+  const { id, name } = node;
+  return watchCondition(
+    layout,
+    condition,
+    ({ value, cause, trigger }) => {
+      const thing = { id, kind: "condition", name, cause, commanded: null };
+      const msg = { topic: name === "" ? "condition" : `condition/${name}`, payload: value, thing };
+      if (trigger) traceLoops(layout, trigger, msg, node);
+      node.report(msg, value ?? "unknown");
+    },
+    latch,
+  );
+}
+
+/** `Platform 1 active`, for a status line. */
+export function describeThing({ kind, name, value }: ThingReport): string {
+  return `${name} ${stateInWords(kind, value)}`;
+}
+
+export function stateInWords(kind: ThingKind, value: Value): string {
+  if (typeof value === "number") return `${Math.round(value)}%`;
+  if (typeof value !== "boolean") return value ?? "unknown";
+  if (kind === "route") return value ? "set" : "not set";
+  return STATE_WORDS[kind === "sensor" ? "sensor" : "light"][value ? "on" : "off"];
+}
+
+/** How the loop guard knows a value, whether it is heard or sent. */
+export function subjectOf({ kind, name }: ThingReport, value: Value): string {
+  return `${kind}/${name} ${String(value)}`;
+}
+
+function toMessage({ id, kind, name, value, cause, commanded, why }: ThingReport): Message {
+  return { topic: `${kind}/${name}`, payload: value, thing: { id, kind, name, cause, commanded, ...(why && { why }) } };
+}
+
+function traceLoops(layout: Layout, report: ThingReport, msg: Message, { loops }: NodeInFlow): void {
+  if (!isSettled(report.value)) return;
+  const from = layout.isCommanding(report.id) ? "us" : "device";
+  loops.heard(msg, { connection: layout, subject: subjectOf(report, report.value), thing: report.id, from });
+}

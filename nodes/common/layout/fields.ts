@@ -1,0 +1,25 @@
+/** Settings that the layout's nodes share. This file runs in the browser too. */
+import { badInput } from "../../../lib/core/errors";
+import { isBlank } from "../../../lib/core/values";
+import type { Layout } from "../../../lib/layout/layout";
+import { readId } from "../../../lib/layout/settings/ids";
+import { MAX_THINGS } from "../../../lib/layout/settings/read-things";
+import { configNode, custom, type Field } from "../fields";
+
+/** What a node gets from `node.use(settings.layout)`. */
+export interface LayoutService {
+  readonly layout: Layout;
+  /** The id of each connection node, by the property that things name in `on`. */
+  readonly connections: Readonly<Record<string, string>>;
+}
+
+export const layoutField = configNode<LayoutService>("layout", { strings: "layout" });
+
+/** The ids of some of the layout's things. */
+export const thingsField: Field<string[]> = custom(readThingIds, [], { strings: "layout" });
+
+function readThingIds(what: string, value: unknown): string[] {
+  const list: readonly unknown[] = Array.isArray(value) ? value : isBlank(value) ? [] : [value];
+  if (list.length > MAX_THINGS) throw badInput(what, value, `at most ${MAX_THINGS} things`);
+  return [...new Set(list.map((id) => readId(what, id)))];
+}

@@ -1,0 +1,33 @@
+import { SignalboxError } from "../../../lib/core/errors";
+import { describeThing } from "../../../lib/flow/layout/reports";
+import type { Layout } from "../../../lib/layout/layout";
+import type { ConfigRef } from "../fields";
+import type { FlowNode } from "../flow-node";
+import type { LayoutService } from "./fields";
+
+/** The layout, for a node that works with these things. Its status shows how they stand, or what is wrong with one. */
+export function useLayout(node: FlowNode, ref: ConfigRef<LayoutService>, things: readonly string[]): Layout {
+  const { layout } = node.use(ref);
+  const [only] = things.length === 1 ? things : [];
+  const showOnly = (): void => node.show(() => describeNow(layout, only ?? ""));
+  if (only === undefined) {
+    node.show(node.text(`layout.status.${things.length === 0 ? "ready" : "several"}`, { number: things.length }));
+  } else {
+    showOnly();
+    node.onClose(layout.watch(only, showOnly));
+  }
+  const missing = things.filter((id) => !layout.get(id)).length;
+  if (missing > 0) {
+    const problem = new SignalboxError("not-found", node.text("layout.status.deleted", { number: missing }));
+    node.warn(problem.message);
+    node.showProblem(problem);
+  }
+  const broken = layout.problems.find(({ id }) => id !== undefined && things.includes(id));
+  if (broken) node.showProblem(broken.error);
+  return layout;
+}
+
+export function describeNow(layout: Layout, id: string): string {
+  const report = layout.get(id);
+  return report ? describeThing(report) : "";
+}

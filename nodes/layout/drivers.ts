@@ -1,0 +1,48 @@
+import { toError } from "../../lib/core/errors";
+import type { Driver } from "../../lib/layout/driver";
+import type { Layout } from "../../lib/layout/layout";
+import type { ConfigRef, Settings } from "../common/fields";
+import type { FlowNode } from "../common/flow-node";
+import { loconetFields, openlcbFields, type fields } from "./settings";
+
+export interface Drivers {
+  /** A connection that is missing or broken costs only the things on it, so its error stands in its place. */
+  readonly drivers: Record<string, Driver | Error>;
+  readonly connections: Record<string, string>;
+}
+
+/** A driver for each of the layout's connections. Each lasts as long as its bus, so its things run on through a deploy. */
+export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<typeof fields>): Drivers {
+  const found: Drivers = { drivers: {}, connections: {} };
+  function add<Bus extends object>(
+    on: string,
+    ref: ConfigRef<{ bus: Bus }> | undefined,
+    make: (bus: Bus) => Driver,
+  ): void {
+    if (!ref) return;
+    found.connections[on] = ref.id;
+    try {
+      const { bus } = node.use(ref);
+      found.drivers[on] = node.keep({
+        name: `driver ${on}`,
+        fields: {},
+        on: [bus, layout],
+        make(owner) {
+          const driver = make(bus);
+          owner.onClose(() => layout.stopSignals(driver));
+          return driver;
+        },
+      });
+    } catch (error) {
+      found.drivers[on] = toError(error);
+    }
+  }
+  for (const on of Object.keys(loconetFields) as (keyof typeof loconetFields)[]) add(on, settings[on], loconetDriver);
+  for (const on of Object.keys(openlcbFields) as (keyof typeof openlcbFields)[]) add(on, settings[on], openLcbDriver);
+  return found;
+}
+
+function loconetDriver(): Driver {
+  throw new Error("This bus has no layout driver");
+}
+const openLcbDriver = loconetDriver;

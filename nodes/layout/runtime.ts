@@ -1,0 +1,43 @@
+import type { FastClock } from "../../lib/clock/fast-clock";
+import { toError } from "../../lib/core/errors";
+import { Layout } from "../../lib/layout/layout";
+import { LAYOUT_STATE_FORMAT } from "../../lib/layout/memory";
+import { defineConfigNode } from "../common/define-node";
+import type { Settings } from "../common/fields";
+import type { FlowNode } from "../common/flow-node";
+import type { LayoutService } from "../common/layout/fields";
+import { keepDrivers } from "./drivers";
+import { fields } from "./settings";
+
+/** When a connection is missing, thousands of things have the same fault. The sidebar shows them all. */
+const LOGGED_PROBLEMS = 20;
+
+export default defineConfigNode(fields, (node, settings): LayoutService => {
+  const layout = node.keep({
+    name: "layout",
+    fields: {},
+    make(owner) {
+      const made = new Layout({ timers: owner.timers, store: owner.stateFile(LAYOUT_STATE_FORMAT) });
+      made.failed.on(({ message }) => owner.warn(message));
+      owner.onClose(() => made.close());
+      return made;
+    },
+  });
+  const { drivers, connections } = keepDrivers(node, layout, settings);
+  layout.configure({ things: settings.things, drivers, clock: clockOf(node, settings) });
+  const { problems } = layout;
+  for (const { error } of problems.slice(0, LOGGED_PROBLEMS)) node.warn(error.message);
+  if (problems.length > LOGGED_PROBLEMS)
+    node.warn(node.text("layout.log.more", { number: problems.length - LOGGED_PROBLEMS }));
+  return { layout, connections };
+});
+
+/** A clock that is missing or broken costs only the times of the lights. */
+function clockOf(node: FlowNode, { clock }: Settings<typeof fields>): FastClock | undefined {
+  try {
+    return clock && node.use(clock).clock;
+  } catch (error) {
+    node.warn(toError(error).message);
+    return undefined;
+  }
+}

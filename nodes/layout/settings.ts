@@ -1,0 +1,35 @@
+import { checkLayoutVersion, LAYOUT_VERSION, readThingList } from "../../lib/layout/settings/read-things";
+import type { LocoNetConnection, OpenLcbConnection } from "../common/bus/services";
+import { configNode, custom, optional, type ConfigRef, type Field } from "../common/fields";
+import { clockField } from "../fast-clock-source/source";
+
+const loconet = (advanced = false): Field<ConfigRef<LocoNetConnection> | undefined> =>
+  optional(configNode<LocoNetConnection>("loconet-connection", { advanced }));
+const openlcb = (advanced = false): Field<ConfigRef<OpenLcbConnection> | undefined> =>
+  optional(configNode<OpenLcbConnection>("openlcb-connection", { advanced }));
+
+/** Each connection is a property of its own, since Node-RED follows only those ids on import and on a deploy. */
+export const loconetFields = {
+  loconet: loconet(),
+  loconet2: loconet(true),
+  loconet3: loconet(true),
+  loconet4: loconet(true),
+};
+export const openlcbFields = {
+  openlcb: openlcb(),
+  openlcb2: openlcb(true),
+  openlcb3: openlcb(true),
+  openlcb4: openlcb(true),
+};
+
+const never = (): boolean => false;
+
+export const fields = {
+  // It comes first, so that a later release's layout is refused for its version and not for what this one misreads.
+  version: custom((_what, value) => checkLayoutVersion(value), LAYOUT_VERSION),
+  ...loconetFields,
+  ...openlcbFields,
+  clock: optional(clockField),
+  things: custom((_what, value) => readThingList(value), []),
+  plans: custom((_what, value) => value, [], { when: never }),
+};
