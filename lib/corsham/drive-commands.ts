@@ -1,6 +1,6 @@
 import { toError } from "../core/errors";
-import type { SectorStatus } from "../disk/drive";
-import type { DriveSet } from "../disk/drive-set";
+import type { DriveInfo } from "../disk/drive";
+import type { DriveSet, SectorResult } from "../disk/drive-set";
 import { saveCardConfig, type ConfigName } from "./card/config";
 import { ACK, nak, nameIn, type Handler, type Outcome } from "./outcome";
 import { COMMANDS, REPLY, sectorSize, STATUS_MOUNTED, STATUS_READ_ONLY, withName } from "./protocol";
@@ -34,32 +34,34 @@ export function driveCommands(drives: DriveSet, configName: () => ConfigName): R
       return nak("bad-drive", `There is no drive ${drive}: the last is ${drives.driveCount - 1}`, { drive });
     };
 
-  const transferred = (status: SectorStatus, drive: number, sector: number, reply: Buffer): Outcome => {
-    const outcome = { reply, drive, sector, file: drives.fileIn(drive) };
-    return status === "ok" ? outcome : nak(status, drives.explain(drive), outcome);
+  const transferred = (
+    { status, file, error }: SectorResult,
+    drive: number,
+    sector: number,
+    reply: Buffer,
+  ): Outcome => {
+    const outcome = { reply, drive, sector, file };
+    return status === "ok" ? outcome : nak(status, error, outcome);
   };
 
   const read = (address: (command: Buffer) => number): Handler =>
-    onDrive((drive, command) => {
+    onDrive(async (drive, command) => {
       const sector = address(command);
       const reply = Buffer.allocUnsafe(1 + sectorSize(command.readUInt8(2)));
       reply[0] = REPLY.sectorData;
-      return transferred(drives.read(drive, sector, reply.subarray(1)), drive, sector, reply);
+      return transferred(await drives.readAsync(drive, sector, reply.subarray(1)), drive, sector, reply);
     });
 
   const write = (address: (command: Buffer) => number, fixed: number): Handler =>
-    onDrive((drive, command) => {
+    onDrive(async (drive, command) => {
       const sector = address(command);
-      const status = drives.write(drive, sector, command.subarray(1 + fixed));
-      if (status !== "ok" || !drives.sync) return transferred(status, drive, sector, ACK);
-      return drives.flush(drive).then((flushed) => transferred(flushed, drive, sector, ACK));
+      return transferred(await drives.writeAsync(drive, sector, command.subarray(1 + fixed)), drive, sector, ACK);
     });
 
-  const mountInfo = (drive: number): Buffer => {
-    const info = drives.info(drive);
-    if (!info?.ready) return withName([REPLY.mountInfo, drive, 0], "");
-    return withName([REPLY.mountInfo, drive, Number(info.readOnly)], shorten(info.file));
-  };
+  const mountInfo = (drive: number, info: DriveInfo | undefined): Buffer =>
+    info?.ready
+      ? withName([REPLY.mountInfo, drive, Number(info.readOnly)], shorten(info.file))
+      : withName([REPLY.mountInfo, drive, 0], "");
 
   return {
     readSector: read(shortAddress),
@@ -69,8 +71,11 @@ export function driveCommands(drives: DriveSet, configName: () => ConfigName): R
     mount: onDrive(async (drive, command) => {
       try {
         const file = readShortName(nameIn(command, 3));
-        const overlay = drives.usesOverlay(drives.folder.find(file));
-        const mounted = await drives.mount({ drive, file, readOnly: command[2] !== 0, overlay });
+        // Mounting a disk again must not be a way round its read-only mark or its overlay.
+        const location = await drives.folder.findAsync(file);
+        const readOnly = command[2] !== 0 || (await drives.isMarkedReadOnly(location));
+        const overlay = (await drives.usesOverlayAsync(location)) || undefined;
+        const mounted = await drives.mount({ drive, file, readOnly, overlay });
         return { reply: ACK, drive, file: mounted.file };
       } catch (error) {
         const { code } = toError(error);
@@ -78,19 +83,20 @@ export function driveCommands(drives: DriveSet, configName: () => ConfigName): R
       }
     }),
     unmount: onDrive(async (drive) => ({ reply: ACK, drive, file: (await drives.eject(drive))?.file })),
-    driveStatus(command) {
+    async driveStatus(command) {
       const drive = command.readUInt8(1);
-      const info = drives.info(drive);
+      const info = await drives.infoAsync(drive);
       const status = info?.ready ? STATUS_MOUNTED | (info.readOnly ? STATUS_READ_ONLY : 0) : 0;
       return { reply: Buffer.of(REPLY.driveStatus, status), drive, file: info?.file };
     },
-    mountedList() {
-      const records = Array.from({ length: drives.driveCount }, (_, drive) => mountInfo(drive));
+    async mountedList() {
+      const held = new Map((await drives.listAsync()).map((info) => [info.drive, info]));
+      const records = Array.from({ length: drives.driveCount }, (_, drive) => mountInfo(drive, held.get(drive)));
       return { reply: Buffer.concat([...records, Buffer.of(REPLY.listEnd)]) };
     },
     maxDrives: () => ({ reply: Buffer.of(REPLY.maxDrives, drives.driveCount) }),
     async saveConfig() {
-      await saveCardConfig(drives.folder, configName(), drives.list());
+      await saveCardConfig(drives.folder, configName(), await drives.listAsync());
       return { reply: ACK, file: configName() };
     },
   };

@@ -42,7 +42,7 @@ export class FileCommands {
   async readFile(command: Buffer): Promise<Outcome> {
     await this.#closeEarlier();
     try {
-      this.#open = new FileReader(this.#drives.folder.find(readShortName(nameIn(command, 1))));
+      this.#open = await FileReader.open(await this.#drives.folder.findAsync(readShortName(nameIn(command, 1))));
       return { reply: ACK, file: this.#open.name };
     } catch (error) {
       return nak(toError(error).code === "io" ? "read-error" : "not-found", error);
@@ -50,13 +50,13 @@ export class FileCommands {
   }
 
   /** Never a NAK: xKIM does not look at the reply's code. */
-  readBytes(command: Buffer): Outcome {
+  async readBytes(command: Buffer): Promise<Outcome> {
     const reader = this.#open;
     if (!(reader instanceof FileReader)) return { reply: END_OF_FILE };
     const file = reader.name;
     let failure: Outcome | undefined;
     try {
-      const bytes = reader.read(command.readUInt8(1));
+      const bytes = await reader.read(command.readUInt8(1));
       if (bytes.length > 0) return { reply: Buffer.concat([Buffer.of(REPLY.fileData, bytes.length), bytes]), file };
     } catch (error) {
       failure = { status: "read-error", error: fileError("read", file, error).message };
@@ -69,7 +69,7 @@ export class FileCommands {
     await this.#closeEarlier();
     const typed = nameIn(command, 1);
     try {
-      this.#open = new FileWriter(this.#drives.folder.locate(readShortName(typed)), this.#drives);
+      this.#open = await FileWriter.open(await this.#drives.folder.locateAsync(readShortName(typed)), this.#drives);
       return { reply: ACK, file: this.#open.name };
     } catch (thrown) {
       const error = fileError("create", typed, thrown);
@@ -77,11 +77,11 @@ export class FileCommands {
     }
   }
 
-  writeBytes(command: Buffer): Outcome {
+  async writeBytes(command: Buffer): Promise<Outcome> {
     const writer = this.#open;
     if (!(writer instanceof FileWriter)) return nak("write-error", "The computer wrote bytes with no file open");
     try {
-      writer.write(command.subarray(2));
+      await writer.write(command.subarray(2));
       return { reply: ACK, file: writer.name };
     } catch (error) {
       return nak("write-error", error, { file: writer.name });

@@ -57,7 +57,7 @@ export class Session {
         this.#setMidCommand(false);
         const error = `Command ${hexByte(code)} was cut short, and is dropped`;
         this.#record(commandOf(code)?.op ?? "unknown", { status: "timeout", error });
-        if (code === COMMANDS.writeBytes.code) void files.abandon("some of its bytes never came");
+        if (code === COMMANDS.writeBytes.code) this.#waitFor(files.abandon("some of its bytes never came"));
       },
     );
     channel.data.on((chunk) => {
@@ -96,13 +96,17 @@ export class Session {
       this.#finish(command.op, outcome);
       return;
     }
-    this.#channel.setReading(false);
     // Hosts have no timeout, so even a failure that nobody foresaw gets its answer.
-    this.#waiting = outcome
-      .catch((error: unknown) => nak("write-error", error))
-      .then((late) => {
+    const answered = outcome.catch((error: unknown) => nak("write-error", error));
+    this.#waitFor(answered.then((late) => this.#finish(command.op, late)));
+  }
+
+  /** Serves no further command until the work is done. */
+  #waitFor(work: Promise<void>): void {
+    this.#channel.setReading(false);
+    this.#waiting = work
+      .then(() => {
         this.#waiting = undefined;
-        this.#finish(command.op, late);
         this.#channel.setReading(true);
         this.#serve();
       })

@@ -1,79 +1,103 @@
-import { show, SignalboxError, toError } from "../core/errors";
 import { Emitter, type Subscribable } from "../core/emitter";
-import type { StateStore } from "../core/files/state-file";
+import { show, SignalboxError, toError } from "../core/errors";
 import { TaskQueue } from "../core/task-queue";
-import { every, systemTimers, type Cancel, type Timers } from "../core/timers";
-import { createBlankImage } from "./images/blank-image";
-import { Drive, type DriveContext, type DriveInfo, type SectorStatus } from "./drive";
+import { systemTimers, type Cancel, type Timers } from "../core/timers";
+import { changesWaitError, Drive } from "./drive";
+import type { DriveContext, DriveInfo, SectorOperation, SectorStatus } from "./drive";
+import { listedByFolder, marksReadOnly, type DriveSetOptions, type DriveSettings } from "./drive-settings";
 import { fileError } from "./file-errors";
+import { LANES, Limit, runBlocking, runInBackground, type FileWork } from "./file-work";
 import { ServedFolder, type Location } from "./folder";
-import { DEFAULT_GROWTH_LIMIT, type ImageRules, type Medium } from "./images/image";
-import { MAX_DRIVES, readDrive, readMount, type Mount } from "./mount";
+import { createBlankImage } from "./images/blank-image";
+import { DEFAULT_GROWTH_LIMIT, type Medium } from "./images/image";
+import { isDiskImage } from "./images/offered-images";
 import { Overlay } from "./images/overlay";
-import { MountMemory, type RememberedMounts } from "./remembered-mounts";
-import { RequestGate } from "./request-gate";
 import { hasOverlayFile } from "./images/overlay-file";
+import { MAX_DRIVES, readDrive, readMount, readWantedMount, type Mount } from "./mount";
+import { MountMemory, storeInMemory } from "./remembered-mounts";
+import { RequestGate } from "./request-gate";
+
+export type { DriveSetOptions, DriveSettings };
 
 /** A write should be safely stored within a second. This leaves half of that second for the flush itself. */
 export const FLUSH_AFTER_MS = 500;
 export const MAX_WAITING_CHANGES = 512;
 const LOOK_FOR_FOLDER_MS = 1000;
 
-/** The options that `configure` can change. */
-export interface DriveSettings {
-  readonly folder: string;
-  /** What is mounted at the start. One that fails stays in its drive as not ready, and is tried again when used. */
-  readonly drives?: readonly Mount[];
-  /** Mounts that the folder itself lists, asked for as soon as it is there. `drives` wins over them. */
-  readonly folderDrives?: (folder: ServedFolder) => readonly Mount[];
-  /** Write-protects every disk, and refuses to create or change any file in the folder. */
-  readonly readOnly?: boolean;
-  /** Asks servers to wait for `flush` before they acknowledge a write. */
-  readonly sync?: boolean;
-  /** Remembers mounts and ejects made at run time. Editing a drive's entry in `drives` overrules what it remembers. */
-  readonly store?: StateStore<RememberedMounts>;
+/** How an asynchronous sector request ended. */
+export interface SectorResult {
+  readonly status: SectorStatus;
+  /** What the drive held. */
+  readonly file: string | undefined;
+  /** The cause in words, when `status` is not `ok`. */
+  readonly error?: string;
 }
 
-export interface DriveSetOptions extends DriveSettings, Partial<ImageRules> {
-  readonly driveCount?: number;
-  readonly timers?: Timers;
+/** A sector that was read or written. `data` is valid only during the call. */
+export interface SectorTransfer {
+  readonly drive: number;
+  readonly op: SectorOperation;
+  /** Bytes from sector 0. */
+  readonly offset: number;
+  readonly data: Uint8Array;
+  /** Stands for the disk. It is another object once the disk was changed, or its file replaced. */
+  readonly medium: unknown;
 }
 
-/** The drives of one server. Sectors move synchronously; changes of disk queue up and happen between requests. */
+/**
+ * The drives of one server. Changes of disk queue up, and take effect between requests. The calls that return no
+ * promise hold up the whole process while the disk works, so servers and nodes use their `Async` twins.
+ */
 export class DriveSet {
   readonly driveCount: number;
   readonly #timers: Timers;
-  #context: DriveContext;
-  #settings: DriveSettings;
   readonly #gate: RequestGate;
-  readonly #queue = new TaskQueue("disk changes", MAX_WAITING_CHANGES);
+  readonly #changes = new TaskQueue("disk changes", MAX_WAITING_CHANGES);
+  /** Asynchronous sector requests run one at a time, in order. */
+  readonly #requests = new Limit(1);
   readonly #drives = new Map<number, Drive>();
   /** The paths of images that had an overlay when they last left a drive. */
   readonly #leftWithOverlay = new Set<string>();
   readonly #retiring = new Set<Promise<void>>();
   readonly #changed = new Emitter();
+  readonly #transferred = new Emitter<SectorTransfer>();
   readonly #flushFailed = new Emitter<SignalboxError>();
+  readonly #defaultStore = storeInMemory();
+  #context: DriveContext;
+  #settings: DriveSettings;
   #memory: MountMemory;
+  #starting: Promise<void> | undefined;
   #stopLooking: Cancel | undefined;
   #cancelFlush: Cancel | undefined;
   #closing: Promise<void> | undefined;
 
   constructor(options: DriveSetOptions) {
     const { headers = true, growthLimit = DEFAULT_GROWTH_LIMIT } = options;
-    this.#settings = options;
     this.driveCount = options.driveCount ?? MAX_DRIVES;
+    this.#settings = options;
     this.#timers = options.timers ?? systemTimers;
     this.#gate = new RequestGate(this.#timers);
     this.#context = {
       folder: new ServedFolder(options.folder, options.readOnly),
       rules: { headers, growthLimit },
       timers: this.#timers,
-      checkSharing: (mount, path) => this.#checkSharing(mount, path),
+      findConflict: (mount, path) => this.#findConflict(mount, path),
       retire: (medium) => this.#retire(medium),
       // Listeners call `list`, which must not run inside the request that noticed the change.
       changed: () => queueMicrotask(() => this.#changed.emit()),
     };
-    this.#memory = this.#applySettings();
+    this.#memory = new MountMemory(this.folder.path, this.#readMounts(options.drives));
+    if (!options.background) {
+      runBlocking(this.#start());
+      return;
+    }
+    this.#starting = this.#changes
+      .run(() => runInBackground(this.#start()))
+      .catch((error: unknown) => this.#flushFailed.emit(toError(error)))
+      .then(() => {
+        this.#starting = undefined;
+        this.#changed.emit();
+      });
   }
 
   get folder(): ServedFolder {
@@ -89,6 +113,11 @@ export class DriveSet {
     return this.#changed;
   }
 
+  /** Each sector that was read or written, before its request is answered. Listeners must be quick. */
+  get transferred(): Subscribable<SectorTransfer> {
+    return this.#transferred;
+  }
+
   /** Writes that were acknowledged could not be flushed to the medium. */
   get flushFailed(): Subscribable<SignalboxError> {
     return this.#flushFailed;
@@ -96,17 +125,30 @@ export class DriveSet {
 
   /** Fills `into`, whose length (128, 256, 512 or 1024) is the sector size; with zeros on failure. Never throws. */
   read(drive: number, sector: number, into: Uint8Array): SectorStatus {
-    const mounted = this.#drives.get(drive);
-    if (mounted) return mounted.read(sector, into);
-    into.fill(0);
-    return "not-ready";
+    return runBlocking(this.#transfer("read", drive, sector, into));
   }
 
   /** On `ok` the sector is in the file, and will be on the medium within a second. Never throws. */
   write(drive: number, sector: number, data: Uint8Array): SectorStatus {
-    const status = this.#drives.get(drive)?.write(sector, data) ?? "not-ready";
-    if (status === "ok") this.#cancelFlush ??= this.#timers.after(FLUSH_AFTER_MS, () => this.flushAll());
-    return status;
+    return runBlocking(this.#transfer("write", drive, sector, data));
+  }
+
+  /** Like `read`. No disk is changed until it ends. */
+  readAsync(drive: number, sector: number, into: Uint8Array): Promise<SectorResult> {
+    return this.#request("read", drive, sector, into);
+  }
+
+  /** Like `write`. No disk is changed until it ends, and `data` must not be either. */
+  writeAsync(drive: number, sector: number, data: Uint8Array): Promise<SectorResult> {
+    return this.#request("write", drive, sector, data);
+  }
+
+  /** Reads any bytes of a disk as the computer sees them, overlay included. No sector request waits for this. */
+  async peek(drive: number, offset: number, into: Uint8Array): Promise<void> {
+    await this.#starting;
+    const mounted = this.#drives.get(drive);
+    if (!mounted) throw new SignalboxError("not-found", this.explain(drive));
+    await runInBackground(mounted.peek(offset, into), LANES.browsing);
   }
 
   /** Resolves when the drive's writes are on the medium. Never rejects. */
@@ -148,56 +190,94 @@ export class DriveSet {
   }
 
   info(drive: number): DriveInfo | undefined {
-    return this.#drives.get(drive)?.info();
+    const mounted = this.#drives.get(drive);
+    return mounted && runBlocking(mounted.inspect());
+  }
+
+  async infoAsync(drive: number): Promise<DriveInfo | undefined> {
+    await this.#starting;
+    const mounted = this.#drives.get(drive);
+    return mounted && runInBackground(mounted.inspect());
   }
 
   /** The drives that are not empty, in order. */
   list(): DriveInfo[] {
-    return Array.from(this.#drives.values(), (drive) => drive.info()).sort((a, b) => a.drive - b.drive);
+    return this.#inOrder().map((drive) => runBlocking(drive.inspect()));
+  }
+
+  async listAsync(): Promise<DriveInfo[]> {
+    await this.#starting;
+    for (;;) {
+      const drives = this.#inOrder();
+      const list: DriveInfo[] = [];
+      for (const drive of drives) list.push(await runInBackground(drive.inspect()));
+      // Start again if a disk was changed meanwhile, or its drive would be listed as not ready.
+      if (drives.every((drive) => this.#drives.get(drive.mount.drive) === drive)) return list;
+    }
+  }
+
+  /** Like `list`, or `holding` if given a file, but from memory: a file deleted since its last use is not noticed. */
+  snapshot(location?: Location): DriveInfo[] {
+    return this.#inOrder(location).map((drive) => drive.snapshot());
   }
 
   /** The drives that hold this file, under any name. */
-  holding({ path }: Location): DriveInfo[] {
-    return [...this.#drives.values()].filter((drive) => drive.path === path).map((drive) => drive.info());
+  holding(location: Location): DriveInfo[] {
+    return this.#inOrder(location).map((drive) => runBlocking(drive.inspect()));
+  }
+
+  /** The mounts that the settings and the folder's own list ask for, whatever the drives hold now. */
+  configured(): Required<Mount>[] {
+    return this.#memory.configured();
   }
 
   /** Whether the image is being tried out. A host knows nothing of overlays, so its mounts must keep them on. */
   usesOverlay(location: Location): boolean {
-    const holders = this.holding(location).filter(({ overlay, readOnly }) => overlay || !readOnly);
-    if (holders.length > 0) return holders.some(({ overlay }) => overlay);
-    return this.#leftWithOverlay.has(location.path) || hasOverlayFile(location);
+    return runBlocking(this.#usesOverlay(location));
+  }
+
+  usesOverlayAsync(location: Location): Promise<boolean> {
+    return runInBackground(this.#usesOverlay(location));
+  }
+
+  /** Whether the settings or the folder's own list mark the file read-only. A host must not get round that. */
+  async isMarkedReadOnly(location: Location): Promise<boolean> {
+    const listed = await runInBackground(listedByFolder(this.#settings, this.folder));
+    return runInBackground(
+      marksReadOnly([...listed, ...this.#readMounts(this.#settings.drives)], this.folder, location),
+    );
+  }
+
+  /** Whether a file in the folder is a disk image that can be offered for mounting. Never rejects. */
+  isDiskImage(file: string): Promise<boolean> {
+    return runInBackground(isDiskImage(this.folder, this.#context.rules, file), LANES.browsing);
   }
 
   /** Takes new settings between two requests. A drive that they do not affect keeps its open file. */
   configure(settings: DriveSettings): Promise<void> {
-    return this.#queue.run(async () => {
-      await this.#memory.saved;
-      await this.#between(() => {
-        const folder = new ServedFolder(settings.folder, settings.readOnly);
-        if (folder.path !== this.folder.path || folder.readOnly !== this.folder.readOnly) {
-          for (const drive of this.#drives.values()) void drive.close();
-          this.#drives.clear();
-          this.#context = { ...this.#context, folder };
-        }
-        this.#settings = settings;
-        this.#memory = this.#applySettings();
-        this.#changed.emit();
-        return Promise.resolve();
-      });
-    });
+    return this.#change(() => this.#configure(settings));
   }
 
   /** Replaces what the drive holds. If the new image cannot be served, the old one stays. */
   mount(mount: Mount): Promise<DriveInfo> {
-    return this.#change(() => this.#insert(readMount(mount, this.driveCount)));
+    return this.#change(async () => {
+      const wanted = readWantedMount(mount, this.driveCount);
+      const readOnly = wanted.readOnly ?? (await runInBackground(this.#folderMarksReadOnly(wanted.file)));
+      return this.#insert({ ...wanted, readOnly });
+    });
   }
 
   /** Flushes and closes the image, and tells what it was. An overlay's changes wait for the next mount. */
   eject(drive: number): Promise<DriveInfo | undefined> {
+    return this.#change(() => this.#eject(readDrive(drive, this.driveCount)));
+  }
+
+  /** Puts back what the settings ask for in this drive, which may be nothing. */
+  restore(drive: number): Promise<void> {
     return this.#change(async () => {
-      const info = this.info(readDrive(drive, this.driveCount));
-      if (info) await this.#swap(drive, undefined);
-      return info;
+      const number = readDrive(drive, this.driveCount);
+      const mount = this.configured().find((row) => row.drive === number);
+      await (mount ? this.#insert(keepingChanges(mount), mount) : this.#eject(number));
     });
   }
 
@@ -208,12 +288,12 @@ export class DriveSet {
 
   /** Moves the changes in the drive's overlay into its image. The overlay stays on, and empty. */
   commit(drive: number): Promise<void> {
-    return this.#settleOverlay(drive, "commit");
+    return this.#change(() => this.#settleOverlay(drive, "commit"));
   }
 
   /** Forgets the changes in the drive's overlay. */
   discard(drive: number): Promise<void> {
-    return this.#settleOverlay(drive, "discard");
+    return this.#change(() => this.#settleOverlay(drive, "discard"));
   }
 
   /** Resolves when every write is on the medium and every file is closed. */
@@ -221,111 +301,199 @@ export class DriveSet {
     return (this.#closing ??= this.#close());
   }
 
-  #applySettings(): MountMemory {
-    const settings = this.#settings;
-    this.#stopLooking?.();
-    if (this.folder.exists()) return this.#mountAll(settings);
-    this.#stopLooking = every(this.#timers, LOOK_FOR_FOLDER_MS, () => {
-      if (!this.folder.exists()) return;
-      this.#stopLooking?.();
-      if (settings.folderDrives) this.#memory = this.#mountAll(settings);
-      this.#changed.emit();
-    });
-    // Leave the store alone until the folder's own list can be read, or its changes would be dropped as overruled.
-    return this.#mountAll(settings.folderDrives ? { drives: settings.drives } : settings);
+  async #request(op: SectorOperation, drive: number, sector: number, bytes: Uint8Array): Promise<SectorResult> {
+    this.#gate.begin();
+    try {
+      return await this.#requests.run(async () => {
+        if (this.#starting) await this.#starting;
+        let status = await runInBackground(this.#transfer(op, drive, sector, bytes));
+        if (op === "write" && status === "ok" && this.sync) status = await this.flush(drive);
+        const file = this.fileIn(drive);
+        return status === "ok" ? { status, file } : { status, file, error: this.explain(drive) };
+      });
+    } finally {
+      this.#gate.end();
+    }
   }
 
-  /** Makes the drives hold what the settings and the remembered changes say. */
-  #mountAll({ drives = [], folderDrives, store }: Omit<DriveSettings, "folder">): MountMemory {
-    const configured = [...(folderDrives?.(this.folder) ?? []), ...drives];
-    const memory = new MountMemory(
-      this.folder.path,
-      configured.map((mount) => readMount(mount, this.driveCount)),
-      store,
-    );
-    const wanted = memory.mounts();
+  *#transfer(op: SectorOperation, drive: number, sector: number, data: Uint8Array): FileWork<SectorStatus> {
+    const mounted = this.#drives.get(drive);
+    const status = mounted ? yield* mounted.transfer(op, sector, data) : "not-ready";
+    if (status !== "ok") {
+      if (op === "read") data.fill(0);
+      return status;
+    }
+    if (op === "write") this.#cancelFlush ??= this.#timers.after(FLUSH_AFTER_MS, () => this.flushAll());
+    this.#transferred.emit({ drive, op, offset: sector * data.length, data, medium: mounted?.medium });
+    return status;
+  }
+
+  #inOrder(location?: Location): Drive[] {
+    const drives = [...this.#drives.values()].filter(({ path }) => !location || path === location.path);
+    return drives.sort((a, b) => a.mount.drive - b.mount.drive);
+  }
+
+  #readMounts(mounts: readonly Mount[] = []): Required<Mount>[] {
+    return mounts.map((mount) => readMount(mount, this.driveCount));
+  }
+
+  *#usesOverlay(location: Location): FileWork<boolean> {
+    const holders = this.snapshot(location).filter(({ overlay, readOnly }) => overlay || !readOnly);
+    if (holders.length > 0) return holders.some(({ overlay }) => overlay);
+    return this.#leftWithOverlay.has(location.path) || (yield* hasOverlayFile(location));
+  }
+
+  *#folderMarksReadOnly(file: string): FileWork<boolean> {
+    if (!this.#settings.folderDrives) return false;
+    const location = yield* this.folder.finding(file);
+    return yield* marksReadOnly(yield* listedByFolder(this.#settings, this.folder), this.folder, location);
+  }
+
+  *#start(): FileWork<void> {
+    this.#apply(this.#settings, this.folder, yield* readFolder(this.#settings, this.folder));
+    yield* this.#openAll();
+  }
+
+  async #configure(settings: DriveSettings): Promise<void> {
+    const folder = new ServedFolder(settings.folder, settings.readOnly);
+    const listed = await runInBackground(readFolder(settings, folder));
+    await this.#memory.saved;
+    await this.#between(() => this.#apply(settings, folder, listed));
+    await runInBackground(this.#openAll());
+    this.#changed.emit();
+  }
+
+  /** Makes the drives hold what the settings and the remembered changes say. No `listed` means no folder yet. */
+  #apply(settings: DriveSettings, folder: ServedFolder, listed: readonly Mount[] | undefined): void {
+    const configured = this.#readMounts([...(listed ?? []), ...(settings.drives ?? [])]);
+    // Leave the store alone until the folder's own list can be read, or its changes would be dropped as overruled.
+    const store = !listed && settings.folderDrives ? undefined : (settings.store ?? this.#defaultStore);
+    const isSameFolder = folder.path === this.folder.path && folder.readOnly === this.folder.readOnly;
+    if (!isSameFolder) this.#context = { ...this.#context, folder };
+    this.#settings = settings;
+    this.#memory = new MountMemory(folder.path, configured, store);
+    const wanted = this.#memory.mounts().filter(({ drive }) => drive < this.driveCount);
     for (const [number, drive] of this.#drives) {
-      const isWanted = wanted.some((mount) => mount.drive === number && drive.holds(mount));
-      if (isWanted && drive.medium) continue;
+      if (isSameFolder && wanted.some((mount) => drive.holds(mount) && mount.drive === number)) continue;
       this.#drives.delete(number);
-      void drive.close();
+      void drive.remove();
     }
     for (const mount of wanted) {
-      if (mount.drive >= this.driveCount || this.#drives.has(mount.drive)) continue;
-      this.#drives.set(mount.drive, new Drive(mount, this.#context));
+      if (!this.#drives.has(mount.drive))
+        this.#drives.set(mount.drive, new Drive(keepingChanges(mount), this.#context));
     }
-    return memory;
+    this.#stopLooking?.();
+    if (!listed) this.#lookForFolder();
+  }
+
+  *#openAll(): FileWork<void> {
+    for (const drive of this.#drives.values()) yield* drive.open();
+  }
+
+  #lookForFolder(): void {
+    const look = async (): Promise<void> => {
+      if (await this.folder.existsAsync()) await this.#change(() => this.#configure(this.#settings));
+      else this.#lookForFolder();
+    };
+    this.#stopLooking?.();
+    if (this.#closing) return;
+    this.#stopLooking = this.#timers.after(LOOK_FOR_FOLDER_MS, () => void look().catch(() => this.#lookForFolder()));
   }
 
   async #close(): Promise<void> {
     this.#stopLooking?.();
-    this.#queue.failWaiting(closedError());
+    this.#changes.failWaiting(closedError());
     // Let `close` set `#closing` first, so that a change waiting at the gate is refused.
     await Promise.resolve();
-    this.#gate.open();
-    await this.#queue.run(() => undefined);
-    this.#cancelFlush?.();
-    for (const drive of this.#drives.values()) void drive.close();
-    this.#drives.clear();
-    await Promise.all([...this.#retiring, this.#memory.saved]);
+    this.#gate.stayOpen();
+    await this.#changes.run(() => undefined);
+    await this.#requests.run(() => {
+      this.#cancelFlush?.();
+      for (const drive of this.#drives.values()) void drive.remove();
+      this.#drives.clear();
+      return Promise.all([...this.#retiring, this.#memory.saved]);
+    });
   }
 
   #change<R>(action: () => Promise<R>): Promise<R> {
-    return this.#queue.run(() => this.#between(action));
+    return this.#closing ? Promise.reject(closedError()) : this.#changes.run(action);
   }
 
-  #between<R>(action: () => Promise<R>): Promise<R> {
-    const unlessClosed = async (): Promise<R> => {
+  /** The action must make its change before it first waits, since the next request may begin then. */
+  #between<R>(action: () => R | Promise<R>): Promise<R> {
+    return this.#gate.between(async () => {
       if (this.#closing) throw closedError();
       return action();
-    };
-    return this.#gate.between(unlessClosed);
+    });
   }
 
-  async #insert(mount: Required<Mount>): Promise<DriveInfo> {
-    const drive = new Drive(mount, this.#context);
-    if (drive.problem) throw drive.problem;
-    const info = drive.info();
-    await this.#swap(mount.drive, drive);
-    return info;
-  }
-
-  /** Writing straight to an image would change it under another drive's overlay. */
-  #checkSharing(mount: Required<Mount>, path: string): void {
-    for (const { mount: other, path: otherPath } of this.#drives.values()) {
-      if (otherPath !== path || other.drive === mount.drive || other.overlay === mount.overlay) continue;
-      if ((mount.overlay ? other : mount).readOnly) continue;
-      const how = other.overlay ? "with" : "without";
-      throw new SignalboxError(
-        "refused",
-        `${show(mount.file)} is in drive ${other.drive} ${how} an overlay: mount it the same way, or eject it there`,
-      );
+  /** The file is opened first, so that the computer is served from the old disk for as long as that takes. */
+  async #insert(wanted: Mount, remembered?: Required<Mount>): Promise<DriveInfo> {
+    const drive = new Drive(wanted, this.#context);
+    await runInBackground(drive.open());
+    const { mount, path = "", problem } = drive;
+    if (problem) throw problem;
+    try {
+      await this.#between(() => {
+        // The computer may have made the overlay's first change while the image was being opened without it.
+        if (!mount.overlay && !mount.readOnly && Overlay.isOpenWithChanges(path)) throw changesWaitError(mount.file);
+        const conflict = this.#findConflict(mount, path);
+        if (conflict) throw conflict;
+        return this.#swap(mount.drive, drive, remembered ?? mount);
+      });
+      return drive.snapshot();
+    } catch (error) {
+      await drive.remove();
+      if (toError(error).reason !== "changes-wait" || wanted.overlay === false) throw error;
+      return this.#insert({ ...wanted, overlay: true }, remembered);
     }
   }
 
-  async #swap(number: number, drive: Drive | undefined): Promise<void> {
+  #eject(number: number): Promise<DriveInfo | undefined> {
+    return this.#between(async () => {
+      const info = this.#drives.get(number)?.snapshot();
+      if (info) await this.#swap(number);
+      return info;
+    });
+  }
+
+  async #swap(number: number, drive?: Drive, remembered?: Required<Mount>): Promise<void> {
     const old = this.#drives.get(number);
     if (old?.path && old.mount.overlay) this.#leftWithOverlay.add(old.path);
     if (drive?.path && !drive.mount.readOnly) this.#leftWithOverlay.delete(drive.path);
     if (drive) this.#drives.set(number, drive);
     else this.#drives.delete(number);
-    await Promise.all([old?.close(), this.#memory.note(number, drive?.mount)]);
+    await Promise.all([old?.remove(), this.#memory.note(number, remembered)]);
     this.#changed.emit();
   }
 
-  #settleOverlay(drive: number, action: "commit" | "discard"): Promise<void> {
-    return this.#change(async () => {
-      const info = this.info(readDrive(drive, this.driveCount));
+  /** Writing straight to an image would change it under another drive's overlay. */
+  #findConflict(mount: Required<Mount>, path: string): SignalboxError | undefined {
+    for (const { mount: other, path: otherPath } of this.#drives.values()) {
+      if (otherPath !== path || other.drive === mount.drive || other.overlay === mount.overlay) continue;
+      if ((mount.overlay ? other : mount).readOnly) continue;
+      const how = other.overlay ? "with" : "without";
+      return new SignalboxError(
+        "refused",
+        `${show(mount.file)} is in drive ${other.drive} ${how} an overlay: mount it the same way, or eject it there`,
+      );
+    }
+    return undefined;
+  }
+
+  async #settleOverlay(drive: number, action: "commit" | "discard"): Promise<void> {
+    const info = await this.infoAsync(readDrive(drive, this.driveCount));
+    await this.#between(async () => {
       const medium = this.#drives.get(drive)?.medium;
-      if (!info?.ready) throw new SignalboxError("not-found", this.explain(drive));
+      if (!info?.ready || !medium) throw new SignalboxError("not-found", this.explain(drive));
       if (!(medium instanceof Overlay))
         throw new SignalboxError("refused", `Drive ${drive} has no overlay to ${action}`);
       this.folder.checkWritable();
       await medium[action]().catch((error: unknown) => {
         throw fileError(`${action} the changes to`, info.file, error);
       });
-      this.#changed.emit();
     });
+    this.#changed.emit();
   }
 
   #retire(medium: Medium): Promise<void> {
@@ -333,6 +501,16 @@ export class DriveSet {
     this.#retiring.add(closed);
     return closed.finally(() => this.#retiring.delete(closed));
   }
+}
+
+/** The mounts that the folder lists, or nothing if the folder is not there. */
+function* readFolder(settings: DriveSettings, folder: ServedFolder): FileWork<readonly Mount[] | undefined> {
+  return (yield* folder.checkingExists()) ? yield* listedByFolder(settings, folder) : undefined;
+}
+
+/** Nobody is there to answer a refusal at the start, so a writable row with no overlay keeps one that has changes. */
+function keepingChanges(mount: Required<Mount>): Mount {
+  return mount.overlay || mount.readOnly ? mount : { ...mount, overlay: undefined };
 }
 
 function closedError(): SignalboxError {

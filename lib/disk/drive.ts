@@ -1,7 +1,8 @@
-import { show, SignalboxError, toError } from "../core/errors";
+import { show, SignalboxError } from "../core/errors";
 import type { Timers } from "../core/timers";
 import { fileError } from "./file-errors";
-import type { ServedFolder } from "./folder";
+import type { FileWork } from "./file-work";
+import type { Location, ServedFolder } from "./folder";
 import { Image, type ImageRules, type Medium } from "./images/image";
 import type { ImageFormat } from "./images/image-format";
 import { sameMount } from "./remembered-mounts";
@@ -16,6 +17,8 @@ import { refuseOverlayFile } from "./images/overlay-file";
  */
 const BURST_WINDOW_MS = 20;
 const CHECKS_PER_WINDOW = 8;
+
+export type SectorOperation = "read" | "write";
 
 /** How a sector request ended. Each protocol has its own code for each. */
 export type SectorStatus = "ok" | "not-ready" | "write-protected" | "read-error" | "write-error";
@@ -37,8 +40,8 @@ export interface DriveContext {
   readonly folder: ServedFolder;
   readonly rules: ImageRules;
   readonly timers: Timers;
-  /** Throws if another drive's use of the file at `path` rules this mount out. */
-  checkSharing(mount: Required<Mount>, path: string): void;
+  /** The error, if another drive's use of the file at `path` rules this mount out. */
+  findConflict(mount: Required<Mount>, path: string): SignalboxError | undefined;
   /** Flushes and closes a medium that the drive has done with. */
   retire(medium: Medium): Promise<void>;
   /** The drive lost its file, or found it. */
@@ -49,76 +52,143 @@ export interface DriveContext {
 export class Drive {
   /** Why the last request failed, or why the file is not open. */
   problem: SignalboxError | undefined;
+  /** What is in force: the name as the folder spells it, and the overlay on if changes were found waiting. */
   mount: Required<Mount>;
   medium: Medium | undefined;
   /** The real path, once the file has been opened. */
   path: string | undefined;
-  /** The mount as it was asked for. `mount` has the file's name as the folder spells it. */
-  readonly #requested: Required<Mount>;
+  readonly #wanted: Mount;
   readonly #context: DriveContext;
+  #isRemoved = false;
   #windowEnd = -Infinity;
   #sectorsInWindow = 0;
 
-  constructor(mount: Required<Mount>, context: DriveContext) {
-    this.mount = this.#requested = mount;
+  /** It touches no file until it is opened or used. */
+  constructor(wanted: Mount, context: DriveContext) {
+    this.mount = this.#asWanted(wanted);
+    this.#wanted = wanted;
     this.#context = context;
-    this.#open();
   }
 
   holds(mount: Required<Mount>): boolean {
-    return sameMount(mount, this.#requested) || sameMount(mount, this.mount);
+    return sameMount(mount, this.#asWanted(this.#wanted)) || sameMount(mount, this.mount);
   }
 
-  read(sector: number, into: Uint8Array): SectorStatus {
-    const status = this.#transfer("read", sector, into);
-    if (status !== "ok") into.fill(0);
-    return status;
-  }
-
-  write(sector: number, data: Uint8Array): SectorStatus {
-    return this.#transfer("write", sector, data);
-  }
-
-  info(): DriveInfo {
-    // If the file was replaced, the first look closes it and the second opens the new one.
-    let bytes = this.#size();
-    bytes ??= this.#size();
-    const medium = this.medium;
-    if (!medium || bytes === undefined) {
-      return { ...this.mount, ready: false, error: this.problem?.message, bytes: 0, changedBytes: 0 };
+  /** A failure is left in `problem`. */
+  *open(): FileWork<void> {
+    if (this.medium || this.#isRemoved) return;
+    try {
+      const location = yield* this.#context.folder.finding(this.mount.file);
+      this.#adopt(location, yield* this.#openMedium(location));
+    } catch (error) {
+      const problem = fileError("open", this.mount.file, error);
+      // Keep an earlier "was deleted while in use", which tells the user more than "there is no such file".
+      if (problem.code !== "not-found" || this.problem?.reason !== "deleted") this.problem = problem;
     }
+  }
+
+  /** Moves one sector, whose size is the length of `bytes`. Never throws. */
+  *transfer(op: SectorOperation, sector: number, bytes: Uint8Array, mayRetry = true): FileWork<SectorStatus> {
+    const medium = this.medium ?? (yield* this.#reopen());
+    if (!medium) return this.path === undefined ? "not-ready" : `${op}-error`;
+    try {
+      if (this.#isCheckDue()) yield* medium.check();
+      if (op === "write" && this.#isProtected(medium)) {
+        this.problem = new SignalboxError("refused", `${show(this.mount.file)} is write-protected`);
+        return "write-protected";
+      }
+      yield* medium[op](bytes, sector * bytes.length);
+      return "ok";
+    } catch (error) {
+      this.#failed(op, medium, error);
+      return mayRetry && this.medium !== medium ? yield* this.transfer(op, sector, bytes, false) : `${op}-error`;
+    }
+  }
+
+  /** Reads any part of the disk for someone other than the computer. A failure throws, and leaves the drive alone. */
+  *peek(offset: number, into: Uint8Array): FileWork<void> {
+    const { medium } = this;
+    if (!medium) throw this.problem ?? new SignalboxError("not-found", `Drive ${this.mount.drive} is not ready`);
+    try {
+      yield* medium instanceof Overlay ? medium.peek(into, offset) : medium.read(into, offset);
+    } catch (error) {
+      throw fileError("read", this.mount.file, error);
+    }
+  }
+
+  /** Looks at the file, and then describes the drive. */
+  *inspect(): FileWork<DriveInfo> {
+    // If the file was replaced, the first look closes it and the second opens the new one.
+    const isWell = (yield* this.#look()) || (this.path !== undefined && (yield* this.#look()));
+    return isWell ? this.snapshot() : this.#notReady();
+  }
+
+  /** Describes the drive as it was last seen. */
+  snapshot(): DriveInfo {
+    const { medium } = this;
+    if (!medium) return this.#notReady();
     return {
       ...this.mount,
       readOnly: this.#isProtected(medium),
       ready: true,
       format: medium.layout.format,
-      bytes,
+      bytes: medium.size,
       changedBytes: medium instanceof Overlay ? medium.changedBytes : 0,
     };
   }
 
-  async close(): Promise<void> {
-    const medium = this.medium;
-    this.medium = undefined;
-    if (medium) await this.#context.retire(medium);
+  /** Closes the file for good. */
+  remove(): Promise<void> {
+    this.#isRemoved = true;
+    return this.#closeMedium();
   }
 
-  #transfer(op: "read" | "write", sector: number, bytes: Uint8Array, mayRetry = true): SectorStatus {
-    const medium = this.medium ?? this.#reopen();
-    if (!medium) return this.path === undefined ? "not-ready" : `${op}-error`;
-    try {
-      if (this.#isCheckDue()) medium.size();
-      if (op === "write" && this.#isProtected(medium)) {
-        this.problem = new SignalboxError("refused", `${show(this.mount.file)} is write-protected`);
-        return "write-protected";
-      }
-      if (op === "read") medium.read(bytes, sector * bytes.length);
-      else medium.write(bytes, sector * bytes.length);
-      return "ok";
-    } catch (error) {
-      this.#failed(op, error);
-      return mayRetry && !this.medium ? this.#transfer(op, sector, bytes, false) : `${op}-error`;
+  #asWanted({ drive, file, readOnly = false, overlay = false }: Mount): Required<Mount> {
+    return { drive, file, readOnly, overlay };
+  }
+
+  *#openMedium(location: Location): FileWork<Medium> {
+    const { rules, folder } = this.#context;
+    const { readOnly, overlay } = this.mount;
+    const isRefused = this.#wanted.overlay === false;
+    refuseOverlayFile(location);
+    if (overlay) return yield* Overlay.open(location, rules);
+    if ((isRefused && readOnly) || !(yield* Overlay.hasChanges(location, rules))) {
+      return yield* Image.open(location, rules, readOnly || folder.readOnly);
     }
+    if (isRefused) throw changesWaitError(location.name);
+    return yield* Overlay.open(location, rules);
+  }
+
+  #adopt({ name, path }: Location, medium: Medium): void {
+    const mount = { ...this.mount, file: name, overlay: medium instanceof Overlay };
+    const conflict = this.#context.findConflict(mount, path);
+    // Something else may have opened the file, or emptied the drive, while this was opening it.
+    if (conflict || this.medium || this.#isRemoved) void this.#context.retire(medium);
+    else [this.medium, this.mount, this.path, this.problem] = [medium, mount, path, undefined];
+    if (conflict) throw conflict;
+  }
+
+  *#reopen(): FileWork<Medium | undefined> {
+    yield* this.open();
+    if (this.medium) this.#context.changed();
+    return this.medium;
+  }
+
+  *#look(): FileWork<boolean> {
+    const medium = this.medium ?? (yield* this.#reopen());
+    if (!medium) return false;
+    try {
+      yield* medium.check();
+      return true;
+    } catch (error) {
+      this.#failed("read", medium, error);
+      return false;
+    }
+  }
+
+  #notReady(): DriveInfo {
+    return { ...this.mount, ready: false, error: this.problem?.message, bytes: 0, changedBytes: 0 };
   }
 
   #isProtected(medium: Medium): boolean {
@@ -134,43 +204,24 @@ export class Drive {
     return this.#sectorsInWindow++ < CHECKS_PER_WINDOW;
   }
 
-  #size(): number | undefined {
-    try {
-      return (this.medium ?? this.#reopen())?.size();
-    } catch (error) {
-      this.#failed("read", error);
-      return undefined;
-    }
-  }
-
-  #failed(op: string, error: unknown): void {
+  #failed(op: SectorOperation, medium: Medium, error: unknown): void {
+    if (this.medium !== medium) return;
     this.problem = fileError(op, this.mount.file, error);
     if (!isOutdated(this.problem)) return;
-    void this.close();
+    void this.#closeMedium();
     this.#context.changed();
   }
 
-  #reopen(): Medium | undefined {
-    this.#open();
-    if (this.medium) this.#context.changed();
-    return this.medium;
+  async #closeMedium(): Promise<void> {
+    const { medium } = this;
+    this.medium = undefined;
+    if (medium) await this.#context.retire(medium);
   }
+}
 
-  #open(): void {
-    const { folder, rules } = this.#context;
-    try {
-      const location = folder.find(this.mount.file);
-      refuseOverlayFile(location);
-      this.#context.checkSharing(this.mount, location.path);
-      const { overlay, readOnly } = this.mount;
-      this.medium = overlay ? Overlay.open(location, rules) : new Image(location, rules, readOnly || folder.readOnly);
-      this.mount = { ...this.mount, file: location.name };
-      this.path = location.path;
-      this.problem = undefined;
-    } catch (error) {
-      const problem = toError(error);
-      // Keep an earlier "was deleted while in use", which tells the user more than "there is no such file".
-      if (problem.code !== "not-found" || this.problem?.reason !== "deleted") this.problem = problem;
-    }
-  }
+export function changesWaitError(file: string): SignalboxError {
+  const advice = "commit or discard them first, or mount it with the overlay or read-only";
+  return new SignalboxError("refused", `${show(file)} has changes waiting in its overlay: ${advice}`, {
+    reason: "changes-wait",
+  });
 }

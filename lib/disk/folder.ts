@@ -1,8 +1,7 @@
-import { existsSync, lstatSync, readdirSync, realpathSync, statSync } from "node:fs";
-import { readdir, realpath, stat } from "node:fs/promises";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { printable, show, SignalboxError, systemCode } from "../core/errors";
 import { fileError } from "./file-errors";
+import { files, LANES, runBlocking, runInBackground, type FileWork } from "./file-work";
 import { nameParts } from "./mount";
 
 export const MAX_LISTED_FILES = 10_000;
@@ -39,35 +38,71 @@ export class ServedFolder {
   }
 
   exists(): boolean {
-    return existsSync(this.path);
+    return runBlocking(this.checkingExists());
   }
 
   /** Throws if the folder is not there. It is looked for each time, as a USB stick may be plugged in late. */
   root(): string {
-    try {
-      const root = realpathSync.native(this.path);
-      if (statSync(root).isDirectory()) return root;
-    } catch (error) {
-      if (systemCode(error) !== "ENOENT") throw fileError("open the folder", this.path, error);
-    }
-    throw new SignalboxError("not-found", `The folder ${printable(this.path)} does not exist`, { reason: "no-folder" });
+    return runBlocking(this.#findRoot());
   }
 
   /** Where a file is, or would be if it were created. The exact name wins, and then one in any letter case. */
   locate(name: string): Location {
+    return runBlocking(this.locating(name));
+  }
+
+  /** Like `locate`, for a file that must exist. */
+  find(name: string): Location {
+    return runBlocking(this.finding(name));
+  }
+
+  /** These four do the same as the calls above, without holding up the process while the disk works. */
+  existsAsync(): Promise<boolean> {
+    return runInBackground(this.checkingExists(), LANES.browsing);
+  }
+
+  rootAsync(): Promise<string> {
+    return runInBackground(this.#findRoot(), LANES.browsing);
+  }
+
+  locateAsync(name: string): Promise<Location> {
+    return runInBackground(this.locating(name));
+  }
+
+  findAsync(name: string): Promise<Location> {
+    return runInBackground(this.finding(name));
+  }
+
+  /** Files and folders by name, without hidden ones and links that lead out. */
+  list(subfolder = ""): Promise<FolderEntry[]> {
+    return runInBackground(this.#list(subfolder), LANES.browsing);
+  }
+
+  /** @internal `exists`, as a step of other file work. */
+  *checkingExists(): FileWork<boolean> {
+    try {
+      yield* files.stat(this.path);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  /** @internal `locate`, as a step of other file work. */
+  *locating(name: string): FileWork<Location> {
     const parts = nameParts(name);
-    const root = this.root();
+    const root = yield* this.#findRoot();
     const spelled: string[] = [];
     let path = root;
     try {
       for (const part of parts) {
-        const entry = findEntry(path, part);
+        const entry = yield* findEntry(path, part);
         spelled.push(entry ?? part);
         if (entry === undefined) {
           if (spelled.length < parts.length) throw this.#missing(name);
           return { name: spelled.join("/"), path: join(path, part), exists: false };
         }
-        path = realpathSync.native(join(path, entry));
+        path = yield* files.realpath(join(path, entry));
         if (!isInside(root, path)) {
           throw new SignalboxError("bad-input", `${show(name)} is a link that leads out of the served folder`, {
             reason: "outside-folder",
@@ -80,26 +115,42 @@ export class ServedFolder {
     return { name: spelled.join("/"), path, exists: true };
   }
 
-  /** Like `locate`, for a file that must exist. */
-  find(name: string): Location {
-    const location = this.locate(name);
+  /** @internal `find`, as a step of other file work. */
+  *finding(name: string): FileWork<Location> {
+    const location = yield* this.locating(name);
     if (!location.exists) throw this.#missing(name);
     return location;
   }
 
-  /** Files and folders by name, without hidden ones and links that lead out. */
-  async list(subfolder = ""): Promise<FolderEntry[]> {
-    const root = this.root();
-    const path = /^[\s./]?$/.test(subfolder) ? root : this.find(subfolder).path;
-    const names = await readdir(path).catch((error: unknown) => {
+  *#findRoot(): FileWork<string> {
+    try {
+      const root = yield* files.realpath(this.path);
+      if ((yield* files.stat(root)).isDirectory()) return root;
+    } catch (error) {
+      if (systemCode(error) !== "ENOENT") throw fileError("open the folder", this.path, error);
+    }
+    throw new SignalboxError("not-found", `The folder ${printable(this.path)} does not exist`, { reason: "no-folder" });
+  }
+
+  *#list(subfolder: string): FileWork<FolderEntry[]> {
+    const root = yield* this.#findRoot();
+    const path = /^[\s./]?$/.test(subfolder) ? root : (yield* this.finding(subfolder)).path;
+    let names: string[];
+    try {
+      names = yield* files.readdir(path);
+    } catch (error) {
       throw fileError("list", subfolder || this.path, error);
-    });
+    }
     if (names.length > MAX_LISTED_FILES) {
       throw new SignalboxError("limit", `The folder has ${names.length} files: the limit is ${MAX_LISTED_FILES}`);
     }
-    const visible = names.filter((name) => !name.startsWith(".")).sort((a, b) => (fold(a) < fold(b) ? -1 : 1));
-    const entries = await Promise.all(visible.map((name) => describeEntry(root, path, name)));
-    return entries.filter((entry) => entry !== undefined);
+    const visible = names.filter((name) => !name.startsWith(".")).map((name) => ({ name, key: fold(name) }));
+    const entries: FolderEntry[] = [];
+    for (const { name } of visible.sort((a, b) => (a.key < b.key ? -1 : 1))) {
+      const entry = yield* describeEntry(root, path, name);
+      if (entry) entries.push(entry);
+    }
+    return entries;
   }
 
   #missing(name: string): SignalboxError {
@@ -107,12 +158,10 @@ export class ServedFolder {
   }
 }
 
-function findEntry(folder: string, name: string): string | undefined {
-  if (lstatSync(join(folder, name), { throwIfNoEntry: false })) return name;
+function* findEntry(folder: string, name: string): FileWork<string | undefined> {
+  if (yield* files.lstat(join(folder, name))) return name;
   const wanted = fold(name);
-  return readdirSync(folder)
-    .filter((entry) => fold(entry) === wanted)
-    .sort()[0];
+  return (yield* files.readdir(folder)).filter((entry) => fold(entry) === wanted).sort()[0];
 }
 
 /** A name for comparing, in one letter case and one Unicode form (a Mac stores accents apart from their letters). */
@@ -125,12 +174,14 @@ export function isInside(root: string, path: string): boolean {
   return route.split(sep)[0] !== ".." && !isAbsolute(route);
 }
 
-async function describeEntry(root: string, folder: string, name: string): Promise<FolderEntry | undefined> {
+function* describeEntry(root: string, folder: string, name: string): FileWork<FolderEntry | undefined> {
   try {
-    const path = await realpath(join(folder, name));
-    if (!isInside(root, path)) return undefined;
-    const stats = await stat(path);
-    if (!stats.isFile() && !stats.isDirectory()) return undefined;
+    let stats = yield* files.lstat(join(folder, name));
+    if (stats?.isSymbolicLink()) {
+      const path = yield* files.realpath(join(folder, name));
+      stats = isInside(root, path) ? yield* files.stat(path) : undefined;
+    }
+    if (!stats || (!stats.isFile() && !stats.isDirectory())) return undefined;
     return { name, isFolder: stats.isDirectory(), bytes: stats.isFile() ? stats.size : 0, modified: stats.mtime };
   } catch {
     // A broken link, or a file deleted since the folder was read.

@@ -11,8 +11,9 @@ export interface Mount {
   readonly drive: number;
   /** A name inside the served folder. */
   readonly file: string;
+  /** Left out, it is on if the folder's own list (`SD.CFG`) marks the file read-only. */
   readonly readOnly?: boolean;
-  /** Writes go to a overlay file until they are committed or discarded. */
+  /** Writes go to an overlay file until they are committed or discarded. Left out, it is on while changes wait. */
   readonly overlay?: boolean;
 }
 
@@ -35,7 +36,7 @@ export function nameParts(value: unknown): string[] {
 }
 
 /** The name is not checked until the file is opened, so one bad name in a list disables only its own drive. */
-export function readMount(value: unknown, driveCount: number = MAX_DRIVES): Required<Mount> {
+export function readWantedMount(value: unknown, driveCount: number = MAX_DRIVES): Mount {
   if (!isRecord(value)) throw badInput("mount", value, 'an object such as {"drive": 0, "file": "games.dsk"}');
   if (isBlank(value.file)) throw badInput("file name", undefined, A_NAME);
   return {
@@ -46,12 +47,18 @@ export function readMount(value: unknown, driveCount: number = MAX_DRIVES): Requ
   };
 }
 
+/** Like `readWantedMount`, with `false` for a protection that is not mentioned. */
+export function readMount(value: unknown, driveCount: number = MAX_DRIVES): Required<Mount> {
+  const { readOnly = false, overlay = false, ...place } = readWantedMount(value, driveCount);
+  return { ...place, readOnly, overlay };
+}
+
 /** Accepts `readonly` and `read-only` too: ignoring a misspelt one would leave the disk writable. */
-function readProtection(mount: Record<string, unknown>, name: string): boolean {
-  return Object.entries(mount).some(
-    ([key, value]) =>
-      key.replace(/[-_ ]/g, "").toLowerCase() === name.toLowerCase() && !isBlank(value) && readOnOff(name, value),
+function readProtection(mount: Record<string, unknown>, name: string): boolean | undefined {
+  const given = Object.entries(mount).filter(
+    ([key, value]) => key.replace(/[-_ ]/g, "").toLowerCase() === name.toLowerCase() && !isBlank(value),
   );
+  return given.length > 0 ? given.some(([, value]) => readOnOff(name, value)) : undefined;
 }
 
 /** A list of mounts, or that list as JSON text from an environment variable. A row with no file is an empty drive. */

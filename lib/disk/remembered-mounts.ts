@@ -34,6 +34,18 @@ function readChange(change: unknown): MountChange {
   };
 }
 
+/** For drives that have no file to remember their mounts in: it keeps them through a change of settings. */
+export function storeInMemory(): StateStore<RememberedMounts> {
+  let kept: RememberedMounts | undefined;
+  return {
+    load: () => kept,
+    save(state) {
+      kept = state;
+      return Promise.resolve();
+    },
+  };
+}
+
 /** What each drive should hold: its last run-time change, unless the settings for it were edited since. */
 export class MountMemory {
   /** Resolves when the last change is in the store. */
@@ -53,6 +65,11 @@ export class MountMemory {
     }
     // Forget overruled changes for good, or they would return if the user undid the edit.
     if (earlier && earlier.changes.length > this.#changes.size) this.#save();
+  }
+
+  /** What the settings ask for. */
+  configured(): Required<Mount>[] {
+    return [...this.#configured.values()].sort((a, b) => a.drive - b.drive);
   }
 
   mounts(): Required<Mount>[] {

@@ -8,6 +8,7 @@ export class RequestGate {
   readonly #timers: Timers;
   readonly #waiting = new Set<() => void>();
   #requests = 0;
+  #staysOpen = false;
 
   constructor(timers: Timers) {
     this.#timers = timers;
@@ -19,17 +20,18 @@ export class RequestGate {
 
   end(): void {
     if (this.#requests > 0) this.#requests--;
-    if (this.#requests === 0 && this.#waiting.size > 0) this.open();
+    if (this.#requests === 0 && this.#waiting.size > 0) this.#runWaiting();
   }
 
-  /** Runs whatever waits. */
-  open(): void {
-    for (const run of [...this.#waiting]) run();
+  /** Holds nothing back from now on. */
+  stayOpen(): void {
+    this.#staysOpen = true;
+    this.#runWaiting();
   }
 
   /** Starts the action now, or inside the `end` of the last request under way, before another can begin. */
   between<R>(action: () => Promise<R>): Promise<R> {
-    if (this.#requests === 0) return action();
+    if (this.#requests === 0 || this.#staysOpen) return action();
     return new Promise((resolve, reject) => {
       const run = (): void => {
         cancel();
@@ -42,5 +44,9 @@ export class RequestGate {
       });
       this.#waiting.add(run);
     });
+  }
+
+  #runWaiting(): void {
+    for (const run of [...this.#waiting]) run();
   }
 }

@@ -94,9 +94,9 @@ function driveNumber(word: string): number {
   }
 }
 
-function mounted(drives: DriveSet, word: string): DriveInfo {
+async function mounted(drives: DriveSet, word: string): Promise<DriveInfo> {
   const drive = driveNumber(word);
-  const info = drives.info(drive);
+  const info = await drives.infoAsync(drive);
   if (!info) throw new SignalboxError("not-found", `Drive ${drive} is empty`, { reason: "drive-empty" });
   return info;
 }
@@ -115,12 +115,12 @@ function counts(log: ActivityLog, drive?: number): string {
   return `${reads} reads, ${writes} writes, ${errors} errors, ${retries} retries`;
 }
 
-function show({ drives, log }: CommandContext, rest: string): string[] {
+async function show({ drives, log }: CommandContext, rest: string): Promise<string[]> {
   if (rest === "") {
-    const all = drives.list();
+    const all = await drives.listAsync();
     return all.length > 0 ? all.map(describe) : ["All drives are empty"];
   }
-  const info = mounted(drives, rest);
+  const info = await mounted(drives, rest);
   return [describe(info), info.error ?? `${info.format ?? ""} image, ${info.bytes} bytes`, counts(log, info.drive)];
 }
 
@@ -130,7 +130,7 @@ async function insert({ mounts }: CommandContext, rest: string): Promise<string[
 }
 
 async function eject({ drives, mounts }: CommandContext, rest: string): Promise<string[]> {
-  const chosen = rest.toLowerCase() === "all" ? drives.list() : [mounted(drives, rest)];
+  const chosen = rest.toLowerCase() === "all" ? drives.snapshot() : [await mounted(drives, rest)];
   for (const { drive } of chosen) await mounts.eject(drive);
   return chosen.map(({ drive, file }) => `Ejected ${file} from drive ${drive}`);
 }
@@ -139,12 +139,14 @@ async function create({ drives, mounts }: CommandContext, rest: string): Promise
   const [word, name] = firstWord(rest);
   const drive = driveNumber(word);
   if (drives.fileIn(drive)) throw new SignalboxError("refused", `Drive ${drive} is in use: eject it first`);
-  return [describe(await mounts.mount({ drive, file: await mounts.create(unquoted(name) || unusedName(drives)) }))];
+  return [
+    describe(await mounts.mount({ drive, file: await mounts.create(unquoted(name) || (await unusedName(drives))) })),
+  ];
 }
 
-function unusedName(drives: DriveSet): string {
+async function unusedName(drives: DriveSet): Promise<string> {
   let number = 1;
-  while (drives.folder.locate(`blank${number}.dsk`).exists) number++;
+  while ((await drives.folder.locateAsync(`blank${number}.dsk`)).exists) number++;
   return `blank${number}.dsk`;
 }
 
@@ -152,7 +154,7 @@ function unusedName(drives: DriveSet): string {
 async function flush({ drives }: CommandContext, rest: string): Promise<string[]> {
   const [word, copy] = firstWord(rest);
   if (copy !== "") throw notImplemented("writing a disk to another file");
-  const chosen = word.toLowerCase() === "all" ? drives.list() : [mounted(drives, word)];
+  const chosen = word.toLowerCase() === "all" ? drives.snapshot() : [await mounted(drives, word)];
   for (const { drive } of chosen) {
     if ((await drives.flush(drive)) !== "ok") throw new SignalboxError("io", drives.explain(drive));
   }
@@ -161,14 +163,14 @@ async function flush({ drives }: CommandContext, rest: string): Promise<string[]
 
 async function set({ drives, mounts }: CommandContext, rest: string): Promise<string[]> {
   const [word, setting] = firstWord(rest);
-  const { drive, file, overlay } = mounted(drives, word);
+  const { drive, file, overlay } = await mounted(drives, word);
   const [name, value] = firstWord(setting);
   if (name.toLowerCase() !== "writeprotect") throw notImplemented("any setting but writeprotect");
   return [describe(await mounts.mount({ drive, file, overlay, readOnly: readOnOff("writeprotect", value) }))];
 }
 
 function status({ drives, log }: CommandContext): string[] {
-  return ["Signalbox DriveWire server", `Disks mounted: ${drives.list().length}`, counts(log)];
+  return ["Signalbox DriveWire server", `Disks mounted: ${drives.snapshot().length}`, counts(log)];
 }
 
 async function dir({ drives }: CommandContext, rest: string): Promise<string[]> {

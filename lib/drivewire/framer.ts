@@ -35,8 +35,7 @@ export class RequestFramer {
     let at = 0;
     while (at < chunk.length && !this.#held) at = this.#filled > 0 ? this.#continue(chunk, at) : this.#begin(chunk, at);
     if (at < chunk.length) this.#held?.push(chunk.subarray(at));
-    if (this.#filled > 0 || this.#wantsChecksum) this.#silence.begin();
-    else this.#silence.clear();
+    this.#timeSilence();
   }
 
   /** The next two bytes are the second half of an extended read. */
@@ -44,15 +43,24 @@ export class RequestFramer {
     this.#wantsChecksum = true;
   }
 
-  /** Keeps later requests back until `release`, so that replies stay in order. The caller stops the reading. */
+  /** Keeps later requests back until `release`, so that replies stay in order. */
   hold(): void {
     this.#held ??= [];
   }
 
-  /** Goes on with what was kept back, and tells whether it got through without another `hold`. */
-  release(): boolean {
+  get heldBytes(): number {
+    return this.#held?.reduce((sum, chunk) => sum + chunk.length, 0) ?? 0;
+  }
+
+  /** Forgets the requests that were kept back. */
+  dropHeld(): void {
+    this.#held &&= [];
+  }
+
+  /** Goes on with what was kept back, which may lead to another `hold`. */
+  release(): void {
     for (const chunk of this.#takeHeld()) this.push(chunk);
-    return this.#held === undefined;
+    this.#timeSilence();
   }
 
   stop(): void {
@@ -60,6 +68,11 @@ export class RequestFramer {
     this.#filled = 0;
     this.#wantsChecksum = false;
     this.#silence.stop();
+  }
+
+  #timeSilence(): void {
+    if (!this.#held && (this.#filled > 0 || this.#wantsChecksum)) this.#silence.begin();
+    else this.#silence.clear();
   }
 
   #takeHeld(): Buffer[] {

@@ -31,18 +31,22 @@ export class HostMounts {
     const subject = { op: "mount", drive: undefined as number | undefined, file };
     const mount = async (): Promise<number> => {
       if (create) await this.#drives.create(file);
-      const holder = this.#drives.holding(this.#drives.folder.find(file)).find(({ drive }) => drive > 0);
+      const location = await this.#drives.folder.findAsync(file);
+      const holder = this.#drives.snapshot(location).find(({ drive }) => drive > 0);
       return (subject.drive = (holder ?? (await this.#insert({ drive: this.#highestFree(), file }))).drive);
     };
     return this.#log.track(subject, mount).catch(() => 0);
   }
 
-  /** A second mount must not be a way round the first one's write protection or overlay. */
-  #insert(mount: Mount): Promise<DriveInfo> {
-    const location = this.#drives.folder.find(mount.file);
-    const others = this.#drives.holding(location);
-    const readOnly = others.length > 0 && others.every((other) => other.readOnly);
-    return this.#drives.mount({ readOnly, overlay: this.#drives.usesOverlay(location), ...mount });
+  /** Mounting a disk again must not be a way round its write protection or its overlay. */
+  async #insert(mount: Mount): Promise<DriveInfo> {
+    const drives = this.#drives;
+    const location = await drives.folder.findAsync(mount.file);
+    const others = drives.snapshot(location);
+    const readOnly =
+      others.length > 0 ? others.every((other) => other.readOnly) : await drives.isMarkedReadOnly(location);
+    const overlay = (await drives.usesOverlayAsync(location)) || undefined;
+    return drives.mount({ readOnly, overlay, ...mount });
   }
 
   #highestFree(): number {

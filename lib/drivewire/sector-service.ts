@@ -1,4 +1,4 @@
-import type { DriveSet } from "../disk/drive-set";
+import type { DriveSet, SectorResult } from "../disk/drive-set";
 import {
   CHECKSUM_BYTES,
   FLOPPY_SECTORS,
@@ -16,8 +16,12 @@ const STATUS_REPLIES = Object.fromEntries(
   Object.entries(STATUS_CODES).map(([name, code]) => [name, Buffer.of(code)]),
 ) as Record<StatusName, Buffer>;
 
-const BAD_CHECKSUM = "The sector was damaged on its way: if this is frequent, check the cable and the baud rate";
-const NOT_ALLOWED = "This computer may not write to that drive";
+const BAD_CHECKSUM = {
+  status: "bad-checksum",
+  error: "The sector was damaged on its way: if this is frequent, check the cable and the baud rate",
+} as const;
+const NOT_ALLOWED = { status: "write-protected", error: "This computer may not write to that drive" } as const;
+const TOO_SLOW = "The disk that holds the folder was so slow that the Color Computer stopped waiting";
 const CUT_SHORT = "The Color Computer fell silent in the middle of a request";
 
 /** One sector request, which becomes its activity record. */
@@ -40,6 +44,10 @@ export function sectorOperation(opcode: number | undefined): Transfer["op"] | un
 }
 
 export interface SectorPeer {
+  /** The computer no longer waits for a reply to the request that is being served. */
+  readonly hasGivenUp: boolean;
+  /** The next two bytes from the computer are a checksum. */
+  expectChecksum(): void;
   reply(bytes: Buffer): void;
   /** The last byte of the reply has gone out, or never will. */
   finished(transfer: Transfer): void;
@@ -64,10 +72,13 @@ export class SectorService {
   }
 
   /** Sends the sector, or zeros if it cannot be read. The status is sent later, after the computer's checksum. */
-  startRead(request: Buffer, start: number): void {
+  async startRead(request: Buffer, start: number): Promise<void> {
+    const transfer = this.#transfer("read", request, start);
     const data = Buffer.allocUnsafe(SECTOR_BYTES);
-    this.#reading = this.#read(request, start, data);
+    if (!this.#settle(transfer, await this.#server.drives.readAsync(transfer.drive, transfer.sector, data))) return;
+    this.#peer.expectChecksum();
     this.#peer.reply(data);
+    this.#reading = transfer;
     this.#sum = sectorChecksum(data);
   }
 
@@ -75,39 +86,34 @@ export class SectorService {
     const transfer = this.#reading;
     if (!transfer) return;
     this.#reading = undefined;
-    this.#conclude(transfer, transfer.status === "ok" && sum !== this.#sum ? "bad-checksum" : undefined);
+    this.#conclude(transfer.status === "ok" && sum !== this.#sum ? { ...transfer, ...BAD_CHECKSUM } : transfer);
   }
 
-  plainRead(request: Buffer, start: number, order: ReadOrder): void {
+  async plainRead(request: Buffer, start: number, order: ReadOrder): Promise<void> {
+    const transfer = this.#transfer("read", request, start);
     const data = Buffer.allocUnsafe(SECTOR_BYTES);
-    const transfer = this.#read(request, start, data);
-    if (transfer.status !== "ok") {
-      this.#conclude(transfer);
-      return;
-    }
+    if (!this.#settle(transfer, await this.#server.drives.readAsync(transfer.drive, transfer.sector, data))) return;
     const sum = Buffer.alloc(CHECKSUM_BYTES);
     sum.writeUInt16BE(sectorChecksum(data));
-    this.#peer.reply(Buffer.concat([STATUS_REPLIES.ok, ...(order === "data-first" ? [data, sum] : [sum, data])]));
-    this.#peer.finished(transfer);
+    if (transfer.status !== "ok") this.#conclude(transfer);
+    else
+      this.#conclude(
+        transfer,
+        Buffer.concat([STATUS_REPLIES.ok, ...(order === "data-first" ? [data, sum] : [sum, data])]),
+      );
   }
 
-  /** Returns a promise if the acknowledgement waits for the medium. */
-  write(request: Buffer, start: number): Promise<void> | undefined {
+  async write(request: Buffer, start: number): Promise<void> {
+    const { drives, mayWrite } = this.#server;
     const transfer = this.#transfer("write", request, start);
     const from = start + SECTOR_HEADER_BYTES;
-    if (!this.#server.mayWrite(transfer.drive)) {
-      this.#conclude({ ...transfer, status: "write-protected", error: NOT_ALLOWED });
-      return undefined;
-    }
-    const status =
-      sectorChecksum(request, from) === request.readUInt16BE(from + SECTOR_BYTES)
-        ? this.#server.drives.write(transfer.drive, transfer.sector, request.subarray(from, from + SECTOR_BYTES))
-        : "bad-checksum";
-    if (status === "ok" && this.#server.drives.sync) {
-      return this.#server.drives.flush(transfer.drive).then((flushed) => this.#conclude(transfer, flushed));
-    }
-    this.#conclude(transfer, status);
-    return undefined;
+    // The framer will use the request's buffer again.
+    const data = Buffer.from(request.subarray(from, from + SECTOR_BYTES));
+    if (!mayWrite(transfer.drive)) this.#conclude({ ...transfer, ...NOT_ALLOWED });
+    else if (sectorChecksum(data) !== request.readUInt16BE(from + SECTOR_BYTES))
+      this.#conclude({ ...transfer, ...BAD_CHECKSUM });
+    else if (this.#settle(transfer, await drives.writeAsync(transfer.drive, transfer.sector, data)))
+      this.#conclude(transfer);
   }
 
   /** Reports a request that will never be completed, if enough of it came to tell its sector. */
@@ -116,12 +122,6 @@ export class SectorService {
     const transfer = op ? this.#transfer(op, partial, 0) : this.#reading;
     this.#reading = undefined;
     if (transfer) this.#peer.finished({ ...transfer, status: "timeout", error: CUT_SHORT });
-  }
-
-  #read(request: Buffer, start: number, into: Buffer): Transfer {
-    const transfer = this.#transfer("read", request, start);
-    this.#settle(transfer, this.#server.drives.read(transfer.drive, transfer.sector, into));
-    return transfer;
   }
 
   #transfer(op: Transfer["op"], request: Buffer, start: number): Transfer {
@@ -135,15 +135,16 @@ export class SectorService {
     return transfer;
   }
 
-  #settle(transfer: Transfer, status: StatusName): void {
-    transfer.status = status;
-    if (status !== "ok")
-      transfer.error = status === "bad-checksum" ? BAD_CHECKSUM : this.#server.drives.explain(transfer.drive);
+  /** Notes what the disk did, and tells whether the computer is still waiting to hear it. */
+  #settle(transfer: Transfer, result: SectorResult): boolean {
+    Object.assign(transfer, result);
+    if (!this.#peer.hasGivenUp) return true;
+    this.#peer.finished({ ...transfer, status: "timeout", error: TOO_SLOW });
+    return false;
   }
 
-  #conclude(transfer: Transfer, status?: StatusName): void {
-    if (status) this.#settle(transfer, status);
-    this.#peer.reply(STATUS_REPLIES[transfer.status as StatusName]);
+  #conclude(transfer: Transfer, reply = STATUS_REPLIES[transfer.status as StatusName]): void {
+    this.#peer.reply(reply);
     this.#peer.finished(transfer);
   }
 }

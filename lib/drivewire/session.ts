@@ -20,6 +20,10 @@ const PROTOCOL_VERSION = Buffer.of(4);
 const FIRST_NON_OS9_DRIVER = 0x80;
 const FIRST_YEAR = 1900;
 const TIMER_RANGE = 2 ** 32;
+/** A Color Computer on a cable waits 0.7 s or more for a reply, less the time that its bytes take to get here. */
+const HOST_PATIENCE_MS = 650;
+/** Reading stops when this much has arrived behind a request that is still being served. */
+const MAX_HELD_BYTES = 4096;
 
 export interface DriveWireActivity extends Activity {
   /** With `open` and `close`: the virtual serial channel. */
@@ -43,6 +47,7 @@ export interface ServerParts extends SectorContext {
 
 /** Answers the requests on one connection. */
 export class Session implements RequestHandler, SectorPeer {
+  hasGivenUp = false;
   readonly #channel: Channel;
   readonly #server: ServerParts;
   readonly #framer: RequestFramer;
@@ -50,7 +55,11 @@ export class Session implements RequestHandler, SectorPeer {
   readonly #timerStarts: number[];
   /** When the first byte of the present request came. */
   #startedAt = 0;
+  #heardAt = 0;
   #holdsDisks = false;
+  /** A request is waiting for the disk. */
+  #isBusy = false;
+  #isPaused = false;
 
   constructor(channel: Channel, server: ServerParts) {
     this.#channel = channel;
@@ -63,9 +72,16 @@ export class Session implements RequestHandler, SectorPeer {
 
   receive(chunk: Buffer): void {
     if (this.#server.wireBug.halt?.offer(chunk)) return;
-    if (!this.#holdsDisks) this.#startedAt = this.#server.timers.now();
+    const now = this.#server.timers.now();
+    if (this.#isBusy && !this.#isPaused && now - this.#heardAt >= HOST_PATIENCE_MS) {
+      // The computer has timed out and begun a new request. It would take a late reply for the answer to that one.
+      this.hasGivenUp = true;
+      this.#framer.dropHeld();
+    }
+    this.#heardAt = now;
+    if (!this.#holdsDisks) this.#startedAt = now;
     this.#framer.push(chunk);
-    this.#noteUnfinished();
+    this.#afterFraming();
   }
 
   end(): void {
@@ -84,14 +100,17 @@ export class Session implements RequestHandler, SectorPeer {
       this.#holdDisks(true);
       this.#waitFor(this.#sectors.write(bytes, start));
     } else if (opcode === Op.read || opcode === Op.reread) {
-      this.#sectors.plainRead(bytes, start, this.#server.settings.readOrder);
+      this.#waitFor(this.#sectors.plainRead(bytes, start, this.#server.settings.readOrder));
     } else if (operation === "read") {
       this.#holdDisks(true);
-      this.#framer.expectChecksum();
-      this.#sectors.startRead(bytes, start);
+      this.#waitFor(this.#sectors.startRead(bytes, start));
     } else if (!this.#serialRequest(opcode, bytes, start)) {
       this.#otherRequest(opcode, bytes, start);
     }
+  }
+
+  expectChecksum(): void {
+    this.#framer.expectChecksum();
   }
 
   checksum(sum: number): void {
@@ -104,7 +123,7 @@ export class Session implements RequestHandler, SectorPeer {
   }
 
   reply(bytes: Buffer): void {
-    this.#channel.write(bytes);
+    if (!this.hasGivenUp) this.#channel.write(bytes);
   }
 
   finished(transfer: Transfer): void {
@@ -223,22 +242,27 @@ export class Session implements RequestHandler, SectorPeer {
     wireBug.enter(new Halt(machine, settings.silenceMs, timers));
   }
 
-  /** Reads no further request until the work is done. */
-  #waitFor(work: Promise<void> | undefined): void {
-    if (!work) return;
+  /** Serves no further request until the work is done. */
+  #waitFor(work: Promise<void>): void {
+    this.#isBusy = true;
     this.#framer.hold();
-    this.#channel.setReading(false);
     work
       .then(() => {
         if (!this.#channel.isOpen) return;
-        if (this.#framer.release()) this.#channel.setReading(true);
-        this.#noteUnfinished();
+        this.#isBusy = this.hasGivenUp = false;
+        this.#framer.release();
+        this.#afterFraming();
       })
       .catch((error: unknown) => this.#channel.fail(toError(error)));
   }
 
-  #noteUnfinished(): void {
+  #afterFraming(): void {
     if (sectorOperation(this.#framer.unfinished)) this.#holdDisks(true);
+    const isFull = this.#framer.heldBytes > MAX_HELD_BYTES;
+    if (isFull === this.#isPaused) return;
+    this.#isPaused = isFull;
+    this.#heardAt = this.#server.timers.now();
+    this.#channel.setReading(!isFull);
   }
 
   #holdDisks(hold: boolean): void {

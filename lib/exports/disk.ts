@@ -1,6 +1,12 @@
 export { ActivityLog, type Activity, type Counters, type Summary } from "../disk/activity";
 export type { DriveInfo, SectorStatus } from "../disk/drive";
-export { DriveSet, type DriveSetOptions, type DriveSettings } from "../disk/drive-set";
+export {
+  DriveSet,
+  type DriveSetOptions,
+  type DriveSettings,
+  type SectorResult,
+  type SectorTransfer,
+} from "../disk/drive-set";
 export { ServedFolder, type FolderEntry, type Location } from "../disk/folder";
 export type { ImageRules } from "../disk/images/image";
 export { recogniseImage, type ImageFormat, type ImageLayout } from "../disk/images/image-format";

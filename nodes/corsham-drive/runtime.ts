@@ -1,4 +1,4 @@
-import { loadCardConfig } from "../../lib/corsham/card/config";
+import { loadCardConfigAsync } from "../../lib/corsham/card/config";
 import { CardClock, CLOCK_OFFSET_FORMAT } from "../../lib/corsham/card/clock";
 import { CARD_DRIVES, CorshamServer } from "../../lib/corsham/server";
 import { watchPanel } from "../../lib/flow/disk/corsham-messages";
@@ -21,9 +21,9 @@ export default defineNode(fields, (node, settings) => {
     ...CARD,
     ...CARD_DRIVES,
     blankSectors: BLANK_SECTORS,
-    folderDrives(folder) {
-      const { mounts, problems } = loadCardConfig(folder, configName);
-      if (problems.length > 0) node.warn(problems.slice(0, 3).join("; "));
+    async folderDrives(folder) {
+      const { mounts, problems } = await loadCardConfigAsync(folder, configName);
+      if (problems.length > 0) node.warnOnce(problems.slice(0, 3).join("; "));
       return mounts;
     },
     moreStatus: (): object => ({ leds: server.leds, timerMs: server.timerMs, clockOffset: clock.offsetSeconds }),

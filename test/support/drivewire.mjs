@@ -92,7 +92,6 @@ export function serve(files = {}, { drives: mounts, sync, ...options } = {}) {
   const inOrder = Object.keys(files).map((file, drive) => ({ drive, file }));
   const drives = new DriveSet({ folder, drives: mounts ?? inOrder, sync, timers });
   const server = new DriveWireServer({ drives, timers, ...options });
-  let reading = true;
   const rig = {
     timers,
     folder,
@@ -101,8 +100,6 @@ export function serve(files = {}, { drives: mounts, sync, ...options } = {}) {
     activity: [],
     connect() {
       const [near, far] = channelPair();
-      const setReading = near.setReading.bind(near);
-      near.setReading = (on) => setReading((reading = on));
       server.attach(near);
       return far;
     },
@@ -112,8 +109,6 @@ export function serve(files = {}, { drives: mounts, sync, ...options } = {}) {
       await settle(1);
       return hex(rig.coco.peer.take());
     },
-    /** Resolves once the server is taking requests, not waiting for the file system. */
-    idle: () => until(() => reading),
     async close() {
       rigs.delete(rig);
       await server.close();

@@ -1,8 +1,16 @@
 import { setImmediate } from "node:timers/promises";
 
-/** Lets promises, in-memory links and a few hops of Node-RED's wires run. */
+const isFileCallUnderWay = () => process.getActiveResourcesInfo().includes("FSReqCallback");
+
+/** Lets promises, in-memory links and a few hops of Node-RED's wires run. A disk's work takes no virtual time. */
 export async function settle(turns = 6) {
-  for (let turn = 0; turn < turns; turn++) await setImmediate();
+  for (let turn = 0; turn < turns; turn++) {
+    await setImmediate();
+    while (isFileCallUnderWay()) {
+      await setImmediate();
+      turn = 0;
+    }
+  }
 }
 
 /** The library's `Timers`, moved only by `advance`. */

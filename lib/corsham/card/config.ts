@@ -1,10 +1,11 @@
 /** SD.CFG, the card's list of what to mount at the start: `0:BOOT.DSK`, or `2R:SAFE.DSK` for read-only. */
-import { readFileSync, statSync } from "node:fs";
 import { writeAtomically } from "../../core/files/write-atomically";
 import { show, SignalboxError, toError } from "../../core/errors";
 import { decodeText, splitLines } from "../../core/text";
 import { fileError } from "../../disk/file-errors";
+import { files, LANES, runBlocking, runInBackground, type FileWork } from "../../disk/file-work";
 import type { Location, ServedFolder } from "../../disk/folder";
+import { OpenFile } from "../../disk/images/open-file";
 import { nameParts, readMount, type Mount } from "../../disk/mount";
 import { DRIVE_COUNT } from "../protocol";
 
@@ -79,15 +80,38 @@ export function updateCardConfig(content: Uint8Array | string, mounts: readonly 
 
 /** Never throws: a card with no such file mounts nothing, and one that cannot be read says why. */
 export function loadCardConfig(folder: ServedFolder, name: ConfigName = "SD.CFG"): CardConfig {
-  const exists = (file: string): boolean => {
-    try {
-      return folder.locate(file).exists;
-    } catch {
-      return false;
-    }
-  };
+  return runBlocking(load(folder, name));
+}
+
+/** Like `loadCardConfig`, without holding up the process while the disk works. */
+export function loadCardConfigAsync(folder: ServedFolder, name: ConfigName = "SD.CFG"): Promise<CardConfig> {
+  return runInBackground(load(folder, name));
+}
+
+/** The file as it was is kept as SD.OLD. */
+export async function saveCardConfig(folder: ServedFolder, name: ConfigName, mounts: readonly Mount[]): Promise<void> {
+  const save = (path: string, content: Uint8Array | string): Promise<void> =>
+    LANES.serving(() => writeAtomically(path, content));
   try {
-    const { mounts, problems } = parseCardConfig(readContent(folder.locate(name)), exists);
+    folder.checkWritable();
+    const location = await folder.locateAsync(name);
+    const old = await runInBackground(readContent(location));
+    if (location.exists) await save((await folder.locateAsync(BACKUP_NAME)).path, old);
+    await save(location.path, updateCardConfig(old, mounts));
+  } catch (error) {
+    throw fileError("save", name, error);
+  }
+}
+
+function* load(folder: ServedFolder, name: ConfigName): FileWork<CardConfig> {
+  try {
+    const content = yield* readContent(yield* folder.locating(name));
+    // The parser cannot wait for the disk, so a first reading only collects the names that it would ask about.
+    const asked = new Set<string>();
+    parseCardConfig(content, (file) => !asked.add(file));
+    const existing = new Set<string>();
+    for (const file of asked) if (yield* exists(folder, file)) existing.add(file);
+    const { mounts, problems } = parseCardConfig(content, (file) => existing.has(file));
     return { mounts, problems: problems.map((problem) => `${name} ${problem}`) };
   } catch (thrown) {
     const error = fileError("read", name, thrown);
@@ -95,24 +119,28 @@ export function loadCardConfig(folder: ServedFolder, name: ConfigName = "SD.CFG"
   }
 }
 
-/** The file as it was is kept as SD.OLD. */
-export async function saveCardConfig(folder: ServedFolder, name: ConfigName, mounts: readonly Mount[]): Promise<void> {
+function* exists(folder: ServedFolder, file: string): FileWork<boolean> {
   try {
-    folder.checkWritable();
-    const location = folder.locate(name);
-    const old = readContent(location);
-    if (location.exists) await writeAtomically(folder.locate(BACKUP_NAME).path, old);
-    await writeAtomically(location.path, updateCardConfig(old, mounts));
-  } catch (error) {
-    throw fileError("save", name, error);
+    return (yield* folder.locating(file)).exists;
+  } catch {
+    return false;
   }
 }
 
-function readContent({ name, path, exists }: Location): Uint8Array {
-  if (!exists) return new Uint8Array();
-  const stats = statSync(path);
+function* readContent(location: Location): FileWork<Uint8Array> {
+  if (!location.exists) return new Uint8Array();
+  const stats = yield* files.stat(location.path);
   if (!stats.isFile() || stats.size > MAX_CONFIG_BYTES) {
-    throw new SignalboxError("bad-file", `${show(name)} is not a text file of up to ${MAX_CONFIG_BYTES} bytes`);
+    throw new SignalboxError(
+      "bad-file",
+      `${show(location.name)} is not a text file of up to ${MAX_CONFIG_BYTES} bytes`,
+    );
   }
-  return readFileSync(path);
+  const file = yield* OpenFile.open(location, "read");
+  try {
+    const content = Buffer.alloc(stats.size);
+    return content.subarray(0, yield* file.read(content, 0));
+  } finally {
+    file.drop();
+  }
 }

@@ -1,8 +1,8 @@
-import { renameSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { show, SignalboxError } from "../../core/errors";
 import type { DriveSet } from "../../disk/drive-set";
 import { fileError } from "../../disk/file-errors";
+import { files, runInBackground } from "../../disk/file-work";
 import type { Location } from "../../disk/folder";
 import { OpenFile } from "../../disk/images/open-file";
 
@@ -14,15 +14,19 @@ export class FileReader {
   readonly #file: OpenFile;
   #position = 0;
 
-  constructor(location: Location) {
-    this.name = location.name;
-    this.#file = new OpenFile(location, "read");
+  private constructor(file: OpenFile) {
+    this.name = file.name;
+    this.#file = file;
+  }
+
+  static async open(location: Location): Promise<FileReader> {
+    return new FileReader(await runInBackground(OpenFile.open(location, "read")));
   }
 
   /** Up to `count` bytes, and none at the end. */
-  read(count: number): Buffer {
+  async read(count: number): Promise<Buffer> {
     const bytes = Buffer.alloc(count);
-    const length = this.#file.read(bytes, this.#position);
+    const length = await runInBackground(this.#file.read(bytes, this.#position));
     this.#position += length;
     return bytes.subarray(0, length);
   }
@@ -41,27 +45,32 @@ export class FileWriter {
   #size = 0;
   #failure: SignalboxError | undefined;
 
-  constructor(location: Location, drives: DriveSet) {
+  private constructor(path: string, draftPath: string, draft: OpenFile) {
+    this.name = draft.name;
+    this.#path = path;
+    this.#draftPath = draftPath;
+    this.#draft = draft;
+  }
+
+  static async open(location: Location, drives: DriveSet): Promise<FileWriter> {
+    const { name, path, exists } = location;
     drives.folder.checkWritable();
-    if (location.exists && isProtected(location, drives)) {
-      throw new SignalboxError("refused", `${show(location.name)} is write-protected`);
-    }
-    this.name = location.name;
-    this.#path = location.path;
+    if (exists && (await isProtected(location, drives)))
+      throw new SignalboxError("refused", `${show(name)} is write-protected`);
     // The draft's name is fixed, so that the next write removes a draft that a power cut left behind.
-    this.#draftPath = join(dirname(location.path), `.${basename(location.path)}.part`);
-    rmSync(this.#draftPath, { force: true });
-    this.#draft = new OpenFile({ name: location.name, path: this.#draftPath }, "create");
+    const draftPath = join(dirname(path), `.${basename(path)}.part`);
+    await runInBackground(files.remove(draftPath));
+    return new FileWriter(path, draftPath, await runInBackground(OpenFile.open({ name, path: draftPath }, "create")));
   }
 
   /** After one failure every write fails, and so does `close`: a file with a hole must not replace a whole one. */
-  write(bytes: Uint8Array): void {
+  async write(bytes: Uint8Array): Promise<void> {
     if (this.#size + bytes.length > MAX_FILE_BYTES) {
       this.#failure ??= new SignalboxError("limit", `${show(this.name)} would be over ${MAX_FILE_BYTES} bytes`);
     }
     if (this.#failure) throw this.#failure;
     try {
-      this.#draft.write(bytes, this.#size, this.#size);
+      await runInBackground(this.#draft.write(bytes, this.#size, this.#size));
       this.#size += bytes.length;
     } catch (error) {
       throw (this.#failure = fileError("write", this.name, error));
@@ -72,9 +81,9 @@ export class FileWriter {
     try {
       await this.#draft.close();
       if (this.#failure) throw this.#failure;
-      renameSync(this.#draftPath, this.#path);
+      await runInBackground(files.rename(this.#draftPath, this.#path));
     } catch (error) {
-      rmSync(this.#draftPath, { force: true });
+      await runInBackground(files.remove(this.#draftPath));
       throw fileError("write", this.name, error);
     }
   }
@@ -82,15 +91,16 @@ export class FileWriter {
   /** Leaves the old file as it was. */
   async abandon(): Promise<void> {
     try {
-      rmSync(this.#draftPath, { force: true });
+      await runInBackground(files.remove(this.#draftPath));
     } finally {
       await this.#draft.close();
     }
   }
 }
 
-function isProtected(location: Location, drives: DriveSet): boolean {
-  const file = new OpenFile(location, "write");
-  void file.close();
-  return !file.writable || drives.usesOverlay(location) || drives.holding(location).some(({ readOnly }) => readOnly);
+async function isProtected(location: Location, drives: DriveSet): Promise<boolean> {
+  const file = await runInBackground(OpenFile.open(location, "write"));
+  file.drop();
+  if (!file.writable || drives.snapshot(location).some(({ readOnly }) => readOnly)) return true;
+  return (await drives.usesOverlayAsync(location)) || drives.isMarkedReadOnly(location);
 }

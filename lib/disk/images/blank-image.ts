@@ -1,8 +1,9 @@
-import { open, rm } from "node:fs/promises";
 import { badInput } from "../../core/errors";
 import { fileError } from "../file-errors";
+import { files, runInBackground } from "../file-work";
 import type { ServedFolder } from "../folder";
 import { DEFAULT_GROWTH_LIMIT, type ImageRules } from "./image";
+import { OpenFile } from "./open-file";
 import { refuseOverlayFile } from "./overlay-file";
 
 export async function createBlankImage(
@@ -18,24 +19,14 @@ export async function createBlankImage(
     throw badInput("image size", bytes, `a multiple of ${step} bytes, up to ${limit}`);
   }
   folder.checkWritable();
-  const location = folder.locate(file);
+  const location = await folder.locateAsync(file);
   refuseOverlayFile(location);
-  const { name, path } = location;
-  await createZeros(path, bytes).catch((error: unknown) => {
-    throw fileError("create", name, error);
-  });
-  return name;
-}
-
-async function createZeros(path: string, bytes: number): Promise<void> {
-  const file = await open(path, "wx");
+  const image = await runInBackground(OpenFile.open(location, "create"));
   try {
-    await file.truncate(bytes);
-    await file.sync();
+    await runInBackground(image.resize(bytes)).finally(() => image.close());
   } catch (error) {
-    await rm(path, { force: true });
-    throw error;
-  } finally {
-    await file.close();
+    await runInBackground(files.remove(location.path));
+    throw fileError("create", location.name, error);
   }
+  return location.name;
 }

@@ -4,7 +4,7 @@ import type { ActivityLog } from "../../disk/activity";
 import type { DriveSet } from "../../disk/drive-set";
 import { DEFAULT_GROWTH_LIMIT } from "../../disk/images/image";
 import { SECTOR_BYTES } from "../../disk/images/image-format";
-import { nameParts, readDrive, readMount } from "../../disk/mount";
+import { nameParts, readDrive, readWantedMount } from "../../disk/mount";
 
 /** Takes a message's payload, and gives the payload of the answer. */
 export type Request = (payload: unknown) => unknown;
@@ -20,7 +20,7 @@ export interface RequestContext {
 /** The input topics of every disk server. */
 export function diskRequests({ drives, log, blankSectors, moreStatus }: RequestContext): Record<string, Request> {
   const mount = (payload: unknown): Promise<unknown> => {
-    const wanted = readMount(payload, drives.driveCount);
+    const wanted = readWantedMount(payload, drives.driveCount);
     const subject = { op: "mount", drive: wanted.drive, file: wanted.file };
     return log.track(subject, async () => {
       const mounted = await drives.mount(wanted);
@@ -34,7 +34,7 @@ export function diskRequests({ drives, log, blankSectors, moreStatus }: RequestC
       const drive = readDrive(isRecord(payload) ? payload.drive : payload, drives.driveCount);
       const file = drives.fileIn(drive);
       await log.track<unknown>({ op, drive, file }, () => drives[op](drive));
-      return drives.info(drive) ?? { drive, file };
+      return (await drives.infoAsync(drive)) ?? { drive, file };
     };
   return {
     mount,
@@ -47,14 +47,14 @@ export function diskRequests({ drives, log, blankSectors, moreStatus }: RequestC
       const sectors = isBlank(wanted.sectors)
         ? blankSectors
         : readInteger("sectors", wanted.sectors, { min: 0, max: DEFAULT_GROWTH_LIMIT / SECTOR_BYTES });
-      const into = isBlank(wanted.drive) ? undefined : readMount(wanted, drives.driveCount);
+      const into = isBlank(wanted.drive) ? undefined : readWantedMount(wanted, drives.driveCount);
       const bytes = sectors * SECTOR_BYTES;
       const file = await log.track({ op: "create", drive: into?.drive, file: name }, () => drives.create(name, bytes));
       return into ? mount(into) : { file, bytes };
     },
-    status: () => ({
+    status: async () => ({
       folder: drives.folder.path,
-      drives: drives.list().map((info) => ({ ...info, ...log.counters(info.drive) })),
+      drives: (await drives.listAsync()).map((info) => ({ ...info, ...log.counters(info.drive) })),
       ...log.counters(),
       ...moreStatus(),
     }),

@@ -12,7 +12,7 @@ export function addDiskEndpoints(host: Host): void {
     const typed = readText("folder", isRecord(body) ? body.folder : undefined);
     const folder = new ServedFolder(folderPath(host.userFolder, typed));
     // A folder that is not there yet is an answer, not a failure.
-    if (!folder.exists()) return { path: folder.path };
+    if (!(await folder.existsAsync())) return { path: folder.path };
     const files = (await folder.list()).filter(({ isFolder }) => !isFolder);
     return { path: folder.path, files: files.map(({ name }) => name) };
   });

@@ -15,6 +15,7 @@ export class DiskReporter {
   #driveProblem: SignalboxError | undefined;
   #warning: SignalboxError | undefined;
   #latest: Activity | undefined;
+  #checksBegun = 0;
 
   constructor(node: FlowNode, drives: DriveSet, log: ActivityLog, summary: boolean) {
     this.#node = node;
@@ -33,7 +34,7 @@ export class DiskReporter {
     node.onClose(stopReporting);
     if (summary) node.onClose(log.summarise((payload) => node.send({ topic: payload.op, payload })));
     node.onClose(drives.flushFailed.on((error) => this.#logOnce(undefined, error.message)));
-    node.onClose(drives.changed.on(() => this.checkDrives()));
+    node.onClose(drives.changed.on(() => void this.#checkDrives()));
   }
 
   /** A problem that stays in the status until it is taken back with `undefined`. */
@@ -43,19 +44,19 @@ export class DiskReporter {
   }
 
   /** Shows and logs a folder or an image that cannot be served. */
-  checkDrives(): void {
+  async #checkDrives(): Promise<void> {
+    const check = ++this.#checksBegun;
+    // A file that was replaced is opened again by this, and is then no problem.
+    await this.#drives.listAsync();
+    const noFolder = await this.#drives.folder.rootAsync().then(() => undefined, toError);
+    if (check !== this.#checksBegun || this.#node.closing.aborted) return;
     const hadProblem = this.#driveProblem !== undefined;
-    this.#driveProblem = undefined;
-    try {
-      this.#drives.folder.root();
-      for (const { drive, error } of this.#drives.list()) {
-        if (error === undefined) this.#logged.delete(drive);
-        else this.#logOnce(drive, error);
-        if (error !== undefined) this.#driveProblem ??= new SignalboxError("io", `Drive ${drive}: ${error}`);
-      }
-    } catch (error) {
-      this.#driveProblem = toError(error);
-      this.#logOnce(undefined, this.#driveProblem.message);
+    this.#driveProblem = noFolder;
+    if (noFolder) this.#logOnce(undefined, noFolder.message);
+    for (const { drive, error } of noFolder ? [] : this.#drives.snapshot()) {
+      if (error === undefined) this.#logged.delete(drive);
+      else this.#logOnce(drive, error);
+      if (error !== undefined) this.#driveProblem ??= new SignalboxError("io", `Drive ${drive}: ${error}`);
     }
     if (hadProblem || this.#driveProblem) this.#show();
   }

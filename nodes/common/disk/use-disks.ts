@@ -57,15 +57,16 @@ export function useDisks(node: FlowNode, settings: DiskSettings, options: DiskOp
     make(owner) {
       const { timers } = owner;
       const store = owner.stateFile(MOUNTS_FORMAT);
-      const drives = new DriveSet({ ...wanted, driveCount, headers, growthLimit, store, timers });
+      const drives = new DriveSet({ ...wanted, driveCount, headers, growthLimit, store, timers, background: true });
       owner.onClose(() => drives.close());
       return { drives, store, log: new ActivityLog(timers), madeWith: wanted };
     },
   });
   const { drives, store, log } = kept;
   const reporter = new DiskReporter(node, drives, log, settings.summary);
-  if (kept.madeWith === wanted) reporter.checkDrives();
-  else drives.configure({ ...wanted, store }).catch((error: unknown) => node.closing.aborted || node.error(error));
+  if (kept.madeWith !== wanted) {
+    drives.configure({ ...wanted, store }).catch((error: unknown) => node.closing.aborted || node.error(error));
+  }
   const requests = { ...diskRequests({ drives, log, blankSectors, moreStatus }), ...options.moreRequests };
   const answer = async (msg: Message): Promise<void> => {
     msg.payload = await findRequest(requests, msg.topic, options.otherTopics ?? [])(msg.payload);

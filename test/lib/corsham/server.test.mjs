@@ -178,8 +178,8 @@ describe("the Corsham server", () => {
     it("keeps the old file when the disk fills up on the way", async () => {
       const { expect, content, card, activity } = start();
       await expect('1B "H.TXT" 00', "82");
-      const full = () => assert.fail(systemError("ENOSPC"));
-      await withStandIn(fs, "writeSync", full, () => expect('1C 01 "A"', "83 12"));
+      const full = (...args) => args.at(-1)(systemError("ENOSPC"));
+      await withStandIn(fs, "write", full, () => expect('1C 01 "A"', "83 12"));
       await expect('1C 01 "B" 15 05', "83 12 85");
       assert.deepEqual([content("H.TXT").toString(), drafts(card)], ["HELLO", []]);
       assert.match(activity.at(-2).error, /is full/);

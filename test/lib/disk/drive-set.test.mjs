@@ -78,7 +78,7 @@ describe("a set of drives", () => {
     drives.beginRequest();
     const opened = [];
     const noting = (real, path, ...rest) => (opened.push(path), real(path, ...rest));
-    await withStandIn(fs, "openSync", noting, async () => {
+    await withStandIn(fs, "open", noting, async () => {
       const rows = ["a.dsk", "c.dsk"].map((file, drive) => ({ drive, file }));
       const configured = drives.configure({ folder, drives: rows, sync: true });
       await settle();

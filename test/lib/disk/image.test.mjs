@@ -104,12 +104,12 @@ describe("disk images", () => {
   });
 
   it("write-protects an image on a read-only medium", async () => {
-    const readOnlyMedium = (open, path, flags) => {
-      if (flags & fs.constants.O_RDWR) throw systemError("EROFS");
-      return open(path, flags);
+    const readOnlyMedium = (open, path, flags, done) => {
+      if (flags & fs.constants.O_RDWR) done(systemError("EROFS"));
+      else open(path, flags, done);
     };
     const { drives, read } = open({ "a.dsk": numbered(2) });
-    await withStandIn(fs, "openSync", readOnlyMedium, () => drives.mount({ drive: 0, file: "a.dsk" }));
+    await withStandIn(fs, "open", readOnlyMedium, () => drives.mount({ drive: 0, file: "a.dsk" }));
     assert.equal(drives.write(0, 0, sector(9)), "write-protected");
     assert.deepEqual(read(0, 1), ["ok", sector(1)]);
   });

@@ -67,10 +67,10 @@ describe("overlays", () => {
     drives.write(0, 0, sector(9, 512));
     let writes = 0;
     const fillsUp = (write, ...args) => {
-      if (++writes > 3) throw systemError("ENOSPC");
-      return write(...args);
+      if (++writes > 2) args.at(-1)(systemError("ENOSPC"));
+      else write(...args);
     };
-    await withStandIn(fs, "writeSync", fillsUp, () => assert.rejects(drives.commit(0), /is full/));
+    await withStandIn(fs, "write", fillsUp, () => assert.rejects(drives.commit(0), /is full/));
     await assert.rejects(drives.discard(0), /commit again/);
     await drives.eject(0);
     await drives.mount(TRIAL);
@@ -111,11 +111,11 @@ describe("overlays", () => {
   it("shares one overlay between two drives, and refuses a direct writer beside it", async () => {
     const { drives, read } = open();
     await drives.mount({ ...TRIAL, drive: 1 });
+    await assert.rejects(drives.mount({ drive: 2, file: "a.dsk" }), /is in drive 0 with an overlay/);
     drives.write(0, 1, sector(9));
     await drives.eject(0);
     assert.deepEqual(read(1, 1), ["ok", sector(9)]);
-    await assert.rejects(drives.mount({ drive: 2, file: "a.dsk" }), /is in drive 1 with an overlay/);
-    await drives.mount({ drive: 2, file: "a.dsk", readOnly: true });
+    await drives.mount({ drive: 2, file: "a.dsk", readOnly: true, overlay: false });
     assert.deepEqual(read(2, 1), ["ok", sector(1)]);
   });
 
@@ -130,7 +130,7 @@ describe("overlays", () => {
 
   it("refuses an overlay that the settings list beside a direct writer", () => {
     const { drives } = openDrives({ "a.dsk": numbered(2) }, { drives: [TRIAL, { drive: 1, file: "a.dsk" }] });
-    assert.deepEqual([drives.write(0, 0, sector(9)), drives.write(1, 0, sector(9))], ["ok", "not-ready"]);
+    assert.deepEqual([drives.write(1, 0, sector(9)), drives.write(0, 0, sector(9))], ["not-ready", "ok"]);
     assert.match(drives.explain(1), /is in drive 0 with an overlay/);
   });
 

@@ -4,7 +4,7 @@ import { RequestFramer } from "#lib/drivewire/framer";
 import { requestLength } from "#lib/drivewire/opcodes";
 import { bytes, hex } from "#support/bytes";
 import { RAMP, serve, times, writeRequest } from "#support/drivewire";
-import { VirtualTimers } from "#support/virtual-timers";
+import { settle, VirtualTimers } from "#support/virtual-timers";
 
 const NOW = { year: 2026, month: 12, day: 21, hour: 14, minute: 30, second: 9 };
 const TIME_REPLY = "7E 0C 15 0E 1E 09";
@@ -138,7 +138,7 @@ describe("DriveWire requests", () => {
       fc.asyncProperty(fc.array(piece, { maxLength: 6 }), async (pieces) => {
         await rig.say(Buffer.concat(pieces));
         // Noise may name an object to create, and the requests behind it wait for the file system.
-        await rig.idle();
+        await settle();
         await rig.timers.advance(250);
         rig.coco.peer.take();
         assert.equal(await rig.say("23"), TIME_REPLY);

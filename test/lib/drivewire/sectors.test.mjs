@@ -87,8 +87,8 @@ describe("DriveWire disks", () => {
 
   it("report a full disk as a write error, in words too", async () => {
     const rig = serve({ "a.dsk": RAMP });
-    mock.method(fs, "writeSync", () => {
-      throw Object.assign(new Error("no space left on device"), { code: "ENOSPC" });
+    mock.method(fs, "write", (...args) => {
+      args.at(-1)(Object.assign(new Error("no space left on device"), { code: "ENOSPC" }));
     });
     const status = await rig.coco.write(0, 9, A5);
     mock.restoreAll();
