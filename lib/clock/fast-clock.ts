@@ -1,4 +1,5 @@
 import { Emitter, type Subscribable } from "../core/emitter";
+import { SignalboxError } from "../core/errors";
 import { systemTimers, type Cancel, type Timers } from "../core/timers";
 import { readInteger } from "../core/values";
 import { addDays, formatDate, today, weekdayOf, type ModelDate } from "./calendar";
@@ -143,7 +144,11 @@ export class FastClock {
     }
     applyChange(this.#state, change);
     this.#revision++;
-    return this.#leader(change, options);
+    const check = (): void => {
+      if (this.#closed) throw clockClosed();
+      options.check?.();
+    };
+    return this.#leader(change, { ...options, check });
   }
 
   /** Changes this clock alone. A time starts its minute afresh; anything else leaves the minute's progress be. */
@@ -245,6 +250,11 @@ export class FastClock {
       date: days ? addDays(date, days) : date,
     };
   }
+}
+
+/** For what a clock still had waiting when it closed or let go of a bus. The bus itself may well stay open. */
+export function clockClosed(): SignalboxError {
+  return new SignalboxError("closed", "Not done, because the fast clock is stopping");
 }
 
 /** Throws before anything has changed if a value is not allowed. */

@@ -6,7 +6,7 @@ import type { LocoNetBus } from "../../loconet/bus/bus";
 import { CLOCK_SLOT } from "../../loconet/messages/rows/clock";
 import { Opcode } from "../../loconet/messages/opcodes";
 import { applyChange, type ClockChange, type ClockLeader, type ClockState, type FastClock } from "../fast-clock";
-import { checkJoined, fromSlot, MAX_LOCONET_RATE, nearestLocoNetRate, writeSlot } from "./slot";
+import { fromSlot, MAX_LOCONET_RATE, nearestLocoNetRate, writeSlot } from "./slot";
 
 /** Within the 70 to 100 seconds that LocoNet asks for. A prime, so that reads fall at different points of a minute. */
 export const POLL_MS = 71_000;
@@ -37,7 +37,7 @@ export function followLocoNet(
     }
   };
 
-  clock.follow(stationLeader(clock, bus, () => checkJoined(!stopped)));
+  clock.follow(stationLeader(clock, bus));
   const subscriptions = [
     bus.on("clock", ({ message }) => {
       failures = 0;
@@ -69,10 +69,10 @@ function readSlot(bus: LocoNetBus): Promise<unknown> {
   );
 }
 
-function stationLeader(clock: FastClock, bus: LocoNetBus, checkFollowing: () => void): ClockLeader {
+function stationLeader(clock: FastClock, bus: LocoNetBus): ClockLeader {
   // One write sets every field. It must include the earlier commands that are not yet confirmed, or it would undo them.
   const unconfirmed = new Set<ClockChange>();
-  const write = async (change: ClockChange, check: () => void): Promise<void> => {
+  const write = async (change: ClockChange, check?: () => void): Promise<void> => {
     if (unconfirmed.size >= MAX_WAITING_COMMANDS) {
       throw new SignalboxError("limit", `Too many clock commands are waiting: the limit is ${MAX_WAITING_COMMANDS}`);
     }
@@ -86,13 +86,9 @@ function stationLeader(clock: FastClock, bus: LocoNetBus, checkFollowing: () => 
     }
   };
   return async ({ time, day, date, ...asked }, { nearestRate, check }) => {
-    const checkBoth = (): void => {
-      checkFollowing();
-      check?.();
-    };
     const rate = asked.rate ? checkRate(asked.rate, nearestRate) : undefined;
     const change = { time, day, rate, running: asked.rate === 0 ? false : asked.running };
-    if (Object.values(change).some((value) => value !== undefined)) await write(change, checkBoth);
+    if (Object.values(change).some((value) => value !== undefined)) await write(change, check);
     // LocoNet carries neither a date nor the rate of a stopped clock.
     clock.set({ date, rate });
   };

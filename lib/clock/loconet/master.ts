@@ -1,8 +1,8 @@
 import type { Unsubscribe } from "../../core/emitter";
 import { Deadline } from "../../core/timers";
 import type { LocoNetBus } from "../../loconet/bus/bus";
-import type { ClockUpdate, DriveOptions, FastClock } from "../fast-clock";
-import { checkJoined, fromSlot, toSlot, writeSlot, type ClockSlot } from "./slot";
+import { clockClosed, type ClockUpdate, type DriveOptions, type FastClock } from "../fast-clock";
+import { fromSlot, toSlot, writeSlot, type ClockSlot } from "./slot";
 import { minutesBetween, toTimeOfDay } from "../time-of-day";
 
 /** A running clock is written again at the first new minute after this long. */
@@ -50,7 +50,9 @@ class ClockMaster {
     for (const unsubscribe of this.#subscriptions) unsubscribe();
   }
 
-  readonly #check = (): void => checkJoined(this.#isJoined);
+  readonly #check = (): void => {
+    if (!this.#isJoined) throw clockClosed();
+  };
 
   #updated({ now, change }: ClockUpdate): void {
     const slot = toSlot(now);

@@ -1,5 +1,4 @@
 /** The clock's state as slot 123 holds it. */
-import { SignalboxError } from "../../core/errors";
 import type { LocoNetBus } from "../../loconet/bus/bus";
 import type { ClockChange, ClockState } from "../fast-clock";
 import { toHourAndMinute, toTimeOfDay, type HourAndMinute } from "../time-of-day";
@@ -27,12 +26,7 @@ export function fromSlot(slot: ClockSlot): ClockChange & { readonly time: number
 }
 
 /** A slot write also sets the track's power, so learn how that stands first. `state` is read after that wait. */
-export async function writeSlot(bus: LocoNetBus, state: () => ClockState, check: () => void): Promise<void> {
+export async function writeSlot(bus: LocoNetBus, state: () => ClockState, check?: () => void): Promise<void> {
   await bus.learnTrackStatus({ check });
   await bus.send({ kind: "clock", ...toSlot(state()), track: bus.trackStatus }, { check });
-}
-
-/** For the `check` of a clock that has let go of its bus, which may well stay open. */
-export function checkJoined(isJoined: boolean): void {
-  if (!isJoined) throw new SignalboxError("closed", "Not done, because the fast clock is stopping");
 }

@@ -71,12 +71,14 @@ export function followOpenLcb(
 }
 
 function generatorLeader(clock: FastClock, node: LocalNode, events: TimeEvents): ClockLeader {
-  return async (change, { nearestRate }) => {
+  return async (change, { nearestRate, check }) => {
     const { rate } = change;
     if (rate !== undefined && nearestLccRate(rate) !== rate && !nearestRate) {
       throw badInput("rate", rate, `quarters from ${LCC_RATES.min} to ${LCC_RATES.max} while following LCC`);
     }
     const wanted = applyChange(clock.now, change);
-    await Promise.all(partsOf(change).map((part) => node.events.produce(events.command(part, wanted))));
+    await Promise.all(
+      partsOf(change).map((part) => node.events.produce(events.command(part, wanted), undefined, { check })),
+    );
   };
 }

@@ -5,6 +5,7 @@ import { asOnOff, isBlank, readOnOff } from "../../core/values";
 import { delayFor } from "../../layout/on-off-delay";
 import { eventWords, findEvent, stateWord } from "../../names/events";
 import type { Names } from "../../names/names";
+import type { ProduceOptions } from "../../openlcb/events/commands";
 import { consumePair, producePair } from "../../openlcb/events/event-pair";
 import type { EventRange } from "../../openlcb/events/event-range";
 import { readEvent } from "../../openlcb/events/well-known";
@@ -86,9 +87,8 @@ export function offerEvents(node: LocalNode, { event, offEvent, label }: EventCh
 }
 
 /**
- * Resolves with the event that was produced, if any: an off may have no event, and the loop guard may find that
- * it has been produced already. With no event chosen, the topic gives it.
- * The topic may be a name, and the name of a pair gives the off event too.
+ * With no event chosen, the topic gives it. The topic may be a name, and the name of a pair gives the off event too.
+ * Resolves with the event, or with nothing if an off has no event or the loop guard found it produced already.
  */
 export async function produceFromFlow(
   { bus, names }: NamedOpenLcb,
@@ -104,6 +104,14 @@ export async function produceFromFlow(
   if (chosen === undefined) return undefined;
   const bytes = isBlank(data) ? undefined : readBytes("msg.data", data);
   const command = guarded(bus, chosen, offEvent === undefined ? undefined : event);
-  const isSent = await node.loops.send(msg, command, () => bus.node.events.produce(chosen, bytes));
+  const options = { ...classOf(chosen, names), check: node.check };
+  const isSent = await node.loops.send(msg, command, () => bus.node.events.produce(chosen, bytes, options));
   return isSent ? chosen : undefined;
+}
+
+/** The events of a pair that is named as a light are levels. The bus knows the stops, and all others are moves. */
+function classOf(event: EventId, names: Names): ProduceOptions {
+  const entry = names.meaningOf(event)?.entry;
+  if (entry?.kind !== "light" || entry.offEvent === undefined) return {};
+  return { priority: "level", replaces: [event === entry.event ? entry.offEvent : entry.event] };
 }

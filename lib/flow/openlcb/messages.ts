@@ -100,10 +100,11 @@ export async function sendFromFlow(
   if (main === undefined && "data" in decoded && msg.payload instanceof Uint8Array) {
     throw badInput(`${String(kind)} payload`, msg.payload, "an object of fields, with the bytes in data");
   }
+  const options = { check: flow.check };
   await flow.loops.send(msg, guarded(bus, subjectOf(decoded.kind, data)), () => {
-    if (mti === Mti.datagram && destination) return node.datagrams.send(destination, data);
-    if (kind === "event") return node.events.produce(eventIdAt(data), data.subarray(EVENT_ID_BYTES));
-    return node.send(mti, data, destination);
+    if (mti === Mti.datagram && destination) return node.datagrams.send(destination, data, options);
+    if (kind === "event") return node.events.produce(eventIdAt(data), data.subarray(EVENT_ID_BYTES), options);
+    return node.send(mti, data, destination, options);
   });
   return String(kind);
 }
