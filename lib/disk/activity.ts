@@ -3,6 +3,8 @@ import { Emitter, type Subscribable, type Unsubscribe } from "../core/emitter";
 import { every, systemTimers, type Timers } from "../core/timers";
 
 export const SUMMARY_MS = 1000;
+/** How much activity may wait behind a sector whose file is being looked up. */
+export const MAX_HELD_ACTIVITY = 1000;
 
 /** One thing that a disk server did. A protocol may add fields of its own. */
 export interface Activity {
@@ -11,6 +13,8 @@ export interface Activity {
   readonly drive?: number | undefined;
   readonly sector?: number | undefined;
   readonly file?: string | undefined;
+  /** The file inside the image that the sector belongs to, where the disk's directory tells. */
+  readonly inside?: string | undefined;
   /** `ok`, or the error's name. */
   readonly status: string;
   /** From the request's first byte to the reply. */
@@ -37,6 +41,13 @@ export interface Summary extends Readonly<Counters> {
   readonly ms: number;
   /** The drives that were used. */
   readonly drives: readonly Readonly<Counters & { drive: number }>[];
+}
+
+/** A name, no name, or a promise of either that never rejects. */
+export type InsideName = string | undefined | Promise<string | undefined>;
+
+export interface FileNames {
+  nameFor(activity: Activity): InsideName;
 }
 
 const noCounts = (): Counters => ({ reads: 0, writes: 0, errors: 0, retries: 0 });
@@ -67,10 +78,15 @@ function count(counters: Counters, { op, status, retry }: Activity): void {
 export class ActivityLog {
   readonly #timers: Timers;
   readonly #recorded = new Emitter<Activity>();
+  readonly #names: FileNames | undefined;
+  /** Activity that waits for its name, and all that came after it. */
+  readonly #held: { activity: Activity; isReady: boolean }[] = [];
   #tally = new Tally();
 
-  constructor(timers: Timers = systemTimers) {
+  /** @param names a `DiskContents`, to add `inside` to the activity. */
+  constructor(timers: Timers = systemTimers, names?: FileNames) {
     this.#timers = timers;
+    this.#names = names;
   }
 
   get recorded(): Subscribable<Activity> {
@@ -79,7 +95,18 @@ export class ActivityLog {
 
   record(activity: Activity): void {
     this.#tally.add(activity);
-    this.#recorded.emit(activity);
+    const name = this.#names?.nameFor(activity);
+    const isLate = name instanceof Promise;
+    const entry = { activity: isLate ? activity : named(activity, name), isReady: !isLate };
+    this.#held.push(entry);
+    if (isLate) {
+      void name.then((inside) => {
+        entry.activity = named(activity, inside);
+        entry.isReady = true;
+        this.#release();
+      });
+    }
+    this.#release();
   }
 
   /** Does the work and records how it went. `subject` is read afterwards, so the work may fill it in. */
@@ -126,4 +153,16 @@ export class ActivityLog {
       cancel();
     };
   }
+
+  #release(): void {
+    for (let next = this.#held[0]; next; next = this.#held[0]) {
+      if (!next.isReady && this.#held.length <= MAX_HELD_ACTIVITY) return;
+      this.#held.shift();
+      this.#recorded.emit(next.activity);
+    }
+  }
+}
+
+function named(activity: Activity, inside: string | undefined): Activity {
+  return inside === undefined ? activity : { ...activity, inside };
 }

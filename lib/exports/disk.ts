@@ -7,6 +7,8 @@ export {
   type SectorResult,
   type SectorTransfer,
 } from "../disk/drive-set";
+export { DiskContents, type DiskListing } from "../disk/filesystems/disk-contents";
+export type { DiskFile } from "../disk/filesystems/volume";
 export { ServedFolder, type FolderEntry, type Location } from "../disk/folder";
 export type { ImageRules } from "../disk/images/image";
 export { recogniseImage, type ImageFormat, type ImageLayout } from "../disk/images/image-format";

@@ -19,7 +19,9 @@ export const DOCUMENTED_MEMBERS = {
     SectorAddress: "track sector sectorsPerTrack",
   },
   "./disk": {
-    Activity: "op drive sector file status ms error",
+    Activity: "op drive sector file inside status ms error",
+    DiskFile: "name bytes folder damaged",
+    DiskListing: "drive file system label files freeBytes totalBytes floppies problem",
     DriveInfo: "drive file readOnly changedBytes",
     DriveSetOptions: "folder",
     Mount: "drive file readOnly overlay",

@@ -2,6 +2,7 @@ import { badInput } from "../../core/errors";
 import { isBlank, isRecord, readInteger, readText } from "../../core/values";
 import type { ActivityLog } from "../../disk/activity";
 import type { DriveSet } from "../../disk/drive-set";
+import type { DiskContents } from "../../disk/filesystems/disk-contents";
 import { DEFAULT_GROWTH_LIMIT } from "../../disk/images/image";
 import { SECTOR_BYTES } from "../../disk/images/image-format";
 import { nameParts, readDrive, readWantedMount } from "../../disk/mount";
@@ -12,13 +13,20 @@ export type Request = (payload: unknown) => unknown;
 export interface RequestContext {
   readonly drives: DriveSet;
   readonly log: ActivityLog;
+  readonly contents: DiskContents;
   /** The size of a new image when the message gives none. */
   readonly blankSectors: number;
   readonly moreStatus: () => object;
 }
 
 /** The input topics of every disk server. */
-export function diskRequests({ drives, log, blankSectors, moreStatus }: RequestContext): Record<string, Request> {
+export function diskRequests({
+  drives,
+  log,
+  contents,
+  blankSectors,
+  moreStatus,
+}: RequestContext): Record<string, Request> {
   const mount = (payload: unknown): Promise<unknown> => {
     const wanted = readWantedMount(payload, drives.driveCount);
     const subject = { op: "mount", drive: wanted.drive, file: wanted.file };
@@ -58,8 +66,20 @@ export function diskRequests({ drives, log, blankSectors, moreStatus }: RequestC
       ...log.counters(),
       ...moreStatus(),
     }),
+    dir: (payload) => contents.list(readDrive(isRecord(payload) ? payload.drive : payload, drives.driveCount)),
+    get(payload) {
+      const { drive, name } = isRecord(payload) ? payload : splitDrive(readText("file name", payload));
+      if (isBlank(name)) throw badInput("file name", undefined, 'a drive and a file on its disk, such as "0/GAME.BIN"');
+      return contents.read(readDrive(drive, drives.driveCount), readText("file name", name).trim());
+    },
     files: (payload) => drives.folder.list(isRecord(payload) ? readText("folder", payload.folder ?? "") : ""),
   };
+}
+
+/** `1/GAME.BIN` is a file in drive 1, and `GAME.BIN` one in drive 0. */
+function splitDrive(text: string): Record<string, unknown> {
+  const [, drive = 0, name = text] = /^\s*(\d+)\/(.*)$/s.exec(text) ?? [];
+  return { drive, name };
 }
 
 /** The request that a topic names, in any letter case. `otherTopics` only completes the refusal. */

@@ -4,16 +4,13 @@ import { systemTimers, type Cancel, type Timers } from "../../core/timers";
 import { CorshamClient } from "../../corsham/client/client";
 import { DRIVE_COUNT } from "../../corsham/protocol";
 import { fileError } from "../../disk/file-errors";
+import { labelOf, LINK_BYTES, SYSTEM_RECORD } from "../../disk/filesystems/flex";
 import type { ServedFolder } from "../../disk/folder";
 import type { Mount } from "../../disk/mount";
 import type { Channel } from "../../link/channel";
-import { blankFlexDisk, labelOf, SYSTEM_RECORD } from "./flex-disk";
+import { GEOMETRY, LAST_FILE_TRACK, PRACTICE_LABEL, practiceDisk } from "./flex-disk";
 
 const PRACTICE_FILE = "PRACTICE.DSK";
-const PRACTICE_LABEL = "SIGNALBOX";
-const GEOMETRY = { tracks: 35, sectorsPerTrack: 10 };
-/** A sector's link and record number, which a write leaves alone. */
-const SECTOR_HEADER_BYTES = 4;
 const START_MS = 100;
 const BUSY_MS = 300;
 const IDLE_MS = 1700;
@@ -23,7 +20,7 @@ const BUSY_LED = 0x01;
 export function addPracticeDisk(card: ServedFolder): void {
   try {
     const { path, exists } = card.locate(PRACTICE_FILE);
-    if (!exists) writeFileSync(path, blankFlexDisk(PRACTICE_LABEL, GEOMETRY), { flag: "wx" });
+    if (!exists) writeFileSync(path, practiceDisk(), { flag: "wx" });
   } catch (error) {
     throw fileError("create", PRACTICE_FILE, error);
   }
@@ -80,10 +77,10 @@ async function visit(client: CorshamClient, { drive, readOnly }: Mount, round: n
   const length = 2 + ((round * 5) % 7);
   for (let sector = 0; sector < length; sector++) await client.readSector(drive, sector);
   if (readOnly || labelOf(await client.readSector(drive, SYSTEM_RECORD)) !== PRACTICE_LABEL) return;
-  const { sectorsPerTrack, tracks } = GEOMETRY;
-  const place = { track: 1 + (round % (tracks - 1)), sector: 0, sectorsPerTrack };
+  const { sectorsPerTrack } = GEOMETRY;
+  const place = { track: 1 + (round % LAST_FILE_TRACK), sector: 0, sectorsPerTrack };
   const data = await client.readSector(drive, place);
-  await client.writeSector(drive, place, data.fill(`ROUND ${round}\r`, SECTOR_HEADER_BYTES));
+  await client.writeSector(drive, place, data.fill(`ROUND ${round}\r`, LINK_BYTES));
 }
 
 /** Ignores a NAK, such as one for an empty drive, as a real computer would. */

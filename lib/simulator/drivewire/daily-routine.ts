@@ -2,6 +2,7 @@ import { pause, type Timers } from "../../core/timers";
 import { asOnOff } from "../../core/values";
 import { FLOPPY_SECTORS, STATUS_CODES } from "../../drivewire/opcodes";
 import type { DriveWireClient } from "./client";
+import { scratchDirectory } from "./scratch-directory";
 
 /** The one image that the simulated Color Computer writes to. It makes it, and marks it as its own in sector 0. */
 export const SCRATCH_DISK = "simulator-scratch.dsk";
@@ -86,6 +87,7 @@ export class DailyRoutine {
       await this.#command(`dw disk insert ${drive} ${SCRATCH_DISK}`);
     } else if ((await this.#command(`dw disk create ${drive} ${SCRATCH_DISK}`)).startsWith("OK")) {
       await this.#client.write(drive, 0, MARK);
+      for (const [sector, data] of scratchDirectory()) await this.#client.write(drive, sector, data);
     }
   }
 

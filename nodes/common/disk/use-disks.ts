@@ -3,6 +3,7 @@ import type { SignalboxError } from "../../../lib/core/errors";
 import { ActivityLog } from "../../../lib/disk/activity";
 import { DriveSet, type DriveSetOptions } from "../../../lib/disk/drive-set";
 import { fileError } from "../../../lib/disk/file-errors";
+import { DiskContents } from "../../../lib/disk/filesystems/disk-contents";
 import { isInside, ServedFolder } from "../../../lib/disk/folder";
 import type { ImageRules } from "../../../lib/disk/images/image";
 import { localTime, type DateAndTime } from "../../../lib/disk/local-time";
@@ -30,6 +31,7 @@ export interface DiskOptions extends DiskKind, Partial<ImageRules>, Pick<DriveSe
 export interface Disks {
   readonly drives: DriveSet;
   readonly log: ActivityLog;
+  readonly contents: DiskContents;
   /** The folder that the settings ask for. The drives may not have moved to it yet. */
   readonly folder: ServedFolder;
   readonly requests: Record<string, Request>;
@@ -59,15 +61,17 @@ export function useDisks(node: FlowNode, settings: DiskSettings, options: DiskOp
       const store = owner.stateFile(MOUNTS_FORMAT);
       const drives = new DriveSet({ ...wanted, driveCount, headers, growthLimit, store, timers, background: true });
       owner.onClose(() => drives.close());
-      return { drives, store, log: new ActivityLog(timers), madeWith: wanted };
+      const contents = new DiskContents(drives, timers);
+      owner.onClose(() => contents.close());
+      return { drives, store, contents, log: new ActivityLog(timers, contents), madeWith: wanted };
     },
   });
-  const { drives, store, log } = kept;
+  const { drives, store, log, contents } = kept;
   const reporter = new DiskReporter(node, drives, log, settings.summary);
   if (kept.madeWith !== wanted) {
     drives.configure({ ...wanted, store }).catch((error: unknown) => node.closing.aborted || node.error(error));
   }
-  const requests = { ...diskRequests({ drives, log, blankSectors, moreStatus }), ...options.moreRequests };
+  const requests = { ...diskRequests({ drives, log, contents, blankSectors, moreStatus }), ...options.moreRequests };
   const answer = async (msg: Message): Promise<void> => {
     msg.payload = await findRequest(requests, msg.topic, options.otherTopics ?? [])(msg.payload);
     node.send(msg, ANSWERS);
@@ -76,6 +80,7 @@ export function useDisks(node: FlowNode, settings: DiskSettings, options: DiskOp
   return {
     drives,
     log,
+    contents,
     folder: new ServedFolder(folder, readOnly),
     requests,
     answer,
