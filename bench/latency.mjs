@@ -41,9 +41,9 @@ function throughLayout(port, count) {
   const things = [thing("sensor", "sensor", SENSOR), thing("turnout", "turnout", 5), ...others];
   return [
     tcpConnection(port),
-    { id: "layout", type: "layout", loconet: "bus", things },
-    { id: "in", type: "layout-in", layout: "layout", things: ["sensor"], wires: [["out"]] },
-    { id: "out", type: "layout-out", layout: "layout", things: ["turnout"], wires: [] },
+    { id: "railroad", type: "layout", loconet: "bus", things },
+    { id: "in", type: "layout-in", layout: "railroad", things: ["sensor"], wires: [["out"]] },
+    { id: "out", type: "layout-out", layout: "railroad", things: ["turnout"], wires: [] },
   ];
 }
 

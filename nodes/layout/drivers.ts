@@ -1,6 +1,7 @@
 import { toError } from "../../lib/core/errors";
 import type { Driver } from "../../lib/layout/driver";
 import type { Layout } from "../../lib/layout/layout";
+import { openLcbDriver } from "../../lib/openlcb/driver/driver";
 import type { ConfigRef, Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
 import { loconetFields, openlcbFields, type fields } from "./settings";
@@ -45,4 +46,3 @@ export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<t
 function loconetDriver(): Driver {
   throw new Error("This bus has no layout driver");
 }
-const openLcbDriver = loconetDriver;

@@ -14,8 +14,8 @@ const THINGS = [
   onLocoNet("light", "inn", "Inn", 40),
   { id: "flag", kind: "sensor", name: "Flag" },
 ];
-const input = (id, things, more) => ({ id, type: "layout-in", layout: "layout", things, ...more });
-const output = (id, things, more) => ({ id, type: "layout-out", layout: "layout", things, ...more });
+const input = (id, things, more) => ({ id, type: "layout-in", layout: "railroad", things, ...more });
+const output = (id, things, more) => ({ id, type: "layout-out", layout: "railroad", things, ...more });
 const toNode = (id) => ({ wires: [[id]] });
 
 /** A flow on a paced LocoNet that can be unplugged. `commands` lists the on pulses that the station has heard. */
@@ -30,7 +30,7 @@ async function onRailroad(nodes, { things = THINGS, layout = {}, ...options } = 
   const cable = cableTo(station);
   const whole = (list = things) => [
     { id: "bus", type: "loconet-connection", ...cable.settings },
-    { id: "layout", type: "layout", loconet: "bus", things: list, ...layout },
+    { id: "railroad", type: "layout", loconet: "bus", things: list, ...layout },
     ...nodes,
   ];
   const flow = await loadFlow(whole(), { timers, ...options });
@@ -63,7 +63,12 @@ describe("the layout's nodes", () => {
   });
 
   it("move nothing at a deploy, an outage or a restart, however they are wired", async () => {
-    const condition = { id: "if", type: "layout-condition", layout: "layout", conditions: [{ thing: "p1", is: true }] };
+    const condition = {
+      id: "if",
+      type: "layout-condition",
+      layout: "railroad",
+      conditions: [{ thing: "p1", is: true }],
+    };
     const nodes = [
       ...pair,
       input("all", ["p1"], { send: "state", ...toNode("out") }),
@@ -128,7 +133,7 @@ describe("the layout's nodes", () => {
   });
 
   it("end a loop that never comes to rest", async () => {
-    const not = { id: "not", type: "layout-condition", layout: "layout", conditions: [{ thing: "flag", is: false }] };
+    const not = { id: "not", type: "layout-condition", layout: "railroad", conditions: [{ thing: "flag", is: false }] };
     const { flow, timers } = await onRailroad([{ ...not, ...toNode("out") }, output("out", ["flag"])]);
     await flow.send("out", { payload: "toggle" });
     await timers.advance(5000);
@@ -149,7 +154,7 @@ describe("the layout's nodes", () => {
       again.sent("in").map(({ payload }) => payload),
       [true],
     );
-    const saved = JSON.parse(readFileSync(`${flow.userDir}/signalbox/layout-state-layout.json`, "utf8"));
+    const saved = JSON.parse(readFileSync(`${flow.userDir}/signalbox/layout-state-railroad.json`, "utf8"));
     assert.deepEqual(saved, { format: "layout-state", version: 1, data: { flag: { value: true } } });
   });
 
@@ -161,7 +166,7 @@ describe("the layout's nodes", () => {
     ];
     const nodes = [output("out", ["t5"]), output("far", ["far"]), input("gone", ["deleted"])];
     const { flow, commands } = await onRailroad(nodes, { things, layout: { openlcb: "nowhere" } });
-    const warnings = flow.logs.filter(({ id }) => id === "layout").map(({ text }) => text);
+    const warnings = flow.logs.filter(({ id }) => id === "railroad").map(({ text }) => text);
     assert.match(
       warnings.join("\n"),
       /^"Far" cannot be used\..*5000.*\n"On LCC" cannot be used\..*missing or disabled/,
@@ -213,7 +218,7 @@ describe("the layout's nodes", () => {
     const [{ things }, ...nodes] = example("A grade crossing that knows direction").filter(({ type }) =>
       type.startsWith("layout"),
     );
-    const placed = nodes.map((node) => ({ ...node, z: "tab", layout: "layout" }));
+    const placed = nodes.map((node) => ({ ...node, z: "tab", layout: "railroad" }));
     const { flow, trip, station, whole } = await onRailroad(placed, { things });
     let lit = "";
     for (const step of [1, 2, 3, -1, -2, "deploy", -3, 3, 2, -3, 1, -2, -1]) {

@@ -44,7 +44,7 @@ const askDisks = (scene, topic, payload) => scene.give("disks", { topic, payload
 const SECTOR_OF_ZEROS = "00 ".repeat(256);
 
 const LAYOUT = {
-  id: "layout",
+  id: "railroad",
   type: "layout",
   loconet: "loconet",
   things: [
@@ -56,11 +56,11 @@ const LAYOUT = {
     { id: "home", kind: "signal", name: "East home", paths: [{ blocks: ["os"], route: "r1" }] },
   ],
 };
-const LAYOUT_OUT = { id: "out", type: "layout-out", layout: "layout" };
+const LAYOUT_OUT = { id: "out", type: "layout-out", layout: "railroad" };
 
 export const SCENES = {
   async "layout-in"(scene) {
-    const inputs = ["changes", "state"].map((send) => ({ id: send, layout: "layout", send }));
+    const inputs = ["changes", "state"].map((send) => ({ id: send, layout: "railroad", send }));
     await scene.start([LOCONET, LAYOUT, LAYOUT_OUT, ...inputs]);
     for (const [topic, payload] of Object.entries({
       "Into the loop": true,
@@ -74,7 +74,7 @@ export const SCENES = {
 
   async "layout-condition"(scene) {
     const conditions = [{ thing: "t5", is: "thrown" }];
-    await scene.start([LOCONET, LAYOUT, LAYOUT_OUT, { id: "thrown", name: "Lined", layout: "layout", conditions }]);
+    await scene.start([LOCONET, LAYOUT, LAYOUT_OUT, { id: "thrown", name: "Lined", layout: "railroad", conditions }]);
     await scene.send("out", { topic: "Crossover 3/4", payload: true });
   },
 
