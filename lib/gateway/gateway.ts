@@ -2,6 +2,8 @@ import { SignalboxError, toError } from "../core/errors";
 import { Emitter, type Subscribable, type Unsubscribe } from "../core/emitter";
 import type { HasLinkState, LinkState } from "../link/link";
 import type { LocoNetBus } from "../loconet/bus/bus";
+import { isStop } from "../loconet/bus/stops";
+import { decode } from "../loconet/messages/codec";
 import { isFrame } from "../loconet/messages/frame";
 import type { IncomingDatagram } from "../openlcb/node/datagrams";
 import { idBytes } from "../openlcb/ids";
@@ -13,6 +15,7 @@ import { MESSAGE_EVENTS, PART_BYTES, REPLY_WITHIN_MS, toEvent } from "./codec";
 import { GatewayTransport } from "./transport";
 
 const RESENDS = 10;
+/** Messages that may wait for LocoNet. There is as much room again for stops. */
 const MAX_SENDING = 16;
 const MAX_FIRST_PARTS = 64;
 const FINAL_PART_MS = 3000;
@@ -164,7 +167,7 @@ export class LocoNetGateway implements HasLinkState {
   #transmit(datagram: IncomingDatagram, message: Uint8Array): void {
     if (!isFrame(message)) {
       datagram.reject(GATEWAY_ERROR.invalidMessage);
-    } else if (this.#sending >= MAX_SENDING) {
+    } else if (this.#sending >= MAX_SENDING * (isStop(decode(message)) ? 2 : 1)) {
       datagram.reject(GATEWAY_ERROR.busy);
     } else {
       datagram.accept({ replyPending: true, replyWithinMs: REPLY_WITHIN_MS });

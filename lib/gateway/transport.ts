@@ -1,8 +1,11 @@
+import { cancelledError } from "../core/cancel";
 import { toError, type SignalboxError } from "../core/errors";
 import { ignoreSilence } from "../core/replies";
 import { Emitter, type Subscribable, type Unsubscribe } from "../core/emitter";
 import { waitAtMost } from "../core/timers";
 import type { LinkState } from "../link/link";
+import { isStop } from "../loconet/bus/stops";
+import { decode } from "../loconet/messages/codec";
 import type { LocoNetTransport } from "../loconet/transports/transport";
 import { RejectedError } from "../openlcb/messages/error-codes";
 import { readNodeId, type NodeId } from "../openlcb/ids";
@@ -44,7 +47,8 @@ export class GatewayTransport implements LocoNetTransport {
   /** Numbers the writes. The bus has stopped waiting for all but the latest, so only its failure is reported. */
   #writes = 0;
   #lastWrite: Promise<void> = Promise.resolve();
-  #sending: { readonly message: Uint8Array; readonly confirmations: Mailbox<Confirmation> } | undefined;
+  #sending:
+    { readonly message: Uint8Array; readonly confirmations: Mailbox<Confirmation>; isEchoed: boolean } | undefined;
 
   /** @param gateway may be left out where the network has only one. */
   constructor(node: LocalNode, gateway?: NodeId) {
@@ -84,6 +88,9 @@ export class GatewayTransport implements LocoNetTransport {
     if (gateway === undefined) return;
     const { signal } = this.#outage;
     const number = ++this.#writes;
+    // The message before may be far back in the gateway's own queue, and a stop cannot wait for its confirmation.
+    if (isStop(decode(message)) && this.#sending?.isEchoed === false)
+      this.#sending.confirmations.fail(cancelledError());
     const sending = this.#node.inTurn("messages for a LocoNet gateway", gateway, () =>
       this.#send(gateway, message, signal),
     );
@@ -112,7 +119,10 @@ export class GatewayTransport implements LocoNetTransport {
     const message = fromEvent(event);
     if (!message) return;
     const sending = this.#sending;
-    if (sending && Buffer.compare(sending.message, message) === 0) sending.confirmations.put("event");
+    if (sending && Buffer.compare(sending.message, message) === 0) {
+      sending.isEchoed = true;
+      sending.confirmations.put("event");
+    }
     this.#received.emit(message);
   }
 
@@ -129,7 +139,7 @@ export class GatewayTransport implements LocoNetTransport {
         return true;
       }),
     );
-    this.#sending = { message, confirmations };
+    this.#sending = { message, confirmations, isEchoed: false };
     try {
       for (const [index, part] of toDatagrams(message).entries()) {
         confirmations.check();

@@ -10,5 +10,7 @@ export const fields = {
   ...delayFields((saved) => saved.kind === "sensor"),
   feedback: choice(["", "oneContact", "twoContacts"], "", { when: (saved) => saved.kind === "turnout" }),
   changesOnly: flag(false),
-  sendAtStart: sendAtStartField(false),
+  skipFound: flag(false, { inNewNodes: true }),
+  // The known state is found, so with `skipFound` this would send nothing.
+  sendAtStart: sendAtStartField(false, (saved) => saved.skipFound !== true),
 };

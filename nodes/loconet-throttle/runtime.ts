@@ -23,5 +23,5 @@ export default defineNode(fields, (node, { connection, address, onClose, steal, 
   });
   cab.failed.on((error) => node.error(error));
   node.onInput((msg) => cab.obey(msg));
-  node.onClose(() => cab.close(onClose));
+  node.onClose(() => cab.close(onClose, node.timeUp));
 });

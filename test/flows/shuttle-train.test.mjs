@@ -14,6 +14,8 @@ describe("the shuttle train example, in a real Node-RED", function () {
     // The train moves only when the test moves time, so a slow machine cannot make it overshoot.
     const timers = new VirtualTimers();
     const layout = new SimulatedLayout({ timers, speed: 0 });
+    let isFound = false;
+    layout.station.traffic.on(({ message }) => (isFound ||= message.kind === "sensor" && message.address === 3));
     link.opened.on((channel) => layout.attach(channel));
     const changes = {
       "loconet-connection": { transport: "tcp", port: await openListener(link) },
@@ -26,6 +28,9 @@ describe("the shuttle train example, in a real Node-RED", function () {
       for (let step = 0; step < 100 && !layout.station.sensor(block); step++) await timers.advance(100);
       assert.deepEqual(layout.train.occupies.toSorted(), [block, 2].toSorted());
     };
+    await red.until(() => isFound);
+    assert.equal(motion().speed, 0);
+    red.send("shuttle-start");
     await setsOff("forward");
     await runTo(3);
     await setsOff("reverse");

@@ -46,7 +46,9 @@ export const DOCUMENTED_MEMBERS = {
     ListenOptions: "host port",
   },
   "./loconet": {
-    Heard: "message",
+    Heard: "message found",
+    SendOptions: "priority check",
+    TurnoutProgress: "stage",
     Known: "get all",
     LocoNetBus: "known.get known.all traffic.on",
     LocoNetMessage: "kind address active",
@@ -69,6 +71,7 @@ export const DOCUMENTED_MEMBERS = {
     BoardLine: "onEvent offEvent",
     SimulatedIoBoard: "node.id",
     SimulatedDevice: "hear",
+    StationTiming: "paced commandsPerSecond echoDelayMs",
     StationFaults: "loseEchoes refuseTurnouts refusePackets noise silent",
     SimulatedLayout: "station.turnout",
   },

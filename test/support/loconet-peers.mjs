@@ -54,40 +54,50 @@ function serveLbServer(station, port = 0) {
   });
 }
 
-/** Like a Z21, it echoes nothing, and forwards the bus only to a client that has subscribed since it started. */
+/**
+ * Like a Z21, it echoes nothing, and forwards the bus only to a client that has subscribed since it started. On what
+ * it returns, set `loses(hex)` to drop datagrams, and `capabilities` and `lockCode` to lock it.
+ */
 async function serveZ21(station, port = 0) {
   const socket = createSocket("udp4").bind(port, "127.0.0.1");
   await once(socket, "listening");
-  const datagrams = [];
+  const own = [];
   let subscriber;
   let deafTo;
   let latestClient;
-  let own;
   const send = (header, data, client) => {
     if (client && !station.faults.silent)
       socket.send([Buffer.of(data.length + 4, 0, header, 0), data], client, "127.0.0.1");
   };
   const unsubscribe = station.traffic.on((heard) => {
-    if (hex(heard.bytes) === own) own = undefined;
+    if (hex(heard.bytes) === own[0]) own.shift();
     else send(0xa0, heard.bytes, subscriber);
   });
-  socket.on("message", (datagram, { port: client }) => {
-    latestClient = client;
-    if (station.faults.silent || client === deafTo) return;
-    datagrams.push(hex(datagram));
-    if (hex(datagram) === "08 00 50 00 00 00 00 0F") subscriber = client;
-    if (datagram[2] === 0x85) send(0x84, Buffer.alloc(16), client);
-    if (datagram[2] !== 0xa2) return;
-    own = hex(datagram.subarray(4));
-    station.transmit(datagram.subarray(4));
-  });
-  return {
+  const z21 = {
     port: socket.address().port,
-    datagrams,
+    datagrams: [],
+    loses: () => false,
+    capabilities: 0,
+    lockCode: undefined,
     deafen: () => (deafTo = latestClient),
     stop() {
       unsubscribe();
       return new Promise((resolve) => socket.close(resolve));
     },
   };
+  socket.on("message", (datagram, { port: client }) => {
+    latestClient = client;
+    if (station.faults.silent || client === deafTo || z21.loses(hex(datagram))) return;
+    z21.datagrams.push(hex(datagram));
+    if (hex(datagram) === "08 00 50 00 00 00 00 0F") subscriber = client;
+    if (datagram[2] === 0x18 && z21.lockCode !== undefined) send(0x18, Buffer.of(z21.lockCode), client);
+    if (datagram[2] === 0x85) {
+      const centralState = { on: 0x00, idle: 0x01, off: 0x02 }[station.power];
+      send(0x84, Buffer.concat([Buffer.alloc(12), Buffer.of(centralState, 0, 0, z21.capabilities)]), client);
+    }
+    if (datagram[2] !== 0xa2) return;
+    own.push(hex(datagram.subarray(4)));
+    station.transmit(datagram.subarray(4));
+  });
+  return z21;
 }

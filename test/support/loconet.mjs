@@ -41,3 +41,20 @@ export async function simulatedBus({ station, timers = station?.timers ?? new Vi
     },
   };
 }
+
+/** Notes how a command ends, in `outcome`: "sent", or its error. */
+export function track(promise) {
+  const result = { outcome: undefined };
+  promise.then(
+    () => (result.outcome = "sent"),
+    (error) => (result.outcome = error),
+  );
+  return result;
+}
+
+/** Gives commands to throw this many turnouts, from `first` on. */
+export function throwMany(bus, first, count, options) {
+  return Array.from({ length: count }, (_, index) =>
+    track(bus.command({ kind: "turnout", address: first + index, position: "thrown" }, options)),
+  );
+}

@@ -14,9 +14,10 @@ export function sensorTurnoutRig() {
     wire,
     flow,
     start: (link) => startNodeRed(flow(link)),
-    /** Waits for the connection's power read, then trips sensor 2 each way, and expects turnout 1 to follow. */
+    /** Answers the connection's interrogation, then trips sensor 2 each way, and expects turnout 1 to follow. */
     async expectToWork(red) {
-      await red.until(() => wire.includes("BB 00 00 44"));
+      await red.until(() => wire.includes("B0 78 27 10"));
+      station.setSensor(2, false);
       for (const [active, pulses] of [
         [true, ["B0 00 10 5F", "B0 00 00 4F"]],
         [false, ["B0 00 30 7F", "B0 00 20 6F"]],

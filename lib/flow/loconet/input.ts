@@ -24,23 +24,26 @@ export interface NamedLocoNet {
 export interface FlowMessage extends Message {
   topic: string;
   payload: unknown;
-  loconet: LocoNetMessage & { hex: string; own: boolean; locoAddress?: number };
+  loconet: LocoNetMessage & { hex: string; own: boolean; found?: true; locoAddress?: number };
 }
 
 /** What a `loconet-in` node is set to listen for. */
 interface Listening extends Omit<Watch, "kind"> {
   readonly kind: KindOrLight | "";
   readonly feedback: "" | "oneContact" | "twoContacts";
+  /** Leaves out what was learnt by asking. It still counts as the last value for `changesOnly` and the delays. */
+  readonly skipFound: boolean;
   readonly onDelay: number;
   readonly offDelay: number;
 }
 
 /** A new message that shares nothing with any other. */
-export function toFlow({ message, bytes, own, origin, locoAddress }: Heard): FlowMessage {
+export function toFlow({ message, bytes, own, found, origin, locoAddress }: Heard): FlowMessage {
   const loconet = copyMessage(message) as FlowMessage["loconet"];
   loconet.hex = toHex(bytes);
   // What we pass on for JMRI or a gateway is someone else's doing.
   loconet.own = own && origin === undefined;
+  if (found) loconet.found = true;
   if (locoAddress !== undefined) loconet.locoAddress = locoAddress;
   return { topic: topicOf(message), payload: payloadOf(message), loconet };
 }
@@ -51,6 +54,7 @@ export function listenToLocoNet({ bus, names }: NamedLocoNet, listening: Listeni
   if (kind === "turnout" && feedback !== "") {
     const contacts = feedback === "oneContact" ? 1 : 2;
     return watchFeedback(bus, { ...watch, contacts }, ({ address, position, heard }) => {
+      if (heard.found && listening.skipFound) return;
       const loconet = { ...toNamedFlow(heard, names, false).loconet, position };
       const words = (): string => `${names.nameOf("turnout", address) ?? `Turnout ${address}`} ${position}`;
       const thing = `turnout/${address}`;
@@ -66,7 +70,9 @@ export function listenToLocoNet({ bus, names }: NamedLocoNet, listening: Listeni
     const msg = toNamedFlow(heard, names, asLight);
     const from = msg.loconet.own ? "us" : isTurnoutReport(heard) ? "device" : "other";
     node.loops.heard(msg, { connection: bus, subject: subjectOf(message), thing: topicOf(message), from });
-    const pass = (): void => node.report(msg, () => describeNamed(message, names, asLight));
+    const pass = (): void => {
+      if (!heard.found || !listening.skipFound) node.report(msg, () => describeNamed(message, names, asLight));
+    };
     if (delay && message.kind === "sensor") delay.report(message.address, message.active, pass);
     else pass();
   });

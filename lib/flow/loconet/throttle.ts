@@ -82,9 +82,11 @@ export class Cab {
   }
 
   /** Closes every throttle, and then fails if any did. */
-  async close(train: ClosingAction): Promise<void> {
+  async close(train: ClosingAction, signal?: AbortSignal): Promise<void> {
     this.#closed = true;
-    const outcomes = await Promise.allSettled([...this.#throttles.values()].map((throttle) => throttle.close(train)));
+    const outcomes = await Promise.allSettled(
+      [...this.#throttles.values()].map((throttle) => throttle.close(train, { signal })),
+    );
     for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
   }
 

@@ -218,8 +218,7 @@ export class LocoNetBus implements HasLinkState {
       const explain = (): SignalboxError =>
         new SignalboxError("cancelled", `Not sent, because this came after it: ${describe(message)}`);
       this.#queue.cancel((waiting) => wouldUndo(waiting.message, message), explain);
-      const stop = { ...options, priority: "stop", check: undefined } as const;
-      return options.lasting === false ? start(stop) : this.#orders.give(message, stop, start);
+      return this.#orders.give(message, { ...options, priority: "stop" }, start);
     }
     if (options.priority === "stop" || options.priority === "level") return this.#orders.give(message, options, start);
     if (message.kind === "turnout" && !message.on) {

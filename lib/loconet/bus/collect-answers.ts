@@ -26,7 +26,7 @@ export async function collectAnswers<T>(
     if (answer !== undefined && answers.size < MAX_ANSWERS) answers.set(JSON.stringify(answer), answer);
   });
   try {
-    await bus.send(question);
+    await bus.send(question, { check: () => checkCancelled(collecting.signal) });
     await wait(bus.timers, collecting.windowMs, collecting.signal);
   } finally {
     unsubscribe();

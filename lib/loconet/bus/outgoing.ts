@@ -50,7 +50,6 @@ export class Outgoing {
   /** What the next write will send, and what the last one sent. They differ if a slot write was brought up to date. */
   bytes: Uint8Array;
   written: Uint8Array;
-  check: SendOptions["check"];
   readonly message: LocoNetMessage;
   readonly options: SendOptions;
   readonly outcome: Outcome;
@@ -65,11 +64,12 @@ export class Outgoing {
   writes = 0;
   /** The writes that had no echo, since the last that had one. */
   misses = 0;
+  /** Why it must not be written again, if it was cancelled while in flight. */
+  cancelled: SignalboxError | undefined;
 
   constructor(bytes: Uint8Array, options: SendOptions, outcome: Outcome) {
     const { priority = "move" } = options;
     this.bytes = this.written = bytes;
-    this.check = options.check;
     this.message = decode(bytes);
     this.options = options;
     this.outcome = outcome;

@@ -113,11 +113,7 @@ export class SendQueue {
 
   /** Fails the waiting messages that no longer make sense. One that is in flight will not be sent again. */
   cancel(isUnwanted: (outgoing: Outgoing) => boolean, explain: (outgoing: Outgoing) => SignalboxError): void {
-    for (const outgoing of this.inFlight.filter(isUnwanted)) {
-      outgoing.check = () => {
-        throw explain(outgoing);
-      };
-    }
+    for (const outgoing of this.inFlight.filter(isUnwanted)) outgoing.cancelled = explain(outgoing);
     this.#failWaiting(isUnwanted, explain);
   }
 
@@ -140,6 +136,12 @@ export class SendQueue {
     outgoing.misses = 0;
     const wasAwaited =
       this.#transmitter.release(outgoing) || this.withdraw(outgoing.priority, (each) => each === outgoing).length > 0;
+    // A stop has passed a message that it cancelled. A gateway drops such a message, so no echo will come.
+    for (const passed of wasAwaited ? this.inFlight : []) {
+      if (!passed.cancelled || passed.place > outgoing.place) continue;
+      this.#transmitter.release(passed);
+      this.#fail(passed, passed.cancelled);
+    }
     return { outgoing, isLate: !wasAwaited };
   }
 
@@ -183,7 +185,8 @@ export class SendQueue {
     for (let next = this.#takeNext(); next; next = this.#takeNext()) {
       try {
         if (this.#expiresAt(next) <= this.#timers.now()) throw this.#expiryError(next);
-        next.check?.();
+        if (next.cancelled) throw next.cancelled;
+        next.options.check?.();
       } catch (error) {
         this.#fail(next, error as SignalboxError);
         continue;

@@ -30,7 +30,8 @@ export interface TurnoutProgress {
 class Request extends Outgoing {
   readonly turnout = readTurnoutRequest(this.bytes);
   needsOffPulse = false;
-  refusals = 0;
+  /** The writes that need no further off pulse, because they were refused or one is owed for them already. */
+  writesCovered = 0;
   taken: (() => void) | undefined;
 }
 
@@ -48,6 +49,8 @@ interface Latest {
   offPulse?: OffPulse;
   replaced: Outgoing[];
   isTaken: boolean;
+  /** We wrote it more than once for a client, who cannot know that an earlier write may have been taken. */
+  readonly isResent: boolean;
 }
 
 export function isTurnoutRequest(bytes: Uint8Array): boolean {
@@ -101,7 +104,7 @@ export class Turnouts {
       const failed = (error: SignalboxError): void => {
         if (this.#refused.delete(request)) this.#inDoubt.emit(request.turnout.address);
         // A write that had no echo may still have reached the coil.
-        if (request.needsOffPulse && request.writes > request.refusals) this.#oweOffPulse(bytes);
+        if (request.needsOffPulse && request.writes > request.writesCovered) this.#oweOffPulse(bytes);
         reject(error);
       };
       const request = new Request(bytes, options, { sent: ignore, failed });
@@ -129,7 +132,8 @@ export class Turnouts {
     const { address, on } = readTurnoutRequest(bytes);
     const isCommand = on && !echo?.isLate && (message.kind === "turnout" || request !== undefined);
     const own = outgoing !== undefined && !outgoing.options.forwarded;
-    const latest: Latest = { bytes, request, own, isCommand, replaced: [], isTaken: false };
+    const isResent = outgoing?.options.forwarded === true && outgoing.writes > 1;
+    const latest: Latest = { bytes, request, own, isCommand, isResent, replaced: [], isTaken: false };
     this.#latest = latest;
     this.#window.set(this.#windowMs);
     if (on && outgoing && !request?.needsOffPulse) this.#leftOn.add(address);
@@ -137,7 +141,9 @@ export class Turnouts {
     if (on) {
       // An off pulse carries a position, and one that followed a newer command would tell others the old position.
       latest.replaced = this.#queue.withdraw("urgent", (each) => isOffPulseFor(each, address));
-      if (request?.needsOffPulse || latest.replaced.length > 0) latest.offPulse = this.#oweOffPulse(bytes);
+      // A gateway resends on its own, so what looks like someone else's command may be our refused one again.
+      const isOwed = [request, ...this.#refused].some((ours) => ours?.needsOffPulse && isSame(ours, bytes));
+      if (isOwed || isResent || latest.replaced.length > 0) latest.offPulse = this.#oweOffPulse(bytes);
     }
     this.#tell(latest, "commanded");
   }
@@ -188,10 +194,16 @@ export class Turnouts {
       this.#queue.refused(request);
       return;
     }
-    // Nothing was switched on, unless the request was written twice and the other write was taken.
-    if (!request || ++request.refusals >= request.writes) this.#queue.withdraw("urgent", (each) => each === offPulse);
+    // Nothing was switched on, unless we did not hear how another write of this request went, or the refusal is
+    // really for a later request whose echo was lost.
+    const hasLaterRequest = latest.isTaken || this.#queue.inFlight.some(({ bytes }) => isTurnoutRequest(bytes));
+    const mayBeOn =
+      hasLaterRequest || latest.isResent || (request !== undefined && request.writes > request.writesCovered + 1);
+    if (request) request.writesCovered = request.writes;
+    const kept = mayBeOn ? offPulse : undefined;
+    if (!kept) this.#queue.withdraw("urgent", (each) => each === offPulse);
     const willRetry = request !== undefined && !latest.isTaken && this.#tryAgain(request);
-    for (const earlier of replaced) this.#queue.putBack(earlier);
+    for (const earlier of replaced) if (!kept || !isSame(earlier, kept.bytes)) this.#queue.putBack(earlier);
     if (request && latest.isTaken) this.#inDoubt.emit(request.turnout.address);
     this.#tell(latest, "refused", willRetry);
   }
@@ -209,7 +221,7 @@ export class Turnouts {
     const bytes = Uint8Array.of(opcode, low, high & ~OUTPUT_ON, sum ^ (high & OUTPUT_ON));
     const offPulse = new OffPulse(bytes, { priority: "urgent", lasting: true }, { sent: ignore, failed: ignore });
     offPulse.notBefore = this.#timers.now() + PULSE_MS;
-    this.#queue.withdraw("urgent", (each) => each instanceof OffPulse && Buffer.compare(each.bytes, bytes) === 0);
+    this.#queue.withdraw("urgent", (each) => each instanceof OffPulse && isSame(each, bytes));
     this.#queue.add(offPulse);
     return offPulse;
   }
@@ -223,6 +235,10 @@ export class Turnouts {
 
 function ignore(): void {
   // An echo is dealt with in `hearRequest`, and nobody waits for an off pulse.
+}
+
+function isSame(outgoing: Outgoing, bytes: Uint8Array): boolean {
+  return Buffer.compare(outgoing.bytes, bytes) === 0;
 }
 
 function isOffPulseFor(outgoing: Outgoing, address: number): boolean {

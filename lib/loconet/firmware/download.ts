@@ -54,9 +54,8 @@ async function sendBlock(bus: LocoNetBus, block: Block, stop: AbortSignal): Prom
 
 async function sendSteps(bus: LocoNetBus, { steps }: Block, stop: AbortSignal): Promise<void> {
   for (const { message, gapMs } of steps) {
-    checkCancelled(stop);
     const started = bus.timers.now();
-    await bus.send(message, { retries: 0 });
+    await bus.send(message, { retries: 0, check: () => checkCancelled(stop) });
     // A message that had to queue for the bus must not shorten the gap after it.
     if (gapMs > 0) await wait(bus.timers, gapMs - Math.min(WIRE_MS, bus.timers.now() - started), stop);
   }

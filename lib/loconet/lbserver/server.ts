@@ -1,12 +1,14 @@
-import { printable, toError } from "../../core/errors";
+import { printable, SignalboxError, toError } from "../../core/errors";
 import { toHex } from "../../core/hex";
 import type { Unsubscribe } from "../../core/emitter";
 import type { Channel } from "../../link/channel";
 import type { Link } from "../../link/link";
 import type { LocoNetBus } from "../bus/bus";
+import { isStop } from "../bus/stops";
+import { decode } from "../messages/codec";
 import { lineReader, messageInLine } from "./lines";
 
-/** One client can fill no more than this much of the bus's queue. */
+/** One client can fill no more than this much of the bus's queue. Stops take no room there, and get twice as many. */
 export const MAX_WAITING_FOR_CLIENT = 500;
 
 /** Serves the bus as LocoNet over TCP to each client of the link, which the caller opens and closes. */
@@ -30,14 +32,26 @@ export function shareBus(bus: LocoNetBus, link: Link): Unsubscribe {
 
 function serve(bus: LocoNetBus, client: Channel): void {
   let waiting = 0;
-  const answer = (verdict: string): void => client.write(`SENT ${verdict}\r\n`);
+  let hasFailed = false;
+  // Traintastic sends nothing more until it gets `SENT OK`, and would look connected for ever. So it is disconnected.
+  const refuse = (reason: string): void => {
+    hasFailed = true;
+    client.write(`SENT ERROR ${printable(reason).replace(/[^ -~]/g, "?")}\r\n`);
+    void client.close();
+  };
+  const check = (): void => {
+    if (hasFailed) throw new SignalboxError("closed", "The client was disconnected");
+  };
   const forward = async (bytes: Uint8Array): Promise<void> => {
     waiting++;
     try {
-      await bus.send(bytes, { origin: client, forwarded: true });
-      answer("OK");
-    } catch (error) {
-      answer(`ERROR ${printable(toError(error).message).replace(/[^ -~]/g, "?")}`);
+      await bus.send(bytes, { origin: client, forwarded: true, check });
+      client.write("SENT OK\r\n");
+    } catch (thrown) {
+      const error = toError(thrown);
+      // A throttle that is turned down quickly has its last speeds overtaken by its stop, which is no failure.
+      if (error.code === "cancelled") client.write("SENT OK Overtaken by a stop\r\n");
+      else refuse(error.message);
     }
     waiting--;
   };
@@ -48,8 +62,9 @@ function serve(bus: LocoNetBus, client: Channel): void {
       if (word === "POST" || word === "HOST:") void client.close();
       if (word !== "SEND" || !client.isOpen) return;
       const bytes = messageInLine(rest);
-      if (!bytes) answer("ERROR That is not one whole LocoNet message with its checksum");
-      else if (waiting >= MAX_WAITING_FOR_CLIENT) answer(`ERROR ${waiting} of your messages are still waiting`);
+      if (!bytes) refuse("That is not one whole LocoNet message with its checksum");
+      else if (waiting >= MAX_WAITING_FOR_CLIENT * (isStop(decode(bytes)) ? 2 : 1))
+        refuse(`${waiting} of your messages are still waiting`);
       else void forward(bytes);
     }),
   );

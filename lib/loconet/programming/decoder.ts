@@ -1,12 +1,12 @@
 /** A locomotive decoder's CVs, through the command station's programmer. */
 import { wait } from "../../core/cancel";
-import type { LocoNetBus } from "../bus/bus";
 import { PROGRAMMER_FAULTS } from "../messages/rows/programmer";
 import type { InputOf, LocoNetMessage, MessageOf } from "../messages/table";
 import { Opcode } from "../messages/opcodes";
 import { ackCode } from "../bus/requests";
 import { failure } from "./failure";
 import type { MainRequest, TrackRequest } from "./request";
+import type { TaskBus } from "./task-bus";
 
 const ACK = { busy: 0x00, noResult: 0x40, notSupported: 0x7f };
 /** A paged read tries every value in turn, which can take a minute. */
@@ -25,19 +25,18 @@ const LAST_SHORT_ADDRESS = 127;
 type Result = MessageOf<"programmer">;
 type Task = InputOf<"programmer"> & { write: boolean; value: number };
 
-export function programOnMain(bus: LocoNetBus, request: MainRequest, signal?: AbortSignal): Promise<number> {
+export function programOnMain(via: TaskBus, request: MainRequest): Promise<number> {
   const { address: locoAddress, cv } = request;
   const write = request.operation === "write";
   const value = write ? request.value : 0;
-  return runTask(bus, { kind: "programmer", onMain: true, locoAddress, feedback: !write, write, cv, value }, signal);
+  return runTask(via, { kind: "programmer", onMain: true, locoAddress, feedback: !write, write, cv, value });
 }
 
-export async function programOnTrack(bus: LocoNetBus, request: TrackRequest, signal?: AbortSignal): Promise<number> {
+export async function programOnTrack(via: TaskBus, request: TrackRequest): Promise<number> {
   const { mode = "direct" } = request;
   const task = { kind: "programmer", onMain: false, mode, byteMode: mode !== "register" } as const;
-  const read = (cv: number): Promise<number> => runTask(bus, { ...task, write: false, cv, value: 0 }, signal);
-  const write = (cv: number, value: number): Promise<number> =>
-    runTask(bus, { ...task, write: true, cv, value }, signal);
+  const read = (cv: number): Promise<number> => runTask(via, { ...task, write: false, cv, value: 0 });
+  const write = (cv: number, value: number): Promise<number> => runTask(via, { ...task, write: true, cv, value });
   if (request.operation === "read") return read(request.cv);
   if (request.operation === "write") return write(request.cv, request.value);
 
@@ -54,31 +53,31 @@ export async function programOnTrack(bus: LocoNetBus, request: TrackRequest, sig
   return address;
 }
 
-async function runTask(bus: LocoNetBus, task: Task, signal: AbortSignal | undefined): Promise<number> {
+async function runTask(via: TaskBus, task: Task): Promise<number> {
   const place = task.onMain ? `of locomotive ${task.locoAddress}` : "on the programming track";
   const failed = `CV ${task.cv} ${place} was not ${task.write ? "written" : "read"}`;
   // A task carries the track status, and a wrong one could switch the layout on or off.
-  await bus.learnTrackStatus();
+  await via.bus.learnTrackStatus();
   for (let tries = 0; tries < BUSY_TRIES; tries++) {
-    await wait(bus.timers, tries === 0 ? 0 : BUSY_PAUSE_MS, signal);
-    const value = await attempt(bus, task, failed);
+    await wait(via.bus.timers, tries === 0 ? 0 : BUSY_PAUSE_MS, via.signal);
+    const value = await attempt(via, task, failed);
     if (value !== "busy") return value;
   }
-  const unpowered = task.onMain && !bus.trackStatus.power ? ", or wants track power on" : "";
+  const unpowered = task.onMain && !via.bus.trackStatus.power ? ", or wants track power on" : "";
   throw failure("busy", `${failed}: the command station's programmer is busy${unpowered}`);
 }
 
-async function attempt(bus: LocoNetBus, task: Task, failed: string): Promise<number | "busy"> {
+async function attempt(via: TaskBus, task: Task, failed: string): Promise<number | "busy"> {
   let acknowledged = false;
-  const result = bus.expect({
+  const result = via.bus.expect({
     match: (message) => (acknowledged ? resultOf(task, message) : undefined),
     timeoutMs: task.onMain ? MAIN_RESULT_MS : TRACK_RESULT_MS,
     silence: `${failed}: timeout, as the command station took the task and gave no result`,
   });
   let stopWaiting = (): void => undefined;
   try {
-    const answer = await bus.request(
-      { ...task, track: bus.trackStatus },
+    const answer = await via.request(
+      { ...task, track: via.bus.trackStatus },
       {
         match(message) {
           const found = ackCode(message, Opcode.slotWrite) ?? resultOf(task, message);
@@ -94,7 +93,9 @@ async function attempt(bus: LocoNetBus, task: Task, failed: string): Promise<num
     if (answer !== ACK.noResult && answer !== ACK.notSupported) return valueOf(await result, task, failed);
 
     const late = new Promise<undefined>((resolve) => {
-      stopWaiting = bus.timers.after(task.onMain && !task.write ? UNPROMISED_RESULT_MS : 0, () => resolve(undefined));
+      stopWaiting = via.bus.timers.after(task.onMain && !task.write ? UNPROMISED_RESULT_MS : 0, () =>
+        resolve(undefined),
+      );
     });
     const unpromised = await Promise.race([result, late]);
     if (unpromised) return valueOf(unpromised, task, failed);

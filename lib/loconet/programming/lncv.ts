@@ -1,11 +1,11 @@
 /** LNCVs. A module takes writes only between a start message and a stop, so each request sends both. */
-import type { LocoNetBus } from "../bus/bus";
 import { collectAnswers } from "../bus/collect-answers";
 import type { LocoNetMessage } from "../messages/table";
 import { Ack, Opcode } from "../messages/opcodes";
 import { ackCode } from "../bus/requests";
 import { failure, type FailureReason } from "./failure";
 import type { Access, LncvRequest } from "./request";
+import type { TaskBus } from "./task-bus";
 
 const ANY_MODULE = 0xffff;
 const ADDRESS_CV = 0;
@@ -24,38 +24,34 @@ export interface LncvModule {
   readonly address: number;
 }
 
-export async function programLncv(
-  bus: LocoNetBus,
-  request: LncvRequest,
-  signal?: AbortSignal,
-): Promise<number | LncvModule[]> {
+export async function programLncv(via: TaskBus, request: LncvRequest): Promise<number | LncvModule[]> {
   const { deviceClass } = request;
   const started = new Set([request.operation === "discover" ? ANY_MODULE : request.address]);
   if (request.operation === "write" && request.cv === ADDRESS_CV) started.add(request.value);
   try {
-    return await (request.operation === "discover" ? discover(bus, deviceClass, signal) : access(bus, request));
+    return await (request.operation === "discover" ? discover(via, deviceClass) : access(via, request));
   } finally {
     // A module that is left started would take the next write meant for another.
-    for (const moduleAddress of bus.state.phase === "up" ? started : []) {
-      await bus.send({ kind: "lncv", operation: "stop", deviceClass, moduleAddress }).catch(() => undefined);
+    for (const moduleAddress of via.bus.state.phase === "up" ? started : []) {
+      await via.bus.send({ kind: "lncv", operation: "stop", deviceClass, moduleAddress }).catch(() => undefined);
     }
   }
 }
 
-function discover(bus: LocoNetBus, deviceClass: number, signal: AbortSignal | undefined): Promise<LncvModule[]> {
+function discover(via: TaskBus, deviceClass: number): Promise<LncvModule[]> {
   const pick = (message: LocoNetMessage): LncvModule | undefined => {
     const address = valueIn(message, deviceClass, ADDRESS_CV);
     return address === undefined ? undefined : { deviceClass, address };
   };
   const start = { kind: "lncv", operation: "start", deviceClass, moduleAddress: ANY_MODULE } as const;
-  return collectAnswers(bus, start, { pick, windowMs: DISCOVERY_MS, signal });
+  return collectAnswers(via.bus, start, { pick, windowMs: DISCOVERY_MS, signal: via.signal });
 }
 
-async function access(bus: LocoNetBus, request: LncvModule & Access<number>): Promise<number> {
+async function access(via: TaskBus, request: LncvModule & Access<number>): Promise<number> {
   const { deviceClass, address, cv } = request;
   const failed = `LNCV ${cv} was not ${request.operation === "write" ? "written" : "read"}`;
   const silence = `${failed}: timeout, with no answer from module ${address} of class ${deviceClass}`;
-  const moduleAddress = await bus.request(
+  const moduleAddress = await via.request(
     { kind: "lncv", operation: "start", deviceClass, moduleAddress: address },
     { match: (message) => valueIn(message, deviceClass, ADDRESS_CV), silence },
   );
@@ -69,14 +65,14 @@ async function access(bus: LocoNetBus, request: LncvModule & Access<number>): Pr
     const { value } = request;
     const match = (message: LocoNetMessage): number | undefined =>
       acknowledgement(message) === Ack.taken ? value : undefined;
-    return bus.request(
+    return via.request(
       { kind: "lncv", operation: "write", deviceClass, cv, value },
       { match, silence, againIfBusy: true },
     );
   }
   const match = (message: LocoNetMessage): number | undefined =>
     acknowledgement(message) === undefined ? valueIn(message, deviceClass, cv) : undefined;
-  return bus.request({ kind: "lncv", operation: "read", deviceClass, cv, moduleAddress }, { match, silence });
+  return via.request({ kind: "lncv", operation: "read", deviceClass, cv, moduleAddress }, { match, silence });
 }
 
 function valueIn(message: LocoNetMessage, deviceClass: number, cv: number): number | undefined {

@@ -1,10 +1,10 @@
 /** The option switches of the command station and of Digitrax boards. */
-import type { LocoNetBus } from "../bus/bus";
 import type { MessageOf } from "../messages/table";
 import { Ack, CLOSED_IN_ANSWER, Opcode } from "../messages/opcodes";
 import { ackCode } from "../bus/requests";
 import { failure } from "./failure";
 import type { BoardRequest, OptionState, StationRequest } from "./request";
+import type { TaskBus } from "./task-bus";
 
 const OPTIONS_IN_A_SLOT = 64;
 const FIRST_OPTION_SLOT = 127;
@@ -14,9 +14,9 @@ const BOARD_ACK_OPCODES = [Opcode.boardOption, 0x80];
 const stateOf = (closed: boolean | undefined): OptionState => (closed ? "closed" : "thrown");
 
 /** A write replaces a whole slot of options, so it starts from what the station has now. */
-export async function programStation(bus: LocoNetBus, request: StationRequest): Promise<OptionState> {
+export async function programStation(via: TaskBus, request: StationRequest): Promise<OptionState> {
   const option = request.cv;
-  const present = await bus.request<MessageOf<"stationOptions">>(
+  const present = await via.request<MessageOf<"stationOptions">>(
     { kind: "slotRequest", slot: FIRST_OPTION_SLOT - Math.floor(option / OPTIONS_IN_A_SLOT) },
     {
       match(message) {
@@ -32,16 +32,16 @@ export async function programStation(bus: LocoNetBus, request: StationRequest): 
   const failed = `Option ${option} of the command station was not written`;
   const options = { ...present.options, [option]: request.value === "closed" };
   const silence = `${failed}: timeout, with no acknowledgement`;
-  const code = await bus.acknowledged({ ...present, options, write: true }, { silence });
+  const code = await via.acknowledged({ ...present, options, write: true }, { silence });
   if (code === Ack.refused) throw failure("busy", `${failed}: the command station refused`);
   return request.value;
 }
 
-export function programBoard(bus: LocoNetBus, request: BoardRequest): Promise<OptionState> {
+export function programBoard(via: TaskBus, request: BoardRequest): Promise<OptionState> {
   const { boardType, address: board, cv: option } = request;
   const written = request.operation === "write" ? request.value : undefined;
   const write = written !== undefined;
-  return bus.request(
+  return via.request(
     { kind: "boardOption", boardType, board, option, write, closed: written === "closed" },
     {
       match(message) {

@@ -6,6 +6,7 @@ import { programLncv, type LncvModule } from "./lncv";
 import { programBoard, programStation } from "./option-switches";
 import { readRequest, type OptionState, type ProgrammingRequest } from "./request";
 import { programSv1, programSv2, type SvModule } from "./sv";
+import { taskBus, type TaskBus } from "./task-bus";
 
 /** Writes on the main that come faster than this overrun the command station. */
 const GAP_MS = 100;
@@ -14,7 +15,7 @@ export type ProgrammingResult = number | number[] | OptionState | SvModule | SvM
 
 /**
  * Reads or writes a setting of a decoder, the command station, a board or a module, when its turn comes. Every
- * part of the request is checked. `signal` withdraws a request that has not begun.
+ * part of the request is checked. `signal` withdraws whatever has not been written yet.
  */
 export async function program(
   bus: LocoNetBus,
@@ -26,7 +27,7 @@ export async function program(
   return shared.programming.run(async () => {
     await wait(bus.timers, shared.programmerRestsUntil - bus.timers.now(), signal);
     try {
-      return await perform(bus, checked, signal);
+      return await perform(taskBus(bus, signal), checked);
     } catch (thrown) {
       // What waits behind would otherwise be sent whenever the link came back, perhaps to another locomotive.
       const error = toError(thrown);
@@ -38,21 +39,21 @@ export async function program(
   });
 }
 
-function perform(bus: LocoNetBus, request: ProgrammingRequest, signal?: AbortSignal): Promise<ProgrammingResult> {
+function perform(via: TaskBus, request: ProgrammingRequest): Promise<ProgrammingResult> {
   switch (request.target) {
     case "track":
-      return programOnTrack(bus, request, signal);
+      return programOnTrack(via, request);
     case "main":
-      return programOnMain(bus, request, signal);
+      return programOnMain(via, request);
     case "station":
-      return programStation(bus, request);
+      return programStation(via, request);
     case "board":
-      return programBoard(bus, request);
+      return programBoard(via, request);
     case "sv1":
-      return programSv1(bus, request);
+      return programSv1(via, request);
     case "sv2":
-      return programSv2(bus, request, signal);
+      return programSv2(via, request);
     case "lncv":
-      return programLncv(bus, request, signal);
+      return programLncv(via, request);
   }
 }

@@ -1,12 +1,12 @@
 /** System variables, in both formats. */
 import { SignalboxError } from "../../core/errors";
-import type { LocoNetBus } from "../bus/bus";
 import { collectAnswers } from "../bus/collect-answers";
 import type { InputOf, LocoNetMessage, MessageOf } from "../messages/table";
 import { Opcode } from "../messages/opcodes";
 import { ackCode } from "../bus/requests";
 import { checkStored, failure, type FailureReason } from "./failure";
 import type { Sv1Request, Sv2Request, SvIdentity } from "./request";
+import type { TaskBus } from "./task-bus";
 
 const DISCOVERY_MS = 2000;
 const IDENTIFY_MS = 500;
@@ -25,12 +25,12 @@ export interface SvModule extends SvIdentity {
   readonly address: number;
 }
 
-export async function programSv1(bus: LocoNetBus, request: Sv1Request): Promise<number> {
+export async function programSv1(via: TaskBus, request: Sv1Request): Promise<number> {
   const { address, subAddress, cv: sv } = request;
   const write = request.operation === "write";
   const value = write ? request.value : 0;
   const what = `SV ${sv} of module ${address}/${subAddress ?? 0}`;
-  const found = await bus.request(
+  const found = await via.request(
     { kind: "sv1", write, address, subAddress, sv, value },
     {
       match(message) {
@@ -45,41 +45,40 @@ export async function programSv1(bus: LocoNetBus, request: Sv1Request): Promise<
 }
 
 export async function programSv2(
-  bus: LocoNetBus,
+  via: TaskBus,
   request: Sv2Request,
-  signal?: AbortSignal,
 ): Promise<number | number[] | SvModule | SvModule[]> {
   switch (request.operation) {
     case "discover":
-      return findModules(bus, undefined, signal);
+      return findModules(via, undefined);
     case "identify":
-      return identify(bus, request.address, signal);
+      return identify(via, request.address);
     case "restart":
-      return (await ask(bus, { kind: "sv2", operation: "restart", address: request.address })).address;
+      return (await ask(via, { kind: "sv2", operation: "restart", address: request.address })).address;
     case "changeAddress": {
-      const module = "serial" in request ? request : await identify(bus, request.address, signal);
+      const module = "serial" in request ? request : await identify(via, request.address);
       const change = { ...identityOf(module), address: request.value };
-      return (await ask(bus, { kind: "sv2", operation: "changeAddress", ...change })).address;
+      return (await ask(via, { kind: "sv2", operation: "changeAddress", ...change })).address;
     }
     case "read":
-      return valueIn(await ask(bus, { kind: "sv2", operation: "read", address: request.address, sv: request.cv }));
+      return valueIn(await ask(via, { kind: "sv2", operation: "read", address: request.address, sv: request.cv }));
     case "readFour":
-      return valueIn(await ask(bus, { kind: "sv2", operation: "readFour", address: request.address, sv: request.cv }));
+      return valueIn(await ask(via, { kind: "sv2", operation: "readFour", address: request.address, sv: request.cv }));
     case "write":
-      return write(bus, request);
+      return write(via, request);
   }
 }
 
-async function write(bus: LocoNetBus, request: Sv2Request & { operation: "write" }): Promise<number | number[]> {
+async function write(via: TaskBus, request: Sv2Request & { operation: "write" }): Promise<number | number[]> {
   const { address, cv: sv, value, mask } = request;
   const what = `SV ${sv} of module ${address}`;
   const place = { kind: "sv2", address, sv } as const;
   if (Array.isArray(value)) {
-    return checkStored(what, value, valueIn(await ask(bus, { ...place, operation: "writeFour", values: value })));
+    return checkStored(what, value, valueIn(await ask(via, { ...place, operation: "writeFour", values: value })));
   }
   if (mask === undefined)
-    return checkStored(what, value, valueIn(await ask(bus, { ...place, operation: "write", value })));
-  const found = Number(valueIn(await ask(bus, { ...place, operation: "writeMasked", value, mask })));
+    return checkStored(what, value, valueIn(await ask(via, { ...place, operation: "write", value })));
+  const found = Number(valueIn(await ask(via, { ...place, operation: "writeMasked", value, mask })));
   return checkStored(what, (found & ~mask) | (value & mask), found);
 }
 
@@ -88,12 +87,12 @@ function valueIn(reply: MessageOf<"sv2">): number | number[] {
   return "value" in reply ? reply.value : reply.address;
 }
 
-function ask(bus: LocoNetBus, question: InputOf<"sv2"> & { address: number }): Promise<MessageOf<"sv2">> {
+function ask(via: TaskBus, question: InputOf<"sv2"> & { address: number }): Promise<MessageOf<"sv2">> {
   const { operation, address } = question;
   const sv = "sv" in question ? question.sv : undefined;
   const module = operation === "changeAddress" ? "the module" : `module ${address}`;
   const failed = `The request to ${operation ?? "read"}${sv === undefined ? "" : ` SV ${sv}`} failed`;
-  return bus.request(
+  return via.request(
     { ...question, source: SOURCE },
     {
       match(message) {
@@ -109,19 +108,15 @@ function ask(bus: LocoNetBus, question: InputOf<"sv2"> & { address: number }): P
 }
 
 /** New modules often share an address, so this listens for more than the first answer. */
-async function identify(bus: LocoNetBus, address: number, signal: AbortSignal | undefined): Promise<SvModule> {
-  const [module, ...others] = await findModules(bus, address, signal);
+async function identify(via: TaskBus, address: number): Promise<SvModule> {
+  const [module, ...others] = await findModules(via, address);
   if (!module) throw new SignalboxError("timeout", `Module ${address} was not identified: timeout, with no answer`);
   if (others.length === 0) return module;
   const advice = "discover them, then change one's address by its manufacturer, developer, product and serial";
   throw failure("ambiguous", `${others.length + 1} modules have address ${address}: ${advice}`);
 }
 
-function findModules(
-  bus: LocoNetBus,
-  address: number | undefined,
-  signal: AbortSignal | undefined,
-): Promise<SvModule[]> {
+function findModules(via: TaskBus, address: number | undefined): Promise<SvModule[]> {
   const operation = address === undefined ? "discover" : "identify";
   const pick = (message: LocoNetMessage): SvModule | undefined => {
     if (message.kind !== "sv2" || !message.reply || message.operation !== operation) return undefined;
@@ -130,7 +125,11 @@ function findModules(
       : undefined;
   };
   const windowMs = address === undefined ? DISCOVERY_MS : IDENTIFY_MS;
-  return collectAnswers(bus, { kind: "sv2", operation, address, source: SOURCE }, { pick, windowMs, signal });
+  return collectAnswers(
+    via.bus,
+    { kind: "sv2", operation, address, source: SOURCE },
+    { pick, windowMs, signal: via.signal },
+  );
 }
 
 function identityOf({ manufacturer, developer, product, serial }: SvIdentity): SvIdentity {

@@ -14,7 +14,7 @@ export interface Watch {
   readonly addresses?: readonly number[];
   /** Passes over a report that repeats the last one on its topic. */
   readonly changesOnly?: boolean;
-  /** Begins, on the next turn, with the states that the bus already knows. */
+  /** Begins, on the next turn, with the states that the bus already knows. They are marked `found`. */
   readonly sendAtStart?: boolean;
 }
 
@@ -38,6 +38,7 @@ export function watchBus(bus: LocoNetBus, watch: Watch, listener: Listener<Heard
     const start = (): void =>
       known()
         .filter((heard) => before.has(heard))
+        .map((heard) => ({ ...heard, found: true }))
         .forEach(onlyFor(addresses, deliver));
     if (before.size > 0) stops.push(bus.timers.after(0, start));
   }

@@ -6,13 +6,24 @@ import { readInteger } from "../../core/values";
 import type { LocoNetBus } from "../bus/bus";
 import type { Heard } from "../bus/heard";
 import { MAX_QUEUED } from "../bus/send-queue";
-import { EMERGENCY_STOP } from "../bus/stops";
+import { EMERGENCY_STOP, lateError, reportLate } from "../bus/stops";
 import { applyChange, percentOf, readChange, speedOf, type ThrottleChange } from "./changes";
 import { LOCO_ADDRESSES, type ClosingAction, type FunctionEncoding, type SlotKind } from "./choices";
 import { driveMessages } from "./drive-messages";
 import { reserveId } from "./ids";
 import { AT_REST, DRIVE_KINDS, followsAnother, stateAfter, type LocoState, type StateMessage } from "./loco-state";
-import { claimSlot, findSlot, pairSlots, readSlot, releaseSlot, signSlot, type Slot } from "./slot-requests";
+import {
+  checkAvailable,
+  claimSlot,
+  findSlot,
+  pairSlots,
+  readSlot,
+  releaseSlot,
+  signSlot,
+  type Sender,
+  type Slot,
+} from "./slot-requests";
+import { afterLateStop, isLinkTrouble, stopTrain } from "./stop-train";
 
 /** A command station purges a slot after about 200 seconds, so one refresh can be lost. */
 export const REFRESH_MS = 90_000;
@@ -51,6 +62,13 @@ export class Throttle {
   /** `wanted` means that the locomotive will be acquired as soon as the link is up. */
   #hold: "none" | "wanted" | "held" = "none";
   #acquiring: Promise<void> | undefined;
+  /** The second half of acquiring, which changes the slot. */
+  #claiming: Promise<void> | undefined;
+  /** Counts the stops, so that a speed which was given before one is not sent after it. */
+  #stops = 0;
+  /** A stop for which the slot has yet to be found. */
+  #searchingStop: Promise<void> | undefined;
+  #searchingSpeed = 0;
   /** As the bus has confirmed it. */
   #state = AT_REST;
   /** As it will be once the commands on their way are through. Each new command builds on this. */
@@ -59,11 +77,18 @@ export class Throttle {
   #sending = 0;
   #reported: ThrottleReport | undefined;
   #closed = false;
+  #closeSignal: AbortSignal | undefined;
+  /** For commands. What still waits when the throttle closes is not sent. */
+  readonly #commanding: Sender;
+  /** For taking and giving up the slot. It goes ahead of the moves, as a slot that is left half taken is unusable. */
+  readonly #tidying: Sender;
 
   constructor(bus: LocoNetBus, locoAddress: number, options: ThrottleOptions = {}) {
     this.locoAddress = readInteger("locomotive address", locoAddress, LOCO_ADDRESSES);
     this.#bus = bus;
     this.#options = options;
+    this.#commanding = { bus, check: () => this.#failIf(this.#closed) };
+    this.#tidying = { bus, priority: "urgent", check: () => this.#failIf(this.#closeSignal?.aborted) };
     ({ id: this.#id, free: this.#freeId } = reserveId(
       bus,
       this.locoAddress,
@@ -100,23 +125,24 @@ export class Throttle {
   /** Takes the locomotive as it is: acquiring changes neither its speed nor its direction. */
   async acquire({ steal = this.#options.steal ?? false } = {}): Promise<void> {
     if (steal && this.#acquiring) await this.#acquiring.catch(() => undefined);
-    if (this.#closed) throw new SignalboxError("closed", `The throttle of locomotive ${this.locoAddress} was closed`);
+    this.#failIf(this.#closed);
     if (this.#hold === "held") return;
     await (this.#acquiring ??= this.#take(steal).finally(() => (this.#acquiring = undefined)));
   }
 
-  /** Resolves once the bus has confirmed the change. */
+  /** Resolves once the bus has confirmed the change. A stop that takes over 5 seconds fails, but is still sent. */
   async set(given: ThrottleChange): Promise<void> {
     const change = readChange(given);
-    if (this.#commands >= MAX_QUEUED && change.speed !== EMERGENCY_STOP) {
-      throw new SignalboxError("limit", `Not sent, because ${MAX_QUEUED} throttle commands are waiting`);
-    }
-    this.#commands++;
-    try {
-      await this.#drive(await this.#held(), change);
-    } finally {
-      this.#commands--;
-    }
+    const speed = speedOf(change, 128);
+    this.#failIf(this.#closed);
+    if (speed === undefined || speed > EMERGENCY_STOP) return this.#move(change);
+    const { direction, functions = {} } = change;
+    const stopping = this.#stop(speed);
+    // The rest of the command is a move. Even if there is no rest, it acquires the locomotive.
+    const rest = this.#move({ direction, functions });
+    const restIgnored = rest.catch(() => undefined);
+    await stopping;
+    await (direction || Object.keys(functions).length > 0 ? rest : restIgnored);
   }
 
   emergencyStop(): Promise<void> {
@@ -126,46 +152,116 @@ export class Throttle {
   /** Lets any throttle have the locomotive, which goes on as it was. */
   async release(): Promise<void> {
     await this.#acquiring?.catch(() => undefined);
-    if (this.#hold !== "none") await releaseSlot(this.#bus, await this.#letGo(await this.#held()));
+    if (this.#hold !== "none") await this.#letGo(await this.#held(), this.#commanding);
   }
 
   /** Releases the locomotive to the next throttle that asks for a dispatched one. */
   async dispatch(): Promise<void> {
-    const slot = await this.#letGo(await this.#held());
-    await releaseSlot(this.#bus, slot);
-    await pairSlots(this.#bus, "move", slot, 0);
+    const slot = await this.#letGo(await this.#held(), this.#commanding);
+    await pairSlots(this.#commanding, "move", slot, 0);
   }
 
   /** Makes another locomotive follow this one, facing as it does now. */
   async link(locoAddress: number): Promise<void> {
     const { leader, follower } = await this.#withFollower(locoAddress);
-    const claimed = await claimSlot(this.#bus, follower, this.#options.steal ?? false);
-    await pairSlots(this.#bus, "link", { ...claimed, expanded: claimed.expanded || leader.expanded }, leader.slot);
+    const claimed = await claimSlot(this.#commanding, follower, this.#options.steal ?? false);
+    await pairSlots(
+      this.#commanding,
+      "link",
+      { ...claimed, expanded: claimed.expanded || leader.expanded },
+      leader.slot,
+    );
   }
 
   /** Takes a locomotive out of this one's consist, and releases it. */
   async unlink(locoAddress: number): Promise<void> {
     const { leader, follower } = await this.#withFollower(locoAddress);
-    await pairSlots(this.#bus, "unlink", { ...follower, expanded: follower.expanded || leader.expanded }, leader.slot);
-    await releaseSlot(this.#bus, await readSlot(this.#bus, follower));
+    await pairSlots(
+      this.#commanding,
+      "unlink",
+      { ...follower, expanded: follower.expanded || leader.expanded },
+      leader.slot,
+    );
+    await releaseSlot(this.#commanding, await readSlot(this.#commanding, follower));
   }
 
-  /** Releases the locomotive if the link allows, having first stopped it unless told to `keep` it going. */
-  async close(train: ClosingAction = "stop"): Promise<void> {
+  /**
+   * Withdraws the commands that wait, stops the train unless told to `keep` it going, and releases it. In an outage
+   * it fails, and the stop is sent when the link returns. Once `signal` has fired, nothing but the stop is sent.
+   */
+  async close(train: ClosingAction = "stop", { signal }: { readonly signal?: AbortSignal } = {}): Promise<void> {
     if (this.#closed) return;
     this.#closed = true;
-    this.#stopFollowingLink();
+    this.#closeSignal = signal;
     try {
-      if (this.#bus.state.phase === "up") await this.#acquiring?.catch(() => undefined);
+      if (this.#claiming) await this.#claiming.catch(() => undefined);
       const slot = this.#slot;
-      if (!slot || this.#hold !== "held" || this.#bus.state.phase !== "up") return;
-      const speed = train === "stop" ? 0 : EMERGENCY_STOP;
-      if (train !== "keep" && !followsAnother(slot)) await this.#drive(slot, { speed });
-      await releaseSlot(this.#bus, await this.#letGo(slot));
+      if (!slot || this.#hold === "none") return;
+      const mayBeMoving = this.#hold === "held" || Math.max(this.#state.speed, this.#expected.speed) > EMERGENCY_STOP;
+      if (train !== "keep" && mayBeMoving && !followsAnother(slot)) {
+        const stopping = this.#stop(train === "stop" ? 0 : EMERGENCY_STOP);
+        stopping.catch(() => undefined);
+        if (this.#bus.state.phase !== "up") throw lateError(this.#stopInWords);
+        await stopping;
+      }
+      if (this.#hold === "held") await this.#letGo(slot, this.#tidying);
     } finally {
+      this.#stopFollowingLink();
       this.#follow(undefined);
       this.#freeId();
     }
+  }
+
+  get #stopInWords(): string {
+    return `Stop locomotive ${this.locoAddress}`;
+  }
+
+  #failIf(isClosed: boolean | undefined): void {
+    if (isClosed) throw new SignalboxError("closed", `The throttle of locomotive ${this.locoAddress} was closed`);
+  }
+
+  async #move(change: ThrottleChange): Promise<void> {
+    if (this.#commands >= MAX_QUEUED) {
+      throw new SignalboxError("limit", `Not sent, because ${MAX_QUEUED} throttle commands are waiting`);
+    }
+    const stopsBefore = this.#stops;
+    this.#commands++;
+    try {
+      const slot = await this.#held();
+      await afterLateStop(this.#bus, this.locoAddress);
+      if (this.#stops !== stopsBefore && speedOf(change, slot.speedSteps) !== undefined) {
+        throw new SignalboxError("cancelled", `Not sent, because this came after it: ${this.#stopInWords}`);
+      }
+      await this.#drive(slot, change);
+    } finally {
+      this.#commands--;
+    }
+  }
+
+  #stop(speed: number): Promise<void> {
+    this.#stops++;
+    const slot = this.#hold === "held" ? this.#slot : undefined;
+    const work = slot
+      ? this.#drive(slot, { speed }).catch((error: unknown) => {
+          if (!isLinkTrouble(error)) throw error;
+          return this.#findAndStop(speed, true);
+        })
+      : this.#findAndStop(speed, this.#hold === "wanted" && this.#slot !== undefined);
+    return new Promise((resolve, reject) => {
+      const cancel = reportLate(this.#bus.timers, this.#stopInWords, reject);
+      void work.then(resolve, reject).finally(cancel);
+    });
+  }
+
+  /** Any number of stops in one outage share one search. */
+  #findAndStop(speed: number, wasOurs: boolean): Promise<void> {
+    const { steal = false, slots = "auto" } = this.#options;
+    this.#searchingSpeed = this.#searchingStop ? Math.max(speed, this.#searchingSpeed) : speed;
+    this.#searchingStop ??= stopTrain(this.#bus, this.locoAddress, slots, (found) => {
+      checkAvailable(found, wasOurs || steal || this.#hold === "held" || this.#isStillOurs(found));
+      return this.#searchingSpeed;
+    }).finally(() => (this.#searchingStop = undefined));
+    return this.#searchingStop;
   }
 
   async #held(): Promise<Slot> {
@@ -175,15 +271,22 @@ export class Throttle {
   }
 
   async #take(steal: boolean): Promise<void> {
-    const found = await findSlot(this.#bus, this.locoAddress, this.#options.slots ?? "auto");
+    const found = await findSlot(this.#commanding, this.locoAddress, this.#options.slots ?? "auto");
     if (this.#closed) return;
+    await (this.#claiming = this.#claim(found, steal).finally(() => (this.#claiming = undefined)));
+  }
+
+  async #claim(found: Slot, steal: boolean): Promise<void> {
     const mayTake = steal || this.#isStillOurs(found);
     this.#follow(found);
-    const claimed = await claimSlot(this.#bus, found, mayTake).catch((error: unknown) => {
+    const claimed = await claimSlot(this.#tidying, found, mayTake).catch((error: unknown) => {
       if (toError(error).code === "refused") this.#setHold("none");
       throw error;
     });
-    this.#slot = claimed.throttleId === this.#id ? claimed : await signSlot(this.#bus, claimed, this.#id);
+    this.#slot =
+      claimed.throttleId === this.#id
+        ? claimed
+        : await signSlot(this.#tidying, { ...claimed, speed: this.#state.speed }, this.#id);
     this.#setHold("held", true);
   }
 
@@ -194,10 +297,12 @@ export class Throttle {
     return this.#hold === "wanted" && isAsLeft;
   }
 
-  /** Wipes our id from the slot. Some throttles write no id, and a slot that they took would still look like ours. */
-  async #letGo(slot: Slot): Promise<Slot> {
+  /** Wipes our id first. Some throttles write no id, and a slot that they took would still look like ours. */
+  async #letGo(held: Slot, sender: Sender): Promise<Slot> {
     this.#setHold("none", true);
-    return signSlot(this.#bus, await readSlot(this.#bus, slot), 0);
+    const slot = await signSlot(sender, await readSlot(sender, held), 0);
+    await releaseSlot(sender, slot);
+    return slot;
   }
 
   async #withFollower(locoAddress: number): Promise<{ leader: Slot; follower: Slot }> {
@@ -205,7 +310,7 @@ export class Throttle {
     if (address === this.locoAddress)
       throw new SignalboxError("bad-input", `Locomotive ${address} cannot follow itself`);
     const leader = await this.#held();
-    return { leader, follower: await findSlot(this.#bus, address, leader.expanded ? "expanded" : "standard") };
+    return { leader, follower: await findSlot(this.#commanding, address, leader.expanded ? "expanded" : "standard") };
   }
 
   async #drive(slot: Slot, change: ThrottleChange): Promise<void> {
@@ -221,15 +326,17 @@ export class Throttle {
     }
     this.#expected = applyChange(this.#sending > 0 ? this.#expected : this.#state, change, slot.speedSteps);
     const messages = driveMessages(slot, this.#expected, touched, this.#options.functionEncoding ?? "packet");
+    // A stop that an outage cuts off is not left with the bus, since the slot may be another train's afterwards.
+    const options = { check: this.#commanding.check, lasting: false };
     this.#sending++;
-    await Promise.all(messages.map((message) => this.#bus.command(message))).finally(() => this.#sending--);
+    await Promise.all(messages.map((message) => this.#bus.command(message, options))).finally(() => this.#sending--);
   }
 
   /** Reads the slot first: a command station that has restarted may have given it to another locomotive. */
   async #refresh(): Promise<void> {
     if (this.#hold === "wanted" && this.#bus.state.phase === "up") await this.acquire();
     if (this.#hold !== "held" || !this.#slot) return;
-    const slot = await readSlot(this.#bus, this.#slot);
+    const slot = await readSlot(this.#commanding, this.#slot);
     if (!this.report.acquired || followsAnother(slot) || this.#sending > 0) return;
     await this.#drive(slot, { speed: this.#state.speed });
   }
@@ -240,7 +347,7 @@ export class Throttle {
     if (!slot) return;
     const bus = this.#bus;
     const hear = (heard: Heard<StateMessage>): void => this.#hear(heard);
-    const check = (): void => this.#unattended(readSlot(bus, slot));
+    const check = (): void => this.#unattended(readSlot(this.#commanding, slot));
     this.#state = stateAfter(this.#state, slot);
     this.#slotSubscriptions = [
       ...DRIVE_KINDS.map((kind) => bus.onAddress(kind, slot.slot, hear)),

@@ -4,16 +4,15 @@ import type { Channel } from "../../link/channel";
 import { DialLink } from "../../link/dial-link";
 import { endpointLabel, type Endpoint } from "../../link/network-errors";
 import { dialUdp } from "../../link/udp";
-import { isFrame } from "../messages/frame";
-import { linkTransport, type Inbox, type LocoNetTransport } from "./transport";
+import { linkTransport, type Dialect, type LocoNetTransport } from "./transport";
+import { speakToZ21, Z21_ECHO_TIMEOUT_MS } from "./z21-echo";
+import { Header, record, recordsIn, type Z21Record } from "./z21-records";
 
-const HEAD_LENGTH = 4;
-const LOG_OFF = 0x30;
-const SUBSCRIBE = 0x50;
-const SYSTEM_STATE = 0x84;
-const GET_SYSTEM_STATE = 0x85;
-const HEARD_ON_BUS = 0xa0;
-const FROM_CLIENT = 0xa2;
+/** The answers to the question whether a z21start has been unlocked. */
+const LOCK_CODE = { locked: 0x01, unlocked: 0x02 };
+/** Since firmware 1.42 the system state also tells this, in its last byte. */
+const CAPABILITIES = 15;
+const NEEDS_UNLOCK_CODE = 0x80;
 /** General traffic, locomotives, turnouts and detectors. */
 const ALL_LOCONET = Uint8Array.of(0x00, 0x00, 0x00, 0x0f);
 
@@ -28,39 +27,14 @@ export function z21Transport(endpoint: Endpoint, timers: Timers = systemTimers):
   const link = new DialLink(endpointLabel(endpoint), dial, timers);
   let current: Channel | undefined;
   link.opened.on((channel) => (current = channel));
-  const transport = linkTransport(link, speak, { echoTimeoutMs: undefined, watched: false });
+  const speak: Dialect = (channel, inbox) => speakToZ21(channel, inbox, timers);
+  const transport = linkTransport(link, speak, { echoTimeoutMs: Z21_ECHO_TIMEOUT_MS, watched: false });
   return Object.assign(transport, {
     close(): Promise<void> {
-      current?.write(record(LOG_OFF));
+      current?.write(record(Header.logOff));
       return link.close();
     },
   });
-}
-
-/** The LocoNet messages in one datagram. Other records are passed over. */
-export function messagesInDatagram(datagram: Buffer): Uint8Array[] {
-  return recordsIn(datagram)
-    .filter(({ header, data }) => header >= HEARD_ON_BUS && header <= FROM_CLIENT && isFrame(data))
-    .map(({ data }) => Uint8Array.from(data));
-}
-
-/** A record with an impossible length ends the reading. */
-function recordsIn(datagram: Buffer): { header: number; data: Buffer }[] {
-  const records = [];
-  for (let start = 0; start + HEAD_LENGTH <= datagram.length;) {
-    const end = start + datagram.readUInt16LE(start);
-    if (end < start + HEAD_LENGTH || end > datagram.length) break;
-    records.push({ header: datagram.readUInt16LE(start + 2), data: datagram.subarray(start + HEAD_LENGTH, end) });
-    start = end;
-  }
-  return records;
-}
-
-function speak(channel: Channel, inbox: Inbox): (message: Uint8Array) => void {
-  channel.data.on((datagram) => {
-    for (const message of messagesInDatagram(datagram)) inbox.receive(message);
-  });
-  return (message) => channel.write(record(FROM_CLIENT, message));
 }
 
 function firstAnswer(channel: Channel, abort: AbortSignal, timers: Timers): Promise<Channel> {
@@ -71,7 +45,10 @@ function firstAnswer(channel: Channel, abort: AbortSignal, timers: Timers): Prom
       abort.removeEventListener("abort", giveUp);
       reject(error ?? new SignalboxError("closed", `The link to ${channel.label} was closed`));
     });
-    const stopWaiting = channel.data.on(() => {
+    refuseIfLocked(channel);
+    const stopWaiting = channel.data.on((datagram) => {
+      // The lock code alone is not enough, as the system state that follows may still say that it is locked.
+      if (recordsIn(datagram).every(({ header }) => header === Header.lockCode)) return;
       abort.removeEventListener("abort", giveUp);
       stopWaiting();
       resolve(channel);
@@ -88,8 +65,8 @@ function keepAlive(channel: Channel, timers: Timers): void {
   let hasAnswered = false;
   const ask = (): void => {
     unanswered++;
-    channel.write(record(SUBSCRIBE, ALL_LOCONET));
-    channel.write(record(GET_SYSTEM_STATE));
+    channel.write(record(Header.subscribe, ALL_LOCONET));
+    channel.write(record(Header.getSystemState));
   };
   const stop = every(timers, TICK_MS, () => {
     if (unanswered >= UNANSWERED_TICKS) {
@@ -100,7 +77,7 @@ function keepAlive(channel: Channel, timers: Timers): void {
     }
   });
   channel.data.on((datagram) => {
-    const isAnswer = recordsIn(datagram).some(({ header }) => header === SYSTEM_STATE);
+    const isAnswer = recordsIn(datagram).some(({ header }) => header === Header.systemState);
     // Only an answer proves that the Z21 hears us. Some imitations never answer, so from them any traffic will do.
     if (isAnswer || !hasAnswered) unanswered = 0;
     hasAnswered ||= isAnswer;
@@ -109,10 +86,18 @@ function keepAlive(channel: Channel, timers: Timers): void {
   ask();
 }
 
-function record(header: number, data: Uint8Array = new Uint8Array()): Buffer {
-  const bytes = Buffer.alloc(HEAD_LENGTH + data.length);
-  bytes.writeUInt16LE(bytes.length, 0);
-  bytes.writeUInt16LE(header, 2);
-  bytes.set(data, HEAD_LENGTH);
-  return bytes;
+/** A z21start that has not been unlocked answers questions, but takes no commands from the network. */
+function refuseIfLocked(channel: Channel): void {
+  let isUnlocked = false;
+  const saysLocked = ({ header, data }: Z21Record): boolean => {
+    if (header === Header.lockCode) isUnlocked = data[0] === LOCK_CODE.unlocked;
+    if (header === Header.lockCode) return data[0] === LOCK_CODE.locked;
+    return header === Header.systemState && !isUnlocked && ((data[CAPABILITIES] ?? 0) & NEEDS_UNLOCK_CODE) !== 0;
+  };
+  channel.data.on((datagram) => {
+    if (!recordsIn(datagram).some(saysLocked)) return;
+    const message = `The z21start at ${channel.label} is locked and takes no commands: enter its unlock code in the Z21 app`;
+    channel.fail(new SignalboxError("link-down", message, { reason: "locked" }));
+  });
+  channel.write(record(Header.lockCode));
 }

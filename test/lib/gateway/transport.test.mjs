@@ -5,7 +5,7 @@ import { LocoNetBus } from "#lib/loconet/bus/bus";
 import { LocalNode } from "#lib/openlcb/node/local-node";
 import { bytes, hex } from "#support/bytes";
 import { configurableBoard, longLocoNetMessage, nth } from "#support/lcc-config";
-import { simulatedBus } from "#support/loconet";
+import { simulatedBus, throwMany, track } from "#support/loconet";
 
 const [WEST, EAST] = ["05.01.01.01.22.01", "05.01.01.01.22.02"];
 const SENSOR = "B2 01 50 1C";
@@ -85,6 +85,29 @@ describe("a LocoNet reached through a gateway", () => {
     await timers.advance(20);
     await finish(Promise.all([bus.close(), commands]));
     assert.deepEqual(west.sent, ["B0 04 10 5B", "B0 05 10 5A", "B0 04 00 4B", "B0 05 00 4A", "BB 00 00 44"]);
+  });
+
+  it("stops a train within 100 ms although the gateway's LocoNet has 500 commands waiting", async () => {
+    const { reach, west, timers } = await network(WEST);
+    const { bus } = await reach();
+    const slot = Object.assign(west.station.slots.assign(3), { speed: 20 });
+    west.station.timing.paced = true;
+    throwMany(west.bus, 1, 500);
+    const faster = track(bus.send({ kind: "speed", slot: 1, speed: 90 }));
+    await timers.advance(10);
+    track(bus.send({ kind: "speed", slot: 1, speed: 0 }));
+    await timers.advance(100);
+    assert.equal(slot.speed, 0);
+    const next = track(bus.send(bytes(SENSOR)));
+    await timers.advance(8000);
+    assert.deepEqual([slot.speed, faster.outcome.code, next.outcome], [0, "cancelled", "sent"]);
+  });
+
+  it("is not the gateway's own doing when it sends a message", async () => {
+    const { reach, west, finish } = await network(WEST);
+    const { bus } = await reach();
+    await finish(bus.send(bytes(SENSOR)));
+    assert.equal(west.bus.known.get("sensor", 3).own, false);
   });
 
   it("keeps two segments apart, and nothing goes round", async () => {

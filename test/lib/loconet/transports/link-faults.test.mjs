@@ -105,11 +105,79 @@ for (const [kind, makeTransport] of Object.entries(TRANSPORTS)) {
 
     if (kind !== "z21") return;
 
+    /** Loses the next datagram with this LocoNet message, and resolves with how often it arrived afterwards. */
+    async function despiteLoss(message, give) {
+      const isIt = (datagram) => datagram.slice(12) === message;
+      let lost = 0;
+      let outcome;
+      server.loses = (datagram) => isIt(datagram) && lost++ === 0;
+      give().then(
+        () => (outcome = "complete"),
+        (error) => (outcome = error.message),
+      );
+      await passTimeUntil(() => outcome, 20);
+      assert.equal(outcome, "complete");
+      return server.datagrams.filter(isIt).length;
+    }
+
+    it("sends power off again when its datagram is lost", async () => {
+      assert.ok(await despiteLoss("82 7D", () => bus.send({ kind: "power", state: "off" })));
+      assert.equal(station.power, "off");
+    });
+
+    it("sends a turnout command again when its datagram is lost", async () => {
+      assert.ok(await despiteLoss("B0 04 10 5B", () => bus.setTurnout(5, "thrown")));
+      assert.equal(station.turnout(5), "thrown");
+    });
+
+    it("sends a stop again when its datagram is lost", async () => {
+      const slot = Object.assign(station.slots.assign(3), { speed: 50 });
+      assert.ok(await despiteLoss("A0 01 00 5E", () => bus.send({ kind: "speed", slot: 1, speed: 0 })));
+      assert.equal(slot.speed, 0);
+    });
+
+    it("switches a coil off although one datagram with the off pulse is lost", async () => {
+      bus.configure({ offPulse: true });
+      await despiteLoss("B0 04 00 4B", () => bus.setTurnout(5, "thrown"));
+      await passTimeUntil(() => !station.liveOutputs.includes(5), 20);
+    });
+
+    it("fails a command that never arrives", async () => {
+      let failure;
+      server.loses = (datagram) => datagram.endsWith("B0 04 10 5B");
+      bus.setTurnout(5, "thrown").catch((error) => (failure = error));
+      await passTimeUntil(() => failure, 20);
+      assert.match(failure.message, /B0 04 10 5B/);
+    });
+
+    it("still throws turnouts on a Z21 that does not answer questions about them", async () => {
+      await server.stop();
+      await passTimeUntil(() => bus.state.phase === "down");
+      server = await SERVERS.z21(station, server.port);
+      server.loses = (datagram) => datagram.startsWith("08 00 A2 00 BC");
+      await expectToWork(3);
+    });
+
+    for (const [how, lock] of [
+      ["its capabilities", { capabilities: 0x8b }],
+      ["its lock code", { lockCode: 1 }],
+    ]) {
+      it(`shows a z21start as down while ${how} say that it is locked`, async () => {
+        await server.stop();
+        await passTimeUntil(() => bus.state.phase === "down");
+        server = Object.assign(await SERVERS.z21(station, server.port), lock);
+        await passTimeUntil(() => /z21start .* is locked/.test(bus.state.error?.message));
+        assert.deepEqual(phases, ["up", "down"]);
+        Object.assign(server, { capabilities: 0x7b, lockCode: 2 });
+        await expectToWork(3);
+      });
+    }
+
     it("subscribes again to a Z21 that restarted between two keep-alives, and logs off on closing", async () => {
       await server.stop();
       server = await SERVERS.z21(station, server.port);
       await passTimeUntil(() => (station.setSensor(9, true), bus.known.get("sensor", 9)));
-      await timers.finish(bus.send({ kind: "power", state: "off" }));
+      await bus.send({ kind: "power", state: "off" });
       await bus.close();
       await until(() => server.datagrams.includes("04 00 30 00"));
       assert.ok(server.datagrams.includes("06 00 A2 00 82 7D"));

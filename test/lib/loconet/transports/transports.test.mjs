@@ -1,5 +1,7 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
+import { FastClock } from "#lib/clock/fast-clock";
+import { driveLocoNet } from "#lib/clock/loconet/master";
 import { Emitter } from "#lib/core/emitter";
 import { pause } from "#lib/core/timers";
 import { channelPair, memoryLink } from "#lib/link/memory";
@@ -11,7 +13,7 @@ import { Throttle } from "#lib/loconet/throttle/throttle";
 import { lbServerTransport } from "#lib/loconet/transports/lbserver";
 import { rawTransport } from "#lib/loconet/transports/raw";
 import { serialTransport } from "#lib/loconet/transports/serial";
-import { messagesInDatagram } from "#lib/loconet/transports/z21";
+import { messageIn, recordsIn } from "#lib/loconet/transports/z21-records";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { SimulatedLayout } from "#lib/simulator/loconet/layout";
 import { bytes, hex } from "#support/bytes";
@@ -176,6 +178,7 @@ describe("a command station that refuses turnouts across a slow network", () => 
 });
 
 describe("Z21 datagrams", () => {
+  const messagesInDatagram = (datagram) => recordsIn(datagram).flatMap((record) => messageIn(record) ?? []);
   const GOOD = bytes(`08 00 A0 00 ${SENSOR}`);
 
   it("reads all three kinds of LocoNet record from one datagram, and skips the rest", () => {
@@ -223,24 +226,78 @@ describe("sharing a LocoNet", () => {
   it("tells every client of each message, and only its sender the verdict", async () => {
     const { join, lines, sent } = await shared();
     const [jmri, other] = [join(), join()];
-    jmri.write("SEND 83 7D\nSEND bc 04 00 47\r");
+    jmri.write("SEND bc 04 00 47\r");
     await settle();
     const traffic = ["RECEIVE BC 04 00 47", "RECEIVE B4 3C 30 47"];
-    const [refusal, ...rest] = lines(jmri);
-    assert.match(refusal, /^SENT ERROR/);
-    assert.deepEqual(rest.toSorted(), [...traffic, "SENT OK"].toSorted());
+    assert.deepEqual(lines(jmri).toSorted(), [...traffic, "SENT OK"].toSorted());
     assert.deepEqual([lines(other), sent], [traffic, ["BC 04 00 47"]]);
   });
 
-  it("says when the link is down, and leaves the flows room when a client floods", async () => {
-    const { join, lines, bus, timers, unplug } = await shared();
+  it("says when the link is down, and then disconnects the client, since Traintastic would wait for ever", async () => {
+    const { join, lines, timers, unplug } = await shared();
+    const [traintastic, other] = [join(), join()];
+    await unplug();
+    traintastic.write(`SEND ${SENSOR}\n`);
+    await timers.advance(5000);
+    assert.match(lines(traintastic)[0], /^SENT ERROR Not sent, because the link is down/);
+    assert.deepEqual([traintastic.end.isOpen, other.end.isOpen], [false, true]);
+  });
+
+  it("disconnects a client that sends a bad message, and sends nothing that followed it", async () => {
+    const { join, lines, sent } = await shared();
+    const client = join();
+    client.write("SEND 83 7D\nSEND 83 7C\n");
+    await settle();
+    assert.match(lines(client).join(), /^SENT ERROR That is not one whole LocoNet message/);
+    assert.deepEqual([client.end.isOpen, sent], [false, []]);
+  });
+
+  it("leaves the flows room when a client floods, and drops the flood with the client", async () => {
+    const { join, lines, bus, timers, unplug, replug, sent } = await shared();
     const jmri = join();
     await unplug();
     jmri.write(`SEND ${SENSOR}\n`.repeat(2000));
     await settle();
-    assert.equal(lines(jmri).length, 2000 - MAX_WAITING_FOR_CLIENT);
-    await assert.rejects(timers.finish(bus.send(bytes("83"))), { code: "link-down" });
-    assert.match(lines(jmri)[0], /^SENT ERROR Not sent, because the link is down/);
+    assert.deepEqual(lines(jmri), [`SENT ERROR ${MAX_WAITING_FOR_CLIENT} of your messages are still waiting`]);
+    replug();
+    await timers.finish(bus.send(bytes("83")));
+    assert.equal(sent.includes(SENSOR), false);
+  });
+
+  it("keeps JMRI connected when its stop overtakes its own speeds", async () => {
+    const { join, lines, sent } = await shared();
+    const jmri = join();
+    jmri.write(`SEND ${SENSOR}\nSEND A0 03 28 74\nSEND A0 03 00 5C\n`);
+    await settle();
+    assert.equal(lines(jmri).filter((line) => line.startsWith("SENT OK")).length, 3);
+    assert.deepEqual([jmri.end.isOpen, sent.slice(0, 2)], [true, [SENSOR, "A0 03 00 5C"]]);
+    assert.equal(sent.includes("A0 03 28 74"), false);
+  });
+
+  it("does not take a client's message for its own, so that JMRI can stop the clock", async () => {
+    const { join, bus, timers } = await shared();
+    const clock = new FastClock({ time: 6 * 60, rate: 4, timers });
+    const own = [];
+    driveLocoNet(clock, bus);
+    await timers.advance(1000);
+    bus.on("clock", (heard) => own.push(heard.own));
+    join().write(`SEND ${hex(readFrame(bytes("EF 0E 7B 00 6C 78 61 07 7A 00 40 01 00")))}\n`);
+    await timers.advance(100);
+    assert.deepEqual([own, clock.now.hour, clock.now.minute, clock.now.running], [[false], 18, 30, false]);
+  });
+
+  it("switches off a client's coil when its off pulse is lost in an outage", async () => {
+    const { join, station, timers, unplug, replug } = await shared();
+    const jmri = join();
+    jmri.write("SEND B0 04 10 5B\n");
+    await settle();
+    await unplug();
+    jmri.write("SEND B0 04 00 4B\n");
+    await timers.advance(10_000);
+    assert.deepEqual(station.liveOutputs, [5]);
+    replug();
+    await timers.advance(10_000);
+    assert.deepEqual(station.liveOutputs, []);
   });
 
   it("drops a client that stops reading, and serves the others", async () => {
