@@ -39,7 +39,7 @@ export const MAY_IMPORT = {
   "loconet/firmware": LOCONET_BUS,
   "loconet/lbserver": LOCONET_BUS,
 
-  openlcb: ["link", "layout/driver"],
+  openlcb: ["link"],
   "openlcb/messages": OPENLCB_NETWORK,
   "openlcb/can": OPENLCB_NETWORK,
   "openlcb/network": OPENLCB_NETWORK,
@@ -50,6 +50,13 @@ export const MAY_IMPORT = {
   "openlcb/firmware": OPENLCB_MEMORY,
   "openlcb/cdi": OPENLCB_MEMORY,
   "openlcb/config": [...OPENLCB_MEMORY, "openlcb/cdi"],
+  "openlcb/driver": [
+    ...OPENLCB_NETWORK,
+    "layout/driver",
+    "layout/values",
+    "layout/settings",
+    "layout/interlocking/turnout-head",
+  ],
 
   gateway: BUSES,
   [CLOCK_MODEL]: [],

@@ -106,7 +106,7 @@ export class SendQueue {
       outgoing.settle?.(new SignalboxError("limit", problem));
       return;
     }
-    this.#count(outgoing, +1);
+    this.#count(outgoing, 1);
     this.#lanes[LANES[outgoing.priority]].push({ ...outgoing });
     this.#schedule();
   }
@@ -211,7 +211,7 @@ export class SendQueue {
       entry.settle?.(error);
     } else {
       lane.unshift(entry);
-      this.#count(entry, +1);
+      this.#count(entry, 1);
     }
     if (!error) this.#written(entry.priority === "relayed" ? [] : frames);
     return true;
@@ -228,7 +228,7 @@ export class SendQueue {
     return new SignalboxError("link-down", `Not sent, because ${uplink.channel.label} was lost`);
   }
 
-  #count({ frames, priority }: Outgoing, sign: number): void {
+  #count({ frames, priority }: Outgoing, sign: 1 | -1): void {
     this.#waitingFrames[priority === "relayed" || priority === "level" ? priority : "own"] += sign * frames.length;
   }
 }

@@ -1,4 +1,5 @@
 /** Makes our own node configurable: its names can be written, and its events can be read by name. */
+import { isDeepStrictEqual } from "node:util";
 import type { Unsubscribe } from "../../core/emitter";
 import type { StateFormat, StateStore } from "../../core/files/state-file";
 import { Deadline } from "../../core/timers";
@@ -51,13 +52,12 @@ export function serveOwnConfiguration(node: LocalNode, store?: StateStore<OwnCon
   }
 
   // Made when a tool first reads it, and kept until the node initializes again: only then may a CDI change.
-  let published: { cdi: Uint8Array; events: Uint8Array } | undefined;
-  const publish = (): NonNullable<typeof published> => {
-    if (published) return published;
-    const { segment, memory } = listEvents(node.events.uses);
-    return (published = { cdi: encodeCdi(node, segment), events: memory });
-  };
-  const republish = new Deadline(node.timers, () => node.reinitialize());
+  let published: Description | undefined;
+  const publish = (): Description => (published ??= describe(node));
+  const republish = new Deadline(node.timers, () => {
+    // Most deploys put back the very events that they took away.
+    if (!isDeepStrictEqual(published, describe(node))) node.reinitialize();
+  });
 
   const subscriptions = [
     node.events.changed.on(() => published && republish.set(SETTLE_MS)),
@@ -91,6 +91,16 @@ export function serveOwnConfiguration(node: LocalNode, store?: StateStore<OwnCon
     for (const unsubscribe of subscriptions) unsubscribe();
     republish.stop();
   };
+}
+
+interface Description {
+  readonly cdi: Uint8Array;
+  readonly events: Uint8Array;
+}
+
+function describe(node: LocalNode): Description {
+  const { segment, memory } = listEvents(node.events.uses);
+  return { cdi: encodeCdi(node, segment), events: memory };
 }
 
 /** Every node must have a configuration space, and the names are all that there is to configure. */

@@ -9,6 +9,7 @@ import type { NodeId } from "../ids";
 import type { LocalNode } from "../node/local-node";
 import { withMemory, type MemoryRequestOptions, type RemoteMemory } from "../memory/client";
 import { makeBackup, readBackup, type Backup } from "./backup-format";
+import { CdiCache } from "./cdi-cache";
 import { eventNames, type NamedEvent } from "./event-names";
 import { fetchCdi } from "./fetch-cdi";
 import { restore, type RestoreOptions, type RestoreResult } from "./restore";
@@ -102,9 +103,9 @@ export class RemoteConfiguration {
       this.#node,
       this.#target,
       async (memory) => {
-        const cdi = await this.#node.cdiCache.get(memory.target, async () =>
-          runInBackground(parseCdiInSteps(await fetchCdi(memory))),
-        );
+        const cdi = await this.#node
+          .service(CdiCache)
+          .get(memory.target, async () => runInBackground(parseCdiInSteps(await fetchCdi(memory))));
         return work(memory, cdi);
       },
       this.#options,

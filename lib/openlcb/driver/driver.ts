@@ -117,7 +117,9 @@ class OpenLcbDriver implements Driver {
   #addressOf(pairs: readonly WatchedPair[], set: WatchedAddress["set"]): WatchedAddress {
     return {
       set,
-      ask: async () => void (await Promise.all(pairs.map((pair) => pair.ask()))),
+      async ask() {
+        await Promise.all(pairs.map((pair) => pair.ask()));
+      },
       rename(name) {
         for (const pair of pairs) pair.register(name);
       },

@@ -4,6 +4,7 @@ import { RejectedError, Rejection } from "../messages/error-codes";
 import { Mailbox } from "../node/mailbox";
 import { uint32 } from "../messages/message";
 import { NO_STREAM } from "../stream/codec";
+import { IncomingStreams } from "../stream/incoming";
 import { OutgoingStream } from "../stream/outgoing";
 import { ACCESS, encodeAccess, type Place } from "./codec";
 import { refusal } from "./errors";
@@ -32,7 +33,7 @@ export async function readByStream(exchange: MemoryExchange, place: Place, count
   const alias = await node.aliasOf(target);
   const bytes = Buffer.alloc(count);
   let received = 0;
-  const stream = node.incomingStreams.expect(alias, undefined, {
+  const stream = node.service(IncomingStreams).expect(alias, undefined, {
     data(chunk) {
       if (received + chunk.length > count) return Rejection.invalidArguments;
       bytes.set(chunk, received);

@@ -2,7 +2,7 @@ import type { IncomingDatagram } from "../node/datagrams";
 import { RejectedError, Rejection } from "../messages/error-codes";
 import type { LocalNode } from "../node/local-node";
 import { uint32 } from "../messages/message";
-import type { IncomingStreams, StreamSink } from "../stream/incoming";
+import { IncomingStreams, type StreamSink } from "../stream/incoming";
 import { OutgoingStream } from "../stream/outgoing";
 import type { Access } from "./codec";
 import { accessReply, checkWritable, readFrom, sendReply, writeTo } from "./server-access";
@@ -26,7 +26,7 @@ export class ServedStreams {
 
   constructor(node: LocalNode) {
     this.#node = node;
-    this.#incoming = node.incomingStreams;
+    this.#incoming = node.service(IncomingStreams);
     this.#incoming.unannounced = DISCARD;
   }
 

@@ -5,7 +5,6 @@ import { linkDownError, type HasLinkState, type LinkState } from "../../link/lin
 import { AliasClaim } from "../can/alias-claim";
 import { NO_DATA } from "../can/frame";
 import type { Priority } from "../can/send-queue";
-import { CdiCache } from "../cdi/cache";
 import type { EventStates } from "../events/event-states";
 import { Events } from "../events/events";
 import { isEmergency, WELL_KNOWN_EVENTS } from "../events/well-known";
@@ -17,8 +16,6 @@ import { decodeProtocols, encodeProtocols, type Protocol } from "../messages/pro
 import { BLANK_SNIP, decodeSnip, encodeSnip, type Snip } from "../messages/snip";
 import type { Directory } from "../network/directory";
 import type { LocalSegment } from "../network/local-segment";
-import { IncomingStreams } from "../stream/incoming";
-import { StreamIdPool } from "../stream/stream-ids";
 import { Datagrams } from "./datagrams";
 import { PeerQueues } from "./peer-queues";
 import { Requests, type Question } from "./requests";
@@ -52,10 +49,6 @@ export class LocalNode implements HasLinkState {
   readonly events: Events;
   readonly datagrams: Datagrams;
   /** @internal */
-  readonly cdiCache: CdiCache;
-  /** @internal */
-  readonly outgoingStreamIds: StreamIdPool = new StreamIdPool();
-  /** @internal */
   readonly sender: Sender;
   readonly #claim: AliasClaim;
   readonly #requests: Requests;
@@ -65,7 +58,7 @@ export class LocalNode implements HasLinkState {
   readonly #protocols = new Set<readonly Protocol[]>([["datagram", "events", "snip"]]);
   readonly #initialized = new Emitter();
   readonly #subscriptions: Unsubscribe[];
-  #incomingStreams: IncomingStreams | undefined;
+  readonly #services = new Map<unknown, unknown>();
   #snip: Snip;
   #introduced = false;
   #duplicateReported = false;
@@ -87,7 +80,6 @@ export class LocalNode implements HasLinkState {
     this.#snip = { ...BLANK_SNIP, ...options.snip };
     this.events = new Events(this);
     this.datagrams = new Datagrams(this);
-    this.cdiCache = new CdiCache(this);
     this.#answerQuestions();
     const unplug = segment.add({
       id: this.id,
@@ -122,11 +114,6 @@ export class LocalNode implements HasLinkState {
 
   get stateChanged(): Subscribable<LinkState> {
     return this.#stateChanged;
-  }
-
-  /** @internal Until something uses this, the node rejects streams as a kind of message that it does not know. */
-  get incomingStreams(): IncomingStreams {
-    return (this.#incomingStreams ??= new IncomingStreams(this));
   }
 
   /** Fires after each Initialization Complete: on joining the bus, on a restart, and on `reinitialize`. */
@@ -213,6 +200,12 @@ export class LocalNode implements HasLinkState {
   /** Resolves when a command can go out, or fails after 5 s. */
   ready(): Promise<void> {
     return this.sender.ready();
+  }
+
+  /** @internal This node's one instance of a class from a higher layer, such as its streams. It is made on first use. */
+  service<S>(Service: new (node: LocalNode) => S): S {
+    if (!this.#services.has(Service)) this.#services.set(Service, new Service(this));
+    return this.#services.get(Service) as S;
   }
 
   /** @internal Runs the requests of one kind to one peer in order. `what` names the kind: "configuration requests". */

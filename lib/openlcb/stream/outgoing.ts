@@ -12,7 +12,7 @@ import {
   isRefusal,
   NO_STREAM,
 } from "./codec";
-import type { StreamIdPool } from "./stream-ids";
+import { StreamIdPool } from "./stream-ids";
 
 const PROPOSED_WINDOW = 2048;
 /** Whole frames, and few enough of them that the layout's events are not held up behind a stream. */
@@ -37,7 +37,7 @@ export class OutgoingStream {
     this.#node = node;
     this.#alias = alias;
     this.#who = `Node ${describeAddress(node.directory.idOf(alias) ?? alias)}`;
-    this.#pool = node.outgoingStreamIds;
+    this.#pool = node.service(StreamIdPool);
     this.sourceId = this.#pool.take();
     this.#proceeds = new Mailbox(node, signal);
     this.#proceeds.hold(

@@ -253,8 +253,10 @@ describe("commands, pauses and outages in any order, on a paced LCC wire", () =>
           const event = move(count++);
           events.produce(event).catch(({ message }) => message.startsWith("Not sent") && unsent.push(event));
         }
-        if (does === "stop" || does === "clear")
-          void outcome(events.produce((stopped = does === "stop") ? OFF : CLEAR_OFF));
+        if (does === "stop" || does === "clear") {
+          stopped = does === "stop";
+          void outcome(events.produce(stopped ? OFF : CLEAR_OFF));
+        }
         if (does === "light") void light(number, lights.set(number, on).get(number));
         if (does === "unplug") await unplug();
         if (does === "replug") await replug(0);

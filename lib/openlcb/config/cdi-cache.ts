@@ -1,7 +1,7 @@
 import type { NodeId } from "../ids";
 import { Mti } from "../messages/mti";
 import type { LocalNode } from "../node/local-node";
-import type { Cdi } from "./model";
+import type { Cdi } from "../cdi/model";
 
 const MAX_REMEMBERED = 16;
 
