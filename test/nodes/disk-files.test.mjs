@@ -8,9 +8,10 @@ import { basicDisk, flexDisk, os9Disk } from "../lib/disk/filesystems/images.mjs
 async function start(type, files) {
   const port = await freePort();
   const drives = Object.keys(files).map((file, drive) => ({ drive, file }));
-  const flow = await loadFlow([{ id: "server", type, transport: "listen", port, folder: diskFolder(files), drives }]);
+  const nodes = [{ id: "server", type, transport: "listen", port, folder: diskFolder(files), drives }];
+  const flow = await loadFlow(nodes);
   const ask = async (topic, payload) => (await flow.give("server", { topic, payload })).payload;
-  return { flow, port, ask };
+  return { flow, nodes, port, ask };
 }
 
 describe("The files inside a disk, from a flow", () => {
@@ -27,6 +28,17 @@ describe("The files inside a disk, from a flow", () => {
     await assert.rejects(ask("get", "1/GAME.BIN"), /"GAME.BIN" was not found/);
     await assert.rejects(ask("get", "1/"), /File name is missing/);
     await assert.rejects(ask("dir", 2), /Drive 2 is empty/);
+  });
+
+  it("are still named, once for each sector, after a full deploy", async () => {
+    const { flow, nodes, port } = await start("drivewire-server", { "a.dsk": basicDisk() });
+    const coco = new RawCoCo(await dial(port));
+    await flow.deploy(nodes, "full");
+    await coco.read(0, 297);
+    await coco.read(0, 0);
+    const names = () => flow.payloads("server").flatMap(({ op, inside }) => (op === "read" ? [inside] : []));
+    await until(() => names().length >= 2);
+    assert.deepEqual(names(), ["GAME.BIN", "NOTES"]);
   });
 
   it("are listed and fetched from a Corsham drive", async () => {

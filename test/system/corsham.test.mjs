@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { blankFlexDisk } from "#lib/simulator/corsham/flex-disk";
+import { practiceDisk } from "#lib/simulator/corsham/flex-disk";
 import { hex } from "#support/bytes";
 import { startNodeRed } from "#support/node-red";
 import { BytePeer } from "#support/peers";
@@ -60,7 +60,7 @@ describe("corsham-drive on a serial port", () => {
     });
 
     it("copies a FLEX disk from one drive to another, byte for byte", async () => {
-      const flex = blankFlexDisk("COPYME", { tracks: 35, sectorsPerTrack: 10 });
+      const flex = practiceDisk();
       IMAGE.copy(flex, 2560, 2560);
       writeFileSync(join(card, "FLEX.DSK"), flex);
       writeFileSync(join(card, "COPY.DSK"), Buffer.alloc(flex.length, 0xe5));

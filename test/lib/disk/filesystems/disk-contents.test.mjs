@@ -13,7 +13,7 @@ import { RawCoCo } from "#support/drivewire";
 import { BytePeer } from "#support/peers";
 import { until } from "#support/until";
 import { driveBench } from "../fixtures.mjs";
-import { basicDisk, directoryOf, flexDisk, os9Disk, os9Entry, put, text } from "./images.mjs";
+import { basicDisk, directoryOf, flexDisk, os9Descriptor, os9Disk, os9Entry, put, text } from "./images.mjs";
 
 const none = undefined;
 const sectorOf = (image, number) => Buffer.from(image.subarray(number * 256, (number + 1) * 256));
@@ -165,6 +165,22 @@ describe("Activity by file name", () => {
     assert.equal(await nameAt(297), none);
     await timers.advance(1000);
     assert.equal(await nameAt(297), "GAME.BIN");
+  });
+
+  it("rests for four times as long as a large directory took, before it reads it again", async () => {
+    const image = Buffer.concat([os9Disk({ sectors: 5000 })], 5000 * 256);
+    put(image, 8, 0, os9Descriptor(0xbf, 4100 * 256, [9, 1], [100, 4099]));
+    const { coco, drives, timers, names, nameAt, write } = startCoCo({ "a.os9": image });
+    const release = slowDown(drives);
+    await coco.read(0, 13);
+    await timers.advance(100);
+    release();
+    assert.deepEqual(await names(1), ["startup"]);
+    await write(12, os9Descriptor(0x0b, 6, [13, 1]));
+    await timers.advance(399);
+    assert.equal(await nameAt(13), none);
+    await timers.advance(1);
+    assert.equal(await nameAt(13), "startup");
   });
 
   it("never gives a name that was not true at the time, however renames and reads are mixed", async () => {
