@@ -57,4 +57,6 @@ export interface Driver {
    * Throws if the address is wrong, or if this bus has no such kind of thing.
    */
   watch(thing: ThingSettings, listener: Listener<BusReport>): WatchedAddress;
+  /** Stops listening to the bus, for a driver that is dropped while its bus stays open. */
+  close?(): void;
 }

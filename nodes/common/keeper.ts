@@ -116,7 +116,9 @@ export class Keeper {
 
   #close(kept: Kept): Promise<void> {
     if (kept.closing) return kept.closing;
-    const offered: unknown[] = [kept.value, ...Object.values<unknown>({ ...kept.value })];
+    // A part may hold what it only uses, as a driver holds its bus. That does not close with it.
+    const held: unknown[] = [kept.value, ...Object.values<unknown>({ ...kept.value })];
+    const offered = held.filter((one) => !kept.on.some((used) => used === one));
     const users = [...this.#parts].filter(({ on }) => on.some((used) => offered.includes(used)));
     const closing = Promise.all(users.map((user) => this.#close(user))).then(() => kept.owner.close());
     return (kept.closing = this.noteClosing(closing).finally(() => this.#parts.delete(kept)));

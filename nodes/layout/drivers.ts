@@ -30,7 +30,7 @@ export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<t
         on: [bus, layout],
         make(owner) {
           const driver = make(bus);
-          owner.onClose(() => layout.stopSignals(driver));
+          owner.onClose(() => layout.stopSignals(driver).finally(() => driver.close?.()));
           return driver;
         },
       });

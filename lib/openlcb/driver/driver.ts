@@ -1,4 +1,4 @@
-import { Emitter, type Listener, type Subscribable } from "../../core/emitter";
+import { Emitter, type Listener, type Subscribable, type Unsubscribe } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
 import { Deadline } from "../../core/timers";
 import type { BusReport, Driver, WatchedAddress, WriteOptions } from "../../layout/driver";
@@ -23,7 +23,7 @@ const BOARDS_START_MS = 1000;
 /** Every alias is forgotten when a tool asks for them all, so a node has left only if it stays away this long. */
 const NODE_RETURNS_MS = 1000;
 
-/** Puts things of a layout on this LCC bus. Make one for each bus: it lasts as long as the bus does. */
+/** Puts things of a layout on this LCC bus. */
 export function openLcbDriver(bus: OpenLcbBus): Driver {
   return new OpenLcbDriver(bus);
 }
@@ -34,6 +34,7 @@ class OpenLcbDriver implements Driver {
   readonly #questions: Questions;
   readonly #pairs = new Set<WatchedPair>();
   readonly #outputsReset = new Emitter();
+  readonly #undo: Unsubscribe[];
 
   constructor(bus: OpenLcbBus) {
     const { node, timers, directory } = bus;
@@ -43,17 +44,21 @@ class OpenLcbDriver implements Driver {
     const reset = new Deadline(timers, () => this.#outputsReset.emit());
     const departures = new Deadline(timers, () => this.#forgetNodesThatLeft(directory));
     const isUp = (): boolean => bus.state.phase === "up";
-    for (const mti of [Mti.initialized, Mti.initializedSimple]) {
-      node.on(mti, ({ own }) => !own && isUp() && reset.set(BOARDS_START_MS));
-    }
-    node.events.all.on(({ eventId }) => eventId === EMERGENCY_OFF.off && isUp() && reset.set(BOARDS_START_MS));
-    directory.changed.on(({ alias }) => alias === undefined && isUp() && departures.set(NODE_RETURNS_MS));
-    bus.stateChanged.on(() => {
-      if (isUp()) return;
-      reset.stop();
-      departures.stop();
-      for (const pair of this.#pairs) pair.linkLost();
-    });
+    this.#undo = [
+      () => reset.stop(),
+      () => departures.stop(),
+      ...[Mti.initialized, Mti.initializedSimple].map((mti) =>
+        node.on(mti, ({ own }) => !own && isUp() && reset.set(BOARDS_START_MS)),
+      ),
+      node.events.all.on(({ eventId }) => eventId === EMERGENCY_OFF.off && isUp() && reset.set(BOARDS_START_MS)),
+      directory.changed.on(({ alias }) => alias === undefined && isUp() && departures.set(NODE_RETURNS_MS)),
+      bus.stateChanged.on(() => {
+        if (isUp()) return;
+        reset.stop();
+        departures.stop();
+        for (const pair of this.#pairs) pair.linkLost();
+      }),
+    ];
   }
 
   get outputsReset(): Subscribable<void> {
@@ -65,6 +70,10 @@ class OpenLcbDriver implements Driver {
     if (address.form === "pair") return this.#watchThing(thing, address, listener);
     if (address.form === "power") return this.#watchPower(thing, listener);
     return signalHead(this.#node, address, thing.name);
+  }
+
+  close(): void {
+    for (const undo of this.#undo) undo();
   }
 
   #watchThing(
