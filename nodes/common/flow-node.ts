@@ -50,6 +50,8 @@ export class FlowNode extends Owner {
       this.timers,
       (key, values) => this.text(key, values),
     );
+    // Every running request and every train listens to these, and a flow may have hundreds.
+    setMaxListeners(0, this.#closing.signal, this.#timeUp.signal);
     setImmediate(() => this.#sendEarly());
   }
 
@@ -68,8 +70,6 @@ export class FlowNode extends Owner {
 
   /** Aborts as soon as the node begins to close. Pass it to long requests. */
   get closing(): AbortSignal {
-    // Every running request listens to it, and a flow may start hundreds.
-    setMaxListeners(0, this.#closing.signal);
     return this.#closing.signal;
   }
 
@@ -199,7 +199,10 @@ export class FlowNode extends Owner {
       fail(problem);
       return;
     }
-    if (!(result instanceof Promise)) return done();
+    if (!(result instanceof Promise)) {
+      done();
+      return;
+    }
     result.then(
       () => done(),
       (problem: unknown) => {

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { tempFolder } from "#support/folders";
 import { callEndpoint, logIn, loginSettings, startStation } from "#support/layout-editor";
 import { startNodeRed } from "#support/node-red";
+import { dial, freePort } from "#support/peers";
 
 /** Every endpoint that the package adds, found by letting it add them to a stand-in. */
 function allEndpoints() {
@@ -119,5 +120,32 @@ describe("the editor's endpoints", () => {
     for (const { status, body } of [await list(), await call("a.txt", recording)]) {
       assert.deepEqual([status, body.code], [409, "io"]);
     }
+  });
+
+  it("record the stop that a closing throttle sends in the middle of a deploy, and give a preview's port up", async () => {
+    const { port } = await startStation();
+    const hub = { id: "lcc", type: "openlcb-connection", transport: "listen", port: await freePort() };
+    const cab = {
+      id: "cab",
+      type: "loconet-throttle",
+      connection: "bus",
+      address: 44,
+      onClose: "emergencyStop",
+      wires: [],
+    };
+    const flow = [...flowOn({ transport: "tcp", port }), cab];
+    const red = await startNodeRed(flow);
+    const call = async (path, body) => (await callEndpoint(red, `layout/${path}`, body)).body;
+    await red.until(() => red.status("cab")?.text === "44 forward 0%");
+    await call("record", { connection: "bus", on: true });
+    await call("preview", { node: hub });
+    const early = await dial(hub.port);
+    await red.deploy([...flow, hub]);
+    await call("record", { connection: "bus", on: false });
+    const [{ file }] = await call("recordings");
+    assert.match(await call(`recording?file=${file}`), /out A0 01 01 5F/);
+    await red.until(() => early.end.destroyed);
+    await dial(hub.port);
+    assert.doesNotMatch(red.log, /in use/);
   });
 });

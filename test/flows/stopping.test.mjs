@@ -29,7 +29,8 @@ async function busyLayout(settings) {
   const red = await startNodeRed(flow);
   for (const address of TRAINS) red.send(`cab${address}`, { payload: 40 });
   await red.until(() => running() === TRAINS.length);
-  Object.assign(station.timing, { paced: true, commandsPerSecond: 10 });
+  // At this pace the commands would take half a minute, which is longer than Node-RED waits for a node to close.
+  Object.assign(station.timing, { paced: true, echoDelayMs: 60 });
   red.send("burst");
   await red.until(() => moves.length >= 2);
   return { red, flow, station, moves, running };

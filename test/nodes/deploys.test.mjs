@@ -184,7 +184,8 @@ describe("a deploy", () => {
     const station = new CommandStation({ timers, paced: true, commandsPerSecond: 10 });
     const moved = new Set();
     station.traffic.on(({ message }) => message.kind === "turnout" && message.on && moved.add(message.address));
-    return { timers, station, moved, bus: loconet(cableTo(station).settings) };
+    const cable = cableTo(station);
+    return { timers, station, moved, cable, bus: loconet(cable.settings) };
   }
 
   it("sends no waiting command of a node that it closes, but those of a node that runs on", async () => {
@@ -200,6 +201,60 @@ describe("a deploy", () => {
     assert.deepEqual([[...moved], station.liveOutputs], [[1, 9], []]);
     for (const command of old.slice(1)) await assert.rejects(command, { code: "closed" });
     assert.equal(flow.logs.filter(({ text }) => /cut short/.test(text)).length, 1);
+  });
+
+  it("does not wait for a station that has gone quiet, and leaves the train to the new throttle", async () => {
+    const { timers, station, bus } = slowStation();
+    const nodes = [bus, on("bus", "cab", "loconet-throttle", { address: 44 })];
+    const flow = await loadFlow(nodes, { timers });
+    await flow.send("cab", { payload: 40 });
+    const heard = [];
+    station.traffic.on(({ message }) => heard.push(message));
+    station.pause(2500);
+    const deploying = flow.startDeploy(nodes);
+    await timers.advance(1500);
+    // Time stands still here, so this ends only if 1.5 seconds were enough.
+    await deploying;
+    await timers.advance(20_000);
+    assert.equal(heard.find(({ kind }) => kind === "speed").speed, 0);
+    assert.deepEqual(
+      heard.filter(({ kind }) => kind === "slotStatus"),
+      [],
+      "The old throttle releases nothing",
+    );
+    assert.equal(flow.status("cab").text, "44 forward 0%");
+  });
+
+  it("gives every train back to its throttle, wherever the time runs out in releasing them", async () => {
+    const addresses = [41, 42, 43, 44, 45, 46];
+    const cabs = addresses.map((address) => on("bus", `cab${address}`, "loconet-throttle", { address }));
+    for (const echoDelayMs of [60, 80, 100, 140]) {
+      const { timers, station, bus } = slowStation();
+      const flow = await loadFlow([bus, ...cabs], { timers });
+      await timers.advance(2000);
+      station.timing.echoDelayMs = echoDelayMs;
+      const deploying = flow.startDeploy([bus, ...cabs]);
+      await timers.advance(1500);
+      await deploying;
+      await timers.advance(10_000);
+      assert.deepEqual(
+        cabs.map(({ id }) => flow.status(id).text),
+        addresses.map((address) => `${address} forward 0%`),
+      );
+    }
+  });
+
+  it("lets go of a removed link within 2 seconds, though its station has gone quiet, and still sends the stop", async () => {
+    const { timers, station, bus, cable } = slowStation();
+    const flow = await loadFlow([bus, on("bus", "cab", "loconet-throttle", { address: 44 })], { timers });
+    await flow.send("cab", { payload: 40 });
+    const speeds = [];
+    station.traffic.on(({ message }) => message.kind === "speed" && speeds.push(message.speed));
+    station.faults.loseEchoes = Infinity;
+    const deploying = flow.startDeploy([]);
+    await timers.advance(2000);
+    assert.deepEqual([cable.isJoined, speeds[0]], [false, 0]);
+    await deploying;
   });
 
   it("plays a recording again", async () => {

@@ -28,7 +28,7 @@ export type { SendOptions };
 /** Not every command station acknowledges a DCC packet. */
 const PACKET_ACK_MS = 150;
 /** How long closing waits for the stops and off pulses that are still owed. */
-const CLOSE_MS = 1000;
+const CLOSE_MS = 500;
 const READ_POWER = { kind: "slotRequest", slot: 0 } as const;
 
 export interface BusOptions {
@@ -150,7 +150,7 @@ export class LocoNetBus implements HasLinkState {
     return this.#survey.wantTurnouts(addresses);
   }
 
-  /** Fails the commands that wait, takes up to a second to send the stops and off pulses, and frees the port. */
+  /** Fails the commands that wait, takes up to half a second to send the stops and off pulses, and frees the port. */
   close(): Promise<void> {
     return (this.#closing ??= this.#close());
   }

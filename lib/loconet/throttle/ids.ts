@@ -23,7 +23,12 @@ export function reserveId(bus: LocoNetBus, locoAddress: number, wanted: number):
     const pair = `${locoAddress}/${id}`;
     if (pairs.has(pair)) continue;
     pairs.add(pair);
-    return { id, free: () => void pairs.delete(pair) };
+    let isHeld = true;
+    const free = (): void => {
+      if (isHeld) pairs.delete(pair);
+      isHeld = false;
+    };
+    return { id, free };
   }
   throw new SignalboxError("limit", `Locomotive ${locoAddress} already has ${ID_COUNT} throttles on this connection`);
 }

@@ -193,6 +193,8 @@ export class Throttle {
     if (this.#closed) return;
     this.#closed = true;
     this.#closeSignal = signal;
+    // A successor may start as soon as the signal fires, and needs the same id to recognise the slot as its own.
+    signal?.addEventListener("abort", this.#freeId);
     try {
       if (this.#claiming) await this.#claiming.catch(() => undefined);
       const slot = this.#slot;
@@ -208,6 +210,7 @@ export class Throttle {
     } finally {
       this.#stopFollowingLink();
       this.#follow(undefined);
+      signal?.removeEventListener("abort", this.#freeId);
       this.#freeId();
     }
   }
@@ -297,10 +300,13 @@ export class Throttle {
     return this.#hold === "wanted" && isAsLeft;
   }
 
-  /** Wipes our id first. Some throttles write no id, and a slot that they took would still look like ours. */
+  /**
+   * Wipes our id first: some throttles write no id, and a slot that they took would still look like ours. That write
+   * frees the slot too, so that a release which is cut short cannot leave it in use by nobody.
+   */
   async #letGo(held: Slot, sender: Sender): Promise<Slot> {
     this.#setHold("none", true);
-    const slot = await signSlot(sender, await readSlot(sender, held), 0);
+    const slot = await signSlot(sender, { ...(await readSlot(sender, held)), usage: "common" }, 0);
     await releaseSlot(sender, slot);
     return slot;
   }
