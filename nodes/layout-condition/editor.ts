@@ -1,4 +1,49 @@
-import { defineEditor } from "../common/editor/define-editor";
+import { isRecord } from "../../lib/core/values";
+import { VALUE_READERS } from "../../lib/layout/read-value";
+import type { CustomWidget } from "../common/editor/form";
+import { translate } from "../common/editor/strings";
+import type { Saved } from "../common/fields";
+import { thingsOf } from "../common/layout/editor/layout-node";
+import { addPicker, checkThingsExist, defineLayoutEditor, shortList } from "../common/layout/editor/node-form";
+import type { Pick } from "../common/layout/editor/thing-picker";
+import { valueChoices, valueName } from "../common/layout/editor/value-choices";
 import { fields } from "./settings";
 
-defineEditor("layout-condition", { family: "layout", fields, outputs: 1 });
+function testsIn(list: unknown): Pick[] {
+  return (Array.isArray(list) ? list.filter(isRecord) : []).map((test) => ({ ...test, thing: String(test.thing) }));
+}
+
+const testsWidget: CustomWidget = (cell, value, form) => {
+  const picker = addPicker(cell, form, testsIn(value), { values: valueChoices, repeats: true });
+  return () => picker.picks;
+};
+
+function checkTests(list: unknown, saved: Saved): void {
+  checkThingsExist(list, saved);
+  for (const { thing: id, is } of testsIn(list)) {
+    const thing = thingsOf(saved.layout).get(id);
+    if (!thing || (thing.kind === "turnout" && is === "moving")) continue;
+    VALUE_READERS[thing.kind](`the value for ${thing.name}`, is);
+  }
+}
+
+function label({ layout, match, conditions }: Saved): string {
+  const wordsFor = ({ thing: id, is }: Pick): string => {
+    const thing = thingsOf(layout).get(id);
+    if (!thing) return translate("layout.form.deleted");
+    return `${thing.name} ${valueName(thing.kind, valueChoices(thing, is).chosen)}`;
+  };
+  return shortList(
+    testsIn(conditions),
+    wordsFor,
+    ` ${translate(`layout-condition.${match === "any" ? "or" : "and"}`)} `,
+  );
+}
+
+defineLayoutEditor("layout-condition", {
+  fields,
+  outputs: 1,
+  widgets: { conditions: testsWidget, until: testsWidget },
+  checks: { conditions: checkTests, until: checkTests },
+  label,
+});

@@ -1,4 +1,16 @@
-import { defineEditor } from "../common/editor/define-editor";
+import { THING_KINDS } from "../../lib/layout/values";
+import { translateFirst } from "../common/editor/strings";
+import { checkThingsExist, defineLayoutEditor, thingsLabel, thingsWidget } from "../common/layout/editor/node-form";
+import { idsIn } from "../common/layout/editor/uses";
 import { fields } from "./settings";
 
-defineEditor("layout-in", { family: "layout", fields, outputs: 1 });
+defineLayoutEditor("layout-in", {
+  fields,
+  outputs: 1,
+  widgets: { things: thingsWidget({ kinds: ({ kind }) => THING_KINDS.filter((one) => !kind || one === kind) }) },
+  checks: { things: checkThingsExist },
+  label: (saved) => thingsLabel(saved) || translateFirst([`layout-in.fields.kind.choices.${String(saved.kind)}`]),
+  prepare(form) {
+    form.onChange(({ things, kind }) => form.row("kind").prop("hidden", idsIn(things).length > 0 && !kind));
+  },
+});

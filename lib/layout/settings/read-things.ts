@@ -68,7 +68,7 @@ export function problemOf(label: string, thrown: unknown): SignalboxError {
   return new SignalboxError(code, `${label} cannot be used. ${message}`);
 }
 
-function identify(row: unknown): Identity | undefined {
+export function identify(row: unknown): Identity | undefined {
   if (!isRecord(row) || (typeof row.id !== "string" && typeof row.id !== "number")) return undefined;
   const id = String(row.id).trim();
   const kind = THING_KINDS.find((candidate) => candidate === asWord(row.kind));

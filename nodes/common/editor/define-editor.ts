@@ -23,6 +23,8 @@ export interface EditorDefinition extends FormRules {
   readonly label?: (saved: Saved, node: EditedNode) => string | undefined;
   /** Runs when the form opens, to add buttons and behaviour. */
   readonly prepare?: (form: Form) => void;
+  /** Runs when the node is dropped on the canvas or imported. */
+  readonly added?: (node: EditedNode) => void;
 }
 
 /** By node id. Node-RED calls our hooks with the node alone, so they find its open form here. */
@@ -62,8 +64,9 @@ export function defineEditor(type: string, definition: EditorDefinition): void {
     labelStyle(this: EditedNode): string {
       return this.name ? "node_label_italic" : "";
     },
-    onadd(): void {
+    onadd(this: EditedNode): void {
       if (isOnLayout) introduceSidebar();
+      definition.added?.(this);
     },
     oneditprepare(this: EditedNode): void {
       const form = new Form(this, rules, isConfig);

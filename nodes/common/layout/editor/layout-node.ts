@@ -1,0 +1,139 @@
+/** Reads and changes a `layout` node from outside its form. Each change can be undone, and needs a deploy. */
+import { isBlank } from "../../../../lib/core/values";
+import { checkLayoutVersion, LAYOUT_VERSION, readThingList } from "../../../../lib/layout/settings/read-things";
+import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
+import type { EditedNode } from "../../editor/form";
+import { translate } from "../../editor/strings";
+import type { Saved } from "../../fields";
+import { ThingList } from "./thing-list";
+
+/** Node-RED saves only the properties that a node declares, so `thingList` stays in the browser. */
+export type ConfigNode = EditedNode & { users: EditedNode[]; thingList?: ThingList };
+
+const NO_THINGS = new ThingList([]);
+/** The properties that hold a layout's connections, as things name them in `on`. */
+const CONNECTION_PROPERTIES = ["loconet", "openlcb"].flatMap((bus) => [bus, `${bus}2`, `${bus}3`, `${bus}4`]);
+
+export function configNodes(type: string): ConfigNode[] {
+  const found: ConfigNode[] = [];
+  RED.nodes.eachConfig((node) => {
+    if ((node as ConfigNode).type === type) found.push(node as ConfigNode);
+    return true;
+  });
+  return found;
+}
+
+export function layoutNode(id: unknown): ConfigNode | undefined {
+  const node = typeof id === "string" ? (RED.nodes.node(id) as ConfigNode | null) : null;
+  return node?.type === "layout" ? node : undefined;
+}
+
+/** The things of the layout with this id. Every label needs them, so a list is read only once. */
+export function thingsOf(layoutId: unknown): ThingList {
+  const node = layoutNode(layoutId);
+  if (!node || !Array.isArray(node.things)) return NO_THINGS;
+  if (node.thingList?.rows !== node.things) node.thingList = new ThingList(node.things);
+  return node.thingList;
+}
+
+/** The id of each connection node that a layout has, by the property that things name in `on`. */
+export function connectionsOf(layout: Saved | undefined): Map<string, string> {
+  const chosen = CONNECTION_PROPERTIES.filter((on) => !isBlank(layout?.[on]));
+  return new Map(chosen.map((on) => [on, String(layout?.[on])]));
+}
+
+/** Returns the new thing's id. Throws if the name is wrong, or if another thing of its kind has it. */
+export function addThing(layoutId: unknown, thing: SavedThing & { readonly kind: string }): string {
+  const [id, things] = [RED.nodes.id(), thingsOf(layoutId)];
+  const row = { id, ...thing, name: things.checkName(thing.kind, thing.name) };
+  editLayout(layoutId, { things: readThingList([...things.rows, row]) });
+  return id;
+}
+
+/** Throws as `addThing` does. */
+export function renameThing(layoutId: unknown, id: string, typed: string): void {
+  const things = thingsOf(layoutId);
+  const thing = things.get(id);
+  if (!thing) throw new Error(translate("layout.form.deleted"));
+  const name = things.checkName(thing.kind, typed, id);
+  if (name === thing.name) return;
+  editLayout(layoutId, { things: things.rows.map((row) => (row === thing.row ? { ...thing.row, name } : row)) });
+}
+
+/** Whatever refers to the thing keeps its id, and shows as wrong. Ask `describeUses` first. */
+export function removeThing(layoutId: unknown, id: string): void {
+  const things = thingsOf(layoutId);
+  editLayout(layoutId, { things: things.rows.filter((row) => row !== things.get(id)?.row) });
+}
+
+/** The layout that has this connection, and the `on` of the things on it. */
+export function findLayoutFor(connectionId: string): { layout: string; on: string } | undefined {
+  for (const layout of configNodes("layout")) {
+    for (const [on, id] of connectionsOf(layout)) if (id === connectionId) return { layout: layout.id, on };
+  }
+  return undefined;
+}
+
+/** As `findLayoutFor`, but gives the connection to the first layout if none has it, and makes a layout if need be. */
+export function layoutFor(connectionId: string): { layout: string; on: string } {
+  const layout = findLayoutFor(connectionId)?.layout ?? configNodes("layout")[0]?.id ?? makeLayout();
+  return { layout, on: attachConnection(layout, connectionId) };
+}
+
+/** Gives a layout a connection, unless it has it, and returns the `on` for it. */
+export function attachConnection(layoutId: string, connectionId: string): string {
+  const connections = connectionsOf(layoutNode(layoutId));
+  for (const [on, id] of connections) if (id === connectionId) return on;
+  const type = (RED.nodes.node(connectionId) as EditedNode | null)?.type;
+  const on = CONNECTION_PROPERTIES.find((free) => type?.startsWith(free.replace(/\d/, "")) && !connections.has(free));
+  if (on === undefined) throw new Error(translate("layout.form.noRoom"));
+  editLayout(layoutId, { [on]: connectionId });
+  return on;
+}
+
+/** Adds a layout, and returns its id. It takes each connection and the fast clock where the flows have just one. */
+export function makeLayout(): string {
+  const only = (type: string): string => {
+    const [first, second] = configNodes(type).filter((node) => isBlank(node.z));
+    return first && !second ? first.id : "";
+  };
+  return addConfigNode("layout", {
+    version: LAYOUT_VERSION,
+    loconet: only("loconet-connection"),
+    openlcb: only("openlcb-connection"),
+    clock: only("fast-clock-source"),
+  });
+}
+
+export function addConfigNode(type: string, settings: Saved): string {
+  const definition = RED.nodes.getType(type) as unknown as { defaults: Record<string, { value: unknown }> };
+  const starting = Object.entries(definition.defaults).map(([name, { value }]) => [name, structuredClone(value)]);
+  const id = RED.nodes.id();
+  const node = { ...(Object.fromEntries(starting) as Saved), ...settings, id, type, _def: definition, users: [] };
+  RED.history.push({ t: "add", nodes: [id], dirty: RED.nodes.dirty() } as never);
+  RED.nodes.add({ ...node, changed: true });
+  RED.editor.validateNode(RED.nodes.node(id));
+  RED.nodes.dirty(true);
+  return id;
+}
+
+/** Throws, and changes nothing, if the layout is from a later release or its things are not a list. */
+export function editLayout(layoutId: unknown, changes: Saved): void {
+  const node = layoutNode(layoutId);
+  if (!node) throw new Error(translate("layout.form.chooseLayout"));
+  checkLayoutVersion(node.version);
+  readThingList(node.things);
+  editConfigNode(node, changes);
+}
+
+export function editConfigNode(node: ConfigNode, changes: Saved): void {
+  const old = Object.fromEntries(Object.keys(changes).map((name) => [name, node[name]]));
+  const undo = { t: "edit", node, changes: old, changed: node.changed, dirty: RED.nodes.dirty() };
+  // On a locked flow this throws, so it comes before the entry in the history.
+  Object.assign(node, changes, { changed: true });
+  RED.history.push(undo as never);
+  RED.nodes.updateConfigNodeUsers(node);
+  RED.editor.validateNode(node);
+  RED.nodes.dirty(true);
+  RED.events.emit("nodes:change", node);
+}

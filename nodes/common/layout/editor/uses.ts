@@ -1,0 +1,54 @@
+/** What would be affected if a thing were deleted. */
+import { isRecord } from "../../../../lib/core/values";
+import { referencesOf } from "../../../../lib/layout/settings/references";
+import { readThing } from "../../../../lib/layout/settings/thing-settings";
+import type { EditedNode } from "../../editor/form";
+import { translate } from "../../editor/strings";
+import { layoutNode, thingsOf } from "./layout-node";
+import type { ListedThing, ThingList } from "./thing-list";
+
+/** The properties in which nodes list things, either as ids or as `{thing}`. */
+const THING_LISTS = ["things", "conditions", "until"];
+
+export function idsIn(list: unknown): string[] {
+  const items: unknown[] = Array.isArray(list) ? list : typeof list === "string" && list !== "" ? [list] : [];
+  return items.map((item) => String(isRecord(item) ? item.thing : item));
+}
+
+/** A line for each node, and each other thing, that refers to one of these things. */
+export function describeUses(layoutId: unknown, ids: readonly string[], things = thingsOf(layoutId)): string[] {
+  const wanted = new Set(ids);
+  const nodes = (layoutNode(layoutId)?.users ?? []).filter((node) =>
+    THING_LISTS.some((list) => idsIn(node[list]).some((id) => wanted.has(id))),
+  );
+  return [...nodes.map(describeNode), ...usesAmong(things, wanted)];
+}
+
+export function describeNode(node: EditedNode): string {
+  const nodes = RED.nodes as unknown as Record<
+    "workspace" | "subflow",
+    (id: unknown) => Record<string, string> | undefined
+  >;
+  const flow = nodes.workspace(node.z) ?? nodes.subflow(node.z);
+  const name = String(RED.utils.getNodeLabel(node as never, node.type));
+  return translate("layout.form.usedByNode", { type: node.type, name, flow: flow?.label ?? flow?.name ?? "" });
+}
+
+function usesAmong(things: ThingList, wanted: ReadonlySet<string>): string[] {
+  return things.all.flatMap((thing) => {
+    const roles = wanted.has(thing.id) ? [] : rolesIn(thing, wanted);
+    const { kind, name } = thing;
+    return roles.length === 0 ? [] : translate("layout.form.usedByThing", { kind, name, roles: roles.join(", ") });
+  });
+}
+
+function rolesIn({ kind, row }: ListedThing, wanted: ReadonlySet<string>): string[] {
+  if (kind !== "turnout" && kind !== "route" && kind !== "signal") return [];
+  try {
+    return [...new Set(referencesOf(readThing(row)).flatMap(({ id, role }) => (wanted.has(id) ? role : [])))];
+  } catch {
+    // A row that cannot be read still counts if it holds the id anywhere.
+    const texts = JSON.stringify(row).split('"');
+    return texts.some((text) => wanted.has(text)) ? [translate("layout.form.settings")] : [];
+  }
+}
