@@ -7,7 +7,7 @@ const SENSOR = 19;
 const INPUT_NODES = 5000;
 const THINGS = 5000;
 /** A real bus needs about this long for the report, the command and the gaps between them. */
-const WIRE_PACE_MS = 8;
+export const WIRE_PACE_MS = 8;
 /** Two processes that run the same flow can differ by a tenth, so each contender is started several times. */
 const STARTS = 3;
 const PACES = [
@@ -15,7 +15,7 @@ const PACES = [
   { pace: "at the wire's pace", gapMs: WIRE_PACE_MS, count: 50, rounds: 10, warmUps: 1, medianAtMost: 0.8 },
 ];
 
-function signalbox(port, inputs) {
+export function signalbox(port, inputs) {
   const input = (id, kind, address, next) => ({
     id,
     type: "loconet-in",
@@ -73,7 +73,7 @@ function byHand(port) {
 }
 
 /** Plays the bus for one contender. It echoes every message, as LocoNet does. */
-async function rig(start) {
+export async function rig(start) {
   const { port, client } = await awaitOneClient();
   const contender = await start(port);
   const socket = await client;

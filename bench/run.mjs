@@ -1,7 +1,7 @@
 // `npm run bench [-- name ...]` measures each figure beside its baseline. docs/reference/performance.md gives the method.
 import { cpus, loadavg } from "node:os";
 
-const BENCHES = ["latency", "sectors", "delivery", "hub", "footprint", "files"];
+const BENCHES = ["latency", "sectors", "slow-disk", "delivery", "hub", "footprint", "files"];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : BENCHES;
 const unknown = chosen.filter((name) => !BENCHES.includes(name));
 if (unknown.length > 0) {
@@ -11,9 +11,10 @@ if (unknown.length > 0) {
 
 const round = (value) => (value >= 100 ? Math.round(value) : Number(value.toPrecision(3))).toLocaleString("en-US");
 
-function verdict({ unit, ours, baseline, atMost, atLeast, moreAtMost }) {
+function verdict({ unit, ours, baseline, atMost, atLeast, moreAtMost, under }) {
   const judge = (met) => (met ? "met" : "**short**");
   const [ratio, more] = [ours / baseline, ours - baseline];
+  if (under) return ["", `under ${under} ${unit}`, judge(ours < under)];
   if (moreAtMost) return [`+${round(more)} ${unit}`, `at most +${moreAtMost} ${unit}`, judge(more <= moreAtMost)];
   if (atMost) return [`${round(ratio)}x`, `at most ${atMost}x`, judge(ratio <= atMost)];
   if (atLeast) return [`${round(ratio)}x`, `at least ${atLeast}x`, judge(ratio >= atLeast)];

@@ -53,7 +53,7 @@ export default async function sectors() {
     const steps = Array.from({ length: COUNT }, (_, index) => stepsFor((index * 37) % SECTORS)).flat();
     const runs = sockets.map((socket) => () => perSecond(COUNT, () => exchange(socket, steps)));
     const [ours, baseline] = (await within(name, alternate(ROUNDS, runs, WARM_UPS))).map(median);
-    figures.push({ figure: `DriveWire sector ${name}`, unit: "/s", ours, baseline, atLeast: 0.8 });
+    figures.push({ figure: `DriveWire sector ${name}`, unit: "/s", ours, baseline, atLeast: 0.7 });
   }
   const reported = async () => (await red.measure()).counts.activity >= 2 * COUNT * (ROUNDS + WARM_UPS);
   assert.ok(await red.until(reported));

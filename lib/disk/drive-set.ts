@@ -6,7 +6,7 @@ import { changesWaitError, Drive } from "./drive";
 import type { DriveContext, DriveInfo, SectorOperation, SectorStatus } from "./drive";
 import { listedByFolder, marksReadOnly, type DriveSetOptions, type DriveSettings } from "./drive-settings";
 import { fileError } from "./file-errors";
-import { LANES, Limit, runBlocking, runInBackground, type FileWork } from "./file-work";
+import { LANES, Limit, runBlocking, runAsync, type FileWork } from "./file-work";
 import { ServedFolder, type Location } from "./folder";
 import { createBlankImage } from "./images/blank-image";
 import { DEFAULT_GROWTH_LIMIT, type Medium } from "./images/image";
@@ -92,7 +92,7 @@ export class DriveSet {
       return;
     }
     this.#starting = this.#changes
-      .run(() => runInBackground(this.#start()))
+      .run(() => runAsync(this.#start()))
       .catch((error: unknown) => this.#flushFailed.emit(toError(error)))
       .then(() => {
         this.#starting = undefined;
@@ -148,7 +148,7 @@ export class DriveSet {
     await this.#starting;
     const mounted = this.#drives.get(drive);
     if (!mounted) throw new SignalboxError("not-found", this.explain(drive));
-    await runInBackground(mounted.peek(offset, into), LANES.browsing);
+    await runAsync(mounted.peek(offset, into), LANES.browsing);
   }
 
   /** Resolves when the drive's writes are on the medium. Never rejects. */
@@ -197,7 +197,7 @@ export class DriveSet {
   async infoAsync(drive: number): Promise<DriveInfo | undefined> {
     await this.#starting;
     const mounted = this.#drives.get(drive);
-    return mounted && runInBackground(mounted.inspect());
+    return mounted && runAsync(mounted.inspect());
   }
 
   /** The drives that are not empty, in order. */
@@ -210,7 +210,7 @@ export class DriveSet {
     for (;;) {
       const drives = this.#inOrder();
       const list: DriveInfo[] = [];
-      for (const drive of drives) list.push(await runInBackground(drive.inspect()));
+      for (const drive of drives) list.push(await runAsync(drive.inspect()));
       // Start again if a disk was changed meanwhile, or its drive would be listed as not ready.
       if (drives.every((drive) => this.#drives.get(drive.mount.drive) === drive)) return list;
     }
@@ -237,20 +237,18 @@ export class DriveSet {
   }
 
   usesOverlayAsync(location: Location): Promise<boolean> {
-    return runInBackground(this.#usesOverlay(location));
+    return runAsync(this.#usesOverlay(location));
   }
 
   /** Whether the settings or the folder's own list mark the file read-only. A host must not get round that. */
   async isMarkedReadOnly(location: Location): Promise<boolean> {
-    const listed = await runInBackground(listedByFolder(this.#settings, this.folder));
-    return runInBackground(
-      marksReadOnly([...listed, ...this.#readMounts(this.#settings.drives)], this.folder, location),
-    );
+    const listed = await runAsync(listedByFolder(this.#settings, this.folder));
+    return runAsync(marksReadOnly([...listed, ...this.#readMounts(this.#settings.drives)], this.folder, location));
   }
 
   /** Whether a file in the folder is a disk image that can be offered for mounting. Never rejects. */
   isDiskImage(file: string): Promise<boolean> {
-    return runInBackground(isDiskImage(this.folder, this.#context.rules, file), LANES.browsing);
+    return runAsync(isDiskImage(this.folder, this.#context.rules, file), LANES.browsing);
   }
 
   /** Takes new settings between two requests. A drive that they do not affect keeps its open file. */
@@ -262,7 +260,7 @@ export class DriveSet {
   mount(mount: Mount): Promise<DriveInfo> {
     return this.#change(async () => {
       const wanted = readWantedMount(mount, this.driveCount);
-      const readOnly = wanted.readOnly ?? (await runInBackground(this.#folderMarksReadOnly(wanted.file)));
+      const readOnly = wanted.readOnly ?? (await runAsync(this.#folderMarksReadOnly(wanted.file)));
       return this.#insert({ ...wanted, readOnly });
     });
   }
@@ -306,7 +304,7 @@ export class DriveSet {
     try {
       return await this.#requests.run(async () => {
         if (this.#starting) await this.#starting;
-        let status = await runInBackground(this.#transfer(op, drive, sector, bytes));
+        let status = await runAsync(this.#transfer(op, drive, sector, bytes));
         if (op === "write" && status === "ok" && this.sync) status = await this.flush(drive);
         const file = this.fileIn(drive);
         return status === "ok" ? { status, file } : { status, file, error: this.explain(drive) };
@@ -356,10 +354,10 @@ export class DriveSet {
 
   async #configure(settings: DriveSettings): Promise<void> {
     const folder = new ServedFolder(settings.folder, settings.readOnly);
-    const listed = await runInBackground(readFolder(settings, folder));
+    const listed = await runAsync(readFolder(settings, folder));
     await this.#memory.saved;
     await this.#between(() => this.#apply(settings, folder, listed));
-    await runInBackground(this.#openAll());
+    await runAsync(this.#openAll());
     this.#changed.emit();
   }
 
@@ -430,7 +428,7 @@ export class DriveSet {
   /** The file is opened first, so that the computer is served from the old disk for as long as that takes. */
   async #insert(wanted: Mount, remembered?: Required<Mount>): Promise<DriveInfo> {
     const drive = new Drive(wanted, this.#context);
-    await runInBackground(drive.open());
+    await runAsync(drive.open());
     const { mount, path = "", problem } = drive;
     if (problem) throw problem;
     try {

@@ -72,7 +72,7 @@ export function runBlocking<R>(work: FileWork<R>): R {
   return state.value;
 }
 
-export async function runInBackground<R>(work: FileWork<R>, lane: Lane = LANES.serving): Promise<R> {
+export async function runAsync<R>(work: FileWork<R>, lane: Lane = LANES.serving): Promise<R> {
   let state = work.next();
   while (!state.done) {
     let result: unknown;
@@ -95,7 +95,7 @@ function* step<R>(blocking: () => R, background: (lane: Lane) => Promise<R>): Fi
 export function inTurn<R>(turns: Limit, work: FileWork<R>): FileWork<R> {
   return step(
     () => runBlocking(work),
-    (lane) => turns.run(() => runInBackground(work, lane)),
+    (lane) => turns.run(() => runAsync(work, lane)),
   );
 }
 

@@ -1,7 +1,7 @@
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { printable, show, SignalboxError, systemCode } from "../core/errors";
 import { fileError } from "./file-errors";
-import { files, LANES, runBlocking, runInBackground, type FileWork } from "./file-work";
+import { files, LANES, runBlocking, runAsync, type FileWork } from "./file-work";
 import { nameParts } from "./mount";
 
 export const MAX_LISTED_FILES = 10_000;
@@ -58,24 +58,24 @@ export class ServedFolder {
 
   /** These four do the same as the calls above, without holding up the process while the disk works. */
   existsAsync(): Promise<boolean> {
-    return runInBackground(this.checkingExists(), LANES.browsing);
+    return runAsync(this.checkingExists(), LANES.browsing);
   }
 
   rootAsync(): Promise<string> {
-    return runInBackground(this.#findRoot(), LANES.browsing);
+    return runAsync(this.#findRoot(), LANES.browsing);
   }
 
   locateAsync(name: string): Promise<Location> {
-    return runInBackground(this.locating(name));
+    return runAsync(this.locating(name));
   }
 
   findAsync(name: string): Promise<Location> {
-    return runInBackground(this.finding(name));
+    return runAsync(this.finding(name));
   }
 
   /** Files and folders by name, without hidden ones and links that lead out. */
   list(subfolder = ""): Promise<FolderEntry[]> {
-    return runInBackground(this.#list(subfolder), LANES.browsing);
+    return runAsync(this.#list(subfolder), LANES.browsing);
   }
 
   /** @internal `exists`, as a step of other file work. */

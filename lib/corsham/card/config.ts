@@ -3,7 +3,7 @@ import { writeAtomically } from "../../core/files/write-atomically";
 import { show, SignalboxError, toError } from "../../core/errors";
 import { decodeText, splitLines } from "../../core/text";
 import { fileError } from "../../disk/file-errors";
-import { files, LANES, runBlocking, runInBackground, type FileWork } from "../../disk/file-work";
+import { files, LANES, runBlocking, runAsync, type FileWork } from "../../disk/file-work";
 import type { Location, ServedFolder } from "../../disk/folder";
 import { OpenFile } from "../../disk/images/open-file";
 import { nameParts, readMount, type Mount } from "../../disk/mount";
@@ -85,7 +85,7 @@ export function loadCardConfig(folder: ServedFolder, name: ConfigName = "SD.CFG"
 
 /** Like `loadCardConfig`, without holding up the process while the disk works. */
 export function loadCardConfigAsync(folder: ServedFolder, name: ConfigName = "SD.CFG"): Promise<CardConfig> {
-  return runInBackground(load(folder, name));
+  return runAsync(load(folder, name));
 }
 
 /** The file as it was is kept as SD.OLD. */
@@ -95,7 +95,7 @@ export async function saveCardConfig(folder: ServedFolder, name: ConfigName, mou
   try {
     folder.checkWritable();
     const location = await folder.locateAsync(name);
-    const old = await runInBackground(readContent(location));
+    const old = await runAsync(readContent(location));
     if (location.exists) await save((await folder.locateAsync(BACKUP_NAME)).path, old);
     await save(location.path, updateCardConfig(old, mounts));
   } catch (error) {

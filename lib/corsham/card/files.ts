@@ -2,7 +2,7 @@ import { basename, dirname, join } from "node:path";
 import { show, SignalboxError } from "../../core/errors";
 import type { DriveSet } from "../../disk/drive-set";
 import { fileError } from "../../disk/file-errors";
-import { files, runInBackground } from "../../disk/file-work";
+import { files, runAsync } from "../../disk/file-work";
 import type { Location } from "../../disk/folder";
 import { OpenFile } from "../../disk/images/open-file";
 
@@ -20,13 +20,13 @@ export class FileReader {
   }
 
   static async open(location: Location): Promise<FileReader> {
-    return new FileReader(await runInBackground(OpenFile.open(location, "read")));
+    return new FileReader(await runAsync(OpenFile.open(location, "read")));
   }
 
   /** Up to `count` bytes, and none at the end. */
   async read(count: number): Promise<Buffer> {
     const bytes = Buffer.alloc(count);
-    const length = await runInBackground(this.#file.read(bytes, this.#position));
+    const length = await runAsync(this.#file.read(bytes, this.#position));
     this.#position += length;
     return bytes.subarray(0, length);
   }
@@ -59,8 +59,8 @@ export class FileWriter {
       throw new SignalboxError("refused", `${show(name)} is write-protected`);
     // The draft's name is fixed, so that the next write removes a draft that a power cut left behind.
     const draftPath = join(dirname(path), `.${basename(path)}.part`);
-    await runInBackground(files.remove(draftPath));
-    return new FileWriter(path, draftPath, await runInBackground(OpenFile.open({ name, path: draftPath }, "create")));
+    await runAsync(files.remove(draftPath));
+    return new FileWriter(path, draftPath, await runAsync(OpenFile.open({ name, path: draftPath }, "create")));
   }
 
   /** After one failure every write fails, and so does `close`: a file with a hole must not replace a whole one. */
@@ -70,7 +70,7 @@ export class FileWriter {
     }
     if (this.#failure) throw this.#failure;
     try {
-      await runInBackground(this.#draft.write(bytes, this.#size, this.#size));
+      await runAsync(this.#draft.write(bytes, this.#size, this.#size));
       this.#size += bytes.length;
     } catch (error) {
       throw (this.#failure = fileError("write", this.name, error));
@@ -81,9 +81,9 @@ export class FileWriter {
     try {
       await this.#draft.close();
       if (this.#failure) throw this.#failure;
-      await runInBackground(files.rename(this.#draftPath, this.#path));
+      await runAsync(files.rename(this.#draftPath, this.#path));
     } catch (error) {
-      await runInBackground(files.remove(this.#draftPath));
+      await runAsync(files.remove(this.#draftPath));
       throw fileError("write", this.name, error);
     }
   }
@@ -91,7 +91,7 @@ export class FileWriter {
   /** Leaves the old file as it was. */
   async abandon(): Promise<void> {
     try {
-      await runInBackground(files.remove(this.#draftPath));
+      await runAsync(files.remove(this.#draftPath));
     } finally {
       await this.#draft.close();
     }
@@ -99,7 +99,7 @@ export class FileWriter {
 }
 
 async function isProtected(location: Location, drives: DriveSet): Promise<boolean> {
-  const file = await runInBackground(OpenFile.open(location, "write"));
+  const file = await runAsync(OpenFile.open(location, "write"));
   file.drop();
   if (!file.writable || drives.snapshot(location).some(({ readOnly }) => readOnly)) return true;
   return (await drives.usesOverlayAsync(location)) || drives.isMarkedReadOnly(location);

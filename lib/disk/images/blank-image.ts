@@ -1,6 +1,6 @@
 import { badInput } from "../../core/errors";
 import { fileError } from "../file-errors";
-import { files, runInBackground } from "../file-work";
+import { files, runAsync } from "../file-work";
 import type { ServedFolder } from "../folder";
 import { DEFAULT_GROWTH_LIMIT, type ImageRules } from "./image";
 import { OpenFile } from "./open-file";
@@ -21,11 +21,11 @@ export async function createBlankImage(
   folder.checkWritable();
   const location = await folder.locateAsync(file);
   refuseOverlayFile(location);
-  const image = await runInBackground(OpenFile.open(location, "create"));
+  const image = await runAsync(OpenFile.open(location, "create"));
   try {
-    await runInBackground(image.resize(bytes)).finally(() => image.close());
+    await runAsync(image.resize(bytes)).finally(() => image.close());
   } catch (error) {
-    await runInBackground(files.remove(location.path));
+    await runAsync(files.remove(location.path));
     throw fileError("create", location.name, error);
   }
   return location.name;

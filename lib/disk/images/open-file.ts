@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { show, SignalboxError, systemCode } from "../../core/errors";
 import { fileError } from "../file-errors";
-import { files, LANES, runInBackground, type FileWork } from "../file-work";
+import { files, LANES, runAsync, type FileWork } from "../file-work";
 import type { Location } from "../folder";
 
 const { O_RDONLY, O_RDWR, O_CREAT, O_EXCL, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
@@ -104,7 +104,7 @@ export class OpenFile {
       return (this.#queued ??= this.#running.then(next, next));
     }
     this.#dirty = false;
-    return (this.#running = runInBackground(files.flush(this.#fd), LANES.flushing)
+    return (this.#running = runAsync(files.flush(this.#fd), LANES.flushing)
       .catch((error: unknown) => {
         throw fileError("flush", this.name, error);
       })
@@ -124,7 +124,7 @@ export class OpenFile {
   async #close(): Promise<void> {
     // The system gives a closed file's number to the next file, and a call still under way would then reach that one.
     if (this.#callsUnderWay > 0) await new Promise<void>((resolve) => (this.#whenIdle = resolve));
-    await this.flush().finally(() => runInBackground(files.close(this.#fd)));
+    await this.flush().finally(() => runAsync(files.close(this.#fd)));
   }
 
   *#whileOpen<R>(work: FileWork<R>): FileWork<R> {

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { show, SignalboxError } from "../../core/errors";
-import { inTurn, Limit, runInBackground, type FileWork } from "../file-work";
+import { inTurn, Limit, runAsync, type FileWork } from "../file-work";
 import type { Location } from "../folder";
 import { Image, type ImageRules, type Medium } from "./image";
 import type { ImageLayout } from "./image-format";
@@ -157,7 +157,7 @@ export class Overlay implements Medium {
   }
 
   #takeTurn(work: FileWork<void>): Promise<void> {
-    return runInBackground(inTurn(this.#turns, work));
+    return runAsync(inTurn(this.#turns, work));
   }
 
   *#check(): FileWork<void> {
@@ -199,7 +199,7 @@ export class Overlay implements Medium {
     await this.#turns.run(async () => {
       for (let seen = -1; seen !== this.#writesDone;) {
         seen = this.#writesDone;
-        await runInBackground(work());
+        await runAsync(work());
       }
     });
   }
