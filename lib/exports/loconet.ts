@@ -45,3 +45,4 @@ export { serialTransport, type SerialTransportOptions } from "../loconet/transpo
 export type { LocoNetTransport } from "../loconet/transports/transport";
 export { z21Transport } from "../loconet/transports/z21";
 export { watchBus, type Watch } from "../loconet/states/watch";
+export { loconetDriver } from "../loconet/driver/driver";

@@ -1,6 +1,7 @@
 import { toError } from "../../lib/core/errors";
 import type { Driver } from "../../lib/layout/driver";
 import type { Layout } from "../../lib/layout/layout";
+import { loconetDriver } from "../../lib/loconet/driver/driver";
 import { openLcbDriver } from "../../lib/openlcb/driver/driver";
 import type { ConfigRef, Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
@@ -41,8 +42,4 @@ export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<t
   for (const on of Object.keys(loconetFields) as (keyof typeof loconetFields)[]) add(on, settings[on], loconetDriver);
   for (const on of Object.keys(openlcbFields) as (keyof typeof openlcbFields)[]) add(on, settings[on], openLcbDriver);
   return found;
-}
-
-function loconetDriver(): Driver {
-  throw new Error("This bus has no layout driver");
 }

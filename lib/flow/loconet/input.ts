@@ -76,7 +76,7 @@ export function listenToLocoNet({ bus, names }: NamedLocoNet, listening: Listeni
     if (delay && message.kind === "sensor") delay.report(message.address, message.active, pass);
     else pass();
   });
-  const stopAsking = watch.sendAtStart && watch.kind === "turnout" ? bus.askTurnouts(addresses) : undefined;
+  const stopAsking = watch.sendAtStart && watch.kind === "turnout" ? bus.survey.wantTurnouts(addresses) : undefined;
   return () => {
     stopAsking?.();
     stopWatching();

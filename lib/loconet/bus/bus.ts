@@ -2,7 +2,7 @@ import { KeyedEmitter, Emitter, type Listener, type Subscribable, type Unsubscri
 import { SignalboxError } from "../../core/errors";
 import { toHex } from "../../core/hex";
 import { ignoreSilence, type Expectation, type PendingReply } from "../../core/replies";
-import { systemTimers, waitAtMost, type Cancel, type Timers } from "../../core/timers";
+import { systemTimers, waitAtMost, type Timers } from "../../core/timers";
 import { linkDownError, type HasLinkState, type LinkState } from "../../link/link";
 import { decode, describe, encode } from "../messages/codec";
 import { readFrame } from "../messages/frame";
@@ -54,8 +54,9 @@ export class LocoNetBus implements HasLinkState {
   readonly #turnouts: Turnouts;
   readonly #requests: Requests;
   readonly #known = new KnownStates();
-  readonly #survey = new Survey(this);
-  readonly #slots = new SlotDirectory((slot, expanded) => this.#survey.ask({ kind: "slotRequest", slot, expanded }));
+  /** @internal */
+  readonly survey: Survey = new Survey(this, this.#known);
+  readonly #slots = new SlotDirectory((slot, expanded) => this.survey.ask({ kind: "slotRequest", slot, expanded }));
   readonly #traffic = new Emitter<Heard>();
   readonly #byKind = new KeyedEmitter<MessageKind, Heard>();
   readonly #byAddress = new Map<MessageKind, KeyedEmitter<number, Heard>>();
@@ -67,12 +68,12 @@ export class LocoNetBus implements HasLinkState {
     const timers = (this.timers = options.timers ?? systemTimers);
     this.#transport = transport;
     this.#options = options;
-    this.#supervisor = new Supervisor(transport, () => this.#survey.ask(READ_POWER), timers);
+    this.#supervisor = new Supervisor(transport, () => this.survey.ask(READ_POWER), timers);
     this.#queue = new SendQueue(transport, timers, (outgoing) => this.#echoOverdue(outgoing));
     this.#orders = new StandingOrders(this.#queue, timers);
     this.#turnouts = new Turnouts(this.#queue, transport.echoTimeoutMs, timers);
     // Listeners have heard the refused command, and the answer to this tells them where the turnout really is.
-    this.#turnouts.inDoubt.on((address) => this.#survey.ask({ kind: "turnoutQuery", address }));
+    this.#turnouts.inDoubt.on((address) => this.survey.ask({ kind: "turnoutQuery", address }));
     this.#requests = new Requests(this.#queue, timers);
     this.#supervisor.stateChanged.on((state) => this.#follow(state));
   }
@@ -142,12 +143,7 @@ export class LocoNetBus implements HasLinkState {
   askAgain(): void {
     if (this.state.phase !== "up") return;
     this.#known.wantsPower = true;
-    this.#survey.start({ power: true, sensors: this.#options.interrogate !== false });
-  }
-
-  /** @internal Asks the command station how these turnouts stand, unless that is known, whenever the link comes up. */
-  askTurnouts(addresses: readonly number[]): Cancel {
-    return this.#survey.wantTurnouts(addresses);
+    this.survey.start({ power: true, sensors: this.#options.interrogate !== false });
   }
 
   /** Fails the commands that wait, takes up to half a second to send the stops and off pulses, and frees the port. */
@@ -236,7 +232,7 @@ export class LocoNetBus implements HasLinkState {
   }
 
   async #close(): Promise<void> {
-    this.#survey.stop();
+    this.survey.stop();
     this.#queue.beginClosing();
     if (this.#owesSomething()) await waitAtMost(this.timers, CLOSE_MS, this.#sendWhatIsOwed());
     // Time is up, so what is left is written without waiting for echoes.
@@ -259,9 +255,9 @@ export class LocoNetBus implements HasLinkState {
   }
 
   #follow(state: LinkState): void {
-    this.#survey.stop();
     if (state.phase !== "up") {
-      this.#survey.rememberTurnouts();
+      this.survey.stop();
+      this.survey.rememberTurnouts();
       this.#known.forget();
       this.#slots.forget();
       this.#requests.failAll(linkDownError(state));
@@ -271,7 +267,7 @@ export class LocoNetBus implements HasLinkState {
       this.#turnouts.stop();
     } else if (!this.#closing) {
       this.#orders.restate();
-      this.#survey.start({ power: false, sensors: this.#options.interrogate !== false });
+      this.survey.start({ power: false, sensors: this.#options.interrogate !== false });
     }
   }
 

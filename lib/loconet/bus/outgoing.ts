@@ -35,7 +35,9 @@ export interface SendOptions {
   readonly found?: boolean;
   /** @internal Whether it is kept through an outage and sent until it gets through. True for a stop unless given. */
   readonly lasting?: boolean;
-  /** @internal Marks the message, so that a newer one about the same thing can withdraw it. */
+  /** @internal False for a level whose sender restates it after an outage, so that the bus need not. */
+  readonly restated?: boolean;
+  /** @internal What a stop or level sets, if not simply its address. A newer one with this subject replaces it. */
   readonly subject?: string;
 }
 

@@ -3,8 +3,10 @@ import { SignalboxError, toError } from "../../core/errors";
 import { toHex } from "../../core/hex";
 import { Deadline, type Timers } from "../../core/timers";
 import { LINK_WAIT_MS, linkDownError, type LinkState } from "../../link/link";
+import { Opcode } from "../messages/opcodes";
 import type { LocoNetTransport } from "../transports/transport";
 import { PRIORITIES, type Outgoing } from "./outgoing";
+import { isStop } from "./stops";
 import { Transmitter } from "./transmitter";
 
 export const MAX_QUEUED = 1000;
@@ -124,8 +126,8 @@ export class SendQueue {
 
   /** Leaves room for an answer before the next of a burst of commands. One given later is not delayed. */
   rest(ms: number): void {
-    const { move, level } = this.#lanes;
-    if (move.length > 0 || level.length > 0) this.#restUntil = this.#timers.now() + ms;
+    const { stop, move, level } = this.#lanes;
+    if (stop.length + move.length + level.length > 0) this.#restUntil = this.#timers.now() + ms;
   }
 
   /** Tells whether these bytes are an echo. Unless it is late, the caller calls its `sent`. It then calls `pump`. */
@@ -170,6 +172,10 @@ export class SendQueue {
     }
     refusing.tries.set(outgoing, tries);
     outgoing.notBefore = now + (tries < MAX_REFUSALS ? REFUSAL_PAUSE_MS : SLOW_RETRY_MS);
+    // Holds do not apply to stops, so those behind a refused one are kept in order here.
+    for (const later of outgoing.priority === "stop" ? this.#lanes.stop : []) {
+      if (later.sort === outgoing.sort && !isStop(later.message)) later.notBefore = outgoing.notBefore;
+    }
     this.hold(outgoing.sort, REFUSAL_PAUSE_MS);
     this.putBack(outgoing);
     return true;
@@ -257,8 +263,9 @@ export class SendQueue {
   }
 
   #readyAt({ priority, notBefore, sort }: Outgoing): number {
-    if (priority === "stop") return Math.max(notBefore, this.#transmitter.freeForStopAt);
-    return Math.max(notBefore, this.#restUntil, this.#held.get(sort) ?? 0);
+    if (priority !== "stop") return Math.max(notBefore, this.#restUntil, this.#held.get(sort) ?? 0);
+    // The turnout requests that take a signal to stop must not pass one that the station is about to refuse.
+    return Math.max(notBefore, this.#transmitter.freeForStopAt, sort === Opcode.turnoutRequest ? this.#restUntil : 0);
   }
 
   #retry(outgoing: Outgoing, lastingRetries: number, explain: () => SignalboxError): void {

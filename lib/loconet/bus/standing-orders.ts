@@ -33,7 +33,7 @@ export class StandingOrders {
 
   /** @param send puts the message in the queue with the options that it is given, and sees it through. */
   give(message: LocoNetMessage, options: SendOptions, send: Order["send"]): Promise<void> {
-    const subject = subjectOf(message);
+    const subject = options.subject ?? subjectOf(message);
     const settled = this.#orders.get(subject)?.settled ?? new Emitter<SignalboxError | undefined>();
     return new Promise((resolve, reject) => {
       const finish = (error: SignalboxError | undefined): void => {
@@ -51,6 +51,7 @@ export class StandingOrders {
   /** Sends every level again, since the layout may have lost power in an outage. */
   restate(): void {
     for (const [subject, order] of [...this.#orders]) {
+      if (order.options.restated === false) continue;
       if (order.options.priority === "level" || order.stage !== "waiting") this.#sendAgain(subject, order);
     }
   }
@@ -99,7 +100,7 @@ export class StandingOrders {
       if (!isLatest()) return;
       order.stage = error ? "failed" : "sent";
       // A train is not stopped a second time when the link returns: someone may have started it since.
-      if (isWithdrawn || isStop(order.message)) this.#orders.delete(subject);
+      if (isWithdrawn || order.options.restated === false || isStop(order.message)) this.#orders.delete(subject);
       order.settled.emit(error);
     };
     order.send({ ...order.options, subject, check }).then(

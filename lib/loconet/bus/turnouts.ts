@@ -22,7 +22,7 @@ export interface TurnoutProgress {
   /** Each `commanded` is followed by `taken` or `refused`. On a slow link a refusal can still follow `taken`. */
   readonly stage: "commanded" | "taken" | "refused";
   readonly own: boolean;
-  /** With `refused`: it is our command, and will be tried again. */
+  /** With `refused`: it is our command, and will be tried again. If it is withdrawn first, another `refused` follows. */
   readonly willRetry: boolean;
 }
 
@@ -102,7 +102,10 @@ export class Turnouts {
   send(bytes: Uint8Array, options: SendOptions, withOffPulse: boolean): Promise<void> {
     return new Promise((resolve, reject) => {
       const failed = (error: SignalboxError): void => {
-        if (this.#refused.delete(request)) this.#inDoubt.emit(request.turnout.address);
+        if (this.#refused.delete(request)) {
+          this.#tell({ bytes, own: !options.forwarded, isCommand: request.turnout.on }, "refused");
+          this.#inDoubt.emit(request.turnout.address);
+        }
         // A write that had no echo may still have reached the coil.
         if (request.needsOffPulse && request.writes > request.writesCovered) this.#oweOffPulse(bytes);
         reject(error);
@@ -202,18 +205,19 @@ export class Turnouts {
     if (request) request.writesCovered = request.writes;
     const kept = mayBeOn ? offPulse : undefined;
     if (!kept) this.#queue.withdraw("urgent", (each) => each === offPulse);
-    const willRetry = request !== undefined && !latest.isTaken && this.#tryAgain(request);
+    const mayRetry = request !== undefined && !latest.isTaken;
+    if (mayRetry) this.#tryAgain(request);
     for (const earlier of replaced) if (!kept || !isSame(earlier, kept.bytes)) this.#queue.putBack(earlier);
     if (request && latest.isTaken) this.#inDoubt.emit(request.turnout.address);
-    this.#tell(latest, "refused", willRetry);
+    // A request that has failed has told the listeners itself.
+    if (!mayRetry || this.#refused.has(request)) this.#tell(latest, "refused", mayRetry);
   }
 
-  #tryAgain(request: Request): boolean {
+  #tryAgain(request: Request): void {
     this.#refused.add(request);
-    if (this.#queue.refused(request)) return true;
+    if (this.#queue.refused(request)) return;
     const problem = `The command station refused turnout ${request.turnout.address} at all ${MAX_REFUSALS} tries`;
     request.outcome.failed(new SignalboxError("refused", `${problem}: check that track power is on`));
-    return false;
   }
 
   #oweOffPulse([opcode = 0, low = 0, high = 0, sum = 0]: Uint8Array): OffPulse {
@@ -226,7 +230,11 @@ export class Turnouts {
     return offPulse;
   }
 
-  #tell({ bytes, own, isCommand }: Latest, stage: TurnoutProgress["stage"], willRetry = false): void {
+  #tell(
+    { bytes, own, isCommand }: Pick<Latest, "bytes" | "own" | "isCommand">,
+    stage: TurnoutProgress["stage"],
+    willRetry = false,
+  ): void {
     if (!isCommand) return;
     const { address, position } = readTurnoutRequest(bytes);
     this.#progress.emit({ address, position, stage, own, willRetry });

@@ -2,7 +2,7 @@ import type { Heard } from "../bus/heard";
 import { addressOf } from "../messages/kinds";
 import type { TrackStatus } from "../messages/shared-fields";
 import type { LocoNetMessage, MessageKind, MessageOf } from "../messages/table";
-import { CLOSED_IN_ANSWER, Opcode } from "../messages/opcodes";
+import { Ack, CLOSED_IN_ANSWER, Opcode } from "../messages/opcodes";
 
 /** The kinds that tell a lasting state. Their addresses are few, so the store is bounded. */
 const STATE_KINDS: readonly MessageKind[] = [
@@ -17,6 +17,7 @@ const STATE_KINDS: readonly MessageKind[] = [
   "speed",
   "clock",
 ];
+const TURNOUT_REQUESTS: readonly number[] = [Opcode.turnoutRequest, Opcode.acknowledgedTurnoutRequest];
 const FIRST_SYSTEM_SLOT = 120;
 /** How long after an interrogation its answers may come. */
 const ANSWER_MS = 1500;
@@ -53,7 +54,10 @@ export class KnownStates implements Known {
   /** Kept through an outage, when it is still the best guess for a slot write. */
   #power: MessageOf<"power">["state"] = "on";
   #askedTurnout: number | undefined;
-  #answersUntil = -Infinity;
+  /** Until this time, a report may be the answer to an interrogation. */
+  answersUntil = -Infinity;
+  /** The latest turnout request on the bus, and what was known before it, in case it is refused. */
+  #beforeRequest: { readonly address: number; readonly heard: Heard | undefined } | undefined;
 
   /** What a slot write must carry so as to leave the track as it is. Power counts as on until it is known. */
   get trackStatus(): TrackStatus {
@@ -78,7 +82,7 @@ export class KnownStates implements Known {
   forget(): void {
     for (const states of this.#states.values()) states.clear();
     this.#contacts.clear();
-    this.#askedTurnout = undefined;
+    this.#askedTurnout = this.#beforeRequest = undefined;
     this.trackIsFresh = false;
   }
 
@@ -87,8 +91,8 @@ export class KnownStates implements Known {
    * known by its time. One that differs from the known state is a real change even then.
    */
   isAnswer(message: LocoNetMessage, bytes: Uint8Array, now: number): boolean {
-    if (message.kind === "interrogate") this.#answersUntil = now + ANSWER_MS;
-    if (now >= this.#answersUntil) return false;
+    if (message.kind === "interrogate") this.answersUntil = now + ANSWER_MS;
+    if (now >= this.answersUntil) return false;
     let repeats: boolean | undefined;
     if (message.kind === "turnoutInput") {
       const high = this.contacts(message.address)[message.input];
@@ -99,7 +103,7 @@ export class KnownStates implements Known {
     } else {
       return false;
     }
-    if (repeats === undefined) this.#answersUntil = Math.max(this.#answersUntil, now + NEXT_ANSWER_MS);
+    if (repeats === undefined) this.answersUntil = Math.max(this.answersUntil, now + NEXT_ANSWER_MS);
     return repeats ?? true;
   }
 
@@ -131,7 +135,14 @@ export class KnownStates implements Known {
       case "turnoutQuery":
         this.#askedTurnout = message.address;
         return undefined;
+      case "turnout":
+        this.#beforeRequest = { address: message.address, heard: this.get("turnout", message.address) };
+        return undefined;
+      case "interrogate":
+        this.#beforeRequest = undefined;
+        return undefined;
       case "ack": {
+        if (message.code === Ack.refused && TURNOUT_REQUESTS.includes(message.requestOpcode)) this.#undoRequest();
         const address = this.#askedTurnout;
         if (message.requestOpcode !== Opcode.turnoutQuery || address === undefined) return undefined;
         this.#askedTurnout = undefined;
@@ -140,6 +151,13 @@ export class KnownStates implements Known {
       default:
         return undefined;
     }
+  }
+
+  #undoRequest(): void {
+    const before = this.#beforeRequest;
+    this.#beforeRequest = undefined;
+    if (before?.heard) this.#states.get("turnout")?.set(before.address, before.heard);
+    else if (before) this.#states.get("turnout")?.delete(before.address);
   }
 
   #powerFrom(track: TrackStatus): LocoNetMessage | undefined {

@@ -1,6 +1,8 @@
+import { Emitter } from "../../core/emitter";
 import type { Cancel } from "../../core/timers";
 import type { LocoNetBus } from "../bus/bus";
 import type { MessageInput } from "../messages/table";
+import type { KnownStates } from "./known-states";
 
 const INTERROGATION_GROUPS = [4, 5, 6, 7, 0, 1, 2, 3];
 const INTERROGATION_GAP_MS = 500;
@@ -15,11 +17,15 @@ export class Survey {
   /** The lists of turnouts that listeners want to know, even if they have never been heard of. */
   readonly #wanted = new Set<{ readonly addresses: readonly number[] }>();
   readonly #turnoutsToAsk = new Set<number>();
-  #isAskingTurnouts = false;
+  readonly #known: KnownStates;
+  readonly #sensorsAnswered = new Emitter();
+  #askingTurnouts: Promise<void> | undefined;
+  /** The next step of an interrogation. There is one until the last answer has had its time. */
   #cancelNext: Cancel | undefined;
 
-  constructor(bus: LocoNetBus) {
+  constructor(bus: LocoNetBus, known: KnownStates) {
     this.#bus = bus;
+    this.#known = known;
   }
 
   ask(question: MessageInput): void {
@@ -28,16 +34,29 @@ export class Survey {
 
   /** Begins on the next turn, since a simulator would answer before the listeners of this turn had been added. */
   start({ power, sensors }: { power: boolean; sensors: boolean }): void {
-    this.stop();
-    this.#cancelNext = this.#bus.timers.after(0, () => {
+    this.#after(0, () => {
       if (power) this.ask({ kind: "slotRequest", slot: 0 });
       if (sensors) this.#interrogate(INTERROGATION_GROUPS);
-      this.#askAbout([...this.#wanted].flatMap(({ addresses }) => addresses));
+      else this.stop();
+      void this.askTurnouts([...this.#wanted].flatMap(({ addresses }) => addresses));
     });
   }
 
   stop(): void {
     this.#cancelNext?.();
+    this.#cancelNext = undefined;
+    this.#sensorsAnswered.emit();
+  }
+
+  /** Resolves when no more answers to our interrogation are to be expected. */
+  sensorsAnswered(): Promise<void> {
+    if (!this.#cancelNext) return Promise.resolve();
+    return new Promise((resolve) => {
+      const unsubscribe = this.#sensorsAnswered.on(() => {
+        unsubscribe();
+        resolve();
+      });
+    });
   }
 
   /** The bus is about to forget its turnouts, so they are asked for when the link returns. */
@@ -50,7 +69,7 @@ export class Survey {
     const wanted = { addresses };
     const cancel = this.#bus.timers.after(0, () => {
       this.#wanted.add(wanted);
-      if (this.#bus.state.phase === "up") this.#askAbout(addresses);
+      if (this.#bus.state.phase === "up") void this.askTurnouts(addresses);
     });
     return () => {
       cancel();
@@ -58,22 +77,32 @@ export class Survey {
     };
   }
 
+  /** Asks for those that are not known, and resolves when the station has answered or is taken not to. */
+  askTurnouts(addresses: readonly number[]): Promise<void> {
+    for (const address of addresses) this.#turnoutsToAsk.add(address);
+    return (this.#askingTurnouts ??= this.#askEachTurnout());
+  }
+
+  #after(ms: number, step: () => void): void {
+    this.#cancelNext?.();
+    this.#cancelNext = this.#bus.timers.after(ms, step);
+  }
+
   #interrogate([group, ...later]: readonly number[]): void {
-    if (later.length > 0)
-      this.#cancelNext = this.#bus.timers.after(INTERROGATION_GAP_MS, () => this.#interrogate(later));
+    if (group === undefined && this.#known.answersUntil <= this.#bus.timers.now()) {
+      this.stop();
+      return;
+    }
+    this.#after(INTERROGATION_GAP_MS, () => this.#interrogate(later));
     if (group !== undefined) this.ask({ kind: "interrogate", group });
   }
 
-  #askAbout(addresses: readonly number[]): void {
-    for (const address of addresses) this.#turnoutsToAsk.add(address);
-    if (!this.#isAskingTurnouts) void this.#askTurnouts();
-  }
-
   /** An answer names no address, so only one question is open at a time. */
-  async #askTurnouts(): Promise<void> {
+  async #askEachTurnout(): Promise<void> {
+    // The caller notes this round before it can end.
+    await Promise.resolve();
     const bus = this.#bus;
     let unanswered = 0;
-    this.#isAskingTurnouts = true;
     for (const address of this.#turnoutsToAsk) {
       if (bus.state.phase !== "up" || unanswered >= MAX_UNANSWERED) break;
       if (!bus.known.get("turnout", address)) {
@@ -84,6 +113,6 @@ export class Survey {
       this.#turnoutsToAsk.delete(address);
       if (!bus.known.get("turnout", address)) this.#turnoutsToAsk.add(address);
     }
-    this.#isAskingTurnouts = false;
+    this.#askingTurnouts = undefined;
   }
 }

@@ -1,0 +1,156 @@
+/** LocoNet as a bus that the layout's things can be on. */
+import { KeyedEmitter, type Listener, type Unsubscribe } from "../../core/emitter";
+import { SignalboxError } from "../../core/errors";
+import type { BusReport, Driver, WatchedAddress } from "../../layout/driver";
+import type { Aspect, Position, PowerState, Setting } from "../../layout/values";
+import type { LocoNetBus, SendOptions } from "../bus/bus";
+import { isTurnoutRequest, type TurnoutProgress } from "../bus/turnouts";
+import { watchFeedback } from "../states/feedback";
+import { readLocoNetAddress, type LocoNetAddress } from "./address";
+import { SignalHead } from "./signal-head";
+
+type Report = Listener<BusReport>;
+
+/** What differs between the kinds of address. */
+interface Point extends Pick<WatchedAddress, "ask" | "aspects"> {
+  readonly subscriptions: readonly Unsubscribe[];
+  set(value: Setting, options: SendOptions): Promise<void>;
+}
+
+/** It listens to the bus only while it has things, so it needs no closing. */
+export function loconetDriver(bus: LocoNetBus): Driver {
+  const points = new Points(bus);
+  return {
+    link: bus,
+    outputsReset: {
+      on: (listener) => bus.on("power", ({ message, found }) => message.state === "on" && !found && listener()),
+    },
+    watch(thing, listener) {
+      let isClosed = false;
+      const point = points.watch(readLocoNetAddress(thing), (report) => isClosed || listener(report));
+      return {
+        aspects: point.aspects,
+        ask: () => point.ask(),
+        set(value, { commandClass, check }) {
+          const checkOpen = (): void => {
+            if (isClosed) throw new SignalboxError("closed", `Not sent, because ${thing.name} was removed or changed`);
+            check?.();
+          };
+          return point.set(value, { priority: commandClass, check: checkOpen, restated: false });
+        },
+        close() {
+          isClosed = true;
+          for (const unsubscribe of point.subscriptions) unsubscribe();
+        },
+      };
+    },
+  };
+}
+
+class Points {
+  readonly #bus: LocoNetBus;
+  readonly #requests = new KeyedEmitter<number, TurnoutProgress>();
+  #stopFollowingRequests: Unsubscribe | undefined;
+
+  constructor(bus: LocoNetBus) {
+    this.#bus = bus;
+  }
+
+  watch(place: LocoNetAddress, report: Report): Point {
+    switch (place.form) {
+      case "sensor":
+        return this.#sensor(place.address, report);
+      case "turnout":
+        return this.#turnout(place.address, place.contacts, report);
+      case "light":
+        return this.#light(place.address, report);
+      case "power":
+        return this.#power(report);
+      default: {
+        const head = new SignalHead(this.#bus, place);
+        const set: Point["set"] = (value, options) => head.show(value as Aspect, options);
+        return { aspects: head.aspects, subscriptions: [], ask: () => Promise.resolve(), set };
+      }
+    }
+  }
+
+  #sensor(address: number, report: Report): Point {
+    const bus = this.#bus;
+    return {
+      subscriptions: [
+        bus.onAddress("sensor", address, ({ message, found = false }) =>
+          report({ type: "value", value: message.active, found }),
+        ),
+      ],
+      // One sensor cannot be asked. All are, when the link comes up.
+      ask: () => tellOr(bus.known.get("sensor", address)?.message.active, report, () => bus.survey.sensorsAnswered()),
+      set: (value, options) => bus.command({ kind: "sensor", address, active: value === true }, options),
+    };
+  }
+
+  #power(report: Report): Point {
+    const bus = this.#bus;
+    return {
+      subscriptions: [
+        bus.on("power", ({ message, found = false }) => report({ type: "value", value: message.state, found })),
+      ],
+      ask: () =>
+        tellOr(bus.known.get("power")?.message.state, report, () => bus.learnTrackStatus().catch(() => undefined)),
+      set: (value, options) => bus.command({ kind: "power", state: value as PowerState }, options),
+    };
+  }
+
+  #turnout(address: number, contacts: 1 | 2 | undefined, report: Report): Point {
+    const bus = this.#bus;
+    const subscriptions = [
+      this.#onRequests(address, ({ stage, position, willRetry }) => {
+        if (stage === "commanded") report({ type: "commanded", value: position });
+        else if (stage === "taken") report({ type: "value", value: position, found: false });
+        else if (!willRetry) report({ type: "refused" });
+      }),
+      // A command tells no position until it is taken. The station's answer and a decoder's report do.
+      bus.onAddress("turnout", address, ({ message, bytes, found = false }) => {
+        if (!isTurnoutRequest(bytes)) report({ type: "value", value: message.position, found });
+      }),
+    ];
+    if (contacts) {
+      subscriptions.push(
+        watchFeedback(bus, { addresses: [address], contacts, sendAtStart: true }, ({ position, heard }) =>
+          report({ type: "contacts", value: position, found: heard.found ?? false }),
+        ),
+      );
+    }
+    return {
+      subscriptions,
+      ask: () =>
+        tellOr(bus.known.get("turnout", address)?.message.position, report, () => bus.survey.askTurnouts([address])),
+      set: (value, options) => bus.setTurnout(address, value as Position, options),
+    };
+  }
+
+  /** A light is a turnout address that is on when closed, as in JMRI. */
+  #light(address: number, report: Report): Point {
+    const turnout = this.#turnout(address, undefined, (heard) => {
+      if (heard.type === "value") report({ ...heard, value: heard.value === "closed" });
+    });
+    return { ...turnout, set: (value, options) => turnout.set(value ? "closed" : "thrown", options) };
+  }
+
+  #onRequests(address: number, listener: Listener<TurnoutProgress>): Unsubscribe {
+    const requests = this.#requests;
+    const unsubscribe = requests.on(address, listener);
+    this.#stopFollowingRequests ??= this.#bus.turnoutRequests.on((request) => requests.emit(request.address, request));
+    return () => {
+      unsubscribe();
+      if (requests.size > 0) return;
+      this.#stopFollowingRequests?.();
+      this.#stopFollowingRequests = undefined;
+    };
+  }
+}
+
+/** Reports the value if the bus knows it already, and otherwise waits for the asking. */
+async function tellOr(known: Setting | undefined, report: Report, ask: () => Promise<void>): Promise<void> {
+  if (known === undefined) await ask();
+  else report({ type: "value", value: known, found: true });
+}
