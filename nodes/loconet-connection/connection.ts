@@ -10,6 +10,7 @@ import type { LocoNetTransport } from "../../lib/loconet/transports/transport";
 import { z21Transport } from "../../lib/loconet/transports/z21";
 import type { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import { SimulatedLayout } from "../../lib/simulator/loconet/layout";
+import { SAMPLE_TRACKS } from "../../lib/simulator/loconet/sample-tracks";
 import type { Settings } from "../common/fields";
 import { replayOf } from "../common/bus/connection";
 import type { LocoNetConnection } from "../common/bus/services";
@@ -39,7 +40,9 @@ function chooseTransport(
   const endpoint = (): { host: string; port: number } => ({ host: settings.host, port: settings.port });
   switch (settings.transport) {
     case "simulator": {
-      const simulator = new SimulatedLayout({ timers });
+      const simulator = new SimulatedLayout({ timers, plan: SAMPLE_TRACKS[settings.track] });
+      // The plain oval has no signals, and is there to be played with.
+      if (settings.track !== "oval") simulator.accident.on((words) => owner.warn(`On the simulator: ${words}`));
       return { transport: rawTransport(memoryLink((far) => simulator.attach(far), timers)), simulator };
     }
     case "serial":

@@ -6,6 +6,7 @@ import {
   type InterfaceName,
 } from "../../lib/loconet/transports/interfaces";
 import { readNodeId } from "../../lib/openlcb/ids";
+import { TRACK_NAMES } from "../../lib/simulator/loconet/sample-tracks";
 import type { OpenLcbConnection } from "../common/bus/services";
 import { choice, configNode, flag, integer, optional, parsed, without, type Saved } from "../common/fields";
 import { namesField, replayFields } from "../common/bus/fields";
@@ -32,6 +33,7 @@ export const shareFields = {
 
 export const fields = {
   transport,
+  track: choice(TRACK_NAMES, "oval", { when: (saved) => saved.transport === "simulator" }),
   interface: choice(INTERFACE_NAMES, DEFAULT_INTERFACE, { when: (saved) => saved.transport === "serial" }),
   ...link,
   openlcb: configNode<OpenLcbConnection>("openlcb-connection", { ...viaGateway, what: "LCC connection" }),

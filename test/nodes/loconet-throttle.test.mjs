@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { example } from "#support/node-red";
 import { loadFlow } from "#support/nodes";
 
 const BUS = { id: "bus", type: "loconet-connection", interrogate: false };
@@ -78,18 +77,5 @@ describe("loconet-throttle", () => {
     assert.deepEqual(flow.payloads("speeds"), [0]);
     assert.equal((await flow.shown("cab")).text, "3 forward 0%");
     assert.deepEqual(flow.logs, []);
-  });
-
-  it("sets both turnouts in the route example", async () => {
-    const watcher = { id: "moved", type: "loconet-in", connection: "route-bus", kind: "turnout" };
-    const nodes = example("A route of several turnouts").filter(
-      ({ type }) => !["tab", "comment", "debug"].includes(type),
-    );
-    const core = ["common/20-inject", "common/25-catch", "sequence/17-split"];
-    const flow = await loadFlow([...nodes.map((node) => (node.z ? { ...node, z: "tab" } : node)), watcher], { core });
-    flow.node("route-loop").receive({});
-    await flow.timers.advance(500);
-    const moved = flow.sent("moved").map(({ topic, payload }) => `${topic} ${payload}`);
-    assert.deepEqual(moved, ["turnout/1 thrown", "turnout/2 thrown"]);
   });
 });

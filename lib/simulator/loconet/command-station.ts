@@ -61,6 +61,7 @@ export class CommandStation implements SimulatedBus {
   readonly #peers = new Set<Channel>();
   readonly #devices = new Set<SimulatedDevice>([this.slots]);
   readonly #traffic = new Emitter<{ message: LocoNetMessage; bytes: Uint8Array }>();
+  readonly #obeyed = new Emitter<MessageOf<"turnout" | "signalAspect">>();
   readonly #turnouts = new Map<number, Position>();
   readonly #sensors = new Map<number, boolean>();
   readonly #liveOutputs = new Map<number, Position>();
@@ -84,6 +85,11 @@ export class CommandStation implements SimulatedBus {
   /** Each message on the bus, after the station and its devices have acted on it. */
   get traffic(): Subscribable<{ message: LocoNetMessage; bytes: Uint8Array }> {
     return this.#traffic;
+  }
+
+  /** @internal Each command that has moved a turnout or reached a signal. A refused one does neither. */
+  get obeyed(): Subscribable<MessageOf<"turnout" | "signalAspect">> {
+    return this.#obeyed;
   }
 
   get power(): MessageOf<"power">["state"] {
@@ -198,7 +204,10 @@ export class CommandStation implements SimulatedBus {
           acknowledge(Ack.refused);
           break;
         }
-        if (message.on) this.#turnouts.set(message.address, message.position);
+        if (message.on && message.position !== this.turnout(message.address)) {
+          this.#turnouts.set(message.address, message.position);
+          this.#obeyed.emit(message);
+        }
         if (message.on) this.#liveOutputs.set(message.address, message.position);
         else if (this.#liveOutputs.get(message.address) === message.position) this.#liveOutputs.delete(message.address);
         if (message.withAck) acknowledge(Ack.taken);
@@ -215,8 +224,12 @@ export class CommandStation implements SimulatedBus {
         this.clock.set(message);
         acknowledge(Ack.taken);
         break;
-      default:
-        if (isImmediatePacket(bytes)) acknowledge(this.#takes("refusePackets") ? Ack.taken : Ack.refused);
+      default: {
+        if (!isImmediatePacket(bytes)) break;
+        const isTaken = this.#takes("refusePackets");
+        if (isTaken && message.kind === "signalAspect") this.#obeyed.emit(message);
+        acknowledge(isTaken ? Ack.taken : Ack.refused);
+      }
     }
   }
 

@@ -1,22 +1,26 @@
 import type { Unsubscribe } from "../../core/emitter";
 import { Deadline } from "../../core/timers";
 import type { CommandStation } from "./command-station";
-import type { Block, Exit, TrackPlan } from "./track-plan";
+import type { SimulatedTrack } from "./track";
+import type { Direction, TrainStart } from "./track-plan";
 
 export const CRUISING_SPEED = 64;
 const BLOCK_MS_WHEN_CRUISING = 3000;
 /** As a part of a block. */
 const TRAIN_LENGTH = 0.25;
+/** A train waits this far before a signal at stop. Once it is closer, it is too late to stop. */
+const BRAKING_DISTANCE = 0.05;
+const WAITING_PLACES = { forward: 1 - BRAKING_DISTANCE, reverse: TRAIN_LENGTH + BRAKING_DISTANCE };
 const SLOWEST_MOVING_SPEED = 2;
 
-/** A train that obeys its slot and the track power, follows the turnouts, and trips the sensor of each block. */
+/** A train that obeys its slot, the track power and the signals, follows the turnouts, and trips the sensor of each block. */
 export class Train {
   readonly locoAddress: number;
   readonly #station: CommandStation;
-  readonly #blocks: ReadonlyMap<number, Block>;
+  readonly #track: SimulatedTrack;
   readonly #boundary: Deadline;
   readonly #unsubscribe: Unsubscribe;
-  /** The sensors under its two ends, which are the same unless it is crossing between blocks. */
+  /** The blocks under its two ends, which are the same unless it is crossing between blocks. */
   #front: number;
   #rear: number;
   /** How far the front is through its block, from 0 to 1. */
@@ -25,20 +29,20 @@ export class Train {
   #velocity = 0;
   #movedAt = 0;
 
-  constructor(station: CommandStation, plan: TrackPlan, locoAddress: number) {
+  constructor(station: CommandStation, track: SimulatedTrack, { locoAddress, block }: TrainStart) {
     this.locoAddress = locoAddress;
     this.#station = station;
-    this.#blocks = new Map(plan.blocks.map((block) => [block.sensor, block]));
-    this.#front = this.#rear = plan.blocks[0]?.sensor ?? 1;
-    this.#boundary = new Deadline(station.timers, () => this.#cross());
-    station.setSensor(this.#front, true);
+    this.#track = track;
+    this.#front = this.#rear = block;
+    this.#boundary = new Deadline(station.timers, () => this.#reachBoundary());
+    track.enter(block);
     this.#unsubscribe = station.traffic.on(() => this.#obey());
     this.#obey();
   }
 
   /** The sensors of the blocks that it is in. */
   get occupies(): number[] {
-    return [...new Set([this.#rear, this.#front])];
+    return [...new Set([this.#rear, this.#front].map((block) => this.#track.sensorOf(block)))];
   }
 
   close(): void {
@@ -49,7 +53,9 @@ export class Train {
   #obey(): void {
     const motion = this.#station.power === "on" ? this.#station.slots.motionOf(this.locoAddress) : undefined;
     const speed = motion && motion.speed >= SLOWEST_MOVING_SPEED ? motion.speed : 0;
-    const velocity = (motion?.direction === "reverse" ? -speed : speed) / CRUISING_SPEED / BLOCK_MS_WHEN_CRUISING;
+    const direction = motion?.direction ?? "forward";
+    const wanted = (direction === "reverse" ? -speed : speed) / CRUISING_SPEED / BLOCK_MS_WHEN_CRUISING;
+    const velocity = this.#velocity === 0 && this.#mustWait(direction) ? 0 : wanted;
     if (velocity === this.#velocity) return;
     const now = this.#station.timers.now();
     this.#position = Math.min(1, Math.max(0, this.#position + (now - this.#movedAt) * this.#velocity));
@@ -63,20 +69,38 @@ export class Train {
     else this.#boundary.set(Math.max(0, (this.#nextBoundary() - this.#position) / this.#velocity));
   }
 
-  /** The position at which one end next passes from one block to another. */
+  /** The next position at which it must look at a signal, or one of its ends passes from one block to another. */
   #nextBoundary(): number {
-    const isCrossing = this.#front !== this.#rear;
-    if (this.#velocity > 0) return isCrossing ? TRAIN_LENGTH : 1;
-    return isCrossing ? 0 : TRAIN_LENGTH;
+    const isForward = this.#velocity > 0;
+    if (this.#front !== this.#rear) return isForward ? TRAIN_LENGTH : 0;
+    const direction = isForward ? "forward" : "reverse";
+    const waitingPlace = WAITING_PLACES[direction];
+    const isBefore = isForward ? this.#position < waitingPlace : this.#position > waitingPlace;
+    if (isBefore && this.#track.signalAt(this.#front, direction)) return waitingPlace;
+    return isForward ? 1 : TRAIN_LENGTH;
   }
 
-  #cross(): void {
-    const forward = this.#velocity > 0;
-    const isLeaving = this.#front !== this.#rear;
-    const block = this.#blocks.get(this.#front);
-    const ends = forward ? { lead: this.#front, tail: this.#rear } : { lead: this.#rear, tail: this.#front };
-    const next = isLeaving ? ends.lead : this.#through(forward ? block?.forward : block?.reverse);
+  #mustWait(direction: Direction): boolean {
+    const isAtSignal = this.#front === this.#rear && this.#position === WAITING_PLACES[direction];
+    return isAtSignal && this.#track.showsStop(this.#front, direction);
+  }
+
+  #reachBoundary(): void {
+    const direction = this.#velocity > 0 ? "forward" : "reverse";
     this.#position = this.#nextBoundary();
+    if (this.#position !== WAITING_PLACES[direction]) {
+      this.#cross(direction);
+      return;
+    }
+    if (this.#mustWait(direction)) this.#velocity = 0;
+    this.#setOff();
+  }
+
+  #cross(direction: Direction): void {
+    const forward = direction === "forward";
+    const isLeaving = this.#front !== this.#rear;
+    const ends = forward ? { lead: this.#front, tail: this.#rear } : { lead: this.#rear, tail: this.#front };
+    const next = isLeaving ? ends.lead : this.#track.blockAfter(this.#front, direction);
     if (next === undefined) {
       this.#velocity = 0;
       return;
@@ -85,10 +109,7 @@ export class Train {
     if (!forward || isLeaving) this.#rear = next;
     if (this.#position !== TRAIN_LENGTH) this.#position = 1 - this.#position;
     this.#setOff();
-    this.#station.setSensor(isLeaving ? ends.tail : next, !isLeaving);
-  }
-
-  #through(exit: Exit): number | undefined {
-    return typeof exit === "object" ? exit[this.#station.turnout(exit.turnout)] : exit;
+    if (isLeaving) this.#track.leave(ends.tail);
+    else this.#track.pass(ends.tail, direction, next);
   }
 }

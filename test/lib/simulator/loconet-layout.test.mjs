@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { SimulatedLayout } from "#lib/simulator/loconet/layout";
+import { SAMPLE_TRACKS } from "#lib/simulator/loconet/sample-tracks";
 import { bytes, hex } from "#support/bytes";
 import { VirtualTimers } from "#support/virtual-timers";
 
@@ -53,6 +54,34 @@ describe("simulated LocoNet layout", () => {
     station.transmit(bytes("A1 01 20"));
     await timers.advance(60_000);
     assert.deepEqual(reports, [8, -7, 7, -8]);
+  });
+
+  it("holds a train at a signal until it clears, and counts one that drops in its face", async () => {
+    const { timers, station, layout, reports } = watchedLayout({ plan: SAMPLE_TRACKS["passing-loop"] });
+    const show = (address, aspect) => station.transmit({ kind: "signalAspect", address, aspect });
+    station.faults.refusePackets = 1;
+    show(11, 2);
+    await timers.advance(60_000);
+    assert.deepEqual([reports, layout.aspect(11)], [[], 0]);
+    show(11, 2);
+    await timers.advance(50);
+    show(11, 0);
+    await timers.advance(60_000);
+    assert.deepEqual(reports, [1, -4, 2, -1]);
+    assert.deepEqual(layout.accidents, { collisions: 0, turnoutsMovedUnderTrain: 0, signalsPassedAtStop: 1 });
+  });
+
+  it("counts a turnout that moves under a train, and two trains in one block", async () => {
+    const { timers, station, layout } = watchedLayout({ plan: SAMPLE_TRACKS["passing-loop"] });
+    const told = [];
+    layout.accident.on((words) => told.push(words));
+    station.transmit({ kind: "turnout", address: 1, position: "thrown" });
+    for (const address of [11, 13]) station.transmit({ kind: "signalAspect", address, aspect: 1 });
+    await timers.advance(3000);
+    for (const position of ["closed", "thrown"]) station.transmit({ kind: "turnout", address: 2, position });
+    await timers.advance(3000);
+    assert.deepEqual(told, ["West switch moved under a train", "two trains met in Back straight"]);
+    assert.deepEqual(layout.accidents, { collisions: 1, turnoutsMovedUnderTrain: 1, signalsPassedAtStop: 0 });
   });
 
   it("keeps a fast clock, and tells it when asked", async () => {
