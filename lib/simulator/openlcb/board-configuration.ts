@@ -6,7 +6,7 @@ import { EVENT_ID_BYTES, eventIdAt, idBytes } from "../../openlcb/ids";
 import { decodeString, MEMORY_DATAGRAM } from "../../openlcb/memory/codec";
 import { FIRMWARE_ERROR } from "../../openlcb/memory/errors";
 import type { MemoryDevice } from "../../openlcb/memory/server";
-import { SPACE, writableSpace } from "../../openlcb/memory/spaces";
+import { SPACE, writableSpace, type MemorySpace } from "../../openlcb/memory/spaces";
 import type { BoardLine, SimulatedIoBoard } from "./io-board";
 
 const FLASH_BYTES = 1024 * 1024;
@@ -89,7 +89,7 @@ export class BoardConfiguration {
       }
     };
     return {
-      spaces: new Map([
+      spaces: new Map<number, MemorySpace>([
         [SPACE.cdi, liveSpace(() => encodeCdi(node, segment(inputs.length)))],
         [SPACE.configuration, writableSpace(this.#memory, () => this.#runActions())],
         [SPACE.manufacturer, manufacturerSpace(node)],
