@@ -26,5 +26,6 @@ export const RUNTIMES: Readonly<Record<string, () => unknown>> = {
   "openlcb-firmware": (): unknown => require("./openlcb-firmware/runtime"),
   "openlcb-loconet-gateway": (): unknown => require("./openlcb-loconet-gateway/runtime"),
   "openlcb-message": (): unknown => require("./openlcb-message/runtime"),
+  "ui-disk-monitor": (): unknown => require("./ui-disk-monitor/runtime"),
   "ui-fast-clock": (): unknown => require("./ui-fast-clock/runtime"),
 };

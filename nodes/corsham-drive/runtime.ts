@@ -4,9 +4,8 @@ import { CARD_DRIVES, CorshamServer } from "../../lib/corsham/server";
 import { watchPanel } from "../../lib/flow/disk/corsham-messages";
 import { QUIET_START_MS } from "../../lib/link/serial";
 import { addPracticeDisk, FlexComputer } from "../../lib/simulator/corsham/flex-computer";
-import { defineNode } from "../common/define-node";
 import { openHostLink } from "../common/disk/link";
-import { useDisks } from "../common/disk/use-disks";
+import { defineDiskServer, useDisks } from "../common/disk/use-disks";
 import { CARD, fields, hostLinkFields } from "./settings";
 
 const PANEL = 2;
@@ -15,9 +14,9 @@ const BLANK_SECTORS = 2880;
 /** A serial line has no flow control, so a directory must fit in the bridge's memory. */
 const BRIDGE_MAX_LISTED = 500;
 
-export default defineNode(fields, (node, settings) => {
+export default defineDiskServer(fields, (node, settings) => {
   const configName = settings.alternateConfig ? "SD2.CFG" : "SD.CFG";
-  const { drives, log, folder, now } = useDisks(node, settings, {
+  const { drives, log, folder, now, serveOn } = useDisks(node, settings, {
     ...CARD,
     ...CARD_DRIVES,
     blankSectors: BLANK_SECTORS,
@@ -58,5 +57,5 @@ export default defineNode(fields, (node, settings) => {
   const server: CorshamServer = kept.server;
   const clock: CardClock = new CardClock(now, kept.clockStore, settings.clock?.id);
   server.configure({ clock, configName, silenceMs: settings.silenceMs });
-  node.showLink(kept.link);
+  return { disks: serveOn(kept.link, settings.transport) };
 });

@@ -3,18 +3,17 @@ import { RUNNING_SYSTEM_FORMAT } from "../../lib/drivewire/hdbdos-translation";
 import { ColorComputer } from "../../lib/simulator/drivewire/color-computer";
 import { SCRATCH_DISK } from "../../lib/simulator/drivewire/daily-routine";
 import { QUIET_START_MS } from "../../lib/link/serial";
-import { defineNode } from "../common/define-node";
 import { openHostLink } from "../common/disk/link";
 import type { RunningServer } from "../common/disk/running-server";
-import { useDisks } from "../common/disk/use-disks";
+import { defineDiskServer, useDisks } from "../common/disk/use-disks";
 import { CHANNEL_TOPICS, channelInput, watchPrinterAndChannels } from "../../lib/flow/disk/drivewire-messages";
 import { fields, hostLinkFields, KIND } from "./settings";
 
 const DATA_OUTPUT = 2;
 
-export default defineNode(fields, (node, settings) => {
+export default defineDiskServer(fields, (node, settings) => {
   const { hdbdos, silenceMs, printQuietMs, serialMode, readOrder } = settings;
-  const { drives, log, now, answer, setWarning } = useDisks(node, settings, {
+  const { drives, log, now, answer, setWarning, serveOn } = useDisks(node, settings, {
     ...KIND,
     otherTopics: CHANNEL_TOPICS,
     moreStatus: () => ({
@@ -59,7 +58,7 @@ export default defineNode(fields, (node, settings) => {
   const store = remembersSystem ? kept.file : undefined;
   server.configure({ now, store, hdbdos, silenceMs, printQuietMs, serialMode, readOrder });
   kept.serialMode = serialMode;
-  node.showLink(link);
+  const disks = serveOn(link, settings.transport);
   if (server.lineProblem) setWarning(server.lineProblem);
   node.onClose(
     server.lineProblemChanged.on((problem) => {
@@ -68,5 +67,5 @@ export default defineNode(fields, (node, settings) => {
     }),
   );
   node.onInput((msg) => channelInput(server.serial, serialMode, msg) || answer(msg));
-  node.provide({ service: { server, link, simulator } satisfies RunningServer });
+  return { server, link, simulator, disks } satisfies RunningServer;
 });

@@ -39,7 +39,9 @@ export default defineNode(fields, (node, { server: id, layout }) => {
 
 /** A blank id means the only server that there is. */
 function findServer(services: Services, id: string): RunningServer | undefined {
-  const servers = services.all().filter((each) => each.type === "drivewire-server" && (id === "" || each.id === id));
+  const servers = services
+    .all()
+    .filter((each) => each.type === "drivewire-server" && !each.error && (id === "" || each.id === id));
   return servers.length === 1 ? (servers[0]?.service as RunningServer) : undefined;
 }
 

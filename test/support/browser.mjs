@@ -54,6 +54,17 @@ export async function editorReady(page) {
   await page.waitForSelector("#red-ui-loading-progress", { state: "hidden" });
 }
 
+/** Drags a node from the palette to a point of the page, and gives its id. */
+export async function dragFromPalette(page, type, { x, y }) {
+  const nodes = page.locator(".red-ui-flow-node-group");
+  const added = nodes.nth(await nodes.count());
+  await page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`).hover();
+  await page.mouse.down();
+  await page.mouse.move(x, y, { steps: 8 });
+  await page.mouse.up();
+  return added.getAttribute("id");
+}
+
 /** Opens the form of a node or a config node, and waits for its tray to finish sliding in. */
 export async function openForm(page, id) {
   await page.evaluate((id) => {

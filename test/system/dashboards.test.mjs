@@ -1,25 +1,11 @@
 import assert from "node:assert/strict";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { openPage } from "#support/browser";
-import { PROJECT, tempFolder } from "#support/folders";
+import { PROJECT } from "#support/folders";
 import { example, startNodeRed } from "#support/node-red";
-import { dial, freePort } from "#support/peers";
-
-const PHONE = { viewport: { width: 360, height: 720 }, hasTouch: true };
-const HOSTILE = "<img src=x onerror=alert(1)>.dsk";
-
-const button = (scope, name) => scope.getByRole("button", { name, exact: true });
-
-async function assertTidy(page) {
-  assert.deepEqual(page.problems, []);
-  const tooWide = await page.evaluate(() =>
-    [document.documentElement, ...document.querySelectorAll(".nrdb-ui-widget")]
-      .filter((element) => element.scrollWidth > element.clientWidth + 1)
-      .map((element) => element.className),
-  );
-  assert.deepEqual(tooWide, []);
-}
+import { freePort } from "#support/peers";
+import { assertTidy, button, PHONE } from "#support/widgets";
 
 describe("the dashboards on a phone", () => {
   it("throws a turnout at a tap, shows the train, and is still right after a reload", async () => {
@@ -58,63 +44,6 @@ describe("the dashboards on a phone", () => {
     await page.getByText("21:46").waitFor();
     await assertTidy(page);
   });
-
-  it("shows each disk server's link, and forgets a server that was deleted", async () => {
-    const [port, deadPort] = [await freePort(), await freePort()];
-    const flow = example("Dashboard - disk monitor", {
-      "drivewire-server": { transport: "listen", port },
-      "corsham-drive": { transport: "tcp", host: "127.0.0.1", port: deadPort },
-    });
-    const red = await startNodeRed(flow);
-    const page = await openPage(`${red.url}/dashboard/disks`, PHONE);
-    const link = (server, look) => page.locator(`[data-server="${server}"] .link.${look}`);
-    await link("Corsham", "red").getByText(String(deadPort)).waitFor();
-    await link("DriveWire", "blue").getByText(String(port)).waitFor();
-    await dial(port);
-    await link("DriveWire", "green").getByText("connected").waitFor();
-    await assertTidy(page);
-    await red.deploy(flow.filter(({ type }) => type !== "corsham-drive"));
-    await page.reload();
-    await page.waitForFunction(() => document.querySelectorAll("[data-server]").length === 1);
-    await page.waitForSelector('[data-server="DriveWire"]');
-  });
-
-  for (const [server, type] of [
-    ["DriveWire", "drivewire-server"],
-    ["Corsham", "corsham-drive"],
-  ]) {
-    it(`mounts and ejects a ${server} disk, and shows names and errors as text`, async () => {
-      const folder = tempFolder();
-      for (const name of [HOSTILE, "GAMES.DSK"]) writeFileSync(join(folder, name), Buffer.alloc(630 * 256));
-      const red = await startNodeRed(example("Dashboard - disk monitor", { [type]: { folder } }));
-      const page = await openPage(`${red.url}/dashboard/disks`, PHONE);
-      const section = page.locator(`[data-server="${server}"]`);
-      const choose = async (file) => {
-        await button(section, "Mount").tap();
-        await section.getByLabel("Drive", { exact: true }).fill("3");
-        await section.locator("select").selectOption(file);
-      };
-
-      await choose("GAMES.DSK");
-      await section.getByLabel("Read only").check();
-      await button(section, "Insert disk").tap();
-      await section.locator('[data-drive="3"]').getByText("GAMES.DSK read only").waitFor();
-      await page
-        .locator('[data-list="Activity"]')
-        .getByText(new RegExp(`${server}: \\d+ sectors read`))
-        .first()
-        .waitFor();
-      await button(section, "Eject drive 3").tap();
-      await section.locator('[data-drive="3"]').waitFor({ state: "detached" });
-
-      await choose(HOSTILE);
-      rmSync(join(folder, HOSTILE));
-      await button(section, "Insert disk").tap();
-      await page.locator('[data-list="Latest errors"]').getByText(`mount ${HOSTILE}`).waitFor();
-      assert.equal(await page.locator(".sb-disks img").count(), 0);
-      await assertTidy(page);
-    });
-  }
 });
 
 describe("the demo's page", () => {
@@ -125,7 +54,7 @@ describe("the demo's page", () => {
     await page.getByLabel("New time").fill("21:00");
     await button(page, "Set time").click();
     await page.getByText("Hotel on").waitFor();
-    for (const part of [".block.occupied", ".turnout.thrown", ".drive .busy", ".line", ".nrdb-ui-chart canvas"]) {
+    for (const part of [".block.occupied", ".turnout.thrown", ".lamp.busy", ".run", '.plot path[d^="M"]']) {
       await page.waitForSelector(part);
     }
     // SCREENSHOT=docs/images/dashboard.png renews the README's picture.

@@ -1,19 +1,22 @@
-import { isRecord, readText } from "../../../lib/core/values";
-import type { Host } from "../host";
 import { addEndpoint } from "../add-endpoint";
+import type { Host } from "../host";
 
-/** Lists the folder typed in the form. That can be any folder, so the endpoint needs the right to deploy. */
+/** `disk-files` can list any folder, so like the endpoints that change something it needs the right to write. */
+const ENDPOINTS = [
+  ["post", "disk-files", "listFiles"],
+  ["get", "disk-mounts", "listMounts"],
+  ["post", "disk-restore", "restore"],
+  ["get", "disk-images", "listServedImages"],
+  ["get", "disk-image", "download"],
+  ["post", "disk-image", "upload"],
+] as const;
+
 export function addDiskEndpoints(host: Host): void {
-  addEndpoint(host, "post", "disk-files", async ({ body }) => {
-    const [{ ServedFolder }, { folderPath }] = await Promise.all([
-      import("../../../lib/disk/folder.js"),
-      import("./folder-path.js"),
-    ]);
-    const typed = readText("folder", isRecord(body) ? body.folder : undefined);
-    const folder = new ServedFolder(folderPath(host.userFolder, typed));
-    // A folder that is not there yet is an answer, not a failure.
-    if (!(await folder.existsAsync())) return { path: folder.path };
-    const files = (await folder.list()).filter(({ isFolder }) => !isFolder);
-    return { path: folder.path, files: files.map(({ name }) => name) };
-  });
+  for (const [method, path, name] of ENDPOINTS) {
+    addEndpoint(host, method, path, async (request, response) => {
+      // Loaded on first use, since many layouts have no disk server.
+      const handlers = await import("./form-requests.js");
+      return handlers[name](host, request, response);
+    });
+  }
 }

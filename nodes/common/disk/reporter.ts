@@ -13,6 +13,7 @@ export class DiskReporter {
   /** The last fault logged for each drive, since a host that retries would repeat it without end. */
   readonly #logged = new Map<number | undefined, string>();
   #driveProblem: SignalboxError | undefined;
+  #noFolder: SignalboxError | undefined;
   #warning: SignalboxError | undefined;
   #latest: Activity | undefined;
   #checksBegun = 0;
@@ -37,6 +38,11 @@ export class DiskReporter {
     node.onClose(drives.changed.on(() => void this.#checkDrives()));
   }
 
+  /** A lasting problem with the line or the folder. Each drive tells its own. */
+  get warning(): string | undefined {
+    return (this.#warning ?? this.#noFolder)?.message;
+  }
+
   /** A problem that stays in the status until it is taken back with `undefined`. */
   setWarning(warning: SignalboxError | undefined): void {
     this.#warning = warning;
@@ -51,7 +57,7 @@ export class DiskReporter {
     const noFolder = await this.#drives.folder.rootAsync().then(() => undefined, toError);
     if (check !== this.#checksBegun || this.#node.closing.aborted) return;
     const hadProblem = this.#driveProblem !== undefined;
-    this.#driveProblem = noFolder;
+    this.#driveProblem = this.#noFolder = noFolder;
     if (noFolder) this.#logOnce(undefined, noFolder.message);
     for (const { drive, error } of noFolder ? [] : this.#drives.snapshot()) {
       if (error === undefined) this.#logged.delete(drive);

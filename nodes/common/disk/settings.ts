@@ -3,6 +3,10 @@ import type { FastClock } from "../../../lib/clock/fast-clock";
 import { readMounts, type Mount } from "../../../lib/disk/mount";
 import { configNode, custom, flag, optional, text, type ConfigRef, type Field, type Settings } from "../fields";
 
+export const SERVER_TYPES = ["drivewire-server", "corsham-drive"];
+/** As large as a DriveWire image can grow. */
+export const MAX_UPLOAD_BYTES = 256 * 1024 ** 2;
+
 /** What sets one kind of disk server apart, for its form and its runtime alike. */
 export interface DiskKind {
   readonly driveCount: number;

@@ -8,15 +8,22 @@ import { isInside, ServedFolder } from "../../../lib/disk/folder";
 import type { ImageRules } from "../../../lib/disk/images/image";
 import { localTime, type DateAndTime } from "../../../lib/disk/local-time";
 import { MOUNTS_FORMAT } from "../../../lib/disk/remembered-mounts";
+import type { Link } from "../../../lib/link/link";
+import { defineConfigNode } from "../define-node";
 import type { FlowNode, Message } from "../flow-node";
 import { folderPath } from "./folder-path";
+import { DiskHistory } from "./history";
 import { DiskReporter } from "./reporter";
+import type { DiskService } from "./service";
 import { diskRequests, findRequest, type Request } from "../../../lib/flow/disk/requests";
 import type { DiskKind, DiskSettings } from "./settings";
 
 const ANSWERS = 1;
 /** A 35-track Color Computer floppy. */
 const BLANK_SECTORS = 630;
+
+/** Like a config node, a disk server offers what it returns, or else why it could not start, for the monitor to show. */
+export const defineDiskServer = defineConfigNode;
 
 export interface DiskOptions extends DiskKind, Partial<ImageRules>, Pick<DriveSetOptions, "folderDrives"> {
   readonly blankSectors?: number;
@@ -31,15 +38,15 @@ export interface DiskOptions extends DiskKind, Partial<ImageRules>, Pick<DriveSe
 export interface Disks {
   readonly drives: DriveSet;
   readonly log: ActivityLog;
-  readonly contents: DiskContents;
   /** The folder that the settings ask for. The drives may not have moved to it yet. */
   readonly folder: ServedFolder;
-  readonly requests: Record<string, Request>;
   /** The fast clock's time where one is chosen and knows it, and otherwise the system's. */
   readonly now: () => DateAndTime;
   /** The input handler. It is already in place, unless the node sets its own and calls this from it. */
   readonly answer: (msg: Message) => Promise<void>;
   readonly setWarning: (warning: SignalboxError | undefined) => void;
+  /** Shows the link's state on the node, and gives what the node offers to the monitor and the form. */
+  readonly serveOn: (link: Link, transport: DiskService["transport"]) => DiskService;
 }
 
 /**
@@ -63,29 +70,35 @@ export function useDisks(node: FlowNode, settings: DiskSettings, options: DiskOp
       owner.onClose(() => drives.close());
       const contents = new DiskContents(drives, timers);
       owner.onClose(() => contents.close());
-      return { drives, store, contents, log: new ActivityLog(timers, contents), madeWith: wanted };
+      const log = new ActivityLog(timers, contents);
+      return { drives, store, contents, log, history: new DiskHistory(log, timers), madeWith: wanted };
     },
   });
-  const { drives, store, log, contents } = kept;
+  const { drives, store, log, contents, history } = kept;
   const reporter = new DiskReporter(node, drives, log, settings.summary);
   if (kept.madeWith !== wanted) {
     drives.configure({ ...wanted, store }).catch((error: unknown) => node.closing.aborted || node.error(error));
   }
   const requests = { ...diskRequests({ drives, log, contents, blankSectors, moreStatus }), ...options.moreRequests };
+  const request = (topic: unknown, payload: unknown): unknown =>
+    findRequest(requests, topic, options.otherTopics ?? [])(payload);
   const answer = async (msg: Message): Promise<void> => {
-    msg.payload = await findRequest(requests, msg.topic, options.otherTopics ?? [])(msg.payload);
+    msg.payload = await request(msg.topic, msg.payload);
     node.send(msg, ANSWERS);
   };
   node.onInput(answer);
   return {
     drives,
     log,
-    contents,
     folder: new ServedFolder(folder, readOnly),
-    requests,
     answer,
     now: () => clock?.dateTime() ?? localTime(),
     setWarning: (warning) => reporter.setWarning(warning),
+    serveOn(link, transport) {
+      node.showLink(link);
+      node.onClose(link.opened.on(() => history.forgetComputer()));
+      return { drives, contents, log, history, link, transport, request, warning: () => reporter.warning };
+    },
   };
 }
 

@@ -9,15 +9,21 @@ export function post<T>(path: string, body: object): Promise<T> {
   return request(path, { method: "POST", contentType: "application/json", data: JSON.stringify(body) });
 }
 
-export function upload<T>(path: string, file: File): Promise<T> {
+export function upload<T>(path: string, file: File, query: object = {}): Promise<T> {
   const settings = { method: "POST", contentType: "application/octet-stream", data: file, processData: false };
-  return request(`${path}?${$.param({ file: file.name })}`, settings);
+  return request(`${path}?${$.param({ ...query, file: file.name })}`, settings);
 }
 
-/** Fetches a text file, and lets the browser save it. */
-export async function download(path: string, file: string): Promise<void> {
-  const url = URL.createObjectURL(new Blob([await get<string>(path, { file })]));
-  Object.assign(document.createElement("a"), { href: url, download: file }).click();
+/** Fetches a file, and lets the browser save it. */
+export async function download(path: string, file: string, query: object = {}): Promise<void> {
+  // A file comes as bytes, but a refusal has to stay text, or its message could not be read.
+  const xhr = new XMLHttpRequest();
+  xhr.addEventListener("readystatechange", () => {
+    if (xhr.readyState === xhr.HEADERS_RECEIVED && xhr.status === 200) xhr.responseType = "blob";
+  });
+  await request(path, { data: { ...query, file }, cache: false, xhr: () => xhr });
+  const url = URL.createObjectURL(xhr.response as Blob);
+  Object.assign(document.createElement("a"), { href: url, download: file.split("/").at(-1) }).click();
   URL.revokeObjectURL(url);
 }
 

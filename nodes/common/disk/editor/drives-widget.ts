@@ -1,11 +1,12 @@
 import { toError } from "../../../../lib/core/errors";
 import { asOnOff, isRecord, readText } from "../../../../lib/core/values";
-import { nameParts, readMounts } from "../../../../lib/disk/mount";
+import { nameParts, readMounts, type Mount } from "../../../../lib/disk/mount";
 import type { CustomWidget, Form } from "../../editor/form";
-import { post } from "../../editor/requests";
 import { translate } from "../../editor/strings";
-import { addSuggestions, matching } from "../../editor/suggestions";
 import type { DiskKind } from "../settings";
+import { folderLooker, suggestFiles, typedFolder, type LookInFolder } from "./folder";
+import { showMountsInForce } from "./mounts-in-force";
+import { addTransfers } from "./transfers";
 
 const MODES = ["write", "readOnly", "overlay"] as const;
 
@@ -14,12 +15,16 @@ type Row = Record<string, unknown>;
 /** A row for each drive: its number, its image file, and what happens to writes. */
 export function drivesWidget({ driveCount, defaultFolder }: DiskKind): CustomWidget {
   return (cell, value, form) => {
+    const look = folderLooker(form, defaultFolder);
+    const check = (): void => void checkFolder(form, look);
+    form.input("folder").add(cell).on("change", check);
+    addTransfers(form, look, check);
     // An environment variable stands for the whole list.
     if (typeof value === "string" && value !== "") {
       const input = $("<input>", { type: "text" }).val(value).appendTo(cell);
+      check();
       return () => input.val();
     }
-    const files = watchFolder(form, defaultFolder);
     const list = $("<ol>").appendTo(cell);
     // A removed row stays in the list while it fades out.
     const rows = (): Row[] => list.children(":not(.red-ui-editableList-item-deleting)").toArray().map(readRow);
@@ -39,10 +44,13 @@ export function drivesWidget({ driveCount, defaultFolder }: DiskKind): CustomWid
       ...ownAddButton,
       height: "auto",
       removable: true,
-      addItem: (row, _index, saved) => drawRow(row, saved, files),
+      addItem: (row, _index, saved) => drawRow(row, saved, look),
       removeItem: () => form.refresh(),
     });
     list.editableList("addItems", Array.isArray(value) ? value.filter(isRecord) : []);
+    // The list draws its rows a moment later.
+    setTimeout(check);
+    showMountsInForce(form, () => mountsIn(rows()));
     return rows;
   };
 }
@@ -52,7 +60,7 @@ export function checkDrives(value: unknown): void {
   for (const { file } of readMounts(value)) nameParts(file);
 }
 
-function drawRow(row: JQuery, saved: Row, files: () => Promise<string[]>): void {
+function drawRow(row: JQuery, saved: Row, look: LookInFolder): void {
   const control = (tag: string, name: string): JQuery =>
     $(tag).attr({ name, title: translate(`disk.form.${name}`), "aria-label": translate(`disk.form.${name}`) });
   const box = (name: string): JQuery =>
@@ -62,8 +70,8 @@ function drawRow(row: JQuery, saved: Row, files: () => Promise<string[]>): void 
     .append(MODES.map((value) => new Option(translate(`disk.form.modes.${value}`), value)))
     .val(MODES.find((name) => asOnOff(saved[name])) ?? "write");
   row.addClass("signalbox-drive").append(box("drive").attr("inputmode", "numeric"), file, mode);
-  const asSuggestion = (value: string): { value: string } => ({ value });
-  addSuggestions(file, async (typed) => matching((await files()).map(asSuggestion), typed));
+  row.append($("<div>", { class: "signalbox-missing" }));
+  suggestFiles(file, (subfolder) => look({ subfolder }));
 }
 
 function readRow(row: HTMLElement): Row {
@@ -77,27 +85,29 @@ function readRow(row: HTMLElement): Row {
   };
 }
 
-/** Lists the folder when the form opens and whenever the folder is changed, and says under it what was found. */
-function watchFolder(form: Form, defaultFolder: string): () => Promise<string[]> {
-  const typedFolder = (): string => readText("folder", form.input("folder").val() ?? "");
-  const look = async (): Promise<string[]> => {
-    const typed = typedFolder();
-    const say = (tip: string): void => {
-      if (typed === typedFolder()) form.setTip("folder", tip);
-    };
-    try {
-      const { path, files } = await post<{ path: string; files?: string[] }>("disk-files", {
-        folder: typed || defaultFolder,
-      });
-      const missing = typed ? "noFolder" : "willBeMade";
-      say(`${path} ${translate(`disk.form.${files ? "files" : missing}`, { n: files?.length ?? 0 })}`);
-      return files ?? [];
-    } catch (error) {
-      say(toError(error).message);
-      return [];
+/** The rows that name a drive and a file. */
+function mountsIn(rows: readonly Row[]): Mount[] {
+  return rows.filter(({ drive, file }) => typeof drive === "number" && file !== "") as unknown as Mount[];
+}
+
+/** Says under the folder what is in it, and under each row whether its file is missing. */
+async function checkFolder(form: Form, look: LookInFolder): Promise<void> {
+  const typed = typedFolder(form);
+  const rows = form.row("drives").find(".signalbox-drive").toArray();
+  const check = rows.map((row) => String(readRow(row).file));
+  let tip: string;
+  try {
+    const { path, files, missing } = await look({ check: check.filter((name) => name !== "") });
+    const n = files?.length ?? 0;
+    tip = `${path} ${translate(`disk.form.${files ? "files" : typed ? "noFolder" : "willBeMade"}`, { n })}`;
+    for (const row of typed === typedFolder(form) ? rows : []) {
+      const isMissing = missing.includes(String(readRow(row).file));
+      $(row)
+        .find(".signalbox-missing")
+        .text(isMissing ? translate("disk.form.missing") : "");
     }
-  };
-  let files = look();
-  form.input("folder").on("change", () => void (files = look()));
-  return () => files;
+  } catch (error) {
+    tip = toError(error).message;
+  }
+  if (typed === typedFolder(form)) form.setTip("folder", tip);
 }
