@@ -1,10 +1,17 @@
 import { Emitter, type Subscribable } from "../core/emitter";
-import { show, SignalboxError, toError } from "../core/errors";
+import { SignalboxError, toError } from "../core/errors";
 import { TaskQueue } from "../core/task-queue";
 import { systemTimers, type Cancel, type Timers } from "../core/timers";
-import { changesWaitError, Drive } from "./drive";
+import { changesWaitError, Drive, findConflict } from "./drive";
 import type { DriveContext, DriveInfo, SectorOperation, SectorStatus } from "./drive";
-import { listedByFolder, marksReadOnly, type DriveSetOptions, type DriveSettings } from "./drive-settings";
+import {
+  keepingChanges,
+  listedByFolder,
+  marksReadOnly,
+  readFolder,
+  type DriveSetOptions,
+  type DriveSettings,
+} from "./drive-settings";
 import { fileError } from "./file-errors";
 import { LANES, Limit, runBlocking, runAsync, type FileWork } from "./file-work";
 import { ServedFolder, type Location } from "./folder";
@@ -81,7 +88,7 @@ export class DriveSet {
       folder: new ServedFolder(options.folder, options.readOnly),
       rules: { headers, growthLimit },
       timers: this.#timers,
-      findConflict: (mount, path) => this.#findConflict(mount, path),
+      findConflict: (mount, path) => findConflict(this.#drives.values(), mount, path),
       retire: (medium) => this.#retire(medium),
       // Listeners call `list`, which must not run inside the request that noticed the change.
       changed: () => queueMicrotask(() => this.#changed.emit()),
@@ -435,7 +442,7 @@ export class DriveSet {
       await this.#between(() => {
         // The computer may have made the overlay's first change while the image was being opened without it.
         if (!mount.overlay && !mount.readOnly && Overlay.isOpenWithChanges(path)) throw changesWaitError(mount.file);
-        const conflict = this.#findConflict(mount, path);
+        const conflict = findConflict(this.#drives.values(), mount, path);
         if (conflict) throw conflict;
         return this.#swap(mount.drive, drive, remembered ?? mount);
       });
@@ -465,20 +472,6 @@ export class DriveSet {
     this.#changed.emit();
   }
 
-  /** Writing straight to an image would change it under another drive's overlay. */
-  #findConflict(mount: Required<Mount>, path: string): SignalboxError | undefined {
-    for (const { mount: other, path: otherPath } of this.#drives.values()) {
-      if (otherPath !== path || other.drive === mount.drive || other.overlay === mount.overlay) continue;
-      if ((mount.overlay ? other : mount).readOnly) continue;
-      const how = other.overlay ? "with" : "without";
-      return new SignalboxError(
-        "refused",
-        `${show(mount.file)} is in drive ${other.drive} ${how} an overlay: mount it the same way, or eject it there`,
-      );
-    }
-    return undefined;
-  }
-
   async #settleOverlay(drive: number, action: "commit" | "discard"): Promise<void> {
     const info = await this.infoAsync(readDrive(drive, this.driveCount));
     await this.#between(async () => {
@@ -499,16 +492,6 @@ export class DriveSet {
     this.#retiring.add(closed);
     return closed.finally(() => this.#retiring.delete(closed));
   }
-}
-
-/** The mounts that the folder lists, or nothing if the folder is not there. */
-function* readFolder(settings: DriveSettings, folder: ServedFolder): FileWork<readonly Mount[] | undefined> {
-  return (yield* folder.checkingExists()) ? yield* listedByFolder(settings, folder) : undefined;
-}
-
-/** Nobody is there to answer a refusal at the start, so a writable row with no overlay keeps one that has changes. */
-function keepingChanges(mount: Required<Mount>): Mount {
-  return mount.overlay || mount.readOnly ? mount : { ...mount, overlay: undefined };
 }
 
 function closedError(): SignalboxError {

@@ -46,3 +46,13 @@ export function* marksReadOnly(mounts: readonly Mount[], folder: ServedFolder, {
   }
   return false;
 }
+
+/** The mounts that the folder lists, or nothing if the folder is not there. */
+export function* readFolder(settings: DriveSettings, folder: ServedFolder): FileWork<readonly Mount[] | undefined> {
+  return (yield* folder.checkingExists()) ? yield* listedByFolder(settings, folder) : undefined;
+}
+
+/** Nobody is there to answer a refusal at the start, so a writable row with no overlay keeps one that has changes. */
+export function keepingChanges(mount: Required<Mount>): Mount {
+  return mount.overlay || mount.readOnly ? mount : { ...mount, overlay: undefined };
+}

@@ -225,3 +225,21 @@ export function changesWaitError(file: string): SignalboxError {
     reason: "changes-wait",
   });
 }
+
+/** Writing straight to an image would change it under another drive's overlay. Gives the error for such a mount. */
+export function findConflict(
+  drives: Iterable<Drive>,
+  mount: Required<Mount>,
+  path: string,
+): SignalboxError | undefined {
+  for (const { mount: other, path: otherPath } of drives) {
+    if (otherPath !== path || other.drive === mount.drive || other.overlay === mount.overlay) continue;
+    if ((mount.overlay ? other : mount).readOnly) continue;
+    const how = other.overlay ? "with" : "without";
+    return new SignalboxError(
+      "refused",
+      `${show(mount.file)} is in drive ${other.drive} ${how} an overlay: mount it the same way, or eject it there`,
+    );
+  }
+  return undefined;
+}
