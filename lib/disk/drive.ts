@@ -8,8 +8,8 @@ import type { ImageFormat } from "./images/image-format";
 import { sameMount } from "./remembered-mounts";
 import type { Mount } from "./mount";
 import { isOutdated } from "./images/open-file";
-import { Overlay } from "./images/overlay";
-import { refuseOverlayFile } from "./images/overlay-file";
+import { Overlay } from "./overlay/overlay";
+import { refuseOverlayFile } from "./overlay/overlay-file";
 
 /**
  * Checking that the file still exists costs more than moving a sector, so only the first 8 sectors in each 20 ms are

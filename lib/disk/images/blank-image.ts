@@ -4,7 +4,7 @@ import { files, runAsync } from "../file-work";
 import type { ServedFolder } from "../folder";
 import { DEFAULT_GROWTH_LIMIT, type ImageRules } from "./image";
 import { OpenFile } from "./open-file";
-import { refuseOverlayFile } from "./overlay-file";
+import { refuseOverlayFile } from "../overlay/overlay-file";
 
 export async function createBlankImage(
   folder: ServedFolder,

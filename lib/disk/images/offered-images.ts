@@ -1,7 +1,7 @@
 import type { FileWork } from "../file-work";
 import type { ServedFolder } from "../folder";
 import { Image, type ImageRules } from "./image";
-import { refuseOverlayFile } from "./overlay-file";
+import { refuseOverlayFile } from "../overlay/overlay-file";
 
 const IMAGE_NAME = /\.(?:dsk|os9|vhd|jvc|vdk|dmk|flx|img|ima|wta|hdb|raw)$/i;
 /** A FLEX disk of 35 tracks with 10 sectors. It is larger than any ROM of these computers. */

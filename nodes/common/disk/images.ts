@@ -6,7 +6,7 @@ import type { DriveSet } from "../../../lib/disk/drive-set";
 import { fileError } from "../../../lib/disk/file-errors";
 import { LANES, runAsync } from "../../../lib/disk/file-work";
 import type { Location } from "../../../lib/disk/folder";
-import { hasOverlayFile } from "../../../lib/disk/images/overlay-file";
+import { hasOverlayFile } from "../../../lib/disk/overlay/overlay-file";
 import { MAX_UPLOAD_BYTES } from "./settings";
 
 const CHUNK_BYTES = 256 * 1024;

@@ -1,7 +1,7 @@
 import { show, SignalboxError } from "../../core/errors";
 import { files, type FileWork } from "../file-work";
 import type { Location } from "../folder";
-import { OpenFile } from "./open-file";
+import { OpenFile } from "../images/open-file";
 
 const OVERLAY_SUFFIX = ".overlay";
 export const OVERLAY_VERSION = 1;

@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import { show, SignalboxError } from "../../core/errors";
 import { inTurn, Limit, runAsync, type FileWork } from "../file-work";
 import type { Location } from "../folder";
-import { Image, type ImageRules, type Medium } from "./image";
-import type { ImageLayout } from "./image-format";
+import { Image, type ImageRules, type Medium } from "../images/image";
+import type { ImageLayout } from "../images/image-format";
 import { BLOCK_BYTES, FINGERPRINT_BYTES, hasOverlayFile, isForeignOverlay, OverlayFile } from "./overlay-file";
 
 /** Enough to tell two disks apart: all of a floppy, or the allocation map and root directory of a hard disk. */
