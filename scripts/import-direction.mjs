@@ -62,10 +62,10 @@ export const MAY_IMPORT = {
   [CLOCK_MODEL]: [],
   "clock/loconet": [CLOCK_MODEL, "link", "loconet"],
   "clock/openlcb": [CLOCK_MODEL, "link", "openlcb"],
-  names: ["loconet", "openlcb", "jmri"],
+  names: ["loconet", "openlcb", "jmri", "layout/settings"],
   jmri: ["names", "layout"],
   mqtt: ["link", "layout", "names", CLOCK_MODEL],
-  capture: ["link", "names"],
+  capture: ["link", "names", "loconet", "simulator/loconet"],
 
   disk: [],
   drivewire: ["link", "disk"],

@@ -43,6 +43,8 @@ export function captureLine({ ms, own, wire }: CapturedMessage, comment = ""): s
 /** A capture that is kept as its text, since as objects its messages would take ten times the memory. */
 export interface CaptureText {
   readonly bus: BusKind;
+  /** When the last message that the layout sent came. */
+  readonly totalMs: number;
   /** The message of each line, or `undefined` for a line that has none. */
   lines(): Iterator<CapturedMessage | undefined, unknown>;
 }
@@ -63,9 +65,11 @@ export function* checkCapture(file: Uint8Array): Steps<CaptureText> {
   if (file.length > MAX_CAPTURE_BYTES) throw captureTooLarge();
   const text = yield* decodeTextInSteps(file);
   const [lines, work] = [readLines(text), new Work()];
+  let totalMs = 0;
   for (;;) {
     const line = lines.next();
-    if (line.done) return { bus: line.value, lines: () => readLines(text) };
+    if (line.done) return { bus: line.value, totalMs, lines: () => readLines(text) };
+    if (line.value && !line.value.own) totalMs = line.value.ms;
     if (work.add(ITEM_SIZE + (line.value?.wire.length ?? 0))) yield;
   }
 }

@@ -10,7 +10,9 @@ import type { Link } from "../link/link";
 import { channelPair } from "../link/memory";
 import type { BusKind } from "../names/entry";
 import { captureTooLarge, checkCapture, MAX_CAPTURE_BYTES, type Capture, type CaptureText } from "./format";
+import type { ReplayProgress } from "./progress";
 import { RecordedNodes } from "./recorded-nodes";
+import { StandInStation } from "./stand-in-station";
 
 /** The pause before the first message, so that the connection can join the bus. A loop has it between rounds too. */
 export const LEAD_IN_MS = 1000;
@@ -24,6 +26,8 @@ export interface ReplayOptions {
   readonly speed?: number;
   readonly loop?: boolean;
   readonly timers?: Timers;
+  /** @internal */
+  readonly progress?: ReplayProgress;
 }
 
 /**
@@ -31,16 +35,17 @@ export interface ReplayOptions {
  * left out, since the flow under test sends its own.
  */
 export function playCapture(capture: Capture, channel: Channel, options: ReplayOptions = {}): void {
-  playLines({ bus: capture.bus, lines: () => capture.messages.values() }, channel, options);
+  const totalMs = capture.messages.findLast(({ own }) => !own)?.ms ?? 0;
+  playLines({ bus: capture.bus, totalMs, lines: () => capture.messages.values() }, channel, options);
 }
 
 function playLines(capture: CaptureText, channel: Channel, options: ReplayOptions): void {
-  const { speed = 1, loop = false, timers = systemTimers } = options;
+  const { speed = 1, loop = false, timers = systemTimers, progress } = options;
   let start = timers.now() + LEAD_IN_MS;
   let lines = capture.lines();
   let next = lines.next();
   let playedAny = false;
-  const play = capture.bus === "loconet" ? standInForLocoNet(channel) : standInForLcc(channel);
+  const play = capture.bus === "loconet" ? standInForLocoNet(channel, timers) : standInForLcc(channel);
   const alarm = new Deadline(timers, () => {
     for (let count = 0; !next.done; next = lines.next()) {
       const message = next.value?.own ? undefined : next.value;
@@ -54,20 +59,24 @@ function playLines(capture: CaptureText, channel: Channel, options: ReplayOption
       play(message.wire);
       if (!channel.isOpen) return;
     }
-    if (!loop || !playedAny) return;
+    if (!loop || !playedAny) {
+      progress?.end();
+      return;
+    }
     lines = capture.lines();
     next = lines.next();
     start = timers.now() + LEAD_IN_MS;
+    progress?.startRound(start, speed, capture.totalMs);
     alarm.set(LEAD_IN_MS);
   });
+  progress?.startRound(start, speed, capture.totalMs);
   alarm.set(LEAD_IN_MS);
   channel.closed.on(() => alarm.stop());
 }
 
-/** Echoes what the connection sends, as a real LocoNet does. Without the echo every send would fail. */
-function standInForLocoNet(channel: Channel): (wire: string) => void {
-  channel.data.on((bytes) => channel.write(bytes));
-  return (wire) => channel.write(readBytes("message", wire));
+function standInForLocoNet(channel: Channel, timers: Timers): (wire: string) => void {
+  const station = new StandInStation(channel, timers);
+  return (wire) => station.play(readBytes("message", wire));
 }
 
 function standInForLcc(channel: Channel): (wire: string) => void {

@@ -33,6 +33,11 @@ export class Deploys {
     });
   }
 
+  /** What the flow file holds. While a deploy is under way, these are the new flows. */
+  get nodes(): readonly Saved[] {
+    return this.#current?.flows ?? [];
+  }
+
   get isUnderWay(): boolean {
     return this.#replaced !== undefined;
   }

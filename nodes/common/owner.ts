@@ -45,6 +45,10 @@ export class Owner {
     return this.host.RED._(key, values);
   }
 
+  log(text: string): void {
+    this.#log.log(printable(text));
+  }
+
   warn(text: string): void {
     this.#log.warn(printable(text));
   }

@@ -24,18 +24,18 @@ type BusSettings = Settings<typeof busFields>;
  * @param lcc the LCC connection's bus, where the transport is `openlcb`.
  */
 export function connect(owner: Owner, settings: BusSettings, lcc?: OpenLcbBus): Omit<LocoNetConnection, "names"> {
-  const { transport, simulator } = chooseTransport(owner, settings, lcc);
+  const { transport, simulator, replay } = chooseTransport(owner, settings, lcc);
   const bus = new LocoNetBus(transport, { timers: owner.timers });
   owner.onClose(() => simulator?.close());
   owner.open(bus);
-  return { bus, simulator };
+  return { bus, simulator, replay };
 }
 
 function chooseTransport(
   owner: Owner,
   settings: BusSettings,
   lcc: OpenLcbBus | undefined,
-): { transport: LocoNetTransport; simulator?: SimulatedLayout } {
+): { transport: LocoNetTransport } & Pick<LocoNetConnection, "simulator" | "replay"> {
   const { timers } = owner;
   const endpoint = (): { host: string; port: number } => ({ host: settings.host, port: settings.port });
   switch (settings.transport) {
@@ -56,7 +56,9 @@ function chooseTransport(
     case "openlcb":
       if (!lcc) throw new SignalboxError("unsupported", "This connection runs through another one: deploy it first");
       return { transport: new GatewayTransport(lcc.node, settings.gateway) };
-    case "replay":
-      return { transport: rawTransport(replayOf("loconet", owner, settings)) };
+    case "replay": {
+      const { link, replay } = replayOf("loconet", owner, settings);
+      return { transport: rawTransport(link), replay };
+    }
   }
 }

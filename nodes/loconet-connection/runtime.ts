@@ -7,7 +7,7 @@ import { busFields, fields, shareFields } from "./settings";
 
 export default defineConfigNode(fields, (node, settings): LocoNetConnection => {
   const lcc = settings.transport === "openlcb" ? node.use(settings.openlcb).bus : undefined;
-  const { bus, simulator } = node.keep({
+  const { bus, simulator, replay } = node.keep({
     name: "bus",
     fields: busFields,
     on: lcc && [lcc],
@@ -38,5 +38,5 @@ export default defineConfigNode(fields, (node, settings): LocoNetConnection => {
       },
     });
   }
-  return { bus, simulator, names: settings.names };
+  return { bus, simulator, replay, names: settings.names };
 });

@@ -7,9 +7,9 @@ import { makeLinks, warnOncePerMinute, type BusSettings } from "./links";
 
 /** Joins the bus that the settings describe, until the owner closes. */
 export function connect(owner: Owner, settings: BusSettings, nodeId: NodeId): Omit<OpenLcbConnection, "names"> {
-  const { board, ...links } = makeLinks(owner, settings);
+  const { board, replay, ...links } = makeLinks(owner, settings);
   const bus = new OpenLcbBus({ ...links, nodeId, snip: describeSelf(""), timers: owner.timers });
   bus.problem.on(warnOncePerMinute(owner));
   owner.open(bus);
-  return { bus, board };
+  return { bus, board, replay };
 }

@@ -7,6 +7,7 @@ import type { Form } from "../common/editor/form";
 import { post } from "../common/editor/requests";
 import { translate } from "../common/editor/strings";
 import { addFinder, type Suggestion } from "../common/editor/suggestions";
+import { labelOfConnection } from "../common/bus/editor/connection";
 import { namesWidget } from "../common/bus/editor/names-widget";
 import { addRecordingPicker } from "../common/bus/editor/recording-picker";
 import { fields } from "./settings";
@@ -52,10 +53,7 @@ defineEditor("openlcb-connection", {
   family: "config",
   fields,
   widgets: { names: namesWidget("openlcb") },
-  label({ transport, host, path }) {
-    const place = transport === "serial" ? path : host || "127.0.0.1";
-    return transport === "serial" || transport === "tcp" ? `LCC ${place as string}` : words(String(transport));
-  },
+  label: labelOfConnection,
   checks: {
     announce(announce, { host }) {
       if (announce === true && isBlank(host)) throw new Error(words("announceNeedsHost"));

@@ -8,13 +8,13 @@ import { BoardConfiguration } from "../../lib/simulator/openlcb/board-configurat
 import { SimulatedIoBoard } from "../../lib/simulator/openlcb/io-board";
 import type { Settings } from "../common/fields";
 import { replayOf } from "../common/bus/connection";
+import type { OpenLcbConnection } from "../common/bus/services";
 import type { Owner } from "../common/owner";
 import type { busFields } from "./settings";
 
 export type BusSettings = Settings<typeof busFields>;
-type Links = Pick<BusOptions, "link" | "hub" | "dialect" | "baudRate" | "paced"> & {
-  readonly board?: SimulatedIoBoard;
-};
+type Links = Pick<BusOptions, "link" | "hub" | "dialect" | "baudRate" | "paced"> &
+  Pick<OpenLcbConnection, "board" | "replay">;
 
 function adapterLink({ timers }: Owner, settings: BusSettings): Links {
   if (settings.path === undefined) return {};
@@ -38,7 +38,7 @@ export function makeLinks(owner: Owner, settings: BusSettings): Links {
     case "tcp":
       return { link: tcpLink({ host: settings.host, port: settings.port }, timers) };
     case "replay":
-      return { link: replayOf("openlcb", owner, settings) };
+      return replayOf("openlcb", owner, settings);
     case "listen": {
       const hub = listenLink({ host: settings.host, port: settings.port }, timers);
       const adapter = adapterLink(owner, settings);

@@ -11,7 +11,7 @@ defineEditor("openlcb-event-out", {
   label: eventLabel,
   checks: eventChecks(fields),
   prepare(form) {
-    addEventLearn(form);
+    addEventLearn(form, { isOutput: true });
     addTry(form, {
       after: "offEvent",
       payloads(saved) {

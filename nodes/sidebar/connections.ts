@@ -1,3 +1,4 @@
+import type { ReplayProgress } from "../../lib/capture/progress";
 import { SignalboxError } from "../../lib/core/errors";
 import { Emitter } from "../../lib/core/emitter";
 import { Deadline } from "../../lib/core/timers";
@@ -8,6 +9,8 @@ import { withDefaults, type Fields, type Saved } from "../common/fields";
 import type { Host } from "../common/host";
 import { Owner } from "../common/owner";
 import type { Provided } from "../common/services";
+import { connectionLabel } from "../common/bus/connection-label";
+import type { BusConnection } from "../common/bus/services";
 import { CONNECTION_TYPES } from "./connection-types";
 
 const TYPES = Object.keys(CONNECTION_TYPES) as (keyof typeof CONNECTION_TYPES)[];
@@ -20,6 +23,7 @@ export interface OpenConnection {
   readonly id: string;
   readonly name: string;
   readonly view: BusView;
+  readonly replay?: ReplayProgress | undefined;
 }
 
 export interface BrokenConnection {
@@ -43,7 +47,7 @@ interface Preview {
 export class Connections {
   readonly changed = new Emitter();
   readonly #host: Host;
-  readonly #deployed = new WeakMap<Provided, OpenConnection>();
+  readonly #deployed = new WeakMap<Provided, OpenConnection | BrokenConnection>();
   readonly #previews = new Map<string, Preview>();
   readonly #endPreviews = (): void => {
     for (const id of [...this.#previews.keys()]) void this.#endPreview(id);
@@ -89,7 +93,9 @@ export class Connections {
     const owner = new Owner(this.#host, id, { log: warn, warn, error: warn });
     try {
       const kind = CONNECTION_TYPES[type];
-      const connection = { id, name: readText("name", node.name ?? ""), view: kind.view(kind.open(owner, node)) };
+      const service = kind.open(owner, node);
+      const name = readText("name", node.name ?? "") || this.#labelOf(id, node);
+      const connection = { id, name, view: kind.view(service), replay: (service as BusConnection).replay };
       const idle = new Deadline(owner.timers, () => void this.#endPreview(id));
       idle.set(PREVIEW_MS);
       this.#previews.set(id, { connection, settings, idle, owner });
@@ -123,14 +129,25 @@ export class Connections {
   }
 
   #fromService(provided: Provided): OpenConnection | BrokenConnection | undefined {
-    const { id, name, type, error } = provided;
+    const { id, type, service, error } = provided;
     const known = TYPES.find((candidate) => candidate === type);
     if (known === undefined) return undefined;
     const kind = CONNECTION_TYPES[known];
-    if (error) return { id, name, bus: kind.bus, error };
-    const connection = this.#deployed.get(provided) ?? { id, name, view: kind.view(provided.service) };
+    let connection = this.#deployed.get(provided);
+    if (connection) return connection;
+    const name = provided.name || this.#labelOf(id);
+    connection = error
+      ? { id, name, bus: kind.bus, error }
+      : { id, name, view: kind.view(service), replay: (service as BusConnection).replay };
     this.#deployed.set(provided, connection);
     return connection;
+  }
+
+  /** As the forms call a connection that has no name. One inside a subflow has no id in the flow file, and gets none. */
+  #labelOf(id: string, undeployed?: Saved): string {
+    const { RED, deploys } = this.#host;
+    const saved = undeployed ?? deploys.nodes.find((node) => node.id === id);
+    return saved ? connectionLabel(saved, deploys.nodes, (key, values) => RED._(key, values)) : "";
   }
 }
 

@@ -60,6 +60,8 @@ export class SidebarEndpoints {
   async learn(request: Request, response: Response): Promise<{ thing?: BusItem | undefined }> {
     const { view } = this.#connections.get(query(request, "connection"));
     const [kinds, except] = [query(request, "kinds").split(","), query(request, "except")];
+    // A pair of events always has another one to give.
+    const isOther = ({ id, offId }: BusItem): boolean => id !== except || offId !== undefined;
     if (view.link.state.phase !== "listening") {
       await whenUp(view.link, this.#host.timers).catch(() => {
         const { state } = view.link;
@@ -76,7 +78,7 @@ export class SidebarEndpoints {
       stops.push(
         this.#host.timers.after(LEARN_WAIT_MS, () => resolve(undefined)),
         view.link.stateChanged.on(() => resolve(undefined)),
-        view.learn((operated) => kinds.includes(operated.kind) && operated.id !== except && resolve(operated)),
+        view.learn((operated) => kinds.includes(operated.kind) && isOther(operated) && resolve(operated), kinds),
       );
     });
     for (const stop of stops) stop();
@@ -157,6 +159,7 @@ export class SidebarEndpoints {
       ...counts,
       bus: view.bus,
       phase: state.phase,
+      replay: connection.replay?.position,
       detail,
       ...shortList(view.items(), filter, common.name),
     };

@@ -1,4 +1,5 @@
 /** What the sidebar is sent each time it asks for news. */
+import type { ReplayPosition } from "../../lib/capture/progress";
 import type { BusKind } from "../../lib/names/entry";
 import type { TrafficPage } from "./traffic-log";
 import type { BusItem } from "../common/bus/item";
@@ -29,6 +30,7 @@ export interface ConnectionStatus extends ItemList {
   readonly messages?: number | undefined;
   readonly damaged?: number | undefined;
   readonly recording?: RecordingStatus | undefined;
+  readonly replay?: ReplayPosition | undefined;
 }
 
 export interface Feed {

@@ -18,6 +18,7 @@ const NAMES = {
   ],
 };
 const [ACTIVE_19, INACTIVE_19, ACTIVE_20] = ["B2 09 50 14", "B2 09 40 04", "B2 09 70 34"];
+const ENDED = "The replay of night.txt has ended. Deploy to play it again";
 const frame = (event) => `:X195B4255N${event.replaceAll(".", "")};`;
 
 /** A flow whose connection replays these `[seconds, message]`, connected and with the first still to come. */
@@ -34,6 +35,53 @@ async function replay(bus, messages, nodes) {
   await until(async () => (await flow.shown("all"))?.fill === "green");
   return flow;
 }
+
+describe("a flow on a replay", () => {
+  it("drives a throttle, whatever the recorded trains do, and logs the end", async () => {
+    // The recording has locomotive 3 in slot 1, in use by another throttle, and changes its speed.
+    const recorded = ["83 7C", "E7 0E 01 33 03 10 00 07 00 00 00 11 00 21", "A0 01 50 0E"];
+    const flow = await replay(
+      "loconet",
+      recorded.map((message, index) => [index * 5, message]),
+      [{ id: "cab", type: "loconet-throttle", address: 3 }],
+    );
+    await flow.send("cab", { payload: 20 });
+    await flow.timers.advance(300_000);
+    await flow.send("cab", { topic: "F12", payload: true });
+    const { speed, acquired, functions } = flow.payloads("cab").at(-1);
+    assert.deepEqual([speed, acquired, functions[12]], [20, true, true]);
+    await flow.send("cab", { topic: "release" });
+    assert.deepEqual(
+      flow.logs.map(({ text }) => text),
+      [ENDED],
+    );
+  });
+
+  for (const [bus, heard, sensor, turnout] of [
+    ["loconet", [INACTIVE_19, ACTIVE_19], { address: 19 }, { address: 5 }],
+    ["openlcb", [frame(OFF), frame(ON)], { event: ON, offEvent: OFF }, { address: 5 }],
+  ]) {
+    it(`runs a layout's things on ${bus}`, async () => {
+      const things = [
+        { id: "s", kind: "sensor", name: "Loop", on: bus, ...sensor },
+        { id: "t", kind: "turnout", name: "Wye", on: bus, ...turnout },
+      ];
+      const flow = await replay(
+        bus,
+        heard.map((message, index) => [index * 10, message]),
+        [
+          { id: "model", type: "layout", [bus]: "bus", things },
+          { id: "trip", type: "layout-in", layout: "model", things: ["s"], send: "changes", wires: [["throw"]] },
+          { id: "throw", type: "layout-out", layout: "model", things: ["t"] },
+          { id: "wye", type: "layout-in", layout: "model", things: ["t"], send: "state" },
+        ],
+      );
+      await flow.timers.advance(60_000);
+      assert.equal(flow.payloads("trip").at(-1), true);
+      assert.deepEqual([flow.payloads("wye")[0], flow.payloads("wye").at(-1)], [null, "thrown"]);
+    });
+  }
+});
 
 describe("names, delays and replay on LocoNet", () => {
   const input = (id, settings) => ({ id, type: "loconet-in", ...settings });
@@ -120,7 +168,7 @@ describe("names, delays and replay on LocoNet", () => {
   it("stays connected and quiet after the recording has ended", async () => {
     const flow = await replay("loconet", [[0, ACTIVE_19]], [input("in", { kind: "sensor" })]);
     await flow.timers.advance(300_000);
-    assert.deepEqual([flow.payloads("in"), flow.logs], [[true], []]);
+    assert.deepEqual([flow.payloads("in"), flow.logs.map(({ text }) => text)], [[true], [ENDED]]);
   });
 });
 
@@ -169,6 +217,9 @@ describe("names, delays and replay on LCC", () => {
   it("stays connected and quiet after the recording has ended", async () => {
     const flow = await replay("openlcb", [[0, frame(BELL)]], []);
     await flow.timers.advance(300_000);
-    assert.deepEqual([flow.payloads("all"), flow.logs, flow.status("all").fill], [[true], [], "green"]);
+    assert.deepEqual(
+      [flow.payloads("all"), flow.logs.map(({ text }) => text), flow.status("all").fill],
+      [[true], [ENDED], "green"],
+    );
   });
 });

@@ -12,6 +12,8 @@ export interface KnownNode {
   /** These two are known once anybody has asked the node. */
   readonly snip?: Snip;
   readonly protocols?: readonly Protocol[];
+  /** @internal It has restarted, or had its settings written, since it gave its `snip`. */
+  readonly mayBeRenamed?: true;
 }
 
 /** As many as there are aliases. Past it, the node that has been away longest is forgotten. */
@@ -52,7 +54,16 @@ export class Directory implements Iterable<KnownNode> {
 
   describe(id: NodeId, facts: Pick<KnownNode, "snip" | "protocols">): void {
     const known = this.#nodes.get(id);
-    if (known) this.#put({ ...known, ...facts });
+    if (!known) return;
+    const described = { ...known, ...facts };
+    if (facts.snip) delete described.mayBeRenamed;
+    this.#put(described);
+  }
+
+  /** @internal */
+  doubtName(id: NodeId): void {
+    const known = this.#nodes.get(id);
+    if (known?.snip && !known.own) this.#put({ ...known, mayBeRenamed: true });
   }
 
   release(alias: number): void {

@@ -6,7 +6,7 @@ import { EVENT_ID_BYTES, NODE_ID_BYTES, nodeIdAt, type NodeId } from "../ids";
 import type { Message } from "../messages/message";
 import { isEventReport, Mti } from "../messages/mti";
 import { decodeProtocols } from "../messages/protocols";
-import { decodeSnip } from "../messages/snip";
+import { decodeSnip, mayRename } from "../messages/snip";
 import { Directory } from "./directory";
 
 export interface MessageListener {
@@ -92,13 +92,15 @@ export class MessageReader {
     this.#listener.message(message);
   }
 
-  #learnFrom({ mti, data, source, own }: Message): void {
+  #learnFrom({ mti, data, source, destination, own }: Message): void {
     const state = GIVES_STATE.get(mti);
     // Our own consumers only repeat what is recorded here.
     if (state && data.length === EVENT_ID_BYTES && !(own && state[1] === "consumer")) {
       this.states.record(data, ...state);
     }
+    if (mti === Mti.datagram && destination && mayRename(data)) this.directory.doubtName(destination);
     if (source === undefined) return;
+    if (mti === Mti.initialized || mti === Mti.initializedSimple) this.directory.doubtName(source);
     if (mti === Mti.protocolReply) this.directory.describe(source, { protocols: decodeProtocols(data) });
     const snip = mti === Mti.snipReply ? decodeSnip(data) : undefined;
     if (snip) this.directory.describe(source, { snip });

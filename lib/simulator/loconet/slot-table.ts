@@ -33,10 +33,12 @@ export class SlotTable implements SimulatedDevice {
   /** How many locomotives fit. */
   capacity = Infinity;
   readonly #bus: SimulatedBus;
+  readonly #firstSlot: number;
   readonly #slots = new Map<number, SimulatedSlot>();
   #dispatched: SimulatedSlot | undefined;
 
-  constructor(bus: SimulatedBus) {
+  constructor(bus: SimulatedBus, firstSlot = 1) {
+    this.#firstSlot = firstSlot;
     this.#bus = bus;
   }
 
@@ -49,7 +51,7 @@ export class SlotTable implements SimulatedDevice {
   assign(locoAddress: number, expanded = false): SimulatedSlot | undefined {
     const found = this.find(locoAddress);
     if (found || this.#slots.size >= this.capacity) return found;
-    const [first, end] = expanded ? [PAGE + 1, PAGE * EXPANDED_PAGES] : [1, SLOTS_IN_PAGE];
+    const [first, end] = expanded ? [PAGE + 1, PAGE * EXPANDED_PAGES] : [this.#firstSlot, SLOTS_IN_PAGE];
     for (let number = first; number < end; number++) {
       if (number % PAGE < SLOTS_IN_PAGE && !this.#slots.has(number)) return this.#store(number, locoAddress);
     }

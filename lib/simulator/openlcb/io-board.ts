@@ -3,24 +3,13 @@ import { systemTimers, type Timers } from "../../core/timers";
 import { readInteger } from "../../core/values";
 import type { Channel } from "../../link/channel";
 import { FrameRelay } from "../../openlcb/can/frame-relay";
-import { eventOf, type EventId, type NodeId } from "../../openlcb/ids";
+import type { NodeId } from "../../openlcb/ids";
 import { LocalNode } from "../../openlcb/node/local-node";
 import { LocalSegment } from "../../openlcb/network/local-segment";
 import { CanWire, type WireTiming } from "./can-wire";
+import { BOARD_ID, BOARD_LINES, factoryLines, type BoardLine } from "./board-lines";
 
-export const BOARD_ID: NodeId = "02.01.0D.00.00.01";
-export const BOARD_LINES = 8;
-
-/** One input or output of the board. */
-export interface BoardLine {
-  readonly kind: "input" | "output";
-  /** From 1. */
-  readonly number: number;
-  readonly name: string;
-  readonly onEvent: EventId;
-  readonly offEvent: EventId;
-  readonly on: boolean;
-}
+export { BOARD_ID, BOARD_LINES, type BoardLine };
 
 export type LineSettings = Partial<Pick<BoardLine, "name" | "onEvent" | "offEvent">>;
 
@@ -30,9 +19,6 @@ export interface BoardOptions extends Partial<WireTiming> {
 }
 
 type Line = { -readonly [K in keyof BoardLine]: BoardLine[K] };
-
-/** The events of line n end in n0 for off and n1 for on, after 01 for an input or 02 for an output. */
-const EVENT_GROUPS = { input: 0x0100, output: 0x0200 };
 
 /**
  * An LCC board with eight inputs and eight outputs, on a hub of its own. Output n is wired to input n, as a turnout
@@ -119,15 +105,9 @@ export class SimulatedIoBoard {
   }
 
   #makeLines(kind: BoardLine["kind"]): Line[] {
-    return Array.from({ length: BOARD_LINES }, (_, index) => {
-      const number = index + 1;
-      const suffix = EVENT_GROUPS[kind] + (number << 4);
-      const name = `${kind === "input" ? "Input" : "Output"} ${number}`;
-      const [offEvent, onEvent] = [eventOf(this.node.id, suffix), eventOf(this.node.id, suffix + 1)];
-      const line = { kind, number, name, onEvent, offEvent, on: false };
-      this.#register(line);
-      return line;
-    });
+    const lines = factoryLines(kind, this.node.id);
+    for (const line of lines) this.#register(line);
+    return lines;
   }
 
   #register(line: Line): void {

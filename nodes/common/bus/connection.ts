@@ -1,5 +1,6 @@
 import { join, resolve } from "node:path";
 import { replayLink } from "../../../lib/capture/player";
+import { ReplayProgress } from "../../../lib/capture/progress";
 import type { BusKind } from "../../../lib/names/entry";
 import type { Link } from "../../../lib/link/link";
 import type { Settings } from "../fields";
@@ -10,8 +11,14 @@ export function recordingsFolder(userFolder: string): string {
   return join(userFolder, "signalbox", "recordings");
 }
 
-/** The link of the `replay` transport. A bare file name is in the recordings folder. */
-export function replayOf(bus: BusKind, owner: Owner, settings: Settings<typeof replayFields>): Link {
-  const path = resolve(recordingsFolder(owner.userFolder), settings.recording);
-  return replayLink(path, bus, { speed: settings.replaySpeed, loop: settings.replayLoop, timers: owner.timers });
+/** The link of the `replay` transport, and how far it has got. A bare file name is in the recordings folder. */
+export function replayOf(
+  bus: BusKind,
+  owner: Owner,
+  { recording, replaySpeed: speed, replayLoop: loop }: Settings<typeof replayFields>,
+): { link: Link; replay: ReplayProgress } {
+  const path = resolve(recordingsFolder(owner.userFolder), recording);
+  const replay = new ReplayProgress(owner.timers);
+  replay.ended.on(() => owner.log(owner.text("bus.recordings.endedLog", { recording })));
+  return { link: replayLink(path, bus, { speed, loop, timers: owner.timers, progress: replay }), replay };
 }

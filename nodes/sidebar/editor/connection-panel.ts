@@ -2,9 +2,10 @@ import { toError } from "../../../lib/core/errors";
 import { kindLabel, lamp } from "../../common/bus/editor/item-labels";
 import { describeItem, type BusItem } from "../../common/bus/item";
 import { button, element } from "../../common/editor/elements";
-import { download, post } from "../../common/editor/requests";
+import { post } from "../../common/editor/requests";
 import { translate } from "../../common/editor/strings";
 import type { ConnectionStatus } from "../feed";
+import { RecordingBar } from "./recording-bar";
 
 const GROUP_ORDER = [
   "power",
@@ -26,7 +27,7 @@ export class ConnectionPanel {
   readonly #refresh: () => void;
   readonly #head = element("div", "");
   readonly #groups = element("div", "signalbox-groups");
-  readonly #count = element("span", "");
+  readonly #recordings = new RecordingBar();
   readonly #load = element("span", "");
   #sample: { readonly messages: number; readonly at: number } | undefined;
   readonly #chips = new Map<string, JQuery>();
@@ -35,18 +36,18 @@ export class ConnectionPanel {
   constructor(id: string, refresh: () => void) {
     this.#id = id;
     this.#refresh = refresh;
-    this.root.append(this.#head, this.#groups);
+    this.root.append(this.#head, this.#recordings.root, this.#groups);
   }
 
   /** Redraws only what changed, because a click is lost if its button is replaced while the mouse is down. */
   update(status: ConnectionStatus): void {
     const { name, phase, detail, recording, things: items, more } = status;
-    const head = JSON.stringify([name, phase, detail, { ...recording, messages: 0 }]);
+    const head = JSON.stringify([name, phase, detail, recording?.running]);
     const keys = JSON.stringify([more, items.map(({ kind, id, name }) => [kind, id, name])]);
     if (head !== this.#drawn.head) this.#drawHead(status);
     if (keys !== this.#drawn.items) this.#drawItems(items, more);
     this.#drawn = { head, items: keys };
-    this.#count.text(translate("sidebar.recorded", { n: recording?.messages ?? 0 }));
+    this.#recordings.update(status);
     for (const item of items) this.#paint(item);
     this.#showLoad(status);
   }
@@ -91,15 +92,6 @@ export class ConnectionPanel {
           phase === "down" ? detail : `${translate(`sidebar.phases.${phase}`)} ${detail}`,
         ).append(this.#load),
       );
-    if (!recording) return;
-    const save = button(
-      "download",
-      recording.file,
-      () => void download("layout/recording", recording.file).catch(notifyProblem),
-    );
-    element("div", "signalbox-aside signalbox-recording")
-      .append(running ? [] : save.addClass("red-ui-button-small"), this.#count, element("div", "", recording.problem))
-      .appendTo(this.#head);
   }
 
   #drawItems(items: readonly BusItem[], more: number): void {

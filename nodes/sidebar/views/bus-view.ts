@@ -23,8 +23,11 @@ export interface BusView {
   watch(listener: Listener<SeenMessage>): Unsubscribe;
   /** Like `watch`, but gives single frames. It starts with what is already known, so that a replay starts the same. */
   record(listener: Listener<SeenMessage>): Unsubscribe;
-  /** Reports what someone does on the layout. Our own messages, and answers to questions, are left out. */
-  learn(listener: Listener<BusItem>): Unsubscribe;
+  /**
+   * Reports what someone does on the layout. Our own messages, and answers to questions, are left out.
+   * @param kinds what is wanted. On LCC, the kind `output` is an event that some node obeys.
+   */
+  learn(listener: Listener<BusItem>, kinds?: readonly string[]): Unsubscribe;
   toggle(kind: string, id: string): Promise<void>;
   /** Sends what an output node with these settings would send for this payload. */
   try(settings: Readonly<Record<string, unknown>>, payload: unknown): Promise<void>;

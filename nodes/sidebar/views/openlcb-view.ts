@@ -1,6 +1,6 @@
 import { show, SignalboxError } from "../../../lib/core/errors";
 import { toHex } from "../../../lib/core/hex";
-import type { Listener, Unsubscribe } from "../../../lib/core/emitter";
+import { Emitter, type Listener, type Unsubscribe } from "../../../lib/core/emitter";
 import { isBlank, readOnOff } from "../../../lib/core/values";
 import type { OpenLcbBus } from "../../../lib/openlcb/network/bus";
 import { describeMessage } from "../../../lib/openlcb/messages/codec";
@@ -23,9 +23,10 @@ import { eventName, readEvent } from "../../../lib/openlcb/events/well-known";
 import type { EventName } from "../../../lib/names/entry";
 import { eventWords, stateWord, withEventIds } from "../../../lib/names/events";
 import { namesFromNodes, type FoundEventNames } from "../../../lib/names/from-nodes";
-import { Names } from "../../../lib/names/names";
+import { Names, type EventMeaning } from "../../../lib/names/names";
 import type { BusItem } from "../../common/bus/item";
 import type { BusView, SeenMessage } from "./bus-view";
+import { learnOutput } from "./learn-output";
 
 /** How the events of fast clocks start. Learn ignores them, or it would pick up a tick instead of the user's button. */
 const CLOCK_EVENTS = "01.01.00.00.01.";
@@ -51,7 +52,10 @@ export class OpenLcbView implements BusView {
   readonly link: OpenLcbBus;
   readonly #names: Names;
   readonly #board: SimulatedBoard | undefined;
-  readonly #asked = new Set<string>();
+  /** The directory makes a new record at each change, so a node that may have been renamed is asked again. */
+  readonly #asked = new WeakSet<KnownNode>();
+  /** A click on an output sends an event of our own, which Learn would otherwise ignore. */
+  readonly #clicked = new Emitter<BusItem>();
   #asking = false;
 
   constructor(bus: OpenLcbBus, names: Names, board?: SimulatedBoard) {
@@ -101,23 +105,38 @@ export class OpenLcbView implements BusView {
     return this.link.frames.on(({ frame, own }) => see(frame, own));
   }
 
-  learn(listener: Listener<BusItem>): Unsubscribe {
-    return this.link.traffic.on(({ mti, data, source, own }) => {
-      const isEvent = isEventReport(mti) && data.length >= EVENT_ID_BYTES;
+  learn(listener: Listener<BusItem>, kinds: readonly string[] = []): Unsubscribe {
+    const meaningOf = (id: string): EventMeaning | undefined =>
+      this.#names.meaningOf(id) ?? new Names(this.#boardNames()).meaningOf(id);
+    // Either event of a pair gives the pair, so it does not matter which way the thing was switched.
+    const itemOf = (id: string): BusItem => {
+      const meaning = meaningOf(id);
+      return meaning ? this.#item(meaning.entry) : { kind: "event", id, name: eventName(id) };
+    };
+    const isUnknown = (id: string): boolean => !id.startsWith(CLOCK_EVENTS) && itemOf(id).kind === "event";
+    const stopOutputs = kinds.includes("output")
+      ? learnOutput(this.link, isUnknown, (id) => listener({ ...itemOf(id), kind: "output" }))
+      : undefined;
+    const stopClicks = this.#clicked.on(listener);
+    const stopTraffic = this.link.traffic.on(({ mti, data, source, own }) => {
+      const isEvent = (isEventReport(mti) || mti === Mti.learnEvent) && data.length >= EVENT_ID_BYTES;
       const id = isEvent ? eventIdAt(data) : undefined;
       if (own || id?.startsWith(CLOCK_EVENTS)) return;
-      if (id !== undefined) {
-        const meaning = this.#names.meaningOf(id);
-        listener(meaning?.on ? this.#item(meaning.entry) : { kind: "event", id, name: this.#eventWords(id) });
-      }
+      if (id !== undefined) listener(itemOf(id));
       const node = this.link.directory.get(source ?? "");
       if (node && (isEvent || mti === Mti.initialized || mti === Mti.initializedSimple)) listener(nodeItem(node));
     });
+    return () => {
+      stopOutputs?.();
+      stopClicks();
+      stopTraffic();
+    };
   }
 
   async toggle(kind: string, id: string): Promise<void> {
     const item = this.items().find((candidate) => candidate.kind === kind && candidate.id === id);
     const input = this.#board?.inputs.find(({ onEvent }) => onEvent === id);
+    if (!input && item?.switchable) this.#clicked.emit(item);
     if (input) this.#board?.setInput(input.number, !input.on);
     else if (item?.switchable) await this.try({ event: id, offEvent: item.offId }, !item.on);
     else throw new SignalboxError("unsupported", `${show(`${kind} ${id}`)} cannot be switched from here`);
@@ -152,9 +171,11 @@ export class OpenLcbView implements BusView {
   /** Asks the nodes for their names, one at a time and each only once, so that an open sidebar does not load the bus. */
   #askForName(nodes: readonly KnownNode[]): void {
     if (this.#asking || this.link.state.phase !== "up") return;
-    const node = nodes.find(({ id, alias, snip }) => !snip && alias !== undefined && !this.#asked.has(id));
+    const node = nodes.find(
+      (known) => (!known.snip || known.mayBeRenamed) && known.alias !== undefined && !this.#asked.has(known),
+    );
     if (!node) return;
-    this.#asked.add(node.id);
+    this.#asked.add(node);
     this.#asking = true;
     const next = (): void => {
       this.#asking = false;

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { readCapture } from "#lib/capture/format";
 import { playCapture, replayLink } from "#lib/capture/player";
+import { ReplayProgress } from "#lib/capture/progress";
 import { Recorder } from "#lib/capture/recorder";
 import { channelPair } from "#lib/link/memory";
 import { bytes, hex } from "#support/bytes";
@@ -105,6 +106,34 @@ describe("replay", () => {
       [2000, "83 7C"],
       [3000, "B2 09 40 04"],
     ]);
+  });
+
+  it("tells how far it has got in the recording's own time, and when it has ended", async () => {
+    for (const [loop, last, ends] of [
+      [false, { playedMs: 4000, totalMs: 4000, ended: true }, 1],
+      [true, { playedMs: 0, totalMs: 4000, ended: false }, 0],
+    ]) {
+      const timers = new VirtualTimers();
+      const progress = new ReplayProgress(timers);
+      let ended = 0;
+      progress.ended.on(() => ended++);
+      playCapture(readCapture(FILE), channelPair()[1], { speed: 2, loop, timers, progress });
+      await timers.advance(1500);
+      assert.deepEqual(progress.position, { playedMs: 1000, totalMs: 4000, ended: false });
+      await timers.advance(2000);
+      assert.deepEqual([progress.position, ended], [last, ends]);
+    }
+  });
+
+  it("makes up no track power: it answers a read of slot 0 only with what was recorded", async () => {
+    const { timers, near, heard } = play("signalbox-capture 1 loconet\n0 in 82 7D\n");
+    near.write(bytes("BB 00 00 44"));
+    await timers.advance(2000);
+    near.write(bytes("BB 00 00 44"));
+    await timers.advance();
+    const [first, power, second, slot] = heard.map(([, message]) => message);
+    assert.deepEqual([first, power, second], ["BB 00 00 44", "82 7D", "BB 00 00 44"]);
+    assert.deepEqual([bytes(slot)[0], bytes(slot)[2], bytes(slot)[7] & 1], [0xe7, 0, 0]);
   });
 
   it("loops until it is closed", async () => {

@@ -100,6 +100,50 @@ describe("the editor's view of LCC", () => {
     );
   });
 
+  it("learns a pair from its off event, and from a click on it", async () => {
+    const { bus, timers, exchange } = await joinedBus();
+    const view = new OpenLcbView(bus, names);
+    const learnt = [];
+    view.learn(({ kind, id, offId }) => kind !== "node" && learnt.push([id, offId]));
+    await exchange(":X195B4255N0501010114090002;");
+    await timers.finish(view.toggle("turnout", ON));
+    assert.deepEqual(learnt, [
+      [ON, OFF],
+      [ON, OFF],
+    ]);
+  });
+
+  it("learns as an output only an event that a node obeys or teaches", async () => {
+    const { bus, exchange } = await joinedBus();
+    const learnt = [];
+    new OpenLcbView(bus, names).learn(({ kind, id }) => kind === "output" && learnt.push(id), ["output"]);
+    const asked = await exchange(":X195B4255N0501010114090010;", ":X195B4255N0501010114090020;");
+    assert.deepEqual(asked, [":X198F4343N0501010114090010;", ":X198F4343N0501010114090020;"]);
+    await exchange(":X194C7255N0501010114090099;", ":X194C4255N0501010114090020;", ":X19594255N0501010114090030;");
+    assert.deepEqual(learnt, ["05.01.01.01.14.09.00.20", "05.01.01.01.14.09.00.30"]);
+  });
+
+  for (const [when, frame] of Object.entries({
+    "it restarts": ":X19100255N050101011409;",
+    "another tool writes its name": ":X1A255777N200000000001FB42;",
+    "another tool ends an update": ":X1A255777N20A8;",
+  })) {
+    it(`asks a board for its name again when ${when}`, async () => {
+      const { bus, exchange } = await joinedBus();
+      const view = new OpenLcbView(bus, names);
+      const shownName = () => view.items().find(({ kind }) => kind === "node").name;
+      const answer = async (letter) => {
+        shownName();
+        assert.deepEqual(await exchange(), [":X19DE8343N0255;"]);
+        await exchange(":X19A08255N1343040000000002;", `:X19A08255N2343${letter}0000;`);
+        return shownName();
+      };
+      assert.equal(await answer("41"), "A");
+      await exchange(frame);
+      assert.deepEqual([await answer("42"), await exchange()], ["B", []]);
+    });
+  }
+
   it("leaves a datagram's bytes out of its words", async () => {
     const { bus, exchange } = await joinedBus();
     const words = collect(

@@ -3,6 +3,9 @@ import { Names, readNames } from "../../../../lib/names/names";
 import type { EditedNode } from "../../editor/form";
 import { post } from "../../editor/requests";
 import { translate } from "../../editor/strings";
+import type { Saved } from "../../fields";
+import { configNodes } from "../../layout/editor/layout-node";
+import { connectionLabel } from "../connection-label";
 
 /** Node-RED saves only the properties that a node declares, so `checkedNames` stays in the browser. */
 type ConnectionNode = EditedNode & { checkedNames?: { readonly saved: unknown; readonly names: Names } };
@@ -23,6 +26,11 @@ export function namesOf(connection: unknown): Names {
     // The connection's own form shows what is wrong with its list.
     return new Names();
   }
+}
+
+/** The label of a connection that has no name. */
+export function labelOfConnection(_saved: Saved, node: EditedNode): string {
+  return connectionLabel(node, configNodes(node.type), translate);
 }
 
 /** Makes sure that the chosen connection runs, and returns its id. One that is not deployed is opened for a while. */

@@ -14,9 +14,14 @@ import { ensureOpen, namesOf } from "./connection";
 import { InvertedWarning, mentions } from "./inverted-warning";
 import { kindLabel, lamp } from "./item-labels";
 
+/** Long enough to walk to the far end of the layout. */
+const LISTEN_MS = 3 * 60_000;
+
 export interface LearnOptions {
   /** The kinds of item that the field takes. The prompt, such as "Trip the sensor now", is that of the first. */
   readonly kinds: (saved: Saved) => readonly string[];
+  /** The kinds that Learn listens for, if not all that the field takes. */
+  readonly heardKinds?: readonly string[] | undefined;
   /** The field that holds the connection, if not `connection`. */
   readonly connection?: string;
   /** Put in the address or id even where the item has a name. */
@@ -43,10 +48,14 @@ export function addLearn(form: Form, field: string, options: LearnOptions): void
     else form.set(field, value);
   };
 
+  const heardKinds = (saved: Saved): readonly string[] => options.heardKinds ?? options.kinds(saved);
   let listening: AbortController | undefined;
+  let giveUp: number | undefined;
   const setListening = (next: AbortController | undefined, words = ""): void => {
     listening?.abort();
     listening = next;
+    window.clearTimeout(giveUp);
+    if (next) giveUp = window.setTimeout(() => setListening(undefined, translate("bus.heardNothing")), LISTEN_MS);
     learn
       .toggleClass("signalbox-listening", next !== undefined)
       .children("span")
@@ -59,7 +68,7 @@ export function addLearn(form: Form, field: string, options: LearnOptions): void
     showSidebar();
     for (;;) {
       const saved = form.values();
-      const query = { connection: id, kinds: options.kinds(saved).join(), except: options.except?.(saved) ?? "" };
+      const query = { connection: id, kinds: heardKinds(saved).join(), except: options.except?.(saved) ?? "" };
       const { thing: item } = await get<{ thing?: BusItem }>("layout/learn", query, signal);
       if (!item) continue;
       take(item);
@@ -73,7 +82,7 @@ export function addLearn(form: Form, field: string, options: LearnOptions): void
       return;
     }
     const mine = new AbortController();
-    const [kind = ""] = options.kinds(form.values());
+    const [kind = ""] = heardKinds(form.values());
     setListening(mine, translateFirst([`bus.prompts.${kind}`, "bus.prompts.other"]));
     listen(mine).catch((error: unknown) => {
       if (listening !== mine) return;

@@ -7,9 +7,16 @@ import { addSuggestions } from "../../editor/suggestions";
 
 const FIELD = "recording";
 
+/** The recordings on this computer, newest first, without those that Record made on the other bus. */
+export async function listRecordings(bus: BusKind): Promise<{ file: string; size: string }[]> {
+  const otherBus = bus === "loconet" ? "openlcb-" : "loconet-";
+  return (await get<{ file: string; bytes: number }[]>("layout/recordings"))
+    .filter(({ file }) => !file.startsWith(otherBus))
+    .map(({ file, bytes }) => ({ file, size: `${Math.ceil(bytes / 1000)} kB` }));
+}
+
 /** Suggests the recordings on this computer, and adds a button to upload one from elsewhere. */
 export function addRecordingPicker(form: Form, bus: BusKind): void {
-  const otherBus = bus === "loconet" ? "openlcb-" : "loconet-";
   const hint = new Hint();
   const add = (file: File): void => {
     hint.say();
@@ -18,8 +25,8 @@ export function addRecordingPicker(form: Form, bus: BusKind): void {
   form.control(FIELD).append(fileButton(translate("bus.upload"), ".txt", add));
   form.row(FIELD).append(hint.root);
   addSuggestions(form.input(FIELD), async (typed) =>
-    (await get<{ file: string; bytes: number }[]>("layout/recordings"))
-      .filter(({ file }) => file.includes(typed) && !file.startsWith(otherBus))
-      .map(({ file, bytes }) => ({ value: file, detail: `${Math.ceil(bytes / 1000)} kB` })),
+    (await listRecordings(bus))
+      .filter(({ file }) => file.includes(typed))
+      .map(({ file, size }) => ({ value: file, detail: size })),
   );
 }

@@ -1,9 +1,11 @@
 /** What the forms of the two event nodes share. */
 import { isBlank } from "../../../../lib/core/values";
 import { EVENT_KINDS } from "../../../../lib/names/entry";
-import { withEventIds, type EventSettings } from "../../../../lib/names/events";
+import { eventWords, withEventIds, type EventSettings } from "../../../../lib/names/events";
+import { Names } from "../../../../lib/names/names";
+import { factoryLines } from "../../../../lib/simulator/openlcb/board-lines";
 import type { BusItem } from "../../bus/item";
-import { asEvent, WELL_KNOWN_EVENTS } from "../../../../lib/openlcb/events/well-known";
+import { asEvent, eventName, WELL_KNOWN_EVENTS } from "../../../../lib/openlcb/events/well-known";
 import type { Form, FormRules } from "../../editor/form";
 import { translate } from "../../editor/strings";
 import { readField, type Field, type Saved } from "../../fields";
@@ -25,9 +27,26 @@ const STANDARD_EVENTS = [...DCC_SAMPLES, ...Object.keys(WELL_KNOWN_EVENTS)].map(
   name,
 }));
 
-export function eventLabel({ connection, event }: Saved): string | undefined {
-  if (typeof event !== "string") return undefined;
-  return namesOf(connection).meaningOf(asEvent(event) ?? "")?.entry.name ?? event;
+/** The simulator's board names its own lines, and the sidebar shows them by those names. */
+const SIMULATED_LINES = new Names(
+  [...factoryLines("input"), ...factoryLines("output")].map(({ name, onEvent, offEvent }) => ({
+    kind: "event",
+    name,
+    event: onEvent,
+    offEvent,
+  })),
+);
+
+/** The event's name, whether the connection, a layout, the standards or the simulator gives it. */
+export function eventLabel({ connection, event, offEvent }: Saved): string | undefined {
+  const typed = isBlank(event) ? offEvent : event;
+  if (typeof typed !== "string") return undefined;
+  const id = asEvent(typed);
+  if (id === undefined) return typed;
+  const names = namesOf(connection).meaningOf(id) ? namesOf(connection) : SIMULATED_LINES;
+  const meaning = names.meaningOf(id);
+  if (!meaning) return eventName(id) ?? typed;
+  return meaning.on ? meaning.entry.name : eventWords(names, id);
 }
 
 export function eventChecks(fields: Record<"event" | "offEvent", Field<Named<unknown>>>): FormRules["checks"] {
@@ -45,8 +64,10 @@ export function eventIdsOf({ connection, event, offEvent }: Saved): EventSetting
   }
 }
 
-export function addEventLearn(form: Form): void {
-  const common = { kinds: () => EVENT_KINDS, further: STANDARD_EVENTS };
+export function addEventLearn(form: Form, { isOutput = false } = {}): void {
+  const heardKinds = isOutput ? ["output", "turnout", "light"] : undefined;
+  const onEventOf = (saved: Saved): string => asEvent(eventIdsOf(saved).event) ?? "";
+  const common = { heardKinds, kinds: () => EVENT_KINDS, further: STANDARD_EVENTS };
   addLearn(form, "event", {
     ...common,
     fill(value, { id, offId }) {
@@ -57,8 +78,8 @@ export function addEventLearn(form: Form): void {
   });
   addLearn(form, "offEvent", {
     ...common,
-    except: (saved) => asEvent(eventIdsOf(saved).event) ?? "",
-    fill: (value, { offId }) => form.set("offEvent", offId ?? value),
+    except: onEventOf,
+    fill: (value, { id, offId }) => form.set("offEvent", offId === onEventOf(form.values()) ? id : (offId ?? value)),
   });
   form.onChange((saved) => {
     const isImplied = isBlank(saved.offEvent) && !isBlank(eventIdsOf(saved).offEvent);
