@@ -20,6 +20,9 @@ export const SIDEBAR_ENDPOINTS = [
   ["post", "names", "importNames"],
   ["post", "event-names", "readEventNames"],
   ["post", "settings", "listSettings"],
+  ["post", "things-file", "readThingsFile"],
+  ["post", "try-thing", "tryThing"],
+  ["post", "positions", "readPositions"],
 ] as const;
 
 export function addEndpoints(host: Host): void {

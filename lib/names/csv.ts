@@ -1,15 +1,11 @@
 import { show, SignalboxError } from "../core/errors";
-import { runAtOnce, type Steps } from "../core/files/steps";
+import { plainDigits, readRows, SEPARATORS, topRows, type Row } from "../core/files/csv-rows";
+import type { Steps } from "../core/files/steps";
 import { asEvents, asSystemName } from "../jmri/system-name";
-import { readRows, type Row } from "./csv-rows";
 import { nameKey } from "./entry";
 import { NameCollector, type ImportedNames } from "./imported-names";
 import { MAX_NAMES } from "./names";
 
-const SEPARATORS = [",", ";", "\t", "|"];
-/** How far down the headings may be, under a title and notes. */
-const TOP_ROWS = 30;
-const TOP_CHARACTERS = 20_000;
 /** Leaves room for rows with no name. Empty rows do not count. */
 const MAX_ROWS = 5 * MAX_NAMES;
 
@@ -93,15 +89,6 @@ function kindIn(cell: string): string | undefined {
   return KIND_WORDS.get(nameKey(cell).normalize("NFKC").replace(/\.$/, ""));
 }
 
-/** A spreadsheet may format a whole number with decimals (`5.00`), its thousands apart (`1,019`) or as `1.9E+01`. */
-function plainDigits(cell: string): string {
-  const text = cell.normalize("NFKC");
-  const [, decimals = "", exponent] = /^\d(?:[.,](\d+))?e\+0?(\d)$/i.exec(text) ?? [];
-  // With too few decimals, as in `1.02E+03`, the address may have been rounded. It is left as it is, and so refused.
-  if (exponent && decimals.length >= Number(exponent)) return String(Number(text.replace(",", ".")));
-  return text.replace(/[.,]0{1,2}$/, "").replace(/^(\d{1,2})[.,' ](\d{3})$/, "$1$2");
-}
-
 type Recogniser = (cells: readonly string[]) => Table | undefined;
 
 function* findShape(text: string, recognise: Recogniser): Steps<Shape | undefined> {
@@ -135,13 +122,3 @@ const byContent: Recogniser = ([first = "", second = "", third]) => {
   }
   return second !== "" && (asSystemName(first) ?? asEvents(first)) ? { columns: { address: 0, name: 1 } } : undefined;
 };
-
-function topRows(text: string, separator: string): Row[] {
-  const rows: Row[] = [];
-  try {
-    runAtOnce(readRows(text.slice(0, TOP_CHARACTERS), separator, (row) => rows.push(row)));
-  } catch {
-    // A wrong guess at the separator, or the cut, can leave a quote open. The rows before it still count.
-  }
-  return rows.slice(0, TOP_ROWS);
-}

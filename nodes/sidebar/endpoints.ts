@@ -10,6 +10,9 @@ import { importNamesInSteps, MAX_NAMES_FILE_BYTES } from "../../lib/names/import
 import { describeItem, type BusItem } from "../common/bus/item";
 import { textFilter } from "../common/text-filter";
 import { whenUp } from "../../lib/link/link";
+import { MAX_THINGS_FILE_BYTES, readThingsFile } from "../../lib/layout/csv/read-file";
+import type { ThingsFile } from "../../lib/layout/csv/columns";
+import { Trials } from "../layout/trials";
 import { listSettings } from "../openlcb-config/list-settings";
 import type { Host } from "../common/host";
 import { recordingsFolder } from "../common/bus/connection";
@@ -138,6 +141,22 @@ export class SidebarEndpoints {
   listSettings(request: Request, response: Response): Promise<BusItem[]> {
     const { connection, target } = body(request);
     return listSettings(this.#connections.get(connection).view.link, target, response);
+  }
+
+  async readThingsFile(request: Request): Promise<ThingsFile> {
+    return runInBackground(readThingsFile(await upload(request, MAX_THINGS_FILE_BYTES)));
+  }
+
+  tryThing(request: Request): Promise<void> {
+    return this.#trials().try(body(request));
+  }
+
+  readPositions(request: Request): Promise<object> {
+    return this.#trials().positions(body(request));
+  }
+
+  #trials(): Trials {
+    return new Trials(this.#host, (connection) => this.#connections.get(connection).view.link);
   }
 
   #checkWritable(): void {

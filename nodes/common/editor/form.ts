@@ -107,7 +107,7 @@ export class Form {
   /** Shows the fields that apply, and explains each wrong value beside it. */
   refresh(): void {
     const saved = this.values();
-    const more = this.root.children(".signalbox-more");
+    const more = this.root.find(".signalbox-more");
     let anyAdvanced = false;
     for (const [name, field] of Object.entries(this.#rules.fields)) {
       const shown = field.when?.(saved) ?? true;

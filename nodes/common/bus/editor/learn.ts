@@ -132,7 +132,7 @@ function warnIfInverted(form: Form, field: string, { kinds, connection = "connec
 }
 
 /** The connection's names, and what the bus has mentioned. A name in the editor wins over the deployed one. */
-async function suggest(connection: unknown, kinds: readonly string[], typed: string): Promise<BusItem[]> {
+export async function suggest(connection: unknown, kinds: readonly string[], typed: string): Promise<BusItem[]> {
   const items = new Map<string, BusItem>();
   const passes = textFilter(typed);
   for (const item of namesOf(connection).entries.map(itemOf)) {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { runAtOnce } from "#lib/core/files/steps";
-import { readRows } from "#lib/names/csv-rows";
+import { readRows } from "#lib/core/files/csv-rows";
 
 function rowsOf(text, separator = ",") {
   const rows = [];

@@ -1,0 +1,33 @@
+/** How text and lists are written so that a spreadsheet leaves them alone. The editor runs this file too. */
+
+/** Words that a spreadsheet turns into a date or a truth value, such as "May 5" and "true". */
+const LOOKS_LIKE_A_VALUE =
+  /^(?:(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s./-]*\d[\d\s,./-]*|true|false)$/i;
+
+function needsApostrophe(text: string): boolean {
+  return /^\P{L}/u.test(text) || LOOKS_LIKE_A_VALUE.test(text);
+}
+
+/**
+ * Puts an apostrophe before text that a spreadsheet would take for a formula, a number or a date. Where semicolons
+ * separate cells, one in the text may start a new cell, so what follows it is treated likewise.
+ */
+export function protect(text: string): string {
+  return (needsApostrophe(text) ? "'" : "") + text.replace(/;(?=\s*['"=+@-])/g, ";'");
+}
+
+/** Undoes `protect`. An apostrophe that it would not have added, as in 'Tis, is kept. */
+export function unprotect(cell: string): string {
+  const text = cell.replace(/;'(?=\s*['"=+@-])/g, ";");
+  return text.startsWith("'") && needsApostrophe(text.slice(1)) ? text.slice(1) : text;
+}
+
+/** Semicolons separate the items. A backslash goes before a semicolon or a backslash within one. */
+export function joinList(items: readonly string[]): string {
+  return items.map((item) => item.replace(/[;\\]/g, "\\$&")).join("; ");
+}
+
+export function splitList(cell: string): string[] {
+  const items = cell.match(/(?:\\[;\\]|[^;])+/g) ?? [];
+  return items.map((item) => item.replace(/\\([;\\])/g, "$1").trim()).filter(Boolean);
+}

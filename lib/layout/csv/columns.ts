@@ -1,0 +1,66 @@
+/** The columns of a spreadsheet of things. The editor runs this file too. */
+import { ASPECTS, type ThingKind } from "../values";
+
+/** How a setting is written in a cell. `thing`, `things` and `positions` hold the names of other things. */
+export type CellType = "text" | "number" | "flag" | "thing" | "things" | "positions" | "numbers" | "aspect";
+
+/** Each path of a signal has a row of its own, under the signal's name. */
+export type RowKind = ThingKind | "path";
+
+export interface Column {
+  readonly heading: string;
+  /** The setting. Where it has two parts, the first is an object that holds the second. */
+  readonly setting: readonly [string] | readonly [string, string];
+  readonly type: CellType;
+  readonly kinds: readonly RowKind[];
+  /** The kind of the things that it names. */
+  readonly of?: ThingKind;
+}
+
+const WIRED: readonly RowKind[] = ["sensor", "turnout", "light"];
+const WAYS: readonly RowKind[] = ["route", "path"];
+
+/** The settings, which follow the columns Kind, Name and Connection. */
+export const COLUMNS: readonly Column[] = [
+  { heading: "Address", setting: ["address"], type: "number", kinds: [...WIRED, "power", "signal"] },
+  { heading: "Event", setting: ["event"], type: "text", kinds: WIRED },
+  { heading: "Off event", setting: ["offEvent"], type: "text", kinds: WIRED },
+  { heading: "Inverted", setting: ["inverted"], type: "flag", kinds: WIRED },
+  { heading: "On delay", setting: ["onDelay"], type: "number", kinds: ["sensor"] },
+  { heading: "Off delay", setting: ["offDelay"], type: "number", kinds: ["sensor"] },
+  { heading: "Assume clear", setting: ["assumeClear"], type: "flag", kinds: ["sensor"] },
+  { heading: "Move seconds", setting: ["moveSeconds"], type: "number", kinds: ["turnout"] },
+  { heading: "Feedback", setting: ["feedback"], type: "text", kinds: ["turnout"] },
+  { heading: "Thrown sensor", setting: ["feedback", "thrown"], type: "thing", kinds: ["turnout"], of: "sensor" },
+  { heading: "Closed sensor", setting: ["feedback", "closed"], type: "thing", kinds: ["turnout"], of: "sensor" },
+  { heading: "Guard", setting: ["guard"], type: "things", kinds: ["turnout"], of: "sensor" },
+  { heading: "Times", setting: ["times"], type: "text", kinds: ["light"] },
+  { heading: "Spread", setting: ["spread"], type: "number", kinds: ["light"] },
+  { heading: "Turnouts", setting: ["turnouts"], type: "positions", kinds: WAYS, of: "turnout" },
+  { heading: "Blocks", setting: ["blocks"], type: "things", kinds: WAYS, of: "sensor" },
+  { heading: "Spacing", setting: ["spacing"], type: "number", kinds: ["route"] },
+  { heading: "Button", setting: ["button"], type: "thing", kinds: ["route"], of: "sensor" },
+  { heading: "Next signal", setting: ["next"], type: "thing", kinds: ["path"], of: "signal" },
+  { heading: "Route", setting: ["route"], type: "thing", kinds: ["path"], of: "route" },
+  { heading: "Diverging", setting: ["diverging"], type: "flag", kinds: ["path"] },
+  { heading: "Output", setting: ["output"], type: "text", kinds: ["signal"] },
+  { heading: "Addresses", setting: ["addresses"], type: "numbers", kinds: ["signal"] },
+  ...ASPECTS.map((aspect): Column => ({
+    heading: `Aspect ${aspect.replace("-", " ")}`,
+    setting: ["aspects", aspect],
+    type: "aspect",
+    kinds: ["signal"],
+  })),
+];
+
+/** The last column. It tells which thing a row was, after its name has been changed in the spreadsheet. */
+export const ID_HEADING = "Signalbox id";
+export const HEADINGS = ["Kind", "Name", "Connection", ...COLUMNS.map(({ heading }) => heading), ID_HEADING];
+
+/** A file as read, before its rows are given meaning. Each row has a cell for each of `headings`. */
+export interface ThingsFile {
+  /** Those of `HEADINGS` that the file has. */
+  readonly headings: readonly string[];
+  readonly rows: readonly { readonly line: number; readonly cells: readonly string[] }[];
+  readonly notes: readonly string[];
+}

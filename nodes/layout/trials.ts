@@ -1,0 +1,123 @@
+/** What the layout's form does on the railroad itself. Its things need not be deployed yet. */
+import { show, SignalboxError } from "../../lib/core/errors";
+import { pause, waitAtMost } from "../../lib/core/timers";
+import { isRecord, readText } from "../../lib/core/values";
+import type { Driver } from "../../lib/layout/driver";
+import type { Layout } from "../../lib/layout/layout";
+import { VALUE_READERS } from "../../lib/layout/read-value";
+import { readThingList } from "../../lib/layout/settings/read-things";
+import { readThing, type ThingSettings } from "../../lib/layout/settings/thing-settings";
+import { isSettled, opposite, type Setting, type Value } from "../../lib/layout/values";
+import { whenUp } from "../../lib/link/link";
+import { LocoNetBus } from "../../lib/loconet/bus/bus";
+import { loconetDriver } from "../../lib/loconet/driver/driver";
+import { openLcbDriver } from "../../lib/openlcb/driver/driver";
+import { OpenLcbBus } from "../../lib/openlcb/network/bus";
+import type { Host } from "../common/host";
+import type { LayoutService } from "../common/layout/fields";
+
+/** How long a signal shows an aspect that is tried. */
+const ASPECT_MS = 3000;
+/** How long a bus has to tell where its turnouts stand. */
+const ASKING_MS = 5000;
+
+/** `layout` is the node's id, and `connections` has the id of each of its connections, by `on`. */
+type Asked = Readonly<Record<string, unknown>>;
+
+export class Trials {
+  readonly #host: Host;
+  readonly #busOf: (connection: unknown) => unknown;
+
+  /** @param busOf gives the bus of a connection that is deployed or previewed, and throws for any other. */
+  constructor(host: Host, busOf: (connection: unknown) => unknown) {
+    this.#host = host;
+    this.#busOf = busOf;
+  }
+
+  /** Gives `thing` a `value`. What the deployed layout has is commanded through it, so that guards and locks hold. */
+  async try(asked: Asked): Promise<void> {
+    const thing = readThing(asked.thing);
+    const value = VALUE_READERS[thing.kind]("value", asked.value);
+    const twin = this.#deployedTwin(asked, thing);
+    if (twin && thing.kind !== "signal") {
+      return twin.layout.set(twin.settings.id, turned(value, twin.settings.inverted !== thing.inverted));
+    }
+    const driver = this.#driver(asked, thing);
+    const address = driver.watch(thing, () => undefined);
+    try {
+      await whenUp(driver.link, this.#host.timers);
+      await address.set(turned(value, thing.inverted), { commandClass: value === "off" ? "stop" : "move" });
+      if (thing.kind !== "signal") return;
+      // A signal must not be left at proceed by a trial.
+      await pause(this.#host.timers, ASPECT_MS);
+      const due = twin?.layout.get(twin.settings.id)?.value ?? null;
+      await address.set(isSettled(due) ? due : "stop", { commandClass: "stop" });
+    } finally {
+      address.close();
+      driver.close?.();
+    }
+  }
+
+  /** Where each of `turnouts` stands, by id. One that cannot be asked, or does not answer, is left out. */
+  async positions(asked: Asked): Promise<Record<string, Value>> {
+    const found = new Map<string, Value>();
+    const drivers = new Map<unknown, Driver>();
+    const closers: (() => void)[] = [];
+    const ask = async (row: unknown): Promise<void> => {
+      const thing = readThing(row);
+      const note = (value: Value, inverted: boolean): void => {
+        if (value === "thrown" || value === "closed") found.set(thing.id, turned(value, inverted !== thing.inverted));
+      };
+      const twin = this.#deployedTwin(asked, thing);
+      if (twin) return note(twin.layout.get(twin.settings.id)?.value ?? null, twin.settings.inverted);
+      const driver = drivers.get(thing.on) ?? this.#driver(asked, thing);
+      drivers.set(thing.on, driver);
+      const address = driver.watch(thing, (report) => report.type === "value" && note(report.value, false));
+      closers.push(() => address.close());
+      await whenUp(driver.link, this.#host.timers);
+      await address.ask();
+    };
+    await waitAtMost(this.#host.timers, ASKING_MS, Promise.allSettled(readThingList(asked.turnouts).map(ask)));
+    for (const close of closers) close();
+    for (const driver of drivers.values()) driver.close?.();
+    return Object.fromEntries(found);
+  }
+
+  /** The deployed thing that stands for the same piece of the railroad. */
+  #deployedTwin(asked: Asked, thing: ThingSettings): { layout: Layout; settings: ThingSettings } | undefined {
+    const provided = this.#host.services.get(readText("layout", asked.layout));
+    if (provided?.type !== "layout" || !provided.service) return undefined;
+    const { layout, connections } = provided.service as LayoutService;
+    const place = placeOf(thing, connectionOf(asked, thing));
+    const isThere = (other?: ThingSettings): boolean =>
+      other !== undefined && placeOf(other, connections[other.on ?? ""]) === place;
+    const ids = [thing.id, ...layout.all().map(({ id }) => id)];
+    const settings = layout.settingsOf(ids.find((id) => isThere(layout.settingsOf(id))) ?? "");
+    return settings && { layout, settings };
+  }
+
+  #driver(asked: Asked, thing: ThingSettings): Driver {
+    const connection = connectionOf(asked, thing);
+    const bus = connection === undefined ? undefined : this.#busOf(connection);
+    if (bus instanceof LocoNetBus) return loconetDriver(bus);
+    if (bus instanceof OpenLcbBus) return openLcbDriver(bus);
+    throw new SignalboxError("not-found", `${show(thing.name)} is new or has been changed: deploy it first`);
+  }
+}
+
+function connectionOf({ connections }: Asked, { on }: ThingSettings): unknown {
+  return isRecord(connections) && on !== undefined ? connections[on] : undefined;
+}
+
+/** The same text for two things that a command would treat alike. A thing on no bus is told by its id. */
+function placeOf(thing: ThingSettings, connection: unknown): string {
+  const { address, event, offEvent } = thing.saved;
+  if (thing.kind === "route") return JSON.stringify([thing.id, [...thing.turnouts], thing.blocks]);
+  return [thing.kind, connection ?? thing.id, address, event, offEvent].join("/");
+}
+
+function turned(value: Setting, isInverted: boolean): Setting {
+  if (!isInverted) return value;
+  if (value === "thrown" || value === "closed") return opposite(value);
+  return typeof value === "boolean" ? !value : value;
+}
