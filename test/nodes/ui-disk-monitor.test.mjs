@@ -89,6 +89,23 @@ describe("the disk monitor", () => {
     assert.equal(charted((await state()).servers[0].chart), 0);
   }).timeout(30_000);
 
+  it("lists changes of disk in their true order, however quickly they follow each other", async () => {
+    const settings = await server({ drives: [] });
+    const { ask, state } = await load([monitor(), settings]);
+    const coco = new RawCoCo(await dial(settings.port));
+    const disk = { server: "coco", drive: 0, file: "DATA.DSK" };
+    const latest = async () => (await state()).activities.map(({ op, count }) => `${op} x${count}`);
+    const mountAndRead = async () => {
+      await ask("mount", disk);
+      for (const sector of [1, 2]) await coco.read(0, sector);
+      await until(async () => (await latest())[0] === "read x2");
+    };
+    await mountAndRead();
+    await ask("eject", disk);
+    await mountAndRead();
+    assert.deepEqual(await latest(), ["read x2", "mount x1", "eject x1", "read x2", "mount x1"]);
+  });
+
   it("keeps only the latest errors, and counts one that is repeated", async () => {
     const settings = await server();
     const { state } = await load([monitor(), settings]);

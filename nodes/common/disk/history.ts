@@ -12,6 +12,8 @@ const LAMP_MS = 700;
 
 /** Housekeeping that a computer repeats all the time. It would push everything else off the list. */
 const ROUTINE = new Set(["getstat", "setstat", "ping", "leds", "timer", "drive-status", "read-bytes", "write-bytes"]);
+/** These put another disk in a drive, or change the one in it. */
+const DISK_CHANGES = new Set(["mount", "eject", "commit", "discard"]);
 /**
  * Requests that show that a computer is there. Noise on a line can look like a one-byte request such as `reset`, and a
  * `mount` may come from a flow.
@@ -110,10 +112,15 @@ export class DiskHistory {
   }
 }
 
-/** The newest run comes first. A run that goes on keeps its place, so that the lines do not jump about. */
+/**
+ * The newest run comes first. A run that goes on keeps its place, so that the lines do not jump about. But no run goes
+ * on past a change of its drive's disk, or a disk that was ejected and mounted again would seem to be out.
+ */
 function addToRuns(runs: OpenRun[], limit: number, activity: Activity, now: number): void {
-  const run = runs.find(({ latest, latestAt }) => now - latestAt < RUN_PAUSE_MS && areAlike(latest, activity));
-  if (run) {
+  const isDiskChange = ({ op, drive, status }: Activity): boolean =>
+    DISK_CHANGES.has(op) && status === "ok" && drive === activity.drive;
+  const run = runs.find(({ latest }) => areAlike(latest, activity) || isDiskChange(latest));
+  if (run && !isDiskChange(run.latest) && now - run.latestAt < RUN_PAUSE_MS) {
     run.count++;
     run.latest = activity;
     run.latestAt = now;
