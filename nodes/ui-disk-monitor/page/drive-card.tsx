@@ -3,7 +3,7 @@ import { Button } from "../../common/widget/page/controls";
 import type { Page } from "../../common/widget/page/define-page";
 import type { DriveView, MonitorState } from "../state";
 import { FileList } from "./file-list";
-import { size } from "./words";
+import { size, unbroken } from "./words";
 
 interface Props {
   readonly page: Page<MonitorState>;
@@ -54,7 +54,9 @@ export const DriveCard = defineComponent(
     return () => {
       const { page, server, drive: disk } = props;
       const { drive, file, ready, readOnly, overlay, error, reads, writes } = disk;
-      const counts = `${size(disk.bytes)} · ${reads.toLocaleString()} read · ${writes.toLocaleString()} written`;
+      const counts = [size(disk.bytes), `${reads.toLocaleString()} read`, `${writes.toLocaleString()} written`]
+        .map(unbroken)
+        .join(" · ");
       return (
         <div class="card" data-drive={drive}>
           <div class="drive">

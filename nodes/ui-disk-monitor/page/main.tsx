@@ -6,7 +6,7 @@ import { chart } from "./chart";
 import { colourOf } from "./colours";
 import { CreateForm, MountForm } from "./disk-forms";
 import { DriveCard } from "./drive-card";
-import { counted, linkWords, moment, runWords } from "./words";
+import { counted, linkWords, moment, runWords, unbroken } from "./words";
 import "./monitor.css";
 
 export default definePage<MonitorState>((page) => {
@@ -34,7 +34,7 @@ export default definePage<MonitorState>((page) => {
         </header>
         <p class={["link", link.kind]}>
           {linkWords(link)}
-          {errorCount > 0 && <span class="bad"> · {counted(errorCount, "error")}</span>}
+          {errorCount > 0 && <span class="bad"> · {unbroken(counted(errorCount, "error"))}</span>}
         </p>
         {warning && <p class="small bad">{warning}</p>}
         {Form && <Form page={page} server={server} close={close} />}
