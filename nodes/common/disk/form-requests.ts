@@ -44,9 +44,10 @@ export async function listFiles(host: Host, request: Request): Promise<FolderRep
   for (const name of Array.isArray(check) ? check.slice(0, MAX_DRIVES).map(String) : []) {
     if (!(await folder.findAsync(name).catch(() => undefined))) missing.push(name);
   }
-  const entries = await folder.list(parameter(request, "subfolder")).catch((error: unknown) => {
+  const entries = await folder.list(parameter(request, "subfolder")).catch(async (error: unknown) => {
     // A folder that is not there yet, or a name that is half typed, is an answer, not a failure.
-    if (error instanceof SignalboxError && ["not-found", "bad-input"].includes(error.code)) return undefined;
+    const isWrongName = error instanceof SignalboxError && ["not-found", "bad-input"].includes(error.code);
+    if (isWrongName || !(await folder.existsAsync())) return undefined;
     throw error;
   });
   const names = (wanted: boolean): string[] | undefined =>
