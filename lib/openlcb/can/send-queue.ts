@@ -204,7 +204,9 @@ export class SendQueue {
       return true;
     }
     // A long message leaves frame by frame, so that a stop can go between. The standard keeps an event's frames together.
-    const inOnePiece = !this.#isPaced() || lane !== this.#lanes[LANES.command] || entry.rest.some(isEventWithPayload);
+    // An event also leaves with the announcement before it, since `prepare` cannot withdraw it afterwards.
+    const belongsTogether = entry.rest.length <= 2 || entry.rest.some(isEventWithPayload);
+    const inOnePiece = !this.#isPaced() || lane !== this.#lanes[LANES.command] || belongsTogether;
     const frames = entry.rest.splice(0, inOnePiece ? Infinity : 1);
     const error = frames.length > 0 ? this.#write(frames) : undefined;
     if (error || entry.rest.length === 0) {
