@@ -49,7 +49,7 @@ export class Status {
   }
 
   #updateNow(): void {
-    if (this.#timers.now() - this.#updatedAt >= STATUS_INTERVAL_MS) this.#update();
+    if (this.#timers.now() >= this.#updatedAt + STATUS_INTERVAL_MS) this.#update();
     else this.#schedule();
   }
 
