@@ -277,6 +277,7 @@ export class LocoNetBus implements HasLinkState {
       this.#queue.pump();
     } else {
       this.#queue.echoMissed(outgoing);
+      this.#known.linkStalls(this.timers.now());
       this.#supervisor.doubt();
     }
   }
@@ -299,6 +300,7 @@ export class LocoNetBus implements HasLinkState {
     const message = decode(bytes);
     const ours = echo?.outgoing;
     const own = ours !== undefined && !ours.options.forwarded;
+    if (echo) this.#known.linkFlows(this.timers.now());
     const found = this.#known.isAnswer(message, bytes, this.timers.now()) && !own;
     const inferred = this.#known.infer(message);
     this.#keepWaitingCommandsTrue(inferred ?? message);

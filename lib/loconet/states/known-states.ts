@@ -107,6 +107,16 @@ export class KnownStates implements Known {
     return repeats ?? true;
   }
 
+  /** An echo is overdue, so the network may be holding up answers too. They count until {@link linkFlows}. */
+  linkStalls(now: number): void {
+    if (now < this.answersUntil) this.answersUntil = Infinity;
+  }
+
+  /** An echo has come, and with it all that was held up before it. */
+  linkFlows(now: number): void {
+    if (this.answersUntil === Infinity) this.answersUntil = now + ANSWER_MS;
+  }
+
   /** Stores the message, and tells whether it is an event. The off pulse that ends a turnout command is not. */
   record(heard: Heard, address: number | undefined): boolean {
     const { message } = heard;

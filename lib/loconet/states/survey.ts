@@ -88,13 +88,15 @@ export class Survey {
     this.#cancelNext = this.#bus.timers.after(ms, step);
   }
 
+  /** A last question follows the round. If its echo is late, the bus knows that the last answers are held up too. */
   #interrogate([group, ...later]: readonly number[]): void {
-    if (group === undefined && this.#known.answersUntil <= this.#bus.timers.now()) {
-      this.stop();
-      return;
-    }
-    this.#after(INTERROGATION_GAP_MS, () => this.#interrogate(later));
-    if (group !== undefined) this.ask({ kind: "interrogate", group });
+    this.#after(INTERROGATION_GAP_MS, () => (group === undefined ? this.#awaitAnswers() : this.#interrogate(later)));
+    this.ask(group === undefined ? { kind: "slotRequest", slot: 0 } : { kind: "interrogate", group });
+  }
+
+  #awaitAnswers(): void {
+    if (this.#known.answersUntil <= this.#bus.timers.now()) this.stop();
+    else this.#after(INTERROGATION_GAP_MS, () => this.#awaitAnswers());
   }
 
   /** An answer names no address, so only one question is open at a time. */

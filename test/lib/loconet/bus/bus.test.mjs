@@ -28,7 +28,8 @@ describe("LocoNet bus", () => {
       assert.equal(sent.length, 7);
       await timers.advance(5000);
       const first = ["B0 78 27 10", "B0 79 27 11", "B0 7A 27 12", "B0 7B 27 13"];
-      assert.deepEqual(sent, [...first, "B0 78 07 30", "B0 79 07 31", "B0 7A 07 32", "B0 7B 07 33"]);
+      const lastQuestion = "BB 00 00 44";
+      assert.deepEqual(sent, [...first, "B0 78 07 30", "B0 79 07 31", "B0 7A 07 32", "B0 7B 07 33", lastQuestion]);
       assert.equal(bus.known.get("sensor", 19).message.active, true);
       assert.deepEqual(bus.known.all("turnout"), []);
     });

@@ -41,6 +41,26 @@ describe("LocoNet states that are learnt by asking", () => {
     assert.deepEqual(events, ["1 false found", "1 true", "2 true"]);
   });
 
+  for (const group of [4, 3]) {
+    it(`are found though the network pauses in the midst of the answers of group ${group}`, async () => {
+      const { bus, station, timers } = await simulatedBus({ paced: true });
+      for (let address = 1; address <= 64; address++) station.setSensor(address, true);
+      await timers.advance(1000);
+      const events = listen(bus, "sensor");
+      bus.on("interrogate", ({ message }) => message.group === group && station.pause(3000));
+      bus.configure({ interrogate: true });
+      bus.askAgain();
+      await timers.advance(10_000);
+      station.setSensor(65, true);
+      await timers.advance(100);
+      assert.ok(events.length > 8);
+      assert.deepEqual(
+        events.filter((event) => !event.endsWith("found")),
+        ["65 true"],
+      );
+    });
+  }
+
   it("are forgotten in an outage and asked for again, so a turnout that was set by hand shows", async () => {
     const { bus, station, timers, unplug, replug } = await simulatedBus({ paced: true });
     track(bus.setTurnout(5, "thrown"));
