@@ -78,7 +78,11 @@ class TestFlow extends Recording {
     const stopping = once(helper._events, "flows:stopping");
     let hasStopped = false;
     helper._events.once("flows:stopped", () => (hasStopped = true));
-    const deployed = this.startDeploy(flow, kind);
+    // Not the helper's `setFlows`, which gives up after 300 ms of real time.
+    const deployed = Promise.all([
+      once(helper._events, "flows:started"),
+      helper._redNodes.setFlows(complete(flow), {}, kind),
+    ]);
     await stopping;
     while (!hasStopped) await this.timers.advance(2);
     await deployed;
