@@ -3,10 +3,11 @@ import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
-  const { bus } = node.use(settings.connection);
+  const connection = node.use(settings.connection);
+  const { bus } = connection;
   const fixed = { kind: settings.kind || undefined, destination: settings.destination };
   node.showLink(bus);
-  node.onInput(async (msg) => node.show(await sendFromFlow(bus, fixed, msg, node)));
+  node.onInput(async (msg) => node.show(await sendFromFlow(connection, fixed, msg, node)));
   if (settings.receive === "none") return;
   const filter = { scope: settings.receive, kind: settings.receiveKind || undefined };
   node.onClose(listenToMessages(bus, filter, node));

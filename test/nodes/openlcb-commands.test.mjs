@@ -44,14 +44,15 @@ describe("LCC events from a flow, on a paced wire", () => {
     assert.equal(arrived.length, atDeploy);
   });
 
-  for (const [how, light] of [
+  for (const [how, light, payloads = [false, true]] of [
     ["its name", { event: "Inn" }],
     ["its ids", { event: LIT, offEvent: DARK }],
+    ["a message node", { type: "openlcb-message", kind: "event", receive: "none" }, [DARK, LIT]],
   ]) {
     it(`put a light given by ${how} last, and restate it after an outage`, async () => {
       const { flow, cable, arrived, give } = await start(eventOut("light", light), eventOut("move", { event: MOVE }));
       for (let count = 0; count < 50; count++) give("move");
-      for (const payload of [false, true]) give("light", { payload });
+      for (const payload of payloads) give("light", { payload });
       give("move");
       await flow.timers.advance(1000);
       assert.deepEqual(arrived.splice(0).slice(50), [MOVE, LIT]);

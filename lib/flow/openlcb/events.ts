@@ -5,22 +5,15 @@ import { asOnOff, isBlank, readOnOff } from "../../core/values";
 import { delayFor } from "../../layout/on-off-delay";
 import { eventWords, findEvent, stateWord } from "../../names/events";
 import type { Names } from "../../names/names";
-import type { ProduceOptions } from "../../openlcb/events/commands";
 import { consumePair, producePair } from "../../openlcb/events/event-pair";
 import type { EventRange } from "../../openlcb/events/event-range";
 import { readEvent } from "../../openlcb/events/well-known";
 import type { EventId } from "../../openlcb/ids";
-import type { OpenLcbBus } from "../../openlcb/network/bus";
 import type { HeardEvent } from "../../openlcb/events/events";
 import type { LocalNode } from "../../openlcb/node/local-node";
 import type { Message } from "../message";
 import type { NodeInFlow } from "../node";
-import { guarded } from "./command";
-
-interface NamedOpenLcb {
-  readonly bus: OpenLcbBus;
-  readonly names: Names;
-}
+import { classOf, guarded, type NamedOpenLcb } from "./command";
 
 interface EventChoice<E> {
   readonly event: E | undefined;
@@ -107,11 +100,4 @@ export async function produceFromFlow(
   const options = { ...classOf(chosen, names), check: node.check };
   const isSent = await node.loops.send(msg, command, () => bus.node.events.produce(chosen, bytes, options));
   return isSent ? chosen : undefined;
-}
-
-/** The events of a pair that is named as a light are levels. The bus knows the stops, and all others are moves. */
-function classOf(event: EventId, names: Names): ProduceOptions {
-  const entry = names.meaningOf(event)?.entry;
-  if (entry?.kind !== "light" || entry.offEvent === undefined) return {};
-  return { priority: "level", replaces: [event === entry.event ? entry.offEvent : entry.event] };
 }

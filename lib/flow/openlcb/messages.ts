@@ -12,7 +12,7 @@ import { Mti } from "../../openlcb/messages/mti";
 import type { Message as FlowMessage } from "../message";
 import type { NodeInFlow } from "../node";
 import { checkFields } from "../unknown-fields";
-import { guarded } from "./command";
+import { classOf, guarded, type NamedOpenLcb } from "./command";
 
 interface MessageFilter {
   /** `addressed` is what other nodes send to this one. */
@@ -75,7 +75,7 @@ const ENVELOPE = ["kind", "mti", "destination", "source", "sourceAlias", "own"];
 
 /** Resolves with the kind once it is sent, which for a datagram means accepted. */
 export async function sendFromFlow(
-  bus: OpenLcbBus,
+  { bus, names }: NamedOpenLcb,
   fixed: { readonly kind: MessageKind | undefined; readonly destination: string | undefined },
   msg: FlowMessage,
   flow: NodeInFlow,
@@ -103,8 +103,9 @@ export async function sendFromFlow(
   const options = { check: flow.check };
   await flow.loops.send(msg, guarded(bus, subjectOf(decoded.kind, data)), () => {
     if (mti === Mti.datagram && destination) return node.datagrams.send(destination, data, options);
-    if (kind === "event") return node.events.produce(eventIdAt(data), data.subarray(EVENT_ID_BYTES), options);
-    return node.send(mti, data, destination, options);
+    if (kind !== "event") return node.send(mti, data, destination, options);
+    const event = eventIdAt(data);
+    return node.events.produce(event, data.subarray(EVENT_ID_BYTES), { ...classOf(event, names), ...options });
   });
   return String(kind);
 }
