@@ -16,6 +16,7 @@ export interface ClockFace {
 export default defineNode(fields, (node, settings) => {
   const clock = useClock(node, settings.clock);
   const { leader } = node.use(settings.clock);
+  const options = { check: node.check };
   const changed = showWidget<ClockFace>(node, settings, {
     type: "ui-fast-clock",
     state() {
@@ -26,10 +27,10 @@ export default defineNode(fields, (node, settings) => {
       };
     },
     actions: {
-      start: () => clock.request({ running: true }),
-      stop: () => clock.request({ running: false }),
-      rate: (rate) => clock.request({ rate: readRate("rate", rate) }),
-      set: (time) => clock.request({ time: readTimeOfDay("time", time) }),
+      start: () => clock.request({ running: true }, options),
+      stop: () => clock.request({ running: false }, options),
+      rate: (rate) => clock.request({ rate: readRate("rate", rate) }, options),
+      set: (time) => clock.request({ time: readTimeOfDay("time", time) }, options),
     },
   });
   const update = (): void => {

@@ -33,7 +33,7 @@ async function start(source, connection) {
   ];
   const flow = await loadFlow(nodes, { timers });
   await timers.advance(1000);
-  return { flow, timers, station, cables, nodes, writes, settings };
+  return { flow, timers, station, board, cables, nodes, writes, settings };
 }
 
 const edited = (nodes, id) => nodes.map((node) => (node.id === id ? { ...node, name: "edited" } : node));
@@ -84,6 +84,21 @@ describe("the fast clock through deploys, outages and restarts", () => {
       });
     }
   }
+
+  it("does not pass a time from LCC on to LocoNet once the source that heard it is gone", async () => {
+    const { flow, timers, board, cables, nodes, writes } = await start({ follow: "loconet" });
+    cables.loconet.unplug();
+    await timers.advance(10);
+    await timers.finish(board.node.events.produce(`${CLOCK_EVENTS}.89.00`));
+    await timers.advance(10);
+    await flow.startDeploy(edited(nodes, "source"), "nodes");
+    cables.loconet.replug();
+    await timers.advance(6000);
+    assert.deepEqual(writes, []);
+    await timers.finish(board.node.events.produce(`${CLOCK_EVENTS}.89.00`));
+    await timers.advance(1000);
+    assert.deepEqual(writes.map(timeOf), ["9:0"]);
+  });
 
   it("starts the command station's clock at its old rate, though it was stopped before a deploy", async () => {
     const { flow, station, nodes } = await start({ follow: "loconet" });

@@ -4,7 +4,7 @@ import type { EventState } from "../../openlcb/messages/codec";
 import { eventIdAt, idBytes, type EventId } from "../../openlcb/ids";
 import type { LocalNode } from "../../openlcb/node/local-node";
 import { Mti } from "../../openlcb/messages/mti";
-import type { ClockChange, ClockReading, DriveOptions, FastClock } from "../fast-clock";
+import { clockClosed, type ClockChange, type ClockReading, type DriveOptions, type FastClock } from "../fast-clock";
 import { DELIVERS_CLOCK, PARTS, partsOf, TimeEvents, type BroadcastTimeOptions, type Part } from "./time-events";
 import { MINUTES_PER_DAY } from "../time-of-day";
 
@@ -70,6 +70,10 @@ class Generator {
     for (const unsubscribe of this.#subscriptions.splice(0)) unsubscribe();
   }
 
+  readonly #check = (): void => {
+    if (this.#subscriptions.length === 0) throw clockClosed();
+  };
+
   #add2013Duties(): void {
     const node = this.#node;
     this.#subscriptions.push(
@@ -134,7 +138,8 @@ class Generator {
     this.#settled.set(SETTLE_MS);
     if (this.#remoteControl) {
       // If the bus that the clock follows refuses the change, the answer reports the unchanged state.
-      await this.#clock.request(event.change(this.#clock.now.date), { nearestRate: true }).catch(() => undefined);
+      const options = { nearestRate: true, check: this.#check };
+      await this.#clock.request(event.change(this.#clock.now.date), options).catch(() => undefined);
     }
     if (this.#subscriptions.length === 0) return;
     const time = this.#clock.timers.now();
