@@ -50,7 +50,7 @@ describe("the examples of routes and signals", () => {
   });
 
   it("give each arriving train the first free staging track, through a deploy and an outage", async () => {
-    const { timers, railroad, press, flow, nodes, cable } = await running("A four-track staging yard");
+    const { timers, railroad, press, laps, flow, nodes, cable } = await running("A four-track staging yard");
     const tracks = () => railroad.trains.map(({ occupies }) => occupies[0] - 3);
     await timers.advance(20_000);
     assert.deepEqual(tracks(), [3, 1, 2]);
@@ -59,10 +59,11 @@ describe("the examples of routes and signals", () => {
     await timers.advance(6000);
     cable.replug();
     await timers.advance(15_000);
+    const before = laps(8);
     for (const id of ["staging-send3", "staging-send1"]) press(id);
     await timers.advance(60_000);
-    assert.deepEqual(tracks().toSorted(), [1, 2, 3]);
-    assert.deepEqual(tracks(), [1, 3, 2]);
+    assert.equal(laps(8) - before, 2, "both trains left the yard");
+    assert.deepEqual(tracks(), [3, 1, 2]);
     assert.deepEqual(railroad.accidents, NO_ACCIDENTS);
   });
 

@@ -120,6 +120,11 @@ export class CommandStation implements SimulatedBus {
     this.transmit({ kind: "sensor", address, active });
   }
 
+  /** @internal How a sensor stands from the start. Only an interrogation tells of it, since nothing has changed. */
+  presetSensor(address: number, active: boolean): void {
+    this.#sensors.set(address, active);
+  }
+
   attach(channel: Channel): void {
     const framer = new Framer((bytes) => this.#wire.carry({ bytes, from: channel }));
     this.#peers.add(channel);

@@ -24,7 +24,8 @@ export class SimulatedTrack {
     this.#station = station;
     this.#plan = plan;
     this.#blocks = new Map(plan.blocks.map((block) => [block.sensor, block]));
-    for (const { sensor, sameTrackAs } of plan.blocks) if (sameTrackAs === undefined) station.setSensor(sensor, false);
+    for (const { sensor, sameTrackAs } of plan.blocks)
+      if (sameTrackAs === undefined) station.presetSensor(sensor, false);
     station.obeyed.on((command) => {
       if (command.kind === "signalAspect") this.#aspects.set(command.address, command.aspect);
       else this.#noteMove(command.address);
@@ -63,10 +64,17 @@ export class SimulatedTrack {
         `a train passed ${this.signalAt(from, direction)?.name ?? "a signal"} at stop`,
       );
     }
-    this.enter(into);
+    this.#enter(into);
   }
 
-  enter(block: number): void {
+  /** Puts a train on the track before the simulation starts. */
+  place(block: number): void {
+    const sensor = this.sensorOf(block);
+    this.#trains.set(sensor, (this.#trains.get(sensor) ?? 0) + 1);
+    this.#station.presetSensor(sensor, true);
+  }
+
+  #enter(block: number): void {
     const sensor = this.sensorOf(block);
     const others = this.#trains.get(sensor) ?? 0;
     this.#trains.set(sensor, others + 1);

@@ -35,7 +35,7 @@ export class Train {
     this.#track = track;
     this.#front = this.#rear = block;
     this.#boundary = new Deadline(station.timers, () => this.#reachBoundary());
-    track.enter(block);
+    track.place(block);
     this.#unsubscribe = station.traffic.on(() => this.#obey());
     this.#obey();
   }
