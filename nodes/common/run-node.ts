@@ -27,7 +27,7 @@ export function runNode(host: Host, node: Node, definition: NodeDefinition, save
     host.deploys.finished.on(restart),
   ];
   // The node logs one line for all the requests that its closing has cut short.
-  logErrorsAsText(node, ({ code }) => !run.closing.aborted || (code !== "closed" && code !== "cancelled"));
+  logErrorsAsText(host, node, ({ code }) => !run.closing.aborted || (code !== "closed" && code !== "cancelled"));
   node.on("input", (msg, _send, done) => run.receive(msg, done));
   node.on("close", (done: () => void) => {
     isOver = true;
@@ -47,12 +47,36 @@ interface CatchingFlow {
  * pane would show that as a folded object. So an error that nothing catches is logged as its text.
  */
 function logErrorsAsText(
+  host: Host,
   node: Node & { _flow?: CatchingFlow },
   isWorthLogging: (error: SignalboxError) => boolean,
 ): void {
   const report = node.error.bind(node);
   node.error = (problem: unknown, msg?: NodeMessage): void => {
-    if (!(problem instanceof SignalboxError) || !node._flow?.handleError) report(problem, msg);
-    else if (!(msg && node._flow.handleError(node, problem, msg)) && isWorthLogging(problem)) report(problem.message);
+    if (!(problem instanceof SignalboxError) || !node._flow?.handleError) {
+      report(problem, msg);
+      return;
+    }
+    const isCaught = msg && withReason(host, problem.reason, () => node._flow?.handleError?.(node, problem, msg));
+    if (!isCaught && isWorthLogging(problem)) report(problem.message);
   };
+}
+
+const REASON_HOOK = "onReceive.signalbox-reason";
+
+/**
+ * Node-RED copies an error's `code` into `msg.error`, but not its `reason`. So add that as each Catch node receives the
+ * message. The hook lasts only for this call, because Node-RED would run it for every message of every flow.
+ */
+function withReason<T>({ RED }: Host, reason: string | undefined, giveToCatchNodes: () => T): T {
+  // Node-RED's test helper has no hooks.
+  if (reason === undefined || !Object.hasOwn(RED, "hooks") || RED.hooks.has(REASON_HOOK)) return giveToCatchNodes();
+  RED.hooks.add(REASON_HOOK, ({ msg }: { msg: { error?: object } }) => {
+    if (msg.error) Object.assign(msg.error, { reason });
+  });
+  try {
+    return giveToCatchNodes();
+  } finally {
+    RED.hooks.remove(REASON_HOOK);
+  }
 }

@@ -107,6 +107,17 @@ describe("the layout's nodes", () => {
     await assert.rejects(flow.send("out", { topic: "Inn", payload: "green" }), { code: "bad-input" });
   });
 
+  it("give a Catch node the code and the reason of a refusal", async () => {
+    const nodes = [output("out", ["t6"]), { id: "catch", type: "catch" }];
+    const { flow, timers, trip } = await onRailroad(nodes, { core: ["common/25-catch"] });
+    await trip(19, true);
+    const caught = [];
+    flow.node("sink").on("input", ({ error }) => caught.push([error.code, error.reason, error.message]));
+    flow.node("out").receive({ payload: "thrown" });
+    await timers.advance(100);
+    assert.deepEqual(caught, [["refused", "occupied", "Guarded was not thrown: Platform 1 is occupied"]]);
+  });
+
   it("set the other things when one is refused, and say what is in the way", async () => {
     const { flow, trip, commands } = await onRailroad([output("out", ["t6", "t5"])]);
     await trip(19, true);

@@ -148,7 +148,13 @@ export async function loadFlow(
       return events;
     };
     const events = { on };
-    const replace = { _: translate, settings: { userDir, ...settings }, events, nodes: { ...RED.nodes, createNode } };
+    const replace = {
+      _: translate,
+      settings: { userDir, ...settings },
+      events,
+      hooks: require("@node-red/util").hooks,
+      nodes: { ...RED.nodes, createNode },
+    };
     register(Object.create(RED, Object.getOwnPropertyDescriptors(replace)), timers);
   };
   loaded = test;
