@@ -10,6 +10,7 @@ import { Route } from "./interlocking/route";
 import { RouteRequests } from "./interlocking/route-requests";
 import { Signal } from "./interlocking/signal";
 import { LayoutMemory, type LayoutState } from "./memory";
+import { readPlans, type Plan } from "./plans/plan";
 import { Reports } from "./reports";
 import { checkLayoutVersion, problemOf, readThings, type ThingEntry } from "./settings/read-things";
 import { NameIndex } from "./settings/thing-names";
@@ -35,6 +36,8 @@ export interface LayoutOptions {
 export interface LayoutSettings {
   /** The list of things, as the `layout` node saves it. */
   readonly things: unknown;
+  /** The drawings of the track, as the `layout` node saves them. */
+  readonly plans?: unknown;
   readonly version?: unknown;
   /** By the names that things give in `on`. An error in a driver's place says why it is not there. */
   readonly drivers?: Readonly<Record<string, Driver | Error | undefined>>;
@@ -60,6 +63,7 @@ export class Layout {
   #settings = new Map<string, ThingSettings>();
   #names = new NameIndex([]);
   #problems: ThingProblem[] = [];
+  #plans: readonly Plan[] = [];
   #stopFollowing: Unsubscribe[] = [];
 
   constructor({ timers = systemTimers, store }: LayoutOptions = {}) {
@@ -100,19 +104,26 @@ export class Layout {
     return this.#problems;
   }
 
+  /** @internal The drawings of the track, without the pieces that are wrong. */
+  get plans(): readonly Plan[] {
+    return this.#plans;
+  }
+
   /**
    * Gives the layout its things, at the start and again whenever they are edited. A thing whose settings and driver
    * are the same, apart from its name, runs on undisturbed. Throws, and changes nothing, if the list as a whole is wrong.
    */
-  configure({ things, version, drivers = {}, clock }: LayoutSettings): void {
+  configure({ things, plans, version, drivers = {}, clock }: LayoutSettings): void {
     checkLayoutVersion(version);
     const entries = readThings(things);
+    const drawings = readPlans(plans);
+    this.#plans = drawings.plans;
     this.#reports.together(() => {
       const old = this.#things;
       const oldSettings = this.#settings;
       this.#things = new Map();
       this.#settings = new Map();
-      this.#problems = [];
+      this.#problems = drawings.problems.map((error) => ({ id: undefined, error }));
       for (const entry of entries) this.#add(entry, drivers, old, oldSettings);
       for (const [id, thing] of old) this.#retire(thing, this.#things.get(id));
       this.#names = new NameIndex([...this.#things.values()].map(({ settings }) => settings));

@@ -24,7 +24,7 @@ export default defineConfigNode(fields, (node, settings): LayoutService => {
     },
   });
   const { drivers, connections } = keepDrivers(node, layout, settings);
-  layout.configure({ things: settings.things, drivers, clock: clockOf(node, settings) });
+  layout.configure({ things: settings.things, plans: settings.plans, drivers, clock: clockOf(node, settings) });
   const { problems } = layout;
   for (const { error } of problems.slice(0, LOGGED_PROBLEMS)) node.warn(error.message);
   if (problems.length > LOGGED_PROBLEMS)

@@ -6,7 +6,7 @@ import { ASPECTS, type Aspect, type Position } from "../values";
 import { MAX_REFERENCES, readId, readIds, readOptionalId } from "./ids";
 
 export const SIGNAL_OUTPUTS = ["dcc", "se8c", "turnouts", "events"] as const;
-const MAX_PATHS = 100;
+export const MAX_PATHS = 100;
 
 /** A way over the track. */
 interface Way {
