@@ -1,10 +1,11 @@
 /** What the layout's form does on the railroad itself. Its things need not be deployed yet. */
-import { show, SignalboxError } from "../../lib/core/errors";
+import { badInput, show, SignalboxError } from "../../lib/core/errors";
 import { pause, waitAtMost } from "../../lib/core/timers";
 import { isRecord, readText } from "../../lib/core/values";
 import type { Driver } from "../../lib/layout/driver";
 import type { Layout } from "../../lib/layout/layout";
 import { VALUE_READERS } from "../../lib/layout/read-value";
+import { MAX_REFERENCES } from "../../lib/layout/settings/ids";
 import { readThingList } from "../../lib/layout/settings/read-things";
 import { readThing, type ThingSettings } from "../../lib/layout/settings/thing-settings";
 import { isSettled, opposite, type Setting, type Value } from "../../lib/layout/values";
@@ -24,6 +25,11 @@ const ASKING_MS = 5000;
 /** `layout` is the node's id, and `connections` has the id of each of its connections, by `on`. */
 type Asked = Readonly<Record<string, unknown>>;
 
+interface Twin {
+  readonly layout: Layout;
+  readonly settings: ThingSettings;
+}
+
 export class Trials {
   readonly #host: Host;
   readonly #busOf: (connection: unknown) => unknown;
@@ -38,20 +44,25 @@ export class Trials {
   async try(asked: Asked): Promise<void> {
     const thing = readThing(asked.thing);
     const value = VALUE_READERS[thing.kind]("value", asked.value);
-    const twin = this.#deployedTwin(asked, thing);
+    const twin = this.#twinFinder(asked)(thing);
     if (twin && thing.kind !== "signal") {
       return twin.layout.set(twin.settings.id, turned(value, twin.settings.inverted !== thing.inverted));
     }
     const driver = this.#driver(asked, thing);
     const address = driver.watch(thing, () => undefined);
+    const send = (setting: Setting): Promise<void> =>
+      address.set(setting, { commandClass: setting === "off" || setting === "stop" ? "stop" : "move" });
     try {
       await whenUp(driver.link, this.#host.timers);
-      await address.set(turned(value, thing.inverted), { commandClass: value === "off" ? "stop" : "move" });
-      if (thing.kind !== "signal") return;
-      // A signal must not be left at proceed by a trial.
-      await pause(this.#host.timers, ASPECT_MS);
-      const due = twin?.layout.get(twin.settings.id)?.value ?? null;
-      await address.set(isSettled(due) ? due : "stop", { commandClass: "stop" });
+      if (thing.kind !== "signal") return await send(turned(value, thing.inverted));
+      try {
+        await send(value);
+        await pause(this.#host.timers, ASPECT_MS);
+      } finally {
+        // A trial must not leave a signal at proceed, even one that failed half way.
+        const due = twin?.layout.get(twin.settings.id)?.value ?? null;
+        await send(isSettled(due) ? due : "stop");
+      }
     } finally {
       address.close();
       driver.close?.();
@@ -60,15 +71,18 @@ export class Trials {
 
   /** Where each of `turnouts` stands, by id. One that cannot be asked, or does not answer, is left out. */
   async positions(asked: Asked): Promise<Record<string, Value>> {
+    const turnouts = readThingList(asked.turnouts);
+    if (turnouts.length > MAX_REFERENCES) throw badInput("turnouts", turnouts.length, `at most ${MAX_REFERENCES}`);
     const found = new Map<string, Value>();
     const drivers = new Map<unknown, Driver>();
+    const twinOf = this.#twinFinder(asked);
     const closers: (() => void)[] = [];
     const ask = async (row: unknown): Promise<void> => {
       const thing = readThing(row);
       const note = (value: Value, inverted: boolean): void => {
         if (value === "thrown" || value === "closed") found.set(thing.id, turned(value, inverted !== thing.inverted));
       };
-      const twin = this.#deployedTwin(asked, thing);
+      const twin = twinOf(thing);
       if (twin) return note(twin.layout.get(twin.settings.id)?.value ?? null, twin.settings.inverted);
       const driver = drivers.get(thing.on) ?? this.#driver(asked, thing);
       drivers.set(thing.on, driver);
@@ -77,23 +91,24 @@ export class Trials {
       await whenUp(driver.link, this.#host.timers);
       await address.ask();
     };
-    await waitAtMost(this.#host.timers, ASKING_MS, Promise.allSettled(readThingList(asked.turnouts).map(ask)));
+    await waitAtMost(this.#host.timers, ASKING_MS, Promise.allSettled(turnouts.map(ask)));
     for (const close of closers) close();
     for (const driver of drivers.values()) driver.close?.();
     return Object.fromEntries(found);
   }
 
-  /** The deployed thing that stands for the same piece of the railroad. */
-  #deployedTwin(asked: Asked, thing: ThingSettings): { layout: Layout; settings: ThingSettings } | undefined {
+  /** Finds the deployed thing that stands for the same piece of the railroad as one in the form. */
+  #twinFinder(asked: Asked): (thing: ThingSettings) => Twin | undefined {
     const provided = this.#host.services.get(readText("layout", asked.layout));
-    if (provided?.type !== "layout" || !provided.service) return undefined;
+    if (provided?.type !== "layout" || !provided.service) return () => undefined;
     const { layout, connections } = provided.service as LayoutService;
-    const place = placeOf(thing, connectionOf(asked, thing));
-    const isThere = (other?: ThingSettings): boolean =>
-      other !== undefined && placeOf(other, connections[other.on ?? ""]) === place;
-    const ids = [thing.id, ...layout.all().map(({ id }) => id)];
-    const settings = layout.settingsOf(ids.find((id) => isThere(layout.settingsOf(id))) ?? "");
-    return settings && { layout, settings };
+    const deployed = layout.all().flatMap(({ id }) => layout.settingsOf(id) ?? []);
+    const twins = new Map(
+      deployed
+        .toReversed()
+        .map((settings) => [placeOf(settings, connections[settings.on ?? ""]), { layout, settings }]),
+    );
+    return (thing) => twins.get(placeOf(thing, connectionOf(asked, thing)));
   }
 
   #driver(asked: Asked, thing: ThingSettings): Driver {
@@ -111,9 +126,10 @@ function connectionOf({ connections }: Asked, { on }: ThingSettings): unknown {
 
 /** The same text for two things that a command would treat alike. A thing on no bus is told by its id. */
 function placeOf(thing: ThingSettings, connection: unknown): string {
-  const { address, event, offEvent } = thing.saved;
+  const { address, addresses, event, offEvent, aspects } = thing.saved;
   if (thing.kind === "route") return JSON.stringify([thing.id, [...thing.turnouts], thing.blocks]);
-  return [thing.kind, connection ?? thing.id, address, event, offEvent].join("/");
+  const atStop = isRecord(aspects) ? aspects.stop : undefined;
+  return [thing.kind, connection ?? thing.id, address, addresses, event, offEvent, atStop].join("/");
 }
 
 function turned(value: Setting, isInverted: boolean): Setting {

@@ -65,7 +65,7 @@ export function readThings(list: unknown): ThingEntry[] {
 /** The error with the thing's name before it. */
 export function problemOf(label: string, thrown: unknown): SignalboxError {
   const { code, message } = toError(thrown);
-  return new SignalboxError(code, `${label} cannot be used. ${message}`);
+  return new SignalboxError(code, `${label} cannot be used. ${message}`, { cause: thrown });
 }
 
 export function identify(row: unknown): Identity | undefined {

@@ -22,7 +22,11 @@ export async function download(path: string, file: string, query: object = {}): 
     if (xhr.readyState === xhr.HEADERS_RECEIVED && xhr.status === 200) xhr.responseType = "blob";
   });
   await request(path, { data: { ...query, file }, cache: false, xhr: () => xhr });
-  const url = URL.createObjectURL(xhr.response as Blob);
+  saveFile(file, xhr.response as Blob);
+}
+
+export function saveFile(file: string, content: Blob): void {
+  const url = URL.createObjectURL(content);
   Object.assign(document.createElement("a"), { href: url, download: file.split("/").at(-1) }).click();
   URL.revokeObjectURL(url);
 }

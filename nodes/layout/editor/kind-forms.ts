@@ -1,0 +1,64 @@
+/** The details of each kind of thing. A new kind needs one entry here. */
+import { isBlank, isRecord } from "../../../lib/core/values";
+import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
+import type { ThingKind } from "../../../lib/layout/values";
+import { busOf, connectionRow, placeRows } from "./place-rows";
+import { select, type SettingRows } from "./setting-rows";
+import { aspectsOf, signalRows } from "./signal-rows";
+import { wayRows } from "./way-rows";
+
+export interface KindForm {
+  /** The rows under its name. */
+  readonly settings: (rows: SettingRows) => JQuery[];
+  /** The values that get a Try button. */
+  readonly tries?: (saved: SavedThing) => readonly unknown[];
+  /** What a new one starts with. Without this, it starts on a connection. */
+  readonly starting?: SavedThing;
+}
+
+export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
+  sensor: {
+    settings: (rows) => [
+      ...placeRows(rows),
+      rows.text("onDelay"),
+      rows.text("offDelay"),
+      ...(isBlank(rows.saved.on) ? [] : [rows.checkbox("assumeClear")]),
+    ],
+  },
+  turnout: {
+    settings: (rows) => [
+      ...placeRows(rows),
+      rows.text("moveSeconds"),
+      ...feedbackRows(rows),
+      rows.things("guard", "sensor"),
+    ],
+    tries: () => ["thrown", "closed"],
+  },
+  light: {
+    settings: (rows) => [...placeRows(rows), rows.text("times", { asTyped: true }), rows.text("spread")],
+    tries: () => [true, false],
+  },
+  power: {
+    settings: (rows) => [connectionRow(rows)],
+    tries: () => ["on", "off"],
+  },
+  route: {
+    settings: (rows) => [...wayRows(rows), rows.thing("button", "sensor"), rows.text("spacing")],
+    tries: () => [true, false],
+    starting: {},
+  },
+  signal: { settings: signalRows, tries: aspectsOf, starting: { paths: [] } },
+};
+
+function feedbackRows(rows: SettingRows): JQuery[] {
+  const { feedback, on } = rows.saved;
+  const hasContacts = busOf(on) === "loconet" || busOf(on) === "openlcb";
+  const choices = rows.choices("feedback", ["", ...(hasContacts ? ["oneContact", "twoContacts"] : []), "sensors"]);
+  const change = (chosen: string): void =>
+    rows.setAndRedraw({ feedback: chosen === "sensors" ? {} : chosen || undefined });
+  const ends = rows.within("feedback");
+  return [
+    rows.line("feedback", select(choices, isRecord(feedback) ? "sensors" : feedback, change)),
+    ...(isRecord(feedback) ? [ends.thing("thrown", "sensor"), ends.thing("closed", "sensor")] : []),
+  ];
+}

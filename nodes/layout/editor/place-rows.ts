@@ -1,0 +1,100 @@
+/** The rows that say where a thing is: its connection, and its address or events there. */
+import { isBlank } from "../../../lib/core/values";
+import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
+import { kindLabel, lamp } from "../../common/bus/editor/item-labels";
+import { suggest } from "../../common/bus/editor/learn";
+import type { BusItem } from "../../common/bus/item";
+import { Hint } from "../../common/editor/elements";
+import { translate, translateFirst } from "../../common/editor/strings";
+import { addSuggestions } from "../../common/editor/suggestions";
+import { learnButton, learnThing, nextItem, type Listening } from "../../common/layout/editor/learn-thing";
+import { connectionName } from "../../common/layout/editor/thing-list";
+import { select, type Choice, type SettingRows } from "./setting-rows";
+
+export type Bus = "loconet" | "openlcb" | "mqtt";
+
+export function busOf(on: unknown): Bus | undefined {
+  return (["loconet", "openlcb", "mqtt"] as const).find((bus) => String(on).startsWith(bus));
+}
+
+/** @param moved gives the other settings that change when the thing goes to another kind of bus. */
+export function connectionRow(rows: SettingRows, moved: (bus: Bus | undefined) => SavedThing = () => ({})): JQuery {
+  const old = isBlank(rows.saved.on) ? "" : String(rows.saved.on);
+  const offered = new Set([...rows.edited.draft.connections().keys(), "mqtt", "", old]);
+  const choices = [...offered].map((on): Choice => [
+    on,
+    rows.words("on", `choices.${on || "blank"}`) ?? connectionName(on),
+  ]);
+  const change = (on: string): void => {
+    const bus = busOf(on);
+    const topic =
+      bus === "mqtt" && rows.edited.thing.kind !== "power" ? { address: rows.saved.address ?? rows.saved.name } : {};
+    const events = bus === "openlcb" ? {} : { event: undefined, offEvent: undefined };
+    rows.setAndRedraw({ on: on || undefined, ...(bus === busOf(old) ? {} : { ...topic, ...events, ...moved(bus) }) });
+  };
+  return rows.line("on", select(choices, old, change));
+}
+
+/** For a sensor, a turnout or a light. */
+export function placeRows(rows: SettingRows): JQuery[] {
+  const bus = busOf(rows.saved.on);
+  if (!bus) return [connectionRow(rows)];
+  if (bus === "mqtt") return [connectionRow(rows), topicRow(rows), rows.checkbox("inverted")];
+  const { kind } = rows.edited.thing;
+  const learn = async (listening: Listening): Promise<void> => {
+    const { address, event, offEvent } = await learnThing([kind], listening);
+    rows.setAndRedraw({ address, event, offEvent });
+  };
+  const heardAs = kind === "light" ? ["light", "turnout"] : [kind];
+  const pairs = {
+    kinds: [kind, "event"],
+    fill: ({ id, offId }: BusItem) => ({ event: id, offEvent: offId ?? rows.saved.offEvent }),
+  };
+  const events = [heardRow(rows, "event", { ...pairs, learn }), heardRow(rows, "offEvent", { kinds: ["event"] })];
+  const place =
+    bus === "loconet"
+      ? [heardRow(rows, "address", { kinds: heardAs, learn })]
+      : [...events, rows.line("dccAddress", rows.box("address"))];
+  return [connectionRow(rows), ...place, rows.checkbox("inverted")];
+}
+
+export function topicRow(rows: SettingRows): JQuery {
+  return rows.line("topic", rows.box("address", { asTyped: true }));
+}
+
+export interface HeardOptions {
+  /** The kinds of item on the bus that are suggested, and that Learn waits for. */
+  readonly kinds: readonly string[];
+  /** The thing's connection, where `rows` are those of a part of it. */
+  readonly on?: unknown;
+  /** The settings that an item gives, where that is more than its id. */
+  readonly fill?: (item: BusItem) => SavedThing;
+  readonly learn?: (listening: Listening) => Promise<void>;
+}
+
+/** A box for an address or an event, with a Learn button and suggestions from what the bus has mentioned. */
+export function heardRow(rows: SettingRows, setting: string, options: HeardOptions): JQuery {
+  const { kinds, on = rows.saved.on, fill = ({ id }) => ({ [setting]: /^\d+$/.test(id) ? Number(id) : id }) } = options;
+  const connections = (): Map<string, string> =>
+    new Map([...rows.edited.draft.connections()].filter(([property]) => property === on));
+  const [box, hint] = [rows.box(setting), new Hint()];
+  const takeNext = async (listening: Listening): Promise<void> => {
+    hint.say(translateFirst([`bus.prompts.${kinds[0]}`]) ?? translate("bus.prompts.other"));
+    const heardAs = kinds.includes("event") ? [...kinds, "sensor", "turnout", "light"] : kinds;
+    rows.setAndRedraw(fill((await nextItem(heardAs, listening)).item));
+  };
+  const learn = learnButton(hint, (signal) =>
+    (options.learn ?? takeNext)({ connections: connections(), signal, say: hint.say }),
+  );
+  const line = rows.line(setting, box, learn).append(hint.root);
+  addSuggestions(box, async (typed) =>
+    (await suggest(connections().get(String(on)), kinds, typed)).map((item) => ({
+      value: item.id,
+      label: item.name ?? `${kindLabel(item.kind)} ${item.id}`,
+      detail: item.state,
+      icon: lamp(item),
+      choose: () => rows.setAndRedraw(fill(item)),
+    })),
+  );
+  return line;
+}

@@ -1,0 +1,147 @@
+/** A signal's paths, its output, and what that output needs for each aspect. */
+import { asOnOff, isBlank, isRecord } from "../../../lib/core/values";
+import { BASIC_ASPECTS } from "../../../lib/layout/interlocking/aspects";
+import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
+import { ASPECTS, type Aspect } from "../../../lib/layout/values";
+import { button, element } from "../../common/editor/elements";
+import { valueName } from "../../common/layout/editor/value-choices";
+import { busOf, connectionRow, heardRow, topicRow, type Bus } from "./place-rows";
+import { asSaved, select, type Choice, type SettingRows } from "./setting-rows";
+import { wayRows } from "./way-rows";
+import { words } from "./words";
+
+/** The first of each is what a signal starts with. */
+const OUTPUTS: Readonly<Record<Bus, readonly string[]>> = {
+  loconet: ["dcc", "se8c", "turnouts"],
+  openlcb: ["events", "dcc", "turnouts"],
+  mqtt: ["mqtt"],
+};
+
+const STARTING_ASPECTS: Readonly<Record<string, SavedThing | undefined>> = {
+  dcc: { stop: 0, approach: 1, clear: 2 },
+  turnouts: { stop: ["closed", "closed"], approach: ["thrown", "closed"], clear: ["closed", "thrown"] },
+};
+
+export function signalRows(rows: SettingRows): JQuery[] {
+  const bus = busOf(rows.saved.on);
+  const withOutput = (output?: string): SavedThing => ({
+    output,
+    aspects: STARTING_ASPECTS[output ?? ""],
+    addresses: undefined,
+  });
+  const wiring = [heading(words("head")), connectionRow(rows, (next) => withOutput(next && OUTPUTS[next][0]))];
+  if (bus) {
+    const output = rows.saved.output === "none" ? "" : rows.saved.output;
+    const choices = rows.choices("output", [...OUTPUTS[bus], ""]);
+    const list = select(choices, output, (chosen) => rows.setAndRedraw(withOutput(chosen || undefined)));
+    wiring.push(rows.line("output", list), ...outputRows(rows));
+  }
+  return [...pathRows(rows), ...wiring];
+}
+
+/** The aspects that can be tried. */
+export function aspectsOf({ output, aspects }: SavedThing): readonly Aspect[] {
+  if (isBlank(output) || output === "none") return [];
+  return ASPECTS.filter((aspect) => BASIC_ASPECTS.includes(aspect) || (isRecord(aspects) && !isBlank(aspects[aspect])));
+}
+
+function heading(text: string): JQuery {
+  return element("div", "signalbox-heading").append(element("span", "", text));
+}
+
+function pathRows(rows: SettingRows): JQuery[] {
+  const paths = (): unknown[] => (Array.isArray(rows.saved.paths) ? rows.saved.paths : []);
+  const boxes = paths().map((_, index) => {
+    const path = rows.part(
+      () => paths()[index],
+      (saved) => rows.set({ paths: paths().with(index, saved) }),
+    );
+    const remove = button(
+      "trash",
+      words("removePath"),
+      () => rows.setAndRedraw({ paths: paths().toSpliced(index, 1) }),
+      { iconOnly: true },
+    );
+    const diverging = select(
+      path.choices("diverging", ["", "true", "false"]),
+      asOnOff(path.saved.diverging),
+      (chosen) => path.set({ diverging: asOnOff(chosen) }),
+    );
+    return element("div", "signalbox-path").append(
+      heading(words("path", { number: index + 1 })).append(remove.addClass("red-ui-button-small")),
+      wayRows(path),
+      path.thing("next", "signal"),
+      path.thing("route", "route"),
+      path.line("diverging", diverging),
+    );
+  });
+  const add = button("plus", words("addPath"), () => rows.setAndRedraw({ paths: [...paths(), {}] }));
+  return [...boxes, rows.line("paths", add)];
+}
+
+function outputRows(rows: SettingRows): JQuery[] {
+  const { on, output } = rows.saved;
+  const aspects = rows.within("aspects");
+  const address = (kind: string): JQuery =>
+    busOf(on) === "loconet" ? heardRow(rows, "address", { kinds: [kind] }) : rows.text("address");
+  const each = (row: (aspect: Aspect) => JQuery): JQuery[] => [
+    rows.line(`aspects.${String(output)}`),
+    ...ASPECTS.map(row),
+  ];
+  switch (output) {
+    case "dcc":
+      return [address("signalAspect"), ...each((aspect) => aspects.text(aspect))];
+    case "se8c":
+      return [address("turnout")];
+    case "events":
+      return each((aspect) => heardRow(aspects, aspect, { kinds: ["event"], on }));
+    case "turnouts": {
+      const atStop = aspects.saved.stop;
+      const count = Array.isArray(atStop) && atStop.length === 3 ? 3 : 2;
+      return [
+        ...addressRows(rows, count, address("turnout")),
+        ...each((aspect) => positionsRow(aspects, aspect, count)),
+      ];
+    }
+    case "mqtt":
+      return [topicRow(rows)];
+    default:
+      return [];
+  }
+}
+
+/** A head's turnout addresses count up from the first, unless they are listed. */
+function addressRows(rows: SettingRows, count: number, first: JQuery): JQuery[] {
+  const resize = (chosen: string): void => {
+    const resized = (list: unknown): unknown =>
+      Array.isArray(list) ? [...(list as unknown[]), "closed"].slice(0, Number(chosen)) : list;
+    const aspects = Object.entries(rows.within("aspects").saved).map(([aspect, list]) => [aspect, resized(list)]);
+    rows.setAndRedraw({ aspects: Object.fromEntries(aspects) });
+  };
+  const { addresses } = rows.saved;
+  const box = rows
+    .box("addresses")
+    .off("input")
+    .val(Array.isArray(addresses) ? addresses.join(", ") : "");
+  box.on("input", () => {
+    const typed = String(box.val())
+      .split(/[\s,;]+/)
+      .filter(Boolean);
+    rows.set({ addresses: typed.length === 0 ? undefined : typed.map(asSaved) });
+  });
+  return [
+    rows.line("count", select(rows.choices("count", ["2", "3"]), count, resize)),
+    first,
+    rows.line("addresses", box),
+  ];
+}
+
+/** One list of every way that the addresses can stand. */
+function positionsRow(aspects: SettingRows, aspect: Aspect, count: number): JQuery {
+  const ways = Array.from({ length: 2 ** count }, (_, bits) =>
+    Array.from({ length: count }, (__, place) => ((bits >> place) & 1 ? "thrown" : "closed")),
+  );
+  const choices = ways.map((way): Choice => [way.join(), way.map((one) => valueName("turnout", one)).join(", ")]);
+  const change = (chosen: string): void => aspects.set({ [aspect]: chosen === "" ? undefined : chosen.split(",") });
+  return aspects.line(aspect, select([["", words("noAspect")], ...choices], aspects.saved[aspect], change));
+}
