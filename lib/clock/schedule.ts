@@ -22,12 +22,15 @@ export interface Schedule {
 export function watchSchedule(clock: FastClock, schedule: Schedule, listener: Listener<boolean>): Unsubscribe {
   const plan = { spread: 0, seed: String(Math.random()), ...schedule };
   const { until } = schedule;
-  return until === undefined ? watchMoment(clock, plan, listener) : watchWindow(clock, plan, until, listener);
+  if (until === undefined) return watchMoment(clock, plan, listener);
+  return watchChanges(clock, (now) => isInWindow(now, plan, until), listener);
 }
 
 type Plan = Required<Omit<Schedule, "until">>;
 
-export function isInWindow(now: ClockReading, plan: Plan, until: number): boolean {
+export type DayAndTime = Pick<ClockReading, "day" | "time">;
+
+export function isInWindow(now: DayAndTime, plan: Plan, until: number): boolean {
   const length = wrapToDay(until - plan.from);
   if (length === 0) return true;
   return onRecentDays(now, (day, time) => {
@@ -36,11 +39,12 @@ export function isInWindow(now: ClockReading, plan: Plan, until: number): boolea
   });
 }
 
-function watchWindow(clock: FastClock, plan: Plan, until: number, listener: Listener<boolean>): Unsubscribe {
-  let last: boolean | undefined;
+/** Gives a value that depends on the time: as soon as the time is known, then whenever the value changes. */
+export function watchChanges<T>(clock: FastClock, valueAt: (now: DayAndTime) => T, listener: Listener<T>): Unsubscribe {
+  let last: T | undefined;
   const check = (now: ClockReading): void => {
-    const inside = isInWindow(now, plan, until);
-    if (inside !== last) listener((last = inside));
+    const value = valueAt(now);
+    if (value !== last) listener((last = value));
   };
   const unsubscribe = clock.updated.on(({ now }) => check(now));
   if (clock.known) check(clock.now);
@@ -63,7 +67,7 @@ function watchMoment(clock: FastClock, plan: Plan, listener: Listener<boolean>):
 }
 
 /** A late, long window that opened the day before yesterday can still be open. `time` counts from that day's start. */
-function onRecentDays(now: ClockReading, test: (day: number, time: number) => boolean): boolean {
+function onRecentDays(now: DayAndTime, test: (day: number, time: number) => boolean): boolean {
   return [0, 1, 2].some((back) => test(now.day - back, now.time + back * MINUTES_PER_DAY));
 }
 

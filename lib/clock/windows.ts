@@ -2,10 +2,11 @@
 import type { Listener, Unsubscribe } from "../core/emitter";
 import { badInput } from "../core/errors";
 import { isBlank, readText } from "../core/values";
-import type { ClockReading, FastClock } from "./fast-clock";
-import { isInWindow } from "./schedule";
-import { readTimeOfDay } from "./time-of-day";
+import type { FastClock } from "./fast-clock";
+import { isInWindow, watchChanges, type DayAndTime } from "./schedule";
+import { formatTime, readTimeOfDay, toHourAndMinute, wrapToDay } from "./time-of-day";
 
+export const MAX_FADE_MINUTES = 4 * 60;
 const MAX_WINDOWS = 48;
 const MAX_TEXT_LENGTH = 2000;
 
@@ -39,16 +40,41 @@ export interface Spread {
 export function watchWindows(
   clock: FastClock,
   windows: readonly Window[],
-  { spread, seed }: Spread,
+  spread: Spread,
   listener: Listener<boolean>,
 ): Unsubscribe {
-  const plans = windows.map((window, index) => ({ ...window, spread, seed: index === 0 ? seed : `${seed} ${index}` }));
-  let last: boolean | undefined;
-  const check = (now: ClockReading): void => {
-    const inside = plans.some((plan) => isInWindow(now, plan, plan.until));
-    if (inside !== last) listener((last = inside));
+  return watchChanges(clock, insideAny(windows, spread), listener);
+}
+
+/**
+ * As `watchWindows`, but gives a level. It rises from 0 to 100 over the `fade` minutes after a start, and falls over as
+ * many after an end. It depends on the time alone, so it is right however the clock got there.
+ */
+export function watchFade(
+  clock: FastClock,
+  windows: readonly Window[],
+  { fade, ...spread }: Spread & { readonly fade: number },
+  listener: Listener<number>,
+): Unsubscribe {
+  const isInside = insideAny(windows, spread);
+  const levelAt = ({ day, time }: DayAndTime): number => {
+    let minutesInside = 0;
+    for (let earlier = time - fade; earlier < time; earlier++) {
+      if (isInside({ day: earlier < 0 ? day - 1 : day, time: wrapToDay(earlier) })) minutesInside++;
+    }
+    const level = Math.round((100 * minutesInside) / fade);
+    // Output nodes read 1 as "on", which would flash a dimmer to full.
+    return level === 1 ? 2 : level;
   };
-  const unsubscribe = clock.updated.on(({ now }) => check(now));
-  if (clock.known) check(clock.now);
-  return unsubscribe;
+  return watchChanges(clock, levelAt, listener);
+}
+
+/** As `18:30–23:00`. */
+export function formatWindow({ from, until }: Window): string {
+  return [from, until].map((time) => formatTime(toHourAndMinute(time))).join("–");
+}
+
+function insideAny(windows: readonly Window[], { spread, seed }: Spread): (now: DayAndTime) => boolean {
+  const plans = windows.map((window, index) => ({ ...window, spread, seed: index === 0 ? seed : `${seed} ${index}` }));
+  return (now) => plans.some((plan) => isInWindow(now, plan, plan.until));
 }

@@ -5,5 +5,6 @@ defineEditor("fast-clock-schedule", {
   family: "clock",
   fields,
   outputs: 1,
-  label: ({ from, until }) => [from, until].filter(Boolean).join(" – "),
+  label: ({ windows, from, until }) =>
+    (typeof windows === "string" && windows.trim()) || [from, until].filter(Boolean).join(" – "),
 });

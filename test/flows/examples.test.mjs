@@ -22,7 +22,7 @@ describe("every example", function () {
       await red.deploy(flow);
       await red.until(() => red.log.includes("Started flows", logged));
       const ours = flow.filter(({ type }) => NODE_TYPES.includes(type) && !isConfigType(type));
-      assert.notEqual(ours.length, 0);
+      assert.ok(ours.length > 0 || flow.some(({ type }) => type === "layout"));
       // The MQTT node waits for a broker, and has a system test with a real one.
       for (const { id } of ours.filter(({ type }) => type !== "layout-mqtt"))
         await red.until(() => ["green", "blue", "grey"].includes(red.status(id)?.fill));

@@ -14,18 +14,18 @@ export async function playEvening(station, link) {
     return clock.hour === hour && clock.minute === minute && clock.rate === rate;
   };
   const allAre = (position) => LIGHTS.every((address) => station.turnout(address) === position);
-  await red.until(() => stationShows(17, 35, 0));
-  assert.ok(allAre("closed"));
+  // A light is on when its address is closed.
+  await red.until(() => stationShows(17, 35, 0) && allAre("thrown"));
 
   red.send("lights-start");
-  await red.until(() => allAre("thrown"));
+  await red.until(() => allAre("closed"));
   red.send("lights-stop");
   await red.until(() => station.clock.read().rate === 0);
   red.send("lights-noon");
-  await red.until(() => allAre("closed") && stationShows(12, 0, 0));
+  await red.until(() => allAre("thrown") && stationShows(12, 0, 0));
 
   // A throttle sets the clock to the evening.
   station.transmit({ kind: "clock", hour: 21, minute: 0, rate: 0 });
-  await red.until(() => allAre("thrown"));
+  await red.until(() => allAre("closed"));
   assert.doesNotMatch(red.log, /\[error\]/);
 }

@@ -29,7 +29,7 @@ export async function commandFromFlow(
   const { payload } = msg;
   if (payload === null || (typeof payload === "string" && asWord(payload) === "moving")) return undefined;
   const ids = things.length > 0 ? things : [layout.find(nameIn(msg)).id];
-  const options = { check: node.check, found: isFound(msg), wait };
+  const options = { check: node.check, found: isFound(msg), fromFlow: true, wait };
   if (mode === "first") {
     // Which of the routes an "off" should cancel cannot be told, and a detector sends one behind every train.
     const isRequest = asWord(payload) === "toggle" || readOnOff("payload", payload);

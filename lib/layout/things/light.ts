@@ -31,12 +31,22 @@ export class Light extends BusThing<LightSettings> {
     return typeof level === "boolean" || typeof level === "number" ? level : undefined;
   }
 
+  get canDim(): boolean {
+    return this.address.canDim === true;
+  }
+
   read(given: unknown): Level {
     return isToggle(given) ? !(this.#wanted ?? this.value) : readLevel(`the level of ${this.name}`, given);
   }
 
-  async set(given: unknown, { found }: CommandOptions): Promise<void> {
+  async set(given: unknown, { found, fromFlow }: CommandOptions): Promise<void> {
+    const { memory } = this.layout;
     const level = this.read(given);
+    if (fromFlow) {
+      // A flow that repeats itself after a deploy gives no new command, so it must not undo what a hand has done since.
+      if (found && memory.recall(this.settings.id, "told") === level && this.#wanted !== level) return;
+      memory.note(this.settings.id, "told", level);
+    }
     this.#want(level);
     await this.#send(level, found ? "found" : "changed");
   }
@@ -110,7 +120,7 @@ export class Light extends BusThing<LightSettings> {
     const sending = (this.#sending = { level, cause });
     this.#cancelRetry?.();
     try {
-      await this.address.set(this.#flipped(this.address.canDim ? level : Boolean(level)), { commandClass: "level" });
+      await this.address.set(this.#flipped(this.canDim ? level : Boolean(level)), { commandClass: "level" });
     } catch (thrown) {
       // A newer level has taken this one's place, which is no failure.
       if (this.#sending !== sending) return;

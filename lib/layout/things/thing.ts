@@ -13,6 +13,8 @@ export interface CommandOptions {
   readonly check?: (() => void) | undefined;
   /** The command only passes on a state that was found by asking. It may set a light or stop a train, but moves nothing. */
   readonly found?: boolean | undefined;
+  /** A flow gave it, and not a person at a panel. A flow says its last word again at each start, marked `found`. */
+  readonly fromFlow?: boolean | undefined;
   /** How many seconds a refused route may wait its turn. */
   readonly wait?: number | undefined;
 }

@@ -200,6 +200,7 @@ export const SCENES = {
       CLOCK,
       { id: "lights", clock: "source", from: "18:01", until: "18:02" },
       { id: "whistle", clock: "source", from: "18:01", topic: "whistle" },
+      { id: "dimmer", clock: "source", windows: "17:58-18:01, 5:30-7:00", fade: 4 },
     ]);
     await scene.wait(1000);
     await scene.wait(1000);
