@@ -28,4 +28,5 @@ export const RUNTIMES: Readonly<Record<string, () => unknown>> = {
   "openlcb-message": (): unknown => require("./openlcb-message/runtime"),
   "ui-disk-monitor": (): unknown => require("./ui-disk-monitor/runtime"),
   "ui-fast-clock": (): unknown => require("./ui-fast-clock/runtime"),
+  "ui-lights": (): unknown => require("./ui-lights/runtime"),
 };

@@ -175,6 +175,12 @@ export class Layout {
     return this.#thing(id).read(value);
   }
 
+  /** @internal Whether this is a light that takes levels between off and on. */
+  canDim(id: string): boolean {
+    const thing = this.#things.get(id);
+    return thing instanceof Light && thing.canDim;
+  }
+
   /** @internal Whether a call of `set` for this thing has not finished yet. */
   isCommanding(id: string): boolean {
     return (this.#things.get(id)?.commandsUnderWay ?? 0) > 0;

@@ -10,7 +10,7 @@ const DEMO = JSON.parse(readFileSync(join(PROJECT, "demo/flows.json"), "utf8"));
 describe("the demo and the dashboard examples", () => {
   it("hold the present text of every widget", () => {
     const widgets = findWidgets();
-    assert.equal(new Set(widgets.map(({ node }) => node.name)).size, 2);
+    assert.equal(new Set(widgets.map(({ node }) => node.name)).size, 1);
     const stale = widgets.filter(({ node, source }) => node.format !== source).map(({ file }) => file);
     assert.deepEqual(stale, [], "run: node scripts/widgets.mjs");
   });
@@ -21,7 +21,7 @@ describe("the demo and the dashboard examples", () => {
     const red = await startNodeRed(DEMO);
     const layout = () => red.sent("demo-as-layout").at(-1)?.layout ?? {};
     red.send("demo-time", { topic: "set", payload: "9 pm" });
-    await red.until(() => layout()["light/102"] === true);
+    await red.until(() => red.sent("demo-hotel").at(-1)?.payload === true);
     await red.until(() => red.status("demo-monitor")?.text === "servers shown: 2");
     await red.until(() => red.statuses("demo-drivewire").some(({ text }) => text?.startsWith("read drive")));
     await red.until(() => layout()["turnout/1"] === "thrown", 60_000);

@@ -53,7 +53,7 @@ describe("the demo's page", () => {
     const page = await openPage(`${red.url}/dashboard`, { viewport: { width: 1360, height: 880 } });
     await page.getByLabel("New time").fill("21:00");
     await button(page, "Set time").click();
-    await page.getByText("Hotel on").waitFor();
+    await button(page, "Hotel: on").waitFor();
     for (const part of [".block.occupied", ".turnout.thrown", ".lamp.busy", ".run", '.plot path[d^="M"]']) {
       await page.waitForSelector(part);
     }

@@ -1,0 +1,12 @@
+import { addLayoutSetup, checkThingsExist, thingsLabel, thingsWidget } from "../common/layout/editor/node-form";
+import { defineWidgetEditor } from "../common/widget/editor/define-widget-editor";
+import { fields } from "./settings";
+
+defineWidgetEditor("ui-lights", {
+  family: "layout",
+  fields,
+  widgets: { things: thingsWidget({ kinds: () => ["light"] }) },
+  checks: { things: checkThingsExist },
+  label: thingsLabel,
+  prepare: addLayoutSetup,
+});
