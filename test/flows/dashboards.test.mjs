@@ -21,7 +21,7 @@ describe("the demo and the dashboard examples", () => {
     const red = await startNodeRed(DEMO);
     const layout = () => red.sent("demo-as-layout").at(-1)?.layout ?? {};
     red.send("demo-time", { topic: "set", payload: "9 pm" });
-    await red.until(() => red.sent("demo-hotel").at(-1)?.payload === true);
+    await red.until(() => red.status("demo-hotel")?.text === "Hotel on");
     await red.until(() => red.status("demo-monitor")?.text === "servers shown: 2");
     await red.until(() => red.statuses("demo-drivewire").some(({ text }) => text?.startsWith("read drive")));
     await red.until(() => layout()["turnout/1"] === "thrown", 60_000);
