@@ -19,6 +19,7 @@ export type BusReport =
   | { readonly type: "value"; readonly value: Setting | null; readonly found: boolean }
   /** Someone has commanded a turnout, and the bus may still refuse. A `value` or a `refused` always follows. */
   | { readonly type: "commanded"; readonly value: Position }
+  /** For a signal, it says that an aspect was refused after `set` had resolved. */
   | { readonly type: "refused" }
   /** Where a turnout's own feedback contacts say that it is. `null` says that their device has gone. */
   | { readonly type: "contacts"; readonly value: Position | "moving" | null; readonly found: boolean };

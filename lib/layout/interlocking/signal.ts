@@ -3,6 +3,7 @@ import type { Unsubscribe } from "../../core/emitter";
 import { badInput, SignalboxError, toError } from "../../core/errors";
 import type { Cancel } from "../../core/timers";
 import { asOnOff, asWord } from "../../core/values";
+import type { BusReport } from "../driver";
 import { isToggle } from "../read-value";
 import { referencesOf } from "../settings/references";
 import type { SignalSettings } from "../settings/thing-settings";
@@ -26,6 +27,8 @@ export class Signal extends BusThing<SignalSettings> {
   #aspect: Aspect = "stop";
   /** The last aspect given to the head. There is none while what the head shows is in doubt. */
   #written: { readonly aspect: Aspect } | undefined;
+  /** The last write, while it waits, if it is a warning such as approach that went in the class of a stop. */
+  #waitingWarning: object | undefined;
   #outputProblem: string | undefined;
   #cancelRetry: Cancel | undefined;
   #stopWatching: Unsubscribe | undefined;
@@ -62,6 +65,9 @@ export class Signal extends BusThing<SignalSettings> {
   }
 
   override linkLost(): void {
+    // The bus would send the warning however late, and by then the track may have filled. A stop takes its place.
+    if (this.#waitingWarning) this.address.set("stop", { commandClass: "stop" }).catch(() => undefined);
+    this.#waitingWarning = undefined;
     this.outputsReset();
   }
 
@@ -95,8 +101,9 @@ export class Signal extends BusThing<SignalSettings> {
     super.close();
   }
 
-  protected hear(): void {
-    // The track decides the aspect, whatever someone else sends to the head.
+  /** The track decides the aspect, whatever someone else sends to the head. Only a late refusal is news. */
+  protected hear({ type }: BusReport): void {
+    if (type === "refused" && this.#written) this.#writeAgainLater();
   }
 
   #update(cause: Cause): void {
@@ -159,6 +166,7 @@ export class Signal extends BusThing<SignalSettings> {
     // After a failed write, the head may be showing anything.
     const showing = this.#outputProblem === undefined ? before : "clear";
     const isStop = aspect === "stop" || (showing !== undefined && isMoreRestrictive(aspect, showing));
+    this.#waitingWarning = isStop && aspect !== "stop" ? written : undefined;
     this.#cancelRetry?.();
     this.address.set(aspect, isStop ? { commandClass: "stop" } : { commandClass: "level", check }).then(
       () => this.#wrote(written, undefined),
@@ -169,14 +177,18 @@ export class Signal extends BusThing<SignalSettings> {
   /** Until its head has taken an aspect, a signal whose write failed is unknown. */
   #wrote(written: object, problem: string | undefined): void {
     if (written !== this.#written || this.#isClosed) return;
-    if (problem !== undefined) {
-      this.#cancelRetry = this.layout.timers.after(SIGNAL_RETRY_MS, () => {
-        this.#written = undefined;
-        this.#update("found");
-      });
-    }
+    if (problem === undefined) this.#waitingWarning = undefined;
+    if (problem !== undefined) this.#writeAgainLater();
     if (problem === this.#outputProblem) return;
     this.#outputProblem = problem;
     this.#update("found");
+  }
+
+  #writeAgainLater(): void {
+    this.#cancelRetry?.();
+    this.#cancelRetry = this.layout.timers.after(SIGNAL_RETRY_MS, () => {
+      this.#written = undefined;
+      this.#update("found");
+    });
   }
 }

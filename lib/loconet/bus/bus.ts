@@ -74,6 +74,7 @@ export class LocoNetBus implements HasLinkState {
     this.#turnouts = new Turnouts(this.#queue, transport.echoTimeoutMs, timers);
     // Listeners have heard the refused command, and the answer to this tells them where the turnout really is.
     this.#turnouts.inDoubt.on((address) => this.survey.ask({ kind: "turnoutQuery", address }));
+    this.#turnouts.lostTrack.on((address) => this.#known.forgetTurnout(address));
     this.#requests = new Requests(this.#queue, timers);
     this.#supervisor.stateChanged.on((state) => this.#follow(state));
   }
@@ -95,6 +96,11 @@ export class LocoNetBus implements HasLinkState {
   /** Each turnout command by anyone: when it is heard, and when the command station takes or refuses it. */
   get turnoutRequests(): Subscribable<TurnoutProgress> {
     return this.#turnouts.progress;
+  }
+
+  /** @internal The address of a turnout that may or may not have moved. The bus forgets its position. */
+  get turnoutLost(): Subscribable<number> {
+    return this.#turnouts.lostTrack;
   }
 
   get transport(): LocoNetTransport {
@@ -304,7 +310,8 @@ export class LocoNetBus implements HasLinkState {
     const found = this.#known.isAnswer(message, bytes, this.timers.now()) && !own;
     const inferred = this.#known.infer(message);
     this.#keepWaitingCommandsTrue(inferred ?? message);
-    if (isTurnoutRequest(bytes)) this.#turnouts.hearRequest(bytes, message, echo);
+    const isRepeat = echo?.isLate === true && this.#isKnown(message, bytes);
+    if (isTurnoutRequest(bytes)) this.#turnouts.hearRequest(bytes, message, echo, isRepeat);
     else if (message.kind === "ack") this.#turnouts.hearAcknowledgement(message.requestOpcode, message.code);
     this.#requests.hear(message, bytes[0] ?? 0);
     if (echo && !echo.isLate) echo.outgoing.outcome.sent();
@@ -321,7 +328,7 @@ export class LocoNetBus implements HasLinkState {
     // A decoder's report of its outputs may be a change, but a slot and an acknowledgement only ever answer a question.
     if (inferred)
       this.#announce({ message: inferred, bytes, own: false, found: found || message.kind !== "turnoutOutputs" });
-    if (!(ours instanceof OffPulse) && !(echo?.isLate && this.#isKnown(heard))) this.#announce(heard);
+    if (!(ours instanceof OffPulse) && !isRepeat) this.#announce(heard);
     this.#traffic.emit(heard);
     if ((inferred ?? message).kind === "power" && this.trackStatus.power) this.#orders.retryFailed();
   }
@@ -332,7 +339,7 @@ export class LocoNetBus implements HasLinkState {
   }
 
   /** Whether this only repeats the latest message about its thing, as the second echo of one command does. */
-  #isKnown({ message, bytes }: Heard): boolean {
+  #isKnown(message: LocoNetMessage, bytes: Uint8Array): boolean {
     const known = this.#known.get(message.kind, addressOf(message));
     return known !== undefined && Buffer.compare(known.bytes, bytes) === 0;
   }

@@ -32,6 +32,8 @@ class Request extends Outgoing {
   needsOffPulse = false;
   /** The writes that need no further off pulse, because they were refused or one is owed for them already. */
   writesCovered = 0;
+  /** The writes that we have heard on the bus, and whose fate we therefore learn. */
+  writesFollowed = 0;
   taken: (() => void) | undefined;
 }
 
@@ -74,6 +76,7 @@ export class Turnouts {
   readonly #window: Deadline;
   readonly #progress = new Emitter<TurnoutProgress>();
   readonly #inDoubt = new Emitter<number>();
+  readonly #lostTrack = new Emitter<number>();
   /** Commands that were refused, and wait for another try. */
   readonly #refused = new Set<Request>();
   /** Turnouts that had an on pulse from us whose sender, such as JMRI, gives the off pulse itself. */
@@ -98,10 +101,17 @@ export class Turnouts {
     return this.#inDoubt;
   }
 
+  /** The address of a turnout that may or may not have moved: an echo is missing, or a refusal may be another's. */
+  get lostTrack(): Subscribable<number> {
+    return this.#lostTrack;
+  }
+
   /** Resolves once the request is on the bus and has not been refused. */
   send(bytes: Uint8Array, options: SendOptions, withOffPulse: boolean): Promise<void> {
     return new Promise((resolve, reject) => {
       const failed = (error: SignalboxError): void => {
+        if (request.turnout.on && request.writes > request.writesFollowed)
+          this.#lostTrack.emit(request.turnout.address);
         if (this.#refused.delete(request)) {
           this.#tell({ bytes, own: !options.forwarded, isCommand: request.turnout.on }, "refused");
           this.#inDoubt.emit(request.turnout.address);
@@ -123,9 +133,13 @@ export class Turnouts {
     if (!on && this.#leftOn.delete(address)) this.#oweOffPulse(bytes);
   }
 
-  /** Any request on the bus, ours included. */
-  hearRequest(bytes: Uint8Array, message: LocoNetMessage, echo: Echo | undefined): void {
+  /**
+   * Any request on the bus, ours included.
+   * @param isRepeat it is a late echo that tells nothing new.
+   */
+  hearRequest(bytes: Uint8Array, message: LocoNetMessage, echo: Echo | undefined, isRepeat: boolean): void {
     const outgoing = echo?.outgoing;
+    if (outgoing instanceof Request) outgoing.writesFollowed++;
     const isHousekeeping = outgoing instanceof OffPulse || outgoing?.priority === "background";
     // This link has no real echo, so wait: the station may still refuse the previous command.
     if (!this.#echoes && isHousekeeping && this.#latest?.isCommand && !this.#latest.isTaken) return;
@@ -133,7 +147,7 @@ export class Turnouts {
     const request = outgoing instanceof Request && !echo?.isLate ? outgoing : undefined;
     if (request && !(request instanceof OffPulse)) this.#sent(request);
     const { address, on } = readTurnoutRequest(bytes);
-    const isCommand = on && !echo?.isLate && (message.kind === "turnout" || request !== undefined);
+    const isCommand = on && !isRepeat && (message.kind === "turnout" || request !== undefined);
     const own = outgoing !== undefined && !outgoing.options.forwarded;
     const isResent = outgoing?.options.forwarded === true && outgoing.writes > 1;
     const latest: Latest = { bytes, request, own, isCommand, isResent, replaced: [], isTaken: false };
@@ -206,6 +220,8 @@ export class Turnouts {
     const kept = mayBeOn ? offPulse : undefined;
     if (!kept) this.#queue.withdraw("urgent", (each) => each === offPulse);
     const mayRetry = request !== undefined && !latest.isTaken;
+    if (hasLaterRequest && mayRetry) request.writesFollowed--;
+    else if (hasLaterRequest && latest.isCommand) this.#lostTrack.emit(readTurnoutRequest(latest.bytes).address);
     if (mayRetry) this.#tryAgain(request);
     for (const earlier of replaced) if (!kept || !isSame(earlier, kept.bytes)) this.#queue.putBack(earlier);
     if (request && latest.isTaken) this.#inDoubt.emit(request.turnout.address);

@@ -1,12 +1,13 @@
 /** LocoNet as a bus that the layout's things can be on. */
-import { KeyedEmitter, type Listener, type Unsubscribe } from "../../core/emitter";
+import type { Listener, Unsubscribe } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
 import type { BusReport, Driver, WatchedAddress } from "../../layout/driver";
 import type { Aspect, Position, PowerState, Setting } from "../../layout/values";
 import type { LocoNetBus, SendOptions } from "../bus/bus";
-import { isTurnoutRequest, type TurnoutProgress } from "../bus/turnouts";
+import { isTurnoutRequest } from "../bus/turnouts";
 import { watchFeedback } from "../states/feedback";
-import { readLocoNetAddress, type LocoNetAddress } from "./address";
+import { readLocoNetAddress, type LocoNetAddress, type SignalOutput } from "./address";
+import { CommandNews } from "./command-news";
 import { SignalHead } from "./signal-head";
 
 type Report = Listener<BusReport>;
@@ -49,11 +50,11 @@ export function loconetDriver(bus: LocoNetBus): Driver {
 
 class Points {
   readonly #bus: LocoNetBus;
-  readonly #requests = new KeyedEmitter<number, TurnoutProgress>();
-  #stopFollowingRequests: Unsubscribe | undefined;
+  readonly #news: CommandNews;
 
   constructor(bus: LocoNetBus) {
     this.#bus = bus;
+    this.#news = new CommandNews(bus);
   }
 
   watch(place: LocoNetAddress, report: Report): Point {
@@ -66,12 +67,26 @@ class Points {
         return this.#light(place.address, report);
       case "power":
         return this.#power(report);
-      default: {
-        const head = new SignalHead(this.#bus, place);
-        const set: Point["set"] = (value, options) => head.show(value as Aspect, options);
-        return { aspects: head.aspects, subscriptions: [], ask: () => Promise.resolve(), set };
-      }
+      default:
+        return this.#signal(place, report);
     }
+  }
+
+  /** On a slow link a refusal can come after the command was taken for done, so the signal is told of it. */
+  #signal(output: SignalOutput, report: Report): Point {
+    const head = new SignalHead(this.#bus, output);
+    const hear = ({ type }: BusReport): void => {
+      // The bus sends a packet again by itself for as long as it waits for the answer.
+      if (type === "refused" && !head.awaitsPacket) report({ type });
+    };
+    return {
+      aspects: head.aspects,
+      subscriptions: head.addresses.map((address) =>
+        this.#news.on(output.form === "dcc" ? "signal" : "turnout", address, hear),
+      ),
+      ask: () => Promise.resolve(),
+      set: (value, options) => head.show(value as Aspect, options),
+    };
   }
 
   #sensor(address: number, report: Report): Point {
@@ -103,10 +118,10 @@ class Points {
   #turnout(address: number, contacts: 1 | 2 | undefined, report: Report): Point {
     const bus = this.#bus;
     const subscriptions = [
-      this.#onRequests(address, ({ stage, position, willRetry }) => {
-        if (stage === "commanded") report({ type: "commanded", value: position });
-        else if (stage === "taken") report({ type: "value", value: position, found: false });
-        else if (!willRetry) report({ type: "refused" });
+      this.#news.on("turnout", address, (news) => {
+        report(news);
+        // This asks only if the bus no longer knows the position.
+        if (news.type === "refused" || news.value === null) void bus.survey.askTurnouts([address]);
       }),
       // A command tells no position until it is taken. The station's answer and a decoder's report do.
       bus.onAddress("turnout", address, ({ message, bytes, found = false }) => {
@@ -134,18 +149,6 @@ class Points {
       if (heard.type === "value") report({ ...heard, value: heard.value === "closed" });
     });
     return { ...turnout, set: (value, options) => turnout.set(value ? "closed" : "thrown", options) };
-  }
-
-  #onRequests(address: number, listener: Listener<TurnoutProgress>): Unsubscribe {
-    const requests = this.#requests;
-    const unsubscribe = requests.on(address, listener);
-    this.#stopFollowingRequests ??= this.#bus.turnoutRequests.on((request) => requests.emit(request.address, request));
-    return () => {
-      unsubscribe();
-      if (requests.size > 0) return;
-      this.#stopFollowingRequests?.();
-      this.#stopFollowingRequests = undefined;
-    };
   }
 }
 

@@ -17,6 +17,7 @@ export class SignalHead {
   readonly #bus: LocoNetBus;
   readonly #output: SignalOutput;
   #latest: { readonly aspect: Aspect } | undefined;
+  #openPackets = 0;
 
   constructor(bus: LocoNetBus, output: SignalOutput) {
     this.#bus = bus;
@@ -28,13 +29,23 @@ export class SignalHead {
     return this.#output.form === "se8c" ? [...SE8C_COLOURS.keys()] : undefined;
   }
 
+  get addresses(): readonly number[] {
+    const output = this.#output;
+    if (output.form === "turnouts") return output.head.addresses;
+    return output.form === "se8c" ? [output.address, output.address + 1] : [output.address];
+  }
+
+  /** The bus is still seeing a DCC packet for this head through. */
+  get awaitsPacket(): boolean {
+    return this.#openPackets > 0;
+  }
+
   async show(aspect: Aspect, options: SendOptions): Promise<void> {
     const [bus, output] = [this.#bus, this.#output];
     if (output.form === "dcc") {
-      return bus.command(
-        { kind: "signalAspect", address: output.address, aspect: pick(output.numbers, aspect) },
-        options,
-      );
+      const packet = { kind: "signalAspect", address: output.address, aspect: pick(output.numbers, aspect) } as const;
+      this.#openPackets++;
+      return bus.command(packet, options).finally(() => this.#openPackets--);
     }
     if (output.form === "se8c") {
       const { offset, position } = pick(SE8C_COLOURS, aspect);

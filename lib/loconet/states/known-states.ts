@@ -86,6 +86,11 @@ export class KnownStates implements Known {
     this.trackIsFresh = false;
   }
 
+  forgetTurnout(address: number): void {
+    this.#states.get("turnout")?.delete(address);
+    if (this.#beforeRequest?.address === address) this.#beforeRequest = undefined;
+  }
+
   /**
    * Whether a report is the answer to an interrogation, by anyone. An answer looks like any other report, so it is
    * known by its time. One that differs from the known state is a real change even then.

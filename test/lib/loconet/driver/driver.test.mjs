@@ -105,6 +105,77 @@ describe("the layout on LocoNet", () => {
     assert.deepEqual(reports, [{ type: "value", value: "closed", found: true }]);
   });
 
+  for (const [fault, makeFault] of [
+    ["lost", (station) => (station.faults.loseEchoes = 1)],
+    ["late", (station) => (station.timing.echoDelayMs = 400)],
+  ]) {
+    it(`does not show the old position after a move whose echo was ${fault} and which was then withdrawn`, async () => {
+      const { layout, station, timers, news } = await laidOut([thing("turnout", { address: 5 })]);
+      await timers.advance(6000);
+      news.length = 0;
+      makeFault(station);
+      let isWanted = true;
+      const move = track(layout.set("turnout", "thrown", { check: () => assert.ok(isWanted) }));
+      await timers.advance(100);
+      isWanted = false;
+      await timers.advance(5000);
+      assert.ok(move.outcome instanceof Error);
+      assert.deepEqual([station.turnout(5), layout.get("turnout").value], ["thrown", "thrown"]);
+      assert.ok(!news.some((report) => report.startsWith("closed")), news.join());
+    });
+  }
+
+  /** The network pauses between the echo of the next command of this kind and its refusal. */
+  function refuseLate(station, kind) {
+    station.faults[kind === "turnout" ? "refuseTurnouts" : "refusePackets"] = 1;
+    const stop = station.traffic.on(({ message }) => message.kind === kind && (stop(), station.pause(400)));
+  }
+
+  it("takes back a throttle's move when its refusal comes late", async () => {
+    const { layout, station, timers } = await laidOut([thing("turnout", { address: 5 })]);
+    await timers.advance(6000);
+    refuseLate(station, "turnout");
+    station.transmit(bytes("B0 04 10"));
+    await timers.advance(2000);
+    assert.equal(layout.get("turnout").value, "closed");
+  });
+
+  const guarding = (settings) => [
+    thing("sensor", { address: 1 }),
+    thing("signal", { ...settings, paths: [{ blocks: ["sensor"] }] }),
+  ];
+  const DCC_HEAD = { output: "dcc", address: 12, aspects: { stop: 0, approach: 1 } };
+  const DCC_STOP = "ED 0B 7F 34 01 03 77 00 00 00 27";
+
+  for (const [settings, kind, stop] of [
+    [DCC_HEAD, "signalAspect", DCC_STOP],
+    [{ output: "se8c", address: 257 }, "turnout", "B0 00 12 5D"],
+  ]) {
+    it(`sends the stop of a ${settings.output} head again when its refusal comes late`, async () => {
+      const { station, timers, sent } = await laidOut(guarding(settings), {}, (each) => each.setSensor(1, false));
+      await timers.advance(6000);
+      sent.length = 0;
+      refuseLate(station, kind);
+      station.setSensor(1, true);
+      await timers.advance(5000);
+      assert.equal(sent.filter((message) => message === stop).length, 2);
+    });
+  }
+
+  it("does not send an approach from before an outage after it", async () => {
+    const rig = await laidOut(guarding(DCC_HEAD), {}, (each) => each.setSensor(1, true));
+    await rig.timers.advance(6000);
+    rig.station.faults.refusePackets = Infinity;
+    rig.station.setSensor(1, false);
+    await rig.timers.advance(3000);
+    await rig.unplug();
+    rig.station.faults.refusePackets = rig.sent.length = 0;
+    rig.station.setSensor(1, true);
+    rig.replug();
+    await rig.timers.advance(10_000);
+    assert.deepEqual([...new Set(rig.sent.filter((message) => message.startsWith("ED")))], [DCC_STOP]);
+  });
+
   it("shows a turnout where its two contacts say", async () => {
     const { layout, station, timers } = await laidOut([thing("turnout", { address: 5, feedback: "twoContacts" })]);
     const after = async (...reports) => {
