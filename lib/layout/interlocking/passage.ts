@@ -75,7 +75,7 @@ export class Passage {
     });
     if (this.#isCancelled) this.#held = this.#held.filter(({ isBusy }) => isBusy);
     else this.#letGoBehindTrain();
-    return waits.length > 0 ? Math.min(...waits) : undefined;
+    return waits.length > 0 ? Math.ceil(Math.min(...waits)) : undefined;
   }
 
   #observe(block: HeldBlock, hasOccupiedNeighbour: boolean): number | undefined {
@@ -98,13 +98,14 @@ export class Passage {
     for (let [first, ...ahead] = this.#held; first && !first.isBusy; [first, ...ahead] = this.#held) {
       const hasStarted = this.#held.length < this.#length;
       const isBeyond = ahead.length > 0 ? ahead.some(({ entered }) => entered) : first.entered;
-      const hasLeftUnseen = hasStarted && this.#held.every(({ wasUnknown, isBusy }) => wasUnknown && !isBusy);
+      const hasLeftUnseen =
+        hasStarted && this.#held.every(({ entered, wasUnknown, isBusy }) => (entered || wasUnknown) && !isBusy);
       if (!(isBeyond && (first.entered || first.wasUnknown)) && !hasLeftUnseen) break;
       this.#held = ahead;
     }
     // Whatever was seen has backed out again, so the route still waits for its train.
     if (this.#held.length === this.#length && !this.#held.some(({ isBusy }) => isBusy)) {
-      for (const block of this.#held) block.entered = false;
+      for (const block of this.#held) block.entered = block.wasUnknown = false;
     }
   }
 }

@@ -6,6 +6,8 @@ import { Route } from "./route";
 
 export const MAX_WAITING_ROUTES = 1000;
 const RETRY_MS = 100;
+/** A request stops holding up newer ones when the same thing has stood in its way this long. It may be waiting for them. */
+export const HOLD_UP_MS = 60_000;
 
 export interface RequestOptions extends CommandOptions {
   /** A route that is already set belongs to another train, so it is not free. */
@@ -17,12 +19,13 @@ interface Request {
   readonly ids: readonly string[];
   readonly options: RequestOptions;
   readonly giveUpAt: number;
-  hasWaited: boolean;
+  /** What was in its way when it was last tried, and since when. */
+  blocked?: { readonly words: string; readonly since: number };
   resolve(route: Promise<Route>): void;
   reject(error: SignalboxError): void;
 }
 
-/** Grants requests for routes in the order that they came. One that must wait holds up no other. */
+/** Grants requests for routes in the order that they came. One that must wait holds up only those that would delay it. */
 export class RouteRequests {
   readonly #layout: Surroundings;
   readonly #retry: Deadline;
@@ -41,7 +44,7 @@ export class RouteRequests {
         throw new SignalboxError("limit", `${MAX_WAITING_ROUTES} requests for routes are already waiting their turn`);
       }
       const giveUpAt = this.#layout.timers.now() + wait * 1000;
-      this.#waiting.add({ ids, options, giveUpAt, hasWaited: false, resolve, reject });
+      this.#waiting.add({ ids, options, giveUpAt, resolve, reject });
       this.#serve();
     });
   }
@@ -59,9 +62,10 @@ export class RouteRequests {
   }
 
   #serve(): void {
+    const older = new Set<Route>();
     for (const request of this.#waiting) {
       try {
-        this.#try(request);
+        this.#try(request, older);
       } catch (error) {
         this.#fail(request, toError(error));
       }
@@ -70,16 +74,19 @@ export class RouteRequests {
     else if (!this.#retry.pending) this.#retry.set(RETRY_MS);
   }
 
-  /** Throws when the request has to fail. */
-  #try(request: Request): void {
-    const { ids, options, hasWaited } = request;
+  /**
+   * Throws when the request has to fail.
+   * @param older the routes that older requests wait for. If this one must wait too, it adds its own.
+   */
+  #try(request: Request, older: Set<Route>): void {
+    const { ids, options } = request;
     options.check?.();
     const refused: [Route, Obstacle][] = [];
     for (const route of ids.flatMap((id) => this.#route(id, ids.length > 1) ?? [])) {
       const isTaken = options.onlyUnset === true && route.isClaimed;
       const obstacle = isTaken
         ? ({ reason: "locked", words: `${route.name} is already set` } as const)
-        : route.obstacle(hasWaited);
+        : (route.obstacle(request.blocked !== undefined) ?? turnOfAnother(route, older));
       if (obstacle) {
         refused.push([route, obstacle]);
         continue;
@@ -88,12 +95,14 @@ export class RouteRequests {
       request.resolve(route.take(options).then(() => route));
       return;
     }
-    request.hasWaited = true;
     const [first, second] = refused;
     if (!first) throw new SignalboxError("bad-input", "There is no route to choose from");
-    if (this.#layout.timers.now() < request.giveUpAt) return;
+    const now = this.#layout.timers.now();
     const words = [...new Set(refused.map(([, obstacle]) => obstacle.words))].join("; ");
-    throw refusal(second ? "No route is free" : `${first[0].name} was not set`, { reason: first[1].reason, words });
+    if (now >= request.giveUpAt)
+      throw refusal(second ? "No route is free" : `${first[0].name} was not set`, { reason: first[1].reason, words });
+    if (request.blocked?.words !== words) request.blocked = { words, since: now };
+    if (now - request.blocked.since < HOLD_UP_MS) for (const [route] of refused) older.add(route);
   }
 
   /** Among several, a route with wrong settings costs only itself. */
@@ -108,4 +117,10 @@ export class RouteRequests {
     this.#waiting.delete(request);
     request.reject(error);
   }
+}
+
+/** An older request that this route would delay. Asking again for a route that is set delays nobody. */
+function turnOfAnother(route: Route, older: ReadonlySet<Route>): Obstacle | undefined {
+  const rival = route.isClaimed ? undefined : [...older].find((other) => other !== route && route.wouldDelay(other));
+  return rival && { reason: "locked", words: `${rival.name} was asked for first` };
 }

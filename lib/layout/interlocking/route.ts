@@ -81,6 +81,19 @@ export class Route extends Thing<RouteSettings> {
     return undefined;
   }
 
+  /**
+   * Whether setting this route would keep the other waiting longer. If the other waits for a standing train, this may
+   * be that train's way out, so it counts only if it would leave its train in the other's way.
+   */
+  wouldDelay(other: Route): boolean {
+    const { blocks, turnouts } = this.settings;
+    const wanted = other.settings;
+    if (other.#waitsForStandingTrain()) return wanted.blocks.some((id) => id === blocks.at(-1));
+    if (blocks.some((id) => wanted.blocks.includes(id))) return true;
+    const isOpposed = [...turnouts].some(([id, position]) => (wanted.turnouts.get(id) ?? position) !== position);
+    return isOpposed && blocks.length > 0;
+  }
+
   /** Locks the route at once, and resolves when its turnouts are in place. The caller has found no obstacle. */
   take({ check }: CommandOptions): Promise<void> {
     if (this.#setting) return this.#setting;
@@ -123,6 +136,22 @@ export class Route extends Thing<RouteSettings> {
     this.#attempt = undefined;
     this.#lookAgain.stop();
     this.layout.locks.hold(this, new Map());
+  }
+
+  /** A block that it needs is unknown, or holds a train that no set route will take further. */
+  #waitsForStandingTrain(): boolean {
+    const { blocks, turnouts } = this.settings;
+    const guards = [...turnouts].flatMap(([id, position]) => {
+      const turnout = this.layout.thing(id);
+      return turnout instanceof Turnout && turnout.value !== position ? turnout.settings.guard : [];
+    });
+    const isPassedThrough = (block: string): boolean =>
+      this.layout.locks.idsOn(block).some((id) => {
+        const route = this.layout.thing(id);
+        return route instanceof Route && route.#isSet && route.settings.blocks.at(-1) !== block;
+      });
+    const others = [...blocks, ...guards].filter((block) => !isPassedThrough(block));
+    return firstOccupied(this.layout, others) !== undefined;
   }
 
   #hear(cause: Cause): void {

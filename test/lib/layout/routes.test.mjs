@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { CLEAR_MS, ENTER_MS } from "#lib/layout/interlocking/passage";
+import { HOLD_UP_MS } from "#lib/layout/interlocking/route-requests";
+import { track } from "#support/loconet";
 import { memoryStore, onBus, scriptedLayout, virtual } from "#support/scripted-driver";
 
 /** A throat with two turnouts, which leads through `west` and `east` to two tracks. */
@@ -155,6 +157,13 @@ describe("a route", () => {
     assert.equal(value("in"), true);
   });
 
+  it("is not set by a button that is found pressed, and says why a press was refused", async () => {
+    const { play, value, faults } = await station({ standing: { "sensor/5": true }, expectFaults: true });
+    assert.equal(value("in"), false);
+    await play("-button +loop +button");
+    assert.deepEqual([value("in"), faults], [false, ["in was not set: loop is occupied"]]);
+  });
+
   it("drops its signal and says so when a throttle moves a locked turnout", async () => {
     const { set, bus, value, locked, faults } = await station({ expectFaults: true });
     await set("in", true);
@@ -190,6 +199,27 @@ describe("a route", () => {
     assert.equal(locked(), "loop");
   });
 
+  it("lets go behind a train that ran through a block whose detector alone was out", async () => {
+    const { set, play, bus, locked } = await station();
+    await set("in", true);
+    await play("+west +east -west");
+    bus.change("sensor/3", null);
+    await play("-east");
+    assert.equal(locked(), "east loop t2 t3");
+    await play("-loop");
+    assert.equal(locked(), "");
+  });
+
+  it("does not take an old outage for a train that passed unseen", async () => {
+    const { set, play, bus, timers, locked } = await station();
+    await set("in", true);
+    bus.setLink("down");
+    bus.setLink("up");
+    await timers.advance(2 * CLEAR_MS);
+    await play("+east -east");
+    assert.equal(locked(), ALL);
+  });
+
   it("can be released on purpose, from any thing that it locks", async () => {
     const { layout, set, play, locked } = await station();
     await set("in", true);
@@ -208,6 +238,65 @@ describe("a route", () => {
       await play("-east -main");
       await waiting;
       assert.equal(value("through"), true);
+    });
+
+    describe("while newer requests come", () => {
+      const routes = (lists) => [
+        ...THINGS.filter(({ kind }) => kind === "sensor"),
+        ...Object.entries(lists).map(([id, blocks]) => virtual("route", id, { blocks: blocks.split(" ") })),
+      ];
+
+      it("is not starved by two routes that take turns in its way", async () => {
+        const { layout, set, timers } = await station({ things: routes({ long: "west east", a: "west", b: "east" }) });
+        await set("a", true);
+        const long = track(layout.set("long", true, { wait: 600 }));
+        const newer = track(layout.set("b", true, { wait: 600 }));
+        await assert.rejects(set("b", true), { reason: "locked", message: "b was not set: long was asked for first" });
+        await set("a", true);
+        await set("a", false);
+        await timers.advance(200);
+        assert.deepEqual([long.outcome, newer.outcome], ["sent", undefined]);
+        await set("long", false);
+        await timers.advance(200);
+        assert.equal(newer.outcome, "sent");
+      });
+
+      it("keeps its turn while a train passes, and while the track has only just cleared", async () => {
+        const things = routes({ long: "west east", a: "west loop", b: "east main" });
+        const { layout, set, play } = await station({ things });
+        await set("a", true);
+        const long = track(layout.set("long", true, { wait: 600 }));
+        for (const step of ["+west", "+loop", "-west"]) {
+          await play(step, 1000);
+          await assert.rejects(set("b", true), /long was asked for first/);
+        }
+        await play("+loop");
+        assert.equal(long.outcome, "sent");
+      });
+
+      it("lets the train that stands in its way leave, but no other take its place", async () => {
+        const things = routes({ in: "west loop", out: "west main", rival: "east loop" });
+        const { layout, set, play } = await station({ things, standing: { "sensor/3": true } });
+        const waiting = track(layout.set("in", true, { wait: 600 }));
+        await set("out", true);
+        await play("+west -loop +main");
+        await assert.rejects(set("rival", true), /in was asked for first/);
+        await play("-west +main");
+        assert.equal(waiting.outcome, "sent");
+      });
+
+      it("holds up no route that is out of its way, and none for ever", async () => {
+        const things = routes({ long: "west east", a: "west", b: "east", elsewhere: "main" });
+        const { layout, set, timers } = await station({ things });
+        await set("a", true);
+        track(layout.set("long", true, { wait: 600 }));
+        await set("elsewhere", true);
+        const newer = track(layout.set("b", true, { wait: 600 }));
+        await timers.advance(HOLD_UP_MS - 200);
+        assert.equal(newer.outcome, undefined);
+        await timers.advance(400);
+        assert.equal(newer.outcome, "sent");
+      }).timeout(30_000);
     });
 
     it("is refused when its time is up, and does not take a flicker for a free track", async () => {
@@ -231,6 +320,28 @@ describe("a route", () => {
       await set("in", false);
       await Promise.all([first, second]);
     });
+  });
+
+  it("gives its signal a reason for each stop", async () => {
+    const { layout, set, play } = await station();
+    const reasons = [];
+    for (const step of [
+      () => undefined,
+      () => set("t2", "thrown"),
+      () => set("in", true).then(() => set("home", "hold")),
+      () => set("home", "release").then(() => play("+west")),
+      () => play("+east -west"),
+    ]) {
+      await step();
+      reasons.push(layout.get("home").why);
+    }
+    assert.deepEqual(reasons, [
+      "t2 is closed",
+      "in is not set",
+      "It is held at stop",
+      "west is occupied",
+      "in is in use",
+    ]);
   });
 
   it("is never given to two trains as the first that is free", async () => {
