@@ -17,6 +17,12 @@ export async function settle(turns = 6) {
 export class VirtualTimers {
   #now = 0;
   #waiting = new Set();
+  #settle;
+
+  /** `letRun` runs what a timer has set off. */
+  constructor(letRun = settle) {
+    this.#settle = letRun;
+  }
 
   now() {
     return this.#now;
@@ -35,15 +41,15 @@ export class VirtualTimers {
   /** Runs every timer due in the next `ms`, in order, and what each sets off. */
   async advance(ms = 0) {
     const end = this.#now + ms;
-    await settle();
+    await this.#settle();
     for (let timer = this.#next(end); timer; timer = this.#next(end)) {
       this.#waiting.delete(timer);
       this.#now = Math.max(this.#now, timer.at);
       timer.action();
-      await settle(3);
+      await this.#settle(3);
     }
     this.#now = end;
-    await settle();
+    await this.#settle();
   }
 
   /** Moves time on without running anything, as when the event loop is held up. */
@@ -57,7 +63,7 @@ export class VirtualTimers {
     let settled = false;
     const mark = () => (settled = true);
     promise.then(mark, mark);
-    await settle();
+    await this.#settle();
     while (!settled) {
       const timer = this.#next(end);
       if (!timer) break;
