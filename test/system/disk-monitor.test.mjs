@@ -60,6 +60,7 @@ describe("the disk monitor in a browser", () => {
       mkdirSync(join(folder, "games"));
       const games = join(folder, "games/ARCADE.DSK");
       writeFileSync(games, original);
+      for (let number = 1; number <= 8; number++) writeFileSync(join(folder, `games/MORE${number}.DSK`), original);
       const port = await freePort();
       const red = await startNodeRed([TAB], { dashboard: true });
       await buildFlow(red, folder, port);
@@ -82,6 +83,8 @@ describe("the disk monitor in a browser", () => {
         "DATA.DSK",
       ]);
       await choose("games");
+      await page.getByLabel("Find a disk").fill("arc");
+      await page.getByText("MORE1.DSK").waitFor({ state: "detached" });
       await choose("ARCADE.DSK");
       await snap(page, `${size}-mount`);
       await press("Insert disk");

@@ -1,10 +1,10 @@
 /** The two forms that put a disk in a drive: one from the folder, or a new one. */
-import { defineComponent, reactive, ref, type VNode } from "vue";
+import { defineComponent, reactive, ref, toRef, type VNode } from "vue";
 import type { FolderListing } from "../../common/disk/images";
 import { Button, Icon, typedIn } from "../../common/widget/page/controls";
 import type { Page } from "../../common/widget/page/define-page";
 import type { MonitorState, ServerView } from "../state";
-import { SHORT_LIST } from "./file-list";
+import { searchBox, SHORT_LIST } from "./file-list";
 import { useAnswer } from "./use-answer";
 import { size } from "./words";
 
@@ -151,15 +151,7 @@ export const MountForm = defineComponent((props: Props) => {
     return (
       <div class="listing">
         <p>{folder() ? `Choose a disk in ${folder()}` : "Choose a disk"}</p>
-        {folders.length + images.length > SHORT_LIST && (
-          <input
-            type="search"
-            placeholder="Find a disk"
-            aria-label="Find a disk"
-            value={place.search}
-            onInput={(event) => (place.search = typedIn(event))}
-          />
-        )}
+        {folders.length + images.length > SHORT_LIST && searchBox("Find a disk", toRef(place, "search"))}
         <div class="scroll choices">
           {folder() && choice("arrow-left", "Back", () => goTo(place.folders.slice(0, -1)))}
           {choices}

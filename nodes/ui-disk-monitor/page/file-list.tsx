@@ -1,4 +1,4 @@
-import { defineComponent, ref, type VNode } from "vue";
+import { defineComponent, ref, type Ref, type VNode } from "vue";
 import { typedIn } from "../../common/widget/page/controls";
 import type { Page } from "../../common/widget/page/define-page";
 import type { FilesAnswer } from "../requests";
@@ -9,6 +9,19 @@ import { counted, size } from "./words";
 const SYSTEMS = { basic: "Disk BASIC", os9: "OS-9", flex: "FLEX" } as const;
 /** A list of no more than this fits without scrolling, and needs no search box. */
 export const SHORT_LIST = 8;
+
+export function searchBox(label: string, text: Ref<string>): VNode {
+  return (
+    <input
+      key="search"
+      type="search"
+      placeholder={label}
+      aria-label={label}
+      value={text.value}
+      onInput={(event) => (text.value = typedIn(event))}
+    />
+  );
+}
 
 interface Props {
   readonly page: Page<MonitorState>;
@@ -38,16 +51,7 @@ export const FileList = defineComponent(
           </p>
           {hasSpace && <div class="space" style={{ "--used": `${100 - (100 * freeBytes) / totalBytes}%` }} />}
           {problem && <p class="small bad">{problem}</p>}
-          {(matches > SHORT_LIST || search.value) && (
-            <input
-              key="search"
-              type="search"
-              placeholder="Find a file"
-              aria-label="Find a file"
-              value={search.value}
-              onInput={(event) => (search.value = typedIn(event))}
-            />
-          )}
+          {(matches > SHORT_LIST || search.value) && searchBox("Find a file", search)}
           <ul class="scroll">
             {files.map(({ name, bytes, folder, damaged }) => (
               <li class="entry">
