@@ -19,23 +19,45 @@ export interface EventMeaning {
   readonly on: boolean;
 }
 
-/** Finds names by address and addresses by name. Where an address has two names, the first is shown. */
+/**
+ * Finds names by address and addresses by name. Where an address has two names, the first is shown. The connection's own
+ * names come before those of a layout's things, so that naming a thing never changes what a saved flow means.
+ */
 export class Names {
-  readonly entries: readonly NameEntry[];
+  readonly #own: readonly NameEntry[];
+  #entries: readonly NameEntry[] = [];
   readonly #byAddress = new Map<string, Map<number, string>>();
   readonly #byEvent = new Map<string, EventMeaning>();
   readonly #byName = new Map<string, NameEntry[]>();
+  readonly #byThing = new Map<string, NameEntry>();
 
   constructor(entries: readonly NameEntry[] = []) {
-    this.entries = entries;
-    for (const entry of entries) {
+    this.#own = entries;
+    this.setThings([]);
+  }
+
+  get entries(): readonly NameEntry[] {
+    return this.#entries;
+  }
+
+  /** @internal Replaces the names that come from layouts. Whoever holds this object sees the new ones at once. */
+  setThings(things: readonly NameEntry[]): void {
+    this.#entries = things.length === 0 ? this.#own : [...this.#own, ...things];
+    for (const index of [this.#byAddress, this.#byEvent, this.#byName, this.#byThing]) index.clear();
+    for (const entry of this.#entries) {
       if ("event" in entry) this.#indexEvents(entry);
       else this.#indexAddress(entry);
+      if (entry.thing !== undefined) this.#byThing.set(entry.thing, entry);
       const key = nameKey(entry.name);
       const namesakes = this.#byName.get(key);
       if (namesakes) namesakes.push(entry);
       else this.#byName.set(key, [entry]);
     }
+  }
+
+  /** @internal */
+  ofThing(thing: string): NameEntry | undefined {
+    return this.#byThing.get(thing);
   }
 
   nameOf(kind: string, address: number): string | undefined {
@@ -48,7 +70,8 @@ export class Names {
 
   /** The entry with this name, of the given kind or of any. Where two kinds share a name, `turnout/Yard` picks one. */
   find(text: string, kind?: string): NameEntry | undefined {
-    const found = this.#byName.get(nameKey(text))?.filter((entry) => kind === undefined || entry.kind === kind) ?? [];
+    const all = this.#byName.get(nameKey(text))?.filter((entry) => kind === undefined || entry.kind === kind) ?? [];
+    const found = all.length > 1 && all[0]?.thing === undefined ? all.filter(({ thing }) => thing === undefined) : all;
     const [first, second] = found;
     if (first && second) {
       const cure = first.kind === second.kind ? "rename one" : `write ${show(`${first.kind}/${first.name}`)}`;

@@ -13,6 +13,8 @@ type PlacedNode = Node & { readonly _alias?: string; readonly _path?: string };
 
 /** Tells a deploy from a shutdown, and what the deploy will do to a node that is closing. */
 export class Deploys {
+  /** `nodes` has the new flows, and none of their new nodes has been made yet. */
+  readonly starting = new Emitter();
   /** Every node of the new flows has been made, or the flows could not start. */
   readonly finished = new Emitter();
   #current: FlowConfig | undefined;
@@ -20,7 +22,10 @@ export class Deploys {
   #replaced: FlowConfig | undefined;
 
   constructor({ events }: NodeAPI) {
-    events.on("flows:starting", ({ config }: { config: FlowConfig }) => (this.#current = config));
+    events.on("flows:starting", ({ config }: { config: FlowConfig }) => {
+      this.#current = config;
+      this.starting.emit();
+    });
     events.on("flows:stopping", ({ config }: { config: FlowConfig }) => {
       this.#replaced = config === this.#current ? undefined : this.#current;
       this.#current = config;

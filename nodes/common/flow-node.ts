@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { isDeepStrictEqual } from "node:util";
 import type { Node, NodeMessage } from "node-red";
 import type { Unsubscribe } from "../../lib/core/emitter";
 import { SignalboxError, toError } from "../../lib/core/errors";
@@ -29,6 +30,7 @@ export class FlowNode extends Owner {
   readonly #status: Status;
   /** Each service that it has asked for by id, and what it found. */
   readonly #wanted = new Map<string, Provided | undefined>();
+  readonly #lookUps: { readonly outcome: unknown; readonly again: () => unknown }[] = [];
   readonly #closing = new AbortController();
   readonly #timeUp = new AbortController();
   readonly #warned = new Set<string>();
@@ -103,6 +105,26 @@ export class FlowNode extends Owner {
   hasNewServices(): boolean {
     const pairs = [...this.#wanted].map(([id, found]) => ({ found, present: this.host.services.get(id) }));
     return pairs.every(({ present }) => present) && pairs.some(({ found, present }) => found !== present);
+  }
+
+  /** Works out a setting that a deploy can change without restarting this node, such as the address of a name. */
+  lookUp<T>(read: () => T): T {
+    const again = (): { value: T } | { problem: SignalboxError } => {
+      try {
+        return { value: read() };
+      } catch (error) {
+        return { problem: toError(error) };
+      }
+    };
+    const outcome = again();
+    this.#lookUps.push({ outcome, again });
+    if ("problem" in outcome) throw outcome.problem;
+    return outcome.value;
+  }
+
+  /** Whether something that it looked up would come out differently now. */
+  isOutdated(): boolean {
+    return this.#lookUps.some(({ outcome, again }) => !isDeepStrictEqual(outcome, again()));
   }
 
   /** Offers a service to other nodes until this one begins to close. */

@@ -7,6 +7,7 @@ import type { Host } from "./host";
 /**
  * Runs a node until Node-RED closes it, and runs it afresh whenever a service that it uses has restarted. Node-RED
  * does that by itself only where the config node's id stands in the flow, not where a subflow property gives it.
+ * It also runs afresh when a deploy has changed what it looked up.
  */
 export function runNode(host: Host, node: Node, definition: NodeDefinition, saved: object): void {
   let run = new FlowNode(host, node, saved);
@@ -23,8 +24,11 @@ export function runNode(host: Host, node: Node, definition: NodeDefinition, save
       if (run.isClosed) restart();
       else void run.close().then(restart);
     }),
-    // If its service has not come back by now, the new run shows that it is missing.
-    host.deploys.finished.on(restart),
+    host.deploys.finished.on(() => {
+      // If its service has not come back by now, the new run shows that it is missing.
+      if (run.isClosed) restart();
+      else if (run.isOutdated()) void run.close().then(restart);
+    }),
   ];
   // The node logs one line for all the requests that its closing has cut short.
   logErrorsAsText(host, node, ({ code }) => !run.closing.aborted || (code !== "closed" && code !== "cancelled"));

@@ -1,5 +1,6 @@
 import { listenLink } from "../../lib/link/listen";
 import { shareBus } from "../../lib/loconet/lbserver/server";
+import { withLayoutNames } from "../common/bus/layout-names";
 import type { LocoNetConnection } from "../common/bus/services";
 import { defineConfigNode } from "../common/define-node";
 import { connect } from "./connection";
@@ -38,5 +39,5 @@ export default defineConfigNode(fields, (node, settings): LocoNetConnection => {
       },
     });
   }
-  return { bus, simulator, replay, names: settings.names };
+  return { bus, simulator, replay, names: withLayoutNames(node, settings.names) };
 });

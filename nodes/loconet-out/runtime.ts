@@ -5,7 +5,7 @@ import { fields } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
   const connection = node.use(settings.connection);
-  const target = settings.address(connection.names);
+  const target = node.lookUp(() => settings.address(connection.names));
   node.showLink(connection.bus);
   node.onInput(async (msg) => {
     const sent = await sendNamed(connection, target, msg, node);

@@ -6,7 +6,7 @@ import { fields, readLoco } from "./settings";
 export default defineNode(fields, (node, { connection, address, onClose, steal, slots, functionEncoding }) => {
   const { bus, names } = node.use(connection);
   const cab = new Cab(bus, {
-    address: address === undefined ? undefined : readLoco(address, names),
+    address: address === undefined ? undefined : node.lookUp(() => readLoco(address, names)),
     readAddress: (value) => readLoco(value, names),
     warn: node.warnOnce,
     throttleId: throttleIdFor(node.id),

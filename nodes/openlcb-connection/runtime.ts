@@ -1,5 +1,6 @@
 import { OWN_CONFIGURATION_FORMAT, serveOwnConfiguration } from "../../lib/openlcb/config/own-configuration";
 import { announceHub } from "../../lib/openlcb/network/mdns";
+import { withLayoutNames } from "../common/bus/layout-names";
 import type { OpenLcbConnection } from "../common/bus/services";
 import { defineConfigNode } from "../common/define-node";
 import { text } from "../common/fields";
@@ -35,5 +36,5 @@ export default defineConfigNode(fields, (node, settings): OpenLcbConnection => {
     const hub = { name: `Signalbox ${bus.node.id.replaceAll(".", "")}`, host: settings.host, port: settings.port };
     node.onClose(announceHub(hub, ({ message }) => node.warn(message), { timers: node.timers }));
   }
-  return { bus, board, replay, names: settings.names };
+  return { bus, board, replay, names: withLayoutNames(node, settings.names) };
 });

@@ -5,7 +5,7 @@ import { fields } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
   const { bus, names } = node.use(settings.connection);
-  const [event, offEvent] = [settings.event(names), settings.offEvent(names)];
+  const [event, offEvent] = node.lookUp(() => [settings.event(names), settings.offEvent(names)]);
   const choice = { event, offEvent, label: node.name };
   node.showLink(bus);
   node.onClose(offerEvents(bus.node, choice));

@@ -30,6 +30,10 @@ export interface EditorDefinition extends FormRules {
 /** By node id. Node-RED calls our hooks with the node alone, so they find its open form here. */
 const openForms = new Map<string, Form>();
 
+export function openFormOf(id: string): Form | undefined {
+  return openForms.get(id);
+}
+
 /** Registers a node type, with a form made from its fields. Its icon is `icons/<type>.svg`. */
 export function defineEditor(type: string, definition: EditorDefinition): void {
   const { family, inputs = 0, outputs = 0 } = definition;

@@ -1,27 +1,42 @@
 /** The connection that a form has chosen: its names, and opening it before a deploy. */
+import { namesFromLayouts } from "../../../../lib/names/from-layouts";
 import { Names, readNames } from "../../../../lib/names/names";
 import type { EditedNode } from "../../editor/form";
 import { post } from "../../editor/requests";
 import { translate } from "../../editor/strings";
 import type { Saved } from "../../fields";
-import { configNodes } from "../../layout/editor/layout-node";
+import { configNodes, connectionsOf } from "../../layout/editor/layout-node";
 import { connectionLabel } from "../connection-label";
 
 /** Node-RED saves only the properties that a node declares, so `checkedNames` stays in the browser. */
-type ConnectionNode = EditedNode & { checkedNames?: { readonly saved: unknown; readonly names: Names } };
+type ConnectionNode = EditedNode & { checkedNames?: { readonly sources: readonly unknown[]; readonly names: Names } };
 
 function configNode(id: unknown): ConnectionNode | undefined {
   return (typeof id === "string" && (RED.nodes.node(id) as ConnectionNode | null)) || undefined;
 }
 
-/** A connection's names as the editor has them, deployed or not. Every label needs them, so a list is read only once. */
+/**
+ * A connection's names, and those of the things that layouts have on it, as the editor has them, deployed or not. Every
+ * label needs them, so the lists are read again only when one of them has been replaced.
+ */
 export function namesOf(connection: unknown): Names {
   const node = configNode(connection);
-  if (!node?.names) return new Names();
+  if (!node) return new Names();
+  const layouts = configNodes("layout").filter((layout) => !layout.d);
+  const sources = [node.names, ...layouts.flatMap((layout) => [layout.things, [...connectionsOf(layout)].join()])];
+  const checked = node.checkedNames;
+  if (checked?.sources.length === sources.length && checked.sources.every((each, at) => each === sources[at])) {
+    return checked.names;
+  }
+  const names = ownNames(node);
+  names.setThings(namesFromLayouts(layouts, node.id));
+  node.checkedNames = { sources, names };
+  return names;
+}
+
+function ownNames(connection: ConnectionNode): Names {
   try {
-    if (node.checkedNames?.saved !== node.names)
-      node.checkedNames = { saved: node.names, names: readNames(node.names) };
-    return node.checkedNames.names;
+    return readNames(connection.names);
   } catch {
     // The connection's own form shows what is wrong with its list.
     return new Names();

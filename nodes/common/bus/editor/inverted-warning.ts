@@ -4,14 +4,17 @@ import { translate } from "../../editor/strings";
 
 const NAMES_SHOWN = 10;
 
-/** Lists the names that are inverted in JMRI. Signalbox does not invert them, so a flow could throw one the wrong way. */
+/** Lists the names that are inverted in JMRI or in a layout. Wire-level nodes do not invert, so a flow could go wrong. */
 export class InvertedWarning {
   readonly root = element("div", "signalbox-hint signalbox-warning").attr({ role: "alert" });
 
   show(entries: readonly NameEntry[]): void {
-    const names = entries.filter(({ invertedInJmri }) => invertedInJmri).map(({ name }) => name);
-    const listed = names.length > NAMES_SHOWN ? [...names.slice(0, NAMES_SHOWN), "…"] : names;
-    this.root.text(names.length > 0 ? `${translate("bus.inverted")} ${listed.join(", ")}` : "");
+    const warnings = (["invertedInJmri", "invertedInLayout"] as const).flatMap((mark) => {
+      const names = entries.filter((entry) => entry[mark]).map(({ name }) => name);
+      const listed = names.length > NAMES_SHOWN ? [...names.slice(0, NAMES_SHOWN), "…"] : names;
+      return names.length > 0 ? `${translate(`bus.${mark}`)} ${listed.join(", ")}` : [];
+    });
+    this.root.text(warnings.join(". "));
   }
 }
 

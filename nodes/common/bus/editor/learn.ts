@@ -127,7 +127,8 @@ function warnIfInverted(form: Form, field: string, { kinds, connection = "connec
   form.onChange((saved) => {
     const isMeant = (entry: NameEntry): boolean =>
       kinds(saved).includes(entry.kind) && mentions(String(saved[field]), entry);
-    warning.show(namesOf(saved[connection]).entries.filter((entry) => entry.invertedInJmri && isMeant(entry)));
+    const { entries } = namesOf(saved[connection]);
+    warning.show(entries.filter((entry) => (entry.invertedInJmri ?? entry.invertedInLayout) && isMeant(entry)));
   });
 }
 
@@ -136,7 +137,8 @@ export async function suggest(connection: unknown, kinds: readonly string[], typ
   const items = new Map<string, BusItem>();
   const passes = textFilter(typed);
   for (const item of namesOf(connection).entries.map(itemOf)) {
-    if (kinds.includes(item.kind) && passes(describeItem(item))) items.set(keyOf(item), item);
+    if (!kinds.includes(item.kind) || items.has(keyOf(item))) continue;
+    if (passes(describeItem(item))) items.set(keyOf(item), item);
   }
   const query = { connection: readText("connection", connection), kinds: kinds.join(), filter: typed };
   for (const item of (await get<{ things: BusItem[] }>("layout/things", query)).things) {
@@ -163,7 +165,8 @@ function fieldValue({ kind, id }: BusItem, names: Names): string {
   const name = meaning?.on ? meaning.entry.name : names.nameOf(kind, Number(id));
   if (name === undefined || !looksLikeName(name)) return id;
   try {
-    return names.find(name, meaning ? undefined : kind) ? name : id;
+    const found = names.find(name, meaning ? undefined : kind);
+    return found && itemOf(found).id === id ? name : id;
   } catch {
     return id;
   }

@@ -2,9 +2,11 @@
 import { isRecord } from "../../../../lib/core/values";
 import { referencesOf } from "../../../../lib/layout/settings/references";
 import { readThing } from "../../../../lib/layout/settings/thing-settings";
+import { namedBy } from "../../../../lib/names/renames";
+import { namesOf } from "../../bus/editor/connection";
 import type { EditedNode } from "../../editor/form";
 import { translate } from "../../editor/strings";
-import { layoutNode, thingsOf } from "./layout-node";
+import { connectionsOf, layoutNode, thingsOf, type ConfigNode } from "./layout-node";
 import type { ListedThing, ThingList } from "./thing-list";
 
 /** The properties in which nodes list things, either as ids or as `{thing}`. */
@@ -21,7 +23,16 @@ export function describeUses(layoutId: unknown, ids: readonly string[], things =
   const nodes = (layoutNode(layoutId)?.users ?? []).filter((node) =>
     THING_LISTS.some((list) => idsIn(node[list]).some((id) => wanted.has(id))),
   );
-  return [...nodes.map(describeNode), ...usesAmong(things, wanted)];
+  return [...[...nodes, ...wireLevelUsers(layoutId, ids)].map(describeNode), ...usesAmong(things, wanted)];
+}
+
+/** These refer to a thing by its name. */
+function wireLevelUsers(layoutId: unknown, ids: readonly string[]): EditedNode[] {
+  const wanted = new Set<unknown>(ids.map((id) => `${String(layoutId)}/${id}`));
+  return [...new Set(connectionsOf(layoutNode(layoutId)).values())].flatMap((connection) => {
+    const users = (RED.nodes.node(connection) as ConfigNode | null)?.users ?? [];
+    return users.filter((user) => namedBy(user, namesOf(connection)).some(({ thing }) => wanted.has(thing)));
+  });
 }
 
 export function describeNode(node: EditedNode): string {

@@ -1,0 +1,51 @@
+/** Keeps the wire-level nodes true when a layout's things are renamed, moved or deleted, or when that is undone. */
+import type { Names } from "../../../../lib/names/names";
+import { followRenames } from "../../../../lib/names/renames";
+import { openFormOf } from "../../editor/define-editor";
+import type { EditedNode } from "../../editor/form";
+import { configNodes, type ConfigNode } from "../../layout/editor/layout-node";
+import { namesOf } from "./connection";
+
+/** `followedNames` are the names that the connection's nodes were last checked against. */
+type Connection = ConfigNode & { followedNames?: Names };
+
+const CONNECTION_TYPES = ["loconet-connection", "openlcb-connection"];
+
+for (const event of ["nodes:add", "nodes:change", "nodes:remove"]) {
+  RED.events.on(event, (node: unknown) => {
+    const { type } = node as EditedNode;
+    if (type !== "layout" && !CONNECTION_TYPES.includes(type)) return;
+    for (const connection of CONNECTION_TYPES.flatMap(configNodes)) follow(connection);
+  });
+}
+
+function follow(connection: Connection): void {
+  const [before, after] = [connection.followedNames, namesOf(connection.id)];
+  connection.followedNames = after;
+  if (!before || before === after) return;
+  const users = connection.users.filter((user) => user.connection === connection.id);
+  for (const user of users) {
+    const changes = followRenames(user, before, after);
+    whileUnlocked(user, () => {
+      // This needs no entry in the history: undoing the rename is a rename too.
+      if (Object.keys(changes).length > 0) Object.assign(user, changes, { changed: true });
+      Object.assign(user, { dirty: true, resize: true });
+      RED.editor.validateNode(user);
+    });
+    RED.events.emit("nodes:change", user);
+    // The sidebar can rename a thing while a form is open.
+    const form = openFormOf(user.id);
+    const typed = { ...form?.values(), type: user.type };
+    for (const [field, text] of Object.entries(followRenames(typed, before, after))) form?.set(field, text);
+  }
+  if (users.length > 0) RED.view.redraw();
+}
+
+/** Node-RED refuses any change to a node on a locked flow, but one with the old name would stop working. */
+function whileUnlocked(node: EditedNode, change: () => void): void {
+  const flow = (RED.nodes as unknown as { workspace(id: unknown): { locked?: boolean } | undefined }).workspace(node.z);
+  const wasLocked = flow?.locked;
+  if (wasLocked) flow.locked = false;
+  change();
+  if (wasLocked) flow.locked = true;
+}
