@@ -1,6 +1,7 @@
 /** Lets a name stand for an LCC event. The editor runs this file too. */
 import { badInput } from "../core/errors";
 import { isBlank, wordFor } from "../core/values";
+import { asEvent } from "../openlcb/events/well-known";
 import { asEventId } from "../openlcb/ids";
 import type { EventName } from "./entry";
 import type { EventMeaning, Names } from "./names";
@@ -37,5 +38,7 @@ export function eventWords(names: Names, eventId: string): string | undefined {
 export function findEvent(names: Names, value: unknown): EventName | undefined {
   if (names.entries.length === 0 || typeof value !== "string" || asEventId(value) !== undefined) return undefined;
   const entry = names.find(value);
+  // Naming a button "Emergency off" in a layout must not change what a node with that standard event sends.
+  if (entry?.thing !== undefined && asEvent(value) !== undefined) return undefined;
   return entry && "event" in entry ? entry : undefined;
 }

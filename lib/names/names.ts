@@ -88,7 +88,11 @@ export class Names {
     if (typeof value !== "string" || !looksLikeName(value)) return readInteger(kind, value, range);
     const entry = this.find(value, kind);
     if (entry && "address" in entry) return entry.address;
-    throw badInput(kind, value, `a whole number from ${range.min} to ${range.max}, or a name from the connection`);
+    throw badInput(
+      kind,
+      value,
+      `a whole number from ${range.min} to ${range.max}, or a name from the connection or its layout`,
+    );
   }
 
   /** Turns the names in a list such as `Yard throat, 7-9` into addresses, and leaves the rest as it is. */

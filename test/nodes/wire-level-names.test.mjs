@@ -30,6 +30,26 @@ describe("a layout's names in wire-level nodes", () => {
     assert.deepEqual(flow.logs, []);
   });
 
+  it("never take the place of a standard event or a kind of message", async () => {
+    const things = [
+      yard({ kind: "light", name: "Clock" }),
+      { id: "b", kind: "sensor", name: "Emergency off", on: "openlcb", address: 1 },
+    ];
+    const nodes = [
+      on("bus", "any", "loconet-out"),
+      on("bus", "time", "loconet-in", { kind: "clock" }),
+      on("lcc", "stop", "openlcb-event-out", { event: "emergency off" }),
+      on("lcc", "events", "openlcb-event-in"),
+    ];
+    const flow = await loadFlow([BUS, LCC, ...nodes, layout(things)]);
+    await flow.send("any", { topic: "clock", payload: "18:30" });
+    await flow.send("stop", { payload: true });
+    assert.deepEqual(
+      [flow.payloads("time").at(-1), flow.sent("events").at(-1).topic],
+      ["18:30", "01.00.00.00.00.00.FF.FF"],
+    );
+  });
+
   it("follow deploys that change only the layout", async () => {
     const flow = await loadFlow([BUS, LCC, ...NODES]);
     const named = flow.node("named");

@@ -47,6 +47,7 @@ describe("the wire-level nodes in the editor", () => {
     await openForm(page, "named");
     await rename("West");
     assert.equal(await page.inputValue("#node-input-address"), "West");
+    assert.deepEqual(await shown(), ["West", "West", "West", true]);
     await page.waitForSelector('.signalbox-warning:has-text("opposite of what the layout shows for: West")');
     await page.fill("#node-input-address", "we");
     await page.waitForSelector('.signalbox-suggestion:has-text("West")');

@@ -5,7 +5,7 @@ import { asOnOff, asWord, isBlank, isRecord, readOnOff } from "../../core/values
 import type { LocoNetBus, SendOptions } from "../../loconet/bus/bus";
 import { isStop } from "../../loconet/bus/stops";
 import { encode } from "../../loconet/messages/codec";
-import { kindInfo } from "../../loconet/messages/kinds";
+import { kindInfo, KINDS } from "../../loconet/messages/kinds";
 import { CLOCK_SLOT } from "../../loconet/messages/rows/clock";
 import type { LocoNetMessage, MessageKind } from "../../loconet/messages/table";
 import { ADDRESS_KINDS } from "../../names/entry";
@@ -83,6 +83,8 @@ function withNameInTopic(input: FlowInput, names: Names): FlowInput {
   const [prefix, afterPrefix] = splitPrefix(topic);
   if (prefix === undefined) {
     const entry = isBlank(kind) ? names.find(topic) : undefined;
+    // A layout's light named "Clock" must not take the messages that a fast clock sends.
+    if (entry?.thing !== undefined && KINDS.some((each) => asWord(each) === asWord(topic))) return input;
     return entry && entry.kind !== "locomotive" ? { ...input, kind: entry.kind } : input;
   }
   // Something may be named `Light/2`, which also reads as a kind and an address.

@@ -1,5 +1,6 @@
 import { readText } from "../../../../lib/core/values";
 import { nameKey, type NameEntry } from "../../../../lib/names/entry";
+import { findEvent } from "../../../../lib/names/events";
 import { looksLikeName, type Names } from "../../../../lib/names/names";
 import { button, Hint } from "../../editor/elements";
 import type { Form } from "../../editor/form";
@@ -165,7 +166,7 @@ function fieldValue({ kind, id }: BusItem, names: Names): string {
   const name = meaning?.on ? meaning.entry.name : names.nameOf(kind, Number(id));
   if (name === undefined || !looksLikeName(name)) return id;
   try {
-    const found = names.find(name, meaning ? undefined : kind);
+    const found = meaning ? findEvent(names, name) : names.find(name, kind);
     return found && itemOf(found).id === id ? name : id;
   } catch {
     return id;

@@ -25,6 +25,10 @@ function follow(connection: Connection): void {
   if (!before || before === after) return;
   const users = connection.users.filter((user) => user.connection === connection.id);
   for (const user of users) {
+    // The sidebar can rename a thing while a form is open.
+    const form = openFormOf(user.id);
+    const typed = { ...form?.values(), type: user.type };
+    for (const [field, text] of Object.entries(followRenames(typed, before, after))) form?.set(field, text);
     const changes = followRenames(user, before, after);
     whileUnlocked(user, () => {
       // This needs no entry in the history: undoing the rename is a rename too.
@@ -33,10 +37,6 @@ function follow(connection: Connection): void {
       RED.editor.validateNode(user);
     });
     RED.events.emit("nodes:change", user);
-    // The sidebar can rename a thing while a form is open.
-    const form = openFormOf(user.id);
-    const typed = { ...form?.values(), type: user.type };
-    for (const [field, text] of Object.entries(followRenames(typed, before, after))) form?.set(field, text);
   }
   if (users.length > 0) RED.view.redraw();
 }
