@@ -104,7 +104,8 @@ describe("the editor, as a modeler uses it", () => {
     await red.started(2);
     await input.locator("text=/connected|inactive/").waitFor();
     assert.ok(!moves.includes("5 thrown"));
-    station.setSensor(19, true);
+    // A sensor's first report after the deploy may be taken for an answer, which moves nothing. The second is a change.
+    for (const active of [false, true]) station.setSensor(19, active);
     await red.until(() => moves.at(-1) === "5 thrown");
     await page.waitForSelector('.signalbox-chip[data-kind="turnout"][data-id="5"]:has-text("thrown")');
     assert.deepEqual(page.problems, []);

@@ -41,7 +41,7 @@ export function describeNode(node: EditedNode): string {
     (id: unknown) => Record<string, string> | undefined
   >;
   const flow = nodes.workspace(node.z) ?? nodes.subflow(node.z);
-  const name = String(RED.utils.getNodeLabel(node as never, node.type));
+  const name = RED.utils.getNodeLabel(node as never, node.type);
   return translate("layout.form.usedByNode", { type: node.type, name, flow: flow?.label ?? flow?.name ?? "" });
 }
 
