@@ -1,20 +1,23 @@
 import { decode, describe } from "#lib/loconet/messages/codec";
 import { CABLES, onWire } from "./random-plan.mjs";
 
-/** How long a head may lag behind the track. The time counts from the last fault of the bus. */
-const HEAD_LAG_MS = 1500;
+/** How long a head, or the layout's idea of a turnout, may lag behind the track. The time counts from the last fault of the bus. */
+const LAG_MS = 1500;
 /** A route must take a shorter report for a flicker, and may take a longer one for a train. */
 const FLICKER_MS = 450;
 /** How long after a train has gone, with both cables in, its route must have let go. */
 const LET_GO_MS = 12_000;
 /** A report may take this long to arrive. */
 const REPORT_LAG_MS = 1500;
+/** No route takes this long to set or fail. */
+const SETTING_MS = 20_000;
 const STORY_LINES = 400;
 const SE8C = { "0 thrown": "stop", "1 thrown": "approach", "0 closed": "clear" };
 
 /**
  * Watches a world from the simulator's side, and lists each broken rule in `violations`. It goes by the bytes on the
- * cables and by where the trains are. Of the layout it asks only which routes it has granted, and what it has locked.
+ * cables and by where the trains are. Of the layout it asks only what it claims: the routes that are set, the locks and the
+ * turnouts' positions.
  */
 export class Inspector {
   violations = [];
@@ -33,7 +36,8 @@ export class Inspector {
   #granted = new Map();
   /** The blocks that trains have entered since each route was set, until it has let go. */
   #passages = new Map();
-  #setting = new Set();
+  /** The routes whose turnouts are moving, and since when. */
+  #setting = new Map();
   #se8c = new Map();
   #wrongSince = new Map();
   #mayMoveUntil = new Map();
@@ -94,13 +98,9 @@ export class Inspector {
     this.#troubleAt = Math.max(this.#troubleAt, this.#now + ms);
   }
 
-  get isTroubled() {
-    return this.#now - Math.max(this.#troubleAt, this.#outageAt) < HEAD_LAG_MS;
-  }
-
-  /** Someone has asked for these positions. Returns a function to call when the request has ended. */
-  allowMoves(turnouts) {
-    const request = { until: Infinity };
+  /** Someone has asked for a route, or for one turnout. Returns a function to call when the request has ended. */
+  allowMoves({ id, turnouts }) {
+    const request = { route: id, until: Infinity };
     for (const move of Object.entries(turnouts).map(String)) {
       const others = this.#mayMoveUntil.get(move)?.filter(({ until }) => until >= this.#now) ?? [];
       this.#mayMoveUntil.set(move, [...others, request]);
@@ -151,8 +151,15 @@ export class Inspector {
     if (!this.#world.layout) return;
     if (!CABLES.every((cable) => this.#world.isConnected(cable))) this.#outageAt = this.#now;
     for (const signal of this.signals) this.#checkHead(signal);
+    for (const turnout of this.turnouts) this.#checkPosition(turnout);
+    for (const [id, since] of this.#setting)
+      if (this.#now - since > SETTING_MS) this.fail(`stuck lock: ${id} is neither set nor given up`);
     for (const id of this.#granted.keys()) this.#checkHeld(id);
     for (const [id, passage] of this.#passages) this.#checkLetGo(id, passage);
+  }
+
+  #isClear({ blocks }) {
+    return blocks.every((block) => this.isReportedClear(block));
   }
 
   #hearSensor(cable, { address, active }) {
@@ -193,7 +200,9 @@ export class Inspector {
 
   #hearRoute({ id, value, why }) {
     if (why === "Its turnouts are moving") {
-      this.#setting.add(id);
+      if (this.#setting.has(id)) return;
+      if (!this.#isClear(this.#things.get(id))) this.fail(`route: ${id} was granted over a block that is not clear`);
+      this.#setting.set(id, this.#now);
       this.withdraw(id);
       return;
     }
@@ -266,19 +275,22 @@ export class Inspector {
   }
 
   #checkAspect({ id, paths }, isStop) {
-    const isClear = ({ blocks }) => blocks.every((block) => this.isReportedClear(block));
     const isUnknown = (block) => this.#reported.get(block)?.active === undefined;
     if (!isStop) this.seen.proceeds++;
     else if (this.shown(this.#things.get(id)) !== "stop" && paths[0].blocks.some(isUnknown))
       this.seen.stopsForUnknown++;
-    if (!isStop && !paths.some(isClear)) this.fail(`proceed: ${id} was sent it with no path clear`);
+    if (!isStop && !paths.some((path) => this.#isClear(path)))
+      this.fail(`proceed: ${id} was sent it with no path clear`);
   }
 
   #checkMove({ id, guard }, position) {
     this.seen.moves++;
     if (!guard.every((block) => this.isReportedClear(block)))
       this.fail(`guard: ${id} was commanded while ${guard} was not reported clear`);
-    if (!this.#mayMoveUntil.get(String([id, position]))?.some(({ until }) => until >= this.#now))
+    const stillHolds = ({ route, until }) =>
+      until >= this.#now &&
+      (route === undefined || (this.#setting.has(route) && this.#isClear(this.#things.get(route))));
+    if (!this.#mayMoveUntil.get(String([id, position]))?.some(stillHolds))
       this.fail(`unasked move: ${id} was ${position}`);
     for (const route of this.#granted.keys()) {
       if ((this.#needs(route).get(id) ?? position) !== position)
@@ -288,12 +300,19 @@ export class Inspector {
 
   #checkHead(signal) {
     const aspect = this.shown(signal);
-    if (aspect === "stop" || !this.#world.isConnected(signal.on) || this.openPath(signal)) {
-      this.#wrongSince.delete(signal.id);
-      return;
-    }
-    if (!this.#wrongSince.has(signal.id)) this.#wrongSince.set(signal.id, this.#now);
-    if (this.#now - Math.max(this.#wrongSince.get(signal.id), this.#troubleAt) > HEAD_LAG_MS)
-      this.fail(`proceed: ${signal.id} stays at ${aspect} with no path open`);
+    const isWrong = aspect !== "stop" && this.#world.isConnected(signal.on) && !this.openPath(signal);
+    if (this.#staysWrong(signal.id, isWrong)) this.fail(`proceed: ${signal.id} stays at ${aspect} with no path open`);
+  }
+
+  #checkPosition({ id }) {
+    const { value } = this.#world.layout.get(id);
+    const isWrong = value !== null && value !== "moving" && value !== this.position(id);
+    if (this.#staysWrong(id, isWrong)) this.fail(`position: ${id} is taken for ${value}, which it is not`);
+  }
+
+  #staysWrong(id, isWrong) {
+    if (!isWrong) this.#wrongSince.delete(id);
+    else if (!this.#wrongSince.has(id)) this.#wrongSince.set(id, this.#now);
+    return isWrong && this.#now - Math.max(this.#wrongSince.get(id), this.#troubleAt) > LAG_MS;
   }
 }

@@ -142,6 +142,10 @@ export function randomPlan({ between, chance, pick }, { guardsAll = false } = {}
   for (const path of things.flatMap(({ paths = [] }) => paths)) {
     if (!things.some(({ id }) => id === path.next)) delete path.next;
   }
+  // Some repeaters go by the turnouts and blocks alone.
+  for (const signal of things.filter(({ output }) => output && output !== "dcc" && chance(0.5))) {
+    signal.paths = signal.paths.map((path) => ({ ...path, route: undefined }));
+  }
   // A route with no blocks only sets turnouts.
   const some = things.filter(({ kind }) => kind === "turnout").slice(0, 2);
   add("route", "preset", {

@@ -1,3 +1,5 @@
+import { SignalboxError } from "#lib/core/errors";
+import { decode } from "#lib/loconet/messages/codec";
 import { dice } from "./dice.mjs";
 import { Inspector } from "./inspector.mjs";
 import { CABLES, randomPlan } from "./random-plan.mjs";
@@ -58,15 +60,17 @@ export class Session {
   anyRoute() {
     const { id } = this.#dice.pick(this.inspector.routes);
     this.#request([id]);
-    // It may stand in every train's way, so it is not left for long unless a train might be about to use it.
-    if (!this.isCalm) this.world.timers.after(this.#dice.between(0, 8000), () => this.world.layout && this.cancel(id));
+    if (this.isCalm) return;
+    // It is cancelled while it is being set, or before it has stood in the trains' way for long.
+    const ms = this.#dice.between(0, this.#dice.pick([20, 8000]));
+    this.world.timers.after(ms, () => this.world.layout && this.cancel(id));
   }
 
   button() {
     const route = this.#dice.pick(this.inspector.routes.filter(({ button }) => button));
     if (!route) return;
     const { address } = this.#thing(route.button);
-    this.inspector.allowMoves(route.turnouts)(15_000);
+    this.inspector.allowMoves(route)(15_000);
     this.world.station.setSensor(address, true);
     this.world.timers.after(200, () => this.world.station.setSensor(address, false));
   }
@@ -74,7 +78,13 @@ export class Session {
   turnout() {
     const { id } = this.#dice.pick(this.inspector.turnouts);
     const position = this.#dice.pick(POSITIONS);
-    this.#command(`set ${id} ${position}`, [{ [id]: position }], (layout) => layout.set(id, position));
+    // Now and then the flow that gave the command is gone before the bus has answered.
+    const goneAt = this.world.timers.now() + this.#dice.pick([100, Infinity]);
+    const check = () => {
+      if (this.world.timers.now() > goneAt) throw new SignalboxError("closed", "Its flow has stopped");
+    };
+    const moves = [{ turnouts: { [id]: position } }];
+    this.#command(`set ${id} ${position}`, moves, (layout) => layout.set(id, position, { check }));
   }
 
   speed() {
@@ -109,6 +119,7 @@ export class Session {
     faults.loseEchoes = 1;
     this.inspector.trouble(2000);
     this.world.timers.after(2000, () => (faults.loseEchoes = 0));
+    if (this.#dice.chance(0.5)) this.turnout();
   }
 
   /** It starts a moment later, so that it can come between a command and its answer. */
@@ -138,12 +149,22 @@ export class Session {
     });
   }
 
-  /** A deploy that changes nothing must send nothing. */
+  /** A deploy that at most rewrites the signals' paths must not send stop to a head that stays at proceed. */
   deploy() {
-    this.inspector.note("deploy");
-    const stopListening = this.world.written.on(() => this.inspector.fail("blink: a deploy wrote to the bus"));
-    this.world.deploy(this.world.things);
+    const { world, inspector } = this;
+    const edit = ({ paths, ...thing }) => ({
+      ...thing,
+      paths: paths.map((path) => ({ ...path, at: world.timers.now() })),
+    });
+    const written = [];
+    const stopListening = world.written.on(({ bytes }) => written.push(decode(bytes)));
+    inspector.note("deploy");
+    world.deploy(world.things.map((thing) => (thing.paths && this.#dice.chance(0.3) ? edit(thing) : thing)));
     stopListening();
+    for (const { id, address } of inspector.signals) {
+      const wasStopped = written.some((message) => message.address === address && message.aspect === 0);
+      if (wasStopped && ["approach", "clear"].includes(world.layout.get(id).value)) inspector.fail(`blink: ${id}`);
+    }
   }
 
   /** A deploy that makes some things anew, with settings that mean the same. */
@@ -198,6 +219,9 @@ export class Session {
     const cable = pick(CABLES);
     this.inspector.note(`the ${cable} cable is cut`);
     this.world.cut(cable);
+    // A decoder may lose its aspect meanwhile.
+    const head = pick(this.inspector.signals.filter(({ on, output }) => on === cable && output === "dcc"));
+    if (head) this.world.station.transmit({ kind: "signalAspect", address: head.address, aspect: 2 });
     this.world.timers.after(between(0, pick([500, 8000])), () => this.world.mend(cable));
   }
 
@@ -219,7 +243,7 @@ export class Session {
 
   #request(ids) {
     const wait = this.#dice.pick([0, 0, 5, 20]);
-    const moves = ids.map((id) => this.#thing(id).turnouts);
+    const moves = ids.map((id) => this.#thing(id));
     this.#command(`ask for ${ids}, waiting ${wait} s`, moves, (layout) =>
       ids.length > 1 ? layout.setFirstFree(ids, { wait }) : layout.set(ids[0], true, { wait }),
     );
@@ -228,7 +252,7 @@ export class Session {
   /** The `moves` are allowed until the command has been answered. */
   #command(words, moves, give) {
     this.inspector.note(words);
-    const allowances = moves.map((turnouts) => this.inspector.allowMoves(turnouts));
+    const allowances = moves.map((move) => this.inspector.allowMoves(move));
     const end = () => {
       this.#unanswered.delete(end);
       for (const endAllowance of allowances) endAllowance();
