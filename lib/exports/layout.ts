@@ -8,13 +8,8 @@ export type { Aspect, Cause, ThingKind, ThingReport, Value } from "../layout/val
 export { readCapture, type Capture, type CapturedMessage } from "../capture/format";
 export { playCapture, replayLink, type ReplayOptions } from "../capture/player";
 export { Recorder, type RecorderOptions } from "../capture/recorder";
-export {
-  MqttBridge,
-  type BridgeInput,
-  type BrokerMessage,
-  type LayoutMessage,
-  type MqttBridgeOptions,
-} from "../flow/mqtt";
+export { MqttBridge, type BridgeInput, type LayoutMessage, type MqttBridgeOptions } from "../flow/mqtt/bridge";
+export type { BrokerMessage } from "../mqtt/broker";
 export type { ClockMessage } from "../flow/clock";
 export type { ImportedNames, NameGroup } from "../names/imported-names";
 export type { AddressName, BusKind, EventName, NameEntry } from "../names/entry";

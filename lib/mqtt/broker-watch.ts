@@ -29,6 +29,7 @@ export class BrokerWatch implements HasLinkState {
   #lastMissed = -Infinity;
   #reachedSince = Infinity;
   #keepsRetainFlag = false;
+  #heardLateAt = -Infinity;
   #cancel: Cancel;
 
   constructor(subscription: string, timers: Timers, sendBeat: () => void) {
@@ -59,6 +60,16 @@ export class BrokerWatch implements HasLinkState {
     return this.#timers.now() - (this.#unansweredSince ?? Infinity) > OVERDUE_MS;
   }
 
+  /** Whether beats that we had given up came back after all. The connection then only stood still, and lost nothing. */
+  get wasStalled(): boolean {
+    return this.#timers.now() - this.#heardLateAt < OVERDUE_MS;
+  }
+
+  /** Whether what arrives now was sent just now. */
+  get isPrompt(): boolean {
+    return this.#state.phase === "up" && !this.interrupted && !this.wasStalled;
+  }
+
   /** Whether a message came from the broker's store. With MQTT 5, a live message may carry the retain flag too. */
   isStored(retain: boolean): boolean {
     return retain && (!this.#keepsRetainFlag || this.interrupted);
@@ -69,6 +80,7 @@ export class BrokerWatch implements HasLinkState {
    * `retain` shows whether it leaves the flag on live messages.
    */
   heard(retain: boolean): void {
+    if (this.#unansweredSince === undefined) this.#heardLateAt = this.#timers.now();
     if (this.#answered === 0) this.#reachedSince = this.#unansweredSince ?? this.#timers.now();
     this.#unansweredSince = undefined;
     if (this.#state.phase !== "up" && ++this.#answered >= BEATS_TO_SETTLE) {

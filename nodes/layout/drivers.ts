@@ -2,6 +2,7 @@ import { toError } from "../../lib/core/errors";
 import type { Driver } from "../../lib/layout/driver";
 import type { Layout } from "../../lib/layout/layout";
 import { loconetDriver } from "../../lib/loconet/driver/driver";
+import { MqttDriver } from "../../lib/mqtt/driver";
 import { openLcbDriver } from "../../lib/openlcb/driver/driver";
 import type { ConfigRef, Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
@@ -11,11 +12,19 @@ export interface Drivers {
   /** A connection that is missing or broken costs only the things on it, so its error stands in its place. */
   readonly drivers: Record<string, Driver | Error>;
   readonly connections: Record<string, string>;
+  readonly mqtt: MqttDriver;
 }
 
 /** A driver for each of the layout's connections. Each lasts as long as its bus, so its things run on through a deploy. */
 export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<typeof fields>): Drivers {
-  const found: Drivers = { drivers: {}, connections: {} };
+  // MQTT is no connection of the layout's: a layout-mqtt node brings the broker to this driver.
+  const mqtt = node.keep({
+    name: "driver mqtt",
+    fields: {},
+    on: [layout],
+    make: ({ timers }) => new MqttDriver(timers),
+  });
+  const found: Drivers = { drivers: { mqtt }, connections: {}, mqtt };
   function add<Bus extends object>(
     on: string,
     ref: ConfigRef<{ bus: Bus }> | undefined,

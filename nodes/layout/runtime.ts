@@ -23,13 +23,13 @@ export default defineConfigNode(fields, (node, settings): LayoutService => {
       return made;
     },
   });
-  const { drivers, connections } = keepDrivers(node, layout, settings);
+  const { drivers, connections, mqtt } = keepDrivers(node, layout, settings);
   layout.configure({ things: settings.things, plans: settings.plans, drivers, clock: clockOf(node, settings) });
   const { problems } = layout;
   for (const { error } of problems.slice(0, LOGGED_PROBLEMS)) node.warn(error.message);
   if (problems.length > LOGGED_PROBLEMS)
     node.warn(node.text("layout.log.more", { number: problems.length - LOGGED_PROBLEMS }));
-  return { layout, connections };
+  return { layout, connections, mqtt };
 });
 
 /** A clock that is missing or broken costs only the times of the lights. */

@@ -127,7 +127,7 @@ describe("a club layout of three computers and a Mosquitto", () => {
     for (const red of reds) assert.equal(red.log.match(/broker is not heard/g).length, 1, red.log);
   });
 
-  it("runs the example over MQTT 5, publishing its simulated train and obeying a turnout command", async () => {
+  it("runs the example over MQTT 5, publishing its simulated train and following a far switch", async () => {
     const port = await freePort();
     await startBroker(port);
     const red = await startNodeRed(
@@ -137,10 +137,90 @@ describe("a club layout of three computers and a Mosquitto", () => {
       }),
     );
     const heard = () => red.sent("club-hear").map(({ topic, payload }) => `${topic} ${payload.time ?? payload}`);
-    await red.until(() => heard().includes("track/sensor/2 ACTIVE") && heard().includes("track/clock 06:00"));
-    await red.until(() => heard().filter((line) => line.includes("$signalbox")).length >= 2);
-    red.send("club-tell", { topic: "track/turnout/1", payload: "THROWN", retain: true });
-    await red.until(() => red.status("club-out")?.text === "East switch thrown");
-    assert.deepEqual(red.payloads("club-bridge", 1), ["thrown"]);
+    await red.until(
+      () => heard().includes("track/sensor/Back straight ACTIVE") && heard().includes("track/clock 06:00"),
+    );
+    for (const [payload, word] of Object.entries({ INACTIVE: "OFF", ACTIVE: "ON" })) {
+      red.send("club-tell", { topic: "track/sensor/Lamp switch", payload, retain: true });
+      await red.until(() =>
+        heard()
+          .findLast((line) => line.startsWith("track/light/"))
+          ?.endsWith(word),
+      );
+    }
+    assert.doesNotMatch(red.log, /\[(warn|error)\] \[layout/);
+  });
+
+  it("shares one computer's layout with another through a deploy, an outage and a restart, with no move", async () => {
+    const port = await freePort();
+    const broker = await startBroker(port);
+    const bus = await startStation();
+    const withLayout = (layout, nodes) =>
+      [
+        ...computer(port, nodes, { toLayout: "clock", clockRole: "lead" }).filter(
+          ({ type }) => !type.startsWith("fast"),
+        ),
+        { id: "town", type: "layout", ...layout },
+      ].map((node) =>
+        node.id === "bridge" ? { ...node, layout: "town", useNames: true, wires: [["tell"], [], []] } : node,
+      );
+    const things = [
+      { id: "s", kind: "sensor", name: "Platform #1\uFFFF", on: "loconet", address: 19 },
+      { id: "t", kind: "turnout", name: "Crossover", on: "loconet", address: 5, guard: ["s"] },
+    ];
+    const eastFlow = withLayout({ loconet: "bus", things }, [
+      { id: "bus", type: "loconet-connection", transport: "tcp", port: bus.port },
+    ]);
+    const far = [
+      { id: "s", kind: "sensor", name: "Platform", on: "mqtt", address: "Platform _1_" },
+      { id: "t", kind: "turnout", name: "Crossover", on: "mqtt", address: "Crossover" },
+    ];
+    const westFlow = withLayout({ things: far }, [
+      ...["s", "t"].map((id) => ({
+        id,
+        type: "layout-in",
+        layout: "town",
+        things: [id],
+        send: "state",
+        wires: [["end"]],
+      })),
+      { id: "out", type: "layout-out", layout: "town", things: ["t"], wires: [] },
+      { id: "catch", type: "catch", scope: ["out"], wires: [["end"]] },
+      { id: "end", type: "debug", active: false, wires: [] },
+    ]);
+    const settings = { mqttReconnectTime: 5000 };
+    const [east, west] = [await startNodeRed(eastFlow, { settings }), await startNodeRed(westFlow, { settings })];
+    const shows = (id, value) => west.until(() => west.payloads(id).at(-1) === value, 60_000);
+    const refusals = () => west.sent("catch").map(({ error }) => error.message);
+
+    await east.until(() => east.showsGreen("bridge"), 60_000);
+    bus.station.setSensor(19, false);
+    await shows("s", false);
+    west.send("out", { payload: "thrown" });
+    await shows("t", "thrown");
+
+    await Promise.all([east.deploy(eastFlow), west.deploy(westFlow)]);
+    bus.station.setSensor(19, true);
+    await shows("s", true);
+    west.send("out", { payload: "closed" });
+    await west.until(() => refusals().length === 1);
+    assert.match(refusals()[0], /Crossover was not closed.* is occupied/);
+
+    await broker.stop();
+    await shows("s", null);
+    bus.station.setSensor(19, false);
+    west.send("out", { payload: "closed" });
+    await west.until(() => refusals().length === 2);
+    await startBroker(port);
+    await Promise.all([shows("s", false), shows("t", "thrown")]);
+
+    // The broker holds a command for the turnout when its computer starts again.
+    await east.stop();
+    west.send("tell", { topic: "track/turnout/Crossover", payload: "CLOSED", retain: true });
+    const held = () => west.sent("hear").findLast(({ topic }) => topic === "track/turnout/Crossover").payload;
+    await west.until(() => held() === "CLOSED");
+    await startNodeRed(eastFlow, { settings, userDir: east.userDir });
+    await west.until(() => held() === "THROWN", 60_000);
+    assert.deepEqual([...new Set(bus.moves)], ["5 thrown"]);
   });
 });

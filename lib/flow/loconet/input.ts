@@ -107,6 +107,9 @@ function toNamedFlow(heard: Heard, names: Names, asLight: boolean): FlowMessage 
   }
   const name = names.entries.length > 0 ? nameIn(heard, names, asLight) : undefined;
   if (name !== undefined) Object.assign(msg.loconet, { name });
+  const lightName =
+    !asLight && name === undefined && message.kind === "turnout" && names.nameOf("light", message.address);
+  if (lightName) Object.assign(msg.loconet, { lightName });
   return msg;
 }
 

@@ -20,7 +20,7 @@ import { fromFlow, splitPrefix, subjectOf, topicOf, type FlowContext, type FlowI
 /** Not every command station has a clock, so the wait for its answer is short. */
 const CLOCK_ANSWER_MS = 250;
 const LIGHT_TOPIC = /^\s*light\s*\//i;
-const ADDED_BY_INPUT = ["kind", "reserved", "hex", "own", "found", "name", "locoAddress"];
+const ADDED_BY_INPUT = ["kind", "reserved", "hex", "own", "found", "name", "lightName", "locoAddress"];
 /** Without one of these fields, a message of this kind would still be sent, and would switch everything off. */
 const CONTENT_FIELDS: Partial<Record<MessageKind, readonly string[]>> = {
   functions: ["functions"],
@@ -53,6 +53,7 @@ export async function sendNamed(
   node?: NodeInFlow,
 ): Promise<LocoNetMessage | undefined> {
   const { topic, payload, loconet: details } = msg;
+  if (msg.ifKnown === true && isBlank(address) && isUnknownThing(topic, names)) return undefined;
   const given = withNameInTopic({ kind, address, topic, payload, details }, names);
   const isLight = isBlank(given.kind) ? typeof topic === "string" && LIGHT_TOPIC.test(topic) : given.kind === "light";
   const input = isLight ? { ...given, kind: "turnout", payload: !readOnOff("light state", payload) } : given;
@@ -74,6 +75,18 @@ export async function sendNamed(
   if (isRecord(payload)) checkMessageFields(message.kind, payload, node.warnOnce);
   const command = { connection: bus, subject: subjectOf(message), thing: topicOf(message), isStop: isStop(message) };
   return (await node.loops.send(msg, command, sendIt)) ? message : undefined;
+}
+
+/** Whether a topic such as `turnout/Yard` has neither an address nor a name of this connection after its kind. */
+function isUnknownThing(topic: unknown, names: Names): boolean {
+  const [prefix, ...id] = String(topic).split("/");
+  const kind = ADDRESS_KINDS.find((candidate) => candidate === prefix);
+  try {
+    if (kind) names.readAddress(kind, id.join("/"));
+    return false;
+  } catch {
+    return true;
+  }
 }
 
 /** A topic that is a name gives the kind, if the node has none. */

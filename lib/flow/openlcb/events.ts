@@ -90,6 +90,7 @@ export async function produceFromFlow(
   node: NodeInFlow,
 ): Promise<EventId | undefined> {
   const { topic, payload, data } = msg;
+  if (msg.ifKnown === true && choice.event === undefined && !names.find(String(topic))) return undefined;
   const named = choice.event === undefined ? findEvent(names, topic) : undefined;
   const [event, offEvent] = [choice.event ?? named?.event, choice.offEvent ?? named?.offEvent];
   const on = offEvent === undefined ? (asOnOff(payload) ?? true) : readOnOff("payload", payload);

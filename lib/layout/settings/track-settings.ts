@@ -5,7 +5,7 @@ import { readPosition } from "../read-value";
 import { ASPECTS, type Aspect, type Position } from "../values";
 import { MAX_REFERENCES, readId, readIds, readOptionalId } from "./ids";
 
-export const SIGNAL_OUTPUTS = ["dcc", "se8c", "turnouts", "events"] as const;
+export const SIGNAL_OUTPUTS = ["dcc", "se8c", "turnouts", "events", "mqtt"] as const;
 export const MAX_PATHS = 100;
 
 /** A way over the track. */

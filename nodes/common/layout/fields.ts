@@ -4,6 +4,7 @@ import { isBlank } from "../../../lib/core/values";
 import type { Layout } from "../../../lib/layout/layout";
 import { readId } from "../../../lib/layout/settings/ids";
 import { MAX_THINGS } from "../../../lib/layout/settings/read-things";
+import type { MqttDriver } from "../../../lib/mqtt/driver";
 import { configNode, custom, type Field } from "../fields";
 
 /** What a node gets from `node.use(settings.layout)`. */
@@ -11,6 +12,8 @@ export interface LayoutService {
   readonly layout: Layout;
   /** The id of each connection node, by the property that things name in `on`. */
   readonly connections: Readonly<Record<string, string>>;
+  /** The driver of the things that are on MQTT. */
+  readonly mqtt: MqttDriver;
 }
 
 export const layoutField = configNode<LayoutService>("layout", { strings: "layout" });

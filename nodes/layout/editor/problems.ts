@@ -3,6 +3,7 @@ import { toError } from "../../../lib/core/errors";
 import { readThings } from "../../../lib/layout/settings/read-things";
 import type { ThingSettings } from "../../../lib/layout/settings/thing-settings";
 import { readLocoNetAddress } from "../../../lib/loconet/driver/address";
+import { readMqttAddress } from "../../../lib/mqtt/address";
 import { readOpenLcbAddress } from "../../../lib/openlcb/driver/address";
 import { translate } from "../../common/editor/strings";
 import { connectionName } from "../../common/layout/editor/thing-list";
@@ -20,6 +21,7 @@ export function findProblems(draft: Draft): Map<unknown, string> {
     try {
       if (on?.startsWith("loconet")) readLocoNetAddress(thing);
       if (on?.startsWith("openlcb")) readOpenLcbAddress(thing);
+      if (on === "mqtt") readMqttAddress(thing);
     } catch (error) {
       return toError(error).message;
     }

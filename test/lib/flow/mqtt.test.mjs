@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { MqttBridge } from "#lib/flow/mqtt";
+import { MqttBridge } from "#lib/flow/mqtt/bridge";
 import { VirtualTimers } from "#support/virtual-timers";
 
 /** A broker and its computers. Messages wait in each direction until `flush` or `step` carries them. */
@@ -348,14 +348,33 @@ describe("sharing a layout over MQTT", () => {
     assert.throws(() => bridge.receive({ topic: "turnout/6", payload: 1, loconet }), /without \+ or #/);
   });
 
-  it("passes over JMRI's other topics and states, and refuses a word it does not know", async () => {
+  it("passes over JMRI's other topics and states, and words and ids that are not ours", async () => {
     const [, { bridge, told }] = await runningClub({});
     bridge.receive({ topic: "track/$state", payload: "lost", retain: false });
     bridge.receive({ topic: "track/turnout/5", payload: "INCONSISTENT", retain: false });
     bridge.receive({ topic: "sensor/5", payload: "ACTIVE", retain: false });
     bridge.receive({ topic: "track/turnout/5", payload: Buffer.from("thrown"), retain: false });
-    assert.throws(() => bridge.receive({ topic: "track/turnout/5", payload: "LEFT" }), /one of CLOSED, THROWN/);
+    for (const payload of ["LEFT", { angle: 30 }, 7]) bridge.receive({ topic: "track/turnout/5", payload });
+    bridge.receive({ topic: `track/turnout/${"x".repeat(300)}`, payload: "THROWN" });
+    bridge.receive({ topic: "track/light/2", payload: "INTENSITY 0.5", retain: true });
     assert.deepEqual(told, ["turnout/5 thrown"]);
+  });
+
+  it("takes JMRI's intensity as on or off", async () => {
+    const [, { bridge, told }] = await runningClub({});
+    for (const payload of ["INTENSITY 0.5", "INTENSITY 0.0"]) bridge.receive({ topic: "track/light/2", payload });
+    assert.deepEqual(told, ["light/2 true", "light/2 false"]);
+  });
+
+  it("refuses a name or a prefix that a broker would drop it for", async () => {
+    const [club, { bridge }] = await runningClub({});
+    for (const name of ["a\uFFFF", "a\uFDD0", "a\u{1FFFE}", "a\uD800", "a\u0085", "a/".repeat(101)]) {
+      assert.throws(() => bridge.receive({ topic: `sensor/${name}`, payload: true }), /printable characters/);
+      assert.throws(() => new MqttBridge({ prefix: name }), /printable characters/);
+    }
+    bridge.receive({ topic: "sensor/Süd 🚂", payload: true });
+    club.flush();
+    assert.deepEqual(club.published, ["track/sensor/Süd 🚂 ACTIVE"]);
   });
 
   it("passes the leader's fast clock to its followers and never back, also after a broker restart", async () => {

@@ -1,0 +1,253 @@
+/** MQTT as a bus that the layout's things can be on. */
+import { Emitter, KeyedEmitter, type Listener, type Subscribable, type Unsubscribe } from "../core/emitter";
+import { show, SignalboxError } from "../core/errors";
+import type { Timers } from "../core/timers";
+import type { BusReport, Driver, WatchedAddress, WriteOptions } from "../layout/driver";
+import type { ThingSettings } from "../layout/settings/thing-settings";
+import { ASPECTS, type Setting, type ThingKind } from "../layout/values";
+import type { LinkState } from "../link/link";
+import { readMqttAddress } from "./address";
+import type { Broker, Heard } from "./broker";
+import { ANNOUNCEMENTS } from "./convention";
+import { readNote, ROLL_CALL, THING_NOTES, type ThingNote } from "./notes";
+import { ownerIsAway, Owners } from "./owners";
+import { brokerWord, readBrokerWord } from "./words";
+
+/** How long a command waits for the broker to be there, and then to be heard back from it. */
+const WAIT_MS = 5000;
+export const MAX_WAITING_COMMANDS = 10_000;
+const NO_NODE = "Nothing joins this layout to an MQTT broker: add a layout mqtt node, and choose the layout in it";
+const UNATTACHED: LinkState = {
+  phase: "down",
+  label: "the MQTT broker",
+  error: new SignalboxError("link-down", NO_NODE),
+};
+
+/** One thing that is on MQTT. */
+interface Point {
+  readonly kind: ThingKind;
+  readonly path: string;
+  readonly report: Listener<BusReport>;
+  /** Its latest command, until that has been taken. */
+  open?: { readonly value: Setting } | undefined;
+  /** The word that a computer has announced as no command. */
+  announced?: string | undefined;
+}
+
+/**
+ * A thing that another Signalbox computer shares is what that computer says, and is unknown while it is silent. Any
+ * other is what its JMRI topic holds, and a command is taken when the broker has it.
+ */
+export class MqttDriver implements Driver {
+  readonly link = { state: UNATTACHED, stateChanged: new Emitter<LinkState>() };
+  readonly #timers: Timers;
+  readonly #owners: Owners;
+  readonly #points = new Set<Point>();
+  readonly #heard = new KeyedEmitter<string, Heard>();
+  readonly #ready = new Emitter();
+  /** Stops that the broker has not taken, by path. They are sent however late. */
+  readonly #stops = new Map<string, string>();
+  readonly #brokers = new Set<Broker>();
+  #broker: Broker | undefined;
+  #subscriptions: Unsubscribe[] = [];
+  #isReturning = false;
+  #waiting = 0;
+
+  constructor(timers: Timers) {
+    this.#timers = timers;
+    this.#owners = new Owners(timers);
+    this.#owners.changed.on(() => {
+      for (const point of this.#points) if (this.#noteOn(point)) this.#tell(point, true);
+    });
+  }
+
+  /** How many brokers it has been given. It uses only the first. */
+  get brokers(): number {
+    return this.#brokers.size;
+  }
+
+  /** Until it has a broker, its link is down. */
+  attach(broker: Broker): Unsubscribe {
+    this.#brokers.add(broker);
+    this.#useFirstBroker();
+    return () => {
+      this.#brokers.delete(broker);
+      this.#useFirstBroker();
+    };
+  }
+
+  watch(thing: ThingSettings, report: Listener<BusReport>): WatchedAddress {
+    const point: Point = { kind: thing.kind, path: readMqttAddress(thing), report };
+    const subscriptions = [
+      this.#heard.on(point.path, (heard) => this.#hearTopic(point, heard)),
+      this.#heard.on(ANNOUNCEMENTS + point.path, ({ text }) => (point.announced = text)),
+      this.#heard.on(THING_NOTES + point.path, ({ isLive }) => this.#tell(point, !isLive)),
+    ];
+    this.#points.add(point);
+    return {
+      canDim: true,
+      ask: () => {
+        this.#tell(point, true);
+        // An owner answers whenever it is back, so its silence never means that a block is clear.
+        return this.#noteOn(point) ? new Promise(() => undefined) : Promise.resolve();
+      },
+      set: (value, options) => this.#set(point, value, options),
+      close: () => {
+        this.#points.delete(point);
+        for (const unsubscribe of subscriptions) unsubscribe();
+      },
+    };
+  }
+
+  #useFirstBroker(): void {
+    const [broker] = this.#brokers;
+    if (broker === this.#broker) return;
+    for (const unsubscribe of this.#subscriptions.splice(0)) unsubscribe();
+    this.#broker = broker;
+    this.#enter(UNATTACHED);
+    if (!broker) return;
+    this.#subscriptions = [
+      broker.stateChanged.on((state) => this.#enter(state)),
+      broker.ready.on(() => this.#catchUp(broker)),
+      broker.heard.on((heard) => {
+        if (!heard.isStored && this.#stops.get(heard.path) === heard.text) this.#stops.delete(heard.path);
+        this.#owners.hear(heard);
+        this.#heard.emit(heard.path, heard);
+      }),
+    ];
+    this.#enter(broker.state);
+  }
+
+  #enter(state: LinkState): void {
+    if (state.phase !== "up") this.#owners.forgetAll();
+    this.link.state = state;
+    this.#isReturning = state.phase === "up";
+    this.link.stateChanged.emit(state);
+    this.#isReturning = false;
+  }
+
+  #catchUp(broker: Broker): void {
+    for (const [path, word] of this.#stops) broker.publish(path, word);
+    for (const point of this.#points) this.#tell(point, true);
+    // A deploy that leaves the MQTT client connected loses what arrives meanwhile, and brings nothing again.
+    if (this.#points.size > 0) broker.publish(ROLL_CALL, "{}", false);
+    this.#ready.emit();
+  }
+
+  #noteOn({ path, kind }: Point): ReturnType<typeof readNote<ThingNote>> | undefined {
+    const text = kind === "signal" ? undefined : this.#broker?.held(THING_NOTES + path);
+    return text === undefined ? undefined : readNote<ThingNote>(text);
+  }
+
+  #hearTopic(point: Point, { text, isLive }: Heard): void {
+    const isRestated = point.announced === text;
+    point.announced = undefined;
+    if (!this.#noteOn(point)) this.#tell(point, !isLive || isRestated);
+  }
+
+  /** Reports how the thing stands. */
+  #tell(point: Point, found: boolean): void {
+    const { kind, path, report } = point;
+    const note = this.#noteOn(point);
+    if (!note) {
+      report({ type: "value", value: readBrokerWord(kind, this.#broker?.held(path)) ?? null, found });
+      return;
+    }
+    const value = this.#owners.isPresent(note.owner) ? note.value : null;
+    if (value === "moving") {
+      report({ type: "commanded", value: note.commanded === "thrown" ? "thrown" : "closed" });
+      return;
+    }
+    const setting = asSetting(kind, value);
+    const isFound = found || note.found !== false || setting === null;
+    report({ type: "value", value: setting, found: isFound });
+    // A turnout that was moving, and has made no change, is at rest again.
+    if (isFound) report({ type: "refused" });
+  }
+
+  async #set(point: Point, value: Setting, { commandClass, check }: WriteOptions): Promise<void> {
+    const { kind, path } = point;
+    // A light's owner has kept it right through the outage. Our level is stale, unless a command of ours was missed.
+    if (this.#isReturning && kind === "light" && !point.open && this.#noteOn(point)) return;
+    const isStop = commandClass === "stop";
+    const command = (point.open = { value });
+    const word = brokerWord(kind, value === "idle" ? "off" : value);
+    if (isStop) this.#stops.set(path, word);
+    else if (kind === "signal") this.#stops.delete(path);
+    if (!isStop && this.#waiting >= MAX_WAITING_COMMANDS) {
+      throw new SignalboxError("limit", `Not sent, because ${MAX_WAITING_COMMANDS} MQTT commands are waiting`);
+    }
+    const late = (): SignalboxError => {
+      const away = `The MQTT broker is not heard, so ${show(path)} ${isStop ? "will be set when it is back" : "was not set"}`;
+      return new SignalboxError("link-down", this.#broker ? away : NO_NODE);
+    };
+    this.#waiting++;
+    try {
+      const wasReady = this.#broker?.isReady === true;
+      if (!wasReady) await this.#waitFor(this.#ready, () => true, late);
+      const broker = this.#broker;
+      if (!broker || (!isStop && !this.#points.has(point)))
+        throw new SignalboxError("closed", `${show(path)} was removed or changed`);
+      // Only the latest level counts, and a power on never follows a later power off.
+      if (!isStop && kind !== "turnout" && kind !== "sensor" && point.open !== command) {
+        throw new SignalboxError("cancelled", `${show(path)} was given a newer command`);
+      }
+      check?.();
+      const note = this.#noteOn(point);
+      if (note && !isStop) {
+        await this.#owners.request(broker, String(note.owner), path, value);
+      } else {
+        // A stop that had to wait has just been sent, with all the others.
+        if (wasReady || !isStop) broker.publish(path, word);
+        await this.#waitFor(this.#messagesOn(path), ({ text, isStored }) => text === word && !isStored, late);
+        if (note) await this.#ownerHasStopped(point);
+      }
+      if (point.open === command) point.open = undefined;
+    } finally {
+      this.#waiting--;
+    }
+  }
+
+  /** A power off goes on the JMRI topic, where the broker keeps it for an owner that is away. */
+  async #ownerHasStopped(point: Point): Promise<void> {
+    const isOff = (): boolean => {
+      const note = this.#noteOn(point);
+      return note?.value === "off" && this.#owners.isPresent(note.owner);
+    };
+    if (!isOff()) await this.#waitFor(this.#messagesOn(THING_NOTES + point.path), isOff, () => ownerIsAway(point.path));
+  }
+
+  #messagesOn(path: string): Subscribable<Heard> {
+    return { on: (listener) => this.#heard.on(path, listener) };
+  }
+
+  #waitFor<T>(event: Subscribable<T>, matches: (value: T) => boolean, late: () => SignalboxError): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const cancel = this.#timers.after(WAIT_MS, () => {
+        unsubscribe();
+        reject(late());
+      });
+      const unsubscribe = event.on((value) => {
+        if (!matches(value)) return;
+        cancel();
+        unsubscribe();
+        resolve();
+      });
+    });
+  }
+}
+
+/** The value in an owner's note, or unknown if this kind of thing cannot have it. */
+function asSetting(kind: ThingKind, value: unknown): Setting | null {
+  if (kind === "light" && typeof value === "number") return value >= 0 && value <= 100 ? value : null;
+  return SETTINGS[kind].find((setting) => setting === value) ?? null;
+}
+
+const SETTINGS: Record<ThingKind, readonly Setting[]> = {
+  sensor: [true, false],
+  turnout: ["thrown", "closed"],
+  light: [true, false],
+  power: ["on", "off", "idle"],
+  route: [true, false],
+  signal: ASPECTS,
+};

@@ -1,0 +1,236 @@
+import { randomBytes } from "node:crypto";
+import { Emitter, type Unsubscribe } from "../core/emitter";
+import { show, SignalboxError, toError } from "../core/errors";
+import type { Cancel, Timers } from "../core/timers";
+import type { Layout } from "../layout/layout";
+import type { ThingSettings } from "../layout/settings/thing-settings";
+import type { ThingReport, Value } from "../layout/values";
+import type { Broker, Heard } from "./broker";
+import { BEAT_MS } from "./broker-watch";
+import { ANNOUNCEMENTS } from "./convention";
+import { Echoes } from "./echoes";
+import { ANSWERS, PRESENCE, readNote, REQUESTS, ROLL_CALL, THING_NOTES } from "./notes";
+import type { Answer, Presence, Request, ThingNote } from "./notes";
+import { brokerWord, readBrokerWord } from "./words";
+
+/** Things are restated in batches, since Mosquitto drops what goes past 1,000 messages waiting for one client. */
+const BATCH_SIZE = 100;
+const BATCH_MS = 100;
+const PRESENCE_GAP_MS = 500;
+/** A request repeats our last presence, which may be a beat old. One that is older still was held up. */
+const STALE_MS = BEAT_MS + 3000;
+
+interface Shared {
+  readonly path: string;
+  readonly thing: ThingSettings;
+  /** What we published on its JMRI topic, and expect back. */
+  readonly echoes: Echoes<string>;
+  /** The word that a computer has announced as no command. */
+  announced?: string | undefined;
+  /** The value in our last note on it. */
+  noted?: Value;
+  /** How many commands from its JMRI topic are under way. */
+  commands: number;
+  /** The power went off while the broker was away, and the others have yet to follow. */
+  hasStopped?: boolean;
+}
+
+/** Publishes how a layout's things stand, and gives the layout the commands that come from the broker. */
+export class SharedLayout {
+  /** Each state that is published, in the broker's words. */
+  readonly published = new Emitter<string>();
+  /** Each command from a JMRI topic that was not carried out. A Signalbox computer is answered instead. */
+  readonly refused = new Emitter<SignalboxError>();
+  /** A warning that another computer has one of our topics. */
+  readonly clashed = new Emitter<string>();
+  readonly #layout: Layout;
+  readonly #broker: Broker;
+  readonly #timers: Timers;
+  readonly #byPath = new Map<unknown, Shared>();
+  readonly #byId = new Map<string, Shared>();
+  readonly #toRestate = new Set<Shared>();
+  /** The paths of things that were renamed, deleted or left out, which the broker still holds. */
+  readonly #toWithdraw = new Set<string>();
+  #owner = "";
+  #presentAt = -Infinity;
+  #cancelBatch: Cancel | undefined;
+
+  constructor(layout: Layout, broker: Broker, timers: Timers) {
+    this.#layout = layout;
+    this.#broker = broker;
+    this.#timers = timers;
+    broker.heard.on((heard) => this.#hearBroker(heard));
+    broker.beatHeard.on(() => timers.now() - this.#presentAt >= PRESENCE_GAP_MS && this.#showPresence());
+    broker.ready.on(() => {
+      this.#owner = randomBytes(4).toString("hex");
+      for (const { echoes } of this.#byId.values()) echoes.clear();
+      for (const path of this.#toWithdraw) for (const topic of [path, THING_NOTES + path]) broker.publish(topic, "");
+      this.#toWithdraw.clear();
+      this.#showPresence();
+      this.#restateAll();
+    });
+  }
+
+  /** Shares these things, by their paths, from when the broker is next ready. */
+  share(paths: ReadonlyMap<string, ThingSettings>): Unsubscribe {
+    for (const [path, thing] of paths) {
+      const shared = { path, thing, echoes: new Echoes<string>(this.#timers), commands: 0 };
+      this.#byPath.set(path, shared);
+      this.#byId.set(thing.id, shared);
+      this.#toWithdraw.delete(path);
+    }
+    const unsubscribe = this.#layout.updated.on((report) => this.#hearLayout(report));
+    return () => {
+      unsubscribe();
+      for (const path of paths.keys()) this.#toWithdraw.add(path);
+      for (const things of [this.#byPath, this.#byId, this.#toRestate]) things.clear();
+    };
+  }
+
+  #isCurrent(shared: Shared): boolean {
+    return this.#byPath.get(shared.path) === shared;
+  }
+
+  #showPresence(): void {
+    if (!this.#broker.isReady || this.#byId.size === 0) return;
+    this.#presentAt = this.#timers.now();
+    this.#send(PRESENCE, { owner: this.#owner, time: Math.floor(this.#presentAt) });
+  }
+
+  #hearLayout(report: ThingReport): void {
+    const shared = this.#byId.get(report.id);
+    if (!shared) return;
+    if (!this.#broker.isReady) {
+      if (report.kind === "power" && report.isChange) shared.hasStopped = report.value === "off";
+      return;
+    }
+    if (report.value !== shared.noted) this.#note(shared, report, report.cause !== "changed");
+    if (report.value !== "moving") this.#publish(shared, report, report.cause === "changed");
+  }
+
+  #restateAll(): void {
+    for (const shared of this.#byId.values()) this.#toRestate.add(shared);
+    if (!this.#cancelBatch) this.#restateBatch();
+  }
+
+  #restateBatch(): void {
+    this.#cancelBatch = undefined;
+    if (!this.#broker.isReady) return;
+    let count = 0;
+    for (const shared of this.#toRestate) {
+      if (++count > BATCH_SIZE) break;
+      this.#toRestate.delete(shared);
+      const report = this.#layout.get(shared.thing.id);
+      if (!report) continue;
+      this.#note(shared, report, true);
+      this.#publish(shared, report, shared.hasStopped === true && report.value === "off");
+      shared.hasStopped = false;
+    }
+    if (this.#toRestate.size > 0) this.#cancelBatch = this.#timers.after(BATCH_MS, () => this.#restateBatch());
+  }
+
+  #note(shared: Shared, { value, commanded }: ThingReport, found: boolean): void {
+    shared.noted = value;
+    const note: ThingNote = { owner: this.#owner, value, commanded, found };
+    this.#broker.publish(THING_NOTES + shared.path, JSON.stringify(note));
+  }
+
+  /** Writes the JMRI topic only if it would otherwise be wrong, since a device takes every message for a command. */
+  #publish(shared: Shared, { kind, value, commanded }: ThingReport, isChange: boolean): void {
+    const { path, echoes } = shared;
+    const word = brokerWord(kind, value, commanded === "stop");
+    const held = echoes.last ?? this.#broker.held(path) ?? "UNKNOWN";
+    if (word === held || shared.commands > 0) return;
+    if (!isChange) this.#broker.publish(ANNOUNCEMENTS + path, word, false);
+    echoes.expect(word);
+    this.#broker.publish(path, word);
+    this.published.emit(`${path} ${word}`);
+  }
+
+  #correct(shared: Shared): void {
+    const report = this.#layout.get(shared.thing.id);
+    if (report && this.#broker.isReady && this.#isCurrent(shared)) this.#publish(shared, report, false);
+  }
+
+  #hearBroker(heard: Heard): void {
+    const { path, text, isStored, isLive } = heard;
+    if (path === ROLL_CALL) this.#restateAll();
+    else if (path === REQUESTS && !isStored) void this.#answer(text);
+    else if (path.startsWith(THING_NOTES) && isLive) this.#checkOwner(path.slice(THING_NOTES.length), text);
+    const announced = path.startsWith(ANNOUNCEMENTS) && this.#byPath.get(path.slice(ANNOUNCEMENTS.length));
+    if (announced) announced.announced = text;
+    const shared = this.#byPath.get(path);
+    if (shared) this.#hearTopic(shared, heard);
+  }
+
+  /** Track power is the whole club's. Any other topic should have one owner. */
+  #checkOwner(path: string, text: string): void {
+    const thing = this.#byPath.get(path)?.thing;
+    if (!thing || thing.kind === "power" || (readNote<ThingNote>(text).owner ?? this.#owner) === this.#owner) return;
+    this.clashed.emit(
+      `Another computer shares ${show(path)} too: give ${show(thing.name)} a topic of its own, or put it on MQTT on one of them`,
+    );
+  }
+
+  #hearTopic(shared: Shared, { text, before, isStored, isLive }: Heard): void {
+    const isRestated = shared.announced === text;
+    shared.announced = undefined;
+    // Two computers that have the same topic would correct each other's restatements for ever.
+    if ((!isStored && shared.echoes.take(text)) || isRestated) return;
+    const value = readBrokerWord(shared.thing.kind, text);
+    if (value === undefined) return;
+    // A power off counts however late it comes, unless the broker held it already when we last looked.
+    const isStop = value === "off" && (!isStored || (before !== undefined && before !== text));
+    // A message of ours that is still on its way will overwrite this one, so ours is the later.
+    if (isStop || (isLive && !shared.echoes.any)) void this.#obey(shared, value);
+    else this.#correct(shared);
+  }
+
+  async #obey(shared: Shared, value: unknown): Promise<void> {
+    shared.commands++;
+    try {
+      await this.#command(shared, value);
+    } catch (error) {
+      if (this.#isCurrent(shared)) this.refused.emit(toError(error));
+    }
+    shared.commands--;
+    this.#correct(shared);
+  }
+
+  async #answer(text: string): Promise<void> {
+    const { id, owner, time, path, value } = readNote<Request>(text);
+    const shared = this.#byPath.get(path);
+    if (owner !== this.#owner || typeof id !== "string" || !shared) return;
+    try {
+      if (!(this.#timers.now() - Number(time) <= STALE_MS)) {
+        throw new SignalboxError(
+          "timeout",
+          `${shared.thing.name} was not set, because the command was held up on the way`,
+        );
+      }
+      await this.#command(shared, value);
+      this.#send(ANSWERS, { id });
+    } catch (thrown) {
+      const { message, reason } = toError(thrown);
+      this.#send(ANSWERS, { id, error: message, reason });
+    }
+  }
+
+  async #command(shared: Shared, value: unknown): Promise<void> {
+    const { thing } = shared;
+    if (thing.kind === "sensor" && thing.on !== undefined) {
+      if (value === this.#layout.get(thing.id)?.value) return;
+      // Otherwise a message could clear a block that has a train in it, and so get round a guard.
+      throw new SignalboxError("refused", `${thing.name} was not set from MQTT: only its detector says how it stands`);
+    }
+    const check = (): void => {
+      if (!this.#isCurrent(shared))
+        throw new SignalboxError("closed", `${thing.name} was not set, because its computer is deploying`);
+    };
+    await this.#layout.set(thing.id, value, { check });
+  }
+
+  #send(path: string, note: Presence | Answer): void {
+    this.#broker.publish(path, JSON.stringify(note), false);
+  }
+}

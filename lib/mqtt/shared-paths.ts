@@ -1,0 +1,44 @@
+import { show, SignalboxError, toError } from "../core/errors";
+import type { Layout } from "../layout/layout";
+import type { ThingSettings } from "../layout/settings/thing-settings";
+import { readMqttAddress } from "./address";
+import { checkTopicPart, nameInTopic, subjectPath } from "./convention";
+
+export interface SharingChoice {
+  /** Ids. None means every thing. */
+  readonly things: readonly string[];
+  /** Publish a thing under its name even if it has a number for an address. */
+  readonly useNames: boolean;
+}
+
+/** Gives each thing that is shared a topic of its own. One that cannot have a topic is left out, and named. */
+export function sharedPaths(
+  layout: Layout,
+  { things, useNames }: SharingChoice,
+): { paths: Map<string, ThingSettings>; problems: SignalboxError[] } {
+  const all = layout.all().flatMap(({ id }) => layout.settingsOf(id) ?? []);
+  const far = new Map(all.filter(({ on }) => on === "mqtt").map((thing) => [readMqttAddress(thing), thing]));
+  const chosen = new Set(things);
+  const paths = new Map<string, ThingSettings>();
+  const problems: SignalboxError[] = [];
+  for (const thing of all) {
+    if (thing.on === "mqtt" || (chosen.size > 0 && !chosen.has(thing.id))) continue;
+    try {
+      const isMainPower = thing.kind === "power" && !paths.has("power") && !far.has("power");
+      const path = subjectPath({ kind: thing.kind, id: isMainPower ? "" : idOf(thing, useNames) });
+      const other = paths.get(path) ?? far.get(path);
+      const cure = useNames ? "rename one" : "publish under names";
+      if (other) throw new SignalboxError("bad-input", `${show(other.name)} has the topic ${show(path)} too: ${cure}`);
+      paths.set(path, thing);
+    } catch (error) {
+      problems.push(new SignalboxError("bad-input", `${show(thing.name)} is not shared. ${toError(error).message}`));
+    }
+  }
+  return { paths, problems };
+}
+
+function idOf({ kind, name, on, saved }: ThingSettings, useNames: boolean): string {
+  const address = Number(saved.address);
+  const hasNumber = on?.startsWith("loconet") && kind !== "signal" && kind !== "power" && Number.isInteger(address);
+  return hasNumber && !useNames ? String(address) : checkTopicPart("name", nameInTopic(name));
+}
