@@ -119,6 +119,42 @@ describe("the layout's own form", () => {
     assert.deepEqual(page.problems, []);
   });
 
+  it("takes an LCC connection, and things on it that follow to another", async () => {
+    const { page, setting, add, saved } = await open([
+      { id: "spare", type: "openlcb-connection", transport: "simulator", name: "Spare" },
+      { id: "club", type: "layout" },
+    ]);
+    const tab = (name) => page.click(`.signalbox-tabs .red-ui-tab-label:has-text("${name}")`);
+    await page.click("#node-config-input-btn-openlcb-add");
+    await page.waitForSelector('.signalbox-form[data-type="openlcb-connection"]');
+    await page.locator("#node-config-dialog-ok").last().click();
+    await until(async () => (await page.locator(".red-ui-tray").count()) === 1);
+    await tab("Things");
+
+    await add("light", "Inn");
+    await setting("try").getByText("On").click();
+    await setting("try").getByText("Event is missing").waitFor();
+    await setting("event").locator("input").click();
+    await page.locator(".signalbox-suggestion").first().click();
+    await setting("try").getByText("On").click();
+    await setting("try").getByText("Sent.").waitFor();
+    await setting("times").locator("input").fill("6pm-11pm");
+    assert.match(await page.innerText(".signalbox-thing-problem"), /no fast clock/);
+    await shot(page, "layout-lcc-light");
+
+    await tab("Connections");
+    await page.selectOption("#node-config-input-openlcb", "spare");
+    await page.getByText("Things on it: 1.").waitFor();
+    await saveForm(page);
+    const { openlcb, things } = await saved("club");
+    assert.deepEqual([openlcb, things[0].on, things[0].times], ["spare", "openlcb", "6pm-11pm"]);
+    assert.match(`${things[0].event} ${things[0].offEvent}`, /^[\dA-F.]{23} [\dA-F.]{23}$/);
+    assert.deepEqual(
+      page.problems.filter((problem) => !/400.*try-thing/.test(problem)),
+      [],
+    );
+  });
+
   it("searches 5,000 things, keeps what it does not know, heeds a guard, and goes through a spreadsheet", async () => {
     const things = [
       { id: "a", kind: "sensor", name: MARKUP, colour: "red" },
