@@ -163,9 +163,10 @@ describe("the layout's own form", () => {
       null,
       ...Array.from({ length: 4996 }, (_, n) => ({ id: `s${n}`, kind: "sensor", name: `Block ${n}` })),
     ];
+    const plans = [{ id: "p", name: "Yard", pieces: [{ type: "button", points: [[0, 0]], thing: "a" }] }];
     const later = { id: "later", type: "layout", version: 2, things: { new: "shape" }, plans: [7] };
     const { page, setting, lines, choose, saved, report } = await open([
-      { id: "club", type: "layout", things, plans: [{ kept: true }] },
+      { id: "club", type: "layout", things, plans },
       { id: "out", type: "layout-out", name: MARKUP, layout: "club", things: ["a"], wires: [] },
       { id: "inject", type: "inject", once: true, onceDelay: 0, payload: "on", payloadType: "str", wires: [["out"]] },
       later,
@@ -186,7 +187,10 @@ describe("the layout's own form", () => {
     await choose(MARKUP);
     await setting("offDelay").locator("input").fill("2");
     await press(page, "Delete");
-    assert.match(await report.innerText(), /layout-out node “<img.*\s+The turnout “3\/4” \(guard\)/);
+    assert.match(
+      await report.innerText(),
+      /layout-out node “<img.*\s+The turnout “3\/4” \(guard\)\s+The track plan “Yard”/,
+    );
     await shot(page, "layout-9-delete");
     await press(page, "Keep");
 
@@ -215,7 +219,7 @@ describe("the layout's own form", () => {
       club.things.slice(5000).map(({ name }) => name),
       ["Inn", "Named meanwhile"],
     );
-    assert.deepEqual(club.plans, [{ kept: true }]);
+    assert.deepEqual(club.plans, plans);
 
     const before = await saved("later");
     await openForm(page, "later");

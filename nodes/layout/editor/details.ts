@@ -3,13 +3,13 @@ import { identify } from "../../../lib/layout/settings/read-things";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import { button, element } from "../../common/editor/elements";
 import type { ListedThing } from "../../common/layout/editor/thing-list";
-import { describeUses } from "../../common/layout/editor/uses";
 import { askToDelete } from "./delete-things";
 import { KIND_FORMS } from "./kind-forms";
 import { SettingRows } from "./setting-rows";
 import { cellsOf } from "./thing-table";
 import { listOf, type ToolContext } from "./tool";
 import { tryRow } from "./trials";
+import { usesOf } from "./uses";
 import { words } from "./words";
 
 /** The settings of one row. Each edit goes into the draft at once, and leaves the row's other settings as they are. */
@@ -73,7 +73,7 @@ export class ThingDetails {
     this.#tries = "";
     const { settings } = KIND_FORMS[identity.kind];
     const focused = this.#form.find("select:focus").closest("[data-setting]").attr("data-setting");
-    const uses = describeUses(draft.form.node.id, [identity.id], draft.things());
+    const uses = usesOf(draft, [identity.id]);
     this.#form
       .empty()
       .append(
@@ -99,8 +99,11 @@ export class ThingDetails {
     const { draft, hint, show } = this.#context;
     const { id, kind, name } = identify(this.#row) as ListedThing;
     try {
-      const uses = describeUses(draft.form.node.id, [id], draft.things());
-      show(draft.add({ ...(this.#row as SavedThing), kind, name: draft.things().freeName(kind, name) }));
+      const uses = usesOf(draft, [id]);
+      // A copy is the user's own, so working out the plans again must leave it alone.
+      const copy: Record<string, unknown> = { ...(this.#row as SavedThing) };
+      delete copy.workedOut;
+      show(draft.add({ ...copy, kind, name: draft.things().freeName(kind, name) }));
       hint.say(words(uses.length === 0 ? "copied" : "copiedUsed", { name })).append(listOf(uses));
     } catch (error) {
       hint.fail(error);

@@ -54,12 +54,12 @@ export function placeRows(rows: SettingRows): JQuery[] {
   const place =
     bus === "loconet"
       ? [heardRow(rows, "address", { kinds: heardAs, learn })]
-      : [...events, rows.line("dccAddress", rows.box("address"))];
+      : [...events, rows.line("dccAddress", rows.box("address").removeAttr("placeholder"))];
   return [connectionRow(rows), ...place, rows.checkbox("inverted")];
 }
 
 export function topicRow(rows: SettingRows): JQuery {
-  return rows.line("topic", rows.box("address", { asTyped: true }));
+  return rows.line("topic", rows.box("address", { asTyped: true }).removeAttr("placeholder"));
 }
 
 export interface HeardOptions {
