@@ -31,3 +31,9 @@ export function splitList(cell: string): string[] {
   const items = cell.match(/(?:\\[;\\]|[^;])+/g) ?? [];
   return items.map((item) => item.replace(/\\([;\\])/g, "$1").trim()).filter(Boolean);
 }
+
+/** Takes a decimal comma, full-width digits and a spreadsheet's `5E-01` too. Any other text stays as it is. */
+export function numberIfAny(text: string): number | string {
+  const plain = text.normalize("NFKC");
+  return /^\d+(?:\.\d+|,\d{1,2})?(?:e-\d+|e\+0+)?$/i.test(plain) ? Number(plain.replace(",", ".")) : text;
+}

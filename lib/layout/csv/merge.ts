@@ -4,7 +4,7 @@ import { asOnOff, isRecord, readChoice } from "../../core/values";
 import { identify, readThingList, type Identity } from "../settings/read-things";
 import { nameKey, readThingName } from "../settings/thing-names";
 import { THING_KINDS, type ThingKind } from "../values";
-import { splitList } from "./cells";
+import { numberIfAny, splitList } from "./cells";
 import { COLUMNS, ID_HEADING, type Column, type RowKind, type ThingsFile } from "./columns";
 
 type Settings = Record<string, unknown>;
@@ -64,6 +64,8 @@ export function mergeThings(rows: readonly unknown[], file: ThingsFile, options:
     const before = things[index] as Settings | undefined;
     const thing = withCells({ ...before, id, kind: line.kind, name: line.name }, line, idOf);
     if (line.kind !== "route") put(thing, "on", connectionOf(line, before, options.connections));
+    // The end of a topic is text, even where it looks like a number: 007 is not 7.
+    if (thing.on === "mqtt" && line.cell("Address")) thing.address = line.cell("Address");
     things[index] = thing;
     places.set(id, index);
   }
@@ -144,7 +146,7 @@ function chooseIds(
 }
 
 function connectionOf({ cell, kind }: Line, before: Settings | undefined, connections: readonly string[]): unknown {
-  const word = (cell("Connection") ?? "").toLowerCase().replace(/\s/g, "");
+  const word = (cell("Connection") ?? "").normalize("NFKC").toLowerCase().replace(/[\s.]/g, "");
   if (word !== "") return word === "virtual" ? undefined : word.replace(/^lcc/, "openlcb");
   if (before?.on !== undefined) return before.on;
   if (cell("Event")) return connections.find((on) => on.startsWith("openlcb")) ?? "openlcb";
@@ -184,13 +186,13 @@ function valueOf({ type, of = "sensor" }: Column, cell: string, idOf: IdOf): unk
     case "text":
       return cell;
     case "number":
-      return asNumber(cell);
+      return numberIfAny(cell);
     case "numbers":
-      return splitList(cell).map(asNumber);
+      return splitList(cell).map(numberIfAny);
     case "flag":
       return /^(?:y|yes|x)$/i.test(cell) || (/^(?:n|no)$/i.test(cell) ? false : (asOnOff(cell) ?? cell));
     case "aspect":
-      return cell.includes(";") ? splitList(cell) : /^\d{1,3}(?:[.,]0+)?$/.test(cell) ? asNumber(cell) : cell;
+      return cell.includes(";") ? splitList(cell) : /^\d{1,3}(?:[.,]0+)?$/.test(cell) ? numberIfAny(cell) : cell;
     case "thing":
       return idOf(of, cell);
     case "things":
@@ -209,9 +211,4 @@ function valueOf({ type, of = "sensor" }: Column, cell: string, idOf: IdOf): unk
         }),
       );
   }
-}
-
-/** Takes a decimal comma too. */
-function asNumber(cell: string): number | string {
-  return /^\d+(?:\.\d+|,\d{1,2})?$/.test(cell) ? Number(cell.replace(",", ".")) : cell;
 }

@@ -1,5 +1,6 @@
 /** The controls that a kind's form is made of. A setting's words are under `layout.editor.settings.<name>`. */
 import { asOnOff, isBlank, isRecord } from "../../../lib/core/values";
+import { numberIfAny } from "../../../lib/layout/csv/cells";
 import type { Identity } from "../../../lib/layout/settings/read-things";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../lib/layout/values";
@@ -83,7 +84,7 @@ export class SettingRows {
     const value = this.saved[setting];
     return box.val(isBlank(value) ? "" : String(value)).on("input", () => {
       const typed = String(box.val()).trim();
-      this.set({ [setting]: asTyped ? typed || undefined : asSaved(typed) });
+      this.set({ [setting]: typed === "" ? undefined : asTyped ? typed : numberIfAny(typed) });
     });
   }
 
@@ -126,11 +127,6 @@ export class SettingRows {
     const { draft, thing } = this.edited;
     return this.line(setting, new ThingPicker(draft, { ...options, kinds: () => [kind], except: thing.id }).root);
   }
-}
-
-export function asSaved(typed: string): string | number | undefined {
-  if (/^\d+(?:\.\d+|,\d{1,2})?$/.test(typed)) return Number(typed.replace(",", "."));
-  return typed || undefined;
 }
 
 /** A list to choose from. A saved value that is none of the choices is added, and so kept. */

@@ -1,12 +1,13 @@
 /** A signal's paths, its output, and what that output needs for each aspect. */
 import { asOnOff, isBlank, isRecord } from "../../../lib/core/values";
+import { numberIfAny } from "../../../lib/layout/csv/cells";
 import { BASIC_ASPECTS } from "../../../lib/layout/interlocking/aspects";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import { ASPECTS, type Aspect } from "../../../lib/layout/values";
 import { button, element } from "../../common/editor/elements";
 import { valueName } from "../../common/layout/editor/value-choices";
 import { busOf, connectionRow, heardRow, topicRow, type Bus } from "./place-rows";
-import { asSaved, select, type Choice, type SettingRows } from "./setting-rows";
+import { select, type Choice, type SettingRows } from "./setting-rows";
 import { wayRows } from "./way-rows";
 import { words } from "./words";
 
@@ -127,7 +128,7 @@ function addressRows(rows: SettingRows, count: number, first: JQuery): JQuery[] 
     const typed = String(box.val())
       .split(/[\s,;]+/)
       .filter(Boolean);
-    rows.set({ addresses: typed.length === 0 ? undefined : typed.map(asSaved) });
+    rows.set({ addresses: typed.length === 0 ? undefined : typed.map(numberIfAny) });
   });
   return [
     rows.line("count", select(rows.choices("count", ["2", "3"]), count, resize)),

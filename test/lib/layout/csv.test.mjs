@@ -44,7 +44,7 @@ const THINGS = [
     kind: "light",
     name: "Café",
     on: "mqtt",
-    address: "inn/door",
+    address: "007",
     times: "6:30pm-11pm, 5:30-7:00",
     spread: 20,
   },
@@ -172,6 +172,13 @@ describe("a layout's things in a CSV file", () => {
       notes.join("\n"),
       /"Owner" was left out\nLine 5 .*"crane".*\nLine 6 .*earlier sensor.*\nLine 7 .*"Nowhere"$/,
     );
+  });
+
+  it("read the same however a spreadsheet has spelt numbers and connections", () => {
+    for (const cells of ["LocoNet.,5E-01", "ＬｏｃｏＮｅｔ,０．５"]) {
+      const [{ on, offDelay }] = merge([], `Kind,Name,Connection,Off delay\nsensor,Loop,${cells}`).things;
+      assert.deepEqual([on, offDelay], ["loconet", 0.5]);
+    }
   });
 
   it("are refused from a file that has no such table", () => {
