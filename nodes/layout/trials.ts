@@ -54,7 +54,10 @@ export class Trials {
       address.set(setting, { commandClass: setting === "off" || setting === "stop" ? "stop" : "move" });
     try {
       await whenUp(driver.link, this.#host.timers);
-      if (thing.kind !== "signal") return await send(turned(value, thing.inverted));
+      if (thing.kind !== "signal") {
+        await send(turned(value, thing.inverted));
+        return;
+      }
       try {
         await send(value);
         await pause(this.#host.timers, ASPECT_MS);
@@ -83,7 +86,10 @@ export class Trials {
         if (value === "thrown" || value === "closed") found.set(thing.id, turned(value, inverted !== thing.inverted));
       };
       const twin = twinOf(thing);
-      if (twin) return note(twin.layout.get(twin.settings.id)?.value ?? null, twin.settings.inverted);
+      if (twin) {
+        note(twin.layout.get(twin.settings.id)?.value ?? null, twin.settings.inverted);
+        return;
+      }
       const driver = drivers.get(thing.on) ?? this.#driver(asked, thing);
       drivers.set(thing.on, driver);
       const address = driver.watch(thing, (report) => report.type === "value" && note(report.value, false));

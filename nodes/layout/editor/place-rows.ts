@@ -1,5 +1,6 @@
 /** The rows that say where a thing is: its connection, and its address or events there. */
 import { isBlank } from "../../../lib/core/values";
+import { numberIfAny } from "../../../lib/layout/csv/cells";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import { kindLabel, lamp } from "../../common/bus/editor/item-labels";
 import { suggest } from "../../common/bus/editor/learn";
@@ -74,7 +75,7 @@ export interface HeardOptions {
 
 /** A box for an address or an event, with a Learn button and suggestions from what the bus has mentioned. */
 export function heardRow(rows: SettingRows, setting: string, options: HeardOptions): JQuery {
-  const { kinds, on = rows.saved.on, fill = ({ id }) => ({ [setting]: /^\d+$/.test(id) ? Number(id) : id }) } = options;
+  const { kinds, on = rows.saved.on, fill = ({ id }: BusItem) => ({ [setting]: numberIfAny(id) }) } = options;
   const connections = (): Map<string, string> =>
     new Map([...rows.edited.draft.connections()].filter(([property]) => property === on));
   const [box, hint] = [rows.box(setting), new Hint()];
