@@ -25,7 +25,7 @@ export class CommandNews {
   }
 
   #followTurnouts(): Unsubscribe[] {
-    const tell = (address: number, report: BusReport): void => void this.#listeners.emit(`turnout/${address}`, report);
+    const tell = (address: number, report: BusReport): void => this.#listeners.emit(`turnout/${address}`, report);
     return [
       this.#bus.turnoutRequests.on(({ address, stage, position, willRetry }) => {
         if (stage === "commanded") tell(address, { type: "commanded", value: position });
