@@ -38,6 +38,13 @@ export const MAY_IMPORT = {
   "loconet/programming": LOCONET_BUS,
   "loconet/firmware": LOCONET_BUS,
   "loconet/lbserver": LOCONET_BUS,
+  "loconet/driver": [
+    "loconet",
+    "layout/driver",
+    "layout/values",
+    "layout/settings",
+    "layout/interlocking/turnout-head",
+  ],
 
   openlcb: ["link"],
   "openlcb/messages": OPENLCB_NETWORK,
