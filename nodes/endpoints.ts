@@ -16,6 +16,8 @@ export const SIDEBAR_ENDPOINTS = [
   ["post", "record", "record"],
   ["post", "preview", "preview"],
   ["post", "toggle", "toggle"],
+  ["post", "set", "set"],
+  ["post", "release", "release"],
   ["post", "try", "try"],
   ["post", "names", "importNames"],
   ["post", "event-names", "readEventNames"],

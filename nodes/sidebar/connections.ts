@@ -68,11 +68,22 @@ export class Connections {
     return this.all().filter((connection) => "view" in connection);
   }
 
+  deployed(id: string): OpenConnection | undefined {
+    const provided = this.#host.services.get(id);
+    const connection = provided && this.#fromService(provided);
+    return connection && "view" in connection ? connection : undefined;
+  }
+
+  /** Counts as a use of this connection, if it is a preview. */
+  keepOpen(id: string): void {
+    this.#previews.get(id)?.idle.set(PREVIEW_MS);
+  }
+
   get(id: unknown): OpenConnection {
     const found = this.all().find((connection) => connection.id === id);
     if (!found) throw new SignalboxError("not-found", "The connection is not running: deploy it first");
     if ("error" in found) throw found.error;
-    this.#previews.get(found.id)?.idle.set(PREVIEW_MS);
+    this.keepOpen(found.id);
     return found;
   }
 

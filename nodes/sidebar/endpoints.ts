@@ -17,6 +17,8 @@ import { listSettings } from "../openlcb-config/list-settings";
 import type { Host } from "../common/host";
 import { recordingsFolder } from "../common/bus/connection";
 import { Connections, titleOf, type BrokenConnection, type OpenConnection } from "./connections";
+import { Changes } from "./changes";
+import { Layouts } from "./layouts";
 import { Recordings, type RecordingFile } from "./recordings";
 import { TrafficTap } from "./traffic-tap";
 import type { ConnectionStatus, Feed, ItemList } from "./feed";
@@ -30,6 +32,8 @@ const ITEMS_OF_A_KIND = 120;
 export class SidebarEndpoints {
   readonly #host: Host;
   readonly #connections: Connections;
+  readonly #layouts: Layouts;
+  readonly #changes: Changes;
   readonly #tap: TrafficTap;
   readonly #recordings: Recordings;
   #learners = 0;
@@ -38,6 +42,9 @@ export class SidebarEndpoints {
     const folder = recordingsFolder(host.userFolder);
     this.#host = host;
     this.#connections = new Connections(host);
+    this.#layouts = new Layouts(host.services, this.#connections);
+    this.#changes = new Changes(host.timers);
+    this.#connections.changed.on(() => this.#changes.forget());
     this.#tap = new TrafficTap(this.#connections, host.timers);
     this.#recordings = new Recordings(folder, this.#connections, host.timers);
   }
@@ -45,8 +52,12 @@ export class SidebarEndpoints {
   /** The sidebar polls this. Unlike pushed updates, each answer passes the login check, and none pile up for a slow browser. */
   feed(request: Request): Feed {
     const filter = query(request, "filter");
+    const cursor = "cursor" in request.query ? query(request, "cursor") : undefined;
+    for (const id of query(request, "keep").split(",")) this.#connections.keepOpen(id);
     return {
-      connections: this.#connections.all().map((connection) => this.#status(connection, filter)),
+      connections: this.#connections.all().map((connection) => this.#status(connection, filter, cursor)),
+      layouts: cursor === undefined ? [] : this.#layouts.statuses(this.#changes, cursor),
+      cursor: this.#changes.cursor,
       traffic: this.#tap.read(Number(query(request, "since")) || 0, filter),
     };
   }
@@ -77,11 +88,14 @@ export class SidebarEndpoints {
     this.#learners++;
     const stops: (() => void)[] = [];
     const item = await new Promise<BusItem | undefined>((resolve) => {
+      const hear = (operated: BusItem): unknown =>
+        kinds.includes(operated.kind) && isOther(operated) && resolve(operated);
       response.once("close", () => resolve(undefined));
       stops.push(
         this.#host.timers.after(LEARN_WAIT_MS, () => resolve(undefined)),
         view.link.stateChanged.on(() => resolve(undefined)),
-        view.learn((operated) => kinds.includes(operated.kind) && isOther(operated) && resolve(operated), kinds),
+        view.learn(hear, kinds),
+        this.#layouts.operated.on((click) => click.view === view && hear(click.item)),
       );
     });
     for (const stop of stops) stop();
@@ -95,7 +109,17 @@ export class SidebarEndpoints {
 
   async toggle(request: Request): Promise<void> {
     const { connection, kind, id } = body(request);
-    await this.#connections.get(connection).view.toggle(readText("kind", kind), readText("id", id));
+    await this.#layouts.toggle(this.#connections.get(connection).id, readText("kind", kind), readText("id", id));
+  }
+
+  async set(request: Request): Promise<void> {
+    const { layout, thing, value } = body(request);
+    await this.#layouts.set(readText("layout", layout), readText("thing", thing), value);
+  }
+
+  release(request: Request): void {
+    const { layout, thing } = body(request);
+    this.#layouts.release(readText("layout", layout), readText("thing", thing));
   }
 
   async try(request: Request): Promise<void> {
@@ -164,7 +188,7 @@ export class SidebarEndpoints {
     throw new SignalboxError("refused", "No recording can be saved, because Node-RED's readOnly setting is on");
   }
 
-  #status(connection: OpenConnection | BrokenConnection, filter: string): ConnectionStatus {
+  #status(connection: OpenConnection | BrokenConnection, filter: string, cursor?: string): ConnectionStatus {
     const common = { id: connection.id, name: titleOf(connection), recording: this.#recordings.status(connection.id) };
     if ("error" in connection) {
       return { ...common, bus: connection.bus, phase: "down", detail: connection.error.message, things: [], more: 0 };
@@ -180,7 +204,8 @@ export class SidebarEndpoints {
       phase: state.phase,
       replay: connection.replay?.position,
       detail,
-      ...shortList(view.items(), filter, common.name),
+      ...shortList(cursor === undefined ? view.items() : [], filter, common.name),
+      changes: cursor === undefined ? undefined : this.#changes.read(view, cursor),
     };
   }
 }

@@ -1,9 +1,37 @@
 /** What the sidebar is sent each time it asks for news. */
 import type { ReplayPosition } from "../../lib/capture/progress";
 import type { BusKind } from "../../lib/names/entry";
+import type { ThingReport } from "../../lib/layout/values";
 import type { TrafficPage } from "./traffic-log";
 import type { BusItem } from "../common/bus/item";
 import type { LinkState } from "../../lib/link/link";
+
+/** What has become of a list since the sidebar last asked. */
+export interface ChangedRows<Row> {
+  /** The rows replace the list, and are not just those that changed. */
+  readonly whole: boolean;
+  readonly rows: readonly Row[];
+  /** The keys of the rows that have left the list. */
+  readonly gone: readonly string[];
+}
+
+export interface ThingStatus extends Pick<ThingReport, "id" | "kind" | "name" | "value"> {
+  readonly why: string | undefined;
+  readonly lockedBy: readonly string[] | undefined;
+  /** It is a signal that someone holds at stop. */
+  readonly held: boolean;
+  readonly switchable: boolean;
+  /** What is wrong with its settings. */
+  readonly problem: string | undefined;
+}
+
+export interface LayoutStatus {
+  readonly id: string;
+  readonly name: string;
+  /** Those that belong to no single thing. */
+  readonly problems: readonly string[];
+  readonly changes: ChangedRows<ThingStatus>;
+}
 
 export interface ItemList {
   readonly things: readonly BusItem[];
@@ -31,9 +59,15 @@ export interface ConnectionStatus extends ItemList {
   readonly damaged?: number | undefined;
   readonly recording?: RecordingStatus | undefined;
   readonly replay?: ReplayPosition | undefined;
+  /** For a request with a `cursor`, which gets no `things`. */
+  readonly changes?: ChangedRows<BusItem> | undefined;
 }
 
 export interface Feed {
   readonly connections: readonly ConnectionStatus[];
+  /** Empty for a request with no `cursor`. */
+  readonly layouts: readonly LayoutStatus[];
   readonly traffic: TrafficPage;
+  /** The `cursor` of the next request. The first has a blank one. */
+  readonly cursor: string;
 }

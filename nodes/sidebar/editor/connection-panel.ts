@@ -1,54 +1,41 @@
-import { toError } from "../../../lib/core/errors";
-import { kindLabel, lamp } from "../../common/bus/editor/item-labels";
-import { describeItem, type BusItem } from "../../common/bus/item";
 import { button, element } from "../../common/editor/elements";
 import { post } from "../../common/editor/requests";
 import { translate } from "../../common/editor/strings";
 import type { ConnectionStatus } from "../feed";
 import { RecordingBar } from "./recording-bar";
+import { BusItems } from "./bus-items";
+import type { Claims } from "./claims";
+import { foldButton } from "./fold-button";
+import { notifyProblem } from "./notices";
 
-const GROUP_ORDER = [
-  "power",
-  "sensor",
-  "turnout",
-  "light",
-  "locomotive",
-  "transponder",
-  "signalAspect",
-  "node",
-  "event",
-];
 const RATE_MS = 2000;
 
 /** One connection in the sidebar: its health, its Record button and its items. */
 export class ConnectionPanel {
   readonly root = element("section", "signalbox-connection");
+  readonly items: BusItems;
   readonly #id: string;
   readonly #refresh: () => void;
   readonly #head = element("div", "");
-  readonly #groups = element("div", "signalbox-groups");
   readonly #recordings = new RecordingBar();
   readonly #load = element("span", "");
   #sample: { readonly messages: number; readonly at: number } | undefined;
-  readonly #chips = new Map<string, JQuery>();
-  #drawn = { head: "", items: "" };
+  #drawnHead = "";
 
-  constructor(id: string, refresh: () => void) {
+  constructor(id: string, refresh: () => void, claims: Claims) {
     this.#id = id;
     this.#refresh = refresh;
-    this.root.append(this.#head, this.#recordings.root, this.#groups);
+    this.items = new BusItems(id, claims, (item) => this.#act("toggle", { kind: item.kind, id: item.id }));
+    this.root.append(this.#head, this.#recordings.root, this.items.roots);
   }
 
   /** Redraws only what changed, because a click is lost if its button is replaced while the mouse is down. */
   update(status: ConnectionStatus): void {
-    const { name, phase, detail, recording, things: items, more } = status;
+    const { name, phase, detail, recording } = status;
     const head = JSON.stringify([name, phase, detail, recording?.running]);
-    const keys = JSON.stringify([more, items.map(({ kind, id, name }) => [kind, id, name])]);
-    if (head !== this.#drawn.head) this.#drawHead(status);
-    if (keys !== this.#drawn.items) this.#drawItems(items, more);
-    this.#drawn = { head, items: keys };
+    if (head !== this.#drawnHead) this.#drawHead(status);
+    this.#drawnHead = head;
     this.#recordings.update(status);
-    for (const item of items) this.#paint(item);
     this.#showLoad(status);
   }
 
@@ -73,10 +60,7 @@ export class ConnectionPanel {
     const record = button(running ? "stop" : "circle", translate(running ? "sidebar.stop" : "sidebar.record"), () =>
       this.#act("record", { on: !running }),
     );
-    const title = element("button", "signalbox-fold")
-      .attr({ type: "button", title: translate("sidebar.fold") })
-      .append(element("strong", "signalbox-name", name), element("i", "fa fa-angle-down"))
-      .on("click", () => this.root.toggleClass("signalbox-folded"));
+    const title = foldButton(this.root, name);
     this.root.attr("data-phase", phase);
     this.#head
       .empty()
@@ -93,58 +77,4 @@ export class ConnectionPanel {
         ).append(this.#load),
       );
   }
-
-  #drawItems(items: readonly BusItem[], more: number): void {
-    const kept = new Map(this.#chips);
-    this.#chips.clear();
-    this.#groups.find(".signalbox-chip").detach();
-    this.#groups.empty();
-    for (const kind of GROUP_ORDER) {
-      const chips = items
-        .filter((item) => item.kind === kind)
-        .map((item) => {
-          const chip = kept.get(keyOf(item)) ?? this.#chip(item);
-          this.#chips.set(keyOf(item), chip);
-          return chip;
-        });
-      if (chips.length === 0) continue;
-      this.#groups.append(
-        element("h4", "", translate(`sidebar.groups.${kind}`)),
-        element("div", "signalbox-chips").append(chips),
-      );
-    }
-    if (more > 0) this.#groups.append(element("div", "signalbox-aside", translate("sidebar.more", { n: more })));
-  }
-
-  #chip(item: BusItem): JQuery {
-    const { kind, id, name } = item;
-    const chip = element("button", "signalbox-chip")
-      .attr({ type: "button", "data-kind": kind, "data-id": id })
-      .append(lamp(item), element("span", "signalbox-name", name ?? (id || kindLabel(kind))))
-      .append(element("span", "signalbox-aside signalbox-state"));
-    // Not jQuery's `on`, which would keep data about a chip that has been detached and dropped.
-    chip[0]?.addEventListener("click", () => this.#act("toggle", { kind, id }));
-    return chip;
-  }
-
-  #paint(item: BusItem): void {
-    const chip = this.#chips.get(keyOf(item));
-    const title = [describeItem(item), item.switchable && translate("sidebar.click")].filter(Boolean).join(". ");
-    if (!chip || chip.attr("title") === title) return;
-    chip.attr({ title }).prop("disabled", !item.switchable);
-    chip.children(".signalbox-lamp").attr("data-on", String(item.on));
-    // A sensor shows only its lamp. A word that kept changing its width would shift the chips beside it.
-    chip
-      .children(".signalbox-state")
-      .text(["turnout", "power", "signalAspect"].includes(item.kind) ? (item.state ?? "?") : "");
-  }
-}
-
-function keyOf({ kind, id, name }: BusItem): string {
-  return `${kind}/${id}/${name ?? ""}`;
-}
-
-/** Node-RED would take a string as HTML, so it is given an element. */
-function notifyProblem(problem: unknown): void {
-  RED.notify(element("p", "", toError(problem).message), "error");
 }

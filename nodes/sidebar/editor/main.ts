@@ -1,5 +1,6 @@
 import { showSidebar, SIDEBAR_ID } from "../../common/editor/show-sidebar";
 import { translate } from "../../common/editor/strings";
+import { acceptDrops } from "./drag";
 import { Sidebar } from "./sidebar";
 
 const ACTION = "signalbox:show-layout-tab";
@@ -17,3 +18,4 @@ const tab = {
   enableOnEdit: true,
 };
 RED.sidebar.addTab(tab);
+acceptDrops();

@@ -3,7 +3,8 @@ import { button, element } from "../../common/editor/elements";
 import { get } from "../../common/editor/requests";
 import { translate } from "../../common/editor/strings";
 import type { Feed } from "../feed";
-import { ConnectionPanel } from "./connection-panel";
+import { firstConnectionButtons, hasConnections } from "./first-connection";
+import { Panels } from "./panels";
 import { TrafficList } from "./traffic-list";
 
 const POLL_MS = 300;
@@ -18,13 +19,14 @@ export class Sidebar {
     title: translate("sidebar.filterTip"),
   });
   readonly #notice = element("p", "signalbox-notice");
-  readonly #connections = element("div", "signalbox-connections");
-  readonly #panels = new Map<string, ConnectionPanel>();
+  readonly #connect = firstConnectionButtons().prop("hidden", true);
+  readonly #panels = new Panels(() => this.#pollIn(0));
   readonly #traffic = new TrafficList();
   #onScreen = false;
   #paused = false;
   #asking = false;
   #since = 0;
+  #cursor = "";
   #timer: number | undefined;
 
   constructor() {
@@ -47,7 +49,8 @@ export class Sidebar {
     this.root.append(
       element("div", "red-ui-sidebar-header").append(this.#filter),
       this.#notice,
-      this.#connections,
+      this.#connect,
+      this.#panels.root,
       trafficHead,
       this.#traffic.root,
     );
@@ -61,6 +64,7 @@ export class Sidebar {
       this.#pollIn(0);
     });
     for (const root of this.root) observer.observe(root);
+    RED.events.on("nodes:change", (node: { type?: string }) => node.type === "layout" && this.#pollIn(0));
     document.addEventListener("visibilitychange", () => this.#pollIn(0));
   }
 
@@ -75,39 +79,31 @@ export class Sidebar {
     let wait = POLL_MS;
     this.#asking = true;
     try {
-      const feed = await get<Feed>("layout/feed", { since: this.#since, filter });
-      if (filter === this.#filter.val()) this.#draw(feed);
+      const keep = this.#panels.connectionsInUse.join();
+      const feed = await get<Feed>("layout/feed", { since: this.#since, cursor: this.#cursor, filter, keep });
+      if (filter === this.#filter.val()) this.#draw(feed, filter);
       else wait = 0;
     } catch (error) {
       this.#notice.text(toError(error).message);
-      this.#drawConnections([]);
+      this.#panels.clear();
+      this.#cursor = "";
       wait = RETRY_MS;
     }
     this.#asking = false;
     this.#pollIn(wait);
   }
 
-  #draw({ connections, traffic }: Feed): void {
-    this.#notice.text(connections.length === 0 ? translate("sidebar.none") : "");
+  #draw(feed: Feed, filter: string): void {
+    const { connections, layouts, traffic } = feed;
+    const isIdle = connections.length === 0 && layouts.length === 0;
+    this.#notice.text(isIdle && hasConnections() ? translate("sidebar.none") : "");
+    this.#connect.prop("hidden", connections.length > 0 || hasConnections());
     this.root.toggleClass("signalbox-several", connections.length > 1);
-    this.#drawConnections(connections);
+    this.#panels.draw(feed, filter);
+    this.#cursor = feed.cursor;
     // A pause holds back new messages, but not the earlier ones that a new filter has found.
     if (this.#paused && this.#since > 0) return;
     this.#traffic.add(traffic);
     this.#since = traffic.next;
-  }
-
-  #drawConnections(connections: Feed["connections"]): void {
-    for (const [id, panel] of this.#panels) {
-      if (connections.some((connection) => connection.id === id)) continue;
-      panel.root.remove();
-      this.#panels.delete(id);
-    }
-    for (const status of connections) {
-      const panel = this.#panels.get(status.id) ?? new ConnectionPanel(status.id, () => this.#pollIn(0));
-      if (!this.#panels.has(status.id)) this.#connections.append(panel.root);
-      this.#panels.set(status.id, panel);
-      panel.update(status);
-    }
   }
 }

@@ -3,6 +3,7 @@ import type { HasLinkState } from "../../../lib/link/link";
 import type { BusKind } from "../../../lib/names/entry";
 import type { FoundEventNames } from "../../../lib/names/from-nodes";
 import type { BusItem } from "../../common/bus/item";
+import type { RowSource } from "../changes";
 
 /** One message on a bus. Its texts are made only when they are asked for, since most messages are never shown. */
 export interface SeenMessage {
@@ -13,12 +14,13 @@ export interface SeenMessage {
 }
 
 /** What the sidebar and the forms can do with a connection, whichever bus it is on. */
-export interface BusView {
+export interface BusView extends RowSource<BusItem> {
   readonly bus: BusKind;
   readonly link: HasLinkState;
   /** Frames that could not be read, where the link counts them. */
   readonly damaged?: number;
-  /** What the bus has mentioned or the connection has a name for. */
+  readonly isSimulated: boolean;
+  /** What the bus has mentioned or the connection has a name for. The key of each is its `placeOf`. */
   items(): BusItem[];
   watch(listener: Listener<SeenMessage>): Unsubscribe;
   /** Like `watch`, but gives single frames. It starts with what is already known, so that a replay starts the same. */

@@ -10,6 +10,7 @@ import type { LocoNetMessage, MessageInput } from "../../../lib/loconet/messages
 import { sendNamed } from "../../../lib/flow/loconet/output";
 import type { Names } from "../../../lib/names/names";
 import { describeItem, type BusItem } from "../../common/bus/item";
+import { placeOf } from "../places";
 import type { BusView, SeenMessage } from "./bus-view";
 
 /** Sensor reports this soon after an interrogation are its answers. */
@@ -39,18 +40,50 @@ export class LocoNetView implements BusView {
     this.#simulator = simulator;
   }
 
+  get isSimulated(): boolean {
+    return this.#simulator !== undefined;
+  }
+
   items(): BusItem[] {
     const items = new Map<string, BusItem>();
     const add = (item: BusItem | undefined): void => {
       if (item) items.set(`${item.kind}/${item.id}`, item);
     };
     for (const entry of this.#names.entries) if ("address" in entry) add(this.#item(entry.kind, entry.address));
-    for (const { address } of this.#simulator?.plan.turnouts ?? []) {
-      const position = this.#simulator?.station.turnout(address) ?? "closed";
-      add(this.#item("turnout", address, position, position === "thrown"));
-    }
+    for (const { address } of this.#simulator?.plan.turnouts ?? []) add(this.item(`turnout/${address}`));
     for (const kind of SHOWN_KINDS) for (const heard of this.link.known.all(kind)) add(this.#itemOf(heard));
     return [...items.values()].sort((a, b) => Number(a.id) - Number(b.id));
+  }
+
+  item(place: string): BusItem | undefined {
+    const [kind = "", id = ""] = place.split("/");
+    const address = Number(id);
+    const shown = SHOWN_KINDS.find((candidate) => candidate === kind);
+    const heard = shown && this.link.known.get(shown, kind === "power" ? undefined : address);
+    if (heard) return this.#itemOf(heard);
+    if (kind === "turnout" && this.#simulator?.plan.turnouts.some((turnout) => turnout.address === address)) {
+      const position = this.#simulator.station.turnout(address) ?? "closed";
+      return this.#item(kind, address, position, position === "thrown");
+    }
+    if (kind === "locomotive" || (kind === "sensor" && this.#simulator)) return this.#item(kind, address);
+    const kinds = kind === "turnout" ? [kind, "light"] : [kind];
+    return kinds.map((each) => this.#item(each, address)).find(({ name }) => name !== undefined);
+  }
+
+  follow(listener: Listener<string | undefined>): Unsubscribe {
+    const hear = (heard: Heard): void => {
+      const item = this.#itemOf(heard);
+      if (item) listener(placeOf(item));
+    };
+    const stops = [
+      ...SHOWN_KINDS.map((kind) => this.link.on(kind, hear)),
+      // A refusal takes a turnout's position back.
+      this.link.turnoutRequests.on(({ address }) => listener(`turnout/${address}`)),
+      this.link.stateChanged.on(() => listener(undefined)),
+    ];
+    return () => {
+      for (const stop of stops) stop();
+    };
   }
 
   watch(listener: Listener<SeenMessage>): Unsubscribe {
@@ -87,8 +120,8 @@ export class LocoNetView implements BusView {
   }
 
   async toggle(kind: string, id: string): Promise<void> {
-    const item = this.items().find((candidate) => candidate.kind === kind && candidate.id === id);
-    if (!item?.switchable) {
+    const item = this.item(placeOf({ kind, id }));
+    if (!item?.switchable || item.kind !== kind) {
       throw new SignalboxError("unsupported", `${show(`${kind} ${id}`)} cannot be switched from here`);
     }
     const [address, on] = [Number(id), !item.on];

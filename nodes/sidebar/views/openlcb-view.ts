@@ -19,17 +19,21 @@ import { EVENT_ID_BYTES, eventIdAt } from "../../../lib/openlcb/ids";
 import { MEMORY_DATAGRAM } from "../../../lib/openlcb/memory/codec";
 import { hexWord, type Message } from "../../../lib/openlcb/messages/message";
 import { isEventReport, Mti } from "../../../lib/openlcb/messages/mti";
+import type { KnownEvent } from "../../../lib/openlcb/events/event-states";
 import { eventName, readEvent } from "../../../lib/openlcb/events/well-known";
 import type { EventName } from "../../../lib/names/entry";
 import { eventWords, stateWord, withEventIds } from "../../../lib/names/events";
 import { namesFromNodes, type FoundEventNames } from "../../../lib/names/from-nodes";
 import { Names, type EventMeaning } from "../../../lib/names/names";
 import type { BusItem } from "../../common/bus/item";
+import { placeOf } from "../places";
 import type { BusView, SeenMessage } from "./bus-view";
 import { learnOutput } from "./learn-output";
 
 /** How the events of fast clocks start. Learn ignores them, or it would pick up a tick instead of the user's button. */
 const CLOCK_EVENTS = "01.01.00.00.01.";
+/** The bit of an MTI which says that the message starts with an event id. */
+const CARRIES_EVENT = 0x0004;
 const IDS = /\b[\dA-F]{2}(?:\.[\dA-F]{2}){5}(?:\.[\dA-F]{2}\.[\dA-F]{2})?\b/g;
 
 interface SimulatedLine {
@@ -68,21 +72,43 @@ export class OpenLcbView implements BusView {
     return this.link.counts.malformed;
   }
 
+  get isSimulated(): boolean {
+    return this.#board !== undefined;
+  }
+
   items(): BusItem[] {
     const named = this.#board ? new Names([...this.#names.entries, ...this.#boardNames()]) : this.#names;
     const entries = named.entries.filter(
       (entry): entry is EventName => "event" in entry && named.meaningOf(entry.event)?.entry === entry,
     );
     const unnamed = [...this.link.states]
-      .filter(({ eventId }) => !named.meaningOf(eventId) && !eventId.startsWith(CLOCK_EVENTS))
+      .filter(({ eventId }) => !named.meaningOf(eventId))
       .sort((a, b) => (a.eventId < b.eventId ? -1 : 1))
-      .map(({ eventId, valid, evidence }): BusItem => {
-        const state = evidence === "event" ? "seen" : valid ? "valid" : "not valid";
-        return { kind: "event", id: eventId, name: eventName(eventId), state };
-      });
-    const nodes = [...this.link.directory].filter(({ own }) => !own);
-    this.#askForName(nodes);
-    return [...entries.map((entry) => this.#item(entry)), ...unnamed, ...nodes.map(nodeItem)];
+      .flatMap((known) => eventItem(known) ?? []);
+    return [...entries.map((entry) => this.#item(entry)), ...unnamed, ...this.#boards()];
+  }
+
+  item(place: string): BusItem | undefined {
+    const [kind, id = ""] = place.split("/");
+    if (kind === "node") return this.#boards().find((board) => board.id === id);
+    const entry = this.#entryOf(id);
+    const known = this.link.states.get(id);
+    return entry ? this.#item(entry) : known && eventItem(known);
+  }
+
+  follow(listener: Listener<string | undefined>): Unsubscribe {
+    const stops = [
+      this.link.traffic.on(({ mti, data }) => {
+        if ((mti & CARRIES_EVENT) === 0 || data.length < EVENT_ID_BYTES) return;
+        const id = eventIdAt(data);
+        listener(placeOf({ kind: "event", id: this.#entryOf(id)?.event ?? id }));
+      }),
+      this.link.directory.changed.on(({ id }) => listener(placeOf({ kind: "node", id }))),
+      this.link.stateChanged.on(() => listener(undefined)),
+    ];
+    return () => {
+      for (const stop of stops) stop();
+    };
   }
 
   watch(listener: Listener<SeenMessage>): Unsubscribe {
@@ -134,11 +160,11 @@ export class OpenLcbView implements BusView {
   }
 
   async toggle(kind: string, id: string): Promise<void> {
-    const item = this.items().find((candidate) => candidate.kind === kind && candidate.id === id);
+    const item = this.item(placeOf({ kind, id }));
     const input = this.#board?.inputs.find(({ onEvent }) => onEvent === id);
     if (!input && item?.switchable) this.#clicked.emit(item);
     if (input) this.#board?.setInput(input.number, !input.on);
-    else if (item?.switchable) await this.try({ event: id, offEvent: item.offId }, !item.on);
+    else if (item?.switchable && item.id === id) await this.try({ event: id, offEvent: item.offId }, !item.on);
     else throw new SignalboxError("unsupported", `${show(`${kind} ${id}`)} cannot be switched from here`);
   }
 
@@ -150,6 +176,16 @@ export class OpenLcbView implements BusView {
 
   readEventNames(signal: AbortSignal): Promise<FoundEventNames> {
     return namesFromNodes(this.link, signal);
+  }
+
+  #entryOf(event: string): EventName | undefined {
+    return (this.#names.meaningOf(event) ?? (this.#board && new Names(this.#boardNames()).meaningOf(event)))?.entry;
+  }
+
+  #boards(): BusItem[] {
+    const nodes = [...this.link.directory].filter(({ own }) => !own);
+    this.#askForName(nodes);
+    return nodes.map(nodeItem);
   }
 
   #boardNames(): EventName[] {
@@ -208,6 +244,12 @@ function withoutBytes(message: Message): string {
   if (mti !== Mti.datagram && mti !== Mti.streamData) return words;
   const what = mti === Mti.streamData ? "Stream data" : data[0] === MEMORY_DATAGRAM ? "Settings datagram" : "Datagram";
   return `${what}, ${data.length} bytes ${words.slice(words.lastIndexOf("("))}`;
+}
+
+function eventItem({ eventId, valid, evidence }: KnownEvent): BusItem | undefined {
+  if (eventId.startsWith(CLOCK_EVENTS)) return undefined;
+  const state = evidence === "event" ? "seen" : valid ? "valid" : "not valid";
+  return { kind: "event", id: eventId, name: eventName(eventId), state };
 }
 
 function nodeItem({ id, alias, snip }: KnownNode): BusItem {

@@ -1,0 +1,25 @@
+/** Node-RED would take a string as HTML, so each notice is given as an element. */
+import { toError } from "../../../lib/core/errors";
+import { element } from "../../common/editor/elements";
+import { translate } from "../../common/editor/strings";
+
+export function notifyProblem(problem: unknown): void {
+  RED.notify(element("p", "", toError(problem).message), "error");
+}
+
+/** For a command that one stray click must not give. */
+export function confirmFirst(question: string, label: string, run: () => void): void {
+  const answer = (isYes: boolean) => (): void => {
+    notice.close();
+    if (isYes) run();
+  };
+  const notice = RED.notify(element("p", "", question), {
+    type: "warning",
+    modal: true,
+    fixed: true,
+    buttons: [
+      { text: translate("bus.cancel"), click: answer(false) },
+      { text: label, class: "primary", click: answer(true) },
+    ],
+  });
+}

@@ -1,0 +1,57 @@
+/** How a running thing of the layout looks in the sidebar, and what its buttons do. */
+import { translate } from "../../common/editor/strings";
+import { valueName } from "../../common/layout/editor/value-choices";
+import type { ThingStatus } from "../feed";
+import type { ChipAction, Entry } from "./chip";
+import { confirmFirst } from "./notices";
+
+export interface ThingCommands {
+  readonly set: (value: string) => void;
+  readonly release: () => void;
+}
+
+export type ThingLook = Pick<Entry, "on" | "state" | "value" | "note" | "isBroken" | "operate" | "action">;
+
+const UNLIT: readonly unknown[] = [false, 0, "closed", "off", "idle"];
+
+export function lookOf(thing: ThingStatus, commands: ThingCommands): ThingLook {
+  const { value, why, lockedBy, problem } = thing;
+  const locks = lockedBy && translate("sidebar.lockedBy", { routes: lockedBy.join(", ") });
+  return {
+    on: value === null ? undefined : !UNLIT.includes(value),
+    state: stateOf(thing),
+    value: String(value),
+    note: [problem, why, locks].filter(Boolean).join(". "),
+    isBroken: problem !== undefined,
+    operate: thing.switchable ? operationOf(thing, commands) : undefined,
+    action: thing.switchable || lockedBy ? actionOf(thing, commands) : undefined,
+  };
+}
+
+function stateOf({ kind, value }: ThingStatus): string {
+  if (value === null) return translate("sidebar.unknown");
+  return typeof value === "number" ? `${Math.round(value)}%` : valueName(kind, value);
+}
+
+function operationOf({ kind, name, value }: ThingStatus, { set }: ThingCommands): (() => void) | undefined {
+  if (kind === "signal") return undefined;
+  if (kind !== "power") return () => set("toggle");
+  // Power that is unknown may be on, so a click switches it off.
+  if (value === "on" || value === null) return () => set("off");
+  return () => confirmFirst(translate("sidebar.askPower", { name }), translate("sidebar.powerOn"), () => set("on"));
+}
+
+function actionOf(thing: ThingStatus, { set, release }: ThingCommands): ChipAction | undefined {
+  const { kind, name, value, why, lockedBy, held } = thing;
+  if (kind === "signal") {
+    if (held) return { icon: "play", label: translate("sidebar.unhold"), run: () => set("release") };
+    return { icon: "hand-paper-o", label: translate("sidebar.hold"), run: () => set("hold") };
+  }
+  const routes = kind === "route" && (value !== false || why) ? [name] : lockedBy;
+  if (!routes) return undefined;
+  const [question, label] = [
+    translate("sidebar.askRelease", { routes: routes.join(", ") }),
+    translate("sidebar.release"),
+  ];
+  return { icon: "lock", label, run: () => confirmFirst(question, label, release) };
+}

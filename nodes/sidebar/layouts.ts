@@ -1,0 +1,103 @@
+import { Emitter } from "../../lib/core/emitter";
+import { show, SignalboxError } from "../../lib/core/errors";
+import type { ThingSettings } from "../../lib/layout/settings/thing-settings";
+import type { BusItem } from "../common/bus/item";
+import type { LayoutService } from "../common/layout/fields";
+import type { Provided, Services } from "../common/services";
+import type { Changes } from "./changes";
+import type { Connections } from "./connections";
+import type { LayoutStatus } from "./feed";
+import { placeOf, placesOf } from "./places";
+import type { BusView } from "./views/bus-view";
+import { LayoutView } from "./views/layout-view";
+
+const SHOWN_PROBLEMS = 20;
+
+/** The deployed layouts, and the sidebar's commands. Whatever a layout has a thing for is commanded through it. */
+export class Layouts {
+  /** A click on a simulated layout stands for a hand on a real one, so Learn must hear of it though we sent it. */
+  readonly operated = new Emitter<{ readonly view: BusView; readonly item: BusItem }>();
+  readonly #services: Services;
+  readonly #connections: Connections;
+  readonly #views = new WeakMap<Provided, LayoutView>();
+
+  constructor(services: Services, connections: Connections) {
+    this.#services = services;
+    this.#connections = connections;
+  }
+
+  statuses(changes: Changes, cursor: string): LayoutStatus[] {
+    return this.#all().map((provided) => {
+      const { id, name, error } = provided;
+      if (error) return { id, name, problems: [error.message], changes: { whole: true, rows: [], gone: [] } };
+      const view = this.#viewOf(provided);
+      return { id, name, problems: view.otherProblems.slice(0, SHOWN_PROBLEMS), changes: changes.read(view, cursor) };
+    });
+  }
+
+  set(layout: string, id: string, value: unknown): Promise<void> {
+    return this.#set(this.#get(layout), id, value);
+  }
+
+  release(layout: string, id: string): void {
+    this.#get(layout).layout.release(id);
+  }
+
+  /** Changes an item of a bus, as a click on it does. */
+  async toggle(connection: string, kind: string, id: string): Promise<void> {
+    const { view: bus } = this.#connections.get(connection);
+    const views = this.#all().flatMap((provided) => (provided.error ? [] : this.#viewOf(provided)));
+    for (const view of views) {
+      const thing = view.thingAt(connection, placeOf({ kind, id }));
+      if (thing?.kind === "turnout" || thing?.kind === "light") return this.#set(view, thing.id, "toggle");
+      if (thing?.kind === "signal") throw new SignalboxError("refused", `It works the signal ${show(thing.name)}`);
+    }
+    await bus.toggle(kind, id);
+  }
+
+  async #set(view: LayoutView, id: string, value: unknown): Promise<void> {
+    const thing = view.layout.settingsOf(id);
+    if (thing && !view.isSwitchable(thing)) {
+      throw new SignalboxError("unsupported", `${show(thing.name)} is a real sensor: it cannot be switched from here`);
+    }
+    const simulated = thing && this.#simulatedItem(view, thing);
+    if (simulated && thing.kind === "sensor") {
+      // The simulator's own detector reports, as it would for a train.
+      const isActive = simulated.item.on === true;
+      if (value !== "toggle" && view.layout.valueFor(id, value) === (isActive !== thing.inverted)) return;
+      return simulated.view.toggle(simulated.item.kind, simulated.item.id);
+    }
+    await view.layout.set(id, value);
+    if (simulated) this.operated.emit(simulated);
+  }
+
+  #simulatedItem(layout: LayoutView, thing: ThingSettings): { view: BusView; item: BusItem } | undefined {
+    const view = this.#simulator(layout.connectionOf(thing));
+    const item = view?.item(placesOf(thing)[0] ?? "");
+    return view && item?.switchable ? { view, item } : undefined;
+  }
+
+  #simulator(connection: string | undefined): BusView | undefined {
+    const view = this.#connections.deployed(connection ?? "")?.view;
+    return view?.isSimulated ? view : undefined;
+  }
+
+  #all(): Provided[] {
+    return this.#services.all().filter(({ type }) => type === "layout");
+  }
+
+  #get(id: string): LayoutView {
+    const provided = this.#services.get(id);
+    if (provided?.type !== "layout")
+      throw new SignalboxError("not-found", "The layout is not running: deploy it first");
+    if (provided.error) throw provided.error;
+    return this.#viewOf(provided);
+  }
+
+  #viewOf(provided: Provided): LayoutView {
+    const isSimulated = (connection: string | undefined): boolean => this.#simulator(connection) !== undefined;
+    const view = this.#views.get(provided) ?? new LayoutView(provided.service as LayoutService, isSimulated);
+    this.#views.set(provided, view);
+    return view;
+  }
+}
