@@ -26,7 +26,7 @@ export async function startBoard(name) {
   new BoardConfiguration(board);
   link.opened.on((channel) => board.attach(channel));
   cleanups.push(() => Promise.all([board.close(), link.close()]));
-  return { port: await openListener(link) };
+  return { board, port: await openListener(link) };
 }
 
 /** Calls an endpoint under `signalbox/`: a GET, or a POST of JSON or of a file's bytes. */

@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { editorReady, openEditor, openForm, openPage, saveForm } from "#support/browser";
+import { exported, labelOf, shot } from "#support/layout-forms";
 import { loginSettings, PASSWORD, startBoard, startStation } from "#support/layout-editor";
 import { startNodeRed } from "#support/node-red";
 import { until } from "#support/until";
@@ -74,6 +77,191 @@ async function requestsInTenSeconds(page) {
   return asked;
 }
 
+const chip = (page, name) => page.locator(".signalbox-chip", { has: page.getByText(name, { exact: true }) });
+const operate = (page, name) => chip(page, name).locator(".signalbox-operate").click();
+const shows = (page, name, words) => chip(page, name).filter({ hasText: words }).waitFor();
+const notice = (page, words) => page.locator(".red-ui-notification", { hasText: words });
+const withoutId = (thing) => Object.fromEntries(Object.entries(thing).filter(([key]) => key !== "id"));
+const thingsIn = async (page) =>
+  (await exported(page)).flatMap((node) => (node.type === "layout" ? node.things : [])).map(withoutId);
+
+/** Clicks a name or a number in the sidebar, and types over it. */
+async function rename(page, old, name) {
+  await chip(page, old).locator(".signalbox-label").click();
+  await page.keyboard.type(`${name}\n`);
+}
+
+/** Drags a thing from the sidebar onto the flow, and gives its node. */
+async function dragOut(page, name, at) {
+  const nodes = page.locator(".red-ui-flow-node-group");
+  const node = nodes.nth(await nodes.count());
+  await dragBetween(page, await centreOf(chip(page, name).locator(".signalbox-label")), at);
+  return page.locator(`[id="${await node.getAttribute("id")}"]`);
+}
+
+async function wire(page, from, to) {
+  const ports = [from.locator(".red-ui-flow-port-output"), to.locator(".red-ui-flow-port-input")];
+  await dragBetween(page, await centreOf(ports[0]), await centreOf(ports[1]));
+}
+
+async function undo(page) {
+  await page.focus("#red-ui-workspace-chart");
+  await page.keyboard.press("Control+z");
+}
+
+describe("the layout in the sidebar", () => {
+  it("takes a newcomer from an empty Node-RED to a sensor that throws a turnout, through renames and a restart", async () => {
+    const red = await startNodeRed([{ id: "tab", type: "tab", label: "First flow" }]);
+    const page = await openEditor(red, { viewport: { width: 1200, height: 720 } });
+    const ours = page.locator(':is([data-palette-type^="layout"], [data-palette-type^="loconet"])');
+    assert.equal(await ours.first().getAttribute("data-palette-type"), "layout-in");
+    await showSidebar(page);
+    await page.waitForSelector(".signalbox-connect");
+    await shot(page, "sidebar-1-empty");
+    await page.click('.signalbox-connect button:has-text("Simulator")');
+    const unnamed = (kind) => page.locator(`.signalbox-connection [data-kind="${kind}"] > .signalbox-label`);
+
+    await unnamed("sensor").nth(4).click();
+    await page.keyboard.type("Platfrom 1");
+    await shot(page, "sidebar-2-naming");
+    await page.keyboard.press("Enter");
+    await shows(page, "Platfrom 1", "Not deployed yet");
+    await unnamed("turnout").first().click();
+    await page.keyboard.type("Points\n");
+    const input = await dragOut(page, "Platfrom 1", { x: 340, y: 200 });
+    const output = await dragOut(page, "Points", { x: 600, y: 200 });
+    await wire(page, input, output);
+    await shot(page, "sidebar-3-wired");
+    await page.click("#red-ui-header-button-deploy");
+    await red.started(2);
+
+    await rename(page, "Platfrom 1", "Platform 1");
+    await rename(page, "Points", "Oops");
+    await chip(page, "Oops").waitFor();
+    await undo(page);
+    await rename(page, "Points", "Yard throat");
+    const [inputId, outputId] = [await input.getAttribute("id"), await output.getAttribute("id")];
+    assert.deepEqual([await labelOf(page, inputId), await labelOf(page, outputId)], ["Platform 1", "Yard throat"]);
+    await page.click("#red-ui-header-button-deploy");
+    await red.started(3);
+    await page.waitForSelector("#red-ui-header-button-deploy.disabled");
+    assert.deepEqual(page.problems, []);
+    await page.close();
+    await red.stop();
+
+    const saved = JSON.parse(readFileSync(join(red.userDir, "flows.json"), "utf8"));
+    const again = await startNodeRed(saved, { userDir: red.userDir });
+    const reopened = await openEditor(again, { viewport: { width: 1200, height: 720 } });
+    await showSidebar(reopened);
+    // The simulator's train trips the sensor too, so one click may leave it either way.
+    await until(async () => {
+      const count = again.payloads(inputId).length;
+      await operate(reopened, "Platform 1");
+      await again.until(() => again.payloads(inputId).length > count);
+      return again.payloads(inputId).at(-1);
+    });
+    await shows(reopened, "Yard throat", "thrown");
+    await reopened.locator(`[id="${outputId}"]`).getByText("Yard throat thrown").waitFor();
+    await shot(reopened, "first-flow");
+    assert.deepEqual(reopened.problems, []);
+  });
+
+  it("names a pair of LCC events and a dragged address, finds a sensor among many, and undoes each in one step", async () => {
+    const [{ station, port }, lcc] = [await startStation(), await startBoard("Yard board")];
+    const names = Array.from({ length: 200 }, (_, at) => ({
+      kind: "sensor",
+      address: at + 1,
+      name: `Block ${at + 1}`,
+    }));
+    const page = await openEditor(
+      await startNodeRed([
+        { id: "lcc", type: "openlcb-connection", transport: "tcp", port: lcc.port },
+        { id: "ln", type: "loconet-connection", transport: "tcp", port, interrogate: false, names },
+      ]),
+    );
+    await showSidebar(page);
+    await page.getByText("80 more").waitFor();
+    station.setSensor(900, true);
+    await dragOut(page, "900", { x: 400, y: 200 });
+    assert.deepEqual(await thingsIn(page), [{ kind: "sensor", name: "Sensor 900", on: "loconet", address: 900 }]);
+    await undo(page);
+    await chip(page, "900").waitFor();
+    assert.deepEqual(
+      (await exported(page)).filter(({ type }) => type.startsWith("layout")),
+      [],
+    );
+
+    const [{ onEvent, offEvent }] = lcc.board.inputs;
+    lcc.board.setInput(1, true);
+    await rename(page, onEvent, MARKUP);
+    await page.getByText("Now let the sensor go inactive").waitFor();
+    await shot(page, "sidebar-4-lcc");
+    await until(async () => {
+      for (const on of [true, false]) lcc.board.setInput(1, on);
+      return chip(page, MARKUP).count();
+    });
+    assert.deepEqual(await thingsIn(page), [{ kind: "sensor", name: MARKUP, on: "openlcb", event: onEvent, offEvent }]);
+    await chip(page, offEvent).waitFor({ state: "detached" });
+    await rename(page, "900", MARKUP);
+    await page.locator(".signalbox-naming", { hasText: `Another sensor is called “${MARKUP}” already` }).waitFor();
+    assert.deepEqual([await page.locator('img[src="x"]').count(), page.problems], [0, []]);
+  });
+
+  it("shows locks, signals and faults, says why it refuses, and releases a lock only when asked twice", async () => {
+    const { station, link, port } = await startStation();
+    const things = [
+      { id: "p", kind: "power", name: "Track power", on: "loconet" },
+      { id: "loop", kind: "sensor", name: "Loop", on: "loconet", address: 19 },
+      { id: "t", kind: "turnout", name: "East points", on: "loconet", address: 5 },
+      { id: "slow", kind: "turnout", name: "Slow motor", on: "loconet", address: 6, moveSeconds: 600 },
+      { id: "bad", kind: "turnout", name: "Typo", on: "loconet", address: 9999 },
+      { id: "inn", kind: "light", name: "Inn" },
+      { id: "r", kind: "route", name: "Into the loop", turnouts: { t: "thrown" }, blocks: ["loop"] },
+      { id: "s", kind: "signal", name: "East home", paths: [{ blocks: ["loop"], route: "r" }] },
+    ];
+    const red = await startNodeRed([
+      { id: "ln", type: "loconet-connection", transport: "tcp", port, interrogate: false },
+      { id: "club", type: "layout", loconet: "ln", things },
+    ]);
+    const page = await openEditor(red);
+    const act = (name) => chip(page, name).locator(".signalbox-action").click();
+    await showSidebar(page);
+    await shows(page, "Typo", /cannot be used.*9999/);
+    await shows(page, "East home", /stop.*Loop is unknown/);
+    await page.waitForSelector('[data-phase="up"]');
+    station.setSensor(19, false);
+    await shows(page, "Loop", "inactive");
+    assert.ok(await chip(page, "Loop").locator(".signalbox-operate").isDisabled());
+
+    await operate(page, "Into the loop");
+    await shows(page, "East home", "approach");
+    await shows(page, "East points", /thrown.*Locked by Into the loop/);
+    await operate(page, "East points");
+    await notice(page, "locked by Into the loop").waitFor();
+    await act("East home");
+    await shows(page, "East home", /stop.*held at stop/);
+    station.transmit({ kind: "turnout", address: 6, position: "thrown" });
+    await shows(page, "Slow motor", "moving");
+    await shot(page, "sidebar-5-locked");
+    await act("East home");
+    await shows(page, "East home", "approach");
+
+    station.setSensor(19, true);
+    await shows(page, "East home", "Loop is occupied");
+    await act("East points");
+    await notice(page, "Release all that Into the loop locks?").getByText("Release the lock").click();
+    await shows(page, "Into the loop", "not set");
+    await operate(page, "East points");
+    await shows(page, "East points", "closed");
+    await link.close();
+    await shows(page, "East points", "unknown");
+    assert.deepEqual(
+      page.problems.filter((problem) => !problem.includes("409")),
+      [],
+    );
+  });
+});
+
 describe("the editor, as a modeler uses it", () => {
   it("drags in two nodes, learns both addresses before any deploy, and sees the turnout move", async () => {
     const { station, port, moves } = await startStation();
@@ -81,7 +269,7 @@ describe("the editor, as a modeler uses it", () => {
     const page = await openEditor(red);
 
     const input = await dragIn(page, "loconet-in", { x: 350, y: 200 });
-    await page.waitForSelector('.signalbox-notice:has-text("No connection is running")');
+    await page.waitForSelector(".signalbox-connect");
     await page.click("#node-input-btn-connection-add");
     await page.selectOption("#node-config-input-transport", "tcp");
     await page.fill("#node-config-input-port", String(port));
@@ -98,8 +286,7 @@ describe("the editor, as a modeler uses it", () => {
     await page.waitForSelector(".signalbox-try :text('Sent.')");
     await saveForm(page);
 
-    const ports = [input.locator(".red-ui-flow-port-output"), output.locator(".red-ui-flow-port-input")];
-    await dragBetween(page, await centreOf(ports[0]), await centreOf(ports[1]));
+    await wire(page, input, output);
     await page.click("#red-ui-header-button-deploy");
     await red.started(2);
     await input.locator("text=/connected|inactive/").waitFor();
@@ -146,7 +333,7 @@ describe("the editor, as a modeler uses it", () => {
 
     await openForm(page, "event");
     const toggle = async (from) => {
-      await page.click(`.signalbox-chip:has-text("Input 3"):has([data-on="${from}"])`);
+      await page.click(`.signalbox-chip:has-text("Input 3") [data-on="${from}"]`);
       await page.waitForSelector(`.signalbox-chip:has-text("Input 3"):has([data-on="${!from}"])`);
     };
     const listening = page.waitForRequest(/layout\/learn/);
@@ -159,7 +346,10 @@ describe("the editor, as a modeler uses it", () => {
 
     await page.click("#red-ui-header-button-deploy");
     await red.started(2);
-    await page.locator('.signalbox-chip[data-kind="sensor"]', { hasText: MARKUP }).click();
+    await page
+      .locator('.signalbox-chip[data-kind="sensor"]', { hasText: MARKUP })
+      .locator(".signalbox-operate")
+      .click();
     await page.waitForSelector(`.signalbox-message:has-text("${MARKUP} (sensor 19) active")`);
     for (const place of [".red-ui-flow-node-label", ".red-ui-flow-node-status-label", ".signalbox-fold"])
       await shows(place);

@@ -31,11 +31,11 @@ export class BusItems {
       position: (place) => {
         const item = this.#items.get(place);
         if (!item || claims.at(connection, place)) return undefined;
-        return { kind: item.kind, order: item.id.includes(".") ? item.id : Number(item.id) };
+        return { kind: item.kind, order: orderOf(item) };
       },
       entry: (place) => this.entry(place),
     });
-    this.#lists = [this.#addresses, boardsSection(this.#items)];
+    this.#lists = [boardsSection(this.#items), this.#addresses];
     this.roots = this.#lists.map(({ root }) => root);
   }
 
@@ -72,4 +72,9 @@ export class BusItems {
       dragged: isNameable ? draggedItem(this.#connection, item) : undefined,
     };
   }
+}
+
+/** Boards list all their events when they start, so the few that have really happened go first. */
+function orderOf({ id, state }: BusItem): number | string {
+  return id.includes(".") ? `${state === "seen" ? 0 : 1} ${id}` : Number(id);
 }

@@ -31,7 +31,7 @@ export class ChipGroup {
   }
 
   add(key: string, order: number | string): void {
-    if (!this.#members.has(key)) this.#first = undefined;
+    if (this.#members.get(key) !== order) this.#first = undefined;
     this.#members.set(key, order);
   }
 

@@ -39,6 +39,7 @@ export class Chip {
   readonly root = document.createElement("div");
   readonly #label = element("button", "signalbox-label").attr({ type: "button" });
   readonly #action = element("button", "signalbox-action").attr({ type: "button" });
+  readonly #icon = element("i", "").appendTo(this.#action);
   readonly #operate = element("button", "signalbox-operate").attr({ type: "button" });
   readonly #lamp = element("span", "signalbox-lamp");
   readonly #state = element("span", "signalbox-state");
@@ -71,10 +72,8 @@ export class Chip {
     setText(this.#label, label)
       .attr({ title: tip.filter(Boolean).join("\n"), draggable: String(dragged !== undefined) })
       .prop("disabled", !naming && !dragged);
-    this.#action
-      .attr({ class: `signalbox-action fa fa-${action?.icon ?? ""}`, title: action?.label ?? "" })
-      .attr({ "aria-label": action?.label ?? "" })
-      .prop("hidden", !action);
+    this.#action.attr({ title: action?.label ?? "", "aria-label": action?.label ?? "" }).prop("hidden", !action);
+    this.#icon.attr({ class: `fa fa-${action?.icon ?? ""}` });
     const title = operate ? `${words}\n${translate("sidebar.click")}` : words;
     this.#operate.attr({ title, "aria-label": title }).prop("disabled", !operate);
     this.#lamp.attr({ "data-kind": kind, "data-on": String(on) });

@@ -46,8 +46,8 @@ export function acceptDrops(): void {
 }
 
 function addNode(dragged: Dragged, { clientX, clientY, shiftKey }: DragEvent): void {
-  const { isLocked } = RED.workspaces as unknown as { isLocked: () => boolean };
-  if (!RED.workspaces.active() || isLocked()) throw new Error(translate("sidebar.lockedFlow"));
+  const flows = RED.workspaces as unknown as { active(): string | 0; isLocked(): boolean };
+  if (!flows.active() || flows.isLocked()) throw new Error(translate("sidebar.lockedFlow"));
   const { layout, thing } = dragged();
   const isInput = INPUT_KINDS.includes(thingsOf(layout).get(thing)?.kind) !== shiftKey;
   const canvas = RED.view as unknown as Canvas;

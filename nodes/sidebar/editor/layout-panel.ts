@@ -55,7 +55,7 @@ export class LayoutPanel {
     // A layout inside a subflow runs under an id that the editor does not have.
     const node = layoutNode(this.#id);
     const things: readonly Identity[] = node ? thingsOf(node.id).all : [...this.#running.values()];
-    const title = (node ? String(node.name ?? "") : this.#deployedName) || translate("sidebar.name");
+    const title = (typeof node?.name === "string" ? node.name : this.#deployedName) || translate("sidebar.name");
     this.#things = new Map(things.map(({ id, kind, name }, order) => [id, { id, kind, name, order }]));
     this.#head.empty().append(element("i", "fa fa-train"), foldButton(this.root, title));
     this.#list.root.attr("data-empty", things.length === 0 ? translate("sidebar.noThings") : null);
@@ -93,9 +93,10 @@ export class LayoutPanel {
     }
     const heard = this.#busEntryOf(id);
     const note = translate("sidebar.notDeployed");
+    const operate = heard?.kind === kind ? heard.operate : undefined;
     if (heard?.kind !== kind || isInverted || heard.on === undefined) {
-      return { on: undefined, state: translate("sidebar.unknown"), note, operate: heard?.operate };
+      return { on: undefined, state: translate("sidebar.unknown"), note, operate };
     }
-    return { on: heard.on, state: heard.state || valueName(kind, heard.on), note, operate: heard.operate };
+    return { on: heard.on, state: heard.state || valueName(kind, heard.on), note, operate };
   }
 }

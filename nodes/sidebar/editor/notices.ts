@@ -21,5 +21,5 @@ export function confirmFirst(question: string, label: string, run: () => void): 
       { text: translate("bus.cancel"), click: answer(false) },
       { text: label, class: "primary", click: answer(true) },
     ],
-  });
+  }) as unknown as { close(): void };
 }
