@@ -2,6 +2,7 @@
 import { isBlank } from "../../../lib/core/values";
 import { numberIfAny } from "../../../lib/layout/csv/cells";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
+import { nameInTopic } from "../../../lib/mqtt/convention";
 import { kindLabel, lamp } from "../../common/bus/editor/item-labels";
 import { suggest } from "../../common/bus/editor/learn";
 import type { BusItem } from "../../common/bus/item";
@@ -29,7 +30,9 @@ export function connectionRow(rows: SettingRows, moved: (bus: Bus | undefined) =
   const change = (on: string): void => {
     const bus = busOf(on);
     const topic =
-      bus === "mqtt" && rows.edited.thing.kind !== "power" ? { address: rows.saved.address ?? rows.saved.name } : {};
+      bus === "mqtt" && rows.edited.thing.kind !== "power"
+        ? { address: rows.saved.address ?? nameInTopic(String(rows.saved.name ?? "")) }
+        : {};
     const events = bus === "openlcb" ? {} : { event: undefined, offEvent: undefined };
     rows.setAndRedraw({ on: on || undefined, ...(bus === busOf(old) ? {} : { ...topic, ...events, ...moved(bus) }) });
   };
