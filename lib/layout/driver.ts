@@ -1,7 +1,8 @@
 /** What a bus must offer for the layout's things to be on it. Each bus implements this in its own folder. */
 import type { Listener, Subscribable } from "../core/emitter";
 import type { HasLinkState } from "../link/link";
-import type { ThingSettings } from "./settings/thing-settings";
+import type { LocomotiveSettings, ThingSettings } from "./settings/thing-settings";
+import type { Cab, CabReport } from "./trains/cab";
 import type { Aspect, Position, Setting } from "./values";
 
 /**
@@ -58,6 +59,8 @@ export interface Driver {
    * Throws if the address is wrong, or if this bus has no such kind of thing.
    */
   watch(thing: ThingSettings, listener: Listener<BusReport>): WatchedAddress;
+  /** For a bus that drives trains. Like `watch`, it throws if the address is wrong, and reports nothing before it returns. */
+  cab?(locomotive: LocomotiveSettings, listener: Listener<CabReport>): Cab;
   /** Stops listening to the bus, for a driver that is dropped while its bus stays open. */
   close?(): void;
 }

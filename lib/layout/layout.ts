@@ -15,12 +15,15 @@ import { Reports } from "./reports";
 import { checkLayoutVersion, problemOf, readThings, type ThingEntry } from "./settings/read-things";
 import { NameIndex } from "./settings/thing-names";
 import type { ThingSettings } from "./settings/thing-settings";
-import { BusThing } from "./things/bus-thing";
+import { LinkedThing } from "./things/bus-thing";
 import { Light } from "./things/light";
 import { Power } from "./things/power";
 import { Sensor } from "./things/sensor";
 import { BrokenThing, type CommandOptions, type Surroundings, type Thing } from "./things/thing";
 import { Turnout } from "./things/turnout";
+import type { Engine } from "./trains/engine";
+import { Locomotive } from "./trains/locomotive";
+import { Ramps } from "./trains/ramp";
 import type { Setting, ThingReport } from "./values";
 import { VirtualDriver } from "./virtual-driver";
 
@@ -75,6 +78,7 @@ export class Layout {
       thing: (id) => this.#things.get(id),
       reports: this.#reports,
       locks: new Locks((id) => this.#things.get(id)?.showDetail("found")),
+      ramps: new Ramps(timers),
       fail: (error) => this.#failed.emit(error),
     };
     this.#requests = new RouteRequests(this.#surroundings);
@@ -192,6 +196,15 @@ export class Layout {
     return (await this.#requests.request(ids, { ...options, onlyUnset: true })).report();
   }
 
+  /** @internal The controls of a locomotive. They last until its settings or its connection change. */
+  engine(id: string): Engine {
+    const thing = this.#thing(id);
+    if (thing instanceof Locomotive) return thing.engine;
+    // A locomotive whose settings are wrong throws its own problem here.
+    if (thing.settings.kind === "locomotive") thing.read(undefined);
+    throw new SignalboxError("bad-input", `${thing.name} is not a locomotive`);
+  }
+
   /** Lets go of every lock of this route, or of the routes that lock this thing, whatever the blocks say. */
   release(id: string): void {
     for (const routeId of [this.#thing(id).settings.id, ...this.#surroundings.locks.idsOn(id)]) {
@@ -200,7 +213,7 @@ export class Layout {
     }
   }
 
-  /** Puts the signals to stop, and saves what the layout remembers. Close the drivers' buses only afterwards. */
+  /** Stops the trains and the signals, and saves what the layout remembers. Close the drivers' buses only afterwards. */
   async close(): Promise<void> {
     for (const stop of this.#stopFollowing.splice(0)) stop();
     this.#requests.close();
@@ -210,12 +223,12 @@ export class Layout {
     await Promise.all([this.#surroundings.memory.flush(), stopping]);
   }
 
-  /** Leaves the signals of one driver, or of all, at stop for good. Call it before closing that driver's bus. */
+  /** Leaves the signals and trains of one driver, or of all, at stop for good. Call it before closing that driver's bus. */
   async stopSignals(driver?: Driver): Promise<void> {
-    const signals = [...this.#things.values()].filter((thing) => thing instanceof Signal);
-    const stopping = signals
-      .filter((signal) => signal.driver === (driver ?? signal.driver))
-      .map((signal) => signal.leaveAtStop());
+    const stopping = [...this.#things.values()]
+      .filter((thing) => thing instanceof Signal || thing instanceof Locomotive)
+      .filter((thing) => thing.driver === (driver ?? thing.driver))
+      .map((thing) => (thing instanceof Signal ? thing.leaveAtStop() : thing.engine.close()));
     if (stopping.length > 0) await waitAtMost(this.#surroundings.timers, SIGNALS_STOP_MS, Promise.all(stopping));
   }
 
@@ -242,7 +255,7 @@ export class Layout {
       const running = old.get(id);
       const isSame =
         running !== undefined &&
-        (!(running instanceof BusThing) || running.driver === driver) &&
+        (!(running instanceof LinkedThing) || running.driver === driver) &&
         isAlike(oldSettings.get(id), settings);
       if (isSame) running.rename(settings);
       this.#things.set(id, isSame ? running : this.#make(settings, driver));
@@ -283,6 +296,8 @@ export class Layout {
         return new Power(settings, this.#surroundings, driver);
       case "route":
         return new Route(settings, this.#surroundings, this.#requests);
+      case "locomotive":
+        return new Locomotive(settings, this.#surroundings, driver);
       case "signal":
         return new Signal(settings, this.#surroundings, driver);
     }
@@ -297,7 +312,7 @@ export class Layout {
 
   #followLinks(): void {
     for (const stop of this.#stopFollowing.splice(0)) stop();
-    const onBus = [...this.#things.values()].filter((thing) => thing instanceof BusThing);
+    const onBus = [...this.#things.values()].filter((thing) => thing instanceof LinkedThing);
     for (const driver of new Set(onBus.map((thing) => thing.driver))) {
       const things = onBus.filter((thing) => thing.driver === driver);
       const tellAll = (news: "linkReturned" | "linkLost" | "outputsReset"): void =>

@@ -30,6 +30,9 @@ export const VALUE_READERS: Record<ThingKind, (what: string, value: unknown) => 
   power: readPower,
   route: readOnOff,
   signal: (what, value) => readChoice(what, value, ASPECTS),
+  locomotive(what, value) {
+    throw badInput(what, value, "another kind of thing, since a locomotive has no single value");
+  },
 };
 
 export function isToggle(value: unknown): boolean {

@@ -1,6 +1,6 @@
 /** The words of the layout model. The editor uses this file too. */
 
-export const THING_KINDS = ["sensor", "turnout", "light", "power", "route", "signal"] as const;
+export const THING_KINDS = ["sensor", "turnout", "light", "power", "route", "signal", "locomotive"] as const;
 export type ThingKind = (typeof THING_KINDS)[number];
 
 export type Position = "thrown" | "closed";
@@ -20,8 +20,20 @@ export type Aspect = (typeof ASPECTS)[number];
 /** A value that a thing can be set to. A number is the level of a light that dims, up to 100. */
 export type Setting = boolean | number | Position | PowerState | Aspect;
 
+export type Direction = "forward" | "reverse";
+
+/** The value of a locomotive. Its motion is known only while the layout has acquired it. */
+export interface TrainState {
+  readonly acquired: boolean;
+  /** 0 stops, 1 stops at once, and 2 to 127 move. */
+  readonly speed: number | null;
+  readonly percent: number | null;
+  readonly direction: Direction | null;
+  readonly functions: Readonly<Record<number, boolean>>;
+}
+
 /** What a thing is now. `null` is unknown. */
-export type Value = Setting | "moving" | null;
+export type Value = Setting | TrainState | "moving" | null;
 
 /** Why a value is reported: it `changed` while we watched, it was `found` by asking, or it is `lost` and now unknown. */
 export type Cause = "changed" | "found" | "lost";
@@ -44,8 +56,12 @@ export interface ThingReport {
 }
 
 /** Whether the value is one that a thing rests at. */
-export function isSettled(value: Value): value is Setting {
+export function isSettled(value: Value): value is Setting | TrainState {
   return value !== null && value !== "moving";
+}
+
+export function isTrainState(value: Value): value is TrainState {
+  return typeof value === "object" && value !== null;
 }
 
 export function opposite(position: Position): Position {

@@ -2,7 +2,8 @@ import { Emitter, type Listener } from "../core/emitter";
 import type { HasLinkState, LinkState } from "../link/link";
 import type { BusReport, Driver, WatchedAddress } from "./driver";
 import type { LayoutMemory } from "./memory";
-import type { ThingSettings } from "./settings/thing-settings";
+import type { LocomotiveSettings, ThingSettings } from "./settings/thing-settings";
+import type { Cab, CabReport, Motion } from "./trains/cab";
 import type { Setting, ThingKind } from "./values";
 
 /** The values of each kind. A new thing starts with the first. */
@@ -44,5 +45,27 @@ export class VirtualDriver implements Driver {
         }),
       close: () => undefined,
     };
+  }
+
+  /** A virtual locomotive always starts at rest. */
+  cab(_locomotive: LocomotiveSettings, listener: Listener<CabReport>): Cab {
+    let motion: Motion = { speed: 0, direction: "forward", functions: {} };
+    let isAcquired = false;
+    const tell = (change: Partial<Motion>, check?: () => void): Promise<void> =>
+      new Promise((taken) => {
+        check?.();
+        const found = !isAcquired;
+        isAcquired = true;
+        motion = { ...motion, ...change, functions: { ...motion.functions, ...change.functions } };
+        listener({ type: "motion", motion, own: true, found });
+        taken();
+      });
+    const release = (): Promise<void> => {
+      isAcquired = false;
+      listener({ type: "lost" });
+      return Promise.resolve();
+    };
+    const close = (): Promise<void> => Promise.resolve();
+    return { acquire: () => tell({}), set: tell, stop: (speed) => tell({ speed }), release, close };
   }
 }

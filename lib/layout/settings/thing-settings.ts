@@ -2,12 +2,13 @@
 import { MAX_SPREAD_MINUTES } from "../../clock/schedule";
 import { readWindows, type Window } from "../../clock/windows";
 import { badInput } from "../../core/errors";
-import { isBlank, isRecord, readChoice, readInteger, readNumber, readOnOff, readText } from "../../core/values";
+import { isBlank, isRecord, readChoice, readInteger, readNumber, readOnOff, readText, unlessBlank } from "../../core/values";
 import { THING_KINDS, type ThingKind } from "../values";
 import { readId, readIds, readOptionalId } from "./ids";
 import { readThingName } from "./thing-names";
 import { readRoute, readSignal, type RouteDetails, type SignalDetails } from "./track-settings";
 
+export const FUNCTIONS = { min: 0, max: 28 };
 const SECONDS = { min: 0, max: 3600 };
 
 /** A thing as it stands in the flow file. */
@@ -52,8 +53,15 @@ export type PowerSettings = Common<"power">;
 export type RouteSettings = Common<"route"> & RouteDetails;
 export type SignalSettings = Common<"signal"> & SignalDetails;
 
+export interface LocomotiveSettings extends Common<"locomotive"> {
+  /** What each function does, by its number. */
+  readonly functions: ReadonlyMap<number, string>;
+  /** The functions that are on only while their button is held, such as a horn. */
+  readonly momentary: readonly number[];
+}
+
 export type ThingSettings =
-  SensorSettings | TurnoutSettings | LightSettings | PowerSettings | RouteSettings | SignalSettings;
+  SensorSettings | TurnoutSettings | LightSettings | PowerSettings | RouteSettings | SignalSettings | LocomotiveSettings;
 
 /** Throws at the first wrong value. Settings that it does not know are left for the driver, or ignored. */
 export function readThing(saved: unknown): ThingSettings {
@@ -89,6 +97,8 @@ export function readThing(saved: unknown): ThingSettings {
     }
     case "power":
       return { ...common, kind };
+    case "locomotive":
+      return { ...common, kind, ...readFunctions(saved) };
     case "route":
       return { ...common, kind, on: undefined, ...readRoute(saved) };
     case "signal": {
@@ -96,6 +106,18 @@ export function readThing(saved: unknown): ThingSettings {
       return { ...common, kind, on: details.output && on, ...details };
     }
   }
+}
+
+function readFunctions(saved: SavedThing): Pick<LocomotiveSettings, "functions" | "momentary"> {
+  const [labels, momentary] = [unlessBlank(saved.functions, {}), unlessBlank(saved.momentary, [])];
+  if (!isRecord(labels)) throw badInput("functions", labels, "an object with a label for each function's number");
+  if (!Array.isArray(momentary)) throw badInput("momentary functions", momentary, "a list of numbers");
+  const readFunction = (number: unknown): number => readInteger("function", number, FUNCTIONS);
+  const named = Object.entries(labels).filter(([, label]) => !isBlank(label));
+  return {
+    functions: new Map(named.map(([number, label]) => [readFunction(number), readThingName(label)])),
+    momentary: [...new Set(momentary.map(readFunction))],
+  };
 }
 
 function readFeedback(value: unknown, on: string | undefined): TurnoutSettings["feedback"] {

@@ -2,28 +2,18 @@ import type { BusReport, Driver, WatchedAddress } from "../driver";
 import type { ThingSettings } from "../settings/thing-settings";
 import { Thing, type Surroundings } from "./thing";
 
-/** A thing that has an address on a driver. It is unknown while the driver's link is down. */
-export abstract class BusThing<S extends ThingSettings = ThingSettings> extends Thing<S> {
+/** A thing on a driver. It is unknown while the driver's link is down. */
+export abstract class LinkedThing<S extends ThingSettings = ThingSettings> extends Thing<S> {
   readonly driver: Driver;
-  protected readonly address: WatchedAddress;
   #started = false;
 
-  /** Throws if the driver does not accept the address. */
   constructor(settings: S, layout: Surroundings, driver: Driver) {
     super(settings, layout);
     this.driver = driver;
-    this.address = driver.watch(settings, (report) => {
-      if (this.isLinked) this.hear(report);
-    });
   }
 
   protected get isLinked(): boolean {
     return this.driver.link.state.phase === "up";
-  }
-
-  override rename(settings: S): void {
-    if (settings.name !== this.name) this.address.rename?.(settings.name);
-    super.rename(settings);
   }
 
   start(): void {
@@ -31,9 +21,7 @@ export abstract class BusThing<S extends ThingSettings = ThingSettings> extends 
     this.#started = true;
   }
 
-  linkReturned(): void {
-    void this.address.ask();
-  }
+  abstract linkReturned(): void;
 
   linkLost(): void {
     this.show(null, "lost");
@@ -42,6 +30,28 @@ export abstract class BusThing<S extends ThingSettings = ThingSettings> extends 
   /** Outputs on this driver may have missed their commands. */
   outputsReset(): void {
     // Only a level may be sent again unasked.
+  }
+}
+
+/** A thing that watches one address on its driver. */
+export abstract class BusThing<S extends ThingSettings = ThingSettings> extends LinkedThing<S> {
+  protected readonly address: WatchedAddress;
+
+  /** Throws if the driver does not accept the address. */
+  constructor(settings: S, layout: Surroundings, driver: Driver) {
+    super(settings, layout, driver);
+    this.address = driver.watch(settings, (report) => {
+      if (this.isLinked) this.hear(report);
+    });
+  }
+
+  override rename(settings: S): void {
+    if (settings.name !== this.name) this.address.rename?.(settings.name);
+    super.rename(settings);
+  }
+
+  linkReturned(): void {
+    void this.address.ask();
   }
 
   close(): void {

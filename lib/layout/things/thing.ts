@@ -6,6 +6,7 @@ import type { LayoutMemory } from "../memory";
 import type { Obstacle } from "../refusal";
 import type { Reports } from "../reports";
 import type { Identity } from "../settings/read-things";
+import type { Ramps } from "../trains/ramp";
 import { isSettled, type Cause, type Setting, type ThingReport, type Value } from "../values";
 
 export interface CommandOptions {
@@ -27,6 +28,7 @@ export interface Surroundings {
   thing(id: string): Thing | undefined;
   readonly reports: Reports;
   readonly locks: Locks;
+  readonly ramps: Ramps;
   /** Tells of a fault that no command is waiting to hear of. */
   fail(error: SignalboxError): void;
 }

@@ -4,6 +4,7 @@ import { readInteger } from "../../core/values";
 import { readTurnoutHead, type TurnoutHead } from "../../layout/interlocking/turnout-head";
 import type { SignalSettings, ThingSettings } from "../../layout/settings/thing-settings";
 import type { Aspect } from "../../layout/values";
+import { LOCO_ADDRESSES } from "../throttle/choices";
 
 const SENSORS = { min: 1, max: 4096 };
 const ACCESSORIES = { min: 1, max: 2048 };
@@ -39,6 +40,10 @@ export function readLocoNetAddress(thing: ThingSettings): LocoNetAddress {
     default:
       throw badInput("kind", kind, "sensor, turnout, light, power or signal on LocoNet");
   }
+}
+
+export function readLocoAddress({ saved }: ThingSettings): number {
+  return readInteger("address", saved.address, LOCO_ADDRESSES);
 }
 
 function readSignalOutput(signal: SignalSettings): SignalOutput {

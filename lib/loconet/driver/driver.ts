@@ -6,8 +6,9 @@ import type { Aspect, Position, PowerState, Setting } from "../../layout/values"
 import type { LocoNetBus, SendOptions } from "../bus/bus";
 import { isTurnoutRequest } from "../bus/turnouts";
 import { watchFeedback } from "../states/feedback";
-import { readLocoNetAddress, type LocoNetAddress, type SignalOutput } from "./address";
+import { readLocoAddress, readLocoNetAddress, type LocoNetAddress, type SignalOutput } from "./address";
 import { CommandNews } from "./command-news";
+import { loconetCab } from "./cab";
 import { SignalHead } from "./signal-head";
 
 type Report = Listener<BusReport>;
@@ -26,6 +27,7 @@ export function loconetDriver(bus: LocoNetBus): Driver {
     outputsReset: {
       on: (listener) => bus.on("power", ({ message, found }) => message.state === "on" && !found && listener()),
     },
+    cab: (thing, listener) => loconetCab(bus, thing.id, readLocoAddress(thing), listener),
     watch(thing, listener) {
       let isClosed = false;
       const point = points.watch(readLocoNetAddress(thing), (report) => isClosed || listener(report));

@@ -1,13 +1,11 @@
 /** What a user can ask of a locomotive, and how steps and percentages become the speed on the wire. */
 import { badInput } from "../../core/errors";
+import { MOVING_SPEEDS, speedAt, TOP_SPEED } from "../../core/speeds";
 import { asOnOff, isRecord, readInteger, readNumber, readOnOff } from "../../core/values";
 import type { Switches } from "../messages/fields";
 import type { SpeedSteps } from "../messages/rows/slots";
 import type { Direction } from "../messages/shared-fields";
 import { LAST_FUNCTION, type LocoState } from "./loco-state";
-
-const TOP_SPEED = 127;
-const MOVING_SPEEDS = 126;
 
 /** Give the speed in one of three ways. What is left out stays as it is. */
 export interface ThrottleChange {
@@ -54,22 +52,13 @@ export function applyChange(state: LocoState, change: ThrottleChange, speedSteps
 /** The wire's speed that a change asks for, if it asks for one. */
 export function speedOf({ speed, step, percent }: ThrottleChange, speedSteps: SpeedSteps): number | undefined {
   if (speed !== undefined) return speed;
-  if (step === undefined) return percent === undefined ? undefined : atFraction(percent / 100);
+  if (step === undefined) return percent === undefined ? undefined : speedAt(percent / 100);
   const steps = { 14: 14, trinary: 14, 28: 28, 128: MOVING_SPEEDS }[speedSteps];
-  return atFraction(readInteger("speed step", step, { min: 0, max: steps }) / steps);
-}
-
-export function percentOf(speed: number): number {
-  return Math.round((Math.max(0, speed - 1) * 100) / MOVING_SPEEDS);
+  return speedAt(readInteger("speed step", step, { min: 0, max: steps }) / steps);
 }
 
 export function wordOf(value: unknown): string | undefined {
   return typeof value === "string" ? value.trim().toLowerCase() : undefined;
-}
-
-/** Speed 1 is the emergency stop, so the slowest crawl is rounded up to 2. */
-function atFraction(fraction: number): number {
-  return fraction === 0 ? 0 : 1 + Math.max(1, Math.round(fraction * MOVING_SPEEDS));
 }
 
 function readDirection(value: unknown): Direction | "toggle" {

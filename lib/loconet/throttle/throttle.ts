@@ -1,13 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
 import { SignalboxError, toError } from "../../core/errors";
 import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
+import { percentOf } from "../../core/speeds";
 import { every } from "../../core/timers";
 import { readInteger } from "../../core/values";
 import type { LocoNetBus } from "../bus/bus";
 import type { Heard } from "../bus/heard";
 import { MAX_QUEUED } from "../bus/send-queue";
 import { EMERGENCY_STOP, lateError, reportLate } from "../bus/stops";
-import { applyChange, percentOf, readChange, speedOf, type ThrottleChange } from "./changes";
+import { applyChange, readChange, speedOf, type ThrottleChange } from "./changes";
 import { LOCO_ADDRESSES, type ClosingAction, type FunctionEncoding, type SlotKind } from "./choices";
 import { driveMessages } from "./drive-messages";
 import { reserveId } from "./ids";
@@ -130,16 +131,19 @@ export class Throttle {
     await (this.#acquiring ??= this.#take(steal).finally(() => (this.#acquiring = undefined)));
   }
 
-  /** Resolves once the bus has confirmed the change. A stop that takes over 5 seconds fails, but is still sent. */
-  async set(given: ThrottleChange): Promise<void> {
+  /**
+   * Resolves once the bus has confirmed the change. A stop that takes over 5 seconds fails, but is still sent. For
+   * anything else, `check` runs before each write and withdraws it by throwing.
+   */
+  async set(given: ThrottleChange, { check }: { readonly check?: () => void } = {}): Promise<void> {
     const change = readChange(given);
     const speed = speedOf(change, 128);
     this.#failIf(this.#closed);
-    if (speed === undefined || speed > EMERGENCY_STOP) return this.#move(change);
+    if (speed === undefined || speed > EMERGENCY_STOP) return this.#move(change, check);
     const { direction, functions = {} } = change;
     const stopping = this.#stop(speed);
     // The rest of the command is a move. Even if there is no rest, it acquires the locomotive.
-    const rest = this.#move({ direction, functions });
+    const rest = this.#move({ direction, functions }, check);
     const restIgnored = rest.catch(() => undefined);
     await stopping;
     await (direction || Object.keys(functions).length > 0 ? rest : restIgnored);
@@ -223,7 +227,7 @@ export class Throttle {
     if (isClosed) throw new SignalboxError("closed", `The throttle of locomotive ${this.locoAddress} was closed`);
   }
 
-  async #move(change: ThrottleChange): Promise<void> {
+  async #move(change: ThrottleChange, check?: () => void): Promise<void> {
     if (this.#commands >= MAX_QUEUED) {
       throw new SignalboxError("limit", `Not sent, because ${MAX_QUEUED} throttle commands are waiting`);
     }
@@ -235,7 +239,7 @@ export class Throttle {
       if (this.#stops !== stopsBefore && speedOf(change, slot.speedSteps) !== undefined) {
         throw new SignalboxError("cancelled", `Not sent, because this came after it: ${this.#stopInWords}`);
       }
-      await this.#drive(slot, change);
+      await this.#drive(slot, change, check);
     } finally {
       this.#commands--;
     }
@@ -319,7 +323,7 @@ export class Throttle {
     return { leader, follower: await findSlot(this.#commanding, address, leader.expanded ? "expanded" : "standard") };
   }
 
-  async #drive(slot: Slot, change: ThrottleChange): Promise<void> {
+  async #drive(slot: Slot, change: ThrottleChange, check?: () => void): Promise<void> {
     const speed = speedOf(change, slot.speedSteps) !== undefined;
     const touched = {
       speed,
@@ -333,7 +337,11 @@ export class Throttle {
     this.#expected = applyChange(this.#sending > 0 ? this.#expected : this.#state, change, slot.speedSteps);
     const messages = driveMessages(slot, this.#expected, touched, this.#options.functionEncoding ?? "packet");
     // A stop that an outage cuts off is not left with the bus, since the slot may be another train's afterwards.
-    const options = { check: this.#commanding.check, lasting: false };
+    const checkBoth = (): void => {
+      this.#failIf(this.#closed);
+      check?.();
+    };
+    const options = { check: checkBoth, lasting: false };
     this.#sending++;
     await Promise.all(messages.map((message) => this.#bus.command(message, options))).finally(() => this.#sending--);
   }

@@ -1,0 +1,215 @@
+import { Emitter, type Subscribable } from "../../core/emitter";
+import { SignalboxError } from "../../core/errors";
+import { EMERGENCY_STOP, isMoving } from "../../core/speeds";
+import type { Driver } from "../driver";
+import type { LocomotiveSettings } from "../settings/thing-settings";
+import type { Cause, Direction } from "../values";
+import type { Cab, CabReport, Motion } from "./cab";
+import type { Ramps } from "./ramp";
+
+/** What is left out stays as it is. */
+export interface TrainChange {
+  /** 0 stops, 1 stops at once, and 2 to 127 move. */
+  readonly speed?: number | undefined;
+  readonly direction?: Direction | "toggle" | undefined;
+  readonly functions?: Readonly<Record<number, boolean | "toggle">> | undefined;
+}
+
+export interface DriveOptions {
+  /** Runs just before each write to the wire, and withdraws the command by throwing. A stop is never withdrawn. */
+  readonly check?: (() => void) | undefined;
+  /** Seconds between a stop and full speed. */
+  readonly acceleration?: number | undefined;
+  readonly braking?: number | undefined;
+  /** Who is driving, so that `leave` can stop the train when they go away. */
+  readonly by?: unknown;
+}
+
+/** The latest command for speed or direction, for as long as it is under way. */
+interface Order {
+  readonly ending: AbortController;
+  /** Where it is heading, which a later command builds on. They are filled in once the locomotive is acquired. */
+  speed: number | undefined;
+  direction: Direction | undefined;
+}
+
+/** Drives one locomotive smoothly. Each command for speed or direction ends the one before, as does any other throttle's. */
+export class Engine {
+  readonly #name: string;
+  readonly #cab: Cab;
+  readonly #ramps: Ramps;
+  readonly #changed = new Emitter<Cause>();
+  readonly #overtaken = new Emitter();
+  /** Functions that are on their way to the bus, so that a quick second `toggle` undoes the first. */
+  readonly #switching = new Set<Record<number, boolean>>();
+  #motion: Motion | undefined;
+  #order: Order | undefined;
+  #driver: unknown;
+  /** Counts the stops that came from elsewhere. */
+  #otherStops = 0;
+
+  /** Throws if the driver has no locomotives, or does not accept the address. */
+  constructor(settings: LocomotiveSettings, driver: Driver, ramps: Ramps) {
+    if (!driver.cab) throw new SignalboxError("unsupported", "Its connection cannot drive locomotives");
+    this.#name = settings.name;
+    this.#ramps = ramps;
+    this.#cab = driver.cab(settings, (report) => this.#hear(report));
+  }
+
+  /** It is known only while the locomotive is acquired. */
+  get motion(): Motion | undefined {
+    return this.#motion;
+  }
+
+  get changed(): Subscribable<Cause> {
+    return this.#changed;
+  }
+
+  /** Another throttle has changed the speed or direction or has taken the locomotive, or the bus has stopped all trains. */
+  get overtaken(): Subscribable<void> {
+    return this.#overtaken;
+  }
+
+  acquire(steal = false): Promise<void> {
+    return this.#cab.acquire({ steal });
+  }
+
+  /** Lets any throttle have the locomotive. A train that is braking to a stop is stopped first. */
+  async release(): Promise<void> {
+    const wasStopping = this.#isStopping;
+    this.#end("it was released");
+    this.#driver = undefined;
+    if (wasStopping) await this.#cab.stop(0);
+    await this.#cab.release();
+  }
+
+  /** Resolves when the train has reached the speed. If something else takes over first, the reason is `overtaken`. */
+  async drive(change: TrainChange, options: DriveOptions = {}): Promise<void> {
+    const moves = change.speed !== undefined || change.direction !== undefined;
+    await Promise.all([moves && this.#move(change, options), this.#switch(change.functions ?? {}, options)]);
+  }
+
+  /** Stops the train at once if `by` gave its latest speed. */
+  async leave(by: unknown): Promise<void> {
+    if (by !== undefined && by === this.#driver) await this.drive({ speed: 0 });
+  }
+
+  close(): Promise<void> {
+    this.#end("it was removed or changed");
+    return this.#cab.close();
+  }
+
+  get #isStopping(): boolean {
+    return this.#order?.speed === 0;
+  }
+
+  async #move({ speed, direction }: TrainChange, options: DriveOptions): Promise<void> {
+    const before = this.#order;
+    this.#end("a later command took over");
+    const order: Order = { ending: new AbortController(), speed: speed ?? before?.speed, direction: before?.direction };
+    this.#order = order;
+    if (speed !== undefined || isMoving(this.#motion?.speed)) this.#driver = options.by;
+    try {
+      if (order.speed !== undefined && !isMoving(order.speed)) await this.#stop(order, options);
+      if (isMoving(speed) || direction !== undefined) await this.#run(order, direction, options);
+    } catch (error) {
+      // The stop that this command replaced must not be lost with it.
+      if (before?.speed === 0 && order === this.#order) this.#stopUnattended();
+      throw error;
+    } finally {
+      if (order === this.#order) this.#order = undefined;
+    }
+  }
+
+  async #stop(order: Order, options: DriveOptions): Promise<void> {
+    if (order.speed === 0 && isMoving(this.#motion?.speed) && options.braking) {
+      // If a step fails, the stop itself is still sent.
+      await this.#ramp(order, 0, options).catch(() => order.ending.signal.throwIfAborted());
+    }
+    await this.#cab.stop(order.speed === 0 ? 0 : EMERGENCY_STOP);
+    if (order === this.#order && this.#driver === options.by) this.#driver = undefined;
+  }
+
+  async #run(order: Order, wanted: TrainChange["direction"], options: DriveOptions): Promise<void> {
+    await this.acquire();
+    order.ending.signal.throwIfAborted();
+    const { speed: present = 0, direction: facing = "forward" } = this.#motion ?? {};
+    const heading = order.direction ?? facing;
+    const direction = wanted === "toggle" ? (heading === "forward" ? "reverse" : "forward") : (wanted ?? heading);
+    const speed = order.speed ?? present;
+    Object.assign(order, { speed, direction });
+    if (direction !== facing) {
+      if (isMoving(present) && options.braking) {
+        await this.#ramp(order, 0, options);
+        await this.#send(order, { speed: 0 }, options);
+      }
+      await this.#send(order, { direction }, options);
+    }
+    if (!isMoving(speed)) return;
+    await this.#ramp(order, speed, options);
+    await this.#send(order, { speed }, options);
+  }
+
+  #ramp(order: Order, to: number, options: DriveOptions): Promise<void> {
+    const from = this.#motion?.speed ?? 0;
+    const seconds = (to > from ? options.acceleration : options.braking) ?? 0;
+    const { signal } = order.ending;
+    return this.#ramps.run({ from, to, seconds, signal, send: (speed) => this.#send(order, { speed }, options) });
+  }
+
+  async #send({ ending }: Order, change: Partial<Motion>, { check }: DriveOptions): Promise<void> {
+    const stopsBefore = this.#otherStops;
+    ending.signal.throwIfAborted();
+    await this.#cab.set(change, () => {
+      ending.signal.throwIfAborted();
+      check?.();
+    });
+    // This speed was already on the wire when someone else's stop came, and has undone it.
+    if (this.#otherStops !== stopsBefore && isMoving(change.speed) && !this.#order) this.#stopUnattended();
+  }
+
+  async #switch(wanted: NonNullable<TrainChange["functions"]>, { check }: DriveOptions): Promise<void> {
+    if (Object.keys(wanted).length === 0) return;
+    await this.acquire();
+    const expected = Object.assign({}, this.#motion?.functions, ...this.#switching) as Record<string, boolean>;
+    const functions = Object.fromEntries(
+      Object.entries(wanted).map(([number, on]) => [number, on === "toggle" ? !expected[number] : on]),
+    );
+    this.#switching.add(functions);
+    await this.#cab.set({ functions }, () => check?.()).finally(() => this.#switching.delete(functions));
+  }
+
+  #hear(report: CabReport): void {
+    const before = this.#motion;
+    if (report.type === "halted") {
+      this.#giveWay("all trains were stopped", this.#isStopping);
+      return;
+    }
+    this.#motion = report.type === "motion" ? report.motion : undefined;
+    if (report.type === "lost") {
+      if (before) this.#giveWay("it was lost to an outage or to another throttle", this.#isStopping);
+    } else if (before && !report.own && !report.found) {
+      const { speed, direction } = report.motion;
+      if (speed !== before.speed && !isMoving(speed)) this.#otherStops++;
+      if (speed !== before.speed || direction !== before.direction) this.#giveWay("another throttle took over", false);
+    }
+    this.#changed.emit(report.type === "motion" && !report.found ? "changed" : "found");
+  }
+
+  #giveWay(why: string, mustStop: boolean): void {
+    this.#end(why);
+    if (mustStop) this.#stopUnattended();
+    this.#overtaken.emit();
+  }
+
+  /** The cab goes on trying after it has reported a stop as late. */
+  #stopUnattended(): void {
+    this.#cab.stop(0).catch(() => undefined);
+  }
+
+  #end(why: string): void {
+    const message = `${this.#name} did not reach its speed, because ${why}`;
+    this.#order?.ending.abort(new SignalboxError("cancelled", message, { reason: "overtaken" }));
+    this.#order = undefined;
+  }
+}
