@@ -210,7 +210,7 @@ export class FlowNode extends Owner {
   receive(msg: Message, done: (error?: Error) => void): void {
     const fail = (problem: unknown): void => {
       const error = toError(problem);
-      this.#status.setProblem(error);
+      if (!isOvertaken(error)) this.#status.setProblem(error);
       done(error);
     };
     let result: unknown;
@@ -228,7 +228,7 @@ export class FlowNode extends Owner {
     result.then(
       () => done(),
       (problem: unknown) => {
-        if (this.#stopping) this.#logCut(problem);
+        if (this.#stopping && !isOvertaken(toError(problem))) this.#logCut(problem);
         fail(problem);
       },
     );
@@ -275,4 +275,9 @@ export class FlowNode extends Owner {
     for (const provided of this.#wanted.values()) provided?.users.delete(this);
     return users;
   }
+}
+
+/** A command that a later one has replaced did not complete, and a Catch node hears of it. But it is no fault to show. */
+export function isOvertaken({ reason }: SignalboxError): boolean {
+  return reason === "overtaken";
 }

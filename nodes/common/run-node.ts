@@ -1,7 +1,7 @@
 import type { Node, NodeMessage } from "node-red";
 import { SignalboxError } from "../../lib/core/errors";
 import type { NodeDefinition } from "./define-node";
-import { FlowNode } from "./flow-node";
+import { FlowNode, isOvertaken } from "./flow-node";
 import type { Host } from "./host";
 
 /**
@@ -30,8 +30,11 @@ export function runNode(host: Host, node: Node, definition: NodeDefinition, save
       else if (run.isOutdated()) void run.close().then(restart);
     }),
   ];
-  // The node logs one line for all the requests that its closing has cut short.
-  logErrorsAsText(host, node, ({ code }) => !run.closing.aborted || (code !== "closed" && code !== "cancelled"));
+  logErrorsAsText(host, node, (error) => {
+    // The node logs one line for all the requests that its closing has cut short.
+    const isCut = run.closing.aborted && (error.code === "closed" || error.code === "cancelled");
+    return !isCut && !isOvertaken(error);
+  });
   node.on("input", (msg, _send, done) => run.receive(msg, done));
   node.on("close", (done: () => void) => {
     isOver = true;

@@ -8,7 +8,7 @@ import { VALUE_READERS } from "../../lib/layout/read-value";
 import { MAX_REFERENCES } from "../../lib/layout/settings/ids";
 import { readThingList } from "../../lib/layout/settings/read-things";
 import { readThing, type ThingSettings } from "../../lib/layout/settings/thing-settings";
-import { isSettled, opposite, type Setting, type Value } from "../../lib/layout/values";
+import { ASPECTS, opposite, type Setting, type Value } from "../../lib/layout/values";
 import { whenUp } from "../../lib/link/link";
 import { LocoNetBus } from "../../lib/loconet/bus/bus";
 import { loconetDriver } from "../../lib/loconet/driver/driver";
@@ -64,7 +64,7 @@ export class Trials {
       } finally {
         // A trial must not leave a signal at proceed, even one that failed half way.
         const due = twin?.layout.get(twin.settings.id)?.value ?? null;
-        await send(isSettled(due) ? due : "stop");
+        await send(ASPECTS.find((aspect) => aspect === due) ?? "stop");
       }
     } finally {
       address.close();

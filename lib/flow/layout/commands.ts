@@ -73,7 +73,7 @@ function nameIn({ topic }: Message): string {
 }
 
 /** Whether the message tells of a state that was learnt by asking, as after a deploy or an outage. */
-function isFound({ thing, loconet, openlcb, clock, found }: Message): boolean {
+export function isFound({ thing, loconet, openlcb, clock, found }: Message): boolean {
   if (isRecord(thing)) return thing.cause === "found";
   return found === true || [loconet, openlcb, clock].some((details) => isRecord(details) && details.found === true);
 }

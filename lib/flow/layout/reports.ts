@@ -3,7 +3,14 @@ import type { Unsubscribe } from "../../core/emitter";
 import { STATE_WORDS } from "../../core/values";
 import { watchCondition, type Condition, type Latch } from "../../layout/condition";
 import type { Layout } from "../../layout/layout";
-import { isSettled, type ThingKind, type ThingReport, type Value } from "../../layout/values";
+import {
+  isSettled,
+  isTrainState,
+  type ThingKind,
+  type ThingReport,
+  type TrainState,
+  type Value,
+} from "../../layout/values";
 import type { Message } from "../message";
 import type { NodeInFlow } from "../node";
 
@@ -58,15 +65,21 @@ export function describeThing({ kind, name, value }: ThingReport): string {
 }
 
 export function stateInWords(kind: ThingKind, value: Value): string {
+  if (isTrainState(value)) return trainInWords(value);
   if (typeof value === "number") return `${Math.round(value)}%`;
   if (typeof value !== "boolean") return value ?? "unknown";
   if (kind === "route") return value ? "set" : "not set";
   return STATE_WORDS[kind === "sensor" ? "sensor" : "light"][value ? "on" : "off"];
 }
 
+function trainInWords({ percent, direction }: TrainState): string {
+  if (percent === null) return "not driven";
+  return percent === 0 ? "stopped" : `${direction} ${percent}%`;
+}
+
 /** How the loop guard knows a value, whether it is heard or sent. */
 export function subjectOf({ kind, name }: ThingReport, value: Value): string {
-  return `${kind}/${name} ${String(value)}`;
+  return `${kind}/${name} ${isTrainState(value) ? trainInWords(value) : String(value)}`;
 }
 
 function toMessage({ id, kind, name, value, cause, commanded, why }: ThingReport): Message {
@@ -74,7 +87,7 @@ function toMessage({ id, kind, name, value, cause, commanded, why }: ThingReport
 }
 
 function traceLoops(layout: Layout, report: ThingReport, msg: Message, { loops }: NodeInFlow): void {
-  if (!isSettled(report.value)) return;
+  if (!isSettled(report.value) || isTrainState(report.value)) return;
   const from = layout.isCommanding(report.id) ? "us" : "device";
   loops.heard(msg, { connection: layout, subject: subjectOf(report, report.value), thing: report.id, from });
 }

@@ -1,4 +1,5 @@
 /** The columns of a spreadsheet of things. The editor runs this file too. */
+import { FUNCTIONS } from "../settings/thing-settings";
 import { ASPECTS, type ThingKind } from "../values";
 
 /** How a setting is written in a cell. `thing`, `things` and `positions` hold the names of other things. */
@@ -22,7 +23,7 @@ const WAYS: readonly RowKind[] = ["route", "path"];
 
 /** The settings, which follow the columns Kind, Name and Connection. */
 export const COLUMNS: readonly Column[] = [
-  { heading: "Address", setting: ["address"], type: "number", kinds: [...WIRED, "power", "signal"] },
+  { heading: "Address", setting: ["address"], type: "number", kinds: [...WIRED, "power", "signal", "locomotive"] },
   { heading: "Event", setting: ["event"], type: "text", kinds: WIRED },
   { heading: "Off event", setting: ["offEvent"], type: "text", kinds: WIRED },
   { heading: "Inverted", setting: ["inverted"], type: "flag", kinds: WIRED },
@@ -51,6 +52,10 @@ export const COLUMNS: readonly Column[] = [
     type: "aspect",
     kinds: ["signal"],
   })),
+  { heading: "Momentary", setting: ["momentary"], type: "numbers", kinds: ["locomotive"] },
+  ...Array.from({ length: FUNCTIONS.max + 1 }, (_, number): Column => {
+    return { heading: `F${number}`, setting: ["functions", String(number)], type: "text", kinds: ["locomotive"] };
+  }),
 ];
 
 /** The last column. It tells which thing a row was, after its name has been changed in the spreadsheet. */

@@ -2,7 +2,16 @@
 import { MAX_SPREAD_MINUTES } from "../../clock/schedule";
 import { readWindows, type Window } from "../../clock/windows";
 import { badInput } from "../../core/errors";
-import { isBlank, isRecord, readChoice, readInteger, readNumber, readOnOff, readText, unlessBlank } from "../../core/values";
+import {
+  isBlank,
+  isRecord,
+  readChoice,
+  readInteger,
+  readNumber,
+  readOnOff,
+  readText,
+  unlessBlank,
+} from "../../core/values";
 import { THING_KINDS, type ThingKind } from "../values";
 import { readId, readIds, readOptionalId } from "./ids";
 import { readThingName } from "./thing-names";
@@ -61,7 +70,13 @@ export interface LocomotiveSettings extends Common<"locomotive"> {
 }
 
 export type ThingSettings =
-  SensorSettings | TurnoutSettings | LightSettings | PowerSettings | RouteSettings | SignalSettings | LocomotiveSettings;
+  | SensorSettings
+  | TurnoutSettings
+  | LightSettings
+  | PowerSettings
+  | RouteSettings
+  | SignalSettings
+  | LocomotiveSettings;
 
 /** Throws at the first wrong value. Settings that it does not know are left for the driver, or ignored. */
 export function readThing(saved: unknown): ThingSettings {

@@ -1,7 +1,10 @@
 /** All that Signalbox knows about the inside of Dashboard 2.0, on the Node-RED side. */
+import type { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
+import type { Unsubscribe } from "../../../lib/core/emitter";
 import { SignalboxError } from "../../../lib/core/errors";
 import { isRecord } from "../../../lib/core/values";
+import type { Message } from "../../../lib/flow/message";
 import type { FlowNode } from "../flow-node";
 import { eventName, type NodeEvent } from "./protocol";
 import { GROUP_TYPE, type WidgetSettings } from "./settings";
@@ -25,6 +28,10 @@ interface Group {
   deregister(widget: object): void;
   /** Given a widget, `emit` goes to every page. Without one it goes to the socket that `_client` names. */
   getBase(): { emit(event: string, message: object, widget?: object): void };
+}
+
+interface Base {
+  readonly uiShared?: { readonly ioServer?: { readonly sockets: { readonly sockets: Map<string, EventEmitter> } } };
 }
 
 /** Sends to one page, or with no socket given, to all. */
@@ -52,6 +59,24 @@ export function joinDashboard(
     if (socketId === undefined) base.emit(eventName(id), event, widget);
     else base.emit(eventName(id), { ...event, _client: { socketId } });
   };
+}
+
+/** The id of the page that a message came from, if one of the dashboard's own widgets sent it. */
+export function pageOf({ _client: client }: Message): string | undefined {
+  return isRecord(client) && typeof client.socketId === "string" ? client.socketId : undefined;
+}
+
+/** Calls `closed` when the page closes or loses its link. Gives nothing if that has happened already. */
+export function watchPage(node: FlowNode, page: string, closed: () => void): Unsubscribe | undefined {
+  const { nodes } = node.host.RED;
+  let socket: EventEmitter | undefined;
+  nodes.eachNode(({ id, type }) => {
+    const base = type === "ui-base" ? (nodes.getNode(id) as unknown as Base | null) : null;
+    socket ??= base?.uiShared?.ioServer?.sockets.sockets.get(page);
+  });
+  // Dashboard takes every listener off the socket at a deploy, but a deploy ends this watch too.
+  socket?.once("disconnect", closed);
+  return socket && (() => void socket?.off("disconnect", closed));
 }
 
 function findGroup(node: FlowNode, id: string): Group {

@@ -2,6 +2,7 @@
 import { isBlank, isRecord } from "../../../lib/core/values";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../lib/layout/values";
+import { locomotiveRows } from "./locomotive-rows";
 import { busOf, connectionRow, placeRows } from "./place-rows";
 import { select, type SettingRows } from "./setting-rows";
 import { aspectsOf, signalRows } from "./signal-rows";
@@ -48,6 +49,7 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
     starting: {},
   },
   signal: { settings: signalRows, tries: aspectsOf, starting: { paths: [] } },
+  locomotive: { settings: locomotiveRows },
 };
 
 function feedbackRows(rows: SettingRows): JQuery[] {

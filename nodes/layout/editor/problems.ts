@@ -2,8 +2,8 @@
 import { toError } from "../../../lib/core/errors";
 import { readThings } from "../../../lib/layout/settings/read-things";
 import type { ThingSettings } from "../../../lib/layout/settings/thing-settings";
-import { readLocoNetAddress } from "../../../lib/loconet/driver/address";
 import { readMqttAddress } from "../../../lib/mqtt/address";
+import { readLocoAddress, readLocoNetAddress } from "../../../lib/loconet/driver/address";
 import { readOpenLcbAddress } from "../../../lib/openlcb/driver/address";
 import { translate } from "../../common/editor/strings";
 import { connectionName } from "../../common/layout/editor/thing-list";
@@ -19,7 +19,7 @@ export function findProblems(draft: Draft): Map<unknown, string> {
       return words("problems.noConnection", { connection: connectionName(on) });
     }
     try {
-      if (on?.startsWith("loconet")) readLocoNetAddress(thing);
+      if (on?.startsWith("loconet")) (kind === "locomotive" ? readLocoAddress : readLocoNetAddress)(thing);
       if (on?.startsWith("openlcb")) readOpenLcbAddress(thing);
       if (on === "mqtt") readMqttAddress(thing);
     } catch (error) {

@@ -78,6 +78,16 @@ export const SCENES = {
     await scene.send("out", { topic: "Crossover 3/4", payload: true });
   },
 
+  async "layout-train"(scene) {
+    const things = [{ id: "e1", kind: "locomotive", name: "Switcher" }];
+    await scene.start([
+      { id: "railroad", type: "layout", things },
+      { id: "train", layout: "railroad", locomotive: "e1" },
+    ]);
+    await scene.send("train", { payload: { percent: 50, direction: "reverse", f0: true } });
+    await scene.send("train", { topic: "stop" });
+  },
+
   async "loconet-in"(scene) {
     const kinds = ["sensor", "turnout", "light", "power", "speed", "slot", "clock", "transponder"];
     await scene.start([

@@ -9,7 +9,7 @@ import { translate } from "../../editor/strings";
 import { kindName } from "./thing-list";
 
 /** The kinds that someone can operate on the layout. */
-export const LEARNABLE: readonly ThingKind[] = ["sensor", "turnout", "light"];
+export const LEARNABLE: readonly ThingKind[] = ["sensor", "turnout", "light", "locomotive"];
 
 /** A row for the layout, but for its id. The name is the one that the connection has for it, or "Sensor 19". */
 export type LearntThing = SavedThing & { readonly kind: ThingKind; readonly name: string; readonly on: string };

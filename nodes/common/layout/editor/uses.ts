@@ -10,7 +10,7 @@ import { connectionsOf, layoutNode, thingsOf, type ConfigNode } from "./layout-n
 import type { ListedThing, ThingList } from "./thing-list";
 
 /** The properties in which nodes list things, either as ids or as `{thing}`. */
-const THING_LISTS = ["things", "conditions", "until"];
+const THING_LISTS = ["things", "conditions", "until", "locomotive"];
 
 export function idsIn(list: unknown): string[] {
   const items: unknown[] = Array.isArray(list) ? list : typeof list === "string" && list !== "" ? [list] : [];

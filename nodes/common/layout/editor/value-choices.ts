@@ -11,6 +11,7 @@ const VALUES: Readonly<Record<ThingKind, readonly unknown[]>> = {
   power: ["on", "off", "idle"],
   route: [true, false],
   signal: ASPECTS,
+  locomotive: [],
 };
 
 export function valueName(kind: string, value: unknown): string {

@@ -1,0 +1,111 @@
+/** What a flow tells a train. Unlike the wire-level throttle, it refuses whatever it does not understand. */
+import { badInput } from "../../core/errors";
+import { EMERGENCY_STOP, isMoving, speedAt } from "../../core/speeds";
+import { asOnOff, asWord, isBlank, isRecord, readText } from "../../core/values";
+import type { Layout } from "../../layout/layout";
+import type { LocomotiveSettings } from "../../layout/settings/thing-settings";
+import { nameKey } from "../../layout/settings/thing-names";
+import type { DriveOptions, Engine, TrainChange } from "../../layout/trains/engine";
+import { readChange, speedOf } from "../../loconet/throttle/changes";
+import type { Message } from "../message";
+import { isFound } from "./commands";
+
+/** What the node's form says. A message that is no command of its own carries this out. */
+export interface TrainForm {
+  readonly locomotive: string | undefined;
+  readonly percent: number | undefined;
+  readonly direction: "forward" | "reverse" | "toggle" | "";
+  readonly functions: NonNullable<TrainChange["functions"]>;
+}
+
+type Action = (engine: Engine) => Promise<void>;
+type Command = TrainChange | Action;
+
+/** Commands that are one word, given as the topic or as the payload. */
+const WORDS = new Map<string, Command>([
+  ["stop", { speed: 0 }],
+  ["emergencystop", { speed: EMERGENCY_STOP }],
+  ["forward", { direction: "forward" }],
+  ["reverse", { direction: "reverse" }],
+  ["acquire", (engine) => engine.acquire()],
+  ["steal", (engine) => engine.acquire(true)],
+  ["release", (engine) => engine.release()],
+]);
+const SETTING = /^(?:speed|step|percent|direction|f\d+)$/;
+/** A report of a locomotive or a throttle may be wired in, and these are the keys in it that command nothing. */
+const ONLY_REPORTED = ["acquired", "block", "destination", "slot", "locoAddress"];
+const TOPICS = "speed, percent, direction, stop, emergencyStop, forward, reverse, f0 to f28, or a function's label";
+
+/** The id of the locomotive that the message is for. */
+export function locomotiveFor(layout: Layout, form: TrainForm, { locomotive }: Message): string {
+  if (form.locomotive !== undefined) return form.locomotive;
+  if (isBlank(locomotive))
+    throw badInput("locomotive", "", "the form to choose one, or give its name in msg.locomotive");
+  return layout.find(`locomotive/${readText("locomotive", locomotive)}`).id;
+}
+
+export async function driveFromFlow(
+  layout: Layout,
+  id: string,
+  form: TrainForm,
+  msg: Message,
+  options: DriveOptions,
+): Promise<void> {
+  const engine = layout.engine(id);
+  const command = commandIn(msg, form, layout.settingsOf(id) as LocomotiveSettings);
+  if (!command) return;
+  if (isFound(msg)) {
+    // A state that was only learnt by asking may stop a train, but never start one.
+    const speed = typeof command === "function" ? undefined : command.speed;
+    if (speed !== undefined && !isMoving(speed)) await engine.drive({ speed }, options);
+    return;
+  }
+  await (typeof command === "function" ? command(engine) : engine.drive(command, options));
+}
+
+function commandIn({ topic, payload }: Message, form: TrainForm, loco: LocomotiveSettings): Command | undefined {
+  if (payload === null) return undefined;
+  const word = squeeze(topic);
+  // An off payload does nothing, so that a sensor acts only when it turns active.
+  const isOff = asOnOff(payload) === false;
+  if (WORDS.has(word)) return isOff ? undefined : WORDS.get(word);
+  if (SETTING.test(word)) return changeIn({ [word]: payload ?? "" });
+  const [labelled] = [...loco.functions].find(([, label]) => nameKey(label) === nameKey(asWord(topic) ?? "")) ?? [];
+  if (labelled !== undefined) return changeIn({ [`f${labelled}`]: payload ?? "" });
+  const inForm = changeInForm(form);
+  if (inForm) return WORDS.get(squeeze(payload)) ?? (isOff ? undefined : inForm);
+  if (/^(?:locomotive|throttle)\//.test(word) && isRecord(payload)) {
+    return changeIn(Object.fromEntries(Object.entries(payload).filter(isCommanded)));
+  }
+  if (word !== "") throw badInput("topic", topic, TOPICS);
+  if (isRecord(payload)) return changeIn(payload);
+  if (WORDS.has(squeeze(payload))) return WORDS.get(squeeze(payload));
+  if (/^[\d.]+\s*%?$/.test(asWord(payload) ?? "")) return changeIn({ speed: payload });
+  throw badInput("train command", payload, 'a speed such as 40 or "30%", forward, reverse, stop, or a topic');
+}
+
+function isCommanded([key, value]: [string, unknown]): boolean {
+  return value !== null && !ONLY_REPORTED.includes(key);
+}
+
+function changeInForm({ percent, direction, functions }: TrainForm): TrainChange | undefined {
+  if (percent === undefined && direction === "" && Object.keys(functions).length === 0) return undefined;
+  return {
+    speed: percent === undefined ? undefined : speedAt(percent / 100),
+    direction: direction || undefined,
+    functions,
+  };
+}
+
+function changeIn(given: Readonly<Record<string, unknown>>): TrainChange {
+  const unknown = Object.keys(given).find((key) => key !== "functions" && !SETTING.test(key.replace(/^F/, "f")));
+  if (unknown !== undefined) throw badInput("key", unknown, "speed, step, percent, direction, functions, or f0 to f28");
+  const inPercent = [given.speed, given.percent].map(asWord).find((text) => text?.endsWith("%"));
+  const change = readChange(inPercent ? { ...given, speed: undefined, percent: inPercent.slice(0, -1) } : given);
+  return { speed: speedOf(change, 128), direction: change.direction, functions: change.functions };
+}
+
+/** `Emergency stop` and `emergencyStop` are one word. */
+function squeeze(value: unknown): string {
+  return asWord(value)?.replace(/[\s_-]/g, "") ?? "";
+}

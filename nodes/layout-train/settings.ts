@@ -1,0 +1,30 @@
+import { badInput } from "../../lib/core/errors";
+import { isRecord, readInteger, readOnOff, unlessBlank } from "../../lib/core/values";
+import { isToggle } from "../../lib/layout/read-value";
+import { readOptionalId } from "../../lib/layout/settings/ids";
+import { FUNCTIONS } from "../../lib/layout/settings/thing-settings";
+import { choice, custom, decimal, optional } from "../common/fields";
+import { layoutField } from "../common/layout/fields";
+
+const SECONDS = { min: 0, max: 600 };
+
+function readFunctions(what: string, value: unknown): Record<number, boolean | "toggle"> {
+  const saved = unlessBlank(value, {});
+  if (!isRecord(saved)) throw badInput(what, value, "an object with on, off or toggle for each function's number");
+  return Object.fromEntries(
+    Object.entries(saved).map(([number, state]) => [
+      readInteger("function", number, FUNCTIONS),
+      isToggle(state) ? "toggle" : readOnOff(`F${number}`, state),
+    ]),
+  );
+}
+
+export const fields = {
+  layout: layoutField,
+  locomotive: custom(readOptionalId, ""),
+  acceleration: decimal(SECONDS, 0),
+  braking: decimal(SECONDS, 0),
+  percent: optional(decimal({ min: 0, max: 100 })),
+  direction: choice(["", "forward", "reverse", "toggle"], ""),
+  functions: custom(readFunctions, {}),
+};
