@@ -20,6 +20,7 @@ describe("the shuttle train example, in a real Node-RED", function () {
     const changes = {
       "loconet-connection": { transport: "tcp", port: await openListener(link) },
       delay: { timeout: "0.05" },
+      "layout-train": { acceleration: 0, braking: 0 },
     };
     const red = await startNodeRed(example("A shuttle train between two sensors", changes));
     const motion = () => layout.station.slots.motionOf(3);

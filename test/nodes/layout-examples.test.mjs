@@ -68,7 +68,8 @@ describe("the examples of routes and signals", () => {
   });
 
   it("turn a train in a reversing loop again and again", async () => {
-    const { timers, railroad, laps, flow } = await running("A reversing loop");
+    const { timers, railroad, laps, flow, press } = await running("A reversing loop");
+    press("reversing-button-out");
     await timers.advance(100_000);
     assert.ok(laps(5) >= 3, `${laps(5)} laps`);
     assert.deepEqual([railroad.accidents, flow.logs], [NO_ACCIDENTS, []]);

@@ -1,6 +1,6 @@
 /** What a flow tells a train. Unlike the wire-level throttle, it refuses whatever it does not understand. */
 import { badInput } from "../../core/errors";
-import { EMERGENCY_STOP, isMoving, speedAt } from "../../core/speeds";
+import { EMERGENCY_STOP, isMoving, speedAt } from "../../core/dcc/speeds";
 import { asOnOff, asWord, isBlank, isRecord, readText } from "../../core/values";
 import type { Layout } from "../../layout/layout";
 import type { LocomotiveSettings } from "../../layout/settings/thing-settings";

@@ -1,6 +1,6 @@
 import { Emitter, type Subscribable } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
-import { EMERGENCY_STOP, isMoving } from "../../core/speeds";
+import { EMERGENCY_STOP, isMoving } from "../../core/dcc/speeds";
 import type { Driver } from "../driver";
 import type { LocomotiveSettings } from "../settings/thing-settings";
 import type { Cause, Direction } from "../values";

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { SignalboxError } from "../../core/errors";
-import { percentOf } from "../../core/speeds";
+import { percentOf } from "../../core/dcc/speeds";
 import type { Driver } from "../driver";
 import type { LocomotiveSettings } from "../settings/thing-settings";
 import { LinkedThing } from "../things/bus-thing";

@@ -1,4 +1,4 @@
-import { EMERGENCY_STOP, MOVING_SPEEDS } from "../../core/speeds";
+import { EMERGENCY_STOP, MOVING_SPEEDS } from "../../core/dcc/speeds";
 import { Deadline, type Timers } from "../../core/timers";
 
 /** One train's steps are at least this far apart. */

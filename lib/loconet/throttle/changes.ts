@@ -1,6 +1,6 @@
 /** What a user can ask of a locomotive, and how steps and percentages become the speed on the wire. */
 import { badInput } from "../../core/errors";
-import { MOVING_SPEEDS, speedAt, TOP_SPEED } from "../../core/speeds";
+import { MOVING_SPEEDS, speedAt, TOP_SPEED } from "../../core/dcc/speeds";
 import { asOnOff, isRecord, readInteger, readNumber, readOnOff } from "../../core/values";
 import type { Switches } from "../messages/fields";
 import type { SpeedSteps } from "../messages/rows/slots";

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { SignalboxError, toError } from "../../core/errors";
 import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
-import { percentOf } from "../../core/speeds";
+import { percentOf } from "../../core/dcc/speeds";
 import { every } from "../../core/timers";
 import { readInteger } from "../../core/values";
 import type { LocoNetBus } from "../bus/bus";
