@@ -7,7 +7,8 @@ import { checkTopicPart, subjectPath } from "./convention";
 /** Gives the part of its topic after `track/`, such as `sensor/19`. Throws at the first wrong value. */
 export function readMqttAddress(thing: ThingSettings): string {
   const { kind, saved } = thing;
-  if (kind === "route") throw badInput("kind", kind, "sensor, turnout, light, power or signal on MQTT");
+  if (kind === "route" || kind === "locomotive")
+    throw badInput("kind", kind, "sensor, turnout, light, power or signal on MQTT");
   if (kind === "signal" && thing.output !== "mqtt") throw badInput("output", thing.output, "mqtt on MQTT");
   if (kind === "turnout" && typeof thing.feedback === "string") {
     throw badInput("feedback", thing.feedback, "sensors, since a turnout on MQTT has no contacts");

@@ -250,4 +250,5 @@ const SETTINGS: Record<ThingKind, readonly Setting[]> = {
   power: ["on", "off", "idle"],
   route: [true, false],
   signal: ASPECTS,
+  locomotive: [],
 };

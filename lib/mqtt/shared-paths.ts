@@ -16,7 +16,7 @@ export function sharedPaths(
   layout: Layout,
   { things, useNames }: SharingChoice,
 ): { paths: Map<string, ThingSettings>; problems: SignalboxError[] } {
-  const all = layout.all().flatMap(({ id }) => layout.settingsOf(id) ?? []);
+  const all = layout.all().flatMap(({ id, kind }) => (kind === "locomotive" ? [] : (layout.settingsOf(id) ?? [])));
   const far = new Map(all.filter(({ on }) => on === "mqtt").map((thing) => [readMqttAddress(thing), thing]));
   const chosen = new Set(things);
   const paths = new Map<string, ThingSettings>();

@@ -1,6 +1,6 @@
 /** JMRI's MQTT payloads. */
 import { asWord, wordFor } from "../core/values";
-import type { Setting, ThingKind, Value } from "../layout/values";
+import { isTrainState, type Setting, type ThingKind, type Value } from "../layout/values";
 
 const ROUTE_WORDS = { on: "set", off: "unset" };
 /** Java writes a small number as `5.0E-4`. */
@@ -11,12 +11,12 @@ const HOLD = /;\s*(un)?held$/;
 export function brokerWord(kind: ThingKind, value: Value, isHeld = false): string {
   if (kind === "signal") {
     // A mast that is told nothing would stay green, so an unknown signal is at stop.
-    const words = String(value ?? "stop").split("-");
+    const words = (typeof value === "string" ? value : "stop").split("-");
     const aspect = words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join(" ");
     return `${aspect}; Lit; ${isHeld ? "Held" : "Unheld"}`;
   }
   // JMRI has no word for an emergency stop with the track still live.
-  if (value === null || value === "idle") return "UNKNOWN";
+  if (value === null || value === "idle" || kind === "locomotive" || isTrainState(value)) return "UNKNOWN";
   if (value === "moving") return "INCONSISTENT";
   if (typeof value === "number") return value === 0 ? "OFF" : `INTENSITY ${Math.round(value * 10) / 1000}`;
   if (typeof value === "string") return value.toUpperCase();
