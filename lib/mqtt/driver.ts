@@ -9,7 +9,7 @@ import type { LinkState } from "../link/link";
 import { readMqttAddress } from "./address";
 import type { Broker, Heard } from "./broker";
 import { ANNOUNCEMENTS } from "./convention";
-import { readNote, ROLL_CALL, THING_NOTES, type ThingNote } from "./notes";
+import { readNote, ROLL_CALL, THING_NOTES, type UncheckedNote } from "./notes";
 import { ownerIsAway, Owners } from "./owners";
 import { brokerWord, readBrokerWord } from "./words";
 
@@ -134,9 +134,9 @@ export class MqttDriver implements Driver {
     this.#ready.emit();
   }
 
-  #noteOn({ path, kind }: Point): ReturnType<typeof readNote<ThingNote>> | undefined {
+  #noteOn({ path, kind }: Point): UncheckedNote | undefined {
     const text = kind === "signal" ? undefined : this.#broker?.held(THING_NOTES + path);
-    return text === undefined ? undefined : readNote<ThingNote>(text);
+    return text === undefined ? undefined : readNote(text);
   }
 
   #hearTopic(point: Point, { text, isLive }: Heard): void {

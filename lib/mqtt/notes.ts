@@ -42,7 +42,9 @@ export interface Answer {
 }
 
 /** Anyone may write to a topic, so no field can be relied on. */
-export function readNote<Note>(text: string | undefined): { readonly [Field in keyof Note]?: unknown } {
+export type UncheckedNote = Readonly<Record<string, unknown>>;
+
+export function readNote(text: string | undefined): UncheckedNote {
   const note = fromJson(text);
-  return isRecord(note) ? (note as { [Field in keyof Note]?: unknown }) : {};
+  return isRecord(note) ? note : {};
 }

@@ -4,7 +4,7 @@ import { printable, show, SignalboxError } from "../core/errors";
 import type { Cancel, Timers } from "../core/timers";
 import type { Setting } from "../layout/values";
 import type { Broker, Heard } from "./broker";
-import { ANSWERS, PRESENCE, readNote, REQUESTS, type Answer, type Presence, type Request } from "./notes";
+import { ANSWERS, PRESENCE, readNote, REQUESTS, type Request } from "./notes";
 
 /** Two beats and a half. */
 export const OWNER_SILENCE_MS = 10_000;
@@ -35,7 +35,7 @@ export class Owners {
   hear({ path, text, isStored }: Heard): void {
     if (path === PRESENCE && !isStored) this.#hearPresence(text);
     if (path !== ANSWERS) return;
-    const { id, error, reason } = readNote<Answer>(text);
+    const { id, error, reason } = readNote(text);
     const details = typeof reason === "string" ? { reason } : {};
     const refusal = typeof error === "string" ? new SignalboxError("refused", printable(error), details) : undefined;
     this.#requests.get(id)?.end(refusal);
@@ -66,7 +66,7 @@ export class Owners {
   }
 
   #hearPresence(text: string): void {
-    const { owner, time } = readNote<Presence>(text);
+    const { owner, time } = readNote(text);
     const known = this.#present.get(owner);
     if (typeof owner !== "string" || typeof time !== "number" || (!known && this.#present.size >= MAX_OWNERS)) return;
     known?.cancel();

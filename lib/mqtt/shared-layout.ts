@@ -10,7 +10,7 @@ import { BEAT_MS } from "./broker-watch";
 import { ANNOUNCEMENTS } from "./convention";
 import { Echoes } from "./echoes";
 import { ANSWERS, PRESENCE, readNote, REQUESTS, ROLL_CALL, THING_NOTES } from "./notes";
-import type { Answer, Presence, Request, ThingNote } from "./notes";
+import type { Answer, Presence, ThingNote } from "./notes";
 import { brokerWord, readBrokerWord } from "./words";
 
 /** Things are restated in batches, since Mosquitto drops what goes past 1,000 messages waiting for one client. */
@@ -166,7 +166,7 @@ export class SharedLayout {
   /** Track power is the whole club's. Any other topic should have one owner. */
   #checkOwner(path: string, text: string): void {
     const thing = this.#byPath.get(path)?.thing;
-    if (!thing || thing.kind === "power" || (readNote<ThingNote>(text).owner ?? this.#owner) === this.#owner) return;
+    if (!thing || thing.kind === "power" || (readNote(text).owner ?? this.#owner) === this.#owner) return;
     this.clashed.emit(
       `Another computer shares ${show(path)} too: give ${show(thing.name)} a topic of its own, or put it on MQTT on one of them`,
     );
@@ -198,7 +198,7 @@ export class SharedLayout {
   }
 
   async #answer(text: string): Promise<void> {
-    const { id, owner, time, path, value } = readNote<Request>(text);
+    const { id, owner, time, path, value } = readNote(text);
     const shared = this.#byPath.get(path);
     if (owner !== this.#owner || typeof id !== "string" || !shared) return;
     try {
