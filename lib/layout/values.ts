@@ -30,6 +30,10 @@ export interface TrainState {
   readonly percent: number | null;
   readonly direction: Direction | null;
   readonly functions: Readonly<Record<number, boolean>>;
+  /** The name of the block that the head of its train is in, whoever drives it. It has none until it is placed. */
+  readonly block: string | null;
+  /** The name of the block that it was told to go to, until it is there or the drive is ended. */
+  readonly destination: string | null;
 }
 
 /** What a thing is now. `null` is unknown. */

@@ -42,6 +42,8 @@ export class Locomotive extends LinkedThing<LocomotiveSettings> {
       percent: motion ? percentOf(motion.speed) : null,
       direction: motion?.direction ?? null,
       functions: motion?.functions ?? {},
+      block: null,
+      destination: null,
     };
     if (!this.isLinked) this.show(null, "lost");
     else if (!isDeepStrictEqual(state, this.value)) this.show(state, cause);
