@@ -4,6 +4,8 @@ import type { Layout } from "../../lib/layout/layout";
 import { loconetDriver } from "../../lib/loconet/driver/driver";
 import { MqttDriver } from "../../lib/mqtt/driver";
 import { openLcbDriver } from "../../lib/openlcb/driver/driver";
+import type { SimulatedLayout } from "../../lib/simulator/loconet/layout";
+import { standInDriver, withContacts } from "../../lib/simulator/plan/trackside";
 import type { ConfigRef, Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
 import { loconetFields, openlcbFields, type fields } from "./settings";
@@ -13,9 +15,14 @@ export interface Drivers {
   readonly drivers: Record<string, Driver | Error>;
   readonly connections: Record<string, string>;
   readonly mqtt: MqttDriver;
+  /** What is at the other end of each LocoNet connection whose transport is the simulator. */
+  readonly simulators: Map<string, SimulatedLayout>;
 }
 
-/** A driver for each of the layout's connections. Each lasts as long as its bus, so its things run on through a deploy. */
+/**
+ * A driver for each of the layout's connections. Each lasts as long as its bus, so its things run on through a deploy.
+ * While the layout is simulated, only a simulated LocoNet keeps its driver, and every other bus has a stand-in.
+ */
 export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<typeof fields>): Drivers {
   // MQTT is no connection of the layout's: a layout-mqtt node brings the broker to this driver.
   const mqtt = node.keep({
@@ -24,28 +31,41 @@ export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<t
     on: [layout],
     make: ({ timers }) => new MqttDriver(timers),
   });
-  const found: Drivers = { drivers: { mqtt }, connections: {}, mqtt };
+  const found: Drivers = { drivers: { mqtt }, connections: {}, mqtt, simulators: new Map() };
+  const { simulate } = settings;
+  const standIn = (on: string): Driver =>
+    node.keep({
+      name: `stand-in ${on}`,
+      fields: {},
+      on: [layout],
+      make: ({ timers }) => withContacts(standInDriver(timers)),
+    });
+  if (simulate) found.drivers.mqtt = standIn("mqtt");
   function add<Bus extends object>(
     on: string,
-    ref: ConfigRef<{ bus: Bus }> | undefined,
+    ref: ConfigRef<{ bus: Bus; simulator?: SimulatedLayout }> | undefined,
     make: (bus: Bus) => Driver,
   ): void {
+    if (simulate) found.drivers[on] = standIn(on);
     if (!ref) return;
-    found.connections[on] = ref.id;
     try {
-      const { bus } = node.use(ref);
+      const { bus, simulator } = node.use(ref);
+      if (simulate && !simulator) return;
+      if (simulator) found.simulators.set(on, simulator);
       found.drivers[on] = node.keep({
         name: `driver ${on}`,
         fields: {},
         on: [bus, layout],
         make(owner) {
-          const driver = make(bus);
+          const driver = simulate ? withContacts(make(bus)) : make(bus);
           owner.onClose(() => layout.stopSignals(driver).finally(() => driver.close?.()));
           return driver;
         },
       });
     } catch (error) {
-      found.drivers[on] = toError(error);
+      if (!simulate) found.drivers[on] = toError(error);
+    } finally {
+      if (!simulate || found.simulators.has(on)) found.connections[on] = ref.id;
     }
   }
   for (const on of Object.keys(loconetFields) as (keyof typeof loconetFields)[]) add(on, settings[on], loconetDriver);

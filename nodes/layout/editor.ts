@@ -1,10 +1,12 @@
 import { defineEditor } from "../common/editor/define-editor";
 import { draftWidget, prepareLayoutForm } from "./editor/layout-form";
+import { simulatedTrainsWidget } from "./editor/simulated-trains";
 import { fields } from "./settings";
 
 defineEditor("layout", {
   family: "config",
   fields,
-  widgets: { things: draftWidget("things"), plans: draftWidget("plans") },
+  worksAlone: true,
+  widgets: { things: draftWidget("things"), plans: draftWidget("plans"), simulatedTrains: simulatedTrainsWidget },
   prepare: prepareLayoutForm,
 });

@@ -8,6 +8,7 @@ import type { FlowNode } from "../common/flow-node";
 import type { LayoutService } from "../common/layout/fields";
 import { keepDrivers } from "./drivers";
 import { fields } from "./settings";
+import { keepSimulation } from "./simulation";
 
 /** When a connection is missing, thousands of things have the same fault. The sidebar shows them all. */
 const LOGGED_PROBLEMS = 20;
@@ -15,16 +16,19 @@ const LOGGED_PROBLEMS = 20;
 export default defineConfigNode(fields, (node, settings): LayoutService => {
   const layout = node.keep({
     name: "layout",
-    fields: {},
-    make(owner) {
-      const made = new Layout({ timers: owner.timers, store: owner.stateFile(LAYOUT_STATE_FORMAT) });
+    fields: { simulate: fields.simulate },
+    make(owner, { simulate }) {
+      // The locks and trains of a simulation must not be remembered as those of the real railroad.
+      const store = simulate ? undefined : owner.stateFile(LAYOUT_STATE_FORMAT);
+      const made = new Layout({ timers: owner.timers, store });
       made.failed.on(({ message }) => owner.warn(message));
       owner.onClose(() => made.close());
       return made;
     },
   });
-  const { drivers, connections, mqtt } = keepDrivers(node, layout, settings);
+  const { drivers, connections, mqtt, simulators } = keepDrivers(node, layout, settings);
   layout.configure({ things: settings.things, plans: settings.plans, drivers, clock: clockOf(node, settings) });
+  if (settings.simulate) keepSimulation(node, layout, simulators);
   const { problems } = layout;
   for (const { error } of problems.slice(0, LOGGED_PROBLEMS)) node.warn(error.message);
   if (problems.length > LOGGED_PROBLEMS)

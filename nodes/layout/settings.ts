@@ -1,6 +1,10 @@
+import { badInput } from "../../lib/core/errors";
+import { isRecord, unlessBlank } from "../../lib/core/values";
+import { readOptionalId } from "../../lib/layout/settings/ids";
 import { checkLayoutVersion, LAYOUT_VERSION, readThingList } from "../../lib/layout/settings/read-things";
+import type { TrainStart } from "../../lib/simulator/plan/simulation";
 import type { LocoNetConnection, OpenLcbConnection } from "../common/bus/services";
-import { configNode, custom, optional, type ConfigRef, type Field } from "../common/fields";
+import { configNode, custom, flag, optional, type ConfigRef, type Field } from "../common/fields";
 import { clockField } from "../fast-clock-source/source";
 
 const loconet = (advanced = false): Field<ConfigRef<LocoNetConnection> | undefined> =>
@@ -24,6 +28,18 @@ export const openlcbFields = {
 
 const never = (): boolean => false;
 
+const MAX_SIMULATED_TRAINS = 200;
+
+function readTrainStarts(what: string, value: unknown): TrainStart[] {
+  const list = unlessBlank(value, []);
+  if (!Array.isArray(list) || list.length > MAX_SIMULATED_TRAINS)
+    throw badInput(what, value, `a list of at most ${MAX_SIMULATED_TRAINS}`);
+  return list.filter(isRecord).map(({ block, locomotive }) => ({
+    block: readOptionalId("block", block),
+    locomotive: readOptionalId("locomotive", locomotive),
+  }));
+}
+
 export const fields = {
   // It comes first, so that a later release's layout is refused for its version and not for what this one misreads.
   version: custom((_what, value) => checkLayoutVersion(value), LAYOUT_VERSION),
@@ -32,4 +48,6 @@ export const fields = {
   clock: optional(clockField),
   things: custom((_what, value) => readThingList(value), []),
   plans: custom((_what, value) => value, [], { when: never }),
+  simulate: flag(false),
+  simulatedTrains: custom(readTrainStarts, [], { when: ({ simulate }) => simulate === true }),
 };

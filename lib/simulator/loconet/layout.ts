@@ -1,4 +1,4 @@
-import type { Subscribable } from "../../core/emitter";
+import type { Subscribable, Unsubscribe } from "../../core/emitter";
 import type { Channel } from "../../link/channel";
 import { CommandStation, type StationOptions } from "./command-station";
 import { defaultDevices } from "./devices";
@@ -51,6 +51,12 @@ export class SimulatedLayout {
   /** The number of the aspect that a signal shows. 0 is stop. */
   aspect(address: number): number {
     return this.#track.aspect(address);
+  }
+
+  /** @internal Stops its own trains and keeps their detectors quiet, so that another simulation can use the station. */
+  liftTrack(): Unsubscribe {
+    this.station.slots.stopAll();
+    return this.#track.lift();
   }
 
   attach(channel: Channel): void {

@@ -1,4 +1,4 @@
-import { Emitter } from "../../core/emitter";
+import { Emitter, type Unsubscribe } from "../../core/emitter";
 import type { CommandStation } from "./command-station";
 import type { Block, Direction, Exit, TrackPlan, TrackSignal } from "./track-plan";
 
@@ -19,6 +19,7 @@ export class SimulatedTrack {
   /** How many trains each sensor detects. */
   readonly #trains = new Map<number, number>();
   readonly #aspects = new Map<number, number>();
+  #lifts = 0;
 
   constructor(station: CommandStation, plan: TrackPlan) {
     this.#station = station;
@@ -30,6 +31,16 @@ export class SimulatedTrack {
       if (command.kind === "signalAspect") this.#aspects.set(command.address, command.aspect);
       else this.#noteMove(command.address);
     });
+  }
+
+  /** Until the result is called, the track reports nothing. Its detectors then report how they stand. */
+  lift(): Unsubscribe {
+    this.#lifts++;
+    return () => {
+      this.#lifts--;
+      for (const { sensor, sameTrackAs } of this.#plan.blocks)
+        if (sameTrackAs === undefined) this.#detect(sensor, (this.#trains.get(sensor) ?? 0) > 0);
+    };
   }
 
   aspect(address: number): number {
@@ -78,7 +89,7 @@ export class SimulatedTrack {
     const sensor = this.sensorOf(block);
     const others = this.#trains.get(sensor) ?? 0;
     this.#trains.set(sensor, others + 1);
-    if (others === 0) this.#station.setSensor(sensor, true);
+    if (others === 0) this.#detect(sensor, true);
     else this.#count("collisions", `two trains met in ${this.#blocks.get(sensor)?.name ?? sensor}`);
   }
 
@@ -86,7 +97,11 @@ export class SimulatedTrack {
     const sensor = this.sensorOf(block);
     const others = (this.#trains.get(sensor) ?? 1) - 1;
     this.#trains.set(sensor, others);
-    if (others === 0) this.#station.setSensor(sensor, false);
+    if (others === 0) this.#detect(sensor, false);
+  }
+
+  #detect(sensor: number, active: boolean): void {
+    if (this.#lifts === 0) this.#station.setSensor(sensor, active);
   }
 
   #noteMove(address: number): void {
@@ -96,6 +111,7 @@ export class SimulatedTrack {
   }
 
   #count(kind: keyof Accidents, words: string): void {
+    if (this.#lifts > 0) return;
     this.accidents[kind]++;
     this.accident.emit(words);
   }

@@ -23,6 +23,8 @@ export interface EditorDefinition extends FormRules {
   readonly label?: (saved: Saved, node: EditedNode) => string | undefined;
   /** Runs when the form opens, to add buttons and behaviour. */
   readonly prepare?: (form: Form) => void;
+  /** A config node that does its job with no other node, so that Deploy must not call it unused. */
+  readonly worksAlone?: boolean;
   /** Runs when the node is dropped on the canvas or imported. */
   readonly added?: (node: EditedNode) => void;
 }
@@ -46,7 +48,7 @@ export function defineEditor(type: string, definition: EditorDefinition): void {
     openForms.delete(node.id);
   };
   const onCanvas = isConfig
-    ? {}
+    ? { hasUsers: !definition.worksAlone }
     : {
         color: COLOURS[family],
         icon: `${type}.svg`,

@@ -18,6 +18,8 @@ export function connectionsTab(draft: Draft): JQuery {
       form.setTip(on, `${things} ${shared.has(id ?? "") ? words("shared") : ""}`.trim());
     }
   });
-  const rows = ["name", "loconet", "openlcb", "clock"].map((setting) => form.row(setting));
+  const rows = ["name", "loconet", "openlcb", "clock", "simulate", "simulatedTrains"].map((setting) =>
+    form.row(setting),
+  );
   return element("div", "signalbox-connections").append(rows, form.root.find(".signalbox-more"));
 }

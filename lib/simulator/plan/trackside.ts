@@ -1,0 +1,78 @@
+import { Emitter, type Subscribable } from "../../core/emitter";
+import type { Timers } from "../../core/timers";
+import type { Driver } from "../../layout/driver";
+import type { Layout } from "../../layout/layout";
+import { LayoutMemory } from "../../layout/memory";
+import type { Motion } from "../../layout/trains/cab";
+import { isTrainState } from "../../layout/values";
+import { VirtualDriver } from "../../layout/virtual-driver";
+import type { CommandStation } from "../loconet/command-station";
+
+/** Takes the place of a bus while a layout is simulated, so that nothing goes to real hardware. */
+export function standInDriver(timers: Timers): Driver {
+  const memory = new LayoutMemory(undefined, timers);
+  const virtual = new VirtualDriver(memory);
+  return {
+    link: virtual.link,
+    cab: (locomotive, listener) => virtual.cab(locomotive, listener),
+    watch(thing, listener) {
+      // A detector that is wired the other way round starts clear too, and the track starts live.
+      const start = thing.kind === "sensor" ? thing.inverted : thing.kind === "power" ? "on" : undefined;
+      memory.note(thing.id, "value", memory.recall(thing.id, "value") ?? start);
+      return virtual.watch(thing, listener);
+    },
+  };
+}
+
+/** Gives each turnout that expects feedback contacts a pair that follows its commands. */
+export function withContacts(driver: Driver): Driver {
+  return {
+    link: driver.link,
+    outputsReset: driver.outputsReset,
+    cab: driver.cab?.bind(driver),
+    close: () => driver.close?.(),
+    watch: (thing, listener) =>
+      driver.watch(thing, (report) => {
+        listener(report);
+        if (thing.kind !== "turnout" || typeof thing.feedback !== "string" || report.type !== "value") return;
+        listener({ type: "contacts", value: report.value === "thrown" ? "thrown" : "closed", found: report.found });
+      }),
+  };
+}
+
+/**
+ * The detectors and decoders of a simulated layout. Those on a simulated LocoNet are on its wire at their own
+ * addresses, where wire-level nodes and other programs see them too.
+ */
+export class Trackside {
+  readonly #layout: Layout;
+  readonly #stations: ReadonlyMap<string | undefined, CommandStation>;
+  readonly #failed = new Emitter<unknown>();
+
+  /** @param stations by the names that things give in `on`. */
+  constructor(layout: Layout, stations: ReadonlyMap<string, CommandStation>) {
+    this.#layout = layout;
+    this.#stations = stations;
+  }
+
+  get failed(): Subscribable<unknown> {
+    return this.#failed;
+  }
+
+  detect(id: string, active: boolean): void {
+    const sensor = this.#layout.settingsOf(id);
+    if (sensor?.kind !== "sensor") return;
+    const station = this.#stations.get(sensor.on);
+    if (station) station.setSensor(Number(sensor.saved.address), active !== sensor.inverted);
+    else this.#layout.set(id, active).catch((error: unknown) => this.#failed.emit(error));
+  }
+
+  /** Nothing, for a locomotive that nobody has driven or that has no power. */
+  motionOf(id: string): Pick<Motion, "speed" | "direction"> | undefined {
+    const locomotive = this.#layout.settingsOf(id);
+    const station = this.#stations.get(locomotive?.on);
+    if (station) return station.power === "on" ? station.slots.motionOf(Number(locomotive?.saved.address)) : undefined;
+    const value = this.#layout.get(id)?.value ?? null;
+    return isTrainState(value) ? { speed: value.speed ?? 0, direction: value.direction ?? "forward" } : undefined;
+  }
+}
