@@ -30,6 +30,7 @@ export interface LayoutStatus {
   readonly name: string;
   /** Those that belong to no single thing. */
   readonly problems: readonly string[];
+  readonly simulated?: boolean;
   readonly changes: ChangedRows<ThingStatus>;
 }
 

@@ -1,3 +1,4 @@
+import { EMERGENCY_STOP } from "../../lib/core/dcc/speeds";
 import { Emitter } from "../../lib/core/emitter";
 import { show, SignalboxError } from "../../lib/core/errors";
 import type { ThingSettings } from "../../lib/layout/settings/thing-settings";
@@ -31,7 +32,8 @@ export class Layouts {
       const { id, name, error } = provided;
       if (error) return { id, name, problems: [error.message], changes: { whole: true, rows: [], gone: [] } };
       const view = this.#viewOf(provided);
-      return { id, name, problems: view.otherProblems.slice(0, SHOWN_PROBLEMS), changes: changes.read(view, cursor) };
+      const problems = view.otherProblems.slice(0, SHOWN_PROBLEMS);
+      return { id, name, problems, simulated: view.simulated, changes: changes.read(view, cursor) };
     });
   }
 
@@ -60,6 +62,9 @@ export class Layouts {
     if (thing && !view.isSwitchable(thing)) {
       throw new SignalboxError("unsupported", `${show(thing.name)} is a real sensor: it cannot be switched from here`);
     }
+    // The sidebar is no throttle: all that it can do to a train is to stop it.
+    if (thing?.kind === "locomotive" && value === "stop")
+      return view.layout.engine(id).drive({ speed: EMERGENCY_STOP });
     const simulated = thing && this.#simulatedItem(view, thing);
     if (simulated && thing.kind === "sensor") {
       // The simulator's own detector reports, as it would for a train.

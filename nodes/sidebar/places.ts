@@ -1,6 +1,6 @@
 /** Tells which items of a bus belong to a thing of the layout. The editor runs this file too. */
 import type { ThingSettings } from "../../lib/layout/settings/thing-settings";
-import { readLocoNetAddress } from "../../lib/loconet/driver/address";
+import { readLocoAddress, readLocoNetAddress } from "../../lib/loconet/driver/address";
 import { readOpenLcbAddress, turnoutEvents } from "../../lib/openlcb/driver/address";
 import type { BusItem } from "../common/bus/item";
 
@@ -24,6 +24,7 @@ export function placesOf(thing: ThingSettings): string[] {
 function placesOnLocoNet(thing: ThingSettings): string[] {
   const at = (kind: string, ...addresses: readonly number[]): string[] =>
     addresses.map((address) => placeOf({ kind, id: String(address) }));
+  if (thing.kind === "locomotive") return at(thing.kind, readLocoAddress(thing));
   const place = readLocoNetAddress(thing);
   switch (place.form) {
     case "power":

@@ -14,6 +14,7 @@ export interface LayoutService {
   readonly connections: Readonly<Record<string, string>>;
   /** The driver of the things that are on MQTT. */
   readonly mqtt: MqttDriver;
+  readonly simulated: boolean;
 }
 
 export const layoutField = configNode<LayoutService>("layout", { strings: "layout" });

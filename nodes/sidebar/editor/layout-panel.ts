@@ -13,7 +13,7 @@ import { renamingForm } from "./naming";
 import { notifyProblem } from "./notices";
 import { lookOf, type ThingLook } from "./thing-entry";
 
-const KINDS = ["power", "sensor", "turnout", "route", "signal", "light"];
+const KINDS = ["power", "sensor", "turnout", "route", "signal", "locomotive", "light"];
 
 /**
  * One layout in the sidebar. Its things and their names are the editor's, so that an edit or an undo shows at once.
@@ -26,6 +26,7 @@ export class LayoutPanel {
   readonly #busEntryOf: (thing: string) => Entry | undefined;
   readonly #head = element("header", "");
   readonly #problems = element("div", "signalbox-detail signalbox-broken");
+  readonly #simulated = element("div", "signalbox-detail");
   readonly #running = new Map<string, ThingStatus>();
   readonly #list: ChipList;
   #things = new Map<string, Identity & { readonly order: number }>();
@@ -41,13 +42,14 @@ export class LayoutPanel {
       position: (thing) => this.#things.get(thing),
       entry: (thing) => this.#entry(thing),
     });
-    this.root.append(this.#head, this.#problems, this.#list.root);
+    this.root.append(this.#head, this.#simulated, this.#problems, this.#list.root);
   }
 
   /** Takes the server's news, of which a layout that is not running has none, and returns the things that changed. */
   take(status: LayoutStatus | undefined): string[] {
     this.#deployedName = status?.name ?? "";
     this.#problems.text(status?.problems.join("\n") ?? "");
+    this.#simulated.text(status?.simulated ? translate("sidebar.simulated") : "");
     return applyChanges(this.#running, status?.changes ?? { whole: true, rows: [], gone: [] }, ({ id }) => id);
   }
 

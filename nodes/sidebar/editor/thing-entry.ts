@@ -1,4 +1,6 @@
 /** How a running thing of the layout looks in the sidebar, and what its buttons do. */
+import { isMoving } from "../../../lib/core/dcc/speeds";
+import { isTrainState, type TrainState } from "../../../lib/layout/values";
 import { translate } from "../../common/editor/strings";
 import { valueName } from "../../common/layout/editor/value-choices";
 import type { ThingStatus } from "../feed";
@@ -18,9 +20,9 @@ export function lookOf(thing: ThingStatus, commands: ThingCommands): ThingLook {
   const { value, why, lockedBy, problem } = thing;
   const locks = lockedBy && translate("sidebar.lockedBy", { routes: lockedBy.join(", ") });
   return {
-    on: value === null ? undefined : !UNLIT.includes(value),
+    on: value === null ? undefined : isTrainState(value) ? isMoving(value.speed) : !UNLIT.includes(value),
     state: stateOf(thing),
-    value: String(value),
+    value: isTrainState(value) ? undefined : String(value),
     note: [problem, why, locks].filter(Boolean).join(". "),
     isBroken: problem !== undefined,
     operate: thing.switchable ? operationOf(thing, commands) : undefined,
@@ -30,11 +32,17 @@ export function lookOf(thing: ThingStatus, commands: ThingCommands): ThingLook {
 
 function stateOf({ kind, value }: ThingStatus): string {
   if (value === null) return translate("sidebar.unknown");
+  if (isTrainState(value)) return [motionOf(value), value.block].filter(Boolean).join(", ");
   return typeof value === "number" ? `${Math.round(value)}%` : valueName(kind, value);
 }
 
+function motionOf({ percent, direction }: TrainState): string {
+  if (percent === null) return translate("sidebar.train.free");
+  return translate(`sidebar.train.${percent === 0 ? "stopped" : String(direction)}`, { percent });
+}
+
 function operationOf({ kind, name, value }: ThingStatus, { set }: ThingCommands): (() => void) | undefined {
-  if (kind === "signal") return undefined;
+  if (kind === "signal" || kind === "locomotive") return undefined;
   if (kind !== "power") return () => set("toggle");
   // Power that is unknown may be on, so a click switches it off.
   if (value === "on" || value === null) return () => set("off");
@@ -46,6 +54,11 @@ function actionOf(thing: ThingStatus, { set, release }: ThingCommands): ChipActi
   if (kind === "signal") {
     if (held) return { icon: "play", label: translate("sidebar.unhold"), run: () => set("release") };
     return { icon: "hand-paper-o", label: translate("sidebar.hold"), run: () => set("hold") };
+  }
+  if (isTrainState(value)) {
+    return isMoving(value.speed)
+      ? { icon: "stop", label: translate("sidebar.train.stop"), run: () => set("stop") }
+      : undefined;
   }
   const routes = kind === "route" && (value !== false || why) ? [name] : lockedBy;
   if (!routes) return undefined;

@@ -16,8 +16,14 @@ export class LayoutView implements RowSource<ThingStatus> {
   /** What is wrong with the rows that are too wrong to be shown as things. */
   readonly otherProblems: readonly string[];
 
-  constructor({ layout, connections }: LayoutService, isSimulated: (connection: string | undefined) => boolean) {
+  readonly simulated: boolean;
+
+  constructor(
+    { layout, connections, simulated }: LayoutService,
+    isSimulated: (connection: string | undefined) => boolean,
+  ) {
     this.layout = layout;
+    this.simulated = simulated;
     this.#connections = connections;
     this.#isSimulated = isSimulated;
     this.#problems = new Map(layout.problems.map(({ id, error }) => [id, error.message]));
@@ -52,7 +58,9 @@ export class LayoutView implements RowSource<ThingStatus> {
 
   /** A click must never fake the report of a real detector, which guards and signals rely on. */
   isSwitchable(thing: ThingSettings): boolean {
-    return thing.kind !== "sensor" || thing.on === undefined || this.#isSimulated(this.connectionOf(thing));
+    return (
+      thing.kind !== "sensor" || thing.on === undefined || this.simulated || this.#isSimulated(this.connectionOf(thing))
+    );
   }
 
   #status({ id, kind, name, value, commanded, why, lockedBy }: ThingReport): ThingStatus {

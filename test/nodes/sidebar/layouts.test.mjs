@@ -52,6 +52,17 @@ async function start({ isSimulated = false } = {}) {
 
 const brief = ({ whole, rows }) => [whole, ...rows.map(({ id, value, state }) => `${id} ${value ?? state}`)];
 
+describe("a locomotive in the sidebar", () => {
+  it("can be stopped, and not started", async () => {
+    const { layout, timers, post } = await start();
+    layout.configure({ things: [{ id: "e1", kind: "locomotive", name: "Railcar" }] });
+    await timers.finish(layout.engine("e1").drive({ speed: 50 }));
+    await post("set", { thing: "e1", value: "stop" });
+    await assert.rejects(post("set", { thing: "e1", value: "toggle" }), /train node/);
+    assert.equal(layout.get("e1").value.speed, 1);
+  });
+});
+
 describe("the sidebar's news of a layout", () => {
   it("is whole at first, with each fault, and then only what has changed since each browser last asked", async () => {
     const { reader, hear } = await start();
