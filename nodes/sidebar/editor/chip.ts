@@ -29,6 +29,8 @@ export interface Entry {
   readonly action?: ChipAction | undefined;
   /** Makes the form that a click on the name opens. */
   readonly naming?: (() => JQuery) | undefined;
+  /** Opens the tray in which a device is set up, at a click on its name. */
+  readonly setUp?: (() => void) | undefined;
   readonly dragged?: Dragged | undefined;
 }
 
@@ -51,7 +53,7 @@ export class Chip {
     $(this.root)
       .addClass("signalbox-chip")
       .append(this.#label, this.#action, this.#operate.append(this.#lamp, this.#state), this.#note);
-    this.#label.on("click", () => this.#openNaming());
+    this.#label.on("click", () => (this.#entry.setUp ? this.#entry.setUp() : this.#openNaming()));
     this.#action.on("click", () => this.#entry.action?.run());
     this.#operate.on("click", () => this.#entry.operate?.());
     this.#label[0]?.addEventListener("dragstart", (event) => startDrag(event, this.#entry.dragged));
@@ -69,9 +71,10 @@ export class Chip {
       .attr({ "data-kind": kind, "data-id": id, "data-value": value })
       .toggleClass("signalbox-broken", entry.isBroken === true);
     const tip = [words, naming && translate("sidebar.nameTip"), dragged && translate("sidebar.dragTip")];
+    if (entry.setUp) tip.push(translate("sidebar.setUpTip"));
     setText(this.#label, label)
       .attr({ title: tip.filter(Boolean).join("\n"), draggable: String(dragged !== undefined) })
-      .prop("disabled", !naming && !dragged);
+      .prop("disabled", !naming && !dragged && !entry.setUp);
     this.#action.attr({ title: action?.label ?? "", "aria-label": action?.label ?? "" }).prop("hidden", !action);
     this.#icon.attr({ class: `fa fa-${action?.icon ?? ""}` });
     const title = operate ? `${words}\n${translate("sidebar.click")}` : words;

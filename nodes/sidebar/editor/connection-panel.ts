@@ -6,7 +6,7 @@ import { RecordingBar } from "./recording-bar";
 import { BusItems } from "./bus-items";
 import type { Claims } from "./claims";
 import { foldButton } from "./fold-button";
-import { notifyProblem } from "./notices";
+import { notifyProblem } from "../../common/editor/notices";
 
 const RATE_MS = 2000;
 

@@ -3,7 +3,7 @@ import type { EditedNode } from "../../common/editor/form";
 import { translate } from "../../common/editor/strings";
 import { thingsOf } from "../../common/layout/editor/layout-node";
 import { editFlows } from "./edits";
-import { notifyProblem } from "./notices";
+import { notifyProblem } from "../../common/editor/notices";
 
 /** Runs at the drop, and gives the thing. For an address that has no thing yet, it makes one. */
 export type Dragged = () => { readonly layout: string; readonly thing: string };

@@ -4,7 +4,7 @@ import type { EditedNode } from "../../common/editor/form";
 import { translate } from "../../common/editor/strings";
 import { addConfigNode, configNodes, layoutFor } from "../../common/layout/editor/layout-node";
 import { editFlows } from "./edits";
-import { notifyProblem } from "./notices";
+import { notifyProblem } from "../../common/editor/notices";
 
 const CONNECTION_TYPES = ["loconet-connection", "openlcb-connection"];
 

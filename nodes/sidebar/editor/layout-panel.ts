@@ -10,7 +10,7 @@ import type { Entry } from "./chip";
 import { applyChanges, ChipList } from "./chip-list";
 import { foldButton } from "./fold-button";
 import { renamingForm } from "./naming";
-import { notifyProblem } from "./notices";
+import { notifyProblem } from "../../common/editor/notices";
 import { lookOf, type ThingLook } from "./thing-entry";
 
 const KINDS = ["power", "sensor", "turnout", "route", "signal", "locomotive", "light"];

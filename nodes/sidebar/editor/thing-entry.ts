@@ -5,7 +5,7 @@ import { translate } from "../../common/editor/strings";
 import { valueName } from "../../common/layout/editor/value-choices";
 import type { ThingStatus } from "../feed";
 import type { ChipAction, Entry } from "./chip";
-import { confirmFirst } from "./notices";
+import { confirmFirst } from "../../common/editor/notices";
 
 export interface ThingCommands {
   readonly set: (value: string) => void;

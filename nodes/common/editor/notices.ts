@@ -1,7 +1,7 @@
 /** Node-RED would take a string as HTML, so each notice is given as an element. */
 import { toError } from "../../../lib/core/errors";
-import { element } from "../../common/editor/elements";
-import { translate } from "../../common/editor/strings";
+import { element } from "./elements";
+import { translate } from "./strings";
 
 export function notifyProblem(problem: unknown): void {
   RED.notify(element("p", "", toError(problem).message), "error");

@@ -1,0 +1,159 @@
+import { toError } from "../../../../lib/core/errors";
+import { element, Hint } from "../../editor/elements";
+import { confirmFirst } from "../../editor/notices";
+import { translate } from "../../editor/strings";
+import { SetupRow, type RowOptions } from "./row";
+
+const WIDTH = 760;
+/** How many settings the report of a Save names. */
+const MAX_NAMED = 12;
+
+export interface TrayOptions {
+  readonly title: string;
+  /** Runs at the end of a Save that has written something, to put it into effect. */
+  readonly afterWrites?: (() => Promise<unknown>) | undefined;
+}
+
+/** Node-RED's stack of trays, which its type declarations lack. */
+interface Trays {
+  show(options: object): void;
+  close(): void;
+}
+
+/** The frame in which a device is set up: a heading, tools, rows of settings, and Save. */
+export class SetupTray {
+  static #current: SetupTray | undefined;
+  /** The device's name, and a line of small print about it. */
+  readonly heading = element("h3", "signalbox-name");
+  readonly about = element("div", "signalbox-aside");
+  /** For buttons and a search box. It stays in view, as does `hint`. */
+  readonly tools = element("div", "signalbox-setup-tools");
+  readonly hint = new Hint();
+  readonly body = element("div", "signalbox-setup-body");
+  readonly #options: TrayOptions;
+  readonly #edited = new Set<SetupRow>();
+  readonly #closing = new AbortController();
+  readonly #locked = element("fieldset", "signalbox-setup-all");
+  #saving = false;
+
+  private constructor(options: TrayOptions) {
+    this.#options = options;
+  }
+
+  /** Opens a tray, unless another form is open: the user is then told so, and there is no result. */
+  static open(options: TrayOptions): SetupTray | undefined {
+    if (SetupTray.#current ?? $("#red-ui-editor-stack .red-ui-tray").length > 0) {
+      RED.notify(translate("setup.closeFirst"), "warning");
+      return undefined;
+    }
+    const tray = new SetupTray(options);
+    SetupTray.#current = tray;
+    tray.#show();
+    return tray;
+  }
+
+  /** Aborts when the tray closes. */
+  get closed(): AbortSignal {
+    return this.#closing.signal;
+  }
+
+  get hasEdits(): boolean {
+    return this.#edited.size > 0;
+  }
+
+  /** Makes a row that Save looks after. The caller puts its `root` on the page, and `show`s its value. */
+  row(options: RowOptions): SetupRow {
+    const row = new SetupRow(options);
+    row.changed.on(() => {
+      if (row.isChanged) this.#edited.add(row);
+      else this.#edited.delete(row);
+      this.#drawSave();
+    });
+    return row;
+  }
+
+  /** Runs a job that must not overlap a Save, such as a restore. Meanwhile the form is locked, and a failure is shown. */
+  async alone(words: string, job: () => Promise<unknown>): Promise<void> {
+    if (this.#saving) return;
+    this.#lock(true);
+    this.hint.say(words);
+    await job().catch(this.hint.fail);
+    this.#lock(false);
+  }
+
+  /** Writes the edits in the order in which they were made, and stops at the first that fails. */
+  #save(): void {
+    const rows = [...this.#edited];
+    const invalid = rows.filter(({ state }) => state === "invalid");
+    if (invalid.length > 0) this.hint.fail(new Error(translate("setup.invalid", { names: namesOf(invalid) })));
+    else if (rows.length > 0) void this.alone(translate("setup.saving"), () => this.#write(rows));
+  }
+
+  async #write(rows: readonly SetupRow[]): Promise<void> {
+    const problems: string[] = [];
+    const note = (error: unknown): unknown => problems.push(toError(error).message);
+    for (const row of rows) {
+      if (problems.length > 0) row.skip();
+      else await row.save().catch(note);
+    }
+    const written = rows.filter(({ state }) => state === "written");
+    const left = rows.filter(({ state }) => state !== "written");
+    if (written.length > 0) await this.#options.afterWrites?.().catch(note);
+    const lines = [
+      written.length > 0 && translate("setup.written", { names: namesOf(written) }),
+      left.length > 0 && translate("setup.notWritten", { names: namesOf(left) }),
+      problems[0],
+    ];
+    const report = lines.filter(Boolean).join("\n");
+    if (problems.length > 0) this.hint.fail(new Error(report));
+    else this.hint.say(report);
+  }
+
+  #lock(locked: boolean): void {
+    this.#saving = locked;
+    this.#locked.prop("disabled", locked);
+    this.#drawSave();
+  }
+
+  #drawSave(): void {
+    const count = this.#edited.size;
+    $("#signalbox-setup-save")
+      .text(count > 0 ? translate("setup.saveSome", { n: count }) : translate("setup.save"))
+      .toggleClass("disabled", count === 0 || this.#saving);
+  }
+
+  #close(): void {
+    const close = (): void => (RED.tray as unknown as Trays).close();
+    if (this.#saving) confirmFirst(translate("setup.askBusy"), translate("setup.close"), close);
+    else if (this.hasEdits) confirmFirst(translate("setup.askDiscard"), translate("setup.discard"), close);
+    else close();
+  }
+
+  #show(): void {
+    const head = element("header", "").append(this.heading, this.about, this.tools, this.hint.root);
+    const content = element("div", "signalbox-setup").append(this.#locked.append(head, this.body));
+    (RED.tray as unknown as Trays).show({
+      // Node-RED puts the title into the page as HTML.
+      title: element("span", "", this.#options.title).html(),
+      width: WIDTH,
+      buttons: [
+        { id: "signalbox-setup-close", text: translate("setup.close"), click: () => this.#close() },
+        { id: "signalbox-setup-save", class: "primary", text: translate("setup.save"), click: () => this.#save() },
+      ],
+      open: (tray: JQuery) => {
+        tray.find(".red-ui-tray-body").append(content);
+        this.#drawSave();
+      },
+      close: () => {
+        SetupTray.#current = undefined;
+        this.#closing.abort();
+      },
+    });
+  }
+}
+
+function namesOf(rows: readonly SetupRow[]): string {
+  const names = rows.slice(0, MAX_NAMED).map(({ title }) => title);
+  if (rows.length > MAX_NAMED) names.push(translate("setup.more", { n: rows.length - MAX_NAMED }));
+  return names.join("; ");
+}
