@@ -1,4 +1,5 @@
 /** The text of LocoNet over TCP, for its client and its server. */
+import { lineSplitter } from "../../link/protocols/lines";
 import { isFrame } from "../messages/frame";
 
 /** Over twice the longest message's line. */
@@ -6,17 +7,11 @@ export const MAX_LINE_LENGTH = 1024;
 
 /** Calls back with each line's first word, in capitals, and the rest. A line over the limit is skipped whole. */
 export function lineReader(onLine: (word: string, rest: string) => void): (bytes: Buffer) => void {
-  let partial = "";
-  return (bytes) => {
-    const lines = (partial + bytes.toString("latin1")).split(/[\r\n]/);
-    partial = (lines.pop() ?? "").slice(0, MAX_LINE_LENGTH + 1);
-    for (const line of lines) {
-      if (line.length > MAX_LINE_LENGTH) continue;
-      const text = line.trim();
-      const end = text.search(/\s|$/);
-      if (end > 0) onLine(text.slice(0, end).toUpperCase(), text.slice(end).trimStart());
-    }
-  };
+  return lineSplitter(MAX_LINE_LENGTH, (line) => {
+    const text = line.trim();
+    const end = text.search(/\s|$/);
+    if (end > 0) onLine(text.slice(0, end).toUpperCase(), text.slice(end).trimStart());
+  });
 }
 
 const HEX_BYTE = /^[\da-f]{1,2}$/i;
