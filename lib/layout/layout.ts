@@ -24,6 +24,7 @@ import { Turnout } from "./things/turnout";
 import type { Engine } from "./trains/engine";
 import { Locomotive } from "./trains/locomotive";
 import { Ramps } from "./trains/ramp";
+import { Visitors } from "./trains/visitors";
 import type { Setting, ThingReport } from "./values";
 import { VirtualDriver } from "./virtual-driver";
 
@@ -56,6 +57,8 @@ export interface ThingProblem {
 
 /** Every named thing of a model railroad, on whichever bus, with one true state. */
 export class Layout {
+  /** @internal Locomotives that are not in the list of things. */
+  readonly visitors: Visitors;
   readonly #failed = new Emitter<SignalboxError>();
   readonly #configured = new Emitter();
   readonly #reports = new Reports((thrown) => this.#failed.emit(toError(thrown)));
@@ -67,6 +70,7 @@ export class Layout {
   #names = new NameIndex([]);
   #problems: ThingProblem[] = [];
   #plans: readonly Plan[] = [];
+  #clock: FastClock | undefined;
   #stopFollowing: Unsubscribe[] = [];
 
   constructor({ timers = systemTimers, store }: LayoutOptions = {}) {
@@ -82,6 +86,7 @@ export class Layout {
       fail: (error) => this.#failed.emit(error),
     };
     this.#requests = new RouteRequests(this.#surroundings);
+    this.visitors = new Visitors(this.#surroundings.ramps);
   }
 
   /** Each new value of any thing. */
@@ -108,6 +113,11 @@ export class Layout {
     return this.#problems;
   }
 
+  /** @internal */
+  get clock(): FastClock | undefined {
+    return this.#clock;
+  }
+
   /** @internal The drawings of the track, without the pieces that are wrong. */
   get plans(): readonly Plan[] {
     return this.#plans;
@@ -122,6 +132,8 @@ export class Layout {
     const entries = readThings(things);
     const drawings = readPlans(plans);
     this.#plans = drawings.plans;
+    this.#clock = clock;
+    this.visitors.configure(Object.values(drivers));
     this.#reports.together(() => {
       const old = this.#things;
       const oldSettings = this.#settings;
@@ -229,6 +241,7 @@ export class Layout {
       .filter((thing) => thing instanceof Signal || thing instanceof Locomotive)
       .filter((thing) => thing.driver === (driver ?? thing.driver))
       .map((thing) => (thing instanceof Signal ? thing.leaveAtStop() : thing.engine.close()));
+    stopping.push(...this.visitors.close(driver));
     if (stopping.length > 0) await waitAtMost(this.#surroundings.timers, SIGNALS_STOP_MS, Promise.all(stopping));
   }
 

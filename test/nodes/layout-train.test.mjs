@@ -151,3 +151,13 @@ describe("layout-train", () => {
     assert.equal(motion()?.speed ?? 0, 0);
   });
 });
+
+describe("layout-train, given a direction and a speed in the same instant", () => {
+  it("turns the train before it sets off", async () => {
+    const { flow, timers, motion } = await onRailroad([train("train")]);
+    await timers.finish(
+      Promise.allSettled([flow.give("train", { payload: "reverse" }), flow.give("train", { payload: 40 })]),
+    );
+    assert.deepEqual([motion().speed, motion().direction], [40, "reverse"]);
+  });
+});

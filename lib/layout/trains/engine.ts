@@ -1,6 +1,7 @@
 import { Emitter, type Subscribable } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
 import { EMERGENCY_STOP, isMoving } from "../../core/dcc/speeds";
+import type { HasLinkState } from "../../link/link";
 import type { Driver } from "../driver";
 import type { LocomotiveSettings } from "../settings/thing-settings";
 import type { Cause, Direction } from "../values";
@@ -35,6 +36,8 @@ interface Order {
 
 /** Drives one locomotive smoothly. Each command for speed or direction ends the one before, as does any other throttle's. */
 export class Engine {
+  /** Of the connection that the locomotive is on. */
+  readonly link: HasLinkState;
   readonly #name: string;
   readonly #cab: Cab;
   readonly #ramps: Ramps;
@@ -52,6 +55,7 @@ export class Engine {
   constructor(settings: LocomotiveSettings, driver: Driver, ramps: Ramps) {
     if (!driver.cab) throw new SignalboxError("unsupported", "Its connection cannot drive locomotives");
     this.#name = settings.name;
+    this.link = driver.link;
     this.#ramps = ramps;
     this.#cab = driver.cab(settings, (report) => this.#hear(report));
   }
@@ -59,6 +63,11 @@ export class Engine {
   /** It is known only while the locomotive is acquired. */
   get motion(): Motion | undefined {
     return this.#motion;
+  }
+
+  /** The `by` of whoever gave its latest speed, until the train is stopped or released. */
+  get drivenBy(): unknown {
+    return this.#driver;
   }
 
   get changed(): Subscribable<Cause> {
@@ -106,7 +115,8 @@ export class Engine {
   async #move({ speed, direction }: TrainChange, options: DriveOptions): Promise<void> {
     const before = this.#order;
     this.#end("a later command took over");
-    const order: Order = { ending: new AbortController(), speed: speed ?? before?.speed, direction: before?.direction };
+    const heading = direction === "toggle" ? before?.direction : (direction ?? before?.direction);
+    const order: Order = { ending: new AbortController(), speed: speed ?? before?.speed, direction: heading };
     this.#order = order;
     if (speed !== undefined || isMoving(this.#motion?.speed)) this.#driver = options.by;
     try {
