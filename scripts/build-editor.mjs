@@ -10,6 +10,7 @@ const PALETTE_ORDER = [
   /^layout-in\//,
   /^layout-out\//,
   /^layout-condition\//,
+  /^layout-train\//,
   /-in\//,
   /-out\//,
   /-(throttle|server)\/|^fast-clock\//,
@@ -26,10 +27,9 @@ export async function buildEditor(target) {
     .sort();
   const matching = (pattern) => files.filter((file) => pattern.test(file));
   const editors = matching(/^[^/]+\/editor\.ts$/).sort((a, b) => paletteRank(a) - paletteRank(b));
-  const templates = editors.map(
-    (file) => `<script type="text/html" data-template-name="${file.split("/")[0]}"></script>`,
-  );
-  const script = await bundle([...editors, ...matching(/\/editor\/main\.ts$/)]);
+  const types = editors.map((file) => file.split("/")[0]);
+  const templates = types.map((type) => `<script type="text/html" data-template-name="${type}"></script>`);
+  const script = await bundle([...editors, ...matching(/\/editor\/main\.ts$/)], types);
   const style = await transform(
     matching(/\.css$/)
       .map(read)
@@ -44,9 +44,23 @@ export async function buildEditor(target) {
   if (existsSync(join(ROOT, "icons"))) cpSync(join(ROOT, "icons"), join(target, "icons"), { recursive: true });
 }
 
-async function bundle(entries) {
+/**
+ * Node-RED's flow library finds a package's nodes by parsing this page. It takes only a call with a literal name and an
+ * object literal that spreads nothing, so that object inherits the definition.
+ */
+function registration(type) {
+  const icon = existsSync(join(ROOT, "icons", `${type}.svg`)) ? `icon: "${type}.svg", ` : "";
+  return `RED.nodes.registerType("${type}", { ${icon}__proto__: definitions.get("${type}") });`;
+}
+
+async function bundle(entries, types) {
+  const lines = [
+    'import { definitions } from "./common/editor/define-editor";',
+    ...entries.map((file) => `import "./${file}";`),
+    ...types.map(registration),
+  ];
   const { outputFiles } = await build({
-    stdin: { contents: entries.map((file) => `import "./${file}";`).join("\n"), resolveDir: NODES },
+    stdin: { contents: lines.join("\n"), resolveDir: NODES },
     bundle: true,
     minify: true,
     write: false,

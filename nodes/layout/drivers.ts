@@ -1,14 +1,22 @@
 import { toError } from "../../lib/core/errors";
 import type { Driver } from "../../lib/layout/driver";
 import type { Layout } from "../../lib/layout/layout";
-import { loconetDriver } from "../../lib/loconet/driver/driver";
+import type { loconetDriver } from "../../lib/loconet/driver/driver";
 import { MqttDriver } from "../../lib/mqtt/driver";
-import { openLcbDriver } from "../../lib/openlcb/driver/driver";
+import type { openLcbDriver } from "../../lib/openlcb/driver/driver";
 import type { SimulatedLayout } from "../../lib/simulator/loconet/layout";
-import { standInDriver, withContacts } from "../../lib/simulator/plan/trackside";
+import type * as Trackside from "../../lib/simulator/plan/trackside";
 import type { ConfigRef, Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
 import { loconetFields, openlcbFields, type fields } from "./settings";
+
+/* eslint-disable @typescript-eslint/no-require-imports -- Each loads on first use, so a layout pays only for its own buses. */
+const onLocoNet: typeof loconetDriver = (bus) =>
+  (require("../../lib/loconet/driver/driver") as { loconetDriver: typeof loconetDriver }).loconetDriver(bus);
+const onOpenLcb: typeof openLcbDriver = (bus) =>
+  (require("../../lib/openlcb/driver/driver") as { openLcbDriver: typeof openLcbDriver }).openLcbDriver(bus);
+const trackside = (): typeof Trackside => require("../../lib/simulator/plan/trackside") as typeof Trackside;
+/* eslint-enable @typescript-eslint/no-require-imports */
 
 export interface Drivers {
   /** A connection that is missing or broken costs only the things on it, so its error stands in its place. */
@@ -38,7 +46,7 @@ export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<t
       name: `stand-in ${on}`,
       fields: {},
       on: [layout],
-      make: ({ timers }) => withContacts(standInDriver(timers)),
+      make: ({ timers }) => trackside().withContacts(trackside().standInDriver(timers)),
     });
   if (simulate) found.drivers.mqtt = standIn("mqtt");
   function add<Bus extends object>(
@@ -57,7 +65,7 @@ export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<t
         fields: {},
         on: [bus, layout],
         make(owner) {
-          const driver = simulate ? withContacts(make(bus)) : make(bus);
+          const driver = simulate ? trackside().withContacts(make(bus)) : make(bus);
           owner.onClose(() => layout.stopSignals(driver).finally(() => driver.close?.()));
           return driver;
         },
@@ -68,7 +76,7 @@ export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<t
       if (!simulate || found.simulators.has(on)) found.connections[on] = ref.id;
     }
   }
-  for (const on of Object.keys(loconetFields) as (keyof typeof loconetFields)[]) add(on, settings[on], loconetDriver);
-  for (const on of Object.keys(openlcbFields) as (keyof typeof openlcbFields)[]) add(on, settings[on], openLcbDriver);
+  for (const on of Object.keys(loconetFields) as (keyof typeof loconetFields)[]) add(on, settings[on], onLocoNet);
+  for (const on of Object.keys(openlcbFields) as (keyof typeof openlcbFields)[]) add(on, settings[on], onOpenLcb);
   return found;
 }

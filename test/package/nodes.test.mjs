@@ -32,6 +32,13 @@ describe("every node type", () => {
     });
   }
 
+  it("is registered by a call that Node-RED's flow library can read", () => {
+    const page = readProjectFile("dist/nodes/signalbox.html");
+    const literal = [...page.matchAll(/\.registerType\("([\w-]+)",\{(?!\.\.\.)/g)].map(([, type]) => type);
+    assert.deepEqual(literal.toSorted(), NODE_TYPES.toSorted());
+    assert.equal(page.split(".registerType(").length - 1, literal.length);
+  });
+
   it("has its runtime listed", () => {
     assert.deepEqual(Object.keys(RUNTIMES).sort(), [...NODE_TYPES].sort());
   });

@@ -1,4 +1,3 @@
-import type { EditorNodeDef } from "node-red";
 import { text, withDefaults, type Fields, type Saved } from "../fields";
 import { addSidebarButton, introduceSidebar } from "./show-sidebar";
 import { findProblem, Form, type EditedNode, type FormRules } from "./form";
@@ -36,7 +35,10 @@ export function openFormOf(id: string): Form | undefined {
   return openForms.get(id);
 }
 
-/** Registers a node type, with a form made from its fields. Its icon is `icons/<type>.svg`. */
+/** What Node-RED is told of each type. `scripts/build-editor.mjs` writes the calls that register them. */
+export const definitions = new Map<string, object>();
+
+/** Defines a node type, with a form made from its fields. Its icon is `icons/<type>.svg`. */
 export function defineEditor(type: string, definition: EditorDefinition): void {
   const { family, inputs = 0, outputs = 0 } = definition;
   const isConfig = family === "config";
@@ -58,7 +60,7 @@ export function defineEditor(type: string, definition: EditorDefinition): void {
         outputLabels: (index: number) => translateFirst([`${type}.outputs.${index + 1}`]),
       };
   $(`script[data-template-name="${type}"]`).text(formTemplate(type, rules.fields, isConfig));
-  RED.nodes.registerType(type, {
+  definitions.set(type, {
     ...onCanvas,
     category: isConfig ? "config" : translate(`common.category.${family}`),
     paletteLabel,
@@ -92,7 +94,7 @@ export function defineEditor(type: string, definition: EditorDefinition): void {
     oneditdelete(this: EditedNode): void {
       close(this);
     },
-  } as unknown as EditorNodeDef);
+  });
 }
 
 function defaults(type: string, rules: FormRules): Record<string, unknown> {
