@@ -30,4 +30,5 @@ export const RUNTIMES: Readonly<Record<string, () => unknown>> = {
   "ui-disk-monitor": (): unknown => require("./ui-disk-monitor/runtime"),
   "ui-fast-clock": (): unknown => require("./ui-fast-clock/runtime"),
   "ui-lights": (): unknown => require("./ui-lights/runtime"),
+  "ui-track-panel": (): unknown => require("./ui-track-panel/runtime"),
 };

@@ -11,6 +11,7 @@ import { RouteRequests } from "./interlocking/route-requests";
 import { Signal } from "./interlocking/signal";
 import { LayoutMemory, type LayoutState } from "./memory";
 import { readPlans, type Plan } from "./plans/plan";
+import type { Obstacle } from "./refusal";
 import { Reports } from "./reports";
 import { checkLayoutVersion, problemOf, readThings, type ThingEntry } from "./settings/read-things";
 import { NameIndex } from "./settings/thing-names";
@@ -25,7 +26,7 @@ import type { Engine } from "./trains/engine";
 import { Locomotive } from "./trains/locomotive";
 import { Ramps } from "./trains/ramp";
 import { Visitors } from "./trains/visitors";
-import type { Setting, ThingReport } from "./values";
+import type { Position, Setting, ThingReport } from "./values";
 import { VirtualDriver } from "./virtual-driver";
 
 /** How long closing waits for the signals' stop aspects to go out. A bus still sends the rest as it closes. */
@@ -195,6 +196,13 @@ export class Layout {
   canDim(id: string): boolean {
     const thing = this.#things.get(id);
     return thing instanceof Light && thing.canDim;
+  }
+
+  /** @internal What forbids setting this route, or moving this turnout to this position, now. */
+  obstacleTo(id: string, value: true | Position): Obstacle | undefined {
+    const thing = this.#thing(id);
+    if (thing instanceof Route) return thing.obstacle(false);
+    return thing instanceof Turnout && value !== true && thing.value !== value ? thing.obstacle(value) : undefined;
   }
 
   /** @internal Whether a call of `set` for this thing has not finished yet. */

@@ -4,31 +4,9 @@ import { join } from "node:path";
 import { openPage } from "#support/browser";
 import { PROJECT } from "#support/folders";
 import { example, startNodeRed } from "#support/node-red";
-import { freePort } from "#support/peers";
 import { assertTidy, button, PHONE } from "#support/widgets";
 
 describe("the dashboards on a phone", () => {
-  it("throws a turnout at a tap, shows the train, and is still right after a reload", async () => {
-    const red = await startNodeRed(example("Dashboard - control panel"));
-    const page = await openPage(`${red.url}/dashboard/panel`, PHONE);
-    await button(page, "East switch: closed").tap();
-    await page.waitForSelector('[data-sensor="5"].occupied');
-    await button(page, "Turn power off").tap();
-    await button(page, "Turn power on").waitFor();
-    await page.reload();
-    await button(page, "East switch: thrown").waitFor();
-    await button(page, "Turn power on").waitFor();
-    await assertTidy(page);
-  });
-
-  it("says so when the layout cannot be reached", async () => {
-    const link = { transport: "tcp", host: "127.0.0.1", port: await freePort() };
-    const red = await startNodeRed(example("Dashboard - control panel", { "loconet-connection": link }));
-    const page = await openPage(`${red.url}/dashboard/panel`, PHONE);
-    await page.getByText(new RegExp(`may be out of date: .*${link.port}`)).waitFor();
-    await assertTidy(page);
-  });
-
   it("stops, sets and speeds up the fast clock", async () => {
     const red = await startNodeRed(example("Dashboard - fast clock"));
     const page = await openPage(`${red.url}/dashboard/clock`, PHONE);
@@ -54,7 +32,7 @@ describe("the demo's page", () => {
     await page.getByLabel("New time").fill("21:00");
     await button(page, "Set time").click();
     await button(page, "Hotel: on").waitFor();
-    for (const part of [".block.occupied", ".turnout.thrown", ".lamp.busy", ".run", '.plot path[d^="M"]']) {
+    for (const part of [".plan .blades.locked", ".lamp.busy", ".run", '.plot path[d^="M"]']) {
       await page.waitForSelector(part);
     }
     // SCREENSHOT=docs/images/dashboard.png renews the README's picture.

@@ -1,5 +1,5 @@
 /** How each piece of a plan is drawn, in grid squares. The track editor and the panel share it, and so look alike. */
-import { centreOf, endsOf, pointOf } from "./geometry";
+import { agreement, centreOf, endsOf, pointOf } from "./geometry";
 import type { Piece, Point } from "./plan";
 
 export const SIZES = { trackWidth: 0.14, headRadius: 0.22, buttonRadius: 0.3, fontSize: 0.42 } as const;
@@ -9,6 +9,8 @@ const MAST_LENGTH = 0.6;
 /** A letter of the usual fonts is about this wide, as a share of its height. */
 const LETTER_WIDTH = 0.56;
 const CURVE_STEPS = 16;
+/** Two legs whose directions agree less than this are one straight line. */
+const STRAIGHT_ON = -0.99;
 
 /** A line of track. A turnout or a slip has one from each end to its centre, in the order of its ends. */
 export interface Leg {
@@ -80,6 +82,7 @@ function slipCurves(piece: Piece): string {
   return [0, 2]
     .flatMap((one) => [1, 3].map((other) => [one, other]))
     .filter((ends) => !ends.every((end) => piece.without?.includes(end)))
+    .filter(([one = 0, other = 0]) => agreement(centre, near(one), near(other)) > STRAIGHT_ON)
     .map((ends) => `M${written(ends.map(near))}`)
     .join("");
 }

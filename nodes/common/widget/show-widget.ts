@@ -14,8 +14,11 @@ export type PageHandler = (payload: unknown) => unknown;
 export interface WidgetDefinition<State> {
   /** The node's type, whose `page/main.tsx` is shown. */
   readonly type: string;
-  /** All that the page draws, as plain data. It is called only when a page asks. */
-  readonly state: () => State;
+  /**
+   * All that the page draws, as plain data. It is called only when a page asks. If a state has a `cursor`, the page
+   * sends that with its next request, so that a large widget can answer with only what has changed since.
+   */
+  readonly state: (cursor: unknown) => State;
   /** Requests that only look. */
   readonly questions?: Readonly<Record<string, PageHandler>>;
   /** Requests that change something. A view-only widget refuses them. */
@@ -51,7 +54,7 @@ export function showWidget<State>(
   async function perform(name: unknown, payload: unknown): Promise<unknown> {
     if (name === STATE) {
       isNoticeWanted = true;
-      return state();
+      return state(payload);
     }
     const find = (handlers: typeof actions): PageHandler | undefined =>
       typeof name === "string" && Object.hasOwn(handlers, name) ? handlers[name] : undefined;

@@ -27,7 +27,7 @@ export class NodeLink<State> {
   #isStale = false;
   #isRefreshing = false;
   #isClosed = false;
-  #retry: number | undefined;
+  #nextCheck: number | undefined;
 
   constructor(socket: Socket, widgetId: string) {
     this.#socket = socket;
@@ -81,14 +81,16 @@ export class NodeLink<State> {
     while (this.#isStale && !this.#isClosed) {
       this.#isStale = false;
       try {
-        this.state.value = await this.ask<State>(STATE, undefined, STATE_WAIT_MS);
+        const { cursor } = (this.state.value ?? {}) as { cursor?: unknown };
+        this.state.value = await this.ask<State>(STATE, cursor, STATE_WAIT_MS);
         this.isLost.value = false;
       } catch {
         this.isLost.value = true;
-        clearTimeout(this.#retry);
-        this.#retry = window.setTimeout(() => void this.#refresh(), STATE_WAIT_MS);
       }
     }
+    // The socket takes most of a minute to notice that a phone has lost its Wi-Fi. Asking again shows it sooner.
+    clearTimeout(this.#nextCheck);
+    if (!this.#isClosed) this.#nextCheck = window.setTimeout(() => void this.#refresh(), STATE_WAIT_MS);
     this.#isRefreshing = false;
   }
 }

@@ -25,7 +25,7 @@ describe("the shapes of a plan's pieces", () => {
 
   it("marks one way fewer on a single slip", () => {
     const ways = (more) => markOf(piece("slip", [0, 1, 2, 1, 0, 2, 2, 0], more)).split("M").length - 1;
-    assert.deepEqual([ways(), ways({ without: [0, 3] })], [4, 3]);
+    assert.deepEqual([ways(), ways({ without: [0, 3] })], [2, 1]);
   });
 
   it("puts a signal's head before its joint and to the right, unless the plan places it", () => {

@@ -1,0 +1,108 @@
+import { ref, shallowRef } from "vue";
+import type { ShownThing } from "../feed";
+import type { Target } from "./board";
+import { titleOf, type Things } from "./things";
+
+export interface Offer {
+  readonly text: string;
+  readonly icon: string;
+  readonly take: () => void;
+}
+
+/** What taps mean, and what the panel says and offers in return. */
+export class Desk {
+  /** What was last tapped, or reached with the arrow keys. */
+  readonly chosen = shallowRef<Target>();
+  /** The signal whose route the next tap will end. */
+  readonly entry = shallowRef<Target>();
+  readonly refusal = ref("");
+  readonly #things: () => Things;
+  readonly #ask: ((name: string, payload: unknown) => Promise<unknown>) | undefined;
+
+  /** @param ask is left out on a view-only panel. */
+  constructor(things: () => Things, ask: ((name: string, payload: unknown) => Promise<unknown>) | undefined) {
+    this.#things = things;
+    this.#ask = ask;
+  }
+
+  get #thing(): ShownThing | undefined {
+    return this.#things().get(this.chosen.value?.id);
+  }
+
+  /** The signals and blocks where a route from the entry signal can end. */
+  get exits(): ShownThing[] {
+    const ids = this.#things()
+      .get(this.entry.value?.id)
+      ?.exits?.map(({ to }) => to);
+    return [...new Set(ids)].flatMap((id) => this.#things().get(id) ?? []);
+  }
+
+  /** How the chosen thing stands, and why. */
+  get report(): { title: string; detail: string } | undefined {
+    const thing = this.#thing;
+    if (!thing) return undefined;
+    const isBlock = thing.id === this.chosen.value?.piece.block;
+    const details = [
+      isBlock ? this.#things().trainsIn(thing.name).join(", ") : "",
+      thing.why,
+      thing.lockedBy && `Locked by ${thing.lockedBy.join(", ")}`,
+    ];
+    return { title: titleOf(thing, isBlock), detail: details.filter(Boolean).join(". ") };
+  }
+
+  get offers(): Offer[] {
+    const thing = this.#thing;
+    if (!thing || !this.#ask) return [];
+    const things = this.#things();
+    const own = (thing.exits ?? []).map(({ route }) => things.get(route)).filter((route) => route?.isWanted);
+    const locking = (thing.lockedBy ?? [])
+      .map((name) => things.named("route", name))
+      .filter((route) => route?.isWanted);
+    const routes = [...new Set([...own, ...locking])].filter((route) => route !== undefined);
+    const offer = (text: string, icon: string, name: string, payload: unknown): Offer => {
+      return { text, icon, take: () => this.#send(name, payload) };
+    };
+    const exits = routes.length === 0 && thing.id === this.entry.value?.id ? this.exits : [];
+    const hold = { id: thing.id, value: thing.isHeld ? "release" : "hold" };
+    return [
+      ...exits.map(({ id, name }) => offer(`To ${name}`, "ray-start-arrow", "route", { from: thing.id, to: id })),
+      ...routes.map(({ id, name }) =>
+        offer(routes.length > 1 ? `Cancel ${name}` : "Cancel route", "cancel", "cancel", id),
+      ),
+      ...(thing.kind === "signal"
+        ? [offer(thing.isHeld ? "Release" : "Hold at stop", "hand-back-left", "set", hold)]
+        : []),
+    ];
+  }
+
+  /** A tap on nothing, or on the entry signal again, ends what was begun. */
+  tap(target: Target | undefined): void {
+    const entry = this.entry.value;
+    const from = entry?.id;
+    const thing = this.#things().get(target?.id);
+    this.refusal.value = "";
+    this.entry.value = undefined;
+    this.chosen.value = from !== undefined && thing?.id === from ? undefined : target;
+    if (!target || !thing || !this.#ask || thing.id === from) return;
+    const end = thing.kind === "signal" ? thing.id : target.piece.block;
+    if (from !== undefined && end !== undefined) {
+      // The signal that should now clear is the one to watch.
+      this.chosen.value = entry;
+      this.#send("route", { from, to: end });
+    } else if (thing.kind === "signal") this.entry.value = target;
+    else if (thing.id !== target.piece.block && thing.kind !== "locomotive")
+      this.#send("set", { id: thing.id, value: otherValue(thing) });
+  }
+
+  #send(name: string, payload: unknown): void {
+    this.refusal.value = "";
+    this.entry.value = undefined;
+    this.#ask?.(name, payload).catch((error: unknown) => (this.refusal.value = (error as Error).message));
+  }
+}
+
+/** The opposite of what the page shows, so that two people who tap at once do not undo each other. */
+function otherValue({ kind, value }: ShownThing): unknown {
+  if (value === null || value === "moving" || kind === "route") return "toggle";
+  return value === false || value === 0 || value === "closed" || value === "off" || value === "idle";
+}

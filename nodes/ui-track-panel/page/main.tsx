@@ -1,0 +1,191 @@
+import { computed, nextTick, ref, shallowRef, watch, type VNode } from "vue";
+import { partnerOf } from "../../../lib/layout/plans/links";
+import type { Plan, Point } from "../../../lib/layout/plans/plan";
+import { Button, typedIn } from "../../common/widget/page/controls";
+import { definePage } from "../../common/widget/page/define-page";
+import type { PanelState } from "../feed";
+import { Board, targetsOf, type Target } from "./board";
+import { Desk } from "./desk";
+import { Drawing } from "./drawing";
+import { Key } from "./key";
+import "./panel.css";
+import { Things } from "./things";
+import { Viewport } from "./viewport";
+
+/** How far from a piece a tap still counts, in pixels. */
+const TAP_REACH = 24;
+/** In pixels a square. Below `tappable` nobody can tell what a finger meant, so a tap zooms in to `readable`. */
+const SCALES = { tappable: 10, readable: 28, largestAtFirst: 48 };
+const ZOOM_STEP = 1.6;
+const ARROWS: Readonly<Record<string, Point>> = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
+
+export default definePage<PanelState>((page) => {
+  const plans = shallowRef<readonly Plan[]>([]);
+  const things = shallowRef(new Things());
+  const planId = ref<string>();
+  const plan = computed(() => plans.value.find(({ id }) => id === planId.value) ?? plans.value[0]);
+  const board = computed(() => plan.value && new Board(plan.value, things.value));
+  const desk = new Desk(() => things.value, page.readOnly ? undefined : page.ask);
+  const svg = shallowRef<SVGSVGElement>();
+  const viewport = computed(() => svg.value && new Viewport(svg.value));
+
+  // Each state holds only what has changed, so none may be skipped.
+  watch(() => page.state, take, { immediate: true, flush: "sync" });
+  watch([viewport, board], () => board.value && viewport.value?.limitTo(board.value.bounds), { flush: "post" });
+  watch(() => plan.value?.id, showAll, { flush: "post" });
+
+  function take(state: PanelState): void {
+    if (state.plans) {
+      plans.value = state.plans;
+      things.value = new Things();
+      desk.tap(undefined);
+    }
+    things.value.update(state.things);
+  }
+
+  function showAll(): void {
+    viewport.value?.showAll();
+  }
+
+  /** A route may be begun on one plan and ended on another, so the entry signal stays. */
+  async function goTo(id: string, target?: Target): Promise<void> {
+    const scale = viewport.value?.isZoomed.value ? viewport.value.pixelsPerSquare : undefined;
+    planId.value = id;
+    desk.chosen.value = target;
+    await nextTick();
+    if (!target || !scale) return;
+    viewport.value?.zoomBy(scale / viewport.value.pixelsPerSquare);
+    viewport.value?.centreOn(target.at);
+  }
+
+  function tap(target: Target | undefined): void {
+    const partner = target?.piece.type === "link" ? partnerOf(target.piece, plans.value) : undefined;
+    if (partner) void goTo(partner.plan.id, targetsOf(partner.piece)[0]);
+    else desk.tap(target);
+  }
+
+  function onClick(event: MouseEvent): void {
+    if (!viewport.value) return;
+    const [point, scale] = [viewport.value.pointOf(event), viewport.value.pixelsPerSquare];
+    if (scale < SCALES.tappable) viewport.value.zoomBy(SCALES.readable / scale, point);
+    else tap(board.value?.targetAt(point, TAP_REACH / scale));
+  }
+
+  function step(direction: Point): void {
+    const next = board.value?.stopBeyond(desk.chosen.value?.at, direction);
+    if (!next || !viewport.value) return;
+    desk.chosen.value = next;
+    const scale = viewport.value.pixelsPerSquare;
+    if (scale < SCALES.tappable) viewport.value.zoomBy(SCALES.readable / scale);
+    viewport.value.centreOn(next.at);
+  }
+
+  function onKey(event: KeyboardEvent): void {
+    const { key, ctrlKey, metaKey, altKey, repeat } = event;
+    if (ctrlKey || metaKey || altKey) return;
+    const arrow = ARROWS[key];
+    if (arrow) step(arrow);
+    else if (key === "Enter" || key === " ") {
+      // A key that is held down must not throw a turnout to and fro.
+      if (!repeat) tap(desk.chosen.value);
+    } else if (key === "Escape") desk.tap(undefined);
+    else if (key === "+" || key === "=") viewport.value?.zoomBy(ZOOM_STEP, desk.chosen.value?.at);
+    else if (key === "-") viewport.value?.zoomBy(1 / ZOOM_STEP);
+    else if (key === "0") showAll();
+    else return;
+    event.preventDefault();
+  }
+
+  function rings(shown: Board): VNode[] {
+    const ring = (look: string, target: Target | undefined): VNode[] =>
+      target && shown.pieces.includes(target.piece)
+        ? [<circle class={`ring ${look}`} cx={target.at[0]} cy={target.at[1]} r="0.4" />]
+        : [];
+    return [
+      ...desk.exits.flatMap(({ id }) => ring("exit", shown.placeOf(id))),
+      ...ring("entry", desk.entry.value),
+      ...ring("chosen", desk.chosen.value),
+    ];
+  }
+
+  function status(): VNode {
+    const { report } = desk;
+    const entry = things.value.get(desk.entry.value?.id);
+    const usage = page.readOnly
+      ? "View only. Tap anything to see how it stands."
+      : "Tap a turnout to throw it, or one signal and then the next to set a route.";
+    return (
+      <p role="status">
+        {report && <strong>{report.title}</strong>}
+        {report?.detail && <span>{report.detail}</span>}
+        {entry ? (
+          <span class="next">Now tap where the route from {entry.name} ends.</span>
+        ) : (
+          !report && <span>{usage}</span>
+        )}
+      </p>
+    );
+  }
+
+  function planChooser(shown: Plan): VNode {
+    return (
+      <select aria-label="Plan" value={shown.id} onChange={(event) => void goTo(typedIn(event))}>
+        {plans.value.map(({ id, name }) => (
+          <option value={id}>{name}</option>
+        ))}
+      </select>
+    );
+  }
+
+  return () => {
+    const shown = board.value;
+    if (!shown) return <p>There is no plan to show. Draw one in the layout, and choose it in this panel's form.</p>;
+    const { x, y, width, height } = shown.bounds;
+    const isZoomed = viewport.value?.isZoomed.value === true;
+    const { offers } = desk;
+    return (
+      <div class="sb-track-panel">
+        {plans.value.length > 1 && planChooser(shown.plan)}
+        <svg
+          ref={svg}
+          class={{ plan: true, zoomed: isZoomed }}
+          viewBox={`${x} ${y} ${width} ${height}`}
+          style={{ aspectRatio: width / height, "--tallest": `${height * SCALES.largestAtFirst}px` }}
+          role="application"
+          aria-label={`${shown.plan.name}. The arrow keys move, and Enter taps.`}
+          tabindex="0"
+          onClick={onClick}
+          onKeydown={onKey}
+        >
+          <g>
+            <Drawing board={shown} />
+            <g>{rings(shown)}</g>
+          </g>
+        </svg>
+        <div class="bar">
+          {status()}
+          <Button icon="magnify-plus-outline" label="Zoom in" onClick={() => viewport.value?.zoomBy(ZOOM_STEP)} />
+          <Button icon="fit-to-screen-outline" label="Show the whole plan" disabled={!isZoomed} onClick={showAll} />
+        </div>
+        {desk.refusal.value && (
+          <p class="sb-notice sb-failure" role="alert">
+            {desk.refusal.value}
+          </p>
+        )}
+        {offers.length > 0 && (
+          <div class="offers">
+            {offers.map(({ text, icon, take: onTake }) => (
+              <Button text={text} icon={icon} onClick={onTake} />
+            ))}
+          </div>
+        )}
+        <Key things={things.value} />
+      </div>
+    );
+  };
+});

@@ -1,0 +1,132 @@
+import assert from "node:assert/strict";
+import { workOut } from "#lib/layout/plans/work-out";
+import { loadFlow } from "#support/nodes";
+import { passingLoop, piece } from "#support/plans";
+import { VirtualTimers } from "#support/virtual-timers";
+import { FakeDashboard } from "#support/widgets";
+
+function station() {
+  const { things, plans } = passingLoop();
+  let ids = 0;
+  const others = [{ id: "inn", kind: "light", name: "Inn" }];
+  return { things: [...workOut(things, plans, () => `route${ids++}`).things, ...others], plans };
+}
+
+async function showPanel(settings, railroad = station()) {
+  const timers = new VirtualTimers();
+  const dashboard = new FakeDashboard();
+  const nodes = [
+    { id: "railroad", type: "layout", ...railroad },
+    { id: "group", type: "ui-group" },
+    { id: "panel", type: "ui-track-panel", group: "group", layout: "railroad", ...settings },
+  ];
+  const flow = await loadFlow(nodes, { timers, nodes: [dashboard.module] });
+  await timers.advance(100);
+  const ask = (name, payload) => timers.finish(dashboard.ask("panel", name, payload));
+  const where = async (test) => (await ask("state")).things.filter(test).map(({ name }) => name);
+  const routes = () => where(({ isWanted }) => isWanted);
+  return { flow, nodes, timers, dashboard, ask, where, routes };
+}
+
+describe("the track panel widget", () => {
+  it("gives a page everything at first, then only what has changed, and everything again after a deploy", async () => {
+    const { ask, flow, nodes, timers, dashboard } = await showPanel();
+    const first = await ask("state");
+    assert.deepEqual(first.plans, station().plans);
+    const { notices } = dashboard;
+    await ask("set", { id: "east", value: true });
+    await timers.advance(100);
+    assert.equal(dashboard.notices, notices + 1);
+    const next = await ask("state", first.cursor);
+    assert.equal(next.plans, undefined);
+    assert.deepEqual(
+      next.things.map(({ name, value, why }) => [name, value, why]),
+      [
+        ["East", true, undefined],
+        ["Main east", "stop", "East is occupied"],
+      ],
+    );
+    assert.deepEqual((await ask("state", next.cursor)).things, []);
+    await timers.finish(flow.deploy(nodes));
+    assert.equal((await ask("state", next.cursor)).things.length, first.things.length);
+  });
+
+  it("sets the route from one signal to the next, and cancels it", async () => {
+    const { ask, where, routes } = await showPanel();
+    await ask("route", { from: "westHome", to: "loopEast" });
+    assert.deepEqual(await routes(), ["West home to Loop east"]);
+    assert.deepEqual(await where(({ lockedBy }) => lockedBy), ["West points", "Loop", "West switch"]);
+    await ask("cancel", (await ask("state")).things.find(({ isWanted }) => isWanted).id);
+    assert.deepEqual(await where(({ lockedBy, isWanted }) => lockedBy || isWanted), []);
+  });
+
+  it("sets routes past several signals to a block, by the loop if the main is occupied", async () => {
+    const { ask, routes } = await showPanel();
+    await ask("set", { id: "main", value: true });
+    await ask("route", { from: "westHome", to: "east" });
+    assert.deepEqual(await routes(), ["West home to Loop east", "Loop east to East"]);
+  });
+
+  it("moves nothing when the far part of the way is not free, or there is no way", async () => {
+    const { ask, where } = await showPanel();
+    for (const id of ["main", "east"]) await ask("set", { id, value: true });
+    await assert.rejects(
+      ask("route", { from: "westHome", to: "east" }),
+      /from West home to East was not set: .* is occupied/,
+    );
+    await assert.rejects(
+      ask("route", { from: "westHome", to: "mainWest" }),
+      /No route leads from West home to Main west/,
+    );
+    assert.deepEqual(await where(({ value, lockedBy }) => value === "thrown" || lockedBy), []);
+  });
+
+  it("cancels the first route of a way when the second cannot be set with it", async () => {
+    const railroad = station();
+    const second = railroad.things.find(({ name }) => name === "Main east to East");
+    second.blocks = ["main", ...second.blocks];
+    const { ask, where } = await showPanel({}, railroad);
+    await assert.rejects(ask("route", { from: "westHome", to: "east" }), /Main is locked by West home to Main east/);
+    assert.deepEqual(await where(({ lockedBy }) => lockedBy), []);
+  });
+
+  it("lines up the turnouts of a path that names no route", async () => {
+    const { things, plans } = passingLoop();
+    things.find(({ id }) => id === "westHome").paths = [{ turnouts: { t1: "thrown" }, blocks: ["loop"] }];
+    const { ask, where } = await showPanel({}, { things, plans });
+    await ask("route", { from: "westHome", to: "loop" });
+    assert.deepEqual(await where(({ value }) => value === "approach"), ["West home"]);
+  });
+
+  it("shows the chosen plan and those that its links lead to, and commands nothing else", async () => {
+    const link = (text) => piece("link", [0, 0, 1, 0], { text });
+    const plans = Object.entries({
+      apart: [piece("button", [0, 0], { thing: "inn" })],
+      far: [link("b")],
+      near: [link("A"), link("B")],
+      chosen: [link("A")],
+    }).map(([id, pieces]) => ({ id, name: id, pieces }));
+    const { ask } = await showPanel({ plan: "chosen" }, { ...station(), plans });
+    assert.deepEqual(
+      (await ask("state")).plans.map(({ id }) => id),
+      ["chosen", "near", "far"],
+    );
+    await assert.rejects(ask("set", { id: "inn", value: true }), /one that this panel shows/);
+    await assert.rejects(ask("cancel", "inn"), /a route's id/);
+    await assert.rejects(ask("route", null), /one that this panel shows/);
+  });
+
+  it("refuses every command when it is view-only", async () => {
+    const { ask, where } = await showPanel({ readOnly: true });
+    await assert.rejects(ask("set", { id: "t1", value: "thrown" }), /view-only/i);
+    await assert.rejects(ask("route", { from: "westHome", to: "loopEast" }), /view-only/i);
+    await assert.rejects(ask("cancel", "route0"), /view-only/i);
+    assert.deepEqual(await where(({ value }) => value === "thrown"), []);
+  });
+
+  it("says so when its plan has been deleted", async () => {
+    const { ask, flow } = await showPanel({ plan: "gone" });
+    assert.deepEqual((await ask("state")).plans, []);
+    assert.match(flow.status("panel").text, /plan has been deleted/);
+  });
+});
