@@ -5,12 +5,14 @@ import { connectionsOf, thingsOf } from "../../common/layout/editor/layout-node"
 import { onEditorEvent } from "../../common/layout/editor/node-form";
 import { connectionsTab } from "./connections-tab";
 import { Draft, type DraftValue } from "./draft";
+import { plansTab } from "./drawing/plans-tab";
 import { thingsTab } from "./things-tab";
 import { words } from "./words";
 
 /** Each makes the content of a tab, when it is first shown. Its label is `layout.editor.tabs.<name>`. */
 const TABS: Readonly<Record<string, (draft: Draft) => JQuery>> = {
   things: thingsTab,
+  plans: plansTab,
   connections: connectionsTab,
 };
 

@@ -41,6 +41,8 @@ export interface PickerOptions {
   readonly single?: boolean;
   /** Whether the order matters, so that picks can be moved up. */
   readonly ordered?: () => boolean;
+  /** The kinds of which it offers to make a virtual thing. Without this, they are those that can be learnt. */
+  readonly makes?: readonly ThingKind[];
   /** The id of a thing that is not offered. */
   readonly except?: string;
 }
@@ -182,7 +184,7 @@ export class ThingPicker {
       .filter((thing) => !things.at(thing) && textFilter(typed)(thing.name))
       .map((thing) => offer(thing, describePlace(thing)));
     const virtual = kinds
-      .filter((kind) => typed !== "" && LEARNABLE.includes(kind) && !things.named(kind, typed))
+      .filter((kind) => typed !== "" && (this.#options.makes ?? LEARNABLE).includes(kind) && !things.named(kind, typed))
       .map((kind) => offer({ kind, name: typed }, translate("layout.form.newVirtual", { kind })));
     if (existing.length + power.length + virtual.length === 0) this.#hint.say(translate("layout.form.nothingToPick"));
     return [...existing, ...power, ...virtual];

@@ -1,0 +1,20 @@
+import type { Hint } from "../../../common/editor/elements";
+import type { Drawing } from "./drawing";
+import type { Pointer } from "./pointer";
+import type { Sheet } from "./sheet";
+
+/** What the parts of the track editor share. */
+export interface PlanContext {
+  readonly drawing: Drawing;
+  readonly sheet: Sheet;
+  readonly pointer: Pointer;
+  /** The line under the plan's name. */
+  readonly hint: Hint;
+  /** Clears the hint and runs an action. If that throws, the hint says why. */
+  readonly attempt: (action: () => void) => void;
+  /** Shows something in place of the palette, the sheet and the settings. With nothing, they come back. */
+  readonly cover: (content?: JQuery) => void;
+}
+
+/** Makes some of the buttons at the top right. */
+export type PlanButtons = (context: PlanContext) => JQuery[];

@@ -1,0 +1,60 @@
+import { tieRest } from "../../../../lib/layout/plans/edit/tie-rest";
+import type { Fault } from "../../../../lib/layout/plans/faults";
+import type { ThingKind } from "../../../../lib/layout/values";
+import { button, element } from "../../../common/editor/elements";
+import type { PlanContext } from "./context";
+import { SELECT } from "./tools";
+import { words } from "./words";
+
+const UNTIED: readonly Fault["fault"][] = ["noBlock", "noTurnout", "noThing"];
+const FAULTS: readonly Fault["fault"][] = ["looseEnd", "lonelyLink", "offTrack", ...UNTIED];
+
+/** Counts what is unfinished on the shown plan. Each count is a button that goes to the next such place. */
+export class FaultBar {
+  readonly root = element("div", "signalbox-faults");
+  readonly #context: PlanContext;
+  #visits = 0;
+
+  constructor(context: PlanContext) {
+    this.#context = context;
+  }
+
+  show(faults: readonly Fault[]): void {
+    const { drawing, attempt } = this.#context;
+    const buttons = FAULTS.flatMap((kind) => {
+      const found = faults.filter(({ fault }) => fault === kind);
+      const label = words(`faults.${kind}`, { number: found.length });
+      const icon = UNTIED.includes(kind) ? "chain-broken" : "circle-o";
+      return found.length === 0
+        ? []
+        : button(icon, label, () => this.#visit(found)).attr({ title: words("faults.next") });
+    });
+    if (faults.some(({ fault }) => UNTIED.includes(fault))) {
+      const tie = button("chain", words("tieRest.label"), () => attempt(() => this.#tieRest()));
+      buttons.push(tie.attr({ title: words("tieRest.help") }));
+    }
+    const isFinished = faults.length === 0 && drawing.pieces.length > 0;
+    this.root
+      .empty()
+      .append(buttons.map((one) => one.addClass("red-ui-button-small")))
+      .append(isFinished ? element("span", "signalbox-aside", words("faults.none")) : []);
+  }
+
+  #visit(faults: readonly Fault[]): void {
+    const { drawing, sheet, pointer } = this.#context;
+    const fault = faults[this.#visits++ % faults.length];
+    if (!fault) return;
+    pointer.tool = SELECT;
+    drawing.select([fault.piece]);
+    sheet.goTo(fault.at);
+  }
+
+  #tieRest(): void {
+    const { drawing, hint } = this.#context;
+    const things = drawing.draft.things();
+    const nameOf = (kind: ThingKind, number: number): string => words(`tieRest.names.${kind}`, { number });
+    const { plan, added } = tieRest(drawing.plan, things.all, { newId: () => RED.nodes.id(), nameOf });
+    drawing.applyThings([...things.rows, ...added], plan);
+    hint.say(words("tieRest.done", { number: added.length }));
+  }
+}
