@@ -31,12 +31,13 @@ export function addEndpoints(host: Host): void {
   addEndpoint(host, "get", "serial-ports", listSerialPorts);
   addEndpoint(host, "post", "openlcb-hubs", async () => (await import("../lib/openlcb/network/mdns.js")).findHubs());
   addDiskEndpoints(host);
+  // Loaded on first use, since a layout may run for months with no editor open.
   let sidebar: Promise<SidebarEndpoints> | undefined;
+  const loadSidebar = (): Promise<SidebarEndpoints> =>
+    (sidebar ??= import("./sidebar/endpoints.js").then((loaded) => new loaded.SidebarEndpoints(host)));
   for (const [method, path, handler] of SIDEBAR_ENDPOINTS) {
     addEndpoint(host, method, `layout/${path}`, async (request: Request, response: Response) => {
-      // Loaded on first use, since a layout may run for months with no editor open.
-      sidebar ??= import("./sidebar/endpoints.js").then((loaded) => new loaded.SidebarEndpoints(host));
-      return (await sidebar)[handler](request, response);
+      return (await loadSidebar())[handler](request, response);
     });
   }
 }

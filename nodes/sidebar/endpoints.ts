@@ -1,5 +1,5 @@
 import type { Request, Response } from "express";
-import { checkFileSize, SignalboxError } from "../../lib/core/errors";
+import { SignalboxError } from "../../lib/core/errors";
 import { runInBackground } from "../../lib/core/files/steps";
 import { readCaptureFile } from "../../lib/capture/player";
 import { isRecord, readOnOff, readText } from "../../lib/core/values";
@@ -8,8 +8,9 @@ import type { ImportedNames } from "../../lib/names/imported-names";
 import type { FoundEventNames } from "../../lib/names/from-nodes";
 import { importNamesInSteps, MAX_NAMES_FILE_BYTES } from "../../lib/names/import";
 import { describeItem, type BusItem } from "../common/bus/item";
+import { body, query, upload, whileAwaited } from "../common/read-request";
 import { textFilter } from "../common/text-filter";
-import { whenUp } from "../../lib/link/link";
+import { whenUp, type HasLinkState } from "../../lib/link/link";
 import { MAX_THINGS_FILE_BYTES, readThingsFile } from "../../lib/layout/csv/read-file";
 import type { ThingsFile } from "../../lib/layout/csv/columns";
 import { Trials } from "../layout/trials";
@@ -157,14 +158,12 @@ export class SidebarEndpoints {
   readEventNames(request: Request, response: Response): Promise<FoundEventNames> {
     const { view } = this.#connections.get(body(request).connection);
     if (!view.readEventNames) throw new SignalboxError("unsupported", "Only LCC nodes hold names");
-    const abort = new AbortController();
-    response.once("close", () => abort.abort());
-    return view.readEventNames(abort.signal);
+    return view.readEventNames(whileAwaited(response));
   }
 
   listSettings(request: Request, response: Response): Promise<BusItem[]> {
     const { connection, target } = body(request);
-    return listSettings(this.#connections.get(connection).view.link, target, response);
+    return listSettings(this.linkOf(connection), target, whileAwaited(response));
   }
 
   async readThingsFile(request: Request): Promise<ThingsFile> {
@@ -179,8 +178,13 @@ export class SidebarEndpoints {
     return this.#trials().positions(body(request));
   }
 
+  /** The bus of a connection that is deployed, or open as a preview. */
+  linkOf(connection: unknown): HasLinkState {
+    return this.#connections.get(connection).view.link;
+  }
+
   #trials(): Trials {
-    return new Trials(this.#host, (connection) => this.#connections.get(connection).view.link);
+    return new Trials(this.#host, (connection) => this.linkOf(connection));
   }
 
   #checkWritable(): void {
@@ -221,25 +225,4 @@ function shortList(all: readonly BusItem[], filter: string, source = ""): ItemLi
     return count < ITEMS_OF_A_KIND;
   });
   return { things: items, more: wanted.length - items.length };
-}
-
-function query(request: Request, name: string): string {
-  const value = request.query[name];
-  return typeof value === "string" ? value : "";
-}
-
-function body(request: Request): Record<string, unknown> {
-  return isRecord(request.body) ? request.body : {};
-}
-
-/** A file sent as the whole body. The rest of one that is too large is read and dropped, so that the refusal arrives. */
-async function upload(request: Request, maxBytes: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of request as AsyncIterable<Buffer>) {
-    bytes += chunk.length;
-    if (bytes <= maxBytes) chunks.push(chunk);
-  }
-  checkFileSize("The file", bytes, maxBytes);
-  return Buffer.concat(chunks);
 }
