@@ -57,8 +57,11 @@ export const MAY_IMPORT = {
   "openlcb/firmware": OPENLCB_MEMORY,
   "openlcb/cdi": OPENLCB_MEMORY,
   "openlcb/config": [...OPENLCB_MEMORY, "openlcb/cdi"],
+  "openlcb/trains": [...OPENLCB_NETWORK, "openlcb/cdi/floats", "layout/trains/cab"],
   "openlcb/driver": [
     ...OPENLCB_NETWORK,
+    "openlcb/trains",
+    "layout/trains/cab",
     "layout/driver",
     "layout/values",
     "layout/settings",

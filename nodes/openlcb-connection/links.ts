@@ -6,6 +6,7 @@ import { ADAPTERS } from "../../lib/openlcb/can/adapters";
 import type { BusOptions } from "../../lib/openlcb/network/bus";
 import { BoardConfiguration } from "../../lib/simulator/openlcb/board-configuration";
 import { SimulatedIoBoard } from "../../lib/simulator/openlcb/io-board";
+import { SimulatedTrains } from "../../lib/simulator/openlcb/trains";
 import type { Settings } from "../common/fields";
 import { replayOf } from "../common/bus/connection";
 import type { OpenLcbConnection } from "../common/bus/services";
@@ -30,6 +31,7 @@ export function makeLinks(owner: Owner, settings: BusSettings): Links {
     case "simulator": {
       const board = new SimulatedIoBoard({ timers });
       new BoardConfiguration(board);
+      new SimulatedTrains(board.node);
       owner.onClose(() => board.close());
       return { board, paced: board.timing.paced, link: memoryLink((far) => board.attach(far), timers) };
     }

@@ -41,6 +41,22 @@ describe("layout-train", () => {
     assert.deepEqual([motion().speed, motion().direction], [64, "reverse"]);
   });
 
+  it("drives a locomotive on the LCC simulator", async () => {
+    const whole = [
+      { id: "lcc", type: "openlcb-connection", transport: "simulator" },
+      { id: "railroad", type: "layout", openlcb: "lcc", things: [{ ...loco(3), on: "openlcb" }] },
+      train("train", SMOOTH),
+    ];
+    const timers = new VirtualTimers();
+    const flow = await loadFlow(whole, { timers });
+    await flow.send("train", { payload: { percent: 50, direction: "reverse", f0: true } });
+    await flow.send("train", { topic: "release" });
+    // Acquiring it again reads all of this back from the train.
+    await flow.send("train", { topic: "acquire" });
+    const { speed, direction, functions } = flow.sent("train").at(-1).payload;
+    assert.deepEqual([speed, direction, functions[0]], [64, "reverse", true]);
+  });
+
   it("accelerates and brakes at its rates, and completes on reaching the speed", async () => {
     const { flow, timers, speeds, motion } = await onRailroad([train("train", SMOOTH)]);
     const secondsFor = async (payload) => {

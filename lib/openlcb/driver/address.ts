@@ -10,6 +10,7 @@ import type { EventId } from "../ids";
 
 const ACCESSORIES = { min: 1, max: 2048 };
 const SENSORS = { min: 1, max: 4096 };
+const LOCOMOTIVES = { min: 1, max: 10239 };
 
 export type OpenLcbAddress =
   /** `on` is active, thrown or lit. Each of the `contacts` is on while the turnout is at that end. */
@@ -52,6 +53,11 @@ export function readOpenLcbAddress(thing: ThingSettings): OpenLcbAddress {
   const thrown = activeOrNot(`turnout ${number} thrown feedback`);
   const closed = contacts === "twoContacts" ? activeOrNot(`turnout ${number} closed feedback`) : undefined;
   return { form: "pair", pair, contacts: { thrown, closed } };
+}
+
+/** The DCC address by which a locomotive is searched for. */
+export function readTrainAddress({ saved }: ThingSettings): number {
+  return readInteger("address", saved.address, LOCOMOTIVES);
 }
 
 function readSignalOutput(signal: SignalSettings): OpenLcbAddress {

@@ -2,16 +2,18 @@ import { Emitter, type Listener, type Subscribable, type Unsubscribe } from "../
 import { SignalboxError } from "../../core/errors";
 import { Deadline } from "../../core/timers";
 import type { BusReport, Driver, WatchedAddress, WriteOptions } from "../../layout/driver";
-import type { ThingSettings } from "../../layout/settings/thing-settings";
+import type { LocomotiveSettings, ThingSettings } from "../../layout/settings/thing-settings";
+import type { Cab, CabReport } from "../../layout/trains/cab";
 import type { PowerState } from "../../layout/values";
 import type { HasLinkState } from "../../link/link";
 import type { EventPair } from "../events/event-pair";
 import { WELL_KNOWN_EVENTS } from "../events/well-known";
 import { Mti } from "../messages/mti";
-import type { Directory } from "../network/directory";
+import { NODE_RETURNS_MS, type Directory } from "../network/directory";
 import type { OpenLcbBus } from "../network/bus";
 import type { LocalNode } from "../node/local-node";
-import { readOpenLcbAddress, type OpenLcbAddress } from "./address";
+import { readOpenLcbAddress, readTrainAddress, type OpenLcbAddress } from "./address";
+import { OpenLcbCab } from "./cab";
 import { Questions } from "./questions";
 import { signalHead } from "./signal-head";
 import { WatchedPair, type PairUse } from "./watched-pair";
@@ -20,8 +22,6 @@ const EMERGENCY_OFF = { on: WELL_KNOWN_EVENTS["emergency off"], off: WELL_KNOWN_
 const EMERGENCY_STOP = { on: WELL_KNOWN_EVENTS["emergency stop"], off: WELL_KNOWN_EVENTS["clear emergency stop"] };
 /** Boards start together, and need a moment before they act on events. Outputs are restated once, after this. */
 const BOARDS_START_MS = 1000;
-/** Every alias is forgotten when a tool asks for them all, so a node has left only if it stays away this long. */
-const NODE_RETURNS_MS = 1000;
 
 /** Puts things of a layout on this LCC bus. */
 export function openLcbDriver(bus: OpenLcbBus): Driver {
@@ -70,6 +70,10 @@ class OpenLcbDriver implements Driver {
     if (address.form === "pair") return this.#watchThing(thing, address, listener);
     if (address.form === "power") return this.#watchPower(thing, listener);
     return signalHead(this.#node, address, thing.name);
+  }
+
+  cab(locomotive: LocomotiveSettings, listener: Listener<CabReport>): Cab {
+    return new OpenLcbCab(this.#node, readTrainAddress(locomotive), listener);
   }
 
   close(): void {

@@ -18,6 +18,8 @@ export interface KnownNode {
 
 /** As many as there are aliases. Past it, the node that has been away longest is forgotten. */
 export const MAX_KNOWN_NODES = 4096;
+/** Every alias is forgotten when a tool asks for them all, so a node has left only if it stays away this long. */
+export const NODE_RETURNS_MS = 1000;
 
 /** The nodes met so far, and which alias each one has. */
 export class Directory implements Iterable<KnownNode> {

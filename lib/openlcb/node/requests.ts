@@ -75,7 +75,7 @@ export class Requests extends Replies<Message> {
 }
 
 /** A rejection may leave out the MTI that it is about. */
-function rejects({ mti, data }: Message, asked: number): boolean {
+export function rejects({ mti, data }: Message, asked: number): boolean {
   if (mti !== Mti.rejected && mti !== Mti.terminate) return false;
   return data.length < 4 || (wordAt(data, 2) & CAN_MTI_MASK) === (asked & CAN_MTI_MASK);
 }
