@@ -41,6 +41,7 @@ export const MAY_IMPORT = {
   "loconet/driver": [
     "loconet",
     "layout/driver",
+    "layout/trains/cab",
     "layout/values",
     "layout/settings",
     "layout/interlocking/turnout-head",

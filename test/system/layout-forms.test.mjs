@@ -34,7 +34,9 @@ describe("the forms of the layout's nodes", () => {
     assert.equal(await labelOf(page, output), "Yard throat");
     const layouts = (await exported(page)).filter(({ type }) => type === "layout");
     assert.deepEqual(
-      layouts.map(({ things }) => things.map(({ id, ...row }) => row)),
+      layouts.map(({ things }) =>
+        things.map((row) => Object.fromEntries(Object.entries(row).filter(([key]) => key !== "id"))),
+      ),
       [
         [
           { kind: "sensor", on: "loconet", address: 19, name: "Platform 1" },

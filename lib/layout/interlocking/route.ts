@@ -6,7 +6,7 @@ import { isToggle } from "../read-value";
 import { refusal, type Obstacle } from "../refusal";
 import type { RouteSettings } from "../settings/thing-settings";
 import { firstOccupied, Thing, type CommandOptions, type Surroundings } from "../things/thing";
-import { Turnout } from "../things/turnout";
+import { Turnout, turnoutInWords } from "../things/turnout";
 import type { Cause, Position, Value } from "../values";
 import { CLEAR_MS, Passage } from "./passage";
 import type { RouteRequests } from "./route-requests";
@@ -257,7 +257,7 @@ export class Route extends Thing<RouteSettings> {
     const turnout = this.#turnoutOutOfPlace();
     if (!turnout) return { value: true };
     if (turnout.value === null) return { value: null, why: `${turnout.name} is unknown` };
-    const why = `${turnout.name} is ${turnout.value}`;
+    const why = turnoutInWords(turnout);
     // The command that moves it may yet be refused, or be for the position that it has.
     if (turnout.value === "moving") return { value: this.value, why };
     // A route that locks nothing simply ends when one of its turnouts is needed elsewhere.

@@ -10,6 +10,7 @@ import type { SignalSettings } from "../settings/thing-settings";
 import type { SignalPath } from "../settings/track-settings";
 import { BusThing } from "../things/bus-thing";
 import { firstOccupied, type CommandOptions, type Thing } from "../things/thing";
+import { turnoutInWords } from "../things/turnout";
 import type { Aspect, Cause } from "../values";
 import { aspectFor, BASIC_ASPECTS, isMoreRestrictive } from "./aspects";
 import { Route } from "./route";
@@ -142,7 +143,7 @@ export class Signal extends BusThing<SignalSettings> {
   #wrongTurnout({ turnouts }: SignalPath): string | undefined {
     for (const [id, position] of turnouts) {
       const turnout = this.layout.thing(id);
-      if (turnout?.value !== position) return `${turnout?.name ?? id} is ${turnout?.value ?? "unknown"}`;
+      if (turnout?.value !== position) return turnoutInWords(turnout ?? { name: id, value: null });
     }
     return undefined;
   }

@@ -199,3 +199,8 @@ export class Turnout extends BusThing<TurnoutSettings> {
     return this.settings.inverted ? opposite(position) : position;
   }
 }
+
+/** "Yard throat is thrown". */
+export function turnoutInWords({ name, value }: { readonly name: string; readonly value: Value }): string {
+  return `${name} is ${typeof value === "string" ? value : "unknown"}`;
+}

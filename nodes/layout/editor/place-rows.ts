@@ -31,7 +31,7 @@ export function connectionRow(rows: SettingRows, moved: (bus: Bus | undefined) =
     const bus = busOf(on);
     const topic =
       bus === "mqtt" && rows.edited.thing.kind !== "power"
-        ? { address: rows.saved.address ?? nameInTopic(String(rows.saved.name ?? "")) }
+        ? { address: rows.saved.address ?? nameInTopic(typeof rows.saved.name === "string" ? rows.saved.name : "") }
         : {};
     const events = bus === "openlcb" ? {} : { event: undefined, offEvent: undefined };
     rows.setAndRedraw({ on: on || undefined, ...(bus === busOf(old) ? {} : { ...topic, ...events, ...moved(bus) }) });

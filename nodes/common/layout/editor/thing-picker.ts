@@ -66,7 +66,9 @@ export class ThingPicker {
     addSuggestions(this.#search, () => Promise.resolve(this.#suggest()));
     // Whoever types a whole name and presses Done expects it to count.
     this.#search.on("blur", () => this.#pickTyped(false));
-    this.#search.on("keydown", ({ key }) => void (key === "Enter" && this.#pickTyped(true)));
+    this.#search.on("keydown", ({ key }) => {
+      if (key === "Enter") this.#pickTyped(true);
+    });
     this.root.append(this.#list, this.#finder, this.#hint.root);
     this.draw();
   }
