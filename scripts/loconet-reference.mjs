@@ -21,6 +21,9 @@ A message is an object with a \`kind\` and the fields below. \`loconet-in\` puts
 - \`reserved\` holds the bits that no field names, by byte number, and appears only when they are not the usual ones.
   With it, every message encodes back to the bytes that it came from.
 - Any other well-formed message has the kind \`unknown\`, and its \`bytes\`.
+- A form that is marked "also general" is heard twice: under its own kind, and by a node that is set to
+  \`peerTransfer\` (if it starts with \`E5 10\` or \`E5 14\`) or else to \`unknown\`, in that kind's shape. A node that
+  listens to everything gets it once, under its own kind.
 - Bytes are hex. \`..\` is any byte, and a group of eight characters shows one byte's bits, with a dot for each bit
   that varies.
 
@@ -31,6 +34,13 @@ A message is an object with a \`kind\` and the fields below. \`loconet-in\` puts
 | \`lissySpeed\` | Traintastic's notes |
 | Hours of a clock that was never set | The mrrwa library: the byte modulo 24 |
 | The numbers of \`signalAspect\` and \`packetAccessory\` | JMRI: address 1 is decoder 1, output 0. Some decoders count 4 higher. |
+| Aliases, routes, receivers, duplex radio, pings, throttle displays, security elements and the Intellibox | JMRI's reading. No document describes them. |
+
+| Where sources disagree | What Signalbox does |
+|---|---|
+| A device's serial number has 16 bits in the Network Notes, and 24 in JMRI | \`serial\` is the low 16. A device that uses more also has \`longSerial\`, which tells it from the others and is the one shown. |
+| \`BF 7D 01\` asks for address 16001 by the documents. JMRI shows short address 1, or 16001 | No decoder can have 16001, so it is shown as 1. \`shortAddress\` is 1, and \`locoAddress\` stays as sent. |
+| \`E4 08 01\` is a wheel count in JMRI | It is a \`lissy\` report of category 2: Traintastic's recordings of a LISSY receiver have the category in that byte. From a wheel counter, \`locoAddress\` is the count. |
 `;
 
 const code = (text) => `\`${text}\``;
@@ -45,7 +55,10 @@ function showFields(row) {
 
 function showKind(kind, rows) {
   const { address } = rows[0].layout;
-  const forms = rows.map((row) => `- ${code(row.layout.pattern)}: ${row.layout.about}\\\n  ${showFields(row)}`);
+  const forms = rows.map(
+    (row) =>
+      `- ${code(row.layout.pattern)}${row.layout.alsoGeneral ? ", also general" : ""}: ${row.layout.about}\\\n  ${showFields(row)}`,
+  );
   return `### ${kind}\n\nTopic: ${code(address ? `${kind}/<${address}>` : kind)}\n\n${forms.join("\n")}\n`;
 }
 

@@ -1,6 +1,7 @@
 /** A programming request from a node's settings and the message that it received. */
 import { isBlank, isRecord, readChoice } from "../../core/values";
 import { readRequest, TARGETS, type ProgrammingRequest } from "../../loconet/programming/request";
+import { looksLikeName } from "../../names/names";
 import type { Message } from "../message";
 import { checkFields, type Warn } from "../unknown-fields";
 
@@ -28,6 +29,7 @@ export function requestFromFlow(
   // A bare payload may be an Inject node's timestamp, so only a value given by name makes a write.
   const named = !isBlank(settings.value) || (isRecord(payload) && !isBlank(payload.value));
   given.operation ??= named ? "write" : "read";
-  if (readChoice("target", given.target, TARGETS) === "main") given.address = findLocomotive(given.address);
+  const isName = typeof given.address === "string" && looksLikeName(given.address);
+  if (isName && readChoice("target", given.target, TARGETS) === "main") given.address = findLocomotive(given.address);
   return readRequest(given);
 }

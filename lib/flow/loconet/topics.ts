@@ -3,7 +3,7 @@ import { formatTime, readTimeOfDay, toHourAndMinute } from "../../clock/time-of-
 import { badInput } from "../../core/errors";
 import { asOnOff, isBlank, isRecord, readOnOff, wordFor } from "../../core/values";
 import { readFrame } from "../../loconet/messages/frame";
-import { decode, encode } from "../../loconet/messages/codec";
+import { decode, encode, generalForm } from "../../loconet/messages/codec";
 import { addressOf, kindInfo, KINDS, readKind } from "../../loconet/messages/kinds";
 import type { LocoNetMessage, MessageInput, MessageKind } from "../../loconet/messages/table";
 
@@ -99,6 +99,7 @@ const SIMPLE_PAYLOADS: Partial<Record<MessageKind, SimplePayload>> = {
   clock: { read: (payload) => ({ ...toHourAndMinute(readTimeOfDay("time", payload)) }), details: ["rate", "day"] },
   transponder: { read: (present) => ({ present }), details: ["locoAddress", "longAddress", "railcom", "facing"] },
   signalAspect: { read: (aspect) => ({ aspect }) },
+  throttleText: { read: (text) => ({ text }) },
   packet: { read: (bytes) => ({ bytes }) },
   unknown: { read: (bytes) => ({ bytes }) },
 };
@@ -129,7 +130,9 @@ export function fromFlow(input: FlowInput, context: FlowContext = {}): LocoNetMe
     fields[addressField] = context.resolveAddress ? context.resolveAddress(kind, address) : address;
   }
   const defaults = context.defaults?.(kind, fields);
-  const message = decode(encode((defaults ? { ...defaults, ...fields } : fields) as MessageInput));
+  const bytes = encode((defaults ? { ...defaults, ...fields } : fields) as MessageInput);
+  const general = generalForm(bytes);
+  const message = general?.kind === kind ? general : decode(bytes);
   if (kind !== "turnout" || message.kind !== "interrogate") return message;
   // A command to turnouts 1017 to 1020 has the same bytes as an interrogation, and so would get no off pulse.
   // The form with an acknowledgement always decodes as a turnout, so take the fields from that.

@@ -4,7 +4,7 @@ import { toHex } from "../../core/hex";
 import { ignoreSilence, type Expectation, type PendingReply } from "../../core/replies";
 import { systemTimers, waitAtMost, type Timers } from "../../core/timers";
 import { linkDownError, type HasLinkState, type LinkState } from "../../link/link";
-import { decode, describe, encode } from "../messages/codec";
+import { decode, describe, encode, generalForm } from "../messages/codec";
 import { readFrame } from "../messages/frame";
 import { addressOf } from "../messages/kinds";
 import type { TrackStatus } from "../messages/shared-fields";
@@ -266,6 +266,7 @@ export class LocoNetBus implements HasLinkState {
       this.survey.rememberTurnouts();
       this.#known.forget();
       this.#slots.forget();
+      this.shared.highFunctions.forgetSlots();
       this.#requests.failAll(linkDownError(state));
     }
     this.#queue.setState(state);
@@ -317,6 +318,7 @@ export class LocoNetBus implements HasLinkState {
     if (echo && !echo.isLate) echo.outgoing.outcome.sent();
     if (!ours && (message.kind !== "turnout" || message.on)) this.#orders.hearOther(message);
     const locoAddress = this.#slots.hear(message);
+    this.shared.highFunctions.hear(message, locoAddress);
     const heard: Heard = {
       message,
       bytes,
@@ -329,6 +331,8 @@ export class LocoNetBus implements HasLinkState {
     if (inferred)
       this.#announce({ message: inferred, bytes, own: false, found: found || message.kind !== "turnoutOutputs" });
     if (!(ours instanceof OffPulse) && !isRepeat) this.#announce(heard);
+    const general = generalForm(bytes);
+    if (general) this.#announce({ ...heard, message: general });
     this.#traffic.emit(heard);
     if ((inferred ?? message).kind === "power" && this.trackStatus.power) this.#orders.retryFailed();
   }

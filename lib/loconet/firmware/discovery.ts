@@ -8,8 +8,15 @@ export interface DigitraxDevice {
   /** `DS74` */
   readonly name: string;
   readonly serial: number;
+  /** All 24 bits of the serial number, where it has more than the 16 of `serial`. */
+  readonly longSerial?: number;
   /** `1.3` */
   readonly version: string;
+}
+
+/** The whole serial number, which tells a device from the others of its product. */
+export function serialOf({ serial, longSerial }: DigitraxDevice): number {
+  return longSerial ?? serial;
 }
 
 /** The Digitrax devices that answer within two seconds. */
@@ -20,8 +27,8 @@ export function discoverDevices(bus: LocoNetBus, signal?: AbortSignal): Promise<
     {
       pick(message) {
         if (message.kind !== "deviceIdentity") return undefined;
-        const { product, name, serial, version } = message;
-        return { product, name, serial, version };
+        const { product, name, serial, longSerial, version } = message;
+        return { product, name, serial, ...(longSerial !== undefined && { longSerial }), version };
       },
       windowMs: DISCOVERY_MS,
       signal,

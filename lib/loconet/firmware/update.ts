@@ -4,7 +4,7 @@ import { checkConfirmation } from "../../core/confirmation";
 import { SignalboxError } from "../../core/errors";
 import type { LocoNetBus } from "../bus/bus";
 import { productName, versionText } from "../messages/products";
-import { discoverDevices, type DigitraxDevice } from "./discovery";
+import { discoverDevices, serialOf, type DigitraxDevice } from "./discovery";
 import type { FirmwareImage } from "./dmf";
 import { download } from "./download";
 import { measureDownload } from "./plan";
@@ -89,7 +89,7 @@ export async function updateFirmware(
 }
 
 function isAmong(devices: readonly DigitraxDevice[]): (device: DigitraxDevice) => boolean {
-  return ({ serial, version }) => devices.some((each) => each.serial === serial && each.version === version);
+  return (device) => devices.some((each) => serialOf(each) === serialOf(device) && each.version === device.version);
 }
 
 /** Why the update may have failed, if it may. A file's version is not always right, so any change of version will do. */
@@ -98,8 +98,10 @@ function findDoubt(
   after: readonly DigitraxDevice[],
   file: { name: string; version: string },
 ): string | undefined {
-  for (const { name, serial, version } of before) {
-    const now = after.find((device) => device.serial === serial);
+  for (const old of before) {
+    const { name, version } = old;
+    const serial = serialOf(old);
+    const now = after.find((device) => serialOf(device) === serial);
     if (!now) return `${name} ${serial} no longer answers: switch it off and on, and discover again`;
     if (now.version === version && version !== file.version && file.version !== NO_VERSION) {
       return `${name} ${serial} still reports version ${version}, where the file says ${file.version}`;

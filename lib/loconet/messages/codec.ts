@@ -15,10 +15,25 @@ function rowsFor(opcode: number): readonly Row[] {
 
 /** Reads one whole message, as the framer or `readFrame` gives it. It never throws. */
 export function decode(frame: Uint8Array): LocoNetMessage {
-  for (const row of rowsFor(frame[0] ?? 0)) {
-    if (row.matches(frame)) return row.decode(frame) as LocoNetMessage;
-  }
-  return { kind: "unknown", bytes: [...frame] };
+  return decodeWith(rowOf(frame), frame);
+}
+
+/** The message as a `peerTransfer` or as `unknown`, if its row says that it is heard in that form too. */
+export function generalForm(frame: Uint8Array): LocoNetMessage | undefined {
+  if (!rowOf(frame)?.layout.alsoGeneral) return undefined;
+  return decodeWith(
+    kindInfo("peerTransfer").rows.find((row) => row.matches(frame)),
+    frame,
+  );
+}
+
+function rowOf(frame: Uint8Array): Row | undefined {
+  for (const row of rowsFor(frame[0] ?? 0)) if (row.matches(frame)) return row;
+  return undefined;
+}
+
+function decodeWith(row: Row | undefined, frame: Uint8Array): LocoNetMessage {
+  return row ? (row.decode(frame) as LocoNetMessage) : { kind: "unknown", bytes: [...frame] };
 }
 
 /** The bytes of a message, checksum included. Every field is checked, so the message may come from a user. */

@@ -26,6 +26,8 @@ export interface RowLayout<K, F, M> {
   readonly usual?: Readonly<Reserved>;
   /** The field that numbers the message in a topic and in an address filter. */
   readonly address?: string;
+  /** The message is also heard in its general form, by those who listen for `peerTransfer` or `unknown`. */
+  readonly alsoGeneral?: true;
   readonly fields: F;
   describe(message: M): string;
 }

@@ -172,6 +172,27 @@ export function byteList(places: readonly Bits[]): Field<number[]> {
   };
 }
 
+/** One character in each place. `first` is the code that zero on the wire stands for. Short text is padded. */
+export function text(places: readonly Bits[], first = 0): Field<string> {
+  const last = first + 2 ** widthOf(places[0] ?? []) - 1;
+  const allowed = first === 0 ? `text of up to ${places.length} characters` : `text of ${places.length} digits`;
+  return {
+    place: places.flat(),
+    allowed,
+    read: (frame) => String.fromCharCode(...places.map((place) => first + getBits(frame, place))),
+    write(frame, value, label) {
+      if (typeof value !== "string" && typeof value !== "number") throw badInput(label, value, allowed);
+      const padded = String(value).padEnd(places.length);
+      if (padded.length > places.length) throw badInput(label, value, allowed);
+      places.forEach((place, index) => {
+        const code = padded.charCodeAt(index);
+        if (code < first || code > last) throw badInput(label, value, allowed);
+        setBits(frame, place, code - first);
+      });
+    },
+  };
+}
+
 /** Several fields under one name. */
 export function group<F extends Fields>(fields: F): Field<Values<F>> {
   const entries = Object.entries(fields);

@@ -4,19 +4,24 @@ import { accessoryRows } from "./rows/accessories";
 import { boardRows } from "./rows/boards";
 import { clockRows } from "./rows/clock";
 import { detectionRows } from "./rows/detection";
+import { displayRows } from "./rows/unpublished/displays";
 import { firmwareRows } from "./rows/firmware";
+import { intelliboxRows } from "./rows/unpublished/intellibox";
 import { lncvRows } from "./rows/lncv";
 import { packetRows } from "./rows/packets";
 import { programmerRows } from "./rows/programmer";
+import { radioRows } from "./rows/unpublished/radio";
 import { slotRows } from "./rows/slots";
 import { svRows } from "./rows/sv";
 import { peerRows, systemRows } from "./rows/system";
+import { tableRows } from "./rows/unpublished/tables";
 import { throttleRows } from "./rows/throttles";
 
 export const FAMILIES = {
   "Sensors and turnouts": accessoryRows,
   "Power and acknowledgements": systemRows,
   "Fast clock": clockRows,
+  "Intellibox II and IB-COM programming track": intelliboxRows,
   "Programmer and command station options": programmerRows,
   Slots: slotRows,
   Throttles: throttleRows,
@@ -26,6 +31,9 @@ export const FAMILIES = {
   "System variables": svRows,
   LNCV: lncvRows,
   "Discovery and firmware": firmwareRows,
+  "Aliases and routes": tableRows,
+  "Receivers and duplex radio": radioRows,
+  "Throttle displays and signalling reports": displayRows,
   "Peer transfers": peerRows,
 };
 

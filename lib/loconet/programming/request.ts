@@ -15,7 +15,7 @@ export const OPERATIONS = [
   "changeAddress",
   "restart",
 ] as const;
-export const TRACK_MODES = ["direct", "paged", "register"] as const;
+export const TRACK_MODES = ["direct", "paged", "register", "intellibox"] as const;
 
 export type Target = (typeof TARGETS)[number];
 export type Operation = (typeof OPERATIONS)[number];
@@ -25,6 +25,8 @@ export type OptionState = "closed" | "thrown";
 export const BYTE: Range = { min: 0, max: 0xff };
 export const WORD: Range = { min: 0, max: 0xffff };
 export const LOCO_ADDRESS: Range = { min: 1, max: 10239 };
+/** LocoNet boards that are programmed on the main have the addresses above the locomotives'. */
+export const MAIN_ADDRESS: Range = { min: 1, max: 16383 };
 export const SUB_ADDRESS: Range = { min: 0, max: 127 };
 const DECODER_CV: Range = { min: 1, max: 1024 };
 const REGISTER: Range = { min: 1, max: 8 };
@@ -41,7 +43,7 @@ export const TARGET_RULES: Readonly<Record<Target, TargetRules>> = {
   main: {
     operations: ["read", "write"],
     cv: { name: "CV", ...DECODER_CV },
-    address: { name: "locomotive address", ...LOCO_ADDRESS },
+    address: { name: "locomotive or board address", ...MAIN_ADDRESS },
   },
   station: { operations: ["read", "write"], cv: { name: "option", min: 1, max: 127 } },
   board: {

@@ -362,7 +362,8 @@ export class Throttle {
     const bus = this.#bus;
     const hear = (heard: Heard<StateMessage>): void => this.#hear(heard);
     const check = (): void => this.#unattended(readSlot(this.#commanding, slot));
-    this.#state = stateAfter(this.#state, slot);
+    const functions = { ...this.#state.functions, ...bus.shared.highFunctions.of(this.locoAddress) };
+    this.#state = stateAfter({ ...this.#state, functions }, slot);
     this.#slotSubscriptions = [
       ...DRIVE_KINDS.map((kind) => bus.onAddress(kind, slot.slot, hear)),
       bus.onAddress("packetFunctions", this.locoAddress, hear),

@@ -13,11 +13,14 @@ export interface InterfacePreset {
   readonly echoes?: false;
   /** The interface has no room for a burst: it needs time to drop CTS after each byte. */
   readonly byteGapMs?: number;
+  /** The interface is a command station whose programming track has messages of its own. */
+  readonly programmer?: "intellibox";
 }
 
 const BUFFERED = { baudRate: 57600, flowControl: "rtscts" } as const;
 const DIGITRAX_USB = { ...BUFFERED, mode: "interface" } as const;
 const FAST_USB = { baudRate: 115200, flowControl: "none" } as const;
+const INTELLIBOX_USB = { ...FAST_USB, programmer: "intellibox" } as const;
 
 export const INTERFACES = {
   "locobuffer-usb": BUFFERED,
@@ -31,8 +34,8 @@ export const INTERFACES = {
   dcs52: DIGITRAX_USB,
   ms100: { baudRate: 16600, fallbackBaudRate: 16457, flowControl: "none", dtr: false },
   intellibox: { baudRate: 19200, flowControl: "rtscts", echoes: false, byteGapMs: 1 },
-  "intellibox-ii": FAST_USB,
-  "ib-com": FAST_USB,
+  "intellibox-ii": INTELLIBOX_USB,
+  "ib-com": INTELLIBOX_USB,
   "uhlenbrock-63120": FAST_USB,
   dr5000: FAST_USB,
   generic: { baudRate: 57600, flowControl: "none" },

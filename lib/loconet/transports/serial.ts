@@ -21,7 +21,7 @@ export function serialTransport(
   openPort: (port: SerialOptions) => Promise<Channel> = dialSerial,
 ): LocoNetTransport {
   const preset: InterfacePreset = INTERFACES[options.interface];
-  const { flowControl, dtr = true, fallbackBaudRate, echoes = true } = preset;
+  const { flowControl, dtr = true, fallbackBaudRate, echoes = true, programmer } = preset;
   const baudRate = options.baudRate ?? preset.baudRate;
   const openAt = (rate: number): Promise<Channel> =>
     openPort({ path: options.path, baudRate: rate, flowControl, rts: true, dtr });
@@ -30,7 +30,10 @@ export function serialTransport(
     return fallbackBaudRate && baudRate === preset.baudRate ? first.catch(() => openAt(fallbackBaudRate)) : first;
   };
   const link = new DialLink(printable(options.path), dial, timers);
-  return linkTransport(link, presetDialect(preset, timers), { echoTimeoutMs: echoes ? ECHO_TIMEOUT_MS : undefined });
+  return linkTransport(link, presetDialect(preset, timers), {
+    echoTimeoutMs: echoes ? ECHO_TIMEOUT_MS : undefined,
+    programmer,
+  });
 }
 
 function presetDialect({ mode, byteGapMs }: InterfacePreset, timers: Timers): Dialect {

@@ -11,6 +11,8 @@ export interface LocoNetTransport extends HasLinkState {
   readonly rejected?: Subscribable<string>;
   /** How long a written message may take to come back, or `undefined` where it never does. */
   readonly echoTimeoutMs: number | undefined;
+  /** Given where the command station is known to have its own messages for the programming track. */
+  readonly programmer?: "intellibox" | undefined;
   /** Called only while the state is `up`. */
   write(message: Uint8Array): void;
   /** Forces a reconnect. The bus watches for a silent peer only where this is given. */
@@ -28,7 +30,7 @@ export interface Inbox {
 /** How messages are framed on a channel, such as bare bytes or lines of text. Starts reading, and returns the writer. */
 export type Dialect = (channel: Channel, inbox: Inbox) => (message: Uint8Array) => void;
 
-export interface LinkTransportOptions {
+export interface LinkTransportOptions extends Pick<LocoNetTransport, "programmer"> {
   readonly echoTimeoutMs: number | undefined;
   /** False for a dialect that notices a silent peer by itself. */
   readonly watched?: boolean;
@@ -51,6 +53,7 @@ export function linkTransport(link: Link, dialect: Dialect, options: LinkTranspo
     received,
     rejected,
     echoTimeoutMs: options.echoTimeoutMs,
+    programmer: options.programmer,
     write: (message) => current?.write(message),
     drop: options.watched === false ? undefined : (error) => current?.channel.fail(error),
     open: () => link.open(),

@@ -1,6 +1,6 @@
 /** Finding Digitrax devices, and downloading firmware to them. */
 import { toHex } from "../../../core/hex";
-import { bits, join, octet, peerByte } from "../bits";
+import { bits, getBits, join, octet, peerByte } from "../bits";
 import { always, byteList, derived, integer, orElse, run } from "../fields";
 import { productName, versionText } from "../products";
 import { row } from "../define-row";
@@ -9,6 +9,9 @@ const product = integer(octet(5, 4, 0));
 const softwareVersion = integer(octet(8, 4, 3));
 /** The data of a 20-byte transfer starts later than that of a 16-byte one. */
 const LONG_DATA = 9;
+
+const serial = integer(join(peerByte(2, LONG_DATA), peerByte(3, LONG_DATA)));
+const SERIAL_TOP_BYTE = peerByte(4, LONG_DATA);
 
 function download(step: number): string {
   return `E5 10 7F 7F 7F 0100.... .. .. .. .. ${step.toString(2).padStart(4, "0")}....`;
@@ -31,13 +34,18 @@ export const firmwareRows = [
     fields: {
       product,
       name: derived("the product's name", (frame) => productName(product.read(frame))),
-      serial: integer(join(peerByte(2, LONG_DATA), peerByte(3, LONG_DATA))),
+      serial,
+      longSerial: derived("all 24 bits of the serial number, where it has more than 16", (frame) => {
+        const top = getBits(frame, SERIAL_TOP_BYTE);
+        return top === 0 ? undefined : top * 0x10000 + serial.read(frame);
+      }),
       softwareVersion,
       version: derived("`softwareVersion` as text, such as 1.3", (frame) => versionText(softwareVersion.read(frame))),
       hardwareVersion: orElse(0, integer(bits(6))),
       bootloaderVersion: orElse(0, integer(peerByte(1, LONG_DATA))),
     },
-    describe: ({ name, serial, version }) => `Found ${name}, serial ${serial}, version ${version}`,
+    describe: ({ name, serial, longSerial, version }) =>
+      `Found ${name}, serial ${longSerial ?? serial}, version ${version}`,
   }),
   row({
     kind: "firmware",

@@ -6,7 +6,7 @@ import { numbersOn, pair, SLOT_WRITE, slotWrite, track } from "../shared-fields"
 
 /** The bits of a result's `status`. */
 export const PROGRAMMER_FAULTS = { noDecoder: 0x01, noWriteAck: 0x02, noReadAck: 0x04, aborted: 0x08 } as const;
-const ANY_FAULT = bits(4, 0x0f);
+export const ANY_FAULT = bits(4, 0x0f);
 /** Reserved in the documents, and set by all known equipment. */
 const COMMAND_LOW_BITS = { 3: 0x03 };
 

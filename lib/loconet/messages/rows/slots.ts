@@ -5,6 +5,7 @@ import {
   always,
   byteList,
   choice,
+  derived,
   flag,
   integer,
   orElse,
@@ -18,6 +19,8 @@ import { direction, F0_TO_F4, pagedSlot, pair, sayFunctions, saySpeed, slotWrite
 
 const LAST_LOCO_SLOT = 119;
 const SLOTS_IN_A_PAGE = 128;
+/** High bytes that no DCC address has, with which some throttles mark a short address. */
+const SHORT_ADDRESS_MARKS: readonly unknown[] = [0x7d, 0x7f];
 
 export type SlotUsage = "free" | "common" | "idle" | "inUse";
 export type ConsistRole = "none" | "top" | "member" | "middle";
@@ -96,8 +99,15 @@ export const slotRows = [
     about: "Asks for the slot of a locomotive. The answer is a `slot`, or an `ack` when none is free.",
     pattern: "1011111.",
     address: "locoAddress",
-    fields: { locoAddress: pair(2, 1), expanded: orElse(false, flag(bits(0, 0x01), "clear")) },
-    describe: ({ locoAddress }) => `Asking for the slot of locomotive ${locoAddress}`,
+    fields: {
+      locoAddress: pair(2, 1),
+      shortAddress: derived("the short address that a high byte of 7D or 7F stands for", (frame) =>
+        SHORT_ADDRESS_MARKS.includes(frame[1]) ? frame[2] : undefined,
+      ),
+      expanded: orElse(false, flag(bits(0, 0x01), "clear")),
+    },
+    describe: ({ locoAddress, shortAddress }) =>
+      `Asking for the slot of locomotive ${shortAddress === undefined ? locoAddress : `${shortAddress} (sent as ${locoAddress})`}`,
   }),
   row({
     kind: "slotRequest",

@@ -1,6 +1,6 @@
 /** System variables, the settings of LocoIO boards (format 1) and of newer modules (format 2). */
 import { bits, join, peerByte } from "../bits";
-import { always, byteList, choice, flag, integer, orElse, run, type Field } from "../fields";
+import { always, byteList, choice, flag, integer, orElse, run, stated, type Field } from "../fields";
 import { row } from "../define-row";
 
 /** Format 1 has no reply bit: the computer is always device 50, as source or as destination. */
@@ -58,6 +58,24 @@ export const svRows = [
       address: integer(bits(3)),
       ...sv1Target,
       value: orElse(0, integer(peerByte(4))),
+    },
+    describe: saySv1,
+  }),
+  row({
+    kind: "sv1",
+    about: "The answer to a write, from a board that does not repeat the command.",
+    pattern: "E5 10 .. 50 01 0000...0 00 .. .. .. 000.....",
+    alsoGeneral: true,
+    usual: SV1_MARK,
+    address: "address",
+    fields: {
+      noCommand: stated(true),
+      reply: always(true),
+      write: always(true),
+      address: integer(bits(2)),
+      ...sv1Target,
+      value: integer(peerByte(8)),
+      version: orElse(0, integer(peerByte(3))),
     },
     describe: saySv1,
   }),

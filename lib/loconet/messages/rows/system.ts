@@ -1,7 +1,7 @@
 /** Track power, acknowledgements, and what passes between devices. */
 import { hexByte, toHex } from "../../../core/hex";
 import { bits, peerByte } from "../bits";
-import { always, byteList, choice, integer, orElse, run } from "../fields";
+import { always, byteList, choice, integer, orElse, run, stated } from "../fields";
 import { row } from "../define-row";
 import { pair } from "../shared-fields";
 
@@ -47,6 +47,14 @@ export const systemRows = [
     fields: { requestOpcode: integer(bits(1), { from: 0x80 }), code: integer(bits(2)) },
     describe: ({ requestOpcode, code }) =>
       `${REQUESTS[requestOpcode] ?? `Request ${hexByte(requestOpcode)}`} ${ANSWERS[code] ?? `answered with code ${code}`}`,
+  }),
+  row({
+    kind: "interfaceMode",
+    about: "A second code for a stand-alone programmer.",
+    pattern: "D3 10 02",
+    alsoGeneral: true,
+    fields: { mode: stated("programmingTrack") },
+    describe: ({ mode }) => `USB interface mode: ${mode}`,
   }),
   row({
     kind: "interfaceMode",

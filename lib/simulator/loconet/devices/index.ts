@@ -1,6 +1,7 @@
 import type { SimulatedDevice } from "../device";
 import { SimulatedBootloader } from "./bootloader";
 import { SimulatedLncvModule } from "./lncv-module";
+import { SimulatedMainBoard } from "./main-board";
 import { SimulatedBoard, SimulatedStationOptions } from "./option-switches";
 import { SimulatedProgrammer } from "./programmer";
 import { SimulatedSv1Module, SimulatedSv2Module } from "./sv-modules";
@@ -17,6 +18,7 @@ export function defaultDevices(): SimulatedDevice[] {
     new SimulatedProgrammer(),
     new SimulatedStationOptions(),
     new SimulatedBoard(),
+    new SimulatedMainBoard(),
     new SimulatedSv1Module(),
     new SimulatedSv2Module(),
     new SimulatedLncvModule(),

@@ -14,6 +14,8 @@ const CONFIGURATION = { register: 5, cv: 29 };
 /** Address 3, 128 steps, and the NMRA's maker number for home-made decoders. */
 const FACTORY_CVS = { 1: 3, 7: 1, 8: 13, 17: LONG_ADDRESS_MARK, [CONFIGURATION.cv]: 6 };
 
+type Task = Pick<MessageOf<"programmer">, "onMain" | "write" | "cv" | "value"> & { mode?: string };
+
 /** A locomotive decoder's CVs. */
 export class SimulatedDecoder {
   readonly cvs: Record<number, number>;
@@ -46,6 +48,7 @@ export class SimulatedProgrammer implements SimulatedDevice {
     noFeedback: false,
   };
   #heard = 0;
+  #isIntelliboxTrackOn = false;
   #cancelTask: Cancel | undefined;
 
   hear(message: LocoNetMessage, _bytes: Uint8Array, bus: SimulatedBus): void {
@@ -53,6 +56,7 @@ export class SimulatedProgrammer implements SimulatedDevice {
       this.close();
       bus.transmit({ ...message, reply: true });
     }
+    if (message.kind === "intelliboxProgrammer") this.#hearIntellibox(message, bus);
     if (message.kind !== "programmer" || message.reply || this.faults.ignoreTasks.includes(++this.#heard)) return;
     bus.transmit({ kind: "ack", requestOpcode: Opcode.slotWrite, code: this.#take(message, bus) });
   }
@@ -60,6 +64,19 @@ export class SimulatedProgrammer implements SimulatedDevice {
   close(): void {
     this.#cancelTask?.();
     this.#cancelTask = undefined;
+  }
+
+  #hearIntellibox(message: MessageOf<"intelliboxProgrammer">, bus: SimulatedBus): void {
+    if (!("reply" in message)) this.#isIntelliboxTrackOn = message.operation === "start";
+    if (!("cv" in message) || !this.#isIntelliboxTrackOn) return;
+    const { kind, operation, cv, value } = message;
+    const code = this.#cancelTask ? ACK.busy : ACK.resultFollows;
+    bus.transmit({ kind: "ack", requestOpcode: Opcode.immediatePacket, code });
+    this.#cancelTask ??= bus.timers.after(TRACK_TASK_MS, () => {
+      this.#cancelTask = undefined;
+      const outcome = this.#finish({ onMain: false, write: operation === "write", cv, value }, this.onTrack);
+      if (!this.faults.loseResults) bus.transmit({ kind, operation, reply: true, track: bus.trackStatus, ...outcome });
+    });
   }
 
   #take(task: MessageOf<"programmer">, bus: SimulatedBus): number {
@@ -82,7 +99,7 @@ export class SimulatedProgrammer implements SimulatedDevice {
     return ACK.resultFollows;
   }
 
-  #finish(task: MessageOf<"programmer">, decoder: SimulatedDecoder | undefined): { status: number; value?: number } {
+  #finish(task: Task, decoder: SimulatedDecoder | undefined): { status: number; value?: number } {
     const unanswered = task.write ? PROGRAMMER_FAULTS.noWriteAck : PROGRAMMER_FAULTS.noReadAck;
     if (!decoder) return { status: task.onMain ? unanswered : PROGRAMMER_FAULTS.noDecoder };
     if (!task.onMain && this.faults.dirtyWheels) return { status: unanswered };

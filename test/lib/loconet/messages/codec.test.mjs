@@ -168,6 +168,113 @@ const MESSAGES = [
     { kind: "peerTransfer", source: 5, destination: 130, data: [128, 2, 3, 4, 5, 6, 7, 255] },
     "Device 5 to device 130: 80 02 03 04 05 06 07 FF",
   ],
+  ["BF 7D 01", { kind: "locoRequest", locoAddress: 16001, shortAddress: 1 }, /locomotive 1 \(sent as 16001\)/],
+  ["E4 08 01 60 02 42 35", { kind: "lissy", unit: 2, locoAddress: 8501, category: 2, heading: "south" }, /LISSY 2/],
+  [
+    "E5 14 0F 10 00 5C 00 00 04 08 00 6A 01 40 00 00 00 00 00",
+    {
+      kind: "deviceIdentity",
+      product: 0x5c,
+      serial: 0x016a,
+      longSerial: 0xc0016a,
+      softwareVersion: 4,
+      reserved: { 9: 8, 13: 0x40 },
+    },
+    "Found UR92, serial 12583274, version 0.4",
+  ],
+  ["D3 10 02 00 00", { kind: "interfaceMode", mode: "programmingTrack" }, /programmingTrack/],
+  [
+    "E5 10 52 50 01 02 00 33 00 00 18 00 00 00 01",
+    { kind: "sv1", reply: true, noCommand: true, address: 82, sv: 179, value: 129 },
+    /SV 179 .* is 129/,
+  ],
+  ["EE 10 00 02 05 00 00 00 00 00 00 00 00 00 00", { kind: "alias", operation: "read", block: 5 }, /block 5/],
+  [
+    "E6 10 00 02 01 00 0F 52 09 03 00 00 00 00 00",
+    { kind: "alias", operation: "value", block: 1, first: { longAddress: 1234, shortAddress: 3 } },
+    "Alias block 1: 1234 runs 3",
+  ],
+  ["E6 10 00 00 20 00 0B 00 00 00 00 00 00 00 00", { kind: "alias", operation: "capacity", capacity: 64 }, /64/],
+  ["EE 10 01 02 7F 01 00 00 00 00 00 00 00 00 00", { kind: "stationRoute", operation: "read", block: 255 }, /255/],
+  [
+    "EE 10 02 03 04 00 00 01 02 03 04 05 06 07 08",
+    { kind: "tableBlock", table: 2, task: 3, block: 4, data: [1, 2, 3, 4, 5, 6, 7, 8] },
+    /table 2/,
+  ],
+  ["DF 00 00 00 00", { kind: "receiver", operation: "query" }, /every throttle receiver/],
+  ["DF 40 1F 05 00", { kind: "receiver", operation: "set", loconetId: 5 }, /ID to 5/],
+  [
+    "D7 12 00 0B 00",
+    { kind: "receiver", operation: "report", model: "UR92", loconetId: 3, duplex: true },
+    "UR92 has LocoNet ID 3, duplex on",
+  ],
+  [
+    "E5 14 02 00 00 1A 00 00 00 00 00 00 00 00 00 00 00 00 00",
+    { kind: "duplexRadio", setting: "channel", operation: "set", value: 26 },
+    /channel to 26/,
+  ],
+  [
+    "E5 14 04 08 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00",
+    { kind: "duplexRadio", setting: "id", operation: "query" },
+    /Asking for the duplex id/,
+  ],
+  [
+    "E5 14 07 10 00 31 32 33 34 00 00 00 00 00 00 00 00 00 00",
+    { kind: "duplexRadio", setting: "password", operation: "report", value: "1234" },
+    /1234/,
+  ],
+  [
+    "E5 14 03 10 02 53 7C 64 62 00 61 68 6E 20 09 12 34 0B 05",
+    {
+      kind: "duplexRadio",
+      setting: "name",
+      operation: "report",
+      value: "Südbahn ",
+      password: "9234",
+      channel: 11,
+      id: 133,
+    },
+    /"Südbahn ", on channel 11/,
+  ],
+  [
+    "E5 14 10 10 02 0C 01 00 00 00 00 00 00 00 00 00 00 00 00",
+    { kind: "duplexNoise", reply: true, channel: 12, level: 129 },
+    /129 of 255/,
+  ],
+  [
+    "E5 14 08 08 09 01 02 03 04 00 00 00 00 00 00 00 00 00 00",
+    { kind: "devicePing", serial: 0x84030281 },
+    /2214789761/,
+  ],
+  [
+    "E5 14 08 10 00 01 00 00 00 04 00 00 09 21 00 00 00 00 00",
+    { kind: "devicePing", reply: true, serial: 1, localStrength: 0x89, remoteStrength: 0x21 },
+    /137 here and 33 there/,
+  ],
+  [
+    "E5 10 7F 05 01 00 53 54 4F 50 00 20 4E 4F 57",
+    { kind: "throttleText", throttleId: 133, text: "STOP NOW" },
+    /throttle 133: "STOP NOW"/,
+  ],
+  [
+    "E5 10 7F 00 00 00 09 52 15 00 70 00 00 00 00",
+    { kind: "throttleSemaphore", locoAddress: 1234, mast: true, diagonal: true, blinking: true },
+    /1234: diagonal, blinking/,
+  ],
+  [
+    "E4 0A 01 02 00 21 01 0A 14",
+    {
+      kind: "securityElement",
+      element: 131,
+      occupied: true,
+      reservation: "XA",
+      position: "thrown",
+      speedAX: 10,
+      speedXA: 20,
+    },
+    /131 occupied/,
+  ],
+  ["E4 09 01 02 00 03 04 05", { kind: "signalState", data: [1, 2, 3, 4, 5] }, /01 02 03 04 05/],
   ["A7 01 02", { kind: "unknown", bytes: [0xa7, 1, 2, 0x5b] }, "Unknown message A7 01 02 5B"],
 ];
 
@@ -189,6 +296,20 @@ describe("LocoNet messages", () => {
       (words instanceof RegExp ? assert.match : assert.equal)(say(message), words);
     });
   }
+
+  it("reads a route's entries, and sends those that are left out as unused", () => {
+    const wire = "EE 10 01 03 02 00 0F 0C 30 00 11 7F 7F 7F 7F";
+    const entries = { first: { address: 13, position: "closed" }, second: { address: 129, position: "thrown" } };
+    assert.equal(hex(encode({ kind: "stationRoute", operation: "write", block: 2, ...entries })), hex(readFrame(wire)));
+    assert.equal(say(read(wire)), "Writing route block 2: turnout 13 closed, turnout 129 thrown");
+  });
+
+  it("pads short text for a throttle, and refuses what does not fit", () => {
+    assert.equal(decode(encode({ kind: "throttleText", text: "Go" })).text, "Go      ");
+    for (const text of ["Nine long", "→", undefined]) {
+      assert.throws(() => encode({ kind: "throttleText", text }), /up to 8 characters/);
+    }
+  });
 
   it("sends forward on slot 3 with no functions as A1 03 00 5D", () => {
     assert.equal(hex(encode({ kind: "directionFunctions", slot: 3, direction: "forward" })), "A1 03 00 5D");

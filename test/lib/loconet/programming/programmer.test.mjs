@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { MAX_PROGRAMMING_REQUESTS } from "#lib/loconet/bus/shared-use";
 import { program } from "#lib/loconet/programming/programmer";
+import { serialTransport } from "#lib/loconet/transports/serial";
 import {
   SimulatedBoard,
   SimulatedDecoder,
@@ -10,6 +11,7 @@ import {
   SimulatedSv1Module,
   SimulatedSv2Module,
 } from "#lib/simulator/loconet/devices/index";
+import { SimulatedMainBoard } from "#lib/simulator/loconet/devices/main-board";
 import { bytes } from "#support/bytes";
 import { simulatedBus } from "#support/loconet";
 
@@ -150,6 +152,81 @@ describe("LocoNet programming", () => {
     });
   });
 
+  describe("a board on the main", () => {
+    const read = { target: "main", address: 11001, operation: "read", cv: 2 };
+    const ANSWER = "E7 0E 7C 2F 00 55 79 07 00 01 23 7F 7F";
+    const stationSays = {
+      nothing: [],
+      "not supported": ["B4 6F 7F"],
+      busy: ["B4 6F 00"],
+      "that no decoder answered": ["B4 6F 01", "E7 0E 7C 2F 04 55 79 07 00 01 00 7F 7F"],
+    };
+
+    for (const [words, replies] of Object.entries(stationSays)) {
+      it(`is read when the command station says ${words}`, async () => {
+        script("programmer", ...replies, ANSWER);
+        assert.equal(await run(read), 35);
+        assert.deepEqual([layout.sent.length, lastSent()], [1, "EF 0E 7C 2F 00 55 79 07 00 01 00 7F 7F"]);
+      });
+    }
+
+    it("has a write that nobody accepts read back", async () => {
+      const board = plug(new SimulatedMainBoard());
+      script("programmer", "B4 6F 00");
+      assert.equal(await run({ ...read, operation: "write", value: 200 }), 200);
+      assert.equal(board.cvs[2], 200);
+      board.faults.silent = true;
+      await assert.rejects(run({ ...read, operation: "write", value: 1 }), /CV 2 of board 11001 was not written/);
+    });
+  });
+
+  describe("an Intellibox II or IB-COM", () => {
+    const track = { target: "track", mode: "intellibox" };
+    const [START, STOP] = ["E5 07 01 49 42 41", "E5 07 01 49 42 40"];
+    const task = (middle) => `ED 1F 01 49 42 ${middle} 70 00 00 00 00 10${" 00".repeat(14)}`;
+    const sent = async () => (await layout.timers.advance(10), layout.sent.splice(0).map((each) => each.slice(0, -3)));
+    const answer = (...replies) =>
+      plug({
+        hear(_message, [opcode], bus) {
+          if (opcode === 0xed) for (const reply of replies.splice(0)) bus.transmit(bytes(reply));
+        },
+      });
+
+    it("is read and written with its own messages, between a start and a stop", async () => {
+      answer("B4 6D 01", "E7 0E 7C 00 00 00 72 06 02 00 03 00 00");
+      assert.equal(await run({ ...track, operation: "read", cv: 393 }), 131);
+      assert.deepEqual(await sent(), [START, task("73 72 09 01 00"), STOP]);
+      answer("B4 6D 01", "E7 0E 7C 00 00 00 71 06 02 00 7F 00 00");
+      assert.equal(await run({ ...track, operation: "write", cv: 545, value: 255 }), 255);
+      assert.deepEqual(await sent(), [START, task("79 71 21 02 7F"), STOP]);
+    });
+
+    it("is used without being asked for on its own USB port, with one start for a whole address", async () => {
+      const { onTrack } = plug(new SimulatedProgrammer());
+      layout.bus.transport.programmer = serialTransport({ path: "unopened", interface: "ib-com" }).programmer;
+      await run({ target: "track", operation: "writeAddress", value: 4014 });
+      assert.equal(onTrack.address, 4014);
+      assert.deepEqual(
+        (await sent()).map((each) => each.slice(0, 2)),
+        ["E5", "ED", "ED", "ED", "ED", "E5"],
+      );
+    });
+
+    it("has its track switched off after a failure, and after an outage", async () => {
+      const programmer = plug(new SimulatedProgrammer());
+      programmer.onTrack = undefined;
+      await assert.rejects(run({ ...track, operation: "readAddress" }), { reason: "no-decoder" });
+      assert.equal((await sent()).at(-1), STOP);
+      layout.timers.after(250, () => layout.unplug());
+      await assert.rejects(run({ ...track, operation: "readAddress" }), { code: "link-down" });
+      await layout.timers.advance(20_000);
+      assert.ok(!(await sent()).includes(STOP));
+      layout.replug();
+      await layout.timers.advance(60_000);
+      assert.ok((await sent()).includes(STOP));
+    });
+  });
+
   describe("other command stations", () => {
     const read = { target: "track", operation: "read", cv: 95 };
     const RESULT = "E7 0E 7C 2B 00 00 02 47 02 5E 05 7F 7F";
@@ -160,6 +237,14 @@ describe("LocoNet programming", () => {
         assert.equal(await run(read), 133);
       });
     }
+
+    it("take a task that a DT602 throttle has just called not supported", async () => {
+      script("programmer", "B4 6F 7F", "B4 6F 01");
+      layout.timers.after(20_000, () => layout.station.transmit(bytes(RESULT)));
+      assert.equal(await run(read), 133);
+      script("programmer", "B4 6F 7F", "B4 6F 40");
+      assert.equal(await run({ target: "main", address: 3, operation: "write", cv: 2, value: 9 }), 9);
+    });
 
     it("lose the acknowledgement and still give the result", async () => {
       script("programmer", RESULT);
@@ -298,8 +383,8 @@ describe("LocoNet programming", () => {
       [{ target: "track", operation: "write", cv: 1, value: 256 }, /^Value 256/],
       [{ target: "track", operation: "read", mode: "register", cv: 29 }, /^Register 29 .* 1 to 8/],
       [{ target: "track", operation: "readAddress", mode: "register" }, /direct or paged/],
-      [{ target: "main", operation: "write", cv: 1, value: 1 }, /^Locomotive address is missing/],
-      [{ target: "main", operation: "write", address: 0, cv: 1, value: 1 }, /^Locomotive address 0/],
+      [{ target: "main", operation: "write", cv: 1, value: 1 }, /^Locomotive or board address is missing/],
+      [{ target: "main", operation: "write", address: 0, cv: 1, value: 1 }, /^Locomotive or board address 0/],
       [{ target: "station", operation: "read", cv: 40 }, /every eighth option/],
       [{ target: "station", operation: "write", cv: 39, value: true }, /one of closed, thrown/],
       [{ target: "lncv", operation: "restart" }, /one of read, write, discover/],

@@ -28,6 +28,26 @@ describe("LocoNet throttle", () => {
     assert.deepEqual(opening, ["BF 09 52 1B", "BA 03 03 45", "EF 0E 03 33 52 00 00 07 00 09 00 11 00 63"]);
   });
 
+  for (const [encoding, others, expected] of [
+    ["packet", ["ED 0B 7F 24 02 03 21 00 00 00", "ED 0B 7F 34 06 03 5F 00 00 00"], "ED 0B 7F 24 02 03 23 00 00 00"],
+    ["uhlenbrock", ["A3 01 01", "D4 20 01 05 40"], "A3 01 03"],
+  ]) {
+    it(`keeps the F9 and F28 that another throttle set with ${encoding} messages`, async () => {
+      const { bus, station, sent } = await simulatedBus();
+      station.slots.assign(3);
+      for (const message of others) station.transmit(bytes(message));
+      await settle();
+      const throttle = new Throttle(bus, 3, { steal: true, functionEncoding: encoding });
+      await throttle.set({ functions: { 10: true } });
+      assert.equal(sent.at(-1).slice(0, -3), expected);
+      const { functions } = throttle.report;
+      assert.deepEqual(
+        Object.keys(functions).filter((number) => functions[number]),
+        ["9", "10", "28"],
+      );
+    });
+  }
+
   it("sends forward on slot 3 with no functions as A1 03 00 5D", async () => {
     const { throttle, sent } = await driving(3);
     await throttle.set({ direction: "forward" });
