@@ -31,4 +31,5 @@ export const RUNTIMES: Readonly<Record<string, () => unknown>> = {
   "ui-fast-clock": (): unknown => require("./ui-fast-clock/runtime"),
   "ui-lights": (): unknown => require("./ui-lights/runtime"),
   "ui-track-panel": (): unknown => require("./ui-track-panel/runtime"),
+  "withrottle-server": (): unknown => require("./withrottle-server/runtime"),
 };

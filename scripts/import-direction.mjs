@@ -16,7 +16,7 @@ const OPENLCB_NETWORK = [
 const OPENLCB_MEMORY = [...OPENLCB_NETWORK, "openlcb/stream", "openlcb/memory"];
 const BUSES = ["link", "loconet", "openlcb"];
 const ALL_BUT_FLOW = [
-  ...[...BUSES, "layout", "gateway", "clock", "names", "jmri", "mqtt", "capture"],
+  ...[...BUSES, "layout", "gateway", "clock", "names", "jmri", "mqtt", "capture", "withrottle"],
   ...["disk", "drivewire", "corsham", "simulator"],
 ];
 
@@ -76,6 +76,7 @@ export const MAY_IMPORT = {
   names: ["loconet", "openlcb", "jmri", "layout/settings"],
   jmri: ["names", "layout"],
   mqtt: ["link", "layout", "names", CLOCK_MODEL],
+  withrottle: ["link", "layout", CLOCK_MODEL],
   capture: ["link", "names", "loconet", "simulator/loconet"],
 
   disk: [],

@@ -1,12 +1,13 @@
 import assert from "node:assert/strict";
 import { NODE_TYPES } from "#support/catalogue";
 import { startNodeRed } from "#support/node-red";
+import { freePort } from "#support/peers";
 import { savedFlow, savedFlowFolder } from "#support/saved-flow";
 
 describe("a saved flow of every node", () => {
   it("loads whole, and each protocol answers in the released shape", async function () {
     this.timeout(120_000);
-    const flow = savedFlow();
+    const flow = savedFlow({ "withrottle-server": { port: await freePort() } });
     assert.deepEqual(
       NODE_TYPES.filter((type) => !flow.some((node) => node.type === type)),
       [],

@@ -27,6 +27,7 @@ describe(`${DEPLOYS} deploys of all three kinds under traffic`, () => {
       "loconet-in": { kind: "sensor", address: "", changesOnly: false, wires: [["loconet-out"]] },
       "openlcb-event-in": { event: "05.01.01.01.00.00.00.00-05.01.01.01.FF.FF.FF.FF", offEvent: "" },
       "drivewire-server": { transport: "listen", port: becker },
+      "withrottle-server": { port: await freePort() },
       // Dashboard 2.0 is left out, so that what it keeps is not counted as ours.
     }).filter(({ type }) => !type.startsWith("ui-"));
     const red = await startNodeRed(flow, { userDir: savedFlowFolder(), execArgv: ["--expose-gc"] });

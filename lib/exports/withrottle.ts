@@ -1,0 +1,1 @@
+export { WiThrottleServer, type WiThrottleOptions } from "../withrottle/server";

@@ -1,0 +1,59 @@
+import { EMERGENCY_STOP, isMoving } from "../core/dcc/speeds";
+import { FUNCTIONS } from "../layout/settings/thing-settings";
+import type { Motion } from "../layout/trains/cab";
+import type { Direction } from "../layout/values";
+import { listLine } from "./replies";
+import type { Question } from "./requests";
+
+const FUNCTION_NUMBERS = Array.from({ length: FUNCTIONS.max + 1 }, (_, number) => number);
+const STEPS_128 = "s1";
+
+type Part = "speed" | "direction" | number;
+
+/** What a phone shows of one locomotive, so that it is sent only what differs. It deals in texts such as `V30`. */
+export class Display {
+  readonly #shown = new Map<Part, string>();
+  /** What the phone has set, and should be told of even if the result is what it shows. */
+  readonly #unconfirmed = new Set<Part>();
+
+  /** A speed is confirmed only if it is a stop: others, arriving late, would drag the phone's slider back. */
+  noteSpeed(speed: number): void {
+    this.#shown.set("speed", speedText(speed));
+    this.#unconfirmed[isMoving(speed) ? "delete" : "add"]("speed");
+  }
+
+  noteDirection(direction: Direction): void {
+    this.#shown.set("direction", directionText(direction));
+    this.#unconfirmed.add("direction");
+  }
+
+  /** @param isDriving leaves out the speed and direction, because commands for them are still on their way. */
+  changesFor({ speed, direction, functions }: Motion, isDriving: boolean): string[] {
+    const parts = FUNCTION_NUMBERS.map((number): [Part, string] => [number, `F${functions[number] ? 1 : 0}${number}`]);
+    if (!isDriving) parts.push(["speed", speedText(speed)], ["direction", directionText(direction)]);
+    const changes = parts.filter(([part, text]) => this.#unconfirmed.delete(part) || this.#shown.get(part) !== text);
+    for (const [part, text] of changes) this.#shown.set(part, text);
+    return changes.map(([, text]) => text);
+  }
+
+  /** It answers during an outage too: Engine Driver asks as its heartbeat, and takes a silent server for lost. */
+  answer(about: Question, momentary: ReadonlySet<number>): string[] {
+    if (about === "steps") return [STEPS_128];
+    if (about === "momentary") return FUNCTION_NUMBERS.map((number) => `m${momentary.has(number) ? 1 : 0}${number}`);
+    return [this.#shown.get(about) ?? (about === "speed" ? speedText(0) : directionText("forward"))];
+  }
+}
+
+export function labelsText(labels: ReadonlyMap<number, string>): string {
+  const entries = FUNCTION_NUMBERS.map((number) => [labels.get(number) ?? ""]);
+  return listLine("", entries);
+}
+
+/** A phone counts 1 to 126, and takes any negative number as an emergency stop. */
+function speedText(speed: number): string {
+  return `V${speed === EMERGENCY_STOP ? -1 : Math.max(0, speed - 1)}`;
+}
+
+function directionText(direction: Direction): string {
+  return direction === "forward" ? "R1" : "R0";
+}

@@ -1,0 +1,234 @@
+import { isMoving } from "../core/dcc/speeds";
+import type { Unsubscribe } from "../core/emitter";
+import { SignalboxError, toError } from "../core/errors";
+import { Deadline, type Timers } from "../core/timers";
+import { readInteger } from "../core/values";
+import { FUNCTIONS } from "../layout/settings/thing-settings";
+import type { Engine } from "../layout/trains/engine";
+import type { Direction } from "../layout/values";
+import { Display, labelsText } from "./display";
+import { throttleLine } from "./replies";
+import type { Action, Place } from "./requests";
+import type { Choice } from "./roster";
+
+/** A locomotive that is lost for longer than this while its link is up has gone to another throttle. */
+const LOST_MS = 2000;
+const HORN = 2;
+
+/** What a locomotive needs of the phone that has it. */
+export interface Phone {
+  readonly name: string;
+  /** The id that it has given itself, which stays the same when it connects again. */
+  readonly device: string | undefined;
+  readonly isSilent: boolean;
+  send(...lines: string[]): void;
+  alert(text: string): void;
+}
+
+export interface Seat extends Place {
+  readonly phone: Phone;
+}
+
+export interface HoldOptions {
+  readonly choice: Choice;
+  readonly engine: Engine;
+  readonly seat: Seat;
+  readonly steal: boolean;
+  readonly timers: Timers;
+  /** Resolves when the hold before this one has let go of the locomotive. */
+  readonly after: Promise<void> | undefined;
+  /** Called once, when it has let go. */
+  readonly ended: () => Promise<void>;
+}
+
+/** One locomotive, from when a phone asks for it until no phone has it. A steal only moves it to another seat. */
+export class Hold {
+  readonly choice: Choice;
+  readonly engine: Engine;
+  readonly #ended: HoldOptions["ended"];
+  readonly #lost: Deadline;
+  /** Whether the locomotive was acquired. Every command waits for it, so they stay in order. */
+  readonly #acquired: Promise<boolean>;
+  readonly #momentary: Set<number>;
+  /** The momentary functions whose buttons are down. */
+  readonly #pressed = new Set<number>();
+  #display = new Display();
+  #seat: Seat | undefined;
+  #stopWatching: Unsubscribe | undefined;
+  #ending: Promise<void> | undefined;
+  /** The layout had the locomotive already, so it keeps it afterwards. */
+  #wasInUse = false;
+  /** How many commands for speed or direction are on their way. */
+  #moves = 0;
+  #wantedDirection: Direction | undefined;
+
+  constructor({ choice, engine, seat, steal, timers, after, ended }: HoldOptions) {
+    this.choice = choice;
+    this.engine = engine;
+    this.#seat = seat;
+    this.#ended = ended;
+    const { functions, momentary = [] } = choice.settings ?? {};
+    this.#momentary = new Set(functions?.size || momentary.length > 0 ? momentary : [HORN]);
+    this.#lost = new Deadline(timers, () => {
+      if (engine.link.state.phase === "up") this.#lose();
+    });
+    this.#acquired = this.#acquire(steal, after);
+  }
+
+  /** Missing once the phone has let go. */
+  get seat(): Seat | undefined {
+    return this.#seat;
+  }
+
+  /** Tells the phone that it has the locomotive, and how that stands. */
+  async announce(): Promise<void> {
+    const seat = this.#seat;
+    if (!(await this.#acquired) || !seat || seat !== this.#seat) return;
+    seat.phone.send(throttleLine(seat, "+"));
+    const labels = this.choice.settings?.functions;
+    if (labels?.size) seat.phone.send(throttleLine(seat, "L", labelsText(labels)));
+    this.#display = new Display();
+    this.#showChanges();
+    this.#tell(this.#display.answer("steps", this.#momentary));
+  }
+
+  /** The train runs on as it was, under the new throttle. */
+  async moveTo(seat: Seat): Promise<void> {
+    this.#unseat(seat.phone === this.#seat?.phone ? undefined : `${seat.phone.name} has taken ${this.choice.name}`);
+    this.#seat = seat;
+    await Promise.all([this.#releaseButtons(), this.announce()]);
+  }
+
+  /** Never rejects: a failure is shown on the phone. */
+  async act(action: Action): Promise<void> {
+    const seat = this.#seat;
+    if (!(await this.#acquired)) return;
+    try {
+      await this.#carryOut(action, () => {
+        if (seat !== this.#seat) throw new SignalboxError("cancelled", "The throttle has let go of the locomotive");
+      });
+    } catch (thrown) {
+      const { code, reason, message } = toError(thrown);
+      if (reason === "in-use") this.#lose();
+      else if (code !== "cancelled") seat?.phone.alert(message);
+    }
+    this.#showChanges();
+  }
+
+  /** Stops the train, unless a flow gave its latest speed. Never rejects: a stop that is late is still sent. */
+  async stop(): Promise<void> {
+    if (!(await this.#acquired)) return;
+    const mustStop = this.#isOurs && (this.#moves > 0 || !this.engine.motion || isMoving(this.engine.motion.speed));
+    await Promise.allSettled([mustStop && this.#move(0), this.#releaseButtons()]);
+    this.#showChanges();
+  }
+
+  /** Takes the locomotive off the phone, stops it and releases it. `why` is shown on the phone. */
+  end(why?: string): Promise<void> {
+    return this.#end(why, async () => {
+      await this.stop();
+      if ((await this.#acquired) && this.#isOurs && !this.#wasInUse) await this.engine.release();
+    });
+  }
+
+  get #isOurs(): boolean {
+    return (this.engine.drivenBy ?? this) === this;
+  }
+
+  async #acquire(steal: boolean, after: Promise<void> | undefined): Promise<boolean> {
+    await after;
+    this.#wasInUse = this.engine.motion !== undefined;
+    try {
+      await this.engine.acquire(steal);
+    } catch (thrown) {
+      const { reason, message } = toError(thrown);
+      const seat = this.#seat;
+      if (seat && reason === "in-use" && !steal) {
+        seat.phone.send(throttleLine(seat, "S", seat.key));
+        this.#seat = undefined;
+      }
+      void this.#end(message);
+      return false;
+    }
+    if (!this.#ending) this.#stopWatching = this.engine.changed.on(() => this.#hear());
+    return true;
+  }
+
+  #end(why: string | undefined, letGo?: () => Promise<void>): Promise<void> {
+    this.#unseat(why);
+    this.#stopWatching?.();
+    this.#lost.stop();
+    return (this.#ending ??= Promise.allSettled([letGo?.()]).then(this.#ended));
+  }
+
+  #unseat(why: string | undefined): void {
+    const seat = this.#seat;
+    this.#seat = undefined;
+    seat?.phone.send(throttleLine(seat, "-"));
+    if (why !== undefined) seat?.phone.alert(why);
+  }
+
+  /** The train is someone else's now, so it is not stopped. */
+  #lose(): void {
+    void this.#end(`${this.choice.name} was released, or taken by another throttle`);
+  }
+
+  #hear(): void {
+    if (this.engine.motion) this.#lost.clear();
+    else if (this.engine.link.state.phase === "up") this.#lost.set(LOST_MS);
+    this.#showChanges();
+  }
+
+  async #carryOut(action: Action, check: () => void): Promise<void> {
+    if (action.kind === "ask") {
+      this.#tell(this.#display.answer(action.about, this.#momentary));
+      return;
+    }
+    if (action.kind === "speed") {
+      this.#display.noteSpeed(action.speed);
+      return this.#move(action.speed, check);
+    }
+    if (action.kind === "direction") {
+      this.#wantedDirection = action.direction;
+      this.#display.noteDirection(action.direction);
+      return this.#move(undefined, check);
+    }
+    const { kind, on } = action;
+    const number = readInteger("function", action.number, FUNCTIONS);
+    if (kind === "momentary") {
+      this.#momentary[on ? "add" : "delete"](number);
+      return;
+    }
+    const latches = kind === "button" && !this.#momentary.has(number);
+    if (latches && !on) return;
+    if (kind === "button" && !latches) this.#pressed[on ? "add" : "delete"](number);
+    // Switching off is never withdrawn, so that a horn cannot be left sounding.
+    return this.engine.drive({ functions: { [number]: latches ? "toggle" : on } }, on ? { check } : {});
+  }
+
+  /** Each command ends the one before, so a direction that is still on its way goes with the next. */
+  async #move(speed: number | undefined, check?: () => void): Promise<void> {
+    this.#moves++;
+    try {
+      await this.engine.drive({ speed, direction: this.#wantedDirection }, { check, by: this });
+    } finally {
+      if (--this.#moves === 0) this.#wantedDirection = undefined;
+    }
+  }
+
+  async #releaseButtons(): Promise<void> {
+    const functions = Object.fromEntries([...this.#pressed].map((number) => [number, false]));
+    this.#pressed.clear();
+    await this.engine.drive({ functions }).catch(() => undefined);
+  }
+
+  #showChanges(): void {
+    const { motion } = this.engine;
+    if (motion) this.#tell(this.#display.changesFor(motion, this.#moves > 0));
+  }
+
+  #tell(texts: readonly string[]): void {
+    const seat = this.#seat;
+    seat?.phone.send(...texts.map((text) => throttleLine(seat, "A", text)));
+  }
+}
