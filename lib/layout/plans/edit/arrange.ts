@@ -15,7 +15,7 @@ export function move({ pieces, selected }: Edit, drag: Drag): Edit {
   const chosen = new Set(selected);
   const others = pieces.filter((piece) => !chosen.has(piece));
   const [only] = selected.length === 1 ? selected : [];
-  if (only?.type === "signal") return placeSignal(others, { ...drag, from: drag.to }, only);
+  if (only?.type === "signal") return moveSignal(others, only, drag);
   const joints = new Set(selected.flatMap(endsOf).map(pointKey));
   const follows = (piece: Piece): boolean =>
     (piece.type === "track" || piece.type === "signal") && jointsOf(piece).some((at) => joints.has(pointKey(at)));
@@ -26,6 +26,13 @@ export function move({ pieces, selected }: Edit, drag: Drag): Edit {
     stretched,
     reshape(selected, (point) => plus(point, offset)),
   );
+}
+
+/** Off the grid only its head moves, which is how a crowded drawing is tidied. */
+function moveSignal(others: readonly Piece[], signal: Piece, drag: Drag): Edit {
+  if (drag.grid >= 1) return placeSignal(others, { ...drag, from: drag.to }, signal);
+  const head = plus(anchorOf(signal), minus(drag.to, drag.from));
+  return adding(others, [{ ...signal, points: [...signal.points.slice(0, 2), head] }]);
 }
 
 /** Moves one point of a piece. If that is an end, all that is joined there goes with it. */

@@ -107,8 +107,10 @@ export function placeSignal(pieces: readonly Piece[], drag: Drag, signal: Omit<P
   const ways = angles.length === 1 ? angles.flatMap((angle) => [angle, angle + HALF_TURN]) : angles;
   // Signals stand to the right of their track.
   const wanted = aimOf(drag) ?? (distance(at, from) < TOUCHING ? 0 : angleOf(at, from) - HALF_TURN / 2);
-  const angle = lowest(ways, (way) => -Math.cos(way - wanted)) ?? onCompass(aimOf(drag) ?? 0);
-  return adding(split, [{ ...signal, points: [at, plus(at, step(angle))] }]);
+  const ahead = lowest(ways, (way) => -Math.cos(way - wanted)) ?? onCompass(aimOf(drag) ?? 0);
+  // Its head is drawn before the joint, so where the track bends it lines up with the track that trains come by.
+  const arriving = ways.map((way) => way + HALF_TURN).find((way) => Math.cos(way - ahead) > TOUCHING);
+  return adding(split, [{ ...signal, points: [at, plus(at, step(arriving ?? ahead))] }]);
 }
 
 /** A button or a label. These may also stand halfway between the lines of the grid. */

@@ -120,5 +120,5 @@ function hiddenField(context: PlanContext): JQuery {
     track().every(({ hidden }) => hidden),
   );
   box.on("change", () => change(context, { hidden: box.is(":checked") || undefined }, track()));
-  return element("label", "signalbox-piece-check", words("settings.hidden")).prepend(box);
+  return element("label", "signalbox-check", words("settings.hidden")).prepend(box);
 }

@@ -16,7 +16,7 @@ import type { ThingList } from "../../../common/layout/editor/thing-list";
 
 /** The style sheet has this many colours, which tell one block from the next. */
 const BLOCK_COLOURS = 7;
-const NAME_SIZE = 0.27;
+const NAME_SIZE = 0.3;
 /** Browsers space the letters of very small text badly, so text is set larger and scaled down. */
 const TEXT_SCALE = 40;
 
@@ -62,13 +62,18 @@ export class PieceView {
     return svg("g", { "data-piece": type, class: piece.hidden ? "signalbox-unshown" : "" }, parts);
   }
 
-  /** The name of each block, over its longest track. */
+  /** A tag with the name of each block, on its longest track, unless it would hide that track. */
   blockNames(pieces: readonly Piece[]): SVGElement[] {
     const lengthOf = (piece: Piece): number => distance(pointOf(piece, 0), pointOf(piece, 1));
     const tracks = pieces.filter(({ type }) => type === "track").sort((one, other) => lengthOf(one) - lengthOf(other));
-    return [...new Map(tracks.map((track) => [track.block, track]))].flatMap(([block, track]) =>
-      this.#name(block, () => plus(anchorOf(track), [0, -0.26]), this.#colourOf(block)),
-    );
+    return [...new Map(tracks.map((track) => [track.block, track]))].flatMap(([block, track]) => {
+      const name = this.#nameOf(block);
+      if (name === "" || nameWidth(name) > lengthOf(track)) return [];
+      const [x, y] = anchorOf(track);
+      const tag = svg("path", { d: `M${x - nameWidth(name) / 2 + 0.1},${y}h${nameWidth(name) - 0.2}` });
+      const parts = [tag, writing(name, [x, y], NAME_SIZE, "")];
+      return svg("g", { class: `signalbox-tie-name signalbox-block-tag ${this.#colourOf(block)}` }, parts);
+    });
   }
 
   #nameOn(piece: Piece): SVGElement[] {
@@ -83,16 +88,22 @@ export class PieceView {
     return this.#name(piece.turnout, () => plus(centreOf(piece), [0, aside]));
   }
 
-  #name(id: string | undefined, at: (width: number) => Point, className = ""): SVGElement[] {
-    const name = id === undefined ? undefined : this.things.get(id)?.name;
-    if (name === undefined) return [];
-    const width = (widthOf(name) * NAME_SIZE) / SIZES.fontSize;
-    return [writing(name, at(width), NAME_SIZE, `signalbox-tie-name ${className}`)];
+  #name(id: string | undefined, at: (width: number) => Point): SVGElement[] {
+    const name = this.#nameOf(id);
+    return name === "" ? [] : [writing(name, at(nameWidth(name)), NAME_SIZE, "signalbox-tie-name")];
+  }
+
+  #nameOf(id: string | undefined): string {
+    return id === undefined ? "" : (this.things.get(id)?.name ?? "");
   }
 
   #colourOf(block: string | undefined): string {
     return `signalbox-block-${this.#colours.get(block) ?? "none"}`;
   }
+}
+
+function nameWidth(name: string): number {
+  return (widthOf(name) * NAME_SIZE) / SIZES.fontSize;
 }
 
 function writing(text: string, at: Point, size: number, className: string): SVGElement {

@@ -11,11 +11,12 @@ import { planList } from "./plan-list";
 import { Pointer } from "./pointer";
 import { workOutButton } from "./review";
 import { Sheet } from "./sheet";
+import { simulateCheckbox } from "./simulate";
 import { SELECT, toolButton, TOOLS } from "./tools";
 import { words } from "./words";
 
 /** The buttons at the top right, from left to right. */
-const BUTTONS: readonly PlanButtons[] = [workOutButton];
+const BUTTONS: readonly PlanButtons[] = [simulateCheckbox, workOutButton];
 
 export function plansTab(draft: Draft): JQuery {
   return new PlansTab(draft).root;

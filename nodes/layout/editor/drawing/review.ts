@@ -66,7 +66,7 @@ function lineOf({ id, kind, name, change, reason }: Change, before: ThingList, a
       element("span", "", words(`review.changes.${change}`)),
       element("span", "signalbox-aside", kindName(kind)),
       element("strong", "", name),
-      element("span", "", details.join("\n")),
+      element("div", "").append(details.map((line) => element("div", "", line))),
     );
 }
 

@@ -11,7 +11,8 @@ import { circle, dots, PieceView, svg } from "./piece-view";
 import { words } from "./words";
 
 /** In pixels to a square. */
-const SCALES = { least: 0.5, leastWithGrid: 10, leastWithNames: 26, usual: 34, most: 200 };
+const SCALES = { least: 0.5, leastWithGrid: 10, leastWithNames: 26, usual: 34, mostFitted: 56, most: 200 };
+const LEAST_SQUARES_ACROSS = 24;
 const WHEEL_STEP = 0.002;
 
 /** The points of the selection that can be dragged. A curve's include those that bend it. */
@@ -77,13 +78,16 @@ export class Sheet {
     this.#zoom.scaleBy(select(this.surface), factor);
   }
 
-  /** Shows all of these pieces, no larger than usual. */
+  /** Shows all of these pieces, with room around them to draw on. */
   fit(pieces: readonly Piece[]): void {
     const [wide, high] = this.#size();
     const { x, y, width, height } = boundsOf(pieces);
-    const scale = Math.max(SCALES.least, Math.min(SCALES.usual, wide / width, high / height));
+    const scale = Math.max(
+      SCALES.least,
+      Math.min(SCALES.mostFitted, wide / Math.max(width, LEAST_SQUARES_ACROSS), high / height),
+    );
     if (pieces.length > 0) this.#centre([x + width / 2, y + height / 2], scale);
-    else this.#zoom.transform(select(this.surface), zoomIdentity.scale(scale).translate(1, 1));
+    else this.#zoom.transform(select(this.surface), zoomIdentity.scale(SCALES.usual).translate(1, 1));
   }
 
   goTo(point: Point): void {
