@@ -31,6 +31,5 @@ export async function openTrackEditor(page, layout) {
     drag,
     setting: (name) => page.locator(`.signalbox-piece-setting[data-setting="${name}"]`),
     faults: () => page.locator(".signalbox-faults > *").allInnerTexts(),
-    count: (type) => page.locator(`.signalbox-sheet [data-piece="${type}"]`).count(),
   };
 }

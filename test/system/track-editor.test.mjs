@@ -1,20 +1,22 @@
 import assert from "node:assert/strict";
-import { openEditor, saveForm } from "#support/browser";
+import { openEditor, openPage, saveForm } from "#support/browser";
 import { exported, learn, pick, press, shot } from "#support/layout-forms";
 import { startStation } from "#support/layout-editor";
-import { startNodeRed } from "#support/node-red";
+import { example, startNodeRed } from "#support/node-red";
 import { passingLoop } from "#support/plans";
 import { openTrackEditor } from "#support/track-editor";
 import { until } from "#support/until";
+import { PHONE, snap } from "#support/widgets";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
 const savedLayout = async (page) => (await exported(page)).find(({ type }) => type === "layout");
 
 describe("the track editor", () => {
-  it("draws a passing loop with a crossover from nothing, and works out its routes and signals", async () => {
-    const red = await startNodeRed([{ id: "club", type: "layout" }]);
+  it("draws a passing loop with a crossover from nothing, works it out, and runs a train by two taps", async () => {
+    const blank = { layout: { loconet: "", things: [], plans: [] }, "ui-track-panel": { plan: "" } };
+    const red = await startNodeRed(example("Dashboard - control panel", blank));
     const page = await openEditor(red);
-    const editor = await openTrackEditor(page, "club");
+    const editor = await openTrackEditor(page, "panel-layout");
     await shot(page, "plan-1-empty");
 
     await editor.use("track", [1, 4, 21, 4]);
@@ -36,6 +38,7 @@ describe("the track editor", () => {
     await press(page, "Tie the rest to new things");
     assert.deepEqual(await editor.faults(), ["No loose ends, and every piece is tied."]);
     await shot(page, "plan-4-tied");
+    if (process.env.SCREENSHOT) await page.locator(".signalbox-plans").screenshot({ path: process.env.SCREENSHOT });
 
     await press(page, "Work out routes and signals");
     await shot(page, "plan-5-review");
@@ -43,9 +46,7 @@ describe("the track editor", () => {
     await press(page, "Apply");
     await press(page, "Work out routes and signals");
     await page.waitForSelector('.signalbox-hint:has-text("There is nothing to change")');
-    await page.getByRole("button", { name: "Fill the window" }).click();
-    await shot(page, "plan-6-enlarged");
-    await page.getByRole("button", { name: "Fill the window" }).click();
+    await page.locator(".signalbox-plans").getByLabel("Simulate this layout").check();
     await saveForm(page);
 
     const { things } = await savedLayout(page);
@@ -56,7 +57,23 @@ describe("the track editor", () => {
       ["Turnout 1 thrown", "Crossover closed"],
       ["Turnout 1 closed", "Crossover thrown"],
     ]);
+    await page.click("#red-ui-header-button-deploy");
+    await page.getByText("Successfully deployed").waitFor();
     assert.deepEqual(page.problems, []);
+
+    const panel = await openPage(`${red.url}/dashboard/panel`, { ...PHONE, viewport: { width: 900, height: 500 } });
+    const symbol = (name) => panel.getByRole("img", { name, exact: true });
+    const occupied = (path) => panel.locator(`.plan .rail.occupied[d="${path}"]`);
+    await panel.getByText("Millbrook").waitFor();
+    await occupied("M1,4L3,4").waitFor({ state: "attached" });
+    for (const name of ["West home: stop", "Signal 4: stop"]) {
+      const { x, y, width, height } = await symbol(name).boundingBox();
+      await panel.touchscreen.tap(x + width / 2, y + height / 2);
+    }
+    await symbol("Turnout 1: thrown").waitFor();
+    await snap(panel, "plan-6-route");
+    await occupied("M13,3L17,3").waitFor({ state: "attached" });
+    await occupied("M1,4L3,4").waitFor({ state: "detached" });
   });
 
   it("edits by mouse and keys, ties with Learn, and lets no key through to the flow", async () => {
@@ -73,11 +90,23 @@ describe("the track editor", () => {
     await page.keyboard.press("Delete");
     assert.deepEqual(await editor.faults(), ["Loose ends: 2"]);
     await page.keyboard.press("Control+z");
+    await editor.drag(6, 2, 4, 2);
+    await editor.drag(5, 1, 5, 0);
+    await page.waitForSelector('.signalbox-leg[d="M5,0L13,1"]', { state: "attached" });
+    assert.deepEqual(await editor.faults(), ["No loose ends, and every piece is tied."]);
+    for (const keys of ["Control+z", "Control+z", "Control+y", "Control+z"]) await page.keyboard.press(keys);
     await editor.drag(10, 2);
     await editor.setting("block").getByRole("button", { name: "Take off this list" }).click();
     await learn(page, () => [false, true, false].forEach((active) => station.setSensor(19, active)));
     await page.keyboard.type(`${MARKUP}\n`);
     await page.waitForSelector(`.signalbox-sheet text:text-is("${MARKUP}")`);
+
+    const origin = await editor.onScreen(0, 0);
+    await page.mouse.move(origin.x, origin.y);
+    await page.mouse.down({ button: "right" });
+    await page.mouse.move(origin.x + 40, origin.y);
+    await page.mouse.up({ button: "right" });
+    assert.equal(Math.round((await editor.onScreen(0, 0)).x - origin.x), 40);
 
     await editor.drag(4.5, 0, 7.5, 3.2);
     await page.keyboard.press("Control+c");

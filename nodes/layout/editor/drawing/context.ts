@@ -8,7 +8,7 @@ export interface PlanContext {
   readonly drawing: Drawing;
   readonly sheet: Sheet;
   readonly pointer: Pointer;
-  /** The line under the plan's name. */
+  /** The line at the foot of the sheet. */
   readonly hint: Hint;
   /** Clears the hint and runs an action. If that throws, the hint says why. */
   readonly attempt: (action: () => void) => void;

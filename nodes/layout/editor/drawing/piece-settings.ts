@@ -1,6 +1,8 @@
 /** The settings of the selected pieces. Each edit applies to all of them that have that setting. */
 import { withSettings } from "../../../../lib/layout/plans/edit/arrange";
 import { partnerOf } from "../../../../lib/layout/plans/edit/tie-rest";
+import { minus } from "../../../../lib/layout/plans/edit/vectors";
+import { centreOf, pointOf } from "../../../../lib/layout/plans/geometry";
 import { TrackGraph } from "../../../../lib/layout/plans/graph";
 import type { Piece, PieceType, TIES } from "../../../../lib/layout/plans/plan";
 import { MAX_NAME_LENGTH } from "../../../../lib/layout/settings/thing-names";
@@ -39,17 +41,25 @@ export function pieceSettings(context: PlanContext): JQuery[] {
   const ties = Object.entries(TIE_FIELDS).filter(([, tie]) => isOffered(tie));
   return [
     ...(only && has(["label", "link", "button"]) ? [textField(context, only)] : []),
-    ...ties.map(([name, tie]) => field(name, tiePicker(context, tie))),
+    ...ties.map(([name, tie]) => field(name, tiePicker(context, tie), slipLabel(only, tie))),
     ...(only?.type === "slip" ? [slipField(context, only)] : []),
-    ...(has(TRACK) ? [hiddenField(context)] : []),
+    ...(selected.length > 0 ? [hiddenField(context)] : []),
   ];
 }
 
-function field(name: string, control: JQuery): JQuery {
-  control.filter("input, select").attr({ "aria-label": words(`settings.${name}`) });
+/** Tells the two turnouts of a slip apart, by the side on which each chooses between two ends. */
+function slipLabel(piece: Piece | undefined, { setting }: Tie): string | undefined {
+  if (piece?.type !== "slip" || setting === "block") return undefined;
+  const [x, y] = minus(pointOf(piece, setting === "turnout" ? 0 : 1), centreOf(piece));
+  const side = Math.abs(x) >= Math.abs(y) ? (x < 0 ? "left" : "right") : y < 0 ? "top" : "bottom";
+  return words(`settings.slipEnds.${side}`);
+}
+
+function field(name: string, control: JQuery, label = words(`settings.${name}`)): JQuery {
+  control.filter("input, select").attr({ "aria-label": label });
   return element("div", "signalbox-piece-setting")
     .attr({ "data-setting": name })
-    .append(element("div", "signalbox-aside", words(`settings.${name}`)), control);
+    .append(element("div", "signalbox-aside", label), control);
 }
 
 function change(
@@ -114,11 +124,8 @@ function slipField(context: PlanContext, { without }: Piece): JQuery {
 }
 
 function hiddenField(context: PlanContext): JQuery {
-  const track = (): Piece[] => context.drawing.selected.filter(({ type }) => TRACK.includes(type));
-  const box = $("<input>", { type: "checkbox" }).prop(
-    "checked",
-    track().every(({ hidden }) => hidden),
-  );
-  box.on("change", () => change(context, { hidden: box.is(":checked") || undefined }, track()));
+  const isHidden = context.drawing.selected.every(({ hidden }) => hidden);
+  const box = $("<input>", { type: "checkbox" }).prop("checked", isHidden);
+  box.on("change", () => change(context, { hidden: box.is(":checked") || undefined }));
   return element("label", "signalbox-check", words("settings.hidden")).prepend(box);
 }

@@ -59,7 +59,7 @@ export class PieceView {
     if (type === "button") parts.push(circle(anchorOf(piece), SIZES.buttonRadius, "signalbox-knob"));
     if (text) parts.push(writing(text, textPointOf(piece), SIZES.fontSize, "signalbox-text"));
     parts.push(...this.#nameOn(piece));
-    return svg("g", { "data-piece": type, class: piece.hidden ? "signalbox-unshown" : "" }, parts);
+    return svg("g", { class: piece.hidden ? "signalbox-unshown" : "" }, parts);
   }
 
   /** A tag with the name of each block, on its longest track, unless it would hide that track. */

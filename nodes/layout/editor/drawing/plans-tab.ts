@@ -12,7 +12,7 @@ import { Pointer } from "./pointer";
 import { workOutButton } from "./review";
 import { Sheet } from "./sheet";
 import { simulateCheckbox } from "./simulate";
-import { SELECT, toolButton, TOOLS } from "./tools";
+import { SELECT, toolButton, TOOLS, TRACK } from "./tools";
 import { words } from "./words";
 
 /** The buttons at the top right, from left to right. */
@@ -73,9 +73,9 @@ class PlansTab {
     pointer.toolChanged.on(() => this.#showTool());
     pointer.drew.on(() => {
       if (drawing.selected.every(({ type }) => type === "label"))
-        this.#settings.find("input").trigger("focus").trigger("select");
+        this.#settings.find("input[type=text]").trigger("focus").trigger("select");
     });
-    pointer.tool = SELECT;
+    pointer.tool = drawing.pieces.length > 0 ? SELECT : TRACK;
     this.#followPage();
   }
 

@@ -23,6 +23,7 @@ function review({ drawing, hint, attempt, cover }: PlanContext): void {
   const faults = faultsOf(drawing.plans, before.all).length;
   const caution = faults > 0 ? words("review.faults", { number: faults }) : "";
   if (changes.length === 0) {
+    cover();
     hint.say(`${words("review.nothing")} ${caution}`);
     return;
   }

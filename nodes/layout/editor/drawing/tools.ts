@@ -23,11 +23,16 @@ export interface Tool {
 
 export const SELECT: Tool = { name: "select", icon: "mouse-pointer" };
 export const PAN: Tool = { name: "pan", icon: "hand-paper-o" };
+export const TRACK: Tool = {
+  name: "track",
+  sample: [2, 0],
+  draw: (pieces, drag) => place.drawTrack(pieces, drag, "straight"),
+};
 
 export const TOOLS: readonly Tool[] = [
   SELECT,
   PAN,
-  { name: "track", sample: [2, 0], draw: (pieces, drag) => place.drawTrack(pieces, drag, "straight") },
+  TRACK,
   { name: "curve", sample: [2, -1], draw: (pieces, drag) => place.drawTrack(pieces, drag, "curved") },
   { name: "left", draw: (pieces, drag) => place.placeTurnout(pieces, drag, place.LEFT) },
   { name: "right", draw: (pieces, drag) => place.placeTurnout(pieces, drag, place.RIGHT) },
