@@ -240,8 +240,11 @@ export class CommandStation implements SimulatedBus {
 
   /** An interrogation covers eight addresses in every 64. */
   #reportSensors(firstAddress: number): void {
+    // A report that still waits for the wire is newer than what the station has heard.
+    const waiting = this.#wire.waiting.map(({ bytes }) => decode(bytes)).filter((message) => message.kind === "sensor");
+    const newest = new Map(waiting.map(({ address, active }) => [address, active]));
     for (const [address, active] of this.#sensors) {
-      if ((address - firstAddress + 64) % 64 < 8) this.setSensor(address, active);
+      if ((address - firstAddress + 64) % 64 < 8) this.setSensor(address, newest.get(address) ?? active);
     }
   }
 }

@@ -26,6 +26,10 @@ export class Wire {
     this.#lastByte = new Deadline(timers, () => this.#carryWaiting(this.#finish()));
   }
 
+  get waiting(): readonly Transmission[] {
+    return this.#waiting;
+  }
+
   carry(transmission: Transmission): void {
     this.#waiting.push(transmission);
     if (!this.#current) this.#carryWaiting(undefined);

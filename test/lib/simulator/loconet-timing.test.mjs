@@ -38,6 +38,18 @@ describe("the simulated command station's timing", () => {
     assert.deepEqual([heard[1][0], heard.length], ["82 7D", 51]);
   });
 
+  it("answers an interrogation with a change that still waits for the wire", async () => {
+    const { timers, station } = joined({ paced: true });
+    station.setSensor(2, false);
+    await timers.advance(100);
+    station.transmit({ kind: "interrogate", group: 0 });
+    station.setSensor(2, true);
+    const reports = [];
+    station.traffic.on(({ message }) => message.kind === "sensor" && reports.push(message.active));
+    await timers.advance(100);
+    assert.deepEqual(reports, [true, true]);
+  });
+
   it("refuses a command that comes too soon, and keeps a coil live until it takes the off pulse", async () => {
     const { timers, station, heard, write } = joined({ commandsPerSecond: 10 });
     write(THROW_5);
