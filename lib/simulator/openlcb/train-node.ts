@@ -63,7 +63,7 @@ export class SimulatedTrain {
     this.#quiet = new Deadline(node.timers, () => this.#askForHeartbeat());
     this.#unanswered = new Deadline(node.timers, () => this.#operate({ instruction: "setSpeed", rest: this.#zero }));
     node.addProtocols("train", "fdi");
-    node.events.addProducer(WELL_KNOWN_EVENTS["is train"], { state: () => "valid" });
+    node.events.addProducer(WELL_KNOWN_EVENTS["is train"]);
     for (const name of ["emergency stop", "emergency off"] as const) {
       node.events.addConsumer(WELL_KNOWN_EVENTS[name], () => this.#emergencies.add(name));
       node.events.addConsumer(WELL_KNOWN_EVENTS[`clear ${name}`], () => this.#emergencies.delete(name));
@@ -151,6 +151,8 @@ export class SimulatedTrain {
           this.node.post(Mti.trainCommand, notice, this.#controller);
         }
         this.#controller = named();
+        // A throttle assigns itself, and for some tools this is the only message that gives their id.
+        if (this.node.directory.idOf(asker) === undefined) this.node.directory.learn(named(), asker, false);
         return [[ACCEPTED]];
       case "releaseController":
         if (this.#controller === named()) this.#controller = undefined;

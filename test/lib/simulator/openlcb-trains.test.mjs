@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import { channelPair } from "#lib/link/memory";
 import { Mti } from "#lib/openlcb/messages/mti";
 import { bytes, hex } from "#support/bytes";
+import { TextPeer } from "#support/lcc";
 import { lccWithTrains } from "#support/lcc-trains";
 
 describe("the simulated LCC trains", () => {
@@ -48,6 +50,17 @@ describe("the simulated LCC trains", () => {
     await rig.board.node.events.produce("01.00.00.00.00.00.FF.FC");
     await tell("02");
     assert.deepEqual(await tell("10"), ["10 80 00 01 80 00 FF FF"]);
+  });
+
+  it("ask for a heartbeat from a controller that gave its id only in assigning itself", async () => {
+    await search("12 34 FF E0");
+    const alias = rig.bus.directory.get(rig.train().node.id).alias.toString(16).toUpperCase().padStart(3, "0");
+    const [tool, [near, far]] = [new TextPeer(), channelPair()];
+    tool.attach(near);
+    rig.board.attach(far);
+    tool.say(`:X195EBAAAN1${alias}200100030000;`, `:X195EBAAAN2${alias}000001;`, `:X195EBAAAN0${alias}004AB5;`);
+    await rig.timers.advance(6000);
+    assert.deepEqual(tool.take(), [`:X191E9${alias}N0AAA200100;`, `:X191E9${alias}N0AAA400303;`]);
   });
 
   it("run as a consist, by each listener's flags", async () => {
