@@ -20,6 +20,7 @@ export type OpenLcbAddress =
       readonly contacts?: { readonly thrown: EventPair; readonly closed?: EventPair };
     }
   | { readonly form: "power" }
+  | { readonly form: "train"; readonly address: number }
   | { readonly form: "aspect events"; readonly events: ReadonlyMap<Aspect, EventId> }
   | { readonly form: "turnout head"; readonly head: TurnoutHead };
 
@@ -33,6 +34,7 @@ export function turnoutEvents(address: number): EventPair {
 /** A thing has `event` and `offEvent`, or else `address`, a DCC number. Throws at the first wrong value. */
 export function readOpenLcbAddress(thing: ThingSettings): OpenLcbAddress {
   if (thing.kind === "power") return { form: "power" };
+  if (thing.kind === "locomotive") return { form: "train", address: readTrainAddress(thing) };
   if (thing.kind === "signal") return readSignalOutput(thing);
   if (thing.kind === "route") throw badInput("kind", thing.kind, "one that LCC has: a route is on no bus");
   const { event, offEvent, address } = thing.saved;

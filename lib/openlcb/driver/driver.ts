@@ -1,5 +1,5 @@
 import { Emitter, type Listener, type Subscribable, type Unsubscribe } from "../../core/emitter";
-import { SignalboxError } from "../../core/errors";
+import { badInput, SignalboxError } from "../../core/errors";
 import { Deadline } from "../../core/timers";
 import type { BusReport, Driver, WatchedAddress, WriteOptions } from "../../layout/driver";
 import type { LocomotiveSettings, ThingSettings } from "../../layout/settings/thing-settings";
@@ -69,6 +69,7 @@ class OpenLcbDriver implements Driver {
     const address = readOpenLcbAddress(thing);
     if (address.form === "pair") return this.#watchThing(thing, address, listener);
     if (address.form === "power") return this.#watchPower(thing, listener);
+    if (address.form === "train") throw badInput("kind", thing.kind, "one that is set, since a locomotive is driven");
     return signalHead(this.#node, address, thing.name);
   }
 

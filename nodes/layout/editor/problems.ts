@@ -4,7 +4,7 @@ import { readThings } from "../../../lib/layout/settings/read-things";
 import type { ThingSettings } from "../../../lib/layout/settings/thing-settings";
 import { readMqttAddress } from "../../../lib/mqtt/address";
 import { readLocoAddress, readLocoNetAddress } from "../../../lib/loconet/driver/address";
-import { readOpenLcbAddress, readTrainAddress } from "../../../lib/openlcb/driver/address";
+import { readOpenLcbAddress } from "../../../lib/openlcb/driver/address";
 import { translate } from "../../common/editor/strings";
 import { connectionName } from "../../common/layout/editor/thing-list";
 import type { Draft } from "./draft";
@@ -20,7 +20,7 @@ export function findProblems(draft: Draft): Map<unknown, string> {
     }
     try {
       if (on?.startsWith("loconet")) (kind === "locomotive" ? readLocoAddress : readLocoNetAddress)(thing);
-      if (on?.startsWith("openlcb")) (kind === "locomotive" ? readTrainAddress : readOpenLcbAddress)(thing);
+      if (on?.startsWith("openlcb")) readOpenLcbAddress(thing);
       if (on === "mqtt") readMqttAddress(thing);
     } catch (error) {
       return toError(error).message;

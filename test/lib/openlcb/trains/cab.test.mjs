@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { Layout } from "#lib/layout/layout";
+import { readThing } from "#lib/layout/settings/thing-settings";
+import { readOpenLcbAddress } from "#lib/openlcb/driver/address";
 import { openLcbDriver } from "#lib/openlcb/driver/driver";
 import { Mti } from "#lib/openlcb/messages/mti";
 import { bytes } from "#support/bytes";
@@ -7,6 +9,16 @@ import { ADDRESS, openCab } from "#support/cab-suite";
 import { joinedBus, OUR_ID, PEER_ID } from "#support/lcc";
 import { lccWithTrains } from "#support/lcc-trains";
 import { track } from "#support/loconet";
+
+describe("a locomotive's address on LCC", () => {
+  const read = (address) =>
+    readOpenLcbAddress(readThing({ id: "e", kind: "locomotive", name: "e", on: "lcc", address }));
+
+  it("is any DCC address, and stands for no accessory's events", () => {
+    assert.deepEqual([read("3"), read(10239).address], [{ form: "train", address: 3 }, 10239]);
+    for (const wrong of ["", 0, 10240]) assert.throws(() => read(wrong), { code: "bad-input", message: /address/i });
+  });
+});
 
 describe("an LCC cab, frame by frame", () => {
   // We are 343, and the train is 255.
