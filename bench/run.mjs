@@ -1,7 +1,18 @@
 // `npm run bench [-- name ...]` measures each figure beside its baseline. docs/reference/performance.md gives the method.
 import { cpus, loadavg } from "node:os";
 
-const BENCHES = ["latency", "signals", "sectors", "slow-disk", "delivery", "hub", "footprint", "sidebar", "files"];
+const BENCHES = [
+  "latency",
+  "signals",
+  "sectors",
+  "slow-disk",
+  "delivery",
+  "hub",
+  "panel",
+  "footprint",
+  "sidebar",
+  "files",
+];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : BENCHES;
 const unknown = chosen.filter((name) => !BENCHES.includes(name));
 if (unknown.length > 0) {
