@@ -32,7 +32,7 @@ describe("the demo's page", () => {
     await page.getByLabel("New time").fill("21:00");
     await button(page, "Set time").click();
     await button(page, "Hotel: on").waitFor();
-    for (const part of [".plan .blades.locked", ".lamp.busy", ".run", '.plot path[d^="M"]']) {
+    for (const part of [".plan circle.locked", ".lamp.busy", ".run", '.plot path[d^="M"]']) {
       await page.waitForSelector(part);
     }
     // SCREENSHOT=docs/images/dashboard.png renews the README's picture.

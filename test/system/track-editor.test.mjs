@@ -63,7 +63,7 @@ describe("the track editor", () => {
 
     const panel = await openPage(`${red.url}/dashboard/panel`, { ...PHONE, viewport: { width: 900, height: 500 } });
     const symbol = (name) => panel.getByRole("img", { name, exact: true });
-    const occupied = (path) => panel.locator(`.plan .rail.occupied[d="${path}"]`);
+    const occupied = (path) => panel.locator(`.plan .rail.occupied[d*="${path}"]`);
     await panel.getByText("Millbrook").waitFor();
     await occupied("M1,4L3,4").waitFor({ state: "attached" });
     for (const name of ["West home: stop", "Signal 4: stop"]) {

@@ -80,7 +80,7 @@ describe("the track panel in a browser", () => {
     await tapSymbol(page, "East home: stop");
     await page.locator(".plan .rail.route").first().waitFor({ state: "attached" });
     await snap(page, "panel-phone-route");
-    const backStraight = page.locator('.plan .rail.occupied[d="M3,0L13,0"]');
+    const backStraight = page.locator('.plan .rail.occupied[d*="M3,0L13,0"]');
     await backStraight.waitFor({ state: "attached" });
     await tapSymbol(page, "Loop starter: stop");
     await button(page, "To West home").tap();
@@ -88,8 +88,11 @@ describe("the track panel in a browser", () => {
     await snap(page, "panel-phone-refusal");
     await assertTidy(page);
 
-    await red.stop();
-    await page.getByText("Node-RED cannot be reached, so this may be out of date.").waitFor();
+    // Nothing closes the socket, as when a phone walks out of reach.
+    const notice = page.getByText("Node-RED cannot be reached, so this may be out of date.");
+    red.process.kill("SIGSTOP");
+    await notice.waitFor({ timeout: 30_000 }).finally(() => red.process.kill("SIGCONT"));
+    await notice.waitFor({ state: "detached" });
   });
 
   it("takes the nearest thing, follows links, zooms by a pinch, and works from the keyboard", async () => {
@@ -111,10 +114,8 @@ describe("the track panel in a browser", () => {
     await tapSymbol(page, "Far: stop");
     await page.getByLabel("Plan", { exact: true }).selectOption("Yard");
     await symbol(page, "Home: approach").waitFor();
-    const routed = await page
-      .locator(".plan .rail.route")
-      .evaluateAll((all) => all.map((one) => one.getAttribute("d")));
-    assert.deepEqual(routed, ["M4,2L5,2M6,2L5,2", "M6,2L11,2", "M11,2L12,2"], "the siding is not on the route");
+    const routed = await page.locator(".plan .rail.route").getAttribute("d");
+    assert.equal(routed, "M4,2L5,2M6,2L5,2M6,2L11,2M11,2L12,2", "the siding is not on the route");
     await tapSymbol(page, "T5: closed");
     await said(page, "T5 was not thrown: T5 is locked by In");
     await snap(page, "panel-phone-light");

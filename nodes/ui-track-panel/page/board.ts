@@ -44,7 +44,7 @@ export class Board {
     this.bounds = boundsOf(this.pieces);
     this.#graph = new TrackGraph([plan]);
     const targets = this.pieces.flatMap(targetsOf);
-    for (const target of targets.toSorted((one, other) => lengthOf(one.piece) - lengthOf(other.piece))) {
+    for (const target of [...targets].sort((one, other) => lengthOf(one.piece) - lengthOf(other.piece))) {
       const { block } = target.piece;
       if (block !== undefined) this.#places.set(block, { ...target, id: block });
       if (target.id !== undefined) this.#places.set(target.id, target);

@@ -42,8 +42,9 @@ export class Desk {
     const thing = this.#thing;
     if (!thing) return undefined;
     const isBlock = thing.id === this.chosen.value?.piece.block;
+    const trains = isBlock ? this.#things().trainsIn(thing.name) : [];
     const details = [
-      isBlock ? this.#things().trainsIn(thing.name).join(", ") : "",
+      ...trains.map((name) => [name, this.#things().named("locomotive", name)?.why].filter(Boolean).join(": ")),
       thing.why,
       thing.lockedBy && `Locked by ${thing.lockedBy.join(", ")}`,
     ];

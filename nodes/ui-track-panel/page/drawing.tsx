@@ -1,6 +1,7 @@
-/** Draws a plan. Each piece is a component, so that a change redraws only the pieces that show it. */
+/** Draws a plan. Each tile of a few pieces is a component, so that a change redraws only the tiles that show it. */
 import type { VNode } from "vue";
-import type { Piece, Point } from "../../../lib/layout/plans/plan";
+import { pointOf } from "../../../lib/layout/plans/geometry";
+import type { Piece } from "../../../lib/layout/plans/plan";
 import {
   along,
   anchorOf,
@@ -14,58 +15,78 @@ import {
 } from "../../../lib/layout/plans/shapes";
 import type { ShownThing } from "../feed";
 import { targetsOf, type Board } from "./board";
-import { disc, track, words, type TrackLook } from "./symbols";
+import { discs, IN_HUNDREDTHS, lines, words, type Disc } from "./symbols";
 import { titleOf } from "./things";
 
 /** How much of a leg is drawn when the turnout does not lie that way. The rest is the gap that shows it. */
 const ASIDE_SHARE = 0.5;
 
+const PIECES_IN_A_TILE = 24;
+/** Tiles are cut from bands of the plan that are this many squares high. */
+const BAND_HEIGHT = 8;
+
 interface OnBoard {
   readonly board: Board;
 }
-interface OfPiece extends OnBoard {
-  readonly piece: Piece;
+interface Tile extends OnBoard {
+  readonly pieces: readonly Piece[];
 }
 
 export function Drawing({ board }: OnBoard): VNode {
-  const hasRails = ({ type }: Piece): boolean => !["signal", "button", "label"].includes(type);
-  const hasSymbol = ({ type }: Piece): boolean => type !== "track" && type !== "crossing";
+  const { pieces } = board;
   const cuts = board.blockEnds().map(([at, towards]) => {
     const offset = offsets(at, towards);
     return pathOf({ points: [offset(at, 0, -0.16), offset(at, 0, 0.16)] });
   });
+  const texts = pieces.flatMap((piece) => {
+    const text = piece.type === "button" ? (piece.text ?? board.things.nameOf(piece.thing)) : piece.text;
+    return text && ["label", "link", "button"].includes(piece.type) ? words(text, textPointOf(piece, text)) : [];
+  });
+  const railed = tilesOf(pieces.filter(({ type }) => !["signal", "button", "label"].includes(type)));
+  const operated = tilesOf(pieces.filter(({ type }) => ["turnout", "slip", "signal", "button"].includes(type)));
   return (
     <g>
+      <path class="mark" d={pieces.map(markOf).join("")} />
       <g>
-        {board.pieces.filter(hasRails).map((piece) => (
-          <Rails board={board} piece={piece} />
+        {railed.map((tile) => (
+          <Rails board={board} pieces={tile} />
         ))}
       </g>
       <path class="cuts" d={cuts.join("")} />
-      <g>
-        {board.pieces.filter(hasSymbol).map((piece) => (
-          <Symbols board={board} piece={piece} />
-        ))}
+      <g transform={IN_HUNDREDTHS}>
+        <g>{texts}</g>
+        <g>
+          {operated.map((tile) => (
+            <Discs board={board} pieces={tile} />
+          ))}
+        </g>
+        <Trains board={board} />
       </g>
-      <Trains board={board} />
     </g>
   );
 }
 Drawing.props = ["board"];
 
-/** One path for each look that the piece's legs have. */
-function Rails({ board, piece }: OfPiece): VNode {
-  const paths = new Map<TrackLook, string>();
-  for (const leg of legsOf(piece)) {
-    const isSet = isLegSet(board, piece, leg.end);
-    const look = isSet ? lookOf(board, piece, leg) : "aside";
-    const points = isSet ? leg.points : [along(leg, 0), along(leg, ASIDE_SHARE)];
-    paths.set(look, (paths.get(look) ?? "") + pathOf({ points }));
-  }
-  const [first, ...others] = [...paths].map(([look, path]) => track(path, look));
-  return first && others.length === 0 ? first : <g>{[first, ...others]}</g>;
+/** Small groups of pieces that lie near each other. */
+function tilesOf(pieces: readonly Piece[]): Piece[][] {
+  const band = (piece: Piece): number => Math.floor(pointOf(piece, 0)[1] / BAND_HEIGHT);
+  const sorted = [...pieces].sort((one, other) => band(one) - band(other) || pointOf(one, 0)[0] - pointOf(other, 0)[0]);
+  return Array.from({ length: Math.ceil(sorted.length / PIECES_IN_A_TILE) }, (_, index) =>
+    sorted.slice(index * PIECES_IN_A_TILE, (index + 1) * PIECES_IN_A_TILE),
+  );
 }
-Rails.props = ["board", "piece"];
+
+function Rails({ board, pieces }: Tile): VNode {
+  const rails = pieces.flatMap((piece) =>
+    legsOf(piece).map((leg): [string, string] =>
+      isLegSet(board, piece, leg.end)
+        ? [`rail ${lookOf(board, piece, leg)}`, pathOf(leg)]
+        : ["rail aside", pathOf({ points: [along(leg, 0), along(leg, ASIDE_SHARE)] })],
+    ),
+  );
+  return <g>{lines(rails)}</g>;
+}
+Rails.props = ["board", "pieces"];
 
 function isLegSet({ things }: Board, { type, turnout, turnout2 }: Piece, end: number): boolean {
   const lies = (id: string | undefined, position: string): boolean => {
@@ -76,40 +97,31 @@ function isLegSet({ things }: Board, { type, turnout, turnout2 }: Piece, end: nu
   return type !== "slip" || lies(end % 2 === 0 ? turnout : turnout2, end < 2 ? "closed" : "thrown");
 }
 
-function lookOf(board: Board, piece: Piece, leg: Leg): TrackLook {
+/** Track is `plain` where it has no detector. */
+function lookOf(board: Board, piece: Piece, leg: Leg): "clear" | "route" | "occupied" | "unknown" | "plain" {
   const block = board.things.get(leg.block);
   if (!block) return "plain";
   if (block.value !== false) return block.value === true ? "occupied" : "unknown";
   return block.lockedBy && board.isOnRoute(piece, leg.end) ? "route" : "clear";
 }
 
-function Symbols({ board: { things }, piece }: OfPiece): VNode {
-  const mark = markOf(piece);
-  const text = piece.type === "button" ? (piece.text ?? things.get(piece.thing)?.name) : piece.text;
-  const isOperated = ["turnout", "slip", "signal", "button"].includes(piece.type);
-  const discs = (isOperated ? targetsOf(piece) : []).flatMap(({ id, at }) => {
+function Discs({ board: { things }, pieces }: Tile): VNode {
+  const all = pieces.flatMap(targetsOf).flatMap(({ piece, id, at }): Disc[] => {
     const thing = id === piece.block ? undefined : things.get(id);
-    if (thing) return discOf(piece, thing, at);
-    return piece.type === "signal" || piece.type === "button" ? disc("head", "untied", at) : [];
+    if (thing) return [{ ...discOf(piece, thing), at, label: titleOf(thing) }];
+    return piece.type === "signal" || piece.type === "button" ? [{ kind: "head", state: "untied", at }] : [];
   });
-  const hasText = text && ["label", "link", "button"].includes(piece.type);
-  const parts = [
-    ...(mark ? [<path class="mark" d={mark} />] : []),
-    ...discs,
-    ...(hasText ? [words(text, textPointOf(piece, text))] : []),
-  ];
-  return parts.length === 1 && parts[0] ? parts[0] : <g>{parts}</g>;
+  return <g>{discs(all)}</g>;
 }
-Symbols.props = ["board", "piece"];
+Discs.props = ["board", "pieces"];
 
-function discOf({ type }: Piece, thing: ShownThing, at: Point): VNode {
-  const { kind, value, words: state, lockedBy, isHeld } = thing;
-  const label = titleOf(thing);
-  if (kind === "signal") return disc("head", isHeld && value !== null ? "held" : state, at, label);
-  const unsettled = value === null || value === "moving" ? state : undefined;
-  if (type !== "button") return disc("blades", unsettled ?? (lockedBy ? "locked" : "free"), at, label);
+function discOf({ type }: Piece, thing: ShownThing): Pick<Disc, "kind" | "state"> {
+  const { kind, value, lockedBy, isHeld } = thing;
+  if (kind === "signal") return { kind: "head", state: isHeld && value !== null ? "held" : thing.words };
+  const unsettled = value === null || value === "moving" ? thing.words : undefined;
+  if (type !== "button") return { kind: "blades", state: unsettled ?? (lockedBy ? "locked" : "free") };
   const isOn = value === true || value === "on" || value === "thrown" || (typeof value === "number" && value > 0);
-  return disc("switch", unsettled ?? (isOn ? "on" : "off"), at, label);
+  return { kind: "switch", state: unsettled ?? (isOn ? "on" : "off") };
 }
 
 function Trains({ board }: OnBoard): VNode {
@@ -122,7 +134,7 @@ function Trains({ board }: OnBoard): VNode {
     const width = widthOf(names) + 0.5;
     return (
       <g class="train" key={block}>
-        <rect x={x - width / 2} y={y - 0.3} width={width} height="0.6" rx="0.14" />
+        <rect x={(x - width / 2) * 100} y={y * 100 - 30} width={width * 100} height="60" rx="14" />
         {words(names, [x, y])}
       </g>
     );

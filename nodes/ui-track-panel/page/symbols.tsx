@@ -3,44 +3,60 @@ import type { VNode } from "vue";
 import type { Point } from "../../../lib/layout/plans/plan";
 import { SIZES } from "../../../lib/layout/plans/shapes";
 
-/** `plain` track has no detector, and `aside` is the leg of a turnout that is not set. */
-export type TrackLook = "clear" | "route" | "occupied" | "unknown" | "plain" | "aside";
+/** A signal's `head`, a turnout's `blades`, or a `switch` for any other thing. */
+export interface Disc {
+  readonly kind: keyof typeof RADII;
+  readonly state: string;
+  readonly at: Point;
+  readonly label?: string;
+}
 
-/** In hundredths of a square, around the middle of the symbol. Aspects are the bars of a position-light signal. */
+/** Browsers space letters badly at a font size below 1, so discs and text are drawn in hundredths of a square. */
+export const IN_HUNDREDTHS = "scale(.01)";
+
+/** Relative paths from the middle of a disc. Aspects are the bars of a position-light signal. */
 const GLYPHS: Readonly<Record<string, string>> = {
-  stop: "M-12 0H12",
-  approach: "M-9 9L9-9",
-  clear: "M0-12V12",
-  "advance-approach": "M-12 3L3-12M-3 12L12-3",
-  "diverging-approach": "M-9 9L9-9M0 0L9 9",
-  "diverging-clear": "M-3-12V12M-3 3L10-5",
-  held: "M-12-5H12M-12 6H12",
-  unknown: "M-7-6a7 7 0 1 1 10 6q-3 1-3 4M0 12v.1",
-  moving: "M-8-10H8L-8 10H8Z",
-  locked: "M-8 1H8V9H-8ZM-8 5H8M-6 0V-6a6 6 0 0 1 12 0V0",
-  on: "M-11 1L-3 9L11-8",
+  stop: "m-12 0h24",
+  approach: "m-9 9l18-18",
+  clear: "m0-12v24",
+  "advance-approach": "m-12 3l15-15m-6 24l15-15",
+  "diverging-approach": "m-9 9l18-18m-9 9l9 9",
+  "diverging-clear": "m-3-12v24m0-9l13-8",
+  held: "m-12-5h24m-24 11h24",
+  unknown: "m-7-6a7 7 0 1 1 10 6q-3 1-3 4m0 8v.1",
+  moving: "m-8-10h16l-16 20h16z",
+  locked: "m-8 1h16v8h-16zm0 4h16m-14-5v-6a6 6 0 0 1 12 0v6",
+  on: "m-11 1l8 8l14-17",
 };
 const RADII = { head: SIZES.headRadius, blades: 0.21, switch: SIZES.buttonRadius };
+/** The radius of a turnout's disc while it has nothing to tell. */
+const DOT_RADIUS = 0.13;
 
-export function track(path: string, look: TrackLook): VNode {
-  return <path class={`rail ${look}`} d={path} />;
+/** One path for all the lines of each class. A browser's time goes by the number of elements, not by their length. */
+export function lines(all: readonly (readonly [classes: string, path: string])[]): VNode[] {
+  const paths = new Map<string, string>();
+  for (const [classes, path] of all) paths.set(classes, (paths.get(classes) ?? "") + path);
+  return [...paths].map(([classes, path]) => <path key={classes} class={classes} d={path} />);
 }
 
-/** A disc with the glyph of its state: a signal's `head`, a turnout's `blades`, or a `switch` for any other thing. */
-export function disc(kind: keyof typeof RADII, state: string, [x, y]: Point, label?: string): VNode {
-  const glyph = GLYPHS[state];
-  return (
-    <g class={`disc ${kind} ${state}`} transform={`translate(${x} ${y})scale(.01)`} role="img" aria-label={label}>
-      <circle r={kind === "blades" && !glyph ? 13 : RADII[kind] * 100} />
-      {glyph && <path d={glyph} />}
-    </g>
-  );
+/** Goes inside a group with the transform `IN_HUNDREDTHS`. */
+export function discs(all: readonly Disc[]): VNode[] {
+  const faces = all.map(({ kind, state, at: [x, y], label }, index) => {
+    const radius = kind === "blades" && !GLYPHS[state] ? DOT_RADIUS : RADII[kind];
+    const place = { cx: x * 100, cy: y * 100, r: radius * 100 };
+    return <circle key={index} class={`${kind} ${state}`} {...place} role="img" aria-label={label} />;
+  });
+  const glyphs = all.flatMap(({ kind, state, at: [x, y] }) => {
+    const glyph = GLYPHS[state];
+    return glyph ? [[`glyph ${kind} ${state}`, `M${x * 100} ${y * 100}${glyph}`] as const] : [];
+  });
+  return [...faces, ...lines(glyphs)];
 }
 
-/** Browsers space letters badly at a font size below 1, so text is drawn large and scaled down. */
+/** Goes inside a group with the transform `IN_HUNDREDTHS`. */
 export function words(text: string, [x, y]: Point): VNode {
   return (
-    <text transform={`translate(${x} ${y})scale(.01)`} font-size={SIZES.fontSize * 100}>
+    <text x={x * 100} y={y * 100} font-size={SIZES.fontSize * 100}>
       {text}
     </text>
   );

@@ -9,6 +9,7 @@ export class Things {
   /** By the name of each locomotive whose place is known, the name of its block. */
   readonly trains = shallowReactive(new Map<string, string>());
   readonly #byId = new Map<string | undefined, ShallowRef<ShownThing>>();
+  readonly #names = new Map<string | undefined, string>();
   readonly #ids = new Map<string, string>();
 
   update(things: readonly ShownThing[]): void {
@@ -17,6 +18,7 @@ export class Things {
       const known = this.#byId.get(id);
       if (known) known.value = thing;
       else this.#byId.set(id, shallowRef(thing));
+      this.#names.set(id, name);
       this.#ids.set(`${kind}/${name}`, id);
       if (kind === "signal") this.aspects.add(value);
       if (block !== undefined) this.trains.set(name, block);
@@ -26,6 +28,11 @@ export class Things {
 
   get(id: string | undefined): ShownThing | undefined {
     return this.#byId.get(id)?.value;
+  }
+
+  /** Unlike `get`, this does not make its reader draw again when the thing changes. */
+  nameOf(id: string | undefined): string | undefined {
+    return this.#names.get(id);
   }
 
   named(kind: ShownThing["kind"], name: string): ShownThing | undefined {

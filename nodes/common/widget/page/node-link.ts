@@ -3,6 +3,7 @@ import { eventName, STATE, type NodeEvent, type PageRequest } from "../protocol"
 
 /** A request is lost if it arrives in the middle of a deploy. The state is then asked for again. */
 const STATE_WAIT_MS = 3000;
+const LONGEST_STATE_WAIT_MS = 24_000;
 const ANSWER_WAIT_MS = 60_000;
 const NO_ANSWER = "Node-RED did not answer";
 
@@ -24,6 +25,7 @@ export class NodeLink<State> {
   readonly #widgetId: string;
   readonly #listeners: [string, (event: NodeEvent) => void][];
   readonly #waiting = new Map<string, (outcome: { result: unknown } | { message: string }) => void>();
+  #stateWaitMs = STATE_WAIT_MS;
   #isStale = false;
   #isRefreshing = false;
   #isClosed = false;
@@ -82,9 +84,12 @@ export class NodeLink<State> {
       this.#isStale = false;
       try {
         const { cursor } = (this.state.value ?? {}) as { cursor?: unknown };
-        this.state.value = await this.ask<State>(STATE, cursor, STATE_WAIT_MS);
+        this.state.value = await this.ask<State>(STATE, cursor, this.#stateWaitMs);
+        this.#stateWaitMs = STATE_WAIT_MS;
         this.isLost.value = false;
       } catch {
+        // A large state may simply take longer than this on a weak link.
+        if (this.#socket.connected) this.#stateWaitMs = Math.min(2 * this.#stateWaitMs, LONGEST_STATE_WAIT_MS);
         this.isLost.value = true;
       }
     }
