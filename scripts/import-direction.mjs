@@ -74,7 +74,7 @@ export const MAY_IMPORT = {
   "clock/loconet": [CLOCK_MODEL, "link", "loconet"],
   "clock/openlcb": [CLOCK_MODEL, "link", "openlcb"],
   names: ["loconet", "openlcb", "jmri", "layout/settings"],
-  jmri: ["names", "layout"],
+  jmri: ["names", "layout", "openlcb/events/well-known"],
   mqtt: ["link", "layout", "names", CLOCK_MODEL],
   withrottle: ["link", "layout", CLOCK_MODEL],
   capture: ["link", "names", "loconet", "simulator/loconet"],

@@ -5,6 +5,10 @@ import { decodeTextInSteps } from "./text";
 
 const MAX_DEPTH = 1000;
 const MAX_ATTRIBUTES = 1000;
+const MAX_ENTITIES = 100;
+const MAX_ENTITY_LENGTH = 200;
+/** In characters. The parser asks for an entity twice at each use. */
+const MAX_EXPANSION = 2_000_000;
 /** Without it the parser would also take HTML's entities. */
 const OPTIONS: SAXOptions & { strictEntities: true } = { strictEntities: true };
 
@@ -24,11 +28,12 @@ interface OpenElement extends XmlElement {
 }
 
 /**
- * Parses a whole document and returns its root. Nothing is fetched and no declared entity is expanded.
+ * Parses a whole document and returns its root. Nothing is fetched.
  * @param what names the document in errors: "The CDI".
  * @param take sees each element below the root as it ends. Those it returns true for are left out of the tree, since
  * a large tree costs more to keep, and to collect, than to parse.
  * @param maxText is where the text of an element is cut.
+ * @param accepts may allow a few small entities of plain text. Otherwise a document that declares any is refused.
  */
 export function* readXml(
   what: string,
@@ -36,6 +41,7 @@ export function* readXml(
   maxBytes: number,
   take: (element: XmlElement) => boolean = () => false,
   maxText = Infinity,
+  accepts = { entities: false },
 ): Steps<XmlElement> {
   checkFileSize(what, input.length, maxBytes);
   const parser = new SAXParser(true, { ...OPTIONS });
@@ -56,7 +62,9 @@ export function* readXml(
     throw malformed(printable(message.split("\n")[0] ?? "").slice(0, 200));
   };
   parser.ondoctype = (doctype): void => {
-    if (doctype.includes("<!ENTITY")) throw refuse("declares entities, which are not accepted");
+    if (!doctype.includes("<!ENTITY")) return;
+    if (!accepts.entities) throw refuse("declares entities, which are not accepted");
+    declareEntities(parser, doctype, refuse);
   };
   parser.onattribute = (): void => {
     if (++attributeCount > MAX_ATTRIBUTES)
@@ -93,6 +101,25 @@ export function* readXml(
   parser.close();
   if (!root) throw refuse("is empty");
   return root;
+}
+
+function declareEntities(parser: SAXParser, doctype: string, refuse: (problem: string) => SignalboxError): void {
+  const declarations = doctype.split("<!ENTITY").slice(1);
+  if (declarations.length > MAX_ENTITIES) throw refuse(`declares entities, and too many: the limit is ${MAX_ENTITIES}`);
+  let expanded = 0;
+  for (const declaration of declarations) {
+    const [, name, quoted] = /^\s+([\w.:-]+)\s+("[^"&<]+"|'[^'&<]+')\s*>/.exec(declaration) ?? [];
+    const text = quoted?.slice(1, -1);
+    if (name === undefined || text === undefined || text.length > MAX_ENTITY_LENGTH) {
+      throw refuse(`declares entities that are external, nested, empty or over ${MAX_ENTITY_LENGTH} characters, which are not accepted`);
+    }
+    const get = (): string => {
+      expanded += text.length;
+      if (expanded > MAX_EXPANSION) throw refuse("uses its entities too often");
+      return text;
+    };
+    Object.defineProperty(parser.ENTITIES, name, { get, configurable: true });
+  }
 }
 
 /** Where the parser gathers a comment or an attribute that it has not read to the end. */

@@ -11,6 +11,7 @@ export { Recorder, type RecorderOptions } from "../capture/recorder";
 export { MqttBridge, type BridgeInput, type LayoutMessage, type MqttBridgeOptions } from "../flow/mqtt/bridge";
 export type { BrokerMessage } from "../mqtt/broker";
 export type { ClockMessage } from "../flow/clock";
+export { importLayout, type ImportedLayout } from "../jmri/import-layout";
 export type { ImportedNames, NameGroup } from "../names/imported-names";
 export type { AddressName, BusKind, EventName, NameEntry } from "../names/entry";
 export { importNames } from "../names/import";

@@ -1,20 +1,24 @@
-import { show, SignalboxError } from "../core/errors";
-import type { Steps } from "../core/files/steps";
-import { childOf, readXml, type XmlElement } from "../core/xml";
+import { show } from "../core/errors";
+import { ITEM_SIZE, Work, type Steps } from "../core/files/steps";
+import { childOf, type XmlElement } from "../core/xml";
 import { NameCollector, type ImportedNames } from "../names/imported-names";
-import { asSystemName, type SystemName } from "./system-name";
+import { isYes, property, readJmriFile } from "./file";
+import { readRoster } from "./roster";
+import { asSystemName, busOf } from "./system-name";
 
 const TABLES = new Map([
   ["sensors", "sensor"],
   ["turnouts", "turnout"],
   ["lights", "light"],
 ]);
-const NAME_ELEMENTS = ["systemName", "userName"];
-/** Far more than any name has. */
-const MAX_TEXT = 1000;
+/** What is kept of a row, until it ends. */
+const NAME_ELEMENTS = ["systemName", "userName", "eventID", "name"];
 
-/** Takes the user names from the tables of a panel file. Panels and logic only refer to those, and are passed over. */
-export function* readJmriPanel(text: string, maxBytes: number): Steps<ImportedNames> {
+/**
+ * Takes the user names from the tables of a panel file, or the names in a roster or a file of event names. Panels and
+ * logic only refer to those, and are passed over.
+ */
+export function* readJmriNames(text: string): Steps<ImportedNames> {
   const names = new NameCollector();
   const foreign: string[] = [];
   const inverted: string[] = [];
@@ -23,25 +27,29 @@ export function* readJmriPanel(text: string, maxBytes: number): Steps<ImportedNa
     if (name === "") return;
     const systemName = property(bean, "systemName");
     const parsed = asSystemName(systemName);
-    if (!parsed || !isOnOurBuses(parsed, bean.parent?.attributes.class ?? "")) {
+    if (!parsed || !busOf(parsed, bean.parent?.attributes.class)) {
       foreign.push(systemName);
       return;
     }
-    const invertedInJmri = bean.attributes.inverted === "true";
+    const invertedInJmri = isYes(bean, "inverted");
     if (invertedInJmri) inverted.push(name);
     names.add(show(systemName), { kind: bean.name, name, invertedInJmri, ...parsed.target }, parsed.system);
   };
   const take = (element: XmlElement): boolean => {
+    const { parent } = element;
     if (isBean(element)) addBean(element);
-    // Only a bean's two names are kept until the bean ends.
-    return !(isBean(element.parent) && NAME_ELEMENTS.includes(element.name) && !childOf(element.parent, element.name));
+    if (isEventName(element)) {
+      const [name, event] = [property(element, "name"), property(element, "eventID")];
+      names.add(show(event), { kind: "event", name, event });
+    }
+    if (isInRoster(element)) return false;
+    return !((isBean(parent) || isEventName(parent)) && NAME_ELEMENTS.includes(element.name) && !childOf(parent, element.name));
   };
-  const root = yield* readXml("The panel file", text, maxBytes, take, MAX_TEXT);
-  if (root.name !== "layout-config") {
-    throw new SignalboxError(
-      "bad-file",
-      `This XML file holds ${show(root.name)}, not a JMRI panel: in PanelPro, store all table content and panels`,
-    );
+  const work = new Work();
+  for (const { name, address, isAccessory } of readRoster(yield* readJmriFile(text, take))) {
+    if (isAccessory) names.note(`${show(name)} was left out. It is no locomotive`);
+    else names.add(show(name), { kind: "locomotive", name, address });
+    if (work.add(ITEM_SIZE)) yield;
   }
   if (foreign.length > 0) names.note(`Left out, with no LocoNet address or LCC event: ${sample(foreign)}`);
   if (inverted.length > 0) names.note(`Inverted in JMRI, but shown here as the bus reports them: ${sample(inverted)}`);
@@ -54,16 +62,13 @@ function isBean(element: XmlElement | undefined): boolean {
   return table?.parent !== undefined && !table.parent.parent && TABLES.get(table.name) === element?.name;
 }
 
-/** Users can give a connection any letter. So the letter counts only if the table's Java class names no hardware. */
-function isOnOurBuses({ system, target }: SystemName, manager: string): boolean {
-  const hardware = /\.jmrix\.(\w+)\./.exec(manager)?.[1];
-  if ("event" in target) return hardware === undefined || hardware === "openlcb";
-  return hardware === undefined ? system.startsWith("L") : hardware === "loconet";
+function isEventName(element: XmlElement | undefined): boolean {
+  return element?.name === "entry" && element.parent?.parent?.name === "eventNameStore";
 }
 
-/** Older files keep these in attributes, newer ones in elements, and some in both. */
-function property(bean: XmlElement, name: string): string {
-  return (childOf(bean, name)?.text ?? bean.attributes[name] ?? "").slice(0, MAX_TEXT).trim();
+function isInRoster({ name, parent }: XmlElement): boolean {
+  if (name === "roster" || name === "locomotive") return true;
+  return name === "locoaddress" || parent?.name === "locoaddress";
 }
 
 function sample(items: readonly string[]): string {

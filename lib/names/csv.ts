@@ -1,6 +1,7 @@
 import { show, SignalboxError } from "../core/errors";
 import { plainDigits, readRows, SEPARATORS, topRows, type Row } from "../core/files/csv-rows";
 import type { Steps } from "../core/files/steps";
+import { asOnOff } from "../core/values";
 import { asEvents, asSystemName } from "../jmri/system-name";
 import { nameKey } from "./entry";
 import { NameCollector, type ImportedNames } from "./imported-names";
@@ -11,11 +12,12 @@ const MAX_ROWS = 5 * MAX_NAMES;
 
 /** The headings that each column may have, without spaces or punctuation. Where a file has two, the earlier wins. */
 const HEADINGS = {
-  name: ["username", "name", "label", "description"],
+  name: ["username", "name", "eventname", "label", "description"],
   kind: ["kind", "type"],
   address: ["systemname", "address", "addr", "dccaddress", "number", "no", "id"],
   event: ["event", "eventid", "onevent", "eventon"],
   offEvent: ["offevent", "eventoff", "offeventid"],
+  inverted: ["inverted", "invert"],
 };
 type Columns = Partial<Record<keyof typeof HEADINGS, number>>;
 
@@ -73,12 +75,13 @@ function addRow(names: NameCollector, { line, cells }: Row, table: Table): void 
   const kind = kindIn(cell("kind")) ?? (cell("kind") || table.kind);
   const systemName = asSystemName(address);
   const events = cell("event") ? { event: cell("event"), offEvent: cell("offEvent") } : asEvents(address);
+  const invertedInJmri = /^(?:y|yes|x)$/i.test(cell("inverted")) || asOnOff(cell("inverted")) === true;
   if (events) {
-    names.add(place, { kind: kind ?? "event", name, ...events });
+    names.add(place, { kind: kind ?? "event", name, invertedInJmri, ...events });
   } else if (!systemName) {
-    names.add(place, { kind, name, address: plainDigits(address) });
+    names.add(place, { kind, name, invertedInJmri, address: plainDigits(address) });
   } else if ("event" in systemName.target || systemName.system.startsWith("L")) {
-    names.add(place, { kind: systemName.kind, name, ...systemName.target }, systemName.system);
+    names.add(place, { kind: systemName.kind, name, invertedInJmri, ...systemName.target }, systemName.system);
   } else {
     names.note(`${place} was left out. ${show(address)} is not on LocoNet or LCC`);
   }

@@ -1,14 +1,24 @@
 /** Which aspect a signal shows over a path that is clear. */
+import type { SignalPath } from "../settings/track-settings";
 import { ASPECTS, type Aspect, type Value } from "../values";
 
 export const BASIC_ASPECTS: readonly Aspect[] = ["stop", "approach", "clear"];
 
+/** @param ahead what each head of the next signal shows. */
+export function aspectOver(path: SignalPath, ahead: readonly Value[], head: readonly Aspect[]): Aspect {
+  const next = ASPECTS.findLast((aspect) => ahead.includes(aspect)) ?? "stop";
+  const wanted = path.shows === "repeat" ? next : aspectFor(path.shows ?? next, path.diverging, head);
+  const best = path.slow && isMoreRestrictive("approach", wanted) ? "approach" : wanted;
+  if (head.includes(best)) return best;
+  // A head with no diverging aspects warns with plain approach, as it does on a diverging path of its own.
+  return best !== "stop" && head.includes("approach") ? "approach" : "stop";
+}
+
 /**
  * The best aspect that the head has. The diverging ones and `advance-approach` are used only by a head that has them.
- * @param next what the next signal shows. One that is missing or unknown counts as at stop.
  */
-export function aspectFor(next: Value, diverging: boolean, head: readonly Aspect[]): Aspect {
-  const mustStopAtNext = next === null || next === "stop";
+function aspectFor(next: Aspect, diverging: boolean, head: readonly Aspect[]): Aspect {
+  const mustStopAtNext = next === "stop";
   const mustStopAfterNext = next === "approach" || next === "diverging-approach";
   const divergingChoices: Aspect[] = mustStopAtNext
     ? ["diverging-approach"]

@@ -12,7 +12,7 @@ import { BusThing } from "../things/bus-thing";
 import { firstOccupied, type CommandOptions, type Thing } from "../things/thing";
 import { turnoutInWords } from "../things/turnout";
 import type { Aspect, Cause } from "../values";
-import { aspectFor, BASIC_ASPECTS, isMoreRestrictive } from "./aspects";
+import { aspectOver, BASIC_ASPECTS, isMoreRestrictive } from "./aspects";
 import { Route } from "./route";
 
 /** An aspect that the bus did not take is tried again this often. */
@@ -124,7 +124,7 @@ export class Signal extends BusThing<SignalSettings> {
     let unlined: string | undefined;
     for (const path of this.settings.paths) {
       const wrongTurnout = this.#wrongTurnout(path);
-      const obstacle = wrongTurnout ?? firstOccupied(this.layout, path.blocks)?.words ?? this.#unsetRoute(path);
+      const obstacle = wrongTurnout ?? firstOccupied(this.layout, path.blocks)?.words ?? this.#unsetRoute(path) ?? this.#inactiveSensor(path);
       if (obstacle === undefined) return this.#aspectOver(path);
       if (wrongTurnout === undefined) lined ??= obstacle;
       else unlined ??= obstacle;
@@ -133,11 +133,19 @@ export class Signal extends BusThing<SignalSettings> {
     return { aspect: "stop", why: lined ?? unlined ?? "It has no paths" };
   }
 
-  #aspectOver({ next, diverging }: SignalPath): { aspect: Aspect; why?: string } {
+  #aspectOver(path: SignalPath): { aspect: Aspect; why?: string } {
     const { aspects } = this.settings;
     const head = this.address.aspects ?? (aspects.size > 0 ? [...aspects.keys()] : BASIC_ASPECTS);
-    const aspect = aspectFor(next === undefined ? null : (this.layout.thing(next)?.value ?? null), diverging, head);
-    return aspect === "stop" ? { aspect, why: "It should show approach, which its head does not have" } : { aspect };
+    const ahead = [path.next, path.nextHead].map((id) => (id === undefined ? null : (this.layout.thing(id)?.value ?? null)));
+    const aspect = aspectOver(path, ahead, head);
+    if (aspect !== "stop") return { aspect };
+    const why = path.shows === "repeat" ? "It repeats the next signal" : "It should show approach, which its head does not have";
+    return { aspect, why };
+  }
+
+  #inactiveSensor({ active }: SignalPath): string | undefined {
+    const id = active.find((one) => this.layout.thing(one)?.value !== true);
+    return id === undefined ? undefined : `${this.layout.thing(id)?.name ?? id} is not active`;
   }
 
   #wrongTurnout({ turnouts }: SignalPath): string | undefined {

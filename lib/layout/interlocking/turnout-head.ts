@@ -1,4 +1,4 @@
-/** A signal head that is worked by two or three turnout addresses, on any bus. The editor runs this file too. */
+/** A signal head that is worked by turnout addresses, on any bus. The editor runs this file too. */
 import { badInput } from "../../core/errors";
 import { isBlank, readInteger } from "../../core/values";
 import { readPosition } from "../read-value";
@@ -6,11 +6,18 @@ import type { SignalSettings } from "../settings/thing-settings";
 import { ASPECTS, type Aspect, type Position } from "../values";
 
 const ADDRESSES = { min: 1, max: 2048 };
+/** Enough for an address for each aspect. */
+export const MAX_HEAD_ADDRESSES = ASPECTS.length;
+/** How many of them one aspect may set. */
+export const MAX_STEPS = 3;
+
+/** An aspect sends nothing to an address with `none`, as where the head shows whatever was commanded last. */
+export type HeadPosition = Position | "none";
 
 export interface TurnoutHead {
   readonly addresses: readonly number[];
   /** For each aspect that the head has, the position of each address. */
-  readonly positions: ReadonlyMap<Aspect, readonly Position[]>;
+  readonly positions: ReadonlyMap<Aspect, readonly HeadPosition[]>;
 }
 
 export interface Step {
@@ -20,16 +27,19 @@ export interface Step {
 
 /** The addresses are those in `addresses`, or else count up from `address`. */
 export function readTurnoutHead({ saved, aspects }: Pick<SignalSettings, "saved" | "aspects">): TurnoutHead {
-  const atStop = aspects.get("stop");
-  const count = Array.isArray(atStop) ? atStop.length : 0;
-  if (count < 2 || count > 3) throw badInput("stop aspect", atStop, "a position for each of two or three addresses");
-  const positions = new Map<Aspect, Position[]>();
-  for (const [aspect, list] of aspects) {
-    if (!Array.isArray(list) || list.length !== count) throw badInput(`${aspect} aspect`, list, `${count} positions`);
-    positions.set(
-      aspect,
-      list.map((position) => readPosition(`position for ${aspect}`, position)),
-    );
+  const count = positionList(aspects.get("stop")).length;
+  if (count < 1 || count > MAX_HEAD_ADDRESSES) {
+    throw badInput("stop aspect", aspects.get("stop"), `a position for each of 1 to ${MAX_HEAD_ADDRESSES} addresses`);
+  }
+  const positions = new Map<Aspect, HeadPosition[]>();
+  for (const [aspect, given] of aspects) {
+    const list = positionList(given).map((one) => (one === "none" ? one : readPosition(`position for ${aspect}`, one)));
+    if (list.length !== count) throw badInput(`${aspect} aspect`, given, `${count} positions`);
+    const { length: steps } = list.filter((one) => one !== "none");
+    if (steps < 1 || steps > MAX_STEPS) {
+      throw badInput(`${aspect} aspect`, given, `a position for 1 to ${MAX_STEPS} addresses, and none for the others`);
+    }
+    positions.set(aspect, list);
   }
   if (isBlank(saved.addresses) || (Array.isArray(saved.addresses) && saved.addresses.length === 0)) {
     const first = readInteger("address", saved.address, { min: 1, max: ADDRESSES.max - count + 1 });
@@ -41,6 +51,12 @@ export function readTurnoutHead({ saved, aspects }: Pick<SignalSettings, "saved"
     throw badInput("addresses", saved.addresses, `${count} different addresses`);
   }
   return { addresses, positions };
+}
+
+/** A spreadsheet gives the position of a head with one address as a word. */
+export function positionList(saved: unknown): readonly unknown[] {
+  if (Array.isArray(saved)) return saved;
+  return typeof saved === "string" ? [saved] : [];
 }
 
 /**
@@ -56,15 +72,16 @@ export function stepsTo({ addresses, positions }: TurnoutHead, aspect: Aspect, f
     let total = 0;
     for (const [start, before] of positions) {
       for (let done = 1; done < order.length; done++) {
-        const mixture = before.map((old, index) => (order.indexOf(index) < done ? wanted[index] : old)).join();
+        const mixture = before.map((old, index) => (order.slice(0, done).includes(index) ? wanted[index] : old)).join();
         const shown = [...positions].find(([, list]) => list.join() === mixture)?.[0];
         if (shown && rank(shown) > Math.max(rank(start), rank(aspect))) total += start === from ? 100 : 1;
       }
     }
     return total;
   };
-  const [best = []] = orders([...addresses.keys()]).sort((one, other) => risk(one) - risk(other));
-  return best.map((index) => ({ address: addresses[index] ?? 0, position: wanted[index] ?? "closed" }));
+  const used = [...addresses.keys()].filter((index) => wanted[index] !== "none");
+  const [best = []] = orders(used).sort((one, other) => risk(one) - risk(other));
+  return best.map((index) => ({ address: addresses[index] ?? 0, position: wanted[index] === "thrown" ? "thrown" : "closed" }));
 }
 
 function orders(items: readonly number[]): number[][] {

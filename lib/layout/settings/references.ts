@@ -28,7 +28,8 @@ export function referencesOf(thing: ThingSettings): Reference[] {
         ...mentions("path's turnout", "turnout", path.turnouts.keys()),
         ...mentions("path's block", "sensor", path.blocks),
         ...mentions("path's route", "route", [path.route]),
-        ...mentions("next signal", "signal", [path.next]),
+        ...mentions("path's active sensor", "sensor", path.active),
+        ...mentions("next signal", "signal", [path.next, path.nextHead]),
       ]);
     default:
       return [];

@@ -7,6 +7,8 @@ import { MAX_REFERENCES, readId, readIds, readOptionalId } from "./ids";
 
 export const SIGNAL_OUTPUTS = ["dcc", "se8c", "turnouts", "events", "mqtt"] as const;
 export const MAX_PATHS = 100;
+/** What a path may show in place of the usual aspect: `clear` whatever comes next, or a `repeat` of the next signal. */
+export const PATH_SHOWS = ["clear", "repeat"] as const;
 
 /** A way over the track. */
 interface Way {
@@ -24,7 +26,14 @@ export interface RouteDetails extends Way {
 
 export interface SignalPath extends Way {
   readonly next: string | undefined;
+  /** A second head at the next signal. The better of the two counts. */
+  readonly nextHead: string | undefined;
   readonly route: string | undefined;
+  /** Sensors that must be active, such as a dispatcher's lever. */
+  readonly active: readonly string[];
+  readonly shows: (typeof PATH_SHOWS)[number] | undefined;
+  /** The signal shows nothing better than approach. */
+  readonly slow: boolean;
   /** Unless the path says otherwise, it diverges if one of its turnouts is thrown. */
   readonly diverging: boolean;
 }
@@ -63,7 +72,11 @@ function readPath(saved: unknown): SignalPath {
   return {
     ...way,
     next: readOptionalId("next signal", saved.next),
+    nextHead: readOptionalId("next signal's second head", saved.nextHead),
     route: readOptionalId("route", saved.route),
+    active: readIds("active sensors", saved.active),
+    shows: isBlank(saved.shows) ? undefined : readChoice("shows", saved.shows, PATH_SHOWS),
+    slow: !isBlank(saved.slow) && readOnOff("slow", saved.slow),
     diverging: isBlank(saved.diverging)
       ? [...way.turnouts.values()].includes("thrown")
       : readOnOff("diverging", saved.diverging),

@@ -2,7 +2,9 @@
 import { asOnOff, isBlank, isRecord } from "../../../lib/core/values";
 import { numberIfAny } from "../../../lib/layout/csv/cells";
 import { BASIC_ASPECTS } from "../../../lib/layout/interlocking/aspects";
+import { MAX_HEAD_ADDRESSES, MAX_STEPS, positionList } from "../../../lib/layout/interlocking/turnout-head";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
+import { PATH_SHOWS } from "../../../lib/layout/settings/track-settings";
 import { ASPECTS, type Aspect } from "../../../lib/layout/values";
 import { button, element } from "../../common/editor/elements";
 import { valueName } from "../../common/layout/editor/value-choices";
@@ -72,7 +74,11 @@ function pathRows(rows: SettingRows): JQuery[] {
       heading(words("path", { number: index + 1 })).append(remove.addClass("red-ui-button-small")),
       wayRows(path),
       path.thing("next", "signal"),
+      path.thing("nextHead", "signal"),
       path.thing("route", "route"),
+      path.things("active", "sensor"),
+      path.line("shows", select(path.choices("shows", ["", ...PATH_SHOWS]), path.saved.shows, (shows) => path.set({ shows: shows || undefined }))),
+      path.checkbox("slow"),
       path.line("diverging", diverging),
     );
   });
@@ -97,8 +103,7 @@ function outputRows(rows: SettingRows): JQuery[] {
     case "events":
       return each((aspect) => heardRow(aspects, aspect, { kinds: ["event"], on }));
     case "turnouts": {
-      const atStop = aspects.saved.stop;
-      const count = Array.isArray(atStop) && atStop.length === 3 ? 3 : 2;
+      const count = Math.min(positionList(aspects.saved.stop).length || 2, MAX_HEAD_ADDRESSES);
       return [
         ...addressRows(rows, count, address("turnout")),
         ...each((aspect) => positionsRow(aspects, aspect, count)),
@@ -115,7 +120,7 @@ function outputRows(rows: SettingRows): JQuery[] {
 function addressRows(rows: SettingRows, count: number, first: JQuery): JQuery[] {
   const resize = (chosen: string): void => {
     const resized = (list: unknown): unknown =>
-      Array.isArray(list) ? [...(list as unknown[]), "closed"].slice(0, Number(chosen)) : list;
+      isBlank(list) ? list : Array.from({ length: Number(chosen) }, (_, place) => positionList(list)[place] ?? (place < MAX_STEPS ? "closed" : "none"));
     const aspects = Object.entries(rows.within("aspects").saved).map(([aspect, list]) => [aspect, resized(list)]);
     rows.setAndRedraw({ aspects: Object.fromEntries(aspects) });
   };
@@ -131,18 +136,25 @@ function addressRows(rows: SettingRows, count: number, first: JQuery): JQuery[] 
     rows.set({ addresses: typed.length === 0 ? undefined : typed.map(numberIfAny) });
   });
   return [
-    rows.line("count", select(rows.choices("count", ["2", "3"]), count, resize)),
+    rows.line("count", select(rows.choices("count", ["1", "2", "3", "4", "5", "6"]), count, resize)),
     first,
     rows.line("addresses", box),
   ];
 }
 
-/** One list of every way that the addresses can stand. */
+/** One list of every way that the addresses can stand, and then of every command to one address alone. */
 function positionsRow(aspects: SettingRows, aspect: Aspect, count: number): JQuery {
-  const ways = Array.from({ length: 2 ** count }, (_, bits) =>
-    Array.from({ length: count }, (__, place) => ((bits >> place) & 1 ? "thrown" : "closed")),
+  const places = [...Array(count).keys()];
+  const whole = Array.from({ length: count > MAX_STEPS ? 0 : 2 ** count }, (_, bits): Choice => {
+    const way = places.map((place) => ((bits >> place) & 1 ? "thrown" : "closed"));
+    return [way.join(), way.map((one) => valueName("turnout", one)).join(", ")];
+  });
+  const alone = (count === 1 ? [] : places).flatMap((chosen) =>
+    ["closed", "thrown"].map((position): Choice => [
+      places.map((place) => (place === chosen ? position : "none")).join(),
+      words("oneAddress", { number: chosen + 1, position: valueName("turnout", position) }),
+    ]),
   );
-  const choices = ways.map((way): Choice => [way.join(), way.map((one) => valueName("turnout", one)).join(", ")]);
   const change = (chosen: string): void => aspects.set({ [aspect]: chosen === "" ? undefined : chosen.split(",") });
-  return aspects.line(aspect, select([["", words("noAspect")], ...choices], aspects.saved[aspect], change));
+  return aspects.line(aspect, select([["", words("noAspect")], ...whole, ...alone], aspects.saved[aspect], change));
 }

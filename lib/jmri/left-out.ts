@@ -1,0 +1,52 @@
+/** Counts the parts of a panel file that have no counterpart here. */
+import { printable } from "../core/errors";
+import type { Steps } from "../core/files/steps";
+import { elementsOf, type XmlElement } from "../core/xml";
+import { each } from "./each";
+import { labelOf, property, rowsOf } from "./file";
+import type { Report } from "./report";
+
+/** These are read, or hold nothing of the layout. Conditionals are parts of a Logix. */
+const NOT_LOST = new Set([
+  ...["sensors", "turnouts", "lights", "routes", "blocks", "layoutblocks", "oblocks", "LayoutEditor"],
+  ...["signalheads", "signalmasts", "signalelements", "signalmastlogics", "jmriversion", "conditionals"],
+]);
+/** Each of these is one thing, and not a table. */
+const SINGLE = new Map([
+  ["paneleditor", "Panel Editor pictures"],
+  ["switchboardeditor", "Switchboards"],
+  ["timebase", "Fast clock settings"],
+  ["xi:include", "Included files"],
+]);
+const TABLES = new Map([
+  ["logixs", "Logix"],
+  ["LogixNGs", "LogixNG"],
+  ["memories", "Memories"],
+  ["reporters", "Reporters"],
+  ["sections", "Sections"],
+  ["transits", "Transits"],
+  ["warrants", "Warrants"],
+  ["signalgroups", "Signal groups"],
+  ["entryexitpairs", "Panels' entry-exit pairs"],
+  ["meters", "Meters"],
+  ["audio", "Sounds"],
+]);
+const RUN_SCRIPT = "16";
+const JYTHON_COMMAND = "30";
+
+export function* countLeftOut(root: XmlElement, report: Report): Steps<void> {
+  for (const part of root.children) {
+    const single = SINGLE.get(part.name);
+    if (single) report.count(`${single} left out`, labelOf(part));
+    if (single || NOT_LOST.has(part.name) || (part.name.startsWith("LogixNG") && !TABLES.has(part.name))) continue;
+    const kind = TABLES.get(part.name) ?? `Entries of ${printable(part.name.slice(0, 50))}`;
+    // JMRI makes the memories of its clock by itself, and LogixNG lists its threads among its rows.
+    const rows = part.children.filter((row) => row.name !== "Thread" && !/^IM(?:CURRENTTIME|RATEFACTOR)$/.test(property(row, "systemName")));
+    yield* each(rows, (row) => report.count(`${kind} left out`, labelOf(row)));
+  }
+  yield* each(rowsOf(root, "conditionals", "conditional"), (conditional) => {
+    for (const { attributes } of elementsOf(conditional, "conditionalAction")) {
+      if ([RUN_SCRIPT, JYTHON_COMMAND].includes(attributes.type ?? "")) report.count("Scripts of Logix left out", attributes.string);
+    }
+  });
+}

@@ -1,0 +1,27 @@
+import { show } from "../core/errors";
+
+const EXAMPLES = 3;
+/** A file names the kinds that we do not know, so it could make any number of them. */
+const MAX_KINDS = 100;
+
+/** Counts what did not come across as it was, by kind. */
+export class Report {
+  readonly #kinds = new Map<string, { count: number; readonly examples: string[] }>();
+
+  /** @param kind a heading in the plural, such as "Logix left out". */
+  count(kind: string, example = ""): void {
+    const heading = this.#kinds.has(kind) || this.#kinds.size < MAX_KINDS ? kind : "Other entries left out";
+    const tally = this.#kinds.get(heading) ?? { count: 0, examples: [] };
+    this.#kinds.set(heading, tally);
+    tally.count++;
+    if (example !== "" && tally.examples.length < EXAMPLES) tally.examples.push(show(example));
+  }
+
+  /** One line for each kind: `Logix left out: 5 ("A", "B", "C" and 2 more)`. */
+  get notes(): string[] {
+    return [...this.#kinds].map(([kind, { count, examples }]) => {
+      const more = count > examples.length ? ` and ${count - examples.length} more` : "";
+      return `${kind}: ${count}${examples.length > 0 ? ` (${examples.join(", ")}${more})` : ""}`;
+    });
+  }
+}

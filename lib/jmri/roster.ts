@@ -1,0 +1,39 @@
+/** Reads the locomotives of a roster, or of one locomotive's own file. */
+import { childOf, elementsOf, type XmlElement } from "../core/xml";
+import { numberOf, property, rowsOf } from "./file";
+
+export interface RosterEntry {
+  readonly name: string;
+  readonly address: number | undefined;
+  /** Labels by the function's number. */
+  readonly functions: Record<number, string>;
+  readonly momentary: number[];
+  /** People keep detector boards and accessory decoders in the roster too, for programming. */
+  readonly isAccessory: boolean;
+}
+
+const LAST_FUNCTION = 28;
+
+export function readRoster(root: XmlElement): RosterEntry[] {
+  return [...rowsOf(root, "roster", "locomotive"), ...elementsOf(root, "locomotive")].map((locomotive) => {
+    const address = childOf(locomotive, "locoaddress");
+    const functions: Record<number, string> = {};
+    const momentary: number[] = [];
+    for (const label of rowsOf(locomotive, "functionlabels", "functionlabel")) {
+      const number = numberOf(label, "num") ?? -1;
+      if (!Number.isInteger(number) || number < 0 || number > LAST_FUNCTION) continue;
+      if (label.text.trim() !== "") functions[number] = label.text.trim();
+      if (label.attributes.lockable === "false") momentary.push(number);
+    }
+    return {
+      name: property(locomotive, "id"),
+      address:
+        numberOf(address, "number") ??
+        numberOf(childOf(address, "dcclocoaddress"), "number") ??
+        numberOf(locomotive, "dccAddress"),
+      functions,
+      momentary,
+      isAccessory: /LOCONET|ACC/.test(property(locomotive, "decoderModes")),
+    };
+  });
+}
