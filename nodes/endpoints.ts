@@ -23,6 +23,7 @@ export const SIDEBAR_ENDPOINTS = [
   ["post", "event-names", "readEventNames"],
   ["post", "settings", "listSettings"],
   ["post", "things-file", "readThingsFile"],
+  ["post", "jmri-file", "readJmriFile"],
   ["post", "try-thing", "tryThing"],
   ["post", "positions", "readPositions"],
 ] as const;

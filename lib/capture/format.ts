@@ -1,11 +1,12 @@
 /**
  * The capture file: a first line `signalbox-capture 1 loconet`, then one message a line, as
- * `<seconds> <in|out> <message>`. A `#` starts a comment.
+ * `<seconds> <in|out> <message>`. A `#` starts a comment. A log of JMRI's traffic monitor is read as one too.
  */
 import { printable, show, SignalboxError } from "../core/errors";
 import { ITEM_SIZE, Work, type Steps } from "../core/files/steps";
 import { decodeText, decodeTextInSteps, splitLines } from "../core/text";
 import type { BusKind } from "../names/entry";
+import { busOfLog, readLogLines } from "./jmri-log";
 
 export const CAPTURE_VERSION = 1;
 export const MAX_CAPTURE_BYTES = 16 * 1024 * 1024;
@@ -74,7 +75,12 @@ export function* checkCapture(file: Uint8Array): Steps<CaptureText> {
   }
 }
 
-function* readLines(text: string): Generator<CapturedMessage | undefined, BusKind, undefined> {
+function readLines(text: string): Generator<CapturedMessage | undefined, BusKind, undefined> {
+  const loggedBus = busOfLog(text);
+  return loggedBus ? readLogLines(text, loggedBus) : readOwnLines(text);
+}
+
+function* readOwnLines(text: string): Generator<CapturedMessage | undefined, BusKind, undefined> {
   const lines = splitLines(text);
   let bus: BusKind | undefined;
   let [number, latest] = [0, 0];
@@ -104,7 +110,7 @@ export function captureTooLarge(): SignalboxError {
 
 function readHeading(words: readonly string[]): BusKind {
   const [magic, version, bus] = words.slice(0, 3).map((word) => word.toLowerCase());
-  if (magic !== MAGIC) throw new SignalboxError("bad-file", `This is not a recording: those start with "${MAGIC}"`);
+  if (magic !== MAGIC) throw new SignalboxError("bad-file", `This is not a recording: those start with "${MAGIC}". A log of JMRI's monitor needs "Show raw data" ticked`);
   if (version !== String(CAPTURE_VERSION)) {
     throw new SignalboxError(
       "unsupported",

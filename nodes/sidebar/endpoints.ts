@@ -6,6 +6,8 @@ import { isRecord, readOnOff, readText } from "../../lib/core/values";
 import { MAX_CAPTURE_BYTES } from "../../lib/capture/format";
 import type { ImportedNames } from "../../lib/names/imported-names";
 import type { FoundEventNames } from "../../lib/names/from-nodes";
+import { MAX_JMRI_FILE_BYTES } from "../../lib/jmri/file";
+import { importLayoutInSteps, type ImportedLayout } from "../../lib/jmri/import-layout";
 import { importNamesInSteps, MAX_NAMES_FILE_BYTES } from "../../lib/names/import";
 import { describeItem, type BusItem } from "../common/bus/item";
 import { body, query, upload, whileAwaited } from "../common/read-request";
@@ -168,6 +170,10 @@ export class SidebarEndpoints {
 
   async readThingsFile(request: Request): Promise<ThingsFile> {
     return runInBackground(readThingsFile(await upload(request, MAX_THINGS_FILE_BYTES)));
+  }
+
+  async readJmriFile(request: Request): Promise<ImportedLayout> {
+    return runInBackground(importLayoutInSteps(await upload(request, MAX_JMRI_FILE_BYTES)));
   }
 
   tryThing(request: Request): Promise<void> {

@@ -8,6 +8,7 @@ import { csvButtons } from "./csv-buttons";
 import { askToDelete } from "./delete-things";
 import { ThingDetails } from "./details";
 import type { Draft } from "./draft";
+import { jmriButton } from "./jmri-button";
 import { namesOffer } from "./names-offer";
 import { findProblems } from "./problems";
 import { cellsOf, ThingTable } from "./thing-table";
@@ -15,7 +16,7 @@ import type { Tool, ToolContext } from "./tool";
 import { words } from "./words";
 
 /** The buttons above the table, from left to right. */
-const TOOLS: readonly Tool[] = [addButtons, csvButtons];
+const TOOLS: readonly Tool[] = [addButtons, csvButtons, jmriButton];
 
 export function thingsTab(draft: Draft): JQuery {
   return new ThingsTab(draft).root;
