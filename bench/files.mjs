@@ -3,8 +3,9 @@
 import assert from "node:assert/strict";
 import { GCProfiler, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { importNames } from "#lib/exports/layout";
+import { importLayout, importNames } from "#lib/exports/layout";
 import { parseCdi } from "#lib/openlcb/cdi/read-cdi";
+import { anchor, segment } from "#support/jmri-files";
 import { LARGE_FILES, readInSmallHeap } from "#support/large-files";
 import { alternate, median } from "./rig.mjs";
 
@@ -39,6 +40,15 @@ const FILES = {
       </layout-config>`,
     read: (bytes) => importNames(bytes),
     size: ({ groups }) => groups.flatMap(({ entries }) => entries).length,
+  },
+  "JMRI layout": {
+    usual: 200,
+    write: (count) => `<?xml version="1.0"?><layout-config>
+      <turnouts class="jmri.jmrix.loconet.configurexml.LnTurnoutManagerXml">${repeat(count, thing("turnout", "T"))}</turnouts>
+      <LayoutEditor>${repeat(count * 3, (n) => anchor(`A${n}`, n * 5, 0) + segment(`A${n}`, `A${n + 1}`))}</LayoutEditor>
+      </layout-config>`,
+    read: (bytes) => importLayout(bytes),
+    size: ({ things }) => things.length,
   },
 };
 

@@ -110,7 +110,11 @@ export function captureTooLarge(): SignalboxError {
 
 function readHeading(words: readonly string[]): BusKind {
   const [magic, version, bus] = words.slice(0, 3).map((word) => word.toLowerCase());
-  if (magic !== MAGIC) throw new SignalboxError("bad-file", `This is not a recording: those start with "${MAGIC}". A log of JMRI's monitor needs "Show raw data" ticked`);
+  if (magic !== MAGIC)
+    throw new SignalboxError(
+      "bad-file",
+      `This is not a recording: those start with "${MAGIC}". A log of JMRI's monitor needs "Show raw data" ticked`,
+    );
   if (version !== String(CAPTURE_VERSION)) {
     throw new SignalboxError(
       "unsupported",

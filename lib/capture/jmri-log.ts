@@ -51,7 +51,9 @@ export function* readLogLines(text: string, bus: BusKind): Generator<CapturedMes
 function asLogLine(line: string): LogLine | undefined {
   const text = line.slice(0, MAX_MESSAGE_LENGTH).trim().replace(/\s+/g, " ").toUpperCase();
   const [stamp = "", hours, minutes, seconds, thousandths = "0"] = TIME.exec(text) ?? [];
-  const timeOfDayMs = stamp ? ((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000 + Number(thousandths) : undefined;
+  const timeOfDayMs = stamp
+    ? ((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000 + Number(thousandths)
+    : undefined;
   const rest = text.slice(stamp.length);
   const [, bytes] = LOCONET.exec(rest) ?? [];
   if (bytes) return { bus: "loconet", wire: bytes, timeOfDayMs };

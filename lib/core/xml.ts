@@ -111,7 +111,9 @@ function declareEntities(parser: SAXParser, doctype: string, refuse: (problem: s
     const [, name, quoted] = /^\s+([\w.:-]+)\s+("[^"&<]+"|'[^'&<]+')\s*>/.exec(declaration) ?? [];
     const text = quoted?.slice(1, -1);
     if (name === undefined || text === undefined || text.length > MAX_ENTITY_LENGTH) {
-      throw refuse(`declares entities that are external, nested, empty or over ${MAX_ENTITY_LENGTH} characters, which are not accepted`);
+      throw refuse(
+        `declares entities that are external, nested, empty or over ${MAX_ENTITY_LENGTH} characters, which are not accepted`,
+      );
     }
     const get = (): string => {
       expanded += text.length;

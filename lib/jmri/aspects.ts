@@ -8,7 +8,14 @@ const NAMES: Readonly<Record<Aspect, readonly string[]>> = {
     ...["posun zakázán", "stop and proceed", "stop and proceed signal", "vr0"],
   ],
   "diverging-approach": [
-    ...["diverging approach", "diverging to stop", "medium approach", "medium to stop", "slow approach", "slow to stop"],
+    ...[
+      "diverging approach",
+      "diverging to stop",
+      "medium approach",
+      "medium to stop",
+      "slow approach",
+      "slow to stop",
+    ],
     ...["hp2+vr0", "rychlost 40 a výstraha", "restricting", "restricting signal"],
   ],
   approach: ["approach", "caution", "yellow", "clear to stop", "approach signal yellow", "hp1+vr0", "výstraha"],

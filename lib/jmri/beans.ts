@@ -25,6 +25,8 @@ export class Beans {
   readonly unreachable = new Set<string>();
   /** The sensor of each block, by both of the block's names. One that we cannot use has none. */
   readonly blocks = new Map<string, ImportedThing | undefined>();
+  /** The Java class of each connection's tables, by the prefix of its system names, in the order of the file. */
+  readonly managers = new Map<string, string>();
   readonly #byUserName = new Map<string, ImportedThing>();
   readonly #bySystemName = new Map<string, ImportedThing>();
   readonly #nameUses = new Map<string, number>();
@@ -52,7 +54,10 @@ export class Beans {
 
   /** JMRI tells names apart by their letter case and spacing, and we do not. So a name may need a number after it. */
   freeName(kind: string, wanted: string): string {
-    const name = printable(wanted.slice(0, MAX_NAME_LENGTH)).slice(0, MAX_NAME_LENGTH - 20).trim() || kind;
+    const name =
+      printable(wanted.slice(0, MAX_NAME_LENGTH))
+        .slice(0, MAX_NAME_LENGTH - 20)
+        .trim() || kind;
     const key = `${kind}/${nameKey(name)}`;
     const uses = (this.#nameUses.get(key) ?? 0) + 1;
     this.#nameUses.set(key, uses);

@@ -89,6 +89,8 @@ function connectionNotes(beans: Beans): string[] {
   return (["loconet", "openlcb"] as const).flatMap((bus) => {
     const systems = beans.connections.filter((one) => one.bus === bus).map(({ system }) => system);
     const name = bus === "loconet" ? "LocoNet" : "LCC";
-    return systems.length > 1 ? [`The layout's ${name} connections stand for these of JMRI's, in order: ${systems.join(", ")}`] : [];
+    return systems.length > 1
+      ? [`The layout's ${name} connections stand for these of JMRI's, in order: ${systems.join(", ")}`]
+      : [];
   });
 }

@@ -41,12 +41,15 @@ export function* countLeftOut(root: XmlElement, report: Report): Steps<void> {
     if (single || NOT_LOST.has(part.name) || (part.name.startsWith("LogixNG") && !TABLES.has(part.name))) continue;
     const kind = TABLES.get(part.name) ?? `Entries of ${printable(part.name.slice(0, 50))}`;
     // JMRI makes the memories of its clock by itself, and LogixNG lists its threads among its rows.
-    const rows = part.children.filter((row) => row.name !== "Thread" && !/^IM(?:CURRENTTIME|RATEFACTOR)$/.test(property(row, "systemName")));
+    const rows = part.children.filter(
+      (row) => row.name !== "Thread" && !/^IM(?:CURRENTTIME|RATEFACTOR)$/.test(property(row, "systemName")),
+    );
     yield* each(rows, (row) => report.count(`${kind} left out`, labelOf(row)));
   }
   yield* each(rowsOf(root, "conditionals", "conditional"), (conditional) => {
     for (const { attributes } of elementsOf(conditional, "conditionalAction")) {
-      if ([RUN_SCRIPT, JYTHON_COMMAND].includes(attributes.type ?? "")) report.count("Scripts of Logix left out", attributes.string);
+      if ([RUN_SCRIPT, JYTHON_COMMAND].includes(attributes.type ?? ""))
+        report.count("Scripts of Logix left out", attributes.string);
     }
   });
 }

@@ -38,7 +38,10 @@ export function mergeImport(
   const updated = imported.things.map((thing) => {
     const { id, kind, name, ...settings } = withIds(thing, twins) as SavedThing;
     const old = things.get(id) ?? {};
-    const stale = [...(Array.isArray(old.fromJmri) ? (old.fromJmri as unknown[]) : []), ...("on" in settings ? PLACE : [])];
+    const stale = [
+      ...(Array.isArray(old.fromJmri) ? (old.fromJmri as unknown[]) : []),
+      ...("on" in settings ? PLACE : []),
+    ];
     const kept = Object.entries(old).filter(([setting]) => setting in settings || !stale.includes(setting));
     const hasOnlySystemName = thing.id === `jmri:${thing.kind}:${thing.name}`;
     const names = { id, kind, name: hasOnlySystemName ? (old.name ?? name) : name };
@@ -56,7 +59,8 @@ class Rows {
 
   constructor(list: readonly unknown[]) {
     this.list = [...list];
-    for (const [index, row] of list.entries()) if (isRecord(row) && !this.#places.has(String(row.id))) this.#places.set(String(row.id), index);
+    for (const [index, row] of list.entries())
+      if (isRecord(row) && !this.#places.has(String(row.id))) this.#places.set(String(row.id), index);
   }
 
   get(id: unknown): SavedThing | undefined {

@@ -7,7 +7,7 @@ import { withValues, type Beans } from "./beans";
 import { each } from "./each";
 import { property, rowsOf } from "./file";
 import { readRoster } from "./roster";
-import type { WiredKind } from "./system-name";
+import { letterOf, type WiredKind } from "./system-name";
 import { addWired } from "./tables";
 
 /** The last words of the two event names that make up one thing. */
@@ -48,7 +48,8 @@ export function* addEventPairs(root: XmlElement, beans: Beans): Steps<void> {
     const [kind, ...states] = PAIRS.find((pair) => pair.indexOf(state) > 0) ?? [];
     const [on, off] = states.map((one) => events.get(`${stem}/${one}`)?.event);
     if (!kind || !on || !off) beans.report.count(SINGLE_EVENTS, name);
-    else if (state === states[0]) addWired(beans, kind, `M${letterOf(kind)}${on};${off}`, stem.replace(new RegExp(`^${kind} `, "i"), ""));
+    else if (state === states[0])
+      addWired(beans, kind, `M${letterOf(kind)}${on};${off}`, stem.replace(new RegExp(`^${kind} `, "i"), ""));
   });
 }
 
@@ -58,12 +59,13 @@ export function* addNames({ groups }: ImportedNames, beans: Beans): Steps<void> 
       const { kind, name, invertedInJmri } = entry;
       const target = "event" in entry ? `${entry.event};${entry.offEvent ?? ""}` : String(entry.address);
       if (kind === "event" || target.endsWith(";")) beans.report.count(SINGLE_EVENTS, name);
-      else if (kind === "locomotive") Object.assign(beans.add(kind, name, name), { on: "loconet", address: Number(target) });
-      else Object.assign(addWired(beans, kind, `${system}${letterOf(kind)}${target}`, name), withValues({ inverted: invertedInJmri }));
+      else if (kind === "locomotive")
+        Object.assign(beans.add(kind, name, name), { on: "loconet", address: Number(target) });
+      else
+        Object.assign(
+          addWired(beans, kind, `${system}${letterOf(kind)}${target}`, name),
+          withValues({ inverted: invertedInJmri }),
+        );
     });
   }
-}
-
-function letterOf(kind: WiredKind): string {
-  return kind.charAt(0).toUpperCase();
 }

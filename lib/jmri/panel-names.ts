@@ -43,7 +43,11 @@ export function* readJmriNames(text: string): Steps<ImportedNames> {
       names.add(show(event), { kind: "event", name, event });
     }
     if (isInRoster(element)) return false;
-    return !((isBean(parent) || isEventName(parent)) && NAME_ELEMENTS.includes(element.name) && !childOf(parent, element.name));
+    return !(
+      (isBean(parent) || isEventName(parent)) &&
+      NAME_ELEMENTS.includes(element.name) &&
+      !childOf(parent, element.name)
+    );
   };
   const work = new Work();
   for (const { name, address, isAccessory } of readRoster(yield* readJmriFile(text, take))) {

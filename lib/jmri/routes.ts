@@ -29,7 +29,9 @@ export function readRoute(beans: Beans, row: XmlElement): void {
   const modes = [...controls.map((control) => property(control, "mode")), property(row, "controlTurnoutState")];
   // Without its veto, a button would set the route at times when JMRI does not.
   const hasVeto = modes.some((mode) => /^veto/i.test(mode));
-  const trigger = hasVeto ? undefined : controls.find((control) => ["", "onActive"].includes(property(control, "mode")));
+  const trigger = hasVeto
+    ? undefined
+    : controls.find((control) => ["", "onActive"].includes(property(control, "mode")));
   const button = provide(beans, "sensor", property(trigger, "systemName"))?.id;
   if (controls.length > (button ? 1 : 0) || property(row, "controlTurnout") !== "") {
     losses.add("Routes without some of their triggers, since a route here has one button and no veto");

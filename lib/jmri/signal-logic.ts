@@ -56,7 +56,8 @@ export function mastPath(
   const next = beans.find("signal", property(logic, "destinationSignalMast") || property(logic, "destination"));
   // A path cannot ask what a third signal shows.
   if (!next || next === mast || rowsOf(logic, "masts").length > 0) return undefined;
-  const usesDrawing = (part: string): boolean => isYes(logic, "useLayoutEditor") && property(logic, `useLayoutEditor${part}`) !== "no";
+  const usesDrawing = (part: string): boolean =>
+    isYes(logic, "useLayoutEditor") && property(logic, `useLayoutEditor${part}`) !== "no";
   const way = usesDrawing("Turnouts") || usesDrawing("Blocks") ? drawnWay(next.id) : { turnouts: [], blocks: [] };
   if (!way) return undefined;
   const turnouts: Record<string, Position> = usesDrawing("Turnouts") ? Object.fromEntries(way.turnouts) : {};

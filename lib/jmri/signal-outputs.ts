@@ -31,7 +31,11 @@ export function wireHead(beans: Beans, row: XmlElement, flashes: boolean): Wirin
   const colours = coloursOf(beans, row, type);
   if (!colours) return undefined;
   const [stop, approach, clear] = colours;
-  const aspects = new Map<Aspect, Commands>([["stop", stop], ["approach", approach], ["clear", clear]]);
+  const aspects = new Map<Aspect, Commands>([
+    ["stop", stop],
+    ["approach", approach],
+    ["clear", clear],
+  ]);
   // JMRI flashes a lamp by a stream of commands. Steady yellow is the next more restrictive aspect.
   if (flashes) aspects.set("advance-approach", approach);
   const wiring = byTurnouts(aspects);
@@ -50,11 +54,15 @@ export function wireMast(beans: Beans, row: XmlElement): Wiring {
     });
     const { aspects, unmatched } = matchAspects(new Map(outputs));
     if (aspects.size > 0 && unmatched.length > 0) {
-      beans.report.count("Masts with aspects that have no counterpart, and are never shown", `${labelOf(row)}: ${unmatched.join(", ")}`);
+      beans.report.count(
+        "Masts with aspects that have no counterpart, and are never shown",
+        `${labelOf(row)}: ${unmatched.join(", ")}`,
+      );
     }
     return aspects;
   }
-  const [, system = "", type, address] = /^([A-Z]\d*)F\$(\w+):[^(]*(?:\((\d+)\))?/.exec(property(row, "systemName")) ?? [];
+  const [, system = "", type, address] =
+    /^([A-Z]\d*)F\$(\w+):[^(]*(?:\((\d+)\))?/.exec(property(row, "systemName")) ?? [];
   switch (type) {
     case "olm": {
       const events = match((aspect) => {
@@ -105,7 +113,11 @@ function coloursOf(beans: Beans, row: XmlElement, type: string): [Commands, Comm
   const turnouts = names.map((name) => provide(beans, "turnout", name));
   /** One letter for each turnout: thrown, closed, or a dash for no command. */
   const set = (letters: string): Commands =>
-    letters.split("").flatMap((letter, index): Commands => (letter === "-" ? [] : [[turnouts[index], letter === "T" ? "thrown" : "closed"]]));
+    letters
+      .split("")
+      .flatMap((letter, index): Commands =>
+        letter === "-" ? [] : [[turnouts[index], letter === "T" ? "thrown" : "closed"]],
+      );
   switch (type) {
     case "DoubleTurnout":
       return [set("CT"), set("TT"), set("TC")];
@@ -119,7 +131,9 @@ function coloursOf(beans: Beans, row: XmlElement, type: string): [Commands, Comm
       if (names.length === 1) turnouts.splice(0, 1, ...se8cTurnouts(beans, row, Number(names[0])));
       return [set("T-"), set("-T"), set("C-")];
     case "LsDec": {
-      const command = (index: number): Commands => [[turnouts[index], asPosition(property(named[index], "state")) ?? "closed"]];
+      const command = (index: number): Commands => [
+        [turnouts[index], asPosition(property(named[index], "state")) ?? "closed"],
+      ];
       return [command(2), command(1), command(0)];
     }
     case "MergSD2":
@@ -127,8 +141,11 @@ function coloursOf(beans: Beans, row: XmlElement, type: string): [Commands, Comm
       return [set("C"), set("TC".slice(0, names.length)), set("TTT".slice(0, names.length))];
     case "SingleTurnout": {
       const colour = (state: string): string =>
-        elementsOf(row, "appearance").find((one) => property(one, "defines") === state)?.text.trim() ?? "";
-      const rank = (state: string): number => ["red", "dark", "lunar", "yellow", "green"].indexOf(colour(state).replace("flash", ""));
+        elementsOf(row, "appearance")
+          .find((one) => property(one, "defines") === state)
+          ?.text.trim() ?? "";
+      const rank = (state: string): number =>
+        ["red", "dark", "lunar", "yellow", "green"].indexOf(colour(state).replace("flash", ""));
       const [worse, better] = rank("thrown") < rank("closed") ? ["T", "C"] : ["C", "T"];
       const hasRed = Math.min(rank("thrown"), rank("closed")) === 0;
       const hasGreen = [colour("thrown"), colour("closed")].includes("green");
@@ -190,7 +207,8 @@ function byTurnouts(aspects: ReadonlyMap<Aspect, Commands>): Wiring {
   const turnouts = [...new Set([...aspects.values()].flat().map(([turnout]) => turnout))];
   const on = turnouts[0]?.on;
   if (on === undefined || turnouts.some((turnout) => turnout?.on !== on)) return undefined;
-  const onTheWire = ([turnout, position]: Commands[number]): Position => (turnout?.inverted ? opposite(position) : position);
+  const onTheWire = ([turnout, position]: Commands[number]): Position =>
+    turnout?.inverted ? opposite(position) : position;
   const describe = (output: (commands: Commands) => unknown): object =>
     Object.fromEntries([...aspects].map(([aspect, commands]) => [aspect, output(commands)]));
   const most = Math.max(...[...aspects.values()].map(({ length }) => length));
@@ -198,7 +216,8 @@ function byTurnouts(aspects: ReadonlyMap<Aspect, Commands>): Wiring {
   const addresses = turnouts.map(dccAddress);
   if (least === 0) return undefined;
   if (addresses.every(isAddress)) {
-    if (most > MAX_STEPS || addresses.length > MAX_HEAD_ADDRESSES || new Set(addresses).size < addresses.length) return undefined;
+    if (most > MAX_STEPS || addresses.length > MAX_HEAD_ADDRESSES || new Set(addresses).size < addresses.length)
+      return undefined;
     const positions = (commands: Commands): string[] =>
       turnouts.map((turnout) => {
         const command = commands.findLast(([one]) => one === turnout);
@@ -207,7 +226,8 @@ function byTurnouts(aspects: ReadonlyMap<Aspect, Commands>): Wiring {
     return { on, output: "turnouts", addresses, aspects: describe(positions) };
   }
   if (most > 1 || turnouts.some((turnout) => turnout?.event === undefined)) return undefined;
-  const event = ([command]: Commands): unknown => command?.[0]?.[onTheWire(command) === "thrown" ? "event" : "offEvent"];
+  const event = ([command]: Commands): unknown =>
+    command?.[0]?.[onTheWire(command) === "thrown" ? "event" : "offEvent"];
   return { on, output: "events", aspects: describe(event) };
 }
 

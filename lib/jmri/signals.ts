@@ -37,7 +37,10 @@ export class Signals {
     const root = this.#root;
     // The oldest files keep simple signal logic in a table of "blocks".
     const simple = [...rowsOf(root, "signalelements"), ...rowsOf(root, "blocks")];
-    yield* each(simple.filter(({ attributes }) => attributes.signal !== undefined), (logic) => this.#readSimpleLogic(logic));
+    yield* each(
+      simple.filter(({ attributes }) => attributes.signal !== undefined),
+      (logic) => this.#readSimpleLogic(logic),
+    );
     const drawn = new DrawnWays(plans);
     for (const logic of rowsOf(root, "signalmastlogics", "signalmastlogic")) yield* this.#readMastLogic(logic, drawn);
     yield* each(rowsOf(root, "signalmasts", "signalmastrepeater"), (row) => this.#readRepeater(row));
@@ -45,7 +48,11 @@ export class Signals {
     yield* each(this.#rows, ([signal, row]) => this.#finish(signal, row));
     const named = rowsOf(root, "conditionals", "conditional").flatMap((one) => elementsOf(one, "conditionalAction"));
     for (const signal of new Set(named.map((action) => this.#beans.find("signal", property(action, "systemName"))))) {
-      if (signal?.paths) this.#beans.report.count("Signals that a Logix also holds or sets, which here follow only their own logic", signal.name);
+      if (signal?.paths)
+        this.#beans.report.count(
+          "Signals that a Logix also holds or sets, which here follow only their own logic",
+          signal.name,
+        );
     }
   }
 
@@ -53,7 +60,8 @@ export class Signals {
     const head = this.#find(property(logic, "signal"));
     if (!head) return;
     if (isYes(logic, "useflashyellow")) this.#flashing.add(head);
-    if (property(logic, "approachsensor1") !== "") this.#beans.report.count("Approach-lit signals, which here are always lit", head.name);
+    if (property(logic, "approachsensor1") !== "")
+      this.#beans.report.count("Approach-lit signals, which here are always lit", head.name);
     for (const path of simplePaths(this.#beans, head, logic)) this.#addPath(head, path);
   }
 
@@ -61,8 +69,13 @@ export class Signals {
     const mast = this.#find(property(logic, "sourceSignalMast") || property(logic, "source"));
     if (!mast) return;
     for (const destination of elementsOf(logic, "destinationMast")) {
-      if (property(destination, "enabled") === "no") this.#beans.report.count("Signal paths left out, which are disabled in JMRI", mast.name);
-      else this.#addPath(mast, mastPath(this.#beans, mast, destination, (to) => drawn.between(mast.id, to)));
+      if (property(destination, "enabled") === "no")
+        this.#beans.report.count("Signal paths left out, which are disabled in JMRI", mast.name);
+      else
+        this.#addPath(
+          mast,
+          mastPath(this.#beans, mast, destination, (to) => drawn.between(mast.id, to)),
+        );
       yield;
     }
   }
@@ -90,17 +103,24 @@ export class Signals {
   #finish(signal: ImportedThing, row: XmlElement): void {
     const { report, unreachable } = this.#beans;
     const flashes = this.#flashing.has(signal);
-    const wire = (): object | undefined => (row.name === "signalhead" ? wireHead(this.#beans, row, flashes) : wireMast(this.#beans, row));
+    const wire = (): object | undefined =>
+      row.name === "signalhead" ? wireHead(this.#beans, row, flashes) : wireMast(this.#beans, row);
     const wiring = isWired(row) ? wire() : undefined;
     if (isWired(row) && !wiring) report.count("Signals without their output, which show only on panels", signal.name);
     Object.assign(signal, wiring ?? (flashes && { aspects: { ...FOUR_ASPECTS } }));
     // A virtual detector is always clear, so a real signal must not go by it.
-    const isBlind = ({ blocks, turnouts }: Path): boolean => [...blocks, ...Object.keys(turnouts)].some((id) => unreachable.has(id));
+    const isBlind = ({ blocks, turnouts }: Path): boolean =>
+      [...blocks, ...Object.keys(turnouts)].some((id) => unreachable.has(id));
     const all = this.#paths.get(signal) ?? [];
     const paths = wiring ? all.filter((path) => !isBlind(path)) : all;
-    if (paths.length < all.length) report.count("Real signals that stay at stop for track which was made virtual", signal.name);
+    if (paths.length < all.length)
+      report.count("Real signals that stay at stop for track which was made virtual", signal.name);
     if (paths.length > 0) signal.paths = paths;
-    else report.count("Signals that stay at stop, with no simple signal logic or mast logic that came across", signal.name);
+    else
+      report.count(
+        "Signals that stay at stop, with no simple signal logic or mast logic that came across",
+        signal.name,
+      );
   }
 
   #find(name: string): ImportedThing | undefined {
@@ -111,7 +131,10 @@ export class Signals {
 
   #addPath(signal: ImportedThing, path: Path | undefined): void {
     if (!path) {
-      this.#beans.report.count("Signal paths left out, which depend on a third mast or on something missing", signal.name);
+      this.#beans.report.count(
+        "Signal paths left out, which depend on a third mast or on something missing",
+        signal.name,
+      );
       return;
     }
     const paths = this.#paths.get(signal) ?? [];

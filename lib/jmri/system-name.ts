@@ -26,6 +26,11 @@ export function asSystemName(text: string): SystemName | undefined {
   return system && kind && target ? { system, kind, target } : undefined;
 }
 
+/** The letter that follows the system's in a system name. */
+export function letterOf(kind: WiredKind): string {
+  return kind.charAt(0).toUpperCase();
+}
+
 /** One event id, or two with a semicolon between, the first of which means active, thrown or on. */
 export function asEvents(text: string): Target | undefined {
   const ids = text.split(";", 3).map(asJmriEventId);

@@ -5,7 +5,7 @@ import { ADDRESS_RANGES } from "../names/entry";
 import { withValues, type Beans, type ImportedThing } from "./beans";
 import { each } from "./each";
 import { isYes, labelOf, numberOf, property, rowsOf } from "./file";
-import { asSystemName, busOf, type WiredKind } from "./system-name";
+import { asSystemName, busOf, letterOf, type WiredKind } from "./system-name";
 
 /** How long JMRI takes a turnout with "delayed" feedback to move. */
 const DELAYED_SECONDS = 4;
@@ -27,19 +27,35 @@ export function* readTables(root: XmlElement, beans: Beans): Steps<void> {
   for (const table of elementsOf(root, "lights")) {
     yield* readTable(beans, table, "light", (row) => ({ times: timesOf(beans, row) }));
   }
-  yield* each(turnouts, ([row, turnout]) => Object.assign(turnout, withValues({ feedback: feedbackOf(beans, row, turnout) })));
+  yield* each(turnouts, ([row, turnout]) =>
+    Object.assign(turnout, withValues({ feedback: feedbackOf(beans, row, turnout) })),
+  );
   yield* readBlocks(root, beans);
 }
 
-/** Finds a bean that the file refers to. As in JMRI, a system name that is in no table makes a new one. */
+/**
+ * Finds a bean that the file refers to. As in JMRI, a system name that is in no table makes a new one, and a bare number
+ * is an address on the first connection.
+ */
 export function provide(beans: Beans, kind: WiredKind, name: string): ImportedThing | undefined {
-  const found = name === "" ? undefined : beans.find(kind, name);
+  const [firstSystem = "I"] = beans.managers.keys();
+  const full = /^\d+$/.test(name) ? `${firstSystem}${letterOf(kind)}${name}` : name;
+  const found = name === "" ? undefined : (beans.find(kind, name) ?? beans.find(kind, full));
   if (found) return found;
-  const isInternal = name.startsWith(`I${kind.charAt(0).toUpperCase()}`);
-  return isInternal || asSystemName(name)?.kind === kind ? addWired(beans, kind, isInternal ? name : name.toUpperCase(), "") : undefined;
+  if (full.startsWith(`I${letterOf(kind)}`)) return addWired(beans, kind, full, "");
+  const parsed = asSystemName(full);
+  return parsed?.kind === kind
+    ? addWired(beans, kind, full.toUpperCase(), "", beans.managers.get(parsed.system))
+    : undefined;
 }
 
-export function addWired(beans: Beans, kind: WiredKind, systemName: string, userName: string, manager = ""): ImportedThing {
+export function addWired(
+  beans: Beans,
+  kind: WiredKind,
+  systemName: string,
+  userName: string,
+  manager = "",
+): ImportedThing {
   const thing = beans.add(kind, systemName, userName);
   const place = placeOf(beans, kind, systemName, manager);
   const isInternal = /\.jmrix\./.test(manager) ? manager.includes(".internal.") : systemName.startsWith("I");
@@ -47,6 +63,8 @@ export function addWired(beans: Beans, kind: WiredKind, systemName: string, user
     beans.unreachable.add(thing.id);
     beans.report.count("Things made virtual, with no LocoNet address or pair of LCC events", systemName);
   }
+  const system = /^[A-Z]\d*/.exec(systemName)?.[0];
+  if (system !== undefined && !isInternal && manager !== "") beans.managers.set(system, manager);
   return Object.assign(thing, place);
 }
 
@@ -107,9 +125,12 @@ function timesOf(beans: Beans, light: XmlElement): string {
   const windows = [light, ...elementsOf(light, "lightcontrol")].flatMap((control) => {
     const type = numberOf(control, "controlType") ?? 0;
     const time = (end: string): string =>
-      ["Hour", "Min"].map((part) => String(numberOf(control, `fastClock${end}${part}`) ?? 0).padStart(2, "0")).join(":");
+      ["Hour", "Min"]
+        .map((part) => String(numberOf(control, `fastClock${end}${part}`) ?? 0).padStart(2, "0"))
+        .join(":");
     if (type === FAST_CLOCK_CONTROL && time("On") !== time("Off")) return [`${time("On")}-${time("Off")}`];
-    if (type !== 0) beans.report.count("Light controls left out, which give no times of the fast clock", labelOf(light));
+    if (type !== 0)
+      beans.report.count("Light controls left out, which give no times of the fast clock", labelOf(light));
     return [];
   });
   return windows.join(", ");
@@ -130,7 +151,10 @@ function* readBlocks(root: XmlElement, beans: Beans): Steps<void> {
       if (sensorName === "") return;
       sensor = provide(beans, "sensor", sensorName);
       if (!sensor || numberOf(row, "occupiedsense") === SENSOR_INACTIVE) {
-        beans.report.count("Blocks left out, whose sensor is missing or is inactive when they are occupied", labelOf(row));
+        beans.report.count(
+          "Blocks left out, whose sensor is missing or is inactive when they are occupied",
+          labelOf(row),
+        );
         sensor = undefined;
       } else if (userName !== "" && sensor.id === `jmri:sensor:${sensor.name}` && userName !== sensor.name) {
         sensor.name = beans.freeName("sensor", userName);

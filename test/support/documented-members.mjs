@@ -37,6 +37,7 @@ export const DOCUMENTED_MEMBERS = {
     BrokerMessage: "topic payload",
     Capture: "bus messages",
     CapturedMessage: "ms",
+    ImportedLayout: "things plans notes",
     ImportedNames: "groups",
     NameGroup: "entries",
   },

@@ -10,12 +10,14 @@ import { checkCapture } from "#lib/capture/format";
 import { StateFile } from "#lib/core/files/state-file";
 import { runInBackground } from "#lib/core/files/steps";
 import { parseCardConfig } from "#lib/corsham/card/config";
+import { importLayoutInSteps } from "#lib/jmri/import-layout";
 import { parseDmfInSteps } from "#lib/loconet/firmware/dmf";
 import { importNamesInSteps } from "#lib/names/import";
 import { readNames } from "#lib/names/names";
 import { parseCdiInSteps } from "#lib/openlcb/cdi/read-cdi";
 import { readBackup } from "#lib/openlcb/config/backup-format";
 import { dmfLines, dmfRecord } from "./dmf.mjs";
+import { anchor, bean as jmriBean, panelFile, segment as trackSegment, tag } from "./jmri-files.mjs";
 
 const MIB = 1024 * 1024;
 /** Of a heap of 256 MB, this leaves Node-RED and its flows the 64 that they need. */
@@ -75,6 +77,32 @@ export const LARGE_FILES = {
     "one CDATA section": [1, () => bean("<![CDATA[", "]x", "]]>")],
     "one element of attributes": ["bad-file", () => `<layout-config ${numbered(1_000_000, (n) => `a${n}=""`, " ")}/>`],
     "one element name": ["bad-file", () => bean("<", "x", "/>")],
+  },
+  "JMRI layout": {
+    read: async (file) => (await runInBackground(importLayoutInSteps(file))).things.length,
+    "50,000 sensors of one name": [
+      50_000,
+      () =>
+        panelFile(
+          tag(
+            "sensors",
+            {},
+            numbered(50_000, (n) => jmriBean("sensor", `IS${n}`, "Yard")),
+          ),
+        ),
+    ],
+    "40,000 anchors on one spot": [
+      0,
+      () =>
+        panelFile(
+          tag(
+            "LayoutEditor",
+            {},
+            numbered(40_000, (n) => anchor(`A${n}`, 0, 0) + trackSegment(`A${n}`, "A1")),
+          ),
+        ),
+    ],
+    "one element of elements": ["limit", () => bean("", "<b/>", "")],
   },
   CDI: {
     read: async (file) => (await runInBackground(parseCdiInSteps(file))).settings.length,

@@ -196,7 +196,7 @@ describe("the layout's own form", () => {
 
     const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Export CSV")]);
     const csv = readFileSync(await download.path(), "utf8").replace("'3/4", "Throat") + "light,Inn\r\n";
-    await page.setInputFiles(".signalbox-tools input[type=file]", {
+    await page.setInputFiles('.signalbox-tools input[accept^=".csv"]', {
       name: "a.csv",
       mimeType: "text/csv",
       buffer: Buffer.from(csv),

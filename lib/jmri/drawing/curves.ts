@@ -18,7 +18,11 @@ export interface Stretch {
 export function stretchesOf(segment: XmlElement, from: Point, to: Point): Stretch[] {
   if (isYes(segment, "bezier")) {
     const rows = rowsOf(segment, "controlpoints").slice(0, MAX_CONTROL_POINTS);
-    return bezier(from, rows.map((row) => pointIn(row) ?? from), to);
+    return bezier(
+      from,
+      rows.map((row) => pointIn(row) ?? from),
+      to,
+    );
   }
   if (!isYes(segment, "arc")) return [{ controls: [], to }];
   // An arc bulges to the left of its direction, or to the right if it is flipped.
@@ -40,14 +44,21 @@ function arc(from: Point, to: Point, sweep: number): Stretch[] {
     return [...arc(from, top, sweep / 2), ...arc(top, to, sweep / 2)];
   }
   const handle = chord / (3 * Math.cos(sweep / 4) ** 2);
-  return [{ controls: [stepFrom(from, direction - sweep / 2, handle), stepFrom(to, direction + sweep / 2, -handle)], to }];
+  return [
+    { controls: [stepFrom(from, direction - sweep / 2, handle), stepFrom(to, direction + sweep / 2, -handle)], to },
+  ];
 }
 
 /** A piece has at most two control points, so a curve with more becomes short straights. */
 function bezier(from: Point, controls: readonly Point[], to: Point): Stretch[] {
   if (controls.length <= 2) return [{ controls, to }];
   const at = (points: readonly Point[], share: number): Point =>
-    points.length === 1 ? (points[0] ?? to) : at(points.slice(1).map((point, index) => between(points[index] ?? to, point, share)), share);
+    points.length === 1
+      ? (points[0] ?? to)
+      : at(
+          points.slice(1).map((point, index) => between(points[index] ?? to, point, share)),
+          share,
+        );
   return Array.from({ length: STRAIGHTS_IN_A_CURVE }, (_, index) => ({
     controls: [],
     to: at([from, ...controls, to], (index + 1) / STRAIGHTS_IN_A_CURVE),

@@ -29,7 +29,12 @@ export function drawTurnout(sheet: Sheet, element: XmlElement): void {
     sheet.beans.report.count("Drawn turnouts that JMRI moves with a second one, which here moves by itself", names);
   }
   if (toes) {
-    drawCrossover(sheet, element, joinAt(sheet, element, [a, b, c, pointIn(element, "d") ?? between(centre, b, -1)]), toes);
+    drawCrossover(
+      sheet,
+      element,
+      joinAt(sheet, element, [a, b, c, pointIn(element, "d") ?? between(centre, b, -1)]),
+      toes,
+    );
     return;
   }
   const [toe, straight, branch] = joinAt(sheet, element, [a, b, c] as [Point, Point, Point]);
@@ -74,15 +79,20 @@ export function drawSlip(sheet: Sheet, element: XmlElement): void {
   const state = (way: string, turnout: string): string | undefined =>
     asPosition(property(childOf(childOf(element, "states"), way), turnout));
   const motors = ["turnout", "turnoutB"];
-  const choosesAOrB = motors.find((one) => state("A-C", one) === state("A-D", one) && state("A-D", one) !== state("B-D", one));
-  const choosesCOrD = motors.find((one) => state("A-D", one) === state("B-D", one) && state("A-C", one) !== state("A-D", one));
+  const choosesAOrB = motors.find(
+    (one) => state("A-C", one) === state("A-D", one) && state("A-D", one) !== state("B-D", one),
+  );
+  const choosesCOrD = motors.find(
+    (one) => state("A-D", one) === state("B-D", one) && state("A-C", one) !== state("A-D", one),
+  );
   const [near, far] = [
     state("A-C", choosesAOrB ?? "") === "thrown" ? [b, a] : [a, b],
     state("A-C", choosesCOrD ?? "") === "thrown" ? [d, c] : [c, d],
   ];
   const points = [0, 1].flatMap((index) => [near[index] ?? a, far[index] ?? c]);
   const isTied = choosesAOrB !== undefined && choosesCOrD !== undefined;
-  if (!isTied) sheet.beans.report.count("Slips that are drawn, but not tied to their turnouts", property(element, "ident"));
+  if (!isTied)
+    sheet.beans.report.count("Slips that are drawn, but not tied to their turnouts", property(element, "ident"));
   sheet.add({
     type: "slip",
     points,

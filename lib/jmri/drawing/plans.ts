@@ -49,7 +49,9 @@ export function* readPlans(root: XmlElement, beans: Beans): Steps<Plan[]> {
       });
     yield* draw(panel.children, (_, element) => (DRAW.get(element.name) ?? countUndrawn)(sheet, element));
     yield* draw(elementsOf(panel, "tracksegment"), drawSegment);
-    yield* draw(elementsOf(panel, "positionablepoint"), (_, point) => drawTrackEnd(sheet, point, () => links.textOf(title, point)));
+    yield* draw(elementsOf(panel, "positionablepoint"), (_, point) =>
+      drawTrackEnd(sheet, point, () => links.textOf(title, point)),
+    );
     drawSignals(sheet, panel.children);
     room -= sheet.pieces.length;
     const name = beans.freeName("plan", title);

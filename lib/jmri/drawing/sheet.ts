@@ -73,7 +73,8 @@ export class Sheet {
   }
 
   #inSquares([x, y]: Point): Point {
-    const scale = (pixels: number): number => Math.round((Math.min(Math.max(pixels, -FARTHEST), FARTHEST) / this.square) * 100) / 100;
+    const scale = (pixels: number): number =>
+      Math.round((Math.min(Math.max(pixels, -FARTHEST), FARTHEST) / this.square) * 100) / 100;
     return [scale(x), scale(y)];
   }
 }

@@ -27,14 +27,23 @@ export function drawSignals(sheet: Sheet, elements: readonly XmlElement[]): void
       const own = icons.get(thing) ?? [];
       const near = own.findIndex((icon) => distance(middleOf(icon), joint) < NEAR * sheet.square);
       const head = near < 0 ? [] : own.splice(near, 1).map(middleOf);
-      sheet.add({ type: "signal", points: [joint, stepFrom(joint, angleOf(joint, towards), sheet.square), ...head], thing });
+      sheet.add({
+        type: "signal",
+        points: [joint, stepFrom(joint, angleOf(joint, towards), sheet.square), ...head],
+        thing,
+      });
     }
   }
   for (const [thing, own] of icons) {
     for (const icon of own) {
       const [head, angle] = [middleOf(icon), facing(icon)];
       const foot = sheet.joint(stepFrom(head, angle, -0.6 * sheet.square));
-      sheet.add({ type: "signal", points: [foot, stepFrom(foot, angle, sheet.square), head], thing, hidden: isYes(icon, "hidden") });
+      sheet.add({
+        type: "signal",
+        points: [foot, stepFrom(foot, angle, sheet.square), head],
+        thing,
+        hidden: isYes(icon, "hidden"),
+      });
       const name = property(icon, "signalhead") || property(icon, "signalmast");
       beans.report.count("Signals drawn beside the track, since JMRI ties their icon to no place on it", name);
     }

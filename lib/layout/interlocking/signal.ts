@@ -124,7 +124,11 @@ export class Signal extends BusThing<SignalSettings> {
     let unlined: string | undefined;
     for (const path of this.settings.paths) {
       const wrongTurnout = this.#wrongTurnout(path);
-      const obstacle = wrongTurnout ?? firstOccupied(this.layout, path.blocks)?.words ?? this.#unsetRoute(path) ?? this.#inactiveSensor(path);
+      const obstacle =
+        wrongTurnout ??
+        firstOccupied(this.layout, path.blocks)?.words ??
+        this.#unsetRoute(path) ??
+        this.#inactiveSensor(path);
       if (obstacle === undefined) return this.#aspectOver(path);
       if (wrongTurnout === undefined) lined ??= obstacle;
       else unlined ??= obstacle;
@@ -136,10 +140,13 @@ export class Signal extends BusThing<SignalSettings> {
   #aspectOver(path: SignalPath): { aspect: Aspect; why?: string } {
     const { aspects } = this.settings;
     const head = this.address.aspects ?? (aspects.size > 0 ? [...aspects.keys()] : BASIC_ASPECTS);
-    const ahead = [path.next, path.nextHead].map((id) => (id === undefined ? null : (this.layout.thing(id)?.value ?? null)));
+    const ahead = [path.next, path.nextHead].map((id) =>
+      id === undefined ? null : (this.layout.thing(id)?.value ?? null),
+    );
     const aspect = aspectOver(path, ahead, head);
     if (aspect !== "stop") return { aspect };
-    const why = path.shows === "repeat" ? "It repeats the next signal" : "It should show approach, which its head does not have";
+    const why =
+      path.shows === "repeat" ? "It repeats the next signal" : "It should show approach, which its head does not have";
     return { aspect, why };
   }
 

@@ -81,7 +81,10 @@ export function stepsTo({ addresses, positions }: TurnoutHead, aspect: Aspect, f
   };
   const used = [...addresses.keys()].filter((index) => wanted[index] !== "none");
   const [best = []] = orders(used).sort((one, other) => risk(one) - risk(other));
-  return best.map((index) => ({ address: addresses[index] ?? 0, position: wanted[index] === "thrown" ? "thrown" : "closed" }));
+  return best.map((index) => ({
+    address: addresses[index] ?? 0,
+    position: wanted[index] === "thrown" ? "thrown" : "closed",
+  }));
 }
 
 function orders(items: readonly number[]): number[][] {

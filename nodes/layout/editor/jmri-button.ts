@@ -23,7 +23,9 @@ export const jmriButton: Tool = ({ draft, hint }) => {
       // The form can be edited while the preview is shown, so the merge is made afresh.
       const { things, plans, outcomes } = merge(imported);
       draft.update({ things, plans });
-      const [added = 0, changed = 0] = OUTCOMES.map((wanted) => outcomes.filter(({ outcome }) => outcome === wanted).length);
+      const [added = 0, changed = 0] = OUTCOMES.map(
+        (wanted) => outcomes.filter(({ outcome }) => outcome === wanted).length,
+      );
       hint.say(words("jmri.imported", { added, changed })).append(listOf(missingConnections(imported)));
     } catch (error) {
       hint.fail(error);
@@ -42,16 +44,21 @@ export const jmriButton: Tool = ({ draft, hint }) => {
     );
     hint
       .say(words("jmri.preview", { file: file.name }))
-      .append(element("div", "signalbox-import").append(element("div", "").append(tableOf(outcomes), buttons), listOf(notes)));
+      .append(
+        element("div", "signalbox-import").append(element("div", "").append(tableOf(outcomes), buttons), listOf(notes)),
+      );
   };
 
   return fileButton(words("jmri.import"), ".xml,.csv", (file) => void preview(file).catch(hint.fail));
 };
 
 function tableOf(outcomes: Merged["outcomes"]): JQuery {
-  const row = (tag: string, cells: readonly string[]): JQuery => $("<tr>").append(cells.map((cell) => $(`<${tag}>`).text(cell)));
+  const row = (tag: string, cells: readonly string[]): JQuery =>
+    $("<tr>").append(cells.map((cell) => $(`<${tag}>`).text(cell)));
   const rows = [...new Set(outcomes.map(({ kind }) => kind))].map((kind) => {
-    const counts = OUTCOMES.map((outcome) => outcomes.filter((one) => one.kind === kind && one.outcome === outcome).length);
+    const counts = OUTCOMES.map(
+      (outcome) => outcomes.filter((one) => one.kind === kind && one.outcome === outcome).length,
+    );
     return row("td", [kind === "plan" ? words("jmri.plan") : kindName(kind), ...counts.map(String)]);
   });
   return $("<table>").append(row("th", ["", ...OUTCOMES.map((outcome) => words(`jmri.outcomes.${outcome}`))]), rows);

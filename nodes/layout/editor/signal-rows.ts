@@ -77,7 +77,12 @@ function pathRows(rows: SettingRows): JQuery[] {
       path.thing("nextHead", "signal"),
       path.thing("route", "route"),
       path.things("active", "sensor"),
-      path.line("shows", select(path.choices("shows", ["", ...PATH_SHOWS]), path.saved.shows, (shows) => path.set({ shows: shows || undefined }))),
+      path.line(
+        "shows",
+        select(path.choices("shows", ["", ...PATH_SHOWS]), path.saved.shows, (shows) =>
+          path.set({ shows: shows || undefined }),
+        ),
+      ),
       path.checkbox("slow"),
       path.line("diverging", diverging),
     );
@@ -120,7 +125,12 @@ function outputRows(rows: SettingRows): JQuery[] {
 function addressRows(rows: SettingRows, count: number, first: JQuery): JQuery[] {
   const resize = (chosen: string): void => {
     const resized = (list: unknown): unknown =>
-      isBlank(list) ? list : Array.from({ length: Number(chosen) }, (_, place) => positionList(list)[place] ?? (place < MAX_STEPS ? "closed" : "none"));
+      isBlank(list)
+        ? list
+        : Array.from(
+            { length: Number(chosen) },
+            (_, place) => positionList(list)[place] ?? (place < MAX_STEPS ? "closed" : "none"),
+          );
     const aspects = Object.entries(rows.within("aspects").saved).map(([aspect, list]) => [aspect, resized(list)]);
     rows.setAndRedraw({ aspects: Object.fromEntries(aspects) });
   };

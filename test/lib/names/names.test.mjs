@@ -150,8 +150,8 @@ describe("names from a JMRI panel file", () => {
     assert.match(notes[1], /Inverted.*"Beam"/);
   });
 
-  it("refuses a roster and a file cut short", () => {
-    assert.throws(() => importNames('<?xml version="1.0"?><roster-config/>'), /"roster-config", not a JMRI panel/);
+  it("refuses other XML and a file cut short", () => {
+    assert.throws(() => importNames('<?xml version="1.0"?><decoder-config/>'), /"decoder-config", not a JMRI panel/);
     assert.throws(() => importNames(panel("<sensors>")), /not well-formed/);
   });
 });
