@@ -1,6 +1,6 @@
 import { checkFileSize, SignalboxError } from "../core/errors";
 import { GUESSED_ENCODING, refuseWorkbook } from "../core/files/csv-rows";
-import { runAtOnce, type Steps } from "../core/files/steps";
+import { each, runAtOnce, type Steps } from "../core/files/steps";
 import { decodeTextInSteps, isEncodingInDoubt } from "../core/text";
 import type { XmlElement } from "../core/xml";
 import type { Plan } from "../layout/plans/plan";
@@ -8,12 +8,11 @@ import { readThing } from "../layout/settings/thing-settings";
 import { readNamesCsv } from "../names/csv";
 import { Beans, type ImportedThing } from "./beans";
 import { readPlans } from "./drawing/plans";
-import { each } from "./each";
 import { isXml, MAX_JMRI_FILE_BYTES, readJmriFile, rowsOf } from "./file";
 import { countLeftOut } from "./left-out";
 import { addEventPairs, addLocomotives, addNames } from "./name-lists";
 import { readRoute } from "./routes";
-import { Signals } from "./signals";
+import { Signals } from "./signals/signals";
 import { readTables } from "./tables";
 
 export interface ImportedLayout {

@@ -1,8 +1,7 @@
 /** Counts the parts of a panel file that have no counterpart here. */
 import { printable } from "../core/errors";
-import type { Steps } from "../core/files/steps";
+import { each, type Steps } from "../core/files/steps";
 import { elementsOf, type XmlElement } from "../core/xml";
-import { each } from "./each";
 import { labelOf, property, rowsOf } from "./file";
 import type { Report } from "./report";
 

@@ -1,10 +1,9 @@
 /** The things in a roster, a list of LCC event names, or a table that was saved as CSV. */
-import type { Steps } from "../core/files/steps";
+import { each, type Steps } from "../core/files/steps";
 import type { XmlElement } from "../core/xml";
 import { ADDRESS_RANGES, asJmriEventId } from "../names/entry";
 import type { ImportedNames } from "../names/imported-names";
 import { withValues, type Beans } from "./beans";
-import { each } from "./each";
 import { property, rowsOf } from "./file";
 import { readRoster } from "./roster";
 import { letterOf, type WiredKind } from "./system-name";

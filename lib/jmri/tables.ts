@@ -1,9 +1,8 @@
 /** Sensors, turnouts, lights and blocks. */
-import type { Steps } from "../core/files/steps";
+import { each, type Steps } from "../core/files/steps";
 import { childOf, elementsOf, type XmlElement } from "../core/xml";
 import { ADDRESS_RANGES } from "../names/entry";
 import { withValues, type Beans, type ImportedThing } from "./beans";
-import { each } from "./each";
 import { isYes, labelOf, numberOf, property, rowsOf } from "./file";
 import { asSystemName, busOf, letterOf, type WiredKind } from "./system-name";
 

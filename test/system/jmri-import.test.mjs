@@ -8,6 +8,7 @@ describe("Import from JMRI", () => {
   it("shows what will come across before anything changes, and updates in place the second time", async () => {
     const page = await openEditor(await startNodeRed([{ id: "club", type: "layout" }]));
     await openForm(page, "club");
+    await page.locator(".red-ui-tray .red-ui-tab", { hasText: "Things" }).click();
     const [report, rows] = [
       page.locator(".signalbox-things > .signalbox-report"),
       page.locator(".signalbox-thing-row"),

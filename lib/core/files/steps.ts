@@ -38,3 +38,12 @@ export async function runInBackground<Result>(steps: Steps<Result>): Promise<Res
     await setImmediate();
   }
 }
+
+/** Reads each row of a table, with a pause after every hundred or so. */
+export function* each<Row>(rows: Iterable<Row>, read: (row: Row) => unknown): Steps<void> {
+  const work = new Work();
+  for (const row of rows) {
+    read(row);
+    if (work.add(4 * ITEM_SIZE)) yield;
+  }
+}

@@ -1,8 +1,9 @@
 /** The shape of a track segment, as one or more pieces of track. */
 import type { XmlElement } from "../../core/xml";
+import { angleOf, distance } from "../../layout/plans/edit/vectors";
 import type { Point } from "../../layout/plans/plan";
 import { isYes, numberOf, rowsOf } from "../file";
-import { angleOf, between, distance, pointIn, stepFrom } from "./points";
+import { between, pointIn, stepFrom } from "./points";
 
 /** How far towards the corner the control points of a quarter ellipse lie. */
 const QUARTER_ELLIPSE = 0.5523;

@@ -1,16 +1,16 @@
 /** Each Layout Editor panel becomes a plan. */
 import { printable, SignalboxError } from "../../core/errors";
-import type { Steps } from "../../core/files/steps";
+import { each, type Steps } from "../../core/files/steps";
 import { elementsOf, type XmlElement } from "../../core/xml";
+import { distance } from "../../layout/plans/edit/vectors";
 import { MAX_PIECES, MAX_PLANS, type Plan } from "../../layout/plans/plan";
 import { MAX_NAME_LENGTH } from "../../layout/settings/thing-names";
 import { idFor, type Beans } from "../beans";
-import { each } from "../each";
 import { isYes, numberOf, property } from "../file";
 import type { WiredKind } from "../system-name";
 import { provide } from "../tables";
 import { drawCrossing, drawSlip, drawTurnout, drawTurntable } from "./junctions";
-import { distance, pointIn } from "./points";
+import { pointIn } from "./points";
 import { Sheet } from "./sheet";
 import { drawSignals, isSignalIcon, middleOf } from "./signals";
 import { drawSegment, drawTrackEnd, Links } from "./track";

@@ -14,15 +14,7 @@ export function between([x1, y1]: Point, [x2, y2]: Point, share = 0.5): Point {
   return [x1 + (x2 - x1) * share, y1 + (y2 - y1) * share];
 }
 
-export function distance([x1, y1]: Point, [x2, y2]: Point): number {
-  return Math.hypot(x2 - x1, y2 - y1);
-}
-
-/** In radians, clockwise from the right, since y points down. */
-export function angleOf([x1, y1]: Point, [x2, y2]: Point): number {
-  return Math.atan2(y2 - y1, x2 - x1);
-}
-
+/** The angle is in radians, clockwise from the right, since y points down. */
 export function stepFrom([x, y]: Point, angle: number, length: number): Point {
   return [x + Math.cos(angle) * length, y + Math.sin(angle) * length];
 }

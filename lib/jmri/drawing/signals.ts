@@ -1,8 +1,9 @@
 /** Puts the signals on a plan. JMRI keeps a signal's icon apart from the place on the track that it guards. */
 import { childOf, type XmlElement } from "../../core/xml";
+import { angleOf, distance } from "../../layout/plans/edit/vectors";
 import type { Point } from "../../layout/plans/plan";
 import { isYes, numberOf, property } from "../file";
-import { angleOf, distance, pointIn, stepFrom } from "./points";
+import { pointIn, stepFrom } from "./points";
 import type { Sheet } from "./sheet";
 
 /** From an icon's corner to about its middle, in pixels. */

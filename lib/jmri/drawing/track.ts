@@ -1,9 +1,10 @@
 /** Track segments, and the points that they run between. */
 import type { XmlElement } from "../../core/xml";
+import { angleOf } from "../../layout/plans/edit/vectors";
 import type { Point } from "../../layout/plans/plan";
 import { isYes, property } from "../file";
 import { stretchesOf } from "./curves";
-import { angleOf, stepFrom } from "./points";
+import { stepFrom } from "./points";
 import type { Sheet } from "./sheet";
 
 /** Older files give the end that a segment meets by a number. */

@@ -1,13 +1,13 @@
 /** How each type of signal head and mast is wired. */
-import { elementsOf, type XmlElement } from "../core/xml";
-import { MAX_HEAD_ADDRESSES, MAX_STEPS } from "../layout/interlocking/turnout-head";
-import { opposite, type Aspect, type Position } from "../layout/values";
-import { ADDRESS_RANGES, asJmriEventId } from "../names/entry";
-import { eventName } from "../openlcb/events/well-known";
+import { elementsOf, type XmlElement } from "../../core/xml";
+import { MAX_HEAD_ADDRESSES, MAX_STEPS } from "../../layout/interlocking/turnout-head";
+import { opposite, type Aspect, type Position } from "../../layout/values";
+import { ADDRESS_RANGES, asJmriEventId } from "../../names/entry";
+import { eventName } from "../../openlcb/events/well-known";
 import { matchAspects } from "./aspects";
-import type { Beans, ImportedThing } from "./beans";
-import { asPosition, isYes, labelOf, numberOf, property, rowsOf } from "./file";
-import { provide } from "./tables";
+import type { Beans, ImportedThing } from "../beans";
+import { asPosition, isYes, labelOf, numberOf, property, rowsOf } from "../file";
+import { provide } from "../tables";
 
 /** A signal's `on`, `output` and what that needs. There is none if we cannot drive the signal. */
 type Wiring = Record<string, unknown> | undefined;

@@ -1,5 +1,5 @@
 /** Which of the aspects in JMRI's signal systems stand for ours. */
-import { ASPECTS, type Aspect } from "../layout/values";
+import { ASPECTS, type Aspect } from "../../layout/values";
 
 /** In lower case, and with spaces for hyphens. Where a mast has several, the earlier wins. */
 const NAMES: Readonly<Record<Aspect, readonly string[]>> = {

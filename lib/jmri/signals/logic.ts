@@ -1,10 +1,10 @@
 /** Turns JMRI's simple signal logic, and its signal mast logic, into paths. */
-import { elementsOf, type XmlElement } from "../core/xml";
-import type { Way } from "../layout/plans/ways";
-import type { Position } from "../layout/values";
-import { withValues, type Beans, type ImportedThing } from "./beans";
-import { asPosition, isYes, numberOf, property, rowsOf } from "./file";
-import { provide } from "./tables";
+import { elementsOf, type XmlElement } from "../../core/xml";
+import type { Way } from "../../layout/plans/ways";
+import type { Position } from "../../layout/values";
+import { withValues, type Beans, type ImportedThing } from "../beans";
+import { asPosition, isYes, numberOf, property, rowsOf } from "../file";
+import { provide } from "../tables";
 
 /** A signal's path, as a layout saves it. */
 export interface Path {

@@ -1,13 +1,12 @@
 /** Each signal head and each mast becomes a signal. */
-import type { Steps } from "../core/files/steps";
-import { elementsOf, type XmlElement } from "../core/xml";
-import type { Plan } from "../layout/plans/plan";
-import type { Beans, ImportedThing } from "./beans";
-import { DrawnWays } from "./drawing/drawn-ways";
-import { each } from "./each";
-import { isYes, property, rowsOf } from "./file";
-import { mastPath, simplePaths, type Path } from "./signal-logic";
-import { isWired, wireHead, wireMast } from "./signal-outputs";
+import { each, type Steps } from "../../core/files/steps";
+import { elementsOf, type XmlElement } from "../../core/xml";
+import type { Plan } from "../../layout/plans/plan";
+import type { Beans, ImportedThing } from "../beans";
+import { DrawnWays } from "./drawn-ways";
+import { isYes, property, rowsOf } from "../file";
+import { mastPath, simplePaths, type Path } from "./logic";
+import { isWired, wireHead, wireMast } from "./outputs";
 
 /** A head with no output needs the list only to have a fourth aspect. */
 const FOUR_ASPECTS = { stop: 0, approach: 1, "advance-approach": 2, clear: 3 };
@@ -41,7 +40,11 @@ export class Signals {
       simple.filter(({ attributes }) => attributes.signal !== undefined),
       (logic) => this.#readSimpleLogic(logic),
     );
-    const drawn = new DrawnWays(plans);
+    const heads = new Set([...this.#rows].flatMap(([{ id }, row]) => (row.name === "signalhead" ? [id] : [])));
+    // The way from one mast to the next may pass the heads that they are made of.
+    const drawn = new DrawnWays(
+      plans.map((plan) => ({ ...plan, pieces: plan.pieces.filter(({ thing = "" }) => !heads.has(thing)) })),
+    );
     for (const logic of rowsOf(root, "signalmastlogics", "signalmastlogic")) yield* this.#readMastLogic(logic, drawn);
     yield* each(rowsOf(root, "signalmasts", "signalmastrepeater"), (row) => this.#readRepeater(row));
     yield* each(this.#rows, ([mast, row]) => this.#driveHeads(mast, property(row, "systemName")));
