@@ -11,7 +11,7 @@ import { throttleLine } from "./replies";
 import type { Action, Place } from "./requests";
 import type { Choice } from "./roster";
 
-/** A locomotive that is lost for longer than this while its link is up has gone to another throttle. */
+/** A locomotive that is lost for longer than this while its link is up is taken off its phone. */
 const LOST_MS = 2000;
 const HORN = 2;
 
@@ -131,8 +131,10 @@ export class Hold {
     });
   }
 
+  /** An earlier hold still counts as the driver if its stop was late. */
   get #isOurs(): boolean {
-    return (this.engine.drivenBy ?? this) === this;
+    const { drivenBy } = this.engine;
+    return drivenBy === undefined || drivenBy instanceof Hold;
   }
 
   async #acquire(steal: boolean, after: Promise<void> | undefined): Promise<boolean> {
@@ -168,9 +170,9 @@ export class Hold {
     if (why !== undefined) seat?.phone.alert(why);
   }
 
-  /** The train is someone else's now, so it is not stopped. */
+  /** The train may only be out of reach, so it gets a stop. A cab sends none to a train that another throttle has. */
   #lose(): void {
-    void this.#end(`${this.choice.name} was released, or taken by another throttle`);
+    void this.end(`${this.choice.name} was lost, or taken by another throttle`);
   }
 
   #hear(): void {

@@ -15,7 +15,8 @@ describe("every example", function () {
   async function starts(saved) {
     // A broker that the user happens to run must not hear from a test.
     const broker = { broker: "127.0.0.1", port: await freePort() };
-    const flow = saved.map((node) => (node.type === "mqtt-broker" ? { ...node, ...broker } : node));
+    const changes = { "mqtt-broker": broker, "withrottle-server": { port: await freePort() } };
+    const flow = saved.map((node) => ({ ...node, ...changes[node.type] }));
     for (const { transport } of flow) assert.match(transport ?? "simulator", /^(simulator|openlcb)$/);
     const logged = red.log.length;
     const ours = flow.filter(({ type }) => NODE_TYPES.includes(type) && !isConfigType(type));

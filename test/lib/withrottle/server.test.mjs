@@ -6,10 +6,11 @@ import { channelPair } from "#lib/link/memory";
 import { loconetDriver } from "#lib/loconet/driver/driver";
 import { Throttle } from "#lib/loconet/throttle/throttle";
 import { WiThrottleServer } from "#lib/withrottle/server";
+import { lccWithTrains } from "#support/lcc-trains";
 import { simulatedBus } from "#support/loconet";
 import { FakePhone } from "#support/phones";
 
-const on = "loconet";
+const on = "bus";
 const SWITCHER = { id: "e3", kind: "locomotive", name: "Switcher", on, address: 3 };
 const THINGS = [
   { ...SWITCHER, functions: { 0: "Light", 3: "Horn" }, momentary: [3] },
@@ -20,15 +21,15 @@ const THINGS = [
   { id: "power", kind: "power", name: "Power", on },
 ];
 
-async function railroad({ things = THINGS, ...options } = {}) {
-  const wire = await simulatedBus({ paced: true });
+async function railroad({ things = THINGS, wire } = {}) {
+  wire ??= await simulatedBus({ paced: true });
   const { timers, station, bus } = wire;
   const layout = new Layout({ timers });
   const clock = new FastClock({ timers, time: 6 * 60, rate: 4, running: false });
-  const drivers = { loconet: loconetDriver(bus) };
+  const drivers = { [on]: wire.driver ?? loconetDriver(bus) };
   const configure = (changes) => layout.configure({ things, drivers, clock, ...changes });
   configure();
-  const server = new WiThrottleServer(layout, { timers, ...options });
+  const server = new WiThrottleServer(layout, { timers });
   await timers.advance(3000);
   const connect = async (...lines) => {
     const [near, far] = channelPair("phone");
@@ -196,7 +197,7 @@ describe("the server for phones", () => {
       assert.ok((await phone.ask("M0SS3<;>S3")).includes("M0AS3<;>V19"));
       await timers.finish(hand.acquire({ steal: true }));
       await timers.advance(2000);
-      assert.deepEqual(await phone.ask("Q"), ["M0-S3<;>", "HMSwitcher was released, or taken by another throttle"]);
+      assert.deepEqual(await phone.ask("Q"), ["M0-S3<;>", "HMSwitcher was lost, or taken by another throttle"]);
       assert.equal(speed(), 20);
     });
   });
@@ -235,7 +236,7 @@ describe("the server for phones", () => {
     });
 
     it("has its trains stopped when the link returns, if it left during an outage", async () => {
-      const { connect, timers, speed, unplug, replug } = await railroad();
+      const { connect, timers, station, speed, unplug, replug } = await railroad();
       const phone = await connect("M0+S3<;>S3", "M0+S9<;>S9", "M0A*<;>V30");
       await unplug();
       await phone.ask("Q");
@@ -244,7 +245,44 @@ describe("the server for phones", () => {
       await replug();
       await timers.advance(6000);
       assert.deepEqual([speed(3), speed(9)], [0, 0]);
+      const next = await connect("M0+S3<;>S3");
+      station.transmit({ kind: "speed", slot: station.slots.find(3).slot, speed: 20 });
+      await next.ask("*");
+      await next.ask("Q");
+      assert.equal(speed(3), 0, "the next phone answers for the train");
     });
+  });
+
+  it("drives any address on LCC, and stops it when the phone goes", async () => {
+    const { connect, motion } = await railroad({ things: [], wire: await lccWithTrains() });
+    const phone = await connect("M0+L1234<;>L1234", "M0A*<;>R0", "M0A*<;>V30");
+    await phone.ask("*");
+    assert.deepEqual([motion().speed, motion().direction], [31, "reverse"]);
+    await phone.ask("Q");
+    assert.equal(motion().speed, 0);
+  });
+
+  it("sends a stop after a train that goes out of reach while its link is up, since it may come back", async () => {
+    const stops = [];
+    let report;
+    const cab = (_settings, listener) => {
+      report = listener;
+      const motion = { speed: 40, direction: "forward", functions: {} };
+      return {
+        acquire: async () => listener({ type: "motion", motion, own: true, found: true }),
+        stop: async (speed) => void stops.push(speed),
+        release: async () => {},
+      };
+    };
+    const wire = await simulatedBus();
+    const { connect, timers } = await railroad({
+      things: [SWITCHER],
+      wire: { ...wire, driver: { link: wire.bus, cab } },
+    });
+    const phone = await connect("M0+S3<;>S3");
+    report({ type: "lost" });
+    await timers.advance(2000);
+    assert.deepEqual([phone.lines()[0], stops], ["M0-S3<;>", [0]]);
   });
 
   it("keeps a phone's locomotive through an outage, answers it meanwhile, and sends no speed late", async () => {
@@ -314,7 +352,7 @@ describe("the server for phones", () => {
     configure({ things: [SWITCHER, { ...SWITCHER, id: "e9", name: "New", address: 9 }] });
     const released = (await phone.ask("*")).filter((line) => line.startsWith("M0-"));
     assert.deepEqual([released, speed(3), speed(9), speed(8)], [["M0-S3<;>", "M0-S9<;>"], 0, 0, 31]);
-    await timers.finish(layout.stopSignals(drivers.loconet));
+    await timers.finish(layout.stopSignals(drivers.bus));
     assert.equal(speed(8), 0);
   });
 
