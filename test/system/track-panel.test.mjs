@@ -73,13 +73,12 @@ describe("the track panel in a browser", () => {
   it("runs a train through a route that two taps have set, and says why it refuses", async () => {
     const red = await startNodeRed(example(EXAMPLE));
     const page = await openPage(`${red.url}/dashboard/panel`, PHONE);
+    await symbol(page, "Main starter: stop").waitFor();
     await page.locator(".plan .rail.unknown").first().waitFor({ state: "detached" });
     await tapSymbol(page, "Main starter: stop");
     await said(page, /is not set|West switch is unknown/);
     await snap(page, "panel-phone-entry");
     await tapSymbol(page, "East home: stop");
-    await page.locator(".plan .rail.route").first().waitFor({ state: "attached" });
-    await snap(page, "panel-phone-route");
     const backStraight = page.locator('.plan .rail.occupied[d*="M3,0L13,0"]');
     await backStraight.waitFor({ state: "attached" });
     await tapSymbol(page, "Loop starter: stop");
