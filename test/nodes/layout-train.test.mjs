@@ -41,7 +41,7 @@ describe("layout-train", () => {
     assert.deepEqual([motion().speed, motion().direction], [64, "reverse"]);
   });
 
-  it("drives a locomotive on the LCC simulator", async () => {
+  it("drives a locomotive on the LCC simulator, and stops it at a deploy", async () => {
     const whole = [
       { id: "lcc", type: "openlcb-connection", transport: "simulator" },
       { id: "railroad", type: "layout", openlcb: "lcc", things: [{ ...loco(3), on: "openlcb" }] },
@@ -55,6 +55,12 @@ describe("layout-train", () => {
     await flow.send("train", { topic: "acquire" });
     const { speed, direction, functions } = flow.sent("train").at(-1).payload;
     assert.deepEqual([speed, direction, functions[0]], [64, "reverse", true]);
+
+    await flow.send("train", { topic: "speed", payload: 30 });
+    await flow.deploy(whole, "full");
+    await timers.advance(1000);
+    const { payload } = flow.sent("train").at(-1);
+    assert.deepEqual([payload.speed, payload.direction], [0, "reverse"]);
   });
 
   it("accelerates and brakes at its rates, and completes on reaching the speed", async () => {

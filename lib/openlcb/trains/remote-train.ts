@@ -160,9 +160,9 @@ async function write(node: LocalNode, message: Unsent, urgency: Urgency, hooks: 
     node.sender.queue(message, urgency, {
       prepare: () => [{ ...message, data: hooks.before?.() ?? message.data }],
       settle(error) {
-        if (error) return reject(error);
-        resolve();
-        hooks.after?.();
+        if (error) reject(error);
+        else resolve();
+        if (!error) hooks.after?.();
       },
     });
   });

@@ -65,6 +65,21 @@ describe("an LCC cab, frame by frame", () => {
     assert.deepEqual(await exchange(), [...naming("200200"), ...naming("300200")]);
   });
 
+  it("goes on trying to stop a train that has fallen silent on a working bus", async () => {
+    const { cab, exchange, timers, peer } = await acquired();
+    const SEARCH = ":X19914343N090099FF1234FFE0;";
+    const stop = track(cab.stop(1));
+    for (let seconds = 0; seconds < 100; seconds++) {
+      peer.say(":X195B4999N0501010122000001;");
+      await timers.advance(1000);
+    }
+    assert.deepEqual([stop.outcome.reason, peer.take().at(-1)], ["late", SEARCH]);
+    await exchange(":X19544255N090099FF1234FFE0;");
+    await exchange(...longReply("200300020112000271"));
+    await exchange(reply("200100"));
+    assert.deepEqual(await exchange(...longReply("10CAB500FFFFFFFF")), [command("02"), command("10")]);
+  });
+
   it("gives way when the train names a new controller", async () => {
     const { reports, exchange } = await acquired();
     const [answer] = await exchange(":X195EB255N1343200400020112;", ":X195EB255N2343000009;");
