@@ -101,6 +101,10 @@ describe("the track editor", () => {
     await page.keyboard.type(`${MARKUP}\n`);
     await page.waitForSelector(`.signalbox-sheet text:text-is("${MARKUP}")`);
 
+    await press(page, "Work out routes and signals");
+    await page.locator(".signalbox-review").getByText("Virtual blocks: 5.").waitFor();
+    await press(page, "Back");
+
     const origin = await editor.onScreen(0, 0);
     await page.mouse.move(origin.x, origin.y);
     await page.mouse.down({ button: "right" });
@@ -120,7 +124,7 @@ describe("the track editor", () => {
 
     const { things, plans } = await savedLayout(page);
     const learnt = things.find(({ address }) => address === 19);
-    assert.equal(learnt.name, MARKUP);
+    assert.deepEqual(things, [...passingLoop().things, { ...learnt, name: MARKUP }]);
     assert.deepEqual(
       plans[0].pieces,
       passingLoop().plans[0].pieces.with(3, { ...plans[0].pieces[3], block: learnt.id }),

@@ -1,7 +1,8 @@
 /** "Work out routes and signals": lists what would change, and changes it once the user agrees. */
-import { isRecord } from "../../../../lib/core/values";
+import { isBlank, isRecord } from "../../../../lib/core/values";
 import type { Change } from "../../../../lib/layout/plans/draft";
 import { faultsOf } from "../../../../lib/layout/plans/faults";
+import type { Plan } from "../../../../lib/layout/plans/plan";
 import { workOut } from "../../../../lib/layout/plans/work-out";
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
 import { button, element } from "../../../common/editor/elements";
@@ -20,8 +21,7 @@ export const workOutButton: PlanButtons = (context) => [
 function review({ drawing, hint, attempt, cover }: PlanContext): void {
   const before = drawing.draft.things();
   const { things, changes } = workOut(before.rows as SavedThing[], drawing.plans, () => RED.nodes.id());
-  const faults = faultsOf(drawing.plans, before.all).length;
-  const caution = faults > 0 ? words("review.faults", { number: faults }) : "";
+  const caution = cautionFor(drawing.plans, before);
   if (changes.length === 0) {
     cover();
     hint.say(`${words("review.nothing")} ${caution}`);
@@ -50,6 +50,20 @@ function review({ drawing, hint, attempt, cover }: PlanContext): void {
   // The list was worked out from the things and plans as they were, so it must not outlast a change of either.
   const stop = drawing.draft.changed.on(() => cover());
   cover(content.on("remove", stop));
+}
+
+/** What would make the worked-out signals less safe than they look. */
+function cautionFor(plans: readonly Plan[], things: ThingList): string {
+  const faults = faultsOf(plans, things.all).length;
+  const blocks = new Set(plans.flatMap(({ pieces }) => pieces.flatMap(({ block, block2 }) => [block, block2])));
+  const virtual = things.all.filter(({ id, row }) => blocks.has(id) && isBlank(row.on)).length;
+  const isReal = things.all.some(({ row }) => !isBlank(row.on));
+  return [
+    faults > 0 ? words("review.faults", { number: faults }) : "",
+    isReal && virtual > 0 ? words("review.virtualBlocks", { number: virtual }) : "",
+  ]
+    .join(" ")
+    .trim();
 }
 
 function lineOf({ id, kind, name, change, reason }: Change, before: ThingList, after: ThingList): JQuery {
