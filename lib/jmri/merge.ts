@@ -12,7 +12,7 @@ export interface Merged {
 }
 
 /** Where a thing is. The file gives these together, so none of an earlier place may stay. */
-const PLACE = ["address", "addresses", "event", "offEvent"];
+const WIRING = ["on", "address", "addresses", "event", "offEvent", "output", "aspects"];
 
 /**
  * A thing from an earlier import, or one at the same address, is updated in place and keeps its id. It also keeps the
@@ -36,20 +36,31 @@ export function mergeImport(
   }
 
   const updated = imported.things.map((thing) => {
-    const { id, kind, name, ...settings } = withIds(thing, twins) as SavedThing;
-    const old = things.get(id) ?? {};
-    const stale = [
-      ...(Array.isArray(old.fromJmri) ? (old.fromJmri as unknown[]) : []),
-      ...("on" in settings ? PLACE : []),
-    ];
-    const kept = Object.entries(old).filter(([setting]) => setting in settings || !stale.includes(setting));
-    const hasOnlySystemName = thing.id === `jmri:${thing.kind}:${thing.name}`;
-    const names = { id, kind, name: hasOnlySystemName ? (old.name ?? name) : name };
-    return { ...Object.fromEntries(kept), ...names, ...settings, fromJmri: Object.keys(settings) };
+    const given = withIds(thing, twins) as SavedThing;
+    return update(things.get(given.id) ?? {}, given, thing.id === `jmri:${thing.kind}:${thing.name}`);
   });
   const drawn = imported.plans.map((plan) => withIds(plan, twins) as SavedThing);
   const outcomes = [...things.put(updated), ...plans.put(drawn)];
   return { things: things.list, plans: plans.list, outcomes };
+}
+
+function update(old: SavedThing, { id, kind, name, ...settings }: SavedThing, hasOnlySystemName: boolean): SavedThing {
+  const given: readonly unknown[] = Array.isArray(old.fromJmri) ? old.fromJmri : [];
+  // The user may have made it virtual, or moved it to another connection.
+  const wasMoved = given.includes("on") && "on" in settings && old.on !== settings.on;
+  const isTaken = (setting: string): boolean => !wasMoved || !WIRING.includes(setting);
+  const isStale = (setting: string): boolean =>
+    isTaken(setting) &&
+    !(setting in settings) &&
+    (given.includes(setting) || ("on" in settings && WIRING.includes(setting)));
+  return {
+    ...Object.fromEntries(Object.entries(old).filter(([setting]) => !isStale(setting))),
+    id,
+    kind,
+    name: hasOnlySystemName ? (old.name ?? name) : name,
+    ...Object.fromEntries(Object.entries(settings).filter(([setting]) => isTaken(setting))),
+    fromJmri: Object.keys(settings),
+  };
 }
 
 /** Things or plans, by id. */

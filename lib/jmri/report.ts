@@ -19,9 +19,13 @@ export class Report {
 
   /** One line for each kind: `Logix left out: 5 ("A", "B", "C" and 2 more)`. */
   get notes(): string[] {
-    return [...this.#kinds].map(([kind, { count, examples }]) => {
-      const more = count > examples.length ? ` and ${count - examples.length} more` : "";
-      return `${kind}: ${count}${examples.length > 0 ? ` (${examples.join(", ")}${more})` : ""}`;
-    });
+    // What happens to signals matters most, so it comes first.
+    const rank = (kind: string): number => (/^(?:Real s|S)ignals /.test(kind) ? 0 : 1);
+    return [...this.#kinds]
+      .sort(([one], [other]) => rank(one) - rank(other))
+      .map(([kind, { count, examples }]) => {
+        const more = count > examples.length ? ` and ${count - examples.length} more` : "";
+        return `${kind}: ${count}${examples.length > 0 ? ` (${examples.join(", ")}${more})` : ""}`;
+      });
   }
 }

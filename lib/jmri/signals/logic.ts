@@ -10,6 +10,7 @@ import { provide } from "../tables";
 export interface Path {
   readonly turnouts: Readonly<Record<string, Position>>;
   readonly blocks: readonly string[];
+  readonly active?: readonly string[];
   readonly [setting: string]: unknown;
 }
 

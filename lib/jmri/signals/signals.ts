@@ -49,14 +49,35 @@ export class Signals {
     yield* each(rowsOf(root, "signalmasts", "signalmastrepeater"), (row) => this.#readRepeater(row));
     yield* each(this.#rows, ([mast, row]) => this.#driveHeads(mast, property(row, "systemName")));
     yield* each(this.#rows, ([signal, row]) => this.#finish(signal, row));
-    const named = rowsOf(root, "conditionals", "conditional").flatMap((one) => elementsOf(one, "conditionalAction"));
-    for (const signal of new Set(named.map((action) => this.#beans.find("signal", property(action, "systemName"))))) {
-      if (signal?.paths)
-        this.#beans.report.count(
+    yield* this.#reportLogix();
+  }
+
+  /** Names the signals whose logic has come across, but which a Logix had a hand in. */
+  *#reportLogix(): Steps<void> {
+    const beans = this.#beans;
+    const commanded = new Set<string>();
+    const actions = rowsOf(this.#root, "conditionals").flatMap((one) => elementsOf(one, "conditionalAction"));
+    yield* each(actions, (action) => {
+      for (const kind of ["signal", "sensor"] as const) {
+        const thing = beans.find(kind, property(action, "systemName"));
+        if (thing) commanded.add(thing.id);
+      }
+    });
+    yield* each(this.#paths, ([signal, paths]) => {
+      if (!signal.paths) return;
+      if (commanded.has(signal.id)) {
+        beans.report.count(
           "Signals that a Logix also holds or sets, which here follow only their own logic",
           signal.name,
         );
-    }
+      }
+      if (paths.some(({ blocks, active = [] }) => [...blocks, ...active].some((id) => commanded.has(id)))) {
+        beans.report.count(
+          "Signals that go by a sensor which a Logix sets, so that a flow must set it here",
+          signal.name,
+        );
+      }
+    });
   }
 
   #readSimpleLogic(logic: XmlElement): void {
@@ -117,13 +138,11 @@ export class Signals {
     const all = this.#paths.get(signal) ?? [];
     const paths = wiring ? all.filter((path) => !isBlind(path)) : all;
     if (paths.length < all.length)
-      report.count("Real signals that stay at stop for track which was made virtual", signal.name);
+      report.count("Real signals without their paths over track that was made virtual", signal.name);
     if (paths.length > 0) signal.paths = paths;
-    else
-      report.count(
-        "Signals that stay at stop, with no simple signal logic or mast logic that came across",
-        signal.name,
-      );
+    else if (wiring)
+      report.count("Real signals that Signalbox will put to stop, since they have no logic here", signal.name);
+    else report.count("Signals on panels that stay at stop, since they have no logic here", signal.name);
   }
 
   #find(name: string): ImportedThing | undefined {

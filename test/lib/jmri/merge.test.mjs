@@ -27,6 +27,12 @@ describe("importing into a layout", () => {
     assert.deepEqual([name, inverted, moveSeconds, others], ["West points", undefined, 3, []]);
   });
 
+  it("leaves a thing virtual that was made so here", () => {
+    const layout = merge({ things: [] });
+    delete turnoutOf(layout)[0].on;
+    assert.equal(turnoutOf(merge(merge(layout)))[0].on, undefined);
+  });
+
   it("takes over a thing at the same address with its id, and steps round a name that is taken", () => {
     const things = [
       { id: "mine", kind: "turnout", name: "Five", on: "loconet", address: 5 },

@@ -176,6 +176,18 @@ describe("JMRI's signal logic", () => {
     assert.equal(shown("IH1", "IH2", "IH3"), "stop stop stop");
   });
 
+  it("reports the signals that a Logix has a hand in", () => {
+    const actions = ["IH1", "IS2"].map((systemName) => tag("conditionalAction", { systemName }));
+    const logix = tag("conditionals", {}, tag("conditional", {}, ...actions));
+    const { notes } = importLayout(
+      panelFile(heads, tag("signalelements", {}, logic(1, {}), logic(2, {}, "IS2")), logix),
+    );
+    assert.match(
+      notes.join("\n"),
+      /stay at stop.*: 3 .*\n.*Logix also holds.*"IH1".*\n.*sensor which a Logix sets.*"IH2"/,
+    );
+  });
+
   it("lets no real signal go by a detector that was made virtual", () => {
     const mixed = tag("signalheads", {}, head("DoubleTurnout", "IH1", outputs(1, 2)), head("Virtual", "IH2"));
     const signals = signalsIn(mixed, tag("signalelements", {}, logic(1, {}, "CS1"), logic(2, {}, "CS1")));

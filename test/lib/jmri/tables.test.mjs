@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import fc from "fast-check";
 import { importLayout } from "#lib/jmri/import-layout";
+import { readPlans } from "#lib/layout/plans/plan";
 import { readThings } from "#lib/layout/settings/read-things";
 import { importNames } from "#lib/names/import";
 import { bean, JUNCTION, panelFile, table, tag, texts } from "#support/jmri-files";
@@ -152,6 +154,19 @@ describe("JMRI's tables", () => {
       "Entries of novelties left out: 1",
       'Scripts of Logix left out: 1 ("horn.py")',
     ]);
+  });
+
+  it("give only what a layout accepts, whichever values are wrong", () => {
+    const pieces = JUNCTION.split(/(?<==")([^"]*)(?=")/);
+    const wrong = fc.constantFrom("", "0", "-1", "1e300", "NaN", "Home", "LT5", "TO1", "__proto__", "x".repeat(300));
+    const changes = fc.array(fc.tuple(fc.integer({ min: 1, max: (pieces.length - 3) / 2 }), wrong), { maxLength: 12 });
+    fc.assert(
+      fc.property(changes, (list) => {
+        const file = list.reduce((all, [index, value]) => all.with(2 * index + 1, value), pieces).join("");
+        read(file);
+        assert.deepEqual(readPlans(importLayout(file).plans).problems, []);
+      }),
+    );
   });
 
   it("read the same in UTF-16 with Windows line ends", () => {
