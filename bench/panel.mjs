@@ -13,7 +13,7 @@ const CHANGES = 20;
 const CHANGE_PAUSE_MS = 150;
 
 /** Copies of the passing loop, each with 2 turnouts, 6 blocks, 6 signals and 8 routes. */
-function stations(count) {
+export function stations(count) {
   const one = passingLoop();
   const numbers = Array.from({ length: count }, (_, number) => number);
   const things = numbers.flatMap((number) =>

@@ -11,6 +11,7 @@ const BENCHES = [
   "panel",
   "footprint",
   "sidebar",
+  "club",
   "files",
 ];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : BENCHES;
@@ -29,12 +30,12 @@ function verdict({ unit, ours, baseline, atMost, atLeast, moreAtMost, under }) {
   if (moreAtMost) return [`+${round(more)} ${unit}`, `at most +${moreAtMost} ${unit}`, judge(more <= moreAtMost)];
   if (atMost) return [`${round(ratio)}x`, `at most ${atMost}x`, judge(ratio <= atMost)];
   if (atLeast) return [`${round(ratio)}x`, `at least ${atLeast}x`, judge(ratio >= atLeast)];
-  return [`${round(ratio)}x`, "", ""];
+  return [baseline === undefined ? "" : `${round(ratio)}x`, "", ""];
 }
 
 function row(result) {
   const { figure, unit, ours, baseline } = result;
-  return `| ${[figure, `${round(ours)} ${unit}`, `${round(baseline)} ${unit}`, ...verdict(result)].join(" | ")} |`;
+  return `| ${[figure, `${round(ours)} ${unit}`, baseline === undefined ? "" : `${round(baseline)} ${unit}`, ...verdict(result)].join(" | ")} |`;
 }
 
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}, load ${loadavg()[0].toFixed(1)}\n`);

@@ -1,5 +1,6 @@
 // Loaded into a real Node-RED, so that a test can watch and feed any flow without changing it.
 const { existsSync, readdirSync } = require("node:fs");
+const { monitorEventLoopDelay } = require("node:perf_hooks");
 
 function tell(event) {
   try {
@@ -42,7 +43,13 @@ module.exports = (RED) => {
     }),
   );
 
+  const stalls = monitorEventLoopDelay({ resolution: 20 });
+
   function measure(collect) {
+    // Since the measurement before. It includes up to 20 ms of sleep, so that watching costs next to nothing.
+    const longestStallMs = stalls.max / 1e6;
+    stalls.reset();
+    stalls.enable();
     if (collect) for (let pass = 0; pass < 2; pass++) globalThis.gc();
     const resources = {};
     for (const kind of process.getActiveResourcesInfo()) resources[kind] = (resources[kind] ?? 0) + 1;
@@ -51,6 +58,7 @@ module.exports = (RED) => {
     return {
       nodes: nodes.length,
       counts,
+      longestStallMs,
       resources,
       files,
       listeners: listeners(RED.events) + listeners(process),
