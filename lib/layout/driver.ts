@@ -61,6 +61,8 @@ export interface Driver {
   watch(thing: ThingSettings, listener: Listener<BusReport>): WatchedAddress;
   /** For a bus that drives trains. Like `watch`, it throws if the address is wrong, and reports nothing before it returns. */
   cab?(locomotive: LocomotiveSettings, listener: Listener<CabReport>): Cab;
+  /** A detector has read a locomotive's address in one of its zones. */
+  readonly transponding?: Subscribable<{ readonly zone: number; readonly address: number }>;
   /** Stops listening to the bus, for a driver that is dropped while its bus stays open. */
   close?(): void;
 }

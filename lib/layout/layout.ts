@@ -25,6 +25,8 @@ import { Turnout } from "./things/turnout";
 import type { Engine } from "./trains/engine";
 import { Locomotive } from "./trains/locomotive";
 import { Ramps } from "./trains/ramp";
+import { Traffic } from "./trains/traffic";
+import type { Train } from "./trains/train";
 import { Visitors } from "./trains/visitors";
 import type { Position, Setting, ThingReport } from "./values";
 import { VirtualDriver } from "./virtual-driver";
@@ -66,6 +68,7 @@ export class Layout {
   readonly #surroundings: Surroundings;
   readonly #virtual: Driver;
   readonly #requests: RouteRequests;
+  readonly #traffic: Traffic;
   #things = new Map<string, Thing>();
   #settings = new Map<string, ThingSettings>();
   #names = new NameIndex([]);
@@ -77,6 +80,7 @@ export class Layout {
   constructor({ timers = systemTimers, store }: LayoutOptions = {}) {
     const memory = new LayoutMemory(store, timers);
     this.#virtual = new VirtualDriver(memory);
+    const traffic = (): Traffic => this.#traffic;
     this.#surroundings = {
       timers,
       memory,
@@ -84,9 +88,13 @@ export class Layout {
       reports: this.#reports,
       locks: new Locks((id) => this.#things.get(id)?.showDetail("found")),
       ramps: new Ramps(timers),
+      get traffic() {
+        return traffic();
+      },
       fail: (error) => this.#failed.emit(error),
     };
     this.#requests = new RouteRequests(this.#surroundings);
+    this.#traffic = new Traffic(this.#surroundings);
     this.visitors = new Visitors(this.#surroundings.ramps);
   }
 
@@ -147,6 +155,7 @@ export class Layout {
       this.#surroundings.memory.keepOnly(new Set(this.#things.keys()));
       this.#followLinks();
       for (const thing of this.#things.values()) thing.start(clock);
+      this.#traffic.configure(this.#plans, [...this.#things.values()]);
       if (!clock) this.#noteMissingClock();
     });
     this.#configured.emit();
@@ -218,8 +227,17 @@ export class Layout {
 
   /** @internal The controls of a locomotive. They last until its settings or its connection change. */
   engine(id: string): Engine {
+    return this.#locomotive(id).engine;
+  }
+
+  /** @internal A locomotive on the plans, to place it or send it to a block. It lasts as long as its `engine`. */
+  train(id: string): Train {
+    return this.#locomotive(id).train;
+  }
+
+  #locomotive(id: string): Locomotive {
     const thing = this.#thing(id);
-    if (thing instanceof Locomotive) return thing.engine;
+    if (thing instanceof Locomotive) return thing;
     // A locomotive whose settings are wrong throws its own problem here.
     if (thing.settings.kind === "locomotive") thing.read(undefined);
     throw new SignalboxError("bad-input", `${thing.name} is not a locomotive`);
@@ -237,6 +255,7 @@ export class Layout {
   async close(): Promise<void> {
     for (const stop of this.#stopFollowing.splice(0)) stop();
     this.#requests.close();
+    this.#traffic.close();
     const stopping = this.stopSignals();
     for (const thing of this.#things.values()) thing.close();
     this.#things = new Map();
@@ -248,7 +267,7 @@ export class Layout {
     const stopping = [...this.#things.values()]
       .filter((thing) => thing instanceof Signal || thing instanceof Locomotive)
       .filter((thing) => thing.driver === (driver ?? thing.driver))
-      .map((thing) => (thing instanceof Signal ? thing.leaveAtStop() : thing.engine.close()));
+      .map((thing) => thing.leaveAtStop());
     stopping.push(...this.visitors.close(driver));
     if (stopping.length > 0) await waitAtMost(this.#surroundings.timers, SIGNALS_STOP_MS, Promise.all(stopping));
   }

@@ -147,6 +147,11 @@ export class FlowNode extends Owner {
     this.#handler = handler;
   }
 
+  /** Gives the node a message as a wire would, so that Complete and Catch nodes hear of its outcome. */
+  inject(msg: Message): void {
+    this.#node.receive(msg as NodeMessage);
+  }
+
   /** Lets a busy node skip building a message that would go nowhere. Outputs count from 0. */
   isWired(output = 0): boolean {
     return ((this.#node as Node & { wires?: string[][] }).wires?.[output]?.length ?? 0) > 0;

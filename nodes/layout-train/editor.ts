@@ -1,8 +1,10 @@
 import { isBlank, isRecord } from "../../lib/core/values";
 import { FUNCTIONS } from "../../lib/layout/settings/thing-settings";
+import type { ThingKind } from "../../lib/layout/values";
 import { element } from "../common/editor/elements";
 import type { CustomWidget } from "../common/editor/form";
 import { translate } from "../common/editor/strings";
+import type { Saved } from "../common/fields";
 import { thingsOf } from "../common/layout/editor/layout-node";
 import { addPicker, checkThingsExist, defineLayoutEditor, thingsLabel } from "../common/layout/editor/node-form";
 import { idsIn } from "../common/layout/editor/uses";
@@ -15,11 +17,18 @@ const STATES = new Map<string, unknown>([
   ["blank", undefined],
 ]);
 
-const locomotiveWidget: CustomWidget = (cell, value, form) => {
-  const picks = idsIn(value).map((thing) => ({ thing }));
-  const picker = addPicker(cell, form, picks, { kinds: () => ["locomotive"], single: true });
-  return () => picker.picks[0]?.thing ?? "";
-};
+function oneThing(kind: ThingKind): CustomWidget {
+  return (cell, value, form) => {
+    const picks = idsIn(value).map((thing) => ({ thing }));
+    const picker = addPicker(cell, form, picks, { kinds: () => [kind], single: true });
+    return () => picker.picks[0]?.thing ?? "";
+  };
+}
+
+function checkBlock(block: unknown, saved: Saved): void {
+  if (isBlank(block)) throw new Error(translate("layout-train.noBlock"));
+  checkThingsExist(block, saved);
+}
 
 /** A line for each function that the node sets, and a list to add another from. */
 const functionsWidget: CustomWidget = (cell, value, form) => {
@@ -65,10 +74,17 @@ defineLayoutEditor("layout-train", {
   fields,
   inputs: 1,
   outputs: 1,
-  widgets: { locomotive: locomotiveWidget, functions: functionsWidget },
-  checks: { locomotive: checkThingsExist },
-  label({ layout, locomotive, percent }) {
+  widgets: {
+    locomotive: oneThing("locomotive"),
+    block: oneThing("sensor"),
+    facing: oneThing("sensor"),
+    functions: functionsWidget,
+  },
+  checks: { locomotive: checkThingsExist, block: checkBlock, facing: checkThingsExist },
+  label({ layout, locomotive, percent, action, block }) {
     const name = thingsLabel({ layout, things: locomotive });
+    if (action === "goto" || action === "place")
+      return `${name} ${translate(`layout-train.${action}Word`)} ${thingsLabel({ layout, things: block })}`.trim();
     return name === "" || isBlank(percent) ? name : `${name} ${String(percent)}%`;
   },
 });

@@ -1,25 +1,42 @@
 import { SignalboxError } from "../../lib/core/errors";
 import { listenToThings } from "../../lib/flow/layout/reports";
 import { driveFromFlow, locomotiveFor } from "../../lib/flow/layout/trains";
+import type { Message } from "../../lib/flow/message";
+import type { Train } from "../../lib/layout/trains/train";
 import { defineNode } from "../common/define-node";
 import { useLayout } from "../common/layout/use-layout";
 import { Drivers } from "./drivers";
 import { fields } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
-  const { locomotive, acceleration, braking } = settings;
+  const { locomotive, acceleration, braking, percent, crawl, resume } = settings;
+  const pace = { acceleration, braking, percent, crawl };
+  // A train that drives itself belongs to the node, and needs no page to stay open.
+  const journey = { ...pace, resume, signal: node.closing, owner: node.id };
   const things = locomotive === undefined ? [] : [locomotive];
   const layout = useLayout(node, settings.layout, things);
   const drivers = new Drivers(node);
   node.onClose(listenToThings(layout, { things, kind: "locomotive", send: "state" }, node));
   node.onClose(() => drivers.close());
+  // Each stands for a message that a deploy cut off, so that a Complete node still hears of the arrival.
+  const resumed = new Map<Message, Train>();
   node.onInput((msg) => {
+    const train = resumed.get(msg);
+    if (train && resumed.delete(msg)) return train.goto(undefined, journey);
     const id = locomotiveFor(layout, settings, msg);
     const by = drivers.of(msg, layout.engine(id));
     // Nobody would stop a train that a closed page sets going. A stop passes this check by.
     const check = by ? node.check : refuseClosedPage;
-    return driveFromFlow(layout, id, settings, msg, { check, acceleration, braking, by });
+    return driveFromFlow(layout, id, settings, msg, { ...journey, check, by });
   });
+  if (!resume) return;
+  for (const { id } of layout.all().filter(({ id }) => layout.settingsOf(id)?.kind === "locomotive")) {
+    const train = layout.train(id);
+    if (train.interruptedFor !== node.id) continue;
+    const msg = { payload: true, locomotive: train.settings.name };
+    resumed.set(msg, train);
+    node.inject(msg);
+  }
 });
 
 function refuseClosedPage(): never {

@@ -3,7 +3,7 @@ import { isRecord, readInteger, readOnOff, unlessBlank } from "../../lib/core/va
 import { isToggle } from "../../lib/layout/read-value";
 import { readOptionalId } from "../../lib/layout/settings/ids";
 import { FUNCTIONS } from "../../lib/layout/settings/thing-settings";
-import { choice, custom, decimal, optional } from "../common/fields";
+import { choice, custom, decimal, flag, optional } from "../common/fields";
 import { layoutField } from "../common/layout/fields";
 
 const SECONDS = { min: 0, max: 600 };
@@ -24,7 +24,12 @@ export const fields = {
   locomotive: custom(readOptionalId, ""),
   acceleration: decimal(SECONDS, 0),
   braking: decimal(SECONDS, 0),
-  percent: optional(decimal({ min: 0, max: 100 })),
-  direction: choice(["", "forward", "reverse", "toggle"], ""),
-  functions: custom(readFunctions, {}),
+  action: choice(["", "goto", "place"], ""),
+  block: custom(readOptionalId, "", { when: ({ action }) => action === "goto" || action === "place" }),
+  facing: custom(readOptionalId, "", { when: ({ action }) => action === "place" }),
+  percent: optional(decimal({ min: 0, max: 100 }, "", { when: ({ action }) => action !== "place" })),
+  direction: choice(["", "forward", "reverse", "toggle"], "", { when: ({ action }) => action === "" }),
+  functions: custom(readFunctions, {}, { when: ({ action }) => action !== "place" }),
+  crawl: decimal({ min: 1, max: 100 }, 20, { advanced: true }),
+  resume: flag(false, { advanced: true }),
 };

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
+import { workOut } from "#lib/layout/plans/work-out";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { cableTo } from "#support/cables";
 import { loadFlow } from "#support/nodes";
+import { passingLoop } from "#support/plans";
 import { VirtualTimers } from "#support/virtual-timers";
 
 const loco = (address) => ({ id: `e${address}`, kind: "locomotive", name: `Loco ${address}`, on: "loconet", address });
@@ -25,6 +27,60 @@ async function onRailroad(nodes, things = [{ ...loco(3), functions: { 2: "Horn" 
   const handThrottle = (speed) => station.transmit({ kind: "speed", slot: station.slots.assign(3).slot, speed });
   return { flow, timers, station, cable, whole, speeds, motion, handThrottle };
 }
+
+/** The passing loop, simulated with no bus. Its railcar starts in West. */
+async function onPlan(more) {
+  const { things, plans } = passingLoop();
+  let ids = 0;
+  const all = workOut([...things, { id: "e3", kind: "locomotive", name: "Railcar" }], plans, () => `r${++ids}`).things;
+  const simulatedTrains = [{ block: "west", locomotive: "e3" }];
+  const whole = [
+    { id: "railroad", type: "layout", things: all, plans, simulate: true, simulatedTrains },
+    train("train", more),
+  ];
+  const flow = await loadFlow(whole);
+  await flow.timers.advance(3000);
+  return { flow, whole, timers: flow.timers, state: () => flow.sent("train").at(-1).payload };
+}
+
+describe("layout-train on a plan", () => {
+  it("takes blocks by name, and completes when the train stands in its destination", async () => {
+    const { flow, state } = await onPlan();
+    assert.equal(state().block, "West");
+    await flow.send("train", { topic: "place", payload: "west facing West points" });
+    await flow.send("train", { topic: "goto", payload: "loop" });
+    assert.deepEqual([state().block, state().destination, state().speed], ["Loop", null, 0]);
+    await assert.rejects(flow.send("train", { topic: "goto", payload: "Paris" }), /Nothing .* is named/);
+    await assert.rejects(flow.send("train", { topic: "place", payload: { block: "East" } }), /East detects no train/);
+    assert.deepEqual(flow.logs, []);
+  });
+
+  for (const resume of [false, true]) {
+    it(`stops at a deploy, and goes on ${resume ? "by its setting" : "when it is told to"}`, async () => {
+      const { flow, whole, timers, state } = await onPlan({ action: "goto", block: "east", resume });
+      flow.give("train", { topic: "schedule", payload: true }).catch(() => undefined);
+      await timers.advance(4000);
+      assert.ok(state().speed > 1);
+      await flow.deployInSteps(whole, "full");
+      assert.deepEqual([state().speed, state().destination], [0, "East"]);
+      await timers.advance(40_000);
+      assert.equal(state().block === "East", resume);
+      await flow.send("train", { topic: "resume" });
+      assert.deepEqual([state().block, state().destination], ["East", null]);
+    });
+  }
+
+  it("does not go on after a deploy if it was stopped before", async () => {
+    const { flow, whole, timers, state } = await onPlan({ action: "goto", block: "east", resume: true });
+    const drive = flow.give("train", { payload: true });
+    await timers.advance(4000);
+    await flow.send("train", { topic: "emergencyStop" });
+    await assert.rejects(drive, /did not reach East, because it was given another command/);
+    await flow.deployInSteps(whole, "full");
+    await timers.advance(20_000);
+    assert.deepEqual([state().speed, state().destination], [1, null]);
+  });
+});
 
 describe("layout-train", () => {
   it("leaves a locomotive alone until it is driven, and then reports it", async () => {

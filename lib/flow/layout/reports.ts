@@ -61,7 +61,11 @@ export function listenToCondition(
 
 /** `Platform 1 active`, for a status line. */
 export function describeThing({ kind, name, value }: ThingReport): string {
-  return `${name} ${stateInWords(kind, value)}`;
+  return `${name} ${stateInWords(kind, value)}${isTrainState(value) ? placeInWords(value) : ""}`;
+}
+
+function placeInWords({ block, destination }: TrainState): string {
+  return (block === null ? "" : ` in ${block}`) + (destination === null ? "" : `, for ${destination}`);
 }
 
 export function stateInWords(kind: ThingKind, value: Value): string {

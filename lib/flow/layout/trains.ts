@@ -4,8 +4,9 @@ import { EMERGENCY_STOP, isMoving, speedAt } from "../../core/dcc/speeds";
 import { asOnOff, asWord, isBlank, isRecord, readText } from "../../core/values";
 import type { Layout } from "../../layout/layout";
 import type { LocomotiveSettings } from "../../layout/settings/thing-settings";
-import { nameKey } from "../../layout/settings/thing-names";
+import { MAX_NAME_LENGTH, nameKey } from "../../layout/settings/thing-names";
 import type { DriveOptions, Engine, TrainChange } from "../../layout/trains/engine";
+import type { GotoOptions, Train } from "../../layout/trains/train";
 import { readChange, speedOf } from "../../loconet/throttle/changes";
 import type { Message } from "../message";
 import { isFound } from "./commands";
@@ -16,9 +17,22 @@ export interface TrainForm {
   readonly percent: number | undefined;
   readonly direction: "forward" | "reverse" | "toggle" | "";
   readonly functions: NonNullable<TrainChange["functions"]>;
+  readonly action: "" | "goto" | "place";
+  /** The ids of the block for that action, and of the one that a placed locomotive faces. */
+  readonly block: string | undefined;
+  readonly facing: string | undefined;
 }
 
-type Action = (engine: Engine) => Promise<void>;
+export type TrainOptions = DriveOptions & GotoOptions;
+
+interface Target {
+  readonly layout: Layout;
+  readonly engine: Engine;
+  readonly train: Train;
+  readonly options: TrainOptions;
+}
+
+type Action = (target: Target) => Promise<void> | void;
 type Command = TrainChange | Action;
 
 /** Commands that are one word, given as the topic or as the payload. */
@@ -27,14 +41,16 @@ const WORDS = new Map<string, Command>([
   ["emergencystop", { speed: EMERGENCY_STOP }],
   ["forward", { direction: "forward" }],
   ["reverse", { direction: "reverse" }],
-  ["acquire", (engine) => engine.acquire()],
-  ["steal", (engine) => engine.acquire(true)],
-  ["release", (engine) => engine.release()],
+  ["acquire", ({ engine }) => engine.acquire()],
+  ["steal", ({ engine }) => engine.acquire(true)],
+  ["release", ({ engine }) => engine.release()],
+  ["resume", ({ train, options }) => (train.destination === undefined ? undefined : train.goto(undefined, options))],
 ]);
 const SETTING = /^(?:speed|step|percent|direction|f\d+)$/;
 /** A report of a locomotive or a throttle may be wired in, and these are the keys in it that command nothing. */
 const ONLY_REPORTED = ["acquired", "block", "destination", "slot", "locoAddress"];
-const TOPICS = "speed, percent, direction, stop, emergencyStop, forward, reverse, f0 to f28, or a function's label";
+const TOPICS =
+  "speed, percent, direction, stop, emergencyStop, forward, reverse, place, goto, resume, f0 to f28, or a function's label";
 
 /** The id of the locomotive that the message is for. */
 export function locomotiveFor(layout: Layout, form: TrainForm, { locomotive }: Message): string {
@@ -49,7 +65,7 @@ export async function driveFromFlow(
   id: string,
   form: TrainForm,
   msg: Message,
-  options: DriveOptions,
+  options: TrainOptions,
 ): Promise<void> {
   const engine = layout.engine(id);
   const command = commandIn(msg, form, layout.settingsOf(id) as LocomotiveSettings);
@@ -60,7 +76,8 @@ export async function driveFromFlow(
     if (speed !== undefined && !isMoving(speed)) await engine.drive({ speed }, options);
     return;
   }
-  await (typeof command === "function" ? command(engine) : engine.drive(command, options));
+  if (typeof command === "function") await command({ layout, engine, train: layout.train(id), options });
+  else await engine.drive(command, options);
 }
 
 function commandIn({ topic, payload }: Message, form: TrainForm, loco: LocomotiveSettings): Command | undefined {
@@ -69,10 +86,14 @@ function commandIn({ topic, payload }: Message, form: TrainForm, loco: Locomotiv
   // An off payload does nothing, so that a sensor acts only when it turns active.
   const isOff = asOnOff(payload) === false;
   if (WORDS.has(word)) return isOff ? undefined : WORDS.get(word);
+  // A block in the form wins, so that the Complete of one drive can be wired to the node for the next.
+  if (word === "goto" && form.action === "")
+    return ({ layout, train, options }) => train.goto(blockNamed(layout, payload), options);
+  if (word === "place" && form.action === "") return ({ layout, train }) => train.place(...placeIn(layout, payload));
   if (SETTING.test(word)) return changeIn({ [word]: payload ?? "" });
   const [labelled] = [...loco.functions].find(([, label]) => nameKey(label) === nameKey(asWord(topic) ?? "")) ?? [];
   if (labelled !== undefined) return changeIn({ [`f${labelled}`]: payload ?? "" });
-  const inForm = changeInForm(form);
+  const inForm = actionInForm(form) ?? changeInForm(form);
   if (inForm) return WORDS.get(squeeze(payload)) ?? (isOff ? undefined : inForm);
   if (/^(?:locomotive|throttle)\//.test(word) && isRecord(payload)) {
     return changeIn(Object.fromEntries(Object.entries(payload).filter(isCommanded)));
@@ -86,6 +107,32 @@ function commandIn({ topic, payload }: Message, form: TrainForm, loco: Locomotiv
 
 function isCommanded([key, value]: [string, unknown]): boolean {
   return value !== null && !ONLY_REPORTED.includes(key);
+}
+
+function blockNamed(layout: Layout, name: unknown): string {
+  if (isBlank(name) || isRecord(name)) throw badInput("block", name, "a block's name");
+  const text = readText("block", name);
+  return layout.find(text.startsWith("sensor/") ? text : `sensor/${text}`).id;
+}
+
+/** Takes `Main`, `Main facing East`, or an object with `block` and `facing`. */
+function placeIn(layout: Layout, payload: unknown): [block: string, facing: string | undefined] {
+  const text = typeof payload === "string" ? payload : "";
+  const isWholeName = layout.all().some(({ kind, name }) => kind === "sensor" && nameKey(name) === nameKey(text));
+  const parts = isWholeName ? undefined : /^(.*\S)\s+facing\s+(.+)$/i.exec(text.slice(0, 3 * MAX_NAME_LENGTH));
+  const [block, facing] = isRecord(payload) ? [payload.block, payload.facing] : (parts?.slice(1) ?? [payload]);
+  return [blockNamed(layout, block), isBlank(facing) ? undefined : blockNamed(layout, facing)];
+}
+
+function actionInForm(form: TrainForm): Action | undefined {
+  const { action } = form;
+  if (action === "") return undefined;
+  return async ({ engine, train, options }) => {
+    const { block } = form;
+    if (block === undefined) throw badInput("block", "", "the form to choose one");
+    if (action === "place") train.place(block, form.facing);
+    else await Promise.all([train.goto(block, options), engine.drive({ functions: form.functions }, options)]);
+  };
 }
 
 function changeInForm({ percent, direction, functions }: TrainForm): TrainChange | undefined {

@@ -30,6 +30,8 @@ export const COLUMNS: readonly Column[] = [
   { heading: "On delay", setting: ["onDelay"], type: "number", kinds: ["sensor"] },
   { heading: "Off delay", setting: ["offDelay"], type: "number", kinds: ["sensor"] },
   { heading: "Assume clear", setting: ["assumeClear"], type: "flag", kinds: ["sensor"] },
+  { heading: "Stop after", setting: ["stopAfter"], type: "number", kinds: ["sensor"] },
+  { heading: "Zone", setting: ["zone"], type: "number", kinds: ["sensor"] },
   { heading: "Move seconds", setting: ["moveSeconds"], type: "number", kinds: ["turnout"] },
   { heading: "Feedback", setting: ["feedback"], type: "text", kinds: ["turnout"] },
   { heading: "Thrown sensor", setting: ["feedback", "thrown"], type: "thing", kinds: ["turnout"], of: "sensor" },

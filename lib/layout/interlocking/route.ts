@@ -34,9 +34,12 @@ export class Route extends Thing<RouteSettings> {
 
   /** It is set, or being set, and no train has used it yet. */
   get isClaimed(): boolean {
-    return (
-      (this.#isSet || this.#setting !== undefined) && (this.#passage?.isUnused ?? this.settings.blocks.length === 0)
-    );
+    return this.isInForce && (this.#passage?.isUnused ?? this.settings.blocks.length === 0);
+  }
+
+  /** It is set, or being set, though a train may be on it. */
+  get isInForce(): boolean {
+    return this.#isSet || this.#setting !== undefined;
   }
 
   /** A signal may let a train in. */

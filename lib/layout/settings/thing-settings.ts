@@ -18,6 +18,7 @@ import { readThingName } from "./thing-names";
 import { readRoute, readSignal, type RouteDetails, type SignalDetails } from "./track-settings";
 
 export const FUNCTIONS = { min: 0, max: 28 };
+const ZONES = { min: 1, max: 4096 };
 const SECONDS = { min: 0, max: 3600 };
 
 /** A thing as it stands in the flow file. */
@@ -38,6 +39,10 @@ export interface SensorSettings extends Common<"sensor"> {
   readonly onDelay: number;
   readonly offDelay: number;
   readonly assumeClear: boolean;
+  /** The seconds for which a train that must stop in this block crawls on, once its head is in. */
+  readonly stopAfter: number | undefined;
+  /** The transponding zone that covers this block. */
+  readonly zone: number | undefined;
 }
 
 /** The sensors that are active when a turnout is at each end. One of them is enough. */
@@ -95,6 +100,8 @@ export function readThing(saved: unknown): ThingSettings {
         onDelay: seconds("onDelay"),
         offDelay: seconds("offDelay"),
         assumeClear: flag("assumeClear"),
+        stopAfter: isBlank(saved.stopAfter) ? undefined : seconds("stopAfter"),
+        zone: isBlank(saved.zone) ? undefined : readInteger("zone", saved.zone, ZONES),
       };
     case "turnout":
       return {

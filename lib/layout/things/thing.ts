@@ -7,6 +7,7 @@ import type { Obstacle } from "../refusal";
 import type { Reports } from "../reports";
 import type { Identity } from "../settings/read-things";
 import type { Ramps } from "../trains/ramp";
+import type { Traffic } from "../trains/traffic";
 import { isSettled, type Cause, type Setting, type ThingReport, type Value } from "../values";
 
 export interface CommandOptions {
@@ -29,6 +30,7 @@ export interface Surroundings {
   readonly reports: Reports;
   readonly locks: Locks;
   readonly ramps: Ramps;
+  readonly traffic: Traffic;
   /** Tells of a fault that no command is waiting to hear of. */
   fail(error: SignalboxError): void;
 }

@@ -26,6 +26,20 @@ export interface DriveOptions {
   readonly by?: unknown;
 }
 
+/** The bus has `halted` all trains, the locomotive is `lost` to an outage or a thief, or another `throttle` drives it. */
+export type Overtaking = "halted" | "lost" | "throttle";
+
+export interface Ordered {
+  readonly by: unknown;
+  readonly hasSpeed: boolean;
+}
+
+const OVERTAKINGS: Readonly<Record<Overtaking, string>> = {
+  halted: "all trains were stopped",
+  lost: "it was lost to an outage or to another throttle",
+  throttle: "another throttle took over",
+};
+
 /** The latest command for speed or direction, for as long as it is under way. */
 interface Order {
   readonly ending: AbortController;
@@ -42,7 +56,8 @@ export class Engine {
   readonly #cab: Cab;
   readonly #ramps: Ramps;
   readonly #changed = new Emitter<Cause>();
-  readonly #overtaken = new Emitter();
+  readonly #overtaken = new Emitter<Overtaking>();
+  readonly #ordered = new Emitter<Ordered>();
   /** Functions that are on their way to the bus, so that a quick second `toggle` undoes the first. */
   readonly #switching = new Set<Record<number, boolean>>();
   #motion: Motion | undefined;
@@ -75,8 +90,13 @@ export class Engine {
   }
 
   /** Another throttle has changed the speed or direction or has taken the locomotive, or the bus has stopped all trains. */
-  get overtaken(): Subscribable<void> {
+  get overtaken(): Subscribable<Overtaking> {
     return this.#overtaken;
+  }
+
+  /** Each command for speed or direction, and each release, just before it is carried out. */
+  get ordered(): Subscribable<Ordered> {
+    return this.#ordered;
   }
 
   acquire(steal = false): Promise<void> {
@@ -85,6 +105,7 @@ export class Engine {
 
   /** Lets any throttle have the locomotive. A train that is braking to a stop is stopped first. */
   async release(): Promise<void> {
+    this.#ordered.emit({ by: undefined, hasSpeed: false });
     const wasStopping = this.#isStopping;
     this.#end("it was released");
     this.#driver = undefined;
@@ -113,6 +134,7 @@ export class Engine {
   }
 
   async #move({ speed, direction }: TrainChange, options: DriveOptions): Promise<void> {
+    this.#ordered.emit({ by: options.by, hasSpeed: speed !== undefined });
     const before = this.#order;
     this.#end("a later command took over");
     const heading = direction === "toggle" ? before?.direction : (direction ?? before?.direction);
@@ -192,24 +214,24 @@ export class Engine {
   #hear(report: CabReport): void {
     const before = this.#motion;
     if (report.type === "halted") {
-      this.#giveWay("all trains were stopped", this.#isStopping);
+      this.#giveWay("halted", this.#isStopping);
       return;
     }
     this.#motion = report.type === "motion" ? report.motion : undefined;
     if (report.type === "lost") {
-      if (before) this.#giveWay("it was lost to an outage or to another throttle", this.#isStopping);
+      if (before) this.#giveWay("lost", this.#isStopping);
     } else if (before && !report.own && !report.found) {
       const { speed, direction } = report.motion;
       if (speed !== before.speed && !isMoving(speed)) this.#otherStops++;
-      if (speed !== before.speed || direction !== before.direction) this.#giveWay("another throttle took over", false);
+      if (speed !== before.speed || direction !== before.direction) this.#giveWay("throttle", false);
     }
     this.#changed.emit(report.type === "motion" && !report.found ? "changed" : "found");
   }
 
-  #giveWay(why: string, mustStop: boolean): void {
-    this.#end(why);
+  #giveWay(how: Overtaking, mustStop: boolean): void {
+    this.#end(OVERTAKINGS[how]);
     if (mustStop) this.#stopUnattended();
-    this.#overtaken.emit();
+    this.#overtaken.emit(how);
   }
 
   /** The cab goes on trying after it has reported a stop as late. */

@@ -7,15 +7,27 @@ import { LinkedThing } from "../things/bus-thing";
 import type { Surroundings } from "../things/thing";
 import type { Cause, TrainState } from "../values";
 import { Engine } from "./engine";
+import { nameOf } from "./track-state";
+import { Train } from "./train";
 
 /** A locomotive of the roster. It is left to other throttles until someone drives it through the layout. */
 export class Locomotive extends LinkedThing<LocomotiveSettings> {
   readonly engine: Engine;
+  readonly train: Train;
+  /** Its first place is the one that was remembered, which is no change. */
+  #hasBeenFollowed = false;
 
   constructor(settings: LocomotiveSettings, layout: Surroundings, driver: Driver) {
     super(settings, layout, driver);
     this.engine = new Engine(settings, driver, layout.ramps);
+    this.train = new Train(layout, this);
     this.engine.changed.on((cause) => this.#update(cause));
+    this.train.changed.on(() => this.#update(this.#hasBeenFollowed ? "changed" : "found"));
+    this.train.changed.on(() => (this.#hasBeenFollowed = true));
+  }
+
+  override get isLinked(): boolean {
+    return super.isLinked;
   }
 
   read(): never {
@@ -31,21 +43,29 @@ export class Locomotive extends LinkedThing<LocomotiveSettings> {
   }
 
   close(): void {
+    this.train.close();
     void this.engine.close();
+  }
+
+  /** For a locomotive whose bus is about to close. Never rejects. */
+  leaveAtStop(): Promise<void> {
+    this.train.interrupt("its connection was closed");
+    return this.engine.close();
   }
 
   #update(cause: Cause): void {
     const { motion } = this.engine;
+    const { block, destination, why } = this.train;
     const state: TrainState = {
       acquired: motion !== undefined,
       speed: motion?.speed ?? null,
       percent: motion ? percentOf(motion.speed) : null,
       direction: motion?.direction ?? null,
       functions: motion?.functions ?? {},
-      block: null,
-      destination: null,
+      block: block === undefined ? null : nameOf(this.layout, block),
+      destination: destination === undefined ? null : nameOf(this.layout, destination),
     };
     if (!this.isLinked) this.show(null, "lost");
-    else if (!isDeepStrictEqual(state, this.value)) this.show(state, cause);
+    else this.show(isDeepStrictEqual(state, this.value) ? this.value : state, cause, why);
   }
 }

@@ -27,6 +27,12 @@ export function loconetDriver(bus: LocoNetBus): Driver {
     outputsReset: {
       on: (listener) => bus.on("power", ({ message, found }) => message.state === "on" && !found && listener()),
     },
+    transponding: {
+      on: (listener) =>
+        bus.on("transponder", ({ message: { zone, locoAddress, present } }) => {
+          if (present) listener({ zone, address: locoAddress });
+        }),
+    },
     cab: (thing, listener) => loconetCab(bus, thing.id, readLocoAddress(thing), listener),
     watch(thing, listener) {
       let isClosed = false;

@@ -28,11 +28,11 @@ export class PlanTrain {
   #rear: number;
 
   /** The train stands at the far end of the stretch, and has not been reported as entering it. */
-  constructor(start: Stretch, line: Line) {
+  constructor(start: Stretch, line: Line, length = TRAIN_LENGTH) {
     this.#line = line;
     this.#under = [start];
     this.#front = lengthOf(start);
-    this.#rear = Math.max(0, this.#front - TRAIN_LENGTH);
+    this.#rear = Math.max(0, this.#front - length);
   }
 
   get under(): readonly Stretch[] {

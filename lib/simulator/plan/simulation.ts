@@ -58,6 +58,7 @@ export class PlanSimulation {
       else this.unplaced.push(index);
     }
     this.#reportAll();
+    for (const running of this.#trains) this.#introduce(running);
     this.#subscriptions = [
       every(timers, TICK_MS, () => this.#tick()),
       layout.configured.on(() => this.#reportAll()),
@@ -83,6 +84,13 @@ export class PlanSimulation {
     });
     this.#trains.push({ train, locomotive, leading: "forward", ticksAtEnd: 0 });
     this.#count(start, 1);
+  }
+
+  /** Tells the layout where a locomotive starts, as its owner would with `place`. */
+  #introduce({ train, locomotive }: Running): void {
+    const passage = train.under[0]?.passage;
+    if (passage?.block === undefined || this.#layout.settingsOf(locomotive ?? "")?.kind !== "locomotive") return;
+    this.#layout.train(locomotive ?? "").placeAt(passage.block, passage.exit);
   }
 
   #tick(): void {

@@ -24,6 +24,8 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
       rows.text("onDelay"),
       rows.text("offDelay"),
       ...(isBlank(rows.saved.on) ? [] : [rows.checkbox("assumeClear")]),
+      rows.text("stopAfter"),
+      ...(busOf(rows.saved.on) === "loconet" ? [rows.text("zone")] : []),
     ],
   },
   turnout: {

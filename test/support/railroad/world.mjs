@@ -4,6 +4,7 @@ import { memoryLink } from "#lib/link/memory";
 import { LocoNetBus } from "#lib/loconet/bus/bus";
 import { loconetDriver } from "#lib/loconet/driver/driver";
 import { rawTransport } from "#lib/loconet/transports/raw";
+import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { SimulatedLayout } from "#lib/simulator/loconet/layout";
 import { memoryStore } from "../scripted-driver.mjs";
 import { VirtualTimers } from "../virtual-timers.mjs";
@@ -32,10 +33,12 @@ export class World {
   #store = memoryStore();
   #computer;
 
-  constructor({ plan, things }) {
+  /** `plan` is the simulator's own track. Without one, the test runs trains itself over the layout's `plans`. */
+  constructor({ plan, plans, things }) {
     this.things = things;
-    this.railroad = new SimulatedLayout({ plan, timers: this.timers, paced: true });
-    this.station = this.railroad.station;
+    this.plans = plans;
+    this.railroad = plan && new SimulatedLayout({ plan, timers: this.timers, paced: true });
+    this.station = this.railroad?.station ?? new CommandStation({ timers: this.timers, paced: true });
   }
 
   start() {
@@ -59,7 +62,7 @@ export class World {
 
   deploy(things) {
     this.things = things;
-    this.layout.configure({ things: structuredClone(things), drivers: this.#computer.drivers });
+    this.layout.configure({ things: structuredClone(things), plans: this.plans, drivers: this.#computer.drivers });
   }
 
   /** Shuts down in good order. */

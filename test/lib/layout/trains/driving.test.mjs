@@ -1,0 +1,254 @@
+import assert from "node:assert/strict";
+import { piece } from "#support/plans";
+import { Metals } from "#support/railroad/metals";
+import { singleLine, wiredUp } from "#support/railroad/single-line";
+import { World } from "#support/railroad/world";
+
+const STATION = ["West", ["Main", "Loop"], "East"];
+
+/** `trains` gives each locomotive's block, and how it stands there. Each is placed, unless it is `unplaced`. */
+async function railroad(trains, { line = singleLine(STATION), more } = {}) {
+  const world = new World(wiredUp(line, Object.keys(trains), more));
+  const metals = new Metals(world);
+  const { timers } = world;
+  for (const [id, [block, how]] of Object.entries(trains)) metals.add(id, block, how);
+  world.start();
+  await timers.advance(8000);
+  const train = (id = "A") => world.layout.train(id);
+  for (const [id, [block, how]] of Object.entries(trains))
+    if (!how?.unplaced) train(id).place(block, metals.blockBefore(id));
+  const until = async (isDone) => {
+    for (let ms = 0; !isDone(); ms += 100) {
+      assert.ok(ms < 300_000, `Never came true: ${isDone}`);
+      await timers.advance(100);
+    }
+  };
+  return {
+    ...{ world, metals, timers, train, until },
+    value: (id = "A") => world.layout.get(id).value,
+    goto: (block, options, id) => timers.finish(train(id).goto(block, options), 300_000),
+    /** Gives the error that the drive ends with, or "arrived". */
+    send: (block, options, id) =>
+      train(id)
+        .goto(block, options)
+        .then(
+          () => "arrived",
+          (error) => error,
+        ),
+    byHand(change, address = 3) {
+      world.station.slots.assign(address);
+      world.drive({ locoAddress: address }, change);
+    },
+    reaches: (block, id = "A") => until(() => metals.blocksOf(id).includes(block)),
+  };
+}
+
+/** A line that ends in a loop, which brings a train back over the same points. */
+function reversingLoop() {
+  const things = ["Line", "Points", "In", "Out"].map((id) => ({ id, kind: "sensor", name: id }));
+  const pieces = [
+    piece("buffer", [0, 0, -1, 0], { block: "Line" }),
+    piece("track", [0, 0, 8, 0], { block: "Line" }),
+    piece("turnout", [8, 0, 10, 0, 10, 1, 9, 0], { block: "Points", turnout: "t" }),
+    piece("track", [10, 0, 18, 0], { block: "In" }),
+    piece("track", [18, 0, 10, 1], { block: "Out" }),
+  ];
+  return { things: [...things, { id: "t", kind: "turnout", name: "t" }], plans: [{ id: "p", name: "Loop", pieces }] };
+}
+
+describe("following a train", () => {
+  it("follows one that a hand throttle drives, past another and through a flicker", async () => {
+    const { value, byHand, reaches, metals, timers } = await railroad({ A: ["West"], B: ["Loop"] });
+    byHand({ speed: 40 });
+    await reaches("Main");
+    await timers.advance(1500);
+    metals.flicker("Main", 1500);
+    await timers.advance(2500);
+    assert.equal(value().block, "Main");
+    await reaches("East");
+    await timers.advance(200);
+    assert.deepEqual([value().block, value().acquired, value("B").block], ["East", false, "Loop"]);
+  });
+
+  it("leaves a standing train where it is when one that was not placed comes up behind it", async () => {
+    const line = singleLine(["One", "Two", "Three"]);
+    const { value, byHand, reaches, timers } = await railroad(
+      { A: ["One", { unplaced: true }], B: ["Three"] },
+      { line },
+    );
+    byHand({ speed: 40 });
+    await reaches("Two");
+    await timers.advance(6000);
+    assert.deepEqual([value().block, value("B").block], [null, "Three"]);
+  });
+
+  it("remembers the block and the facing across a restart, and when the plan is moved", async () => {
+    const { world, timers, value, goto, metals } = await railroad({ A: ["Main", { turned: true }] });
+    await world.stop();
+    const move = (one) => ({ ...one, points: one.points.map(([x, y]) => [40 - x, y]) });
+    world.plans = world.plans.map((plan) => ({ ...plan, pieces: plan.pieces.map(move) }));
+    world.start();
+    await timers.advance(8000);
+    assert.equal(value().block, "Main");
+    await goto("East");
+    assert.deepEqual([value().direction, metals.blocksOf("A"), metals.accidents], ["reverse", ["East"], []]);
+  });
+
+  it("learns the facing from the first move, and refuses to drive before", async () => {
+    const { world, train, goto, reaches, metals, timers } = await railroad(
+      { A: ["Two", { turned: true, unplaced: true }] },
+      { line: singleLine(["One", "Two", "Three"]) },
+    );
+    await assert.rejects(goto("One"), /has not been placed/);
+    train().place("Two");
+    await assert.rejects(goto("One"), /the way that it faces is not known/);
+    await timers.finish(world.layout.engine("A").drive({ speed: 30, direction: "reverse" }));
+    await reaches("Three");
+    await goto("One");
+    assert.deepEqual([metals.blocksOf("A"), metals.accidents], [["One"], []]);
+  });
+
+  it("stops a train that was placed the wrong way round, and knows better afterwards", async () => {
+    const line = singleLine(["One", "Two", "Three"]);
+    const { train, goto, metals } = await railroad({ A: ["Two"] }, { line });
+    train().place("Two", "One");
+    await assert.rejects(goto("One"), /did not reach One, because it ran into Three/);
+    await goto();
+    assert.deepEqual([metals.blocksOf("A"), metals.accidents], [["One"], []]);
+  });
+
+  it("finds a locomotive by transponding", async () => {
+    const { world, timers, value } = await railroad(
+      { A: ["Loop", { unplaced: true }] },
+      { more: { Loop: { zone: 7 } } },
+    );
+    // Present in zone 7, with the short address 3.
+    world.station.transmit(Uint8Array.of(0xd0, 0x20, 0x06, 0x7d, 0x03, 0x77));
+    await timers.advance(100);
+    assert.equal(value().block, "Loop");
+  });
+
+  it("hides trains while no detector sees them, and does not mix them up when they return", async () => {
+    const line = singleLine(["One", "Two", "Three"]);
+    const { metals, timers, value } = await railroad({ A: ["One"], B: ["Two"] }, { line });
+    for (const block of ["One", "Two"]) metals.flicker(block, 20_000);
+    await timers.advance(15_000);
+    assert.deepEqual([value().block, value("B").block], [null, null]);
+    await timers.advance(10_000);
+    assert.deepEqual([value().block, value("B").block], ["One", "Two"]);
+  });
+
+  it("refuses a block that is empty, or a facing that tells nothing", async () => {
+    const { train } = await railroad({ A: ["Main"] });
+    assert.throws(() => train().place("East"), /East detects no train/);
+    assert.throws(() => train().place("Main", "Loop"), /give one of Main-.+, Main-/);
+  });
+});
+
+describe("a train that drives itself", () => {
+  it("reverses where it must, stops wholly in the block, and leaves nothing locked but that", async () => {
+    const { world, goto, metals, value } = await railroad({ A: ["Main"] });
+    await goto("Loop", { acceleration: 5, braking: 5 });
+    assert.deepEqual([metals.blocksOf("A"), metals.speedOf("A"), metals.accidents], [["Loop"], 0, []]);
+    assert.deepEqual([value().block, value().destination, value().direction], ["Loop", null, "reverse"]);
+    const locked = world.layout.all().filter(({ lockedBy }) => lockedBy);
+    assert.deepEqual(
+      locked.map(({ id }) => id),
+      ["Loop"],
+    );
+  });
+
+  it("waits at a signal that is held, says why, and goes on when it is released", async () => {
+    const { world, send, timers, metals } = await railroad({ A: ["West"] });
+    await world.layout.set("Main to Main-e", "hold");
+    const drive = send("East");
+    await timers.advance(60_000);
+    assert.deepEqual([metals.blocksOf("A"), metals.speedOf("A")], [["Main"], 0]);
+    assert.equal(world.layout.get("A").why, "Main to Main-e is at stop. It is held at stop");
+    await world.layout.set("Main to Main-e", "release");
+    assert.deepEqual([await timers.finish(drive), metals.accidents], ["arrived", []]);
+  });
+
+  for (const signals of [true, false]) {
+    it(`passes another in the loop, ${signals ? "under signals" : "on a line with no signals"}`, async () => {
+      const line = singleLine(STATION, { signals });
+      const { send, timers, metals } = await railroad({ A: ["West"], B: ["East"] }, { line });
+      const drives = Promise.all([send("East"), send("West", {}, "B")]);
+      assert.deepEqual(await timers.finish(drives, 120_000), ["arrived", "arrived"]);
+      assert.deepEqual([metals.blocksOf("A"), metals.blocksOf("B"), metals.accidents], [["East"], ["West"], []]);
+    });
+  }
+
+  it("goes round a reversing loop, and knows that it has been turned", async () => {
+    const { goto, metals, value } = await railroad({ A: ["Line"] }, { line: reversingLoop() });
+    for (const block of ["In", "Line"]) await goto(block);
+    assert.deepEqual([metals.blocksOf("A"), value().direction], [["Line"], "forward"]);
+    await goto("In");
+    assert.deepEqual([metals.blocksOf("A"), value().direction, metals.accidents], [["In"], "reverse", []]);
+  });
+
+  it("stops short of the signal though it is longer than the block, and will not reverse there", async () => {
+    const { goto, metals } = await railroad({ A: ["West", { length: 7 }] });
+    await goto("Main");
+    assert.deepEqual(metals.blocksOf("A"), ["West", "Main-w", "Main"]);
+    await assert.rejects(goto("Loop"), /does not fit in East/);
+    assert.deepEqual(metals.accidents, []);
+  });
+
+  it("pulls a long train in for as long as the block's setting says", async () => {
+    const { goto, metals } = await railroad({ A: ["West", { length: 7 }] }, { more: { Main: { stopAfter: 12 } } });
+    await goto("Main");
+    assert.deepEqual([metals.blocksOf("A"), metals.accidents], [["Main"], []]);
+  });
+
+  it("stops when its way becomes unknown, and moves again only when told to", async () => {
+    const { world, send, reaches, timers, metals, value, goto } = await railroad({ A: ["West"] });
+    const drive = send("East");
+    await reaches("Main");
+    world.cut("detectors");
+    await timers.advance(300);
+    assert.deepEqual([metals.speedOf("A"), (await drive).reason], [0, "unknown"]);
+    world.mend("detectors");
+    await timers.advance(60_000);
+    assert.deepEqual([metals.speedOf("A"), value().destination], [0, "East"]);
+    await goto();
+    assert.deepEqual([metals.blocksOf("A"), metals.accidents], [["East"], []]);
+  });
+
+  const STOPS = {
+    "a flow": ({ world }) => void world.layout.engine("A").drive({ speed: 0 }),
+    "a flow that only releases it": ({ world }) => void world.layout.engine("A").release(),
+    "a hand throttle": ({ byHand }) => byHand({ speed: 1 }),
+    "a cut of the power": ({ world }) => {
+      world.station.transmit({ kind: "power", state: "off" });
+      world.timers.after(1000, () => world.station.transmit({ kind: "power", state: "on" }));
+    },
+  };
+  for (const [name, stop] of Object.entries(STOPS)) {
+    it(`is stopped for good by ${name}, and gives up its routes`, async () => {
+      const scene = await railroad({ A: ["West"] });
+      const { world, send, reaches, timers, metals, value } = scene;
+      const drive = send("East", { resume: true, acceleration: 10 });
+      await reaches("Main");
+      stop(scene);
+      await timers.advance(60_000);
+      assert.deepEqual(
+        [(await drive).reason, value().destination, metals.speedOf("A") > 1],
+        ["overtaken", null, false],
+      );
+      assert.equal(world.layout.get("Main to Main-e").value, "stop");
+    });
+  }
+
+  it("is stopped as soon as the layout starts again after a crash", async () => {
+    const { world, send, reaches, timers, metals, value } = await railroad({ A: ["West"] });
+    void send("East", { percent: 20 });
+    await reaches("Main-w");
+    await timers.advance(200);
+    world.crash();
+    await timers.advance(4000);
+    world.start();
+    await timers.advance(20_000);
+    assert.deepEqual([metals.speedOf("A"), value().block, value().destination], [0, "Main", "East"]);
+  });
+});
