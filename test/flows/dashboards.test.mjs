@@ -15,7 +15,15 @@ describe("the demo", () => {
     await red.until(() => red.status("demo-hotel")?.text === "Hotel on");
     await red.until(() => red.status("demo-monitor")?.text === "servers shown: 2");
     await red.until(() => red.statuses("demo-drivewire").some(({ text }) => text?.startsWith("read drive")));
-    await red.until(() => red.sent("demo-in-main").some(({ payload }) => payload === false), 60_000);
+    red.send("demo-time", { topic: "set", payload: "9:34 pm" });
+    const blocksOf = (train) => red.sent(train).flatMap(({ payload }) => payload?.block ?? []);
+    const turnsOf = (train) => blocksOf(train).filter((block, index, all) => block !== all[index - 1]);
+    await red.until(() => turnsOf("demo-local-out").length > 1, 90_000);
+    assert.deepEqual(turnsOf("demo-express-out").slice(0, 5), [
+      ...["Main platform", "West curve", "Back straight", "East curve", "Main platform"],
+    ]);
+    assert.deepEqual(turnsOf("demo-local-out").slice(0, 2), ["Passing loop", "East curve"]);
+    assert.doesNotMatch(red.log, /On the simulator/);
     assert.doesNotMatch(red.log, /\[error\]/);
   });
 });
