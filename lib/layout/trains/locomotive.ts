@@ -7,7 +7,7 @@ import { LinkedThing } from "../things/bus-thing";
 import type { Surroundings } from "../things/thing";
 import type { Cause, TrainState } from "../values";
 import { Engine } from "./engine";
-import { nameOf } from "./track-state";
+import { nameOf } from "./following/track-state";
 import { Train } from "./train";
 
 /** A locomotive of the roster. It is left to other throttles until someone drives it through the layout. */

@@ -5,11 +5,11 @@ import type { Plan } from "../plans/plan";
 import { Sensor } from "../things/sensor";
 import type { Surroundings, Thing } from "../things/thing";
 import type { ThingReport } from "../values";
-import { Following } from "./following";
+import { Following } from "./following/following";
 import { Locomotive } from "./locomotive";
-import { TrackMap } from "./track-map";
+import { TrackMap } from "./following/track-map";
 import type { Train } from "./train";
-import { UNSEEN_MS } from "./whereabouts";
+import { UNSEEN_MS } from "./following/whereabouts";
 
 /** How often trains look at the time, while any drives itself or a detector has just changed. */
 const LOOK_MS = 200;

@@ -6,11 +6,11 @@ import { CLEAR_MS } from "../interlocking/passage";
 import type { End } from "../plans/graph";
 import type { Identity } from "../settings/read-things";
 import type { Surroundings } from "../things/thing";
-import { cancelRoutesOn } from "./clearance";
+import { cancelRoutesOn } from "./driving/clearance";
 import type { Engine, Overtaking } from "./engine";
-import { Journey, lostWay, type Pace, type Traveller } from "./journey";
-import { nameOf, stateOf } from "./track-state";
-import { UNSEEN_MS, Whereabouts } from "./whereabouts";
+import { Journey, lostWay, type Pace, type Traveller } from "./driving/journey";
+import { nameOf, stateOf } from "./following/track-state";
+import { UNSEEN_MS, Whereabouts } from "./following/whereabouts";
 
 /** After a drive is broken off, the train keeps its track until it has stood this long, and is known to be where it is. */
 const SETTLE_MS = 3000;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { setImmediate } from "node:timers/promises";
-import { Clearance } from "#lib/layout/trains/clearance";
-import { Dispatcher } from "#lib/layout/trains/dispatching";
+import { Clearance } from "#lib/layout/trains/driving/clearance";
+import { Dispatcher } from "#lib/layout/trains/driving/dispatching";
 import { Day } from "#support/railroad/day";
 
 const HOUR_MS = 3_600_000;

@@ -2,12 +2,13 @@
  * Decides how far a train may go. It gets the track up to the next place where it can wait without shutting another
  * train in, or none at all. So two trains never meet head on, with nowhere to pass.
  */
-import type { Surroundings } from "../things/thing";
+import type { Surroundings } from "../../things/thing";
 import { isLockedAgainst } from "./clearance";
 import { blocksFor, canBePassed, COSTS, findWay, isOneWay, restOfRoute, type Start, type Way } from "./find-way";
-import type { Followed } from "./following";
-import type { Hop, Leg } from "./track-map";
-import { isVacant, nameOf, stateOf } from "./track-state";
+import type { Followed } from "../following/following";
+import type { Hop, Leg } from "../following/track-map";
+import { isVacant, nameOf, stateOf } from "../following/track-state";
+import { UNSEEN_MS } from "../following/whereabouts";
 
 export interface Dispatched extends Followed {
   readonly id: string;
@@ -46,7 +47,7 @@ export class Dispatcher {
     this.#others = trains.filter((other) => other !== train);
     this.#owners = new Map(
       this.#others.flatMap((other) => {
-        const standsIn = other.where.blocks.filter((block) => !isVacant(layout, block));
+        const standsIn = other.where.isUnseenFor(UNSEEN_MS) ? [] : other.where.blocks;
         return [...standsIn, ...other.claims].map((block) => [block, other] as const);
       }),
     );

@@ -1,8 +1,8 @@
 /** The plans as a train meets them: block by block, since a block is all that a detector can tell. */
-import { SignalboxError } from "../../core/errors";
-import { TrackGraph, type End } from "../plans/graph";
-import type { Plan } from "../plans/plan";
-import type { Position } from "../values";
+import { SignalboxError } from "../../../core/errors";
+import { TrackGraph, type End } from "../../plans/graph";
+import type { Plan } from "../../plans/plan";
+import type { Position } from "../../values";
 
 /** A large yard that is all one block has more ways through it than can be listed. */
 export const MAX_STEPS_IN_BLOCK = 5000;

@@ -1,6 +1,6 @@
 /** What trains ask about the blocks and turnouts as they stand now. */
-import { CLEAR_MS } from "../interlocking/passage";
-import type { Surroundings } from "../things/thing";
+import { CLEAR_MS } from "../../interlocking/passage";
+import type { Surroundings } from "../../things/thing";
 import type { Turnouts } from "./track-map";
 
 export function stateOf(layout: Surroundings, block: string): string {

@@ -1,7 +1,7 @@
 /** Works out which train has come into a block. */
-import { CLEAR_MS } from "../interlocking/passage";
-import type { Surroundings } from "../things/thing";
-import type { Direction } from "../values";
+import { CLEAR_MS } from "../../interlocking/passage";
+import type { Surroundings } from "../../things/thing";
+import type { Direction } from "../../values";
 import type { Hop, Leg, TrackMap } from "./track-map";
 import { isVacant, mayStand, stateOf } from "./track-state";
 import { DIRECTIONS, UNSEEN_MS, type Whereabouts } from "./whereabouts";
@@ -22,10 +22,17 @@ interface Arrival {
   readonly seenAt: number;
 }
 
+interface Clear {
+  readonly from: number;
+  /** When the block last became unknown, and when it was found clear again. */
+  readonly lostAt?: number | undefined;
+  readonly backAt?: number | undefined;
+}
+
 export class Following {
   readonly #layout: Surroundings;
-  /** The blocks that were clear when they were last known: from when, and until when if they are unknown now. */
-  readonly #clear = new Map<string, { readonly from: number; readonly until?: number }>();
+  /** The blocks that were clear when they were last known. */
+  readonly #clear = new Map<string, Clear>();
   readonly #arrivals = new Map<string, Arrival>();
   #unseen: readonly Followed[] = [];
 
@@ -36,21 +43,23 @@ export class Following {
   /** For a block that was kept clear for a train before a restart. */
   assumeWasClear(block: string): void {
     if (!this.#clear.has(block))
-      this.#clear.set(block, { from: -Infinity, until: this.#layout.timers.now() - UNSEEN_MS });
+      this.#clear.set(block, { from: -Infinity, lostAt: this.#layout.timers.now() - UNSEEN_MS });
   }
 
   hear(block: string, isFirst: boolean): void {
     const now = this.#layout.timers.now();
     const clear = this.#clear.get(block);
     const state = stateOf(this.#layout, block);
+    // The first answer after an outage may be a flicker, so for a moment it does not end the doubt.
+    const lostAt = now - (clear?.backAt ?? now) < CLEAR_MS ? clear?.lostAt : undefined;
     if (state === "clear") {
-      this.#clear.set(block, { from: clear?.from ?? (isFirst ? -Infinity : now) });
+      this.#clear.set(block, { from: isFirst ? -Infinity : now, ...clear, backAt: clear?.backAt ?? now });
     } else if (state === "unknown") {
-      if (clear) this.#clear.set(block, { until: now, ...clear });
+      if (clear) this.#clear.set(block, { from: clear.from, lostAt: lostAt ?? now });
     } else {
       this.#clear.delete(block);
       // A block that was clear only for a moment has a dirty wheel in it, and no new train.
-      if (clear && now - clear.from >= CLEAR_MS) this.#arrivals.set(block, { since: clear.until ?? now, seenAt: now });
+      if (clear && now - clear.from >= CLEAR_MS) this.#arrivals.set(block, { since: lostAt ?? now, seenAt: now });
     }
   }
 

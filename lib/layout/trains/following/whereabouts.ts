@@ -1,11 +1,11 @@
-import { isMoving, MOVING_SPEEDS } from "../../core/dcc/speeds";
-import { SignalboxError } from "../../core/errors";
-import { isRecord } from "../../core/values";
-import { CLEAR_MS } from "../interlocking/passage";
-import { pointKey, pointOf } from "../plans/geometry";
-import type { Surroundings } from "../things/thing";
-import type { Direction } from "../values";
-import type { Motion } from "./cab";
+import { isMoving, MOVING_SPEEDS } from "../../../core/dcc/speeds";
+import { SignalboxError } from "../../../core/errors";
+import { isRecord } from "../../../core/values";
+import { CLEAR_MS } from "../../interlocking/passage";
+import { pointKey, pointOf } from "../../plans/geometry";
+import type { Surroundings } from "../../things/thing";
+import type { Direction } from "../../values";
+import type { Motion } from "../cab";
 import type { Hop, Leg, TrackMap } from "./track-map";
 import { isVacant, mayStand, nameOf, stateOf } from "./track-state";
 

@@ -1,15 +1,15 @@
 /** Makes the track ready for a train: by a signal's route where there is one, and otherwise by locks of its own. */
-import { toError } from "../../core/errors";
-import type { Holder } from "../interlocking/locks";
-import { Route } from "../interlocking/route";
-import { Signal } from "../interlocking/signal";
-import type { Obstacle } from "../refusal";
-import { firstOccupied, type Surroundings } from "../things/thing";
-import { Turnout } from "../things/turnout";
-import type { Position } from "../values";
+import { toError } from "../../../core/errors";
+import type { Holder } from "../../interlocking/locks";
+import { Route } from "../../interlocking/route";
+import { Signal } from "../../interlocking/signal";
+import type { Obstacle } from "../../refusal";
+import { firstOccupied, type Surroundings } from "../../things/thing";
+import { Turnout } from "../../things/turnout";
+import type { Position } from "../../values";
 import type { Step } from "./find-way";
-import { agree, type Hop } from "./track-map";
-import { nameOf } from "./track-state";
+import { agree, type Hop } from "../following/track-map";
+import { nameOf } from "../following/track-state";
 
 /** A route or a turnout that was refused is tried again this often. */
 const RETRY_MS = 1000;

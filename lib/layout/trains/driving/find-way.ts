@@ -1,7 +1,7 @@
 /** Finds a train's way over the map, and the places on it where the train can wait without shutting others in. */
-import type { Direction } from "../values";
-import type { Hop, Leg } from "./track-map";
-import { otherWay } from "./whereabouts";
+import type { Direction } from "../../values";
+import type { Hop, Leg } from "../following/track-map";
+import { otherWay } from "../following/whereabouts";
 
 /** What a way costs, where each block costs 1. A train goes a long way round rather than reverse. */
 export const COSTS = { thrown: 0.1, busy: 30, reversal: 1000, wrongWay: 3000 };
