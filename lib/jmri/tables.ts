@@ -89,9 +89,12 @@ function readTable(
 ): Steps<void> {
   return each(elementsOf(table, kind), (row) => {
     const systemName = property(row, "systemName");
-    if (systemName === "") return beans.report.count("Rows left out, with no system name", labelOf(row));
+    if (systemName === "") {
+      beans.report.count("Rows left out, with no system name", labelOf(row));
+      return;
+    }
     const thing = addWired(beans, kind, systemName, property(row, "userName"), table.attributes.class);
-    return Object.assign(thing, withValues({ inverted: isYes(row, "inverted"), ...settingsOf(row, thing) }));
+    Object.assign(thing, withValues({ inverted: isYes(row, "inverted"), ...settingsOf(row, thing) }));
   });
 }
 

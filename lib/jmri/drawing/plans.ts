@@ -52,7 +52,7 @@ export function* readPlans(root: XmlElement, beans: Beans): Steps<Plan[]> {
     yield* draw(elementsOf(panel, "positionablepoint"), (_, point) =>
       drawTrackEnd(sheet, point, () => links.textOf(title, point)),
     );
-    drawSignals(sheet, panel.children);
+    yield* drawSignals(sheet, panel.children);
     room -= sheet.pieces.length;
     const name = beans.freeName("plan", title);
     plans.push({ id: idFor("plan", name), name, pieces: sheet.pieces });

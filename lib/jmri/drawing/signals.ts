@@ -1,4 +1,5 @@
 /** Puts the signals on a plan. JMRI keeps a signal's icon apart from the place on the track that it guards. */
+import { each, type Steps } from "../../core/files/steps";
 import { childOf, type XmlElement } from "../../core/xml";
 import { angleOf, distance } from "../../layout/plans/edit/vectors";
 import type { Point } from "../../layout/plans/plan";
@@ -11,17 +12,17 @@ const ICON_MIDDLE = 10;
 /** An icon that is more squares than this from its joint is part of some other display. */
 const NEAR = 4;
 
-export function drawSignals(sheet: Sheet, elements: readonly XmlElement[]): void {
+export function* drawSignals(sheet: Sheet, elements: readonly XmlElement[]): Steps<void> {
   const { beans } = sheet;
   const icons = new Map<string, XmlElement[]>();
-  for (const icon of elements.filter(isSignalIcon)) {
+  yield* each(elements.filter(isSignalIcon), (icon) => {
     const name = property(icon, "signalhead") || property(icon, "signalmast");
     const id = beans.find("signal", name)?.id;
     if (id === undefined) beans.report.count("Icons left out, whose thing is missing", name);
     else if (icons.has(id)) icons.get(id)?.push(icon);
     else icons.set(id, [icon]);
-  }
-  for (const element of elements) {
+  });
+  yield* each(elements, (element) => {
     for (const { name, joint, towards } of placesIn(sheet, element)) {
       const thing = beans.find("signal", name)?.id;
       if (thing === undefined) continue;
@@ -34,8 +35,8 @@ export function drawSignals(sheet: Sheet, elements: readonly XmlElement[]): void
         thing,
       });
     }
-  }
-  for (const [thing, own] of icons) {
+  });
+  yield* each(icons, ([thing, own]) => {
     for (const icon of own) {
       const [head, angle] = [middleOf(icon), facing(icon)];
       const foot = sheet.joint(stepFrom(head, angle, -0.6 * sheet.square));
@@ -48,7 +49,7 @@ export function drawSignals(sheet: Sheet, elements: readonly XmlElement[]): void
       const name = property(icon, "signalhead") || property(icon, "signalmast");
       beans.report.count("Signals drawn beside the track, since JMRI ties their icon to no place on it", name);
     }
-  }
+  });
 }
 
 export function isSignalIcon({ name }: XmlElement): boolean {

@@ -21,7 +21,7 @@ const NO_EVENT = "00.00.00.00.00.00.00.00";
 
 /** Whether it has hardware of its own. A mast that is made of heads leaves that to them. */
 export function isWired(row: XmlElement): boolean {
-  return !/^Virtual/.test(typeOf(row)) && !/^IF\$(?:shsm|vsm)/.test(property(row, "systemName"));
+  return typeOf(row) !== "Virtual" && !/^IF\$(?:shsm|vsm)/.test(property(row, "systemName"));
 }
 
 /** @param flashes whether its logic shows flashing yellow, which is our `advance-approach`. */
