@@ -28,6 +28,22 @@ export const SIDEBAR_ENDPOINTS = [
   ["post", "positions", "readPositions"],
 ] as const;
 
+/** Reading a board's settings only looks, so a user who may not write can still see them and back them up. */
+const BOARD_ENDPOINTS = [
+  ["get", "form"],
+  ["get", "values"],
+  ["get", "events"],
+  ["get", "users"],
+  ["get", "backup"],
+  ["get", "progress"],
+  ["post", "write"],
+  ["post", "apply"],
+  ["post", "event"],
+  ["post", "compare"],
+  ["post", "restore"],
+  ["post", "upgrade"],
+] as const;
+
 export function addEndpoints(host: Host): void {
   addEndpoint(host, "get", "serial-ports", listSerialPorts);
   addEndpoint(host, "post", "openlcb-hubs", async () => (await import("../lib/openlcb/network/mdns.js")).findHubs());
@@ -36,6 +52,13 @@ export function addEndpoints(host: Host): void {
   let sidebar: Promise<SidebarEndpoints> | undefined;
   const loadSidebar = (): Promise<SidebarEndpoints> =>
     (sidebar ??= import("./sidebar/endpoints.js").then((loaded) => new loaded.SidebarEndpoints(host)));
+  for (const [method, path] of BOARD_ENDPOINTS) {
+    addEndpoint(host, method, `board/${path}`, async (request: Request, response: Response) => {
+      const link = (await loadSidebar()).linkOf(request.query.connection);
+      const { BoardRequest } = await import("./board-setup/endpoints.js");
+      return new BoardRequest(link, request, response)[path]();
+    });
+  }
   for (const [method, path, handler] of SIDEBAR_ENDPOINTS) {
     addEndpoint(host, method, `layout/${path}`, async (request: Request, response: Response) => {
       return (await loadSidebar())[handler](request, response);

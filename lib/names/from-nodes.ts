@@ -6,10 +6,14 @@ import { MAX_NAMES, tooManyNames } from "./names";
 
 /** How boards label the two events of one line: "Block 3 On event", "Block 3 Event off", "Block 3 Inactive". */
 const PAIR_ENDINGS = [
+  { kind: "sensor", on: / input on$/i, off: / input off$/i },
+  { kind: "light", on: / on \(line active\)$/i, off: / off \(line inactive\)$/i },
   { kind: "event", on: / (?:on(?: event)?|event on)$/i, off: / (?:off(?: event)?|event off)$/i },
   { kind: "sensor", on: / (?:active|occupied)(?: event)?$/i, off: / (?:inactive|unoccupied|clear)(?: event)?$/i },
   { kind: "turnout", on: / (?:thrown|reversed?)(?: event)?$/i, off: / (?:closed|normal)(?: event)?$/i },
 ] as const;
+/** A line may have this many spare events, and its on and off events may be any two of them. */
+const EVENTS_OF_A_LINE = 6;
 
 export interface FoundEventNames {
   readonly entries: readonly EventName[];
@@ -51,10 +55,14 @@ export async function namesFromNodes(bus: OpenLcbBus, signal?: AbortSignal): Pro
 export function toEntries(described: readonly Described[]): EventName[] {
   const uses = new Map<string, number>();
   const entries: EventName[] = [];
-  for (let index = 0; index < described.length; index++) {
-    const [first, second] = described.slice(index, index + 2) as [Described, Described?];
-    const pair = second && (asPair(first, second) ?? asPair(second, first));
-    if (pair) index++;
+  const paired = new Set<Described>();
+  for (const [index, first] of described.entries()) {
+    if (paired.has(first)) continue;
+    const pairWith = (other: Described): EventName | undefined => asPair(first, other) ?? asPair(other, first);
+    const near = described.slice(index + 1, index + EVENTS_OF_A_LINE);
+    const second = near.find((other) => !paired.has(other) && pairWith(other));
+    if (second) paired.add(second);
+    const pair = second && pairWith(second);
     const entry = pair ?? { kind: "event", event: first.eventId, name: first.name };
     const name = entry.name.slice(0, MAX_NAME_LENGTH - 10);
     const use = (uses.get(nameKey(name)) ?? 0) + 1;

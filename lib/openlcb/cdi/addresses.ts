@@ -11,6 +11,7 @@ const MAX_PATH_CHARACTERS = 16_000_000;
 
 export interface Group {
   readonly name: string;
+  readonly description: string;
   readonly repeatNames: readonly string[];
   readonly repeats: number;
   readonly readOnly: boolean;
@@ -32,6 +33,7 @@ export interface Segment {
 interface Place {
   readonly space: number;
   readonly prefix: string;
+  readonly jmriPrefix: string;
   readonly section: Section;
   readonly readOnly: boolean;
 }
@@ -53,21 +55,28 @@ export function* layOut(segments: readonly Segment[]): Steps<Setting[]> {
     return copy === 1 ? wanted : unique(`${wanted} #${copy}`);
   };
 
-  const addField = (field: Field, address: number, { space, prefix, section, readOnly }: Place): void => {
+  const addField = (field: Field, address: number, place: Place): void => {
+    const { space, prefix, jmriPrefix, section, readOnly } = place;
     const path = unique(prefix + (field.name || field.type));
     if (address < 0 || address + field.size > ADDRESS_LIMIT) {
       throw badCdi(`puts ${show(path)} at address ${address}, outside the node's memory`);
     }
-    settings.push({ path, section, space, address, readOnly, field });
+    settings.push({ path, section, space, address, readOnly, jmriPrefix, field });
   };
 
   function* addGroup(group: Group, start: number, outer: Place): Steps<void> {
-    for (let repeat = 0; repeat < group.repeats; repeat++) {
-      const place = { ...outer, readOnly: outer.readOnly || group.readOnly };
-      for (const label of labelsOf(group, repeat)) {
-        place.prefix += `${label}/`;
-        place.section = { label, parent: place.section };
-      }
+    const { name, description, repeats, repeatNames } = group;
+    // Repeats that have no names of their own are numbered after their group, and need no section around them.
+    const isNumbered = repeats > 1 && repeatNames.length === 0;
+    const all = isNumbered ? outer : within(outer, name, description);
+    const jmriName = outer.jmriPrefix + (name || (outer.jmriPrefix === "" ? "seg0" : "child0"));
+    for (let repeat = 0; repeat < repeats; repeat++) {
+      const label = repeats === 1 ? "" : isNumbered ? `${name} ${repeat + 1}` : repeatName(group, repeat);
+      const place = {
+        ...within(all, label.trim(), all === outer ? description : ""),
+        readOnly: outer.readOnly || group.readOnly,
+        jmriPrefix: repeats === 1 ? `${jmriName}.` : `${jmriName}(${repeat}).`,
+      };
       for (const { at, item } of group.items) {
         const address = start + repeat * group.stride + at;
         if ("items" in item) yield* addGroup(item, address, place);
@@ -79,15 +88,16 @@ export function* layOut(segments: readonly Segment[]): Steps<Setting[]> {
 
   for (const { space, origin, group } of segments) {
     if (work.add(ITEM_SIZE)) yield;
-    yield* addGroup(group, origin, { space, prefix: "", section: { label: "", parent: undefined }, readOnly: false });
+    const section = { label: "", parent: undefined };
+    yield* addGroup(group, origin, { space, prefix: "", jmriPrefix: "", section, readOnly: false });
   }
   return settings;
 }
 
-function labelsOf(group: Group, repeat: number): string[] {
-  if (group.repeats === 1) return group.name === "" ? [] : [group.name];
-  if (group.repeatNames.length === 0) return [`${group.name} ${repeat + 1}`.trim()];
-  return [group.name, repeatName(group, repeat).trim()].filter(Boolean);
+/** A group without a label adds nothing to the paths of its settings. */
+function within(outer: Place, label: string, description: string): Place {
+  if (label === "") return outer;
+  return { ...outer, prefix: `${outer.prefix}${label}/`, section: { label, description, parent: outer.section } };
 }
 
 /** With too few names, the last one is numbered from 1, or counted up if it ends in a number. */

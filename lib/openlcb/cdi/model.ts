@@ -35,11 +35,14 @@ export interface Setting {
   readonly space: number;
   readonly address: number;
   readonly readOnly: boolean;
+  /** @internal How its key starts in a backup that JMRI saves: `Port I/O.Line(2).` */
+  readonly jmriPrefix: string;
   readonly field: Field;
 }
 
 export interface Section {
   readonly label: string;
+  readonly description?: string | undefined;
   readonly parent: Section | undefined;
 }
 

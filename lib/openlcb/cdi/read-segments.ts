@@ -85,6 +85,7 @@ function readGroup(element: XmlElement, { items, stride, count, bytes }: Content
   checkSize(count * repeats, bytes * repeats);
   return {
     name: textOf(element, "name"),
+    description: textOf(element, "description"),
     repeatNames: elementsOf(element, "repname").map(({ text }) => oneLine(text)),
     readOnly: childOf(childOf(element, "hints"), "readOnly") !== undefined || isHousekeeping(element),
     repeats,

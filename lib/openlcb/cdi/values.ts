@@ -13,7 +13,7 @@ const CHOICES_SHOWN = 12;
 
 /** The value in these bytes: for one that the setting's map lists, the words that the map gives it. */
 export function decodeValue({ field }: Setting, bytes: Uint8Array): SettingValue {
-  const stored = decodeStored(field, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  const stored = decodeStored(field, bytes);
   const words = field.choices?.get(stored);
   // Words that two values share could not be written back as the right one.
   return words !== undefined && storedFor(field, words) === stored ? words : stored;
@@ -38,7 +38,9 @@ export function encodeValue({ path, field }: Setting, value: unknown): Uint8Arra
   }
 }
 
-function decodeStored(field: Field, bytes: Buffer): SettingValue {
+/** The value in these bytes as it is stored, whatever words the setting's map has for it. */
+export function decodeStored(field: Field, content: Uint8Array): SettingValue {
+  const bytes = Buffer.from(content.buffer, content.byteOffset, content.length);
   switch (field.type) {
     case "int": {
       const whole = BigInt(`0x${bytes.toString("hex")}`);
@@ -85,7 +87,8 @@ function isSigned({ type, min, value }: Field): boolean {
   return Number(type === "action" ? value : min) < 0;
 }
 
-function encodeInteger(what: string, field: Field, value: unknown): Uint8Array {
+/** The lowest and highest value that an integer may be given. */
+export function integerRange(field: Field): [min: bigint, max: bigint] {
   const bits = field.size * 8;
   const span = 1n << BigInt(isSigned(field) ? bits - 1 : bits);
   const [lowest, highest] = [isSigned(field) ? -span : 0n, span - 1n];
@@ -94,19 +97,27 @@ function encodeInteger(what: string, field: Field, value: unknown): Uint8Array {
     const whole = field.choices ? undefined : asWhole(stated);
     return whole !== undefined && whole >= lowest && whole <= highest ? whole : widest;
   };
-  const [min, max] = [limit(field.min, lowest), limit(field.max, highest)];
+  return [limit(field.min, lowest), limit(field.max, highest)];
+}
+
+export function floatRange(field: Field): [min: number, max: number] {
+  const largest = largestFloat(field.size);
+  if (field.choices) return [-largest, largest];
+  return [Math.max(Number(field.min ?? 0), -largest), Math.min(Number(field.max ?? largest), largest)];
+}
+
+function encodeInteger(what: string, field: Field, value: unknown): Uint8Array {
+  const [min, max] = integerRange(field);
   const whole = asWhole(value);
   if (whole === undefined || whole < min || whole > max) {
     throw badInput(what, value, `a whole number from ${String(min)} to ${String(max)}`);
   }
-  const digits = BigInt.asUintN(bits, whole).toString(16);
+  const digits = BigInt.asUintN(field.size * 8, whole).toString(16);
   return Buffer.from(digits.padStart(field.size * 2, "0"), "hex");
 }
 
 function encodeNumber(what: string, field: Field, value: unknown): Uint8Array {
-  const largest = largestFloat(field.size);
-  const min = field.choices ? -largest : Math.max(Number(field.min ?? 0), -largest);
-  const max = field.choices ? largest : Math.min(Number(field.max ?? largest), largest);
+  const [min, max] = floatRange(field);
   const number = asFinite(value);
   if (number === undefined || number < min || number > max) {
     throw badInput(what, value, `a number from ${min} to ${max}`);

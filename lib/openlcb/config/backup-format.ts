@@ -7,10 +7,11 @@ import { decodeTextInSteps, isEncodingInDoubt } from "../../core/text";
 import { isRecord } from "../../core/values";
 import type { Identification, Setting, SettingValue } from "../cdi/model";
 import { decodeValue, encodeValue } from "../cdi/values";
+import { isJmriBackup, readJmriBackup } from "./jmri-backup";
 
 const FORMAT = "signalbox-openlcb-backup";
 const VERSION = 1;
-const MAX_BACKUP_BYTES = 32 * 1024 * 1024;
+export const MAX_BACKUP_BYTES = 32 * 1024 * 1024;
 /** A CDI has up to 100,000 settings, and one that is saved as bytes counts as two values. */
 const MAX_BACKUP_VALUES = 210_000;
 /** More different letters than any code page has. */
@@ -31,8 +32,8 @@ export interface Backup {
 
 /** What a restore takes from a backup. The values are checked against the CDI of the node that gets them. */
 export interface ReadBackup {
-  readonly manufacturer: string;
-  readonly model: string;
+  /** JMRI's backups do not say what they are of. Their keys are JMRI's too, and not paths. */
+  readonly of: Pick<Identification, "manufacturer" | "model"> | "jmri";
   readonly settings: readonly (readonly [path: string, value: unknown])[];
 }
 
@@ -99,11 +100,12 @@ export function savedBytes(setting: Setting, saved: unknown): Uint8Array {
   throw badBackup(`has ${bytes.length} bytes for ${show(setting.path)}, which takes ${setting.field.size}`);
 }
 
-/** Takes the backup as an object, as JSON text, or as the bytes of its file. */
+/** Takes our backup as an object, or ours or JMRI's as the text or bytes of its file. */
 export function* readBackup(input: unknown): Steps<ReadBackup> {
   const isFile = typeof input === "string" || input instanceof Uint8Array;
   if (isFile) checkFileSize("The backup", input.length, MAX_BACKUP_BYTES);
   const text = isFile ? yield* decodeTextInSteps(input) : "";
+  if (isJmriBackup(text)) return { of: "jmri", settings: yield* readJmriBackup(text, MAX_BACKUP_VALUES) };
   const backup = isFile ? yield* readJson("The backup", text, MAX_BACKUP_VALUES) : input;
   if (!isRecord(backup) || backup.format !== FORMAT) throw badBackup(`is not a ${FORMAT} file`);
   if (backup.version !== VERSION && backup.version !== String(VERSION)) {
@@ -121,7 +123,7 @@ export function* readBackup(input: unknown): Steps<ReadBackup> {
     settings.push([path, backup.settings[path]]);
     if (work.add(ITEM_SIZE)) yield;
   }
-  return { manufacturer, model, settings };
+  return { of: { manufacturer, model }, settings };
 }
 
 function badBackup(problem: string): SignalboxError {

@@ -42,12 +42,12 @@ export class RemoteConfiguration {
   }
 
   cdi(): Promise<Cdi> {
-    return this.#withCdi((_memory, cdi) => Promise.resolve(cdi));
+    return this.withCdi((_memory, cdi) => Promise.resolve(cdi));
   }
 
   /** Every setting, with its present value. */
   readAll(): Promise<SettingReading[]> {
-    return this.#withCdi(async (memory, { settings }) => {
+    return this.withCdi(async (memory, { settings }) => {
       const contents = await readContents(memory, settings.filter(isReadable));
       return settings.map((setting) => {
         const bytes = contents.get(setting);
@@ -57,7 +57,7 @@ export class RemoteConfiguration {
   }
 
   read(path: string): Promise<SettingReading> {
-    return this.#withCdi(async (memory, cdi) => {
+    return this.withCdi(async (memory, cdi) => {
       const setting = findSetting(cdi, path);
       if (!isReadable(setting)) throw new SignalboxError("unsupported", `${show(setting.path)} has no value to read`);
       return { setting, value: decodeValue(setting, await readContent(memory, setting)) };
@@ -66,7 +66,7 @@ export class RemoteConfiguration {
 
   /** Checks the value, writes it, reads it back and puts it into effect. An action is run, whatever the value. */
   write(path: string, value: unknown): Promise<SettingReading> {
-    return this.#withCdi(async (memory, cdi) => {
+    return this.withCdi(async (memory, cdi) => {
       const setting = findSetting(cdi, path);
       const { space, address, field } = setting;
       if (setting.readOnly) throw new SignalboxError("bad-input", `${show(setting.path)} is read-only`);
@@ -81,24 +81,25 @@ export class RemoteConfiguration {
   }
 
   backup(): Promise<Backup> {
-    return this.#withCdi(async (memory, { identification, settings }) => {
+    return this.withCdi(async (memory, { identification, settings }) => {
       const saved = settings.filter((setting) => holdsValue(setting) && !setting.readOnly);
       return makeBackup({ nodeId: memory.target, ...identification }, await readContents(memory, saved));
     });
   }
 
-  /** Writes only what differs. Takes a backup as an object, as JSON text, or as the bytes of its file. */
+  /** Writes only what differs. Takes our backup as an object, or ours or JMRI's as the text or bytes of its file. */
   async restore(backup: unknown, options: RestoreOptions = {}): Promise<RestoreResult> {
     const saved = await runInBackground(readBackup(backup));
-    return this.#withCdi((memory, cdi) => restore(memory, cdi, saved, options));
+    return this.withCdi((memory, cdi) => restore(memory, cdi, saved, options));
   }
 
   /** The event ids that are in use, named after the user's descriptions and the CDI's labels. */
   eventNames(): Promise<NamedEvent[]> {
-    return this.#withCdi(eventNames);
+    return this.withCdi(eventNames);
   }
 
-  #withCdi<R>(work: (memory: RemoteMemory, cdi: Cdi) => Promise<R>): Promise<R> {
+  /** @internal */
+  withCdi<R>(work: (memory: RemoteMemory, cdi: Cdi) => Promise<R>): Promise<R> {
     return withMemory(
       this.#node,
       this.#target,

@@ -35,7 +35,7 @@ export class BusItems {
       },
       entry: (place) => this.entry(place),
     });
-    this.#lists = [boardsSection(this.#items), this.#addresses];
+    this.#lists = [boardsSection(connection, this.#items), this.#addresses];
     this.roots = this.#lists.map(({ root }) => root);
   }
 

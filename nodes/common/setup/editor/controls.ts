@@ -8,8 +8,8 @@ export interface Control {
   set(value: string): void;
 }
 
-export function textControl(): Control {
-  const root = $("<input>", { type: "text", autocomplete: "off" });
+export function textControl({ lines = 1 } = {}): Control {
+  const root = lines > 1 ? $("<textarea>", { rows: lines }) : $("<input>", { type: "text", autocomplete: "off" });
   return { root, get: () => String(root.val()), set: (value) => void root.val(value) };
 }
 
@@ -41,6 +41,21 @@ export function choiceControl(choices: Iterable<readonly [value: string, words: 
       root.val(value);
     },
   };
+}
+
+/** Like {@link choiceControl}, with all the choices in view. */
+export function radioControl(choices: Iterable<readonly [value: string, words: string]>): Control {
+  const root = element("div", "signalbox-setup-radios");
+  let held = "";
+  const set = (value: string): void => {
+    held = value;
+    root.find("input").val([value]);
+  };
+  for (const [value, words] of choices) {
+    const radio = $("<input>", { type: "radio", value }).on("input change", () => set(value));
+    root.append($("<label>").append(radio, element("span", "", words || value)));
+  }
+  return { root, get: () => held, set };
 }
 
 /** A value that is neither `off` nor `on` shows as a dash, and is kept until the box is clicked. */

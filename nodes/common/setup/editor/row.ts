@@ -4,6 +4,8 @@ import { button, element } from "../../editor/elements";
 import { translate } from "../../editor/strings";
 import type { Control } from "./controls";
 
+const INPUTS = "input:not([type=radio]), select, textarea";
+
 export interface RowOptions {
   readonly label: string;
   /** What the report of a Save calls it, where the label alone would not do. */
@@ -36,7 +38,7 @@ export class SetupRow {
     this.#options = options;
     this.title = title;
     const undo = button("undo", translate("setup.undo"), () => this.edit(this.#held ?? ""), { iconOnly: true });
-    control.root.find("input, select").addBack("input, select").first().attr({ "aria-label": title });
+    control.root.find(INPUTS).addBack(INPUTS).first().attr({ "aria-label": title });
     control.root.on("input change", () => this.#noteEdit());
     this.root.append(
       element("div", "signalbox-setup-label", label),

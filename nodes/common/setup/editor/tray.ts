@@ -72,6 +72,13 @@ export class SetupTray {
     return row;
   }
 
+  /** Empties the body, and forgets its edits. */
+  clear(): void {
+    this.body.empty();
+    this.#edited.clear();
+    this.#drawSave();
+  }
+
   /** Runs a job that must not overlap a Save, such as a restore. Meanwhile the form is locked, and a failure is shown. */
   async alone(words: string, job: () => Promise<unknown>): Promise<void> {
     if (this.#saving) return;
@@ -102,7 +109,7 @@ export class SetupTray {
     const lines = [
       written.length > 0 && translate("setup.written", { names: namesOf(written) }),
       left.length > 0 && translate("setup.notWritten", { names: namesOf(left) }),
-      problems[0],
+      ...problems,
     ];
     const report = lines.filter(Boolean).join("\n");
     if (problems.length > 0) this.hint.fail(new Error(report));

@@ -1,0 +1,146 @@
+import { EVENT_KINDS } from "../../../lib/names/entry";
+import { asEventId } from "../../../lib/openlcb/ids";
+import type { BusItem } from "../../common/bus/item";
+import { button, element, Hint } from "../../common/editor/elements";
+import { get } from "../../common/editor/requests";
+import { translate } from "../../common/editor/strings";
+import { addSuggestions, matching, type Suggestion } from "../../common/editor/suggestions";
+import type { Control } from "../../common/setup/editor/controls";
+import type { EventUsers } from "../form";
+import type { Board } from "./board";
+import type { KnownEvent, KnownEvents } from "./known-events";
+
+/** How boards label the settings that take the two events of a pair. */
+const OFF_LABEL = /\b(off|inactive|closed|normal|clear|unoccupied|false)\b/i;
+const ON_LABEL = /\b(on|active|thrown|reversed?|occupied|true)\b/i;
+/** What erased memory, and a setting that is switched off, hold. */
+const NO_EVENT = "00.00.00.00.00.00.00.00";
+const ERASED = "FF.FF.FF.FF.FF.FF.FF.FF";
+
+/** A box that shows an event by its name, with Learn, New, and a line that says who else uses the event. */
+export class EventControl implements Control {
+  readonly root = element("div", "signalbox-event");
+  readonly #board: Board;
+  readonly #known: KnownEvents;
+  readonly #label: string;
+  readonly #input = $("<input>", { type: "text", placeholder: translate("board-setup.event.none") });
+  readonly #users = element("div", "signalbox-event-users");
+  readonly #hint = new Hint();
+  readonly #learnButton = button("crosshairs", translate("bus.learn"), () => this.#toggleLearn());
+  /** Two events may have the same name, so the id is kept beside the words in the box. */
+  #shown: KnownEvent = { id: NO_EVENT, name: "" };
+  /** The events of the board that has just been picked from the list. */
+  #narrowed: readonly KnownEvent[] | undefined;
+  #listening: AbortController | undefined;
+
+  constructor(board: Board, known: KnownEvents, label: string) {
+    this.#board = board;
+    this.#known = known;
+    this.#label = label;
+    const fresh = button("plus", translate("board-setup.event.new"), () => void this.#takeNew().catch(this.#hint.fail));
+    fresh.attr({ title: translate("board-setup.event.newTip") });
+    const parts = element("div", "signalbox-setup-parts").append(this.#input, this.#learnButton, fresh);
+    this.root.append(parts, this.#users, this.#hint.root);
+    addSuggestions(this.#input, (typed) => Promise.resolve(matching(this.#suggestions(), typed)));
+    this.#input
+      .on("focus", () => this.#input[0] instanceof HTMLInputElement && this.#input[0].select())
+      .on("input", () => this.#users.empty())
+      .on("change", () => asEventId(this.get()) !== undefined && this.set(this.get()));
+    known.applied.on(() => this.set(this.get()));
+    board.closed.addEventListener("abort", () => this.#listening?.abort());
+  }
+
+  /** The event's id, or what was typed if that names no event. */
+  get(): string {
+    const typed = String(this.#input.val()).trim();
+    if (typed === this.#shown.name) return this.#shown.id;
+    return typed === "" ? NO_EVENT : (this.#known.idOf(typed, OFF_LABEL.test(this.#label)) ?? typed);
+  }
+
+  set(id: string): void {
+    const isUnused = id === NO_EVENT || id === ERASED;
+    const name = id === this.#shown.id ? this.#shown.name : isUnused ? "" : (this.#known.nameOf(id) ?? id);
+    const shown = { id, name };
+    this.#shown = shown;
+    this.#input.val(name).attr({ title: id });
+    this.#users.empty();
+    if (isUnused || asEventId(id) === undefined) return;
+    const draw = (users: EventUsers | undefined): unknown => this.#shown === shown && users && this.#drawUsers(users);
+    // The line is only a help, and a bus that is down shows itself at the next read or write.
+    this.#known.usersOf(id).then(draw, () => undefined);
+  }
+
+  #drawUsers(users: EventUsers): void {
+    const all = [...users.producers, ...users.consumers];
+    const roles = (["producers", "consumers"] as const)
+      .filter((role) => users[role].length > 0)
+      .map((role) => translate(`board-setup.event.${role}`, { names: users[role].map(({ name }) => name).join(", ") }));
+    const isAlone = all.length <= 1 && all.every(({ node }) => node === this.#board.id);
+    if (isAlone) roles.push(translate("board-setup.event.alone"));
+    this.#users.text(roles.join(" · ")).toggleClass("signalbox-wired", !isAlone);
+  }
+
+  #take(event: KnownEvent): void {
+    this.#stopLearning();
+    this.#narrowed = undefined;
+    this.#shown = event;
+    this.set(event.id);
+    this.root.trigger("change");
+  }
+
+  #suggestions(): Suggestion[] {
+    const events = (this.#narrowed ?? this.#known.all).map((event) => ({
+      value: event.name,
+      choose: () => this.#take(event),
+    }));
+    const boards = this.#known.boards.map(({ id, name = id }) => ({
+      value: name,
+      icon: element("i", "fa fa-microchip"),
+      detail: translate("board-setup.event.ofBoard"),
+      choose: () => void this.#pickBoard(id, name).catch(this.#hint.fail),
+    }));
+    return this.#narrowed ? [...events, ...boards] : [...boards, ...events];
+  }
+
+  async #pickBoard(id: string, name: string): Promise<void> {
+    this.#take(this.#shown);
+    this.#hint.say(translate("board-setup.event.reading", { name }));
+    this.#narrowed = await this.#known.ofBoard(id);
+    this.#hint.say();
+    this.#input.trigger("focus").trigger("click");
+  }
+
+  async #takeNew(): Promise<void> {
+    const { event } = await this.#board.post<{ event: string }>("event");
+    this.#take({ id: event, name: event });
+  }
+
+  #stopLearning(): void {
+    this.#listening?.abort();
+    this.#listening = undefined;
+    this.#learnButton.removeClass("signalbox-listening").children("span").text(translate("bus.learn"));
+    this.#hint.say();
+  }
+
+  #toggleLearn(): void {
+    if (this.#listening) return this.#stopLearning();
+    const { signal } = (this.#listening = new AbortController());
+    this.#learnButton.addClass("signalbox-listening").children("span").text(translate("bus.cancel"));
+    this.#hint.say(translate("bus.prompts.event"));
+    this.#learn(signal).catch((error: unknown) => {
+      if (signal.aborted) return;
+      this.#stopLearning();
+      this.#hint.fail(error);
+    });
+  }
+
+  /** Of a named pair, the field takes the event that its label asks for, or else the one that has just happened. */
+  async #learn(signal: AbortSignal): Promise<void> {
+    const query = { connection: this.#board.connection, kinds: EVENT_KINDS.join() };
+    let heard: BusItem | undefined;
+    while (!heard) heard = (await get<{ thing?: BusItem }>("layout/learn", query, signal)).thing;
+    const takesOff = OFF_LABEL.test(this.#label) || (!ON_LABEL.test(this.#label) && heard.on === false);
+    const id = (takesOff ? heard.offId : undefined) ?? heard.id;
+    this.#take({ id, name: this.#known.nameOf(id) ?? id });
+  }
+}

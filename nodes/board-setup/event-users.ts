@@ -1,0 +1,39 @@
+import { pause } from "../../lib/core/timers";
+import { eventIdAt, idBytes, type EventId } from "../../lib/openlcb/ids";
+import { Mti } from "../../lib/openlcb/messages/mti";
+import type { OpenLcbBus } from "../../lib/openlcb/network/bus";
+import type { EventUsers } from "./form";
+
+/** The standard gives a node 750 ms to answer. */
+const ANSWER_MS = 800;
+const ROLES = new Map<number, keyof EventUsers>([
+  [Mti.producerValid, "producers"],
+  [Mti.producerInvalid, "producers"],
+  [Mti.producerUnknown, "producers"],
+  [Mti.consumerValid, "consumers"],
+  [Mti.consumerInvalid, "consumers"],
+  [Mti.consumerUnknown, "consumers"],
+]);
+
+/** Asks the bus which nodes produce and consume these events. */
+export async function findUsers(bus: OpenLcbBus, events: readonly EventId[]): Promise<Record<EventId, EventUsers>> {
+  const found = new Map(events.map((event): [EventId, EventUsers] => [event, { producers: [], consumers: [] }]));
+  const stop = bus.traffic.on(({ mti, data, source, sourceAlias }) => {
+    const role = ROLES.get(mti);
+    const users = role && found.get(eventIdAt(data))?.[role];
+    const node = source ?? `alias ${sourceAlias.toString(16).toUpperCase()}`;
+    if (!users || users.some((user) => user.node === node)) return;
+    const snip = node === bus.node.id ? bus.node.snip : bus.directory.get(node)?.snip;
+    users.push({ node, name: snip?.name || snip?.model || node });
+  });
+  try {
+    for (const event of found.keys()) {
+      await bus.node.send(Mti.identifyProducer, idBytes(event));
+      await bus.node.send(Mti.identifyConsumer, idBytes(event));
+    }
+    await pause(bus.timers, ANSWER_MS);
+  } finally {
+    stop();
+  }
+  return Object.fromEntries(found);
+}
