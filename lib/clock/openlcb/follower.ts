@@ -5,6 +5,8 @@ import { eventIdAt, idBytes, type EventId } from "../../openlcb/ids";
 import type { LocalNode } from "../../openlcb/node/local-node";
 import { Mti } from "../../openlcb/messages/mti";
 import { applyChange, type ClockLeader, type FastClock } from "../fast-clock";
+import { minutesBetween, wrapToDay } from "../time-of-day";
+import { MinuteFinder } from "./minute-finder";
 import {
   DELIVERS_CLOCK,
   LCC_RATES,
@@ -30,6 +32,8 @@ export function followOpenLcb(
   const events = new TimeEvents(options);
   const label = "Fast clock";
   let asking = false;
+  const query = (): void => node.post(Mti.event, idBytes(events.query));
+  const minutes = events.is2013 ? undefined : new MinuteFinder(clock, () => node.isOnline && query());
   const unanswered = new Deadline(clock.timers, () => {
     if (clock.known || !node.isOnline) return;
     onProblem(new SignalboxError("timeout", `No clock on LCC has given the time: check that one is ${events.id}`));
@@ -41,14 +45,26 @@ export function followOpenLcb(
     unanswered.set(ASK_AGAIN_MS);
     // The 2013 layout has no query, but its generator gives its state with its list of events.
     if (events.is2013) node.post(Mti.identifyProducer, idBytes(DELIVERS_CLOCK));
-    else node.post(Mti.event, idBytes(events.query));
+    else query();
   };
   const hear = (id: EventId, atMinuteStart: boolean): void => {
     const event = events.read(id);
     if (!event?.isReport) return;
     const change = event.change(clock.now.date);
     if (change.time === undefined) clock.set(change);
-    else clock.correct({ time: change.time }, atMinuteStart);
+    else hearTime(change.time, atMinuteStart);
+  };
+  const hearTime = (time: number, atMinuteStart: boolean): void => {
+    const wasFarOff = !clock.known || Math.abs(minutesBetween(clock.now.time, time)) > 1;
+    clock.correct({ time }, atMinuteStart);
+    if (atMinuteStart) minutes?.found();
+    else if (minutes && (asking || wasFarOff)) {
+      asking = false;
+      // Naming a minute as an event that we consume asks the generator to report it.
+      const next = wrapToDay(time + (clock.now.rate < 0 ? -1 : 1));
+      node.post(Mti.consumerUnknown, idBytes(events.report("time", { ...clock.now, time: next })));
+      minutes.search();
+    }
   };
 
   clock.follow(generatorLeader(clock, node, events));
@@ -66,6 +82,7 @@ export function followOpenLcb(
   ask();
   return () => {
     unanswered.stop();
+    minutes?.stop();
     for (const unsubscribe of subscriptions) unsubscribe();
   };
 }

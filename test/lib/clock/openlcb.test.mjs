@@ -183,6 +183,43 @@ describe("following Broadcast Time", () => {
     assert.deepEqual([shown, stamp(clock)], [["23:58", "23:59", "00:00"], "1970-01-02 00:00 2.5 true"]);
   });
 
+  it("asks for a report of the next minute, and sends no more queries to a generator that gives it", async () => {
+    const { take, hear, timers } = await follow();
+    take();
+    await hear(...SYNC);
+    assert.deepEqual(take(), ["claim 0601"]);
+    await timers.advance(200);
+    await hear("event 0601");
+    await timers.advance(60_000);
+    assert.deepEqual(take(), []);
+  });
+
+  for (const [seconds, drift] of [
+    [46, 0],
+    [1, 0],
+    [59, 2e-4],
+    [20, -2e-4],
+  ]) {
+    it(`keeps within two fast seconds of a generator that only answers queries, met at second ${seconds}`, async () => {
+      const { clock, take, hear, timers } = await follow();
+      const start = timers.now();
+      const theirs = () => at("06:00") + seconds / 60 + ((timers.now() - start) * 4 * (1 + drift)) / 60_000;
+      let [queries, worst] = [0, 0];
+      while (timers.now() - start < 3_600_000) {
+        if (take().includes("event F000")) {
+          const time = Buffer.of(theirs() / 60, theirs() % 60).toString("hex");
+          await hear("valid F002", "valid 4010", "valid 37A2", "valid 2716", `valid ${time}`);
+          queries++;
+        }
+        const isSettled = timers.now() - start > 120_000;
+        if (isSettled) worst = Math.max(worst, Math.abs(clock.now.time + clock.progress - theirs()) * 60);
+        await timers.advance(100);
+      }
+      assert.ok(worst < 2, `${worst} fast seconds off`);
+      assert.ok(queries <= 32, `${queries} queries in an hour`);
+    });
+  }
+
   it("sends commands as set events, and changes only on the report", async () => {
     const { clock, take, hear } = await follow();
     await hear(...SYNC);
