@@ -19,27 +19,34 @@ export interface OwnConfiguration {
   /** The names that a tool wrote, and the name that they replaced. They are dropped if the program renames the node. */
   readonly names?: (UserNames & { readonly insteadOf: string }) | undefined;
   readonly eventIdsGiven: number;
+  /** Which event has which address in the CDI. */
+  readonly eventSlots?: readonly string[] | undefined;
 }
 
 export const OWN_CONFIGURATION_FORMAT: StateFormat<OwnConfiguration> = {
   name: "openlcb-node",
-  version: 1,
+  version: 2,
   read(data) {
     if (!isRecord(data)) throw new Error("it holds no settings");
     const eventIdsGiven = readInteger("eventIdsGiven", data.eventIdsGiven, { min: 0, max: EVENT_POOL_SIZE });
-    if (data.names === undefined) return { eventIdsGiven };
+    // Version 1 has no slots. They are then given out in the order in which that release listed the events.
+    const { eventSlots = [] } = data;
+    if (!Array.isArray(eventSlots) || !eventSlots.every((key) => typeof key === "string")) {
+      throw new Error("its event slots are not text");
+    }
+    if (data.names === undefined) return { eventIdsGiven, eventSlots };
     const { name, description, insteadOf } = isRecord(data.names) ? data.names : ({} as Record<string, unknown>);
     if (typeof name !== "string" || typeof description !== "string" || typeof insteadOf !== "string") {
       throw new Error("its names are not text");
     }
-    return { eventIdsGiven, names: { name, description, insteadOf } };
+    return { eventIdsGiven, eventSlots, names: { name, description, insteadOf } };
   },
 };
 
 /** Call it before the node has joined the bus. Without a store, what tools write lasts until the program ends. */
 export function serveOwnConfiguration(node: LocalNode, store?: StateStore<OwnConfiguration>): Unsubscribe {
   const given: UserNames = { name: node.snip.name, description: node.snip.description };
-  let state = store?.load() ?? { eventIdsGiven: 0 };
+  let state: OwnConfiguration = store?.load() ?? { eventIdsGiven: 0 };
   const save = async (changes: Partial<OwnConfiguration>): Promise<void> => {
     state = { ...state, ...changes };
     await store?.save(state);
@@ -51,12 +58,18 @@ export function serveOwnConfiguration(node: LocalNode, store?: StateStore<OwnCon
     void save({ names: undefined });
   }
 
+  const describe = (): Description => {
+    const before = state.eventSlots ?? [];
+    const { segment, memory, slots } = listEvents(node.events.uses, before);
+    if (!isDeepStrictEqual(slots, before)) void save({ eventSlots: slots });
+    return { cdi: encodeCdi(node, segment), events: memory };
+  };
   // Made when a tool first reads it, and kept until the node initializes again: only then may a CDI change.
   let published: Description | undefined;
-  const publish = (): Description => (published ??= describe(node));
+  const publish = (): Description => (published ??= describe());
   const republish = new Deadline(node.timers, () => {
     // Most deploys put back the very events that they took away.
-    if (!isDeepStrictEqual(published, describe(node))) node.reinitialize();
+    if (!isDeepStrictEqual(published, describe())) node.reinitialize();
   });
 
   const subscriptions = [
@@ -96,11 +109,6 @@ export function serveOwnConfiguration(node: LocalNode, store?: StateStore<OwnCon
 interface Description {
   readonly cdi: Uint8Array;
   readonly events: Uint8Array;
-}
-
-function describe(node: LocalNode): Description {
-  const { segment, memory } = listEvents(node.events.uses);
-  return { cdi: encodeCdi(node, segment), events: memory };
 }
 
 /** Every node must have a configuration space, and the names are all that there is to configure. */

@@ -1,11 +1,13 @@
 /** The events that a node of ours produces and consumes, as a read-only part of its configuration. */
 import type { EventUse } from "../events/events";
-import { idBytes, type EventId } from "../ids";
+import { EVENT_ID_BYTES, idBytes, type EventId } from "../ids";
 import { eventName } from "../events/well-known";
 import { textElement } from "./own-names";
 
 export const EVENTS_SPACE = 0x01;
 const MAX_LISTED_EVENTS = 10_000;
+/** When this many names have had an address, those of names that have gone are given out again. */
+const MAX_EVENT_SLOTS = 20_000;
 const MAX_LABEL_LENGTH = 100;
 
 const GROUPS = [
@@ -17,6 +19,8 @@ export interface EventListing {
   /** A CDI segment, or nothing where there are no events. */
   readonly segment: string;
   readonly memory: Uint8Array;
+  /** For each eight bytes of the memory, the key of the entry that they belong to: `producer 1 Yard lamp`. */
+  readonly slots: readonly string[];
 }
 
 function entriesOf({ events, label }: EventUse): [name: string, event: EventId][] {
@@ -29,23 +33,54 @@ function entriesOf({ events, label }: EventUse): [name: string, event: EventId][
   ];
 }
 
-export function listEvents(uses: readonly EventUse[]): EventListing {
-  const events: EventId[] = [];
-  let groups = "";
-  for (const { role, name, advice } of GROUPS) {
-    const all = uses.filter((use) => use.role === role).flatMap(entriesOf);
-    const entries = all.slice(0, MAX_LISTED_EVENTS - events.length);
-    if (all.length === 0) continue;
-    const leftOut = all.length > entries.length ? ` ${all.length - entries.length} more are not listed.` : "";
-    groups += `<group><name>${name}</name><description>${advice}${leftOut}</description><hints><readOnly/></hints>\n`;
-    for (const [label, event] of entries) {
-      groups += `<eventid>${textElement("name", label)}</eventid>\n`;
-      events.push(event);
-    }
-    groups += "</group>\n";
+/** Gives each key the slot that it had before, and a new key a slot at the end. */
+function assignSlots(keys: readonly string[], before: readonly string[]): string[] {
+  const [wanted, known] = [new Set(keys), new Set(before)];
+  const slots = [...before];
+  const retired = slots.flatMap((key, slot) => (wanted.has(key) ? [] : slot)).reverse();
+  for (const key of keys) {
+    if (!known.has(key)) slots[slots.length < MAX_EVENT_SLOTS ? slots.length : (retired.pop() ?? 0)] = key;
   }
-  return {
-    segment: groups && `<segment space="${EVENTS_SPACE}"><name>Events</name>\n${groups}</segment>\n`,
-    memory: Buffer.concat(events.map(idBytes)),
-  };
+  return slots;
+}
+
+/**
+ * A tool such as JMRI keeps a CDI that it has once read. So each name keeps its address, and the address of a name that
+ * has gone reads as no event.
+ * @param before the `slots` of the last listing.
+ */
+export function listEvents(uses: readonly EventUse[], before: readonly string[]): EventListing {
+  let room = MAX_LISTED_EVENTS;
+  const groups = GROUPS.map((group) => {
+    const all = uses.filter(({ role }) => role === group.role).flatMap(entriesOf);
+    const copies = new Map<string, number>();
+    const entries = all.slice(0, room).map(([label, event]) => {
+      const copy = (copies.get(label) ?? 0) + 1;
+      copies.set(label, copy);
+      return { label, event, key: `${group.role} ${copy} ${label}` };
+    });
+    room -= entries.length;
+    return { ...group, entries, leftOut: all.length - entries.length };
+  });
+  const slots = assignSlots(
+    groups.flatMap(({ entries }) => entries.map(({ key }) => key)),
+    before,
+  );
+  const addresses = new Map(slots.map((key, slot) => [key, slot * EVENT_ID_BYTES]));
+  const memory = Buffer.alloc(slots.length * EVENT_ID_BYTES);
+  let [xml, next] = ["", 0];
+  for (const { name, advice, entries, leftOut } of groups) {
+    if (entries.length + leftOut === 0) continue;
+    const more = leftOut > 0 ? ` ${leftOut} more are not listed.` : "";
+    xml += `<group><name>${name}</name><description>${advice}${more}</description><hints><readOnly/></hints>\n`;
+    const placed = entries.map((entry) => ({ ...entry, address: addresses.get(entry.key) ?? 0 }));
+    for (const { label, event, address } of placed.sort((a, b) => a.address - b.address)) {
+      const offset = address === next ? "" : ` offset="${address - next}"`;
+      xml += `<eventid${offset}>${textElement("name", label)}</eventid>\n`;
+      memory.set(idBytes(event), address);
+      next = address + EVENT_ID_BYTES;
+    }
+    xml += "</group>\n";
+  }
+  return { segment: xml && `<segment space="${EVENTS_SPACE}"><name>Events</name>\n${xml}</segment>\n`, memory, slots };
 }

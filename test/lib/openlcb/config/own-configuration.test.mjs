@@ -53,6 +53,45 @@ describe("our own node in a configuration tool", () => {
     assert.equal((await finish(tool.read("Three"))).value, `${OUR_ID}.00.03`);
   });
 
+  it("keeps each name's address through deploys and a restart, for a tool that has cached the CDI", async () => {
+    const store = memoryStore();
+    const first = await ourNode(store);
+    first.node.events.addProducer(`${OUR_ID}.00.01`, { label: "Gone" });
+    first.node.events.addProducer(`${OUR_ID}.00.02`, { label: "Lamp" });
+    first.node.events.addConsumer(`${OUR_ID}.00.03`, () => {}, { label: "Lamp" });
+    const cached = (await first.finish(first.tool.cdi())).settings.slice(2);
+
+    const { node, tool, finish, memory } = await ourNode(store);
+    node.events.addProducer(`${OUR_ID}.00.04`, { label: "New" });
+    node.events.addConsumer(`${OUR_ID}.00.03`, () => {}, { label: "Lamp" });
+    node.events.addProducer(`${OUR_ID}.00.05`, { label: "Lamp" });
+    const seen = [];
+    for (const { space, address } of cached) seen.push((await memory((m) => m.read(space, address, 8))).at(-1));
+    assert.deepEqual(seen, [0, 5, 3]);
+    assert.deepEqual(
+      (await finish(tool.readAll())).slice(2).map(({ setting, value }) => [setting.path, setting.address, value]),
+      [
+        ["Events/Produced/Lamp", 8, `${OUR_ID}.00.05`],
+        ["Events/Produced/New", 24, `${OUR_ID}.00.04`],
+        ["Events/Consumed/Lamp", 16, `${OUR_ID}.00.03`],
+      ],
+    );
+  });
+
+  it("opens the state of version 1 whole, and starts with the addresses that it served", async () => {
+    const store = memoryStore();
+    await store.save({ eventIdsGiven: 5, names: { name: "Tower", description: "", insteadOf: "Node-RED" } });
+    const { node, tool, finish, memory } = await ourNode(store);
+    node.events.addConsumer(`${OUR_ID}.00.01`, () => {}, { label: "Button" });
+    node.events.addProducer(`${OUR_ID}.00.02`, { label: "Lamp" });
+    const { settings } = await finish(tool.cdi());
+    assert.deepEqual(
+      settings.slice(2).map(({ field, address }) => `${field.name} ${address}`),
+      ["Lamp 0", "Button 8"],
+    );
+    assert.deepEqual([node.snip.name, await memory((m) => m.newEventIds(1))], ["Tower", [`${OUR_ID}.80.05`]]);
+  });
+
   it("keeps a written name over a restart, until the flow gives it another", async () => {
     const store = memoryStore();
     const { tool, finish, starts } = await ourNode(store);
