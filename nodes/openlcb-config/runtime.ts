@@ -21,7 +21,9 @@ export default defineNode(fields, (node, settings) => {
   node.showLink(bus);
   node.onInput(async (msg) => {
     node.show(status("working"));
-    const answer = await configureFromFlow(bus, settings, msg, node.closing);
+    const hasValue = settings.operation === "write" && settings.valueType !== "payload";
+    const request = hasValue ? { ...msg, payload: settings.value } : msg;
+    const answer = await configureFromFlow(bus, settings, request, node.closing);
     node.report(Object.assign(msg, { payload: answer.payload, openlcb: answer.details }), summary(answer));
   });
 });

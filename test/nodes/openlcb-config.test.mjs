@@ -57,6 +57,16 @@ describe("the openlcb-config node", () => {
     assert.deepEqual([topic, tag, payload, openlcb.nodeId, openlcb.path], ["mine", 7, "On", BOARD, "Input 1/At start"]);
   });
 
+  for (const [valueType, value, setting, wanted] of [
+    ["text", "Yard west", "Node/Name", "Yard west"],
+    ["number", "1", "Input 1/At start", "On"],
+  ]) {
+    it(`writes the ${valueType} in its form, and not an Inject node's timestamp`, async () => {
+      const { ask } = await start({ operation: "write", target: BOARD, setting, valueType, value });
+      assert.equal(await ask({ payload: 1798126778219 }), wanted);
+    });
+  }
+
   it("finishes two requests that arrive together, in order", async () => {
     const { flow } = await start({ target: BOARD, setting: "Node/Description" });
     await flow.timers.finish(

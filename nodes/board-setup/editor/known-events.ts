@@ -84,7 +84,8 @@ export class KnownEvents {
   }
 }
 
-function eventsOf({ kind, id, offId, name = id }: BusItem): KnownEvent[] {
+/** A thing's one event, or the two of its pair. */
+export function eventsOf({ kind, id, offId, name = id }: BusItem): KnownEvent[] {
   if (offId === undefined) return [{ id, name }];
   const eventKind = EVENT_KINDS.find((known) => known === kind) ?? "event";
   return [
