@@ -34,7 +34,7 @@ export function describeForm(cdi: Cdi): BoardForm {
     });
   }
   const { manufacturer, model, softwareVersion } = cdi.identification;
-  const about = [`${manufacturer} ${model}`.trim(), softwareVersion].filter(Boolean).join(" · ");
+  const about = [manufacturer, model, softwareVersion && `(${softwareVersion})`].filter(Boolean).join(" ");
   return { about, fields: [...fields.keys()].map(describeField), root };
 }
 

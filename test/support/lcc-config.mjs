@@ -1,6 +1,9 @@
 import { channelPair, memoryLink } from "#lib/link/memory";
 import { OpenLcbBus } from "#lib/openlcb/network/bus";
 import { RemoteConfiguration } from "#lib/openlcb/config/remote-configuration";
+import { serveMemory } from "#lib/openlcb/memory/server";
+import { readOnlySpace, writableSpace } from "#lib/openlcb/memory/spaces";
+import { LocalNode } from "#lib/openlcb/node/local-node";
 import { BoardConfiguration } from "#lib/simulator/openlcb/board-configuration";
 import { SimulatedIoBoard } from "#lib/simulator/openlcb/io-board";
 import { hex } from "./bytes.mjs";
@@ -42,6 +45,20 @@ export async function configurableBoard() {
   const remote = new RemoteConfiguration(bus.node, target);
   const finish = (promise) => timers.finish(promise);
   return { timers, board, configuration, cable, bus, node: bus.node, target, remote, datagrams, finish };
+}
+
+/** Like `configurableBoard`, where `remote` is a further node that has this CDI, and zeros as its settings. */
+export async function boardWith(cdi) {
+  const rig = await configurableBoard();
+  const other = new LocalNode(rig.board.segment, { id: "05.01.01.01.22.00" });
+  const spaces = new Map([
+    [0xff, readOnlySpace(Buffer.from(cdi))],
+    [0xfd, writableSpace(Buffer.alloc(0x10000))],
+    [0xfb, writableSpace(Buffer.alloc(256))],
+  ]);
+  serveMemory(other, { spaces });
+  await rig.timers.advance(300);
+  return { ...rig, target: other.id, remote: new RemoteConfiguration(rig.node, other.id) };
 }
 
 /** For `cable.loses`: only the nth frame that matches, counting from 1. */

@@ -14,7 +14,6 @@ const MARKUP = "<img src=x onerror=alert(1)>";
 /** A panel with buttons and a board with lamps, and the editor with the form of the lamps open. */
 async function openLamps(name) {
   const { board: panel, port } = await startBoard("Panel");
-  new BoardConfiguration(panel);
   const lamps = new SimulatedIoBoard({ id: "02.01.0D.00.00.02" });
   lamps.node.setSnip({ name, model: name === MARKUP ? MARKUP : "Lamp driver" });
   lamps.configure("output", 2, { name });
@@ -57,7 +56,6 @@ describe("the form of an LCC board", () => {
     await unfold("Output 1");
     await field("Output 1/Name").fill("Shed lamp");
     await field("Output 1/On event").click();
-    await snap(page, "board-pick-board");
     await pick("Panel");
     await pick("Panel: Input 1 On event");
     await row("Output 1/On event").getByText("Produced by Panel").waitFor();

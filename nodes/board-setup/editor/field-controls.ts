@@ -50,7 +50,7 @@ export function smallPrint({ description, range, choices, default: standard }: F
   const limits = !choices && range && Number(range[1]) < WORTH_STATING;
   const value = choices?.find(([stored]) => stored === standard)?.[1] ?? standard;
   return [
-    description,
+    description.replace(/\.$/, ""),
     limits && translate("board-setup.range", { min: range[0], max: range[1] }),
     value !== undefined && translate("board-setup.default", { value }),
   ]

@@ -16,7 +16,7 @@ export class SettingRows {
   readonly #fields: readonly FormField[];
   readonly #events: KnownEvents;
   readonly #rows = new Map<FormSetting, SetupRow>();
-  readonly #asked = new Set<FormSetting>();
+  readonly #asked = new Map<FormSetting, Promise<void>>();
 
   constructor(tray: SetupTray, board: Board, fields: readonly FormField[], events: KnownEvents) {
     this.#tray = tray;
@@ -43,7 +43,19 @@ export class SettingRows {
   /** Reads those that have not been read. One that fails says why in its row, and is tried again at the next call. */
   async read(settings: readonly FormSetting[]): Promise<void> {
     const unread = settings.filter((setting) => !this.#asked.has(setting) && this.fieldOf(setting).type !== "action");
-    for (const setting of unread) this.#asked.add(setting);
+    const reading = this.#ask(unread);
+    for (const setting of unread) this.#asked.set(setting, reading);
+    await Promise.all(settings.flatMap((setting) => this.#asked.get(setting) ?? []));
+  }
+
+  /** Reads again all that has been read, since the board may have changed it. Edits are kept. */
+  reread(): Promise<void> {
+    const settings = [...this.#asked.keys()];
+    this.#asked.clear();
+    return this.read(settings);
+  }
+
+  async #ask(unread: readonly FormSetting[]): Promise<void> {
     try {
       for (const some of inRequests(unread)) {
         const query = { settings: some.map(({ index }) => index).join() };
@@ -60,13 +72,6 @@ export class SettingRows {
         this.row(setting).fail(error);
       }
     }
-  }
-
-  /** Reads again all that has been read, since the board may have changed it. Edits are kept. */
-  reread(): Promise<void> {
-    const settings = [...this.#asked];
-    this.#asked.clear();
-    return this.read(settings);
   }
 
   #makeRow(setting: FormSetting): SetupRow {

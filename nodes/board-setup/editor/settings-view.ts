@@ -29,7 +29,6 @@ export class SettingsView {
   readonly #places = new Map<FormSetting, JQuery>();
   #borrowed: readonly FormSetting[] = [];
   #filter = "";
-  #captionsRead: Promise<void> | undefined;
 
   constructor(top: FormGroup, rows: SettingRows) {
     this.#rows = rows;
@@ -49,7 +48,7 @@ export class SettingsView {
     this.#filter = filter.trim();
     if (this.#filter !== "") {
       const captions = this.#all.flatMap(({ setting }) => (setting.isCaption ? setting : []));
-      await (this.#captionsRead ??= this.#rows.read(captions));
+      await this.#rows.read(captions);
     }
     this.#drawMatches();
   }

@@ -9,7 +9,7 @@ export interface Control {
 }
 
 export function textControl({ lines = 1 } = {}): Control {
-  const root = lines > 1 ? $("<textarea>", { rows: lines }) : $("<input>", { type: "text", autocomplete: "off" });
+  const root = lines > 1 ? $("<textarea>", { rows: lines }) : $("<input>", { type: "text" });
   return { root, get: () => String(root.val()), set: (value) => void root.val(value) };
 }
 

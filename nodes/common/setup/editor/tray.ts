@@ -105,15 +105,18 @@ export class SetupTray {
     }
     const written = rows.filter(({ state }) => state === "written");
     const left = rows.filter(({ state }) => state !== "written");
+    const report = (): void => {
+      const lines = [
+        written.length > 0 && translate("setup.written", { names: namesOf(written) }),
+        left.length > 0 && translate("setup.notWritten", { names: namesOf(left) }),
+        ...problems,
+      ];
+      this.hint.say(lines.filter(Boolean).join("\n")).toggleClass("signalbox-problem", problems.length > 0);
+    };
+    // A device that has gone takes long to fail again, so the user is told now what is known.
+    if (problems.length > 0) report();
     if (written.length > 0) await this.#options.afterWrites?.().catch(note);
-    const lines = [
-      written.length > 0 && translate("setup.written", { names: namesOf(written) }),
-      left.length > 0 && translate("setup.notWritten", { names: namesOf(left) }),
-      ...problems,
-    ];
-    const report = lines.filter(Boolean).join("\n");
-    if (problems.length > 0) this.hint.fail(new Error(report));
-    else this.hint.say(report);
+    report();
   }
 
   #lock(locked: boolean): void {
