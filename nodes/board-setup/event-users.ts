@@ -1,5 +1,5 @@
 import { pause } from "../../lib/core/timers";
-import { eventIdAt, idBytes, type EventId } from "../../lib/openlcb/ids";
+import { EVENT_ID_BYTES, eventIdAt, idBytes, type EventId } from "../../lib/openlcb/ids";
 import { Mti } from "../../lib/openlcb/messages/mti";
 import type { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import type { EventUsers } from "./form";
@@ -19,7 +19,7 @@ const ROLES = new Map<number, keyof EventUsers>([
 export async function findUsers(bus: OpenLcbBus, events: readonly EventId[]): Promise<Record<EventId, EventUsers>> {
   const found = new Map(events.map((event): [EventId, EventUsers] => [event, { producers: [], consumers: [] }]));
   const stop = bus.traffic.on(({ mti, data, source, sourceAlias }) => {
-    const role = ROLES.get(mti);
+    const role = data.length === EVENT_ID_BYTES ? ROLES.get(mti) : undefined;
     const users = role && found.get(eventIdAt(data))?.[role];
     const node = source ?? `alias ${sourceAlias.toString(16).toUpperCase()}`;
     if (!users || users.some((user) => user.node === node)) return;

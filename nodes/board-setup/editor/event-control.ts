@@ -44,6 +44,7 @@ export class EventControl implements Control {
     addSuggestions(this.#input, (typed) => Promise.resolve(matching(this.#suggestions(), typed)));
     this.#input
       .on("focus", () => this.#input[0] instanceof HTMLInputElement && this.#input[0].select())
+      .on("blur", () => (this.#narrowed = undefined))
       .on("input", () => this.#users.empty())
       .on("change", () => asEventId(this.get()) !== undefined && this.set(this.get()));
     known.applied.on(() => this.set(this.get()));
