@@ -34,7 +34,7 @@ export class SettingsView {
     this.#rows = rows;
     this.#all = [...walk(top, [])];
     this.root.append(this.#tree, this.#matches);
-    this.#fill(top, this.#tree, true);
+    this.#fill(top, this.#tree, settingsIn(top).length === 0);
     void this.#read(top);
   }
 
