@@ -102,6 +102,18 @@ describe("the outputs of JMRI's signals", () => {
     assert.equal(commandsOf(mast(name, lamps, texts({ resetPreviousStates: "yes" }))).stop, "1t 2c");
   });
 
+  it("a matrix mast sets all of its outputs for each aspect", () => {
+    const wires = tag("outputs", {}, tag("output", {}, "LT1"), tag("output", {}, "LT2"));
+    const bits = tag(
+      "bitStrings",
+      {},
+      tag("bitString", { aspect: "Stop" }, "10"),
+      tag("bitString", { aspect: "Clear" }, "01"),
+    );
+    const { stop, clear } = commandsOf(mast("IF$xsm:basic:one-low($0001)-2t", wires, bits));
+    assert.deepEqual([stop, clear], ["1c 2t", "1t 2c"]);
+  });
+
   it("a mast whose stop aspect is not known gets no output", () => {
     assert.equal(mast("LF$dsm:x:y(12)", aspects({ Arrêt: { number: 0 }, Clear: { number: 1 } })).output, undefined);
   });
