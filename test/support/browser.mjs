@@ -11,6 +11,9 @@ function findChromium() {
   return found;
 }
 
+/** Node-RED 5 shows its first tip after a second, and throws this if its editor has not made the tip's box by then. */
+const TIPS_FAULT = /^TypeError: .* \(reading 'html'\)\n +at \w+ \(\S+\/red\.min\.js\S*\)$/;
+
 const browsers = new Set();
 
 /**
@@ -23,7 +26,7 @@ export async function openPage(url, { viewport = { width: 1400, height: 900 }, v
   const page = await browser.newPage({ viewport, ...options });
   page.setDefaultTimeout(60_000);
   page.problems = [];
-  page.on("pageerror", (error) => page.problems.push(error.stack));
+  page.on("pageerror", (error) => TIPS_FAULT.test(error.stack) || page.problems.push(error.stack));
   page.on("console", (line) => {
     // Node-RED catches a fault in a node's editor script and logs it at a lower level.
     const caught = /^(onedit|Validation error|Definition error)/.test(line.text());
