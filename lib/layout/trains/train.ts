@@ -259,7 +259,9 @@ export class Train implements Traveller {
       if (order.options.resume && error.reason !== "in-use")
         this.#layout.timers.after(1000, () => this.#acquire(order));
       else
-        this.#fail(new SignalboxError(error.code, `it could not be acquired. ${error.message}`, { reason: "in-use" }));
+        this.#fail(
+          new SignalboxError(error.code, `it could not be acquired. ${error.message}`, { reason: error.reason }),
+        );
     });
   }
 

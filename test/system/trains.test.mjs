@@ -1,0 +1,83 @@
+import assert from "node:assert/strict";
+import { workOut } from "#lib/layout/plans/work-out";
+import { openEditor, openForm, openPage, saveForm } from "#support/browser";
+import { dropNode, exported, labelOf, pick, shot } from "#support/layout-forms";
+import { example, startNodeRed } from "#support/node-red";
+import { passingLoop } from "#support/plans";
+import { button } from "#support/widgets";
+
+/** The control panel's example on a simulated passing loop, with a railcar in West. */
+function station() {
+  const { things, plans } = passingLoop();
+  const railcar = { id: "railcar", kind: "locomotive", name: "Railcar", on: "loconet", address: 3 };
+  let ids = 0;
+  const layout = {
+    things: workOut([railcar, ...things], plans, () => `route${++ids}`).things,
+    plans,
+    simulate: true,
+    simulatedTrains: [{ block: "west", locomotive: "railcar" }],
+  };
+  const flow = example("Dashboard - control panel", { layout, "ui-track-panel": { plan: "" } });
+  const ofType = (type) => flow.find((node) => node.type === type);
+  const { z, group } = ofType("ui-track-panel");
+  return {
+    flow: flow.filter((node) => !node.z || node.type === "ui-track-panel"),
+    z,
+    group,
+    layout: ofType("layout").id,
+  };
+}
+
+describe("trains, in a browser", () => {
+  it("labels a locomotive's function, and sends it to a block, with no JSON", async () => {
+    const { flow, layout } = station();
+    const red = await startNodeRed(flow);
+    const page = await openEditor(red);
+    await openForm(page, layout);
+    await page.locator(".signalbox-thing-row", { hasText: "Railcar" }).first().click();
+    await page.getByLabel("F2", { exact: true }).fill("Horn");
+    await shot(page, "locomotive-rows");
+    await saveForm(page);
+
+    const id = await dropNode(page, "layout-train", { x: 500, y: 400 });
+    const row = (field) => page.locator(`[data-field="${field}"]`);
+    await pick(row("locomotive"), "Rail", "Railcar");
+    await row("functions").locator("select").selectOption({ label: "F2 Horn" });
+    await page.selectOption("#node-input-action", "place");
+    await row("facing").waitFor();
+    await shot(page, "train-place");
+    await page.selectOption("#node-input-action", "goto");
+    await pick(row("block"), "Loop");
+    await shot(page, "train-goto");
+    await saveForm(page);
+    assert.equal(await labelOf(page, id), "Railcar to Loop");
+    const { locomotive, action, block, functions } = (await exported(page)).find((node) => node.id === id);
+    assert.deepEqual([locomotive, action, block, functions], ["railcar", "goto", "loop", { 2: true }]);
+  });
+
+  it("stops a train when the page that drives it closes, but not when another does", async () => {
+    const { flow, z, group, layout } = station();
+    const widget = { id: "go", type: "ui-button", z, group, label: "Go", payload: "5%", payloadType: "str" };
+    const look = { order: 2, width: 0, height: 0, icon: "", iconPosition: "left", className: "", tooltip: "" };
+    const red = await startNodeRed([
+      ...flow,
+      { ...widget, ...look, topic: "speed", topicType: "str", x: 100, y: 300, wires: [["train"]] },
+      { id: "train", type: "layout-train", z, layout, locomotive: "railcar", x: 300, y: 300, wires: [["end"]] },
+      { id: "end", type: "debug", z, active: false, x: 500, y: 300, wires: [] },
+    ]);
+    const state = () => red.sent("train").at(-1)?.payload;
+    const [driver, onlooker] = [
+      await openPage(`${red.url}/dashboard/panel`),
+      await openPage(`${red.url}/dashboard/panel`),
+    ];
+    await button(onlooker, "Go").waitFor();
+    await button(driver, "Go").click();
+    await red.until(() => state()?.percent === 5);
+    await onlooker.close();
+    red.send("train", { topic: "f0", payload: true });
+    await red.until(() => state().functions[0]);
+    assert.equal(state().percent, 5);
+    await driver.close();
+    await red.until(() => state().speed === 0);
+  });
+});
