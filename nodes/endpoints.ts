@@ -2,6 +2,7 @@ import type { Request, Response } from "express";
 import { listSerialPorts } from "../lib/link/serial-ports";
 import { addDiskEndpoints } from "./common/disk/endpoints";
 import type { Host } from "./common/host";
+import { body } from "./common/read-request";
 import type { SidebarEndpoints } from "./sidebar/endpoints";
 import { addEndpoint } from "./common/add-endpoint";
 
@@ -57,6 +58,12 @@ export function addEndpoints(host: Host): void {
       const link = (await loadSidebar()).linkOf(request.query.connection);
       const { BoardRequest } = await import("./board-setup/endpoints.js");
       return new BoardRequest(link, request, response)[path]();
+    });
+  }
+  for (const path of ["program", "find"] as const) {
+    addEndpoint(host, "post", `loconet/${path}`, async (request: Request, response: Response) => {
+      const link = (await loadSidebar()).linkOf(body(request).connection);
+      return (await import("./loconet-setup/endpoints.js"))[path](link, request, response);
     });
   }
   for (const [method, path, handler] of SIDEBAR_ENDPOINTS) {

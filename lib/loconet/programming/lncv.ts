@@ -8,6 +8,8 @@ import type { Access, LncvRequest } from "./request";
 import type { TaskBus } from "./task-bus";
 
 const ANY_MODULE = 0xffff;
+/** Discovers the modules of every class. */
+export const ANY_CLASS = 0xffff;
 const ADDRESS_CV = 0;
 const DISCOVERY_MS = 2000;
 
@@ -40,8 +42,9 @@ export async function programLncv(via: TaskBus, request: LncvRequest): Promise<n
 
 function discover(via: TaskBus, deviceClass: number): Promise<LncvModule[]> {
   const pick = (message: LocoNetMessage): LncvModule | undefined => {
-    const address = valueIn(message, deviceClass, ADDRESS_CV);
-    return address === undefined ? undefined : { deviceClass, address };
+    const answering = message.kind === "lncv" && deviceClass === ANY_CLASS ? message.deviceClass : deviceClass;
+    const address = valueIn(message, answering, ADDRESS_CV);
+    return address === undefined ? undefined : { deviceClass: answering, address };
   };
   const start = { kind: "lncv", operation: "start", deviceClass, moduleAddress: ANY_MODULE } as const;
   return collectAnswers(via.bus, start, { pick, windowMs: DISCOVERY_MS, signal: via.signal });

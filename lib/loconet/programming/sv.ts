@@ -1,5 +1,6 @@
 /** System variables, in both formats. */
 import { SignalboxError } from "../../core/errors";
+import type { LocoNetBus } from "../bus/bus";
 import { collectAnswers } from "../bus/collect-answers";
 import type { InputOf, LocoNetMessage, MessageOf } from "../messages/table";
 import { Opcode } from "../messages/opcodes";
@@ -12,6 +13,7 @@ const DISCOVERY_MS = 2000;
 const IDENTIFY_MS = 500;
 /** A format 1 board keeps its address here, and may answer the write from the new one. */
 const SV1_ADDRESS = 1;
+const SV1_SUB_ADDRESS = 2;
 /** The number that we give as the sender of a request. Its reply carries the same number. */
 const SOURCE = 1;
 
@@ -42,6 +44,25 @@ export async function programSv1(via: TaskBus, request: Sv1Request): Promise<num
     },
   );
   return write ? checkStored(what, value, found) : found;
+}
+
+/** Every format 1 board answers a read that is sent to address 0. */
+export function findSv1Modules(
+  bus: LocoNetBus,
+  signal?: AbortSignal,
+): Promise<{ address: number; subAddress: number }[]> {
+  return collectAnswers(
+    bus,
+    { kind: "sv1", address: 0, subAddress: 0, sv: SV1_SUB_ADDRESS },
+    {
+      pick(message) {
+        const isAnswer = message.kind === "sv1" && message.reply && message.sv === SV1_SUB_ADDRESS;
+        return isAnswer ? { address: message.address, subAddress: message.value } : undefined;
+      },
+      windowMs: DISCOVERY_MS,
+      signal,
+    },
+  );
 }
 
 export async function programSv2(

@@ -1,6 +1,7 @@
 import { button, element } from "../../common/editor/elements";
 import { post } from "../../common/editor/requests";
 import { translate } from "../../common/editor/strings";
+import { DevicesSection } from "../../loconet-setup/editor/devices-section";
 import type { ConnectionStatus } from "../feed";
 import { RecordingBar } from "./recording-bar";
 import { BusItems } from "./bus-items";
@@ -21,6 +22,7 @@ export class ConnectionPanel {
   readonly #load = element("span", "");
   #sample: { readonly messages: number; readonly at: number } | undefined;
   #drawnHead = "";
+  #devices: DevicesSection | undefined;
 
   constructor(id: string, refresh: () => void, claims: Claims) {
     this.#id = id;
@@ -35,6 +37,10 @@ export class ConnectionPanel {
     const head = JSON.stringify([name, phase, detail, recording?.running]);
     if (head !== this.#drawnHead) this.#drawHead(status);
     this.#drawnHead = head;
+    if (status.bus === "loconet" && !this.#devices) {
+      this.#devices = new DevicesSection(this.#id);
+      this.root.append(this.#devices.root);
+    }
     this.#recordings.update(status);
     this.#showLoad(status);
   }

@@ -1,5 +1,6 @@
 import type { LocoNetMessage } from "../../../loconet/messages/table";
 import { Opcode } from "../../../loconet/messages/opcodes";
+import { ANY_CLASS } from "../../../loconet/programming/lncv";
 import type { SimulatedBus, SimulatedDevice } from "../device";
 
 const ANY_MODULE = 0xffff;
@@ -21,7 +22,8 @@ export class SimulatedLncvModule implements SimulatedDevice {
   }
 
   hear(message: LocoNetMessage, _bytes: Uint8Array, bus: SimulatedBus): void {
-    if (message.kind !== "lncv" || message.deviceClass !== this.#deviceClass || this.faults.silent) return;
+    if (message.kind !== "lncv" || this.faults.silent) return;
+    if (message.deviceClass !== this.#deviceClass && message.deviceClass !== ANY_CLASS) return;
     const acknowledge = (code: number): void =>
       bus.transmit({ kind: "ack", requestOpcode: Opcode.immediatePacket, code });
     if (message.operation === "write" && this.started) acknowledge(this.#write(message.cv, message.value));

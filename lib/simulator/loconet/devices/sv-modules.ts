@@ -21,8 +21,10 @@ export class SimulatedSv1Module implements SimulatedDevice {
 
   hear(message: LocoNetMessage, _bytes: Uint8Array, bus: SimulatedBus): void {
     if (message.kind !== "sv1" || message.reply || this.faults.silent) return;
-    const { write, address, subAddress, sv } = message;
-    if (address !== this.svs[SV1_ADDRESS] || subAddress !== this.svs[SV1_SUB_ADDRESS]) return;
+    const { write, sv } = message;
+    const [address = 0, subAddress] = [this.svs[SV1_ADDRESS], this.svs[SV1_SUB_ADDRESS]];
+    const isForEveryone = message.address === 0 && !write;
+    if (!isForEveryone && (message.address !== address || message.subAddress !== subAddress)) return;
     if (write && !this.faults.readOnly) this.svs[sv] = message.value;
     const value = this.svs[sv] ?? 0;
     bus.transmit({ kind: "sv1", reply: true, write, address, subAddress, sv, value, version: SV1_FIRMWARE });

@@ -12,6 +12,8 @@ export interface TrayOptions {
   readonly title: string;
   /** Runs at the end of a Save that has written something, to put it into effect. */
   readonly afterWrites?: (() => Promise<unknown>) | undefined;
+  /** Words for the report of a Save, where "written and read back" would not be true. */
+  readonly sayWritten?: ((names: string) => string | undefined) | undefined;
 }
 
 /** Node-RED's stack of trays, which its type declarations lack. */
@@ -106,8 +108,9 @@ export class SetupTray {
     const written = rows.filter(({ state }) => state === "written");
     const left = rows.filter(({ state }) => state !== "written");
     const report = (): void => {
+      const names = namesOf(written);
       const lines = [
-        written.length > 0 && translate("setup.written", { names: namesOf(written) }),
+        written.length > 0 && (this.#options.sayWritten?.(names) ?? translate("setup.written", { names })),
         left.length > 0 && translate("setup.notWritten", { names: namesOf(left) }),
         ...problems,
       ];
