@@ -45,7 +45,9 @@ interface Shape extends Table {
 
 /** Reads a table of names as a spreadsheet, or JMRI's own tables, save it. */
 export function* readNamesCsv(text: string): Steps<ImportedNames> {
-  const shape = (yield* findShape(text, byHeadings)) ?? (yield* findShape(text, byContent));
+  // JMRI's table without its User Name column would otherwise give each thing its state for a name.
+  const isJmriTable = /^\W*system name\b/i.test(text);
+  const shape = (yield* findShape(text, byHeadings)) ?? (isJmriTable ? undefined : yield* findShape(text, byContent));
   if (!shape) {
     throw new SignalboxError(
       "bad-file",

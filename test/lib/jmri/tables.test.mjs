@@ -237,6 +237,10 @@ describe("JMRI's other files, as things and as names", () => {
     );
   });
 
+  it("a table saved without its user names is refused, and no other column is taken for them", () => {
+    assert.throws(() => namesIn("System Name,State,Comment\nLT5,Closed,\n"), { code: "bad-file" });
+  });
+
   it("a table saved as CSV", () => {
     const file = "System Name,User Name,State,Comment,Inverted\nLT5,Yard throat,Closed,,true\nLT6,Spur,Closed,,false\n";
     assert.deepEqual(read(file), { "Yard throat": loconet(5, { inverted: true }), Spur: loconet(6), notes: "" });
