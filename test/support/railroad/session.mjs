@@ -7,6 +7,7 @@ import { World } from "./world.mjs";
 
 const POSITIONS = ["thrown", "closed"];
 const LOOK_EVERY_MS = 250;
+const LONGEST_CALM_PAUSE_MS = 200;
 /** Time enough for the slowest reconnect, and then for asking every sensor. */
 const RECOVERY_MS = 45_000;
 
@@ -18,6 +19,8 @@ export class Session {
   #dice;
   #unanswered = new Set();
   #flickeredAt = -Infinity;
+  /** When each turnout was last commanded by itself, while its guard was clear. */
+  #commandedAt = new Map();
 
   constructor(seed) {
     this.#dice = dice(seed);
@@ -25,7 +28,7 @@ export class Session {
     this.track = randomPlan(this.#dice, { guardsAll: this.isCalm });
     this.world = new World(this.track);
     this.inspector = new Inspector(this.world, this.track);
-    if (this.isCalm) this.world.railroad.accident.on((words) => this.inspector.fail(`accident: ${words}`));
+    if (this.isCalm) this.world.railroad.accident.on((words) => this.#hearAccident(words));
     const weights = {
       ...{ dispatch: 30, anyRoute: 3, button: 3, turnout: 8, speed: 4, turnRound: 3 },
       ...{ refuse: 4, lateEchoes: 2, loseEchoes: 2, pause: 2, deploy: 3 },
@@ -85,6 +88,17 @@ export class Session {
     };
     const moves = [{ turnouts: { [id]: position } }];
     this.#command(`set ${id} ${position}`, moves, (layout) => layout.set(id, position, { check }));
+    if (this.world.layout.get(id)?.value === "moving") this.#commandedAt.set(id, this.world.timers.now());
+  }
+
+  /**
+   * A command that has left the computer cannot be called back, and a train may reach the turnout while the network
+   * holds it up. The inspector checks separately that no command leaves after the train has been reported.
+   */
+  #hearAccident(words) {
+    const [, turnout] = /^(\S+) moved under a train$/.exec(words) ?? [];
+    const wasInFlight = this.world.timers.now() - this.#commandedAt.get(turnout) < LONGEST_CALM_PAUSE_MS;
+    if (!wasInFlight) this.inspector.fail(`accident: ${words}`);
   }
 
   speed() {
@@ -124,7 +138,7 @@ export class Session {
 
   /** It starts a moment later, so that it can come between a command and its answer. */
   pause() {
-    const ms = this.#dice.between(50, this.isCalm ? 200 : 600);
+    const ms = this.#dice.between(50, this.isCalm ? LONGEST_CALM_PAUSE_MS : 600);
     this.world.timers.after(this.#dice.between(0, 30), () => {
       this.inspector.note(`the network pauses for ${ms} ms`);
       this.world.station.pause(ms);
