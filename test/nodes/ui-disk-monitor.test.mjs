@@ -149,8 +149,10 @@ describe("the disk monitor", () => {
     try {
       const simulated = await server({ transport: "simulator" });
       const { flow, state, linkIs } = await load([monitor(), simulated]);
-      await flow.timers.advance(5000);
-      assert.ok((await state()).activities.some(({ op }) => op === "read"));
+      await until(async () => {
+        await flow.timers.advance(1000);
+        return (await state()).activities.some(({ op }) => op === "read");
+      }, "the simulated computer to read");
       await flow.deploy([GROUP, monitor(), { ...simulated, transport: "tcp", host: "127.0.0.1", port: bridge.port }]);
       await linkIs("silent");
     } finally {
