@@ -88,7 +88,7 @@ export class Requests {
             this.#endTurn(request);
             // The link went down before the answer, so the station may have refused it.
             if (request.lasting && failure.code === "link-down") this.#queue.putBack(request);
-            else failed(error);
+            else failed(failure);
           },
         );
       };

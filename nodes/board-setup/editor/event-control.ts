@@ -124,7 +124,10 @@ export class EventControl implements Control {
   }
 
   #toggleLearn(): void {
-    if (this.#listening) return this.#stopLearning();
+    if (this.#listening) {
+      this.#stopLearning();
+      return;
+    }
     const { signal } = (this.#listening = new AbortController());
     this.#learnButton.addClass("signalbox-listening").children("span").text(translate("bus.cancel"));
     this.#hint.say(translate("bus.prompts.event"));

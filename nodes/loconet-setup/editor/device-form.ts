@@ -85,7 +85,10 @@ export class DeviceForm {
       } catch (error) {
         if (isOver()) return;
         if (this.#hasAnswered && ++failures < MAX_FAILURES) row.fail(error);
-        else return this.#giveUp(lines, error);
+        else {
+          this.#giveUp(lines, error);
+          return;
+        }
       }
     }
   }
