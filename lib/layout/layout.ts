@@ -256,14 +256,14 @@ export class Layout {
     for (const stop of this.#stopFollowing.splice(0)) stop();
     this.#requests.close();
     this.#traffic.close();
-    const stopping = this.stopSignals();
+    const stopping = this.stopForGood();
     for (const thing of this.#things.values()) thing.close();
     this.#things = new Map();
     await Promise.all([this.#surroundings.memory.flush(), stopping]);
   }
 
-  /** Leaves the signals and trains of one driver, or of all, at stop for good. Call it before closing that driver's bus. */
-  async stopSignals(driver?: Driver): Promise<void> {
+  /** @internal Leaves the signals and trains of one driver, or of all, at stop for good. Call it before closing that driver's bus. */
+  async stopForGood(driver?: Driver): Promise<void> {
     const stopping = [...this.#things.values()]
       .filter((thing) => thing instanceof Signal || thing instanceof Locomotive)
       .filter((thing) => thing.driver === (driver ?? thing.driver))

@@ -66,7 +66,7 @@ export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<t
         on: [bus, layout],
         make(owner) {
           const driver = simulate ? trackside().withContacts(make(bus)) : make(bus);
-          owner.onClose(() => layout.stopSignals(driver).finally(() => driver.close?.()));
+          owner.onClose(() => layout.stopForGood(driver).finally(() => driver.close?.()));
           return driver;
         },
       });

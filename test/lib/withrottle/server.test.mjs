@@ -352,7 +352,7 @@ describe("the server for phones", () => {
     configure({ things: [SWITCHER, { ...SWITCHER, id: "e9", name: "New", address: 9 }] });
     const released = (await phone.ask("*")).filter((line) => line.startsWith("M0-"));
     assert.deepEqual([released, speed(3), speed(9), speed(8)], [["M0-S3<;>", "M0-S9<;>"], 0, 0, 31]);
-    await timers.finish(layout.stopSignals(drivers.bus));
+    await timers.finish(layout.stopForGood(drivers.bus));
     assert.equal(speed(8), 0);
   });
 
