@@ -16,7 +16,7 @@ import { InvertedWarning, mentions } from "./inverted-warning";
 import { kindLabel, lamp } from "./item-labels";
 
 /** Long enough to walk to the far end of the layout. */
-const LISTEN_MS = 3 * 60_000;
+export const LISTEN_MS = 3 * 60_000;
 
 export interface LearnOptions {
   /** The kinds of item that the field takes. The prompt, such as "Trip the sensor now", is that of the first. */

@@ -1,6 +1,7 @@
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../../lib/layout/values";
 import { ensureOpen } from "../../bus/editor/connection";
+import { LISTEN_MS } from "../../bus/editor/learn";
 import type { BusItem } from "../../bus/item";
 import { button, type Hint } from "../../editor/elements";
 import { get } from "../../editor/requests";
@@ -92,6 +93,11 @@ export function learnButton(hint: Hint, listen: (signal: AbortSignal) => Promise
     setListening(mine);
     hint.say();
     if (!mine) return;
+    const giveUp = window.setTimeout(() => {
+      setListening();
+      hint.say(translate("bus.heardNothing"));
+    }, LISTEN_MS);
+    mine.signal.addEventListener("abort", () => window.clearTimeout(giveUp));
     void listen(mine.signal)
       .catch((error: unknown) => listening === mine && hint.fail(error))
       .then(() => listening === mine && setListening());
