@@ -69,13 +69,14 @@ export function* layOut(segments: readonly Segment[]): Steps<Setting[]> {
     // Repeats that have no names of their own are numbered after their group, and need no section around them.
     const isNumbered = repeats > 1 && repeatNames.length === 0;
     const all = isNumbered ? outer : within(outer, name, description);
-    const jmriName = outer.jmriPrefix + (name || (outer.jmriPrefix === "" ? "seg0" : "child0"));
+    const jmriName = name || (outer.jmriPrefix === "" ? "seg0" : "child0");
     for (let repeat = 0; repeat < repeats; repeat++) {
       const label = repeats === 1 ? "" : isNumbered ? `${name} ${repeat + 1}` : repeatName(group, repeat);
       const place = {
         ...within(all, label.trim(), all === outer ? description : ""),
         readOnly: outer.readOnly || group.readOnly,
-        jmriPrefix: repeats === 1 ? `${jmriName}.` : `${jmriName}(${repeat}).`,
+        // Each setting keeps this. `join` makes one flat string, where `+` would keep a piece for every level.
+        jmriPrefix: [outer.jmriPrefix, jmriName, repeats === 1 ? "." : `(${repeat}).`].join(""),
       };
       for (const { at, item } of group.items) {
         const address = start + repeat * group.stride + at;
@@ -97,7 +98,10 @@ export function* layOut(segments: readonly Segment[]): Steps<Setting[]> {
 /** A group without a label adds nothing to the paths of its settings. */
 function within(outer: Place, label: string, description: string): Place {
   if (label === "") return outer;
-  return { ...outer, prefix: `${outer.prefix}${label}/`, section: { label, description, parent: outer.section } };
+  const parent = outer.section;
+  // A CDI may have millions of sections, and few have a description.
+  const section = description === "" ? { label, parent } : { label, description, parent };
+  return { ...outer, prefix: `${outer.prefix}${label}/`, section };
 }
 
 /** With too few names, the last one is numbered from 1, or counted up if it ends in a number. */
