@@ -17,11 +17,12 @@ import { brokerWord, readBrokerWord } from "./words";
 const WAIT_MS = 5000;
 export const MAX_WAITING_COMMANDS = 10_000;
 const NO_NODE = "Nothing joins this layout to an MQTT broker: add a layout mqtt node, and choose the layout in it";
-const UNATTACHED: LinkState = {
+/** Made afresh each time, since an error keeps the nodes in its stack trace in memory. */
+const unattached = (): LinkState => ({
   phase: "down",
   label: "the MQTT broker",
   error: new SignalboxError("link-down", NO_NODE),
-};
+});
 
 /** One thing that is on MQTT. */
 interface Point {
@@ -39,7 +40,7 @@ interface Point {
  * other is what its JMRI topic holds, and a command is taken when the broker has it.
  */
 export class MqttDriver implements Driver {
-  readonly link = { state: UNATTACHED, stateChanged: new Emitter<LinkState>() };
+  readonly link = { state: unattached(), stateChanged: new Emitter<LinkState>() };
   readonly #timers: Timers;
   readonly #owners: Owners;
   readonly #points = new Set<Point>();
@@ -104,7 +105,7 @@ export class MqttDriver implements Driver {
     if (broker === this.#broker) return;
     for (const unsubscribe of this.#subscriptions.splice(0)) unsubscribe();
     this.#broker = broker;
-    this.#enter(UNATTACHED);
+    this.#enter(unattached());
     if (!broker) return;
     this.#subscriptions = [
       broker.stateChanged.on((state) => this.#enter(state)),

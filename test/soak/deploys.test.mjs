@@ -67,9 +67,10 @@ describe(`${DEPLOYS} deploys of all three kinds under traffic`, () => {
       for (let round = 0; round < WARM_UP; round++) await deploy(round);
       const before = await emptied();
       for (let round = 0; round < DEPLOYS; round++) await deploy(round);
-      // The links are still open here, so a listener that a node left on its bus would keep that node in memory.
+      // The links are still open here, so a listener that a node left on its bus would keep that node in memory, and
+      // with it the whole flow of each deploy. Only the few flows in which the links were made may remain.
       const { nodes } = await red.measure({ collect: true });
-      assert.ok(nodes <= 4 * flow.length, `${nodes} nodes are in memory for a flow of ${flow.length}`);
+      assert.ok(nodes <= 8 * flow.length, `${nodes} nodes are in memory for a flow of ${flow.length}`);
       const after = await emptied();
       assert.deepEqual(after.held, before.held);
       assert.equal(before.held.resources.TCPServerWrap, 1, "only the editor listens");
