@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { setTimeout } from "node:timers/promises";
+import { RECENT_MS } from "#lib/flow/loops/recent-commands";
 import { bytes } from "#support/bytes";
 import { startNodeRed } from "#support/node-red";
 import { dial, echo, freePort, serveOne } from "#support/peers";
@@ -76,6 +78,13 @@ describe(`${MESSAGES.toLocaleString("en-US")} mixed messages`, () => {
       });
     }
     const used = async () => {
+      // The loop guard remembers the last two seconds, which is megabytes at this rate. Two lone messages replace that.
+      for (let lone = 0; lone < 2; lone++) {
+        await setTimeout(RECENT_MS + 200);
+        const { counts: before } = await red.measure();
+        station.peer.write(withChecksum(0xa0, 1, lone));
+        await red.until(async () => (await red.measure()).counts["all count"] > before["all count"]);
+      }
       const { heapUsed, arrayBuffers } = await red.measure({ collect: true });
       return heapUsed + arrayBuffers;
     };
@@ -86,9 +95,9 @@ describe(`${MESSAGES.toLocaleString("en-US")} mixed messages`, () => {
       const sizes = [];
       for (let number = 1; number <= FILLING + ROUNDS; number++) {
         await round(number);
-        if (number > FILLING && number % (ROUNDS / 20) === 0) sizes.push(await used());
+        if (number > FILLING && number % (ROUNDS / 5) === 0) sizes.push(await used());
       }
-      const [early, late] = [sizes.slice(0, 5), sizes.slice(-5)].map((part) => Math.max(...part));
+      const [early, late] = [sizes[0], sizes.at(-1)];
       assert.ok(
         late - early < FLAT_BYTES,
         `Memory went ${sizes.map((size) => (size / 2 ** 20).toFixed(1)).join(", ")} MB`,
