@@ -133,7 +133,7 @@ describe("a fresh clone", function () {
       );
       assert.deepEqual(
         shipped("dist/nodes").filter((file) => !file.includes("/")),
-        ["icons", "locales", "signalbox.html", "signalbox.js"],
+        ["icons", "locales", "pages", "signalbox.html", "signalbox.js"],
       );
     });
 
