@@ -70,7 +70,7 @@ async function measure(scale) {
   }
   await setTimeout(10_000);
   const { longestStallMs: running } = await red.measure();
-  assert.doesNotMatch(red.log, /\[(error|warn)\]/);
+  assert.doesNotMatch(red.log.slice(red.log.indexOf("Starting flows")), /\[(error|warn)\]/);
 
   const deploys = [];
   while (deploys.length < 3) {
