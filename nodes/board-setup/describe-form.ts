@@ -8,7 +8,7 @@ export function describeForm(cdi: Cdi): BoardForm {
   const root: FormGroup = { label: "", items: [] };
   const groups = new Map<Section, FormGroup>();
   const groupOf = (section: Section): FormGroup => {
-    const { label, description, parent } = section;
+    const { label, description = "", parent } = section;
     let group = parent ? groups.get(section) : root;
     if (!group) {
       group = { label, description, items: [] };

@@ -6,6 +6,7 @@ import { tempFolder } from "#support/folders";
 import { loadFlow } from "#support/nodes";
 import { dial, freePort } from "#support/peers";
 import { until } from "#support/until";
+import { settle } from "#support/virtual-timers";
 import { IMAGE, newCard, wire } from "../lib/corsham/exchanges.mjs";
 import { sector } from "../lib/disk/fixtures.mjs";
 
@@ -21,6 +22,8 @@ async function start(settings = {}, { userDir, others = [] } = {}) {
   const expect = async (command, reply) => {
     host.write(wire(command));
     assert.equal(hex(await host.read(wire(reply).length)), hex(wire(reply)));
+    // The activity is reported after the reply, once the disk's directory has been read.
+    await settle();
   };
   const ask = async (topic, payload) => (await flow.give("drive", { topic, payload })).payload;
   const held = async () => (await ask("status")).drives.map(({ drive, file }) => `${drive}:${file}`);
@@ -75,6 +78,7 @@ describe("corsham-drive", () => {
   it("reports each sector, and shows the last", async () => {
     const { flow, expect } = await start();
     await expect("18 00 02 01 00 12", wire("94", IMAGE.subarray(4608, 4864)));
+    await until(() => flow.sent("drive").at(-1).topic === "read");
     const payload = { op: "read", drive: 0, sector: 18, file: "A.DSK", status: "ok", ms: 0 };
     assert.deepEqual([flow.sent("drive").at(-1).topic, flow.payloads("drive").at(-1)], ["read", payload]);
     await expect("05", "85");
