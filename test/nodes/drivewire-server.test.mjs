@@ -25,7 +25,7 @@ describe("drivewire-server", () => {
     await first.flow.give("dw", { topic: "mount", payload: { drive: 200, file: "a.dsk" } });
     const { flow, coco } = await listening({ folder: first.folder }, { userDir: first.flow.userDir });
     assert.deepEqual(await coco.read(200, 0), { data: RAMP, status: "00" });
-    const [{ topic, payload }] = flow.sent("dw");
+    const { topic, payload } = await until(() => flow.sent("dw")[0]);
     assert.deepEqual(
       [topic, payload],
       ["read", { op: "read", drive: 200, sector: 0, file: "a.dsk", status: "ok", ms: 0 }],
