@@ -1,4 +1,5 @@
 /** Reads the locomotives of a roster, or of one locomotive's own file. */
+import { LAST_FUNCTION } from "../core/dcc/functions";
 import { childOf, elementsOf, type XmlElement } from "../core/xml";
 import { numberOf, property, rowsOf } from "./file";
 
@@ -11,8 +12,6 @@ export interface RosterEntry {
   /** People keep detector boards and accessory decoders in the roster too, for programming. */
   readonly isAccessory: boolean;
 }
-
-const LAST_FUNCTION = 28;
 
 export function readRoster(root: XmlElement): RosterEntry[] {
   return [...rowsOf(root, "roster", "locomotive"), ...elementsOf(root, "locomotive")].map((locomotive) => {

@@ -1,6 +1,7 @@
 /** Reads one thing as a layout saves it. The editor runs this file too. */
 import { MAX_SPREAD_MINUTES } from "../../clock/schedule";
 import { readWindows, type Window } from "../../clock/windows";
+import { LAST_FUNCTION } from "../../core/dcc/functions";
 import { badInput } from "../../core/errors";
 import {
   isBlank,
@@ -17,7 +18,7 @@ import { readId, readIds, readOptionalId } from "./ids";
 import { readThingName } from "./thing-names";
 import { readRoute, readSignal, type RouteDetails, type SignalDetails } from "./track-settings";
 
-export const FUNCTIONS = { min: 0, max: 28 };
+export const FUNCTIONS = { min: 0, max: LAST_FUNCTION };
 const ZONES = { min: 1, max: 4096 };
 const SECONDS = { min: 0, max: 3600 };
 

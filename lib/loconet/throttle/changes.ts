@@ -1,11 +1,12 @@
 /** What a user can ask of a locomotive, and how steps and percentages become the speed on the wire. */
+import { LAST_FUNCTION } from "../../core/dcc/functions";
 import { badInput } from "../../core/errors";
 import { MOVING_SPEEDS, speedAt, TOP_SPEED } from "../../core/dcc/speeds";
 import { asOnOff, isRecord, readInteger, readNumber, readOnOff } from "../../core/values";
 import type { Switches } from "../messages/fields";
 import type { SpeedSteps } from "../messages/rows/slots";
 import type { Direction } from "../messages/shared-fields";
-import { LAST_FUNCTION, type LocoState } from "./loco-state";
+import type { LocoState } from "./loco-state";
 
 /** Give the speed in one of three ways. What is left out stays as it is. */
 export interface ThrottleChange {

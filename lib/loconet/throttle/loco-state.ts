@@ -1,8 +1,7 @@
+import { LAST_FUNCTION } from "../../core/dcc/functions";
 import type { Switches } from "../messages/fields";
 import type { Direction } from "../messages/shared-fields";
 import type { MessageOf } from "../messages/table";
-
-export const LAST_FUNCTION = 28;
 
 export interface LocoState {
   /** As on the wire: 0 stops, 1 stops at once, and 2 to 127 move. */

@@ -1,3 +1,4 @@
+import { LAST_FUNCTION } from "../../core/dcc/functions";
 import { isDeepStrictEqual } from "node:util";
 import { EMERGENCY_STOP, isMoving } from "../../core/dcc/speeds";
 import type { Unsubscribe } from "../../core/emitter";
@@ -21,8 +22,6 @@ import {
 } from "./messages";
 import { stopCommand, type RemoteTrain, type Urgency } from "./remote-train";
 
-/** F0 to F28, which are those that a command station is advised to remember. */
-const LAST_FUNCTION = 28;
 /** Another throttle's command that we hear this soon after our own may have reached the train before ours. */
 const CROSSING_MS = 1000;
 
