@@ -9,14 +9,16 @@ export function sensorTurnoutRig() {
   const wire = [];
   station.traffic.on(({ bytes }) => wire.push(hex(bytes)));
   const flow = (link) => example("A sensor throws a turnout", { "loconet-connection": link });
+  const interrogated = () => wire.includes("B0 78 27 10");
   return {
     station,
     wire,
+    interrogated,
     flow,
     start: (link) => startNodeRed(flow(link)),
     /** Answers the connection's interrogation, then trips sensor 2 each way, and expects turnout 1 to follow. */
     async expectToWork(red) {
-      await red.until(() => wire.includes("B0 78 27 10"));
+      await red.until(interrogated);
       station.setSensor(2, false);
       for (const [active, pulses] of [
         [true, ["B0 00 10 5F", "B0 00 00 4F"]],

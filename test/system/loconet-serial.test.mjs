@@ -47,7 +47,8 @@ describe("a sensor throws a turnout, over a pty", () => {
     const traffic = setInterval(() => rig.station.setSensor(9, true), 10);
     try {
       for (let round = 0; round < 12; round++) {
-        await red.until(() => rig.wire.includes("BB 00 00 44"));
+        // Each connection starts one interrogation. Waiting for it keeps it from being taken for the next one's.
+        await red.until(rig.interrogated);
         rig.wire.length = 0;
         // A changed baud rate makes every kind of deploy open the port again.
         await red.deploy(
