@@ -15,7 +15,7 @@ export function namesFromLayouts(layouts: readonly SavedLayout[], connection: st
       if (!isRecord(row) || typeof row.on !== "string" || layout[row.on] !== connection) return [];
       try {
         const entry = row.on.startsWith("openlcb") ? eventNameOf(row) : addressNameOf(row);
-        return { ...entry, thing: `${String(layout.id)}/${String(row.id)}` };
+        return { thing: `${String(layout.id)}/${String(row.id)}`, ...entry };
       } catch {
         return [];
       }

@@ -39,7 +39,7 @@ export function listenToEvents({ bus, names }: NamedOpenLcb, listening: Listenin
     const { eventId } = heard;
     const msg = { topic: eventId, payload: on, openlcb: detailsOf(heard, found, names) };
     const pair = isPair && typeof event === "string" ? event : names.meaningOf(eventId)?.entry.event;
-    node.loops.heard(msg, { ...guarded(bus, eventId, pair), from: heard.own ? "us" : "device" });
+    node.loops.heard(msg, { from: heard.own ? "us" : "device", ...guarded(bus, eventId, pair) });
     const pass = (): void => node.report(msg, () => eventWords(names, eventId) ?? (offEvent ? on : eventId));
     if (delay) delay.report(offEvent, on, pass);
     else pass();

@@ -41,7 +41,7 @@ export function listenToMessages(bus: OpenLcbBus, { scope, kind }: MessageFilter
     const flowMessage = toFlowMessage(message);
     if (kind !== undefined && flowMessage.topic !== kind) return;
     const from = message.own ? "us" : flowMessage.topic === "event" ? "device" : "other";
-    flow.loops.heard(flowMessage, { ...guarded(bus, subjectOf(flowMessage.topic, message.data)), from });
+    flow.loops.heard(flowMessage, { from, ...guarded(bus, subjectOf(flowMessage.topic, message.data)) });
     flow.report(flowMessage, flowMessage.topic);
   };
   if (kind === undefined || kind === "unknown") return node.overhear("all", hear);

@@ -37,5 +37,5 @@ export function referencesOf(thing: ThingSettings): Reference[] {
 }
 
 function mentions(role: string, kind: ThingKind, ids: Iterable<string | undefined>): Reference[] {
-  return [...ids].flatMap((id) => (id === undefined ? [] : [{ role, id, kind }]));
+  return [...ids].filter((id) => id !== undefined).map((id) => ({ role, id, kind }));
 }

@@ -47,7 +47,7 @@ export interface SignalDetails {
 
 export function readRoute(saved: Readonly<Record<string, unknown>>): RouteDetails {
   const spacing = isBlank(saved.spacing) ? 0 : readNumber("spacing", saved.spacing, { min: 0, max: 60 });
-  return { ...readWay(saved), spacing, button: readOptionalId("button", saved.button) };
+  return { spacing, ...readWay(saved), button: readOptionalId("button", saved.button) };
 }
 
 export function readSignal(saved: Readonly<Record<string, unknown>>, on: string | undefined): SignalDetails {
@@ -70,7 +70,6 @@ function readPath(saved: unknown): SignalPath {
   if (!isRecord(saved)) throw badInput("path", saved, "an object with turnouts and blocks");
   const way = readWay(saved);
   return {
-    ...way,
     next: readOptionalId("next signal", saved.next),
     nextHead: readOptionalId("next signal's second head", saved.nextHead),
     route: readOptionalId("route", saved.route),
@@ -80,6 +79,7 @@ function readPath(saved: unknown): SignalPath {
     diverging: isBlank(saved.diverging)
       ? [...way.turnouts.values()].includes("thrown")
       : readOnOff("diverging", saved.diverging),
+    ...way,
   };
 }
 

@@ -67,11 +67,18 @@ export abstract class Thing<S extends Identity = Identity> {
   /** How the thing stands now. */
   report(isChange = false): ThingReport {
     const { id, kind, name } = this.#settings;
-    const report = { id, kind, name, value: this.#value, cause: this.#cause, commanded: this.commanded, isChange };
     const lockedBy = this.layout.locks.namesOn(id);
-    return lockedBy || this.#why
-      ? { ...report, ...(this.#why && { why: this.#why }), ...(lockedBy && { lockedBy }) }
-      : report;
+    return {
+      id,
+      kind,
+      name,
+      value: this.#value,
+      cause: this.#cause,
+      commanded: this.commanded,
+      isChange,
+      ...(this.#why && { why: this.#why }),
+      ...(lockedBy && { lockedBy }),
+    };
   }
 
   /** Takes settings that differ only in the name. */
