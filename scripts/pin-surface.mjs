@@ -1,9 +1,7 @@
-// Adds new node types, properties, exports and endpoints to the list that the tests hold us to. It never removes a line.
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { publicSurface } from "#support/surface";
-import { ROOT } from "./project.mjs";
+// Adds new node types, properties and exports to the list that the tests hold us to. It never removes a line.
+import { writeFileSync } from "node:fs";
+import { pinnedSurface, publicSurface, SURFACE_FILE } from "#support/surface";
 
-const file = join(ROOT, "test/package/surface.txt");
-const pinned = readFileSync(file, "utf8").split(/\r?\n/).filter(Boolean);
-writeFileSync(file, `${[...new Set([...pinned, ...(await publicSurface())])].sort().join("\n")}\n`);
+const { first, added } = pinnedSurface();
+const later = new Set([...added, ...(await publicSurface())].filter((line) => !first.includes(line)));
+writeFileSync(SURFACE_FILE, [...first, "", ...[...later].sort(), ""].join("\n"));

@@ -63,7 +63,7 @@ export class CorshamServer {
     return this.#card.panel.periodMs;
   }
 
-  /** Changes these settings without disturbing the connection. One that is left out stays as it is. */
+  /** @internal Changes these settings without disturbing the connection. One that is left out stays as it is. */
   configure(options: Pick<CorshamOptions, "silenceMs" | "configName" | "clock">): void {
     const card = this.#card;
     card.silenceMs = options.silenceMs ?? card.silenceMs;

@@ -47,6 +47,7 @@ export interface Summary extends Readonly<Counters> {
 export type InsideName = string | undefined | Promise<string | undefined>;
 
 export interface FileNames {
+  /** @internal */
   nameFor(activity: Activity): InsideName;
 }
 
@@ -124,7 +125,7 @@ export class ActivityLog {
     return result;
   }
 
-  /** The `ms` of a request that began at this time, to two decimals. */
+  /** @internal The `ms` of a request that began at this time, to two decimals. */
   msSince(start: number): number {
     return Math.round((this.#timers.now() - start) * 100) / 100;
   }

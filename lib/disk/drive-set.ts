@@ -120,7 +120,7 @@ export class DriveSet {
     return this.#changed;
   }
 
-  /** Each sector that was read or written, before its request is answered. Listeners must be quick. */
+  /** @internal Each sector that was read or written, before its request is answered. Listeners must be quick. */
   get transferred(): Subscribable<SectorTransfer> {
     return this.#transferred;
   }
@@ -150,7 +150,7 @@ export class DriveSet {
     return this.#request("write", drive, sector, data);
   }
 
-  /** Reads any bytes of a disk as the computer sees them, overlay included. No sector request waits for this. */
+  /** @internal Reads any bytes of a disk as the computer sees them, overlay included. No sector request waits for this. */
   async peek(drive: number, offset: number, into: Uint8Array): Promise<void> {
     await this.#starting;
     const mounted = this.#drives.get(drive);
@@ -223,7 +223,7 @@ export class DriveSet {
     }
   }
 
-  /** Like `list`, or `holding` if given a file, but from memory: a file deleted since its last use is not noticed. */
+  /** @internal Like `list`, or `holding` if given a file, but from memory: a file deleted since its last use is not noticed. */
   snapshot(location?: Location): DriveInfo[] {
     return this.#inOrder(location).map((drive) => drive.snapshot());
   }
@@ -233,7 +233,7 @@ export class DriveSet {
     return this.#inOrder(location).map((drive) => runBlocking(drive.inspect()));
   }
 
-  /** The mounts that the settings and the folder's own list ask for, whatever the drives hold now. */
+  /** @internal The mounts that the settings and the folder's own list ask for, whatever the drives hold now. */
   configured(): Required<Mount>[] {
     return this.#memory.configured();
   }
@@ -243,22 +243,23 @@ export class DriveSet {
     return runBlocking(this.#usesOverlay(location));
   }
 
+  /** @internal */
   usesOverlayAsync(location: Location): Promise<boolean> {
     return runAsync(this.#usesOverlay(location));
   }
 
-  /** Whether the settings or the folder's own list mark the file read-only. A host must not get round that. */
+  /** @internal Whether the settings or the folder's own list mark the file read-only. A host must not get round that. */
   async isMarkedReadOnly(location: Location): Promise<boolean> {
     const listed = await runAsync(listedByFolder(this.#settings, this.folder));
     return runAsync(marksReadOnly([...listed, ...this.#readMounts(this.#settings.drives)], this.folder, location));
   }
 
-  /** Whether a file in the folder is a disk image that can be offered for mounting. Never rejects. */
+  /** @internal Whether a file in the folder is a disk image that can be offered for mounting. Never rejects. */
   isDiskImage(file: string): Promise<boolean> {
     return runAsync(isDiskImage(this.folder, this.#context.rules, file), LANES.browsing);
   }
 
-  /** Takes new settings between two requests. A drive that they do not affect keeps its open file. */
+  /** @internal Takes new settings between two requests. A drive that they do not affect keeps its open file. */
   configure(settings: DriveSettings): Promise<void> {
     return this.#change(() => this.#configure(settings));
   }
@@ -277,7 +278,7 @@ export class DriveSet {
     return this.#change(() => this.#eject(readDrive(drive, this.driveCount)));
   }
 
-  /** Puts back what the settings ask for in this drive, which may be nothing. */
+  /** @internal Puts back what the settings ask for in this drive, which may be nothing. */
   restore(drive: number): Promise<void> {
     return this.#change(async () => {
       const number = readDrive(drive, this.driveCount);

@@ -24,7 +24,7 @@ export interface FolderEntry {
 /** The only way from a name to a path. Whatever a host or a flow asks for, the path is inside this folder. */
 export class ServedFolder {
   readonly path: string;
-  /** Nothing in the folder may be written, created or deleted. */
+  /** @internal Nothing in the folder may be written, created or deleted. */
   readonly readOnly: boolean;
 
   constructor(path: string, readOnly = false) {
@@ -32,7 +32,7 @@ export class ServedFolder {
     this.readOnly = readOnly;
   }
 
-  /** Throws if the folder is read-only. Whatever changes a file asks this first. */
+  /** @internal Throws if the folder is read-only. Whatever changes a file asks this first. */
   checkWritable(): void {
     if (this.readOnly) throw new SignalboxError("refused", `The folder ${printable(this.path)} is served read-only`);
   }
@@ -56,19 +56,22 @@ export class ServedFolder {
     return runBlocking(this.finding(name));
   }
 
-  /** These four do the same as the calls above, without holding up the process while the disk works. */
+  /** @internal These four do the same as the calls above, without holding up the process while the disk works. */
   existsAsync(): Promise<boolean> {
     return runAsync(this.checkingExists(), LANES.browsing);
   }
 
+  /** @internal */
   rootAsync(): Promise<string> {
     return runAsync(this.#findRoot(), LANES.browsing);
   }
 
+  /** @internal */
   locateAsync(name: string): Promise<Location> {
     return runAsync(this.locating(name));
   }
 
+  /** @internal */
   findAsync(name: string): Promise<Location> {
     return runAsync(this.finding(name));
   }

@@ -92,7 +92,7 @@ export class DriveWireServer {
     return this.#server.health.changed;
   }
 
-  /** Changes the settings without disturbing the connection. One that is left out goes back to its default. */
+  /** @internal Changes the settings without disturbing the connection. One that is left out goes back to its default. */
   configure({
     now = localTime,
     store,

@@ -1,10 +1,4 @@
-export {
-  loadCardConfig,
-  loadCardConfigAsync,
-  parseCardConfig,
-  type CardConfig,
-  type ConfigName,
-} from "../corsham/card/config";
+export { loadCardConfig, parseCardConfig, type CardConfig, type ConfigName } from "../corsham/card/config";
 export { CorshamClient, type ClientOptions, type SectorAddress } from "../corsham/client/client";
 export { CardClock, CLOCK_OFFSET_FORMAT, type ClockOffset } from "../corsham/card/clock";
 export type { LedChange, Tick } from "../corsham/panel";

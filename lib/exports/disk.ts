@@ -1,12 +1,6 @@
 export { ActivityLog, type Activity, type Counters, type Summary } from "../disk/activity";
 export type { DriveInfo, SectorStatus } from "../disk/drive";
-export {
-  DriveSet,
-  type DriveSetOptions,
-  type DriveSettings,
-  type SectorResult,
-  type SectorTransfer,
-} from "../disk/drive-set";
+export { DriveSet, type DriveSetOptions, type SectorResult } from "../disk/drive-set";
 export { DiskContents, type DiskListing } from "../disk/filesystems/disk-contents";
 export type { DiskFile } from "../disk/filesystems/volume";
 export { ServedFolder, type FolderEntry, type Location } from "../disk/folder";

@@ -32,7 +32,6 @@ export type { OptionState, ProgrammingRequest, SvIdentity, TrackMode } from "../
 export type { SvModule } from "../loconet/programming/sv";
 export type { RequestOptions } from "../loconet/bus/requests";
 export type { Priority } from "../loconet/bus/outgoing";
-export type { TurnoutProgress } from "../loconet/bus/turnouts";
 export { shareBus } from "../loconet/lbserver/server";
 export type { ThrottleChange } from "../loconet/throttle/changes";
 export type { ClosingAction, FunctionEncoding, SlotKind } from "../loconet/throttle/choices";

@@ -25,7 +25,6 @@ export { readEventOrRange, type EventRange } from "../openlcb/events/event-range
 export type { EventStates, KnownEvent } from "../openlcb/events/event-states";
 export type { EventOptions, Events, EventUse, HeardEvent } from "../openlcb/events/events";
 export type { ProduceOptions } from "../openlcb/events/commands";
-export type { SendOptions } from "../openlcb/node/sender";
 export { openLcbDriver } from "../openlcb/driver/driver";
 export type { CanFrame } from "../openlcb/can/frame";
 export type { FrameCounts } from "../openlcb/can/frame-relay";

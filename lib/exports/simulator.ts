@@ -11,8 +11,6 @@ export {
 export type { SimulatedBus, SimulatedDevice } from "../simulator/loconet/device";
 export * from "../simulator/loconet/devices/index";
 export { SimulatedLayout, type LayoutOptions } from "../simulator/loconet/layout";
-export { SAMPLE_TRACKS } from "../simulator/loconet/sample-tracks";
 export { OVAL_WITH_LOOP, type Block, type Exit, type TrackPlan } from "../simulator/loconet/track-plan";
-export type { WireTiming } from "../simulator/openlcb/can-wire";
 export { SimulatedIoBoard, type BoardLine, type BoardOptions, type LineSettings } from "../simulator/openlcb/io-board";
 export { BoardConfiguration, type ConfigurationFaults } from "../simulator/openlcb/board-configuration";

@@ -108,7 +108,7 @@ export class Layout {
     return this.#reports.updates;
   }
 
-  /** Things may have come, gone or been renamed. */
+  /** @internal Things may have come, gone or been renamed. */
   get configured(): Subscribable<void> {
     return this.#configured;
   }
@@ -171,7 +171,7 @@ export class Layout {
     return [...this.#things.values()].map((thing) => thing.report());
   }
 
-  /** The checked settings of a thing, unless they are wrong. */
+  /** @internal The checked settings of a thing, unless they are wrong. */
   settingsOf(id: string): ThingSettings | undefined {
     return this.#settings.get(id);
   }

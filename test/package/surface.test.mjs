@@ -1,15 +1,17 @@
 import assert from "node:assert/strict";
 import { NODE_TYPES, PACKAGE, readProjectFile } from "#support/catalogue";
-import { publicSurface } from "#support/surface";
+import { pinnedSurface, publicSurface, routeLines } from "#support/surface";
 
 describe("the public surface", () => {
-  const pinned = readProjectFile("test/package/surface.txt").split(/\r?\n/).filter(Boolean);
+  const { first, added } = pinnedSurface();
+  const pinned = [...first, ...added];
   let present;
   before(async () => (present = await publicSurface()));
 
   it("still has every node type, property, default, export and endpoint that was released", () => {
+    const all = [...present, ...routeLines()];
     assert.deepEqual(
-      pinned.filter((line) => !present.includes(line)),
+      pinned.filter((line) => !all.includes(line)),
       [],
     );
   });
@@ -18,6 +20,21 @@ describe("the public surface", () => {
     assert.deepEqual(
       present.filter((line) => !pinned.includes(line)),
       [],
+    );
+  });
+
+  it("has gained no export that the library's page leaves out", () => {
+    const sections = readProjectFile("docs/reference/library.md")
+      .split(/^## /m)
+      .map((section) => new Set(section.match(/`[^`]+`/g).flatMap((code) => code.match(/\w+/g) ?? [])));
+    // A member counts only in a section that also names its owner.
+    const isDocumented = (name) => sections.some((words) => name.split(".").every((word) => words.has(word)));
+    const exported = added.filter((line) => line.startsWith("export "));
+    assert.ok(exported.length > 0);
+    assert.deepEqual(
+      exported.filter((line) => !isDocumented(line.split(" ")[2])),
+      [],
+      "Document each of these, or withdraw it: take it out of lib/exports, or tag the member @internal",
     );
   });
 });

@@ -23,8 +23,9 @@ export const DOCUMENTED_MEMBERS = {
     DiskFile: "name bytes folder damaged",
     DiskListing: "drive file system label files freeBytes totalBytes floppies problem",
     DriveInfo: "drive file readOnly changedBytes",
-    DriveSetOptions: "folder",
+    DriveSetOptions: "folder background",
     Mount: "drive file readOnly overlay",
+    SectorResult: "status file error",
   },
   "./drivewire": {
     DriveWireOptions: "drives",
@@ -37,9 +38,13 @@ export const DOCUMENTED_MEMBERS = {
     BrokerMessage: "topic payload",
     Capture: "bus messages",
     CapturedMessage: "ms",
+    CommandOptions: "check wait",
     ImportedLayout: "things plans notes",
     ImportedNames: "groups",
+    LayoutOptions: "timers store",
+    LayoutSettings: "things plans version clock drivers",
     NameGroup: "entries",
+    ThingReport: "id kind name value cause commanded why lockedBy isChange",
   },
   "./link": {
     Endpoint: "host port",
@@ -49,7 +54,6 @@ export const DOCUMENTED_MEMBERS = {
   "./loconet": {
     Heard: "message found",
     SendOptions: "priority check",
-    TurnoutProgress: "stage",
     Known: "get all",
     LocoNetBus: "known.get known.all traffic.on",
     LocoNetMessage: "kind address active",
@@ -66,14 +70,18 @@ export const DOCUMENTED_MEMBERS = {
     FrameCounts: "malformed",
     KnownNode: "id snip snip.model",
     OpenLcbBus: "counts.malformed node.id node.events.addConsumer node.events.produce traffic.on",
+    ProduceOptions: "check priority replaces",
     Snip: "model",
   },
   "./simulator": {
     BoardLine: "onEvent offEvent",
-    SimulatedIoBoard: "node.id",
+    SimulatedIoBoard: "node.id timing.paced timing.delayMs",
     SimulatedDevice: "hear",
     StationTiming: "paced commandsPerSecond echoDelayMs",
     StationFaults: "loseEchoes refuseTurnouts refusePackets noise silent",
     SimulatedLayout: "station.turnout",
+  },
+  "./withrottle": {
+    WiThrottleOptions: "turnouts power",
   },
 };

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 import { addEndpoints } from "#nodes/endpoints";
@@ -5,9 +6,20 @@ import { fieldsOf, NODE_TYPES, PACKAGE, portsOf } from "./catalogue.mjs";
 import { DOCUMENTED_MEMBERS } from "./documented-members.mjs";
 import { PROJECT } from "./folders.mjs";
 
+export const SURFACE_FILE = join(PROJECT, "test/package/surface.txt");
+
+/** The pinned lines: those of the first release, and below a blank line those added since. */
+export function pinnedSurface() {
+  const [first, added] = readFileSync(SURFACE_FILE, "utf8")
+    .trim()
+    .split(/\r?\n\r?\n/)
+    .map((part) => part.split(/\r?\n/));
+  return { first, added };
+}
+
 /** Everything that a flow or a program can depend on by name, a line each. */
 export async function publicSurface() {
-  return [...(await nodeLines()), ...exportLines(), ...routeLines()].sort();
+  return [...(await nodeLines()), ...exportLines()].sort();
 }
 
 async function nodeLines() {
@@ -74,7 +86,8 @@ function hasMember(checker, type, [name, ...rest]) {
   });
 }
 
-function routeLines() {
+/** The editor's endpoints. Only the editor that ships with them calls them, so only the first release's are pinned. */
+export function routeLines() {
   const lines = [];
   const record = (method) => (path) => lines.push(`route ${method} ${path}`);
   addEndpoints({ RED: { auth: { needsPermission() {} }, httpAdmin: { get: record("GET"), post: record("POST") } } });

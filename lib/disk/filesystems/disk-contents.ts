@@ -82,7 +82,7 @@ export class DiskContents implements FileNames {
     return this.#request(drive, (reading) => reading.readFile(name));
   }
 
-  /** For `ActivityLog`. A server records each sector request straight after its transfer, so this is about the last one. */
+  /** @internal For `ActivityLog`. A server records each sector request straight after its transfer, so this is about the last one. */
   nameFor({ op, drive, sector }: Activity): InsideName {
     const last = this.#last;
     if (!last?.watch || sector === undefined) return undefined;

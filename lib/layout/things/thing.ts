@@ -13,9 +13,9 @@ import { isSettled, type Cause, type Setting, type ThingReport, type Value } fro
 export interface CommandOptions {
   /** Runs just before each write to the wire, and withdraws the command by throwing. A stop is never withdrawn. */
   readonly check?: (() => void) | undefined;
-  /** The command only passes on a state that was found by asking. It may set a light or stop a train, but moves nothing. */
+  /** @internal The command only passes on a state that was found by asking. It may set a light or stop a train, but moves nothing. */
   readonly found?: boolean | undefined;
-  /** A flow gave it, and not a person at a panel. A flow says its last word again at each start, marked `found`. */
+  /** @internal A flow gave it, and not a person at a panel. A flow says its last word again at each start, marked `found`. */
   readonly fromFlow?: boolean | undefined;
   /** How many seconds a refused route may wait its turn. */
   readonly wait?: number | undefined;

@@ -93,7 +93,7 @@ export class LocoNetBus implements HasLinkState {
     return this.#traffic;
   }
 
-  /** Each turnout command by anyone: when it is heard, and when the command station takes or refuses it. */
+  /** @internal Each turnout command by anyone: when it is heard, and when the command station takes or refuses it. */
   get turnoutRequests(): Subscribable<TurnoutProgress> {
     return this.#turnouts.progress;
   }
@@ -140,12 +140,12 @@ export class LocoNetBus implements HasLinkState {
     transport.open();
   }
 
-  /** Changes the options of a bus that is open. */
+  /** @internal Changes the options of a bus that is open. */
   configure(options: Omit<BusOptions, "timers">): void {
     this.#options = { ...this.#options, ...options };
   }
 
-  /** Reads the power state and interrogates the sensors, as on connecting, for the sake of new listeners. */
+  /** @internal Reads the power state and interrogates the sensors, as on connecting, for the sake of new listeners. */
   askAgain(): void {
     if (this.state.phase !== "up") return;
     this.#known.wantsPower = true;

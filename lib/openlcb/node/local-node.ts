@@ -44,7 +44,9 @@ export class LocalNode implements HasLinkState {
   readonly id: NodeId;
   readonly segment: LocalSegment;
   readonly timers: Timers;
+  /** @internal */
   readonly directory: Directory;
+  /** @internal */
   readonly states: EventStates;
   readonly events: Events;
   readonly datagrams: Datagrams;
@@ -159,7 +161,7 @@ export class LocalNode implements HasLinkState {
     return this.#listeners.on(mti, listener);
   }
 
-  /** Messages with this MTI, or all messages, whoever they are for. */
+  /** @internal Messages with this MTI, or all messages, whoever they are for. */
   overhear(mti: number | "all", listener: Listener<Message>): Unsubscribe {
     return mti === "all" ? this.segment.traffic.on(listener) : this.segment.on(mti, listener);
   }

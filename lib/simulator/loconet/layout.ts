@@ -20,6 +20,7 @@ export class SimulatedLayout {
   readonly station: CommandStation;
   /** The first of the trains. */
   readonly train: Train;
+  /** @internal */
   readonly trains: readonly Train[];
   readonly #track: SimulatedTrack;
 
@@ -38,17 +39,17 @@ export class SimulatedLayout {
     this.trains = [this.train, ...others.map(place)];
   }
 
-  /** How often each kind of accident has happened. */
+  /** @internal How often each kind of accident has happened. */
   get accidents(): Readonly<Accidents> {
     return this.#track.accidents;
   }
 
-  /** Each accident as it happens, in words. */
+  /** @internal Each accident as it happens, in words. */
   get accident(): Subscribable<string> {
     return this.#track.accident;
   }
 
-  /** The number of the aspect that a signal shows. 0 is stop. */
+  /** @internal The number of the aspect that a signal shows. 0 is stop. */
   aspect(address: number): number {
     return this.#track.aspect(address);
   }
