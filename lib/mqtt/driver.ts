@@ -77,6 +77,13 @@ export class MqttDriver implements Driver {
     };
   }
 
+  /** Call it just before leaving this broker for good, since a mast would keep its aspect. */
+  stopMasts(broker: Broker): void {
+    if (broker !== this.#broker) return;
+    const masts = [...this.#points].filter(({ kind }) => kind === "signal");
+    for (const { path } of masts) broker.publish(path, brokerWord("signal", "stop"));
+  }
+
   watch(thing: ThingSettings, report: Listener<BusReport>): WatchedAddress {
     const point: Point = { kind: thing.kind, path: readMqttAddress(thing), report };
     const subscriptions = [

@@ -87,6 +87,14 @@ export class SharedLayout {
     };
   }
 
+  /** Call it just before leaving the broker for good, since a mast that repeats a signal's topic would keep its aspect. */
+  stopSignals(): void {
+    for (const shared of this.#byId.values()) {
+      const report = this.#layout.get(shared.thing.id);
+      if (report?.kind === "signal") this.#publish(shared, { ...report, value: "stop" }, false);
+    }
+  }
+
   #isCurrent(shared: Shared): boolean {
     return this.#byPath.get(shared.path) === shared;
   }

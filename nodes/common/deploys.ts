@@ -15,6 +15,8 @@ type PlacedNode = Node & { readonly _alias?: string; readonly _path?: string };
 export class Deploys {
   /** `nodes` has the new flows, and none of their new nodes has been made yet. */
   readonly starting = new Emitter();
+  /** A deploy or a shutdown is about to close nodes. All of them still run, and `changesTo` can be asked. */
+  readonly stopping = new Emitter();
   /** Every node of the new flows has been made, or the flows could not start. */
   readonly finished = new Emitter();
   #current: FlowConfig | undefined;
@@ -29,6 +31,7 @@ export class Deploys {
     events.on("flows:stopping", ({ config }: { config: FlowConfig }) => {
       this.#replaced = config === this.#current ? undefined : this.#current;
       this.#current = config;
+      this.stopping.emit();
     });
     // Unlike `flows:started`, this also comes when the new flows cannot start, as with an unknown node type.
     events.on("runtime-event", ({ id }: { id: string }) => {

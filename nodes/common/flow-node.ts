@@ -80,6 +80,11 @@ export class FlowNode extends Owner {
     return this.#timeUp.signal;
   }
 
+  /** The properties that the deploy under way changes in this node, or `undefined` if the node will not run again. */
+  get changesAhead(): Saved | undefined {
+    return this.host.deploys.changesTo(this.#node);
+  }
+
   get isClosed(): boolean {
     return this.#isClosed;
   }

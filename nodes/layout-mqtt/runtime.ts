@@ -7,6 +7,7 @@ import { defineNode } from "../common/define-node";
 import type { Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
 import type { LayoutService } from "../common/layout/fields";
+import { beforeLeavingBroker } from "./last-words";
 import { fields } from "./settings";
 
 const [TO_BROKER, TO_LAYOUT, TO_CLOCK] = [0, 1, 2];

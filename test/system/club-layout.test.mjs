@@ -151,7 +151,7 @@ describe("a club layout of three computers and a Mosquitto", () => {
     assert.doesNotMatch(red.log, /\[(warn|error)\] \[layout/);
   });
 
-  it("shares one computer's layout with another through a deploy, an outage and a restart, with no move", async () => {
+  it("shares one computer's layout with another through a deploy, an outage and a restart, with no move and its masts left at stop", async () => {
     const port = await freePort();
     const broker = await startBroker(port);
     const bus = await startStation();
@@ -167,6 +167,16 @@ describe("a club layout of three computers and a Mosquitto", () => {
     const things = [
       { id: "s", kind: "sensor", name: "Platform #1\uFFFF", on: "loconet", address: 19 },
       { id: "t", kind: "turnout", name: "Crossover", on: "loconet", address: 5, guard: ["s"] },
+      { id: "own", kind: "signal", name: "Home", paths: [{ blocks: ["s"] }] },
+      {
+        id: "mast",
+        kind: "signal",
+        name: "Mast",
+        on: "mqtt",
+        output: "mqtt",
+        address: "7",
+        paths: [{ blocks: ["s"] }],
+      },
     ];
     const eastFlow = withLayout({ loconet: "bus", things }, [
       { id: "bus", type: "loconet-connection", transport: "tcp", port: bus.port },
@@ -214,10 +224,16 @@ describe("a club layout of three computers and a Mosquitto", () => {
     await startBroker(port);
     await Promise.all([shows("s", false), shows("t", "thrown")]);
 
-    // The broker holds a command for the turnout when its computer starts again.
+    const last = (path) => west.sent("hear").findLast(({ topic }) => topic === `track/${path}`)?.payload;
+    const mastsShow = (aspect) =>
+      west.until(() => ["Home", "7"].every((id) => last(`signalmast/${id}`) === `${aspect}; Lit; Unheld`), 60_000);
+    await mastsShow("Approach");
     await east.stop();
+    await mastsShow("Stop");
+
+    // The broker holds a command for the turnout when its computer starts again.
     west.send("tell", { topic: "track/turnout/Crossover", payload: "CLOSED", retain: true });
-    const held = () => west.sent("hear").findLast(({ topic }) => topic === "track/turnout/Crossover").payload;
+    const held = () => last("turnout/Crossover");
     await west.until(() => held() === "CLOSED");
     await startNodeRed(eastFlow, { settings, userDir: east.userDir });
     await west.until(() => held() === "THROWN", 60_000);
