@@ -24,6 +24,13 @@ export interface ClockState {
 
 export type ClockChange = Partial<ClockState>;
 
+/** What another clock says of itself. */
+export interface ClockReport extends ClockChange {
+  readonly time: number;
+  /** It was learnt by asking, or after an outage, and so does not show that someone has just set that clock. */
+  readonly found?: boolean;
+}
+
 export interface ClockReading extends ClockState {
   readonly hour: number;
   readonly minute: number;
@@ -79,6 +86,7 @@ export class FastClock {
   #cancel: Cancel | undefined;
   #closed = false;
   #revision = 0;
+  #wasFound = false;
 
   constructor({ timers = systemTimers, progress = 0, ...start }: FastClockOptions = {}) {
     this.timers = timers;
@@ -105,6 +113,11 @@ export class FastClock {
   /** Goes up whenever the clock is set or asks its leader for a change. Running on does not count. */
   get revision(): number {
     return this.#revision;
+  }
+
+  /** @internal The clock has just jumped to a time that it learnt by asking, as after an outage. Nobody was seen to set it. */
+  get wasFound(): boolean {
+    return this.#wasFound;
   }
 
   get now(): ClockReading {
@@ -153,6 +166,10 @@ export class FastClock {
 
   /** Changes this clock alone. A time starts its minute afresh; anything else leaves the minute's progress be. */
   set(change: ClockChange): void {
+    this.#set(change, false);
+  }
+
+  #set(change: ClockChange, isFound: boolean): void {
     this.#catchUp();
     const old = this.#state;
     const next = applyChange(old, change);
@@ -163,7 +180,12 @@ export class FastClock {
     this.#anchor(change.time === undefined ? (reversed ? 1 - progress : progress) : 0);
     if (!this.#known || (change.time === undefined && isSame(old, next))) return;
     this.#revision++;
-    this.#updated.emit({ now: this.now, change });
+    this.#wasFound = isFound;
+    try {
+      this.#updated.emit({ now: this.now, change });
+    } finally {
+      this.#wasFound = false;
+    }
   }
 
   /**
@@ -171,7 +193,7 @@ export class FastClock {
    * skipping or repeating a minute. A larger difference means that the leader was set, and so sets this clock.
    * @param atMinuteStart whether the report marks the start of its minute, rather than some moment within it.
    */
-  correct(report: Pick<ClockState, "time"> & ClockChange, atMinuteStart = false): void {
+  correct({ found = false, ...report }: ClockReport, atMinuteStart = false): void {
     this.#catchUp();
     const { time, day, date, ...rest } = report;
     const old = this.#state;
@@ -181,7 +203,7 @@ export class FastClock {
     const moves = this.moving && rest.running !== false;
     const slack = moves ? minutesPerSecond + (atMinuteStart && lead < 0 ? 0 : 1) : 0;
     if (!this.#known || Math.abs(lead) > slack) {
-      this.set(report);
+      this.#set(report, found && this.#known);
       return;
     }
 

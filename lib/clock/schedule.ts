@@ -57,7 +57,7 @@ function watchMoment(clock: FastClock, plan: Plan, listener: Listener<boolean>):
   let due = false;
   return clock.updated.on(({ now }) => {
     if (lastTime !== undefined && now.time !== lastTime) {
-      due = onRecentDays(now, (day, time) => time === plan.from + delay(plan, day, "from"));
+      due = !clock.wasFound && onRecentDays(now, (day, time) => time === plan.from + delay(plan, day, "from"));
     }
     lastTime = now.time;
     if (!due || !clock.moving) return;

@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { badInput } from "../core/errors";
 import { fromJson, isBlank, isRecord, readChoice, readInteger, readOnOff } from "../core/values";
 import { addDays, formatDate, readDate } from "../clock/calendar";
-import type { ClockChange, ClockReading, FastClock, RequestOptions } from "../clock/fast-clock";
+import type { ClockReading, ClockReport, FastClock, RequestOptions } from "../clock/fast-clock";
 import { readRate } from "../clock/rate";
 import { formatTime, minutesBetween, readTimeOfDay, toTimeOfDay, type HourAndMinute } from "../clock/time-of-day";
 import type { Message } from "./message";
@@ -20,8 +20,9 @@ const TOPICS = ["set", "rate", "start", "stop", "date", "clock"] as const;
 const DAYS = { min: -1e9, max: 1e9 };
 
 /** For `msg.clock`. */
-export function clockDetails({ hour, minute, day, rate, running, date }: ClockReading): ClockMessage["clock"] {
-  return { hour, minute, day, rate, running, date: formatDate(addDays(date, 0)) };
+export function clockDetails(now: ClockReading, found = false): ClockMessage["clock"] {
+  const { hour, minute, day, rate, running, date } = now;
+  return { hour, minute, day, rate, running, date: formatDate(addDays(date, 0)), ...(found && { found }) };
 }
 
 /** The clock of each `fast-clock` node in one Node-RED, by the name that the node puts in its messages' ids. */
@@ -45,7 +46,7 @@ export class ClockMessages {
 
   report(now: ClockReading): Message {
     const _msgid = `${this.#name}-${this.#clock.revision}-${this.#count++}`;
-    return { _msgid, topic: "clock", payload: formatTime(now), clock: clockDetails(now) };
+    return { _msgid, topic: "clock", payload: formatTime(now), clock: clockDetails(now, this.#clock.wasFound) };
   }
 
   /** Passes over this clock's own report, and the report of a clock that has been set since. */
@@ -62,7 +63,7 @@ export class ClockMessages {
 }
 
 /** Reads `msg.clock`, or the same as it comes from an MQTT broker: parsed by the MQTT node, or still text. */
-export function readClockMessage(value: unknown): ClockMessage {
+export function readClockMessage(value: unknown, wasFound = false): ClockMessage {
   const state = fromJson(value);
   if (!isRecord(state) || typeof state.running !== "boolean") {
     throw badInput("fast clock", value, "an object with hour, minute, rate and running");
@@ -70,10 +71,18 @@ export function readClockMessage(value: unknown): ClockMessage {
   const time = readHourAndMinute(state);
   const { running, day, date } = state;
   const rate = readRate("rate", state.rate);
+  const found = wasFound || state.found === true;
   return {
     topic: "clock",
     payload: formatTime(time),
-    clock: { ...time, rate, running, ...(day === undefined ? {} : { day }), ...(date ? { date } : {}) },
+    clock: {
+      ...time,
+      rate,
+      running,
+      ...(day === undefined ? {} : { day }),
+      ...(date ? { date } : {}),
+      ...(found && { found }),
+    },
   };
 }
 
@@ -106,11 +115,9 @@ function runCommand(
   }
 }
 
-type Report = ClockChange & { readonly time: number };
-
 /** Another clock's message, or its details alone as the payload, which is how they arrive over MQTT. */
-function readReport(payload: unknown, details: unknown): Report {
-  const { day, date, rate, running } = [payload, details].find(isRecord) ?? {};
+function readReport(payload: unknown, details: unknown): ClockReport {
+  const { day, date, rate, running, found } = [payload, details].find(isRecord) ?? {};
   const given = <T>(value: unknown, read: () => T): T | undefined => (isBlank(value) ? undefined : read());
   return {
     time: isRecord(payload) ? toTimeOfDay(readHourAndMinute(payload)) : readTimeOfDay("time", payload),
@@ -118,10 +125,11 @@ function readReport(payload: unknown, details: unknown): Report {
     date: given(date, () => readDate("date", date)),
     rate: given(rate, () => readRate("rate", rate)),
     running: given(running, () => readOnOff("running", running)),
+    found: found === true,
   };
 }
 
-async function keepInStep(clock: FastClock, report: Report, options: RequestOptions): Promise<void> {
+async function keepInStep(clock: FastClock, report: ClockReport, options: RequestOptions): Promise<void> {
   if (!clock.following) {
     clock.correct(report);
     return;

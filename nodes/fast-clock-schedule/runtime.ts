@@ -27,8 +27,8 @@ function reportWindows(
   let isFirst = true;
   const report = (payload: boolean | number): void => {
     const { now } = clock;
-    // The first message tells how things stand. Nothing has happened, so it must not move a turnout.
-    const details = { ...clockDetails(now), ...(isFirst && { found: true }) };
+    // At the start and after an outage, the message only tells how things stand, so it must not move a turnout.
+    const details = clockDetails(now, isFirst || clock.wasFound);
     isFirst = false;
     const key = typeof payload === "number" ? "level" : payload ? "on" : "off";
     node.report({ topic, payload, clock: details }, status(node, key, now.time, Number(payload)));

@@ -42,7 +42,13 @@ function shareLayout(node: FlowNode, settings: Settings<typeof fields>, { layout
   node.onClose(things.refused.on((error) => node.error(error)));
   node.onClose(things.clashed.on(node.warnOnce));
   node.onClose(broker.ready.on(() => clock.restate()));
-  node.onClose(broker.heard.on(({ path, text }) => path === "clock" && text !== "" && clock.fromBroker(text)));
+  node.onClose(
+    broker.heard.on(({ path, text, isLive }) => path === "clock" && text !== "" && clock.fromBroker(text, isLive)),
+  );
+  beforeLeavingBroker(node, () => {
+    mqtt.stopMasts(broker);
+    things.stopSignals();
+  });
   node.showLink(broker);
   broker.resume();
   node.onClose(() => broker.pause());

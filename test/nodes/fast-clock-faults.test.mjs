@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { driveOpenLcb, FastClock } from "#lib/exports/clock";
 import { encode } from "#lib/loconet/messages/codec";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { SimulatedIoBoard } from "#lib/simulator/openlcb/io-board";
@@ -84,6 +85,79 @@ describe("the fast clock through deploys, outages and restarts", () => {
       });
     }
   }
+
+  /** A shop whose door, a turnout, opens from 18:00 to 19:00. The clock is another node's, and is set with `setLeader`. */
+  async function startShop(follow) {
+    const timers = new VirtualTimers();
+    const [station, board] = [
+      new CommandStation({ timers, paced: true }),
+      new SimulatedIoBoard({ timers, paced: true }),
+    ];
+    const leader = new FastClock({ time: 12 * 60, rate: 1, timers });
+    if (follow === "openlcb") driveOpenLcb(leader, board.node);
+    const setLeader = (hour) => {
+      leader.set({ time: hour * 60 });
+      station.transmit({ kind: "clock", write: true, hour, minute: 0, day: 0, rate: 1 });
+    };
+    setLeader(12);
+    const cable = cableTo(follow === "loconet" ? station : board);
+    const flow = await loadFlow(
+      [
+        { id: "bus", type: `${follow}-connection`, nodeId: "05.01.01.01.22.00", ...cable.settings },
+        { id: "source", type: "fast-clock-source", follow, [follow]: "bus" },
+        { id: "town", type: "layout", things: [{ id: "t", kind: "turnout", name: "Door" }] },
+        { id: "hours", type: "fast-clock-schedule", clock: "source", windows: "18:00-19:00", wires: [["door"]] },
+        { id: "alarm", type: "fast-clock-schedule", clock: "source", from: "18:00" },
+        { id: "door", type: "layout-out", layout: "town", things: ["t"] },
+        { id: "moves", type: "layout-in", layout: "town" },
+      ],
+      { timers },
+    );
+    await timers.advance(5000);
+    return { flow, timers, cable, setLeader };
+  }
+
+  for (const follow of ["loconet", "openlcb"]) {
+    it(`makes no move for a ${follow} clock that was set during an outage, but does when it sees one set`, async () => {
+      const { flow, timers, cable, setLeader } = await startShop(follow);
+      const seen = () => ["hours", "alarm", "moves"].map((id) => flow.payloads(id));
+      cable.unplug();
+      await timers.advance(1000);
+      setLeader(18);
+      await timers.advance(5000);
+      cable.replug();
+      await timers.advance(15_000);
+      assert.deepEqual(seen(), [[false, true], [], []]);
+      for (const hour of [20, 18]) {
+        setLeader(hour);
+        await timers.advance(5000);
+      }
+      assert.deepEqual(seen(), [[false, true, false, true], [true], ["thrown"]]);
+    });
+  }
+
+  it("makes no move for a club's time that comes from the broker's store or is told again", async () => {
+    const flow = await loadFlow([
+      { id: "source", type: "fast-clock-source", running: false },
+      { id: "mqtt", type: "layout-mqtt", clockRole: "follow", wires: [[], [], ["clock"]] },
+      { id: "clock", type: "fast-clock", clock: "source" },
+      { id: "hours", type: "fast-clock-schedule", clock: "source", windows: "18:00-19:00" },
+    ]);
+    const reports = [
+      { hour: 18, retain: true },
+      { hour: 20, retain: false, found: true },
+      { hour: 18, retain: false },
+    ];
+    for (const [index, { hour, retain, found }] of reports.entries()) {
+      const payload = { hour, minute: 0, rate: 4, running: false, found };
+      await flow.send("mqtt", { topic: "track/clock", payload, retain });
+      await until(() => flow.sent("hours").length === index + 2);
+    }
+    assert.deepEqual(
+      flow.sent("hours").map(({ clock }) => clock.found),
+      [true, true, true, undefined],
+    );
+  });
 
   it("does not pass a time from LCC on to LocoNet once the source that heard it is gone", async () => {
     const { flow, timers, board, cables, nodes, writes } = await start({ follow: "loconet" });

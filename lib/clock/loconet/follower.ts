@@ -42,7 +42,7 @@ export function followLocoNet(
     bus.on("clock", ({ message }) => {
       failures = 0;
       poll.set(POLL_MS);
-      clock.correct(fromSlot(message), message.write);
+      clock.correct({ ...fromSlot(message), found: !message.write }, message.write);
     }),
     bus.stateChanged.on(() => void read()),
   ];

@@ -32,6 +32,8 @@ export function followOpenLcb(
   const events = new TimeEvents(options);
   const label = "Fast clock";
   let asking = false;
+  /** No time has been heard since our node joined the bus. */
+  let isNewOnBus = true;
   const query = (): void => node.post(Mti.event, idBytes(events.query));
   const minutes = events.is2013 ? undefined : new MinuteFinder(clock, () => node.isOnline && query());
   const unanswered = new Deadline(clock.timers, () => {
@@ -41,7 +43,7 @@ export function followOpenLcb(
   });
   const ask = (): void => {
     if (!node.isOnline) return;
-    asking = true;
+    asking = isNewOnBus = true;
     unanswered.set(ASK_AGAIN_MS);
     // The 2013 layout has no query, but its generator gives its state with its list of events.
     if (events.is2013) node.post(Mti.identifyProducer, idBytes(DELIVERS_CLOCK));
@@ -56,7 +58,8 @@ export function followOpenLcb(
   };
   const hearTime = (time: number, atMinuteStart: boolean): void => {
     const wasFarOff = !clock.known || Math.abs(minutesBetween(clock.now.time, time)) > 1;
-    clock.correct({ time }, atMinuteStart);
+    clock.correct({ time, found: isNewOnBus }, atMinuteStart);
+    isNewOnBus = false;
     if (atMinuteStart) minutes?.found();
     else if (minutes && (asking || wasFarOff)) {
       asking = false;

@@ -142,7 +142,8 @@ export class MqttBridge implements HasLinkState {
     const text = textOf(payload);
     // An empty message only removes a retained one.
     if (text === "") return;
-    if (path === "clock") this.#clock.fromBroker(text);
+    if (path === "clock")
+      this.#clock.fromBroker(text, !this.#watch.isStored(retain === true) && !this.#watch.interrupted);
     const isAnnouncement = path.startsWith(ANNOUNCEMENTS);
     const subject = asSubject(isAnnouncement ? path.slice(ANNOUNCEMENTS.length) : path);
     const value = subject && isTopicPart(subject.id) ? readBrokerWord(subject.kind, text) : undefined;

@@ -9,15 +9,16 @@ export class SharedClock {
   readonly toClock = new Emitter<ClockMessage>();
   readonly #role: ClockRole;
   readonly #publish: (payload: string) => void;
-  #last: string | undefined;
+  #last: object | undefined;
 
   constructor(role: ClockRole, publish: (payload: string) => void) {
     this.#role = role;
     this.#publish = publish;
   }
 
-  fromBroker(payload: unknown): void {
-    if (this.#role === "follow") this.toClock.emit(readClockMessage(payload));
+  /** @param isLive is false for a time that the broker had stored, or that an outage has held up. */
+  fromBroker(payload: unknown, isLive: boolean): void {
+    if (this.#role === "follow") this.toClock.emit(readClockMessage(payload, !isLive));
   }
 
   /** Takes `msg.clock` and `msg.loconet` of a message whose topic is `clock`. */
@@ -30,11 +31,12 @@ export class SharedClock {
     if (this.#role === "follow") return;
     const message = readClockMessage(clock);
     // `time` is there for displays that only want something to show.
-    this.#last = JSON.stringify({ time: message.payload, ...message.clock });
-    this.restate();
+    this.#last = { time: message.payload, ...message.clock };
+    this.#publish(JSON.stringify(this.#last));
   }
 
+  /** Tells the time again after an outage, marked so that no follower takes a jump for someone's setting. */
   restate(): void {
-    if (this.#last !== undefined) this.#publish(this.#last);
+    if (this.#last) this.#publish(JSON.stringify({ ...this.#last, found: true }));
   }
 }

@@ -57,7 +57,9 @@ export class Light extends BusThing<LightSettings> {
     if (times.length === 0) this.layout.memory.note(id, "scheduled", undefined);
     this.#isScheduleStarting = true;
     if (clock && times.length > 0) {
-      this.#stopSchedule = watchWindows(clock, times, { spread, seed: id }, (on) => this.#followSchedule(on));
+      this.#stopSchedule = watchWindows(clock, times, { spread, seed: id }, (on) =>
+        this.#followSchedule(on, clock.wasFound),
+      );
     }
     super.start();
   }
@@ -92,9 +94,9 @@ export class Light extends BusThing<LightSettings> {
   }
 
   /** Only a turn of the schedule is a command, so a light switched by hand stays so through a deploy or a restart. */
-  #followSchedule(on: boolean): void {
+  #followSchedule(on: boolean, wasFound: boolean): void {
     const { memory } = this.layout;
-    const cause = this.#isScheduleStarting ? "found" : "changed";
+    const cause = this.#isScheduleStarting || wasFound ? "found" : "changed";
     this.#isScheduleStarting = false;
     if (memory.recall(this.settings.id, "scheduled") === on) return;
     memory.note(this.settings.id, "scheduled", on);

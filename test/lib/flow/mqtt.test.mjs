@@ -388,7 +388,7 @@ describe("sharing a layout over MQTT", () => {
     await club.run(10);
     club.connect(east);
     await club.run(5);
-    assert.deepEqual(JSON.parse(club.retained.get("track/clock")), { time: "18:30", ...tick.clock });
+    assert.deepEqual(JSON.parse(club.retained.get("track/clock")), { time: "18:30", ...tick.clock, found: true });
   });
 
   it("passes on a fast clock at any rate that a clock can have", async () => {
