@@ -8,6 +8,7 @@ import { MAX_NAME_LENGTH, nameKey } from "../../layout/settings/thing-names";
 import type { DriveOptions, Engine, TrainChange } from "../../layout/trains/engine";
 import type { GotoOptions, Train } from "../../layout/trains/train";
 import { readChange, speedOf } from "../../loconet/throttle/changes";
+import { commandWord } from "../command-word";
 import type { Message } from "../message";
 import { isFound } from "./commands";
 
@@ -82,7 +83,7 @@ export async function driveFromFlow(
 
 function commandIn({ topic, payload }: Message, form: TrainForm, loco: LocomotiveSettings): Command | undefined {
   if (payload === null) return undefined;
-  const word = squeeze(topic);
+  const word = commandWord(topic);
   // An off payload does nothing, so that a sensor acts only when it turns active.
   const isOff = asOnOff(payload) === false;
   if (WORDS.has(word)) return isOff ? undefined : WORDS.get(word);
@@ -94,13 +95,13 @@ function commandIn({ topic, payload }: Message, form: TrainForm, loco: Locomotiv
   const [labelled] = [...loco.functions].find(([, label]) => nameKey(label) === nameKey(asWord(topic) ?? "")) ?? [];
   if (labelled !== undefined) return changeIn({ [`f${labelled}`]: payload ?? "" });
   const inForm = actionInForm(form) ?? changeInForm(form);
-  if (inForm) return WORDS.get(squeeze(payload)) ?? (isOff ? undefined : inForm);
+  if (inForm) return WORDS.get(commandWord(payload)) ?? (isOff ? undefined : inForm);
   if (/^(?:locomotive|throttle)\//.test(word) && isRecord(payload)) {
     return changeIn(Object.fromEntries(Object.entries(payload).filter(isCommanded)));
   }
-  if (word !== "") throw badInput("topic", topic, TOPICS);
+  if (!isBlank(topic)) throw badInput("topic", topic, TOPICS);
   if (isRecord(payload)) return changeIn(payload);
-  if (WORDS.has(squeeze(payload))) return WORDS.get(squeeze(payload));
+  if (WORDS.has(commandWord(payload))) return WORDS.get(commandWord(payload));
   if (/^[\d.]+\s*%?$/.test(asWord(payload) ?? "")) return changeIn({ speed: payload });
   throw badInput("train command", payload, 'a speed such as 40 or "30%", forward, reverse, stop, or a topic');
 }
@@ -150,9 +151,4 @@ function changeIn(given: Readonly<Record<string, unknown>>): TrainChange {
   const inPercent = [given.speed, given.percent].map(asWord).find((text) => text?.endsWith("%"));
   const change = readChange(inPercent ? { ...given, speed: undefined, percent: inPercent.slice(0, -1) } : given);
   return { speed: speedOf(change, 128), direction: change.direction, functions: change.functions };
-}
-
-/** `Emergency stop` and `emergencyStop` are one word. */
-function squeeze(value: unknown): string {
-  return asWord(value)?.replace(/[\s_-]/g, "") ?? "";
 }

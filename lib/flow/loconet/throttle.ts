@@ -7,6 +7,7 @@ import { readChange, wordOf } from "../../loconet/throttle/changes";
 import type { ClosingAction } from "../../loconet/throttle/choices";
 import { fetchDispatched } from "../../loconet/throttle/slot-requests";
 import { Throttle, type ThrottleOptions, type ThrottleReport } from "../../loconet/throttle/throttle";
+import { commandWord } from "../command-word";
 import type { Message } from "../message";
 import { checkFields, type Warn } from "../unknown-fields";
 
@@ -69,7 +70,7 @@ export class Cab {
   }
 
   async obey({ topic, payload, locoAddress }: Message): Promise<void> {
-    const [word = ""] = squeeze(topic).split("/");
+    const [word = ""] = commandWord(topic).split("/");
     if (word === "acquire" && wordOf(payload) === "dispatched" && this.#options.address === undefined) {
       return this.#throttleFor(await fetchDispatched(this.#bus)).acquire({ steal: true });
     }
@@ -118,7 +119,7 @@ export function throttleMessage(report: ThrottleReport, own: boolean, name: stri
 
 /** The command is the topic or, where the topic is about something else, the payload alone. */
 function actionFor(word: string, payload: unknown): Action {
-  const action = ACTIONS.get(word) ?? (SETTING.test(word) ? undefined : ACTIONS.get(squeeze(payload)));
+  const action = ACTIONS.get(word) ?? (SETTING.test(word) ? undefined : ACTIONS.get(commandWord(payload)));
   if (action) return action;
   const change = readChange(settingsIn(word, payload));
   return (throttle) => throttle.set(change);
@@ -131,7 +132,7 @@ function warnOfSlips(topic: unknown, word: string, payload: unknown, warn: Warn)
     if ("kind" in payload) return;
     const ignored = [...IN_REPORT, ...Object.keys(payload).filter((name) => /^f\d+$/i.test(name))];
     checkFields(payload, { what: "a throttle", fields: PAYLOAD_FIELDS, ignored }, warn);
-  } else if (word !== "" && !SETTING.test(word) && !ACTIONS.has(squeeze(payload))) {
+  } else if (word !== "" && !SETTING.test(word) && !ACTIONS.has(commandWord(payload))) {
     const cure = "Use the topic speed for a speed, and one such as f2 for a function";
     warn(`The topic ${show(topic)} is no throttle command, so its payload is taken as a speed. ${cure}`);
   }
@@ -147,9 +148,4 @@ function settingsIn(word: string, payload: unknown): object {
   if (typeof payload === "number" || /^\d+$/.test(text)) return { speed: payload };
   const allowed = 'a speed such as 40 or "30%", forward, reverse, stop, or a topic such as speed, direction or f0';
   throw badInput("throttle command", payload, allowed);
-}
-
-/** `Emergency stop` and `emergencyStop` are one word. */
-function squeeze(value: unknown): string {
-  return wordOf(value)?.replace(/[\s_-]/g, "") ?? "";
 }
