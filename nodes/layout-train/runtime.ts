@@ -1,4 +1,3 @@
-import { SignalboxError } from "../../lib/core/errors";
 import { listenToThings } from "../../lib/flow/layout/reports";
 import { driveFromFlow, locomotiveFor } from "../../lib/flow/layout/trains";
 import type { Message } from "../../lib/flow/message";
@@ -24,10 +23,7 @@ export default defineNode(fields, (node, settings) => {
     const train = resumed.get(msg);
     if (train && resumed.delete(msg)) return train.goto(undefined, journey);
     const id = locomotiveFor(layout, settings, msg);
-    const by = drivers.of(msg, layout.engine(id));
-    // Nobody would stop a train that a closed page sets going. A stop passes this check by.
-    const check = by ? node.check : refuseClosedPage;
-    return driveFromFlow(layout, id, settings, msg, { ...journey, check, by });
+    return driveFromFlow(layout, id, settings, msg, { ...journey, ...drivers.of(msg, layout.engine(id)) });
   });
   if (!resume) return;
   for (const { id } of layout.all().filter(({ id }) => layout.settingsOf(id)?.kind === "locomotive")) {
@@ -38,7 +34,3 @@ export default defineNode(fields, (node, settings) => {
     node.inject(msg);
   }
 });
-
-function refuseClosedPage(): never {
-  throw new SignalboxError("cancelled", "Not sent, because the dashboard page that gave the command has closed");
-}

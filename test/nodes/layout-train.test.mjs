@@ -10,7 +10,7 @@ const loco = (address) => ({ id: `e${address}`, kind: "locomotive", name: `Loco 
 const train = (id, more) => ({ id, type: "layout-train", layout: "railroad", locomotive: "e3", ...more });
 const SMOOTH = { acceleration: 10, braking: 5 };
 
-async function onRailroad(nodes, things = [{ ...loco(3), functions: { 2: "Horn" } }]) {
+async function onRailroad(nodes, things = [{ ...loco(3), functions: { 2: "Horn" } }], options = {}) {
   const timers = new VirtualTimers();
   const station = new CommandStation({ timers, paced: true });
   const speeds = [];
@@ -21,7 +21,7 @@ async function onRailroad(nodes, things = [{ ...loco(3), functions: { 2: "Horn" 
     { id: "railroad", type: "layout", loconet: "bus", things },
     ...nodes,
   ];
-  const flow = await loadFlow(whole, { timers });
+  const flow = await loadFlow(whole, { timers, ...options });
   await timers.advance(6000);
   const motion = (address = 3) => station.slots.motionOf(address);
   const handThrottle = (speed) => station.transmit({ kind: "speed", slot: station.slots.assign(3).slot, speed });
@@ -227,6 +227,35 @@ describe("layout-train", () => {
     await assert.rejects(flow.send("train", { payload: 1798126778219 }), /Speed 1798126778219 is not allowed/);
     await assert.rejects(flow.send("train", { payload: 40, _client: { socketId: "gone" } }), /page .* has closed/);
     assert.equal(motion()?.speed ?? 0, 0);
+  });
+});
+
+describe("layout-train, under a dashboard that does not say which page a message came from", () => {
+  it("takes only stops where a widget is wired to it, until the setting is turned on", async () => {
+    const standIns = (RED) => {
+      for (const type of ["ui-base", "ui-slider", "relay"])
+        RED.nodes.registerType(type, function (saved) {
+          RED.nodes.createNode(this, saved);
+        });
+    };
+    const nodes = [
+      { id: "base", type: "ui-base", includeClientData: false },
+      { id: "slider", type: "ui-slider", wires: [["between"]] },
+      { id: "between", type: "relay", wires: [["train"]] },
+      train("train"),
+      train("timetable"),
+    ];
+    const { flow, whole, motion } = await onRailroad(nodes, undefined, { nodes: [standIns] });
+    await assert.rejects(flow.send("train", { payload: 40 }), /turn on Include Client Data/);
+    await flow.send("timetable", { payload: 30 });
+    assert.equal(motion().speed, 30);
+    await flow.send("train", { payload: "stop" });
+    assert.equal(motion().speed, 0);
+
+    const turnedOn = whole.map((node) => (node.id === "base" ? { ...node, includeClientData: true } : node));
+    await flow.deployInSteps(turnedOn, "nodes");
+    await flow.send("train", { payload: 40 });
+    assert.equal(motion().speed, 40);
   });
 });
 

@@ -5,6 +5,7 @@ import type { Unsubscribe } from "../../../lib/core/emitter";
 import { SignalboxError } from "../../../lib/core/errors";
 import { isRecord } from "../../../lib/core/values";
 import type { Message } from "../../../lib/flow/message";
+import type { Saved } from "../fields";
 import type { FlowNode } from "../flow-node";
 import { eventName, type NodeEvent } from "./protocol";
 import { GROUP_TYPE, type WidgetSettings } from "./settings";
@@ -64,6 +65,20 @@ export function joinDashboard(
 /** The id of the page that a message came from, if one of the dashboard's own widgets sent it. */
 export function pageOf({ _client: client }: Message): string | undefined {
   return isRecord(client) && typeof client.socketId === "string" ? client.socketId : undefined;
+}
+
+/** Whether a widget is wired to the node, however indirectly, in a dashboard whose messages do not name their page. */
+export function hearsNamelessPages(node: FlowNode, flows: readonly Saved[]): boolean {
+  if (!flows.some(({ type, includeClientData }) => type === "ui-base" && includeClientData === false)) return false;
+  const reached = new Set(flows.filter(({ type, d }) => String(type).startsWith("ui-") && !d));
+  const byId = new Map(flows.map((saved) => [saved.id, saved]));
+  for (const { id, type, wires, links } of reached) {
+    // For a node inside a subflow, `flowId` is the id of the subflow's instance.
+    if (id === node.id || id === node.flowId) return true;
+    const targets: unknown[] = [wires, type === "link in" ? [] : links].flat(2);
+    for (const next of targets.map((target) => byId.get(target))) if (next) reached.add(next);
+  }
+  return false;
 }
 
 /** Calls `closed` when the page closes or loses its link. Gives nothing if that has happened already. */
