@@ -14,6 +14,8 @@ export type CabReport =
   | { readonly type: "motion"; readonly motion: Motion; readonly own: boolean; readonly found: boolean }
   /** The cab does not have the locomotive any more, so its motion is unknown. */
   | { readonly type: "lost" }
+  /** Another throttle has sent it a stop. For a train that stands already, no `motion` tells of that. */
+  | { readonly type: "stopped" }
   /** The whole bus has stopped its trains, or has cut the power. */
   | { readonly type: "halted" };
 

@@ -217,6 +217,12 @@ export class Engine {
       this.#giveWay("halted", this.#isStopping);
       return;
     }
+    if (report.type === "stopped") {
+      if (!before || isMoving(before.speed)) return;
+      this.#otherStops++;
+      this.#giveWay("throttle", false);
+      return;
+    }
     this.#motion = report.type === "motion" ? report.motion : undefined;
     if (report.type === "lost") {
       if (before) this.#giveWay("lost", this.#isStopping);

@@ -1,3 +1,4 @@
+import { isMoving } from "../../core/dcc/speeds";
 import type { Listener } from "../../core/emitter";
 import type { Cab, CabReport } from "../../layout/trains/cab";
 import type { LocoNetBus } from "../bus/bus";
@@ -14,6 +15,10 @@ export function loconetCab(bus: LocoNetBus, id: string, address: number, report:
       wasAcquired = acquired;
       if (acquired) report({ type: "motion", motion: { speed, direction, functions }, own, found });
       else if (!found) report({ type: "lost" });
+    }),
+    bus.on("speed", ({ message, own, locoAddress }) => {
+      const isForOurTrain = wasAcquired && locoAddress === address;
+      if (isForOurTrain && !own && !isMoving(message.speed)) report({ type: "stopped" });
     }),
     bus.on("power", ({ message, found }) => message.state !== "on" && !found && report({ type: "halted" })),
   ];

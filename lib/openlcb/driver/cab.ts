@@ -127,6 +127,7 @@ export class OpenLcbCab implements Cab {
     this.#checkOpen();
     const train: HeldTrain = new HeldTrain(remote, {
       changed: (motion, own) => train === this.#train && this.#report({ type: "motion", motion, own, found: false }),
+      stopped: () => train === this.#train && this.#report({ type: "stopped" }),
       lost: (why) => this.#drop(train, why),
     });
     try {

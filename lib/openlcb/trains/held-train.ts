@@ -28,6 +28,8 @@ const CROSSING_MS = 1000;
 export interface TrainListener {
   /** `own` is false for what another throttle did. */
   changed(motion: Motion, own: boolean): void;
+  /** Another throttle has stopped the train, which may have been standing already. */
+  stopped(): void;
   /** `taken` by another throttle, or else `away`: the link is down, or the train has left, restarted or fallen silent. */
   lost(why: "taken" | "away"): void;
 }
@@ -157,6 +159,7 @@ export class HeldTrain {
       if (nodeIdAt(command.rest, 1) !== node.id) this.#lose("taken");
     } else if (command && isOperation(command.instruction)) {
       this.#apply(command, false);
+      if (command.instruction !== "setFunction" && !isMoving(this.#motion.speed)) this.#listener.stopped();
       this.#repeatCrossedStop();
       this.#check();
     }

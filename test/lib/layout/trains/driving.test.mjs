@@ -240,6 +240,20 @@ describe("a train that drives itself", () => {
     });
   }
 
+  it("stays where it is if a hand throttle sends speed 0 while it waits at a signal", async () => {
+    const { world, send, byHand, timers, value } = await railroad({ A: ["West"] });
+    await world.layout.set("Main-w home", "hold");
+    const drive = send("East");
+    await timers.advance(20_000);
+    assert.deepEqual([value().speed, value().destination], [0, "East"]);
+    byHand({ speed: 0 });
+    await timers.advance(1000);
+    await world.layout.set("Main-w home", "release");
+    await timers.advance(20_000);
+    assert.deepEqual([value().block, value().speed, value().destination], ["West", 0, null]);
+    assert.equal((await drive).reason, "overtaken");
+  });
+
   it("is stopped as soon as the layout starts again after a crash", async () => {
     const { world, send, reaches, timers, metals, value } = await railroad({ A: ["West"] });
     void send("East", { percent: 20 });

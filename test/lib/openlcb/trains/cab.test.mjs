@@ -133,6 +133,18 @@ describe("an LCC cab, with a simulated train", () => {
     assert.equal(rig.train().controller, OUR_ID);
   });
 
+  it("tells of another throttle's stop, though the train stood already", async () => {
+    await rig.timers.finish(cab.stop(0));
+    await pass(2000);
+    const stops = () => reports.filter(({ type }) => type === "stopped").length;
+    await tell(rig.rivalBus, "01 00 00 02 00 01");
+    await pass();
+    assert.equal(stops(), 0);
+    await tell(rig.rivalBus, "00 00 00");
+    await pass();
+    assert.equal(stops(), 1);
+  });
+
   for (const sender of ["bus", "rivalBus"]) {
     it(`ends a ramp for good at a stop from the ${sender}, whenever it comes`, async () => {
       await rig.timers.finish(cab.close());
