@@ -23,6 +23,8 @@ export class Beans {
   readonly report = new Report();
   /** The things that are on hardware which we cannot reach. They are virtual here. */
   readonly unreachable = new Set<string>();
+  /** The things that exist only inside JMRI, where its logic or a person sets them. */
+  readonly internal = new Set<string>();
   /** The sensor of each block, by both of the block's names. One that we cannot use has none. */
   readonly blocks = new Map<string, ImportedThing | undefined>();
   /** The Java class of each connection's tables, by the prefix of its system names, in the order of the file. */

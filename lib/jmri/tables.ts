@@ -58,6 +58,7 @@ export function addWired(
   const thing = beans.add(kind, systemName, userName);
   const place = placeOf(beans, kind, systemName, manager);
   const isInternal = /\.jmrix\./.test(manager) ? manager.includes(".internal.") : systemName.startsWith("I");
+  if (isInternal) beans.internal.add(thing.id);
   if (!place && !isInternal) {
     beans.unreachable.add(thing.id);
     beans.report.count("Things made virtual, with no LocoNet address or pair of LCC events", systemName);

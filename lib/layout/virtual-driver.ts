@@ -23,7 +23,8 @@ export class VirtualDriver implements Driver {
     this.#memory = memory;
   }
 
-  watch({ id, kind }: ThingSettings, listener: Listener<BusReport>): WatchedAddress {
+  watch(thing: ThingSettings, listener: Listener<BusReport>): WatchedAddress {
+    const { id, kind } = thing;
     const values = VALUES[kind];
     // A signal with no output works its aspect out afresh, so it has nothing to keep.
     if (!values) return { ask: () => Promise.resolve(), set: () => Promise.resolve(), close: () => undefined };
@@ -31,6 +32,7 @@ export class VirtualDriver implements Driver {
       canDim: true,
       ask: () => {
         const kept = this.#memory.recall(id, "value");
+        if (thing.kind === "sensor" && thing.startsUnknown && typeof kept !== "boolean") return Promise.resolve();
         const level = kind === "light" && typeof kept === "number" ? kept : undefined;
         const value = level ?? values.find((candidate) => candidate === kept) ?? values[0];
         listener({ type: "value", value, found: true });

@@ -6,6 +6,7 @@ import type { Beans, ImportedThing } from "../beans";
 import { DrawnWays } from "./drawn-ways";
 import { isYes, property, rowsOf } from "../file";
 import { mastPath, simplePaths, type Path } from "./logic";
+import { allowForLostLogic } from "./lost-logic";
 import { isWired, wireHead, wireMast } from "./outputs";
 
 /** A head with no output needs the list only to have a fourth aspect. */
@@ -49,35 +50,7 @@ export class Signals {
     yield* each(rowsOf(root, "signalmasts", "signalmastrepeater"), (row) => this.#readRepeater(row));
     yield* each(this.#rows, ([mast, row]) => this.#driveHeads(mast, property(row, "systemName")));
     yield* each(this.#rows, ([signal, row]) => this.#finish(signal, row));
-    yield* this.#reportLogix();
-  }
-
-  /** Names the signals whose logic has come across, but which a Logix had a hand in. */
-  *#reportLogix(): Steps<void> {
-    const beans = this.#beans;
-    const commanded = new Set<string>();
-    const actions = rowsOf(this.#root, "conditionals").flatMap((one) => elementsOf(one, "conditionalAction"));
-    yield* each(actions, (action) => {
-      for (const kind of ["signal", "sensor"] as const) {
-        const thing = beans.find(kind, property(action, "systemName"));
-        if (thing) commanded.add(thing.id);
-      }
-    });
-    yield* each(this.#paths, ([signal, paths]) => {
-      if (!signal.paths) return;
-      if (commanded.has(signal.id)) {
-        beans.report.count(
-          "Signals that a Logix also holds or sets, which here follow only their own logic",
-          signal.name,
-        );
-      }
-      if (paths.some(({ blocks, active = [] }) => [...blocks, ...active].some((id) => commanded.has(id)))) {
-        beans.report.count(
-          "Signals that go by a sensor which a Logix sets, so that a flow must set it here",
-          signal.name,
-        );
-      }
-    });
+    yield* allowForLostLogic(root, this.#beans, this.#paths);
   }
 
   #readSimpleLogic(logic: XmlElement): void {

@@ -30,6 +30,7 @@ export const COLUMNS: readonly Column[] = [
   { heading: "On delay", setting: ["onDelay"], type: "number", kinds: ["sensor"] },
   { heading: "Off delay", setting: ["offDelay"], type: "number", kinds: ["sensor"] },
   { heading: "Assume clear", setting: ["assumeClear"], type: "flag", kinds: ["sensor"] },
+  { heading: "Starts unknown", setting: ["startsUnknown"], type: "flag", kinds: ["sensor"] },
   { heading: "Stop after", setting: ["stopAfter"], type: "number", kinds: ["sensor"] },
   { heading: "Zone", setting: ["zone"], type: "number", kinds: ["sensor"] },
   { heading: "Move seconds", setting: ["moveSeconds"], type: "number", kinds: ["turnout"] },

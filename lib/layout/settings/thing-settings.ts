@@ -40,6 +40,8 @@ export interface SensorSettings extends Common<"sensor"> {
   readonly onDelay: number;
   readonly offDelay: number;
   readonly assumeClear: boolean;
+  /** A virtual sensor is unknown until it is first set, and not off. */
+  readonly startsUnknown: boolean;
   /** The seconds for which a train that must stop in this block crawls on, once its head is in. */
   readonly stopAfter: number | undefined;
   /** The transponding zone that covers this block. */
@@ -100,7 +102,8 @@ export function readThing(saved: unknown): ThingSettings {
         kind,
         onDelay: seconds("onDelay"),
         offDelay: seconds("offDelay"),
-        assumeClear: flag("assumeClear"),
+        assumeClear: flag("assumeClear") && on !== undefined,
+        startsUnknown: flag("startsUnknown") && on === undefined,
         stopAfter: isBlank(saved.stopAfter) ? undefined : seconds("stopAfter"),
         zone: isBlank(saved.zone) ? undefined : readInteger("zone", saved.zone, ZONES),
         ...common,

@@ -23,7 +23,7 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
       ...placeRows(rows),
       rows.text("onDelay"),
       rows.text("offDelay"),
-      ...(isBlank(rows.saved.on) ? [] : [rows.checkbox("assumeClear")]),
+      rows.checkbox(isBlank(rows.saved.on) ? "startsUnknown" : "assumeClear"),
       rows.text("stopAfter"),
       ...(busOf(rows.saved.on) === "loconet" ? [rows.text("zone")] : []),
     ],

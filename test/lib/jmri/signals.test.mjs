@@ -196,7 +196,35 @@ describe("JMRI's signal logic", () => {
     );
     assert.match(
       notes.join("\n"),
-      /stay at stop.*: 3 .*\n.*Logix also holds.*"IH1".*\n.*sensor which a Logix sets.*"IH2"/,
+      /stay at stop.*: 3 .*\n.*Logix also holds.*"IH1".*\n.*until a flow sets an internal sensor.*"IH2"/,
+    );
+  });
+
+  it("holds a signal at stop until someone sets the sensor that a Logix or a route turned on", async () => {
+    const action = (systemName, data) => tag("conditionalAction", { type: 9, systemName, data });
+    const { shown, set } = await run(
+      panelFile(
+        heads,
+        tag("signalelements", {}, logic(1, {}, "IS1"), logic(2, {}, "IS2"), logic(3, {}, "IS3")),
+        tag("conditionals", {}, tag("conditional", {}, action("IS1", 2), action("IS2", 4))),
+        tag(
+          "routes",
+          {},
+          bean("route", "IR1", "", {}, tag("routeOutputSensor", { systemName: "IS3", state: "ACTIVE" })),
+        ),
+      ),
+    );
+    assert.equal(shown("IH1", "IH2", "IH3"), "stop clear stop");
+    await set("IS1", false);
+    assert.equal(shown("IH1"), "clear");
+  });
+
+  it("takes no internal sensor as clear where the signals are real, since a script may have set it", () => {
+    const real = tag("signalheads", {}, head("DoubleTurnout", "IH1", outputs(1, 2)));
+    const { things } = importLayout(panelFile(TURNOUTS, real, tag("signalelements", {}, logic(1, {}, "IS1", "LS2"))));
+    assert.deepEqual(
+      things.filter(({ startsUnknown }) => startsUnknown).map(({ name }) => name),
+      ["IS1"],
     );
   });
 

@@ -24,6 +24,15 @@ describe("virtual things", () => {
     assert.deepEqual(news(), ["sensor true found", "turnout thrown found", "light 40 found", "power idle found"]);
   });
 
+  it("start as unknown where a sensor is set to, until it is first given a value", async () => {
+    const [store, sensors] = [memoryStore(), [{ ...virtual("sensor", "sensor"), startsUnknown: true }]];
+    const before = await scriptedLayout(sensors, { store });
+    assert.equal(before.value("sensor"), null);
+    await before.set("sensor", false);
+    await before.layout.close();
+    assert.equal((await scriptedLayout(sensors, { store })).value("sensor"), false);
+  });
+
   it("start afresh where the saved value does not suit the kind", async () => {
     const store = { ...memoryStore(), load: () => ({ turnout: { value: 7 }, sensor: { value: "thrown" } }) };
     const { value } = await scriptedLayout(things, { store });

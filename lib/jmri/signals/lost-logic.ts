@@ -1,0 +1,54 @@
+/** Logix and scripts do not come across. This keeps the signals safe that they had a hand in, and reports them. */
+import { each, type Steps } from "../../core/files/steps";
+import { elementsOf, type XmlElement } from "../../core/xml";
+import type { Beans, ImportedThing } from "../beans";
+import { property, rowsOf } from "../file";
+import type { Path } from "./logic";
+
+/** What an action of a Logix, or a route, calls the state of a sensor that is off. */
+const INACTIVE = /^(?:4|inactive)$/i;
+
+export function* allowForLostLogic(
+  root: XmlElement,
+  beans: Beans,
+  pathsOf: ReadonlyMap<ImportedThing, readonly Path[]>,
+): Steps<void> {
+  const commanded = yield* commandedThings(root, beans);
+  const things = new Map(beans.things.map((thing) => [thing.id, thing]));
+  // The file does not show what a script or LogixNG sets. So where real trains depend on it, any internal sensor counts.
+  const hasRealSignals = [...pathsOf.keys()].some(({ output }) => output !== undefined);
+  const isSetByLogic = (sensor: ImportedThing): boolean =>
+    sensor.on === undefined && (commanded.has(sensor) || (hasRealSignals && beans.internal.has(sensor.id)));
+
+  yield* each(pathsOf, ([signal, paths]) => {
+    if (!signal.paths) return;
+    const count = (kind: string): void => beans.report.count(kind, signal.name);
+    if (commanded.has(signal)) count("Signals that a Logix also holds or sets, which here follow only their own logic");
+    const sensors = paths
+      .flatMap(({ blocks, active = [] }) => [...blocks, ...active])
+      .flatMap((id) => things.get(id) ?? []);
+    const unknown = sensors.filter(isSetByLogic);
+    // If it started as off, the signal would clear over track that nothing watches.
+    for (const sensor of unknown) sensor.startsUnknown = true;
+    if (unknown.length > 0) count("Signals that stay at stop until a flow sets an internal sensor in their path");
+    if (sensors.some((sensor) => sensor.on !== undefined && commanded.has(sensor)))
+      count("Signals that go by a sensor on the bus which a Logix or a route also sets");
+  });
+}
+
+/** The signals that a Logix commands, and the sensors that a Logix or a route may turn on. */
+function* commandedThings(root: XmlElement, beans: Beans): Steps<Set<ImportedThing>> {
+  const commanded = new Set<ImportedThing>();
+  const actions = [
+    ...rowsOf(root, "conditionals").flatMap((conditional) => elementsOf(conditional, "conditionalAction")),
+    ...rowsOf(root, "routes").flatMap((route) => elementsOf(route, "routeOutputSensor")),
+  ];
+  yield* each(actions, (action) => {
+    const name = property(action, "systemName");
+    const turnsOff = INACTIVE.test(property(action, "data") || property(action, "state"));
+    const signal = action.name === "conditionalAction" ? beans.find("signal", name) : undefined;
+    const sensor = turnsOff ? undefined : beans.find("sensor", name);
+    for (const thing of [signal, sensor]) if (thing) commanded.add(thing);
+  });
+  return commanded;
+}
