@@ -1,6 +1,6 @@
 // Gathers what the editor needs from the node folders into the places where Node-RED looks for it.
 import { build, transform } from "esbuild";
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, sep } from "node:path";
 import { readJson, ROOT } from "./project.mjs";
 
@@ -17,9 +17,11 @@ const PALETTE_ORDER = [
   /^(?!.*firmware)/,
   /firmware/,
 ];
+const COLOURS = { loconet: "#9fd3a8", openlcb: "#9cc7ec", clock: "#f3d27a", disk: "#d8bfa3", layout: "#c9b8e8" };
 const paletteRank = (file) => PALETTE_ORDER.findIndex((pattern) => pattern.test(file));
 const read = (file) => readFileSync(join(NODES, file), "utf8");
 
+/** Returns the paths of the files that it has bundled. */
 export async function buildEditor(target) {
   const files = readdirSync(NODES, { recursive: true })
     .map((file) => file.replaceAll(sep, "/"))
@@ -29,7 +31,7 @@ export async function buildEditor(target) {
   const editors = matching(/^[^/]+\/editor\.ts$/).sort((a, b) => paletteRank(a) - paletteRank(b));
   const types = editors.map((file) => file.split("/")[0]);
   const templates = types.map((type) => `<script type="text/html" data-template-name="${type}"></script>`);
-  const script = await bundle([...editors, ...matching(/\/editor\/main\.ts$/)], types);
+  const { script, sources } = await bundle([...editors, ...matching(/\/editor\/main\.ts$/)], types);
   const style = await transform(
     matching(/\.css$/)
       .map(read)
@@ -41,16 +43,25 @@ export async function buildEditor(target) {
 
   for (const folder of ["locales", "icons"]) rmSync(join(target, folder), { recursive: true, force: true });
   writeLocales(join(target, "locales"), files);
-  if (existsSync(join(ROOT, "icons"))) cpSync(join(ROOT, "icons"), join(target, "icons"), { recursive: true });
+  cpSync(join(ROOT, "icons"), join(target, "icons"), { recursive: true });
+  return sources;
 }
 
 /**
- * Node-RED's flow library finds a package's nodes by parsing this page. It takes only a call with a literal name and an
- * object literal that spreads nothing, so that object inherits the definition.
+ * Node-RED's flow library finds a package's nodes, and draws them, by parsing this page. It takes only a call with a
+ * literal name and an object of literal values that spreads nothing. So that object states what the library draws, and
+ * inherits the rest of the definition.
  */
 function registration(type) {
-  const icon = existsSync(join(ROOT, "icons", `${type}.svg`)) ? `icon: "${type}.svg", ` : "";
-  return `RED.nodes.registerType("${type}", { ${icon}__proto__: definitions.get("${type}") });`;
+  const source = read(`${type}/editor.ts`);
+  const family = source.includes("defineLayoutEditor(") ? "layout" : /\bfamily: "(\w+)"/.exec(source)[1];
+  const ports = (side) => Number(new RegExp(`\\b${side}: (\\d+)`).exec(source)?.[1] ?? 0);
+  const drawn =
+    family === "config"
+      ? { category: "config" }
+      : { color: COLOURS[family], icon: `${type}.svg`, inputs: ports("inputs"), outputs: ports("outputs") };
+  const literals = Object.entries(drawn).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
+  return `RED.nodes.registerType("${type}", { ${literals.join(", ")}, __proto__: definitions.get("${type}") });`;
 }
 
 async function bundle(entries, types) {
@@ -59,15 +70,16 @@ async function bundle(entries, types) {
     ...entries.map((file) => `import "./${file}";`),
     ...types.map(registration),
   ];
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
     stdin: { contents: lines.join("\n"), resolveDir: NODES },
     bundle: true,
+    metafile: true,
     minify: true,
     write: false,
     target: "es2022",
     format: "iife",
   });
-  return outputFiles[0].text;
+  return { script: outputFiles[0].text, sources: Object.keys(metafile.inputs) };
 }
 
 /** `<folder>/locales/<language>.json` becomes the group `<folder>`, and `<language>.html` that node's help. */

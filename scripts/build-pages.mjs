@@ -15,13 +15,15 @@ const dashboardsVue = {
   },
 };
 
+/** Returns the paths of the files that it has bundled. */
 export async function buildPages(target) {
+  const sources = [];
   rmSync(target, { recursive: true, force: true });
   mkdirSync(target, { recursive: true });
   for (const type of readdirSync(NODES)) {
     const main = join(NODES, type, "page/main.tsx");
     if (!existsSync(main)) continue;
-    const { outputFiles } = await build({
+    const { outputFiles, metafile } = await build({
       entryPoints: [main],
       jsx: "automatic",
       jsxImportSource: "vue",
@@ -29,6 +31,7 @@ export async function buildPages(target) {
       outdir: target,
       write: false,
       bundle: true,
+      metafile: true,
       minify: true,
       // Layouts are often run from old tablets. This also flattens nested CSS for them.
       target: ["es2022", "chrome105", "safari16"],
@@ -37,5 +40,7 @@ export async function buildPages(target) {
     });
     const output = (ending) => outputFiles.find(({ path }) => path.endsWith(ending)).text;
     writeFileSync(join(target, `${type}.json`), JSON.stringify({ script: output(".js"), style: output(".css") }));
+    sources.push(...Object.keys(metafile.inputs));
   }
+  return sources;
 }

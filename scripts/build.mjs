@@ -5,6 +5,7 @@ import { existsSync, readdirSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { buildEditor } from "./build-editor.mjs";
+import { leaveOutUnreached, writeLicences } from "./build-package.mjs";
 import { buildPages } from "./build-pages.mjs";
 import { PACKAGE, ROOT } from "./project.mjs";
 
@@ -28,5 +29,6 @@ await build({
   target: "node20",
   define: { PACKAGE_VERSION: JSON.stringify(PACKAGE.version) },
 });
-await buildEditor(join(dist, "nodes"));
-await buildPages(join(dist, "nodes/pages"));
+const bundled = [...(await buildEditor(join(dist, "nodes"))), ...(await buildPages(join(dist, "nodes/pages")))];
+writeLicences(join(dist, "LICENSES.txt"), bundled);
+leaveOutUnreached(join(dist, "lib"));

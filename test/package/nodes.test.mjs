@@ -32,11 +32,15 @@ describe("every node type", () => {
     });
   }
 
-  it("is registered by a call that Node-RED's flow library can read", () => {
+  it("is registered by a call that Node-RED's flow library can read and draw", () => {
     const page = readProjectFile("dist/nodes/signalbox.html");
-    const literal = [...page.matchAll(/\.registerType\("([\w-]+)",\{(?!\.\.\.)/g)].map(([, type]) => type);
-    assert.deepEqual(literal.toSorted(), NODE_TYPES.toSorted());
-    assert.equal(page.split(".registerType(").length - 1, literal.length);
+    for (const type of NODE_TYPES) {
+      const { inputs, outputs } = portsOf(type);
+      const drawn = `color:"#[0-9a-f]{6}",icon:"${type}.svg",inputs:${inputs},outputs:${outputs}`;
+      const call = `\\.registerType\\("${type}",\\{${isConfigType(type) ? 'category:"config"' : drawn},__proto__:`;
+      assert.ok(new RegExp(call).test(page), call);
+    }
+    assert.equal(page.split(".registerType(").length - 1, NODE_TYPES.length);
   });
 
   it("has its runtime listed", () => {

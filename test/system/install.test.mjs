@@ -131,10 +131,23 @@ describe("a fresh clone", function () {
         shipped("dist").filter((file) => /\.map$|tsbuildinfo/.test(file)),
         [],
       );
+      const library = shipped("dist/lib");
+      assert.ok(library.includes("layout/layout.js") && library.includes("layout/layout.d.ts"));
+      const unreached = readFileSync(join(clone, "dist/lib/.npmignore"), "utf8").match(/(?<=^\/).*/gm);
+      assert.deepEqual(
+        unreached.filter((file) => library.includes(file)),
+        [],
+      );
       assert.deepEqual(
         shipped("dist/nodes").filter((file) => !file.includes("/")),
         ["icons", "locales", "pages", "signalbox.html", "signalbox.js"],
       );
+    });
+
+    it("has the licences of the code that is bundled into its pages", () => {
+      const notices = readFileSync(join(userDir, "node_modules", PACKAGE.name, "dist/LICENSES.txt"), "utf8");
+      for (const name of ["d3-zoom", "d3-ease", "vue"])
+        assert.match(notices, new RegExp(`= ${name} =+\\n[^=]*Copyright`));
     });
 
     it("has subpath exports that work, with their types, from CommonJS and from ES modules", async () => {

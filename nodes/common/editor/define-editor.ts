@@ -5,17 +5,10 @@ import { translate, translateFirst } from "./strings";
 import { addSerialPortPicker } from "./serial-port-picker";
 import { fieldText, formTemplate } from "./template";
 
-const COLOURS = {
-  loconet: "#9fd3a8",
-  openlcb: "#9cc7ec",
-  clock: "#f3d27a",
-  disk: "#d8bfa3",
-  layout: "#c9b8e8",
-} as const;
-
+/** `scripts/build-editor.mjs` reads `family`, `inputs` and `outputs` from the source, so write them as plain values. */
 export interface EditorDefinition extends FormRules {
   /** The palette section, which also gives the colour. */
-  readonly family: keyof typeof COLOURS | "config";
+  readonly family: "loconet" | "openlcb" | "clock" | "disk" | "layout" | "config";
   readonly inputs?: 0 | 1;
   readonly outputs?: number;
   /** The label of a node with no name. Where it is missing or blank, the label in the palette is used. */
@@ -35,12 +28,12 @@ export function openFormOf(id: string): Form | undefined {
   return openForms.get(id);
 }
 
-/** What Node-RED is told of each type. `scripts/build-editor.mjs` writes the calls that register them. */
+/** What Node-RED is told of each type. `scripts/build-editor.mjs` registers it, with its colour, icon and ports. */
 export const definitions = new Map<string, object>();
 
 /** Defines a node type, with a form made from its fields. Its icon is `icons/<type>.svg`. */
 export function defineEditor(type: string, definition: EditorDefinition): void {
-  const { family, inputs = 0, outputs = 0 } = definition;
+  const { family, outputs = 0 } = definition;
   const isConfig = family === "config";
   const isOnLayout = family === "loconet" || family === "openlcb";
   const rules: FormRules = { ...definition, fields: { ...definition.fields, name: text() } };
@@ -52,11 +45,7 @@ export function defineEditor(type: string, definition: EditorDefinition): void {
   const onCanvas = isConfig
     ? { hasUsers: !definition.worksAlone }
     : {
-        color: COLOURS[family],
-        icon: `${type}.svg`,
         align: outputs === 0 ? "right" : "left",
-        inputs,
-        outputs,
         outputLabels: (index: number) => translateFirst([`${type}.outputs.${index + 1}`]),
       };
   $(`script[data-template-name="${type}"]`).text(formTemplate(type, rules.fields, isConfig));
