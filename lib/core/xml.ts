@@ -16,6 +16,8 @@ export interface XmlElement {
   readonly name: string;
   readonly attributes: Readonly<Record<string, string | undefined>>;
   readonly parent: XmlElement | undefined;
+  /** Its place in its parent, from 0. As in a DOM, each run of text and each comment before it counts too. */
+  readonly index: number;
   readonly children: readonly XmlElement[];
   /** Its own text and that of its children. */
   readonly text: string;
@@ -25,6 +27,8 @@ interface OpenElement extends XmlElement {
   readonly parent: OpenElement | undefined;
   readonly children: XmlElement[];
   text: string;
+  /** The `index` of whatever comes next within it. */
+  nextIndex: number;
 }
 
 /**
@@ -57,6 +61,7 @@ export function* readXml(
   const addText = (text: string): void => {
     if (open && open.text.length < maxText) open.text += text.slice(0, maxText - open.text.length);
   };
+  const takeIndex = (): number => (open ? open.nextIndex++ : 0);
 
   parser.onerror = ({ message }): never => {
     throw malformed(printable(message.split("\n")[0] ?? "").slice(0, 200));
@@ -77,9 +82,13 @@ export function* readXml(
     for (const [name, start] of valueStarts) attributes[name] = start + (attributes[name] ?? "");
     if (valueStarts.size > 0) valueStarts.clear();
     attributeCount = 0;
-    open = { name: tag.name, attributes, parent: open, children: [], text: "" };
+    open = { name: tag.name, attributes, parent: open, index: takeIndex(), children: [], text: "", nextIndex: 0 };
   };
-  parser.ontext = parser.oncdata = addText;
+  parser.ontext = parser.oncdata = (text): void => {
+    takeIndex();
+    addText(text);
+  };
+  parser.oncomment = parser.onprocessinginstruction = takeIndex;
   parser.onclosetag = (): void => {
     const element = open;
     open = element?.parent;

@@ -5,6 +5,7 @@ export const OPERATIONS = [
   "read",
   "write",
   "backup",
+  "jmri-backup",
   "restore",
   "events",
   "new-events",

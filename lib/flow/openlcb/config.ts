@@ -59,6 +59,7 @@ const REQUESTS: Record<Exclude<Operation, "list">, (request: Request) => Promise
   read: async ({ remote, path, details }) => valueOf(await remote.read(path()), details),
   write: async ({ remote, path, msg, details }) => valueOf(await remote.write(path(), msg.payload), details),
   backup: async ({ remote }) => `${JSON.stringify(await remote.backup(), undefined, 2)}\n`,
+  "jmri-backup": ({ remote }) => remote.jmriBackup(),
   restore: ({ remote, msg }) =>
     remote.restore(msg.payload, { force: flag("force", msg.force), dryRun: flag("dry run", msg.dryRun) }),
   events: ({ remote }) => remote.eventNames(),

@@ -11,6 +11,7 @@ const MAX_PATH_CHARACTERS = 16_000_000;
 
 export interface Group {
   readonly name: string;
+  readonly jmriName: string;
   readonly description: string;
   readonly repeatNames: readonly string[];
   readonly repeats: number;
@@ -43,12 +44,11 @@ export function* layOut(segments: readonly Segment[]): Steps<Setting[]> {
   const settings: Setting[] = [];
   const copies = new Map<string, number>();
   let characters = 0;
+  let jmriCharacters = 0;
 
   const unique = (wanted: string): string => {
     characters += wanted.length;
-    if (characters > MAX_PATH_CHARACTERS) {
-      throw new SignalboxError("limit", `The CDI's paths are too long: the limit is ${MAX_PATH_CHARACTERS} characters`);
-    }
+    checkLength(characters);
     const key = pathKey(wanted);
     const copy = (copies.get(key) ?? 0) + 1;
     copies.set(key, copy);
@@ -58,6 +58,8 @@ export function* layOut(segments: readonly Segment[]): Steps<Setting[]> {
   const addField = (field: Field, address: number, place: Place): void => {
     const { space, prefix, jmriPrefix, section, readOnly } = place;
     const path = unique(prefix + (field.name || field.type));
+    jmriCharacters += jmriPrefix.length + field.jmriName.length;
+    checkLength(jmriCharacters);
     if (address < 0 || address + field.size > ADDRESS_LIMIT) {
       throw badCdi(`puts ${show(path)} at address ${address}, outside the node's memory`);
     }
@@ -65,11 +67,10 @@ export function* layOut(segments: readonly Segment[]): Steps<Setting[]> {
   };
 
   function* addGroup(group: Group, start: number, outer: Place): Steps<void> {
-    const { name, description, repeats, repeatNames } = group;
+    const { name, jmriName, description, repeats, repeatNames } = group;
     // Repeats that have no names of their own are numbered after their group, and need no section around them.
     const isNumbered = repeats > 1 && repeatNames.length === 0;
     const all = isNumbered ? outer : within(outer, name, description);
-    const jmriName = name || (outer.jmriPrefix === "" ? "seg0" : "child0");
     for (let repeat = 0; repeat < repeats; repeat++) {
       const label = repeats === 1 ? "" : isNumbered ? `${name} ${repeat + 1}` : repeatName(group, repeat);
       const place = {
@@ -93,6 +94,11 @@ export function* layOut(segments: readonly Segment[]): Steps<Setting[]> {
     yield* addGroup(group, origin, { space, prefix: "", jmriPrefix: "", section, readOnly: false });
   }
   return settings;
+}
+
+function checkLength(characters: number): void {
+  if (characters <= MAX_PATH_CHARACTERS) return;
+  throw new SignalboxError("limit", `The CDI's paths are too long: the limit is ${MAX_PATH_CHARACTERS} characters`);
 }
 
 /** A group without a label adds nothing to the paths of its settings. */

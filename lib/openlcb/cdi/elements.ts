@@ -14,6 +14,12 @@ export function textOf(parent: XmlElement | undefined, name: string): string {
   return oneLine(childOf(parent, name)?.text ?? "").trim();
 }
 
+/** What JMRI calls it in a backup: its name with all its white space, or else its place, as in `seg5` or `child3`. */
+export function jmriNameOf(element: XmlElement): string {
+  const name = childOf(element, "name")?.text ?? "";
+  return name.trim() === "" ? `${element.name === "segment" ? "seg" : "child"}${element.index}` : name;
+}
+
 /** `<int> "Delay"` */
 export function describeElement(element: XmlElement): string {
   const name = textOf(element, "name");

@@ -8,6 +8,8 @@ export type SettingType = "int" | "string" | "eventid" | "float" | "action" | "b
 export interface Field {
   readonly type: SettingType;
   readonly name: string;
+  /** @internal How its key ends in a backup that JMRI saves. */
+  readonly jmriName: string;
   readonly description: string;
   /** In bytes. That of a string includes its terminator. */
   readonly size: number;
@@ -58,6 +60,8 @@ export interface Cdi {
   readonly identification: Identification;
   /** Whether the node has its names at the fixed ACDI addresses. */
   readonly acdi: boolean;
+  /** @internal The CDI does not list those names, and they were added to its settings. */
+  readonly namesAdded: boolean;
   readonly settings: readonly Setting[];
 }
 

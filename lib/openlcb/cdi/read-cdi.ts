@@ -19,9 +19,8 @@ export function* parseCdiInSteps(input: Uint8Array | string): Steps<Cdi> {
   if (root.name !== "cdi") throw badCdi(`starts with ${describeElement(root)} instead of <cdi>`);
   const acdi = childOf(root, "acdi") !== undefined;
   // A node need not list its ACDI names as a segment, yet they belong in its settings and its backup.
-  if (acdi && !segments.some(({ space }) => space === SPACE.user)) {
-    segments.unshift(...(yield* readSegments(`<cdi>${ACDI_NAMES_SEGMENT}</cdi>`)).segments);
-  }
+  const namesAdded = acdi && !segments.some(({ space }) => space === SPACE.user);
+  if (namesAdded) segments.unshift(...(yield* readSegments(`<cdi>${ACDI_NAMES_SEGMENT}</cdi>`)).segments);
   const identification = childOf(root, "identification");
   return {
     identification: {
@@ -31,6 +30,7 @@ export function* parseCdiInSteps(input: Uint8Array | string): Steps<Cdi> {
       softwareVersion: textOf(identification, "softwareVersion"),
     },
     acdi,
+    namesAdded,
     settings: yield* layOut(segments),
   };
 }

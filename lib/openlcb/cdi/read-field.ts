@@ -1,7 +1,7 @@
 import { show } from "../../core/errors";
 import { childOf, elementsOf, type XmlElement } from "../../core/xml";
 import { asEventId } from "../ids";
-import { badCdi, describeElement, textOf, wholeAttribute } from "./elements";
+import { badCdi, describeElement, jmriNameOf, textOf, wholeAttribute } from "./elements";
 import { indexChoices, type Field, type SettingType, type SettingValue } from "./model";
 import { asFinite, asWhole, wholeValue } from "./numbers";
 
@@ -69,6 +69,7 @@ export function readField(element: XmlElement): Field | undefined {
   return {
     type: rule.type,
     name: textOf(element, "name") || textOf(element, "buttonText"),
+    jmriName: jmriNameOf(element),
     description: textOf(element, "description"),
     size: rule.size(element),
     min: valueIn(element, "min"),

@@ -1,7 +1,7 @@
 import { SignalboxError } from "../../core/errors";
 import { childOf, elementsOf, type XmlElement } from "../../core/xml";
 import { SPACE } from "../memory/spaces";
-import { badCdi, describeElement, oneLine, textOf, wholeAttribute } from "./elements";
+import { badCdi, describeElement, jmriNameOf, oneLine, textOf, wholeAttribute } from "./elements";
 import type { Group, Segment } from "./addresses";
 import type { Field } from "./model";
 import { readField } from "./read-field";
@@ -85,6 +85,7 @@ function readGroup(element: XmlElement, { items, stride, count, bytes }: Content
   checkSize(count * repeats, bytes * repeats);
   return {
     name: textOf(element, "name"),
+    jmriName: jmriNameOf(element),
     description: textOf(element, "description"),
     repeatNames: elementsOf(element, "repname").map(({ text }) => oneLine(text)),
     readOnly: childOf(childOf(element, "hints"), "readOnly") !== undefined || isHousekeeping(element),

@@ -1,10 +1,13 @@
 /** A node's settings as JMRI saves them: a line for each, such as `Port I/O.Line(0).Line Description=Block 3`. */
 import { show, SignalboxError } from "../../core/errors";
 import { ITEM_SIZE, Work, type Steps } from "../../core/files/steps";
+import { toHex } from "../../core/hex";
 import { splitLines } from "../../core/text";
 import { holdsValue, type Cdi, type Setting } from "../cdi/model";
 import { asWhole } from "../cdi/numbers";
 import { pathKey } from "../cdi/paths";
+import { decodeStored } from "../cdi/values";
+import { SPACE } from "../memory/spaces";
 
 type Line = readonly [key: string, value: unknown];
 
@@ -43,14 +46,44 @@ export function* readJmriBackup(text: string, maxValues: number): Steps<Line[]> 
   return lines;
 }
 
+/** JMRI saves no floats. */
+function isSavedByJmri(setting: Setting): boolean {
+  return holdsValue(setting) && setting.field.type !== "float";
+}
+
+function jmriKey({ jmriPrefix, field }: Setting): string {
+  return jmriPrefix + field.jmriName;
+}
+
+/** The settings that JMRI can restore. It knows only those that the CDI itself lists. */
+export function restorableByJmri({ settings, namesAdded }: Cdi): Setting[] {
+  return settings.filter(
+    (setting) => isSavedByJmri(setting) && !setting.readOnly && !(namesAdded && setting.space === SPACE.user),
+  );
+}
+
+export function writeJmriBackup(contents: Iterable<readonly [Setting, Uint8Array]>): string {
+  const lines = Array.from(contents, ([setting, bytes]) => {
+    // JMRI reads any integer's bytes into a signed number of 64 bits, so a shorter one is never negative.
+    const whole = (): bigint => BigInt.asIntN(64, BigInt(`0x${toHex(bytes, "")}`));
+    const value = setting.field.type === "int" ? whole() : decodeStored(setting.field, bytes);
+    return `${escape(jmriKey(setting))}=${escape(String(value))}\n`;
+  });
+  return lines.join("");
+}
+
 /** JMRI writes `=`, `\` and control characters as `\x003d`. */
+function escape(text: string): string {
+  return text.replace(/[=\\\p{Cc}]/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
 function unescape(text: string): string {
   return text.replace(/\\x([\da-f]{4})/gi, (_all, code: string) => String.fromCharCode(parseInt(code, 16)));
 }
 
 /**
  * JMRI calls an element that has no name `seg5` or `child3`. That number also counts the white space and comments
- * before it in the CDI, so it is left out here.
+ * before it in the CDI, which may differ in the firmware that the backup was made with. So it is left out here.
  */
 function looseKey(key: string): string {
   return pathKey(key).replace(/(^seg|\.child)\d+/g, "$1");
@@ -69,9 +102,7 @@ function byLooseKey<T>(items: readonly T[], keyOf: (item: T) => string): Map<str
 
 /** Settings that share a key are told apart by their order, and so only if the backup has a line for each of them. */
 export function matchJmriBackup(cdi: Cdi, lines: readonly Line[]): MatchedBackup {
-  // JMRI saves no floats.
-  const saved = cdi.settings.filter((setting) => holdsValue(setting) && setting.field.type !== "float");
-  const settings = byLooseKey(saved, ({ jmriPrefix, field }) => jmriPrefix + (field.name || "child0"));
+  const settings = byLooseKey(cdi.settings.filter(isSavedByJmri), jmriKey);
   const matched: MatchedBackup = { values: [], unknown: [] };
   for (const [loose, alike] of byLooseKey(lines, ([key]) => key)) {
     const candidates = settings.get(loose) ?? [];

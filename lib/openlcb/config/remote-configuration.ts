@@ -12,6 +12,7 @@ import { makeBackup, readBackup, type Backup } from "./backup-format";
 import { CdiCache } from "./cdi-cache";
 import { eventNames, type NamedEvent } from "./event-names";
 import { fetchCdi } from "./fetch-cdi";
+import { restorableByJmri, writeJmriBackup } from "./jmri-backup";
 import { restore, type RestoreOptions, type RestoreResult } from "./restore";
 import { readContent, readContents, writeContent } from "./setting-memory";
 
@@ -85,6 +86,11 @@ export class RemoteConfiguration {
       const saved = settings.filter((setting) => holdsValue(setting) && !setting.readOnly);
       return makeBackup({ nodeId: memory.target, ...identification }, await readContents(memory, saved));
     });
+  }
+
+  /** @internal The text of a file that JMRI's configuration tool can restore. */
+  jmriBackup(): Promise<string> {
+    return this.withCdi(async (memory, cdi) => writeJmriBackup(await readContents(memory, restorableByJmri(cdi))));
   }
 
   /** Writes only what differs. Takes our backup as an object, or ours or JMRI's as the text or bytes of its file. */

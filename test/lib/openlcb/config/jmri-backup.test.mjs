@@ -66,3 +66,41 @@ describe("restoring a backup that JMRI saved", () => {
     await assert.rejects(restored(["seg1.Trim=65536"]), /a whole number from -5 to 5/);
   });
 });
+
+describe("making a backup for JMRI", () => {
+  it("numbers an element with no name by all that comes before it, and writes what the memory holds", async () => {
+    const { remote, finish } = await boardWith(CDI.replace("<group><eventid/>", "<group><!-- on --><eventid/>"));
+    await finish(remote.write("Line2/Text (1.5)", "a=b\n\\ é"));
+    await finish(remote.write("Line1/Speed", "2"));
+    await finish(remote.write("Line2/eventid", ONE));
+    await finish(remote.write("Trim", -2));
+    const text = await finish(remote.jmriBackup());
+    assert.deepEqual(text.split("\n"), [
+      "seg1.Line(0).Text (1.5)=",
+      "seg1.Line(0).Speed=1",
+      "seg1.Line(0).child7.child1=00.00.00.00.00.00.00.00",
+      "seg1.Line(0).child7.child2=00.00.00.00.00.00.00.00",
+      "seg1.Line(1).Text (1.5)=a\\x003db\\x000a\\x005c é",
+      "seg1.Line(1).Speed=0",
+      `seg1.Line(1).child7.child1=${ONE}`,
+      "seg1.Line(1).child7.child2=00.00.00.00.00.00.00.00",
+      "seg1.Trim=65534",
+      "",
+    ]);
+    assert.deepEqual(await finish(remote.restore(text)), { written: [], unchanged: 9, unknown: [] });
+  });
+
+  it("keeps a name's own spacing, and leaves out floats, read-only settings and names that the CDI does not list", async () => {
+    const { remote, finish } = await boardWith(`<cdi><acdi/><segment space="253"><name>Port  A </name>
+      <int><name> Delay</name></int><float size="4"/><group><hints><readOnly/></hints><int/></group>
+    </segment></cdi>`);
+    assert.equal(await finish(remote.jmriBackup()), "Port  A . Delay=0\n");
+  });
+
+  it("refuses a CDI whose padded names would make a huge backup", async () => {
+    const name = `<name>A${" ".repeat(2000)}</name>`;
+    const cdi = `<cdi><segment space="253"><group replication="10000"><int>${name}</int></group></segment></cdi>`;
+    const { remote, finish } = await boardWith(cdi);
+    await assert.rejects(finish(remote.jmriBackup()), /paths are too long/);
+  });
+});
