@@ -1,6 +1,7 @@
 import { badInput, SignalboxError } from "../../core/errors";
 import type { Unsubscribe } from "../../core/emitter";
 import { Deadline } from "../../core/timers";
+import { rangeOfMask } from "../../openlcb/events/event-range";
 import { eventIdAt, idBytes, type EventId } from "../../openlcb/ids";
 import type { LocalNode } from "../../openlcb/node/local-node";
 import { Mti } from "../../openlcb/messages/mti";
@@ -75,6 +76,11 @@ export function followOpenLcb(
     node.events.addConsumer(events.all, ({ eventId }) => hear(eventId, true), { label }),
     node.events.addProducer(events.commands, { label }),
     node.on(Mti.producerValid, ({ data }) => hear(eventIdAt(data), false)),
+    // A generator announces its range when it starts. It should then give its time unasked, but JMRI's does not.
+    node.on(Mti.producerRange, ({ data, own }) => {
+      const { first, last } = rangeOfMask(eventIdAt(data));
+      if (!own && !events.is2013 && first <= events.all.first && last >= events.all.last) ask();
+    }),
     node.events.onValid(DELIVERS_CLOCK, ({ sourceAlias }) => {
       if (!asking || !events.is2013) return;
       asking = false;

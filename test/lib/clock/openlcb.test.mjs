@@ -220,6 +220,19 @@ describe("following Broadcast Time", () => {
     });
   }
 
+  it("asks a generator that has restarted without giving its time", async () => {
+    const { clock, take, hear } = await follow();
+    await hear("valid F001", ...SYNC.slice(1));
+    take();
+    // Another display that may set this clock, and the generator of another clock.
+    await hear("produces 8000", ":X195246A5N0101000001010000;");
+    assert.deepEqual(take(), []);
+    await hear("produces FFFF", "consumes 8000");
+    assert.deepEqual(take(), ["event F000"]);
+    await hear("valid F002", "valid 4004", "valid 37A2", "valid 2716", "valid 0C00");
+    assert.equal(stamp(clock), "1954-07-22 12:00 1 true");
+  });
+
   it("sends commands as set events, and changes only on the report", async () => {
     const { clock, take, hear } = await follow();
     await hear(...SYNC);
