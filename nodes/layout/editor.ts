@@ -1,3 +1,4 @@
+import { keepApart, onArrival } from "../common/editor/copies";
 import { defineEditor } from "../common/editor/define-editor";
 import { draftWidget, prepareLayoutForm } from "./editor/layout-form";
 import { simulatedTrainsWidget } from "./editor/simulated-trains";
@@ -10,3 +11,5 @@ defineEditor("layout", {
   widgets: { things: draftWidget("things"), plans: draftWidget("plans"), simulatedTrains: simulatedTrainsWidget },
   prepare: prepareLayoutForm,
 });
+
+onArrival("layout", (node) => keepApart(node, "name", (name, number) => `${name} ${number}`));

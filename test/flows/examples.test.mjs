@@ -1,10 +1,14 @@
 import assert from "node:assert/strict";
-import { EXAMPLES, isConfigType, NODE_TYPES, readProjectFile } from "#support/catalogue";
+import { EXAMPLES, isConfigType, NODE_TYPES, RELEASED } from "#support/catalogue";
 import { example, startNodeRed } from "#support/node-red";
 import { freePort } from "#support/peers";
 
-/** The examples and the demo of release 23015e4, which users have imported. Never change them. */
-const RELEASED = readProjectFile("test/package/released-flows.jsonl").trim().split("\n").map(JSON.parse);
+/** As the editor's "Import copy" does it: the tab and all that is on it get new ids, and the rest is shared. */
+function importedTwice(flow) {
+  const own = flow.filter(({ type, z }) => type === "tab" || z);
+  const ids = new Set(own.map(({ id }) => id));
+  return [...flow, ...JSON.parse(JSON.stringify(own), (_, value) => (ids.has(value) ? `${value}-2` : value))];
+}
 
 describe("every example", function () {
   this.timeout(120_000);
@@ -15,8 +19,11 @@ describe("every example", function () {
   async function starts(saved) {
     // A broker that the user happens to run must not hear from a test.
     const broker = { broker: "127.0.0.1", port: await freePort() };
-    const changes = { "mqtt-broker": broker, "withrottle-server": { port: await freePort() } };
-    const flow = saved.map((node) => ({ ...node, ...changes[node.type] }));
+    const flow = [];
+    for (const node of saved) {
+      const changes = node.type === "withrottle-server" ? { port: await freePort() } : undefined;
+      flow.push({ ...node, ...(node.type === "mqtt-broker" ? broker : changes) });
+    }
     for (const { transport } of flow) assert.match(transport ?? "simulator", /^(simulator|openlcb)$/);
     const logged = red.log.length;
     const ours = flow.filter(({ type }) => NODE_TYPES.includes(type) && !isConfigType(type));
@@ -28,13 +35,16 @@ describe("every example", function () {
     // The MQTT node waits for a broker, and has a system test with a real one.
     for (const { id } of ours.filter(({ type }) => type !== "layout-mqtt"))
       await red.until(() => ["green", "blue", "grey"].includes(red.status(id)?.fill));
-    assert.doesNotMatch(red.log.slice(red.log.indexOf("Starting flows", logged)), /\[(error|warn)\]/);
+    assert.doesNotMatch(
+      red.log.slice(red.log.indexOf("Starting flows", logged)),
+      /\[(error|warn)\](?!.*Another layout mqtt)/,
+    );
   }
 
   for (const name of EXAMPLES) {
-    it(`"${name}" starts on the simulator with no function node`, async () => {
+    it(`"${name}" starts on the simulator with no function node, imported twice`, async () => {
       assert.ok(example(name).every(({ type }) => type !== "function"));
-      await starts(example(name));
+      await starts(importedTwice(example(name)));
     });
   }
 

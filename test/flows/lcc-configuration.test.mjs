@@ -24,6 +24,7 @@ describe("the LCC configuration examples in Node-RED", function () {
       {
         id: "moved",
         type: "loconet-in",
+        z: "lcc-gateway-tab",
         connection: "lcc-gateway-near",
         kind: "turnout",
         address: "1",

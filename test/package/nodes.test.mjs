@@ -8,6 +8,34 @@ const STRINGS = JSON.parse(readProjectFile("dist/nodes/locales/en-US/signalbox.j
 const RESERVED =
   "id type z x y g d l w h wires inputs outputs icon info changed dirty valid status users credentials".split(" ");
 
+describe("the examples and the demo, imported side by side", () => {
+  const nodes = [...JSON.parse(readProjectFile("demo/flows.json")), ...EXAMPLES.flatMap((name) => example(name))];
+  const ofType = (pattern) => nodes.filter(({ type }) => pattern.test(type));
+  const repeated = (values) => values.filter((value, index) => values.indexOf(value) !== index);
+
+  it("share one dashboard, which learns when a page closes and so can stop that page's train", () => {
+    const [base, ...others] = ofType(/^ui-base$/);
+    for (const other of others) assert.deepEqual(other, base);
+    assert.equal(base.includeClientData, true);
+  });
+
+  it("share no other id, and no page, port or LCC node id", () => {
+    assert.deepEqual(repeated(ofType(/^(?!ui-(base|theme)$)/).map(({ id }) => id)), []);
+    assert.deepEqual(repeated(ofType(/^ui-page$/).map(({ path }) => path)), []);
+    assert.deepEqual(repeated(ofType(/^withrottle-server$/).map(({ port }) => port)), []);
+    assert.deepEqual(
+      nodes.filter(({ nodeId, sharePort }) => nodeId || sharePort),
+      [],
+    );
+  });
+
+  it("have layouts and connections that the sidebar can tell apart", () => {
+    const names = ofType(/^layout$|-connection$/).map(({ name }) => name);
+    assert.ok(names.every(Boolean));
+    assert.deepEqual(repeated(names), []);
+  });
+});
+
 describe("every node type", () => {
   const exampleTypes = new Set(EXAMPLES.flatMap((name) => example(name).map(({ type }) => type)));
 

@@ -20,6 +20,9 @@ export function portsOf(type) {
 
 export const fieldsOf = async (type) => (await import(`#nodes/${type}/settings`)).fields;
 
+/** `{file, flow}` for the examples and the demo of release 23015e4, which users have imported. Never change them. */
+export const RELEASED = readProjectFile("test/package/released-flows.jsonl").trim().split("\n").map(JSON.parse);
+
 export const EXAMPLES = readdirSync(join(PROJECT, "examples"))
   .filter((file) => file.endsWith(".json"))
   .map((file) => file.slice(0, -".json".length));

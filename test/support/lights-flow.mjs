@@ -1,14 +1,15 @@
 import assert from "node:assert/strict";
-import { example, startNodeRed } from "./node-red.mjs";
+import { RELEASED } from "./catalogue.mjs";
+import { startNodeRed } from "./node-red.mjs";
 
 const LIGHTS = [101, 102, 103];
 
-/** Plays an evening through the lights example in a real Node-RED, whose `link` settings lead to the `station`. */
+/** Plays an evening through the first release's lights example in a real Node-RED, whose `link` settings lead to the `station`. */
 export async function playEvening(station, link) {
   const source = { time: "17:35", rate: 600, running: false };
-  const red = await startNodeRed(
-    example("Lights follow the fast clock", { "loconet-connection": link, "fast-clock-source": source }),
-  );
+  const changes = { "loconet-connection": link, "fast-clock-source": source, "loconet-out": { kind: "light" } };
+  const { flow } = RELEASED.find(({ file }) => file === "examples/Lights follow the fast clock.json");
+  const red = await startNodeRed(flow.map((node) => ({ ...node, ...changes[node.type] })));
   const stationShows = (hour, minute, rate) => {
     const clock = station.clock.read();
     return clock.hour === hour && clock.minute === minute && clock.rate === rate;

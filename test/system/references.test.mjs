@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { openEditor, openForm, saveForm } from "#support/browser";
 import { fieldsOf, isConfigType, NODE_TYPES } from "#support/catalogue";
-import { startNodeRed } from "#support/node-red";
+import { example, startNodeRed } from "#support/node-red";
 
 const TAB = { id: "tab", type: "tab", label: "Flow" };
 const at = (z, y) => ({ z, x: 200, y });
@@ -80,6 +80,24 @@ describe("a node that refers to another", () => {
       );
     }
     assert.deepEqual(page.problems, []);
+  });
+
+  it("gets a layout name, a page and a port of its own when an example is imported again", async () => {
+    const page = await openEditor(await startNodeRed([TAB], { dashboard: true }));
+    const flows = ["Dashboard - fast clock", "Dashboard - lights", "Drive trains from a phone"].map((name) =>
+      JSON.stringify(example(name)),
+    );
+    await page.evaluate(([clock, ...others]) => {
+      RED.view.importNodes(clock);
+      // The dashboard is there already, so Node-RED offers "Import copy", which gives new ids.
+      for (const flow of [...others, ...others]) RED.view.importNodes(flow, { generateIds: true });
+    }, flows);
+    const nodes = await nodesIn(page);
+    const all = (type, name) => nodes.flatMap((node) => (node.type === type ? String(node[name]) : [])).sort();
+    assert.deepEqual(all("ui-base", "path"), ["/dashboard"]);
+    assert.deepEqual(all("ui-page", "path"), ["/clock", "/lights", "/lights-2"]);
+    assert.deepEqual(all("layout", "name"), ["Lights", "Lights 2", "Phones", "Phones 2"]);
+    assert.deepEqual(all("withrottle-server", "port"), ["12090", "12091"]);
   });
 
   it("stays within its own instance of a subflow", async () => {

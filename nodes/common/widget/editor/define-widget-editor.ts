@@ -1,4 +1,6 @@
+import { keepApart, onArrival } from "../../editor/copies";
 import { defineEditor, type EditorDefinition } from "../../editor/define-editor";
+import type { EditedNode } from "../../editor/form";
 import { translate } from "../../editor/strings";
 import { GROUP_TYPE } from "../settings";
 
@@ -12,6 +14,16 @@ export function defineWidgetEditor(type: string, definition: EditorDefinition): 
       definition.prepare?.(form);
     },
   });
+  onArrival(type, keepPageApart);
+}
+
+/** Of two dashboard pages with the same path, only one can be reached. */
+function keepPageApart(widget: EditedNode): void {
+  const find = (id: unknown): EditedNode | undefined => RED.nodes.node(String(id)) as EditedNode | undefined;
+  const page = find(find(widget.group)?.page);
+  if (!page?.changed) return;
+  if (keepApart(page, "path", (path, number) => `${path}-${number}`))
+    keepApart(page, "name", (name, number) => `${name} ${number}`);
 }
 
 function hasDashboard(): boolean {
