@@ -22,61 +22,101 @@ export interface Drivers {
   /** A connection that is missing or broken costs only the things on it, so its error stands in its place. */
   readonly drivers: Record<string, Driver | Error>;
   readonly connections: Record<string, string>;
-  readonly mqtt: MqttDriver;
-  /** What is at the other end of each LocoNet connection whose transport is the simulator. */
+  /** What is at the other end of each LocoNet connection that a simulated layout uses. */
   readonly simulators: Map<string, SimulatedLayout>;
 }
 
-/**
- * A driver for each of the layout's connections. Each lasts as long as its bus, so its things run on through a deploy.
- * While the layout is simulated, only a simulated LocoNet keeps its driver, and every other bus has a stand-in.
- */
+interface Connection {
+  /** Its property in the layout's settings, which is what things give in `on`. */
+  readonly on: string;
+  readonly id: string;
+  /** Throws if the connection is missing or broken. */
+  readonly use: () => OpenBus;
+}
+
+interface OpenBus {
+  readonly bus: object;
+  readonly simulator?: SimulatedLayout | undefined;
+  readonly makeDriver: () => Driver;
+}
+
+const LOCONETS = Object.keys(loconetFields) as (keyof typeof loconetFields)[];
+const OPENLCBS = Object.keys(openlcbFields) as (keyof typeof openlcbFields)[];
+
+/** MQTT is no connection of the layout's: a layout-mqtt node brings the broker to this driver. */
+export function keepMqttDriver(node: FlowNode, layout: Layout): MqttDriver {
+  return node.keep({ name: "driver mqtt", fields: {}, on: [layout], make: ({ timers }) => new MqttDriver(timers) });
+}
+
+/** A driver for each of the layout's connections. */
 export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<typeof fields>): Drivers {
-  // MQTT is no connection of the layout's: a layout-mqtt node brings the broker to this driver.
-  const mqtt = node.keep({
-    name: "driver mqtt",
-    fields: {},
-    on: [layout],
-    make: ({ timers }) => new MqttDriver(timers),
-  });
-  const found: Drivers = { drivers: { mqtt }, connections: {}, mqtt, simulators: new Map() };
-  const { simulate } = settings;
-  const standIn = (on: string): Driver =>
-    node.keep({
+  const found: Drivers = { drivers: {}, connections: {}, simulators: new Map() };
+  for (const { on, id, use } of connectionsOf(node, settings)) {
+    found.connections[on] = id;
+    try {
+      found.drivers[on] = keepDriver(node, layout, on, use());
+    } catch (error) {
+      found.drivers[on] = toError(error);
+    }
+  }
+  return found;
+}
+
+/** For a layout that is simulated: a simulated LocoNet keeps its driver, and every other bus has a stand-in. */
+export function keepSimulatedDrivers(node: FlowNode, layout: Layout, settings: Settings<typeof fields>): Drivers {
+  const { standInDriver, withContacts } = trackside();
+  const found: Drivers = { drivers: {}, connections: {}, simulators: new Map() };
+  for (const on of ["mqtt", ...LOCONETS, ...OPENLCBS]) {
+    found.drivers[on] = node.keep({
       name: `stand-in ${on}`,
       fields: {},
       on: [layout],
-      make: ({ timers }) => trackside().withContacts(trackside().standInDriver(timers)),
+      make: ({ timers }) => withContacts(standInDriver(timers)),
     });
-  if (simulate) found.drivers.mqtt = standIn("mqtt");
-  function add<Bus extends object>(
-    on: string,
-    ref: ConfigRef<{ bus: Bus; simulator?: SimulatedLayout }> | undefined,
-    make: (bus: Bus) => Driver,
-  ): void {
-    if (simulate) found.drivers[on] = standIn(on);
-    if (!ref) return;
+  }
+  for (const { on, id, use } of connectionsOf(node, settings)) {
     try {
-      const { bus, simulator } = node.use(ref);
-      if (simulate && !simulator) return;
-      if (simulator) found.simulators.set(on, simulator);
-      found.drivers[on] = node.keep({
-        name: `driver ${on}`,
-        fields: {},
-        on: [bus, layout],
-        make(owner) {
-          const driver = simulate ? trackside().withContacts(make(bus)) : make(bus);
-          owner.onClose(() => layout.stopForGood(driver).finally(() => driver.close?.()));
-          return driver;
-        },
-      });
-    } catch (error) {
-      if (!simulate) found.drivers[on] = toError(error);
-    } finally {
-      if (!simulate || found.simulators.has(on)) found.connections[on] = ref.id;
+      const { bus, simulator, makeDriver } = use();
+      if (!simulator) continue;
+      found.drivers[on] = keepDriver(node, layout, on, { bus, makeDriver: () => withContacts(makeDriver()) });
+      found.connections[on] = id;
+      found.simulators.set(on, simulator);
+    } catch {
+      // The stand-in serves a connection that is missing or broken.
     }
   }
-  for (const on of Object.keys(loconetFields) as (keyof typeof loconetFields)[]) add(on, settings[on], onLocoNet);
-  for (const on of Object.keys(openlcbFields) as (keyof typeof openlcbFields)[]) add(on, settings[on], onOpenLcb);
   return found;
+}
+
+/** The driver lasts as long as its bus, so its things run on through a deploy. */
+function keepDriver(node: FlowNode, layout: Layout, on: string, { bus, makeDriver }: OpenBus): Driver {
+  return node.keep({
+    name: `driver ${on}`,
+    fields: {},
+    on: [bus, layout],
+    make(owner) {
+      const driver = makeDriver();
+      owner.onClose(() => layout.stopForGood(driver).finally(() => driver.close?.()));
+      return driver;
+    },
+  });
+}
+
+function connectionsOf(node: FlowNode, settings: Settings<typeof fields>): Connection[] {
+  function chosen<Bus extends object>(
+    on: string,
+    ref: ConfigRef<{ bus: Bus; simulator?: SimulatedLayout }> | undefined,
+    driverOf: (bus: Bus) => Driver,
+  ): Connection[] {
+    if (!ref) return [];
+    const use = (): OpenBus => {
+      const { bus, simulator } = node.use(ref);
+      return { bus, simulator, makeDriver: () => driverOf(bus) };
+    };
+    return [{ on, id: ref.id, use }];
+  }
+  return [
+    ...LOCONETS.flatMap((on) => chosen(on, settings[on], onLocoNet)),
+    ...OPENLCBS.flatMap((on) => chosen(on, settings[on], onOpenLcb)),
+  ];
 }

@@ -6,7 +6,7 @@ import { defineConfigNode } from "../common/define-node";
 import type { Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
 import type { LayoutService } from "../common/layout/fields";
-import { keepDrivers } from "./drivers";
+import { keepDrivers, keepMqttDriver, keepSimulatedDrivers } from "./drivers";
 import { fields } from "./settings";
 import { keepSimulation } from "./simulation";
 
@@ -26,7 +26,10 @@ export default defineConfigNode(fields, (node, settings): LayoutService => {
       return made;
     },
   });
-  const { drivers, connections, mqtt, simulators } = keepDrivers(node, layout, settings);
+  const mqtt = keepMqttDriver(node, layout);
+  const keep = settings.simulate ? keepSimulatedDrivers : keepDrivers;
+  const { drivers: onBuses, connections, simulators } = keep(node, layout, settings);
+  const drivers = { mqtt, ...onBuses };
   layout.configure({ things: settings.things, plans: settings.plans, drivers, clock: clockOf(node, settings) });
   if (settings.simulate) keepSimulation(node, layout, simulators);
   const { problems } = layout;
