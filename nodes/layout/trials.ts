@@ -1,6 +1,6 @@
 /** What the layout's form does on the railroad itself. Its things need not be deployed yet. */
 import { badInput, show, SignalboxError } from "../../lib/core/errors";
-import { pause, waitAtMost } from "../../lib/core/timers";
+import { waitAtMost } from "../../lib/core/timers";
 import { isRecord, readText } from "../../lib/core/values";
 import type { Driver } from "../../lib/layout/driver";
 import type { Layout } from "../../lib/layout/layout";
@@ -8,7 +8,7 @@ import { VALUE_READERS } from "../../lib/layout/read-value";
 import { MAX_REFERENCES } from "../../lib/layout/settings/ids";
 import { readThingList } from "../../lib/layout/settings/read-things";
 import { readThing, type ThingSettings } from "../../lib/layout/settings/thing-settings";
-import { ASPECTS, opposite, type Setting, type Value } from "../../lib/layout/values";
+import { opposite, type Setting, type Value } from "../../lib/layout/values";
 import { whenUp } from "../../lib/link/link";
 import { LocoNetBus } from "../../lib/loconet/bus/bus";
 import { loconetDriver } from "../../lib/loconet/driver/driver";
@@ -16,9 +16,8 @@ import { openLcbDriver } from "../../lib/openlcb/driver/driver";
 import { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import type { Host } from "../common/host";
 import type { LayoutService } from "../common/layout/fields";
+import { tryAspect } from "./signal-trial";
 
-/** How long a signal shows an aspect that is tried. */
-const ASPECT_MS = 3000;
 /** How long a bus has to tell where its turnouts stand. */
 const ASKING_MS = 5000;
 
@@ -48,23 +47,19 @@ export class Trials {
     if (twin && thing.kind !== "signal") {
       return twin.layout.set(twin.settings.id, turned(value, twin.settings.inverted !== thing.inverted));
     }
+    const deployed = this.#deployed(asked);
+    if (deployed && isStoodInFor(deployed, connectionOf(asked, thing))) {
+      throw new SignalboxError("refused", "The layout is simulated, and sends nothing to real hardware");
+    }
     const driver = this.#driver(asked, thing);
     const address = driver.watch(thing, () => undefined);
-    const send = (setting: Setting): Promise<void> =>
-      address.set(setting, { commandClass: setting === "off" || setting === "stop" ? "stop" : "move" });
     try {
       await whenUp(driver.link, this.#host.timers);
-      if (thing.kind !== "signal") {
-        await send(turned(value, thing.inverted));
-        return;
-      }
-      try {
-        await send(value);
-        await pause(this.#host.timers, ASPECT_MS);
-      } finally {
-        // A trial must not leave a signal at proceed, even one that failed half way.
-        const due = twin?.layout.get(twin.settings.id)?.value ?? null;
-        await send(ASPECTS.find((aspect) => aspect === due) ?? "stop");
+      if (thing.kind === "signal") {
+        const trial = { signal: thing, head: address, layout: deployed?.layout, twin: twin?.settings };
+        await tryAspect(value, trial, this.#host.timers);
+      } else {
+        await address.set(turned(value, thing.inverted), { commandClass: value === "off" ? "stop" : "move" });
       }
     } finally {
       address.close();
@@ -103,18 +98,26 @@ export class Trials {
     return Object.fromEntries(found);
   }
 
+  #deployed(asked: Asked): LayoutService | undefined {
+    const provided = this.#host.services.get(readText("layout", asked.layout));
+    return provided?.type === "layout" ? (provided.service as LayoutService | undefined) : undefined;
+  }
+
   /** Finds the deployed thing that stands for the same piece of the railroad as one in the form. */
   #twinFinder(asked: Asked): (thing: ThingSettings) => Twin | undefined {
-    const provided = this.#host.services.get(readText("layout", asked.layout));
-    if (provided?.type !== "layout" || !provided.service) return () => undefined;
-    const { layout, connections } = provided.service as LayoutService;
+    const service = this.#deployed(asked);
+    if (!service) return () => undefined;
+    const { layout, connections } = service;
     const deployed = layout.all().flatMap(({ id }) => layout.settingsOf(id) ?? []);
     const twins = new Map(
       deployed
         .toReversed()
         .map((settings) => [placeOf(settings, connections[settings.on ?? ""]), { layout, settings }]),
     );
-    return (thing) => twins.get(placeOf(thing, connectionOf(asked, thing)));
+    return (thing) => {
+      const connection = connectionOf(asked, thing);
+      return twins.get(placeOf(thing, isStoodInFor(service, connection) ? undefined : connection));
+    };
   }
 
   #driver(asked: Asked, thing: ThingSettings): Driver {
@@ -128,6 +131,11 @@ export class Trials {
 
 function connectionOf({ connections }: Asked, { on }: ThingSettings): unknown {
   return isRecord(connections) && on !== undefined ? connections[on] : undefined;
+}
+
+/** Whether the layout is simulated, and has put a stand-in in the place of this connection. */
+function isStoodInFor({ simulated, connections }: LayoutService, connection: unknown): boolean {
+  return simulated && connection !== undefined && !Object.values(connections).includes(connection as string);
 }
 
 /** The same text for two things that a command would treat alike. A thing on no bus is told by its id. */

@@ -3,6 +3,7 @@ import { EventEmitter } from "node:events";
 import { Layout } from "#lib/layout/layout";
 import { loconetDriver } from "#lib/loconet/driver/driver";
 import { Names } from "#lib/names/names";
+import { standInDriver } from "#lib/simulator/plan/trackside";
 import { Services } from "#nodes/common/services";
 import { KEPT_CHANGES } from "#nodes/sidebar/changes";
 import { SidebarEndpoints } from "#nodes/sidebar/endpoints";
@@ -47,10 +48,72 @@ async function start({ isSimulated = false } = {}) {
   }
   const post = (handler, body) => timers.finish(endpoints[handler]({ body: { layout: "club", ...body } }));
   const hear = (message) => (station.transmit(bytes(message)), timers.advance());
-  return { ...rig, layout, endpoints, deploy, reader, post, hear };
+  return { ...rig, layout, services, endpoints, deploy, reader, post, hear };
 }
 
 const brief = ({ whole, rows }) => [whole, ...rows.map(({ id, value, state }) => `${id} ${value ?? state}`)];
+
+describe("Try in the layout's form", () => {
+  const points = { id: "t", kind: "turnout", name: "East", on: "loconet", address: 5 };
+  const paths = [{ turnouts: { t: "closed" }, blocks: ["os"], route: "r" }];
+  const aspects = { stop: 0, approach: 1, clear: 2 };
+  const signal = { id: "s", kind: "signal", name: "Home", on: "loconet", output: "dcc", address: 12, aspects, paths };
+  const asked = (thing, value) => ({ layout: "club", connections: { loconet: "ln" }, thing, value });
+
+  /** The signal stands at stop before clear track, since its route is not set. */
+  async function beforeClearTrack() {
+    const rig = await start();
+    const { layout, bus, station, timers, hear } = rig;
+    const things = [THINGS[0], points, { id: "r", kind: "route", name: "In", blocks: ["os"] }, signal];
+    layout.configure({ things, drivers: { loconet: loconetDriver(bus) } });
+    await timers.finish(layout.set("t", "closed"));
+    await hear("B2 09 40 04");
+    await timers.advance(5000);
+    const shown = [];
+    station.traffic.on(({ message }) => message.kind === "signalAspect" && shown.push(message.aspect));
+    return { ...rig, shown };
+  }
+
+  it("shows an aspect for 3 seconds, and only until a train enters the block", async () => {
+    const { endpoints, post, hear, timers, shown } = await beforeClearTrack();
+    await post("tryThing", asked(signal, "clear"));
+    assert.deepEqual(shown.splice(0), [2, 0]);
+
+    const cutShort = assert.rejects(endpoints.tryThing({ body: asked(signal, "clear") }), { reason: "occupied" });
+    await timers.advance(1000);
+    await hear("B2 09 50 14");
+    await timers.advance(200);
+    assert.deepEqual(shown, [2, 0]);
+    await timers.finish(cutShort);
+  });
+
+  it("shows no proceed aspect into an occupied block or over a turnout that is set wrong", async () => {
+    const { layout, post, hear, timers, shown } = await beforeClearTrack();
+    await hear("B2 09 50 14");
+    // The form's paths count before they are deployed, and the deployed ones until they are replaced.
+    for (const thing of [signal, { ...signal, paths: [] }, { ...signal, id: "new", address: 13 }]) {
+      await assert.rejects(post("tryThing", asked(thing, "approach")), /may not show approach: Points is occupied/);
+    }
+    await hear("B2 09 40 04");
+    await timers.finish(layout.set("t", "thrown"));
+    await assert.rejects(post("tryThing", asked(signal, "clear")), /East is thrown/);
+    assert.deepEqual(shown, []);
+    await post("tryThing", asked(signal, "stop"));
+    assert.deepEqual(shown, [0, 0]);
+  });
+
+  it("sends nothing to a real bus while the layout is simulated", async () => {
+    const { layout, services, station, timers, post } = await start();
+    layout.configure({ things: [points], drivers: { loconet: standInDriver(timers) } });
+    services.add({ id: "club", type: "layout", name: "", service: { layout, connections: {}, simulated: true } });
+    const sent = [];
+    station.traffic.on(({ message }) => sent.push(message));
+    await post("tryThing", asked(points, "thrown"));
+    assert.equal(layout.get("t").value, "thrown");
+    await assert.rejects(post("tryThing", asked(signal, "stop")), /is simulated/);
+    assert.deepEqual(sent, []);
+  });
+});
 
 describe("a locomotive in the sidebar", () => {
   it("can be stopped, and not started", async () => {
