@@ -65,8 +65,12 @@ export const COLUMNS: readonly Column[] = [
   }),
 ];
 
-/** The last column. It tells which thing a row was, after its name has been changed in the spreadsheet. */
-export const ID_HEADING = "Signalbox id";
+export const CSV_VERSION = 1;
+/**
+ * The last column. It tells which thing a row was, after its name has been changed in the spreadsheet. Its heading
+ * carries the file's version, since a heading outlasts any sorting and editing of the rows.
+ */
+export const ID_HEADING = `Signalbox id (version ${CSV_VERSION})`;
 export const HEADINGS = ["Kind", "Name", "Connection", ...COLUMNS.map(({ heading }) => heading), ID_HEADING];
 
 /** A file as read, before its rows are given meaning. Each row has a cell for each of `headings`. */

@@ -12,7 +12,7 @@ import type { Steps } from "../../core/files/steps";
 import { decodeTextInSteps, isEncodingInDoubt } from "../../core/text";
 import { MAX_THINGS } from "../settings/read-things";
 import { unprotect } from "./cells";
-import { HEADINGS, type ThingsFile } from "./columns";
+import { CSV_VERSION, HEADINGS, ID_HEADING, type ThingsFile } from "./columns";
 
 export const MAX_THINGS_FILE_BYTES = 16 * 1024 * 1024;
 /** Leaves room for the paths of signals. */
@@ -24,11 +24,12 @@ const asKey = (heading: string): string =>
   heading
     .normalize("NFKC")
     .toLowerCase()
-    .replace(/[^a-z]/g, "");
+    .replace(/[^a-z\d]/g, "");
 
 const BY_KEY = new Map([
   ...HEADINGS.map((heading) => [asKey(heading), heading] as const),
   ...Object.entries({ type: "Kind", username: "Name", bus: "Connection", onevent: "Event", number: "Address" }),
+  ["signalboxid", ID_HEADING],
 ]);
 
 export function* readThingsFile(file: Uint8Array | string): Steps<ThingsFile> {
@@ -36,6 +37,7 @@ export function* readThingsFile(file: Uint8Array | string): Steps<ThingsFile> {
   refuseWorkbook(file);
   const text = yield* decodeTextInSteps(file);
   const { separator, line: headingLine, cells: written } = findHeadings(text);
+  checkVersion(written);
   const notes = isEncodingInDoubt(file) ? [GUESSED_ENCODING] : [];
   const columns = new Map<string, number>();
   for (const [index, cell] of written.entries()) {
@@ -56,6 +58,17 @@ export function* readThingsFile(file: Uint8Array | string): Steps<ThingsFile> {
   };
   yield* readRows(text, separator, take, MAX_CELL_LENGTH);
   return { headings: [...columns.keys()], rows, notes };
+}
+
+/** A list that someone has typed has no version, and is read as this release's. */
+function checkVersion(headings: readonly string[]): void {
+  for (const heading of headings) {
+    const version = Number(/^signalboxidversion(\d+)$/.exec(asKey(heading))?.[1]);
+    if (version > CSV_VERSION) {
+      const words = `This file has version ${version}, and this release reads up to ${CSV_VERSION}: update Signalbox`;
+      throw new SignalboxError("unsupported", words);
+    }
+  }
 }
 
 function areHeadings(cells: readonly string[]): boolean {

@@ -103,7 +103,7 @@ describe("a layout's things in a CSV file", () => {
     }));
     const turnout = { id: "1e5", kind: "turnout", name: "3/4", on: "openlcb", address: 5, guard: ["s0", "s2"] };
     assert.deepEqual(writeThingsCsv([...sensors, turnout]).split("\r\n"), [
-      "\uFEFFKind,Name,Connection,Address,Guard,Signalbox id",
+      "\uFEFFKind,Name,Connection,Address,Guard,Signalbox id (version 1)",
       "sensor,'=1+1,Virtual,,,s0",
       "sensor,'@SUM(A1),Virtual,,,s1",
       "sensor,'May 5,Virtual,,,s2",
@@ -143,6 +143,18 @@ describe("a layout's things in a CSV file", () => {
       old[2],
       { id: "new1", kind: "turnout", name: "Copy", guard: ["a"] },
     ]);
+  });
+
+  it("keep each function's label on its own function", () => {
+    const things = [{ id: "e", kind: "locomotive", name: "Railcar", functions: { 0: "Lamp", 2: "Horn", 12: "Fan" } }];
+    assert.deepEqual(merge([], writeThingsCsv(things)), { things, added: 1, updated: 0, notes: [] });
+  });
+
+  it("are refused in a file that a later release wrote", () => {
+    assert.throws(() => merge([], "Kind,Name,SIGNALBOX ID (VERSION 2)\nsensor,Loop,a"), {
+      code: "unsupported",
+      message: /has version 2.*update Signalbox/,
+    });
   });
 
   it("are read from a list typed by hand, with each fault named", () => {
