@@ -1,5 +1,6 @@
 import { keepApart, onArrival } from "../common/editor/copies";
 import { defineEditor } from "../common/editor/define-editor";
+import { keepLaterSettings } from "./editor/later-settings";
 import { draftWidget, prepareLayoutForm } from "./editor/layout-form";
 import { simulatedTrainsWidget } from "./editor/simulated-trains";
 import { fields } from "./settings";
@@ -12,4 +13,5 @@ defineEditor("layout", {
   prepare: prepareLayoutForm,
 });
 
+keepLaterSettings();
 onArrival("layout", (node) => keepApart(node, "name", (name, number) => `${name} ${number}`));

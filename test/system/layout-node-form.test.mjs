@@ -164,9 +164,9 @@ describe("the layout's own form", () => {
       ...Array.from({ length: 4996 }, (_, n) => ({ id: `s${n}`, kind: "sensor", name: `Block ${n}` })),
     ];
     const plans = [{ id: "p", name: "Yard", pieces: [{ type: "button", points: [[0, 0]], thing: "a" }] }];
-    const later = { id: "later", type: "layout", version: 2, things: { new: "shape" }, plans: [7] };
+    const later = { id: "later", type: "layout", version: 2, things: { new: "shape" }, plans: [7], dccex: "bus" };
     const { page, setting, lines, choose, saved, report } = await open([
-      { id: "club", type: "layout", things, plans },
+      { id: "club", type: "layout", things, plans, turntables: [{ roads: 7 }] },
       { id: "out", type: "layout-out", name: MARKUP, layout: "club", things: ["a"], wires: [] },
       { id: "inject", type: "inject", once: true, onceDelay: 0, payload: "on", payloadType: "str", wires: [["out"]] },
       later,
@@ -219,7 +219,7 @@ describe("the layout's own form", () => {
       club.things.slice(5000).map(({ name }) => name),
       ["Inn", "Named meanwhile"],
     );
-    assert.deepEqual(club.plans, plans);
+    assert.deepEqual([club.plans, club.turntables], [plans, [{ roads: 7 }]]);
 
     const before = await saved("later");
     await openForm(page, "later");
@@ -227,7 +227,10 @@ describe("the layout's own form", () => {
     assert.equal(await page.locator(".signalbox-form :is(input, select, button):visible").count(), 0);
     await saveForm(page);
     assert.deepEqual(await saved("later"), before);
-    assert.deepEqual([before.version, before.things, before.plans], [2, later.things, later.plans]);
+    assert.deepEqual(
+      [before.version, before.things, before.plans, before.dccex],
+      [2, later.things, later.plans, "bus"],
+    );
     assert.deepEqual(
       page.problems.filter((problem) => !/409.*try-thing/.test(problem)),
       [],
