@@ -4,8 +4,9 @@ import type { EditedNode } from "../../common/editor/form";
 /** Makes several changes to the flows, which one Undo takes back. If it throws, those already made are taken back. */
 export function editFlows<T>(edit: () => T): T {
   const { getEditStack } = RED.editor as unknown as { getEditStack: () => EditedNode[] };
-  // That form works on a copy of the things, and would overwrite this change when it is saved.
-  if (getEditStack().some(({ type }) => type === "layout")) throw new Error(translate("sidebar.closeForm"));
+  // A layout that is still being added is not in the flows yet, so this edit would make a second one.
+  if (getEditStack().some(({ id, type }) => type === "layout" && !RED.nodes.node(id)))
+    throw new Error(translate("sidebar.closeForm"));
   const [depth, dirty] = [RED.history.depth(), RED.nodes.dirty()];
   let result: T;
   try {

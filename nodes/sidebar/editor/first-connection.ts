@@ -1,10 +1,10 @@
 import { ensureOpen } from "../../common/bus/editor/connection";
-import { button, element } from "../../common/editor/elements";
-import type { EditedNode } from "../../common/editor/form";
-import { translate } from "../../common/editor/strings";
-import { addConfigNode, configNodes, layoutFor } from "../../common/layout/editor/layout-node";
-import { editFlows } from "./edits";
+import { element } from "../../common/editor/elements";
 import { notifyProblem } from "../../common/editor/notices";
+import { translate } from "../../common/editor/strings";
+import { connectButtons } from "../../common/layout/editor/connect-buttons";
+import { configNodes, layoutFor } from "../../common/layout/editor/layout-node";
+import { editFlows } from "./edits";
 
 const CONNECTION_TYPES = ["loconet-connection", "openlcb-connection"];
 
@@ -25,24 +25,8 @@ export function firstConnectionButtons(): JQuery {
       );
     open().catch(notifyProblem);
   };
-  let awaited: string | undefined;
-  const askFor = (type: string): void => {
-    awaited = type;
-    RED.editor.editConfig("", type, "_ADD_", "");
-  };
-  RED.events.on("editor:close", () => (awaited = undefined));
-  RED.events.on("nodes:add", (added: unknown) => {
-    const { id, type } = added as EditedNode;
-    if (type !== awaited) return;
-    awaited = undefined;
-    // Node-RED has not finished adding the node yet.
-    queueMicrotask(() => connect(() => id));
-  });
-  const simulate = (): void => connect(() => addConfigNode("loconet-connection", { transport: "simulator" }));
   return element("div", "signalbox-connect").append(
     element("p", "", translate("sidebar.connect")),
-    button("flask", translate("layout.form.simulator"), simulate),
-    button("plug", translate("layout.form.addLocoNet"), () => askFor("loconet-connection")),
-    button("plug", translate("layout.form.addOpenLcb"), () => askFor("openlcb-connection")),
+    connectButtons(connect),
   );
 }

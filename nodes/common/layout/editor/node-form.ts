@@ -2,14 +2,14 @@
 import { isBlank } from "../../../../lib/core/values";
 import { THING_KINDS, type ThingKind } from "../../../../lib/layout/values";
 import { defineEditor, type EditorDefinition } from "../../editor/define-editor";
-import { button, element, Hint } from "../../editor/elements";
+import { element, Hint } from "../../editor/elements";
 import type { CustomWidget, EditedNode, Form } from "../../editor/form";
 import { introduceSidebar, showSidebar } from "../../editor/show-sidebar";
 import { translate } from "../../editor/strings";
 import type { Saved } from "../../fields";
 import { ensureOpen } from "../../bus/editor/connection";
+import { connectButtons } from "./connect-buttons";
 import {
-  addConfigNode,
   addThing,
   attachConnection,
   configNodes,
@@ -56,8 +56,9 @@ export function addLayoutSetup(form: Form): void {
     form.set("layout", id);
   }
   const hint = new Hint();
-  const attach = (connection: string): void => {
+  const attach = (makeConnection: () => string): void => {
     try {
+      const connection = makeConnection();
       attachConnection(String(form.values().layout), connection);
       hint.say();
       // Opening it fills the sidebar. If it cannot be opened, Learn and Try say why.
@@ -66,27 +67,9 @@ export function addLayoutSetup(form: Form): void {
       hint.fail(error);
     }
   };
-  let awaited: string | undefined;
-  const askFor = (type: string): void => {
-    awaited = type;
-    RED.editor.editConfig("", type, "_ADD_", "");
-  };
-  onEditorEvent(form, "nodes:add", ({ id, type }) => {
-    if (type !== awaited) return;
-    awaited = undefined;
-    attach(id);
-  });
-  const simulate = (): void => {
-    awaited = undefined;
-    attach(addConfigNode("loconet-connection", { transport: "simulator" }));
-  };
   const row = element("div", "form-row signalbox-row signalbox-first-connection").append(
     element("label", "", translate("layout.form.connect")),
-    element("div", "signalbox-buttons").append(
-      button("flask", translate("layout.form.simulator"), simulate),
-      button("plug", translate("layout.form.addLocoNet"), () => askFor("loconet-connection")),
-      button("plug", translate("layout.form.addOpenLcb"), () => askFor("openlcb-connection")),
-    ),
+    element("div", "signalbox-buttons").append(connectButtons(attach)),
     element("div", "signalbox-tip", translate("layout.form.connectTip")),
     hint.root,
   );

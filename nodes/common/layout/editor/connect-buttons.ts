@@ -1,0 +1,40 @@
+import { button } from "../../editor/elements";
+import type { EditedNode } from "../../editor/form";
+import { translate } from "../../editor/strings";
+import { addConfigNode } from "./layout-node";
+
+/**
+ * The buttons that make a first connection: the simulator at once, and LocoNet or LCC through the connection's form.
+ * @param connect is given a function that returns the connection's id. For the simulator it also adds the node.
+ */
+export function connectButtons(connect: (makeConnection: () => string) => void): JQuery[] {
+  let awaited: string | undefined;
+  const askFor = (type: string): void => {
+    awaited = type;
+    RED.editor.editConfig("", type, "_ADD_", "");
+  };
+  const forget = (): void => (awaited = undefined);
+  const onAdded = (added: unknown): void => {
+    const { id, type } = added as EditedNode;
+    if (type !== awaited) return;
+    forget();
+    // Node-RED has not finished adding the node yet.
+    queueMicrotask(() => connect(() => id));
+  };
+  const simulator = button("flask", translate("layout.form.simulator"), () => {
+    forget();
+    connect(() => addConfigNode("loconet-connection", { transport: "simulator" }));
+  });
+  RED.events.on("nodes:add", onAdded);
+  RED.events.on("editor:close", forget);
+  // jQuery UI fires this event when jQuery removes an element.
+  simulator.on("remove", () => {
+    RED.events.off("nodes:add", onAdded);
+    RED.events.off("editor:close", forget);
+  });
+  return [
+    simulator,
+    button("plug", translate("layout.form.addLocoNet"), () => askFor("loconet-connection")),
+    button("plug", translate("layout.form.addOpenLcb"), () => askFor("openlcb-connection")),
+  ];
+}
