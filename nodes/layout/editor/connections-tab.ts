@@ -21,5 +21,5 @@ export function connectionsTab(draft: Draft): JQuery {
   const rows = ["name", "loconet", "openlcb", "clock", "simulate", "simulatedTrains"].map((setting) =>
     form.row(setting),
   );
-  return element("div", "signalbox-connections").append(rows, form.root.find(".signalbox-more"));
+  return element("div", "signalbox-connections-tab").append(rows, form.root.find(".signalbox-more"));
 }
