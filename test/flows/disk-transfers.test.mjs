@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { join } from "node:path";
-import { diskFolder, numberedImage, RAMP, RawCoCo } from "#support/drivewire";
+import { diskFolder, numberedImage, PATIENT, RAMP, RawCoCo } from "#support/drivewire";
 import { logIn, loginSettings } from "#support/layout-editor";
 import { startNodeRed } from "#support/node-red";
 import { dial, freePort } from "#support/peers";
@@ -25,6 +25,7 @@ async function start(settings) {
     port: await freePort(),
     folder,
     drives,
+    ...PATIENT,
     wires: [[], ["answers"]],
   });
   const one = await server("one", [
@@ -58,7 +59,7 @@ describe("copying disk images through the editor", function () {
   it("needs a login, stays in the folder, and replaces nothing that is in use or was not agreed to", async () => {
     const { red, folder, port, address, headers, download, upload } = await start(loginSettings());
     const [admin, visitor] = [await logIn(red, "admin"), await logIn(red, "visitor")];
-    await new RawCoCo(await dial(port)).write(1, 3, RAMP);
+    assert.equal(await new RawCoCo(await dial(port)).write(1, 3, RAMP), "00");
     red.send("one", { topic: "eject", payload: 1 });
     await red.until(() => red.sent("one", 1).length > 0);
     writeFileSync(join(folder, "../OUTSIDE.DSK"), OLD);

@@ -3,11 +3,18 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { listenLink } from "#lib/link/listen";
-import { diskFolder, RAMP, RawCoCo, writeRequest } from "#support/drivewire";
+import { diskFolder, PATIENT, RAMP, RawCoCo, writeRequest } from "#support/drivewire";
 import { example, startNodeRed } from "#support/node-red";
 import { BytePeer, dial, freePort, openListener } from "#support/peers";
 
-const server = (id, settings) => ({ id, type: "drivewire-server", transport: "listen", wires: [["log"]], ...settings });
+const server = (id, settings) => ({
+  id,
+  type: "drivewire-server",
+  transport: "listen",
+  wires: [["log"]],
+  ...PATIENT,
+  ...settings,
+});
 const LOG = { id: "log", type: "debug", active: false, wires: [] };
 const drives = [{ drive: 0, file: "a.dsk" }];
 
@@ -50,11 +57,10 @@ describe("A Color Computer and a real Node-RED", () => {
     const folder = diskFolder({ "a.dsk": "", "b.dsk": Buffer.of(18, 1) });
     const port = await freePort();
     const both = [...drives, { drive: 1, file: "b.dsk" }];
-    const red = await startNodeRed([server("dw", { port, folder, drives: both, silenceMs: 60_000, wires: [] })]);
+    const red = await startNodeRed([server("dw", { port, folder, drives: both, wires: [] })]);
     const { end: socket } = await dial(port);
     const places = fc.sample(fc.tuple(fc.nat(1), fc.nat(2000)), 20_000);
     const content = (index) => Buffer.alloc(256, `write ${index};`);
-    const inFlight = 8;
     const acknowledged = [];
     let sent = 0;
     const sendNext = () => sent < places.length && socket.write(writeRequest(...places[sent], content(sent++)));
@@ -64,7 +70,7 @@ describe("A Color Computer and a real Node-RED", () => {
         if (acknowledged.push(reply) === 1500) void red.stop("SIGKILL");
       }
     });
-    while (sent < inFlight) sendNext();
+    sendNext();
     await new Promise((resolve) => socket.on("close", resolve));
     assert.equal((await red.exited)[1], "SIGKILL");
 

@@ -22,7 +22,7 @@ async function start(settings = {}, { userDir, others = [] } = {}) {
   const expect = async (command, reply) => {
     host.write(wire(command));
     assert.equal(hex(await host.read(wire(reply).length)), hex(wire(reply)));
-    // The activity is reported after the reply, once the disk's directory has been read.
+    // This lets the status and the log catch up. A sector's report may take longer: wait for it with `until`.
     await settle();
   };
   const ask = async (topic, payload) => (await flow.give("drive", { topic, payload })).payload;

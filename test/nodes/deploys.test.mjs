@@ -170,7 +170,8 @@ describe("a deploy", () => {
     const bus = loconet({ sharePort: await freePort() });
     const flow = await loadFlow([bus]);
     await dial(bus.sharePort);
-    await assert.rejects(flow.startDeploy([bus, { id: "odd", type: "not-installed" }]), /timeout waiting/);
+    // This deploy never ends, since Node-RED waits for the missing type.
+    void flow.startDeploy([bus, { id: "odd", type: "not-installed" }]);
     await until(() => isFree(bus.sharePort));
     await (await loadFlow([bus])).deploy([bus]);
     await dial(bus.sharePort);

@@ -40,16 +40,9 @@ describe("a disk server through a deploy", () => {
       assert.equal(await coco.ask(request.subarray(100), 1), "00");
       assert.deepEqual(readFileSync(join(folder, "a.dsk")).subarray(768, 1024), SECTOR);
       assert.deepEqual(await coco.read(1, 0), { data: RAMP, status: "00" });
-      assert.deepEqual(
-        [
-          flow
-            .sent("dw")
-            .map(({ topic }) => topic)
-            .filter((op) => op === "write"),
-          flow.logs,
-        ],
-        [["write"], []],
-      );
+      await until(() => flow.payloads("dw").some(({ drive }) => drive === 1), "the report of the last read");
+      assert.equal(flow.sent("dw").filter(({ topic }) => topic === "write").length, 1);
+      assert.deepEqual(flow.logs, []);
     });
   }
 

@@ -145,9 +145,9 @@ describe("drivewire-server", () => {
   it("runs on the simulator with no other setting, and leaves no timer when stopped", async () => {
     const flow = await loadFlow([{ id: "dw", type: "drivewire-server" }]);
     await flow.give("dw", { topic: "serial/5", payload: true, retain: true });
-    await until(async () => (await flow.timers.advance(100), flow.payloads("dw", 2).includes("thrown")));
-    const ops = new Set(flow.sent("dw").map(({ topic }) => topic));
-    assert.ok(ops.has("read") && ops.has("write"));
+    const runUntil = (check) => until(() => flow.timers.advance(100).then(check));
+    await runUntil(() => flow.payloads("dw", 2).includes("thrown"));
+    for (const op of ["read", "write"]) await runUntil(() => flow.sent("dw").some(({ topic }) => topic === op));
     assert.deepEqual(flow.logs, []);
     await flow.deploy([]);
     assert.equal(flow.timers.pending, 0);

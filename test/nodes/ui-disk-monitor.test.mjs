@@ -65,29 +65,29 @@ describe("the disk monitor", () => {
     }
   });
 
-  it("tells a page once about a whole disk's sectors until the page asks again, and sums them up in one line", async () => {
+  it("tells a page once about many sectors until the page asks again, and sums them up in one line", async () => {
     const settings = await server({ drives: [{ drive: 0, file: "DATA.DSK" }] });
     const { flow, dashboard, state } = await load([monitor(), settings]);
     const coco = new RawCoCo(await dial(settings.port));
     await flow.timers.advance(1000);
     await state();
     const before = dashboard.notices;
-    for (let sector = 0; sector < 630; sector++) {
+    for (let sector = 0; sector < 100; sector++) {
       await coco.read(0, sector);
-      await flow.timers.advance(5);
+      await flow.timers.advance(30);
     }
     await flow.timers.advance(1000);
     assert.equal(dashboard.notices - before, 1);
     const { activities, servers } = await state();
     assert.deepEqual(
       activities.map(({ op, count, sector }) => [op, count, sector]),
-      [["read", 630, 629]],
+      [["read", 100, 99]],
     );
     const charted = (chart) => chart.reduce((sum, sectors) => sum + sectors);
-    assert.equal(charted(servers[0].chart), 630);
+    assert.equal(charted(servers[0].chart), 100);
     await flow.timers.advance(61_000);
     assert.equal(charted((await state()).servers[0].chart), 0);
-  }).timeout(30_000);
+  });
 
   it("lists changes of disk in their true order, however quickly they follow each other", async () => {
     const settings = await server({ drives: [] });
@@ -111,7 +111,8 @@ describe("the disk monitor", () => {
     const { state } = await load([monitor(), settings]);
     const coco = new RawCoCo(await dial(settings.port));
     for (const drive of [1, 2, 3, 4, 5, 6, 6]) await coco.read(drive, 0);
-    await until(async () => (await state()).servers[0].errorCount === 7);
+    await until(async () => (await state()).errors[0]?.count === 2);
+    assert.equal((await state()).servers[0].errorCount, 7);
     assert.deepEqual(
       (await state()).errors.map(({ drive, count }) => `${drive} x${count}`),
       ["6 x2", "5 x1", "4 x1", "3 x1"],

@@ -40,6 +40,12 @@ export function diskFolder(files = {}) {
   return folder;
 }
 
+/**
+ * The setting for a server that runs on real time. A test process on a loaded machine can fall silent in mid-request
+ * for longer than the usual 250 ms.
+ */
+export const PATIENT = { silenceMs: 600_000 };
+
 /** A Color Computer that speaks raw bytes through a `BytePeer`, and shares no code with the library. */
 export class RawCoCo {
   constructor(peer) {

@@ -78,11 +78,7 @@ class TestFlow extends Recording {
     const stopping = once(helper._events, "flows:stopping");
     let hasStopped = false;
     helper._events.once("flows:stopped", () => (hasStopped = true));
-    // Not the helper's `setFlows`, which gives up after 300 ms of real time.
-    const deployed = Promise.all([
-      once(helper._events, "flows:started"),
-      helper._redNodes.setFlows(complete(flow), {}, kind),
-    ]);
+    const deployed = this.startDeploy(flow, kind);
     await stopping;
     while (!hasStopped) await this.timers.advance(2);
     await deployed;
@@ -91,7 +87,8 @@ class TestFlow extends Recording {
 
   /** `deploy` without moving time. */
   startDeploy(flow, kind = "full") {
-    return helper.setFlows(complete(flow), kind);
+    // Not the helper's `setFlows`, which gives up after 300 ms of real time.
+    return Promise.all([once(helper._events, "flows:started"), helper._redNodes.setFlows(complete(flow), {}, kind)]);
   }
 
   watch(node) {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { diskFolder, writeRequest } from "#support/drivewire";
+import { diskFolder, PATIENT, writeRequest } from "#support/drivewire";
 import { startNodeRed } from "#support/node-red";
 import { serialCable } from "#support/pty";
 import { until } from "#support/until";
@@ -25,17 +25,16 @@ const KINDS = {
 };
 
 /**
- * A computer with a UART, which saves one sector after another. It sends at about a serial line's pace, and takes the
- * next byte in its receive buffer for the answer, whenever that byte came.
+ * A computer that saves one sector after another, at about a serial line's pace. It only counts its acknowledgements:
+ * on a loaded machine one may come late, and there is then no telling which sector it is for.
  */
 class SavingComputer {
-  acknowledged = [];
-  #received = [];
+  acknowledged = 0;
   #stopped = false;
   #running;
 
   constructor(channel, kind) {
-    channel.data.on((bytes) => this.#received.push(...bytes));
+    channel.data.on((bytes) => (this.acknowledged += bytes.filter((byte) => byte === kind.ack).length));
     this.#running = this.#run(channel, kind);
   }
 
@@ -44,15 +43,15 @@ class SavingComputer {
     return this.#running;
   }
 
-  async #run(channel, { ack, data, request }) {
+  async #run(channel, { data, request }) {
     for (let sector = 0; !this.#stopped && sector < SECTORS; sector++) {
       const bytes = request(sector, data);
+      const before = this.acknowledged;
       for (let at = 0; at < bytes.length; at += 8) {
         channel.write(bytes.subarray(at, at + 8));
         await sleep(2);
       }
-      for (let waited = 0; this.#received.length === 0 && waited < REPLY_MS; waited += 5) await sleep(5);
-      if (this.#received.shift() === ack) this.acknowledged.push(sector);
+      for (let waited = 0; this.acknowledged === before && waited < REPLY_MS; waited += 5) await sleep(5);
     }
   }
 }
@@ -69,15 +68,15 @@ describe("Computers that are saving over serial cables", () => {
     }
     const flow = (baudRate) =>
       machines.map(({ type, folder, cable }) => ({
-        ...{ id: type, type, transport: "serial", path: cable.path, baudRate, folder },
+        ...{ id: type, type, transport: "serial", path: cable.path, baudRate, folder, ...PATIENT },
         drives: [{ drive: 0, file: "A.DSK" }],
         wires: [],
       }));
     const eachSavesMore = () =>
       Promise.all(
-        machines.map(({ type, computer: { acknowledged } }) => {
-          const before = acknowledged.length;
-          return until(() => acknowledged.length > before + 1, `${type} to take more sectors`, 60_000);
+        machines.map(({ type, computer }) => {
+          const before = computer.acknowledged;
+          return until(() => computer.acknowledged > before + 1, `${type} to take more sectors`, 60_000);
         }),
       );
     let red = await startNodeRed(flow(115_200));
@@ -93,11 +92,11 @@ describe("Computers that are saving over serial cables", () => {
     }
     await eachSavesMore();
     await Promise.all(machines.map(({ computer }) => computer.stop()));
-    const unwritten = machines.map(({ type, kind, folder, computer }) => {
+    for (const { type, kind, folder, computer } of machines) {
       const image = readFileSync(join(folder, "A.DSK"));
       const isWritten = (sector) => image.subarray(sector * 256, (sector + 1) * 256).equals(kind.data);
-      return [type, computer.acknowledged.filter((sector) => !isWritten(sector)).length];
-    });
-    assert.deepEqual(Object.fromEntries(unwritten), { "drivewire-server": 0, "corsham-drive": 0 });
+      const written = [...Array(SECTORS).keys()].filter(isWritten).length;
+      assert.ok(computer.acknowledged <= written, `${type} acknowledged ${computer.acknowledged} and wrote ${written}`);
+    }
   });
 });

@@ -4,7 +4,7 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { closeBrowsers, dragFromPalette, openEditor, openForm, openPage, saveForm } from "#support/browser";
 import { readProjectFile } from "#support/catalogue";
-import { diskFolder, numberedImage, RAMP, RawCoCo } from "#support/drivewire";
+import { diskFolder, numberedImage, PATIENT, RAMP, RawCoCo } from "#support/drivewire";
 import { example, startNodeRed } from "#support/node-red";
 import { BytePeer, dial, freePort } from "#support/peers";
 import { serialCable } from "#support/pty";
@@ -22,6 +22,8 @@ async function buildFlow(red, folder, port) {
   await editor.selectOption("#node-input-transport", "listen");
   await editor.fill("#node-input-port", String(port));
   await editor.fill("#node-input-folder", folder);
+  await editor.getByText("More settings").click();
+  await editor.fill("#node-input-silenceMs", String(PATIENT.silenceMs));
   await saveForm(editor);
   const monitor = await dragFromPalette(editor, "ui-disk-monitor", { x: 400, y: 300 });
   // Dashboard makes a first page and group as soon as it sees a widget.
@@ -170,7 +172,13 @@ describe("the disk monitor in a browser", () => {
     let coco;
     const cable = await serialCable((channel) => (coco = new RawCoCo(new BytePeer(channel))));
     const folder = diskFolder({ "GAMES.DSK": basicDisk() });
-    const serial = { transport: "serial", path: cable.path, folder, drives: [{ drive: 0, file: "GAMES.DSK" }] };
+    const serial = {
+      transport: "serial",
+      path: cable.path,
+      folder,
+      drives: [{ drive: 0, file: "GAMES.DSK" }],
+      ...PATIENT,
+    };
     const flow = (changes) => example(EXAMPLE, { "drivewire-server": serial, ...changes });
     const settings = { uiPort: await freePort() };
     const red = await startNodeRed(flow(), { settings });

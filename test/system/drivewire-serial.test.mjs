@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { diskFolder, RAMP, RawCoCo } from "#support/drivewire";
+import { diskFolder, PATIENT, RAMP, RawCoCo } from "#support/drivewire";
 import { startNodeRed } from "#support/node-red";
 import { BytePeer } from "#support/peers";
 import { serialCable } from "#support/pty";
@@ -18,7 +18,7 @@ describe("A Color Computer on a serial cable", () => {
       ...machines.map(({ id, folder, cable, settings }) => ({
         ...{ id, type: "drivewire-server", transport: "serial", path: cable.path, folder, ...settings },
         drives: [{ drive: 0, file: "a.dsk" }],
-        silenceMs: 10_000,
+        ...PATIENT,
         wires: [["log"]],
       })),
       { id: "log", type: "debug", active: false, wires: [] },

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { diskFolder, numberedImage, RAMP, RawCoCo } from "#support/drivewire";
+import { diskFolder, numberedImage, PATIENT, RAMP, RawCoCo } from "#support/drivewire";
 import { startNodeRed } from "#support/node-red";
 import { dial, freePort } from "#support/peers";
 
@@ -16,7 +16,16 @@ describe("A disk server whose files cannot grow", () => {
       { drive: 1, file: "b.dsk", overlay: true },
     ];
     const red = await startNodeRed([
-      { id: "dw", type: "drivewire-server", transport: "listen", port, folder, drives, wires: [[], ["log"]] },
+      {
+        id: "dw",
+        type: "drivewire-server",
+        transport: "listen",
+        port,
+        folder,
+        drives,
+        ...PATIENT,
+        wires: [[], ["log"]],
+      },
       { id: "log", type: "debug", active: false, wires: [] },
     ]);
     const limitFiles = (bytes) => execFileSync("prlimit", [`--pid=${red.process.pid}`, `--fsize=${bytes}:`]);

@@ -2,6 +2,7 @@
 import { bytes } from "#support/bytes";
 import { dmfText, firmwareBytes } from "#support/dmf";
 import { dial, freePort } from "#support/peers";
+import { until } from "#support/until";
 
 const BOARD = "02.01.0D.00.00.01";
 const OURS = "02.01.0D.11.22.33";
@@ -37,7 +38,12 @@ async function startDiskServer(scene) {
   ]);
   const computer = await dial(port);
   return (title, request, replyLength) =>
-    scene.step(`the computer ${title}`, () => (computer.write(bytes(request)), computer.read(replyLength)));
+    scene.step(`the computer ${title}`, async () => {
+      computer.write(bytes(request));
+      await computer.read(replyLength);
+      // A sector is reported after its reply, once the disk's directory has been read.
+      await until(() => scene.flow.sent("disks").length > 0);
+    });
 }
 
 const askDisks = (scene, topic, payload) => scene.give("disks", { topic, payload, ticket: 7 });
