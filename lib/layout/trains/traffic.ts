@@ -24,6 +24,9 @@ export class Traffic {
   #map: TrackMap | undefined;
   #subscriptions: Unsubscribe[] = [];
   #heardAt = -Infinity;
+  /** The ids of the things that have changed since the trains last looked. */
+  #news = new Set<string>();
+  #isEveryTrainDue = false;
 
   constructor(layout: Surroundings) {
     this.#layout = layout;
@@ -40,8 +43,8 @@ export class Traffic {
   configure(plans: readonly Plan[], things: readonly Thing[]): void {
     for (const train of this.trains) train.interrupt("of a deploy");
     this.close();
+    if (plans !== this.#plans) this.#map = undefined;
     this.#plans = plans;
-    this.#map = undefined;
     const locomotives = things.filter((thing) => thing instanceof Locomotive);
     this.trains = locomotives.map(({ train }) => train);
     if (locomotives.length === 0) return;
@@ -53,8 +56,13 @@ export class Traffic {
     this.update();
   }
 
-  /** Lets each train look at the track, once the reports that are under way have been delivered. */
-  update(): void {
+  /**
+   * Lets trains look at the track, once the reports that are under way have been delivered.
+   * @param changed is the one thing that has changed. The trains that it does not concern wait for their regular look.
+   */
+  update(changed?: string): void {
+    if (changed === undefined) this.#isEveryTrainDue = true;
+    else this.#news.add(changed);
     this.#layout.reports.whenSettled(this.#updateNow);
   }
 
@@ -68,13 +76,18 @@ export class Traffic {
     if (kind === "sensor") this.following.hear(id, cause !== "changed");
     if (kind === "light" || kind === "power" || kind === "route") return;
     this.#heardAt = this.#layout.timers.now();
-    this.update();
+    this.update(id);
   }
 
   readonly #updateNow = (): void => {
+    const news = this.#news;
+    const due = new Set(this.trains.filter((train) => this.#isEveryTrainDue || train.isConcernedBy(news)));
+    this.#news = new Set();
+    this.#isEveryTrainDue = false;
     const placed = this.trains.filter(({ where }) => where.head());
     if (placed.length > 0) this.following.follow(this.map, placed);
-    for (const train of this.trains) train.update();
+    // A train may just have been followed into a block that did not concern it before.
+    for (const train of this.trains) if (due.has(train) || train.where.isOnAny(news)) train.update();
     const hasNews = placed.length > 0 && this.#layout.timers.now() - this.#heardAt <= UNSEEN_MS;
     if (!this.#look.pending && (hasNews || this.trains.some((train) => train.isRestless))) this.#look.set(LOOK_MS);
   };

@@ -123,6 +123,11 @@ export class Train implements Traveller {
     return this.#order !== undefined || this.#leftover !== undefined;
   }
 
+  /** Whether one of these things is its locomotive, lies under it, or is on the track that it has been given. */
+  isConcernedBy(ids: ReadonlySet<string>): boolean {
+    return ids.has(this.id) || this.where.isOnAny(ids) || this.#journey?.isConcernedBy(ids) === true;
+  }
+
   /** Says that the train is in this block, and perhaps which block the front of its locomotive points towards. */
   place(block: string, facing?: string): void {
     const { traffic } = this.#layout;
@@ -174,14 +179,14 @@ export class Train implements Traveller {
       };
       this.#order = { options, finish };
       this.#acquire(this.#order);
-      this.#layout.traffic.update();
+      this.#layout.traffic.update(this.id);
     });
   }
 
   /** Stops a train that drives itself. It keeps its destination. */
   interrupt(why: string): void {
     if (this.#order) this.#fail(overtaken(why));
-    this.#layout.traffic.update();
+    this.#layout.traffic.update(this.id);
   }
 
   /** Finds its place on the plans, which may be new ones. */
@@ -206,7 +211,7 @@ export class Train implements Traveller {
     for (const block of this.claims) traffic.following.assumeWasClear(block);
   }
 
-  /** Called whenever the track has changed, and often while it `isRestless`. */
+  /** Called whenever something that concerns it has changed, and often while it `isRestless`. */
   update(): void {
     this.#settle();
     if (this.#goal && !this.#layout.thing(this.#goal.block)) this.#giveUp("its destination was deleted", true);
@@ -296,7 +301,7 @@ export class Train implements Traveller {
     this.#breakOff(mustStop);
     this.#finish(overtaken(why));
     this.#goal = undefined;
-    this.#layout.traffic.update();
+    this.#layout.traffic.update(this.id);
   }
 
   /** Stops the train, which keeps its destination. */

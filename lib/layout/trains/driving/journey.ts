@@ -79,6 +79,12 @@ export class Journey implements Intent {
     return this.#ahead.flatMap((_step, index) => blocksFor(this.#ahead, index));
   }
 
+  /** Whether one of these things is a block, a turnout or a signal on the steps ahead. */
+  isConcernedBy(ids: ReadonlySet<string | undefined>): boolean {
+    const isAmong = (id: string | undefined): boolean => ids.has(id);
+    return this.#ahead.some(({ hop }) => [hop.signal, ...hop.blocks, ...hop.turnouts.keys()].some(isAmong));
+  }
+
   /** Takes the next decision, and tells whether the train has arrived. Throws when it cannot go on. */
   proceed(trains: readonly Dispatched[]): boolean {
     this.#check();

@@ -88,7 +88,8 @@ export class Following {
   /** Gives the arrival to the train that most likely made it, and tells whether there was one. */
   #explain(map: TrackMap, trains: readonly Followed[], block: string, arrival: Arrival): boolean {
     const holders = trains.filter(({ where }) => where.blocks.includes(block));
-    if (isVacant(this.#layout, block) || holders.some((train) => !this.#unseen.includes(train))) {
+    const isTrack = map.legsOf(block).length > 0;
+    if (!isTrack || isVacant(this.#layout, block) || holders.some((train) => !this.#unseen.includes(train))) {
       this.#arrivals.delete(block);
       return false;
     }

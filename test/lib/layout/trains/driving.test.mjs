@@ -169,6 +169,17 @@ describe("a train that drives itself", () => {
     assert.deepEqual([await timers.finish(drive), metals.accidents], ["arrived", []]);
   });
 
+  it("looks at once at a signal on its way, which costs other trains nothing", async () => {
+    const { world, send, timers, train } = await railroad({ A: ["West"], B: ["Loop"] });
+    await world.layout.set("Main to Main-e", "hold");
+    send("East");
+    await timers.advance(60_000);
+    const looked = new Set();
+    for (const id of ["A", "B"]) train(id).changed.on(() => looked.add(id));
+    await world.layout.set("Main to Main-e", "release");
+    assert.deepEqual([...looked], ["A"]);
+  });
+
   for (const signals of [true, false]) {
     it(`passes another in the loop, ${signals ? "under signals" : "on a line with no signals"}`, async () => {
       const line = singleLine(STATION, { signals });
