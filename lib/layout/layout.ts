@@ -14,8 +14,9 @@ import { readPlans, type Plan } from "./plans/plan";
 import type { Obstacle } from "./refusal";
 import { Reports } from "./reports";
 import { checkLayoutVersion, problemOf, readThings, type ThingEntry } from "./settings/read-things";
+import { Rereader } from "./settings/rereader";
 import { NameIndex } from "./settings/thing-names";
-import type { ThingSettings } from "./settings/thing-settings";
+import { readThing, type ThingSettings } from "./settings/thing-settings";
 import { LinkedThing } from "./things/bus-thing";
 import { Light } from "./things/light";
 import { Power } from "./things/power";
@@ -69,9 +70,12 @@ export class Layout {
   readonly #virtual: Driver;
   readonly #requests: RouteRequests;
   readonly #traffic: Traffic;
+  readonly #thingReader = new Rereader(readThing);
+  readonly #planReader = new Rereader(readPlans);
   #things = new Map<string, Thing>();
   #settings = new Map<string, ThingSettings>();
-  #names = new NameIndex([]);
+  /** It is made when a name is first looked up, which spares a deploy the time. */
+  #names: NameIndex | undefined;
   #problems: ThingProblem[] = [];
   #plans: readonly Plan[] = [];
   #clock: FastClock | undefined;
@@ -132,14 +136,21 @@ export class Layout {
     return this.#plans;
   }
 
+  /** @internal One for each locomotive whose settings are right. */
+  get trains(): readonly Train[] {
+    return this.#traffic.trains;
+  }
+
   /**
    * Gives the layout its things, at the start and again whenever they are edited. A thing whose settings and driver
    * are the same, apart from its name, runs on undisturbed. Throws, and changes nothing, if the list as a whole is wrong.
    */
   configure({ things, plans, version, drivers = {}, clock }: LayoutSettings): void {
     checkLayoutVersion(version);
-    const entries = readThings(things);
-    const drawings = readPlans(plans);
+    const entries = readThings(things, (row) => this.#thingReader.read(row));
+    const drawings = this.#planReader.read(plans);
+    this.#thingReader.finish();
+    this.#planReader.finish();
     this.#plans = drawings.plans;
     this.#clock = clock;
     this.visitors.configure(Object.values(drivers));
@@ -151,7 +162,7 @@ export class Layout {
       this.#problems = drawings.problems.map((error) => ({ id: undefined, error }));
       for (const entry of entries) this.#add(entry, drivers, old, oldSettings);
       for (const [id, thing] of old) this.#retire(thing, this.#things.get(id));
-      this.#names = new NameIndex([...this.#things.values()].map(({ settings }) => settings));
+      this.#names = undefined;
       this.#surroundings.memory.keepOnly(new Set(this.#things.keys()));
       this.#followLinks();
       for (const thing of this.#things.values()) thing.start(clock);
@@ -178,6 +189,7 @@ export class Layout {
 
   /** The thing called `name` or `kind/name`. Throws if there is none, or more than one. */
   find(name: string): ThingReport {
+    this.#names ??= new NameIndex([...this.#things.values()].map(({ settings }) => settings));
     return this.#thing(this.#names.find(name).id).report();
   }
 
@@ -373,5 +385,6 @@ export class Layout {
 }
 
 function isAlike(one: ThingSettings | undefined, other: ThingSettings): boolean {
+  if (one === other) return true;
   return one !== undefined && isDeepStrictEqual({ ...one.saved, name: "" }, { ...other.saved, name: "" });
 }

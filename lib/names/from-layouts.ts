@@ -13,6 +13,8 @@ export function namesFromLayouts(layouts: readonly SavedLayout[], connection: st
   return layouts.flatMap((layout) =>
     rowsOf(layout).flatMap((row) => {
       if (!isRecord(row) || typeof row.on !== "string" || layout[row.on] !== connection) return [];
+      // A signal has no name on a bus. Finding that out from an error would be slow for hundreds of them.
+      if (row.kind === "signal") return [];
       try {
         const entry = row.on.startsWith("openlcb") ? eventNameOf(row) : addressNameOf(row);
         return { thing: `${String(layout.id)}/${String(row.id)}`, ...entry };

@@ -50,8 +50,8 @@ export class Deploys {
     return this.#replaced !== undefined;
   }
 
-  /** The properties that the deploy changes in this node, or `undefined` if the node will not run again. */
-  changesTo(node: PlacedNode): Saved | undefined {
+  /** Those of the named properties that the deploy changes in this node, or `undefined` if the node will not run again. */
+  changesTo(node: PlacedNode, properties: readonly string[]): Saved | undefined {
     const find = (config: FlowConfig | undefined, id: unknown): Saved | undefined =>
       config?.flows.find((each) => each.id === id);
     const before = find(this.#replaced, node._alias ?? node.id);
@@ -60,7 +60,7 @@ export class Deploys {
     const places = [after.id, after.z, ...(node._path?.split("/") ?? [])].filter((id) => id && id !== "global");
     const willRun = (place: Saved | undefined): boolean => !!place && !place.d && !place.disabled;
     if (!places.every((id) => willRun(find(this.#current, id)))) return undefined;
-    const changed = Object.keys({ ...before, ...after }).filter((key) => !isDeepStrictEqual(before[key], after[key]));
+    const changed = properties.filter((key) => !isDeepStrictEqual(before[key], after[key]));
     return Object.fromEntries(changed.map((key) => [key, after[key]]));
   }
 }

@@ -80,9 +80,9 @@ export class FlowNode extends Owner {
     return this.#timeUp.signal;
   }
 
-  /** The properties that the deploy under way changes in this node, or `undefined` if the node will not run again. */
-  get changesAhead(): Saved | undefined {
-    return this.host.deploys.changesTo(this.#node);
+  /** Those of these properties that the deploy under way changes, or `undefined` if the node will not run again. */
+  changesAhead(properties: readonly string[]): Saved | undefined {
+    return this.host.deploys.changesTo(this.#node, properties);
   }
 
   get isClosed(): boolean {

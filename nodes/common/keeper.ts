@@ -92,7 +92,8 @@ export class Keeper {
   /** The node is closing. Parts that its successor will want are left open, and this resolves when the rest are closed. */
   async release(holder: Holder): Promise<void> {
     const parts = [...this.#parts].filter((kept) => kept.holder === holder);
-    const changes = parts.length > 0 ? this.#deploys.changesTo(holder.redNode) : undefined;
+    const properties = parts.flatMap(({ fields }) => Object.keys(fields));
+    const changes = parts.length > 0 ? this.#deploys.changesTo(holder.redNode, properties) : undefined;
     const closings: Promise<void>[] = [];
     for (const kept of parts) {
       if (changes && willFit(kept, { ...holder.saved, ...changes })) kept.held = [];

@@ -16,8 +16,8 @@ interface Delivery {
  */
 export function beforeLeavingBroker(node: FlowNode, say: () => void): void {
   const leave = (): void => {
-    const changes = node.changesAhead;
-    if (!changes || "layout" in changes || "prefix" in changes) deliverAtOnce(node.host, say);
+    const changes = node.changesAhead(["layout", "prefix"]);
+    if (!changes || Object.keys(changes).length > 0) deliverAtOnce(node.host, say);
   };
   node.onClose(node.host.deploys.stopping.on(leave));
 }

@@ -26,8 +26,7 @@ export default defineNode(fields, (node, settings) => {
     return driveFromFlow(layout, id, settings, msg, { ...journey, ...drivers.of(msg, layout.engine(id)) });
   });
   if (!resume) return;
-  for (const { id } of layout.all().filter(({ id }) => layout.settingsOf(id)?.kind === "locomotive")) {
-    const train = layout.train(id);
+  for (const train of layout.trains) {
     if (train.interruptedFor !== node.id) continue;
     const msg = { payload: true, locomotive: train.settings.name };
     resumed.set(msg, train);

@@ -41,7 +41,7 @@ export function readThingList(saved: unknown): readonly unknown[] {
 }
 
 /** Gives an entry for each row, in the same order. Throws only if the list as a whole is wrong. */
-export function readThings(list: unknown): ThingEntry[] {
+export function readThings(list: unknown, readRow: (row: unknown) => ThingSettings = readThing): ThingEntry[] {
   const saved = readThingList(list);
   const identities = saved.map(identify);
   const byId = new Map<string, Identity>();
@@ -52,7 +52,7 @@ export function readThings(list: unknown): ThingEntry[] {
     const owner = identity && byId.get(identity.id);
     try {
       if (owner && owner !== identity) throw badThing(`It has the same id as ${show(owner.name)}`);
-      const settings = readThing(row);
+      const settings = readRow(row);
       checkReferences(settings, byId);
       return { settings, identity: settings };
     } catch (error) {

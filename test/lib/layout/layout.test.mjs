@@ -107,6 +107,21 @@ describe("a layout as a whole", () => {
     assert.deepEqual(news(), ["a null lost", "b null lost", "a false found"]);
   });
 
+  it("reads only what a deploy has changed, but checks every reference again", () => {
+    const layout = new Layout({ timers: new VirtualTimers() });
+    const deploy = (...things) =>
+      layout.configure(structuredClone({ things, plans: [{ id: "plan", name: "Yard", pieces: [] }] }));
+    const points = virtual("turnout", "points", { guard: ["block"] });
+    deploy(points, virtual("sensor", "block"));
+    const [settings, { plans }] = [layout.settingsOf("points"), layout];
+    deploy(points, virtual("sensor", "block", { offDelay: 2 }));
+    assert.equal(layout.settingsOf("points"), settings);
+    assert.equal(layout.plans, plans);
+    assert.equal(layout.settingsOf("block").offDelay, 2);
+    deploy(points);
+    assert.match(layout.problems[0].error.message, /guard refers to a sensor that is not in the layout/);
+  });
+
   it("goes on reporting when a listener throws", () => {
     const layout = new Layout({ timers: new VirtualTimers() });
     const heard = [];
