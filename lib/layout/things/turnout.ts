@@ -87,13 +87,13 @@ export class Turnout extends BusThing<TurnoutSettings> {
   override linkLost(): void {
     this.#taken = this.#contacts = null;
     this.#isCommandOpen = this.#hasMoved = false;
-    this.#endTravel(new SignalboxError("link-down", `The link went down while ${this.name} was moving`));
+    this.#endTravel(() => new SignalboxError("link-down", `The link went down while ${this.name} was moving`));
     this.#update();
   }
 
   override close(): void {
     for (const stop of this.#stopWatching ?? []) stop();
-    this.#endTravel(new SignalboxError("closed", `${this.name} was removed or changed while it was moving`));
+    this.#endTravel(() => new SignalboxError("closed", `${this.name} was removed or changed while it was moving`));
     super.close();
   }
 
@@ -130,24 +130,25 @@ export class Turnout extends BusThing<TurnoutSettings> {
   #startTravel(to: Position): void {
     const { feedback, moveSeconds } = this.settings;
     if (this.#travel?.to === to) return;
-    this.#endTravel(new SignalboxError("cancelled", `${this.name} was ${to} again before it had arrived`));
+    this.#endTravel(() => new SignalboxError("cancelled", `${this.name} was ${to} again before it had arrived`));
     this.#hasMoved ||= !feedback || this.#position() === to;
     if (feedback ? this.#position() === to : moveSeconds === 0) return;
     const timeUp = (): void => {
       const stuck = `${this.name} was ${to}, but its feedback does not say so: it may be stuck`;
-      this.#endTravel(feedback && new SignalboxError("timeout", stuck, { reason: "stuck" }));
+      this.#endTravel(feedback && (() => new SignalboxError("timeout", stuck, { reason: "stuck" })));
       this.#update();
     };
     const cancel = this.layout.timers.after(moveSeconds * 1000 + (feedback ? FEEDBACK_WAIT_MS : 0), timeUp);
     this.#travel = { to, cancel, waiting: [] };
   }
 
-  #endTravel(failure?: SignalboxError): void {
+  /** The error is made only if someone waits, since its stack trace would slow every command. */
+  #endTravel(failure?: () => SignalboxError): void {
     const travel = this.#travel;
     this.#travel = undefined;
     travel?.cancel();
     for (const waiter of travel?.waiting ?? []) {
-      if (failure) waiter.reject(failure);
+      if (failure) waiter.reject(failure());
       else waiter.resolve();
     }
   }
