@@ -51,6 +51,15 @@ describe("the track panel widget", () => {
     assert.equal((await ask("state", next.cursor)).things.length, first.things.length);
   });
 
+  it("lets other work run between its answers when several pages ask at once", async () => {
+    const { dashboard } = await showPanel();
+    const order = [];
+    const answers = ["first", "second"].map((page) => dashboard.ask("panel", "state").then(() => order.push(page)));
+    setImmediate(() => order.push("other work"));
+    await Promise.all(answers);
+    assert.deepEqual(order, ["first", "other work", "second"]);
+  });
+
   it("sets the route from one signal to the next, and cancels it", async () => {
     const { ask, where, routes } = await showPanel();
     await ask("route", { from: "westHome", to: "loopEast" });

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { badInput, SignalboxError, toError } from "../../../lib/core/errors";
 import { isRecord } from "../../../lib/core/values";
 import type { FlowNode } from "../flow-node";
@@ -41,6 +42,8 @@ export function showWidget<State>(
   let isNoticeWanted = true;
   let noticedAt = -Infinity;
   let running = 0;
+  let lastInLine: Promise<void> = Promise.resolve();
+  let inLine = 0;
 
   function changed(): void {
     if (!isNoticeWanted) return;
@@ -51,8 +54,19 @@ export function showWidget<State>(
     });
   }
 
+  /** After a deploy all pages ask for the whole state at once. Other work gets a turn between their answers. */
+  async function waitInLine(): Promise<void> {
+    if (inLine >= MAX_PAGE_REQUESTS) return;
+    const before = lastInLine;
+    lastInLine = before.then(() => nextTurn());
+    inLine++;
+    await before;
+    inLine--;
+  }
+
   async function perform(name: unknown, payload: unknown): Promise<unknown> {
     if (name === STATE) {
+      await waitInLine();
       isNoticeWanted = true;
       return state(payload);
     }
