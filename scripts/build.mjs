@@ -1,7 +1,7 @@
 // Compiles the library and the nodes into dist/. Types are checked by `npm run typecheck`, not here.
 import { build } from "esbuild";
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { buildEditor } from "./build-editor.mjs";
@@ -29,6 +29,10 @@ await build({
   target: "node20",
   define: { PACKAGE_VERSION: JSON.stringify(PACKAGE.version) },
 });
+// Node keeps the source in memory, and one dash in a comment or a pattern would make it take two bytes a character.
+const bundle = join(ROOT, PACKAGE["node-red"].nodes.signalbox);
+const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+writeFileSync(bundle, readFileSync(bundle, "utf8").replace(/[\u0080-\uffff]/g, escaped));
 const bundled = [...(await buildEditor(join(dist, "nodes"))), ...(await buildPages(join(dist, "nodes/pages")))];
 writeLicences(join(dist, "LICENSES.txt"), bundled);
 leaveOutUnreached(join(dist, "lib"));

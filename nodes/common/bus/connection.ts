@@ -1,5 +1,5 @@
 import { join, resolve } from "node:path";
-import { replayLink } from "../../../lib/capture/player";
+import type * as Player from "../../../lib/capture/player";
 import { ReplayProgress } from "../../../lib/capture/progress";
 import type { BusKind } from "../../../lib/names/entry";
 import type { Link } from "../../../lib/link/link";
@@ -17,6 +17,8 @@ export function replayOf(
   owner: Owner,
   { recording, replaySpeed: speed, replayLoop: loop }: Settings<typeof replayFields>,
 ): { link: Link; replay: ReplayProgress } {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- It brings all of LocoNet, so it loads on first use.
+  const { replayLink } = require("../../../lib/capture/player") as typeof Player;
   const path = resolve(recordingsFolder(owner.userFolder), recording);
   const replay = new ReplayProgress(owner.timers);
   replay.ended.on(() => owner.log(owner.text("bus.recordings.endedLog", { recording })));
