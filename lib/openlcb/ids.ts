@@ -10,6 +10,9 @@ export type EventId = string;
 export const NODE_ID_BYTES = 6;
 export const EVENT_ID_BYTES = 8;
 
+/** Stands for "nobody", as the holder of a lock or the controller of a train. */
+export const NO_NODE: NodeId = "00.00.00.00.00.00";
+
 const DO_IT_YOURSELF = "02.01.0D";
 const LONGEST_ID_TEXT = 64;
 

@@ -1,4 +1,5 @@
-import { memoryLink } from "#lib/link/memory";
+import { Link } from "#lib/link/link";
+import { channelPair, memoryLink } from "#lib/link/memory";
 import { OpenLcbBus } from "#lib/openlcb/network/bus";
 import { VirtualTimers } from "#support/virtual-timers";
 
@@ -27,6 +28,31 @@ export class TextPeer {
     this.text = "";
     return frames;
   }
+}
+
+/** A hub's listener, whose clients the test brings. */
+export class Listener extends Link {
+  #clients = 0;
+
+  attach(channel) {
+    const count = (change) => {
+      this.#clients += change;
+      this.setState({ phase: this.#clients > 0 ? "up" : "listening", label: "a hub" });
+    };
+    channel.closed.on(() => count(-1));
+    this.announce(channel);
+    count(1);
+  }
+  open() {}
+  async close() {}
+}
+
+export function addClient(hub) {
+  const [near, far] = channelPair("a client");
+  const client = new TextPeer();
+  client.attach(far);
+  hub.attach(near);
+  return client;
 }
 
 /** A bus on virtual time whose uplink is a {@link TextPeer}. It has not been opened, and is unpaced unless asked. */

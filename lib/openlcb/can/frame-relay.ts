@@ -55,7 +55,7 @@ export class FrameRelay {
   }
 
   /** A client speaks plain GridConnect. One that stops reading is dropped at its channel's limit. */
-  addClient(channel: Channel): void {
+  addClient(channel: Channel, heard?: (frames: readonly CanFrame[]) => void): void {
     this.#clients.add(channel);
     channel.closed.on(() => {
       this.#clients.delete(channel);
@@ -63,6 +63,7 @@ export class FrameRelay {
     });
     this.#read(channel, DIALECTS.gridconnect, (frames) => {
       this.queue.relay(frames);
+      heard?.(frames);
       if (this.queue.relayedFrames <= RELAY_BACKLOG_FRAMES) return;
       this.#heldBack.add(channel);
       channel.setReading(false);

@@ -36,8 +36,10 @@ export const formatOf = (frame: CanFrame): number => (frame.header >> 24) & 0x7;
 export const fieldOf = (frame: CanFrame): number => (frame.header >> 12) & 0xfff;
 export const isCheckId = (frame: CanFrame): boolean => isControl(frame) && formatOf(frame) !== 0;
 
-export const isEventWithPayload = (frame: CanFrame): boolean =>
-  !isControl(frame) && formatOf(frame) === Format.message && fieldOf(frame) === PAYLOAD_FIRST;
+/** Gives nothing for a control frame, or for a frame of a datagram or a stream. */
+export const mtiOf = (frame: CanFrame): number | undefined =>
+  !isControl(frame) && formatOf(frame) === Format.message ? fieldOf(frame) : undefined;
+export const isEventWithPayload = (frame: CanFrame): boolean => mtiOf(frame) === PAYLOAD_FIRST;
 
 const header = (format: number, field: number, alias: number): number =>
   RESERVED_BIT | (format << 24) | (field << 12) | alias;

@@ -203,8 +203,8 @@ export class SendQueue {
       entry.settle?.(toError(error));
       return true;
     }
-    // A long message leaves frame by frame, so that a stop can go between. The standard keeps an event's frames together.
-    // An event also leaves with the announcement before it, since `prepare` cannot withdraw it afterwards.
+    // A long message leaves frame by frame, so that a stop can go between. But the standard keeps the frames of an event
+    // with payload together. And an event leaves with its announcement, since `prepare` has already checked it.
     const belongsTogether = entry.rest.length <= 2 || entry.rest.some(isEventWithPayload);
     const inOnePiece = !this.#isPaced() || lane !== this.#lanes[LANES.command] || belongsTogether;
     const frames = entry.rest.splice(0, inOnePiece ? Infinity : 1);

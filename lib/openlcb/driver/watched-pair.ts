@@ -84,15 +84,13 @@ export class WatchedPair {
 
   linkLost(): void {
     this.on = null;
-    this.source = undefined;
+    this.#forgetSource();
     this.#changedAt = -Infinity;
     this.#endAsking();
   }
 
-  /** What the node said no longer holds, for this thing or for any that is watched later. */
   sourceLeft(): void {
-    this.source = undefined;
-    for (const event of [this.pair.on, this.pair.off]) this.#node.states.record(idBytes(event), false, "producer");
+    this.#forgetSource();
     this.#take(null, true);
   }
 
@@ -100,6 +98,16 @@ export class WatchedPair {
     for (const undo of this.#registrations) undo();
     this.#questions.withdraw(this.#question);
     this.#endAsking();
+  }
+
+  /** What the node said no longer holds, for this thing or for any that is watched later. */
+  #forgetSource(): void {
+    if (this.source === undefined) return;
+    this.source = undefined;
+    const { states } = this.#node;
+    for (const event of [this.pair.on, this.pair.off]) {
+      if (states.get(event)?.valid) states.record(idBytes(event), false, "producer");
+    }
   }
 
   #hearEvent(on: boolean, source: NodeId | undefined): void {

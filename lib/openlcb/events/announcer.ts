@@ -23,7 +23,7 @@ export class Announcer {
   add(topic: string, event: EventId, mti: () => number | undefined): void {
     if (!this.#node.isOnline) return;
     this.#due.set(`${topic} ${event}`, { event, mti });
-    this.resume();
+    this.#sendDue();
   }
 
   /** Goes ahead of the announcements that are due. */
@@ -37,7 +37,7 @@ export class Announcer {
     this.#node.sender.queue({ mti: Mti.producerUnknown, data }, "answer", { prepare, settle });
   }
 
-  resume(): void {
+  #sendDue(): void {
     if (this.#inFlight >= BATCH) return;
     for (const [key, { event, mti }] of this.#due) {
       if (this.#inFlight >= BATCH || !this.#node.isOnline) return;
@@ -50,7 +50,7 @@ export class Announcer {
   #left(): void {
     queueMicrotask(() => {
       this.#inFlight--;
-      this.resume();
+      this.#sendDue();
     });
   }
 }

@@ -1,6 +1,7 @@
 /** The configuration tool's side of a firmware upgrade. */
 import { badInput, SignalboxError, toError } from "../../core/errors";
 import { ignoreSilence } from "../../core/replies";
+import { FRAME_BYTES } from "../can/frame";
 import { isTemporary, RejectedError } from "../messages/error-codes";
 import type { NodeId } from "../ids";
 import type { LocalNode } from "../node/local-node";
@@ -12,7 +13,6 @@ import type { Protocol } from "../messages/protocols";
 import { enterBootloader, leaveBootloader } from "./restart";
 
 const ATTEMPTS = 3;
-const FRAME_BYTES = 8;
 
 export type TransferMethod = "stream" | "datagram";
 

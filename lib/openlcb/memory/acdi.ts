@@ -1,6 +1,6 @@
 /** A node's names at the fixed addresses of the abbreviated CDI. */
 import { SNIP_BYTES, type Snip } from "../messages/snip";
-import { decodeString } from "./codec";
+import { ACCESS, CONTROL, decodeAccess, decodeString, MEMORY_DATAGRAM } from "./codec";
 import { SPACE } from "./spaces";
 
 export type UserNames = Pick<Snip, "name" | "description">;
@@ -36,4 +36,12 @@ export function decodeUserHalf(bytes: Uint8Array): UserNames {
     name: text(VERSION_BYTES, SNIP_BYTES.name),
     description: text(VERSION_BYTES + SNIP_BYTES.name, SNIP_BYTES.description),
   };
+}
+
+/** Whether a datagram writes where a node may keep its name. Most nodes do not announce a new name. */
+export function mayRename(datagram: Uint8Array): boolean {
+  if (datagram[0] !== MEMORY_DATAGRAM) return false;
+  const access = decodeAccess(datagram);
+  if (!access) return datagram[1] === CONTROL.updateComplete;
+  return access.command === ACCESS.write && (access.space === SPACE.user || access.space === SPACE.configuration);
 }

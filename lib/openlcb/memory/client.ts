@@ -3,7 +3,7 @@ import { badInput, SignalboxError } from "../../core/errors";
 import { ignoreSilence } from "../../core/replies";
 import { readInteger } from "../../core/values";
 import { RejectedError } from "../messages/error-codes";
-import { EVENT_ID_BYTES, eventIdAt, idBytes, NODE_ID_BYTES, nodeIdAt, readNodeId } from "../ids";
+import { EVENT_ID_BYTES, eventIdAt, idBytes, NO_NODE, NODE_ID_BYTES, nodeIdAt, readNodeId } from "../ids";
 import type { EventId, NodeId } from "../ids";
 import type { LocalNode } from "../node/local-node";
 import { readByStream, writeByStream } from "./client-streams";
@@ -13,7 +13,6 @@ import { MemoryExchange, type ReplyMatch } from "./client-datagrams";
 
 export const MAX_MEMORY_BYTES = 16 * 1024 * 1024;
 const ADDRESS_LIMIT = 2 ** 32;
-const NOBODY: NodeId = "00.00.00.00.00.00";
 const NO_BYTES = Buffer.alloc(0);
 
 export interface MemoryRequestOptions {
@@ -148,7 +147,7 @@ export class RemoteMemory {
 
   /** Releases the lock, whoever holds it. */
   async unlock(): Promise<void> {
-    await this.#lockFor(NOBODY);
+    await this.#lockFor(NO_NODE);
   }
 
   /** Event ids that the node has never given out before. */

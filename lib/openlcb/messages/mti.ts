@@ -45,4 +45,8 @@ export const CAN_MTI_MASK = 0x0fff;
 
 export const isEventReport = (mti: number): boolean => mti === Mti.event || mti === Mti.eventWithPayload;
 
+export const isInitialized = (mti?: number): boolean => mti === Mti.initialized || mti === Mti.initializedSimple;
+
+export const isVerified = (mti?: number): boolean => mti === Mti.verified || mti === Mti.verifiedSimple;
+
 export const isAddressed = (mti: number): boolean => (mti & ADDRESS_PRESENT) !== 0;

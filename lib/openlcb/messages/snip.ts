@@ -55,15 +55,3 @@ export function decodeSnip(bytes: Uint8Array): Snip | undefined {
   }
   return snip;
 }
-
-const MEMORY_DATAGRAM = 0x20;
-const [WRITE, WRITE_SETTINGS, UPDATE_COMPLETE] = [0x00, 0x01, 0xa8];
-const [USER_SPACE, SETTINGS_SPACE] = [0xfb, 0xfd];
-
-/** Whether a datagram writes where a node may keep its name. Most nodes do not announce a new name. */
-export function mayRename(datagram: Uint8Array): boolean {
-  const [protocol, command, space] = [datagram[0], datagram[1], datagram[6]];
-  if (protocol !== MEMORY_DATAGRAM) return false;
-  if (command === WRITE) return space === USER_SPACE || space === SETTINGS_SPACE;
-  return command === WRITE_SETTINGS || command === UPDATE_COMPLETE;
-}

@@ -8,6 +8,7 @@ import type { Directory, KnownNode } from "./directory";
 import { discover } from "./discover";
 import type { EventStates } from "../events/event-states";
 import { FrameRelay, type FrameCounts } from "../can/frame-relay";
+import { HubClients } from "./hub-clients";
 import type { NodeId } from "../ids";
 import { LocalNode, type NodeOptions } from "../node/local-node";
 import type { Message } from "../messages/message";
@@ -41,6 +42,7 @@ export class OpenLcbBus implements HasLinkState {
   readonly #options: BusOptions;
   readonly #relay: FrameRelay;
   readonly #silence: SilenceWatch;
+  readonly #clients: HubClients;
   readonly #stateChanged = new Emitter<LinkState>();
   #state: LinkState;
   #uplink: Channel | undefined;
@@ -55,6 +57,7 @@ export class OpenLcbBus implements HasLinkState {
     this.setPaced(options.paced ?? true);
     this.segment = new LocalSegment(timers, this.#relay);
     this.node = this.addNode({ id: nodeId, snip });
+    this.#clients = new HubClients(this.node);
     this.#silence = new SilenceWatch(this.node, this.segment, () => {
       // Nobody heard our nodes while the link was dead, so they introduce themselves again.
       this.#start();
@@ -155,8 +158,9 @@ export class OpenLcbBus implements HasLinkState {
   }
 
   #addClient(channel: Channel): void {
-    this.#relay.addClient(channel);
-    if (this.#uplink || this.#relay.clientCount > 1) return;
+    const isLate = this.#uplink !== undefined || this.#relay.clientCount > 0;
+    this.#relay.addClient(channel, this.#clients.add(channel, isLate));
+    if (isLate) return;
     // This is the first peer, so nobody has yet heard our nodes start or ask for states.
     this.#rollCallDue = true;
     this.segment.introduce();

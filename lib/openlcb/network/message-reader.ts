@@ -3,10 +3,11 @@ import { Assembler, type Envelope } from "../can/assembler";
 import { Control, fieldOf, isCheckId, isControl, sourceAliasOf, type CanFrame } from "../can/frame";
 import { EventStates, type Evidence } from "../events/event-states";
 import { EVENT_ID_BYTES, NODE_ID_BYTES, nodeIdAt, type NodeId } from "../ids";
+import { mayRename } from "../memory/acdi";
 import type { Message } from "../messages/message";
-import { isEventReport, Mti } from "../messages/mti";
+import { isEventReport, isInitialized, isVerified, Mti } from "../messages/mti";
 import { decodeProtocols } from "../messages/protocols";
-import { decodeSnip, mayRename } from "../messages/snip";
+import { decodeSnip } from "../messages/snip";
 import { Directory } from "./directory";
 
 export interface MessageListener {
@@ -19,7 +20,6 @@ export interface MessageListener {
   isDuplicate(id: NodeId, inMessage: boolean): boolean;
 }
 
-const GIVES_ID = new Set<number>([Mti.initialized, Mti.initializedSimple, Mti.verified, Mti.verifiedSimple]);
 const GIVES_STATE = new Map<number, readonly [valid: boolean, Evidence]>([
   [Mti.producerValid, [true, "producer"]],
   [Mti.producerInvalid, [false, "producer"]],
@@ -83,7 +83,8 @@ export class MessageReader {
       this.#listener.malformed();
       return;
     }
-    if (GIVES_ID.has(mti) && data.length >= NODE_ID_BYTES) this.#learnAlias(nodeIdAt(data), sourceAlias, true);
+    const givesId = isInitialized(mti) || isVerified(mti);
+    if (givesId && data.length >= NODE_ID_BYTES) this.#learnAlias(nodeIdAt(data), sourceAlias, true);
     const source = this.directory.idOf(sourceAlias);
     const destination = destinationAlias === undefined ? undefined : this.directory.idOf(destinationAlias);
     const message: Message = { mti, data, sourceAlias, source, destinationAlias, destination, own };
@@ -100,7 +101,7 @@ export class MessageReader {
     }
     if (mti === Mti.datagram && destination && mayRename(data)) this.directory.doubtName(destination);
     if (source === undefined) return;
-    if (mti === Mti.initialized || mti === Mti.initializedSimple) this.directory.doubtName(source);
+    if (isInitialized(mti)) this.directory.doubtName(source);
     if (mti === Mti.protocolReply) this.directory.describe(source, { protocols: decodeProtocols(data) });
     const snip = mti === Mti.snipReply ? decodeSnip(data) : undefined;
     if (snip) this.directory.describe(source, { snip });

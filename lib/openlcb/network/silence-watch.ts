@@ -1,11 +1,11 @@
 import { SignalboxError } from "../../core/errors";
 import { Deadline } from "../../core/timers";
 import type { Channel } from "../../link/channel";
-import { fieldOf, Format, formatOf, isControl, NO_DATA, sourceAliasOf, type CanFrame } from "../can/frame";
+import { mtiOf, NO_DATA, sourceAliasOf, type CanFrame } from "../can/frame";
 import type { LocalNode } from "../node/local-node";
 import { REPLY_TIMEOUT_MS } from "../node/requests";
 import type { LocalSegment } from "./local-segment";
-import { Mti } from "../messages/mti";
+import { isVerified, Mti } from "../messages/mti";
 
 const QUIET_MS = 15_000;
 /** A command sent after this much quiet is done only once a node has shown that the link works. */
@@ -14,11 +14,6 @@ const TRUST_MS = 5000;
 const WITNESS_MS = 1000;
 /** A layout that is switched off for the night needs no new connection at every roll call. */
 const ROLL_CALLS_PER_CONNECTION = 10;
-
-function isVerified(frame: CanFrame): boolean {
-  const mti = !isControl(frame) && formatOf(frame) === Format.message ? fieldOf(frame) : undefined;
-  return mti === Mti.verified || mti === Mti.verifiedSimple;
-}
 
 /**
  * Notices an uplink that has died without closing. After a quiet spell it asks one node, then all, and hangs up if
@@ -64,7 +59,7 @@ export class SilenceWatch {
   }
 
   heard(frames: readonly CanFrame[]): void {
-    const answer = this.#witness === undefined ? frames.find(isVerified) : undefined;
+    const answer = this.#witness === undefined ? frames.find((frame) => isVerified(mtiOf(frame))) : undefined;
     if (answer) this.#witness = sourceAliasOf(answer);
     this.#heardAt = this.#node.timers.now();
     this.#conclude();

@@ -4,7 +4,7 @@ import { isTemporary, RejectedError, Rejection } from "../messages/error-codes";
 import type { NodeId } from "../ids";
 import { checkSendable, describeAddress, wordAt, wordBytes, type Address, type Message } from "../messages/message";
 import type { LocalNode } from "./local-node";
-import { Mti } from "../messages/mti";
+import { isInitialized, Mti } from "../messages/mti";
 import { PeerQueues } from "./peer-queues";
 import type { SendOptions } from "./sender";
 
@@ -97,8 +97,7 @@ export class Datagrams {
           wordAt(answer.data),
         );
       }
-      const restarted = answer.mti === Mti.initialized || answer.mti === Mti.initializedSimple;
-      return restarts && restarted ? acceptanceOf(0) : undefined;
+      return restarts && isInitialized(answer.mti) ? acceptanceOf(0) : undefined;
     };
     for (let tries = 1; ; tries++) {
       try {

@@ -1,7 +1,7 @@
 import { SignalboxError, toError } from "../../core/errors";
 import { EMERGENCY_STOP } from "../../core/dcc/speeds";
 import { ignoreSilence, type Expectation } from "../../core/replies";
-import { idBytes, NODE_ID_BYTES, nodeIdAt, type NodeId } from "../ids";
+import { idBytes, NO_NODE, NODE_ID_BYTES, nodeIdAt, type NodeId } from "../ids";
 import { RejectedError } from "../messages/error-codes";
 import { wordAt, type Message } from "../messages/message";
 import { Mti } from "../messages/mti";
@@ -35,7 +35,6 @@ interface WriteHooks {
   readonly after?: (() => void) | undefined;
 }
 
-const NOBODY = "00.00.00.00.00.00";
 const FOUND = [Mti.producerValid, Mti.producerInvalid, Mti.producerUnknown];
 const ANSWERS = [Mti.trainReply, Mti.rejected, Mti.terminate];
 
@@ -70,8 +69,8 @@ export class RemoteTrain {
 
   async controller(urgency: Urgency): Promise<NodeId | undefined> {
     const reply = await this.#ask("queryController", [], urgency);
-    const id = reply.length > NODE_ID_BYTES ? nodeIdAt(reply, 1) : NOBODY;
-    return id === NOBODY ? undefined : id;
+    const id = reply.length > NODE_ID_BYTES ? nodeIdAt(reply, 1) : NO_NODE;
+    return id === NO_NODE ? undefined : id;
   }
 
   /** A train goes on naming a throttle that was unplugged without releasing it, so that throttle is asked too. */

@@ -1,13 +1,12 @@
 import assert from "node:assert/strict";
 import { hostname } from "node:os";
-import { Link } from "#lib/link/link";
 import { listenLink } from "#lib/link/listen";
-import { channelPair, memoryLink } from "#lib/link/memory";
+import { memoryLink } from "#lib/link/memory";
 import { OpenLcbBus } from "#lib/openlcb/network/bus";
 import { eventOf } from "#lib/openlcb/ids";
 import { announceHub, findHubs } from "#lib/openlcb/network/mdns";
 import { SimulatedIoBoard } from "#lib/simulator/openlcb/io-board";
-import { busWithPeer, joinedBus, OUR_ID, PEER_ID, TextPeer } from "#support/lcc";
+import { addClient, busWithPeer, joinedBus, Listener, OUR_ID, PEER_ID } from "#support/lcc";
 import { dial } from "#support/peers";
 import { until } from "#support/until";
 import { VirtualTimers } from "#support/virtual-timers";
@@ -18,23 +17,6 @@ const numbered = (alias, count) =>
     { length: count },
     (_, n) => `:X195B4${alias}N050101011409${n.toString(16).toUpperCase().padStart(4, "0")};`,
   );
-
-/** A hub's listener, whose clients the test brings. */
-class Listener extends Link {
-  attach(channel) {
-    this.announce(channel);
-  }
-  open() {}
-  async close() {}
-}
-
-function addClient(hub) {
-  const [near, far] = channelPair("a client");
-  const client = new TextPeer();
-  client.attach(far);
-  hub.attach(near);
-  return client;
-}
 
 describe("an LCC hub", () => {
   it("greets its first client, and carries 10,000 numbered frames each way over TCP, once and in order", async () => {
@@ -47,7 +29,8 @@ describe("an LCC hub", () => {
       const greeting = ":X10701343N020112000271;\n:X19100343N020112000271;\n:X19490343N;\n:X19170343N020112000271;\n";
       assert.equal(String(await first.read(greeting.length)), greeting);
       const clients = [first, await dial(hub.port)];
-      await until(() => hub.clientCount === 2);
+      const rollCall = ":X19490343N;\n:X19170343N020112000271;\n";
+      for (const client of clients) assert.equal(String(await client.read(rollCall.length)), rollCall);
       const texts = ["255", "6A5"].map((alias) => `${numbered(alias, 10_000).join("\n")}\n`);
       clients.forEach((client, index) => client.write(texts[index]));
       assert.equal(String(await clients[0].read(texts[1].length)), texts[1]);
@@ -66,6 +49,8 @@ describe("an LCC hub", () => {
     const hub = new Listener("a hub");
     const { peer, timers } = await joinedBus({ hub });
     const [slow, quick] = [addClient(hub), addClient(hub)];
+    await timers.advance(0);
+    quick.take();
     slow.channel.setReading(false);
     for (let round = 0; round < 5; round++) {
       peer.say(...numbered("255", 8000));
@@ -108,6 +93,8 @@ describe("an LCC hub", () => {
     assert.ok(peer.text.startsWith("C\rS4\rO\rT170203430\r"));
     peer.take();
     const client = addClient(hub);
+    await timers.advance(100);
+    client.take();
     peer.say("T195B42551AB\r");
     for (let round = 0; round < 3; round++) client.say(...numbered("6A5", 200));
     await timers.advance(0);
