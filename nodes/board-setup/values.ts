@@ -1,5 +1,5 @@
 /** A board's values, as the form shows them. */
-import { show, SignalboxError, toError } from "../../lib/core/errors";
+import { show, SignalboxError } from "../../lib/core/errors";
 import { holdsValue, type Setting } from "../../lib/openlcb/cdi/model";
 import { findSetting } from "../../lib/openlcb/cdi/paths";
 import { decodeStored, decodeValue, encodeValue } from "../../lib/openlcb/cdi/values";
@@ -7,6 +7,7 @@ import type { ReadBackup } from "../../lib/openlcb/config/backup-format";
 import type { RemoteConfiguration } from "../../lib/openlcb/config/remote-configuration";
 import { compare, otherModel } from "../../lib/openlcb/config/restore";
 import { readContents, writeContent } from "../../lib/openlcb/config/setting-memory";
+import { warnIfUnconfirmed } from "../common/setup/unconfirmed-write";
 import type { BackupComparison } from "./form";
 
 /** The answer is by path, so that a value cannot land in the wrong row if the board's CDI has changed meanwhile. */
@@ -29,12 +30,6 @@ export async function writeValue(remote: RemoteConfiguration, path: string, valu
     const present = await writeContent(memory, found, bytes).catch(warnIfUnconfirmed);
     return String(decodeStored(found.field, present));
   });
-}
-
-function warnIfUnconfirmed(thrown: unknown): never {
-  const { code, message } = toError(thrown);
-  if (code !== "timeout" && code !== "link-down") throw thrown;
-  throw new SignalboxError(code, `${message}. It may hold the old value or the new one`, { cause: thrown });
 }
 
 export function compareWith(remote: RemoteConfiguration, backup: ReadBackup): Promise<BackupComparison> {

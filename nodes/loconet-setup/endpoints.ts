@@ -9,6 +9,7 @@ import { program as runRequest, type ProgrammingResult } from "../../lib/loconet
 import { readRequest, usesValue } from "../../lib/loconet/programming/request";
 import { findSv1Modules, type SvModule } from "../../lib/loconet/programming/sv";
 import { body, whileAwaited } from "../common/read-request";
+import { warnIfUnconfirmed } from "../common/setup/unconfirmed-write";
 import type { FoundDevices, Place } from "./place";
 
 export async function program(
@@ -20,7 +21,10 @@ export async function program(
   const checked = readRequest(isRecord(given) ? given : {});
   // A write is seen through even if the browser goes away, since an address takes several CVs.
   const signal = usesValue(checked.operation) ? undefined : whileAwaited(response);
-  return { value: await runRequest(busOf(link), checked, signal) };
+  const result = runRequest(busOf(link), checked, signal);
+  // A decoder's address has a warning of its own, since it can be left half written.
+  const isOneWrite = checked.operation === "write" || checked.operation === "changeAddress";
+  return { value: await (isOneWrite ? result.catch(warnIfUnconfirmed) : result) };
 }
 
 /** Asks in each of the ways that devices answer to. */

@@ -81,6 +81,11 @@ describe("setting up LocoNet devices in the editor", () => {
     await press("Read");
     await says("Save or undo your changes first");
     await field("Address").fill("4014");
+    await unfold("Speed and momentum");
+    await says("CV 4 on the programming track was not read");
+    programmer.onTrack = decoder;
+    for (let click = 0; click < 2; click++) await unfold("Speed and momentum");
+    assert.equal(await valueOf("Middle speed (CV 6)"), "0");
 
     programmer.faults.noFeedback = true;
     await field("Device").selectOption("main");

@@ -1,5 +1,5 @@
 /** A locomotive decoder's CVs, through the command station's programmer. */
-import { toError } from "../../core/errors";
+import { SignalboxError, toError } from "../../core/errors";
 import type { InputOf, LocoNetMessage, MessageOf } from "../messages/table";
 import { Opcode } from "../messages/opcodes";
 import { ackCode } from "../bus/requests";
@@ -52,9 +52,15 @@ async function carryOut(request: TrackRequest, run: (task: CvTask) => Promise<nu
   }
   const address = request.value;
   const isLong = address > LAST_SHORT_ADDRESS;
-  if (isLong) await write(ADDRESS_CVS.longHigh, LONG_ADDRESS_MARK | (address >> 8));
-  await write(isLong ? ADDRESS_CVS.longLow : ADDRESS_CVS.short, address % 0x100);
-  await write(ADDRESS_CVS.configuration, (configuration & ~USE_LONG_ADDRESS) | (isLong ? USE_LONG_ADDRESS : 0));
+  try {
+    if (isLong) await write(ADDRESS_CVS.longHigh, LONG_ADDRESS_MARK | (address >> 8));
+    await write(isLong ? ADDRESS_CVS.longLow : ADDRESS_CVS.short, address % 0x100);
+    await write(ADDRESS_CVS.configuration, (configuration & ~USE_LONG_ADDRESS) | (isLong ? USE_LONG_ADDRESS : 0));
+  } catch (cause) {
+    const { code, message, reason } = toError(cause);
+    const warning = "The decoder may now have neither its old address nor the new one, so set it again";
+    throw new SignalboxError(code, `${message}. ${warning}`, { cause, reason });
+  }
   return address;
 }
 

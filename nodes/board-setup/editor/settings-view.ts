@@ -70,7 +70,7 @@ export class SettingsView {
   #fold(group: FormGroup): SetupFold {
     const fold = new SetupFold(group.label, ({ body }) => this.#fill(group, body), group.description);
     // Reading at each opening gives a second try to what could not be read at the first.
-    fold.root.on("toggle", () => fold.root.prop("open") === true && void this.#read(group));
+    fold.opened.on(() => void this.#read(group));
     const caption = captionOf(group);
     if (caption) {
       const row = this.#rows.row(caption);

@@ -1,3 +1,4 @@
+import { once } from "../../../lib/core/emitter";
 import { readInteger } from "../../../lib/core/values";
 import { run } from "../../../lib/loconet/messages/fields";
 import { TARGET_RULES } from "../../../lib/loconet/programming/request";
@@ -60,16 +61,27 @@ export class DeviceForm {
     }
   }
 
-  #add({ body, caption }: SetupFold, settings: readonly Setting[]): void {
+  #add(fold: SetupFold, settings: readonly Setting[]): void {
     const lines = settings.map((setting) => {
       const row = this.#tray.row(setting);
       row.changed.on(() => row.state === "written" && setting.cvs.forEach((cv) => this.#written.add(cv)));
       return { setting, row };
     });
     this.#lines.push(...lines);
-    body.append(lines.map(({ row }) => row.root));
-    caption.text(say("reading"));
-    this.#reading = this.#reading.then(() => this.#read(lines)).then(() => void caption.text(""));
+    fold.body.append(lines.map(({ row }) => row.root));
+    void this.#readInTurn(fold, lines);
+  }
+
+  /** What cannot be read now, as during an outage, is tried again when its group is next opened. */
+  async #readInTurn(fold: SetupFold, lines: readonly Line[]): Promise<void> {
+    fold.caption.text(say("reading"));
+    await (this.#reading = this.#reading.then(() => this.#read(lines)));
+    fold.caption.text("");
+    const unread = lines.filter(({ row }) => row.value === undefined);
+    if (unread.length === 0) return;
+    await once(fold.opened);
+    this.#tray.hint.say();
+    await this.#readInTurn(fold, unread);
   }
 
   async #read(lines: readonly Line[]): Promise<void> {

@@ -1,3 +1,4 @@
+import { Emitter } from "../../../../lib/core/emitter";
 import { element } from "../../editor/elements";
 
 /** A group of rows that folds. Its heading is marked while a row inside it has an edit. */
@@ -6,6 +7,8 @@ export class SetupFold {
   readonly body = element("div", "signalbox-setup-fold-body");
   /** Follows the label in the heading: for the user's own name of the group. */
   readonly caption = element("span", "signalbox-setup-caption");
+  /** Each time that it has been unfolded. */
+  readonly opened = new Emitter();
   #fill: (() => void) | undefined;
 
   /** @param fill is called once, when the group is first opened: the time to make its rows and to read them. */
@@ -13,7 +16,11 @@ export class SetupFold {
     this.#fill = () => fill?.(this);
     this.body.append(element("div", "signalbox-tip", description));
     this.root.append(element("summary", "").append(element("span", "", label), this.caption), this.body);
-    this.root.on("toggle", () => this.root.prop("open") === true && this.open());
+    this.root.on("toggle", () => {
+      if (this.root.prop("open") !== true) return;
+      this.open();
+      this.opened.emit();
+    });
   }
 
   open(): this {

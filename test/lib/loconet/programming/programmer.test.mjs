@@ -68,6 +68,16 @@ describe("LocoNet programming", () => {
       );
     });
 
+    it("is said to have lost its old address when the link drops in the middle of a new one", async () => {
+      await run({ target: "track", operation: "writeAddress", value: 4014 });
+      layout.station.traffic.on(({ message }) => message.cv === 17 && message.reply && layout.unplug());
+      await assert.rejects(run({ target: "track", operation: "writeAddress", value: 1234 }), {
+        code: "link-down",
+        message: /neither its old address nor the new one/,
+      });
+      assert.equal(programmer.onTrack.address, 1198);
+    });
+
     it("is written and read on the main", async () => {
       programmer.onMain.push(new SimulatedDecoder({ 17: 196, 18: 210, 29: 38 }));
       await run({ ...onMain, address: 1234 });
