@@ -32,15 +32,19 @@ export function shareBus(bus: LocoNetBus, link: Link): Unsubscribe {
 
 function serve(bus: LocoNetBus, client: Channel): void {
   let waiting = 0;
-  let hasFailed = false;
-  // Traintastic sends nothing more until it gets `SENT OK`, and would look connected for ever. So it is disconnected.
+  let endsLinesLikeJmri = false;
+  let isDismissed = false;
+  // After an error, Traintastic sends nothing more and would look connected for ever, so it must be disconnected. JMRI
+  // carries on, but does not come back once it is disconnected. Neither gives its name, but their lines differ: JMRI's
+  // end in CR LF, and Traintastic's in LF alone.
   const refuse = (reason: string): void => {
-    hasFailed = true;
     client.write(`SENT ERROR ${printable(reason).replace(/[^ -~]/g, "?")}\r\n`);
+    if (endsLinesLikeJmri) return;
+    isDismissed = true;
     void client.close();
   };
   const check = (): void => {
-    if (hasFailed) throw new SignalboxError("closed", "The client was disconnected");
+    if (isDismissed) throw new SignalboxError("closed", "The client was disconnected");
   };
   const forward = async (bytes: Uint8Array): Promise<void> => {
     waiting++;
@@ -56,6 +60,7 @@ function serve(bus: LocoNetBus, client: Channel): void {
     waiting--;
   };
   client.write("VERSION Signalbox\r\n");
+  client.data.on((bytes) => (endsLinesLikeJmri ||= bytes.includes("\r")));
   client.data.on(
     lineReader((word, rest) => {
       // A web page can make a browser post text to this port, and its request starts with one of these.

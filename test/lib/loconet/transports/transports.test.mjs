@@ -243,6 +243,20 @@ describe("sharing a LocoNet", () => {
     assert.deepEqual([traintastic.end.isOpen, other.end.isOpen], [false, true]);
   });
 
+  it("keeps JMRI connected through an outage, since it would never come back", async () => {
+    const { join, lines, timers, unplug, replug, station } = await shared();
+    const jmri = join();
+    await unplug();
+    jmri.write("SEND B0 05 10 5A\r\n");
+    await timers.advance(7000);
+    assert.match(lines(jmri)[0], /^SENT ERROR Not sent, because the link is down/);
+    replug();
+    await timers.advance(10_000);
+    jmri.write("SEND B0 04 10 5B\r\n");
+    await timers.advance(1000);
+    assert.deepEqual([jmri.end.isOpen, station.turnout(5), station.turnout(6)], [true, "thrown", "closed"]);
+  });
+
   it("disconnects a client that sends a bad message, and sends nothing that followed it", async () => {
     const { join, lines, sent } = await shared();
     const client = join();
@@ -254,11 +268,11 @@ describe("sharing a LocoNet", () => {
 
   it("leaves the flows room when a client floods, and drops the flood with the client", async () => {
     const { join, lines, bus, timers, unplug, replug, sent } = await shared();
-    const jmri = join();
+    const client = join();
     await unplug();
-    jmri.write(`SEND ${SENSOR}\n`.repeat(2000));
+    client.write(`SEND ${SENSOR}\n`.repeat(2000));
     await settle();
-    assert.deepEqual(lines(jmri), [`SENT ERROR ${MAX_WAITING_FOR_CLIENT} of your messages are still waiting`]);
+    assert.deepEqual(lines(client), [`SENT ERROR ${MAX_WAITING_FOR_CLIENT} of your messages are still waiting`]);
     replug();
     await timers.finish(bus.send(bytes("83")));
     assert.equal(sent.includes(SENSOR), false);
