@@ -1,4 +1,5 @@
 /** Which messages are stops, and which others could undo one. */
+import { EMERGENCY_STOP } from "../../core/dcc/speeds";
 import { SignalboxError } from "../../core/errors";
 import type { Timers } from "../../core/timers";
 import { LINK_WAIT_MS } from "../../link/link";
@@ -7,7 +8,6 @@ import { checksum } from "../messages/frame";
 import type { LocoNetMessage, MessageOf } from "../messages/table";
 import type { Outgoing } from "./outgoing";
 
-export const EMERGENCY_STOP = 1;
 const SLOT_WRITE_LENGTHS = new Map([
   [0xef, 14],
   [0xee, 21],

@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import { SignalboxError, toError } from "../../core/errors";
 import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
-import { percentOf } from "../../core/dcc/speeds";
-import { every } from "../../core/timers";
+import { EMERGENCY_STOP, isMoving, percentOf } from "../../core/dcc/speeds";
+import { Deadline, every } from "../../core/timers";
 import { readInteger } from "../../core/values";
 import type { LocoNetBus } from "../bus/bus";
 import type { Heard } from "../bus/heard";
 import { MAX_QUEUED } from "../bus/send-queue";
-import { EMERGENCY_STOP, lateError, reportLate } from "../bus/stops";
+import { lateError, reportLate } from "../bus/stops";
 import { applyChange, readChange, speedOf, type ThrottleChange } from "./changes";
 import { LOCO_ADDRESSES, type ClosingAction, type FunctionEncoding, type SlotKind } from "./choices";
 import { driveMessages } from "./drive-messages";
@@ -28,6 +28,8 @@ import { afterLateStop, isLinkTrouble, stopTrain } from "./stop-train";
 
 /** A command station purges a slot after about 200 seconds, so one refresh can be lost. */
 export const REFRESH_MS = 90_000;
+/** Time for the dispatch that may follow another throttle's release. */
+const TAKE_BACK_MS = 500;
 /** In the range that the documents keep for computers. */
 const DEFAULT_THROTTLE_ID = 0xd3;
 
@@ -364,12 +366,19 @@ export class Throttle {
     const check = (): void => this.#unattended(readSlot(this.#commanding, slot));
     const functions = { ...this.#state.functions, ...bus.shared.highFunctions.of(this.locoAddress) };
     this.#state = stateAfter({ ...this.#state, functions }, slot);
+    const takeBack = new Deadline(bus.timers, () => {
+      if (this.#hold === "held") this.#unattended(pairSlots(this.#tidying, "move", slot, slot.slot));
+    });
     this.#slotSubscriptions = [
+      () => takeBack.stop(),
       ...DRIVE_KINDS.map((kind) => bus.onAddress(kind, slot.slot, hear)),
       bus.onAddress("packetFunctions", this.locoAddress, hear),
       bus.onAddress("slot", slot.slot, (heard) => this.#hearSlot(heard)),
-      bus.onAddress("slotStatus", slot.slot, ({ message }) => {
-        if (message.usage !== "inUse") this.#setHold("none");
+      bus.onAddress("slotStatus", slot.slot, ({ message: { usage }, own }) => {
+        // A throttle that shares the slot, as JMRI's does, frees it on leaving. A moving train must keep its driver.
+        if (usage === "common" && !own && this.#hold === "held" && isMoving(this.#state.speed))
+          takeBack.set(TAKE_BACK_MS);
+        else if (usage !== "inUse") this.#setHold("none");
       }),
       bus.onAddress("slotPair", slot.slot, ({ message }) => {
         if (this.#hold !== "held") return;

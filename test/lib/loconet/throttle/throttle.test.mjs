@@ -240,6 +240,35 @@ describe("LocoNet throttle", () => {
     });
   }
 
+  describe("when JMRI releases a locomotive that both have", () => {
+    const [RELEASE, DISPATCH] = ["B5 03 13", "BA 03 00"];
+
+    async function afterJmri(speed, messages) {
+      const { throttle, station, timers } = await driving(3);
+      await throttle.set({ speed });
+      const held = [];
+      throttle.changed.on(({ report }) => held.push(report.acquired));
+      for (const message of messages) {
+        station.transmit(bytes(message));
+        await timers.advance(20);
+      }
+      await timers.advance(1000);
+      return { wasLost: held.includes(false), usage: station.slots.find(3).usage };
+    }
+
+    it("keeps a moving train, which would otherwise run on with no driver", async () => {
+      assert.deepEqual(await afterJmri(51, [RELEASE]), { wasLost: false, usage: "inUse" });
+    });
+
+    it("lets go of a standing train", async () => {
+      assert.deepEqual(await afterJmri(0, [RELEASE]), { wasLost: true, usage: "common" });
+    });
+
+    it("lets go of a train that is dispatched to another throttle", async () => {
+      assert.deepEqual(await afterJmri(51, [RELEASE, DISPATCH]), { wasLost: true, usage: "common" });
+    });
+  });
+
   it("dispatches", async () => {
     const { throttle, sent } = await driving(3);
     await throttle.dispatch();
