@@ -10,8 +10,18 @@ import { idBytes } from "../openlcb/ids";
 import type { LocalNode } from "../openlcb/node/local-node";
 import { wordBytes } from "../openlcb/messages/message";
 import { Mti } from "../openlcb/messages/mti";
-import { COMMAND, FINAL_HEADER_BYTES, GATEWAY_DATAGRAM, GATEWAY_ERROR, HEADER_BYTES, IS_GATEWAY } from "./codec";
-import { MESSAGE_EVENTS, PART_BYTES, REPLY_WITHIN_MS, toEvent } from "./codec";
+import {
+  COMMAND,
+  FINAL_HEADER_BYTES,
+  GATEWAY_DATAGRAM,
+  GATEWAY_ERROR,
+  HEADER_BYTES,
+  IS_GATEWAY,
+  MESSAGE_EVENTS,
+  PART_BYTES,
+  REPLY_WITHIN_MS,
+  toEvent,
+} from "./codec";
 import { GatewayTransport } from "./transport";
 
 const RESENDS = 10;

@@ -13,8 +13,15 @@ import type { LocalNode } from "../openlcb/node/local-node";
 import { Mailbox } from "../openlcb/node/mailbox";
 import { wordAt } from "../openlcb/messages/message";
 import type { HeardEvent } from "../openlcb/events/events";
-import { COMMAND, fromEvent, GATEWAY_DATAGRAM, GATEWAY_ERROR, MESSAGE_EVENTS, REPLY_WITHIN_MS } from "./codec";
-import { toDatagrams } from "./codec";
+import {
+  COMMAND,
+  fromEvent,
+  GATEWAY_DATAGRAM,
+  GATEWAY_ERROR,
+  MESSAGE_EVENTS,
+  REPLY_WITHIN_MS,
+  toDatagrams,
+} from "./codec";
 import { GatewayFinder } from "./finder";
 
 /** The gateway confirms a message twice, by its event and by a reply. This is how far apart they may be. */

@@ -1,9 +1,9 @@
 /** A throttle as a flow sees it: the commands that it takes and the message that it sends. */
 import { badInput, show, SignalboxError } from "../../core/errors";
 import { Emitter, type Subscribable } from "../../core/emitter";
-import { asOnOff, isBlank, isRecord } from "../../core/values";
+import { asOnOff, asWord, isBlank, isRecord } from "../../core/values";
 import type { LocoNetBus } from "../../loconet/bus/bus";
-import { readChange, wordOf } from "../../loconet/throttle/changes";
+import { readChange } from "../../loconet/throttle/changes";
 import type { ClosingAction } from "../../loconet/throttle/choices";
 import { fetchDispatched } from "../../loconet/throttle/slot-requests";
 import { Throttle, type ThrottleOptions, type ThrottleReport } from "../../loconet/throttle/throttle";
@@ -71,7 +71,7 @@ export class Cab {
 
   async obey({ topic, payload, locoAddress }: Message): Promise<void> {
     const [word = ""] = commandWord(topic).split("/");
-    if (word === "acquire" && wordOf(payload) === "dispatched" && this.#options.address === undefined) {
+    if (word === "acquire" && asWord(payload) === "dispatched" && this.#options.address === undefined) {
       return this.#throttleFor(await fetchDispatched(this.#bus)).acquire({ steal: true });
     }
     const action = actionFor(word, payload);
@@ -140,7 +140,7 @@ function warnOfSlips(topic: unknown, word: string, payload: unknown, warn: Warn)
 
 function settingsIn(word: string, payload: unknown): object {
   if (isRecord(payload)) return payload;
-  const text = wordOf(payload) ?? "";
+  const text = asWord(payload) ?? "";
   const isSetting = SETTING.test(word);
   if (text.endsWith("%") && (!isSetting || word === "speed" || word === "percent"))
     return { percent: text.slice(0, -1) };

@@ -1,11 +1,8 @@
 import { Deadline, type Timers } from "../../core/timers";
 import { LINK_WAIT_MS } from "../../link/link";
-import type { LocoNetTransport } from "../transports/transport";
+import { wireTimeMs, type LocoNetTransport } from "../transports/transport";
 import type { Outgoing } from "./outgoing";
 
-/** On a link with no echo, messages are paced by the time that they take on the wire. */
-const BYTE_MS = 0.6;
-const BACKOFF_MS = 3;
 /** A stop waits this long for the echo of the message before it, and is then written regardless. */
 const STOP_PATIENCE_MS = 50;
 /** A timer this late means that the process was held up, and the echo may be waiting unread. */
@@ -55,7 +52,8 @@ export class Transmitter {
   write(outgoing: Outgoing): void {
     const { bytes } = outgoing;
     const at = this.#timers.now();
-    const patience = this.#transport.echoTimeoutMs ?? BACKOFF_MS + BYTE_MS * bytes.length;
+    // On a link with no echo, messages are paced by the time that they take on the wire.
+    const patience = this.#transport.echoTimeoutMs ?? wireTimeMs(bytes);
     const write = { outgoing, bytes, at, echoDue: at + patience };
     outgoing.writes++;
     outgoing.written = bytes;

@@ -2,7 +2,7 @@
 import { LAST_FUNCTION } from "../../core/dcc/functions";
 import { badInput } from "../../core/errors";
 import { MOVING_SPEEDS, speedAt, TOP_SPEED } from "../../core/dcc/speeds";
-import { asOnOff, isRecord, readInteger, readNumber, readOnOff } from "../../core/values";
+import { asOnOff, asWord, isRecord, readInteger, readNumber, readOnOff } from "../../core/values";
 import type { Switches } from "../messages/fields";
 import type { SpeedSteps } from "../messages/rows/slots";
 import type { Direction } from "../messages/shared-fields";
@@ -26,7 +26,7 @@ export function readChange(given: object): ThrottleChange {
   const short = Object.entries(others).filter(([name]) => /^f\d+$/i.test(name));
   const states = [...Object.entries(functions), ...short].map(([name, value]): [number, boolean | "toggle"] => {
     const number = readInteger("function", name.replace(/^f/i, ""), { min: 0, max: LAST_FUNCTION });
-    return [number, wordOf(value) === "toggle" ? "toggle" : readOnOff(`F${number}`, value)];
+    return [number, asWord(value) === "toggle" ? "toggle" : readOnOff(`F${number}`, value)];
   });
   if (states.length === 0 && [speed, step, percent, direction].every((value) => value === undefined)) {
     throw badInput("throttle command", given, "speed, step, percent, direction, or a function such as f0");
@@ -58,12 +58,8 @@ export function speedOf({ speed, step, percent }: ThrottleChange, speedSteps: Sp
   return speedAt(readInteger("speed step", step, { min: 0, max: steps }) / steps);
 }
 
-export function wordOf(value: unknown): string | undefined {
-  return typeof value === "string" ? value.trim().toLowerCase() : undefined;
-}
-
 function readDirection(value: unknown): Direction | "toggle" {
-  const word = wordOf(value);
+  const word = asWord(value);
   if (word === "forward" || word === "reverse" || word === "toggle") return word;
   const on = asOnOff(value);
   if (on === undefined) throw badInput("direction", value, "forward, reverse or toggle");

@@ -1,3 +1,4 @@
+import { isMoving } from "../../core/dcc/speeds";
 import { run, type Switches } from "../messages/fields";
 import type { MessageInput, MessageOf } from "../messages/table";
 import type { FunctionEncoding } from "./choices";
@@ -46,7 +47,7 @@ export function driveMessages(
     messages.push({ kind: "directionFunctions", slot, direction, functions: pick(WITH_DIRECTION) });
   }
   // A train is turned before it sets off, and stopped before it is turned.
-  if (touched.speed) messages.splice(speed > 1 ? 1 : 0, 0, { kind: "speed", slot, speed });
+  if (touched.speed) messages.splice(isMoving(speed) ? 1 : 0, 0, { kind: "speed", slot, speed });
   for (const functions of groups([SOUNDS])) messages.push({ kind: "functions", slot, encoding: "standard", functions });
   for (const functions of groups(HIGH_GROUPS[encoding])) {
     messages.push(

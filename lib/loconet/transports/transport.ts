@@ -3,6 +3,15 @@ import { Emitter, type Subscribable } from "../../core/emitter";
 import type { Channel } from "../../link/channel";
 import type { HasLinkState, Link, LinkState } from "../../link/link";
 
+/** Ten bits at 16.66 kbaud. */
+export const BYTE_MS = 0.6;
+/** The silence before a message, at its longest. */
+const BACKOFF_MS = 3;
+
+export function wireTimeMs(message: Uint8Array): number {
+  return BACKOFF_MS + BYTE_MS * message.length;
+}
+
 /** Carries whole LocoNet messages, checksum included, to and from a bus. */
 export interface LocoNetTransport extends HasLinkState {
   /** Each valid message on the bus. Never fires inside `write`. */

@@ -7,7 +7,7 @@ import type { Channel } from "../../link/channel";
 import { decode, encode } from "../messages/codec";
 import { Ack, CLOSED_IN_ANSWER, Opcode } from "../messages/opcodes";
 import type { LocoNetMessage, MessageInput, MessageOf } from "../messages/table";
-import type { Inbox } from "./transport";
+import { wireTimeMs, type Inbox } from "./transport";
 import { Header, messageIn, record, recordsIn, type Z21Record } from "./z21-records";
 
 export const Z21_ECHO_TIMEOUT_MS = 400;
@@ -16,12 +16,9 @@ const ASK_AGAIN_MS = 100;
 const ASKS = 3;
 /** A station counts as busy for this long after it has refused something. */
 const BUSY_MS = 2000;
-/** What cannot be confirmed is echoed after the time that it takes on the wire. */
-const BYTE_MS = 0.6;
-const BACKOFF_MS = 3;
 
 const CENTRAL_STATE = 12;
-const EMERGENCY_STOP = 0x01;
+const ALL_STOPPED = 0x01;
 const TRACK_OFF = 0x02;
 const SLOTS_IN_PAGE = 128;
 
@@ -103,8 +100,9 @@ export function speakToZ21(channel: Channel, inbox: Inbox, timers: Timers): (mes
     // except to a busy station, which would take the first and refuse the second for ever.
     const isOffPulse = message.kind === "turnout" && !message.on;
     if (isOffPulse && timers.now() - refusedAt > BUSY_MS) channel.write(record(Header.fromClient, bytes));
+    // What cannot be confirmed is echoed after the time that it takes on the wire.
     if (waiting.proof) ask();
-    else next.set(BACKOFF_MS + BYTE_MS * bytes.length);
+    else next.set(wireTimeMs(bytes));
   };
 }
 
@@ -147,8 +145,8 @@ function proofOf(command: LocoNetMessage): Proof | undefined {
 }
 
 function hasPower(centralState: number, { state }: MessageOf<"power">): boolean {
-  if (state === "on") return (centralState & (TRACK_OFF | EMERGENCY_STOP)) === 0;
-  return (centralState & (state === "off" ? TRACK_OFF : TRACK_OFF | EMERGENCY_STOP)) !== 0;
+  if (state === "on") return (centralState & (TRACK_OFF | ALL_STOPPED)) === 0;
+  return (centralState & (state === "off" ? TRACK_OFF : TRACK_OFF | ALL_STOPPED)) !== 0;
 }
 
 function hasObeyed(slot: MessageOf<"slot">, command: MessageOf<"speed" | "directionFunctions" | "functions">): boolean {

@@ -1,3 +1,4 @@
+import { isMoving } from "../../core/dcc/speeds";
 import type { Unsubscribe } from "../../core/emitter";
 import { Deadline } from "../../core/timers";
 import type { CommandStation } from "./command-station";
@@ -11,7 +12,6 @@ const TRAIN_LENGTH = 0.25;
 /** A train waits this far before a signal at stop. Once it is closer, it is too late to stop. */
 const BRAKING_DISTANCE = 0.05;
 const WAITING_PLACES = { forward: 1 - BRAKING_DISTANCE, reverse: TRAIN_LENGTH + BRAKING_DISTANCE };
-const SLOWEST_MOVING_SPEED = 2;
 
 /** A train that obeys its slot, the track power and the signals, follows the turnouts, and trips the sensor of each block. */
 export class Train {
@@ -52,7 +52,7 @@ export class Train {
 
   #obey(): void {
     const motion = this.#station.power === "on" ? this.#station.slots.motionOf(this.locoAddress) : undefined;
-    const speed = motion && motion.speed >= SLOWEST_MOVING_SPEED ? motion.speed : 0;
+    const speed = motion && isMoving(motion.speed) ? motion.speed : 0;
     const direction = motion?.direction ?? "forward";
     const wanted = (direction === "reverse" ? -speed : speed) / CRUISING_SPEED / BLOCK_MS_WHEN_CRUISING;
     const velocity = this.#velocity === 0 && this.#mustWait(direction) ? 0 : wanted;

@@ -1,8 +1,7 @@
 import { Deadline, type Timers } from "../../core/timers";
 import type { Channel } from "../../link/channel";
+import { BYTE_MS } from "../../loconet/transports/transport";
 
-/** Ten bits at 16.66 kbaud. */
-const BYTE_MS = 0.6;
 /** The silence before a message. The command station's is the shorter, so its answer always comes next. */
 const BACKOFF_MS = { station: 1.2, others: 1.56 };
 
