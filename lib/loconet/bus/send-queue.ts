@@ -13,7 +13,7 @@ export const MAX_QUEUED = 1000;
 /** Room for a light or a signal on every address. */
 const MAX_LEVELS = 4096;
 export const MAX_REFUSALS = 5;
-const REFUSAL_PAUSE_MS = 150;
+export const REFUSAL_PAUSE_MS = 150;
 /** Some stations refuse everything while track power is off, and what must get through should not flood the bus. */
 const SLOW_RETRY_MS = 1000;
 /** Enough to outlast a link that dies, but not for ever: a peer may never pass this one message. */

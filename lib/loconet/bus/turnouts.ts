@@ -4,7 +4,7 @@ import { Deadline, type Timers } from "../../core/timers";
 import { Ack, Opcode } from "../messages/opcodes";
 import type { LocoNetMessage, MessageOf } from "../messages/table";
 import { Outgoing, type SendOptions } from "./outgoing";
-import { MAX_REFUSALS, type Echo, type SendQueue } from "./send-queue";
+import { MAX_REFUSALS, REFUSAL_PAUSE_MS, type Echo, type SendQueue } from "./send-queue";
 
 export const PULSE_MS = 100;
 /** The gap between the requests of a burst. It lets a refusal arrive before the next request goes out. */
@@ -44,6 +44,8 @@ export class OffPulse extends Request {}
 interface Latest {
   readonly bytes: Uint8Array;
   readonly request: Request | undefined;
+  /** Our own request that waits for another try, where this is a copy of it. JMRI resends anyone's refused request. */
+  readonly copyOf: Request | undefined;
   readonly own: boolean;
   /** Whether listeners are told how it goes, as they are of an on pulse. */
   readonly isCommand: boolean;
@@ -150,7 +152,8 @@ export class Turnouts {
     const isCommand = on && !isRepeat && (message.kind === "turnout" || request !== undefined);
     const own = outgoing !== undefined && !outgoing.options.forwarded;
     const isResent = outgoing?.options.forwarded === true && outgoing.writes > 1;
-    const latest: Latest = { bytes, request, own, isCommand, isResent, replaced: [], isTaken: false };
+    const copyOf = outgoing ? undefined : this.#awaitingRetry(bytes);
+    const latest: Latest = { bytes, request, copyOf, own, isCommand, isResent, replaced: [], isTaken: false };
     this.#latest = latest;
     this.#window.set(this.#windowMs);
     if (on && outgoing && !request?.needsOffPulse) this.#leftOn.add(address);
@@ -159,7 +162,7 @@ export class Turnouts {
       // An off pulse carries a position, and one that followed a newer command would tell others the old position.
       latest.replaced = this.#queue.withdraw("urgent", (each) => isOffPulseFor(each, address));
       // A gateway resends on its own, so what looks like someone else's command may be our refused one again.
-      const isOwed = [request, ...this.#refused].some((ours) => ours?.needsOffPulse && isSame(ours, bytes));
+      const isOwed = [request, copyOf, ...this.#refused].some((ours) => ours?.needsOffPulse && isSame(ours, bytes));
       if (isOwed || isResent || latest.replaced.length > 0) latest.offPulse = this.#oweOffPulse(bytes);
     }
     this.#tell(latest, "commanded");
@@ -182,6 +185,12 @@ export class Turnouts {
     if (latest?.request instanceof OffPulse && !latest.isTaken) this.#oweOffPulse(latest.bytes);
   }
 
+  #awaitingRetry(bytes: Uint8Array): Request | undefined {
+    return this.#queue.all.find(
+      (each): each is Request => each instanceof Request && each.writes > 0 && isSame(each, bytes),
+    );
+  }
+
   #sent(request: Request): void {
     this.#queue.rest(this.#echoes ? ANSWER_GAP_MS.echoed : ANSWER_GAP_MS.unechoed);
     this.#refused.delete(request);
@@ -200,13 +209,23 @@ export class Turnouts {
     const latest = this.#latest;
     if (!latest || latest.isTaken) return;
     this.#latest = { ...latest, isTaken: true };
-    if (latest.request) this.#queue.accepted(latest.request);
-    latest.request?.taken?.();
+    const done = latest.request ?? this.#withdrawOriginal(latest);
+    if (done) this.#queue.accepted(done);
+    done?.taken?.();
     this.#tell(latest, "taken");
   }
 
+  /** A copy has been taken, so our own request needs no further try. */
+  #withdrawOriginal({ copyOf }: Latest): Request | undefined {
+    if (!copyOf || this.#queue.withdraw(copyOf.priority, (each) => each === copyOf).length === 0) return undefined;
+    this.#refused.delete(copyOf);
+    return copyOf;
+  }
+
   #refuse(latest: Latest): void {
-    const { request, offPulse, replaced } = latest;
+    const { request, copyOf, offPulse, replaced } = latest;
+    // Whoever sent the copy will send it again. Each try of ours meanwhile would start one more such series.
+    if (copyOf) this.#queue.hold(copyOf.sort, REFUSAL_PAUSE_MS);
     if (request instanceof OffPulse) {
       this.#queue.refused(request);
       return;
@@ -226,7 +245,7 @@ export class Turnouts {
     for (const earlier of replaced) if (!kept || !isSame(earlier, kept.bytes)) this.#queue.putBack(earlier);
     if (request && latest.isTaken) this.#inDoubt.emit(request.turnout.address);
     // A request that has failed has told the listeners itself.
-    if (!mayRetry || this.#refused.has(request)) this.#tell(latest, "refused", mayRetry);
+    if (!mayRetry || this.#refused.has(request)) this.#tell(latest, "refused", mayRetry || copyOf !== undefined);
   }
 
   #tryAgain(request: Request): void {

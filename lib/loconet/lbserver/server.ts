@@ -7,22 +7,27 @@ import type { LocoNetBus } from "../bus/bus";
 import { isStop } from "../bus/stops";
 import { decode } from "../messages/codec";
 import { lineReader, messageInLine } from "./lines";
+import { ResendFilter } from "./resend-filter";
 
 /** One client can fill no more than this much of the bus's queue. Stops take no room there, and get twice as many. */
 export const MAX_WAITING_FOR_CLIENT = 500;
 
 /** Serves the bus as LocoNet over TCP to each client of the link, which the caller opens and closes. */
 export function shareBus(bus: LocoNetBus, link: Link): Unsubscribe {
-  const clients = new Set<Channel>();
+  const clients = new Map<Channel, ResendFilter>();
   const stopAccepting = link.opened.on((client) => {
-    clients.add(client);
+    const resends = new ResendFilter(bus.timers);
+    clients.set(client, resends);
     client.closed.on(() => clients.delete(client));
-    serve(bus, client);
+    serve(bus, client, resends);
   });
-  const stopRelaying = bus.traffic.on(({ bytes }) => {
+  const stopRelaying = bus.traffic.on((heard) => {
     if (clients.size === 0) return;
-    const line = Buffer.from(`RECEIVE ${toHex(bytes)}\r\n`, "latin1");
-    for (const client of clients) client.write(line);
+    const line = Buffer.from(`RECEIVE ${toHex(heard.bytes)}\r\n`, "latin1");
+    for (const [client, resends] of clients) {
+      resends.hear(heard);
+      client.write(line);
+    }
   });
   return () => {
     stopAccepting();
@@ -30,7 +35,7 @@ export function shareBus(bus: LocoNetBus, link: Link): Unsubscribe {
   };
 }
 
-function serve(bus: LocoNetBus, client: Channel): void {
+function serve(bus: LocoNetBus, client: Channel, resends: ResendFilter): void {
   let waiting = 0;
   let endsLinesLikeJmri = false;
   let isDismissed = false;
@@ -68,6 +73,7 @@ function serve(bus: LocoNetBus, client: Channel): void {
       if (word !== "SEND" || !client.isOpen) return;
       const bytes = messageInLine(rest);
       if (!bytes) refuse("That is not one whole LocoNet message with its checksum");
+      else if (resends.catches(bytes)) client.write("SENT OK Its own sender tries it again\r\n");
       else if (waiting >= MAX_WAITING_FOR_CLIENT * (isStop(decode(bytes)) ? 2 : 1))
         refuse(`${waiting} of your messages are still waiting`);
       else void forward(bytes);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { bytes } from "#support/bytes";
+import { bytes, hex } from "#support/bytes";
 import { simulatedBus, throwMany, track } from "#support/loconet";
 
 const [THROW_5, THROW_5_OFF, CLOSE_5] = ["B0 04 10 5B", "B0 04 00 4B", "B0 04 30 7B"];
@@ -208,4 +208,23 @@ describe("lights on a LocoNet", () => {
     await timers.advance(100);
     assert.deepEqual([refused.outcome.code, station.turnout(5)], ["refused", "thrown"]);
   });
+});
+
+describe("turnout commands beside JMRI, which resends anyone's refused request until it is taken", () => {
+  for (const commandsPerSecond of [4, 10, 20]) {
+    for (const echoDelayMs of [0, 8]) {
+      it(`all arrive and leave no coil on, at ${commandsPerSecond} a second and a delay of ${echoDelayMs} ms`, async () => {
+        const { bus, station, timers } = await simulatedBus({ paced: true, commandsPerSecond, echoDelayMs });
+        let latest;
+        station.traffic.on(({ bytes }) => {
+          if (latest && hex(bytes) === "B4 30 00 7B") station.transmit(latest);
+          latest = bytes[0] === 0xb0 ? bytes : undefined;
+        });
+        const commands = throwMany(bus, 100, 20);
+        await timers.advance(20_000);
+        const ends = commands.map(({ outcome }, index) => `${outcome} ${station.turnout(100 + index)}`);
+        assert.deepEqual([ends, station.liveOutputs], [Array(20).fill("sent thrown"), []]);
+      });
+    }
+  }
 });

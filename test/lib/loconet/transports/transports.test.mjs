@@ -257,6 +257,27 @@ describe("sharing a LocoNet", () => {
     assert.deepEqual([jmri.end.isOpen, station.turnout(5), station.turnout(6)], [true, "thrown", "closed"]);
   });
 
+  it("drops JMRI's copy of our refused turnout command, which would move the turnout back late", async () => {
+    const { join, bus, station, timers, sent } = await shared();
+    const jmri = join();
+    station.faults.refuseTurnouts = 1;
+    const commands = Promise.all([bus.setTurnout(5, "thrown"), bus.setTurnout(5, "closed")]);
+    await timers.advance(20);
+    assert.match(jmri.take().toString(), /RECEIVE B0 04 10 5B\r\nRECEIVE B4 30 00 7B/);
+    jmri.write("SEND B0 04 10 5B\r\n");
+    await timers.finish(commands);
+    await timers.advance(1000);
+    assert.deepEqual([station.turnout(5), station.liveOutputs], ["closed", []]);
+
+    sent.length = 0;
+    station.faults.refuseTurnouts = 1;
+    for (let tries = 0; tries < 2; tries++) {
+      jmri.write("SEND B0 04 10 5B\r\n");
+      await timers.advance(20);
+    }
+    assert.deepEqual(sent, ["B0 04 10 5B", "B0 04 10 5B"], "JMRI may resend its own command");
+  });
+
   it("disconnects a client that sends a bad message, and sends nothing that followed it", async () => {
     const { join, lines, sent } = await shared();
     const client = join();
