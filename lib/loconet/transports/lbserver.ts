@@ -10,6 +10,8 @@ import { linkTransport, type Inbox, type LocoNetTransport } from "./transport";
 const ECHO_TIMEOUT_MS = 750;
 /** `SENT OK` proves that the message is on the bus. If its echo has not followed in this time, we supply one. */
 const LATE_ECHO_MS = 100;
+/** JMRI 3.7.4 echoes twice: as it writes to its interface, and within this time as it hears the message on the bus. */
+const SECOND_ECHO_MS = 100;
 
 /** A client of a LocoNet over TCP server, such as JMRI's. */
 export function lbServerTransport(link: Link, timers: Timers = systemTimers): LocoNetTransport {
@@ -21,14 +23,22 @@ function speak(channel: Channel, inbox: Inbox, timers: Timers): (message: Uint8A
   let unechoed: Uint8Array | undefined;
   let verdictsOwed = 0;
   let writtenAt = 0;
+  /** The latest message from the server, if it was the echo of ours. */
+  let justEchoed: Uint8Array | undefined;
 
   const receive = (message: Uint8Array | undefined): void => {
     if (!message) return;
-    if (unechoed && Buffer.compare(unechoed, message) === 0) {
+    const equals = (other: Uint8Array | undefined): boolean =>
+      other !== undefined && Buffer.compare(other, message) === 0;
+    const isEcho = equals(unechoed);
+    // A second echo would pass for someone else's request, and so take the acknowledgement that is meant for ours.
+    const isSecondEcho = !isEcho && equals(justEchoed) && timers.now() - writtenAt < SECOND_ECHO_MS;
+    justEchoed = isEcho ? message : undefined;
+    if (isEcho) {
       unechoed = undefined;
       lateEcho.clear();
     }
-    inbox.receive(message);
+    if (!isSecondEcho) inbox.receive(message);
   };
   const lateEcho = new Deadline(timers, () => receive(unechoed));
   const judge = (verdict: string): void => {

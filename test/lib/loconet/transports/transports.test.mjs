@@ -115,6 +115,16 @@ describe("LbServer client", () => {
     assert.equal(server.take().toString(), `SEND ${SENSOR}\r\nSEND 83 7C\r\n`);
   });
 
+  it("gets its acknowledgement from JMRI 3.7.4, which echoes twice", async () => {
+    const { bus, heard, say } = await connected();
+    const WRITE_ON_MAIN = "EF 0E 7C 67 00 00 03 07 02 04 49 7F 7F 4E";
+    const code = bus.acknowledged(bytes(WRITE_ON_MAIN));
+    await say(`RECEIVE ${WRITE_ON_MAIN}\r\nSENT OK\r\n`);
+    await say(`RECEIVE ${WRITE_ON_MAIN}\r\nRECEIVE B4 6F 40 64\r\n`);
+    assert.deepEqual(heard, [WRITE_ON_MAIN, "B4 6F 40 64"]);
+    assert.equal(await code, 0x40);
+  });
+
   it("gets back in step after a SENT line that never came", async () => {
     const { bus, timers, say } = await connected();
     await Promise.all([bus.send(bytes(SENSOR)), say(`RECEIVE ${SENSOR}\n`)]);
