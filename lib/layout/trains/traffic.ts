@@ -24,9 +24,10 @@ export class Traffic {
   #map: TrackMap | undefined;
   #subscriptions: Unsubscribe[] = [];
   #heardAt = -Infinity;
-  /** The ids of the things that have changed since the trains last looked. */
-  #news = new Set<string>();
-  #isEveryTrainDue = false;
+  /** Each train's concerns, as they were after its last look. */
+  readonly #concerns = new Map<Train, ReadonlySet<string>>();
+  /** The trains that take the next look. */
+  #due = new Set<Train>();
 
   constructor(layout: Surroundings) {
     this.#layout = layout;
@@ -61,8 +62,9 @@ export class Traffic {
    * @param changed is the one thing that has changed. The trains that it does not concern wait for their regular look.
    */
   update(changed?: string): void {
-    if (changed === undefined) this.#isEveryTrainDue = true;
-    else this.#news.add(changed);
+    for (const train of this.trains) {
+      if (changed === undefined || this.#concerns.get(train)?.has(changed)) this.#due.add(train);
+    }
     this.#layout.reports.whenSettled(this.#updateNow);
   }
 
@@ -70,6 +72,8 @@ export class Traffic {
     for (const unsubscribe of this.#subscriptions.splice(0)) unsubscribe();
     this.#look.stop();
     this.trains = [];
+    this.#concerns.clear();
+    this.#due.clear();
   }
 
   #hear({ id, kind, cause }: ThingReport): void {
@@ -80,14 +84,14 @@ export class Traffic {
   }
 
   readonly #updateNow = (): void => {
-    const news = this.#news;
-    const due = new Set(this.trains.filter((train) => this.#isEveryTrainDue || train.isConcernedBy(news)));
-    this.#news = new Set();
-    this.#isEveryTrainDue = false;
+    const due = this.#due;
+    this.#due = new Set();
     const placed = this.trains.filter(({ where }) => where.head());
-    if (placed.length > 0) this.following.follow(this.map, placed);
-    // A train may just have been followed into a block that did not concern it before.
-    for (const train of this.trains) if (due.has(train) || train.where.isOnAny(news)) train.update();
+    if (placed.length > 0) this.following.follow(this.map, placed, due);
+    for (const train of this.trains.filter((one) => due.has(one))) {
+      train.update();
+      this.#concerns.set(train, new Set(train.concerns));
+    }
     const hasNews = placed.length > 0 && this.#layout.timers.now() - this.#heardAt <= UNSEEN_MS;
     if (!this.#look.pending && (hasNews || this.trains.some((train) => train.isRestless))) this.#look.set(LOOK_MS);
   };

@@ -123,9 +123,9 @@ export class Train implements Traveller {
     return this.#order !== undefined || this.#leftover !== undefined;
   }
 
-  /** Whether one of these things is its locomotive, lies under it, or is on the track that it has been given. */
-  isConcernedBy(ids: ReadonlySet<string>): boolean {
-    return ids.has(this.id) || this.where.isOnAny(ids) || this.#journey?.isConcernedBy(ids) === true;
+  /** The ids of the things whose changes it must see at once: its locomotive, its blocks, and the track ahead. */
+  get concerns(): string[] {
+    return [this.id, ...this.where.blocks, ...(this.#journey?.thingsAhead ?? [])];
   }
 
   /** Says that the train is in this block, and perhaps which block the front of its locomotive points towards. */

@@ -79,10 +79,9 @@ export class Journey implements Intent {
     return this.#ahead.flatMap((_step, index) => blocksFor(this.#ahead, index));
   }
 
-  /** Whether one of these things is a block, a turnout or a signal on the steps ahead. */
-  isConcernedBy(ids: ReadonlySet<string | undefined>): boolean {
-    const isAmong = (id: string | undefined): boolean => ids.has(id);
-    return this.#ahead.some(({ hop }) => [hop.signal, ...hop.blocks, ...hop.turnouts.keys()].some(isAmong));
+  /** The ids of the blocks, turnouts and signals on the steps ahead. */
+  get thingsAhead(): string[] {
+    return this.#ahead.flatMap(({ hop }) => [...hop.blocks, ...hop.turnouts.keys()].concat(hop.signal ?? []));
   }
 
   /** Takes the next decision, and tells whether the train has arrived. Throws when it cannot go on. */

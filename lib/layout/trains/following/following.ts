@@ -34,7 +34,7 @@ export class Following {
   /** The blocks that were clear when they were last known. */
   readonly #clear = new Map<string, Clear>();
   readonly #arrivals = new Map<string, Arrival>();
-  #unseen: readonly Followed[] = [];
+  readonly #unseen = new WeakSet<Followed>();
 
   constructor(layout: Surroundings) {
     this.#layout = layout;
@@ -63,11 +63,16 @@ export class Following {
     }
   }
 
-  follow(map: TrackMap, trains: readonly Followed[]): void {
+  /** @param due holds the trains that something has happened to. Those that this moves are added. */
+  follow(map: TrackMap, trains: readonly Followed[], due: Set<Followed>): void {
     // A long train may have come into several blocks during an outage, and each opens the way to the next.
-    while ([...this.#arrivals].some(([block, arrival]) => this.#explain(map, trains, block, arrival)));
-    for (const { where } of trains) where.trim();
-    this.#unseen = trains.filter(({ where }) => where.isUnseenFor(UNSEEN_MS));
+    while ([...this.#arrivals].some(([block, arrival]) => this.#explain(map, trains, block, arrival, due)));
+    for (const train of due) {
+      const { where } = train;
+      where.trim();
+      if (where.head() && where.isUnseenFor(UNSEEN_MS)) this.#unseen.add(train);
+      else this.#unseen.delete(train);
+    }
   }
 
   /** A detector has read the locomotive's own address in the block. */
@@ -86,22 +91,25 @@ export class Following {
   }
 
   /** Gives the arrival to the train that most likely made it, and tells whether there was one. */
-  #explain(map: TrackMap, trains: readonly Followed[], block: string, arrival: Arrival): boolean {
+  #explain(map: TrackMap, trains: readonly Followed[], block: string, arrival: Arrival, moved: Set<Followed>): boolean {
     const holders = trains.filter(({ where }) => where.blocks.includes(block));
     const isTrack = map.legsOf(block).length > 0;
-    if (!isTrack || isVacant(this.#layout, block) || holders.some((train) => !this.#unseen.includes(train))) {
+    if (!isTrack || isVacant(this.#layout, block) || holders.some((train) => !this.#unseen.has(train))) {
       this.#arrivals.delete(block);
       return false;
     }
-    const expected = trains.filter(({ claims }) => claims.includes(block));
-    const moves = trains.flatMap((train) =>
+    const wasInOutage = arrival.since < arrival.seenAt;
+    const expected = wasInOutage ? trains.filter(({ claims }) => claims.includes(block)) : [];
+    const isBeside = ({ where }: Followed): boolean =>
+      DIRECTIONS.some((direction) => map.leadsInto(where.head(direction), block));
+    const moves = (wasInOutage ? trains : trains.filter(isBeside)).flatMap((train) =>
       DIRECTIONS.flatMap((direction) => {
         // When the power returns, all trains show up again at once, and none of them has moved.
         if (holders.length > 0 && this.#hasJustShownUp(train, direction)) return [];
-        if (expected.length > 0 && !expected.includes(train) && arrival.since < arrival.seenAt) return [];
+        if (expected.length > 0 && !expected.includes(train)) return [];
         const hops = this.#wayInto(map, train.where, direction, block, arrival);
         const likelihood = hops ? this.#likelihood(train, direction, hops, arrival) : 0;
-        return hops && likelihood > 0 ? [{ where: train.where, direction, hops, likelihood }] : [];
+        return hops && likelihood > 0 ? [{ train, direction, hops, likelihood }] : [];
       }),
     );
     const [best, second] = moves.sort((one, other) => other.likelihood - one.likelihood);
@@ -109,7 +117,8 @@ export class Following {
     if (!best || best.likelihood === second?.likelihood) return false;
     for (const { where } of holders) where.giveUp(block);
     this.#arrivals.delete(block);
-    best.where.advance(best.direction, best.hops, arrival.since);
+    best.train.where.advance(best.direction, best.hops, arrival.since);
+    for (const train of [best.train, ...holders]) moved.add(train);
     return true;
   }
 

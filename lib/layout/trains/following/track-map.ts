@@ -88,6 +88,11 @@ export class TrackMap {
     return this.#byEntry.get(entry) ?? [];
   }
 
+  /** Whether some way through the leg's block, from where the leg begins, leads straight into this block. */
+  leadsInto(leg: Leg | undefined, block: string): boolean {
+    return leg !== undefined && this.branchesOf(leg).some(({ hops }) => hops.some(({ to }) => to.block === block));
+  }
+
   #connect(from: Leg): void {
     const { exit, signal } = from.stretch;
     const isSameTrack = (leg: Leg): boolean => leg.stretch.exit === from.entry && agree(leg.turnouts, from.turnouts);

@@ -48,10 +48,6 @@ export class Whereabouts {
     return this.#legs.map(({ block }) => block);
   }
 
-  isOnAny(blocks: ReadonlySet<string>): boolean {
-    return this.#legs.some(({ block }) => blocks.has(block));
-  }
-
   /** The leg under the end of the train that leads in this direction, turned that way. */
   head(direction = this.heading): Leg | undefined {
     return direction === "forward" ? this.#legs.at(-1) : this.#legs[0]?.back;
