@@ -26,10 +26,13 @@ export default defineNode(fields, (node, settings) => {
     return driveFromFlow(layout, id, settings, msg, { ...journey, ...drivers.of(msg, layout.engine(id)) });
   });
   if (!resume) return;
-  for (const train of layout.trains) {
-    if (train.interruptedFor !== node.id) continue;
-    const msg = { payload: true, locomotive: train.settings.name };
-    resumed.set(msg, train);
-    node.inject(msg);
-  }
+  // Not at once, since Node-RED makes all of its nodes without a pause, and signals wait meanwhile.
+  node.timers.after(0, () => {
+    for (const train of layout.trains) {
+      if (train.interruptedFor !== node.id) continue;
+      const msg = { payload: true, locomotive: train.settings.name };
+      resumed.set(msg, train);
+      node.inject(msg);
+    }
+  });
 });

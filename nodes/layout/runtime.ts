@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { FastClock } from "../../lib/clock/fast-clock";
 import { toError } from "../../lib/core/errors";
 import { Layout } from "../../lib/layout/layout";
@@ -32,6 +33,8 @@ export default defineConfigNode(fields, (node, settings): LayoutService => {
   const drivers = { mqtt, ...onBuses };
   layout.configure({ things: settings.things, plans: settings.plans, drivers, clock: clockOf(node, settings) });
   if (settings.simulate) keepSimulation(node, layout, simulators);
+  // Stopping many trains takes time, and so does Node-RED's next step in a deploy. The buses get a turn between the two.
+  node.onClose(() => nextTurn());
   const { problems } = layout;
   for (const { error } of problems.slice(0, LOGGED_PROBLEMS)) node.warn(error.message);
   if (problems.length > LOGGED_PROBLEMS)
