@@ -108,6 +108,14 @@ async function timeStops(port) {
   return samples;
 }
 
+async function longestStallUntilArrivals(red, arrivals) {
+  for (let longest = 0; ; await setTimeout(5000)) {
+    const { longestStallMs, counts } = await red.measure();
+    longest = Math.max(longest, longestStallMs);
+    if (counts.arrivals >= arrivals) return longest;
+  }
+}
+
 /** Three full deploys. `edit` changes the flow before each. */
 async function deploys(red, flow, edit) {
   const times = [];
@@ -138,8 +146,7 @@ async function measure(scale) {
     await setTimeout(2000 / locomotives.length);
   }
   const stops = await timeStops(port);
-  const { longestStallMs: running, counts } = await red.measure();
-  assert.ok(counts.arrivals > 0, "No train has arrived");
+  const running = await within("the first journeys", longestStallUntilArrivals(red, locomotives.length));
   assert.doesNotMatch(red.log.slice(red.log.indexOf("Starting flows")), /\[(error|warn)\]/);
 
   const unchanged = await deploys(red, flow);
