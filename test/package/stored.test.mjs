@@ -61,6 +61,51 @@ describe("version 1 of what users have stored", () => {
     assert.equal((await answer("card", { topic: "status" })).clockOffset, -3600);
   });
 
+  it("opens: the time at which a fast clock was left", async () => {
+    store("signalbox-fast-clock", "source", {
+      time: "18:30",
+      progress: 0.5,
+      day: 2,
+      date: "1954-07-24",
+      rate: 6,
+      running: false,
+      start: { time: 360, rate: 4, running: true, date: { year: 1954, month: 7, day: 22 } },
+    });
+    const nodes = [
+      { id: "source", type: "fast-clock-source", time: "06:00", rate: 4, date: "1954-07-22", resume: true },
+      { id: "clock", type: "fast-clock", clock: "source" },
+    ];
+    flow = await loadFlow(nodes, { userDir });
+    await flow.timers.advance(100);
+    const { hour, minute, day, rate, running } = flow.sent("clock")[0].clock;
+    assert.deepEqual([hour, minute, day, rate, running], [18, 30, 2, 6, false]);
+  });
+
+  it("opens: a recording of each bus", async () => {
+    const replay = (name, text) => {
+      writeFileSync(join(userDir, name), text);
+      return { transport: "replay", recording: join(userDir, name) };
+    };
+    const nodes = [
+      {
+        id: "bus",
+        type: "loconet-connection",
+        ...replay("a.txt", "signalbox-capture 1 loconet\n# Yard\n0.500 in  B2 09 50 14  # Sensor 19\n"),
+      },
+      {
+        id: "lcc",
+        type: "openlcb-connection",
+        ...replay("b.txt", "signalbox-capture 1 openlcb\n0.500 in  :X195B4123N0501010122000001;\n"),
+      },
+      { id: "sensor", type: "loconet-in", connection: "bus", kind: "sensor" },
+      { id: "event", type: "openlcb-event-in", connection: "lcc", event: "05.01.01.01.22.00.00.01" },
+    ];
+    flow = await loadFlow(nodes, { userDir });
+    const heard = () => ["sensor", "event"].map((id) => flow.sent(id)[0]?.topic);
+    await until(() => flow.timers.advance(200).then(() => heard().every(Boolean)));
+    assert.deepEqual(heard(), ["sensor/19", "05.01.01.01.22.00.00.01"]);
+  });
+
   it("opens: our LCC node's id and name, and a board's backup", async () => {
     store("openlcb-node-id", "lcc", "02.01.0D.AB.CD.EF");
     store("openlcb-node", "lcc", {
