@@ -119,6 +119,12 @@ export const SCENES = {
     await scene.send("out", { topic: "turnout/5", payload: "thrown" });
     await scene.wait(5000);
     await scene.send("out", { topic: "power", payload: "off" });
+    const sensor = { kind: "sensor", address: "1" };
+    const asking = { ...LOCONET, interrogate: true, track: "oval" };
+    await scene.start(
+      [asking, onLocoNet("found", sensor), onLocoNet("notFound", { ...sensor, skipFound: true })],
+      3000,
+    );
   },
 
   async "loconet-throttle"(scene) {
@@ -195,6 +201,9 @@ export const SCENES = {
     const backup = { topic: "backup" };
     await scene.send("config", backup);
     await scene.send("config", { topic: "restore", payload: backup.payload, dryRun: true });
+    const write = { operation: "write", setting: "Output 1/Name", valueType: "text", value: "Shed lamp" };
+    await scene.start([LCC, onLcc("config", { target: BOARD, ...write })]);
+    await scene.send("config", { payload: 1234 });
   },
 
   async "openlcb-firmware"(scene) {
