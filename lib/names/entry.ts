@@ -1,14 +1,19 @@
 /** One name and what it stands for. The editor runs this file too. */
-import { badInput, printable } from "../core/errors";
-import { isBlank, isRecord, readChoice, readInteger, readText, type Range } from "../core/values";
+import { ACCESSORIES, SENSORS } from "../core/dcc/addresses";
+import { badInput } from "../core/errors";
+import { isBlank, isRecord, readChoice, readInteger, type Range } from "../core/values";
+import { readThingName } from "../layout/settings/thing-names";
 import { asEventId, readEventId } from "../openlcb/ids";
+
+// A connection's names are spelt and matched as a layout's are, since one may be moved into the other.
+export { MAX_NAME_LENGTH, nameKey } from "../layout/settings/thing-names";
 
 export type BusKind = "loconet" | "openlcb";
 
 export const ADDRESS_RANGES = {
-  sensor: { min: 1, max: 4096 },
-  turnout: { min: 1, max: 2048 },
-  light: { min: 1, max: 2048 },
+  sensor: SENSORS,
+  turnout: ACCESSORIES,
+  light: ACCESSORIES,
   locomotive: { min: 0, max: 16383 },
 } as const satisfies Record<string, Range>;
 
@@ -16,8 +21,6 @@ export type AddressKind = keyof typeof ADDRESS_RANGES;
 export const ADDRESS_KINDS = Object.keys(ADDRESS_RANGES) as readonly AddressKind[];
 export const EVENT_KINDS = ["event", "sensor", "turnout", "light"] as const;
 export type EventKind = (typeof EVENT_KINDS)[number];
-
-export const MAX_NAME_LENGTH = 200;
 
 interface Named {
   readonly name: string;
@@ -47,7 +50,10 @@ export type NameEntry = AddressName | EventName;
 /** Checks an entry as it was saved or typed, and returns it with its numbers, ids and spaces in the standard form. */
 export function readNameEntry(value: unknown): NameEntry {
   if (!isRecord(value)) throw badInput("name entry", value, "an object with a kind, a name, and an address or event");
-  const named: Named = { name: readName(value.name), ...(value.invertedInJmri === true && { invertedInJmri: true }) };
+  const named: Named = {
+    name: readThingName(value.name),
+    ...(value.invertedInJmri === true && { invertedInJmri: true }),
+  };
   if (!("event" in value)) {
     const kind = readChoice("kind", value.kind, ADDRESS_KINDS);
     return { kind, address: readInteger(kind, value.address, ADDRESS_RANGES[kind]), ...named };
@@ -59,11 +65,6 @@ export function readNameEntry(value: unknown): NameEntry {
     : { kind, event, offEvent: readEvent(value.offEvent), ...named };
 }
 
-/** Names match whatever their letter case, spacing or way of writing an accent. */
-export function nameKey(name: string): string {
-  return tidy(name).toLowerCase();
-}
-
 /** JMRI may put an x before the digits. */
 export function asJmriEventId(value: unknown): string | undefined {
   return asEventId(typeof value === "string" ? value.trim().replace(/^x/i, "") : value);
@@ -73,19 +74,4 @@ function readEvent(value: unknown): string {
   // A flow may hold 40,000 ids that are in this form already, and Node-RED waits while they are read.
   if (typeof value === "string" && /^[\dA-F]{2}(?:\.[\dA-F]{2}){7}$/.test(value)) return value;
   return asJmriEventId(value) ?? readEventId("event", value);
-}
-
-function readName(value: unknown): string {
-  const name = isBlank(value) ? "" : tidy(readText("name", value));
-  if (name === "" || name.length > MAX_NAME_LENGTH) throw badInput("name", value, `1 to ${MAX_NAME_LENGTH} characters`);
-  return name;
-}
-
-function tidy(text: string): string {
-  // Normalising takes quadratic time in a run of accents. What is cut here is too long for a name anyway.
-  const start = text.trim().slice(0, 5 * MAX_NAME_LENGTH);
-  return printable(start)
-    .normalize("NFC")
-    .replace(/\s{2,}|[^\S ]/g, " ")
-    .trim();
 }

@@ -1,10 +1,9 @@
+import { LAST_LONG_ADDRESS, LAST_SHORT_ADDRESS } from "../core/dcc/addresses";
 import { badInput, show, SignalboxError } from "../core/errors";
 import type { Layout } from "../layout/layout";
 import type { LocomotiveSettings } from "../layout/settings/thing-settings";
 import { asField, listLine, MAX_LISTED } from "./replies";
 
-const LAST_SHORT_ADDRESS = 127;
-const LAST_LONG_ADDRESS = 10239;
 const MADE_UP_ADDRESSES = { first: 20_000, count: 10_000 };
 
 /** A locomotive that a phone has asked for. */

@@ -1,11 +1,11 @@
 /** A signal head that is worked by turnout addresses, on any bus. The editor runs this file too. */
+import { ACCESSORIES } from "../../core/dcc/addresses";
 import { badInput } from "../../core/errors";
 import { isBlank, readInteger } from "../../core/values";
 import { readPosition } from "../read-value";
 import type { SignalSettings } from "../settings/thing-settings";
 import { ASPECTS, type Aspect, type Position } from "../values";
 
-const ADDRESSES = { min: 1, max: 2048 };
 /** Enough for an address for each aspect. */
 export const MAX_HEAD_ADDRESSES = ASPECTS.length;
 /** How many of them one aspect may set. */
@@ -42,11 +42,11 @@ export function readTurnoutHead({ saved, aspects }: Pick<SignalSettings, "saved"
     positions.set(aspect, list);
   }
   if (isBlank(saved.addresses) || (Array.isArray(saved.addresses) && saved.addresses.length === 0)) {
-    const first = readInteger("address", saved.address, { min: 1, max: ADDRESSES.max - count + 1 });
+    const first = readInteger("address", saved.address, { min: 1, max: ACCESSORIES.max - count + 1 });
     return { addresses: Array.from({ length: count }, (_, index) => first + index), positions };
   }
   const given: unknown[] = Array.isArray(saved.addresses) ? saved.addresses : [];
-  const addresses = given.map((address) => readInteger("address", address, ADDRESSES));
+  const addresses = given.map((address) => readInteger("address", address, ACCESSORIES));
   if (addresses.length !== count || new Set(addresses).size !== count) {
     throw badInput("addresses", saved.addresses, `${count} different addresses`);
   }

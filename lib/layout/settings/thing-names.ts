@@ -47,5 +47,10 @@ export class NameIndex {
 }
 
 function tidy(text: string): string {
-  return printable(text).normalize("NFC").replace(/\s+/g, " ").trim();
+  // Normalising takes quadratic time in a run of accents. What is cut here is too long for a name anyway.
+  const start = text.trim().slice(0, 5 * MAX_NAME_LENGTH);
+  return printable(start)
+    .normalize("NFC")
+    .replace(/\s{2,}|[^\S ]/g, " ")
+    .trim();
 }

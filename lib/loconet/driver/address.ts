@@ -1,4 +1,5 @@
 /** Reads where on LocoNet a thing of the layout is. The editor runs this file too. */
+import { ACCESSORIES, SENSORS } from "../../core/dcc/addresses";
 import { badInput } from "../../core/errors";
 import { readInteger } from "../../core/values";
 import { readTurnoutHead, type TurnoutHead } from "../../layout/interlocking/turnout-head";
@@ -6,8 +7,6 @@ import type { SignalSettings, ThingSettings } from "../../layout/settings/thing-
 import type { Aspect } from "../../layout/values";
 import { LOCO_ADDRESSES } from "../throttle/choices";
 
-const SENSORS = { min: 1, max: 4096 };
-const ACCESSORIES = { min: 1, max: 2048 };
 const ASPECT_NUMBERS = { min: 0, max: 255 };
 
 export type SignalOutput =

@@ -1,4 +1,5 @@
 /** A locomotive decoder's CVs, through the command station's programmer. */
+import { LAST_SHORT_ADDRESS } from "../../core/dcc/addresses";
 import { SignalboxError, toError } from "../../core/errors";
 import type { InputOf, LocoNetMessage, MessageOf } from "../messages/table";
 import { Opcode } from "../messages/opcodes";
@@ -17,7 +18,6 @@ const UNPROMISED_RESULT_MS = 2000;
 const ADDRESS_CVS = { short: 1, longHigh: 17, longLow: 18, configuration: 29 };
 const USE_LONG_ADDRESS = 0x20;
 const LONG_ADDRESS_MARK = 0xc0;
-const LAST_SHORT_ADDRESS = 127;
 
 type Result = MessageOf<"programmer">;
 type Task = InputOf<"programmer"> & CvTask;

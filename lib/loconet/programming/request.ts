@@ -1,4 +1,5 @@
 /** What a programmer can be asked, and reading that from what a user gave. The editor runs this file too. */
+import { LAST_LONG_ADDRESS } from "../../core/dcc/addresses";
 import { badInput } from "../../core/errors";
 import { isBlank, readChoice, readInteger, unlessBlank, type Range } from "../../core/values";
 import { BOARD_TYPES, type BoardType } from "../messages/rows/boards";
@@ -24,7 +25,7 @@ export type OptionState = "closed" | "thrown";
 
 export const BYTE: Range = { min: 0, max: 0xff };
 export const WORD: Range = { min: 0, max: 0xffff };
-export const LOCO_ADDRESS: Range = { min: 1, max: 10239 };
+export const LOCO_ADDRESS: Range = { min: 1, max: LAST_LONG_ADDRESS };
 /** LocoNet boards that are programmed on the main have the addresses above the locomotives'. */
 export const MAIN_ADDRESS: Range = { min: 1, max: 16383 };
 export const SUB_ADDRESS: Range = { min: 0, max: 127 };

@@ -1,8 +1,9 @@
 /** What a throttle's form needs to know. This file runs in the browser too. */
+import { LAST_LONG_ADDRESS } from "../../core/dcc/addresses";
 import type { Range } from "../../core/values";
 
 /** 0 is the analog locomotive, and from 128 an address is a long one. */
-export const LOCO_ADDRESSES: Range = { min: 0, max: 10239 };
+export const LOCO_ADDRESSES: Range = { min: 0, max: LAST_LONG_ADDRESS };
 
 /** How F9 to F28 reach a standard slot. An expanded slot has messages of its own. */
 export const FUNCTION_ENCODINGS = ["packet", "uhlenbrock"] as const;

@@ -1,4 +1,5 @@
 /** Reads which LCC events stand for a thing of the layout. The editor runs this file too. */
+import { ACCESSORIES, LAST_LONG_ADDRESS, SENSORS } from "../../core/dcc/addresses";
 import { badInput } from "../../core/errors";
 import { isBlank, readInteger } from "../../core/values";
 import { readTurnoutHead, type TurnoutHead } from "../../layout/interlocking/turnout-head";
@@ -8,9 +9,7 @@ import type { EventPair } from "../events/event-pair";
 import { readEvent } from "../events/well-known";
 import type { EventId } from "../ids";
 
-const ACCESSORIES = { min: 1, max: 2048 };
-const SENSORS = { min: 1, max: 4096 };
-const LOCOMOTIVES = { min: 1, max: 10239 };
+const LOCOMOTIVES = { min: 1, max: LAST_LONG_ADDRESS };
 
 export type OpenLcbAddress =
   /** `on` is active, thrown or lit. Each of the `contacts` is on while the turnout is at that end. */

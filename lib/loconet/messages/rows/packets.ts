@@ -1,4 +1,5 @@
 /** DCC packets that the command station puts straight on the track. It adds the check byte itself. */
+import { LAST_LONG_ADDRESS } from "../../../core/dcc/addresses";
 import { readBytes, toHex } from "../../../core/hex";
 import { bits, DATA_BITS, join, type Bits } from "../bits";
 import {
@@ -19,7 +20,6 @@ import { F0_TO_F4, sayFunctions, saySpeed } from "../shared-fields";
 
 const TOP_BITS = 4;
 const MAX_PACKET_BYTES = 5;
-const LAST_LONG_ADDRESS = 10239;
 const repeats = orElse(4, integer(bits(3, 0x07)));
 
 /** Bits of the packet's own byte, counted from 0. */

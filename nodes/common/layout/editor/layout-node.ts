@@ -60,12 +60,6 @@ export function renameThing(layoutId: unknown, id: string, typed: string): void 
   editLayout(layoutId, { things: things.rows.map((row) => (row === thing.row ? { ...thing.row, name } : row)) });
 }
 
-/** Whatever refers to the thing keeps its id, and shows as wrong. Ask `describeUses` first. */
-export function removeThing(layoutId: unknown, id: string): void {
-  const things = thingsOf(layoutId);
-  editLayout(layoutId, { things: things.rows.filter((row) => row !== things.get(id)?.row) });
-}
-
 /** The layout that has this connection, and the `on` of the things on it. */
 export function findLayoutFor(connectionId: string): { layout: string; on: string } | undefined {
   for (const layout of configNodes("layout")) {

@@ -1,0 +1,6 @@
+/** The ranges of DCC's addresses, on any bus. Accessories and sensors count from 1, as on a throttle. */
+export const ACCESSORIES = { min: 1, max: 2048 } as const;
+export const SENSORS = { min: 1, max: 4096 } as const;
+
+export const LAST_SHORT_ADDRESS = 127;
+export const LAST_LONG_ADDRESS = 10239;
