@@ -6,7 +6,7 @@ import { widgetFields } from "../common/widget/settings";
 
 const { group, ...others } = widgetFields;
 
-export function readIds(what: string, value: unknown): string[] {
+function readIds(what: string, value: unknown): string[] {
   const ids = isBlank(value) ? [] : fromJson(value);
   if (Array.isArray(ids) && ids.every((id) => typeof id === "string")) return ids;
   throw badInput(what, value, "the form to tick the servers");

@@ -9,7 +9,7 @@ import { example, startNodeRed } from "#support/node-red";
 import { BytePeer, dial, freePort } from "#support/peers";
 import { serialCable } from "#support/pty";
 import { assertTidy, button, DESKTOP, PHONE, snap } from "#support/widgets";
-import { basicDisk } from "../lib/disk/filesystems/images.mjs";
+import { basicDisk, os9Disk } from "../lib/disk/filesystems/images.mjs";
 
 const TAB = { id: "tab", type: "tab", label: "Flow 1" };
 const MARKUP = "<img src=x onerror=alert(1)>.dsk";
@@ -58,7 +58,7 @@ describe("the disk monitor in a browser", () => {
     it(`is built from an empty tab, and does every action at ${size} size`, async function () {
       this.timeout(400_000);
       const original = basicDisk("<b>GAME BIN");
-      const folder = diskFolder({ "DATA.DSK": numberedImage(630), [MARKUP]: basicDisk(), "notes.txt": "Not a disk" });
+      const folder = diskFolder({ "DATA.DSK": numberedImage(630), [MARKUP]: os9Disk(), "notes.txt": "Not a disk" });
       mkdirSync(join(folder, "games"));
       const games = join(folder, "games/ARCADE.DSK");
       writeFileSync(games, original);
@@ -148,6 +148,8 @@ describe("the disk monitor in a browser", () => {
       await page.getByLabel("Use").selectOption("readOnly");
       await press("Insert disk");
       await drive(2).getByText(`${MARKUP} read-only`).waitFor();
+      await press("Show the files in drive 2");
+      assert.equal(await drive(2).locator("li", { hasText: "CMDS/" }).first().textContent(), "CMDS/");
       await coco.write(2, 0, RAMP);
       await inList("Errors", MARKUP);
       assert.equal(await page.locator(".sb-disk-monitor :is(img, b:not(.lamp))").count(), 0);

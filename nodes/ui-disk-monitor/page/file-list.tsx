@@ -56,7 +56,7 @@ export const FileList = defineComponent(
             {files.map(({ name, bytes, folder, damaged }) => (
               <li class="entry">
                 <span>{folder ? `${name}/` : name}</span>
-                <span class={["small", { bad: damaged }]}>{damaged ? "damaged" : !folder && size(bytes)}</span>
+                {!folder && <span class={["small", { bad: damaged }]}>{damaged ? "damaged" : size(bytes)}</span>}
               </li>
             ))}
           </ul>

@@ -52,7 +52,7 @@ export function definePage<State>(setup: (page: Page<State>) => () => VNode): (t
     const app = createApp(() => (
       <div class="sb-widget">
         {link.isLost.value && <p class="sb-notice">Node-RED cannot be reached, so this may be out of date.</p>}
-        <div class={{ "sb-stale": link.isLost.value }}>{link.state.value !== undefined && h(Content)}</div>
+        <div class={{ "sb-stale": link.isLost.value }}>{link.state.value === undefined ? [] : h(Content)}</div>
         {failure.value && (
           <p class="sb-notice sb-failure" role="alert">
             <span>{failure.value}</span>
