@@ -47,16 +47,23 @@ export default async function sectors() {
     { id: "activity", type: "counter", wires: [] },
   ]);
   const memory = await startBaseline("memory-disk");
-  const sockets = [(await dial(port)).end, (await dial(memory.port)).end];
+  const file = await startBaseline("file-disk", join(folder, "bench.dsk"));
+  const sockets = await Promise.all([port, memory.port, file.port].map(async (each) => (await dial(each)).end));
   const figures = [];
   for (const [name, stepsFor] of Object.entries(STEPS)) {
     const steps = Array.from({ length: COUNT }, (_, index) => stepsFor((index * 37) % SECTORS)).flat();
     const runs = sockets.map((socket) => () => perSecond(COUNT, () => exchange(socket, steps)));
-    const [ours, baseline] = (await within(name, alternate(ROUNDS, runs, WARM_UPS))).map(median);
+    const [ours, baseline, withFile] = (await within(name, alternate(ROUNDS, runs, WARM_UPS))).map(median);
     figures.push({ figure: `DriveWire sector ${name}`, unit: "/s", ours, baseline, atLeast: 0.7 });
+    figures.push({
+      figure: `DriveWire sector ${name}, beside a bare file server`,
+      unit: "/s",
+      ours,
+      baseline: withFile,
+    });
   }
   const reported = async () => (await red.measure()).counts.activity >= 2 * COUNT * (ROUNDS + WARM_UPS);
   assert.ok(await red.until(reported));
-  await Promise.all([red.stop(), memory.stop()]);
+  await Promise.all([red.stop(), memory.stop(), file.stop()]);
   return figures;
 }
