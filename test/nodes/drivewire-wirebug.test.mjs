@@ -41,7 +41,21 @@ describe("drivewire-wirebug", () => {
     const flow = await loadFlow([SERVER, BUG]);
     await stops(flow, 1);
     await flow.deploy([{ ...SERVER, name: "renamed" }, BUG], "nodes");
+    await flow.send("bug", { topic: "go" });
     await stops(flow, 2);
+  });
+
+  it("leaves the simulator stopped through a full deploy, and restarts it when the debugger is deleted", async () => {
+    const flow = await loadFlow([SERVER, BUG]);
+    await stops(flow, 1);
+    await flow.deploy([SERVER, BUG]);
+    await flow.timers.advance(10_000);
+    assert.equal((await flow.send("bug", { topic: "read-registers" })).payload.pc, 0x3000);
+    assert.deepEqual([flow.sent("bug").length, flow.logs], [1, []]);
+    await flow.deploy([SERVER]);
+    const starts = () => flow.sent("dw").filter(({ topic }) => topic === "dwinit").length;
+    const before = starts();
+    await until(() => flow.timers.advance(1000).then(() => starts() > before));
   });
 
   it("asks for a server when there is none, or more than one", async () => {

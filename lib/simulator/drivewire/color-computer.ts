@@ -8,6 +8,8 @@ import { DailyRoutine } from "./daily-routine";
 
 const STEP_MS = 1000;
 const STEPS_BETWEEN_BREAKPOINTS = 3;
+/** A deploy takes the debugger away for a moment, so a halted machine waits this long for another. */
+const WAIT_FOR_DEBUGGER_MS = 5000;
 
 /**
  * A Color Computer that starts up on each channel it is given. It reads every mounted disk, writes to a scratch disk
@@ -19,6 +21,7 @@ export class ColorComputer {
   readonly #timers: Timers;
   #channel: Channel | undefined;
   #halted = false;
+  #cancelRestart: Cancel | undefined;
 
   constructor({ timers = systemTimers }: { readonly timers?: Timers } = {}) {
     this.#timers = timers;
@@ -27,6 +30,7 @@ export class ColorComputer {
   attach(channel: Channel): void {
     void this.close();
     this.#channel = channel;
+    channel.closed.on(() => this.#cancelRestart?.());
     const timers = whileOpen(this.#timers, channel);
     this.#run(channel, timers).catch((error: unknown) => channel.fail(toError(error)));
   }
@@ -35,10 +39,13 @@ export class ColorComputer {
   setBreakpoints(layout: WireBugLayout): Cancel {
     const entry = { layout };
     this.#debuggers.add(entry);
+    this.#cancelRestart?.();
     return () => {
       this.#debuggers.delete(entry);
+      if (this.#debuggers.size > 0 || !this.#halted || !this.#channel?.isOpen) return;
       // Nobody is left to say go.
-      if (this.#debuggers.size === 0 && this.#halted) void this.close();
+      this.#cancelRestart?.();
+      this.#cancelRestart = this.#timers.after(WAIT_FOR_DEBUGGER_MS, () => void this.close());
     };
   }
 
