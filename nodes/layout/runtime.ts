@@ -34,7 +34,8 @@ export default defineConfigNode(fields, (node, settings): LayoutService => {
   layout.configure({ things: settings.things, plans: settings.plans, drivers, clock: clockOf(node, settings) });
   if (settings.simulate) keepSimulation(node, layout, simulators);
   // Stopping many trains takes time, and so does Node-RED's next step in a deploy. The buses get a turn between the two.
-  node.onClose(() => nextTurn());
+  // It takes two waits, since the first may end before the event loop has looked at any link or timer.
+  node.onClose(() => nextTurn().then(() => nextTurn()));
   const { problems } = layout;
   for (const { error } of problems.slice(0, LOGGED_PROBLEMS)) node.warn(error.message);
   if (problems.length > LOGGED_PROBLEMS)
