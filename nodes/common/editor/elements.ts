@@ -28,5 +28,8 @@ export function fileButton(label: string, accept: string, onFile: (file: File) =
 export class Hint {
   readonly root = element("div", "signalbox-hint").attr({ role: "status" });
   readonly say = (words = ""): JQuery => this.root.removeClass("signalbox-problem").text(words);
-  readonly fail = (error: unknown): void => void this.say(toError(error).message).addClass("signalbox-problem");
+  readonly fail = (error: unknown): void => {
+    // Under a button at the foot of a long form, the line would be out of sight.
+    this.say(toError(error).message).addClass("signalbox-problem")[0]?.scrollIntoView({ block: "nearest" });
+  };
 }
