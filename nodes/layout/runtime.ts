@@ -40,7 +40,7 @@ export default defineConfigNode(fields, (node, settings): LayoutService => {
   for (const { error } of problems.slice(0, LOGGED_PROBLEMS)) node.warn(error.message);
   if (problems.length > LOGGED_PROBLEMS)
     node.warn(node.text("layout.log.more", { number: problems.length - LOGGED_PROBLEMS }));
-  return { layout, connections, mqtt, simulated: settings.simulate };
+  return { layout, connections, drivers: onBuses, mqtt, simulated: settings.simulate };
 });
 
 /** A clock that is missing or broken costs only the times of the lights. */

@@ -88,6 +88,21 @@ describe("the layout's nodes", () => {
     assert.deepEqual(commands, []);
   });
 
+  it("show in red that the bus of their things is down, and their values again when it is back", async () => {
+    const conditions = [{ thing: "p1", is: true }];
+    const condition = { id: "if", type: "layout-condition", layout: "railroad", conditions };
+    const { flow, timers, cable } = await onRailroad([...pair, condition, input("virtual", ["flag"])]);
+    const fills = () => ["in", "out", "if", "virtual"].map((id) => flow.status(id).fill);
+    cable.unplug();
+    await timers.advance(6000);
+    assert.deepEqual(fills(), ["red", "red", "red", "green"]);
+    assert.match(flow.status("in").text, /Nothing is listening/);
+    cable.replug();
+    await timers.advance(15_000);
+    assert.deepEqual(fills(), ["green", "green", "green", "green"]);
+    assert.equal(flow.status("in").text, "Platform 1 inactive");
+  });
+
   it("work on after both things are renamed", async () => {
     const { flow, trip, commands, whole, timers } = await onRailroad(pair);
     await flow.deploy(whole(THINGS.map((thing) => ({ ...thing, name: `New ${thing.name}` }))), "nodes");

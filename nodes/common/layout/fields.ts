@@ -1,6 +1,7 @@
 /** Settings that the layout's nodes share. This file runs in the browser too. */
 import { badInput } from "../../../lib/core/errors";
 import { isBlank } from "../../../lib/core/values";
+import type { Driver } from "../../../lib/layout/driver";
 import type { Layout } from "../../../lib/layout/layout";
 import { readId } from "../../../lib/layout/settings/ids";
 import { MAX_THINGS } from "../../../lib/layout/settings/read-things";
@@ -12,6 +13,8 @@ export interface LayoutService {
   readonly layout: Layout;
   /** The id of each connection node, by the property that things name in `on`. */
   readonly connections: Readonly<Record<string, string>>;
+  /** The driver of each connection, or why it has none, by the same property. */
+  readonly drivers: Readonly<Record<string, Driver | Error>>;
   /** The driver of the things that are on MQTT. */
   readonly mqtt: MqttDriver;
   readonly simulated: boolean;
