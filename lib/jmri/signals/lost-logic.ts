@@ -15,10 +15,12 @@ export function* allowForLostLogic(
 ): Steps<void> {
   const commanded = yield* commandedThings(root, beans);
   const things = new Map(beans.things.map((thing) => [thing.id, thing]));
-  // The file does not show what a script or LogixNG sets. So where real trains depend on it, any internal sensor counts.
+  // The file does not show what a script or LogixNG sets, so any of JMRI's own sensors may be one. That is assumed only
+  // where there are real signals, which may also follow a signal on a panel, as the heads of a mast do.
   const hasRealSignals = [...pathsOf.keys()].some(({ output }) => output !== undefined);
-  const isSetByLogic = (sensor: ImportedThing): boolean =>
-    sensor.on === undefined && (commanded.has(sensor) || (hasRealSignals && beans.internal.has(sensor.id)));
+  const isInDoubt = (sensor: ImportedThing): boolean =>
+    sensor.on === undefined &&
+    (commanded.has(sensor) || (hasRealSignals && (beans.internal.has(sensor.id) || beans.unreachable.has(sensor.id))));
 
   yield* each(pathsOf, ([signal, paths]) => {
     if (!signal.paths) return;
@@ -27,10 +29,10 @@ export function* allowForLostLogic(
     const sensors = paths
       .flatMap(({ blocks, active = [] }) => [...blocks, ...active])
       .flatMap((id) => things.get(id) ?? []);
-    const unknown = sensors.filter(isSetByLogic);
+    const unknown = sensors.filter(isInDoubt);
     // If it started as off, the signal would clear over track that nothing watches.
     for (const sensor of unknown) sensor.startsUnknown = true;
-    if (unknown.length > 0) count("Signals that stay at stop until a flow sets an internal sensor in their path");
+    if (unknown.length > 0) count("Signals that stay at stop until a flow sets a virtual sensor in their path");
     if (sensors.some((sensor) => sensor.on !== undefined && commanded.has(sensor)))
       count("Signals that go by a sensor on the bus which a Logix or a route also sets");
   });

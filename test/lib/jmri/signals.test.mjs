@@ -196,7 +196,7 @@ describe("JMRI's signal logic", () => {
     );
     assert.match(
       notes.join("\n"),
-      /stay at stop.*: 3 .*\n.*Logix also holds.*"IH1".*\n.*until a flow sets an internal sensor.*"IH2"/,
+      /stay at stop.*: 3 .*\n.*Logix also holds.*"IH1".*\n.*until a flow sets a virtual sensor.*"IH2"/,
     );
   });
 
@@ -235,6 +235,18 @@ describe("JMRI's signal logic", () => {
       signals.map(({ paths }) => paths?.length),
       [undefined, 1],
     );
+  });
+
+  it("lets no real head clear by such a detector through its mast", () => {
+    const real = tag("signalheads", {}, head("DoubleTurnout", "IH1", outputs(1, 2)));
+    const masts = [
+      bean("signalmast", "IF$shsm:basic:one(IH1)", "Home"),
+      bean("virtualsignalmast", "IF$vsm:basic:one($1)", "Next"),
+    ];
+    const detector = tag("sensors", {}, tag("sensor", {}, texts({ sensorName: "CS1", sensorState: "inActive" })));
+    const way = tag("signalmastlogic", { source: "Home" }, tag("destinationMast", { destination: "Next" }, detector));
+    const file = panelFile(TURNOUTS, real, tag("signalmasts", {}, ...masts), tag("signalmastlogics", {}, way));
+    assert.equal(importLayout(file).things.find(({ name }) => name === "CS1").startsUnknown, true);
   });
 
   it("takes a mast's turnouts and blocks from the drawing", async () => {
