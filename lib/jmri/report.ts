@@ -19,8 +19,8 @@ export class Report {
 
   /** One line for each kind: `Logix left out: 5 ("A", "B", "C" and 2 more)`. */
   get notes(): string[] {
-    // What happens to signals matters most, so it comes first.
-    const rank = (kind: string): number => (/^(?:Real s|S)ignals /.test(kind) ? 0 : 1);
+    // What happens to signals matters most, and above all to those on the railroad.
+    const rank = (kind: string): number => (kind.startsWith("Real signals ") ? 0 : kind.startsWith("Signals ") ? 1 : 2);
     return [...this.#kinds]
       .sort(([one], [other]) => rank(one) - rank(other))
       .map(([kind, { count, examples }]) => {

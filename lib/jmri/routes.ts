@@ -21,7 +21,7 @@ export function readRoute(beans: Beans, row: XmlElement): void {
     const turnout = provide(beans, "turnout", property(output, "systemName"));
     const position = asPosition(property(output, "state"));
     if (turnout && position) turnouts[turnout.id] = position;
-    else losses.add("Routes without a turnout that they toggle, or that is missing");
+    else losses.add("Routes that lose a turnout, because they toggle it or it is missing");
   }
   if (Object.keys(turnouts).length === 0) losses.add("Routes that set no turnout, and so do nothing here");
 

@@ -26,7 +26,7 @@ export function drawTurnout(sheet: Sheet, element: XmlElement): void {
   const a = pointIn(element, "a") ?? between(centre, oppositeA, -1);
   if (property(element, "secondturnoutname") !== "") {
     const names = `${property(element, "turnoutname")} and ${property(element, "secondturnoutname")}`;
-    sheet.beans.report.count("Drawn turnouts that JMRI moves with a second one, which here moves by itself", names);
+    sheet.beans.report.count("Pairs of turnouts that JMRI throws together, and that need a flow for it here", names);
   }
   if (toes) {
     drawCrossover(

@@ -47,7 +47,7 @@ export function* drawSignals(sheet: Sheet, elements: readonly XmlElement[]): Ste
         hidden: isYes(icon, "hidden"),
       });
       const name = property(icon, "signalhead") || property(icon, "signalmast");
-      beans.report.count("Signals drawn beside the track, since JMRI ties their icon to no place on it", name);
+      beans.report.count("Icons of signals that stand beside the track, since JMRI ties them to no place on it", name);
     }
   });
 }
