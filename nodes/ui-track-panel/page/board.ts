@@ -1,3 +1,4 @@
+import { distance, lowest } from "../../../lib/layout/plans/edit/vectors";
 import { agreement, centreOf, headingFrom, pointOf } from "../../../lib/layout/plans/geometry";
 import { TrackGraph, type End } from "../../../lib/layout/plans/graph";
 import type { Piece, Plan, Point } from "../../../lib/layout/plans/plan";
@@ -68,16 +69,16 @@ export class Board {
     if (!nearest) return undefined;
     const signals = this.pieces.filter(({ type }) => type === "signal");
     const signal = nearestPiece(signals, point, distanceTo(nearest, point) + SIGNAL_FAVOUR);
-    return least(targetsOf(signal ?? nearest), ({ at }) => distance(at, point));
+    return lowest(targetsOf(signal ?? nearest), ({ at }) => distance(at, point));
   }
 
   /** The next stop in a direction, or with nowhere to start from, the leftmost. */
   stopBeyond(from: Point | undefined, [right, down]: Point): Target | undefined {
     const stops = this.#stops.filter(({ piece }) => piece.type !== "label");
-    if (!from) return least(stops, ({ at }) => at[0]);
+    if (!from) return lowest(stops, ({ at }) => at[0]);
     const fit = ({ at }: Target): number => agreement(from, [from[0] + right, from[1] + down], at);
     const ahead = stops.filter((stop) => distance(from, stop.at) > 0 && fit(stop) > ARROW_SPREAD);
-    return least(ahead, (stop) => distance(from, stop.at) / fit(stop));
+    return lowest(ahead, (stop) => distance(from, stop.at) / fit(stop));
   }
 
   /** Each joint between two blocks, with a point that the track heads towards from there. */
@@ -119,12 +120,4 @@ export function isPlainTrack({ type }: Piece): boolean {
 /** Only plain track counts, since a train's name would hide a turnout. */
 function lengthOf(piece: Piece): number {
   return isPlainTrack(piece) ? distance(pointOf(piece, 0), pointOf(piece, 1)) : 0;
-}
-
-function distance([x, y]: Point, [otherX, otherY]: Point): number {
-  return Math.hypot(x - otherX, y - otherY);
-}
-
-function least<T>(items: readonly T[], measure: (item: T) => number): T | undefined {
-  return items.reduce<T | undefined>((best, item) => (best && measure(best) <= measure(item) ? best : item), undefined);
 }
