@@ -78,7 +78,7 @@ export function addLayoutSetup(form: Form): void {
   form.onChange(({ layout }) => {
     const node = layoutNode(layout);
     const isOnMqtt = (): boolean => thingsOf(layout).all.some(({ row: { on } }) => on === "mqtt");
-    row.prop("hidden", !node || connectionsOf(node).size > 0 || isOnMqtt());
+    row.prop("hidden", !node || node.simulate === true || connectionsOf(node).size > 0 || isOnMqtt());
   });
 }
 
