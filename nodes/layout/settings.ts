@@ -40,6 +40,12 @@ function readTrainStarts(what: string, value: unknown): TrainStart[] {
   }));
 }
 
+/** An edit of one of these starts the simulation afresh. They have no `when`, since a hidden field is never compared. */
+export const simulationFields = {
+  plans: custom((_what, value) => value, []),
+  simulatedTrains: custom(readTrainStarts, []),
+};
+
 export const fields = {
   // It comes first, so that a later release's layout is refused for its version and not for what this one misreads.
   version: custom((_what, value) => checkLayoutVersion(value), LAYOUT_VERSION),

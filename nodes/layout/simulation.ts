@@ -4,7 +4,7 @@ import type { SimulatedLayout } from "../../lib/simulator/loconet/layout";
 import { PlanSimulation } from "../../lib/simulator/plan/simulation";
 import { Trackside } from "../../lib/simulator/plan/trackside";
 import type { FlowNode } from "../common/flow-node";
-import { fields } from "./settings";
+import { simulationFields } from "./settings";
 
 /**
  * Runs trains over the layout's plans. They run on through a deploy, unless the plans or the trains have been edited.
@@ -14,7 +14,7 @@ export function keepSimulation(node: FlowNode, layout: Layout, simulators: Reado
   const noRoom = node.text("layout.log.noRoom");
   node.keep({
     name: "simulation",
-    fields: { plans: fields.plans, simulatedTrains: fields.simulatedTrains },
+    fields: simulationFields,
     on: [layout, ...simulators.values()],
     make(owner, { simulatedTrains }) {
       for (const simulator of simulators.values()) owner.onClose(simulator.liftTrack());

@@ -3,7 +3,7 @@ import { workOut } from "#lib/layout/plans/work-out";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { cableTo } from "#support/cables";
 import { loadFlow } from "#support/nodes";
-import { passingLoop } from "#support/plans";
+import { passingLoop, piece } from "#support/plans";
 
 const SIGNAL = { output: "dcc", aspects: { stop: 0, approach: 1, clear: 2 } };
 const MORE = {
@@ -105,6 +105,24 @@ describe("a simulated layout", () => {
       "On the simulator: a train passed West home at stop",
       "On the simulator: two trains met in Main",
     ]);
+  });
+
+  it("starts afresh when its trains or its plans have been edited", async () => {
+    const { flow, timers, whole, occupied, set } = await simulating({ transport: "simulator" });
+    const simulatedTrains = [{ block: "east", locomotive: "loco" }];
+    await flow.deployInSteps(whole({ simulatedTrains }), "full");
+    await timers.advance(6000);
+    assert.deepEqual([occupied(), flow.sent("train").at(-1).payload.block], [["east"], "East"]);
+
+    await flow.deployInSteps(whole(), "full");
+    await timers.advance(6000);
+    await set("West home to Loop east");
+    await timers.advance(15_000);
+    assert.deepEqual(occupied(), ["loop"]);
+    const [plan] = railroad().plans;
+    await flow.deployInSteps(whole({ plans: [{ ...plan, pieces: [...plan.pieces, piece("label", [0, 9])] }] }), "full");
+    await timers.advance(6000);
+    assert.deepEqual(occupied(), ["west"]);
   });
 
   it("says so when there is no track for its train", async () => {
