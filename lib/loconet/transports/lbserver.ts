@@ -4,6 +4,8 @@ import { Deadline, systemTimers, type Timers } from "../../core/timers";
 import type { Channel } from "../../link/channel";
 import type { Link } from "../../link/link";
 import { lineReader, messageInLine } from "../lbserver/lines";
+import { decode } from "../messages/codec";
+import { Ack } from "../messages/opcodes";
 import { linkTransport, type Inbox, type LocoNetTransport } from "./transport";
 
 /** The server has a queue of its own, and is often on Wi-Fi. */
@@ -23,22 +25,26 @@ function speak(channel: Channel, inbox: Inbox, timers: Timers): (message: Uint8A
   let unechoed: Uint8Array | undefined;
   let verdictsOwed = 0;
   let writtenAt = 0;
-  /** The latest message from the server, if it was the echo of ours. */
-  let justEchoed: Uint8Array | undefined;
+  /** Our messages that have just been echoed, and may be once more. */
+  let echoed: { readonly bytes: Uint8Array; readonly at: number }[] = [];
 
   const receive = (message: Uint8Array | undefined): void => {
     if (!message) return;
-    const equals = (other: Uint8Array | undefined): boolean =>
-      other !== undefined && Buffer.compare(other, message) === 0;
-    const isEcho = equals(unechoed);
-    // A second echo would pass for someone else's request, and so take the acknowledgement that is meant for ours.
-    const isSecondEcho = !isEcho && equals(justEchoed) && timers.now() - writtenAt < SECOND_ECHO_MS;
-    justEchoed = isEcho ? message : undefined;
-    if (isEcho) {
+    // What follows a refusal is no second echo: JMRI really does send a refused request again.
+    const decoded = decode(message);
+    const isRefusal = decoded.kind === "ack" && decoded.code === Ack.refused;
+    echoed = isRefusal ? [] : echoed.filter(({ at }) => timers.now() - at < SECOND_ECHO_MS);
+    const repeated = echoed.findIndex(({ bytes }) => Buffer.compare(bytes, message) === 0);
+    if (unechoed && Buffer.compare(unechoed, message) === 0) {
       unechoed = undefined;
       lateEcho.clear();
+      echoed.push({ bytes: message, at: timers.now() });
+    } else if (repeated >= 0) {
+      // It would pass for someone else's request, and so take the acknowledgement that is meant for ours.
+      echoed.splice(repeated, 1);
+      return;
     }
-    if (!isSecondEcho) inbox.receive(message);
+    inbox.receive(message);
   };
   const lateEcho = new Deadline(timers, () => receive(unechoed));
   const judge = (verdict: string): void => {

@@ -119,10 +119,19 @@ describe("LbServer client", () => {
     const { bus, heard, say } = await connected();
     const WRITE_ON_MAIN = "EF 0E 7C 67 00 00 03 07 02 04 49 7F 7F 4E";
     const code = bus.acknowledged(bytes(WRITE_ON_MAIN));
+    const next = bus.send(bytes(SENSOR));
     await say(`RECEIVE ${WRITE_ON_MAIN}\r\nSENT OK\r\n`);
-    await say(`RECEIVE ${WRITE_ON_MAIN}\r\nRECEIVE B4 6F 40 64\r\n`);
-    assert.deepEqual(heard, [WRITE_ON_MAIN, "B4 6F 40 64"]);
-    assert.equal(await code, 0x40);
+    await say(`RECEIVE ${SENSOR}\r\nSENT OK\r\n`);
+    await say(`RECEIVE ${WRITE_ON_MAIN}\r\nRECEIVE B4 6F 40 64\r\nRECEIVE ${SENSOR}\r\n`);
+    assert.deepEqual(heard, [WRITE_ON_MAIN, SENSOR, "B4 6F 40 64"]);
+    assert.deepEqual(await Promise.all([code, next]), [0x40, undefined]);
+  });
+
+  it("hears JMRI resend a request of ours that was refused", async () => {
+    const { bus, heard, say } = await connected();
+    const lines = ["B0 04 10 5B", "B4 30 00 7B", "B0 04 10 5B"];
+    await Promise.all([bus.send(bytes(lines[0])), say(lines.map((line) => `RECEIVE ${line}\r\n`).join(""))]);
+    assert.deepEqual(heard, lines);
   });
 
   it("gets back in step after a SENT line that never came", async () => {
