@@ -30,9 +30,11 @@ export default defineConfigNode(fields, (node, settings): ClockSource => {
 /** It outlives a deploy. A new clock would know neither how far the minute has gone nor the rate of a stopped clock. */
 function keepFollowing(node: FlowNode, bus: LocoNetBus | OpenLcbBus): Running {
   const { follow, date, clockId, eventLayout } = fields;
+  // A part compares only the fields that are shown, and their own `when` looks at a connection that it does not list.
+  const when = (): boolean => "node" in bus;
   return node.keep({
     name: "follower",
-    fields: { follow, date, clockId, eventLayout },
+    fields: { follow, date, clockId: { ...clockId, when }, eventLayout: { ...eventLayout, when } },
     on: [bus],
     make(owner, settings) {
       const clock = new FastClock({

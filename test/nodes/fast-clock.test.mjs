@@ -173,3 +173,21 @@ describe("fast-clock-schedule", () => {
     assert.deepEqual([flow.payloads("lamp"), flow.payloads("clock")], [[], ["06:00"]]);
   });
 });
+
+describe("fast-clock-source, following LCC", () => {
+  it("turns to another clock when a deploy changes its clock id", async () => {
+    const following = (clockId) => [
+      { id: "lcc", type: "openlcb-connection", transport: "simulator", nodeId: "02.01.0D.00.00.01" },
+      source({ id: "early", openlcb: "lcc", time: "06:00", running: false }),
+      source({ id: "late", openlcb: "lcc", time: "18:00", running: false, clockId: "01.01.00.00.01.02" }),
+      source({ follow: "openlcb", openlcb: "lcc", clockId }),
+      CLOCK,
+    ];
+    const flow = await start(following("fast"));
+    await flow.timers.advance(10_000);
+    assert.equal(flow.payloads("clock").at(-1), "06:00");
+    await flow.deployInSteps(following("01.01.00.00.01.02"), "full");
+    await flow.timers.advance(10_000);
+    assert.equal(flow.payloads("clock").at(-1), "18:00");
+  });
+});
