@@ -50,7 +50,8 @@ export const MAY_IMPORT = {
   openlcb: ["link"],
   "openlcb/messages": OPENLCB_NETWORK,
   "openlcb/can": OPENLCB_NETWORK,
-  "openlcb/network": OPENLCB_NETWORK,
+  // The list of nodes has to recognize a datagram that renames one of them.
+  "openlcb/network": [...OPENLCB_NETWORK, "openlcb/memory/acdi"],
   "openlcb/node": OPENLCB_NETWORK,
   "openlcb/events": OPENLCB_NETWORK,
   "openlcb/stream": OPENLCB_NETWORK,
