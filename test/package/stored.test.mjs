@@ -126,3 +126,35 @@ describe("version 1 of what users have stored", () => {
     assert.deepEqual(names, { "02.01.0D.00.00.01": "Yard west", "02.01.0D.AB.CD.EF": "Tower" });
   });
 });
+
+describe("version 2 of what users have stored", () => {
+  it("opens: our LCC node's name, and the addresses of its events", async () => {
+    const userDir = savedFlowFolder();
+    mkdirSync(join(userDir, "signalbox"));
+    const data = {
+      eventIdsGiven: 3,
+      eventSlots: ["consumer 1 Door", "consumer 1 Gate"],
+      names: { name: "Tower", description: "By the yard", insteadOf: "Layout" },
+    };
+    const file = JSON.stringify({ format: "openlcb-node", version: 2, data });
+    writeFileSync(join(userDir, "signalbox", "openlcb-node-lcc.json"), file);
+    const target = "02.01.0D.AB.CD.EF";
+    // Door has left the flow. Only the stored slots keep Gate from moving up to address 0.
+    const nodes = [
+      { id: "lcc", type: "openlcb-connection", name: "Layout", nodeId: target },
+      { id: "gate", type: "openlcb-event-in", name: "Gate", connection: "lcc", event: "05.01.01.01.22.00.00.02" },
+      { id: "config", type: "openlcb-config", connection: "lcc" },
+    ];
+    const flow = await loadFlow(nodes, { userDir });
+    await flow.timers.advance(3000);
+    const { payload } = await flow.send("config", { topic: "settings", target });
+    assert.deepEqual(
+      payload.map(({ path, address, value }) => [path, address, value]),
+      [
+        ["Node/Name", 1, "Tower"],
+        ["Node/Description", 64, "By the yard"],
+        ["Events/Consumed/Gate", 8, "05.01.01.01.22.00.00.02"],
+      ],
+    );
+  });
+});
