@@ -56,6 +56,7 @@ describe("drivewire-wirebug", () => {
     const starts = () => flow.sent("dw").filter(({ topic }) => topic === "dwinit").length;
     const before = starts();
     await until(() => flow.timers.advance(1000).then(() => starts() > before));
+    assert.deepEqual(flow.logs, []);
   });
 
   it("asks for a server when there is none, or more than one", async () => {

@@ -21,6 +21,7 @@ export class ColorComputer {
   readonly #timers: Timers;
   #channel: Channel | undefined;
   #halted = false;
+  #mustBoot = false;
   #cancelRestart: Cancel | undefined;
 
   constructor({ timers = systemTimers }: { readonly timers?: Timers } = {}) {
@@ -45,7 +46,7 @@ export class ColorComputer {
       if (this.#debuggers.size > 0 || !this.#halted || !this.#channel?.isOpen) return;
       // Nobody is left to say go.
       this.#cancelRestart?.();
-      this.#cancelRestart = this.#timers.after(WAIT_FOR_DEBUGGER_MS, () => void this.close());
+      this.#cancelRestart = this.#timers.after(WAIT_FOR_DEBUGGER_MS, () => this.#restart());
     };
   }
 
@@ -53,10 +54,18 @@ export class ColorComputer {
     await this.#channel?.close();
   }
 
+  /** The channel stays open, as a real machine's cable does through a reset, so the server sees no outage. */
+  #restart(): void {
+    this.#mustBoot = true;
+    this.debugTarget.leave();
+  }
+
   async #run(channel: Channel, timers: Timers): Promise<void> {
     const routine = new DailyRoutine(new DriveWireClient(channel, timers), timers);
-    await routine.boot();
+    this.#mustBoot = true;
     for (let step = 1; channel.isOpen; step++) {
+      if (this.#mustBoot) await routine.boot();
+      this.#mustBoot = false;
       await routine.step();
       const [debug] = this.#debuggers;
       if (debug && step % STEPS_BETWEEN_BREAKPOINTS === 0) {

@@ -34,6 +34,7 @@ export class DebugTarget {
     pc: 0x3000,
   };
   cpu: WireBugTarget["cpu"] = "6809";
+  #resume: (() => void) | undefined;
 
   constructor() {
     this.memory.write("HELLO FROM THE COLOR COMPUTER", TEXT_SCREEN, "latin1");
@@ -58,10 +59,16 @@ export class DebugTarget {
           else channel.write(this.#answer(request, layout));
         }
       };
+      this.#resume = resume;
       const subscriptions = [channel.data.on(receive), channel.closed.on(resume)];
       channel.write(encodeEntry({ model: 3, cpu: this.cpu }));
       if (!channel.isOpen) resume();
     });
+  }
+
+  /** @internal Leaves WireBug without being told to go, as the reset button does. */
+  leave(): void {
+    this.#resume?.();
   }
 
   #answer(request: Buffer, layout: WireBugLayout): Buffer {
