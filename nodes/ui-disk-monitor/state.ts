@@ -76,9 +76,10 @@ function describeServer({ disks, problem = "", ...server }: Server): ServerView 
     link: describeLink(disks),
     warning: disks.warning(),
     driveCount: drives.driveCount,
-    drives: drives
-      .snapshot()
-      .map((info) => ({ ...info, ...log.counters(info.drive), isBusy: history.isBusy(info.drive) })),
+    drives: drives.snapshot().map((info) => {
+      const { reads, writes } = history.countsOf(info.drive, info.file);
+      return { ...info, reads, writes, isBusy: history.isBusy(info.drive) };
+    }),
     errorCount: log.counters().errors,
     chart: history.chart,
   };

@@ -89,6 +89,23 @@ describe("the disk monitor", () => {
     assert.equal(charted((await state()).servers[0].chart), 0);
   });
 
+  it("counts a drive's sectors afresh for its next disk, and after a reset", async () => {
+    const settings = await server();
+    const { ask, state } = await load([monitor(), settings]);
+    const coco = new RawCoCo(await dial(settings.port));
+    const counts = async () => (await state()).servers[0].drives.map(({ reads, writes }) => [reads, writes]).join();
+    const countsAre = (wanted) => until(async () => (await counts()) === wanted, `the counts to be ${wanted}`);
+    for (const sector of [1, 2]) await coco.read(0, sector);
+    await coco.write(0, 3, RAMP);
+    await countsAre("2,1");
+    await ask("mount", { server: "coco", drive: 0, file: "DATA.DSK" });
+    await countsAre("0,0");
+    await coco.read(0, 1);
+    await countsAre("1,0");
+    coco.peer.write(Buffer.of(0xff));
+    await countsAre("0,0");
+  });
+
   it("lists changes of disk in their true order, however quickly they follow each other", async () => {
     const settings = await server({ drives: [] });
     const { ask, state } = await load([monitor(), settings]);

@@ -43,6 +43,13 @@ interface OpenRun {
   latestAt: number;
 }
 
+/** The sectors that were moved to and from one disk. */
+interface DiskCounts {
+  readonly file: string | undefined;
+  reads: number;
+  writes: number;
+}
+
 /** What a disk server has done lately, in a fixed amount of memory however fast the sectors come. */
 export class DiskHistory {
   readonly changed = new Emitter();
@@ -54,6 +61,7 @@ export class DiskHistory {
   /** The number of sectors moved in each second. */
   readonly #sectors = new Map<number, number>();
   readonly #driveUsedAt = new Map<number | undefined, number>();
+  readonly #driveCounts = new Map<number | undefined, DiskCounts>();
   #heardOnTimers = -Infinity;
 
   constructor(log: ActivityLog, timers: Timers) {
@@ -88,9 +96,16 @@ export class DiskHistory {
     return this.#timers.now() - (this.#driveUsedAt.get(drive) ?? -Infinity) < LAMP_MS;
   }
 
+  /** The counts of the disk that is in a drive now. They start again with another disk, or when the computer is reset. */
+  countsOf(drive: number | undefined, file: string | undefined): DiskCounts {
+    const counts = this.#driveCounts.get(drive);
+    return counts && counts.file === file ? counts : { file, reads: 0, writes: 0 };
+  }
+
   #add(activity: Activity): void {
     const now = this.#timers.now();
-    const { op, status, drive } = activity;
+    const { op, status, drive, file } = activity;
+    if (op === "reset") this.#driveCounts.clear();
     if (SIGNS_OF_LIFE.has(op) && status !== "timeout") {
       this.heardAt = Date.now();
       this.#heardOnTimers = now;
@@ -98,6 +113,9 @@ export class DiskHistory {
     if (status !== "ok") addToRuns(this.#errors, KEPT_ERRORS, activity, now);
     else if (!ROUTINE.has(op)) addToRuns(this.#activities, KEPT_ACTIVITIES, activity, now);
     if (status === "ok" && (op === "read" || op === "write")) {
+      const counts = this.countsOf(drive, file);
+      counts[op === "read" ? "reads" : "writes"]++;
+      this.#driveCounts.set(drive, counts);
       this.#driveUsedAt.set(drive, now);
       this.#countSector(Math.floor(now / 1000));
     }
