@@ -36,6 +36,7 @@ const BOARD_ENDPOINTS = [
   ["get", "events"],
   ["get", "users"],
   ["get", "backup"],
+  ["get", "jmri"],
   ["get", "progress"],
   ["post", "write"],
   ["post", "apply"],

@@ -61,6 +61,11 @@ export class BoardRequest {
     return this.#reader.backup();
   }
 
+  /** A backup in JMRI's format. */
+  async jmri(): Promise<{ text: string }> {
+    return { text: await this.#reader.jmriBackup() };
+  }
+
   async write(): Promise<{ value: string }> {
     const { path, value } = body(this.#request);
     return { value: await writeValue(this.#writer, readText("setting", path), value) };

@@ -106,6 +106,13 @@ describe("the form of an LCC board", () => {
     assert.equal(lamps.outputs[0].name, "Shed lamp");
     await until(async () => (await field("Output 1/Name").inputValue()) === "Shed lamp");
 
+    const [exported] = await Promise.all([page.waitForEvent("download"), press("Export for JMRI")]);
+    const forJmri = { name: exported.suggestedFilename(), buffer: readFileSync(await exported.path()) };
+    assert.match(forJmri.name, /^Yard lamps \d{4}-\d\d-\d\d\.txt$/);
+    assert.match(String(forJmri.buffer), /\.Name=Shed lamp$/m);
+    await choose("Compare or restore", { ...forJmri, mimeType: "text/plain" });
+    await page.getByText("Different: 0 ").waitFor();
+
     await choose("Upgrade", { name: "lamps.bin", mimeType: "text/plain", buffer: Buffer.from("Firmware") });
     await press("Replace the firmware");
     await says("The board now runs version 2");

@@ -51,6 +51,7 @@ class BoardSetup {
       this.#search,
       button("refresh", words("reload"), reload, { iconOnly: true }),
       button("download", words("backUp"), () => this.#ifSaved(() => this.#backUp())),
+      button("download", words("backUpForJmri"), () => this.#ifSaved(() => this.#backUpForJmri())),
     );
     if (RED.user.hasPermission("signalbox.write")) {
       tray.tools.append(
@@ -103,11 +104,22 @@ class BoardSetup {
   #backUp(): void {
     void this.#tray.alone(words("backingUp"), async () => {
       const text = `${JSON.stringify(await this.#board.get("backup"), undefined, 2)}\n`;
-      const name = this.#tray.heading.text().replace(/[^\p{L}\p{N}.-]+/gu, " ");
-      const file = `${name.trim()} ${new Date().toLocaleDateString("sv")}.json`;
-      saveFile(file, new Blob([text], { type: "application/json" }));
-      this.#tray.hint.say(words("backedUp", { file }));
+      this.#download(new Blob([text], { type: "application/json" }), "json");
     });
+  }
+
+  #backUpForJmri(): void {
+    void this.#tray.alone(words("backingUp"), async () => {
+      const { text } = await this.#board.get<{ text: string }>("jmri");
+      this.#download(new Blob([text], { type: "text/plain" }), "txt");
+    });
+  }
+
+  #download(backup: Blob, extension: string): void {
+    const name = this.#tray.heading.text().replace(/[^\p{L}\p{N}.-]+/gu, " ");
+    const file = `${name.trim()} ${new Date().toLocaleDateString("sv")}.${extension}`;
+    saveFile(file, backup);
+    this.#tray.hint.say(words("backedUp", { file }));
   }
 
   #compare(chosen: File): void {
