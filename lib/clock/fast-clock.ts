@@ -4,9 +4,8 @@ import { systemTimers, type Cancel, type Timers } from "../core/timers";
 import { readInteger } from "../core/values";
 import { addDays, formatDate, today, weekdayOf, type ModelDate } from "./calendar";
 import { readRate } from "./rate";
-import { MINUTES_PER_DAY, minutesBetween, toHourAndMinute, wrapToDay } from "./time-of-day";
+import { MINUTES_PER_DAY, minutesBetween, MS_PER_MINUTE, toHourAndMinute, wrapToDay } from "./time-of-day";
 
-const MS_PER_MINUTE = 60_000;
 /** After a hold-up, at most this many minutes are announced one by one. Whole days beyond it are passed over. */
 export const MAX_CATCH_UP_MINUTES = MINUTES_PER_DAY;
 

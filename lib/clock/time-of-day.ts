@@ -1,6 +1,7 @@
 /** Times of day, as minutes since midnight. The editor runs this file too. */
 import { badInput } from "../core/errors";
 
+export const MS_PER_MINUTE = 60_000;
 export const MINUTES_PER_DAY = 24 * 60;
 
 export interface HourAndMinute {

@@ -1,14 +1,13 @@
 import type { Unsubscribe } from "../../core/emitter";
 import { Deadline } from "../../core/timers";
 import type { FastClock } from "../fast-clock";
-import { MINUTES_PER_DAY } from "../time-of-day";
+import { MINUTES_PER_DAY, MS_PER_MINUTE } from "../time-of-day";
 
-const MS_PER_MINUTE = 60_000;
 /** The search ends at about one fast second, or at what the delays of a bus still allow. */
 const FINEST_STEP = 1 / 64;
 const FINEST_STEP_MS = 100;
 /** With no report for this long, the generator is asked whether the two clocks have drifted apart. */
-const RECHECK_MS = 5 * 60_000;
+const RECHECK_MS = 5 * MS_PER_MINUTE;
 
 /**
  * Finds when the minutes turn on a generator that does not report them, such as JMRI's. Its answer to a query has no

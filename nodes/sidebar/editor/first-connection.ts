@@ -1,12 +1,10 @@
-import { ensureOpen } from "../../common/bus/editor/connection";
+import { CONNECTION_TYPES, ensureOpen } from "../../common/bus/editor/connection";
 import { element } from "../../common/editor/elements";
 import { notifyProblem } from "../../common/editor/notices";
 import { translate } from "../../common/editor/strings";
 import { connectButtons } from "../../common/layout/editor/connect-buttons";
 import { configNodes, layoutFor } from "../../common/layout/editor/layout-node";
 import { editFlows } from "./edits";
-
-const CONNECTION_TYPES = ["loconet-connection", "openlcb-connection"];
 
 export function hasConnections(): boolean {
   return CONNECTION_TYPES.some((type) => configNodes(type).length > 0);

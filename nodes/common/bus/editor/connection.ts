@@ -8,6 +8,8 @@ import type { Saved } from "../../fields";
 import { configNodes, connectionsOf } from "../../layout/editor/layout-node";
 import { connectionLabel } from "../connection-label";
 
+export const CONNECTION_TYPES = ["loconet-connection", "openlcb-connection"];
+
 /** Node-RED saves only the properties that a node declares, so `checkedNames` stays in the browser. */
 type ConnectionNode = EditedNode & { checkedNames?: { readonly sources: readonly unknown[]; readonly names: Names } };
 

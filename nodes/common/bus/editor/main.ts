@@ -4,12 +4,10 @@ import { followRenames } from "../../../../lib/names/renames";
 import { openFormOf } from "../../editor/define-editor";
 import type { EditedNode } from "../../editor/form";
 import { configNodes, type ConfigNode } from "../../layout/editor/layout-node";
-import { namesOf } from "./connection";
+import { CONNECTION_TYPES, namesOf } from "./connection";
 
 /** `followedNames` are the names that the connection's nodes were last checked against. */
 type Connection = ConfigNode & { followedNames?: Names };
-
-const CONNECTION_TYPES = ["loconet-connection", "openlcb-connection"];
 
 for (const event of ["nodes:add", "nodes:change", "nodes:remove"]) {
   RED.events.on(event, (node: unknown) => {
