@@ -7,7 +7,7 @@ import type { SidebarEndpoints } from "./sidebar/endpoints";
 import { addEndpoint } from "./common/add-endpoint";
 
 /** A `get` only looks. Whatever sends to a layout, opens a port or writes a file is a `post`. */
-export const SIDEBAR_ENDPOINTS = [
+const SIDEBAR_ENDPOINTS = [
   ["get", "feed", "feed"],
   ["get", "things", "items"],
   ["get", "learn", "learn"],

@@ -8,7 +8,7 @@ import { decodeText, decodeTextInSteps, splitLines } from "../core/text";
 import type { BusKind } from "../names/entry";
 import { busOfLog, readLogLines } from "./jmri-log";
 
-export const CAPTURE_VERSION = 1;
+const CAPTURE_VERSION = 1;
 export const MAX_CAPTURE_BYTES = 16 * 1024 * 1024;
 /** No heading or message is this long, without its comment. */
 const MAX_LINE_LENGTH = 2000;

@@ -15,7 +15,7 @@ import { RecordedNodes } from "./recorded-nodes";
 import { StandInStation } from "./stand-in-station";
 
 /** The pause before the first message, so that the connection can join the bus. A loop has it between rounds too. */
-export const LEAD_IN_MS = 1000;
+const LEAD_IN_MS = 1000;
 /** Lines that are due together are played this many at a time, so that a fast replay does not block Node-RED. */
 const BURST = 200;
 /** A timer cannot hold a longer wait. */

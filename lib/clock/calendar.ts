@@ -2,7 +2,7 @@
 import { badInput } from "../core/errors";
 
 /** The last year that Broadcast Time can carry. The calendar wraps to year 0 after it. */
-export const MAX_YEAR = 4095;
+const MAX_YEAR = 4095;
 
 export interface ModelDate {
   readonly year: number;

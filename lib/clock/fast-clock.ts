@@ -7,7 +7,7 @@ import { readRate } from "./rate";
 import { MINUTES_PER_DAY, minutesBetween, MS_PER_MINUTE, toHourAndMinute, wrapToDay } from "./time-of-day";
 
 /** After a hold-up, at most this many minutes are announced one by one. Whole days beyond it are passed over. */
-export const MAX_CATCH_UP_MINUTES = MINUTES_PER_DAY;
+const MAX_CATCH_UP_MINUTES = MINUTES_PER_DAY;
 
 /** All that a clock is set to. */
 export interface ClockState {

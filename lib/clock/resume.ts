@@ -8,7 +8,7 @@ import { readRate } from "./rate";
 import { formatTime, readTimeOfDay } from "./time-of-day";
 
 /** A power cut loses at most this much of a running clock. Saving more often would wear a Pi's card. */
-export const SAVE_EVERY_MS = 30_000;
+const SAVE_EVERY_MS = 30_000;
 
 export interface SavedClock {
   readonly time: string;

@@ -2,9 +2,9 @@ import { toError } from "../core/errors";
 import { Emitter, type Subscribable, type Unsubscribe } from "../core/emitter";
 import { every, systemTimers, type Timers } from "../core/timers";
 
-export const SUMMARY_MS = 1000;
+const SUMMARY_MS = 1000;
 /** How much activity may wait behind a sector whose file is being looked up. */
-export const MAX_HELD_ACTIVITY = 1000;
+const MAX_HELD_ACTIVITY = 1000;
 
 /** One thing that a disk server did. A protocol may add fields of its own. */
 export interface Activity {

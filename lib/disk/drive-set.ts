@@ -27,8 +27,8 @@ import { RequestGate } from "./request-gate";
 export type { DriveSetOptions, DriveSettings };
 
 /** A write should be safely stored within a second. This leaves half of that second for the flush itself. */
-export const FLUSH_AFTER_MS = 500;
-export const MAX_WAITING_CHANGES = 512;
+const FLUSH_AFTER_MS = 500;
+const MAX_WAITING_CHANGES = 512;
 const LOOK_FOR_FOLDER_MS = 1000;
 
 /** How an asynchronous sector request ended. */

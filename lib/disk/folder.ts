@@ -4,7 +4,7 @@ import { fileError } from "./file-errors";
 import { files, LANES, runBlocking, runAsync, type FileWork } from "./file-work";
 import { nameParts } from "./mount";
 
-export const MAX_LISTED_FILES = 10_000;
+const MAX_LISTED_FILES = 10_000;
 
 export interface Location {
   /** As the folder spells it, with `/` between its parts. */

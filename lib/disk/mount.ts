@@ -3,7 +3,7 @@ import { badInput, SignalboxError } from "../core/errors";
 import { fromJson, isBlank, isRecord, readInteger, readOnOff, readText } from "../core/values";
 
 export const MAX_DRIVES = 256;
-export const MAX_NAME_LENGTH = 1024;
+const MAX_NAME_LENGTH = 1024;
 
 const A_NAME = 'the name of a file in the served folder, such as "games.dsk"';
 

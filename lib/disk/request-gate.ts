@@ -1,7 +1,7 @@
 import { SignalboxError } from "../core/errors";
 import type { Timers } from "../core/timers";
 
-export const GATE_WAIT_MS = 5000;
+const GATE_WAIT_MS = 5000;
 
 /** Holds a change of disk back while a request is half-way, so that a sector never lands on the wrong disk. */
 export class RequestGate {

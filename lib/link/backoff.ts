@@ -1,4 +1,4 @@
-export const FIRST_RETRY_MS = 250;
+const FIRST_RETRY_MS = 250;
 /** A command waits 5 seconds for its link. Retrying sooner lets one through that is given just as a cable comes back. */
 export const LONGEST_RETRY_MS = 4000;
 

@@ -2,7 +2,7 @@ import { SignalboxError, toError } from "../core/errors";
 import { Emitter, type Subscribable } from "../core/emitter";
 
 /** Bytes that a peer may leave unread before it is dropped. */
-export const MAX_BACKLOG_BYTES = 1024 * 1024;
+const MAX_BACKLOG_BYTES = 1024 * 1024;
 
 /** What a kind of transport must supply to become a {@link Channel}. */
 export interface Carrier {

@@ -8,7 +8,7 @@ import { Link } from "./link";
 import { endpointLabel, networkError, type Endpoint } from "./network-errors";
 import { socketChannel } from "./socket-channel";
 
-export const MAX_CLIENTS = 64;
+const MAX_CLIENTS = 64;
 
 export interface ListenOptions {
   /** Loopback unless given, since none of these protocols has a login. */

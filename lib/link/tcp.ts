@@ -6,7 +6,7 @@ import type { Link } from "./link";
 import { endpointLabel, networkError, type Endpoint } from "./network-errors";
 import { socketChannel } from "./socket-channel";
 
-export const CONNECT_TIMEOUT_MS = 10_000;
+const CONNECT_TIMEOUT_MS = 10_000;
 /** Shared by all sockets, since each read is copied out at once. */
 const READ_BUFFER = Buffer.allocUnsafeSlow(64 * 1024);
 
@@ -14,7 +14,7 @@ export function tcpLink(endpoint: Endpoint, timers: Timers = systemTimers): Link
   return new DialLink(endpointLabel(endpoint), (abort) => dialTcp(endpoint, abort), timers);
 }
 
-export function dialTcp(endpoint: Endpoint, abort: AbortSignal): Promise<Channel> {
+function dialTcp(endpoint: Endpoint, abort: AbortSignal): Promise<Channel> {
   const label = endpointLabel(endpoint);
   return new Promise((resolve, reject) => {
     let channel: Channel | undefined;

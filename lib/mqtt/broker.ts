@@ -7,7 +7,7 @@ import type { HasLinkState, LinkState } from "../link/link";
 import { BrokerWatch } from "./broker-watch";
 import { THING_NOTES } from "./notes";
 
-export const MAX_HELD_TOPICS = 200_000;
+const MAX_HELD_TOPICS = 200_000;
 const MAX_PAYLOAD_LENGTH = 2000;
 /** A deploy cuts Node-RED's MQTT connection for a moment. If the broker is heard again within this time, it was no outage. */
 const DEPLOY_GRACE_MS = 6000;

@@ -15,7 +15,7 @@ import { brokerWord, readBrokerWord } from "./words";
 
 /** How long a command waits for the broker to be there, and then to be heard back from it. */
 const WAIT_MS = 5000;
-export const MAX_WAITING_COMMANDS = 10_000;
+const MAX_WAITING_COMMANDS = 10_000;
 const NO_NODE = "Nothing joins this layout to an MQTT broker: add a layout mqtt node, and choose the layout in it";
 /** Made afresh each time, since an error keeps the nodes in its stack trace in memory. */
 const unattached = (): LinkState => ({

@@ -7,7 +7,7 @@ import type { Broker, Heard } from "./broker";
 import { ANSWERS, PRESENCE, readNote, REQUESTS, type Request } from "./notes";
 
 /** Two beats and a half. */
-export const OWNER_SILENCE_MS = 10_000;
+const OWNER_SILENCE_MS = 10_000;
 const ANSWER_WAIT_MS = 60_000;
 const MAX_OWNERS = 1000;
 

@@ -5,7 +5,7 @@ import type { BrokerWatch } from "./broker-watch";
 import { subjectPath, type Subject } from "./convention";
 import { ECHO_WAIT_MS, Echoes } from "./echoes";
 
-export const MAX_SHARED_TOPICS = 20_000;
+const MAX_SHARED_TOPICS = 20_000;
 
 /** A command that a slow link made us send twice is echoed twice within this time. */
 const DOUBLE_MS = 2000;

@@ -14,7 +14,7 @@ import type { Provided } from "./services";
 import { Status } from "./status";
 
 /** How long a node's cleanups may take in all. It leaves time to free a port within 2 seconds of a deploy. */
-export const CLOSE_LIMIT_MS = 1500;
+const CLOSE_LIMIT_MS = 1500;
 
 export type { Message };
 

@@ -3,7 +3,7 @@ import type { Cancel, Timers } from "../../lib/core/timers";
 import type { HasLinkState, LinkState } from "../../lib/link/link";
 
 /** A link must hold this long to count as healed, so that one that flaps is still one outage in the log. */
-export const HEALED_AFTER_MS = 30_000;
+const HEALED_AFTER_MS = 30_000;
 const MAX_CAUSES_LOGGED = 4;
 
 export interface OutageLog {

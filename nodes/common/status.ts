@@ -3,7 +3,7 @@ import { printable, show, type SignalboxError } from "../../lib/core/errors";
 import type { Timers } from "../../lib/core/timers";
 import type { LinkState } from "../../lib/link/link";
 
-export const STATUS_INTERVAL_MS = 250;
+const STATUS_INTERVAL_MS = 250;
 const STATUS_LENGTH = 100;
 /** The advice at the end of an error is for the log; under a node there is room only for the cause. */
 const ADVICE = /: (?:use|check|choose|add) .*/;

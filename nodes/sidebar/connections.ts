@@ -15,7 +15,7 @@ import { CONNECTION_TYPES } from "./connection-types";
 
 const TYPES = Object.keys(CONNECTION_TYPES) as (keyof typeof CONNECTION_TYPES)[];
 const LINK_SETTINGS = ["transport", "host", "port", "path", "recording", "openlcb", "gateway"];
-export const PREVIEW_MS = 120_000;
+const PREVIEW_MS = 120_000;
 const MAX_PREVIEWS = 4;
 
 /** A connection that the editor can look at. */

@@ -27,7 +27,7 @@ import { TrafficTap } from "./traffic-tap";
 import type { ConnectionStatus, Feed, ItemList } from "./feed";
 
 /** How long one Learn request waits: less than the usual timeout of a proxy. The editor then asks again. */
-export const LEARN_WAIT_MS = 20_000;
+const LEARN_WAIT_MS = 20_000;
 const MAX_LEARNERS = 16;
 const ITEMS_OF_A_KIND = 120;
 

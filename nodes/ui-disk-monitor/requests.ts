@@ -8,7 +8,7 @@ import type { DiskService } from "../common/disk/service";
 import type { PageHandler } from "../common/widget/show-widget";
 import type { Server } from "./state";
 
-export const MAX_FILES_SHOWN = 200;
+const MAX_FILES_SHOWN = 200;
 
 /** The first files on a disk whose names hold the search text, and how many such files there are. */
 export type FilesAnswer = DiskListing & { readonly matches: number };

@@ -9,9 +9,9 @@ import { applyChange, type ClockChange, type ClockLeader, type ClockState, type 
 import { fromSlot, MAX_LOCONET_RATE, nearestLocoNetRate, writeSlot } from "./slot";
 
 /** Within the 70 to 100 seconds that LocoNet asks for. A prime, so that reads fall at different points of a minute. */
-export const POLL_MS = 71_000;
+const POLL_MS = 71_000;
 const RETRY_MS = 5000;
-export const MAX_WAITING_COMMANDS = 32;
+const MAX_WAITING_COMMANDS = 32;
 
 /**
  * Makes the clock follow the command station's, and passes commands on to it.

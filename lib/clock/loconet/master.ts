@@ -6,9 +6,9 @@ import { fromSlot, toSlot, writeSlot, type ClockSlot } from "./slot";
 import { minutesBetween, toTimeOfDay } from "../time-of-day";
 
 /** A running clock is written again at the first new minute after this long. */
-export const RESYNC_MS = 60_000;
+const RESYNC_MS = 60_000;
 /** Bounds the clock's share of the bus, at any rate and under any flood of commands. */
-export const MIN_WRITE_GAP_MS = 500;
+const MIN_WRITE_GAP_MS = 500;
 /** When another device writes a time that we do not accept, we write ours again at most this often. */
 const OVERRULE_MS = 5000;
 

@@ -18,7 +18,7 @@ import {
 } from "./time-events";
 
 /** While the time is unknown, the bus is asked again this often. */
-export const ASK_AGAIN_MS = 10_000;
+const ASK_AGAIN_MS = 10_000;
 
 /**
  * Makes the clock follow a Broadcast Time generator, and passes commands on to it.

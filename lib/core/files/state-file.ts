@@ -8,7 +8,7 @@ import { printable, show, systemCode, toError } from "../errors";
 import { decodeText } from "../text";
 import { isRecord } from "../values";
 
-export const MAX_STATE_BYTES = 8 * 1024 * 1024;
+const MAX_STATE_BYTES = 8 * 1024 * 1024;
 /** A node waits for its state when it starts, so the file must be quick to read. */
 const MAX_STATE_VALUES = 50_000;
 

@@ -11,7 +11,7 @@ import { DRIVE_COUNT } from "../protocol";
 
 /** The shield reads the second when its option switch 1 is on. */
 export type ConfigName = "SD.CFG" | "SD2.CFG";
-export const MAX_CONFIG_BYTES = 64 * 1024;
+const MAX_CONFIG_BYTES = 64 * 1024;
 /** Not counting blank lines and comments. A card has only four drives. */
 const MAX_CONFIG_LINES = 256;
 

@@ -6,7 +6,7 @@ import { files, runAsync } from "../../disk/file-work";
 import type { Location } from "../../disk/folder";
 import { OpenFile } from "../../disk/images/open-file";
 
-export const MAX_FILE_BYTES = 256 * 1024 * 1024;
+const MAX_FILE_BYTES = 256 * 1024 * 1024;
 
 /** A file of the card that the host is reading. */
 export class FileReader {

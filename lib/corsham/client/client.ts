@@ -23,8 +23,8 @@ import {
 import { ReplyReader } from "./reply-reader";
 import { readShortName } from "../card/short-names";
 
-export const REPLY_TIMEOUT_MS = 5000;
-export const MAX_WAITING_COMMANDS = 1024;
+const REPLY_TIMEOUT_MS = 5000;
+const MAX_WAITING_COMMANDS = 1024;
 const LONGEST_READ = 255;
 
 /** A sector number (sent with the long commands), or a track and sector (the short ones). All count from 0. */

@@ -3,7 +3,7 @@ import { Deadline, type Timers } from "../../core/timers";
 import type { Channel } from "../../link/channel";
 
 /** More than the longest directory. */
-export const MAX_REPLY_BYTES = 256 * 1024;
+const MAX_REPLY_BYTES = 256 * 1024;
 
 /** Reads a reply piece by piece, as a host does, since only its content tells how long it is. */
 export class ReplyReader {

@@ -7,8 +7,8 @@ import { readOs9 } from "./os9";
 import type { DiskFacts, DiskFile, PlacedFile, SectorReader, Volume } from "./volume";
 
 /** Every sector of the largest FLEX disk has to be read, and it has 65,280. */
-export const MAX_SECTORS_READ = 100_000;
-export const MAX_FILE_BYTES = 16 * 1024 * 1024;
+const MAX_SECTORS_READ = 100_000;
+const MAX_FILE_BYTES = 16 * 1024 * 1024;
 
 /** How much work is done before the rest of Node-RED gets a turn. Either takes about a millisecond. */
 const READS_PER_TURN = 64;

@@ -9,8 +9,8 @@ import { DirectoryReading } from "./directory-reading";
 import type { DiskFacts, DiskFile } from "./volume";
 
 /** How long activity may wait for a directory to be read. After that it goes out with no name. */
-export const WAIT_FOR_NAME_MS = 500;
-export const MAX_WAITING_REQUESTS = 64;
+const WAIT_FOR_NAME_MS = 500;
+const MAX_WAITING_REQUESTS = 64;
 /** A listing is begun again this often if the computer changes the directory under it. */
 const TRIES = 4;
 /**

@@ -16,8 +16,8 @@ const IS_FOLDER = 0x80;
 const LAST_CHARACTER = 0x80;
 const MAP_SECTOR = 1;
 
-export const MAX_FOLDER_DEPTH = 32;
-export const MAX_RUNS = 200_000;
+const MAX_FOLDER_DEPTH = 32;
+const MAX_RUNS = 200_000;
 
 export async function readOs9(disk: SectorReader): Promise<(Volume & { totalBytes: number }) | undefined> {
   const head = await disk.read(0);

@@ -4,8 +4,8 @@ import type { Location } from "../folder";
 import { OpenFile } from "../images/open-file";
 
 const OVERLAY_SUFFIX = ".overlay";
-export const OVERLAY_VERSION = 1;
-export const MAX_OVERLAY_BYTES = 64 * 1024 * 1024;
+const OVERLAY_VERSION = 1;
+const MAX_OVERLAY_BYTES = 64 * 1024 * 1024;
 /** The smallest sector, so that a host may use any size at any time. */
 export const BLOCK_BYTES = 128;
 export const FINGERPRINT_BYTES = 16;

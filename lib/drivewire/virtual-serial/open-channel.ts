@@ -6,7 +6,7 @@ import type { SerialMode } from "../options";
 export const MAX_LINE_BYTES = 1024;
 /** How long the start of a line waits for its end, and how long raw bytes wait for more. */
 const QUIET_MS = { lines: 1000, bytes: 20 } as const;
-export const CR = 0x0d;
+const CR = 0x0d;
 const LF = 0x0a;
 
 /** Modem commands are told from words such as "Attention" by their case and their first letter. */

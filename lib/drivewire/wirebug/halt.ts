@@ -5,8 +5,8 @@ import { TaskQueue } from "../../core/task-queue";
 import { pause, type Timers } from "../../core/timers";
 import { Answer, Command, hasGoodSum, PACKET_BYTES, type WireBugTarget } from "./packets";
 
-export const MAX_WIREBUG_REQUESTS = 64;
-export const WIREBUG_TRIES = 3;
+const MAX_WIREBUG_REQUESTS = 64;
+const WIREBUG_TRIES = 3;
 /** The document allows 250 ms, but an emulator on a busy computer takes longer. */
 const LEAST_TIMEOUT_MS = 1000;
 const LONG_REPLIES = new Set<number | undefined>([Command.readRegisters, Command.readMemory, Command.writeMemory]);

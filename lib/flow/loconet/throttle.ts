@@ -11,7 +11,7 @@ import { commandWord } from "../command-word";
 import type { Message } from "../message";
 import { checkFields, type Warn } from "../unknown-fields";
 
-export const MAX_LOCOS = 400;
+const MAX_LOCOS = 400;
 
 interface CabOptions extends ThrottleOptions {
   /** The one locomotive to drive. Without it, commands name theirs. */

@@ -4,7 +4,7 @@ import { refusal, type Obstacle } from "../refusal";
 import type { CommandOptions, Surroundings } from "../things/thing";
 import { Route } from "./route";
 
-export const MAX_WAITING_ROUTES = 1000;
+const MAX_WAITING_ROUTES = 1000;
 const RETRY_MS = 100;
 /** A request stops holding up newer ones when the same thing has stood in its way this long. It may be waiting for them. */
 export const HOLD_UP_MS = 60_000;

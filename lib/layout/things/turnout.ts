@@ -11,7 +11,7 @@ import { firstOccupied, type CommandOptions } from "./thing";
 
 /** How long, beyond `moveSeconds`, a turnout's feedback may take to confirm a command. */
 export const FEEDBACK_WAIT_MS = 10_000;
-export const MAX_WAITING_MOVES = 100;
+const MAX_WAITING_MOVES = 100;
 
 /** A command that the bus has taken, while the blades are on their way. */
 interface Travel {

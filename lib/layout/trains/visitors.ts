@@ -4,7 +4,7 @@ import type { LocomotiveSettings } from "../settings/thing-settings";
 import { Engine } from "./engine";
 import type { Ramps } from "./ramp";
 
-export const MAX_VISITORS = 100;
+const MAX_VISITORS = 100;
 
 /** Locomotives that are not in the roster and are driven by address alone, such as one that a guest has brought. */
 export class Visitors {

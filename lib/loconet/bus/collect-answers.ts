@@ -4,7 +4,7 @@ import type { LocoNetBus } from "./bus";
 import type { LocoNetMessage, MessageInput } from "../messages/table";
 
 /** Different answers kept from one question. */
-export const MAX_ANSWERS = 1000;
+const MAX_ANSWERS = 1000;
 
 export interface Collecting<T> {
   /** What to keep of an answer, or `undefined` for any other message. */

@@ -6,7 +6,7 @@ import { Opcode } from "../messages/opcodes";
 import { Outgoing, type SendOptions } from "./outgoing";
 import { MAX_REFUSALS, type SendQueue } from "./send-queue";
 
-export const REPLY_TIMEOUT_MS = 1000;
+const REPLY_TIMEOUT_MS = 1000;
 /** An acknowledgement names only an opcode, so the next request with that opcode waits for it, for this long. */
 const TURN_MS = 500;
 /** The documents have slot writes and packets acknowledged with this bit added, and some stations follow them. */

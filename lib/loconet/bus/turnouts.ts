@@ -6,7 +6,7 @@ import type { LocoNetMessage, MessageOf } from "../messages/table";
 import { Outgoing, type SendOptions } from "./outgoing";
 import { MAX_REFUSALS, REFUSAL_PAUSE_MS, type Echo, type SendQueue } from "./send-queue";
 
-export const PULSE_MS = 100;
+const PULSE_MS = 100;
 /** The gap between the requests of a burst. It lets a refusal arrive before the next request goes out. */
 const ANSWER_GAP_MS = { echoed: 5, unechoed: 30 };
 const UNECHOED_WINDOW_MS = 250;

@@ -3,7 +3,7 @@ import { lineSplitter } from "../../link/protocols/lines";
 import { isFrame } from "../messages/frame";
 
 /** Over twice the longest message's line. */
-export const MAX_LINE_LENGTH = 1024;
+const MAX_LINE_LENGTH = 1024;
 
 /** Calls back with each line's first word, in capitals, and the rest. A line over the limit is skipped whole. */
 export function lineReader(onLine: (word: string, rest: string) => void): (bytes: Buffer) => void {

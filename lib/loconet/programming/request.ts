@@ -27,7 +27,7 @@ export const BYTE: Range = { min: 0, max: 0xff };
 export const WORD: Range = { min: 0, max: 0xffff };
 export const LOCO_ADDRESS: Range = { min: 1, max: LAST_LONG_ADDRESS };
 /** LocoNet boards that are programmed on the main have the addresses above the locomotives'. */
-export const MAIN_ADDRESS: Range = { min: 1, max: 16383 };
+const MAIN_ADDRESS: Range = { min: 1, max: 16383 };
 export const SUB_ADDRESS: Range = { min: 0, max: 127 };
 const DECODER_CV: Range = { min: 1, max: 1024 };
 const REGISTER: Range = { min: 1, max: 8 };

@@ -27,7 +27,7 @@ import {
 import { afterLateStop, isLinkTrouble, stopTrain } from "./stop-train";
 
 /** A command station purges a slot after about 200 seconds, so one refresh can be lost. */
-export const REFRESH_MS = 90_000;
+const REFRESH_MS = 90_000;
 /** Time for the dispatch that may follow another throttle's release. */
 const TAKE_BACK_MS = 500;
 /** In the range that the documents keep for computers. */

@@ -1,7 +1,7 @@
 import { Deadline, type Timers } from "../../core/timers";
 
 /** A bus that has carried nothing for this long is asked a question. */
-export const QUIET_MS = 15_000;
+const QUIET_MS = 15_000;
 const PROBE_GAP_MS = 1000;
 /** Enough to outlast the start-up of an interface that restarts when its port is opened. */
 const PROBES = 5;

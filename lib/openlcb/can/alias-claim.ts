@@ -6,7 +6,7 @@ import type { Priority } from "./send-queue";
 import type { LocalSegment } from "../network/local-segment";
 
 /** The standard asks for 200 ms. Timers may fire a little early, and an adapter may hold the frames a little. */
-export const ALIAS_WAIT_MS = 220;
+const ALIAS_WAIT_MS = 220;
 /** An adapter that echoes makes every alias clash at once, which must not flood the bus. */
 const QUICK_TRIES = 8;
 const SLOW_TRY_MS = 1000;

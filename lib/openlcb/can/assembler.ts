@@ -36,7 +36,7 @@ interface Partial {
   touchedAt: number;
 }
 
-export const MAX_PARTIAL_MESSAGES = 1024;
+const MAX_PARTIAL_MESSAGES = 1024;
 const ABANDONED_MS = 3000;
 
 /** Where a frame stands in an event with payload. Tools of 2023 and 2024 used the three MTIs after a plain event's. */

@@ -47,7 +47,7 @@ const MTIS = {
 const RANGE_MTIS = { producer: Mti.producerRange, consumer: Mti.consumerRange } as const;
 
 /** Of the events that were produced without being registered, this many of the latest are still identified. */
-export const MAX_UNREGISTERED_EVENTS = 4096;
+const MAX_UNREGISTERED_EVENTS = 4096;
 
 /** What one node produces and consumes. */
 export class Events {

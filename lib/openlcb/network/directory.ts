@@ -17,7 +17,7 @@ export interface KnownNode {
 }
 
 /** As many as there are aliases. Past it, the node that has been away longest is forgotten. */
-export const MAX_KNOWN_NODES = 4096;
+const MAX_KNOWN_NODES = 4096;
 /** Every alias is forgotten when a tool asks for them all, so a node has left only if it stays away this long. */
 export const NODE_RETURNS_MS = 1000;
 

@@ -12,7 +12,7 @@ export interface FoundHub {
 /** GridConnect over TCP. `openlcb-hub` is another protocol. */
 const SERVICE_TYPE = "openlcb-can";
 const SEARCH_MS = 2500;
-export const MAX_FOUND_HUBS = 64;
+const MAX_FOUND_HUBS = 64;
 
 /** Lists the hubs that answer on the local network within a few seconds. */
 export async function findHubs({ timers = systemTimers, open = openResponder }: MdnsOptions = {}): Promise<FoundHub[]> {

@@ -39,8 +39,8 @@ export interface DatagramOptions extends SendOptions {
   readonly restarts?: boolean;
 }
 
-export const DATAGRAM_RESENDS = 5;
-export const MAX_WAITING_DATAGRAMS = 256;
+const DATAGRAM_RESENDS = 5;
+const MAX_WAITING_DATAGRAMS = 256;
 const RESEND_PAUSE_MS = 100;
 const REPLY_PENDING = 0x80;
 const TIMEOUT_EXPONENT = 0x0f;

@@ -17,7 +17,7 @@ import {
 } from "./codec";
 import { StreamIdPool } from "./stream-ids";
 
-export const MAX_INCOMING_STREAMS = 32;
+const MAX_INCOMING_STREAMS = 32;
 const MAX_WINDOW = 2048;
 /** After a lost frame the sender waits for a Proceed that can never come, so the receiver has to end it. */
 const IDLE_MS = 15_000;

@@ -5,7 +5,7 @@ import type { LocoNetMessage, MessageOf } from "../../loconet/messages/table";
 import { Ack } from "../../loconet/messages/opcodes";
 import type { SimulatedBus, SimulatedDevice } from "./device";
 
-export const PURGE_MS = 200_000;
+const PURGE_MS = 200_000;
 const PAGE = 128;
 const SLOTS_IN_PAGE = 120;
 const EXPANDED_PAGES = 4;

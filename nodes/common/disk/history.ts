@@ -4,7 +4,7 @@ import type { Activity, ActivityLog } from "../../../lib/disk/activity";
 
 export const KEPT_ACTIVITIES = 8;
 export const KEPT_ERRORS = 4;
-export const CHART_SECONDS = 60;
+const CHART_SECONDS = 60;
 /** Like requests with no longer a pause between them count as one run. */
 const RUN_PAUSE_MS = 3000;
 /** A drive's lamp stays lit this long after a sector. */

@@ -6,7 +6,7 @@ import { joinDashboard } from "./dashboard";
 import { STATE } from "./protocol";
 import type { WidgetSettings } from "./settings";
 
-export const MAX_PAGE_REQUESTS = 64;
+const MAX_PAGE_REQUESTS = 64;
 const UPDATE_MS = 100;
 
 /** The payload comes from anyone who can open the page, so check it as you would a flow's message. */

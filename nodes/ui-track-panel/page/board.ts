@@ -113,7 +113,7 @@ export class Board {
   }
 }
 
-export function isPlainTrack({ type }: Piece): boolean {
+function isPlainTrack({ type }: Piece): boolean {
   return type === "track" || type === "crossing" || type === "buffer";
 }
 

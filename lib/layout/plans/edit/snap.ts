@@ -27,7 +27,7 @@ export interface Spot extends Heading {
 }
 
 /** A quick first sieve, since a plan may have thousands of pieces and the pointer moves often. */
-export function piecesNear(pieces: readonly Piece[], point: Point, reach: number): Piece[] {
+function piecesNear(pieces: readonly Piece[], point: Point, reach: number): Piece[] {
   const spans = ({ points }: Piece, axis: 0 | 1): boolean =>
     points.some((one) => one[axis] >= point[axis] - reach) && points.some((one) => one[axis] <= point[axis] + reach);
   return pieces.filter((piece) => spans(piece, 0) && spans(piece, 1));

@@ -14,10 +14,10 @@ import type { Leg, TrackMap } from "../following/track-map";
 import { mayStand, nameOf, stateOf } from "../following/track-state";
 import { DIRECTIONS, otherWay, UNSEEN_MS } from "../following/whereabouts";
 
-export const USUAL_PERCENT = 50;
-export const CRAWL_PERCENT = 20;
+const USUAL_PERCENT = 50;
+const CRAWL_PERCENT = 20;
 /** In a block with no `stopAfter`, a train crawls until its tail is in, but no longer than this. */
-export const PULL_IN_SECONDS = 5;
+const PULL_IN_SECONDS = 5;
 /** In the last block there is no room for more gradual braking than this, in seconds from full speed. */
 const LAST_BRAKING = 3;
 /** Routes are set this many blocks ahead, so that a train on a free line never slows down. */

@@ -5,7 +5,7 @@ import type { Plan } from "../../plans/plan";
 import type { Position } from "../../values";
 
 /** A large yard that is all one block has more ways through it than can be listed. */
-export const MAX_STEPS_IN_BLOCK = 5000;
+const MAX_STEPS_IN_BLOCK = 5000;
 
 export type Turnouts = ReadonlyMap<string, Position>;
 

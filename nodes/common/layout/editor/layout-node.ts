@@ -61,7 +61,7 @@ export function renameThing(layoutId: unknown, id: string, typed: string): void 
 }
 
 /** The layout that has this connection, and the `on` of the things on it. */
-export function findLayoutFor(connectionId: string): { layout: string; on: string } | undefined {
+function findLayoutFor(connectionId: string): { layout: string; on: string } | undefined {
   for (const layout of configNodes("layout")) {
     for (const [on, id] of connectionsOf(layout)) if (id === connectionId) return { layout: layout.id, on };
   }
@@ -112,7 +112,7 @@ export function addConfigNode(type: string, settings: Saved): string {
 }
 
 /** Throws, and changes nothing, if the layout is from a later release or its things are not a list. */
-export function editLayout(layoutId: unknown, changes: Saved): void {
+function editLayout(layoutId: unknown, changes: Saved): void {
   const node = layoutNode(layoutId);
   if (!node) throw new Error(translate("layout.form.chooseLayout"));
   checkLayoutVersion(node.version);

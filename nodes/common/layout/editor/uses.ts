@@ -35,7 +35,7 @@ function wireLevelUsers(layoutId: unknown, ids: readonly string[]): EditedNode[]
   });
 }
 
-export function describeNode(node: EditedNode): string {
+function describeNode(node: EditedNode): string {
   const nodes = RED.nodes as unknown as Record<
     "workspace" | "subflow",
     (id: unknown) => Record<string, string> | undefined
