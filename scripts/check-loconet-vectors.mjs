@@ -53,7 +53,7 @@ if (!path) {
   process.exit(2);
 }
 const counts = { passed: 0, failed: 0 };
-for (const [index, line] of splitLines(decodeText(readFileSync(path))).entries()) {
+for (const [index, line] of [...splitLines(decodeText(readFileSync(path)))].entries()) {
   if (line.trim() === "") continue;
   try {
     check(JSON.parse(line));

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { promisify } from "node:util";
 import { PACKAGE, readProjectFile } from "#support/catalogue";
@@ -48,6 +48,14 @@ describe("the manual", () => {
       .filter((path) => !path.endsWith(".json"))
       .filter((path) => !SAMPLES.some(({ sample }) => sample.includes(`"${PACKAGE.name}${path.slice(1)}"`)));
     assert.deepEqual(unshown, []);
+  });
+
+  it("names a script that checks recorded LocoNet messages, and finds the wrong one", async () => {
+    const file = join(tempFolder(), "messages.jsonl");
+    const lines = [19, 20].map((address) => JSON.stringify({ hex: "B2 09 50 14", kind: "sensor", facts: { address } }));
+    writeFileSync(file, lines.join("\n"));
+    const check = promisify(execFile)(process.execPath, ["scripts/check-loconet-vectors.mjs", file], { cwd: PROJECT });
+    await assert.rejects(check, { code: 1, stdout: "1 passed, 1 failed\n", stderr: /^Line 2: /m });
   });
 
   for (const { page, sample } of SAMPLES) {
