@@ -15,7 +15,7 @@ export const times = (count, byte) => hex(Buffer.alloc(count, byte));
 export const ZEROS = times(256, 0);
 export const RAMP = Buffer.from(Array.from({ length: 256 }, (_, index) => index));
 
-export function sumOf(data) {
+function sumOf(data) {
   const sum = data.reduce((total, byte) => total + byte, 0);
   return Buffer.of(sum >> 8, sum & 0xff);
 }

@@ -4,7 +4,7 @@ import { Layout } from "#lib/layout/layout";
 import { settle, VirtualTimers } from "./virtual-timers.mjs";
 
 /** A driver whose bus the test plays by hand. It takes each command after `takeMs`, unless it is `refusing`. */
-export class ScriptedDriver {
+class ScriptedDriver {
   link = { state: { phase: "up", label: "the test bus" }, stateChanged: new Emitter() };
   outputsReset = new Emitter();
   /** What each address answers when it is asked, by `kind/address`. */

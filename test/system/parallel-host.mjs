@@ -5,7 +5,7 @@ import { setImmediate, setTimeout } from "node:timers/promises";
 import * as avr from "avr8js";
 import { PROJECT, tempFolder } from "#support/folders";
 
-export const CYCLES_A_MS = 16_000;
+const CYCLES_A_MS = 16_000;
 /** One access to the port by a 2 MHz host, which is the fastest there is. */
 const HOST_STEP_CYCLES = 64;
 const [ACK, STROBE, DIRECTION, TIMER] = [0, 1, 2, 6];

@@ -2,7 +2,7 @@ import { workOut } from "#lib/layout/plans/work-out";
 import { piece } from "../plans.mjs";
 
 /** In grid squares. */
-export const BLOCK_LENGTH = 8;
+const BLOCK_LENGTH = 8;
 
 /**
  * Draws a line from west to east. Each part is the name of a plain block, or a pair of names for a passing loop, whose

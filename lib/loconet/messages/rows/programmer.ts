@@ -6,7 +6,8 @@ import { numbersOn, pair, SLOT_WRITE, slotWrite, track } from "../shared-fields"
 
 /** The bits of a result's `status`. */
 export const PROGRAMMER_FAULTS = { noDecoder: 0x01, noWriteAck: 0x02, noReadAck: 0x04, aborted: 0x08 } as const;
-export const ANY_FAULT = bits(4, 0x0f);
+const ANY_FAULT = bits(4, 0x0f);
+export const taskIsOk = derived("true when `status` shows no fault", (frame) => getBits(frame, ANY_FAULT) === 0);
 /** Reserved in the documents, and set by all known equipment. */
 const COMMAND_LOW_BITS = { 3: 0x03 };
 
@@ -18,7 +19,7 @@ const task = {
   value: orElse(0, integer(join(bits(10), bits(8, 0x02)))),
   byteMode: orElse(true, flag(bits(3, 0x20))),
   status: orElse(0, integer(bits(4))),
-  ok: derived("true when `status` shows no fault", (frame) => getBits(frame, ANY_FAULT) === 0),
+  ok: taskIsOk,
   throttleId: orElse(0x3fff, pair(11, 12)),
   track,
 };

@@ -1,9 +1,9 @@
 /** The programming track of an Intellibox II or IB-COM, which has messages of its own. */
-import { bits, getBits, join, peerByte } from "../../bits";
-import { always, derived, integer, orElse } from "../../fields";
+import { bits, join, peerByte } from "../../bits";
+import { always, integer, orElse } from "../../fields";
 import { row } from "../../define-row";
 import { track } from "../../shared-fields";
-import { ANY_FAULT } from "../programmer";
+import { taskIsOk } from "../programmer";
 
 const TASKS = [
   { operation: "read", code: "72" },
@@ -51,7 +51,7 @@ export const intelliboxRows = [
         reply: always(true),
         value: orElse(0, integer(join(bits(10), bits(8, 0x02)))),
         status: orElse(0, integer(bits(4))),
-        ok: derived("true when `status` shows no fault", (frame) => getBits(frame, ANY_FAULT) === 0),
+        ok: taskIsOk,
         track,
       },
       describe: ({ ok, value }) =>
