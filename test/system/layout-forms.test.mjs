@@ -78,7 +78,9 @@ describe("the forms of the layout's nodes", () => {
     assert.deepEqual((await saved("out")).things, ["t", "gone", "r1", "r2"]);
 
     await openForm(page, "if");
-    await pick(row("conditions"), "3/4", "Crossover 3/4");
+    // Typing the whole name and then clicking it picks it once.
+    await pick(row("conditions"), "Crossover 3/4");
+    assert.equal(await row("conditions").locator(".signalbox-pick").count(), 2);
     await row("conditions").locator('[data-thing="t"] select').selectOption("closed");
     await pick(row("until"), "Reset", "New virtual sensor");
     await shot(page, "5-condition");

@@ -52,6 +52,14 @@ export function addSuggestions(input: JQuery, find: (typed: string) => Promise<r
     });
 }
 
+/** Whether a text box loses its focus because the user is choosing one of its suggestions. */
+export function leavesForSuggestion({ relatedTarget }: JQuery.BlurEvent): boolean {
+  const list = ".red-ui-autoComplete-container";
+  if (relatedTarget instanceof Element && relatedTarget.closest(list)) return true;
+  // Safari gives a clicked link no focus, so there only the pointer tells.
+  return document.querySelector(`${list}:hover`) !== null;
+}
+
 /** The suggestions whose text has all of the typed words. */
 export function matching(suggestions: readonly Suggestion[], typed: string): Suggestion[] {
   const passes = textFilter(typed);

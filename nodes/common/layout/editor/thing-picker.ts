@@ -3,7 +3,7 @@ import { nameKey } from "../../../../lib/layout/settings/thing-names";
 import type { ThingKind } from "../../../../lib/layout/values";
 import { button, element, Hint } from "../../editor/elements";
 import { translate } from "../../editor/strings";
-import { addSuggestions, type Suggestion } from "../../editor/suggestions";
+import { addSuggestions, leavesForSuggestion, type Suggestion } from "../../editor/suggestions";
 import { textFilter } from "../../text-filter";
 import { LEARNABLE, learnButton, learnThing, type LearntThing } from "./learn-thing";
 import { describePlace, kindName, type ListedThing, type ThingList } from "./thing-list";
@@ -65,7 +65,9 @@ export class ThingPicker {
     this.#picks = options.picks;
     addSuggestions(this.#search, () => Promise.resolve(this.#suggest()));
     // Whoever types a whole name and presses Done expects it to count.
-    this.#search.on("blur", () => this.#pickTyped(false));
+    this.#search.on("blur", (event) => {
+      if (!leavesForSuggestion(event)) this.#pickTyped(false);
+    });
     this.#search.on("keydown", ({ key }) => {
       if (key === "Enter") this.#pickTyped(true);
     });
