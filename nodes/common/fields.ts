@@ -100,7 +100,7 @@ export function choice<const C extends string>(
 
 export function configNode<Service>(type: string, options: FieldOptions = {}): Field<ConfigRef<Service>> {
   const read: Reader<ConfigRef<Service>> = (what, id) => {
-    if (typeof id !== "string" || id === "") throw badInput(what, undefined, `the form to choose a ${type}`);
+    if (typeof id !== "string" || id === "") throw badInput(what, undefined, "the form to choose one");
     return { id, type };
   };
   return { ...options, widget: { kind: "config", type, required: true }, default: "", read };

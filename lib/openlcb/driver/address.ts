@@ -38,7 +38,10 @@ export function readOpenLcbAddress(thing: ThingSettings): OpenLcbAddress {
   if (thing.kind === "route") throw badInput("kind", thing.kind, "one that LCC has: a route is on no bus");
   const { event, offEvent, address } = thing.saved;
   const contacts = thing.kind === "turnout" && typeof thing.feedback === "string" ? thing.feedback : undefined;
-  if (!isBlank(event) || !isBlank(offEvent) || isBlank(address)) {
+  if (isBlank(event) && isBlank(offEvent) && isBlank(address)) {
+    throw badInput("event", undefined, "Learn in the layout's form, or give a DCC address");
+  }
+  if (!isBlank(event) || !isBlank(offEvent)) {
     const pair = { on: readEvent("event", event), off: readEvent("off event", offEvent) };
     if (pair.on === pair.off) throw badInput("off event", offEvent, "another event than the first");
     if (contacts) throw badInput("feedback", contacts, "sensors, since only a turnout with a DCC address has contacts");

@@ -197,6 +197,7 @@ describe("the layout's things on LCC", () => {
 
   it("name what is wrong with an address", () => {
     const wrong = [
+      [thing("a", "sensor", {}), /Event is missing: use Learn .* or give a DCC address/],
       [thing("a", "sensor", { event: OFF }), /Off event is missing/],
       [thing("a", "light", { event: OFF, offEvent: "emergency off" }), /another event/],
       [thing("a", "turnout", { address: 2049 }), /2048/],
