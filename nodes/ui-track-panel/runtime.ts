@@ -39,8 +39,9 @@ export default defineNode(fields, (node, settings) => {
     },
   });
   node.onClose(
-    layout.updated.on(({ id }) => {
-      feed.note(id);
+    layout.updated.on((report) => {
+      if (!feed.isNeeded(report)) return;
+      feed.note(report.id);
       changed();
     }),
   );

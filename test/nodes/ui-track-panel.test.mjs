@@ -12,13 +12,14 @@ function station() {
   return { things: [...workOut(things, plans, () => `route${ids++}`).things, ...others], plans };
 }
 
-async function showPanel(settings, railroad = station()) {
+async function showPanel(settings, railroad = station(), others = []) {
   const timers = new VirtualTimers();
   const dashboard = new FakeDashboard();
   const nodes = [
     { id: "railroad", type: "layout", ...railroad },
     { id: "group", type: "ui-group" },
     { id: "panel", type: "ui-track-panel", group: "group", layout: "railroad", ...settings },
+    ...others,
   ];
   const flow = await loadFlow(nodes, { timers, nodes: [dashboard.module] });
   await timers.advance(100);
@@ -49,6 +50,20 @@ describe("the track panel widget", () => {
     assert.deepEqual((await ask("state", next.cursor)).things, []);
     await timers.finish(flow.deploy(nodes));
     assert.equal((await ask("state", next.cursor)).things.length, first.things.length);
+  });
+
+  it("tells a page of a thing that is not drawn only if a drawn signal's path ends there", async () => {
+    const { things, plans } = passingLoop();
+    things.push({ id: "spur", kind: "sensor", name: "Spur" }, { id: "door", kind: "sensor", name: "Door" });
+    things.find(({ id }) => id === "westHome").paths = [{ turnouts: { t1: "thrown" }, blocks: ["loop", "spur"] }];
+    const out = { id: "door-out", type: "layout-out", layout: "railroad", things: ["door"] };
+    const { flow, timers, dashboard, where } = await showPanel({}, { things, plans }, [out]);
+    assert.deepEqual(await where(({ id }) => id === "spur" || id === "door"), ["Spur"]);
+    const { notices } = dashboard;
+    flow.send("door-out", { payload: true });
+    await timers.advance(200);
+    assert.match(flow.status("door-out").text, /\bactive/);
+    assert.equal(dashboard.notices, notices);
   });
 
   it("lets other work run between its answers when several pages ask at once", async () => {
