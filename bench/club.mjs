@@ -80,7 +80,10 @@ function flowFor({ things, plans }, sharePort) {
   ];
 }
 
-/** Trips the timed detector through the connection's LbServer, and gives the times until its signal's stop is heard. */
+/**
+ * Trips the timed detector through the connection's LbServer, and gives the times from its report on the bus to its
+ * signal's stop. Before that, the report waits behind the layout's own commands, which a real detector's does not.
+ */
 async function timeStops(port) {
   const socket = connect({ host: "127.0.0.1", port, noDelay: true });
   const lines = createInterface(socket);
@@ -93,9 +96,10 @@ async function timeStops(port) {
       }),
     );
   async function report(active, aspect) {
-    const start = performance.now();
-    socket.write(`SEND ${hex(sensorReport(1, active))}\r\n`);
-    const end = await within("the timed signal", heard(encode({ kind: "signalAspect", address: 1, aspect })));
+    const detector = sensorReport(1, active);
+    const both = [detector, encode({ kind: "signalAspect", address: 1, aspect })].map(heard);
+    socket.write(`SEND ${hex(detector)}\r\n`);
+    const [start, end] = await within("the timed signal", Promise.all(both));
     await setTimeout(600 * Math.random());
     return end - start;
   }
