@@ -3,10 +3,10 @@ import { VALUE_READERS } from "../../lib/layout/read-value";
 import type { CustomWidget } from "../common/editor/form";
 import { translate } from "../common/editor/strings";
 import type { Saved } from "../common/fields";
-import { thingsOf } from "../common/layout/editor/layout-node";
-import { addPicker, checkThingsExist, defineLayoutEditor, shortList } from "../common/layout/editor/node-form";
-import type { Pick } from "../common/layout/editor/thing-picker";
-import { valueChoices, valueName } from "../common/layout/editor/value-choices";
+import { thingsOf } from "../layout/editor/common/layout-node";
+import { addPicker, checkThingsExist, defineLayoutEditor, shortList } from "../layout/editor/common/node-form";
+import type { Pick } from "../layout/editor/common/thing-picker";
+import { valueChoices, valueName } from "../layout/editor/common/value-choices";
 import { fields } from "./settings";
 
 function testsIn(list: unknown): Pick[] {

@@ -1,7 +1,7 @@
 import { THING_KINDS } from "../../lib/layout/values";
 import { translateFirst } from "../common/editor/strings";
-import { checkThingsExist, defineLayoutEditor, thingsLabel, thingsWidget } from "../common/layout/editor/node-form";
-import { idsIn } from "../common/layout/editor/uses";
+import { checkThingsExist, defineLayoutEditor, thingsLabel, thingsWidget } from "../layout/editor/common/node-form";
+import { idsIn } from "../layout/editor/common/uses";
 import { fields } from "./settings";
 
 defineLayoutEditor("layout-in", {

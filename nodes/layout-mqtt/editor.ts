@@ -2,7 +2,7 @@ import { isBlank } from "../../lib/core/values";
 import { readPrefix } from "../../lib/mqtt/convention";
 import { defineEditor } from "../common/editor/define-editor";
 import { translate } from "../common/editor/strings";
-import { checkThingsExist, thingsWidget, usualLayout } from "../common/layout/editor/node-form";
+import { checkThingsExist, thingsWidget, usualLayout } from "../layout/editor/common/node-form";
 import { fields } from "./settings";
 
 defineEditor("layout-mqtt", {

@@ -1,8 +1,8 @@
 import type { ThingKind } from "../../lib/layout/values";
 import type { Saved } from "../common/fields";
-import { thingsOf } from "../common/layout/editor/layout-node";
-import { checkThingsExist, defineLayoutEditor, thingsLabel, thingsWidget } from "../common/layout/editor/node-form";
-import { idsIn } from "../common/layout/editor/uses";
+import { thingsOf } from "../layout/editor/common/layout-node";
+import { checkThingsExist, defineLayoutEditor, thingsLabel, thingsWidget } from "../layout/editor/common/node-form";
+import { idsIn } from "../layout/editor/common/uses";
 import { fields } from "./settings";
 
 /** A turnout comes first, since that is what Learn makes of an LCC event that nobody has named. */

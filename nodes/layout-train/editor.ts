@@ -5,9 +5,9 @@ import { element } from "../common/editor/elements";
 import type { CustomWidget } from "../common/editor/form";
 import { translate } from "../common/editor/strings";
 import type { Saved } from "../common/fields";
-import { thingsOf } from "../common/layout/editor/layout-node";
-import { addPicker, checkThingsExist, defineLayoutEditor, thingsLabel } from "../common/layout/editor/node-form";
-import { idsIn } from "../common/layout/editor/uses";
+import { thingsOf } from "../layout/editor/common/layout-node";
+import { addPicker, checkThingsExist, defineLayoutEditor, thingsLabel } from "../layout/editor/common/node-form";
+import { idsIn } from "../layout/editor/common/uses";
 import { fields } from "./settings";
 
 const STATES = new Map<string, unknown>([

@@ -1,4 +1,4 @@
-import { addLayoutSetup, checkThingsExist, thingsLabel, thingsWidget } from "../common/layout/editor/node-form";
+import { addLayoutSetup, checkThingsExist, thingsLabel, thingsWidget } from "../layout/editor/common/node-form";
 import { defineWidgetEditor } from "../common/widget/editor/define-widget-editor";
 import { fields } from "./settings";
 

@@ -3,8 +3,8 @@ import { readPlans, type Plan } from "../../lib/layout/plans/plan";
 import type { Form } from "../common/editor/form";
 import { translate } from "../common/editor/strings";
 import type { Saved } from "../common/fields";
-import { layoutNode } from "../common/layout/editor/layout-node";
-import { addLayoutSetup, onEditorEvent } from "../common/layout/editor/node-form";
+import { layoutNode } from "../layout/editor/common/layout-node";
+import { addLayoutSetup, onEditorEvent } from "../layout/editor/common/node-form";
 import { defineWidgetEditor } from "../common/widget/editor/define-widget-editor";
 import { fields } from "./settings";
 

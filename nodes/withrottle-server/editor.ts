@@ -1,5 +1,5 @@
 import { keepApart, onArrival } from "../common/editor/copies";
-import { defineLayoutEditor } from "../common/layout/editor/node-form";
+import { defineLayoutEditor } from "../layout/editor/common/node-form";
 import { fields } from "./settings";
 
 defineLayoutEditor("withrottle-server", { fields, inputs: 0, outputs: 0 });

@@ -1,7 +1,7 @@
 import { THING_KINDS, type ThingKind } from "../../../lib/layout/values";
 import { translate } from "../../common/editor/strings";
-import { LEARNABLE, learnButton, learnThing, type LearntThing } from "../../common/layout/editor/learn-thing";
-import { kindName, type ListedThing } from "../../common/layout/editor/thing-list";
+import { LEARNABLE, learnButton, learnThing, type LearntThing } from "./common/learn-thing";
+import { kindName, type ListedThing } from "./common/thing-list";
 import { KIND_FORMS } from "./kind-forms";
 import type { Tool } from "./tool";
 import { words } from "./words";

@@ -1,5 +1,6 @@
 import { element } from "../../common/editor/elements";
-import { configNodes, connectionsOf } from "../../common/layout/editor/layout-node";
+import { configNodes } from "../../common/editor/config-nodes";
+import { connectionsOf } from "../../common/layout/connections";
 import { loconetFields, openlcbFields } from "../settings";
 import type { Draft } from "./draft";
 import { words } from "./words";

@@ -2,7 +2,7 @@ import { isRecord } from "../../../lib/core/values";
 import { identify } from "../../../lib/layout/settings/read-things";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import { button, element } from "../../common/editor/elements";
-import type { ListedThing } from "../../common/layout/editor/thing-list";
+import type { ListedThing } from "./common/thing-list";
 import { askToDelete } from "./delete-things";
 import { KIND_FORMS } from "./kind-forms";
 import { SettingRows } from "./setting-rows";

@@ -3,9 +3,9 @@ import { isRecord } from "../../../lib/core/values";
 import { readThingList } from "../../../lib/layout/settings/read-things";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import type { Form } from "../../common/editor/form";
-import { connectionsOf } from "../../common/layout/editor/layout-node";
-import { ThingList } from "../../common/layout/editor/thing-list";
-import type { ThingSource } from "../../common/layout/editor/thing-picker";
+import { connectionsOf } from "../../common/layout/connections";
+import { ThingList } from "./common/thing-list";
+import type { ThingSource } from "./common/thing-picker";
 
 export interface DraftValue {
   /** As saved, with the rows that are wrong. Nothing in it is changed in place: an edit makes a new row and list. */

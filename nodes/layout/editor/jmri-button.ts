@@ -3,7 +3,7 @@ import type { ImportedLayout } from "../../../lib/jmri/import-layout";
 import { mergeImport, type Merged } from "../../../lib/jmri/merge";
 import { button, element, fileButton } from "../../common/editor/elements";
 import { upload } from "../../common/editor/requests";
-import { connectionName, kindName } from "../../common/layout/editor/thing-list";
+import { connectionName, kindName } from "./common/thing-list";
 import { listOf, type Tool } from "./tool";
 import { words } from "./words";
 

@@ -1,8 +1,9 @@
 /** The frame of the layout's form: its tabs, over one draft. */
 import { element } from "../../common/editor/elements";
 import type { CustomWidget, Form } from "../../common/editor/form";
-import { connectionsOf, thingsOf } from "../../common/layout/editor/layout-node";
-import { onEditorEvent } from "../../common/layout/editor/node-form";
+import { connectionsOf } from "../../common/layout/connections";
+import { thingsOf } from "./common/layout-node";
+import { onEditorEvent } from "./common/node-form";
 import { connectionsTab } from "./connections-tab";
 import { Draft, type DraftValue } from "./draft";
 import { plansTab } from "./drawing/plans-tab";

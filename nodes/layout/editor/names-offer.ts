@@ -4,8 +4,9 @@ import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import { THING_KINDS } from "../../../lib/layout/values";
 import { readNameEntry, type NameEntry } from "../../../lib/names/entry";
 import { button, element } from "../../common/editor/elements";
-import { editConfigNode, type ConfigNode } from "../../common/layout/editor/layout-node";
-import { connectionName, ThingList } from "../../common/layout/editor/thing-list";
+import { editConfigNode } from "./common/layout-node";
+import type { ConfigNode } from "../../common/editor/config-nodes";
+import { connectionName, ThingList } from "./common/thing-list";
 import type { ToolContext } from "./tool";
 import { words } from "./words";
 

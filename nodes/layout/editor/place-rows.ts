@@ -9,8 +9,8 @@ import type { BusItem } from "../../common/bus/item";
 import { Hint } from "../../common/editor/elements";
 import { translate, translateFirst } from "../../common/editor/strings";
 import { addSuggestions } from "../../common/editor/suggestions";
-import { learnButton, learnThing, nextItem, type Listening } from "../../common/layout/editor/learn-thing";
-import { connectionName } from "../../common/layout/editor/thing-list";
+import { learnButton, learnThing, nextItem, type Listening } from "./common/learn-thing";
+import { connectionName } from "./common/thing-list";
 import { select, type Choice, type SettingRows } from "./setting-rows";
 
 export type Bus = "loconet" | "openlcb" | "mqtt";

@@ -6,7 +6,7 @@ import { readMqttAddress } from "../../../lib/mqtt/address";
 import { readLocoAddress, readLocoNetAddress } from "../../../lib/loconet/driver/address";
 import { readOpenLcbAddress } from "../../../lib/openlcb/driver/address";
 import { translate } from "../../common/editor/strings";
-import { connectionName } from "../../common/layout/editor/thing-list";
+import { connectionName } from "./common/thing-list";
 import type { Draft } from "./draft";
 import { words } from "./words";
 

@@ -6,8 +6,8 @@ import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../lib/layout/values";
 import { element } from "../../common/editor/elements";
 import { translateFirst } from "../../common/editor/strings";
-import { ThingPicker, type PickerOptions } from "../../common/layout/editor/thing-picker";
-import { idsIn } from "../../common/layout/editor/uses";
+import { ThingPicker, type PickerOptions } from "./common/thing-picker";
+import { idsIn } from "./common/uses";
 import type { Draft } from "./draft";
 
 /** An object whose settings are edited: a thing, or a part of one, such as a signal's path. */

@@ -7,7 +7,7 @@ import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import { PATH_SHOWS } from "../../../lib/layout/settings/track-settings";
 import { ASPECTS, type Aspect } from "../../../lib/layout/values";
 import { button, element } from "../../common/editor/elements";
-import { valueName } from "../../common/layout/editor/value-choices";
+import { valueName } from "./common/value-choices";
 import { busOf, connectionRow, heardRow, topicRow, type Bus } from "./place-rows";
 import { select, type Choice, type SettingRows } from "./setting-rows";
 import { wayRows } from "./way-rows";

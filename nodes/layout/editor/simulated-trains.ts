@@ -1,6 +1,6 @@
 import { isRecord } from "../../../lib/core/values";
 import type { CustomWidget } from "../../common/editor/form";
-import { ThingPicker, type ValueChoice } from "../../common/layout/editor/thing-picker";
+import { ThingPicker, type ValueChoice } from "./common/thing-picker";
 import type { Draft } from "./draft";
 import { words } from "./words";
 

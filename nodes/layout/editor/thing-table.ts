@@ -1,6 +1,6 @@
 import { isBlank, isRecord } from "../../../lib/core/values";
 import { element } from "../../common/editor/elements";
-import { describePlace, kindName } from "../../common/layout/editor/thing-list";
+import { describePlace, kindName } from "./common/thing-list";
 import { words } from "./words";
 
 /** In pixels, as in the style sheet. */

@@ -1,7 +1,7 @@
 import { isRecord } from "../../../lib/core/values";
 import { THING_KINDS } from "../../../lib/layout/values";
 import { button, element, Hint } from "../../common/editor/elements";
-import { kindName } from "../../common/layout/editor/thing-list";
+import { kindName } from "./common/thing-list";
 import { textFilter } from "../../common/text-filter";
 import { addButtons } from "./add-things";
 import { csvButtons } from "./csv-buttons";

@@ -1,5 +1,5 @@
 import { readPlans, TIES } from "../../../lib/layout/plans/plan";
-import { describeUses } from "../../common/layout/editor/uses";
+import { describeUses } from "./common/uses";
 import type { Draft } from "./draft";
 import { words } from "./words";
 

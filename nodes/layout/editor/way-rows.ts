@@ -3,7 +3,7 @@ import { isRecord } from "../../../lib/core/values";
 import { MAX_REFERENCES } from "../../../lib/layout/settings/ids";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import { button, element, Hint } from "../../common/editor/elements";
-import { valueChoices } from "../../common/layout/editor/value-choices";
+import { valueChoices } from "./common/value-choices";
 import type { SettingRows } from "./setting-rows";
 import { readPositions } from "./trials";
 import { words } from "./words";

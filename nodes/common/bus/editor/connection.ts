@@ -5,7 +5,8 @@ import type { EditedNode } from "../../editor/form";
 import { post } from "../../editor/requests";
 import { translate } from "../../editor/strings";
 import type { Saved } from "../../fields";
-import { configNodes, connectionsOf } from "../../layout/editor/layout-node";
+import { configNodes } from "../../editor/config-nodes";
+import { connectionsOf } from "../../layout/connections";
 import { connectionLabel } from "../connection-label";
 
 export const CONNECTION_TYPES = ["loconet-connection", "openlcb-connection"];

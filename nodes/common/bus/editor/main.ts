@@ -3,7 +3,7 @@ import type { Names } from "../../../../lib/names/names";
 import { followRenames } from "../../../../lib/names/renames";
 import { openFormOf } from "../../editor/define-editor";
 import type { EditedNode } from "../../editor/form";
-import { configNodes, type ConfigNode } from "../../layout/editor/layout-node";
+import { configNodes, type ConfigNode } from "../../editor/config-nodes";
 import { CONNECTION_TYPES, namesOf } from "./connection";
 
 /** `followedNames` are the names that the connection's nodes were last checked against. */

@@ -8,7 +8,7 @@ import type { Piece, PieceType, TIES } from "../../../../lib/layout/plans/plan";
 import { MAX_NAME_LENGTH } from "../../../../lib/layout/settings/thing-names";
 import { THING_KINDS, type ThingKind } from "../../../../lib/layout/values";
 import { element } from "../../../common/editor/elements";
-import { ThingPicker } from "../../../common/layout/editor/thing-picker";
+import { ThingPicker } from "../common/thing-picker";
 import { select } from "../setting-rows";
 import type { PlanContext } from "./context";
 import { words } from "./words";

@@ -12,7 +12,7 @@ import {
   textPointOf,
   widthOf,
 } from "../../../../lib/layout/plans/shapes";
-import type { ThingList } from "../../../common/layout/editor/thing-list";
+import type { ThingList } from "../common/thing-list";
 
 /** The style sheet has this many colours, which tell one block from the next. */
 const BLOCK_COLOURS = 7;

@@ -6,8 +6,8 @@ import type { Plan } from "../../../../lib/layout/plans/plan";
 import { workOut } from "../../../../lib/layout/plans/work-out";
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
 import { button, element } from "../../../common/editor/elements";
-import { kindName, ThingList } from "../../../common/layout/editor/thing-list";
-import { idsIn } from "../../../common/layout/editor/uses";
+import { kindName, ThingList } from "../common/thing-list";
+import { idsIn } from "../common/uses";
 import type { PlanButtons, PlanContext } from "./context";
 import { words } from "./words";
 

@@ -6,7 +6,7 @@ import { endsOf } from "../../../../lib/layout/plans/geometry";
 import type { Piece, Point } from "../../../../lib/layout/plans/plan";
 import { anchorOf, boundsOf, legsOf, pathOf, textPointOf, widthOf } from "../../../../lib/layout/plans/shapes";
 import { element } from "../../../common/editor/elements";
-import type { ThingList } from "../../../common/layout/editor/thing-list";
+import type { ThingList } from "../common/thing-list";
 import { circle, dots, PieceView, svg } from "./piece-view";
 import { words } from "./words";
 

@@ -5,7 +5,7 @@ import type { Piece, Plan, Point } from "../../../../lib/layout/plans/plan";
 import { boundsOf } from "../../../../lib/layout/plans/shapes";
 import { nameKey } from "../../../../lib/layout/settings/thing-names";
 import { element } from "../../../common/editor/elements";
-import { ThingList } from "../../../common/layout/editor/thing-list";
+import { ThingList } from "../common/thing-list";
 import { PieceView, svg } from "./piece-view";
 import { words } from "./words";
 

@@ -1,5 +1,5 @@
-import { element } from "../../common/editor/elements";
-import { translate } from "../../common/editor/strings";
+import { element } from "../../../common/editor/elements";
+import { translate } from "../../../common/editor/strings";
 import { startDrag, type Dragged } from "./drag";
 
 export interface ChipAction {

@@ -3,7 +3,7 @@ import { identify, type Identity } from "../../../../lib/layout/settings/read-th
 import { nameKey, readThingName } from "../../../../lib/layout/settings/thing-names";
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
 import { asEvent } from "../../../../lib/openlcb/events/well-known";
-import { translate, translateFirst } from "../../editor/strings";
+import { translate, translateFirst } from "../../../common/editor/strings";
 
 export interface ListedThing extends Identity {
   readonly row: SavedThing;

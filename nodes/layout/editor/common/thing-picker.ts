@@ -1,10 +1,10 @@
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
 import { nameKey } from "../../../../lib/layout/settings/thing-names";
 import type { ThingKind } from "../../../../lib/layout/values";
-import { button, element, Hint } from "../../editor/elements";
-import { translate } from "../../editor/strings";
-import { addSuggestions, leavesForSuggestion, type Suggestion } from "../../editor/suggestions";
-import { textFilter } from "../../text-filter";
+import { button, element, Hint } from "../../../common/editor/elements";
+import { translate } from "../../../common/editor/strings";
+import { addSuggestions, leavesForSuggestion, type Suggestion } from "../../../common/editor/suggestions";
+import { textFilter } from "../../../common/text-filter";
 import { LEARNABLE, learnButton, learnThing, type LearntThing } from "./learn-thing";
 import { describePlace, kindName, type ListedThing, type ThingList } from "./thing-list";
 

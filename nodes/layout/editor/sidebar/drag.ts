@@ -1,9 +1,9 @@
 /** Dragging a thing from the sidebar onto the canvas, where it becomes a node. */
-import type { EditedNode } from "../../common/editor/form";
-import { translate } from "../../common/editor/strings";
-import { thingsOf } from "../../common/layout/editor/layout-node";
+import type { EditedNode } from "../../../common/editor/form";
+import { translate } from "../../../common/editor/strings";
+import { thingsOf } from "../common/layout-node";
 import { editFlows } from "./edits";
-import { notifyProblem } from "../../common/editor/notices";
+import { notifyProblem } from "../../../common/editor/notices";
 
 /** Runs at the drop, and gives the thing. For an address that has no thing yet, it makes one. */
 export type Dragged = () => { readonly layout: string; readonly thing: string };

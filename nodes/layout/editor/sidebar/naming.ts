@@ -1,12 +1,12 @@
 /** The small form that opens in a chip, to name an address or rename a thing. */
-import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
-import type { ThingKind } from "../../../lib/layout/values";
-import type { BusItem } from "../../common/bus/item";
-import { button, element, Hint } from "../../common/editor/elements";
-import { translate } from "../../common/editor/strings";
-import { addThing, layoutFor, renameThing, thingsOf } from "../../common/layout/editor/layout-node";
-import { nextItem } from "../../common/layout/editor/learn-thing";
-import { kindName } from "../../common/layout/editor/thing-list";
+import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
+import type { ThingKind } from "../../../../lib/layout/values";
+import type { BusItem } from "../../../common/bus/item";
+import { button, element, Hint } from "../../../common/editor/elements";
+import { translate } from "../../../common/editor/strings";
+import { addThing, layoutFor, renameThing, thingsOf } from "../common/layout-node";
+import { nextItem } from "../common/learn-thing";
+import { kindName } from "../common/thing-list";
 import type { Dragged } from "./drag";
 import { editFlows } from "./edits";
 

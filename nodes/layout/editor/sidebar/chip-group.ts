@@ -1,5 +1,5 @@
-import { element } from "../../common/editor/elements";
-import { translate } from "../../common/editor/strings";
+import { element } from "../../../common/editor/elements";
+import { translate } from "../../../common/editor/strings";
 import { Chip, type Entry } from "./chip";
 
 const SHOWN_OF_A_KIND = 120;

@@ -1,24 +1,17 @@
 /** What the forms of all nodes with a `layout` setting share. */
 import { isBlank } from "../../../../lib/core/values";
 import { THING_KINDS, type ThingKind } from "../../../../lib/layout/values";
-import { defineEditor, type EditorDefinition } from "../../editor/define-editor";
-import { element, Hint } from "../../editor/elements";
-import type { CustomWidget, EditedNode, Form } from "../../editor/form";
-import { introduceSidebar, showSidebar } from "../../editor/show-sidebar";
-import { translate } from "../../editor/strings";
-import type { Saved } from "../../fields";
-import { ensureOpen } from "../../bus/editor/connection";
+import { defineEditor, type EditorDefinition } from "../../../common/editor/define-editor";
+import { element, Hint } from "../../../common/editor/elements";
+import type { CustomWidget, EditedNode, Form } from "../../../common/editor/form";
+import { introduceSidebar, showSidebar } from "../../../common/editor/show-sidebar";
+import { translate } from "../../../common/editor/strings";
+import type { Saved } from "../../../common/fields";
+import { ensureOpen } from "../../../common/bus/editor/connection";
 import { connectButtons } from "./connect-buttons";
-import {
-  addThing,
-  attachConnection,
-  configNodes,
-  connectionsOf,
-  layoutNode,
-  makeLayout,
-  renameThing,
-  thingsOf,
-} from "./layout-node";
+import { addThing, attachConnection, layoutNode, makeLayout, renameThing, thingsOf } from "./layout-node";
+import { configNodes } from "../../../common/editor/config-nodes";
+import { connectionsOf } from "../../../common/layout/connections";
 import { ThingPicker, type Pick, type PickerOptions, type ThingSource } from "./thing-picker";
 import { idsIn } from "./uses";
 

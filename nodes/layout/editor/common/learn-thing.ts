@@ -1,12 +1,12 @@
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../../lib/layout/values";
-import { ensureOpen } from "../../bus/editor/connection";
-import { LISTEN_MS } from "../../bus/editor/learn";
-import type { BusItem } from "../../bus/item";
-import { button, type Hint } from "../../editor/elements";
-import { get } from "../../editor/requests";
-import { showSidebar } from "../../editor/show-sidebar";
-import { translate } from "../../editor/strings";
+import { ensureOpen } from "../../../common/bus/editor/connection";
+import { LISTEN_MS } from "../../../common/bus/editor/learn";
+import type { BusItem } from "../../../common/bus/item";
+import { button, type Hint } from "../../../common/editor/elements";
+import { get } from "../../../common/editor/requests";
+import { showSidebar } from "../../../common/editor/show-sidebar";
+import { translate } from "../../../common/editor/strings";
 import { kindName } from "./thing-list";
 
 /** The kinds that someone can operate on the layout. */

@@ -1,6 +1,6 @@
-import { element } from "../../common/editor/elements";
-import { translate } from "../../common/editor/strings";
-import type { TrafficPage, TrafficRow } from "../traffic-log";
+import { element } from "../../../common/editor/elements";
+import { translate } from "../../../common/editor/strings";
+import type { TrafficPage, TrafficRow } from "../../../sidebar/traffic-log";
 
 const KEPT_ROWS = 300;
 /** The list keeps scrolling to its newest message while it is this close to its end. */

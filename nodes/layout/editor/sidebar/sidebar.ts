@@ -1,8 +1,8 @@
-import { toError } from "../../../lib/core/errors";
-import { button, element } from "../../common/editor/elements";
-import { get } from "../../common/editor/requests";
-import { translate } from "../../common/editor/strings";
-import type { Feed } from "../feed";
+import { toError } from "../../../../lib/core/errors";
+import { button, element } from "../../../common/editor/elements";
+import { get } from "../../../common/editor/requests";
+import { translate } from "../../../common/editor/strings";
+import type { Feed } from "../../../sidebar/feed";
 import { firstConnectionButtons, hasConnections } from "./first-connection";
 import { Panels } from "./panels";
 import { TrafficList } from "./traffic-list";

@@ -1,6 +1,6 @@
-import { element } from "../../common/editor/elements";
-import { textFilter } from "../../common/text-filter";
-import type { ChangedRows } from "../feed";
+import { element } from "../../../common/editor/elements";
+import { textFilter } from "../../../common/text-filter";
+import type { ChangedRows } from "../../../sidebar/feed";
 import type { Entry } from "./chip";
 import { ChipGroup } from "./chip-group";
 

@@ -1,5 +1,5 @@
-import { translate } from "../../common/editor/strings";
-import type { EditedNode } from "../../common/editor/form";
+import { translate } from "../../../common/editor/strings";
+import type { EditedNode } from "../../../common/editor/form";
 
 /** Makes several changes to the flows, which one Undo takes back. If it throws, those already made are taken back. */
 export function editFlows<T>(edit: () => T): T {

@@ -1,5 +1,5 @@
-import { showSidebar, SIDEBAR_ID } from "../../common/editor/show-sidebar";
-import { translate } from "../../common/editor/strings";
+import { showSidebar, SIDEBAR_ID } from "../../../common/editor/show-sidebar";
+import { translate } from "../../../common/editor/strings";
 import { acceptDrops } from "./drag";
 import { Sidebar } from "./sidebar";
 

@@ -1,5 +1,5 @@
-import { openBoardSetup } from "../../board-setup/editor/board-tray";
-import { describeItem, type BusItem } from "../../common/bus/item";
+import { openBoardSetup } from "../../../board-setup/editor/board-tray";
+import { describeItem, type BusItem } from "../../../common/bus/item";
 import { ChipList } from "./chip-list";
 
 /** The boards on one connection, each with whether it is present. A click on one opens its settings. */

@@ -1,13 +1,13 @@
-import { button, element } from "../../common/editor/elements";
-import { post } from "../../common/editor/requests";
-import { translate } from "../../common/editor/strings";
-import { DevicesSection } from "../../loconet-setup/editor/devices-section";
-import type { ConnectionStatus } from "../feed";
+import { button, element } from "../../../common/editor/elements";
+import { post } from "../../../common/editor/requests";
+import { translate } from "../../../common/editor/strings";
+import { DevicesSection } from "../../../loconet-setup/editor/devices-section";
+import type { ConnectionStatus } from "../../../sidebar/feed";
 import { RecordingBar } from "./recording-bar";
 import { BusItems } from "./bus-items";
 import type { Claims } from "./claims";
 import { foldButton } from "./fold-button";
-import { notifyProblem } from "../../common/editor/notices";
+import { notifyProblem } from "../../../common/editor/notices";
 
 const RATE_MS = 2000;
 

@@ -1,6 +1,6 @@
-import { button } from "../../editor/elements";
-import type { EditedNode } from "../../editor/form";
-import { translate } from "../../editor/strings";
+import { button } from "../../../common/editor/elements";
+import type { EditedNode } from "../../../common/editor/form";
+import { translate } from "../../../common/editor/strings";
 import { addConfigNode } from "./layout-node";
 
 /**

@@ -3,10 +3,12 @@ import { isRecord } from "../../../../lib/core/values";
 import { referencesOf } from "../../../../lib/layout/settings/references";
 import { readThing } from "../../../../lib/layout/settings/thing-settings";
 import { namedBy } from "../../../../lib/names/renames";
-import { namesOf } from "../../bus/editor/connection";
-import type { EditedNode } from "../../editor/form";
-import { translate } from "../../editor/strings";
-import { connectionsOf, layoutNode, thingsOf, type ConfigNode } from "./layout-node";
+import { namesOf } from "../../../common/bus/editor/connection";
+import type { EditedNode } from "../../../common/editor/form";
+import { translate } from "../../../common/editor/strings";
+import { connectionsOf } from "../../../common/layout/connections";
+import { layoutNode, thingsOf } from "./layout-node";
+import type { ConfigNode } from "../../../common/editor/config-nodes";
 import type { ListedThing, ThingList } from "./thing-list";
 
 /** The properties in which nodes list things, either as ids or as `{thing}`. */

@@ -2,28 +2,19 @@
 import { isBlank } from "../../../../lib/core/values";
 import { checkLayoutVersion, LAYOUT_VERSION, readThingList } from "../../../../lib/layout/settings/read-things";
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
-import type { EditedNode } from "../../editor/form";
-import { translate } from "../../editor/strings";
-import type { Saved } from "../../fields";
+import { CONNECTION_PROPERTIES, connectionsOf } from "../../../common/layout/connections";
+import { configNodes, type ConfigNode } from "../../../common/editor/config-nodes";
+import type { EditedNode } from "../../../common/editor/form";
+import { translate } from "../../../common/editor/strings";
+import type { Saved } from "../../../common/fields";
 import { ThingList } from "./thing-list";
 
 /** Node-RED saves only the properties that a node declares, so `thingList` stays in the browser. */
-export type ConfigNode = EditedNode & { users: EditedNode[]; thingList?: ThingList };
+type LayoutNode = ConfigNode & { thingList?: ThingList };
 
 const NO_THINGS = new ThingList([]);
-/** The properties that hold a layout's connections, as things name them in `on`. */
-const CONNECTION_PROPERTIES = ["loconet", "openlcb"].flatMap((bus) => [bus, `${bus}2`, `${bus}3`, `${bus}4`]);
 
-export function configNodes(type: string): ConfigNode[] {
-  const found: ConfigNode[] = [];
-  RED.nodes.eachConfig((node) => {
-    if ((node as ConfigNode).type === type) found.push(node as ConfigNode);
-    return true;
-  });
-  return found;
-}
-
-export function layoutNode(id: unknown): ConfigNode | undefined {
+export function layoutNode(id: unknown): LayoutNode | undefined {
   const node = typeof id === "string" ? (RED.nodes.node(id) as ConfigNode | null) : null;
   return node?.type === "layout" ? node : undefined;
 }
@@ -34,12 +25,6 @@ export function thingsOf(layoutId: unknown): ThingList {
   if (!node || !Array.isArray(node.things)) return NO_THINGS;
   if (node.thingList?.rows !== node.things) node.thingList = new ThingList(node.things);
   return node.thingList;
-}
-
-/** The id of each connection node that a layout has, by the property that things name in `on`. */
-export function connectionsOf(layout: Saved | undefined): Map<string, string> {
-  const chosen = CONNECTION_PROPERTIES.filter((on) => !isBlank(layout?.[on]));
-  return new Map(chosen.map((on) => [on, String(layout?.[on])]));
 }
 
 /** Returns the new thing's id. Throws if the name is wrong, or if another thing of its kind has it. */

@@ -1,5 +1,5 @@
 /** Keeps the canvas true when a layout's things are edited, or an edit is undone. */
-import type { ConfigNode } from "./layout-node";
+import type { ConfigNode } from "../../../common/editor/config-nodes";
 
 RED.events.on("nodes:change", (changed: unknown) => {
   const node = changed as ConfigNode;

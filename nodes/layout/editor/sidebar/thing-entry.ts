@@ -1,11 +1,11 @@
 /** How a running thing of the layout looks in the sidebar, and what its buttons do. */
-import { isMoving } from "../../../lib/core/dcc/speeds";
-import { isTrainState, type TrainState } from "../../../lib/layout/values";
-import { translate } from "../../common/editor/strings";
-import { valueName } from "../../common/layout/editor/value-choices";
-import type { ThingStatus } from "../feed";
+import { isMoving } from "../../../../lib/core/dcc/speeds";
+import { isTrainState, type TrainState } from "../../../../lib/layout/values";
+import { translate } from "../../../common/editor/strings";
+import { valueName } from "../common/value-choices";
+import type { ThingStatus } from "../../../sidebar/feed";
 import type { ChipAction, Entry } from "./chip";
-import { confirmFirst } from "../../common/editor/notices";
+import { confirmFirst } from "../../../common/editor/notices";
 
 export interface ThingCommands {
   readonly set: (value: string) => void;

@@ -1,9 +1,10 @@
-import { CONNECTION_TYPES, ensureOpen } from "../../common/bus/editor/connection";
-import { element } from "../../common/editor/elements";
-import { notifyProblem } from "../../common/editor/notices";
-import { translate } from "../../common/editor/strings";
-import { connectButtons } from "../../common/layout/editor/connect-buttons";
-import { configNodes, layoutFor } from "../../common/layout/editor/layout-node";
+import { CONNECTION_TYPES, ensureOpen } from "../../../common/bus/editor/connection";
+import { element } from "../../../common/editor/elements";
+import { notifyProblem } from "../../../common/editor/notices";
+import { translate } from "../../../common/editor/strings";
+import { connectButtons } from "../common/connect-buttons";
+import { configNodes } from "../../../common/editor/config-nodes";
+import { layoutFor } from "../common/layout-node";
 import { editFlows } from "./edits";
 
 export function hasConnections(): boolean {

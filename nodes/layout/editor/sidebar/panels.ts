@@ -1,6 +1,6 @@
-import { element } from "../../common/editor/elements";
-import { configNodes } from "../../common/layout/editor/layout-node";
-import type { Feed } from "../feed";
+import { element } from "../../../common/editor/elements";
+import { configNodes } from "../../../common/editor/config-nodes";
+import type { Feed } from "../../../sidebar/feed";
 import { Claims, type Claim } from "./claims";
 import { ConnectionPanel } from "./connection-panel";
 import { LayoutPanel } from "./layout-panel";

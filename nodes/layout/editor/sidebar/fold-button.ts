@@ -1,5 +1,5 @@
-import { element } from "../../common/editor/elements";
-import { translate } from "../../common/editor/strings";
+import { element } from "../../../common/editor/elements";
+import { translate } from "../../../common/editor/strings";
 
 /** The title of a panel, which folds the panel's lists away when it is clicked. */
 export function foldButton(panel: JQuery, name: string): JQuery {

@@ -1,16 +1,16 @@
-import type { Identity } from "../../../lib/layout/settings/read-things";
-import { element } from "../../common/editor/elements";
-import { post } from "../../common/editor/requests";
-import { translate } from "../../common/editor/strings";
-import { layoutNode, thingsOf } from "../../common/layout/editor/layout-node";
-import { describePlace } from "../../common/layout/editor/thing-list";
-import { valueName } from "../../common/layout/editor/value-choices";
-import type { LayoutStatus, ThingStatus } from "../feed";
+import type { Identity } from "../../../../lib/layout/settings/read-things";
+import { element } from "../../../common/editor/elements";
+import { post } from "../../../common/editor/requests";
+import { translate } from "../../../common/editor/strings";
+import { layoutNode, thingsOf } from "../common/layout-node";
+import { describePlace } from "../common/thing-list";
+import { valueName } from "../common/value-choices";
+import type { LayoutStatus, ThingStatus } from "../../../sidebar/feed";
 import type { Entry } from "./chip";
 import { applyChanges, ChipList } from "./chip-list";
 import { foldButton } from "./fold-button";
 import { renamingForm } from "./naming";
-import { notifyProblem } from "../../common/editor/notices";
+import { notifyProblem } from "../../../common/editor/notices";
 import { lookOf, type ThingLook } from "./thing-entry";
 
 const KINDS = ["power", "sensor", "turnout", "route", "signal", "locomotive", "light"];

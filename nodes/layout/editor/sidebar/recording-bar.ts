@@ -1,9 +1,9 @@
-import type { BusKind } from "../../../lib/names/entry";
-import { listRecordings } from "../../common/bus/editor/recording-picker";
-import { button, element, Hint } from "../../common/editor/elements";
-import { download } from "../../common/editor/requests";
-import { translate } from "../../common/editor/strings";
-import type { ConnectionStatus } from "../feed";
+import type { BusKind } from "../../../../lib/names/entry";
+import { listRecordings } from "../../../common/bus/editor/recording-picker";
+import { button, element, Hint } from "../../../common/editor/elements";
+import { download } from "../../../common/editor/requests";
+import { translate } from "../../../common/editor/strings";
+import type { ConnectionStatus } from "../../../sidebar/feed";
 
 /** Under a connection's heading: how far its replay has got, what it is recording, and the files to download. */
 export class RecordingBar {

@@ -1,7 +1,9 @@
-import { readThing } from "../../../lib/layout/settings/thing-settings";
-import { configNodes, connectionsOf, thingsOf } from "../../common/layout/editor/layout-node";
-import type { ListedThing } from "../../common/layout/editor/thing-list";
-import { placesOf } from "../places";
+import { readThing } from "../../../../lib/layout/settings/thing-settings";
+import { configNodes } from "../../../common/editor/config-nodes";
+import { connectionsOf } from "../../../common/layout/connections";
+import { thingsOf } from "../common/layout-node";
+import type { ListedThing } from "../common/thing-list";
+import { placesOf } from "../../../sidebar/places";
 
 export interface Claim {
   readonly layout: string;

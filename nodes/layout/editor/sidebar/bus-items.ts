@@ -1,7 +1,7 @@
-import { kindLabel } from "../../common/bus/editor/item-labels";
-import { describeItem, type BusItem } from "../../common/bus/item";
-import type { ChangedRows } from "../feed";
-import { placeOf } from "../places";
+import { kindLabel } from "../../../common/bus/editor/item-labels";
+import { describeItem, type BusItem } from "../../../common/bus/item";
+import type { ChangedRows } from "../../../sidebar/feed";
+import { placeOf } from "../../../sidebar/places";
 import { boardsSection } from "./boards-section";
 import type { Entry } from "./chip";
 import { applyChanges, ChipList } from "./chip-list";

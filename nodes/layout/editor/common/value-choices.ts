@@ -1,6 +1,6 @@
 import { VALUE_READERS } from "../../../../lib/layout/read-value";
 import { ASPECTS, type ThingKind } from "../../../../lib/layout/values";
-import { translateFirst } from "../../editor/strings";
+import { translateFirst } from "../../../common/editor/strings";
 import type { ListedThing } from "./thing-list";
 import type { ValueChoice } from "./thing-picker";
 
