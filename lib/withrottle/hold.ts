@@ -1,11 +1,10 @@
-import { isMoving } from "../core/dcc/speeds";
 import type { Unsubscribe } from "../core/emitter";
 import { SignalboxError, toError } from "../core/errors";
 import { Deadline, type Timers } from "../core/timers";
 import { readInteger } from "../core/values";
 import { FUNCTIONS } from "../layout/settings/thing-settings";
 import type { Engine } from "../layout/trains/engine";
-import type { Direction } from "../layout/values";
+import { Engineer } from "../layout/trains/engineer";
 import { Display, labelsText } from "./display";
 import { throttleLine } from "./replies";
 import type { Action, Place } from "./requests";
@@ -45,26 +44,21 @@ export interface HoldOptions {
 export class Hold {
   readonly choice: Choice;
   readonly engine: Engine;
+  readonly #engineer: Engineer;
   readonly #ended: HoldOptions["ended"];
   readonly #lost: Deadline;
   /** Whether the locomotive was acquired. Every command waits for it, so they stay in order. */
   readonly #acquired: Promise<boolean>;
   readonly #momentary: Set<number>;
-  /** The momentary functions whose buttons are down. */
-  readonly #pressed = new Set<number>();
   #display = new Display();
   #seat: Seat | undefined;
   #stopWatching: Unsubscribe | undefined;
   #ending: Promise<void> | undefined;
-  /** The layout had the locomotive already, so it keeps it afterwards. */
-  #wasInUse = false;
-  /** How many commands for speed or direction are on their way. */
-  #moves = 0;
-  #wantedDirection: Direction | undefined;
 
   constructor({ choice, engine, seat, steal, timers, after, ended }: HoldOptions) {
     this.choice = choice;
     this.engine = engine;
+    this.#engineer = new Engineer(engine);
     this.#seat = seat;
     this.#ended = ended;
     const { functions, momentary = [] } = choice.settings ?? {};
@@ -96,7 +90,7 @@ export class Hold {
   async moveTo(seat: Seat): Promise<void> {
     this.#unseat(seat.phone === this.#seat?.phone ? undefined : `${seat.phone.name} has taken ${this.choice.name}`);
     this.#seat = seat;
-    await Promise.all([this.#releaseButtons(), this.announce()]);
+    await Promise.all([this.#engineer.releaseButtons(), this.announce()]);
   }
 
   /** Never rejects: a failure is shown on the phone. */
@@ -118,30 +112,19 @@ export class Hold {
   /** Stops the train, unless a flow gave its latest speed. Never rejects: a stop that is late is still sent. */
   async stop(): Promise<void> {
     if (!(await this.#acquired)) return;
-    const mustStop = this.#isOurs && (this.#moves > 0 || !this.engine.motion || isMoving(this.engine.motion.speed));
-    await Promise.allSettled([mustStop && this.#move(0), this.#releaseButtons()]);
+    await this.#engineer.stop().catch(() => undefined);
     this.#showChanges();
   }
 
   /** Takes the locomotive off the phone, stops it and releases it. `why` is shown on the phone. */
   end(why?: string): Promise<void> {
-    return this.#end(why, async () => {
-      await this.stop();
-      if ((await this.#acquired) && this.#isOurs && !this.#wasInUse) await this.engine.release();
-    });
-  }
-
-  /** An earlier hold still counts as the driver if its stop was late. */
-  get #isOurs(): boolean {
-    const { drivenBy } = this.engine;
-    return drivenBy === undefined || drivenBy instanceof Hold;
+    return this.#end(why, async () => (await this.#acquired) && this.#engineer.leave());
   }
 
   async #acquire(steal: boolean, after: Promise<void> | undefined): Promise<boolean> {
     await after;
-    this.#wasInUse = this.engine.motion !== undefined;
     try {
-      await this.engine.acquire(steal);
+      await this.#engineer.acquire(steal);
     } catch (thrown) {
       const { reason, message } = toError(thrown);
       const seat = this.#seat;
@@ -156,7 +139,7 @@ export class Hold {
     return true;
   }
 
-  #end(why: string | undefined, letGo?: () => Promise<void>): Promise<void> {
+  #end(why: string | undefined, letGo?: () => Promise<unknown>): Promise<void> {
     this.#unseat(why);
     this.#stopWatching?.();
     this.#lost.stop();
@@ -188,12 +171,11 @@ export class Hold {
     }
     if (action.kind === "speed") {
       this.#display.noteSpeed(action.speed);
-      return this.#move(action.speed, check);
+      return this.#engineer.move({ speed: action.speed }, { check });
     }
     if (action.kind === "direction") {
-      this.#wantedDirection = action.direction;
       this.#display.noteDirection(action.direction);
-      return this.#move(undefined, check);
+      return this.#engineer.move({ direction: action.direction }, { check });
     }
     const { kind, on } = action;
     const number = readInteger("function", action.number, FUNCTIONS);
@@ -201,32 +183,13 @@ export class Hold {
       this.#momentary[on ? "add" : "delete"](number);
       return;
     }
-    const latches = kind === "button" && !this.#momentary.has(number);
-    if (latches && !on) return;
-    if (kind === "button" && !latches) this.#pressed[on ? "add" : "delete"](number);
-    // Switching off is never withdrawn, so that a horn cannot be left sounding.
-    return this.engine.drive({ functions: { [number]: latches ? "toggle" : on } }, on ? { check } : {});
-  }
-
-  /** Each command ends the one before, so a direction that is still on its way goes with the next. */
-  async #move(speed: number | undefined, check?: () => void): Promise<void> {
-    this.#moves++;
-    try {
-      await this.engine.drive({ speed, direction: this.#wantedDirection }, { check, by: this });
-    } finally {
-      if (--this.#moves === 0) this.#wantedDirection = undefined;
-    }
-  }
-
-  async #releaseButtons(): Promise<void> {
-    const functions = Object.fromEntries([...this.#pressed].map((number) => [number, false]));
-    this.#pressed.clear();
-    await this.engine.drive({ functions }).catch(() => undefined);
+    if (kind === "button") return this.#engineer.press(number, on, this.#momentary.has(number), { check });
+    return this.engine.drive({ functions: { [number]: on } }, on ? { check } : {});
   }
 
   #showChanges(): void {
     const { motion } = this.engine;
-    if (motion) this.#tell(this.#display.changesFor(motion, this.#moves > 0));
+    if (motion) this.#tell(this.#display.changesFor(motion, this.#engineer.isDriving));
   }
 
   #tell(texts: readonly string[]): void {

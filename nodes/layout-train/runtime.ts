@@ -4,7 +4,7 @@ import type { Message } from "../../lib/flow/message";
 import type { Train } from "../../lib/layout/trains/train";
 import { defineNode } from "../common/define-node";
 import { useLayout } from "../common/layout/use-layout";
-import { Drivers } from "./drivers";
+import { Senders } from "./senders";
 import { fields } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
@@ -14,16 +14,16 @@ export default defineNode(fields, (node, settings) => {
   const journey = { ...pace, resume, signal: node.closing, owner: node.id };
   const things = locomotive === undefined ? [] : [locomotive];
   const layout = useLayout(node, settings.layout, things);
-  const drivers = new Drivers(node);
+  const senders = new Senders(node);
   node.onClose(listenToThings(layout, { things, kind: "locomotive", send: "state" }, node));
-  node.onClose(() => drivers.close());
+  node.onClose(() => senders.close());
   // Each stands for a message that a deploy cut off, so that a Complete node still hears of the arrival.
   const resumed = new Map<Message, Train>();
   node.onInput((msg) => {
     const train = resumed.get(msg);
     if (train && resumed.delete(msg)) return train.goto(undefined, journey);
     const id = locomotiveFor(layout, settings, msg);
-    return driveFromFlow(layout, id, settings, msg, { ...journey, ...drivers.of(msg, layout.engine(id)) });
+    return driveFromFlow(layout, id, settings, msg, { ...journey, ...senders.of(msg, layout.engine(id)) });
   });
   if (!resume) return;
   // Not at once, since Node-RED makes all of its nodes without a pause, and signals wait meanwhile.

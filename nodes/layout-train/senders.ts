@@ -2,6 +2,7 @@ import type { Unsubscribe } from "../../lib/core/emitter";
 import { SignalboxError } from "../../lib/core/errors";
 import type { Message } from "../../lib/flow/message";
 import type { DriveOptions, Engine } from "../../lib/layout/trains/engine";
+import { Engineer } from "../../lib/layout/trains/engineer";
 import type { Saved } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
 import { hearsNamelessPages, pageOf, watchPage } from "../common/widget/dashboard";
@@ -11,16 +12,16 @@ const PAGE_UNKNOWN =
   "Not sent, because the train could not be stopped when a dashboard page closes. " +
   "In the Dashboard 2.0 sidebar, under Client Data, turn on Include Client Data";
 
-interface Driver {
-  readonly engines: Set<Engine>;
+interface Sender {
+  readonly engineers: Map<Engine, Engineer>;
   readonly stopWatching: Unsubscribe | undefined;
 }
 
-/** Who drives through a node: its flow, and each dashboard page. A train stops when its driver goes away. */
-export class Drivers {
+/** Who drives through a node: its flow, and each dashboard page. Their engineers leave when they go away. */
+export class Senders {
   readonly #node: FlowNode;
   /** By the id of the page. The flow itself has none. */
-  readonly #drivers = new Map<string | undefined, Driver>();
+  readonly #senders = new Map<string | undefined, Sender>();
   #wiring: { readonly flows: readonly Saved[]; readonly hasNamelessPages: boolean } | undefined;
 
   constructor(node: FlowNode) {
@@ -31,17 +32,17 @@ export class Drivers {
   of(msg: Message, engine: Engine): Pick<DriveOptions, "by" | "check"> {
     const page = pageOf(msg);
     if (page === undefined && this.#hasNamelessPages()) return refusing("refused", PAGE_UNKNOWN);
-    const known = this.#drivers.get(page);
+    const known = this.#senders.get(page);
     const stopWatching = known || page === undefined ? undefined : this.#watch(page);
     if (!known && page !== undefined && !stopWatching) return refusing("cancelled", PAGE_CLOSED);
-    const driver = known ?? { engines: new Set(), stopWatching };
-    this.#drivers.set(page, driver);
-    driver.engines.add(engine);
-    return { by: driver, check: this.#node.check };
+    const sender = known ?? { engineers: new Map<Engine, Engineer>(), stopWatching };
+    this.#senders.set(page, sender);
+    if (!sender.engineers.has(engine)) sender.engineers.set(engine, new Engineer(engine));
+    return { by: sender.engineers.get(engine), check: this.#node.check };
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.#drivers.keys()].map((page) => this.#leave(page)));
+    await Promise.all([...this.#senders.keys()].map((page) => this.#leave(page)));
   }
 
   /** A deploy can change the dashboard or the wires, and leave this node running. */
@@ -58,10 +59,10 @@ export class Drivers {
   }
 
   async #leave(page: string | undefined): Promise<void> {
-    const driver = this.#drivers.get(page);
-    this.#drivers.delete(page);
-    driver?.stopWatching?.();
-    await Promise.all([...(driver?.engines ?? [])].map((engine) => engine.leave(driver)));
+    const sender = this.#senders.get(page);
+    this.#senders.delete(page);
+    sender?.stopWatching?.();
+    await Promise.all([...(sender?.engineers.values() ?? [])].map((engineer) => engineer.leave()));
   }
 }
 

@@ -1,0 +1,81 @@
+import { isMoving } from "../../core/dcc/speeds";
+import type { Direction } from "../values";
+import type { DriveOptions, Engine, TrainChange } from "./engine";
+
+/** A flow, a phone or a page at the controls of one locomotive. It is the `by` of its commands to the `Engine`. */
+export class Engineer {
+  readonly engine: Engine;
+  /** The momentary functions whose buttons are down. */
+  readonly #pressed = new Set<number>();
+  #hasAcquired = false;
+  #hasLeft = false;
+  /** The layout had the locomotive already, so it keeps it afterwards. */
+  #wasInUse = false;
+  #movesUnderWay = 0;
+  #wantedDirection: Direction | undefined;
+
+  constructor(engine: Engine) {
+    this.engine = engine;
+  }
+
+  /** Whether a speed or a direction is still on its way, so that a slider should not yet follow the locomotive. */
+  get isDriving(): boolean {
+    return this.#movesUnderWay > 0;
+  }
+
+  /** Takes the locomotive as it is. From now on this engineer answers for the train unless someone else drives it. */
+  async acquire(steal = false): Promise<void> {
+    this.#wasInUse = this.engine.motion !== undefined;
+    await this.engine.acquire(steal);
+    this.#hasAcquired = true;
+  }
+
+  /** Each command ends the one before, so a direction that is still on its way goes with the next. */
+  async move({ speed, direction }: { speed?: number; direction?: Direction }, options?: DriveOptions): Promise<void> {
+    this.#movesUnderWay++;
+    this.#wantedDirection = direction ?? this.#wantedDirection;
+    try {
+      await this.engine.drive({ speed, direction: this.#wantedDirection }, { ...options, by: this });
+    } finally {
+      if (--this.#movesUnderWay === 0) this.#wantedDirection = undefined;
+    }
+  }
+
+  /** A momentary function is on while its button is down. Any other changes over at each press. */
+  async press(number: number, isDown: boolean, isMomentary: boolean, options: DriveOptions = {}): Promise<void> {
+    if (isMomentary) this.#pressed[isDown ? "add" : "delete"](number);
+    // Switching off is never withdrawn, so that a horn cannot be left sounding.
+    if (isDown) await this.engine.drive({ functions: { [number]: isMomentary || "toggle" } }, options);
+    else if (isMomentary) await this.engine.drive({ functions: { [number]: false } });
+  }
+
+  async releaseButtons(): Promise<void> {
+    const functions: TrainChange["functions"] = Object.fromEntries([...this.#pressed].map((number) => [number, false]));
+    this.#pressed.clear();
+    await this.engine.drive({ functions }).catch(() => undefined);
+  }
+
+  /** Stops the train, unless someone else gave its latest speed. A stop that is reported as late is still sent. */
+  async stop(): Promise<void> {
+    const { motion, drivenBy } = this.engine;
+    const mayMove = drivenBy === this || this.isDriving || !motion || isMoving(motion.speed);
+    await Promise.all([this.#answersForTrain && mayMove && this.move({ speed: 0 }), this.releaseButtons()]);
+  }
+
+  /** Stops the train as `stop` does, and frees a locomotive that was acquired only for this engineer. */
+  async leave(): Promise<void> {
+    this.#hasLeft = true;
+    try {
+      await this.stop();
+    } finally {
+      if (this.#hasAcquired && this.#answersForTrain && !this.#wasInUse) await this.engine.release();
+    }
+  }
+
+  /** An engineer who has left is still the `drivenBy` of a train whose stop was late. */
+  get #answersForTrain(): boolean {
+    const { drivenBy } = this.engine;
+    const isUnattended = drivenBy === undefined || (drivenBy instanceof Engineer && drivenBy.#hasLeft);
+    return drivenBy === this || (this.#hasAcquired && isUnattended);
+  }
+}
