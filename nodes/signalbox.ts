@@ -1,7 +1,9 @@
 /** What Node-RED loads: every node type, registered as one set. The build bundles it with all that it imports. */
+import { join } from "node:path";
 import type { Node, NodeAPI, NodeDef } from "node-red";
 import { systemTimers, type Timers } from "../lib/core/timers";
 import { LoopGuard } from "../lib/flow/loops/guard";
+import { EventLog } from "../lib/log/event-log";
 import type { NodeDefinition } from "./common/define-node";
 import { Deploys } from "./common/deploys";
 import type { Host } from "./common/host";
@@ -14,6 +16,9 @@ import { RUNTIMES } from "./runtimes";
 export default function register(RED: NodeAPI, timers: Timers = systemTimers): void {
   const deploys = new Deploys(RED);
   const readOnly = "readOnly" in RED.settings && Boolean(RED.settings.readOnly);
+  const userFolder = RED.settings.userDir ?? process.cwd();
+  const eventLog = new EventLog(join(userFolder, "signalbox", "log"), { timers, readOnly });
+  eventLog.problemChanged.on(() => eventLog.problem && RED.log.warn(eventLog.problem));
   const host: Host = {
     RED,
     timers,
@@ -22,7 +27,8 @@ export default function register(RED: NodeAPI, timers: Timers = systemTimers): v
     keeper: new Keeper(deploys),
     loops: new LoopGuard(timers, () => RED.util.generateId()),
     clockSenders: new Map(),
-    userFolder: RED.settings.userDir ?? process.cwd(),
+    eventLog,
+    userFolder,
     readOnly,
     unsavedState: readOnly ? new Map() : undefined,
   };

@@ -17,7 +17,7 @@ const OPENLCB_MEMORY = [...OPENLCB_NETWORK, "openlcb/stream", "openlcb/memory"];
 const BUSES = ["link", "loconet", "openlcb"];
 const ALL_BUT_FLOW = [
   ...[...BUSES, "layout", "gateway", "clock", "names", "jmri", "mqtt", "capture", "withrottle"],
-  ...["disk", "drivewire", "corsham", "simulator"],
+  ...["disk", "drivewire", "corsham", "simulator", "log"],
 ];
 
 /**
@@ -27,6 +27,7 @@ const ALL_BUT_FLOW = [
 export const MAY_IMPORT = {
   core: [],
   link: [],
+  log: [],
   layout: ["link/link", CLOCK_MODEL],
 
   loconet: ["link", "layout/driver", CLOCK_MODEL],

@@ -2,6 +2,7 @@ import type { NodeAPI } from "node-red";
 import type { Timers } from "../../lib/core/timers";
 import type { ClockSenders } from "../../lib/flow/clock";
 import type { LoopGuard } from "../../lib/flow/loops/guard";
+import type { EventLog } from "../../lib/log/event-log";
 import type { Deploys } from "./deploys";
 import type { Keeper } from "./keeper";
 import type { Services } from "./services";
@@ -15,6 +16,8 @@ export interface Host {
   readonly clockSenders: ClockSenders;
   readonly deploys: Deploys;
   readonly keeper: Keeper;
+  /** What happened on every layout and every disk. Nodes add to it through `Owner.eventLog`. */
+  readonly eventLog: EventLog;
   /** Node-RED's user folder, which relative paths in settings start from. */
   readonly userFolder: string;
   /** Node-RED's `readOnly` setting: nothing in the user folder may be written. */

@@ -3,6 +3,7 @@ import { printable, toError } from "../../lib/core/errors";
 import { StateFile, type StateFormat } from "../../lib/core/files/state-file";
 import type { Timers } from "../../lib/core/timers";
 import type { HasLinkState, Link } from "../../lib/link/link";
+import type { EventLog } from "../../lib/log/event-log";
 import type { Host } from "./host";
 import { logOutages } from "./link-log";
 import { NodeTimers } from "./node-timers";
@@ -85,6 +86,13 @@ export class Owner {
     const file = new StateFile(path, format, (text) => this.warn(text), this.host.unsavedState);
     this.#files.push(file);
     return file;
+  }
+
+  /** The log that all nodes share. Closing waits until its entries are written. */
+  eventLog(): EventLog {
+    const { eventLog } = this.host;
+    this.#files.push({ settled: () => eventLog.flush() });
+    return eventLog;
   }
 
   /** Never fails: a cleanup's error is logged. */
