@@ -23,7 +23,7 @@ export function keepSimulation(node: FlowNode, layout: Layout, simulators: Reado
       const simulation = new PlanSimulation(layout, trackside, starts, owner.timers);
       if (simulation.unplaced.length > 0) owner.warn(noRoom);
       trackside.failed.on((error) => owner.warn(toError(error).message));
-      simulation.accident.on((words) => owner.warn(`On the simulator: ${words}`));
+      simulation.accident.on(({ words }) => owner.warn(`On the simulator: ${words}`));
       owner.onClose(() => simulation.close());
       return simulation;
     },

@@ -42,7 +42,7 @@ function chooseTransport(
     case "simulator": {
       const simulator = new SimulatedLayout({ timers, plan: SAMPLE_TRACKS[settings.track] });
       // The plain oval has no signals, and is there to be played with.
-      if (settings.track !== "oval") simulator.accident.on((words) => owner.warn(`On the simulator: ${words}`));
+      if (settings.track !== "oval") simulator.accident.on(({ words }) => owner.warn(`On the simulator: ${words}`));
       return { transport: rawTransport(memoryLink((far) => simulator.attach(far), timers)), simulator };
     }
     case "serial":

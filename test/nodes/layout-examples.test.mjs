@@ -6,13 +6,13 @@ import { example } from "#support/node-red";
 import { loadFlow } from "#support/nodes";
 import { VirtualTimers } from "#support/virtual-timers";
 
-const NO_ACCIDENTS = { collisions: 0, turnoutsMovedUnderTrain: 0, signalsPassedAtStop: 0 };
-
 /** Runs an example against its own track on a paced wire. Its Delay nodes run on real time, so the test stands in for them. */
 async function running(name) {
   const timers = new VirtualTimers();
   const saved = example(name).filter(({ type }) => !["tab", "comment"].includes(type));
   const railroad = new SimulatedLayout({ timers, paced: true, plan: SAMPLE_TRACKS[saved[0].track] });
+  const accidents = [];
+  railroad.accident.on(({ words }) => accidents.push(words));
   const cable = cableTo(railroad);
   const nodes = saved.map((node) => {
     if (node.type === "loconet-connection") return { ...node, ...cable.settings };
@@ -32,6 +32,7 @@ async function running(name) {
     flow,
     timers,
     railroad,
+    accidents,
     nodes,
     cable,
     press,
@@ -41,16 +42,16 @@ async function running(name) {
 
 describe("the examples of routes and signals", () => {
   it("let two trains take turns on a single track", async () => {
-    const { timers, railroad, press, laps, flow } = await running("A signalled passing loop");
+    const { timers, accidents, press, laps, flow } = await running("A signalled passing loop");
     const before = [laps(4), laps(5)];
     for (const id of ["passing-start-main", "passing-start-loop"]) press(id);
     await timers.advance(120_000);
     assert.ok(laps(4) - before[0] >= 3 && laps(5) - before[1] >= 3, `${laps(4)} and ${laps(5)} laps`);
-    assert.deepEqual([railroad.accidents, flow.logs], [NO_ACCIDENTS, []]);
+    assert.deepEqual([accidents, flow.logs], [[], []]);
   });
 
   it("give each arriving train the first free staging track, through a deploy and an outage", async () => {
-    const { timers, railroad, press, laps, flow, nodes, cable } = await running("A four-track staging yard");
+    const { timers, railroad, accidents, press, laps, flow, nodes, cable } = await running("A four-track staging yard");
     const tracks = () => railroad.trains.map(({ occupies }) => occupies[0] - 3);
     await timers.advance(20_000);
     assert.deepEqual(tracks(), [3, 1, 2]);
@@ -64,14 +65,14 @@ describe("the examples of routes and signals", () => {
     await timers.advance(60_000);
     assert.equal(laps(8) - before, 2, "both trains left the yard");
     assert.deepEqual(tracks(), [3, 1, 2]);
-    assert.deepEqual(railroad.accidents, NO_ACCIDENTS);
+    assert.deepEqual(accidents, []);
   });
 
   it("turn a train in a reversing loop again and again", async () => {
-    const { timers, railroad, laps, flow, press } = await running("A reversing loop");
+    const { timers, accidents, laps, flow, press } = await running("A reversing loop");
     press("reversing-button-out");
     await timers.advance(100_000);
     assert.ok(laps(5) >= 3, `${laps(5)} laps`);
-    assert.deepEqual([railroad.accidents, flow.logs], [NO_ACCIDENTS, []]);
+    assert.deepEqual([accidents, flow.logs], [[], []]);
   });
 });

@@ -9,6 +9,7 @@ import type { TrackStatus } from "../../loconet/messages/shared-fields";
 import type { LocoNetMessage, MessageInput, MessageOf } from "../../loconet/messages/table";
 import { Ack } from "../../loconet/messages/opcodes";
 import { isImmediatePacket } from "../../loconet/bus/requests";
+import type { Order } from "../plan/train";
 import { SlowNetwork } from "../slow-network";
 import type { SimulatedBus, SimulatedDevice } from "./device";
 import { SlotTable } from "./slot-table";
@@ -64,6 +65,8 @@ export class CommandStation implements SimulatedBus {
   readonly #obeyed = new Emitter<MessageOf<"turnout" | "signalAspect">>();
   readonly #turnouts = new Map<number, Position>();
   readonly #sensors = new Map<number, boolean>();
+  readonly #aspects = new Map<number, number>();
+  readonly #orders = new Map<number, Order>();
   readonly #liveOutputs = new Map<number, Position>();
   readonly #wire: Wire;
   readonly #fromPeers: SlowNetwork;
@@ -109,6 +112,22 @@ export class CommandStation implements SimulatedBus {
   /** A turnout that has had no command is closed. */
   turnout(address: number): Position {
     return this.#turnouts.get(address) ?? "closed";
+  }
+
+  /** @internal The number of the aspect that a DCC signal shows. It is 0, for stop, until it is given another. */
+  aspect(address: number): number {
+    return this.#aspects.get(address) ?? 0;
+  }
+
+  /** @internal What a decoder last heard. It keeps to that when its slot is freed, since nothing tells it to stop. */
+  orderFor(locoAddress: number): Order | undefined {
+    const order = this.slots.motionOf(locoAddress) ?? this.#orders.get(locoAddress);
+    if (!order || this.#power === "idle") {
+      this.#orders.delete(locoAddress);
+      return undefined;
+    }
+    this.#orders.set(locoAddress, order);
+    return order;
   }
 
   sensor(address: number): boolean {
@@ -232,7 +251,10 @@ export class CommandStation implements SimulatedBus {
       default: {
         if (!isImmediatePacket(bytes)) break;
         const isTaken = this.#takes("refusePackets");
-        if (isTaken && message.kind === "signalAspect") this.#obeyed.emit(message);
+        if (isTaken && message.kind === "signalAspect") {
+          this.#aspects.set(message.address, message.aspect);
+          this.#obeyed.emit(message);
+        }
         acknowledge(isTaken ? Ack.taken : Ack.refused);
       }
     }

@@ -1,21 +1,19 @@
-import { isMoving } from "../../core/dcc/speeds";
-import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
-import { every, type Timers } from "../../core/timers";
+import type { Subscribable, Unsubscribe } from "../../core/emitter";
+import type { Timers } from "../../core/timers";
 import type { Layout } from "../../layout/layout";
-import { TrackGraph, type End, type Passage } from "../../layout/plans/graph";
-import type { Piece } from "../../layout/plans/plan";
 import type { ThingSettings } from "../../layout/settings/thing-settings";
-import type { Direction, ThingReport } from "../../layout/values";
-import type { Accidents } from "../loconet/track";
-import { CRUISING_SPEED } from "../loconet/train";
-import { PlanTrain, type Stretch } from "./plan-train";
+import type { ThingReport } from "../../layout/values";
+import { CRUISING_SPEED, Railway, type Accident, type Wiring } from "./railway";
+import { sectionsOf, type DrawnSection } from "./sections";
 import { startingPlace } from "./starting-place";
 import type { Trackside } from "./trackside";
+import type { Order, SimulatedTrain } from "./train";
 
-const TICK_MS = 100;
-const SQUARES_IN_TICK_WHEN_CRUISING = 0.15;
 /** How long a train that drives itself stands at the end of the track before it runs back. */
-const TICKS_AT_END = 30;
+const WAIT_AT_END_MS = 3000;
+const SELF_DRIVING = { momentum: 0, waitsBeforeSignal: 0 };
+/** Stands for the locomotive of a train that drives itself. No thing has this id. */
+const NO_LOCOMOTIVE = "";
 
 export interface TrainStart {
   /** Without one, the train starts behind the first signal. */
@@ -24,51 +22,50 @@ export interface TrainStart {
   readonly locomotive?: string | undefined;
 }
 
-interface Running {
-  readonly train: PlanTrain;
-  readonly locomotive: string | undefined;
-  /** The direction of its locomotive in which the train's present front leads. */
-  leading: Direction;
-  ticksAtEnd: number;
-}
-
 /** Runs trains over a layout's own plans: they follow its turnouts, see its signals and trip its detectors. */
 export class PlanSimulation {
-  readonly accidents: Accidents = { collisions: 0, turnoutsMovedUnderTrain: 0, signalsPassedAtStop: 0 };
-  readonly #accident = new Emitter<string>();
+  /** The places in `starts` of the trains for which there was no room. */
+  readonly unplaced: number[] = [];
   readonly #layout: Layout;
   readonly #trackside: Trackside;
-  readonly #trains: Running[] = [];
-  /** How many stretches of train each block holds. */
-  readonly #inBlock = new Map<string, number>();
+  readonly #timers: Timers;
+  readonly #railway: Railway;
+  /** When each train that drives itself was last short of the end of the track. */
+  readonly #underWayAt = new Map<SimulatedTrain, number>();
   /** What each sensor was last told. */
   readonly #detected = new Map<string, boolean>();
   readonly #subscriptions: Unsubscribe[];
-  /** The places in `starts` of the trains for which there was no room. */
-  readonly unplaced: number[] = [];
   #powers: string[] = [];
 
   constructor(layout: Layout, trackside: Trackside, starts: readonly TrainStart[], timers: Timers) {
     this.#layout = layout;
     this.#trackside = trackside;
-    const { ends } = new TrackGraph(layout.plans);
-    for (const [index, { block, locomotive }] of starts.entries()) {
-      const start = startingPlace(ends, block, (piece) => this.#trainsOn(piece).length === 0);
-      if (start) this.#place(start, locomotive);
-      else this.unplaced.push(index);
+    this.#timers = timers;
+    this.#railway = new Railway(this.#wiring(), timers);
+    const sections = sectionsOf(layout.plans);
+    const taken = new Set<unknown>();
+    const placed: [locomotive: string, DrawnSection][] = [];
+    for (const [index, { block, locomotive = NO_LOCOMOTIVE }] of starts.entries()) {
+      const start = startingPlace(sections, block, ({ piece }) => !taken.has(piece));
+      if (!start) {
+        this.unplaced.push(index);
+        continue;
+      }
+      taken.add(start.piece);
+      placed.push([locomotive, start]);
+      this.#railway.add(locomotive, start, locomotive === NO_LOCOMOTIVE ? SELF_DRIVING : {});
     }
     this.#reportAll();
-    for (const running of this.#trains) this.#introduce(running);
+    for (const [locomotive, start] of placed) this.#introduce(locomotive, start);
     this.#subscriptions = [
-      every(timers, TICK_MS, () => this.#tick()),
+      this.#railway.close,
       layout.configured.on(() => this.#reportAll()),
       layout.reported.on((report) => report.kind === "turnout" && this.#hearTurnout(report)),
     ];
   }
 
-  /** Each accident as it happens, in words. */
-  get accident(): Subscribable<string> {
-    return this.#accident;
+  get accident(): Subscribable<Accident> {
+    return this.#railway.accident;
   }
 
   /** The trains vanish, and their blocks stay as they were until the next simulation reports on them. */
@@ -76,83 +73,41 @@ export class PlanSimulation {
     for (const unsubscribe of this.#subscriptions) unsubscribe();
   }
 
-  #place(start: Stretch, locomotive: string | undefined): void {
-    const train: PlanTrain = new PlanTrain(start, {
-      wayOn: (end) => this.#wayOn(end, locomotive === undefined),
-      entered: (stretch) => this.#enter(stretch, train),
-      left: (stretch) => this.#count(stretch, -1),
-    });
-    this.#trains.push({ train, locomotive, leading: "forward", ticksAtEnd: 0 });
-    this.#count(start, 1);
+  #wiring(): Wiring {
+    const [layout, trackside] = [this.#layout, this.#trackside];
+    return {
+      hasPower: () => trackside.hasPower && this.#powers.every((id) => layout.get(id)?.value !== "off"),
+      needsPower: (block) => trackside.needsPower(block),
+      detect: (block, active) => this.#detect(block, active),
+      orderFor: (locomotive, train) => {
+        if (this.#powers.some((id) => layout.get(id)?.value !== "on")) return undefined;
+        return locomotive === NO_LOCOMOTIVE ? this.#shuttle(train) : trackside.orderFor(locomotive);
+      },
+      liesAt: (turnout, position) => layout.get(turnout)?.value === position,
+      showsStop: (signal) => {
+        const value = layout.get(signal)?.value;
+        return value === "stop" || value === null;
+      },
+      nameOf: (_kind, id) => layout.get(id)?.name ?? id,
+    };
   }
 
   /** Tells the layout where a locomotive starts, as its owner would with `place`. */
-  #introduce({ train, locomotive }: Running): void {
-    const passage = train.under[0]?.passage;
-    if (passage?.block === undefined || this.#layout.settingsOf(locomotive ?? "")?.kind !== "locomotive") return;
-    this.#layout.train(locomotive ?? "").placeAt(passage.block, passage.exit);
+  #introduce(locomotive: string, { block, exit }: DrawnSection): void {
+    if (block === undefined || this.#layout.settingsOf(locomotive)?.kind !== "locomotive") return;
+    this.#layout.train(locomotive).placeAt(block, exit);
   }
 
-  #tick(): void {
-    if (this.#powers.some((id) => this.#layout.get(id)?.value !== "on")) return;
-    for (const running of this.#trains) {
-      const { train, locomotive } = running;
-      const motion = locomotive === undefined ? undefined : this.#trackside.motionOf(locomotive);
-      running.ticksAtEnd = train.isAtEndOfTrack ? running.ticksAtEnd + 1 : 0;
-      if (locomotive === undefined) {
-        if (running.ticksAtEnd > TICKS_AT_END) train.turnRound();
-        train.advance(SQUARES_IN_TICK_WHEN_CRUISING);
-      } else if (motion && isMoving(motion.speed)) {
-        if (motion.direction !== running.leading) train.turnRound();
-        running.leading = motion.direction;
-        train.advance((SQUARES_IN_TICK_WHEN_CRUISING * motion.speed) / CRUISING_SPEED);
-      }
-    }
+  #shuttle(train: SimulatedTrain): Order {
+    const now = this.#timers.now();
+    if (!train.isBlocked || train.under.at(-1)?.waysOn().length !== 0) this.#underWayAt.set(train, now);
+    const runsBack = now - (this.#underWayAt.get(train) ?? now) > WAIT_AT_END_MS;
+    return { speed: CRUISING_SPEED, direction: (train.leading === "forward") === runsBack ? "reverse" : "forward" };
   }
 
-  /** Any train waits at a turnout that is set against it. */
-  #wayOn(end: End, obeysSignals: boolean): Passage | undefined {
-    if (obeysSignals && this.#signalAtStop(end)) return undefined;
-    return end.passages.find(({ turnouts }) =>
-      [...turnouts].every(([id, position]) => this.#layout.get(id)?.value === position),
-    );
-  }
-
-  /** Of several heads at one place, any that shows proceed lets the train pass. */
-  #signalAtStop({ signals }: End): ThingReport | undefined {
-    const heads = signals.flatMap((id) => this.#layout.get(id) ?? []);
-    return heads.every(({ value }) => value === "stop" || value === null) ? heads[0] : undefined;
-  }
-
-  #enter(stretch: Stretch, train: PlanTrain): void {
-    const { entry, passage } = stretch;
-    const signal = this.#signalAtStop(entry);
-    if (signal) this.#note("signalsPassedAtStop", `a train passed ${signal.name} at stop`);
-    if (this.#trainsOn(entry.piece).some((other) => other !== train)) {
-      this.#note("collisions", `two trains met in ${this.#layout.get(passage.block ?? "")?.name ?? entry.plan.name}`);
-    }
-    this.#count(stretch, 1);
-  }
-
-  #trainsOn(piece: Piece): PlanTrain[] {
-    return this.#trains
-      .map(({ train }) => train)
-      .filter(({ under }) => under.some(({ entry }) => entry.piece === piece));
-  }
-
-  #count({ passage: { block } }: Stretch, change: 1 | -1): void {
-    if (block === undefined) return;
-    const count = (this.#inBlock.get(block) ?? 0) + change;
-    this.#inBlock.set(block, count);
-    this.#detect(block, count > 0);
-  }
-
-  #hearTurnout({ id, name, value, commanded }: ThingReport): void {
+  #hearTurnout({ id, value, commanded }: ThingReport): void {
     this.#moveFeedback(this.#layout.settingsOf(id));
-    const isUnderTrain = this.#trains.some(({ train }) =>
-      train.under.some(({ passage }) => (passage.turnouts.get(id) ?? commanded) !== commanded),
-    );
-    if (value === "moving" && isUnderTrain) this.#note("turnoutsMovedUnderTrain", `${name} moved under a train`);
+    if (value === "moving") this.#railway.moveTurnout(id, commanded);
   }
 
   #moveFeedback(turnout: ThingSettings | undefined): void {
@@ -176,7 +131,7 @@ export class PlanSimulation {
     for (const { id } of things) this.#moveFeedback(this.#layout.settingsOf(id));
     for (const { id, kind, value } of things) {
       if (kind !== "sensor" || this.#detected.has(id)) continue;
-      if (blocks.has(id) || value === null) this.#detect(id, (this.#inBlock.get(id) ?? 0) > 0);
+      if (blocks.has(id) || value === null) this.#detect(id, this.#railway.detectors.isActive(id));
     }
   }
 
@@ -184,10 +139,5 @@ export class PlanSimulation {
     if (this.#detected.get(sensor) === active) return;
     this.#detected.set(sensor, active);
     this.#trackside.detect(sensor, active);
-  }
-
-  #note(kind: keyof Accidents, words: string): void {
-    this.accidents[kind]++;
-    this.#accident.emit(words);
   }
 }

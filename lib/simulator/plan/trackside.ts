@@ -3,10 +3,10 @@ import type { Timers } from "../../core/timers";
 import type { Driver } from "../../layout/driver";
 import type { Layout } from "../../layout/layout";
 import { LayoutMemory } from "../../layout/memory";
-import type { Motion } from "../../layout/trains/cab";
 import { isTrainState } from "../../layout/values";
 import { VirtualDriver } from "../../layout/virtual-driver";
 import type { CommandStation } from "../loconet/command-station";
+import type { Order } from "./train";
 
 /** Takes the place of a bus while a layout is simulated, so that nothing goes to real hardware. */
 export function standInDriver(timers: Timers): Driver {
@@ -59,6 +59,16 @@ export class Trackside {
     return this.#failed;
   }
 
+  get hasPower(): boolean {
+    return [...this.#stations.values()].every(({ power }) => power !== "off");
+  }
+
+  /** A virtual sensor, a reed switch or a light beam works without track power. */
+  needsPower(id: string): boolean {
+    const sensor = this.#layout.settingsOf(id);
+    return sensor?.on !== undefined && sensor.saved.detects !== "spot" && sensor.saved.detects !== "other";
+  }
+
   detect(id: string, active: boolean): void {
     const sensor = this.#layout.settingsOf(id);
     if (sensor?.kind !== "sensor") return;
@@ -67,11 +77,11 @@ export class Trackside {
     else this.#layout.set(id, active).catch((error: unknown) => this.#failed.emit(error));
   }
 
-  /** Nothing, for a locomotive that nobody has driven or that has no power. */
-  motionOf(id: string): Pick<Motion, "speed" | "direction"> | undefined {
+  /** Nothing, for a locomotive that nobody has driven. */
+  orderFor(id: string): Order | undefined {
     const locomotive = this.#layout.settingsOf(id);
     const station = this.#stations.get(locomotive?.on);
-    if (station) return station.power === "on" ? station.slots.motionOf(Number(locomotive?.saved.address)) : undefined;
+    if (station) return station.orderFor(Number(locomotive?.saved.address));
     const value = this.#layout.get(id)?.value ?? null;
     return isTrainState(value) ? { speed: value.speed ?? 0, direction: value.direction ?? "forward" } : undefined;
   }

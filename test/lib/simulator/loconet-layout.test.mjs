@@ -9,6 +9,8 @@ function watchedLayout(options) {
   const layout = new SimulatedLayout({ timers, ...options });
   const reports = [];
   const traffic = [];
+  const told = [];
+  layout.accident.on(({ words }) => told.push(words));
   layout.station.traffic.on(({ message, bytes }) => {
     traffic.push(hex(bytes));
     if (message.kind === "sensor") reports.push(message.active ? message.address : -message.address);
@@ -18,7 +20,7 @@ function watchedLayout(options) {
     layout.station.transmit(bytes(request));
     return traffic.slice(1).map((answer) => answer.slice(0, -3));
   };
-  return { timers, layout, station: layout.station, reports, answers };
+  return { timers, layout, station: layout.station, reports, answers, told };
 }
 
 describe("simulated LocoNet layout", () => {
@@ -37,9 +39,10 @@ describe("simulated LocoNet layout", () => {
     station.transmit(bytes("82"));
     await timers.advance(60_000);
     assert.deepEqual(layout.train.occupies, [1, 2]);
+    assert.deepEqual(reports.splice(0), [2, -1, -2], "its detectors read clear");
     for (const message of ["A1 01 20", "B0 01 10", "83"]) station.transmit(bytes(message));
     await timers.advance(3500);
-    assert.deepEqual(reports, [2, -2, 5, -1]);
+    assert.deepEqual(reports, [1, 5, -1]);
     layout.close();
     assert.equal(timers.pending, 0);
   });
@@ -57,31 +60,28 @@ describe("simulated LocoNet layout", () => {
   });
 
   it("holds a train at a signal until it clears, and counts one that drops in its face", async () => {
-    const { timers, station, layout, reports } = watchedLayout({ plan: SAMPLE_TRACKS["passing-loop"] });
+    const { timers, station, reports, told } = watchedLayout({ plan: SAMPLE_TRACKS["passing-loop"] });
     const show = (address, aspect) => station.transmit({ kind: "signalAspect", address, aspect });
     station.faults.refusePackets = 1;
     show(11, 2);
     await timers.advance(60_000);
-    assert.deepEqual([reports, layout.aspect(11)], [[], 0]);
+    assert.deepEqual([reports, station.aspect(11)], [[], 0]);
     show(11, 2);
-    await timers.advance(50);
+    await timers.advance(100);
     show(11, 0);
     await timers.advance(60_000);
     assert.deepEqual(reports, [1, -4, 2, -1]);
-    assert.deepEqual(layout.accidents, { collisions: 0, turnoutsMovedUnderTrain: 0, signalsPassedAtStop: 1 });
+    assert.deepEqual(told, ["a train passed Main starter at stop"]);
   });
 
   it("counts a turnout that moves under a train, and two trains in one block", async () => {
-    const { timers, station, layout } = watchedLayout({ plan: SAMPLE_TRACKS["passing-loop"] });
-    const told = [];
-    layout.accident.on((words) => told.push(words));
+    const { timers, station, told } = watchedLayout({ plan: SAMPLE_TRACKS["passing-loop"] });
     station.transmit({ kind: "turnout", address: 1, position: "thrown" });
     for (const address of [11, 13]) station.transmit({ kind: "signalAspect", address, aspect: 1 });
     await timers.advance(3000);
     for (const position of ["closed", "thrown"]) station.transmit({ kind: "turnout", address: 2, position });
     await timers.advance(3000);
     assert.deepEqual(told, ["West switch moved under a train", "two trains met in Back straight"]);
-    assert.deepEqual(layout.accidents, { collisions: 1, turnoutsMovedUnderTrain: 1, signalsPassedAtStop: 0 });
   });
 
   it("keeps a fast clock, and tells it when asked", async () => {

@@ -123,10 +123,9 @@ export class Inspector {
 
   /** The aspect that a head really shows. An SE8C head is dark until its first command. */
   shown({ id, output, address, aspects }) {
-    const { railroad, station } = this.#world;
+    const { station } = this.#world;
     if (output === "se8c") return this.#se8c.get(id) ?? "stop";
-    const state =
-      output === "dcc" ? railroad.aspect(address) : [station.turnout(address), station.turnout(address + 1)];
+    const state = output === "dcc" ? station.aspect(address) : [station.turnout(address), station.turnout(address + 1)];
     return Object.keys(aspects).find((aspect) => String(aspects[aspect]) === String(state)) ?? "dark";
   }
 

@@ -28,7 +28,7 @@ export class Session {
     this.track = randomPlan(this.#dice, { guardsAll: this.isCalm });
     this.world = new World(this.track);
     this.inspector = new Inspector(this.world, this.track);
-    if (this.isCalm) this.world.railroad.accident.on((words) => this.#hearAccident(words));
+    if (this.isCalm) this.world.railroad.accident.on(({ words }) => this.#hearAccident(words));
     const weights = {
       ...{ dispatch: 30, anyRoute: 3, button: 3, turnout: 8, speed: 4, turnRound: 3 },
       ...{ refuse: 4, lateEchoes: 2, loseEchoes: 2, pause: 2, deploy: 3 },

@@ -1,4 +1,5 @@
 import { Emitter } from "#lib/core/emitter";
+import { pause } from "#lib/core/timers";
 import { Layout } from "#lib/layout/layout";
 import { memoryLink } from "#lib/link/memory";
 import { LocoNetBus } from "#lib/loconet/bus/bus";
@@ -6,6 +7,8 @@ import { loconetDriver } from "#lib/loconet/driver/driver";
 import { rawTransport } from "#lib/loconet/transports/raw";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { SimulatedLayout } from "#lib/simulator/loconet/layout";
+import { Railway } from "#lib/simulator/plan/railway";
+import { sectionsOf } from "#lib/simulator/plan/sections";
 import { memoryStore } from "../scripted-driver.mjs";
 import { VirtualTimers } from "../virtual-timers.mjs";
 import { CABLES } from "./random-plan.mjs";
@@ -30,15 +33,87 @@ export class World {
   cables = Object.fromEntries(CABLES.map((name) => [name, { isPlugged: true, far: undefined }]));
   /** There is none while the computer is off. */
   layout;
+  /** With `plans`: the real track, its trains by the ids of their locomotives, and each accident in words. */
+  railway;
+  trains = new Map();
+  accidents = [];
+  /** A crash loses what the store has not finished saving. */
+  saveMs = 0;
   #store = memoryStore();
+  #sections;
+  #addresses;
   #computer;
 
-  /** `plan` is the simulator's own track. Without one, the test runs trains itself over the layout's `plans`. */
-  constructor({ plan, plans, things }) {
+  /** `plan` is the simulator's own track. Without one, `addTrain` puts trains on the layout's `plans`. */
+  constructor({ plan, plans, things, settings = {} }) {
+    this.settings = settings;
     this.things = things;
     this.plans = plans;
     this.railroad = plan && new SimulatedLayout({ plan, timers: this.timers, paced: true });
     this.station = this.railroad?.station ?? new CommandStation({ timers: this.timers, paced: true });
+    if (!plan) this.#layTrack();
+  }
+
+  /**
+   * Puts a train at the far end of a block's first track, which its locomotive faces, or at the near end if it is
+   * `turned`. It runs as its slot says, through any signal. The other options are its build, such as `length` in cm.
+   */
+  addTrain(id, block, { turned = false, ...build } = {}) {
+    const isStart = (one) => one.piece.type === "track" && one.block === block && one.exit.index === Number(!turned);
+    const train = this.railway.add(id, this.#sections.find(isStart), { momentum: 0, ...build });
+    this.trains.set(id, train);
+    this.station.presetSensor(this.addressOf(block), true);
+    return train;
+  }
+
+  get sections() {
+    return this.#sections;
+  }
+
+  addressOf(id) {
+    return this.#addresses.get(id);
+  }
+
+  /** Where a train really is, from its tail to its head. */
+  blocksOf(id) {
+    return [...new Set(this.trains.get(id).under.flatMap(({ block }) => block ?? []))];
+  }
+
+  /** The block that the locomotive of a train in one block faces, or its own if it faces the buffers. */
+  blockBefore(id) {
+    const { under, leading } = this.trains.get(id);
+    const start = leading === "forward" ? under.at(-1) : under[0].back();
+    let section = start;
+    while (section && (section.block ?? start.block) === start.block) {
+      section = this.railway.after(section) ?? section.waysOn()[0]?.into;
+    }
+    return (section ?? start).block;
+  }
+
+  /** What its decoder has been told. */
+  speedOf(id) {
+    return this.station.orderFor(this.addressOf(id))?.speed ?? 0;
+  }
+
+  #layTrack() {
+    const { station, things } = this;
+    this.#sections = sectionsOf(this.plans);
+    this.#addresses = new Map(things.map(({ id, address }) => [id, address]));
+    const wiring = {
+      hasPower: () => station.power !== "off",
+      detect: (block, active) => station.setSensor(this.addressOf(block), active),
+      orderFor: (id) => station.orderFor(this.addressOf(id)),
+      liesAt: (id, position) => station.turnout(this.addressOf(id)) === position,
+      showsStop: (id) => station.aspect(this.addressOf(id)) === 0,
+      nameOf: (_kind, id) => id,
+    };
+    this.railway = new Railway(wiring, this.timers);
+    this.railway.accident.on(({ words, trains }) => this.accidents.push(`${trains[0].locomotive}: ${words}`));
+    for (const { kind, address } of things) if (kind === "sensor") station.presetSensor(address, false);
+    station.obeyed.on(({ kind, address, position }) => {
+      const turnout = kind === "turnout" && things.find((thing) => thing.kind === kind && thing.address === address);
+      if (turnout) this.railway.moveTurnout(turnout.id, position);
+    });
   }
 
   start() {
@@ -53,7 +128,12 @@ export class World {
       computer.drivers[name] = loconetDriver(bus);
       bus.open();
     }
-    const store = { load: this.#store.load, save: async (state) => computer.isOn && this.#store.save(state) };
+    const save = async (state) => {
+      const copy = structuredClone(state);
+      if (this.saveMs > 0) await pause(timers, this.saveMs);
+      if (computer.isOn) await this.#store.save(copy);
+    };
+    const store = { load: this.#store.load, save };
     this.#computer = computer;
     this.layout = new Layout({ timers, store });
     this.started.emit(this.layout);
@@ -62,7 +142,8 @@ export class World {
 
   deploy(things) {
     this.things = things;
-    this.layout.configure({ things: structuredClone(things), plans: this.plans, drivers: this.#computer.drivers });
+    const { settings, plans } = this;
+    this.layout.configure({ ...settings, things: structuredClone(things), plans, drivers: this.#computer.drivers });
   }
 
   /** Shuts down in good order. */

@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { piece } from "#support/plans";
-import { Metals } from "#support/railroad/metals";
 import { singleLine, wiredUp } from "#support/railroad/single-line";
 import { World } from "#support/railroad/world";
 
@@ -9,14 +8,13 @@ const STATION = ["West", ["Main", "Loop"], "East"];
 /** `trains` gives each locomotive's block, and how it stands there. Each is placed, unless it is `unplaced`. */
 async function railroad(trains, { line = singleLine(STATION), more } = {}) {
   const world = new World(wiredUp(line, Object.keys(trains), more));
-  const metals = new Metals(world);
   const { timers } = world;
-  for (const [id, [block, how]] of Object.entries(trains)) metals.add(id, block, how);
+  for (const [id, [block, how]] of Object.entries(trains)) world.addTrain(id, block, how);
   world.start();
   await timers.advance(8000);
   const train = (id = "A") => world.layout.train(id);
   for (const [id, [block, how]] of Object.entries(trains))
-    if (!how?.unplaced) train(id).place(block, metals.blockBefore(id));
+    if (!how?.unplaced) train(id).place(block, world.blockBefore(id));
   const until = async (isDone) => {
     for (let ms = 0; !isDone(); ms += 100) {
       assert.ok(ms < 300_000, `Never came true: ${isDone}`);
@@ -24,7 +22,7 @@ async function railroad(trains, { line = singleLine(STATION), more } = {}) {
     }
   };
   return {
-    ...{ world, metals, timers, train, until },
+    ...{ world, timers, train, until },
     value: (id = "A") => world.layout.get(id).value,
     goto: (block, options, id) => timers.finish(train(id).goto(block, options), 300_000),
     /** Gives the error that the drive ends with, or "arrived". */
@@ -39,7 +37,7 @@ async function railroad(trains, { line = singleLine(STATION), more } = {}) {
       world.station.slots.assign(address);
       world.drive({ locoAddress: address }, change);
     },
-    reaches: (block, id = "A") => until(() => metals.blocksOf(id).includes(block)),
+    reaches: (block, id = "A") => until(() => world.blocksOf(id).includes(block)),
   };
 }
 
@@ -58,11 +56,11 @@ function reversingLoop() {
 
 describe("following a train", () => {
   it("follows one that a hand throttle drives, past another and through a flicker", async () => {
-    const { value, byHand, reaches, metals, timers } = await railroad({ A: ["West"], B: ["Loop"] });
+    const { value, byHand, reaches, world, timers } = await railroad({ A: ["West"], B: ["Loop"] });
     byHand({ speed: 40 });
     await reaches("Main");
     await timers.advance(1500);
-    metals.flicker("Main", 1500);
+    world.railway.detectors.misread("Main", false, 1500);
     await timers.advance(2500);
     assert.equal(value().block, "Main");
     await reaches("East");
@@ -83,7 +81,7 @@ describe("following a train", () => {
   });
 
   it("remembers the block and the facing across a restart, and when the plan is moved", async () => {
-    const { world, timers, value, goto, metals } = await railroad({ A: ["Main", { turned: true }] });
+    const { world, timers, value, goto } = await railroad({ A: ["Main", { turned: true }] });
     await world.stop();
     const move = (one) => ({ ...one, points: one.points.map(([x, y]) => [40 - x, y]) });
     world.plans = world.plans.map((plan) => ({ ...plan, pieces: plan.pieces.map(move) }));
@@ -91,11 +89,11 @@ describe("following a train", () => {
     await timers.advance(8000);
     assert.equal(value().block, "Main");
     await goto("East");
-    assert.deepEqual([value().direction, metals.blocksOf("A"), metals.accidents], ["reverse", ["East"], []]);
+    assert.deepEqual([value().direction, world.blocksOf("A"), world.accidents], ["reverse", ["East"], []]);
   });
 
   it("learns the facing from the first move, and refuses to drive before", async () => {
-    const { world, train, goto, reaches, metals, timers } = await railroad(
+    const { world, train, goto, reaches, timers } = await railroad(
       { A: ["Two", { turned: true, unplaced: true }] },
       { line: singleLine(["One", "Two", "Three"]) },
     );
@@ -105,16 +103,16 @@ describe("following a train", () => {
     await timers.finish(world.layout.engine("A").drive({ speed: 30, direction: "reverse" }));
     await reaches("Three");
     await goto("One");
-    assert.deepEqual([metals.blocksOf("A"), metals.accidents], [["One"], []]);
+    assert.deepEqual([world.blocksOf("A"), world.accidents], [["One"], []]);
   });
 
   it("stops a train that was placed the wrong way round, and knows better afterwards", async () => {
     const line = singleLine(["One", "Two", "Three"]);
-    const { train, goto, metals } = await railroad({ A: ["Two"] }, { line });
+    const { train, goto, world } = await railroad({ A: ["Two"] }, { line });
     train().place("Two", "One");
     await assert.rejects(goto("One"), /did not reach One, because it ran into Three/);
     await goto();
-    assert.deepEqual([metals.blocksOf("A"), metals.accidents], [["One"], []]);
+    assert.deepEqual([world.blocksOf("A"), world.accidents], [["One"], []]);
   });
 
   it("finds a locomotive by transponding", async () => {
@@ -130,8 +128,8 @@ describe("following a train", () => {
 
   it("hides trains while no detector sees them, and does not mix them up when they return", async () => {
     const line = singleLine(["One", "Two", "Three"]);
-    const { metals, timers, value } = await railroad({ A: ["One"], B: ["Two"] }, { line });
-    for (const block of ["One", "Two"]) metals.flicker(block, 20_000);
+    const { world, timers, value } = await railroad({ A: ["One"], B: ["Two"] }, { line });
+    for (const block of ["One", "Two"]) world.railway.detectors.misread(block, false, 20_000);
     await timers.advance(15_000);
     assert.deepEqual([value().block, value("B").block], [null, null]);
     await timers.advance(10_000);
@@ -147,9 +145,9 @@ describe("following a train", () => {
 
 describe("a train that drives itself", () => {
   it("reverses where it must, stops wholly in the block, and leaves nothing locked but that", async () => {
-    const { world, goto, metals, value } = await railroad({ A: ["Main"] });
+    const { world, goto, value } = await railroad({ A: ["Main"] });
     await goto("Loop", { acceleration: 5, braking: 5 });
-    assert.deepEqual([metals.blocksOf("A"), metals.speedOf("A"), metals.accidents], [["Loop"], 0, []]);
+    assert.deepEqual([world.blocksOf("A"), world.speedOf("A"), world.accidents], [["Loop"], 0, []]);
     assert.deepEqual([value().block, value().destination, value().direction], ["Loop", null, "reverse"]);
     const locked = world.layout.all().filter(({ lockedBy }) => lockedBy);
     assert.deepEqual(
@@ -159,14 +157,14 @@ describe("a train that drives itself", () => {
   });
 
   it("waits at a signal that is held, says why, and goes on when it is released", async () => {
-    const { world, send, timers, metals } = await railroad({ A: ["West"] });
+    const { world, send, timers } = await railroad({ A: ["West"] });
     await world.layout.set("Main to Main-e", "hold");
     const drive = send("East");
     await timers.advance(60_000);
-    assert.deepEqual([metals.blocksOf("A"), metals.speedOf("A")], [["Main"], 0]);
+    assert.deepEqual([world.blocksOf("A"), world.speedOf("A")], [["Main"], 0]);
     assert.equal(world.layout.get("A").why, "Main to Main-e is at stop. It is held at stop");
     await world.layout.set("Main to Main-e", "release");
-    assert.deepEqual([await timers.finish(drive), metals.accidents], ["arrived", []]);
+    assert.deepEqual([await timers.finish(drive), world.accidents], ["arrived", []]);
   });
 
   it("looks at once at a signal on its way, which costs other trains nothing", async () => {
@@ -183,47 +181,47 @@ describe("a train that drives itself", () => {
   for (const signals of [true, false]) {
     it(`passes another in the loop, ${signals ? "under signals" : "on a line with no signals"}`, async () => {
       const line = singleLine(STATION, { signals });
-      const { send, timers, metals } = await railroad({ A: ["West"], B: ["East"] }, { line });
+      const { send, timers, world } = await railroad({ A: ["West"], B: ["East"] }, { line });
       const drives = Promise.all([send("East"), send("West", {}, "B")]);
       assert.deepEqual(await timers.finish(drives, 120_000), ["arrived", "arrived"]);
-      assert.deepEqual([metals.blocksOf("A"), metals.blocksOf("B"), metals.accidents], [["East"], ["West"], []]);
+      assert.deepEqual([world.blocksOf("A"), world.blocksOf("B"), world.accidents], [["East"], ["West"], []]);
     });
   }
 
   it("goes round a reversing loop, and knows that it has been turned", async () => {
-    const { goto, metals, value } = await railroad({ A: ["Line"] }, { line: reversingLoop() });
+    const { goto, world, value } = await railroad({ A: ["Line"] }, { line: reversingLoop() });
     for (const block of ["In", "Line"]) await goto(block);
-    assert.deepEqual([metals.blocksOf("A"), value().direction], [["Line"], "forward"]);
+    assert.deepEqual([world.blocksOf("A"), value().direction], [["Line"], "forward"]);
     await goto("In");
-    assert.deepEqual([metals.blocksOf("A"), value().direction, metals.accidents], [["In"], "reverse", []]);
+    assert.deepEqual([world.blocksOf("A"), value().direction, world.accidents], [["In"], "reverse", []]);
   });
 
   it("stops short of the signal though it is longer than the block, and will not reverse there", async () => {
-    const { goto, metals } = await railroad({ A: ["West", { length: 7 }] });
+    const { goto, world } = await railroad({ A: ["West", { length: 140 }] });
     await goto("Main");
-    assert.deepEqual(metals.blocksOf("A"), ["West", "Main-w", "Main"]);
+    assert.deepEqual(world.blocksOf("A"), ["West", "Main-w", "Main"]);
     await assert.rejects(goto("Loop"), /does not fit in East/);
-    assert.deepEqual(metals.accidents, []);
+    assert.deepEqual(world.accidents, []);
   });
 
   it("pulls a long train in for as long as the block's setting says", async () => {
-    const { goto, metals } = await railroad({ A: ["West", { length: 7 }] }, { more: { Main: { stopAfter: 12 } } });
+    const { goto, world } = await railroad({ A: ["West", { length: 140 }] }, { more: { Main: { stopAfter: 12 } } });
     await goto("Main");
-    assert.deepEqual([metals.blocksOf("A"), metals.accidents], [["Main"], []]);
+    assert.deepEqual([world.blocksOf("A"), world.accidents], [["Main"], []]);
   });
 
   it("stops when its way becomes unknown, and moves again only when told to", async () => {
-    const { world, send, reaches, timers, metals, value, goto } = await railroad({ A: ["West"] });
+    const { world, send, reaches, timers, value, goto } = await railroad({ A: ["West"] });
     const drive = send("East");
     await reaches("Main");
     world.cut("detectors");
     await timers.advance(300);
-    assert.deepEqual([metals.speedOf("A"), (await drive).reason], [0, "unknown"]);
+    assert.deepEqual([world.speedOf("A"), (await drive).reason], [0, "unknown"]);
     world.mend("detectors");
     await timers.advance(60_000);
-    assert.deepEqual([metals.speedOf("A"), value().destination], [0, "East"]);
+    assert.deepEqual([world.speedOf("A"), value().destination], [0, "East"]);
     await goto();
-    assert.deepEqual([metals.blocksOf("A"), metals.accidents], [["East"], []]);
+    assert.deepEqual([world.blocksOf("A"), world.accidents], [["East"], []]);
   });
 
   const STOPS = {
@@ -238,15 +236,12 @@ describe("a train that drives itself", () => {
   for (const [name, stop] of Object.entries(STOPS)) {
     it(`is stopped for good by ${name}, and gives up its routes`, async () => {
       const scene = await railroad({ A: ["West"] });
-      const { world, send, reaches, timers, metals, value } = scene;
+      const { world, send, reaches, timers, value } = scene;
       const drive = send("East", { resume: true, acceleration: 10 });
       await reaches("Main");
       stop(scene);
       await timers.advance(60_000);
-      assert.deepEqual(
-        [(await drive).reason, value().destination, metals.speedOf("A") > 1],
-        ["overtaken", null, false],
-      );
+      assert.deepEqual([(await drive).reason, value().destination, world.speedOf("A") > 1], ["overtaken", null, false]);
       assert.equal(world.layout.get("Main to Main-e").value, "stop");
     });
   }
@@ -266,7 +261,7 @@ describe("a train that drives itself", () => {
   });
 
   it("is stopped as soon as the layout starts again after a crash", async () => {
-    const { world, send, reaches, timers, metals, value } = await railroad({ A: ["West"] });
+    const { world, send, reaches, timers, value } = await railroad({ A: ["West"] });
     void send("East", { percent: 20 });
     await reaches("Main-w");
     await timers.advance(200);
@@ -274,6 +269,6 @@ describe("a train that drives itself", () => {
     await timers.advance(4000);
     world.start();
     await timers.advance(20_000);
-    assert.deepEqual([metals.speedOf("A"), value().block, value().destination], [0, "Main", "East"]);
+    assert.deepEqual([world.speedOf("A"), value().block, value().destination], [0, "Main", "East"]);
   });
 });
