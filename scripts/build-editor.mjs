@@ -31,7 +31,7 @@ export async function buildEditor(target) {
   const editors = matching(/^[^/]+\/editor\.ts$/).sort((a, b) => paletteRank(a) - paletteRank(b));
   const types = editors.map((file) => file.split("/")[0]);
   const templates = types.map((type) => `<script type="text/html" data-template-name="${type}"></script>`);
-  const { script, sources } = await bundle([...editors, ...matching(/\/editor\/main\.ts$/)], types);
+  const { script, sources } = await bundle([...editors, ...matching(/\/editor\/(.+\/)?main\.ts$/)], types);
   const style = await transform(
     matching(/\.css$/)
       .map(read)
