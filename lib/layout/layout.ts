@@ -187,6 +187,11 @@ export class Layout {
     return this.#settings.get(id);
   }
 
+  /** @internal The settings of each thing whose settings are right. */
+  allSettings(): Iterable<ThingSettings> {
+    return this.#settings.values();
+  }
+
   /** The thing called `name` or `kind/name`. Throws if there is none, or more than one. */
   find(name: string): ThingReport {
     this.#names ??= new NameIndex([...this.#things.values()].map(({ settings }) => settings));

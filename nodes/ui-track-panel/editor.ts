@@ -1,11 +1,13 @@
 import { isBlank } from "../../lib/core/values";
 import { readPlans, type Plan } from "../../lib/layout/plans/plan";
-import type { Form } from "../common/editor/form";
+import { onArrival } from "../common/editor/copies";
+import type { EditedNode, Form } from "../common/editor/form";
 import { translate } from "../common/editor/strings";
 import type { Saved } from "../common/fields";
 import { layoutNode } from "../layout/editor/common/layout-node";
 import { addLayoutSetup, onEditorEvent } from "../layout/editor/common/node-form";
 import { defineWidgetEditor } from "../common/widget/editor/define-widget-editor";
+import { GROUP_TYPE } from "../common/widget/settings";
 import { fields } from "./settings";
 
 defineWidgetEditor("ui-track-panel", {
@@ -19,8 +21,24 @@ defineWidgetEditor("ui-track-panel", {
     },
   },
   label: (saved) => chosenPlan(saved)?.name,
-  prepare: addLayoutSetup,
+  prepare(form) {
+    addLayoutSetup(form);
+    form.onChange(({ group }) => widenNewGroup(String(group), form.node.id));
+  },
 });
+
+/** Dashboard makes a group six columns wide, which on a desktop is half of the page. */
+const COLUMNS = { usual: 6, page: 12 };
+const newGroups = new Set<string>();
+onArrival(GROUP_TYPE, ({ id }) => newGroups.add(id));
+RED.events.on("deploy", () => newGroups.clear());
+
+/** A plan is wide, so a group that was made for the panel alone gets the whole page. The user may narrow it again. */
+function widenNewGroup(id: string, panel: string): void {
+  const group = RED.nodes.node(id) as EditedNode | undefined;
+  if (!group || !newGroups.delete(id) || Number(group.width) !== COLUMNS.usual) return;
+  if ((group.users as EditedNode[]).every((user) => user.id === panel)) group.width = COLUMNS.page;
+}
 
 /** The layout's plans without their pieces, which would be slow to read for each label. */
 function plansOf(layoutId: unknown): Plan[] {

@@ -2,16 +2,12 @@
 import { randomUUID } from "node:crypto";
 import { isRecord } from "../../lib/core/values";
 import { stateInWords } from "../../lib/flow/layout/reports";
-import { pathsOf } from "../../lib/layout/interlocking/route-chain";
 import type { Layout } from "../../lib/layout/layout";
 import { linkedPlans } from "../../lib/layout/plans/links";
 import { TIES, type Plan } from "../../lib/layout/plans/plan";
+import type { ThingSettings } from "../../lib/layout/settings/thing-settings";
 import { isTrainState, type ThingKind, type ThingReport, type Value } from "../../lib/layout/values";
-
-interface Exit {
-  readonly to: string;
-  readonly route: string | undefined;
-}
+import { PanelWays, type Exit } from "./ways";
 
 export interface ShownThing {
   readonly id: string;
@@ -28,7 +24,10 @@ export interface ShownThing {
   readonly isHeld?: boolean;
   /** A route that is set or being set, and so can be cancelled. */
   readonly isWanted?: boolean;
-  /** For each path of a signal that can be set, the signal or block that it ends at. */
+  /** A sensor that detects trains. A button shows it as occupied or clear. */
+  readonly isDetector?: boolean;
+  /** Whether a tap on it, or for a signal the hold button, commands it. */
+  readonly isOperated: boolean;
   readonly exits?: readonly Exit[];
   /** The name of the block that a locomotive is in. */
   readonly block?: string;
@@ -39,14 +38,20 @@ export interface PanelState {
   /** The chosen plan and those that its links lead to. When they are given, `things` are all that a page needs. */
   readonly plans?: readonly Plan[];
   readonly things: readonly ShownThing[];
+  /** No real railway follows the panel. */
+  readonly isSimulated: boolean;
 }
 
 export class PanelFeed {
   readonly plans: readonly Plan[];
+  readonly ways: PanelWays;
   readonly #layout: Layout;
-  readonly #tied: ReadonlySet<unknown>;
-  /** The signals and blocks where the paths of the drawn signals end. They need not be drawn themselves. */
-  readonly #ends: ReadonlySet<string>;
+  readonly #isSimulated: boolean;
+  /** What a page has a use for. A club has thousands of things that are on no plan, or on another panel's. */
+  readonly #needed: ReadonlySet<string>;
+  /** The turnouts, the signals and the things of the buttons that a page shows. */
+  readonly #controls: ReadonlySet<string | undefined>;
+  readonly #detectors: ReadonlySet<string | undefined>;
   readonly #problems: ReadonlyMap<string | undefined, string>;
   /** Tells a page's count from one that it got before a deploy or a restart. */
   readonly #run = randomUUID();
@@ -55,25 +60,44 @@ export class PanelFeed {
   #count = 0;
 
   /** @param planId is blank for the layout's first plan. */
-  constructor(layout: Layout, planId: string) {
+  constructor(layout: Layout, planId: string, isSimulated: boolean) {
     const chosen = layout.plans.find(({ id }) => planId === "" || id === planId);
     this.plans = chosen ? linkedPlans(chosen, layout.plans) : [];
+    this.ways = new PanelWays(layout, this.plans);
     this.#layout = layout;
-    this.#tied = new Set(this.plans.flatMap(({ pieces }) => pieces.flatMap((piece) => TIES.map((tie) => piece[tie]))));
-    this.#ends = new Set(
-      [...this.#tied].flatMap((id) => (typeof id === "string" ? this.#exitsOf(id).map(({ to }) => to) : [])),
+    this.#isSimulated = isSimulated;
+    const pieces = this.plans.flatMap((plan) => plan.pieces);
+    const things = [...layout.allSettings()];
+    const tied = new Set(pieces.flatMap((piece) => TIES.flatMap((tie) => piece[tie] ?? [])));
+    const offered = new Set(
+      things.flatMap(({ id, kind }) =>
+        kind === "signal" && tied.has(id) ? this.ways.exitsOf(id).map(({ route }) => route) : [],
+      ),
     );
+    const isOnPlans = (thing: ThingSettings): boolean =>
+      thing.kind === "route" &&
+      (offered.has(thing.id) || [...thing.blocks, ...thing.turnouts.keys()].some((id) => tied.has(id)));
+    const others = things.filter((thing) => thing.kind === "locomotive" || isOnPlans(thing));
+    this.#needed = new Set([...tied, ...others.map(({ id }) => id)]);
+    this.#controls = new Set(
+      pieces.flatMap((piece) => (piece.hidden ? [] : [piece.turnout, piece.turnout2, piece.thing])),
+    );
+    this.#detectors = new Set([
+      ...layout.plans.flatMap((plan) => plan.pieces.flatMap(({ block, block2 }) => [block, block2])),
+      ...things.flatMap(detectorsOf),
+    ]);
     this.#problems = new Map(layout.problems.map(({ id, error }) => [id, error.message]));
   }
 
-  /** Whether a piece of the plans is tied to the thing. */
-  isDrawn(id: unknown): id is string {
-    return typeof id === "string" && this.#tied.has(id);
+  /** Whether a page lets its user command the thing. Only the railway may say what a real detector reports. */
+  isOperated(id: string): boolean {
+    const thing = this.#layout.settingsOf(id);
+    const isReal = thing?.on !== undefined && !this.#isSimulated;
+    return this.#controls.has(id) && thing?.kind !== "locomotive" && !(isReal && this.#detectors.has(id));
   }
 
-  /** Whether a page has any use for the thing. A club has thousands that are on no plan, or on another panel's. */
-  isNeeded({ id, kind }: ThingReport): boolean {
-    return kind === "route" || kind === "locomotive" || this.#tied.has(id) || this.#ends.has(id);
+  isNeeded(id: string): boolean {
+    return this.#needed.has(id);
   }
 
   note(id: string): void {
@@ -82,17 +106,16 @@ export class PanelFeed {
 
   /** @param seen the cursor of the last state that the page got, if any. */
   since(seen: unknown): PanelState {
-    const cursor = { run: this.#run, count: this.#count };
-    if (!isRecord(seen) || seen.run !== this.#run) {
-      const needed = this.#layout.all().filter((report) => this.isNeeded(report));
-      return { cursor, plans: this.plans, things: needed.map((report) => this.#show(report)) };
-    }
-    const things: ShownThing[] = [];
-    for (const [id, count] of this.#changedAt) {
-      const report = count > Number(seen.count) && this.#layout.get(id);
-      if (report) things.push(this.#show(report));
-    }
-    return { cursor, things };
+    const isFirst = !isRecord(seen) || seen.run !== this.#run;
+    const ids = isFirst
+      ? [...this.#needed]
+      : [...this.#changedAt].filter(([, count]) => count > Number(seen.count)).map(([id]) => id);
+    return {
+      cursor: { run: this.#run, count: this.#count },
+      ...(isFirst && { plans: this.plans }),
+      things: ids.flatMap((id) => this.#layout.get(id) ?? []).map((report) => this.#show(report)),
+      isSimulated: this.#isSimulated,
+    };
   }
 
   #show({ id, kind, name, value, why, lockedBy, commanded }: ThingReport): ShownThing {
@@ -104,17 +127,20 @@ export class PanelFeed {
       words: stateInWords(kind, value),
       why: this.#problems.get(id) ?? why,
       lockedBy,
+      isOperated: this.isOperated(id),
     };
     if (isTrainState(value) && value.block !== null) return { ...shown, block: value.block };
     if (kind === "route") return { ...shown, isWanted: value !== false || (why !== undefined && commanded !== false) };
+    if (kind === "sensor") return { ...shown, isDetector: this.#detectors.has(id) };
     if (kind !== "signal") return shown;
-    return { ...shown, isHeld: commanded === "stop", exits: this.#exitsOf(id) };
+    return { ...shown, isHeld: commanded === "stop", exits: this.ways.exitsOf(id) };
   }
+}
 
-  #exitsOf(signal: string): Exit[] {
-    return pathsOf(this.#layout, signal).flatMap(({ next, blocks, route, turnouts }) => {
-      const to = next ?? blocks.at(-1);
-      return to !== undefined && (route !== undefined || turnouts.size > 0) ? [{ to, route }] : [];
-    });
-  }
+/** The sensors that a thing relies on to detect trains. */
+function detectorsOf(thing: ThingSettings): readonly string[] {
+  if (thing.kind === "turnout") return thing.guard;
+  if (thing.kind === "route") return thing.blocks;
+  if (thing.kind === "signal") return thing.paths.flatMap(({ blocks }) => blocks);
+  return thing.saved.detects === "track" || thing.saved.detects === "spot" ? [thing.id] : [];
 }

@@ -1,5 +1,5 @@
 import { badInput, SignalboxError } from "../../lib/core/errors";
-import { isRecord, readText } from "../../lib/core/values";
+import { isRecord } from "../../lib/core/values";
 import { setWay } from "../../lib/layout/interlocking/route-chain";
 import { defineNode } from "../common/define-node";
 import { useLayout } from "../common/layout/use-layout";
@@ -9,14 +9,15 @@ import { fields } from "./settings";
 
 export default defineNode(fields, (node, settings) => {
   const layout = useLayout(node, settings.layout, []);
-  let feed = new PanelFeed(layout, settings.plan);
+  const { simulated } = node.use(settings.layout);
+  let feed = new PanelFeed(layout, settings.plan, simulated);
   if (feed.plans.length === 0) {
     const problem = settings.plan === "" ? "unplanned" : "planGone";
     node.showProblem(new SignalboxError("not-found", node.text(`ui-track-panel.${problem}`)));
   }
 
-  function drawn(id: unknown): string {
-    if (!feed.isDrawn(id)) throw badInput("thing", id, "one that this panel shows");
+  function operated(id: unknown): string {
+    if (typeof id !== "string" || !feed.isOperated(id)) throw badInput("thing", id, "one that this panel can work");
     return id;
   }
 
@@ -26,28 +27,29 @@ export default defineNode(fields, (node, settings) => {
     actions: {
       set(request) {
         const { id, value } = partsOf(request);
-        return layout.set(drawn(id), value);
+        return layout.set(operated(id), value);
       },
       route(request) {
-        const { from, to } = partsOf(request);
-        return setWay(layout, drawn(from), readText("the end of the route", to));
+        const { from, ...end } = partsOf(request);
+        return setWay(layout, feed.ways.wanted(operated(from), end));
       },
       cancel(id) {
-        if (typeof id !== "string" || layout.get(id)?.kind !== "route") throw badInput("route", id, "a route's id");
+        if (typeof id !== "string" || !feed.isNeeded(id) || layout.get(id)?.kind !== "route")
+          throw badInput("route", id, "one on this panel's plans");
         return layout.set(id, false);
       },
     },
   });
   node.onClose(
     layout.updated.on((report) => {
-      if (!feed.isNeeded(report)) return;
+      if (!feed.isNeeded(report.id)) return;
       feed.note(report.id);
       changed();
     }),
   );
   node.onClose(
     layout.configured.on(() => {
-      feed = new PanelFeed(layout, settings.plan);
+      feed = new PanelFeed(layout, settings.plan, simulated);
       changed();
     }),
   );

@@ -9,6 +9,7 @@ function station() {
   const { things, plans } = passingLoop();
   let ids = 0;
   const others = [{ id: "inn", kind: "light", name: "Inn" }];
+  plans[0].pieces.push(...["main", "east"].map((thing, x) => piece("button", [x, 5], { thing })));
   return { things: [...workOut(things, plans, () => `route${ids++}`).things, ...others], plans };
 }
 
@@ -52,13 +53,15 @@ describe("the track panel widget", () => {
     assert.equal((await ask("state", next.cursor)).things.length, first.things.length);
   });
 
-  it("tells a page of a thing that is not drawn only if a drawn signal's path ends there", async () => {
+  it("tells a page of no thing that is not drawn, and names the end of each path itself", async () => {
     const { things, plans } = passingLoop();
     things.push({ id: "spur", kind: "sensor", name: "Spur" }, { id: "door", kind: "sensor", name: "Door" });
     things.find(({ id }) => id === "westHome").paths = [{ turnouts: { t1: "thrown" }, blocks: ["loop", "spur"] }];
+    plans[0].pieces = plans[0].pieces.filter(({ thing }) => thing !== "loopEast");
     const out = { id: "door-out", type: "layout-out", layout: "railroad", things: ["door"] };
     const { flow, timers, dashboard, where } = await showPanel({}, { things, plans }, [out]);
-    assert.deepEqual(await where(({ id }) => id === "spur" || id === "door"), ["Spur"]);
+    assert.deepEqual(await where(({ id }) => id === "spur" || id === "door"), []);
+    assert.deepEqual(await where(({ exits }) => exits?.some(({ words }) => words === "Spur")), ["West home"]);
     const { notices } = dashboard;
     flow.send("door-out", { payload: true });
     await timers.advance(200);
@@ -79,7 +82,7 @@ describe("the track panel widget", () => {
     const { ask, where, routes } = await showPanel();
     await ask("route", { from: "westHome", to: "loopEast" });
     assert.deepEqual(await routes(), ["West home to Loop east"]);
-    assert.deepEqual(await where(({ lockedBy }) => lockedBy), ["West points", "Loop", "West switch"]);
+    assert.deepEqual(await where(({ lockedBy }) => lockedBy), ["West points", "West switch", "Loop"]);
     await ask("cancel", (await ask("state")).things.find(({ isWanted }) => isWanted).id);
     assert.deepEqual(await where(({ lockedBy, isWanted }) => lockedBy || isWanted), []);
   });
@@ -135,9 +138,60 @@ describe("the track panel widget", () => {
       (await ask("state")).plans.map(({ id }) => id),
       ["chosen", "near", "far"],
     );
-    await assert.rejects(ask("set", { id: "inn", value: true }), /one that this panel shows/);
-    await assert.rejects(ask("cancel", "inn"), /a route's id/);
-    await assert.rejects(ask("route", null), /one that this panel shows/);
+    await assert.rejects(ask("set", { id: "inn", value: true }), /one that this panel can work/);
+    await assert.rejects(ask("cancel", "inn"), /one on this panel's plans/);
+    await assert.rejects(ask("route", null), /one that this panel can work/);
+  });
+
+  for (const block of ["yard", undefined]) {
+    it(`sets the way into the siding that was tapped, where both have ${block ? "one block" : "no block"}`, async () => {
+      const way = (position) => ({ turnouts: { t: position }, blocks: ["throat", ...(block ? [block] : [])] });
+      const things = [
+        ...["throat", "yard"].map((id) => ({ id, kind: "sensor", name: id })),
+        { id: "t", kind: "turnout", name: "Points" },
+        { id: "home", kind: "signal", name: "Home", paths: [way("closed"), way("thrown")] },
+      ];
+      const pieces = [
+        piece("signal", [0, 0, 1, 0], { thing: "home" }),
+        piece("turnout", [0, 0, 2, 0, 2, 1, 1, 0], { block: "throat", turnout: "t" }),
+        piece("buffer", [2, 0, 5, 0], { block }),
+        piece("buffer", [2, 1, 5, 1], { block }),
+      ];
+      const { ask } = await showPanel({}, { things, plans: [{ id: "p", name: "Yard", pieces }] });
+      const shown = async (wanted) => (await ask("state")).things.find(({ id }) => id === wanted);
+      for (const [index, position] of [
+        [3, "thrown"],
+        [2, "closed"],
+      ]) {
+        await ask("route", { from: "home", at: { plan: "p", piece: index } });
+        assert.equal((await shown("t")).value, position);
+      }
+      const [, second] = (await shown("home")).exits;
+      assert.deepEqual([second.words, second.at.piece], [`${block ?? "throat"}, Points thrown`, 3]);
+      await ask("route", { from: "home", path: second.path, to: second.to });
+      assert.equal((await shown("t")).value, "thrown");
+    });
+  }
+
+  it("takes no word on a block or a real detector, and cancels no route that is on no plan", async () => {
+    const { things, plans } = station();
+    Object.assign(
+      things.find(({ id }) => id === "main"),
+      { on: "mqtt", address: 1 },
+    );
+    things.push({ id: "far", kind: "turnout", name: "Far" });
+    things.push({ id: "away", kind: "route", name: "Away", turnouts: { far: "thrown" } });
+    const { ask, where } = await showPanel({}, { things, plans });
+    for (const id of ["main", "loop"]) await assert.rejects(ask("set", { id, value: false }), /this panel can work/);
+    await assert.rejects(ask("cancel", "away"), /one on this panel's plans/);
+    assert.deepEqual(await where(({ isDetector, isOperated }) => isDetector && isOperated), ["East"]);
+  });
+
+  it("says whether the layout is simulated", async () => {
+    const { ask, flow, nodes, timers } = await showPanel();
+    assert.equal((await ask("state")).isSimulated, false);
+    await timers.finish(flow.deploy(nodes.with(0, { ...nodes[0], simulate: true })));
+    assert.equal((await ask("state")).isSimulated, true);
   });
 
   it("refuses every command when it is view-only", async () => {

@@ -26,6 +26,25 @@ function onScreen(page, point) {
   }, point);
 }
 
+/** The texts on the plan. Each must be large enough to read, lie wholly in view, and cover no other. */
+async function legibleNames(page) {
+  const view = await page.locator(".plan").boundingBox();
+  const texts = await page
+    .locator(".names > :first-child text")
+    .evaluateAll((all) => all.map((text) => ({ ...text.getBoundingClientRect().toJSON(), words: text.textContent })));
+  for (const one of texts) {
+    assert.ok(one.height >= 12 && one.left >= view.x && one.right <= view.x + view.width, one.words);
+    const covers = (other) =>
+      other !== one &&
+      other.left < one.right &&
+      other.right > one.left &&
+      other.top + 2 < one.bottom &&
+      other.bottom - 2 > one.top;
+    assert.equal(texts.find(covers), undefined, one.words);
+  }
+  return texts.map(({ words }) => words);
+}
+
 async function tapSymbol(page, name) {
   const { x, y, width, height } = await symbol(page, name).boundingBox();
   await page.touchscreen.tap(x + width / 2, y + height / 2);
@@ -85,6 +104,8 @@ describe("the track panel in a browser", () => {
     await button(page, "To West home").tap();
     await said(page, "The route from Loop starter to West home was not set: Back straight is occupied");
     await snap(page, "panel-phone-refusal");
+    const names = await legibleNames(page);
+    for (const name of ["Main starter", "East home", "Back straight"]) assert.ok(names.includes(name), name);
     await assertTidy(page);
 
     // Nothing closes the socket, as when a phone walks out of reach.
@@ -162,5 +183,18 @@ describe("the track panel in a browser", () => {
     await symbol(page, "Far: stop").waitFor();
     assert.deepEqual(editor.problems, []);
     await assertTidy(page);
+  });
+
+  it("gives the whole width of the page to a group that is made for it", async () => {
+    const flow = example(EXAMPLE).filter(
+      ({ type }) => type !== "ui-group" && !/^ui-(?!base|page|theme|track)/.test(type),
+    );
+    const editor = await openEditor(
+      await startNodeRed(flow.map((node) => ("group" in node ? { ...node, group: "" } : node))),
+    );
+    await openForm(editor, "panel-panel");
+    await editor.click("#node-input-btn-group-add");
+    await editor.click("#node-config-dialog-ok");
+    await editor.waitForFunction(() => RED.nodes.node($("#node-input-group").val())?.width === 12);
   });
 });

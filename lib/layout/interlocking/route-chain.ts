@@ -11,13 +11,22 @@ interface Chain {
   readonly obstacle: Obstacle | undefined;
 }
 
-/**
- * Nothing moves unless the whole way is free, and if one route then fails, the others are cancelled.
- * @param to the id of a signal, or of the last block of a path.
- */
-export async function setWay(layout: Layout, from: string, to: string): Promise<void> {
-  const way = `from ${layout.get(from)?.name ?? from} to ${layout.get(to)?.name ?? to}`;
-  const chain = findChain(layout, from, to);
+/** A way that a person asks for. */
+export interface WantedWay {
+  /** The id of the signal where it starts. */
+  readonly from: string;
+  /** Where it ends, in words. */
+  readonly to: string;
+  /** The paths from a signal, with those of the other heads on its mast. */
+  readonly pathsFrom: (signal: string) => readonly SignalPath[];
+  /** Which of the paths from this signal end there. */
+  readonly endingThere: (signal: string) => readonly SignalPath[];
+}
+
+/** Nothing moves unless the whole way is free, and if one route then fails, the others are cancelled. */
+export async function setWay(layout: Layout, wanted: WantedWay): Promise<void> {
+  const way = `from ${layout.get(wanted.from)?.name ?? wanted.from} to ${wanted.to}`;
+  const chain = findChain(layout, wanted);
   if (!chain) throw new SignalboxError("not-found", `No route leads ${way}`);
   if (chain.obstacle) throw refusal(`The route ${way} was not set`, chain.obstacle);
   const routes = chain.paths.flatMap(({ route }) => route ?? []);
@@ -30,27 +39,25 @@ export async function setWay(layout: Layout, from: string, to: string): Promise<
   }
 }
 
-export function pathsOf(layout: Layout, signal: string): readonly SignalPath[] {
-  const settings = layout.settingsOf(signal);
-  return settings?.kind === "signal" ? settings.paths : [];
-}
-
 /** Of the chains that pass the fewest signals, the first that is free. A longer way round is never taken unasked. */
-function findChain(layout: Layout, from: string, to: string): Chain | undefined {
+function findChain(layout: Layout, { from, pathsFrom, endingThere }: WantedWay): Chain | undefined {
   const passed = new Set([from]);
   let reached = new Map<string, Chain>([[from, { paths: [], obstacle: undefined }]]);
+  const longer = ({ paths, obstacle }: Chain, path: SignalPath): Chain => ({
+    paths: [...paths, path],
+    obstacle: obstacle ?? obstacleOn(layout, path),
+  });
   while (reached.size > 0) {
+    const whole = [...reached].flatMap(([signal, before]) => endingThere(signal).map((path) => longer(before, path)));
+    if (whole.length > 0) return whole.find(({ obstacle }) => !obstacle) ?? whole[0];
     const further = new Map<string, Chain>();
     for (const [signal, before] of reached) {
-      for (const path of pathsOf(layout, signal)) {
-        const end = path.blocks.at(-1) === to ? to : path.next;
-        if (end === undefined || passed.has(end)) continue;
-        const chain = { paths: [...before.paths, path], obstacle: before.obstacle ?? obstacleOn(layout, path) };
-        const rival = further.get(end);
-        if (!rival || (rival.obstacle && !chain.obstacle)) further.set(end, chain);
+      for (const path of pathsFrom(signal)) {
+        if (path.next === undefined || passed.has(path.next)) continue;
+        const [chain, rival] = [longer(before, path), further.get(path.next)];
+        if (!rival || (rival.obstacle && !chain.obstacle)) further.set(path.next, chain);
       }
     }
-    if (further.has(to)) return further.get(to);
     for (const signal of further.keys()) passed.add(signal);
     reached = further;
   }

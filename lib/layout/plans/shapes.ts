@@ -1,11 +1,12 @@
 /** How each piece of a plan is drawn, in grid squares. The track editor and the panel share it, and so look alike. */
-import { agreement, centreOf, endsOf, pointOf } from "./geometry";
+import { agreement, centreOf, endsOf, pointKey, pointOf } from "./geometry";
 import type { Piece, Point } from "./plan";
 
 export const SIZES = { trackWidth: 0.14, headRadius: 0.22, buttonRadius: 0.3, fontSize: 0.42 } as const;
 /** A signal's head stands this far to the right of its track, and this far before its joint. */
 const HEAD_OFFSET = { beside: 0.46, before: 0.32 };
 const MAST_LENGTH = 0.6;
+const HEAD_SPACING = 0.52;
 /** A letter of the usual fonts is about this wide, as a share of its height. */
 const LETTER_WIDTH = 0.56;
 const CURVE_STEPS = 16;
@@ -95,6 +96,19 @@ export function anchorOf(piece: Piece): Point {
   if (piece.type === "link") return to;
   const [leg] = piece.type === "track" ? legsOf(piece) : [];
   return leg ? along(leg, 0.5) : centreOf(piece);
+}
+
+/** The pieces, with each head that would hide another drawn further up its mast, so that the first is at the top. */
+export function withHeadsApart(pieces: readonly Piece[]): Piece[] {
+  const below = new Map<string, number>();
+  const lifted = (piece: Piece): Piece => {
+    if (piece.type !== "signal") return piece;
+    const [from, to, head] = [pointOf(piece, 0), pointOf(piece, 1), anchorOf(piece)];
+    const count = below.get(pointKey(head)) ?? 0;
+    below.set(pointKey(head), count + 1);
+    return count === 0 ? piece : { ...piece, points: [from, to, offsets(from, to)(head, count * HEAD_SPACING, 0)] };
+  };
+  return pieces.toReversed().map(lifted).reverse();
 }
 
 /** The middle of a piece's text: on a label's point, under a button, and beyond a link's tip. */

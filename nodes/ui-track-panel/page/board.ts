@@ -2,7 +2,16 @@ import { distance, lowest } from "../../../lib/layout/plans/edit/vectors";
 import { agreement, centreOf, headingFrom, pointOf } from "../../../lib/layout/plans/geometry";
 import { TrackGraph, type End } from "../../../lib/layout/plans/graph";
 import type { Piece, Plan, Point } from "../../../lib/layout/plans/plan";
-import { along, anchorOf, boundsOf, distanceTo, nearestPiece, type Bounds } from "../../../lib/layout/plans/shapes";
+import {
+  along,
+  anchorOf,
+  boundsOf,
+  distanceTo,
+  nearestPiece,
+  withHeadsApart,
+  type Bounds,
+} from "../../../lib/layout/plans/shapes";
+import type { Exit, PieceAddress } from "../ways";
 import type { Things } from "./things";
 
 /** A signal's head is small and stands close to the track, so it counts as this much nearer, in squares. */
@@ -39,10 +48,11 @@ export class Board {
   readonly #stops: Target[];
 
   constructor(plan: Plan, things: Things) {
-    this.plan = plan;
+    this.plan = { ...plan, pieces: withHeadsApart(plan.pieces) };
     this.things = things;
-    this.pieces = plan.pieces.filter(({ hidden }) => !hidden);
-    this.bounds = boundsOf(this.pieces);
+    this.pieces = this.plan.pieces.filter(({ hidden }) => !hidden);
+    // The names of buttons need room too.
+    this.bounds = boundsOf(this.pieces, this.pieces.some(({ type }) => type === "button") ? 1.5 : 1);
     this.#graph = new TrackGraph([plan]);
     const targets = this.pieces.flatMap(targetsOf);
     for (const target of [...targets].sort((one, other) => lengthOf(one.piece) - lengthOf(other.piece))) {
@@ -57,6 +67,21 @@ export class Board {
 
   placeOf(id: string | undefined): Target | undefined {
     return this.#places.get(id);
+  }
+
+  /** One place for each thing. */
+  get places(): Target[] {
+    return [...this.#places.values()];
+  }
+
+  addressOf(piece: Piece): PieceAddress {
+    return { plan: this.plan.id, piece: this.plan.pieces.indexOf(piece) };
+  }
+
+  /** Where a route ends, if that is on this plan. */
+  placeOfExit({ at, to }: Exit): Target | undefined {
+    const piece = at?.plan === this.plan.id ? this.plan.pieces[at.piece] : undefined;
+    return piece ? targetsOf(piece)[0] : this.placeOf(to);
   }
 
   /** What a tap at this point means, if anything is within reach. */

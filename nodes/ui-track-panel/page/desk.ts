@@ -1,5 +1,8 @@
 import { ref, shallowRef } from "vue";
+import type { Piece } from "../../../lib/layout/plans/plan";
+import { legsOf } from "../../../lib/layout/plans/shapes";
 import type { ShownThing } from "../feed";
+import type { Exit, PieceAddress } from "../ways";
 import type { Target } from "./board";
 import { titleOf, type Things } from "./things";
 
@@ -18,10 +21,16 @@ export class Desk {
   readonly refusal = ref("");
   readonly #things: () => Things;
   readonly #ask: ((name: string, payload: unknown) => Promise<unknown>) | undefined;
+  readonly #addressOf: (piece: Piece) => PieceAddress | undefined;
 
   /** @param ask is left out on a view-only panel. */
-  constructor(things: () => Things, ask: ((name: string, payload: unknown) => Promise<unknown>) | undefined) {
+  constructor(
+    things: () => Things,
+    addressOf: (piece: Piece) => PieceAddress | undefined,
+    ask: ((name: string, payload: unknown) => Promise<unknown>) | undefined,
+  ) {
     this.#things = things;
+    this.#addressOf = addressOf;
     this.#ask = ask;
   }
 
@@ -29,26 +38,22 @@ export class Desk {
     return this.#things().get(this.chosen.value?.id);
   }
 
-  /** The signals and blocks where a route from the entry signal can end. */
-  get exits(): ShownThing[] {
-    const ids = this.#things()
-      .get(this.entry.value?.id)
-      ?.exits?.map(({ to }) => to);
-    return [...new Set(ids)].flatMap((id) => this.#things().get(id) ?? []);
+  /** Where a route from the entry signal can end. */
+  get exits(): readonly Exit[] {
+    return this.#things().get(this.entry.value?.id)?.exits ?? [];
   }
 
   /** How the chosen thing stands, and why. */
   get report(): { title: string; detail: string } | undefined {
     const thing = this.#thing;
     if (!thing) return undefined;
-    const isBlock = thing.id === this.chosen.value?.piece.block;
-    const trains = isBlock ? this.#things().trainsIn(thing.name) : [];
+    const trains = thing.isDetector ? this.#things().trainsIn(thing.name) : [];
     const details = [
       ...trains.map((name) => [name, this.#things().named("locomotive", name)?.why].filter(Boolean).join(": ")),
       thing.why,
       thing.lockedBy && `Locked by ${thing.lockedBy.join(", ")}`,
     ];
-    return { title: titleOf(thing, isBlock), detail: details.filter(Boolean).join(". ") };
+    return { title: titleOf(thing), detail: details.filter(Boolean).join(". ") };
   }
 
   get offers(): Offer[] {
@@ -66,7 +71,9 @@ export class Desk {
     const exits = routes.length === 0 && thing.id === this.entry.value?.id ? this.exits : [];
     const hold = { id: thing.id, value: thing.isHeld ? "release" : "hold" };
     return [
-      ...exits.map(({ id, name }) => offer(`To ${name}`, "ray-start-arrow", "route", { from: thing.id, to: id })),
+      ...exits.map(({ path, to, words }) =>
+        offer(`To ${words}`, "ray-start-arrow", "route", { from: thing.id, path, to }),
+      ),
       ...routes.map(({ id, name }) =>
         offer(routes.length > 1 ? `Cancel ${name}` : "Cancel route", "cancel", "cancel", id),
       ),
@@ -84,14 +91,14 @@ export class Desk {
     this.refusal.value = "";
     this.entry.value = undefined;
     this.chosen.value = from !== undefined && thing?.id === from ? undefined : target;
-    if (!target || !thing || !this.#ask || thing.id === from) return;
-    const end = thing.kind === "signal" ? thing.id : target.piece.block;
-    if (from !== undefined && end !== undefined) {
+    if (!this.chosen.value || !target || !this.#ask) return;
+    const isSignal = thing?.kind === "signal";
+    if (from !== undefined && (isSignal || legsOf(target.piece).length > 0)) {
       // The signal that should now clear is the one to watch.
       this.chosen.value = entry;
-      this.#send("route", { from, to: end });
-    } else if (thing.kind === "signal") this.entry.value = target;
-    else if (thing.id !== target.piece.block && thing.kind !== "locomotive")
+      this.#send("route", isSignal ? { from, to: thing.id } : { from, at: this.#addressOf(target.piece) });
+    } else if (isSignal) this.entry.value = target;
+    else if (thing?.isOperated && thing.id !== target.piece.block)
       this.#send("set", { id: thing.id, value: otherValue(thing) });
   }
 

@@ -2,20 +2,10 @@
 import type { VNode } from "vue";
 import { pointOf } from "../../../lib/layout/plans/geometry";
 import type { Piece } from "../../../lib/layout/plans/plan";
-import {
-  along,
-  anchorOf,
-  legsOf,
-  markOf,
-  offsets,
-  pathOf,
-  textPointOf,
-  widthOf,
-  type Leg,
-} from "../../../lib/layout/plans/shapes";
+import { along, legsOf, markOf, offsets, pathOf, type Leg } from "../../../lib/layout/plans/shapes";
 import type { ShownThing } from "../feed";
 import { targetsOf, type Board } from "./board";
-import { discs, IN_HUNDREDTHS, lines, words, type Disc } from "./symbols";
+import { discs, IN_HUNDREDTHS, lines, type Disc } from "./symbols";
 import { titleOf } from "./things";
 
 /** How much of a leg is drawn when the turnout does not lie that way. The rest is the gap that shows it. */
@@ -38,10 +28,6 @@ export function Drawing({ board }: OnBoard): VNode {
     const offset = offsets(at, towards);
     return pathOf({ points: [offset(at, 0, -0.16), offset(at, 0, 0.16)] });
   });
-  const texts = pieces.flatMap((piece) => {
-    const text = piece.type === "button" ? (piece.text ?? board.things.nameOf(piece.thing)) : piece.text;
-    return text && ["label", "link", "button"].includes(piece.type) ? words(text, textPointOf(piece, text)) : [];
-  });
   const railed = tilesOf(pieces.filter(({ type }) => !["signal", "button", "label"].includes(type)));
   const operated = tilesOf(pieces.filter(({ type }) => ["turnout", "slip", "signal", "button"].includes(type)));
   return (
@@ -54,13 +40,9 @@ export function Drawing({ board }: OnBoard): VNode {
       </g>
       <path class="cuts" d={cuts.join("")} />
       <g transform={IN_HUNDREDTHS}>
-        <g>{texts}</g>
-        <g>
-          {operated.map((tile) => (
-            <Discs board={board} pieces={tile} />
-          ))}
-        </g>
-        <Trains board={board} />
+        {operated.map((tile) => (
+          <Discs board={board} pieces={tile} />
+        ))}
       </g>
     </g>
   );
@@ -116,29 +98,11 @@ function Discs({ board: { things }, pieces }: Tile): VNode {
 Discs.props = ["board", "pieces"];
 
 function discOf({ type }: Piece, thing: ShownThing): Pick<Disc, "kind" | "state"> {
-  const { kind, value, lockedBy, isHeld } = thing;
+  const { kind, value, lockedBy, isHeld, isDetector } = thing;
   if (kind === "signal") return { kind: "head", state: isHeld && value !== null ? "held" : thing.words };
   const unsettled = value === null || value === "moving" ? thing.words : undefined;
   if (type !== "button") return { kind: "blades", state: unsettled ?? (lockedBy ? "locked" : "free") };
+  if (isDetector) return { kind: "switch", state: unsettled ?? (value === true ? "occupied" : "off") };
   const isOn = value === true || value === "on" || value === "thrown" || (typeof value === "number" && value > 0);
   return { kind: "switch", state: unsettled ?? (isOn ? "on" : "off") };
 }
-
-function Trains({ board }: OnBoard): VNode {
-  const { things } = board;
-  const tags = [...new Set(things.trains.values())].flatMap((block) => {
-    const place = board.placeOf(things.named("sensor", block)?.id);
-    if (!place) return [];
-    const [x, y] = anchorOf(place.piece);
-    const names = things.trainsIn(block).join(", ");
-    const width = widthOf(names) + 0.5;
-    return (
-      <g class="train" key={block}>
-        <rect x={(x - width / 2) * 100} y={y * 100 - 30} width={width * 100} height="60" rx="14" />
-        {words(names, [x, y])}
-      </g>
-    );
-  });
-  return <g>{tags}</g>;
-}
-Trains.props = ["board"];

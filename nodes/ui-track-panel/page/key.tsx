@@ -24,10 +24,13 @@ export function Key({ things }: { readonly things: Things }): VNode {
     </li>
   );
   return (
-    <ul class="key" aria-label="Key">
-      {Object.entries(TRACKS).map(([look, text]) => entry(text, <g>{lines([[`rail ${look}`, "M-.5 0H.5"]])}</g>, 1))}
-      {Object.entries(BLADES).map(([state, text]) => entry(text, disc("blades", state)))}
-      {[...aspects, "held"].map((aspect) => entry(sentenceCase(aspect), disc("head", aspect)))}
-    </ul>
+    <details>
+      <summary>Key</summary>
+      <ul class="key" aria-label="Key">
+        {Object.entries(TRACKS).map(([look, text]) => entry(text, <g>{lines([[`rail ${look}`, "M-.5 0H.5"]])}</g>, 1))}
+        {Object.entries(BLADES).map(([state, text]) => entry(text, disc("blades", state)))}
+        {[...aspects, "held"].map((aspect) => entry(sentenceCase(aspect), disc("head", aspect)))}
+      </ul>
+    </details>
   );
 }

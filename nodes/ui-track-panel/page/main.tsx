@@ -8,6 +8,7 @@ import { Board, targetsOf, type Target } from "./board";
 import { Desk } from "./desk";
 import { Drawing } from "./drawing";
 import { Key } from "./key";
+import { Names, Trains } from "./names";
 import "./panel.css";
 import { Things } from "./things";
 import { Viewport } from "./viewport";
@@ -30,7 +31,13 @@ export default definePage<PanelState>((page) => {
   const planId = ref<string>();
   const plan = computed(() => plans.value.find(({ id }) => id === planId.value) ?? plans.value[0]);
   const board = computed(() => plan.value && new Board(plan.value, things.value));
-  const desk = new Desk(() => things.value, page.readOnly ? undefined : page.ask);
+  const desk = new Desk(
+    () => things.value,
+    (piece) => board.value?.addressOf(piece),
+    page.readOnly ? undefined : page.ask,
+  );
+  const showsNames = ref(true);
+  const isSimulated = computed(() => page.state.isSimulated);
   const svg = shallowRef<SVGSVGElement>();
   const viewport = computed(() => svg.value && new Viewport(svg.value));
 
@@ -107,7 +114,7 @@ export default definePage<PanelState>((page) => {
         ? [<circle class={`ring ${look}`} cx={target.at[0]} cy={target.at[1]} r="0.4" />]
         : [];
     return [
-      ...desk.exits.flatMap(({ id }) => ring("exit", shown.placeOf(id))),
+      ...desk.exits.flatMap((exit) => ring("exit", shown.placeOfExit(exit))),
       ...ring("entry", desk.entry.value),
       ...ring("chosen", desk.chosen.value),
     ];
@@ -148,27 +155,42 @@ export default definePage<PanelState>((page) => {
     const { x, y, width, height } = shown.bounds;
     const isZoomed = viewport.value?.isZoomed.value === true;
     const { offers } = desk;
+    const view = viewport.value?.view.value;
     return (
       <div class="sb-track-panel">
         {plans.value.length > 1 && planChooser(shown.plan)}
-        <svg
-          ref={svg}
-          class={{ plan: true, zoomed: isZoomed }}
-          viewBox={`${x} ${y} ${width} ${height}`}
-          style={{ aspectRatio: width / height, "--tallest": `${height * SCALES.largestAtFirst}px` }}
-          role="application"
-          aria-label={`${shown.plan.name}. The arrow keys move, and Enter taps.`}
-          tabindex="0"
-          onClick={onClick}
-          onKeydown={onKey}
-        >
-          <g>
-            <Drawing board={shown} />
-            <g>{rings(shown)}</g>
-          </g>
-        </svg>
+        {isSimulated.value && <p class="simulated">Simulated: nothing moves on the real railway.</p>}
+        <div class="view">
+          <svg
+            ref={svg}
+            class={{ plan: true, zoomed: isZoomed }}
+            viewBox={`${x} ${y} ${width} ${height}`}
+            style={{ aspectRatio: width / height, "--tallest": `${height * SCALES.largestAtFirst}px` }}
+            role="application"
+            aria-label={`${shown.plan.name}. The arrow keys move, and Enter taps.`}
+            tabindex="0"
+            onClick={onClick}
+            onKeydown={onKey}
+          >
+            <g>
+              <Drawing board={shown} />
+              <g>{rings(shown)}</g>
+            </g>
+          </svg>
+          {view && (
+            <svg class="names">
+              <Names board={shown} view={view} withThings={showsNames.value} />
+              <Trains board={shown} view={view} />
+            </svg>
+          )}
+        </div>
         <div class="bar">
           {status()}
+          <Button
+            icon={showsNames.value ? "label-off-outline" : "label-outline"}
+            label={showsNames.value ? "Hide the names" : "Show the names"}
+            onClick={() => (showsNames.value = !showsNames.value)}
+          />
           <Button icon="magnify-plus-outline" label="Zoom in" onClick={() => viewport.value?.zoomBy(ZOOM_STEP)} />
           <Button icon="fit-to-screen-outline" label="Show the whole plan" disabled={!isZoomed} onClick={showAll} />
         </div>

@@ -11,7 +11,7 @@ export interface Disc {
   readonly label?: string;
 }
 
-/** Browsers space letters badly at a font size below 1, so discs and text are drawn in hundredths of a square. */
+/** Discs are drawn in hundredths of a square, so that their glyphs have whole numbers. */
 export const IN_HUNDREDTHS = "scale(.01)";
 
 /** Relative paths from the middle of a disc. Aspects are the bars of a position-light signal. */
@@ -26,6 +26,7 @@ const GLYPHS: Readonly<Record<string, string>> = {
   unknown: "m-7-6a7 7 0 1 1 10 6q-3 1-3 4m0 8v.1",
   moving: "m-8-10h16l-16 20h16z",
   locked: "m-8 1h16v8h-16zm0 4h16m-14-5v-6a6 6 0 0 1 12 0v6",
+  occupied: "m-13-7h26v10h-26zm6 16v.1m14 0v.1",
   on: "m-11 1l8 8l14-17",
 };
 const RADII = { head: SIZES.headRadius, blades: 0.21, switch: SIZES.buttonRadius };
@@ -51,13 +52,4 @@ export function discs(all: readonly Disc[]): VNode[] {
     return glyph ? [[`glyph ${kind} ${state}`, `M${x * 100} ${y * 100}${glyph}`] as const] : [];
   });
   return [...faces, ...lines(glyphs)];
-}
-
-/** Goes inside a group with the transform `IN_HUNDREDTHS`. */
-export function words(text: string, [x, y]: Point): VNode {
-  return (
-    <text x={x * 100} y={y * 100} font-size={SIZES.fontSize * 100}>
-      {text}
-    </text>
-  );
 }

@@ -44,7 +44,7 @@ export class Things {
   }
 }
 
-/** "West home: stop". A sensor under track is a block, and so is occupied or clear. */
-export function titleOf({ name, value, words }: ShownThing, isBlock = false): string {
-  return `${name}: ${isBlock && typeof value === "boolean" ? (value ? "occupied" : "clear") : words}`;
+/** "West home: stop". A detector is occupied or clear. */
+export function titleOf({ name, value, words, isDetector }: ShownThing): string {
+  return `${name}: ${isDetector && typeof value === "boolean" ? (value ? "occupied" : "clear") : words}`;
 }

@@ -1,6 +1,6 @@
 import { pointer, select } from "d3-selection";
 import { zoom, zoomIdentity, zoomTransform, type D3ZoomEvent } from "d3-zoom";
-import { ref } from "vue";
+import { ref, shallowRef } from "vue";
 import type { Point } from "../../../lib/layout/plans/plan";
 import type { Bounds } from "../../../lib/layout/plans/shapes";
 
@@ -9,9 +9,18 @@ const FEWEST_SQUARES = 5;
 /** A mouse may slip this many pixels in a click. */
 const CLICK_SLIP = 6;
 
+/** The size of the view in pixels, and how a point of the plan comes into it: times `scale`, plus `shift`. */
+export interface View {
+  readonly width: number;
+  readonly height: number;
+  readonly scale: number;
+  readonly shift: Point;
+}
+
 /** Pans and zooms the first child of an SVG whose `viewBox` is the whole plan. */
 export class Viewport {
   readonly isZoomed = ref(false);
+  readonly view = shallowRef<View>();
   readonly #zoom = zoom<SVGSVGElement, unknown>();
   readonly #svg: SVGSVGElement;
   readonly #content: SVGGElement;
@@ -28,7 +37,9 @@ export class Viewport {
       .on("zoom", ({ transform }: D3ZoomEvent<SVGSVGElement, unknown>) => {
         this.#content.setAttribute("transform", transform.toString());
         this.isZoomed.value = transform.k > 1;
+        this.#measure();
       });
+    new ResizeObserver(() => this.#measure()).observe(svg);
     // Two quick taps are two taps.
     select(svg).call(this.#zoom).on("dblclick.zoom", null);
   }
@@ -46,6 +57,7 @@ export class Viewport {
       [x, y],
       [x + width, y + height],
     ]);
+    this.#measure();
   }
 
   showAll(): void {
@@ -59,6 +71,13 @@ export class Viewport {
 
   centreOn([x, y]: Point): void {
     this.#zoom.translateTo(select(this.#svg), x, y);
+  }
+
+  #measure(): void {
+    const { left, top, width, height } = this.#svg.getBoundingClientRect();
+    const matrix = this.#content.getScreenCTM();
+    if (matrix && width > 0)
+      this.view.value = { width, height, scale: matrix.a, shift: [matrix.e - left, matrix.f - top] };
   }
 
   /** The wheel and one finger scroll the page as usual, until the user has zoomed in. */

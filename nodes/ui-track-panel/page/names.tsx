@@ -1,0 +1,138 @@
+/** The texts of a plan, and the names of its things and trains. They lie over the drawing, and do not shrink with it. */
+import type { VNode } from "vue";
+import { pointOf } from "../../../lib/layout/plans/geometry";
+import type { Point } from "../../../lib/layout/plans/plan";
+import { along, anchorOf, legsOf, SIZES } from "../../../lib/layout/plans/shapes";
+import { targetsOf, type Board, type Target } from "./board";
+import { Lettering, type Wish } from "./lettering";
+import type { View } from "./viewport";
+
+/** In pixels. */
+const FONT = { least: 12, most: 15 };
+const LINE_SPACING = 1.1;
+/** Below this many pixels a square, nobody can tell which of the things a name belongs to. */
+const LEAST_SCALE_FOR_NAMES = 9;
+const CURVE_SHARES = [0, 0.25, 0.5, 0.75, 1];
+
+interface InView {
+  readonly board: Board;
+  readonly view: View;
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+function fontOf({ scale }: View): { size: number; font: string; widthOf: (text: string) => number } {
+  const size = Math.round(Math.max(FONT.least, Math.min(FONT.most, scale * SIZES.fontSize)));
+  const font = `${size}px sans-serif`;
+  if (ruler) ruler.font = font;
+  return { size, font, widthOf: (text) => ruler?.measureText(text.trim()).width ?? text.length * size };
+}
+
+function onScreen({ scale, shift }: View, [x, y]: Point): Point {
+  return [x * scale + shift[0], y * scale + shift[1]];
+}
+
+function isInside({ width, height }: View, [x, y]: Point): boolean {
+  return x >= 0 && y >= 0 && x <= width && y <= height;
+}
+
+export function Names({ board, view, withThings }: InView & { readonly withThings: boolean }): VNode {
+  const { size, font, widthOf } = fontOf(view);
+  const lineHeight = size * LINE_SPACING;
+  const lettering = new Lettering([view.width, view.height], lineHeight, widthOf);
+  avoidDrawing(lettering, { board, view });
+  const written = writtenTexts({ board, view });
+  const taken = new Set(written.map(({ text }) => text));
+  const named = withThings && view.scale >= LEAST_SCALE_FOR_NAMES ? namesOfThings({ board, view }) : [];
+  const placed = [...written, ...named.filter(({ text }) => !taken.has(text))]
+    .filter(({ at }) => isInside(view, at))
+    .flatMap((wish) => lettering.place(wish) ?? []);
+  return (
+    <g style={{ font }}>
+      <path class="leader" d={placed.map(({ leader }) => (leader ? `M${leader.join("L")}` : "")).join("")} />
+      {placed.map(({ lines, middle: [x, y] }) => (
+        <text>
+          {lines.map((line, index) => (
+            <tspan x={x} y={y + (index - (lines.length - 1) / 2) * lineHeight}>
+              {line}
+            </tspan>
+          ))}
+        </text>
+      ))}
+    </g>
+  );
+}
+Names.props = ["board", "view", "withThings"];
+
+function avoidDrawing(lettering: Lettering, { board, view }: InView): void {
+  for (const piece of board.pieces) {
+    for (const leg of legsOf(piece)) {
+      const points = (leg.points.length > 2 ? CURVE_SHARES.map((share) => along(leg, share)) : leg.points).map(
+        (point) => onScreen(view, point),
+      );
+      const isBeyond = (axis: 0 | 1, size: number): boolean =>
+        points.every((point) => point[axis] < 0) || points.every((point) => point[axis] > size);
+      if (isBeyond(0, view.width) || isBeyond(1, view.height)) continue;
+      for (const [index, point] of points.slice(1).entries()) lettering.avoidTrack(points[index] ?? point, point);
+    }
+    if (["signal", "button", "turnout", "slip"].includes(piece.type) && view.scale >= LEAST_SCALE_FOR_NAMES)
+      for (const { at } of targetsOf(piece)) lettering.avoidSymbol(onScreen(view, at), SIZES.headRadius * view.scale);
+  }
+}
+
+/** Labels, and the texts of links. */
+function writtenTexts({ board, view }: InView): Wish[] {
+  return board.pieces.flatMap((piece): Wish[] => {
+    const { type, text } = piece;
+    if (!text || (type !== "label" && type !== "link" && type !== "button")) return [];
+    const at = anchorOf(piece);
+    const side: Point = type === "button" ? [0, 1] : sideOf(pointOf(piece, 0), at);
+    const gap = type === "label" ? 0 : SIZES.buttonRadius * view.scale;
+    return [{ text, at: onScreen(view, at), gap, side, mayCoverTrack: true }];
+  });
+}
+
+/** Buttons and signals come first, since they can be told apart by nothing else. */
+function namesOfThings({ board, view }: InView): Wish[] {
+  const rank = ({ piece, id }: Target): number =>
+    id === piece.block ? 2 : piece.type === "button" ? 0 : piece.type === "signal" ? 1 : 3;
+  const buttons = board.pieces.filter(({ type, text }) => type === "button" && !text).flatMap(targetsOf);
+  const others = board.places.filter(({ piece }) => piece.type !== "button");
+  return [...buttons, ...others.sort((one, other) => rank(one) - rank(other))].flatMap(({ piece, id, at }): Wish[] => {
+    const text = board.things.nameOf(id);
+    const [isButton, isBlock] = [piece.type === "button", id === piece.block];
+    const radius = isButton ? SIZES.buttonRadius : isBlock ? SIZES.trackWidth : SIZES.headRadius;
+    const awayFromTrack: Point = [0, at[1] < pointOf(piece, 0)[1] ? -1 : 1];
+    const side: Point = isBlock ? [0, -1] : awayFromTrack;
+    return text ? [{ text, at: onScreen(view, at), gap: radius * view.scale, side, mayCoverTrack: isButton }] : [];
+  });
+}
+
+function sideOf([fromX, fromY]: Point, [toX, toY]: Point): Point {
+  const [right, down] = [toX - fromX, toY - fromY];
+  return Math.abs(right) > Math.abs(down) ? [Math.sign(right), 0] : [0, Math.sign(down)];
+}
+
+/** Each train's name stands on its block. */
+export function Trains({ board, view }: InView): VNode {
+  const { things } = board;
+  const { size, font, widthOf } = fontOf(view);
+  const tags = [...new Set(things.trains.values())].flatMap((block) => {
+    const place = board.placeOf(things.named("sensor", block)?.id);
+    const at = place && onScreen(view, anchorOf(place.piece));
+    if (!at || !isInside(view, at)) return [];
+    const names = things.trainsIn(block).join(", ");
+    const [width, height] = [widthOf(names) + size, size * 1.4];
+    const [x, y] = [Math.max(width / 2, Math.min(at[0], view.width - width / 2)), at[1]];
+    return (
+      <g class="train" key={block}>
+        <rect x={x - width / 2} y={y - height / 2} width={width} height={height} rx="4" />
+        <text x={x} y={y}>
+          {names}
+        </text>
+      </g>
+    );
+  });
+  return <g style={{ font }}>{tags}</g>;
+}
+Trains.props = ["board", "view"];
