@@ -56,15 +56,15 @@ export function addEndpoints(host: Host): void {
     (sidebar ??= import("./sidebar/endpoints.js").then((loaded) => new loaded.SidebarEndpoints(host)));
   for (const [method, path] of BOARD_ENDPOINTS) {
     addEndpoint(host, method, `board/${path}`, async (request: Request, response: Response) => {
-      const link = (await loadSidebar()).linkOf(request.query.connection);
+      const link = (await loadSidebar()).viewOf(request.query.connection).link;
       const { BoardRequest } = await import("./board-setup/endpoints.js");
       return new BoardRequest(link, request, response)[path]();
     });
   }
   for (const path of ["program", "find"] as const) {
     addEndpoint(host, "post", `loconet/${path}`, async (request: Request, response: Response) => {
-      const link = (await loadSidebar()).linkOf(body(request).connection);
-      return (await import("./loconet-setup/endpoints.js"))[path](link, request, response);
+      const view = (await loadSidebar()).viewOf(body(request).connection);
+      return (await import("./loconet-setup/endpoints.js"))[path](view, request, response);
     });
   }
   for (const [method, path, handler] of SIDEBAR_ENDPOINTS) {

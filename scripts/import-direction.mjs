@@ -29,6 +29,8 @@ export const MAY_IMPORT = {
   link: [],
   log: [],
   layout: ["link/link", CLOCK_MODEL],
+  "layout/csv": ["layout", "buses"],
+  buses: ["layout/bus-description"],
 
   loconet: ["link", "layout/driver", CLOCK_MODEL],
   "loconet/messages": [CLOCK_MODEL],
@@ -42,6 +44,7 @@ export const MAY_IMPORT = {
   "loconet/driver": [
     "loconet",
     "layout/driver",
+    "layout/bus-description",
     "layout/trains/cab",
     "layout/values",
     "layout/settings",
@@ -66,6 +69,7 @@ export const MAY_IMPORT = {
     "openlcb/trains",
     "layout/trains/cab",
     "layout/driver",
+    "layout/bus-description",
     "layout/values",
     "layout/settings",
     "layout/interlocking/turnout-head",
@@ -75,11 +79,11 @@ export const MAY_IMPORT = {
   [CLOCK_MODEL]: [],
   "clock/loconet": [CLOCK_MODEL, "link", "loconet"],
   "clock/openlcb": [CLOCK_MODEL, "link", "openlcb"],
-  names: ["loconet", "openlcb", "jmri", "layout/settings"],
+  names: ["buses", "loconet", "openlcb", "jmri", "layout/settings"],
   jmri: ["names", "layout", "openlcb/events/well-known"],
-  mqtt: ["link", "layout", "names", CLOCK_MODEL],
+  mqtt: ["buses", "link", "layout", "names", CLOCK_MODEL],
   withrottle: ["link", "layout", CLOCK_MODEL],
-  capture: ["link", "names", "loconet", "simulator/loconet"],
+  capture: ["buses", "link", "names", "loconet", "simulator/loconet"],
 
   disk: [],
   drivewire: ["link", "disk"],
@@ -111,6 +115,7 @@ function objection(from, to) {
   if (row === undefined) return "This folder needs a row in scripts/import-direction.mjs.";
   const allowed = [...new Set([row, "core", ...MAY_IMPORT[row]])];
   if (allowed.some((name) => covers(name, imported))) return undefined;
+  if (row === "buses" && imported.endsWith("/description")) return undefined;
   return `lib/${row} may not import ${to}. It may import: ${allowed.join(", ")}.`;
 }
 

@@ -2,10 +2,10 @@
  * The capture file: a first line `signalbox-capture 1 loconet`, then one message a line, as
  * `<seconds> <in|out> <message>`. A `#` starts a comment. A log of JMRI's traffic monitor is read as one too.
  */
+import { BUS_NAMES, CONNECTED_BUSES, type BusName } from "../buses";
 import { printable, show, SignalboxError } from "../core/errors";
 import { ITEM_SIZE, Work, type Steps } from "../core/files/steps";
 import { decodeText, decodeTextInSteps, splitLines } from "../core/text";
-import type { BusKind } from "../names/entry";
 import { busOfLog, readLogLines } from "./jmri-log";
 
 const CAPTURE_VERSION = 1;
@@ -24,16 +24,11 @@ export interface CapturedMessage {
 }
 
 export interface Capture {
-  readonly bus: BusKind;
+  readonly bus: BusName;
   readonly messages: readonly CapturedMessage[];
 }
 
-const WIRE_FORMS: Record<BusKind, RegExp> = {
-  loconet: /^[\dA-F]{2}(?: ?[\dA-F]{2}){1,126}$/,
-  openlcb: /^:[XS][\dA-F]{1,8}[NR](?:[\dA-F]{2}){0,8};$/,
-};
-
-export function captureHeading(bus: BusKind, comment: string): string {
+export function captureHeading(bus: BusName, comment: string): string {
   return `${MAGIC} ${CAPTURE_VERSION} ${bus}\n# ${printable(comment)}\n`;
 }
 
@@ -43,7 +38,7 @@ export function captureLine({ ms, own, wire }: CapturedMessage, comment = ""): s
 
 /** A capture that is kept as its text, since as objects its messages would take ten times the memory. */
 export interface CaptureText {
-  readonly bus: BusKind;
+  readonly bus: BusName;
   /** When the last message that the layout sent came. */
   readonly totalMs: number;
   /** The message of each line, or `undefined` for a line that has none. */
@@ -75,14 +70,14 @@ export function* checkCapture(file: Uint8Array): Steps<CaptureText> {
   }
 }
 
-function readLines(text: string): Generator<CapturedMessage | undefined, BusKind, undefined> {
+function readLines(text: string): Generator<CapturedMessage | undefined, BusName, undefined> {
   const loggedBus = busOfLog(text);
   return loggedBus ? readLogLines(text, loggedBus) : readOwnLines(text);
 }
 
-function* readOwnLines(text: string): Generator<CapturedMessage | undefined, BusKind, undefined> {
+function* readOwnLines(text: string): Generator<CapturedMessage | undefined, BusName, undefined> {
   const lines = splitLines(text);
-  let bus: BusKind | undefined;
+  let bus: BusName | undefined;
   let [number, latest] = [0, 0];
   for (const line of lines) {
     number++;
@@ -108,7 +103,7 @@ export function captureTooLarge(): SignalboxError {
   return new SignalboxError("limit", `The recording is too large: the limit is ${MAX_CAPTURE_BYTES} bytes`);
 }
 
-function readHeading(words: readonly string[]): BusKind {
+function readHeading(words: readonly string[]): BusName {
   const [magic, version, bus] = words.slice(0, 3).map((word) => word.toLowerCase());
   if (magic !== MAGIC)
     throw new SignalboxError(
@@ -121,14 +116,15 @@ function readHeading(words: readonly string[]): BusKind {
       `The recording has version ${show(version)}, and this release reads version ${CAPTURE_VERSION}`,
     );
   }
-  if (bus === "loconet" || bus === "openlcb") return bus;
-  throw new SignalboxError("bad-file", `The recording is of ${show(bus)}, not of loconet or openlcb`);
+  const known = BUS_NAMES.find((name) => name === bus);
+  if (known) return known;
+  throw new SignalboxError("bad-file", `The recording is of ${show(bus)}, not of ${BUS_NAMES.join(" or ")}`);
 }
 
-function asMessage(bus: BusKind, [seconds = "", way = "", ...data]: readonly string[]): CapturedMessage | undefined {
+function asMessage(bus: BusName, [seconds = "", way = "", ...data]: readonly string[]): CapturedMessage | undefined {
   const direction = way.toLowerCase();
-  const wire = data.join(" ").toUpperCase();
-  const valid = /^\d{1,9}(?:\.\d*)?$/.test(seconds) && ["in", "out"].includes(direction) && WIRE_FORMS[bus].test(wire);
+  const wire = CONNECTED_BUSES[bus].readRecorded(data.join(" "));
+  const valid = /^\d{1,9}(?:\.\d*)?$/.test(seconds) && ["in", "out"].includes(direction) && wire !== undefined;
   return valid ? { ms: Math.round(Number(seconds) * 1000), own: direction === "out", wire } : undefined;
 }
 

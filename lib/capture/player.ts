@@ -1,5 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
+import type { BusName } from "../buses";
 import { show, SignalboxError, systemCode, toError } from "../core/errors";
 import { runInBackground } from "../core/files/steps";
 import { readBytes } from "../core/hex";
@@ -8,7 +9,6 @@ import type { Channel } from "../link/channel";
 import { DialLink } from "../link/dial-link";
 import type { Link } from "../link/link";
 import { channelPair } from "../link/memory";
-import type { BusKind } from "../names/entry";
 import { captureTooLarge, checkCapture, MAX_CAPTURE_BYTES, type Capture, type CaptureText } from "./format";
 import type { ReplayProgress } from "./progress";
 import { RecordedNodes } from "./recorded-nodes";
@@ -20,6 +20,12 @@ const LEAD_IN_MS = 1000;
 const BURST = 200;
 /** A timer cannot hold a longer wait. */
 const LONGEST_WAIT_MS = 2 ** 31 - 1;
+
+/** Each answers the connection as its bus would, and returns a function that plays one recorded message. */
+const STAND_INS: Record<BusName, (channel: Channel, timers: Timers) => (wire: string) => void> = {
+  loconet: standInForLocoNet,
+  openlcb: standInForLcc,
+};
 
 export interface ReplayOptions {
   /** 2 plays twice as fast. */
@@ -45,7 +51,7 @@ function playLines(capture: CaptureText, channel: Channel, options: ReplayOption
   let lines = capture.lines();
   let next = lines.next();
   let playedAny = false;
-  const play = capture.bus === "loconet" ? standInForLocoNet(channel, timers) : standInForLcc(channel);
+  const play = STAND_INS[capture.bus](channel, timers);
   const alarm = new Deadline(timers, () => {
     for (let count = 0; !next.done; next = lines.next()) {
       const message = next.value?.own ? undefined : next.value;
@@ -92,7 +98,7 @@ function standInForLcc(channel: Channel): (wire: string) => void {
 }
 
 /** A link whose far end is a capture file. It opens no port or socket, so nothing sent on it reaches a layout. */
-export function replayLink(path: string, bus: BusKind, options: ReplayOptions = {}): Link {
+export function replayLink(path: string, bus: BusName, options: ReplayOptions = {}): Link {
   const label = `replay of ${basename(path)}`;
   const dial = async (): Promise<Channel> => {
     const capture = await runInBackground(checkCapture(await readCaptureFile(path)));

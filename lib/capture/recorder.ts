@@ -1,15 +1,15 @@
 import { mkdir, open, type FileHandle } from "node:fs/promises";
 import { dirname } from "node:path";
+import type { BusName } from "../buses";
 import { SignalboxError, toError } from "../core/errors";
 import { Deadline, systemTimers, type Timers } from "../core/timers";
-import type { BusKind } from "../names/entry";
 import { captureHeading, captureLine, MAX_CAPTURE_BYTES } from "./format";
 
 /** Lines are gathered for this long, to spare an SD card many small writes. */
 const FLUSH_MS = 1000;
 
 export interface RecorderOptions {
-  readonly bus: BusKind;
+  readonly bus: BusName;
   /** Goes under the first line. */
   readonly comment?: string;
   readonly maxBytes?: number;

@@ -2,8 +2,8 @@
 import type { Listener, Unsubscribe } from "../core/emitter";
 import { show, SignalboxError } from "../core/errors";
 import { asWord } from "../core/values";
+import { KINDS } from "./kinds";
 import type { Layout } from "./layout";
-import { VALUE_READERS } from "./read-value";
 import type { Cause, ThingReport, Value } from "./values";
 
 export type Truth = boolean | null;
@@ -88,7 +88,7 @@ function prepare(layout: Layout, { thing: id, is }: Test): () => Truth {
   if (!thing)
     throw new SignalboxError("not-found", `A condition refers to a thing that is not in the layout (id ${show(id)})`);
   const isMoving = thing.kind === "turnout" && asWord(is) === "moving";
-  const wanted: Value = isMoving ? "moving" : VALUE_READERS[thing.kind](`the value for ${thing.name}`, is);
+  const wanted: Value = isMoving ? "moving" : KINDS[thing.kind].readValue(`the value for ${thing.name}`, is);
   return () => {
     const value = layout.get(id)?.value ?? null;
     if (value === null) return null;

@@ -1,7 +1,7 @@
 /** Reads the value that a person or a flow gives for a thing. The editor runs this file too. */
 import { badInput } from "../core/errors";
-import { asOnOff, asWord, readChoice, readNumber, readOnOff } from "../core/values";
-import { ASPECTS, type Position, type PowerState, type Setting, type ThingKind } from "./values";
+import { asOnOff, asWord, readNumber, readOnOff } from "../core/values";
+import type { Position, PowerState } from "./values";
 
 export function readPosition(what: string, value: unknown): Position {
   return readOnOff(what, value) ? "thrown" : "closed";
@@ -22,18 +22,6 @@ export function readLevel(what: string, value: unknown): boolean | number {
     throw badInput(what, value, "on, off, or a level from 0 to 100");
   }
 }
-
-export const VALUE_READERS: Record<ThingKind, (what: string, value: unknown) => Setting> = {
-  sensor: readOnOff,
-  turnout: readPosition,
-  light: readLevel,
-  power: readPower,
-  route: readOnOff,
-  signal: (what, value) => readChoice(what, value, ASPECTS),
-  locomotive(what, value) {
-    throw badInput(what, value, "another kind of thing, since a locomotive has no single value");
-  },
-};
 
 export function isToggle(value: unknown): boolean {
   return typeof value === "string" && asWord(value) === "toggle";

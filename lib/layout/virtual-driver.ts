@@ -1,18 +1,10 @@
 import { Emitter, type Listener } from "../core/emitter";
 import type { HasLinkState, LinkState } from "../link/link";
 import type { BusReport, Driver, WatchedAddress } from "./driver";
+import { KINDS } from "./kinds";
 import type { LayoutMemory } from "./memory";
 import type { LocomotiveSettings, ThingSettings } from "./settings/thing-settings";
 import type { Cab, CabReport, Motion } from "./trains/cab";
-import type { Setting, ThingKind } from "./values";
-
-/** The values of each kind. A new thing starts with the first. */
-const VALUES: Partial<Record<ThingKind, readonly [Setting, ...Setting[]]>> = {
-  sensor: [false, true],
-  turnout: ["closed", "thrown"],
-  light: [false, true],
-  power: ["off", "on", "idle"],
-};
 
 /** The driver of things that are on no bus. It takes every command at once, and remembers it. */
 export class VirtualDriver implements Driver {
@@ -25,16 +17,17 @@ export class VirtualDriver implements Driver {
 
   watch(thing: ThingSettings, listener: Listener<BusReport>): WatchedAddress {
     const { id, kind } = thing;
-    const values = VALUES[kind];
+    const { values, startsAs } = KINDS[kind];
     // A signal with no output works its aspect out afresh, so it has nothing to keep.
-    if (!values) return { ask: () => Promise.resolve(), set: () => Promise.resolve(), close: () => undefined };
+    if (startsAs === undefined)
+      return { ask: () => Promise.resolve(), set: () => Promise.resolve(), close: () => undefined };
     return {
       canDim: true,
       ask: () => {
         const kept = this.#memory.recall(id, "value");
         if (thing.kind === "sensor" && thing.startsUnknown && typeof kept !== "boolean") return Promise.resolve();
         const level = kind === "light" && typeof kept === "number" ? kept : undefined;
-        const value = level ?? values.find((candidate) => candidate === kept) ?? values[0];
+        const value = level ?? values.find((candidate) => candidate === kept) ?? startsAs;
         listener({ type: "value", value, found: true });
         return Promise.resolve();
       },

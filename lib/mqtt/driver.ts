@@ -3,8 +3,9 @@ import { Emitter, KeyedEmitter, type Listener, type Subscribable, type Unsubscri
 import { show, SignalboxError } from "../core/errors";
 import type { Timers } from "../core/timers";
 import type { BusReport, Driver, WatchedAddress, WriteOptions } from "../layout/driver";
+import { KINDS } from "../layout/kinds";
 import type { ThingSettings } from "../layout/settings/thing-settings";
-import { ASPECTS, type Setting, type ThingKind } from "../layout/values";
+import type { Setting, ThingKind } from "../layout/values";
 import type { LinkState } from "../link/link";
 import { readMqttAddress } from "./address";
 import type { Broker, Heard } from "./broker";
@@ -248,15 +249,5 @@ export class MqttDriver implements Driver {
 /** The value in an owner's note, or unknown if this kind of thing cannot have it. */
 function asSetting(kind: ThingKind, value: unknown): Setting | null {
   if (kind === "light" && typeof value === "number") return value >= 0 && value <= 100 ? value : null;
-  return SETTINGS[kind].find((setting) => setting === value) ?? null;
+  return KINDS[kind].values.find((setting) => setting === value) ?? null;
 }
-
-const SETTINGS: Record<ThingKind, readonly Setting[]> = {
-  sensor: [true, false],
-  turnout: ["thrown", "closed"],
-  light: [true, false],
-  power: ["on", "off", "idle"],
-  route: [true, false],
-  signal: ASPECTS,
-  locomotive: [],
-};

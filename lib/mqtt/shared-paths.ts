@@ -1,3 +1,4 @@
+import { busOf } from "../buses";
 import { show, SignalboxError, toError } from "../core/errors";
 import type { Layout } from "../layout/layout";
 import type { ThingSettings } from "../layout/settings/thing-settings";
@@ -39,6 +40,7 @@ export function sharedPaths(
 
 function idOf({ kind, name, on, saved }: ThingSettings, useNames: boolean): string {
   const address = Number(saved.address);
-  const hasNumber = on?.startsWith("loconet") && kind !== "signal" && kind !== "power" && Number.isInteger(address);
+  const hasNumber =
+    busOf(on)?.addressing === "number" && kind !== "signal" && kind !== "power" && Number.isInteger(address);
   return hasNumber && !useNames ? String(address) : checkTopicPart("name", nameInTopic(name));
 }

@@ -1,4 +1,5 @@
 /** The names that layouts give to the things on a connection. The editor runs this file too. */
+import { busOf } from "../buses";
 import { asOnOff, isRecord } from "../core/values";
 import { checkLayoutVersion, readThingList } from "../layout/settings/read-things";
 import { readThing, type SavedThing } from "../layout/settings/thing-settings";
@@ -16,7 +17,7 @@ export function namesFromLayouts(layouts: readonly SavedLayout[], connection: st
       // A signal has no name on a bus. Finding that out from an error would be slow for hundreds of them.
       if (row.kind === "signal") return [];
       try {
-        const entry = row.on.startsWith("openlcb") ? eventNameOf(row) : addressNameOf(row);
+        const entry = busOf(row.on)?.addressing === "events" ? eventNameOf(row) : addressNameOf(row);
         return { thing: `${String(layout.id)}/${String(row.id)}`, ...entry };
       } catch {
         return [];

@@ -27,6 +27,8 @@ export interface FieldOptions {
   readonly when?: (saved: Saved) => boolean;
   /** Names the value in errors. Without it `baudRate` is called "baud rate". */
   readonly what?: string;
+  /** A label that is the same in every language, such as the name of a bus. */
+  readonly label?: string;
   /** Grey text that depends on other fields. Fixed text belongs in the locale file. */
   readonly placeholder?: (saved: Saved) => string;
   /** The shared locale group that holds its strings, where the node's own file has none. */

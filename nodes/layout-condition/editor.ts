@@ -1,5 +1,5 @@
 import { isRecord } from "../../lib/core/values";
-import { VALUE_READERS } from "../../lib/layout/read-value";
+import { KINDS } from "../../lib/layout/kinds";
 import type { CustomWidget } from "../common/editor/form";
 import { translate } from "../common/editor/strings";
 import type { Saved } from "../common/fields";
@@ -23,7 +23,7 @@ function checkTests(list: unknown, saved: Saved): void {
   for (const { thing: id, is } of testsIn(list)) {
     const thing = thingsOf(saved.layout).get(id);
     if (!thing || (thing.kind === "turnout" && is === "moving")) continue;
-    VALUE_READERS[thing.kind](`the value for ${thing.name}`, is);
+    KINDS[thing.kind].readValue(`the value for ${thing.name}`, is);
   }
 }
 

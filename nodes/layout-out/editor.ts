@@ -1,3 +1,4 @@
+import { KINDS, kindsStartingWith } from "../../lib/layout/kinds";
 import type { ThingKind } from "../../lib/layout/values";
 import type { Saved } from "../common/fields";
 import { thingsOf } from "../layout/editor/common/layout-node";
@@ -6,7 +7,9 @@ import { idsIn } from "../layout/editor/common/uses";
 import { fields } from "./settings";
 
 /** A turnout comes first, since that is what Learn makes of an LCC event that nobody has named. */
-const KINDS: readonly ThingKind[] = ["turnout", "light", "route", "signal", "power", "sensor"];
+const SETTABLE = kindsStartingWith("turnout", "light", "route", "signal", "power").filter(
+  (kind) => KINDS[kind].values.length > 0,
+);
 
 function countRoutes({ layout, things }: Saved): number {
   return idsIn(things).filter((id) => thingsOf(layout).get(id)?.kind === "route").length;
@@ -15,7 +18,7 @@ function countRoutes({ layout, things }: Saved): number {
 defineLayoutEditor("layout-out", {
   fields,
   inputs: 1,
-  widgets: { things: thingsWidget({ kinds: () => KINDS, ordered: ({ mode }) => mode === "first" }) },
+  widgets: { things: thingsWidget({ kinds: () => SETTABLE, ordered: ({ mode }) => mode === "first" }) },
   checks: { things: checkThingsExist },
   label: thingsLabel,
   prepare(form) {

@@ -1,22 +1,13 @@
 import { toError } from "../../lib/core/errors";
 import type { Driver } from "../../lib/layout/driver";
 import type { Layout } from "../../lib/layout/layout";
-import type { loconetDriver } from "../../lib/loconet/driver/driver";
 import { MqttDriver } from "../../lib/mqtt/driver";
-import type { openLcbDriver } from "../../lib/openlcb/driver/driver";
 import type { SimulatedLayout } from "../../lib/simulator/loconet/layout";
-import type * as Trackside from "../../lib/simulator/plan/trackside";
+import { standInDriver, withContacts } from "../../lib/simulator/plan/trackside";
 import type { ConfigRef, Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
-import { loconetFields, openlcbFields, type fields } from "./settings";
-
-/* eslint-disable @typescript-eslint/no-require-imports -- Each loads on first use, so a layout pays only for its own buses. */
-const onLocoNet: typeof loconetDriver = (bus) =>
-  (require("../../lib/loconet/driver/driver") as { loconetDriver: typeof loconetDriver }).loconetDriver(bus);
-const onOpenLcb: typeof openLcbDriver = (bus) =>
-  (require("../../lib/openlcb/driver/driver") as { openLcbDriver: typeof openLcbDriver }).openLcbDriver(bus);
-const trackside = (): typeof Trackside => require("../../lib/simulator/plan/trackside") as typeof Trackside;
-/* eslint-enable @typescript-eslint/no-require-imports */
+import { CONNECTION_PROPERTIES } from "../common/layout/connections";
+import type { fields, LayoutConnection } from "./settings";
 
 export interface Drivers {
   /** A connection that is missing or broken costs only the things on it, so its error stands in its place. */
@@ -26,23 +17,6 @@ export interface Drivers {
   readonly simulators: Map<string, SimulatedLayout>;
 }
 
-interface Connection {
-  /** Its property in the layout's settings, which is what things give in `on`. */
-  readonly on: string;
-  readonly id: string;
-  /** Throws if the connection is missing or broken. */
-  readonly use: () => OpenBus;
-}
-
-interface OpenBus {
-  readonly bus: object;
-  readonly simulator?: SimulatedLayout | undefined;
-  readonly makeDriver: () => Driver;
-}
-
-const LOCONETS = Object.keys(loconetFields) as (keyof typeof loconetFields)[];
-const OPENLCBS = Object.keys(openlcbFields) as (keyof typeof openlcbFields)[];
-
 /** MQTT is no connection of the layout's: a layout-mqtt node brings the broker to this driver. */
 export function keepMqttDriver(node: FlowNode, layout: Layout): MqttDriver {
   return node.keep({ name: "driver mqtt", fields: {}, on: [layout], make: ({ timers }) => new MqttDriver(timers) });
@@ -51,10 +25,10 @@ export function keepMqttDriver(node: FlowNode, layout: Layout): MqttDriver {
 /** A driver for each of the layout's connections. */
 export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<typeof fields>): Drivers {
   const found: Drivers = { drivers: {}, connections: {}, simulators: new Map() };
-  for (const { on, id, use } of connectionsOf(node, settings)) {
-    found.connections[on] = id;
+  for (const [on, ref] of chosenConnections(settings)) {
+    found.connections[on] = ref.id;
     try {
-      found.drivers[on] = keepDriver(node, layout, on, use());
+      found.drivers[on] = keepDriver(node, layout, on, node.use(ref));
     } catch (error) {
       found.drivers[on] = toError(error);
     }
@@ -64,9 +38,8 @@ export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<t
 
 /** For a layout that is simulated: a simulated LocoNet keeps its driver, and every other bus has a stand-in. */
 export function keepSimulatedDrivers(node: FlowNode, layout: Layout, settings: Settings<typeof fields>): Drivers {
-  const { standInDriver, withContacts } = trackside();
   const found: Drivers = { drivers: {}, connections: {}, simulators: new Map() };
-  for (const on of ["mqtt", ...LOCONETS, ...OPENLCBS]) {
+  for (const on of ["mqtt", ...CONNECTION_PROPERTIES.map(({ on }) => on)]) {
     found.drivers[on] = node.keep({
       name: `stand-in ${on}`,
       fields: {},
@@ -74,12 +47,12 @@ export function keepSimulatedDrivers(node: FlowNode, layout: Layout, settings: S
       make: ({ timers }) => withContacts(standInDriver(timers)),
     });
   }
-  for (const { on, id, use } of connectionsOf(node, settings)) {
+  for (const [on, ref] of chosenConnections(settings)) {
     try {
-      const { bus, simulator, makeDriver } = use();
+      const { bus, simulator, makeDriver } = node.use(ref);
       if (!simulator) continue;
       found.drivers[on] = keepDriver(node, layout, on, { bus, makeDriver: () => withContacts(makeDriver()) });
-      found.connections[on] = id;
+      found.connections[on] = ref.id;
       found.simulators.set(on, simulator);
     } catch {
       // The stand-in serves a connection that is missing or broken.
@@ -89,7 +62,12 @@ export function keepSimulatedDrivers(node: FlowNode, layout: Layout, settings: S
 }
 
 /** The driver lasts as long as its bus, so its things run on through a deploy. */
-function keepDriver(node: FlowNode, layout: Layout, on: string, { bus, makeDriver }: OpenBus): Driver {
+function keepDriver(
+  node: FlowNode,
+  layout: Layout,
+  on: string,
+  { bus, makeDriver }: Pick<LayoutConnection, "bus" | "makeDriver">,
+): Driver {
   return node.keep({
     name: `driver ${on}`,
     fields: {},
@@ -102,21 +80,7 @@ function keepDriver(node: FlowNode, layout: Layout, on: string, { bus, makeDrive
   });
 }
 
-function connectionsOf(node: FlowNode, settings: Settings<typeof fields>): Connection[] {
-  function chosen<Bus extends object>(
-    on: string,
-    ref: ConfigRef<{ bus: Bus; simulator?: SimulatedLayout }> | undefined,
-    driverOf: (bus: Bus) => Driver,
-  ): Connection[] {
-    if (!ref) return [];
-    const use = (): OpenBus => {
-      const { bus, simulator } = node.use(ref);
-      return { bus, simulator, makeDriver: () => driverOf(bus) };
-    };
-    return [{ on, id: ref.id, use }];
-  }
-  return [
-    ...LOCONETS.flatMap((on) => chosen(on, settings[on], onLocoNet)),
-    ...OPENLCBS.flatMap((on) => chosen(on, settings[on], onOpenLcb)),
-  ];
+/** The connections that the layout has, each with the property that things name in `on`. */
+function chosenConnections(settings: Settings<typeof fields>): [string, ConfigRef<LayoutConnection>][] {
+  return CONNECTION_PROPERTIES.flatMap(({ on }) => (settings[on] ? [[on, settings[on]]] : []));
 }

@@ -1,30 +1,23 @@
+import { connectionTitle } from "../../lib/buses";
 import { badInput } from "../../lib/core/errors";
 import { isRecord, unlessBlank } from "../../lib/core/values";
 import { readOptionalId } from "../../lib/layout/settings/ids";
 import { checkLayoutVersion, LAYOUT_VERSION, readThingList } from "../../lib/layout/settings/read-things";
 import type { TrainStart } from "../../lib/simulator/plan/simulation";
-import type { LocoNetConnection, OpenLcbConnection } from "../common/bus/services";
+import type { BusConnection, LocoNetConnection } from "../common/bus/services";
 import { configNode, custom, flag, optional, type ConfigRef, type Field } from "../common/fields";
+import { CONNECTION_PROPERTIES, type ConnectionProperty } from "../common/layout/connections";
 import { clockField } from "../fast-clock-source/source";
 
-const loconet = (advanced = false): Field<ConfigRef<LocoNetConnection> | undefined> =>
-  optional(configNode<LocoNetConnection>("loconet-connection", { advanced }));
-const openlcb = (advanced = false): Field<ConfigRef<OpenLcbConnection> | undefined> =>
-  optional(configNode<OpenLcbConnection>("openlcb-connection", { advanced }));
+/** Only a LocoNet simulator can stand under a simulated layout. */
+export type LayoutConnection = BusConnection & Pick<LocoNetConnection, "simulator">;
 
-/** Each connection is a property of its own, since Node-RED follows only those ids on import and on a deploy. */
-export const loconetFields = {
-  loconet: loconet(),
-  loconet2: loconet(true),
-  loconet3: loconet(true),
-  loconet4: loconet(true),
-};
-export const openlcbFields = {
-  openlcb: openlcb(),
-  openlcb2: openlcb(true),
-  openlcb3: openlcb(true),
-  openlcb4: openlcb(true),
-};
+const connectionFields = Object.fromEntries(
+  CONNECTION_PROPERTIES.map(({ on, type, isFirst }) => [
+    on,
+    optional(configNode(type, { advanced: !isFirst, label: connectionTitle(on) })),
+  ]),
+) as Record<ConnectionProperty, Field<ConfigRef<LayoutConnection> | undefined>>;
 
 const never = (): boolean => false;
 
@@ -49,8 +42,7 @@ export const simulationFields = {
 export const fields = {
   // It comes first, so that a later release's layout is refused for its version and not for what this one misreads.
   version: custom((_what, value) => checkLayoutVersion(value), LAYOUT_VERSION),
-  ...loconetFields,
-  ...openlcbFields,
+  ...connectionFields,
   clock: optional(clockField),
   things: custom((_what, value) => readThingList(value), []),
   plans: custom((_what, value) => value, [], { when: never }),

@@ -3,17 +3,13 @@ import { badInput, show, SignalboxError } from "../../lib/core/errors";
 import { waitAtMost } from "../../lib/core/timers";
 import { isRecord, readText } from "../../lib/core/values";
 import type { Driver } from "../../lib/layout/driver";
+import { KINDS } from "../../lib/layout/kinds";
 import type { Layout } from "../../lib/layout/layout";
-import { VALUE_READERS } from "../../lib/layout/read-value";
 import { MAX_REFERENCES } from "../../lib/layout/settings/ids";
 import { readThingList } from "../../lib/layout/settings/read-things";
 import { readThing, type ThingSettings } from "../../lib/layout/settings/thing-settings";
 import { opposite, type Setting, type Value } from "../../lib/layout/values";
 import { whenUp } from "../../lib/link/link";
-import { LocoNetBus } from "../../lib/loconet/bus/bus";
-import { loconetDriver } from "../../lib/loconet/driver/driver";
-import { openLcbDriver } from "../../lib/openlcb/driver/driver";
-import { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import type { Host } from "../common/host";
 import type { LayoutService } from "../common/layout/fields";
 import { tryAspect } from "./signal-trial";
@@ -31,18 +27,18 @@ interface Twin {
 
 export class Trials {
   readonly #host: Host;
-  readonly #busOf: (connection: unknown) => unknown;
+  readonly #makeDriver: (connection: unknown) => Driver;
 
-  /** @param busOf gives the bus of a connection that is deployed or previewed, and throws for any other. */
-  constructor(host: Host, busOf: (connection: unknown) => unknown) {
+  /** @param makeDriver gives a driver for a connection that is deployed or previewed, and throws for any other. */
+  constructor(host: Host, makeDriver: (connection: unknown) => Driver) {
     this.#host = host;
-    this.#busOf = busOf;
+    this.#makeDriver = makeDriver;
   }
 
   /** Gives `thing` a `value`. What the deployed layout has is commanded through it, so that guards and locks hold. */
   async try(asked: Asked): Promise<void> {
     const thing = readThing(asked.thing);
-    const value = VALUE_READERS[thing.kind]("value", asked.value);
+    const value = KINDS[thing.kind].readValue("value", asked.value);
     const twin = this.#twinFinder(asked)(thing);
     if (twin && thing.kind !== "signal") {
       return twin.layout.set(twin.settings.id, turned(value, twin.settings.inverted !== thing.inverted));
@@ -122,9 +118,7 @@ export class Trials {
 
   #driver(asked: Asked, thing: ThingSettings): Driver {
     const connection = connectionOf(asked, thing);
-    const bus = connection === undefined ? undefined : this.#busOf(connection);
-    if (bus instanceof LocoNetBus) return loconetDriver(bus);
-    if (bus instanceof OpenLcbBus) return openLcbDriver(bus);
+    if (connection !== undefined) return this.#makeDriver(connection);
     throw new SignalboxError("not-found", `${show(thing.name)} is new or has been changed: deploy it first`);
   }
 }

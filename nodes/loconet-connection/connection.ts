@@ -3,6 +3,7 @@ import { GatewayTransport } from "../../lib/gateway/transport";
 import { memoryLink } from "../../lib/link/memory";
 import { tcpLink } from "../../lib/link/tcp";
 import { LocoNetBus } from "../../lib/loconet/bus/bus";
+import { loconetDriver } from "../../lib/loconet/driver/driver";
 import { lbServerTransport } from "../../lib/loconet/transports/lbserver";
 import { rawTransport } from "../../lib/loconet/transports/raw";
 import { serialTransport } from "../../lib/loconet/transports/serial";
@@ -28,7 +29,7 @@ export function connect(owner: Owner, settings: BusSettings, lcc?: OpenLcbBus): 
   const bus = new LocoNetBus(transport, { timers: owner.timers });
   owner.onClose(() => simulator?.close());
   owner.open(bus);
-  return { bus, simulator, replay };
+  return { bus, simulator, replay, makeDriver: () => loconetDriver(bus) };
 }
 
 function chooseTransport(

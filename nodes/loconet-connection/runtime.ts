@@ -8,7 +8,7 @@ import { busFields, fields, shareFields } from "./settings";
 
 export default defineConfigNode(fields, (node, settings): LocoNetConnection => {
   const lcc = settings.transport === "openlcb" ? node.use(settings.openlcb).bus : undefined;
-  const { bus, simulator, replay } = node.keep({
+  const { bus, ...opened } = node.keep({
     name: "bus",
     fields: busFields,
     on: lcc && [lcc],
@@ -39,5 +39,5 @@ export default defineConfigNode(fields, (node, settings): LocoNetConnection => {
       },
     });
   }
-  return { bus, simulator, replay, names: withLayoutNames(node, settings.names) };
+  return { bus, ...opened, names: withLayoutNames(node, settings.names) };
 });

@@ -1,3 +1,4 @@
+import { openLcbDriver } from "../../lib/openlcb/driver/driver";
 import { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import type { NodeId } from "../../lib/openlcb/ids";
 import type { Owner } from "../common/owner";
@@ -11,5 +12,5 @@ export function connect(owner: Owner, settings: BusSettings, nodeId: NodeId): Om
   const bus = new OpenLcbBus({ ...links, nodeId, snip: describeSelf(""), timers: owner.timers });
   bus.problem.on(warnOncePerMinute(owner));
   owner.open(bus);
-  return { bus, board, replay };
+  return { bus, board, replay, makeDriver: () => openLcbDriver(bus) };
 }

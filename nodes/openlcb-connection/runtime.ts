@@ -9,7 +9,7 @@ import { describeSelf, keptNodeId } from "./identity";
 import { busFields, fields } from "./settings";
 
 export default defineConfigNode(fields, (node, settings): OpenLcbConnection => {
-  const { bus, board, replay } = node.keep({
+  const { bus, ...opened } = node.keep({
     name: "bus",
     fields: busFields,
     // A recording is there to be played to the flow, so each deploy plays it again.
@@ -36,5 +36,5 @@ export default defineConfigNode(fields, (node, settings): OpenLcbConnection => {
     const hub = { name: `Signalbox ${bus.node.id.replaceAll(".", "")}`, host: settings.host, port: settings.port };
     node.onClose(announceHub(hub, ({ message }) => node.warn(message), { timers: node.timers }));
   }
-  return { bus, board, replay, names: withLayoutNames(node, settings.names) };
+  return { bus, ...opened, names: withLayoutNames(node, settings.names) };
 });

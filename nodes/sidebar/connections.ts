@@ -1,10 +1,10 @@
-import type { ReplayProgress } from "../../lib/capture/progress";
+import { BUS_NAMES, CONNECTED_BUSES, type BusName } from "../../lib/buses";
 import { SignalboxError } from "../../lib/core/errors";
 import { Emitter } from "../../lib/core/emitter";
 import { Deadline } from "../../lib/core/timers";
 import { isRecord, readChoice, readText } from "../../lib/core/values";
-import type { BusKind } from "../../lib/names/entry";
-import type { BusView } from "./views/bus-view";
+import { connectionType } from "../common/layout/connections";
+import type { BusView } from "./bus-view";
 import { withDefaults, type Fields, type Saved } from "../common/fields";
 import type { Host } from "../common/host";
 import { Owner } from "../common/owner";
@@ -13,23 +13,22 @@ import { connectionLabel } from "../common/bus/connection-label";
 import type { BusConnection } from "../common/bus/services";
 import { CONNECTION_TYPES } from "./connection-types";
 
-const TYPES = Object.keys(CONNECTION_TYPES) as (keyof typeof CONNECTION_TYPES)[];
+const TYPES = new Map(BUS_NAMES.map((bus) => [connectionType(bus), bus]));
 const LINK_SETTINGS = ["transport", "host", "port", "path", "recording", "openlcb", "gateway"];
 const PREVIEW_MS = 120_000;
 const MAX_PREVIEWS = 4;
 
 /** A connection that the editor can look at. */
-export interface OpenConnection {
+export interface OpenConnection extends Pick<BusConnection, "replay" | "makeDriver"> {
   readonly id: string;
   readonly name: string;
   readonly view: BusView;
-  readonly replay?: ReplayProgress | undefined;
 }
 
 export interface BrokenConnection {
   readonly id: string;
   readonly name: string;
-  readonly bus: BusKind;
+  readonly bus: BusName;
   readonly error: SignalboxError;
 }
 
@@ -90,12 +89,12 @@ export class Connections {
   /** Opens a connection from its settings in the editor, unless it is deployed. */
   async preview(saved: unknown): Promise<void> {
     const node = isRecord(saved) ? saved : {};
-    const type = readChoice("connection type", node.type, TYPES);
+    const bus = TYPES.get(readChoice("connection type", node.type, [...TYPES.keys()])) as BusName;
     const id = readText("connection", node.id);
     const settings = JSON.stringify(node);
     if (this.#previews.get(id)?.settings === settings) return;
     await this.#endPreview(id);
-    if (this.#host.services.get(id)) this.#checkUnchanged(node, CONNECTION_TYPES[type].fields);
+    if (this.#host.services.get(id)) this.#checkUnchanged(node, CONNECTION_TYPES[bus].fields);
     if (this.#host.services.get(id) ?? this.#previews.has(id)) return;
     if (this.#previews.size >= MAX_PREVIEWS) {
       throw new SignalboxError("limit", `${MAX_PREVIEWS} connections are open without a deploy: deploy them first`);
@@ -103,10 +102,9 @@ export class Connections {
     const warn = (problem: unknown): void => this.#host.RED.log.warn(`Signalbox: ${String(problem)}`);
     const owner = new Owner(this.#host, id, { log: warn, warn, error: warn });
     try {
-      const kind = CONNECTION_TYPES[type];
-      const service = kind.open(owner, node);
+      const service = CONNECTION_TYPES[bus].open(owner, node);
       const name = readText("name", node.name ?? "") || this.#labelOf(id, node);
-      const connection = { id, name, view: kind.view(service), replay: (service as BusConnection).replay };
+      const connection = opened(id, name, bus, service);
       const idle = new Deadline(owner.timers, () => void this.#endPreview(id));
       idle.set(PREVIEW_MS);
       this.#previews.set(id, { connection, settings, idle, owner });
@@ -141,15 +139,12 @@ export class Connections {
 
   #fromService(provided: Provided): OpenConnection | BrokenConnection | undefined {
     const { id, type, service, error } = provided;
-    const known = TYPES.find((candidate) => candidate === type);
-    if (known === undefined) return undefined;
-    const kind = CONNECTION_TYPES[known];
+    const bus = TYPES.get(type);
+    if (bus === undefined) return undefined;
     let connection = this.#deployed.get(provided);
     if (connection) return connection;
     const name = provided.name || this.#labelOf(id);
-    connection = error
-      ? { id, name, bus: kind.bus, error }
-      : { id, name, view: kind.view(service), replay: (service as BusConnection).replay };
+    connection = error ? { id, name, bus, error } : opened(id, name, bus, service as BusConnection);
     this.#deployed.set(provided, connection);
     return connection;
   }
@@ -162,8 +157,18 @@ export class Connections {
   }
 }
 
+function opened(id: string, name: string, bus: BusName, service: BusConnection): OpenConnection {
+  return {
+    id,
+    name,
+    view: CONNECTION_TYPES[bus].view(service),
+    replay: service.replay,
+    makeDriver: service.makeDriver,
+  };
+}
+
 /** The connection's name or, failing that, its bus. */
 export function titleOf(connection: OpenConnection | BrokenConnection): string {
   const bus = "view" in connection ? connection.view.bus : connection.bus;
-  return connection.name || (bus === "loconet" ? "LocoNet" : "LCC");
+  return connection.name || CONNECTED_BUSES[bus].title;
 }

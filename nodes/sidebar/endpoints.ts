@@ -12,7 +12,7 @@ import { importNamesInSteps, MAX_NAMES_FILE_BYTES } from "../../lib/names/import
 import { describeItem, type BusItem } from "../common/bus/item";
 import { body, query, upload, whileAwaited } from "../common/read-request";
 import { textFilter } from "../common/text-filter";
-import { whenUp, type HasLinkState } from "../../lib/link/link";
+import { whenUp } from "../../lib/link/link";
 import { MAX_THINGS_FILE_BYTES, readThingsFile } from "../../lib/layout/csv/read-file";
 import type { ThingsFile } from "../../lib/layout/csv/columns";
 import { Trials } from "../layout/trials";
@@ -25,6 +25,7 @@ import { Layouts } from "./layouts";
 import { Recordings, type RecordingFile } from "./recordings";
 import { TrafficTap } from "./traffic-tap";
 import type { ConnectionStatus, Feed, ItemList } from "./feed";
+import type { BusView } from "./bus-view";
 
 /** How long one Learn request waits: less than the usual timeout of a proxy. The editor then asks again. */
 const LEARN_WAIT_MS = 20_000;
@@ -39,6 +40,7 @@ export class SidebarEndpoints {
   readonly #changes: Changes;
   readonly #tap: TrafficTap;
   readonly #recordings: Recordings;
+  readonly #trials: Trials;
   #learners = 0;
 
   constructor(host: Host) {
@@ -49,6 +51,7 @@ export class SidebarEndpoints {
     this.#changes = new Changes(host.timers);
     this.#connections.changed.on(() => this.#changes.forget());
     this.#tap = new TrafficTap(this.#connections, host.timers);
+    this.#trials = new Trials(host, (connection) => this.#connections.get(connection).makeDriver());
     this.#recordings = new Recordings(folder, this.#connections, host.timers);
   }
 
@@ -165,7 +168,7 @@ export class SidebarEndpoints {
 
   listSettings(request: Request, response: Response): Promise<BusItem[]> {
     const { connection, target } = body(request);
-    return listSettings(this.linkOf(connection), target, whileAwaited(response));
+    return listSettings(this.viewOf(connection).link, target, whileAwaited(response));
   }
 
   async readThingsFile(request: Request): Promise<ThingsFile> {
@@ -177,20 +180,16 @@ export class SidebarEndpoints {
   }
 
   tryThing(request: Request): Promise<void> {
-    return this.#trials().try(body(request));
+    return this.#trials.try(body(request));
   }
 
   readPositions(request: Request): Promise<object> {
-    return this.#trials().positions(body(request));
+    return this.#trials.positions(body(request));
   }
 
-  /** The bus of a connection that is deployed, or open as a preview. */
-  linkOf(connection: unknown): HasLinkState {
-    return this.#connections.get(connection).view.link;
-  }
-
-  #trials(): Trials {
-    return new Trials(this.#host, (connection) => this.linkOf(connection));
+  /** The view of a connection that is deployed, or open as a preview. */
+  viewOf(connection: unknown): BusView {
+    return this.#connections.get(connection).view;
   }
 
   #checkWritable(): void {

@@ -1,6 +1,6 @@
 /** What the sidebar is sent each time it asks for news. */
+import type { BusName } from "../../lib/buses";
 import type { ReplayPosition } from "../../lib/capture/progress";
-import type { BusKind } from "../../lib/names/entry";
 import type { ThingReport } from "../../lib/layout/values";
 import type { TrafficPage } from "./traffic-log";
 import type { BusItem } from "../common/bus/item";
@@ -51,7 +51,7 @@ export interface RecordingStatus {
 export interface ConnectionStatus extends ItemList {
   readonly id: string;
   readonly name: string;
-  readonly bus: BusKind;
+  readonly bus: BusName;
   readonly phase: LinkState["phase"];
   /** The peer, or what is wrong. */
   readonly detail: string;

@@ -9,8 +9,8 @@ import type { Changes } from "./changes";
 import type { Connections } from "./connections";
 import type { LayoutStatus } from "./feed";
 import { placeOf, placesOf } from "./places";
-import type { BusView } from "./views/bus-view";
-import { LayoutView } from "./views/layout-view";
+import type { BusView } from "./bus-view";
+import { LayoutView } from "./layout-view";
 
 const SHOWN_PROBLEMS = 20;
 

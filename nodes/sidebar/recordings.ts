@@ -8,7 +8,7 @@ import type { Unsubscribe } from "../../lib/core/emitter";
 import { Deadline, type Timers } from "../../lib/core/timers";
 import { checkCapture } from "../../lib/capture/format";
 import { Recorder } from "../../lib/capture/recorder";
-import type { BusView } from "./views/bus-view";
+import type { BusView } from "./bus-view";
 import { titleOf, type Connections } from "./connections";
 import type { RecordingStatus } from "./feed";
 

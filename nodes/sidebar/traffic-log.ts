@@ -1,5 +1,5 @@
 import { textFilter } from "../common/text-filter";
-import type { SeenMessage } from "./views/bus-view";
+import type { SeenMessage } from "./bus-view";
 
 export const KEPT_MESSAGES = 2000;
 /** Nobody could read more than this between two updates of the sidebar. */

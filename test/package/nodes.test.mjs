@@ -48,10 +48,7 @@ describe("every node type", () => {
       for (const [name, field] of Object.entries(await fieldsOf(type))) {
         const groups = [type, field.strings, "common"].map((group) => STRINGS[group]?.fields?.[name]);
         assert.ok(!RESERVED.includes(name), `${name} is Node-RED's own`);
-        assert.ok(
-          groups.some((strings) => strings?.label),
-          `${name} has no label`,
-        );
+        assert.ok(field.label ?? groups.some((strings) => strings?.label), `${name} has no label`);
         for (const choice of field.widget.choices ?? []) {
           const worded = groups.some((strings) => strings?.choices?.[choice || "blank"]);
           assert.ok(worded || /^\d+$/.test(choice), `${name} has no words for "${choice}"`);

@@ -2,6 +2,7 @@
 import type { Unsubscribe } from "../../core/emitter";
 import { STATE_WORDS } from "../../core/values";
 import { watchCondition, type Condition, type Latch } from "../../layout/condition";
+import { KINDS } from "../../layout/kinds";
 import type { Layout } from "../../layout/layout";
 import {
   isSettled,
@@ -72,8 +73,7 @@ export function stateInWords(kind: ThingKind, value: Value): string {
   if (isTrainState(value)) return trainInWords(value);
   if (typeof value === "number") return `${Math.round(value)}%`;
   if (typeof value !== "boolean") return value ?? "unknown";
-  if (kind === "route") return value ? "set" : "not set";
-  return STATE_WORDS[kind === "sensor" ? "sensor" : "light"][value ? "on" : "off"];
+  return (KINDS[kind].words ?? STATE_WORDS.light)[value ? "on" : "off"];
 }
 
 function trainInWords({ percent, direction }: TrainState): string {

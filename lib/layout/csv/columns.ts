@@ -1,4 +1,5 @@
 /** The columns of a spreadsheet of things. The editor runs this file too. */
+import { BUSES } from "../../buses";
 import { FUNCTIONS } from "../settings/thing-settings";
 import { ASPECTS, type ThingKind } from "../values";
 
@@ -24,8 +25,9 @@ const WAYS: readonly RowKind[] = ["route", "path"];
 /** The settings, which follow the columns Kind, Name and Connection. */
 export const COLUMNS: readonly Column[] = [
   { heading: "Address", setting: ["address"], type: "number", kinds: [...WIRED, "power", "signal", "locomotive"] },
-  { heading: "Event", setting: ["event"], type: "text", kinds: WIRED },
-  { heading: "Off event", setting: ["offEvent"], type: "text", kinds: WIRED },
+  ...[...BUSES.values()].flatMap(({ ownSettings }) =>
+    ownSettings.map((own): Column => ({ ...own, setting: [own.setting] })),
+  ),
   { heading: "Inverted", setting: ["inverted"], type: "flag", kinds: WIRED },
   { heading: "On delay", setting: ["onDelay"], type: "number", kinds: ["sensor"] },
   { heading: "Off delay", setting: ["offDelay"], type: "number", kinds: ["sensor"] },

@@ -1,4 +1,5 @@
 /** Brings the rows of a CSV file into a layout's things. The editor runs this file too. */
+import { busOf, readConnectionTitle } from "../../buses";
 import { badInput, show, toError } from "../../core/errors";
 import { asOnOff, isRecord, readChoice } from "../../core/values";
 import { identify, readThingList, type Identity } from "../settings/read-things";
@@ -65,7 +66,7 @@ export function mergeThings(rows: readonly unknown[], file: ThingsFile, options:
     const thing = withCells({ ...before, id, kind: line.kind, name: line.name }, line, idOf);
     if (line.kind !== "route") put(thing, "on", connectionOf(line, before, options.connections));
     // The end of a topic is text, even where it looks like a number: 007 is not 7.
-    if (thing.on === "mqtt" && line.cell("Address")) thing.address = line.cell("Address");
+    if (busOf(thing.on)?.addressing === "topic" && line.cell("Address")) thing.address = line.cell("Address");
     things[index] = thing;
     places.set(id, index);
   }
@@ -146,10 +147,10 @@ function chooseIds(
 }
 
 function connectionOf({ cell, kind }: Line, before: Settings | undefined, connections: readonly string[]): unknown {
-  const word = (cell("Connection") ?? "").normalize("NFKC").toLowerCase().replace(/[\s.]/g, "");
-  if (word !== "") return word === "virtual" ? undefined : word.replace(/^lcc/, "openlcb");
+  const word = readConnectionTitle(cell("Connection") ?? "");
+  if (word !== "") return word === "virtual" ? undefined : word;
   if (before?.on !== undefined) return before.on;
-  if (cell("Event")) return connections.find((on) => on.startsWith("openlcb")) ?? "openlcb";
+  if (cell("Event")) return connections.find((on) => busOf(on)?.addressing === "events") ?? "openlcb";
   return cell("Address") || (kind === "power" && !before) ? (connections[0] ?? "loconet") : undefined;
 }
 

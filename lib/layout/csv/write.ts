@@ -1,6 +1,8 @@
 /** Writes a layout's things as a CSV file. The editor runs this file too. */
+import { connectionTitle } from "../../buses";
 import { printable } from "../../core/errors";
 import { asOnOff, isBlank, isRecord } from "../../core/values";
+import { KINDS } from "../kinds";
 import { identify, type Identity } from "../settings/read-things";
 import { nameKey } from "../settings/thing-names";
 import type { SavedThing } from "../settings/thing-settings";
@@ -27,7 +29,7 @@ export function writeThingsCsv(rows: readonly unknown[]): string {
       [
         kind,
         protect(name),
-        kind === "route" ? "" : protect(connectionWord(row.on)),
+        KINDS[kind].isOnNoBus ? "" : protect(isBlank(row.on) ? "Virtual" : connectionTitle(String(row.on))),
         ...settings(kind, row),
         protect(id),
       ],
@@ -51,14 +53,6 @@ function namer(things: readonly Identity[]): NameOf {
   }
   const names = new Map([...byKey.values()].map((thing) => [thing?.id, thing?.name]));
   return (id) => names.get(String(id)) ?? String(id);
-}
-
-function connectionWord(on: unknown): string {
-  const words: Record<string, string> = { loconet: "LocoNet", openlcb: "LCC", mqtt: "MQTT" };
-  if (isBlank(on)) return "Virtual";
-  return String(on).replace(/^(loconet|openlcb|mqtt)(\d?)$/, (_, bus: string, number: string) =>
-    `${words[bus]} ${number}`.trim(),
-  );
 }
 
 function cellOf({ setting: [outer, inner], type }: Column, saved: SavedThing, nameOf: NameOf): string {

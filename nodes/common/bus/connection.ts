@@ -1,7 +1,7 @@
 import { join, resolve } from "node:path";
 import type * as Player from "../../../lib/capture/player";
+import type { BusName } from "../../../lib/buses";
 import { ReplayProgress } from "../../../lib/capture/progress";
-import type { BusKind } from "../../../lib/names/entry";
 import type { Link } from "../../../lib/link/link";
 import type { Settings } from "../fields";
 import type { Owner } from "../owner";
@@ -13,7 +13,7 @@ export function recordingsFolder(userFolder: string): string {
 
 /** The link of the `replay` transport, and how far it has got. A bare file name is in the recordings folder. */
 export function replayOf(
-  bus: BusKind,
+  bus: BusName,
   owner: Owner,
   { recording, replaySpeed: speed, replayLoop: loop }: Settings<typeof replayFields>,
 ): { link: Link; replay: ReplayProgress } {

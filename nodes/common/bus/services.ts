@@ -1,5 +1,7 @@
 /** What a node gets from `node.use(settings.connection)`. Only types, so a node loads no bus but its own. */
 import type { ReplayProgress } from "../../../lib/capture/progress";
+import type { Driver } from "../../../lib/layout/driver";
+import type { HasLinkState } from "../../../lib/link/link";
 import type { LocoNetBus } from "../../../lib/loconet/bus/bus";
 import type { Names } from "../../../lib/names/names";
 import type { OpenLcbBus } from "../../../lib/openlcb/network/bus";
@@ -7,6 +9,9 @@ import type { SimulatedLayout } from "../../../lib/simulator/loconet/layout";
 import type { SimulatedIoBoard } from "../../../lib/simulator/openlcb/io-board";
 
 export interface BusConnection {
+  readonly bus: HasLinkState;
+  /** A new driver, which puts a layout's things on this bus. */
+  readonly makeDriver: () => Driver;
   readonly names: Names;
   /** When the transport is a replay. */
   readonly replay?: ReplayProgress;

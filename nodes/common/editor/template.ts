@@ -8,6 +8,7 @@ export function inputId(isConfig: boolean, name: string): string {
 
 /** A field's string, from the node's own locale file, its shared group's, or the common one. */
 export function fieldText(type: string, name: string, field: Field<unknown>, part: string): string | undefined {
+  if (part === "label" && field.label !== undefined) return field.label;
   return translateFirst([type, field.strings ?? type, "common"].map((group) => `${group}.fields.${name}.${part}`));
 }
 

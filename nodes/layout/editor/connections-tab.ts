@@ -1,7 +1,7 @@
+import { BUS_NAMES } from "../../../lib/buses";
 import { element } from "../../common/editor/elements";
 import { configNodes } from "../../common/editor/config-nodes";
-import { connectionsOf } from "../../common/layout/connections";
-import { loconetFields, openlcbFields } from "../settings";
+import { CONNECTION_PROPERTIES, connectionsOf } from "../../common/layout/connections";
 import type { Draft } from "./draft";
 import { words } from "./words";
 
@@ -12,15 +12,13 @@ export function connectionsTab(draft: Draft): JQuery {
   const shared = new Set(others.flatMap((layout) => [...connectionsOf(layout).values()]));
   draft.changed.on(() => {
     const connections = draft.connections();
-    for (const on of Object.keys({ ...loconetFields, ...openlcbFields })) {
+    for (const { on } of CONNECTION_PROPERTIES) {
       const number = draft.things().all.filter(({ row }) => row.on === on).length;
       const id = connections.get(on);
       const things = number === 0 ? "" : words(id === undefined ? "stranded" : "follow", { number });
       form.setTip(on, `${things} ${shared.has(id ?? "") ? words("shared") : ""}`.trim());
     }
   });
-  const rows = ["name", "loconet", "openlcb", "clock", "simulate", "simulatedTrains"].map((setting) =>
-    form.row(setting),
-  );
+  const rows = ["name", ...BUS_NAMES, "clock", "simulate", "simulatedTrains"].map((setting) => form.row(setting));
   return element("div", "signalbox-connections-tab").append(rows, form.root.find(".signalbox-more"));
 }

@@ -1,9 +1,10 @@
 /** The details of each kind of thing. A new kind needs one entry here. */
+import { busOf } from "../../../lib/buses";
 import { isBlank, isRecord } from "../../../lib/core/values";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../lib/layout/values";
-import { locomotiveRows } from "./locomotive-rows";
-import { busOf, connectionRow, placeRows } from "./place-rows";
+import { functionsRow } from "./locomotive-rows";
+import { placeRows } from "./place-rows";
 import { select, type SettingRows } from "./setting-rows";
 import { aspectsOf, signalRows } from "./signal-rows";
 import { wayRows } from "./way-rows";
@@ -25,7 +26,7 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
       rows.text("offDelay"),
       rows.checkbox(isBlank(rows.saved.on) ? "startsUnknown" : "assumeClear"),
       rows.text("stopAfter"),
-      ...(busOf(rows.saved.on) === "loconet" ? [rows.text("zone")] : []),
+      ...(busOf(rows.saved.on)?.hasZones ? [rows.text("zone")] : []),
     ],
   },
   turnout: {
@@ -42,7 +43,7 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
     tries: () => [true, false],
   },
   power: {
-    settings: (rows) => [connectionRow(rows)],
+    settings: placeRows,
     tries: () => ["on", "off"],
   },
   route: {
@@ -51,13 +52,16 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
     starting: {},
   },
   signal: { settings: signalRows, tries: aspectsOf, starting: { paths: [] } },
-  locomotive: { settings: locomotiveRows },
+  locomotive: { settings: (rows) => [...placeRows(rows), functionsRow(rows)] },
 };
 
 function feedbackRows(rows: SettingRows): JQuery[] {
   const { feedback, on } = rows.saved;
-  const hasContacts = busOf(on) === "loconet" || busOf(on) === "openlcb";
-  const choices = rows.choices("feedback", ["", ...(hasContacts ? ["oneContact", "twoContacts"] : []), "sensors"]);
+  const choices = rows.choices("feedback", [
+    "",
+    ...(busOf(on)?.hasContacts ? ["oneContact", "twoContacts"] : []),
+    "sensors",
+  ]);
   const change = (chosen: string): void =>
     rows.setAndRedraw({ feedback: chosen === "sensors" ? {} : chosen || undefined });
   const ends = rows.within("feedback");

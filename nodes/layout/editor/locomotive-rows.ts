@@ -1,19 +1,12 @@
-/** The settings of a locomotive: its address, and a label for each function. */
+/** A label for each of a locomotive's functions. */
 import { FUNCTIONS } from "../../../lib/layout/settings/thing-settings";
 import { button, element } from "../../common/editor/elements";
-import { busOf, connectionRow, heardRow } from "./place-rows";
 import type { SettingRows } from "./setting-rows";
 
 /** Most decoders use no more than F0 to F4, so the rest wait behind a button unless they have labels. */
 const USUAL_FUNCTIONS = 5;
 
-export function locomotiveRows(rows: SettingRows): JQuery[] {
-  const bus = busOf(rows.saved.on);
-  const address = bus === "loconet" ? heardRow(rows, "address", { kinds: ["locomotive"] }) : rows.text("address");
-  return [connectionRow(rows), ...(bus ? [address] : []), functionsRow(rows)];
-}
-
-function functionsRow(rows: SettingRows): JQuery {
+export function functionsRow(rows: SettingRows): JQuery {
   const labels = rows.within("functions");
   const shown = Math.max(USUAL_FUNCTIONS, ...Object.keys(labels.saved).map((number) => Number(number) + 1 || 0));
   const momentary = (): number[] => (Array.isArray(rows.saved.momentary) ? rows.saved.momentary.map(Number) : []);

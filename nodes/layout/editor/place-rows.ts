@@ -1,5 +1,7 @@
 /** The rows that say where a thing is: its connection, and its address or events there. */
+import { BUSES, busOf } from "../../../lib/buses";
 import { isBlank } from "../../../lib/core/values";
+import type { BusDescription } from "../../../lib/layout/bus-description";
 import { numberIfAny } from "../../../lib/layout/csv/cells";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import { nameInTopic } from "../../../lib/mqtt/convention";
@@ -13,14 +15,8 @@ import { learnButton, learnThing, nextItem, type Listening } from "./common/lear
 import { connectionName } from "./common/thing-list";
 import { select, type Choice, type SettingRows } from "./setting-rows";
 
-export type Bus = "loconet" | "openlcb" | "mqtt";
-
-export function busOf(on: unknown): Bus | undefined {
-  return (["loconet", "openlcb", "mqtt"] as const).find((bus) => String(on).startsWith(bus));
-}
-
 /** @param moved gives the other settings that change when the thing goes to another kind of bus. */
-export function connectionRow(rows: SettingRows, moved: (bus: Bus | undefined) => SavedThing = () => ({})): JQuery {
+export function connectionRow(rows: SettingRows, moved?: (bus: BusDescription | undefined) => SavedThing): JQuery {
   const old = isBlank(rows.saved.on) ? "" : String(rows.saved.on);
   const offered = new Set([...rows.edited.draft.connections().keys(), "mqtt", "", old]);
   const choices = [...offered].map((on): Choice => [
@@ -30,40 +26,43 @@ export function connectionRow(rows: SettingRows, moved: (bus: Bus | undefined) =
   const change = (on: string): void => {
     const bus = busOf(on);
     const topic =
-      bus === "mqtt" && rows.edited.thing.kind !== "power"
+      bus?.addressing === "topic" && rows.edited.thing.kind !== "power"
         ? { address: rows.saved.address ?? nameInTopic(typeof rows.saved.name === "string" ? rows.saved.name : "") }
         : {};
-    const events = bus === "openlcb" ? {} : { event: undefined, offEvent: undefined };
-    rows.setAndRedraw({ on: on || undefined, ...(bus === busOf(old) ? {} : { ...topic, ...events, ...moved(bus) }) });
+    const foreign = [...BUSES.values()].flatMap((other) => (other === bus ? [] : other.ownSettings));
+    const cleared = Object.fromEntries(foreign.map(({ setting }) => [setting, undefined]));
+    rows.setAndRedraw({
+      on: on || undefined,
+      ...(bus === busOf(old) ? {} : { ...topic, ...cleared, ...moved?.(bus) }),
+    });
   };
   return rows.line("on", select(choices, old, change));
 }
 
-/** For a sensor, a turnout or a light. */
+/** The thing's connection, and its address there. */
 export function placeRows(rows: SettingRows): JQuery[] {
-  const bus = busOf(rows.saved.on);
-  if (!bus) return [connectionRow(rows)];
-  if (bus === "mqtt") return [connectionRow(rows), topicRow(rows), rows.checkbox("inverted")];
   const { kind } = rows.edited.thing;
   const learn = async (listening: Listening): Promise<void> => {
     const { address, event, offEvent } = await learnThing([kind], listening);
     rows.setAndRedraw({ address, event, offEvent });
   };
-  const heardAs = kind === "light" ? ["light", "turnout"] : [kind];
-  const pairs = {
-    kinds: [kind, "event"],
-    fill: ({ id, offId }: BusItem) => ({ event: id, offEvent: offId ?? rows.saved.offEvent }),
-  };
-  const events = [heardRow(rows, "event", { ...pairs, learn }), heardRow(rows, "offEvent", { kinds: ["event"] })];
-  const place =
-    bus === "loconet"
-      ? [heardRow(rows, "address", { kinds: heardAs, learn })]
-      : [...events, rows.line("dccAddress", rows.box("address").removeAttr("placeholder"))];
-  return [connectionRow(rows), ...place, rows.checkbox("inverted")];
+  return [connectionRow(rows), ...addressRows(rows, { kinds: kind === "light" ? [kind, "turnout"] : [kind], learn })];
 }
 
-export function topicRow(rows: SettingRows): JQuery {
-  return rows.line("topic", rows.box("address", { asTyped: true }).removeAttr("placeholder"));
+/** The rows that the thing's bus asks for. */
+export function addressRows(rows: SettingRows, heard: HeardOptions): JQuery[] {
+  const { kind } = rows.edited.thing;
+  const fill = ({ id, offId }: BusItem): SavedThing => ({ event: id, offEvent: offId ?? rows.saved.offEvent });
+  return (busOf(rows.saved.on)?.addressFields[kind] ?? []).flatMap(({ setting, input, words }) => {
+    if (input === "flag") return [rows.checkbox(setting)];
+    if (input === "heard") return [heardRow(rows, setting, heard)];
+    if (input === "eventPair") {
+      const onEvent = heardRow(rows, setting, { ...heard, kinds: [kind, "event"], fill });
+      return [onEvent, heardRow(rows, "offEvent", { kinds: ["event"] })];
+    }
+    const box = rows.box(setting, { asTyped: input === "text" });
+    return [rows.line(words ?? setting, words ? box.removeAttr("placeholder") : box)];
+  });
 }
 
 export interface HeardOptions {

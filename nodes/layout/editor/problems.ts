@@ -1,10 +1,8 @@
 /** What is wrong with each row of the draft. It asks the same readers as the running layout does. */
+import { busOf } from "../../../lib/buses";
 import { toError } from "../../../lib/core/errors";
 import { readThings } from "../../../lib/layout/settings/read-things";
 import type { ThingSettings } from "../../../lib/layout/settings/thing-settings";
-import { readMqttAddress } from "../../../lib/mqtt/address";
-import { readLocoAddress, readLocoNetAddress } from "../../../lib/loconet/driver/address";
-import { readOpenLcbAddress } from "../../../lib/openlcb/driver/address";
 import { translate } from "../../common/editor/strings";
 import { connectionName } from "./common/thing-list";
 import type { Draft } from "./draft";
@@ -19,9 +17,7 @@ export function findProblems(draft: Draft): Map<unknown, string> {
       return words("problems.noConnection", { connection: connectionName(on) });
     }
     try {
-      if (on?.startsWith("loconet")) (kind === "locomotive" ? readLocoAddress : readLocoNetAddress)(thing);
-      if (on?.startsWith("openlcb")) readOpenLcbAddress(thing);
-      if (on === "mqtt") readMqttAddress(thing);
+      busOf(on)?.placesOf(thing);
     } catch (error) {
       return toError(error).message;
     }

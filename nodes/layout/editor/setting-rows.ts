@@ -1,4 +1,5 @@
 /** The controls that a kind's form is made of. A setting's words are under `layout.editor.settings.<name>`. */
+import { BUS_NAMES } from "../../../lib/buses";
 import { asOnOff, isBlank, isRecord } from "../../../lib/core/values";
 import { numberIfAny } from "../../../lib/layout/csv/cells";
 import type { Identity } from "../../../lib/layout/settings/read-things";
@@ -6,6 +7,7 @@ import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../lib/layout/values";
 import { element } from "../../common/editor/elements";
 import { translateFirst } from "../../common/editor/strings";
+import { connectionType } from "../../common/layout/connections";
 import { ThingPicker, type PickerOptions } from "./common/thing-picker";
 import { idsIn } from "./common/uses";
 import type { Draft } from "./draft";
@@ -60,10 +62,11 @@ export class SettingRows {
     );
   }
 
-  /** The words for this kind of thing come before those for all. */
+  /** The words for this kind of thing come before those for all. A bus's own settings have theirs with its connection. */
   words(setting: string, part: string): string | undefined {
     const key = `layout.editor.settings.${setting}`;
-    return translateFirst([`${key}.${this.edited.thing.kind}.${part}`, `${key}.${part}`]);
+    const ofBuses = BUS_NAMES.map((bus) => `${connectionType(bus)}.thingSettings.${setting}.${part}`);
+    return translateFirst([`${key}.${this.edited.thing.kind}.${part}`, `${key}.${part}`, ...ofBuses]);
   }
 
   line(setting: string, ...controls: JQuery[]): JQuery {

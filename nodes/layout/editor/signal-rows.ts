@@ -1,4 +1,5 @@
 /** A signal's paths, its output, and what that output needs for each aspect. */
+import { busOf } from "../../../lib/buses";
 import { asOnOff, isBlank, isRecord } from "../../../lib/core/values";
 import { numberIfAny } from "../../../lib/layout/csv/cells";
 import { BASIC_ASPECTS } from "../../../lib/layout/interlocking/aspects";
@@ -8,17 +9,10 @@ import { PATH_SHOWS } from "../../../lib/layout/settings/track-settings";
 import { ASPECTS, type Aspect } from "../../../lib/layout/values";
 import { button, element } from "../../common/editor/elements";
 import { valueName } from "./common/value-choices";
-import { busOf, connectionRow, heardRow, topicRow, type Bus } from "./place-rows";
+import { addressRows, connectionRow, heardRow } from "./place-rows";
 import { select, type Choice, type SettingRows } from "./setting-rows";
 import { wayRows } from "./way-rows";
 import { words } from "./words";
-
-/** The first of each is what a signal starts with. */
-const OUTPUTS: Readonly<Record<Bus, readonly string[]>> = {
-  loconet: ["dcc", "se8c", "turnouts"],
-  openlcb: ["events", "dcc", "turnouts"],
-  mqtt: ["mqtt"],
-};
 
 const STARTING_ASPECTS: Readonly<Record<string, SavedThing | undefined>> = {
   dcc: { stop: 0, approach: 1, clear: 2 },
@@ -32,10 +26,10 @@ export function signalRows(rows: SettingRows): JQuery[] {
     aspects: STARTING_ASPECTS[output ?? ""],
     addresses: undefined,
   });
-  const wiring = [heading(words("head")), connectionRow(rows, (next) => withOutput(next && OUTPUTS[next][0]))];
+  const wiring = [heading(words("head")), connectionRow(rows, (next) => withOutput(next?.signalOutputs[0]))];
   if (bus) {
     const output = rows.saved.output === "none" ? "" : rows.saved.output;
-    const choices = rows.choices("output", [...OUTPUTS[bus], ""]);
+    const choices = rows.choices("output", [...bus.signalOutputs, ""]);
     const list = select(choices, output, (chosen) => rows.setAndRedraw(withOutput(chosen || undefined)));
     wiring.push(rows.line("output", list), ...outputRows(rows));
   }
@@ -94,35 +88,34 @@ function pathRows(rows: SettingRows): JQuery[] {
 function outputRows(rows: SettingRows): JQuery[] {
   const { on, output } = rows.saved;
   const aspects = rows.within("aspects");
-  const address = (kind: string): JQuery =>
-    busOf(on) === "loconet" ? heardRow(rows, "address", { kinds: [kind] }) : rows.text("address");
+  const address = (heardAs: string): JQuery[] => addressRows(rows, { kinds: [heardAs] });
   const each = (row: (aspect: Aspect) => JQuery): JQuery[] => [
     rows.line(`aspects.${String(output)}`),
     ...ASPECTS.map(row),
   ];
   switch (output) {
     case "dcc":
-      return [address("signalAspect"), ...each((aspect) => aspects.text(aspect))];
+      return [...address("signalAspect"), ...each((aspect) => aspects.text(aspect))];
     case "se8c":
-      return [address("turnout")];
+      return address("turnout");
     case "events":
       return each((aspect) => heardRow(aspects, aspect, { kinds: ["event"], on }));
     case "turnouts": {
       const count = Math.min(positionList(aspects.saved.stop).length || 2, MAX_HEAD_ADDRESSES);
       return [
-        ...addressRows(rows, count, address("turnout")),
+        ...headAddressRows(rows, count, address("turnout")),
         ...each((aspect) => positionsRow(aspects, aspect, count)),
       ];
     }
     case "mqtt":
-      return [topicRow(rows)];
+      return address("signal");
     default:
       return [];
   }
 }
 
 /** A head's turnout addresses count up from the first, unless they are listed. */
-function addressRows(rows: SettingRows, count: number, first: JQuery): JQuery[] {
+function headAddressRows(rows: SettingRows, count: number, first: JQuery[]): JQuery[] {
   const resize = (chosen: string): void => {
     const resized = (list: unknown): unknown =>
       isBlank(list)
@@ -147,7 +140,7 @@ function addressRows(rows: SettingRows, count: number, first: JQuery): JQuery[] 
   });
   return [
     rows.line("count", select(rows.choices("count", ["1", "2", "3", "4", "5", "6"]), count, resize)),
-    first,
+    ...first,
     rows.line("addresses", box),
   ];
 }

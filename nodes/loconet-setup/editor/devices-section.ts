@@ -1,10 +1,11 @@
+import type { ConnectedBusDescription } from "../../../lib/layout/bus-description";
 import { button, element, Hint } from "../../common/editor/elements";
 import { post } from "../../common/editor/requests";
 import type { FoundDevices, Place } from "../place";
 import { openDeviceSetup } from "./device-tray";
 import { nameOf, say } from "./strings";
 
-/** A LocoNet connection's devices in the sidebar. They do not announce themselves, so the user asks for a search. */
+/** A connection's devices in the sidebar. They do not announce themselves, so the user asks for a search. */
 export class DevicesSection {
   readonly root = element("div", "signalbox-devices");
   readonly #connection: string;
@@ -13,14 +14,12 @@ export class DevicesSection {
   readonly #search = button("search", say("find"), () => void this.#find()).addClass("red-ui-button-small");
   #found: FoundDevices = { modules: [], digitrax: [] };
 
-  constructor(connection: string) {
+  constructor(connection: string, { targets, findsDevices }: NonNullable<ConnectedBusDescription["programming"]>) {
     this.#connection = connection;
-    const always = (["track", "station", "main"] as const).map((target) =>
-      this.#opener(say(`always.${target}`), { target }),
-    );
+    const always = targets.map((target) => this.#opener(say(`always.${target}`), { target }));
     this.root.append(
       element("div", "signalbox-aside", say("heading")),
-      element("div", "signalbox-device-list").append(always, this.#search),
+      element("div", "signalbox-device-list").append(always, findsDevices ? this.#search : []),
       this.#list,
       this.#hint.root,
     );

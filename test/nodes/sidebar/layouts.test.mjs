@@ -29,7 +29,12 @@ async function start({ isSimulated = false } = {}) {
   const simulator = isSimulated ? { station, plan: { turnouts: [] } } : undefined;
   const deploy = () =>
     services.add({ id: "club", type: "layout", name: "", service: { layout, connections: { loconet: "ln" } } });
-  services.add({ id: "ln", type: "loconet-connection", name: "Club", service: { bus, names: new Names(), simulator } });
+  services.add({
+    id: "ln",
+    type: "loconet-connection",
+    name: "Club",
+    service: { bus, names: new Names(), simulator, makeDriver: () => loconetDriver(bus) },
+  });
   deploy();
   await timers.advance(10_000);
   const endpoints = new SidebarEndpoints({

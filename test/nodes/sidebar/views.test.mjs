@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Names } from "#lib/names/names";
-import { LocoNetView } from "#nodes/sidebar/views/loconet-view";
-import { OpenLcbView } from "#nodes/sidebar/views/openlcb-view";
+import { LocoNetView } from "#nodes/loconet-connection/view";
+import { OpenLcbView } from "#nodes/openlcb-connection/view";
 import { KEPT_MESSAGES, MAX_ROWS_PER_READ, TrafficLog } from "#nodes/sidebar/traffic-log";
 import { describeItem } from "#nodes/common/bus/item";
 import { TAP_IDLE_MS, TrafficTap } from "#nodes/sidebar/traffic-tap";

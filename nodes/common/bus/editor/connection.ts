@@ -1,4 +1,5 @@
 /** The connection that a form has chosen: its names, and opening it before a deploy. */
+import { BUS_NAMES } from "../../../../lib/buses";
 import { namesFromLayouts } from "../../../../lib/names/from-layouts";
 import { Names, readNames } from "../../../../lib/names/names";
 import type { EditedNode } from "../../editor/form";
@@ -6,10 +7,10 @@ import { post } from "../../editor/requests";
 import { translate } from "../../editor/strings";
 import type { Saved } from "../../fields";
 import { configNodes } from "../../editor/config-nodes";
-import { connectionsOf } from "../../layout/connections";
+import { connectionsOf, connectionType } from "../../layout/connections";
 import { connectionLabel } from "../connection-label";
 
-export const CONNECTION_TYPES = ["loconet-connection", "openlcb-connection"];
+export const CONNECTION_TYPES = BUS_NAMES.map(connectionType);
 
 /** Node-RED saves only the properties that a node declares, so `checkedNames` stays in the browser. */
 type ConnectionNode = EditedNode & { checkedNames?: { readonly sources: readonly unknown[]; readonly names: Names } };

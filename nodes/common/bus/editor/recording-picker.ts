@@ -1,4 +1,4 @@
-import type { BusKind } from "../../../../lib/names/entry";
+import { BUS_NAMES, type BusName } from "../../../../lib/buses";
 import { fileButton, Hint } from "../../editor/elements";
 import type { Form } from "../../editor/form";
 import { get, upload } from "../../editor/requests";
@@ -7,16 +7,15 @@ import { addSuggestions } from "../../editor/suggestions";
 
 const FIELD = "recording";
 
-/** The recordings on this computer, newest first, without those that Record made on the other bus. */
-export async function listRecordings(bus: BusKind): Promise<{ file: string; size: string }[]> {
-  const otherBus = bus === "loconet" ? "openlcb-" : "loconet-";
+/** The recordings on this computer, newest first, without those that Record made on another bus. */
+export async function listRecordings(bus: BusName): Promise<{ file: string; size: string }[]> {
   return (await get<{ file: string; bytes: number }[]>("layout/recordings"))
-    .filter(({ file }) => !file.startsWith(otherBus))
+    .filter(({ file }) => !BUS_NAMES.some((other) => other !== bus && file.startsWith(`${other}-`)))
     .map(({ file, bytes }) => ({ file, size: `${Math.ceil(bytes / 1000)} kB` }));
 }
 
 /** Suggests the recordings on this computer, and adds a button to upload one from elsewhere. */
-export function addRecordingPicker(form: Form, bus: BusKind): void {
+export function addRecordingPicker(form: Form, bus: BusName): void {
   const hint = new Hint();
   const add = (file: File): void => {
     hint.say();

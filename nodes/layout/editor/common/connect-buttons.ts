@@ -1,10 +1,12 @@
+import { BUS_NAMES, connectionTitle } from "../../../../lib/buses";
 import { button } from "../../../common/editor/elements";
 import type { EditedNode } from "../../../common/editor/form";
 import { translate } from "../../../common/editor/strings";
+import { connectionType } from "../../../common/layout/connections";
 import { addConfigNode } from "./layout-node";
 
 /**
- * The buttons that make a first connection: the simulator at once, and LocoNet or LCC through the connection's form.
+ * The buttons that make a first connection: the simulator at once, and each bus through its connection's form.
  * @param connect is given a function that returns the connection's id. For the simulator it also adds the node.
  */
 export function connectButtons(connect: (makeConnection: () => string) => void): JQuery[] {
@@ -34,7 +36,6 @@ export function connectButtons(connect: (makeConnection: () => string) => void):
   });
   return [
     simulator,
-    button("plug", translate("layout.form.addLocoNet"), () => askFor("loconet-connection")),
-    button("plug", translate("layout.form.addOpenLcb"), () => askFor("openlcb-connection")),
+    ...BUS_NAMES.map((bus) => button("plug", `${connectionTitle(bus)}…`, () => askFor(connectionType(bus)))),
   ];
 }

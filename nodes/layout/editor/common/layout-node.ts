@@ -1,8 +1,9 @@
 /** Reads and changes a `layout` node from outside its form. Each change can be undone, and needs a deploy. */
+import { BUS_NAMES } from "../../../../lib/buses";
 import { isBlank } from "../../../../lib/core/values";
 import { checkLayoutVersion, LAYOUT_VERSION, readThingList } from "../../../../lib/layout/settings/read-things";
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
-import { CONNECTION_PROPERTIES, connectionsOf } from "../../../common/layout/connections";
+import { CONNECTION_PROPERTIES, connectionsOf, connectionType } from "../../../common/layout/connections";
 import { configNodes, type ConfigNode } from "../../../common/editor/config-nodes";
 import type { EditedNode } from "../../../common/editor/form";
 import { translate } from "../../../common/editor/strings";
@@ -64,7 +65,7 @@ export function attachConnection(layoutId: string, connectionId: string): string
   const connections = connectionsOf(layoutNode(layoutId));
   for (const [on, id] of connections) if (id === connectionId) return on;
   const type = (RED.nodes.node(connectionId) as EditedNode | null)?.type;
-  const on = CONNECTION_PROPERTIES.find((free) => type?.startsWith(free.replace(/\d/, "")) && !connections.has(free));
+  const on = CONNECTION_PROPERTIES.find((free) => free.type === type && !connections.has(free.on))?.on;
   if (on === undefined) throw new Error(translate("layout.form.noRoom"));
   editLayout(layoutId, { [on]: connectionId });
   return on;
@@ -78,8 +79,7 @@ export function makeLayout(): string {
   };
   return addConfigNode("layout", {
     version: LAYOUT_VERSION,
-    loconet: only("loconet-connection"),
-    openlcb: only("openlcb-connection"),
+    ...Object.fromEntries(BUS_NAMES.map((bus) => [bus, only(connectionType(bus))])),
     clock: only("fast-clock-source"),
   });
 }

@@ -1,5 +1,7 @@
+import { busOf } from "../../../../lib/buses";
+import { KINDS } from "../../../../lib/layout/kinds";
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
-import type { ThingKind } from "../../../../lib/layout/values";
+import { THING_KINDS, type ThingKind } from "../../../../lib/layout/values";
 import { ensureOpen } from "../../../common/bus/editor/connection";
 import { LISTEN_MS } from "../../../common/bus/editor/learn";
 import type { BusItem } from "../../../common/bus/item";
@@ -9,8 +11,7 @@ import { showSidebar } from "../../../common/editor/show-sidebar";
 import { translate } from "../../../common/editor/strings";
 import { kindName } from "./thing-list";
 
-/** The kinds that someone can operate on the layout. */
-export const LEARNABLE: readonly ThingKind[] = ["sensor", "turnout", "light", "locomotive"];
+export const LEARNABLE = THING_KINDS.filter((kind) => KINDS[kind].isLearnable);
 
 /** A row for the layout, but for its id. The name is the one that the connection has for it, or "Sensor 19". */
 export type LearntThing = SavedThing & { readonly kind: ThingKind; readonly name: string; readonly on: string };
@@ -38,7 +39,7 @@ export async function learnThing(
   const heardAs = [...kinds, "event", ...(isOutput ? ["turnout", "light"] : [])];
   const { on, item } = await nextItem(heardAs, listening);
   const kind = kinds.find((wanted) => wanted === item.kind) ?? usual;
-  if (on.startsWith("loconet")) {
+  if (busOf(on)?.addressing === "number") {
     return { kind, on, address: Number(item.id), name: item.name ?? `${kindName(kind)} ${item.id}` };
   }
   const name = item.offId === undefined ? kindName(kind) : (item.name ?? kindName(kind));

@@ -1,3 +1,4 @@
+import { connectionTitle } from "../../../../lib/buses";
 import { isBlank, isRecord } from "../../../../lib/core/values";
 import { identify, type Identity } from "../../../../lib/layout/settings/read-things";
 import { nameKey, readThingName } from "../../../../lib/layout/settings/thing-names";
@@ -79,8 +80,7 @@ export function kindName(kind: string): string {
 
 /** "LocoNet" for `loconet`, and "Virtual" for a thing that is on no bus. */
 export function connectionName(on: unknown): string {
-  const property = isBlank(on) ? "virtual" : String(on);
-  return translateFirst([`layout.places.${property}`, `layout.fields.${property}.label`]) ?? property;
+  return isBlank(on) ? translate("layout.places.virtual") : connectionTitle(String(on));
 }
 
 /** Where a thing is, in a word or two: "LocoNet 19". A route is nowhere. */

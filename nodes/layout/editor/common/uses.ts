@@ -1,5 +1,6 @@
 /** What would be affected if a thing were deleted. */
 import { isRecord } from "../../../../lib/core/values";
+import { KINDS } from "../../../../lib/layout/kinds";
 import { referencesOf } from "../../../../lib/layout/settings/references";
 import { readThing } from "../../../../lib/layout/settings/thing-settings";
 import { namedBy } from "../../../../lib/names/renames";
@@ -56,7 +57,7 @@ function usesAmong(things: ThingList, wanted: ReadonlySet<string>): string[] {
 }
 
 function rolesIn({ kind, row }: ListedThing, wanted: ReadonlySet<string>): string[] {
-  if (kind !== "turnout" && kind !== "route" && kind !== "signal") return [];
+  if (!KINDS[kind].refersToOthers) return [];
   try {
     return [...new Set(referencesOf(readThing(row)).flatMap(({ id, role }) => (wanted.has(id) ? role : [])))];
   } catch {

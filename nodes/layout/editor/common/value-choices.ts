@@ -1,18 +1,7 @@
-import { VALUE_READERS } from "../../../../lib/layout/read-value";
-import { ASPECTS, type ThingKind } from "../../../../lib/layout/values";
+import { KINDS } from "../../../../lib/layout/kinds";
 import { translateFirst } from "../../../common/editor/strings";
 import type { ListedThing } from "./thing-list";
 import type { ValueChoice } from "./thing-picker";
-
-const VALUES: Readonly<Record<ThingKind, readonly unknown[]>> = {
-  sensor: [true, false],
-  turnout: ["thrown", "closed", "moving"],
-  light: [true, false],
-  power: ["on", "off", "idle"],
-  route: [true, false],
-  signal: ASPECTS,
-  locomotive: [],
-};
 
 export function valueName(kind: string, value: unknown): string {
   return translateFirst([`layout.values.${kind}.${String(value)}`]) ?? String(value);
@@ -22,11 +11,11 @@ export function valueName(kind: string, value: unknown): string {
 export function valueChoices(
   { kind }: ListedThing,
   is: unknown,
-  usual = VALUES[kind],
+  usual: readonly unknown[] = [...KINDS[kind].values, ...(kind === "turnout" ? ["moving"] : [])],
 ): { choices: ValueChoice[]; chosen: unknown } {
   let chosen = is ?? usual[0];
   try {
-    chosen = VALUE_READERS[kind]("value", chosen);
+    chosen = KINDS[kind].readValue("value", chosen);
   } catch {
     // It is "moving", or a wrong value, which the form explains.
   }

@@ -1,3 +1,4 @@
+import { CONNECTED_BUSES } from "../../../../lib/buses";
 import { button, element } from "../../../common/editor/elements";
 import { post } from "../../../common/editor/requests";
 import { translate } from "../../../common/editor/strings";
@@ -37,8 +38,9 @@ export class ConnectionPanel {
     const head = JSON.stringify([name, phase, detail, recording?.running]);
     if (head !== this.#drawnHead) this.#drawHead(status);
     this.#drawnHead = head;
-    if (status.bus === "loconet" && !this.#devices) {
-      this.#devices = new DevicesSection(this.#id);
+    const { programming } = CONNECTED_BUSES[status.bus];
+    if (programming && !this.#devices) {
+      this.#devices = new DevicesSection(this.#id, programming);
       this.root.append(this.#devices.root);
     }
     this.#recordings.update(status);

@@ -1,4 +1,5 @@
 /** Dragging a thing from the sidebar onto the canvas, where it becomes a node. */
+import { KINDS } from "../../../../lib/layout/kinds";
 import type { EditedNode } from "../../../common/editor/form";
 import { translate } from "../../../common/editor/strings";
 import { thingsOf } from "../common/layout-node";
@@ -17,8 +18,6 @@ interface Canvas {
 
 /** Not plain text, which Node-RED would try to import as a flow. */
 const DRAG_TYPE = "application/x-signalbox-thing";
-/** A flow mostly listens to these, and commands the rest. */
-const INPUT_KINDS: readonly unknown[] = ["sensor", "signal"];
 
 let current: Dragged | undefined;
 
@@ -50,7 +49,7 @@ function addNode(dragged: Dragged, { clientX, clientY, shiftKey }: DragEvent): v
   if (!flows.active() || flows.isLocked()) throw new Error(translate("sidebar.lockedFlow"));
   const { layout, thing } = dragged();
   const kind = thingsOf(layout).get(thing)?.kind;
-  const isInput = INPUT_KINDS.includes(kind) !== shiftKey;
+  const isInput = Boolean(kind && KINDS[kind].isInput) !== shiftKey;
   const isTrain = kind === "locomotive" && !isInput;
   const type = isTrain ? "layout-train" : isInput ? "layout-in" : "layout-out";
   const canvas = RED.view as unknown as Canvas;

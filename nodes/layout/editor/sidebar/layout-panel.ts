@@ -1,3 +1,4 @@
+import { kindsStartingWith } from "../../../../lib/layout/kinds";
 import type { Identity } from "../../../../lib/layout/settings/read-things";
 import { element } from "../../../common/editor/elements";
 import { post } from "../../../common/editor/requests";
@@ -13,7 +14,7 @@ import { renamingForm } from "./naming";
 import { notifyProblem } from "../../../common/editor/notices";
 import { lookOf, type ThingLook } from "./thing-entry";
 
-const KINDS = ["power", "sensor", "turnout", "route", "signal", "locomotive", "light"];
+const KINDS = kindsStartingWith("power", "sensor", "turnout", "route", "signal", "locomotive");
 
 /**
  * One layout in the sidebar. Its things and their names are the editor's, so that an edit or an undo shows at once.

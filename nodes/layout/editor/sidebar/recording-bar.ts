@@ -1,4 +1,4 @@
-import type { BusKind } from "../../../../lib/names/entry";
+import type { BusName } from "../../../../lib/buses";
 import { listRecordings } from "../../../common/bus/editor/recording-picker";
 import { button, element, Hint } from "../../../common/editor/elements";
 import { download } from "../../../common/editor/requests";
@@ -16,7 +16,7 @@ export class RecordingBar {
   readonly #earlier = element("details", "signalbox-recordings");
   readonly #files = element("div", "signalbox-recording-files");
   readonly #hint = new Hint();
-  #bus: BusKind = "loconet";
+  #bus: BusName = "loconet";
   #drawn = "";
 
   constructor() {

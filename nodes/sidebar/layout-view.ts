@@ -1,11 +1,11 @@
-import type { Listener, Unsubscribe } from "../../../lib/core/emitter";
-import type { Layout } from "../../../lib/layout/layout";
-import type { ThingSettings } from "../../../lib/layout/settings/thing-settings";
-import type { ThingReport } from "../../../lib/layout/values";
-import type { LayoutService } from "../../common/layout/fields";
-import type { RowSource } from "../changes";
-import type { ThingStatus } from "../feed";
-import { placesOf } from "../places";
+import type { Listener, Unsubscribe } from "../../lib/core/emitter";
+import type { Layout } from "../../lib/layout/layout";
+import type { ThingSettings } from "../../lib/layout/settings/thing-settings";
+import type { ThingReport } from "../../lib/layout/values";
+import type { LayoutService } from "../common/layout/fields";
+import type { RowSource } from "./changes";
+import type { ThingStatus } from "./feed";
+import { placesOf } from "./places";
 
 /** A running layout as the sidebar sees it. Each deploy of the layout's node makes a new one. */
 export class LayoutView implements RowSource<ThingStatus> {

@@ -1,17 +1,23 @@
-import { show, SignalboxError } from "../../../lib/core/errors";
-import { toHex } from "../../../lib/core/hex";
-import type { Listener, Unsubscribe } from "../../../lib/core/emitter";
-import { wordFor } from "../../../lib/core/values";
-import type { LocoNetBus } from "../../../lib/loconet/bus/bus";
-import type { Heard } from "../../../lib/loconet/bus/heard";
-import { describe } from "../../../lib/loconet/messages/codec";
-import { addressOf } from "../../../lib/loconet/messages/kinds";
-import type { LocoNetMessage, MessageInput } from "../../../lib/loconet/messages/table";
-import { sendNamed } from "../../../lib/flow/loconet/output";
-import type { Names } from "../../../lib/names/names";
-import { describeItem, type BusItem } from "../../common/bus/item";
-import { placeOf } from "../places";
-import type { BusView, SeenMessage } from "./bus-view";
+import { show, SignalboxError } from "../../lib/core/errors";
+import { toHex } from "../../lib/core/hex";
+import type { Listener, Unsubscribe } from "../../lib/core/emitter";
+import { wordFor } from "../../lib/core/values";
+import type { LocoNetBus } from "../../lib/loconet/bus/bus";
+import type { Heard } from "../../lib/loconet/bus/heard";
+import { describe } from "../../lib/loconet/messages/codec";
+import { addressOf } from "../../lib/loconet/messages/kinds";
+import type { LocoNetMessage, MessageInput } from "../../lib/loconet/messages/table";
+import { sendNamed } from "../../lib/flow/loconet/output";
+import { program } from "../../lib/loconet/programming/programmer";
+import type { Names } from "../../lib/names/names";
+import { describeItem, type BusItem } from "../common/bus/item";
+import type { LocoNetConnection } from "../common/bus/services";
+import { readSettings } from "../common/fields";
+import { connect } from "./connection";
+import { fields } from "./settings";
+import { findDevices } from "../loconet-setup/find-devices";
+import { placeOf } from "../sidebar/places";
+import type { BusView, ConnectionType, Programmer, SeenMessage } from "../sidebar/bus-view";
 
 /** Sensor reports this soon after an interrogation are its answers. */
 const ANSWERING_MS = 1000;
@@ -28,9 +34,24 @@ interface Simulator {
   };
 }
 
+export const loconetConnection: ConnectionType<LocoNetConnection> = {
+  fields,
+  view: ({ bus, names, simulator }) => new LocoNetView(bus, names, simulator),
+  open(owner, saved) {
+    const settings = readSettings(fields, saved);
+    const connection = connect(owner, settings);
+    connection.bus.configure({ interrogate: settings.interrogate, offPulse: settings.offPulse });
+    return { ...connection, names: settings.names };
+  },
+};
+
 export class LocoNetView implements BusView {
   readonly bus = "loconet";
   readonly link: LocoNetBus;
+  readonly programmer: Programmer = {
+    program: (request, signal) => program(this.link, request, signal),
+    findDevices: (signal) => findDevices(this.link, signal),
+  };
   readonly #names: Names;
   readonly #simulator: Simulator | undefined;
 

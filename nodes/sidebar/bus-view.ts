@@ -1,9 +1,15 @@
-import type { Listener, Unsubscribe } from "../../../lib/core/emitter";
-import type { HasLinkState } from "../../../lib/link/link";
-import type { BusKind } from "../../../lib/names/entry";
-import type { FoundEventNames } from "../../../lib/names/from-nodes";
-import type { BusItem } from "../../common/bus/item";
-import type { RowSource } from "../changes";
+import type { BusName } from "../../lib/buses";
+import type { Listener, Unsubscribe } from "../../lib/core/emitter";
+import type { HasLinkState } from "../../lib/link/link";
+import type { ProgrammingResult } from "../../lib/loconet/programming/programmer";
+import type { ProgrammingRequest } from "../../lib/loconet/programming/request";
+import type { FoundEventNames } from "../../lib/names/from-nodes";
+import type { BusItem } from "../common/bus/item";
+import type { BusConnection } from "../common/bus/services";
+import type { Fields } from "../common/fields";
+import type { Owner } from "../common/owner";
+import type { FoundDevices } from "../loconet-setup/place";
+import type { RowSource } from "./changes";
 
 /** One message on a bus. Its texts are made only when they are asked for, since most messages are never shown. */
 export interface SeenMessage {
@@ -13,9 +19,22 @@ export interface SeenMessage {
   wire(): string;
 }
 
+export interface Programmer {
+  program(request: ProgrammingRequest, signal: AbortSignal | undefined): Promise<ProgrammingResult>;
+  findDevices?(signal: AbortSignal): Promise<FoundDevices>;
+}
+
+/** How the editor's endpoints open and look at the connection node of one bus. */
+export interface ConnectionType<Service extends BusConnection = BusConnection> {
+  readonly fields: Fields;
+  /** Opens a connection that is not deployed yet, until its owner closes. */
+  open(owner: Owner, saved: object): Service;
+  view(service: Service): BusView;
+}
+
 /** What the sidebar and the forms can do with a connection, whichever bus it is on. */
 export interface BusView extends RowSource<BusItem> {
-  readonly bus: BusKind;
+  readonly bus: BusName;
   readonly link: HasLinkState;
   /** Frames that could not be read, where the link counts them. */
   readonly damaged?: number;
@@ -33,6 +52,8 @@ export interface BusView extends RowSource<BusItem> {
   toggle(kind: string, id: string): Promise<void>;
   /** Sends what an output node with these settings would send for this payload. */
   try(settings: Readonly<Record<string, unknown>>, payload: unknown): Promise<void>;
+  /** Reads and writes the CVs of decoders, and the settings of devices. */
+  readonly programmer?: Programmer;
   /** The names that the bus's own nodes hold. */
   readEventNames?(signal: AbortSignal): Promise<FoundEventNames>;
 }

@@ -1,11 +1,11 @@
-import { show, SignalboxError } from "../../../lib/core/errors";
-import { toHex } from "../../../lib/core/hex";
-import { Emitter, type Listener, type Unsubscribe } from "../../../lib/core/emitter";
-import { isBlank, readOnOff } from "../../../lib/core/values";
-import type { OpenLcbBus } from "../../../lib/openlcb/network/bus";
-import { describeMessage } from "../../../lib/openlcb/messages/codec";
-import { formatFrame } from "../../../lib/openlcb/can/gridconnect";
-import type { KnownNode } from "../../../lib/openlcb/network/directory";
+import { show, SignalboxError } from "../../lib/core/errors";
+import { toHex } from "../../lib/core/hex";
+import { Emitter, type Listener, type Unsubscribe } from "../../lib/core/emitter";
+import { isBlank, readOnOff } from "../../lib/core/values";
+import type { OpenLcbBus } from "../../lib/openlcb/network/bus";
+import { describeMessage } from "../../lib/openlcb/messages/codec";
+import { formatFrame } from "../../lib/openlcb/can/gridconnect";
+import type { KnownNode } from "../../lib/openlcb/network/directory";
 import {
   Control,
   controlFrame,
@@ -14,20 +14,24 @@ import {
   formatOf,
   isControl,
   type CanFrame,
-} from "../../../lib/openlcb/can/frame";
-import { EVENT_ID_BYTES, eventIdAt } from "../../../lib/openlcb/ids";
-import { MEMORY_DATAGRAM } from "../../../lib/openlcb/memory/codec";
-import { hexWord, type Message } from "../../../lib/openlcb/messages/message";
-import { isEventReport, Mti } from "../../../lib/openlcb/messages/mti";
-import type { KnownEvent } from "../../../lib/openlcb/events/event-states";
-import { eventName, readEvent } from "../../../lib/openlcb/events/well-known";
-import type { EventName } from "../../../lib/names/entry";
-import { eventWords, stateWord, withEventIds } from "../../../lib/names/events";
-import { namesFromNodes, type FoundEventNames } from "../../../lib/names/from-nodes";
-import { Names, type EventMeaning } from "../../../lib/names/names";
-import type { BusItem } from "../../common/bus/item";
-import { placeOf } from "../places";
-import type { BusView, SeenMessage } from "./bus-view";
+} from "../../lib/openlcb/can/frame";
+import { EVENT_ID_BYTES, eventIdAt, randomNodeId } from "../../lib/openlcb/ids";
+import { MEMORY_DATAGRAM } from "../../lib/openlcb/memory/codec";
+import { hexWord, type Message } from "../../lib/openlcb/messages/message";
+import { isEventReport, Mti } from "../../lib/openlcb/messages/mti";
+import type { KnownEvent } from "../../lib/openlcb/events/event-states";
+import { eventName, readEvent } from "../../lib/openlcb/events/well-known";
+import type { EventName } from "../../lib/names/entry";
+import { eventWords, stateWord, withEventIds } from "../../lib/names/events";
+import { namesFromNodes, type FoundEventNames } from "../../lib/names/from-nodes";
+import { Names, type EventMeaning } from "../../lib/names/names";
+import type { BusItem } from "../common/bus/item";
+import type { OpenLcbConnection } from "../common/bus/services";
+import { readSettings } from "../common/fields";
+import { connect } from "./connection";
+import { fields } from "./settings";
+import { placeOf } from "../sidebar/places";
+import type { BusView, ConnectionType, SeenMessage } from "../sidebar/bus-view";
 import { learnOutput } from "./learn-output";
 
 /** How the events of fast clocks start. Learn ignores them, or it would pick up a tick instead of the user's button. */
@@ -50,6 +54,15 @@ interface SimulatedBoard {
   readonly outputs: readonly SimulatedLine[];
   setInput(number: number, on: boolean): void;
 }
+
+export const openLcbConnection: ConnectionType<OpenLcbConnection> = {
+  fields,
+  view: ({ bus, names, board }) => new OpenLcbView(bus, names, board),
+  open(owner, saved) {
+    const settings = readSettings(fields, saved);
+    return { ...connect(owner, settings, settings.nodeId ?? randomNodeId()), names: settings.names };
+  },
+};
 
 export class OpenLcbView implements BusView {
   readonly bus = "openlcb";

@@ -1,0 +1,31 @@
+/** Every bus that a thing can be on, by the word that things give in `on`. The editor runs this file too. */
+import type { BusDescription, ConnectedBusDescription } from "./layout/bus-description";
+import { loconet } from "./loconet/driver/description";
+import { mqtt } from "./mqtt/description";
+import { openlcb } from "./openlcb/driver/description";
+
+export const CONNECTED_BUSES = { loconet, openlcb } satisfies Record<string, ConnectedBusDescription>;
+export type BusName = keyof typeof CONNECTED_BUSES;
+export const BUS_NAMES = Object.keys(CONNECTED_BUSES) as BusName[];
+
+/** MQTT has no connection node: a layout-mqtt node brings the broker. */
+export const BUSES: ReadonlyMap<string, BusDescription> = new Map(Object.entries({ ...CONNECTED_BUSES, mqtt }));
+
+/** A layout's further connections to one bus are numbered, so `loconet2` is on LocoNet too. */
+export function busOf(on: unknown): BusDescription | undefined {
+  return BUSES.get(String(on)) ?? BUSES.get(String(on).replace(/\d$/, ""));
+}
+
+/** "LocoNet 2" for `loconet2`. A word that names no bus stays as it is. */
+export function connectionTitle(on: string): string {
+  const title = busOf(on)?.title;
+  return title === undefined ? on : BUSES.has(on) ? title : `${title} ${on.slice(-1)}`;
+}
+
+/** The reverse of `connectionTitle`, whatever the letter case, spaces and dots. */
+export function readConnectionTitle(typed: string): string {
+  const plain = (text: string): string => text.normalize("NFKC").toLowerCase().replace(/[\s.]/g, "");
+  const word = plain(typed);
+  for (const [name, { title }] of BUSES) if (word.startsWith(plain(title))) return word.replace(plain(title), name);
+  return word;
+}
