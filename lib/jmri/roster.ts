@@ -3,6 +3,8 @@ import { LAST_FUNCTION } from "../core/dcc/functions";
 import { childOf, elementsOf, type XmlElement } from "../core/xml";
 import { numberOf, property, rowsOf } from "./file";
 
+const HORN = 2;
+
 export interface RosterEntry {
   readonly name: string;
   readonly address: number | undefined;
@@ -24,6 +26,8 @@ export function readRoster(root: XmlElement): RosterEntry[] {
       if (label.text.trim() !== "") functions[number] = label.text.trim();
       if (label.attributes.lockable === "false") momentary.push(number);
     }
+    // JMRI lets go of F2 on a phone, whatever the roster says of it.
+    if (Object.keys(functions).length + momentary.length > 0 && !momentary.includes(HORN)) momentary.push(HORN);
     return {
       name: property(locomotive, "id"),
       address:

@@ -4,7 +4,7 @@ import { Deadline, type Timers } from "../core/timers";
 import { readInteger } from "../core/values";
 import { FUNCTIONS } from "../layout/settings/thing-settings";
 import type { Engine } from "../layout/trains/engine";
-import { Engineer } from "../layout/trains/engineer";
+import { Engineer, momentaryFunctions, type Parting } from "../layout/trains/engineer";
 import { Display, labelsText } from "./display";
 import { throttleLine } from "./replies";
 import type { Action, Place } from "./requests";
@@ -12,7 +12,6 @@ import type { Choice } from "./roster";
 
 /** A locomotive that is lost for longer than this while its link is up is taken off its phone. */
 const LOST_MS = 2000;
-const HORN = 2;
 
 /** What a locomotive needs of the phone that has it. */
 export interface Phone {
@@ -50,7 +49,7 @@ export class Hold {
   /** Whether the locomotive was acquired. Every command waits for it, so they stay in order. */
   readonly #acquired: Promise<boolean>;
   readonly #momentary: Set<number>;
-  #display = new Display();
+  #display: Display;
   #seat: Seat | undefined;
   #stopWatching: Unsubscribe | undefined;
   #ending: Promise<void> | undefined;
@@ -61,8 +60,8 @@ export class Hold {
     this.#engineer = new Engineer(engine);
     this.#seat = seat;
     this.#ended = ended;
-    const { functions, momentary = [] } = choice.settings ?? {};
-    this.#momentary = new Set(functions?.size || momentary.length > 0 ? momentary : [HORN]);
+    this.#momentary = momentaryFunctions(choice.settings);
+    this.#display = new Display(choice.settings?.functions);
     this.#lost = new Deadline(timers, () => {
       if (engine.link.state.phase === "up") this.#lose();
     });
@@ -81,7 +80,7 @@ export class Hold {
     seat.phone.send(throttleLine(seat, "+"));
     const labels = this.choice.settings?.functions;
     if (labels?.size) seat.phone.send(throttleLine(seat, "L", labelsText(labels)));
-    this.#display = new Display();
+    this.#display = new Display(labels);
     this.#showChanges();
     this.#tell(this.#display.answer("steps", this.#momentary));
   }
@@ -109,16 +108,16 @@ export class Hold {
     this.#showChanges();
   }
 
-  /** Stops the train, unless a flow gave its latest speed. Never rejects: a stop that is late is still sent. */
+  /** For a silent phone: stops the train at once, unless a flow gave its latest speed. Never rejects: a stop that is late is still sent. */
   async stop(): Promise<void> {
     if (!(await this.#acquired)) return;
-    await this.#engineer.stop().catch(() => undefined);
+    await this.#engineer.stop("lost").catch(() => undefined);
     this.#showChanges();
   }
 
   /** Takes the locomotive off the phone, stops it and releases it. `why` is shown on the phone. */
-  end(why?: string): Promise<void> {
-    return this.#end(why, async () => (await this.#acquired) && this.#engineer.leave());
+  end(how: Parting, why?: string): Promise<void> {
+    return this.#end(why, async () => (await this.#acquired) && this.#engineer.leave(how));
   }
 
   async #acquire(steal: boolean, after: Promise<void> | undefined): Promise<boolean> {
@@ -155,7 +154,7 @@ export class Hold {
 
   /** The train may only be out of reach, so it gets a stop. A cab sends none to a train that another throttle has. */
   #lose(): void {
-    void this.end(`${this.choice.name} was lost, or taken by another throttle`);
+    void this.end("done", `${this.choice.name} was lost, or taken by another throttle`);
   }
 
   #hear(): void {

@@ -53,12 +53,13 @@ export class Holds {
   refresh(): void {
     this.#roster = new Roster(this.#layout);
     for (const hold of this.#holds)
-      if (!this.#isCurrent(hold)) void hold.end(`${hold.choice.name} was changed in the layout: select it again`);
+      if (!this.#isCurrent(hold))
+        void hold.end("done", `${hold.choice.name} was changed in the layout: select it again`);
   }
 
   /** Resolves when every train has been stopped and released. */
   async close(): Promise<void> {
-    await Promise.all([...this.#holds].map((hold) => hold.end()));
+    await Promise.all([...this.#holds].map((hold) => hold.end("done")));
   }
 
   #add(choice: Choice, seat: Seat, steal: boolean, before: Hold | undefined): Hold {
@@ -68,7 +69,7 @@ export class Holds {
       await visitors.remove(engine);
       this.#holds.delete(hold);
     };
-    const hold = new Hold({ choice, engine, seat, steal, timers: this.#timers, after: before?.end(), ended });
+    const hold = new Hold({ choice, engine, seat, steal, timers: this.#timers, after: before?.end("done"), ended });
     this.#holds.add(hold);
     return hold;
   }

@@ -40,7 +40,9 @@ export type Request =
   | (Place & { readonly kind: "drive"; readonly action: Action })
   | { readonly kind: "name" | "device"; readonly text: string }
   | { readonly kind: "unsupported"; readonly what: string }
-  /** Any line shows that the phone is still there, so a heartbeat needs no kind of its own. */
+  /** The phone says whether it sends a heartbeat. */
+  | { readonly kind: "heartbeat"; readonly on: boolean }
+  /** Any line shows that the phone is still there, so the heartbeat itself is `other`. */
   | { readonly kind: "quit" | "other" };
 
 const OTHER: Request = { kind: "other" };
@@ -54,6 +56,7 @@ export function readRequest(line: string): Request {
   if (line.startsWith("M")) return readThrottleLine(line);
   if (line.startsWith("N")) return { kind: "name", text: line.slice(1) };
   if (line.startsWith("HU")) return { kind: "device", text: line.slice(2) };
+  if (line === "*+" || line === "*-") return { kind: "heartbeat", on: line === "*+" };
   if (line === "PPA0" || line === "PPA1") return { kind: "power", value: line === "PPA1" ? "on" : "off" };
   if (line.startsWith("PRA2")) return { kind: "route", key: line.slice(4) };
   if (line.startsWith("RC")) return { kind: "unsupported", what: "Consists in decoders" };
@@ -90,7 +93,7 @@ function readAction(text: string): Action | undefined {
   if (/^s\d+$/.test(text)) return { kind: "ask", about: "steps" };
   const about = text.startsWith("q") ? lookUp(QUESTIONS, text.slice(1)) : undefined;
   if (about) return { kind: "ask", about };
-  const kind = /^.[01]\d{1,2}$/.test(text) ? lookUp(FUNCTION_KINDS, text.charAt(0)) : undefined;
+  const kind = /^.[01]\d{1,3}$/.test(text) ? lookUp(FUNCTION_KINDS, text.charAt(0)) : undefined;
   return kind && { kind, on: text.charAt(1) === "1", number: Number(text.slice(2)) };
 }
 

@@ -5,14 +5,14 @@ import type { Layout } from "../layout/layout";
 import type { Channel } from "../link/channel";
 import { Holds } from "./holds";
 import { clockLines, Panel, type Permissions } from "./panel";
-import { HEARTBEAT_LINE, Session, type Services } from "./session";
+import { HEARTBEAT_LINE, Session, type Services, type StopRules } from "./session";
 
 /** How long closing waits for the trains' stops to go out. A bus still sends the rest as it closes. */
 const TRAINS_STOP_MS = 1000;
 /** Room for the longest lists that a phone can be sent. */
 const MAX_UNREAD_BYTES = 8 * 1024 * 1024;
 
-export interface WiThrottleOptions extends Partial<Permissions> {
+export interface WiThrottleOptions extends Partial<Permissions>, Partial<StopRules> {
   readonly timers?: Timers;
 }
 
@@ -28,13 +28,21 @@ export class WiThrottleServer {
   #panel: Panel;
   #isClosed = false;
 
-  constructor(layout: Layout, { timers = systemTimers, turnouts = true, power = true }: WiThrottleOptions = {}) {
+  constructor(layout: Layout, options: WiThrottleOptions = {}) {
+    const {
+      timers = systemTimers,
+      turnouts = true,
+      power = true,
+      heartbeat = "always",
+      stopOnRelease = true,
+    } = options;
     this.#layout = layout;
     this.#permissions = { turnouts, power };
     this.#panel = new Panel(layout, this.#permissions);
     this.#services = {
       timers,
       holds: new Holds(layout, timers),
+      rules: { heartbeat, stopOnRelease },
       operate: (request, phone) =>
         this.#panel.carryOut(request, this.#checkOpen).catch((error: unknown) => {
           phone.send(...this.#panel.linesAfter(request));
@@ -81,6 +89,11 @@ export class WiThrottleServer {
     if (turnouts === this.#permissions.turnouts && power === this.#permissions.power) return;
     this.#permissions = { turnouts, power };
     this.#refresh();
+  }
+
+  /** @internal */
+  stopBy(rules: StopRules): void {
+    this.#services.rules = rules;
   }
 
   /** Stops the phones' trains, and disconnects the phones. Close the layout only afterwards. */

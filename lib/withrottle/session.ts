@@ -8,7 +8,7 @@ import { alertLine, throttleLine } from "./replies";
 import { readRequest, type AcquireRequest, type PanelRequest, type Request } from "./requests";
 
 const HEARTBEAT_SECONDS = 10;
-/** A phone that has left the network does not close its connection, and would keep one of the places for ever. */
+/** A phone that has left the network does not close its connection, and would keep its locomotives. */
 const GONE_SECONDS = 120;
 const MAX_LINE_BYTES = 1024;
 const MAX_WAITING_COMMANDS = 1000;
@@ -17,10 +17,18 @@ const MAX_NAME_LENGTH = 60;
 const SAME_ALERT_MS = 3000;
 export const HEARTBEAT_LINE = `*${HEARTBEAT_SECONDS}`;
 
+/** When a phone's trains stop. */
+export interface StopRules {
+  /** Whether every phone must send a heartbeat, or only one that has `asked` for that with `*+`. */
+  readonly heartbeat: "always" | "asked";
+  readonly stopOnRelease: boolean;
+}
+
 /** What a session needs of its server. */
 export interface Services {
   readonly timers: Timers;
   readonly holds: Holds;
+  rules: StopRules;
   /** Carries out a request for a turnout, a route or the power. */
   operate(request: PanelRequest, phone: Phone): Promise<void>;
   renamed(): void;
@@ -34,6 +42,9 @@ export class Session implements Phone {
   readonly #channel: Channel;
   readonly #services: Services;
   readonly #silence: Deadline;
+  #promisesHeartbeat = false;
+  /** Whether it has quit or the server has closed it. Otherwise a connection that closes was lost. */
+  #isLeaving = false;
   #waiting = 0;
   #lastAlert = { text: "", at: -Infinity };
   #lastAcquire: AcquireRequest | undefined;
@@ -47,7 +58,7 @@ export class Session implements Phone {
     channel.data.on(lineSplitter(MAX_LINE_BYTES, (line) => this.#hear(Buffer.from(line, "latin1").toString("utf8"))));
     channel.closed.on(() => {
       this.#silence.stop();
-      for (const hold of services.holds.of(this)) void hold.end();
+      for (const hold of services.holds.of(this)) void hold.end(this.#isLeaving ? "done" : "lost");
     });
   }
 
@@ -63,6 +74,7 @@ export class Session implements Phone {
   }
 
   close(): Promise<void> {
+    this.#isLeaving = true;
     return this.#channel.close();
   }
 
@@ -84,7 +96,7 @@ export class Session implements Phone {
 
   /** Gives a promise for a request that takes time. */
   #serve(request: Request): Promise<unknown> | undefined {
-    const { holds } = this.#services;
+    const { holds, rules } = this.#services;
     switch (request.kind) {
       case "acquire":
         return this.#acquire(request);
@@ -92,7 +104,7 @@ export class Session implements Phone {
         const held = holds.of(this, request);
         // The WiThrottle app keeps a locomotive on its screen until the release is confirmed.
         if (held.length === 0) this.send(throttleLine(request, "-"));
-        return Promise.all(held.map((hold) => hold.end()));
+        return Promise.all(held.map((hold) => hold.end(rules.stopOnRelease ? "done" : "leave-running")));
       }
       case "drive": {
         const held = holds.of(this, request);
@@ -110,6 +122,9 @@ export class Session implements Phone {
         return;
       case "device":
         this.device = request.text || undefined;
+        return;
+      case "heartbeat":
+        this.#promisesHeartbeat = request.on;
         return;
       case "unsupported":
         this.alert(`${request.what} are not supported`);
@@ -141,12 +156,16 @@ export class Session implements Phone {
   }
 
   #fallSilent(): void {
+    const { holds, rules } = this.#services;
+    const held = holds.of(this);
+    // A clock may only listen. If such a device is gone, TCP's keep-alive closes its connection.
+    if (held.length === 0 || (rules.heartbeat === "asked" && !this.#promisesHeartbeat)) return;
     if (this.isSilent) {
-      void this.close();
+      void this.#channel.close();
       return;
     }
     this.isSilent = true;
     this.#silence.set((GONE_SECONDS - HEARTBEAT_SECONDS) * 1000);
-    for (const hold of this.#services.holds.of(this)) void hold.stop();
+    for (const hold of held) void hold.stop();
   }
 }

@@ -2,7 +2,7 @@ import type { Unsubscribe } from "../../lib/core/emitter";
 import { SignalboxError } from "../../lib/core/errors";
 import type { Message } from "../../lib/flow/message";
 import type { DriveOptions, Engine } from "../../lib/layout/trains/engine";
-import { Engineer } from "../../lib/layout/trains/engineer";
+import { Engineer, type Parting } from "../../lib/layout/trains/engineer";
 import type { Saved } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
 import { hearsNamelessPages, pageOf, watchPage } from "../common/widget/dashboard";
@@ -42,7 +42,7 @@ export class Senders {
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.#senders.keys()].map((page) => this.#leave(page)));
+    await Promise.all([...this.#senders.keys()].map((page) => this.#leave(page, "done")));
   }
 
   /** A deploy can change the dashboard or the wires, and leave this node running. */
@@ -54,15 +54,15 @@ export class Senders {
   }
 
   #watch(page: string): Unsubscribe | undefined {
-    const closed = (): void => void this.#leave(page).catch((error: unknown) => this.#node.error(error));
+    const closed = (): void => void this.#leave(page, "lost").catch((error: unknown) => this.#node.error(error));
     return watchPage(this.#node, page, closed);
   }
 
-  async #leave(page: string | undefined): Promise<void> {
+  async #leave(page: string | undefined, how: Parting): Promise<void> {
     const sender = this.#senders.get(page);
     this.#senders.delete(page);
     sender?.stopWatching?.();
-    await Promise.all([...(sender?.engineers.values() ?? [])].map((engineer) => engineer.leave()));
+    await Promise.all([...(sender?.engineers.values() ?? [])].map((engineer) => engineer.leave(how)));
   }
 }
 

@@ -9,7 +9,7 @@ import { fields, listenerFields } from "./settings";
 const HOST_NAME_LENGTH = 40;
 
 export default defineNode(fields, (node, settings) => {
-  const { host, port, turnouts, power } = settings;
+  const { host, port, turnouts, power, heartbeat, stopOnRelease } = settings;
   const { layout } = node.use(settings.layout);
   const { link, server } = node.keep({
     name: "server",
@@ -29,6 +29,7 @@ export default defineNode(fields, (node, settings) => {
     },
   });
   server.allow({ turnouts, power });
+  server.stopBy({ heartbeat, stopOnRelease });
 
   const showPhones = (): void => node.show(() => server.phones.join(", "));
   node.showLink(link);

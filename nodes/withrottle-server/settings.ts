@@ -1,4 +1,4 @@
-import { flag, integer } from "../common/fields";
+import { choice, flag, integer } from "../common/fields";
 import { layoutField } from "../common/layout/fields";
 import { hostField, PORTS } from "../common/link-fields";
 
@@ -14,4 +14,6 @@ export const fields = {
   announce: flag(false),
   turnouts: flag(true),
   power: flag(true),
+  stopOnRelease: flag(true),
+  heartbeat: choice(["always", "asked"], "always"),
 };

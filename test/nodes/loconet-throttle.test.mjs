@@ -35,7 +35,7 @@ describe("loconet-throttle", () => {
     const flow = await loadFlow([BUS, SPEEDS, throttle("cab", { address: "3" }), throttle("blank")]);
     for (const [id, msg, cause] of [
       ["cab", { payload: 128 }, /Speed 128 is not allowed.* 0 to 127/],
-      ["cab", { payload: { speed: 5, f29: true } }, /Function "29" is not allowed.* 0 to 28/],
+      ["cab", { payload: { speed: 5, f69: true } }, /Function "69" is not allowed.* 0 to 68/],
       ["cab", { topic: "direction", payload: "up" }, /forward, reverse or toggle/],
       ["cab", { payload: "faster" }, /"faster" is not allowed/],
       ["cab", { topic: "link", payload: 3 }, /cannot follow itself/],

@@ -72,6 +72,14 @@ export function cabSuite(name, makeRig, { bus = true } = {}) {
       assert.ok(reports.slice(1).every(({ own, found }) => own && !found));
     });
 
+    it("sets F29 to F68, each without the others", async () => {
+      await acquire();
+      for (const number of [29, 30, 68]) await set({ functions: { [number]: true } });
+      await set({ functions: { 30: false } });
+      const { functions } = last().motion;
+      assert.deepEqual([functions[29], functions[30], functions[68]], [true, false, true]);
+    });
+
     it("sends nothing that its check withdraws", async () => {
       await running();
       await assert.rejects(

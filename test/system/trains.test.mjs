@@ -78,6 +78,6 @@ describe("trains, in a browser", () => {
     await red.until(() => state().functions[0]);
     assert.equal(state().percent, 5);
     await driver.close();
-    await red.until(() => state().speed === 0);
+    await red.until(() => state().speed === 1);
   });
 });

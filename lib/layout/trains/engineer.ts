@@ -1,6 +1,18 @@
-import { isMoving } from "../../core/dcc/speeds";
+import { EMERGENCY_STOP, isMoving } from "../../core/dcc/speeds";
+import type { LocomotiveSettings } from "../settings/thing-settings";
 import type { Direction } from "../values";
 import type { DriveOptions, Engine, TrainChange } from "./engine";
+
+const HORN = 2;
+
+/** An engineer who is `done` lets the train brake. One who is `lost` cannot watch it, so it stops at once. */
+export type Parting = "done" | "lost" | "leave-running";
+
+/** The functions that are on only while their buttons are down. With none marked, that is the horn on F2. */
+export function momentaryFunctions(settings: LocomotiveSettings | undefined): Set<number> {
+  if (settings?.momentary.length) return new Set(settings.momentary);
+  return new Set(/horn|whistle/i.test(settings?.functions.get(HORN) ?? "horn") ? [HORN] : []);
+}
 
 /** A flow, a phone or a page at the controls of one locomotive. It is the `by` of its commands to the `Engine`. */
 export class Engineer {
@@ -56,17 +68,18 @@ export class Engineer {
   }
 
   /** Stops the train, unless someone else gave its latest speed. A stop that is reported as late is still sent. */
-  async stop(): Promise<void> {
+  async stop(how: Parting): Promise<void> {
     const { motion, drivenBy } = this.engine;
     const mayMove = drivenBy === this || this.isDriving || !motion || isMoving(motion.speed);
-    await Promise.all([this.#answersForTrain && mayMove && this.move({ speed: 0 }), this.releaseButtons()]);
+    const mustStop = how !== "leave-running" && this.#answersForTrain && mayMove;
+    await Promise.all([mustStop && this.move({ speed: how === "lost" ? EMERGENCY_STOP : 0 }), this.releaseButtons()]);
   }
 
   /** Stops the train as `stop` does, and frees a locomotive that was acquired only for this engineer. */
-  async leave(): Promise<void> {
+  async leave(how: Parting = "done"): Promise<void> {
     this.#hasLeft = true;
     try {
-      await this.stop();
+      await this.stop(how);
     } finally {
       if (this.#hasAcquired && this.#answersForTrain && !this.#wasInUse) await this.engine.release();
     }

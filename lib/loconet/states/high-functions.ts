@@ -1,10 +1,10 @@
 import type { Switches } from "../messages/fields";
 import type { LocoNetMessage } from "../messages/table";
 
-const HIGH_FUNCTIONS = { first: 9, last: 28 };
+const FIRST_HIGH_FUNCTION = 9;
 
 /**
- * Each locomotive's F9 to F28, as last seen on the bus. A standard slot does not hold them, and a message sets a whole
+ * Each locomotive's F9 to F68, as last seen on the bus. A standard slot does not hold them, and a message sets a whole
  * group, so a throttle that takes over must know them or it would switch the others off. They are kept through an
  * outage, as the best guess that there is.
  */
@@ -36,8 +36,6 @@ export class HighFunctions {
 }
 
 function note(store: Map<number, Switches>, key: number, functions: Switches): void {
-  const high = Object.entries(functions).filter(
-    ([number]) => Number(number) >= HIGH_FUNCTIONS.first && Number(number) <= HIGH_FUNCTIONS.last,
-  );
+  const high = Object.entries(functions).filter(([number]) => Number(number) >= FIRST_HIGH_FUNCTION);
   if (high.length > 0) store.set(key, { ...store.get(key), ...Object.fromEntries(high) });
 }

@@ -12,6 +12,8 @@ const HIGH_GROUPS = {
   uhlenbrock: [run(9, 12), run(13, 19), run(21, 27), [12, 20, 28]],
 };
 const EXPANDED_GROUPS = [run(0, 6), run(7, 13), run(14, 20), run(21, 28)];
+/** Only a DCC packet carries these, whatever the slot and the encoding. */
+const PACKET_ONLY_GROUPS = [run(29, 36), run(37, 44), run(45, 52), run(53, 60), run(61, 68)];
 
 /** The parts of the state to send, whether or not they have changed. */
 export interface Touched {
@@ -34,12 +36,15 @@ export function driveMessages(
     Object.fromEntries(group.map((number) => [number, state.functions[number] ?? false]));
   const take = (group: readonly number[]): boolean => group.filter((number) => unsent.delete(number)).length > 0;
   const groups = (all: readonly number[][]): Switches[] => all.filter(take).map(pick);
+  const packet = (functions: Switches): MessageInput => ({ kind: "packetFunctions", locoAddress, functions });
+  const highest = groups(PACKET_ONLY_GROUPS).map(packet);
 
   if (held.expanded) {
     const common = { slot, encoding: "expanded", throttleIdLow: held.throttleId & ID_LOW } as const;
     return [
       ...(touched.speed || touched.direction ? [{ kind: "speed", speed, direction, ...common } as const] : []),
       ...groups(EXPANDED_GROUPS).map((functions) => ({ kind: "functions", functions, ...common }) as const),
+      ...highest,
     ];
   }
   const messages: MessageInput[] = [];
@@ -50,11 +55,7 @@ export function driveMessages(
   if (touched.speed) messages.splice(isMoving(speed) ? 1 : 0, 0, { kind: "speed", slot, speed });
   for (const functions of groups([SOUNDS])) messages.push({ kind: "functions", slot, encoding: "standard", functions });
   for (const functions of groups(HIGH_GROUPS[encoding])) {
-    messages.push(
-      encoding === "packet"
-        ? { kind: "packetFunctions", locoAddress, functions }
-        : { kind: "functions", slot, encoding, functions },
-    );
+    messages.push(encoding === "packet" ? packet(functions) : { kind: "functions", slot, encoding, functions });
   }
-  return messages;
+  return [...messages, ...highest];
 }

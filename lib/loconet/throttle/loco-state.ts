@@ -1,4 +1,4 @@
-import { LAST_FUNCTION } from "../../core/dcc/functions";
+import { LAST_USUAL_FUNCTION } from "../../core/dcc/functions";
 import type { Switches } from "../messages/fields";
 import type { Direction } from "../messages/shared-fields";
 import type { MessageOf } from "../messages/table";
@@ -7,14 +7,14 @@ export interface LocoState {
   /** As on the wire: 0 stops, 1 stops at once, and 2 to 127 move. */
   readonly speed: number;
   readonly direction: Direction;
-  /** F0 to F28. A standard slot holds only F0 to F8, so the rest are as last seen on the bus. */
+  /** F0 to F28, and any higher ones that were used. A standard slot holds only F0 to F8, so the rest are as last seen on the bus. */
   readonly functions: Readonly<Switches>;
 }
 
 export const AT_REST: LocoState = {
   speed: 0,
   direction: "forward",
-  functions: Object.fromEntries(Array.from({ length: LAST_FUNCTION + 1 }, (_, number) => [number, false])),
+  functions: Object.fromEntries(Array.from({ length: LAST_USUAL_FUNCTION + 1 }, (_, number) => [number, false])),
 };
 
 export const DRIVE_KINDS = ["speed", "directionFunctions", "functions"] as const;
@@ -29,11 +29,9 @@ export function followsAnother({ consist }: MessageOf<"slot">): boolean {
 export function stateAfter(state: LocoState, message: StateMessage): LocoState {
   // In place of a speed, a consist member's slot holds the slot that it follows.
   const hasSpeed = "speed" in message && !(message.kind === "slot" && followsAnother(message));
-  const named = "functions" in message ? Object.entries(message.functions) : [];
-  const functions = Object.fromEntries(named.filter(([number]) => Number(number) <= LAST_FUNCTION));
   return {
     speed: hasSpeed ? message.speed : state.speed,
     direction: "direction" in message ? message.direction : state.direction,
-    functions: { ...state.functions, ...functions },
+    functions: { ...state.functions, ...("functions" in message && message.functions) },
   };
 }

@@ -1,4 +1,4 @@
-import { LAST_FUNCTION } from "../../core/dcc/functions";
+import { LAST_FUNCTION, LAST_USUAL_FUNCTION } from "../../core/dcc/functions";
 import { isDeepStrictEqual } from "node:util";
 import { EMERGENCY_STOP, isMoving } from "../../core/dcc/speeds";
 import type { Unsubscribe } from "../../core/emitter";
@@ -79,7 +79,7 @@ export class HeldTrain {
   /** Learns the train's motion. Functions are asked for one at a time, so that many trains cannot fill the queue. */
   async read(): Promise<void> {
     await this.remote.listen();
-    for (let number = 0; number <= LAST_FUNCTION; number++) {
+    for (let number = 0; number <= LAST_USUAL_FUNCTION; number++) {
       const on = await this.remote.isFunctionOn(number);
       if (on === undefined) break;
       this.#update({ functions: { [number]: on } }, false);

@@ -21,7 +21,7 @@ const THINGS = [
   { id: "power", kind: "power", name: "Power", on },
 ];
 
-async function railroad({ things = THINGS, wire } = {}) {
+async function railroad({ things = THINGS, wire, options } = {}) {
   wire ??= await simulatedBus({ paced: true });
   const { timers, station, bus } = wire;
   const layout = new Layout({ timers });
@@ -29,7 +29,7 @@ async function railroad({ things = THINGS, wire } = {}) {
   const drivers = { [on]: wire.driver ?? loconetDriver(bus) };
   const configure = (changes) => layout.configure({ things, drivers, clock, ...changes });
   configure();
-  const server = new WiThrottleServer(layout, { timers });
+  const server = new WiThrottleServer(layout, { timers, ...options });
   await timers.advance(3000);
   const connect = async (...lines) => {
     const [near, far] = channelPair("phone");
@@ -111,7 +111,37 @@ describe("the server for phones", () => {
       assert.deepEqual(await phone.ask("M1A*<;>F12", "M1A*<;>F02"), ["M1AS9<;>F12", "M1AS9<;>F02"]);
       assert.deepEqual(await phone.ask("M1A*<;>m02", "M1A*<;>F12", "M1A*<;>F02"), ["M1AS9<;>F12"]);
       assert.deepEqual(await phone.ask("M0A*<;>f128", "M0A*<;>f128"), ["M0AS3<;>F128"]);
-      assert.match((await phone.ask("M0A*<;>F129"))[0], /^HMFunction 29 is not allowed/);
+      assert.deepEqual(await phone.ask("M0A*<;>F168", "M0A*<;>F068"), ["M0AS3<;>F168"]);
+      assert.match((await phone.ask("M0A*<;>F169"))[0], /^HMFunction 69 is not allowed/);
+      assert.match((await phone.ask("M0A*<;>F1100"))[0], /^HMFunction 100 is not allowed/);
+    });
+
+    it("lists labels up to the highest, and shows those functions", async () => {
+      const { connect } = await railroad({ things: [{ ...SWITCHER, functions: { 31: "Sand" } }] });
+      const { first } = await connect("M0+S3<;>S3");
+      assert.ok(first.includes(`M0LS3<;>${"]\\[".repeat(32)}Sand`) && first.includes("M0AS3<;>F031"));
+    });
+
+    for (const [functions, isHeld] of [
+      [{ 0: "Light", 2: "Horn" }, true],
+      [{ 2: "Long whistle" }, true],
+      [{ 0: "Light" }, true],
+      [{ 2: "Smoke" }, false],
+    ]) {
+      it(`${isHeld ? "releases" : "latches"} F2 with the labels ${Object.values(functions)}, and no marks`, async () => {
+        const { connect, layout } = await railroad({ things: [{ ...SWITCHER, functions }] });
+        await connect("M0+S3<;>S3", "M0A*<;>F12", "M0A*<;>F02");
+        assert.equal(layout.get("e3").value.functions[2], !isHeld);
+      });
+    }
+
+    it("leaves a released train running if set to, but not the train of a phone that quits", async () => {
+      const { connect, speed, isFree } = await railroad({ options: { stopOnRelease: false } });
+      const phone = await connect("M0+S3<;>S3", "M0+S9<;>S9", "M1+S8<;>S8", "M0A*<;>V30", "M1A*<;>V30");
+      await phone.ask("*");
+      await phone.ask("M0-*<;>r");
+      await phone.ask("Q");
+      assert.deepEqual([speed(3), speed(9), isFree(3), isFree(9), speed(8)], [31, 31, true, true, 0]);
     });
 
     it("shows a flow's ramp, ends it with a stop, and leaves a flow's train running when the phone goes", async () => {
@@ -203,7 +233,7 @@ describe("the server for phones", () => {
   });
 
   describe("a phone that goes away", () => {
-    it("has its trains and its horn stopped after 10 silent seconds, and is dropped after 120", async () => {
+    it("has its trains stopped at once, and its horn, after 10 silent seconds, and is dropped after 120", async () => {
       const { connect, timers, layout, speed, isFree } = await railroad();
       const phone = await connect("M0+S3<;>S3", "M1+S9<;>S9", "M0A*<;>V30", "M1A*<;>V30", "M0A*<;>F13");
       for (const heartbeat of ["*", "M0A*<;>qV", "NPhone"]) {
@@ -213,14 +243,49 @@ describe("the server for phones", () => {
       await timers.advance(9400);
       assert.deepEqual([speed(3), speed(9)], [31, 31]);
       await timers.advance(300);
-      assert.deepEqual([speed(3), speed(9), layout.get("e3").value.functions[3]], [0, 0, false]);
-      assert.ok(phone.has("M0AS3<;>V0") && phone.has("M1AS9<;>V0"));
+      assert.deepEqual([speed(3), speed(9), layout.get("e3").value.functions[3]], [1, 1, false]);
+      assert.ok(phone.has("M0AS3<;>V-1") && phone.has("M1AS9<;>V-1"));
       await phone.ask("M0A*<;>V5");
       assert.equal(speed(3), 6);
       await timers.advance(119_000);
-      assert.deepEqual([speed(3), phone.end.isOpen], [0, true]);
+      assert.deepEqual([speed(3), phone.end.isOpen], [1, true]);
       await timers.advance(1500);
       assert.deepEqual([phone.end.isOpen, isFree(3), isFree(9)], [false, true, true]);
+    });
+
+    it("has its train stopped at once if its connection breaks, even after a minute's outage", async () => {
+      const { connect, timers, speed, unplug, replug } = await railroad();
+      const [one, other] = [await connect("M0+S3<;>S3", "M0A*<;>V30"), await connect("M0+S9<;>S9", "M0A*<;>V30")];
+      await one.close();
+      await timers.advance(500);
+      assert.equal(speed(3), 1);
+      await unplug();
+      await other.close();
+      await timers.advance(60_000);
+      await replug();
+      await timers.advance(6000);
+      assert.equal(speed(9), 1);
+    });
+
+    it("needs a heartbeat only between *+ and *-, if that is left to the phones", async () => {
+      for (const [heartbeat, lines, expected] of [
+        ["asked", [], 31],
+        ["asked", ["*+"], 1],
+        ["asked", ["*+", "*-"], 31],
+        ["always", ["*-"], 1],
+      ]) {
+        const { connect, timers, speed } = await railroad({ options: { heartbeat } });
+        const phone = await connect(...lines, "M0+S3<;>S3", "M0A*<;>V30");
+        await timers.advance(200_000);
+        assert.deepEqual([speed(), phone.end.isOpen], [expected, expected === 31], `${heartbeat} ${lines}`);
+      }
+    });
+
+    it("stays connected if it has no locomotive, as a clock that only listens", async () => {
+      const { connect, timers } = await railroad();
+      const phone = await connect();
+      await timers.advance(600_000);
+      assert.ok(phone.end.isOpen);
     });
 
     it("leaves no train running, at whatever moment it disconnects", async () => {
@@ -231,7 +296,11 @@ describe("the server for phones", () => {
         await timers.advance(ms);
         await phone.close();
         await timers.advance(1000);
-        assert.deepEqual([speed(3), speed(9), isFree(3), isFree(9)], [0, 0, true, true], `after ${ms} ms`);
+        assert.deepEqual(
+          [speed(3) <= 1, speed(9) <= 1, isFree(3), isFree(9)],
+          [true, true, true, true],
+          `after ${ms} ms`,
+        );
       }
     });
 
@@ -360,7 +429,7 @@ describe("the server for phones", () => {
     const { connect, speed } = await railroad();
     const phone = await connect("M0+S3<;>S3", "M0A*<;>V30");
     await phone.ask(...Array(1001).fill("M0A*<;>V50"));
-    assert.deepEqual([phone.end.isOpen, speed()], [false, 0]);
+    assert.deepEqual([phone.end.isOpen, speed()], [false, 1]);
   });
 
   it("leaves every train stopped and free after any mix of good and bad lines from two phones", async () => {

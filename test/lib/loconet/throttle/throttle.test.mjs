@@ -94,6 +94,17 @@ describe("LocoNet throttle", () => {
     ]);
   });
 
+  for (const options of [{}, { functionEncoding: "uhlenbrock" }, { expandedSlots: true }]) {
+    it(`sends F29 to F68 as DCC packets, with ${JSON.stringify(options)}`, async () => {
+      const { wire } = await driving(3, options);
+      const sent = await wire({ functions: { 29: true, 68: true } });
+      assert.deepEqual(
+        sent.map((message) => message.replace(/^(ED 0B 7F ..) [02]/, "$1 0")),
+        ["ED 0B 7F 34 02 03 58 01 00 00", "ED 0B 7F 34 06 03 5C 00 00 00"],
+      );
+    });
+  }
+
   it("sends F9 to F28 in Uhlenbrock's form", async () => {
     const { wire } = await driving(3, { functionEncoding: "uhlenbrock" });
     const high = ["A3 03 01", "D4 20 03 08 01", "D4 20 03 09 01", "D4 20 03 05 60"];
