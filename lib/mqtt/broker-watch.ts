@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { SignalboxError } from "../core/errors";
 import { Emitter } from "../core/emitter";
 import type { Cancel, Timers } from "../core/timers";
@@ -11,6 +12,7 @@ const OVERDUE_MS = 500;
 const BEATS_TO_SETTLE = 2;
 const START_PATIENCE_MS = 10_000;
 const LABEL = "the MQTT broker";
+const newBeatPath = (): string => `$signalbox/${randomBytes(4).toString("hex")}`;
 
 /**
  * Tells whether the broker is there by sending it a beat and listening for it. Node-RED's MQTT nodes drop messages
@@ -21,7 +23,9 @@ export class BrokerWatch implements HasLinkState {
   readonly #subscription: string;
   readonly #started: number;
   readonly #timers: Timers;
-  readonly #sendBeat: () => void;
+  readonly #sendBeat: (path: string) => void;
+  /** Beats use these in turn, so that two beats which were held up do not look like two copies of one. */
+  readonly #beatPaths: [string, string] = [newBeatPath(), newBeatPath()];
   #state: LinkState = { phase: "connecting", label: LABEL };
   #wasUp = false;
   #unansweredSince: number | undefined;
@@ -32,7 +36,7 @@ export class BrokerWatch implements HasLinkState {
   #heardLateAt = -Infinity;
   #cancel: Cancel;
 
-  constructor(subscription: string, timers: Timers, sendBeat: () => void) {
+  constructor(subscription: string, timers: Timers, sendBeat: (path: string) => void) {
     this.#subscription = subscription;
     this.#started = timers.now();
     this.#timers = timers;
@@ -75,6 +79,10 @@ export class BrokerWatch implements HasLinkState {
     return retain && (!this.#keepsRetainFlag || this.interrupted);
   }
 
+  isOurBeat(path: string): boolean {
+    return this.#beatPaths.includes(path);
+  }
+
   /**
    * A beat has come back. Beats are sent empty with the retain flag set. The broker stores nothing for them, and
    * `retain` shows whether it leaves the flag on live messages.
@@ -104,7 +112,8 @@ export class BrokerWatch implements HasLinkState {
     }
     this.#unansweredSince = this.#timers.now();
     this.#cancel = this.#timers.after(this.#state.phase === "up" ? BEAT_MS : SEARCH_MS, () => this.#beat());
-    this.#sendBeat();
+    this.#beatPaths.reverse();
+    this.#sendBeat(this.#beatPaths[0]);
   }
 
   #silence(): SignalboxError {

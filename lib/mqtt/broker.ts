@@ -1,10 +1,10 @@
-import { randomBytes } from "node:crypto";
 import { Emitter } from "../core/emitter";
 import { SignalboxError } from "../core/errors";
 import { Deadline, type Timers } from "../core/timers";
 import { isRecord } from "../core/values";
 import type { HasLinkState, LinkState } from "../link/link";
 import { BrokerWatch } from "./broker-watch";
+import { Copies } from "./copies";
 import { THING_NOTES } from "./notes";
 
 const MAX_HELD_TOPICS = 200_000;
@@ -46,7 +46,7 @@ export class Broker implements HasLinkState {
   readonly #send: (message: BrokerMessage) => void;
   readonly #held = new Map<string, { readonly text: string; readonly at: number }>();
   readonly #grace: Deadline;
-  #beatPath = "";
+  #copies: Copies;
   #watch: BrokerWatch | undefined;
   #state = CONNECTING;
 
@@ -55,6 +55,7 @@ export class Broker implements HasLinkState {
     this.root = root;
     this.#timers = timers;
     this.#send = send;
+    this.#copies = new Copies(timers);
     this.#grace = new Deadline(timers, () => this.#enter(CONNECTING));
   }
 
@@ -69,8 +70,9 @@ export class Broker implements HasLinkState {
 
   /** Begins to look for the broker. */
   resume(): void {
-    this.#beatPath = `$signalbox/${randomBytes(4).toString("hex")}`;
-    const watch = new BrokerWatch(`${this.root}#`, this.#timers, () => this.publish(this.#beatPath, ""));
+    // A new connection brings the stored messages again, and those are no copies.
+    this.#copies = new Copies(this.#timers);
+    const watch = new BrokerWatch(`${this.root}#`, this.#timers, (path) => this.publish(path, ""));
     this.#watch = watch;
     watch.stateChanged.on((state) => {
       this.#grace.stop();
@@ -97,15 +99,16 @@ export class Broker implements HasLinkState {
   }
 
   publish(path: string, payload: string, retain = true): void {
+    this.#copies.published(path, payload);
     this.#send({ topic: this.root + path, payload, retain });
   }
 
   /** Takes a message whose topic starts with the root. */
   receive(topic: string, payload: unknown, retain: boolean): void {
     const [path, text, watch] = [topic.slice(this.root.length), textOf(payload), this.#watch];
-    if (!watch || topic.length + text.length > MAX_PAYLOAD_LENGTH) return;
+    if (!watch || topic.length + text.length > MAX_PAYLOAD_LENGTH || this.#copies.isCopy(path, text)) return;
     if (BEAT_PATH.test(path)) {
-      if (path === this.#beatPath) watch.heard(retain);
+      if (watch.isOurBeat(path)) watch.heard(retain);
       this.beatHeard.emit();
       return;
     }

@@ -42,6 +42,7 @@ interface Point {
  */
 export class MqttDriver implements Driver {
   readonly link = { state: unattached(), stateChanged: new Emitter<LinkState>() };
+  readonly outputsReset = new Emitter();
   readonly #timers: Timers;
   readonly #owners: Owners;
   readonly #points = new Set<Point>();
@@ -130,8 +131,13 @@ export class MqttDriver implements Driver {
   #enter(state: LinkState): void {
     if (state.phase !== "up") this.#owners.forgetAll();
     this.link.state = state;
-    this.#isReturning = state.phase === "up";
-    this.link.stateChanged.emit(state);
+    this.#whileReturning(() => this.link.stateChanged.emit(state));
+  }
+
+  /** The layout restates its lights during `tell`. */
+  #whileReturning(tell: () => void): void {
+    this.#isReturning = true;
+    tell();
     this.#isReturning = false;
   }
 
@@ -148,10 +154,16 @@ export class MqttDriver implements Driver {
     return text === undefined ? undefined : readNote(text);
   }
 
-  #hearTopic(point: Point, { text, isLive }: Heard): void {
+  #hearTopic(point: Point, { text, before, isLive }: Heard): void {
+    const { kind, open } = point;
     const isRestated = point.announced === text;
     point.announced = undefined;
-    if (!this.#noteOn(point)) this.#tell(point, !isLive || isRestated);
+    if (this.#noteOn(point)) return;
+    // A device says how it stands when it or the broker has restarted. Only our own command is a change then.
+    const isFirst = readBrokerWord(kind, before) === undefined && (!open || text !== wordOf(kind, open.value));
+    this.#tell(point, !isLive || isRestated || isFirst);
+    const hasRestarted = isFirst && before !== undefined && readBrokerWord(kind, text) !== undefined;
+    if (kind === "light" && hasRestarted) this.#whileReturning(() => this.outputsReset.emit());
   }
 
   /** Reports how the thing stands. */
@@ -180,7 +192,7 @@ export class MqttDriver implements Driver {
     if (this.#isReturning && kind === "light" && !point.open && this.#noteOn(point)) return;
     const isStop = commandClass === "stop";
     const command = (point.open = { value });
-    const word = brokerWord(kind, value === "idle" ? "off" : value);
+    const word = wordOf(kind, value);
     if (isStop) this.#stops.set(path, word);
     else if (kind === "signal") this.#stops.delete(path);
     if (!isStop && this.#waiting >= MAX_WAITING_COMMANDS) {
@@ -244,6 +256,10 @@ export class MqttDriver implements Driver {
       });
     });
   }
+}
+
+function wordOf(kind: ThingKind, value: Setting): string {
+  return brokerWord(kind, value === "idle" ? "off" : value);
 }
 
 /** The value in an owner's note, or unknown if this kind of thing cannot have it. */

@@ -146,6 +146,8 @@ export class SharedLayout {
   /** Writes the JMRI topic only if it would otherwise be wrong, since a device takes every message for a command. */
   #publish(shared: Shared, { kind, value, commanded }: ThingReport, isChange: boolean): void {
     const { path, echoes } = shared;
+    // JMRI answers a light's UNKNOWN with OFF, which would come back as a command.
+    if (kind === "light" && value === null) return;
     const word = brokerWord(kind, value, commanded === "stop");
     const held = echoes.last ?? this.#broker.held(path) ?? "UNKNOWN";
     if (word === held || shared.commands > 0) return;

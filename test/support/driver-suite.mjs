@@ -12,7 +12,7 @@ const OUTAGE_MS = 6000;
  * - `byHand(kind, value)`: someone else on the bus changes that thing. It must work while the link is cut, too;
  * - `commands(kind)`: the values that reached the far side from the driver, oldest first, an off pulse not counted;
  * - `cut()` and `mend()`, unless `link` is false, and `refuse(on)` if `refuses` is true;
- * - optionally `close()`.
+ * - optionally `close()`, and `forget(kind)`: the device says that it does not know.
  */
 export function driverSuite(name, makeRig, { link = true, refuses = false, kinds } = {}) {
   const KINDS = kinds ?? ["sensor", "turnout", "light", "power"];
@@ -147,6 +147,22 @@ export function driverSuite(name, makeRig, { link = true, refuses = false, kinds
       assert.deepEqual(changes(), []);
       assert.deepEqual(["sensor", "turnout"].flatMap(rig.commands), []);
     });
+
+    for (const kind of KINDS) {
+      it(`finds a ${kind} as it was after an outage, and after its device has restarted`, async () => {
+        await start();
+        await cut();
+        await mend();
+        if (rig.forget) {
+          await rig.forget(kind);
+          await pass();
+          assert.equal(layout.get(kind).value, null);
+          await rig.byHand(kind, PAIRS[kind][1]);
+          await pass();
+        }
+        assert.deepEqual([layout.get(kind).value, changes()], [PAIRS[kind][1], []]);
+      });
+    }
 
     it("never makes a move that failed in an outage", async () => {
       await start();

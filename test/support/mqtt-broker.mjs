@@ -7,6 +7,8 @@ export class FakeBroker {
   log = [];
   /** As with MQTT 5 and "Keep retain flag of original publish". */
   keepsRetainFlag = false;
+  /** How often each message is delivered, as with overlapping subscriptions. */
+  copies = 1;
   #clients = [];
 
   constructor(timers) {
@@ -33,7 +35,9 @@ export class FakeBroker {
       if (isOnline) this.timers.after(LATENCY_MS, () => isOnline && (stalled ? stalled.push(action) : action()));
     };
     const client = {
-      deliver: (message) => carry(() => receive(message)),
+      deliver: (message) => {
+        for (let copy = 0; copy < this.copies; copy++) carry(() => receive(message));
+      },
       send: ({ topic, payload, retain }) => carry(() => this.publish(topic, payload, retain, client)),
       cut: () => (isOnline = false),
       mend: () => {

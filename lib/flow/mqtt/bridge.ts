@@ -1,4 +1,3 @@
-import { randomBytes } from "node:crypto";
 import { Emitter, type Subscribable } from "../../core/emitter";
 import { badInput, show, SignalboxError } from "../../core/errors";
 import { systemTimers, type Timers } from "../../core/timers";
@@ -7,6 +6,7 @@ import type { HasLinkState, LinkState } from "../../link/link";
 import { textOf, type BrokerMessage } from "../../mqtt/broker";
 import { BrokerWatch } from "../../mqtt/broker-watch";
 import { ANNOUNCEMENTS, asSubject, isTopicPart, readPrefix, subjectPath, type Subject } from "../../mqtt/convention";
+import { Copies } from "../../mqtt/copies";
 import { SharedStates } from "../../mqtt/shared-states";
 import { brokerWord, readBrokerWord } from "../../mqtt/words";
 import type { ClockMessage } from "../clock";
@@ -56,7 +56,7 @@ export class MqttBridge implements HasLinkState {
   readonly #dropped = new Emitter<SignalboxError>();
   readonly #options: MqttBridgeOptions;
   readonly #root: string;
-  readonly #beatPath = `$signalbox/${randomBytes(4).toString("hex")}`;
+  readonly #copies: Copies;
   readonly #watch: BrokerWatch;
   readonly #states: SharedStates;
   readonly #clock: SharedClock;
@@ -66,9 +66,10 @@ export class MqttBridge implements HasLinkState {
     const { prefix = "", sendAtStart = false, catchUp = false, clockRole = "none", timers = systemTimers } = options;
     this.#options = options;
     this.#root = `${readPrefix(prefix)}track/`;
+    this.#copies = new Copies(timers);
     this.#clock = new SharedClock(clockRole, (payload) => this.#publish("clock", payload));
     this.#sensors = new Backlog(timers, (message) => this.#toLayout.emit(message));
-    this.#watch = new BrokerWatch(`${this.#root}#`, timers, () => this.#publish(this.#beatPath, ""));
+    this.#watch = new BrokerWatch(`${this.#root}#`, timers, (path) => this.#publish(path, ""));
     this.#watch.stateChanged.on(({ phase }) => {
       if (phase === "up") this.#clock.restate();
     });
@@ -135,11 +136,12 @@ export class MqttBridge implements HasLinkState {
   }
 
   #fromBroker(path: string, { payload, retain }: BridgeInput): void {
-    if (path === this.#beatPath) {
+    const text = textOf(payload);
+    if (this.#copies.isCopy(path, text)) return;
+    if (this.#watch.isOurBeat(path)) {
       this.#watch.heard(retain === true);
       return;
     }
-    const text = textOf(payload);
     // An empty message only removes a retained one.
     if (text === "") return;
     if (path === "clock")
@@ -174,6 +176,7 @@ export class MqttBridge implements HasLinkState {
   }
 
   #publish(path: string, payload: string, retain = true): void {
+    this.#copies.published(path, payload);
     this.#toBroker.emit({ topic: this.#root + path, payload, retain });
   }
 }

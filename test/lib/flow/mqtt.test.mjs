@@ -82,6 +82,15 @@ async function runningClub(...options) {
 }
 
 describe("sharing a layout over MQTT", () => {
+  it("takes a message once that the broker delivers twice", async () => {
+    const [club, east, west] = await runningClub({}, {});
+    east.layout("turnout/5", "thrown");
+    club.step(east, "up");
+    for (const { down } of [east, west]) down.push(...down);
+    await club.run(1);
+    assert.deepEqual([east.told, west.told], [[], ["turnout/5 thrown"]]);
+  });
+
   it("speaks JMRI's topics and words both ways, once each", async () => {
     const [club, east, west] = await runningClub({ prefix: "/trains" }, { prefix: "/trains/" });
     east.layout("sensor/19", true);

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { Layout } from "#lib/layout/layout";
+import { loconetDriver } from "#lib/loconet/driver/driver";
 import { Broker } from "#lib/mqtt/broker";
 import { isTopicPart, nameInTopic } from "#lib/mqtt/convention";
 import { MqttDriver } from "#lib/mqtt/driver";
@@ -8,6 +9,7 @@ import { SharedLayout } from "#lib/mqtt/shared-layout";
 import { sharedPaths } from "#lib/mqtt/shared-paths";
 import { brokerWord, readBrokerWord } from "#lib/mqtt/words";
 import { driverSuite } from "#support/driver-suite";
+import { simulatedBus } from "#support/loconet";
 import { FakeBroker } from "#support/mqtt-broker";
 import { VirtualTimers } from "#support/virtual-timers";
 
@@ -30,7 +32,7 @@ function connect(server) {
 }
 
 /** A computer with a layout. */
-function computer(server, things) {
+function computer(server, things, bus) {
   const { client, broker, driver } = connect(server);
   const layout = new Layout({ timers: server.timers });
   const shared = new SharedLayout(layout, broker, server.timers);
@@ -44,7 +46,7 @@ function computer(server, things) {
   let unshare;
   const configure = (list) => {
     unshare?.();
-    layout.configure({ things: list.map((thing) => ({ name: thing.id, ...thing })), drivers: { mqtt: driver } });
+    layout.configure({ things: list.map((thing) => ({ name: thing.id, ...thing })), drivers: { mqtt: driver, bus } });
     const { paths, problems } = sharedPaths(layout, { things: [], useNames: true });
     warnings.push(...[...layout.problems.map(({ error }) => error), ...problems].map(({ message }) => message));
     unshare = shared.share(paths);
@@ -72,7 +74,7 @@ async function club(...layouts) {
   return [{ server, pass }, ...computers];
 }
 
-function rigOn(server, { byHand, commands }) {
+function rigOn(server, { byHand, commands, forget }) {
   const { client, driver } = connect(server);
   const address = (kind) => (kind === "power" ? {} : { address: 7 });
   const sent = (kind) =>
@@ -80,20 +82,22 @@ function rigOn(server, { byHand, commands }) {
       kind,
       server.log.filter(({ from }) => from === client),
     );
-  return { timers: server.timers, driver, address, byHand, commands: sent, cut: client.cut, mend: client.mend };
+  return { timers: server.timers, driver, address, byHand, forget, commands: sent, cut: client.cut, mend: client.mend };
 }
 
 const onTopic = (kind, log) =>
   log.filter(({ topic }) => topic === TOPICS[kind]).map(({ payload }) => WORDS[kind][payload]);
 
-driverSuite("home-built MQTT devices", () => {
-  const server = new FakeBroker(new VirtualTimers());
-  const wordFor = (kind, value) => Object.keys(WORDS[kind]).find((word) => WORDS[kind][word] === value);
-  return rigOn(server, {
-    byHand: (kind, value) => server.publish(TOPICS[kind], wordFor(kind, value)),
-    commands: onTopic,
+for (const copies of [1, 2])
+  driverSuite(`home-built MQTT devices, heard ${copies} times`, () => {
+    const server = Object.assign(new FakeBroker(new VirtualTimers()), { copies });
+    const wordFor = (kind, value) => Object.keys(WORDS[kind]).find((word) => WORDS[kind][word] === value);
+    return rigOn(server, {
+      byHand: (kind, value) => server.publish(TOPICS[kind], wordFor(kind, value)),
+      commands: onTopic,
+      forget: (kind) => server.publish(TOPICS[kind], "UNKNOWN"),
+    });
   });
-});
 
 driverSuite("the things of another computer, over MQTT", () => {
   const server = new FakeBroker(new VirtualTimers());
@@ -311,6 +315,61 @@ describe("a layout that is shared over MQTT", () => {
   });
 });
 
+/** A computer whose things are on a LocoNet. */
+async function onLocoNet(things, { copies = 1 } = {}) {
+  const wire = await simulatedBus({ paced: true });
+  const server = Object.assign(new FakeBroker(wire.timers), { copies });
+  const here = computer(
+    server,
+    things.map((thing) => ({ on: "bus", ...thing })),
+    loconetDriver(wire.bus),
+  );
+  const pass = (seconds = 1) => wire.timers.advance(seconds * 1000);
+  await pass(10);
+  wire.sent.length = 0;
+  return { ...wire, ...here, server, pass };
+}
+
+describe("a broker that delivers each message twice", () => {
+  it("does not turn a turnout that is thrown by hand into a command", async () => {
+    const { station, sent, pass, value } = await onLocoNet([{ id: "T", kind: "turnout", address: 5 }], { copies: 2 });
+    await pass(0.7);
+    station.transmit({ kind: "turnout", address: 5, position: "thrown", on: true });
+    await pass(2);
+    assert.deepEqual([value("T"), sent.filter((hex) => hex.startsWith("B0"))], ["thrown", []]);
+  });
+
+  it("has each command carried out once, whenever it comes", async () => {
+    const things = [{ id: "T", kind: "turnout", address: 5 }];
+    const { server, sent, pass } = await onLocoNet(things, { copies: 2 });
+    const far = computer(server, [{ id: "T", kind: "turnout", on: "mqtt", address: "T" }]);
+    await pass(5);
+    for (let round = 0; round < 20; round++) {
+      server.publish("track/turnout/T", "THROWN");
+      await pass(0.6);
+      await far.set("T", "closed");
+      await pass(0.6);
+    }
+    assert.equal(sent.filter((hex) => /^B0 04 [13]0/.test(hex)).length, 40);
+  });
+});
+
+describe("JMRI on the same broker, while our bus is out", () => {
+  it("is not told that a light is unknown, since it would answer OFF", async () => {
+    const { server, set, pass, unplug, replug, value } = await onLocoNet([{ id: "L", kind: "light", address: 40 }]);
+    await set("L", true);
+    await pass();
+    const jmri = server.connect(({ topic, payload }) => {
+      if (topic === "track/light/L" && payload === "UNKNOWN") jmri.send({ topic, payload: "OFF", retain: true });
+    });
+    await unplug();
+    await pass(8);
+    await replug();
+    await pass(10);
+    assert.deepEqual([value("L"), server.retained.get("track/light/L")], [true, "ON"]);
+  });
+});
+
 describe("home-built devices on MQTT", () => {
   const mast = { id: "Home", kind: "signal", on: "mqtt", output: "mqtt", address: 3, paths: [{ blocks: ["Block"] }] };
 
@@ -342,6 +401,37 @@ describe("home-built devices on MQTT", () => {
     here.client.mend();
     await pass(5);
     assert.deepEqual([here.news, here.value("Block")], [[], null]);
+  });
+
+  it("make no change by repeating their states to a broker that has restarted", async () => {
+    const [{ server, pass }, here] = await club(FAR);
+    const say = async () => {
+      for (const [path, word] of Object.entries({
+        "sensor/Block": "INACTIVE",
+        "turnout/Points": "THROWN",
+        "light/Lamp": "ON",
+      }))
+        server.publish(`track/${path}`, word);
+      await pass();
+    };
+    await say();
+    here.client.cut();
+    server.retained.clear();
+    await pass(10);
+    here.client.mend();
+    await pass(5);
+    await say();
+    assert.deepEqual([here.value("Block"), here.value("Points"), here.changes], [false, "thrown", []]);
+  });
+
+  it("are given a light's level again when they have restarted", async () => {
+    const [{ server, pass }, here] = await club([FAR[2]]);
+    await here.set("Lamp", true);
+    for (const word of ["UNKNOWN", "OFF"]) {
+      server.publish("track/light/Lamp", word);
+      await pass();
+    }
+    assert.deepEqual([here.value("Lamp"), server.retained.get("track/light/Lamp")], [true, "ON"]);
   });
 
   it("are named when their address is wrong", async () => {
