@@ -8,7 +8,9 @@ export const percentile = (values, share) => values.toSorted((a, b) => a - b)[Ma
 export const median = (values) => percentile(values, 0.5);
 
 /** A real Node-RED that reports no message to the benchmark. */
-export const startQuiet = (flow, options) => startNodeRed(flow, { quiet: true, keep: true, ...options });
+export const startQuiet = (flow, options) =>
+  // The tests leave some of Node-RED's own nodes out, but a benchmark measures what a user runs.
+  startNodeRed(flow, { quiet: true, keep: true, ...options, settings: { nodesExcludes: [], ...options?.settings } });
 
 function shuffled(items) {
   const left = [...items];

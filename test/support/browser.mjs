@@ -1,11 +1,12 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
-import { afterEveryTest } from "./cleanup.mjs";
+import { afterEveryFile, afterEveryTest } from "./cleanup.mjs";
 
 function findChromium() {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const paths = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
+  // The headless shell draws pages alone, without the windows and services of a whole browser.
+  const names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
+  const paths = names.flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)));
   const found = process.env.CHROMIUM ?? paths.find((path) => existsSync(path));
   if (!found) throw new Error("Chromium was not found: install it, or set CHROMIUM to its path");
   return found;
@@ -14,16 +15,18 @@ function findChromium() {
 /** Node-RED 5 shows its first tip after a second, and throws this if its editor has not made the tip's box by then. */
 const TIPS_FAULT = /^TypeError: .* \(reading 'html'\)\n +at \w+ \(\S+\/red\.min\.js\S*\)$/;
 
-const browsers = new Set();
+const FLAGS = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
+
+/** The promise of the one Chromium that all pages of a test file share. It can reach nothing but 127.0.0.1. */
+let launched;
 
 /**
- * Opens a page in a browser that is closed after the test. `page.problems` lists console errors and dialogs.
+ * Opens a page that has its own storage, and is closed after the test. `page.problems` lists console errors and dialogs.
  * With `virtualTime` the page's clock runs as usual, and `page.clock.runFor` can move it ahead.
  */
 export async function openPage(url, { viewport = { width: 1400, height: 900 }, virtualTime = false, ...options } = {}) {
-  const browser = await chromium.launch({ executablePath: findChromium(), args: ["--disable-gpu", "--disable-quic"] });
-  browsers.add(browser);
-  const page = await browser.newPage({ viewport, ...options });
+  launched ??= chromium.launch({ executablePath: findChromium(), args: FLAGS });
+  const page = await (await launched).newPage({ viewport, ...options });
   page.setDefaultTimeout(60_000);
   page.problems = [];
   page.on("pageerror", (error) => TIPS_FAULT.test(error.stack) || page.problems.push(error.stack));
@@ -36,10 +39,8 @@ export async function openPage(url, { viewport = { width: 1400, height: 900 }, v
     if (dialog.type() !== "beforeunload") page.problems.push(`dialog: ${dialog.message()}`);
     return dialog.accept();
   });
-  await page.route(
-    ({ hostname }) => hostname !== "127.0.0.1",
-    (route) => route.abort(),
-  );
+  // The editor compiles this library of diagrams at every load, which takes a third of the time. No page here draws one.
+  await page.route("**/vendor/mermaid/*", (route) => route.fulfill({ body: "window.mermaid = { initialize() {} }" }));
   if (virtualTime) await page.clock.install();
   await page.goto(url);
   return page;
@@ -68,17 +69,25 @@ export async function dragFromPalette(page, type, { x, y }) {
   return added.getAttribute("id");
 }
 
-/** Opens the form of a node or a config node, and waits for its tray to finish sliding in. */
+/** Opens the form of a node or a config node, and waits until it is ready. */
 export async function openForm(page, id) {
   await page.evaluate((id) => {
     const node = RED.nodes.node(id);
     if (node._def.category === "config") RED.editor.editConfig("", node.type, id);
     else RED.editor.edit(node);
   }, id);
-  await page.waitForFunction(() => {
-    const tray = [...document.querySelectorAll(".red-ui-tray")].at(-1);
-    return tray?.querySelector("form") && getComputedStyle(tray).right === "0px";
+  await formReady(page);
+}
+
+/** Waits for the newest form to slide in, and for Node-RED to focus its first field, which would take typed keys. */
+export async function formReady(page) {
+  const tray = await page.waitForFunction(() => {
+    const newest = [...document.querySelectorAll(".red-ui-tray")].at(-1);
+    return newest?.querySelector("form") && newest.style.right === "0px" && newest;
   });
+  // Node-RED set a timer of this length as the slide began. Timers run in order, however busy the computer is.
+  await page.evaluate(() => new Promise((resolve) => setTimeout(resolve, 150)));
+  await page.waitForFunction((newest) => getComputedStyle(newest).right === "0px", tray);
 }
 
 /** Presses Done or Update in the only open form. */
@@ -88,8 +97,10 @@ export async function saveForm(page) {
 }
 
 export async function closeBrowsers() {
-  await Promise.all([...browsers].map((browser) => browser.close()));
-  browsers.clear();
+  const closing = launched;
+  launched = undefined;
+  await (await closing)?.close();
 }
 
-afterEveryTest(closeBrowsers);
+afterEveryTest(async () => Promise.all((await launched)?.contexts().map((context) => context.close()) ?? []));
+afterEveryFile(closeBrowsers);

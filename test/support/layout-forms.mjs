@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { dragFromPalette, formReady } from "./browser.mjs";
 import { until } from "./until.mjs";
 
 export const exported = (page) => page.evaluate(() => JSON.parse(JSON.stringify(RED.nodes.createCompleteNodeSet())));
@@ -15,15 +16,10 @@ export function press(page, words) {
 
 /** Drags a node from the palette, opens its form, and returns its id. */
 export async function dropNode(page, type, at) {
-  const nodes = page.locator(".red-ui-flow-node-group");
-  const node = nodes.nth(await nodes.count());
-  await page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`).hover();
-  await page.mouse.down();
-  await page.mouse.move(at.x, at.y, { steps: 8 });
-  await page.mouse.up();
-  await node.locator("rect.red-ui-flow-node").dblclick({ force: true });
-  await page.waitForSelector(".signalbox-form");
-  return node.getAttribute("id");
+  const id = await dragFromPalette(page, type, at);
+  await page.locator(`[id="${id}"] rect.red-ui-flow-node`).dblclick({ force: true });
+  await formReady(page);
+  return id;
 }
 
 /** What the canvas shows, once it has been drawn again. */

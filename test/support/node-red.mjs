@@ -12,6 +12,8 @@ import { until } from "./until.mjs";
 const RED_JS = process.env.NODE_RED ?? createRequire(import.meta.url).resolve("node-red/red.js");
 const DASHBOARD = "@flowfuse/node-red-dashboard";
 const START_LIMIT_MS = 90_000;
+/** Node-RED's own nodes that no test uses. Their libraries take a quarter of its start. */
+const UNUSED_NODES = ["21-httprequest.js", "22-websocket.js", "70-HTML.js", "70-XML.js", "70-YAML.js"];
 
 const running = new Set();
 
@@ -140,7 +142,11 @@ export async function startNodeRed(flow, options = {}) {
     credentialSecret: false,
     telemetry: { enabled: false, updateNotification: false },
     externalModules: { palette: { allowInstall: false, denyList: dashboard ? [] : [DASHBOARD] } },
-    editorTheme: { tours: false, palette: { catalogues: [] } },
+    nodesExcludes: UNUSED_NODES,
+    // No form of ours has a code editor, but Node-RED makes one for each description, and Monaco starts a worker for it.
+    editorTheme: { tours: false, palette: { catalogues: [] }, codeEditor: { lib: "ace" } },
+    // Node-RED would wait 15 seconds before it tried a lost broker again.
+    mqttReconnectTime: 500,
     probeQuiet: quiet,
     ...settings,
   };

@@ -1,7 +1,7 @@
 import fc from "fast-check";
-import { cleanUp } from "./cleanup.mjs";
+import { cleanUp, cleanUpFile } from "./cleanup.mjs";
 
-export const mochaHooks = { afterEach: cleanUp };
+export const mochaHooks = { afterEach: cleanUp, afterAll: cleanUpFile };
 
 // SEED and RUNS make a longer or different run of every property test.
 fc.configureGlobal({ seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 200) });

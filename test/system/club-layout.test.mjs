@@ -198,8 +198,7 @@ describe("a club layout of three computers and a Mosquitto", () => {
       { id: "catch", type: "catch", scope: ["out"], wires: [["end"]] },
       { id: "end", type: "debug", active: false, wires: [] },
     ]);
-    const settings = { mqttReconnectTime: 5000 };
-    const [east, west] = [await startNodeRed(eastFlow, { settings }), await startNodeRed(westFlow, { settings })];
+    const [east, west] = [await startNodeRed(eastFlow), await startNodeRed(westFlow)];
     const shows = (id, value) => west.until(() => west.payloads(id).at(-1) === value, 60_000);
     const refusals = () => west.sent("catch").map(({ error }) => error.message);
 
@@ -235,7 +234,7 @@ describe("a club layout of three computers and a Mosquitto", () => {
     west.send("tell", { topic: "track/turnout/Crossover", payload: "CLOSED", retain: true });
     const held = () => last("turnout/Crossover");
     await west.until(() => held() === "CLOSED");
-    await startNodeRed(eastFlow, { settings, userDir: east.userDir });
+    await startNodeRed(eastFlow, { userDir: east.userDir });
     await west.until(() => held() === "THROWN", 60_000);
     assert.deepEqual([...new Set(bus.moves)], ["5 thrown"]);
   });
