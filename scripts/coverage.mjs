@@ -10,7 +10,7 @@ await import("./setup.mjs");
 const { resolve } = createRequire(import.meta.url);
 const inProject = { cwd: ROOT, stdio: "inherit" };
 const chosen = process.argv.slice(2);
-const files = chosen.length > 0 ? chosen : ["test/**/*.test.mjs", "--ignore", "test/{soak,system}/**"];
+const files = chosen.length > 0 ? chosen : ["test/**/*.test.mjs", "--ignore", "test/{install,soak,system}/**"];
 const mocha = [process.execPath, resolve("mocha/bin/mocha.js"), "--parallel", "--jobs", "2", ...files];
 
 try {

@@ -1,10 +1,14 @@
-// Runs the flow, soak and system tests against Node-RED 5, which it installs under .cache/, on Node 22.
+// Runs the flow and system tests, or the files given, against Node-RED 5, which it installs under .cache/, on Node 22.
 import { execSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "./project.mjs";
 
-await import("./setup.mjs");
+/**
+ * Slow files whose subject is the same on every Node-RED: the bridge's firmware, and what our own scripts do within a
+ * dashboard page or the drawing. `npm run test:release` runs these on Node-RED 5 too.
+ */
+const NOT_REPEATED = "test/system/{corsham,disk-monitor,track-editor,track-panel}.test.mjs";
 
 const folder = join(ROOT, ".cache", "node-red-5");
 const NODE_RED = join(folder, "node_modules", "node-red", "red.js");
@@ -28,15 +32,16 @@ const node22 = findNode22();
 if (!existsSync(NODE_RED)) {
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, "package.json"), JSON.stringify({ dependencies: { "node-red": "5" } }));
-  execSync("npm install --loglevel=error", { cwd: folder, stdio: "inherit" });
+  execSync("npm install --loglevel=error --no-audit", { cwd: folder, stdio: "inherit" });
 }
 
 const chosen = process.argv.slice(2);
-const files = chosen.length > 0 ? chosen : ["test/{flows,soak,system}/**/*.test.mjs"];
+const files = chosen.length > 0 ? chosen : ["test/{flows,system}/**/*.test.mjs", "--ignore", NOT_REPEATED];
 const mocha = join(ROOT, "node_modules", "mocha", "bin", "mocha.js");
 const { status } = spawnSync(node22, [mocha, "--timeout", "180000", "--parallel", "--jobs", "2", ...files], {
   cwd: ROOT,
   stdio: "inherit",
-  env: { ...process.env, NODE_RED },
+  // With the cache, each Node-RED after the first starts from compiled code.
+  env: { ...process.env, NODE_RED, NODE_COMPILE_CACHE: join(folder, "compiled") },
 });
 process.exitCode = status ?? 1;

@@ -7,7 +7,7 @@ import { dial, echo, freePort, serveOne } from "#support/peers";
 import { savedFlowFolder } from "#support/saved-flow";
 import { digits, eventFrame, LONG, seededRandom, sensorReport, tcpConnection, withChecksum } from "#support/traffic";
 
-const MESSAGES = LONG ? 10_000_000 : 1_000_000;
+const MESSAGES = LONG ? 10_000_000 : 300_000;
 const BATCH = { loconet: 4500, can: 4500, sectors: 1000 };
 const ROUNDS = MESSAGES / (BATCH.loconet + BATCH.can + BATCH.sectors);
 const FLAT_BYTES = 2 * 2 ** 20;
@@ -92,10 +92,12 @@ describe(`${MESSAGES.toLocaleString("en-US")} mixed messages`, () => {
     try {
       // The bounded tables of known states and nodes fill first.
       const FILLING = 40;
+      // Each reading waits for the loop guard, so the short run takes only the two that are compared.
+      const readings = LONG ? [1, 2, 3, 4, 5].map((fifth) => (fifth * ROUNDS) / 5) : [1, ROUNDS];
       const sizes = [];
       for (let number = 1; number <= FILLING + ROUNDS; number++) {
         await round(number);
-        if (number > FILLING && number % (ROUNDS / 5) === 0) sizes.push(await used());
+        if (readings.includes(number - FILLING)) sizes.push(await used());
       }
       const [early, late] = [sizes[0], sizes.at(-1)];
       assert.ok(

@@ -14,9 +14,8 @@ const INSTALL_LIMIT_MS = 900_000;
 const SUBPATHS = Object.keys(PACKAGE.exports).filter((path) => path !== "./package.json");
 
 // What `npm run` exports would point an inner npm back at this checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|config_local_prefix)/.test(name)),
-);
+const inherited = Object.entries(process.env).filter(([name]) => !/^npm_(package|config_local_prefix)/.test(name));
+const env = { ...Object.fromEntries(inherited), npm_config_prefer_offline: "true", npm_config_audit: "false" };
 
 async function run(cwd, command, ...words) {
   const options = { cwd, env, maxBuffer: 2 ** 24 };
@@ -40,7 +39,7 @@ async function freshClone() {
 async function install(source) {
   const userDir = tempFolder();
   writeFileSync(join(userDir, "package.json"), JSON.stringify({ name: "node-red-project", private: true }));
-  await run(userDir, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source);
+  await run(userDir, "npm", "install", source);
   return userDir;
 }
 
@@ -73,7 +72,7 @@ describe("a fresh clone", function () {
   async function withDemo(visit) {
     const demo = spawn("npm", ["start"], {
       cwd: clone,
-      env: { ...env, PORT: "0", npm_config_prefer_offline: "true" },
+      env: { ...env, PORT: "0" },
       detached: true,
     });
     const ended = once(demo, "close");
@@ -113,7 +112,7 @@ describe("a fresh clone", function () {
     let userDir;
     before(async () => {
       const folder = tempFolder();
-      await run(clone, process.execPath, "scripts/setup.mjs");
+      if (!existsSync(join(clone, "node_modules"))) await run(clone, "npm", "ci");
       await run(clone, "npm", "pack", "--pack-destination", folder);
       userDir = await install(join(folder, readdirSync(folder)[0]));
     });
