@@ -4,6 +4,7 @@ import { toHex } from "../../core/hex";
 import { ignoreSilence, type Expectation, type PendingReply } from "../../core/replies";
 import { systemTimers, waitAtMost, type Timers } from "../../core/timers";
 import { linkDownError, type HasLinkState, type LinkState } from "../../link/link";
+import { StandingOrders } from "../../link/standing-orders";
 import { decode, describe, encode, generalForm } from "../messages/codec";
 import { readFrame } from "../messages/frame";
 import { addressOf } from "../messages/kinds";
@@ -19,8 +20,7 @@ import { Outgoing, type SendOptions } from "./outgoing";
 import { ackCode, isImmediatePacket, Requests, type RequestOptions } from "./requests";
 import { SendQueue, type Echo } from "./send-queue";
 import { SharedUse } from "./shared-use";
-import { StandingOrders } from "./standing-orders";
-import { isStop, updateSlotWrite, wouldUndo } from "./stops";
+import { isStop, lateError, subjectOf, updateSlotWrite, wouldUndo } from "./stops";
 import { isTurnoutRequest, OffPulse, readTurnoutRequest, Turnouts, type TurnoutProgress } from "./turnouts";
 
 export type { SendOptions };
@@ -50,7 +50,7 @@ export class LocoNetBus implements HasLinkState {
   readonly #transport: LocoNetTransport;
   readonly #supervisor: Supervisor;
   readonly #queue: SendQueue;
-  readonly #orders: StandingOrders;
+  readonly #orders: StandingOrders<LocoNetMessage, SendOptions>;
   readonly #turnouts: Turnouts;
   readonly #requests: Requests;
   readonly #known = new KnownStates();
@@ -70,7 +70,15 @@ export class LocoNetBus implements HasLinkState {
     this.#options = options;
     this.#supervisor = new Supervisor(transport, () => this.survey.ask(READ_POWER), timers);
     this.#queue = new SendQueue(transport, timers, (outgoing) => this.#echoOverdue(outgoing));
-    this.#orders = new StandingOrders(this.#queue, timers);
+    this.#orders = new StandingOrders<LocoNetMessage, SendOptions>(
+      {
+        subjectOf,
+        isStop,
+        lateError: (message) => lateError(describe(message)),
+        cancel: (subject, error) => this.#queue.cancel(({ options }) => options.subject === subject, error),
+      },
+      timers,
+    );
     this.#turnouts = new Turnouts(this.#queue, transport.echoTimeoutMs, timers);
     // Listeners have heard the refused command, and the answer to this tells them where the turnout really is.
     this.#turnouts.inDoubt.on((address) => this.survey.ask({ kind: "turnoutQuery", address }));

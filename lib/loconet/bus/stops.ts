@@ -3,8 +3,9 @@ import { EMERGENCY_STOP } from "../../core/dcc/speeds";
 import { SignalboxError } from "../../core/errors";
 import type { Timers } from "../../core/timers";
 import { LINK_WAIT_MS } from "../../link/link";
-import { decode, encode } from "../messages/codec";
+import { decode, describe, encode } from "../messages/codec";
 import { checksum } from "../messages/frame";
+import { addressOf } from "../messages/kinds";
 import type { LocoNetMessage, MessageOf } from "../messages/table";
 import type { Outgoing } from "./outgoing";
 
@@ -28,6 +29,12 @@ export function wouldUndo(overtaken: LocoNetMessage, stop: LocoNetMessage): bool
   if (overtaken.kind === "speed") return stopsSlot(stop, overtaken.slot);
   if (overtaken.kind !== "packetSpeed") return false;
   return stop.kind === "packetSpeed" ? stop.locoAddress === overtaken.locoAddress : stopsAll(stop);
+}
+
+/** Messages with the same subject set the same thing. Each kind of stop is its own, so none replaces another. */
+export function subjectOf(message: LocoNetMessage): string {
+  const stop = isStop(message) && ("speed" in message ? message.speed : describe(message));
+  return `${message.kind}/${addressOf(message) ?? ""}/${"group" in message ? message.group : ""}/${stop}`;
 }
 
 /** A slot write repeats the track's power and its train's speed. One that waited would set them back as they were. */

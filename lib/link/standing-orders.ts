@@ -1,49 +1,68 @@
-import { Emitter } from "../../core/emitter";
-import { SignalboxError, toError } from "../../core/errors";
-import type { Timers } from "../../core/timers";
-import { describe } from "../messages/codec";
-import { addressOf } from "../messages/kinds";
-import type { LocoNetMessage } from "../messages/table";
-import type { SendOptions } from "./outgoing";
-import type { SendQueue } from "./send-queue";
-import { isStop, lateError, reportLate } from "./stops";
+import { Emitter } from "../core/emitter";
+import { SignalboxError, toError } from "../core/errors";
+import type { Timers } from "../core/timers";
+import { LINK_WAIT_MS } from "./link";
 
-interface Order {
-  readonly message: LocoNetMessage;
-  readonly options: SendOptions;
-  readonly send: (options: SendOptions) => Promise<void>;
+/** What the orders must know of the bus that carries them. */
+interface Wire<Message> {
+  /** Messages with the same subject set the same thing. */
+  subjectOf(message: Message): string;
+  /** Whether the message stops a train, or takes the power off the track. */
+  isStop(message: Message): boolean;
+  /** The error for an order that has not got through, and has not been given up. */
+  lateError(message: Message): SignalboxError;
+  /** Takes the messages with this subject out of the bus's queue, and fails them with this error. */
+  cancel(subject: string, error: () => SignalboxError): void;
+}
+
+interface OrderOptions {
+  /** `stop` or `level`. */
+  readonly priority?: string;
+  readonly check?: (() => void) | undefined;
+  /** False if the sender restates the order itself after an outage. */
+  readonly restated?: boolean;
+  readonly subject?: string;
+}
+
+interface Order<Message, Options> {
+  readonly message: Message;
+  readonly options: Options;
+  readonly send: (options: Options) => Promise<void>;
   /** Tells the outcome to the callers of this order, and of the earlier ones that it replaced. */
   readonly settled: Emitter<SignalboxError | undefined>;
   stage: "waiting" | "failed" | "sent";
 }
 
 /**
- * Stops and levels. A move is forgotten once it has failed, but these still hold, so the latest one for each thing is
- * kept here. A new order replaces one that is still waiting, which is why no flood of them can fill the queue.
+ * The stops and levels of any bus. A move is forgotten once it has failed, but stops and levels still hold, so the
+ * latest for each thing is kept here. A new order replaces one that still waits, so no flood of orders fills the queue.
  */
-export class StandingOrders {
-  readonly #queue: SendQueue;
+export class StandingOrders<Message, Options extends OrderOptions> {
+  readonly #wire: Wire<Message>;
   readonly #timers: Timers;
-  readonly #orders = new Map<string, Order>();
+  readonly #orders = new Map<string, Order<Message, Options>>();
 
-  constructor(queue: SendQueue, timers: Timers) {
-    this.#queue = queue;
+  constructor(wire: Wire<Message>, timers: Timers) {
+    this.#wire = wire;
     this.#timers = timers;
   }
 
   /** @param send puts the message in the queue with the options that it is given, and sees it through. */
-  give(message: LocoNetMessage, options: SendOptions, send: Order["send"]): Promise<void> {
-    const subject = options.subject ?? subjectOf(message);
+  give(message: Message, options: Options, send: (options: Options) => Promise<void>): Promise<void> {
+    const subject = options.subject ?? this.#wire.subjectOf(message);
     const settled = this.#orders.get(subject)?.settled ?? new Emitter<SignalboxError | undefined>();
     return new Promise((resolve, reject) => {
       const finish = (error: SignalboxError | undefined): void => {
         stopListening();
         stopTimer?.();
         if (!error) resolve();
-        else reject(error.code === "link-down" ? lateError(describe(message)) : error);
+        else reject(error.code === "link-down" ? this.#wire.lateError(message) : error);
       };
       const stopListening = settled.on(finish);
-      const stopTimer = options.priority === "stop" ? reportLate(this.#timers, describe(message), finish) : undefined;
+      const stopTimer =
+        options.priority === "stop"
+          ? this.#timers.after(LINK_WAIT_MS, () => finish(this.#wire.lateError(message)))
+          : undefined;
       this.#start(subject, { message, options, send, settled, stage: "waiting" });
     });
   }
@@ -62,9 +81,9 @@ export class StandingOrders {
   }
 
   /** A move of ours sets this thing, and an older level must not follow it. */
-  overrule(message: LocoNetMessage): void {
+  overrule(message: Message): void {
     if (this.#orders.size === 0) return;
-    const subject = subjectOf(message);
+    const subject = this.#wire.subjectOf(message);
     const order = this.#orders.get(subject);
     if (!order || (order.options.priority === "stop" && order.stage === "waiting")) return;
     this.#drop(subject, order);
@@ -72,20 +91,20 @@ export class StandingOrders {
   }
 
   /** Someone else has set this thing, and it keeps that value until our next command. */
-  hearOther(message: LocoNetMessage): void {
+  hearOther(message: Message): void {
     if (this.#orders.size === 0) return;
-    const subject = subjectOf(message);
+    const subject = this.#wire.subjectOf(message);
     const order = this.#orders.get(subject);
     // A caller that still waits has given a command that is yet to be carried out.
     if (order?.settled.size === 0 && order.options.priority === "level") this.#drop(subject, order);
     else if (order?.stage === "sent") this.#orders.delete(subject);
   }
 
-  #sendAgain(subject: string, order: Order): void {
+  #sendAgain(subject: string, order: Order<Message, Options>): void {
     this.#start(subject, { ...order, options: { ...order.options, priority: "level" }, stage: "waiting" });
   }
 
-  #start(subject: string, order: Order): void {
+  #start(subject: string, order: Order<Message, Options>): void {
     this.#drop(subject, this.#orders.get(subject));
     this.#orders.set(subject, order);
     const isLatest = (): boolean => this.#orders.get(subject) === order;
@@ -100,7 +119,8 @@ export class StandingOrders {
       if (!isLatest()) return;
       order.stage = error ? "failed" : "sent";
       // A train is not stopped a second time when the link returns: someone may have started it since.
-      if (isWithdrawn || order.options.restated === false || isStop(order.message)) this.#orders.delete(subject);
+      if (isWithdrawn || order.options.restated === false || this.#wire.isStop(order.message))
+        this.#orders.delete(subject);
       order.settled.emit(error);
     };
     order.send({ ...order.options, subject, check }).then(
@@ -109,16 +129,10 @@ export class StandingOrders {
     );
   }
 
-  #drop(subject: string, order: Order | undefined): void {
+  #drop(subject: string, order: Order<Message, Options> | undefined): void {
     this.#orders.delete(subject);
-    if (order?.stage === "waiting") this.#queue.cancel(({ options }) => options.subject === subject, replacedError);
+    if (order?.stage === "waiting") this.#wire.cancel(subject, replacedError);
   }
-}
-
-/** Messages with the same subject set the same thing. Each kind of stop is its own, so none replaces another. */
-function subjectOf(message: LocoNetMessage): string {
-  const stop = isStop(message) && ("speed" in message ? message.speed : describe(message));
-  return `${message.kind}/${addressOf(message) ?? ""}/${"group" in message ? message.group : ""}/${stop}`;
 }
 
 function replacedError(): SignalboxError {
