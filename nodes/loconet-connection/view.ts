@@ -13,11 +13,12 @@ import type { Names } from "../../lib/names/names";
 import { describeItem, type BusItem } from "../common/bus/item";
 import type { LocoNetConnection } from "../common/bus/services";
 import { readSettings } from "../common/fields";
+import type { SeenMessage } from "../sidebar/traffic-log";
 import { connect } from "./connection";
 import { fields } from "./settings";
 import { findDevices } from "../loconet-setup/find-devices";
 import { placeOf } from "../sidebar/places";
-import type { BusView, ConnectionType, Programmer, SeenMessage } from "../sidebar/bus-view";
+import type { BusView, ConnectionType, Programmer } from "../sidebar/bus-view";
 
 /** Sensor reports this soon after an interrogation are its answers. */
 const ANSWERING_MS = 1000;

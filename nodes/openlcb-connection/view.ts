@@ -28,10 +28,11 @@ import { Names, type EventMeaning } from "../../lib/names/names";
 import type { BusItem } from "../common/bus/item";
 import type { OpenLcbConnection } from "../common/bus/services";
 import { readSettings } from "../common/fields";
+import type { SeenMessage } from "../sidebar/traffic-log";
 import { connect } from "./connection";
 import { fields } from "./settings";
 import { placeOf } from "../sidebar/places";
-import type { BusView, ConnectionType, SeenMessage } from "../sidebar/bus-view";
+import type { BusView, ConnectionType } from "../sidebar/bus-view";
 import { learnOutput } from "./learn-output";
 
 /** How the events of fast clocks start. Learn ignores them, or it would pick up a tick instead of the user's button. */

@@ -10,14 +10,7 @@ import type { Fields } from "../common/fields";
 import type { Owner } from "../common/owner";
 import type { FoundDevices } from "../loconet-setup/place";
 import type { RowSource } from "./changes";
-
-/** One message on a bus. Its texts are made only when they are asked for, since most messages are never shown. */
-export interface SeenMessage {
-  readonly own: boolean;
-  words(): string;
-  /** Its bytes as text. */
-  wire(): string;
-}
+import type { SeenMessage } from "./traffic-log";
 
 export interface Programmer {
   program(request: ProgrammingRequest, signal: AbortSignal | undefined): Promise<ProgrammingResult>;

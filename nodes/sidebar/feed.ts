@@ -6,6 +6,9 @@ import type { TrafficPage } from "./traffic-log";
 import type { BusItem } from "../common/bus/item";
 import type { LinkState } from "../../lib/link/link";
 
+/** A sidebar that has not asked for this long counts as closed. */
+export const SIDEBAR_IDLE_MS = 5000;
+
 /** What has become of a list since the sidebar last asked. */
 export interface ChangedRows<Row> {
   /** The rows replace the list, and are not just those that changed. */

@@ -1,9 +1,16 @@
 import { textFilter } from "../common/text-filter";
-import type { SeenMessage } from "./bus-view";
 
 export const KEPT_MESSAGES = 2000;
 /** Nobody could read more than this between two updates of the sidebar. */
 export const MAX_ROWS_PER_READ = 100;
+
+/** One message on a bus. Its texts are made only when they are asked for, since most messages are never shown. */
+export interface SeenMessage {
+  readonly own: boolean;
+  words(): string;
+  /** Its bytes as text. */
+  wire(): string;
+}
 
 export interface TrafficRow {
   /** The time of day, in milliseconds since 1970. */

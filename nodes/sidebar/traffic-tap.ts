@@ -1,9 +1,8 @@
 import type { Unsubscribe } from "../../lib/core/emitter";
 import { Deadline, type Timers } from "../../lib/core/timers";
+import { SIDEBAR_IDLE_MS } from "./feed";
 import { TrafficLog, type TrafficPage } from "./traffic-log";
 import { titleOf, type Connections } from "./connections";
-
-export const TAP_IDLE_MS = 5000;
 
 /** Listens to every connection for as long as a sidebar keeps reading, and to none otherwise. */
 export class TrafficTap {
@@ -27,7 +26,7 @@ export class TrafficTap {
 
   read(since: number, filter: string): TrafficPage {
     if (!this.#idle.pending) this.#attach();
-    this.#idle.set(TAP_IDLE_MS);
+    this.#idle.set(SIDEBAR_IDLE_MS);
     return this.#log.read(since, filter);
   }
 

@@ -5,9 +5,9 @@ import { loconetDriver } from "#lib/loconet/driver/driver";
 import { Names } from "#lib/names/names";
 import { standInDriver } from "#lib/simulator/plan/trackside";
 import { Services } from "#nodes/common/services";
-import { KEPT_CHANGES } from "#nodes/sidebar/changes";
+import { Changes, KEPT_CHANGES } from "#nodes/sidebar/changes";
 import { SidebarEndpoints } from "#nodes/sidebar/endpoints";
-import { TAP_IDLE_MS } from "#nodes/sidebar/traffic-tap";
+import { SIDEBAR_IDLE_MS } from "#nodes/sidebar/feed";
 import { bytes } from "#support/bytes";
 import { tempFolder } from "#support/folders";
 import { simulatedBus } from "#support/loconet";
@@ -153,18 +153,32 @@ describe("the sidebar's news of a layout", () => {
   });
 
   it("is whole again after a deploy, a pause, a flood, or a restart of Node-RED", async () => {
-    const { reader, deploy, timers, layout } = await start();
+    const { reader, deploy, timers } = await start();
     const read = reader();
-    const flood = async () => {
-      for (let count = 0; count <= KEPT_CHANGES; count++) await layout.set("flag", "toggle");
-    };
     read();
-    for (const upset of [deploy, () => timers.advance(TAP_IDLE_MS), flood]) {
+    for (const upset of [deploy, () => timers.advance(SIDEBAR_IDLE_MS)]) {
       await upset();
       assert.deepEqual([read().things.whole, read().things.whole], [true, false]);
     }
     const { cursor } = read().feed;
     assert.equal(reader(cursor.replace(/^\S+/, "earlier"))().things.whole, true);
+  });
+
+  it("sends a list whole once too many of its rows have changed, but not for one busy row", async () => {
+    const changes = new Changes((await simulatedBus()).timers);
+    let note;
+    const source = { items: () => [], item: (key) => key, follow: (listener) => ((note = listener), () => {}) };
+    const flood = (keyOf) => {
+      const { cursor } = changes;
+      for (let count = 0; count <= KEPT_CHANGES; count++) note(keyOf(count));
+      return changes.read(source, cursor);
+    };
+    changes.read(source, "");
+    assert.deepEqual(
+      flood(() => "flag"),
+      { whole: false, rows: ["flag"], gone: [] },
+    );
+    assert.equal(flood(String).whole, true);
   });
 
   it("still lists the bus's items for a caller that gives no cursor", async () => {

@@ -4,7 +4,8 @@ import { LocoNetView } from "#nodes/loconet-connection/view";
 import { OpenLcbView } from "#nodes/openlcb-connection/view";
 import { KEPT_MESSAGES, MAX_ROWS_PER_READ, TrafficLog } from "#nodes/sidebar/traffic-log";
 import { describeItem } from "#nodes/common/bus/item";
-import { TAP_IDLE_MS, TrafficTap } from "#nodes/sidebar/traffic-tap";
+import { SIDEBAR_IDLE_MS } from "#nodes/sidebar/feed";
+import { TrafficTap } from "#nodes/sidebar/traffic-tap";
 import { Emitter } from "#lib/core/emitter";
 import { bytes } from "#support/bytes";
 import { joinedBus } from "#support/lcc";
@@ -196,7 +197,7 @@ describe("the sidebar's traffic", () => {
     tap.read(0, "");
     changed.emit();
     assert.equal(traffic.size, 1);
-    await timers.advance(TAP_IDLE_MS);
+    await timers.advance(SIDEBAR_IDLE_MS);
     assert.deepEqual([traffic.size, timers.pending], [0, 0]);
   });
 });
