@@ -7,7 +7,7 @@ import { decode, encode, generalForm } from "../../loconet/messages/codec";
 import { addressOf, kindInfo, KINDS, readKind } from "../../loconet/messages/kinds";
 import type { LocoNetMessage, MessageInput, MessageKind } from "../../loconet/messages/table";
 
-type Draft = Record<string, unknown>;
+type FieldValues = Record<string, unknown>;
 
 /** `sensor/19`, or `power` for a kind that has no address. */
 export function topicOf(message: LocoNetMessage): string {
@@ -44,7 +44,7 @@ export function subjectOf(message: LocoNetMessage): string {
 /** A copy that shares nothing with the original, since a flow may change what it is given. */
 export function copyMessage<M extends LocoNetMessage>(message: M): M {
   // Not a spread: `toFlow` adds properties to this copy, and V8 is many times slower at adding them to a spread one.
-  const copy: Draft = {};
+  const copy: FieldValues = {};
   for (const name in message) {
     const value: unknown = message[name];
     if (typeof value !== "object") copy[name] = value;
@@ -67,20 +67,20 @@ export interface FlowInput {
 
 export interface FlowContext {
   /** Fields that the sender left out and the bus knows, such as the track status and the clock's rate. */
-  defaults?(kind: MessageKind, fields: Readonly<Draft>): Readonly<Draft> | undefined;
+  defaults?(kind: MessageKind, fields: Readonly<FieldValues>): Readonly<FieldValues> | undefined;
   /** Turns a name into its address, and hands anything else back. */
   resolveAddress?(kind: MessageKind, address: unknown): unknown;
 }
 
 interface SimplePayload {
-  read(payload: unknown): Draft;
+  read(payload: unknown): FieldValues;
   /** The field that `read` fills in from a word for on or off. */
   readonly onOffField?: string;
   /** Fields taken from `msg.loconet`. */
   readonly details?: readonly string[];
 }
 
-const readPosition = (payload: unknown): Draft => ({
+const readPosition = (payload: unknown): FieldValues => ({
   position: wordFor("turnout", readOnOff("turnout position", payload)),
 });
 
@@ -156,13 +156,13 @@ export function splitPrefix(topic: string): [prefix: string | undefined, rest: s
 }
 
 /** In an object too, a turnout's position and the power's state may be any word for on or off. */
-function givenFields(kind: MessageKind, payload: Readonly<Draft>): Draft {
+function givenFields(kind: MessageKind, payload: Readonly<FieldValues>): FieldValues {
   const simple = SIMPLE_PAYLOADS[kind];
   const value = simple?.onOffField && payload[simple.onOffField];
   return asOnOff(value) === undefined ? { ...payload } : { ...payload, ...simple?.read(value) };
 }
 
-function simpleFields(kind: MessageKind, { payload, details }: FlowInput): Draft {
+function simpleFields(kind: MessageKind, { payload, details }: FlowInput): FieldValues {
   const simple = SIMPLE_PAYLOADS[kind];
   const fields = simple?.read(payload) ?? {};
   if (isRecord(details) && (details.kind ?? kind) === kind) {

@@ -1,6 +1,6 @@
 import { EVENT_KINDS } from "../../../lib/names/entry";
 import { asEventId } from "../../../lib/openlcb/ids";
-import type { BusItem } from "../../common/bus/item";
+import { awaitItem, learnButton, promptFor, stopLearning } from "../../common/bus/editor/listening";
 import { button, element, Hint } from "../../common/editor/elements";
 import { get } from "../../common/editor/requests";
 import { translate } from "../../common/editor/strings";
@@ -26,12 +26,11 @@ export class EventControl implements Control {
   readonly #input = $("<input>", { type: "text", placeholder: translate("board-setup.event.none") });
   readonly #users = element("div", "signalbox-event-users");
   readonly #hint = new Hint();
-  readonly #learnButton = button("crosshairs", translate("bus.learn"), () => this.#toggleLearn());
+  readonly #learnButton = learnButton(this.#hint, (signal) => this.#learn(signal));
   /** Two events may have the same name, so the id is kept beside the words in the box. */
   #shown: KnownEvent = { id: NO_EVENT, name: "" };
   /** The events of the board that has just been picked from the list. */
   #narrowed: readonly KnownEvent[] | undefined;
-  #listening: AbortController | undefined;
 
   constructor(board: Board, known: KnownEvents, label: string) {
     this.#board = board;
@@ -48,7 +47,7 @@ export class EventControl implements Control {
       .on("input", () => this.#users.empty())
       .on("change", () => asEventId(this.get()) !== undefined && this.set(this.get()));
     known.applied.on(() => this.set(this.get()));
-    board.closed.addEventListener("abort", () => this.#listening?.abort());
+    board.closed.addEventListener("abort", () => stopLearning(this.#learnButton));
   }
 
   /** The event's id, or what was typed if that names no event. */
@@ -82,7 +81,7 @@ export class EventControl implements Control {
   }
 
   #take(event: KnownEvent): void {
-    this.#stopLearning();
+    stopLearning(this.#learnButton);
     this.#narrowed = undefined;
     this.#shown = event;
     this.set(event.id);
@@ -116,33 +115,10 @@ export class EventControl implements Control {
     this.#take({ id: event, name: event });
   }
 
-  #stopLearning(): void {
-    this.#listening?.abort();
-    this.#listening = undefined;
-    this.#learnButton.removeClass("signalbox-listening").children("span").text(translate("bus.learn"));
-    this.#hint.say();
-  }
-
-  #toggleLearn(): void {
-    if (this.#listening) {
-      this.#stopLearning();
-      return;
-    }
-    const { signal } = (this.#listening = new AbortController());
-    this.#learnButton.addClass("signalbox-listening").children("span").text(translate("bus.cancel"));
-    this.#hint.say(translate("bus.prompts.event"));
-    this.#learn(signal).catch((error: unknown) => {
-      if (signal.aborted) return;
-      this.#stopLearning();
-      this.#hint.fail(error);
-    });
-  }
-
   /** Of a named pair, the field takes the event that its label asks for, or else the one that has just happened. */
   async #learn(signal: AbortSignal): Promise<void> {
-    const query = { connection: this.#board.connection, kinds: EVENT_KINDS.join() };
-    let heard: BusItem | undefined;
-    while (!heard) heard = (await get<{ thing?: BusItem }>("layout/learn", query, signal)).thing;
+    this.#hint.say(promptFor("event"));
+    const heard = await awaitItem(this.#board.connection, () => ({ kinds: EVENT_KINDS }), signal);
     const takesOff = OFF_LABEL.test(this.#label) || (!ON_LABEL.test(this.#label) && heard.on === false);
     const id = (takesOff ? heard.offId : undefined) ?? heard.id;
     this.#take({ id, name: this.#known.nameOf(id) ?? id });

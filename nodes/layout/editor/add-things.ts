@@ -1,7 +1,8 @@
 import { THING_KINDS, type ThingKind } from "../../../lib/layout/values";
+import { learnButton } from "../../common/bus/editor/listening";
 import { translate } from "../../common/editor/strings";
-import { LEARNABLE, learnButton, learnThing, type LearntThing } from "./common/learn-thing";
-import { kindName, type ListedThing } from "./common/thing-list";
+import { LEARNABLE, learnAmong } from "./common/learn-thing";
+import { kindName } from "./common/thing-list";
 import { KIND_FORMS } from "./kind-forms";
 import type { Tool } from "./tool";
 import { words } from "./words";
@@ -27,14 +28,9 @@ export const addButtons: Tool = ({ draft, hint, show }) => {
         hint.fail(error);
       }
     });
-  const known = (heard: LearntThing): ListedThing | undefined =>
-    LEARNABLE.filter((kind) => "event" in heard || (kind === "sensor") === (heard.kind === "sensor"))
-      .map((kind) => draft.things().at({ ...heard, kind }))
-      .find(Boolean);
   const learn = learnButton(hint, async (signal) => {
     const listening = { connections: draft.connections(), signal, say: hint.say };
-    const heard = await learnThing(LEARNABLE, listening, (thing) => known(thing) !== undefined);
-    const old = known(heard);
+    const { heard, old } = await learnAmong(() => draft.things(), LEARNABLE, listening);
     show(old?.id ?? draft.add({ ...heard, name: draft.things().freeName(heard.kind, heard.name) }));
     hint.say(old ? `${translate("bus.learnt")} ${old.name}` : translate("layout.form.nameIt"));
   });

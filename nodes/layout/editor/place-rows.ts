@@ -7,11 +7,11 @@ import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import { nameInTopic } from "../../../lib/mqtt/convention";
 import { kindLabel, lamp } from "../../common/bus/editor/item-labels";
 import { suggest } from "../../common/bus/editor/learn";
+import { learnButton, promptFor } from "../../common/bus/editor/listening";
 import type { BusItem } from "../../common/bus/item";
 import { Hint } from "../../common/editor/elements";
-import { translate, translateFirst } from "../../common/editor/strings";
 import { addSuggestions } from "../../common/editor/suggestions";
-import { learnButton, learnThing, nextItem, type Listening } from "./common/learn-thing";
+import { learnThing, nextItem, type Listening } from "./common/learn-thing";
 import { connectionName } from "./common/thing-list";
 import { select, type Choice, type SettingRows } from "./setting-rows";
 
@@ -82,7 +82,7 @@ export function heardRow(rows: SettingRows, setting: string, options: HeardOptio
     new Map([...rows.edited.draft.connections()].filter(([property]) => property === on));
   const [box, hint] = [rows.box(setting), new Hint()];
   const takeNext = async (listening: Listening): Promise<void> => {
-    hint.say(translateFirst([`bus.prompts.${kinds[0]}`]) ?? translate("bus.prompts.other"));
+    hint.say(promptFor(kinds[0]));
     const heardAs = kinds.includes("event") ? [...kinds, "sensor", "turnout", "light"] : kinds;
     rows.setAndRedraw(fill((await nextItem(heardAs, listening)).item));
   };

@@ -1,9 +1,9 @@
 /** Asks the runtime to try a thing, or to tell how turnouts stand. Neither needs a deploy. */
 import type { Position } from "../../../lib/layout/values";
 import { ensureOpen } from "../../common/bus/editor/connection";
-import { button, element, Hint } from "../../common/editor/elements";
+import { tryButton } from "../../common/bus/editor/try";
+import { element, Hint } from "../../common/editor/elements";
 import { post } from "../../common/editor/requests";
-import { translate } from "../../common/editor/strings";
 import type { ListedThing } from "./common/thing-list";
 import { valueName } from "./common/value-choices";
 import type { Draft } from "./draft";
@@ -14,18 +14,17 @@ export function tryRow(rows: SettingRows, values: readonly unknown[]): JQuery {
   const { draft, thing } = rows.edited;
   const hint = new Hint();
   const send = async (value: unknown): Promise<void> => {
-    hint.say(thing.kind === "signal" ? words("showing") : translate("bus.try.sending"));
     await post("layout/try-thing", { ...(await opened(draft, [rows.saved.on])), thing: rows.saved, value });
-    hint.say(translate("bus.try.sent"));
   };
   const label = (value: unknown): string => rows.words("try", String(value)) ?? valueName(thing.kind, value);
-  const buttons = values.map((value) => button("play", label(value), () => void send(value).catch(hint.fail)));
+  const meanwhile = thing.kind === "signal" ? words("showing") : undefined;
+  const buttons = values.map((value) => tryButton(label(value), hint, () => send(value), meanwhile));
   return values.length === 0
     ? $()
     : rows.line("try", element("div", "signalbox-buttons").append(buttons)).append(hint.root);
 }
 
-/** By id. A turnout whose position nobody knows is left out. */
+/** The position of each turnout, by id. A turnout whose position nobody knows is left out. */
 export async function readPositions(draft: Draft, things: readonly ListedThing[]): Promise<Record<string, Position>> {
   const turnouts = things.map(({ row }) => row);
   return post("layout/positions", {

@@ -2,21 +2,18 @@ import { readText } from "../../../../lib/core/values";
 import { nameKey, type NameEntry } from "../../../../lib/names/entry";
 import { findEvent } from "../../../../lib/names/events";
 import { looksLikeName, type Names } from "../../../../lib/names/names";
-import { button, Hint } from "../../editor/elements";
+import { Hint } from "../../editor/elements";
 import type { Form } from "../../editor/form";
 import { get } from "../../editor/requests";
-import { showSidebar } from "../../editor/show-sidebar";
-import { translate, translateFirst } from "../../editor/strings";
+import { translate } from "../../editor/strings";
 import { addSuggestions } from "../../editor/suggestions";
 import type { Saved } from "../../fields";
 import { textFilter } from "../../text-filter";
 import { describeItem, type BusItem } from "../item";
-import { ensureOpen, namesOf } from "./connection";
+import { namesOf } from "./connection";
 import { InvertedWarning, mentions } from "./inverted-warning";
 import { kindLabel, lamp } from "./item-labels";
-
-/** Long enough to walk to the far end of the layout. */
-export const LISTEN_MS = 3 * 60_000;
+import { awaitItem, learnButton, openForLearning, promptFor, stopLearning } from "./listening";
 
 export interface LearnOptions {
   /** The kinds of item that the field takes. The prompt, such as "Trip the sensor now", is that of the first. */
@@ -50,49 +47,19 @@ export function addLearn(form: Form, field: string, options: LearnOptions): void
   };
 
   const heardKinds = (saved: Saved): readonly string[] => options.heardKinds ?? options.kinds(saved);
-  let listening: AbortController | undefined;
-  let giveUp: number | undefined;
-  const setListening = (next: AbortController | undefined, words = ""): void => {
-    listening?.abort();
-    listening = next;
-    window.clearTimeout(giveUp);
-    if (next) giveUp = window.setTimeout(() => setListening(undefined, translate("bus.heardNothing")), LISTEN_MS);
-    learn
-      .toggleClass("signalbox-listening", next !== undefined)
-      .children("span")
-      .text(translate(next ? "bus.cancel" : "bus.learn"));
-    hint.say(words);
-  };
-  const listen = async ({ signal }: AbortController): Promise<void> => {
-    const id = await ensureOpen(connection());
-    // The sidebar shows what is being heard, and has the sensors to click on a simulated layout.
-    showSidebar();
-    for (;;) {
-      const saved = form.values();
-      const query = { connection: id, kinds: heardKinds(saved).join(), except: options.except?.(saved) ?? "" };
-      const { thing: item } = await get<{ thing?: BusItem }>("layout/learn", query, signal);
-      if (!item) continue;
-      take(item);
-      setListening(undefined, `${translate("bus.learnt")} ${describeItem({ ...item, state: undefined })}`);
-      return;
-    }
-  };
-  const learn = button("crosshairs", translate("bus.learn"), () => {
-    if (listening) {
-      setListening(undefined);
-      return;
-    }
-    const mine = new AbortController();
-    const [kind = ""] = heardKinds(form.values());
-    setListening(mine, translateFirst([`bus.prompts.${kind}`, "bus.prompts.other"]));
-    listen(mine).catch((error: unknown) => {
-      if (listening !== mine) return;
-      setListening(undefined);
-      hint.fail(error);
-    });
+  const learn = learnButton(hint, async (signal) => {
+    hint.say(promptFor(heardKinds(form.values())[0]));
+    const id = await openForLearning(connection());
+    const item = await awaitItem(
+      id,
+      () => ({ kinds: heardKinds(form.values()), except: options.except?.(form.values()) }),
+      signal,
+    );
+    take(item);
+    hint.say(`${translate("bus.learnt")} ${describeItem({ ...item, state: undefined })}`);
   }).appendTo(form.control(field));
-  form.onClose(() => setListening(undefined));
-  input.on("input", () => setListening(undefined));
+  form.onClose(() => stopLearning(learn));
+  input.on("input", () => stopLearning(learn));
   if (options.idOnly) input.on("blur", () => void nameToId(form, field, connection(), options).catch(() => undefined));
   else warnIfInverted(form, field, options);
 
@@ -106,7 +73,7 @@ export function addLearn(form: Form, field: string, options: LearnOptions): void
       detail: [item.name !== undefined && item.name !== item.id && item.id, item.state].filter(Boolean).join(" · "),
       icon: lamp(item),
       choose() {
-        setListening(undefined);
+        stopLearning(learn);
         take(item, options.list ? (/^.*,/.exec(String(input.val()))?.[0].concat(" ") ?? "") : "");
       },
     }));

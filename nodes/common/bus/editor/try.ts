@@ -14,6 +14,19 @@ export interface TryOptions {
   readonly settings: (saved: Saved) => object;
 }
 
+/** A button that runs `send`, and tells in the hint how that went. */
+export function tryButton(
+  label: string,
+  hint: Hint,
+  send: () => Promise<unknown>,
+  meanwhile = translate("bus.try.sending"),
+): JQuery {
+  return button("play", label, () => {
+    hint.say(meanwhile);
+    send().then(() => hint.say(translate("bus.try.sent")), hint.fail);
+  });
+}
+
 /** Adds buttons that send what the node would send, without a deploy. */
 export function addTry(form: Form, { after, payloads, settings }: TryOptions): void {
   const buttons = element("div", "signalbox-control");
@@ -23,9 +36,7 @@ export function addTry(form: Form, { after, payloads, settings }: TryOptions): v
     .insertAfter(form.row(after));
   const send = async (payload: string): Promise<void> => {
     const saved = form.values();
-    result.say(translate("bus.try.sending"));
     await post("layout/try", { settings: settings(saved), payload, connection: await ensureOpen(saved.connection) });
-    result.say(translate("bus.try.sent"));
   };
   let shown: string | undefined;
   form.onChange((saved) => {
@@ -35,8 +46,6 @@ export function addTry(form: Form, { after, payloads, settings }: TryOptions): v
     result.say();
     row.prop("hidden", offered.length === 0);
     const label = (payload: string): string => translateFirst([`bus.try.${payload}`]) ?? payload;
-    buttons
-      .empty()
-      .append(offered.map((payload) => button("play", label(payload), () => void send(payload).catch(result.fail))));
+    buttons.empty().append(offered.map((payload) => tryButton(label(payload), result, () => send(payload))));
   });
 }

@@ -2,22 +2,18 @@ import { busOf } from "../../../../lib/buses";
 import { KINDS } from "../../../../lib/layout/kinds";
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
 import { THING_KINDS, type ThingKind } from "../../../../lib/layout/values";
-import { ensureOpen } from "../../../common/bus/editor/connection";
-import { LISTEN_MS } from "../../../common/bus/editor/learn";
+import { awaitItem, openForLearning } from "../../../common/bus/editor/listening";
 import type { BusItem } from "../../../common/bus/item";
-import { button, type Hint } from "../../../common/editor/elements";
-import { get } from "../../../common/editor/requests";
-import { showSidebar } from "../../../common/editor/show-sidebar";
 import { translate } from "../../../common/editor/strings";
-import { kindName } from "./thing-list";
+import { kindName, type ListedThing, type ThingList } from "./thing-list";
 
 export const LEARNABLE = THING_KINDS.filter((kind) => KINDS[kind].isLearnable);
 
-/** A row for the layout, but for its id. The name is the one that the connection has for it, or "Sensor 19". */
-export type LearntThing = SavedThing & { readonly kind: ThingKind; readonly name: string; readonly on: string };
+/** A row for the layout, with no id yet. Its name is the connection's name for the address, or such as "Sensor 19". */
+type LearntThing = SavedThing & { readonly kind: ThingKind; readonly name: string; readonly on: string };
 
 export interface Listening {
-  /** By `on`. */
+  /** The id of each connection to listen on, by the property that things name in `on`. */
   readonly connections: ReadonlyMap<string, string>;
   readonly signal: AbortSignal;
   readonly say: (words: string) => void;
@@ -51,6 +47,21 @@ export async function learnThing(
   return { ...thing, offEvent: second.item.id };
 }
 
+/** Learns a thing, and finds it among `things` if the layout has it already. */
+export async function learnAmong(
+  things: () => ThingList,
+  kinds: readonly ThingKind[],
+  listening: Listening,
+): Promise<{ heard: LearntThing; old: ListedThing | undefined }> {
+  const known = (heard: LearntThing): ListedThing | undefined => {
+    // An LCC event may belong to a thing of any kind, and a LocoNet output to a turnout or a light.
+    const alike = kinds.filter((kind) => "event" in heard || (kind === "sensor") === (heard.kind === "sensor"));
+    return [heard.kind, ...alike].map((kind) => things().at({ ...heard, kind })).find(Boolean);
+  };
+  const heard = await learnThing(kinds, listening, (thing) => known(thing) !== undefined);
+  return { heard, old: known(heard) };
+}
+
 /** Throws only if every connection fails. */
 export async function nextItem(
   kinds: readonly string[],
@@ -60,15 +71,10 @@ export async function nextItem(
   if (connections.size === 0) throw new Error(translate("layout.form.noConnection"));
   const heard = new AbortController();
   const until = AbortSignal.any([signal, heard.signal]);
-  const listen = async ([on, id]: [string, string]): Promise<{ on: string; item: BusItem }> => {
-    const query = { connection: await ensureOpen(id), kinds: kinds.join(), except };
-    // The sidebar shows what is being heard, and has the sensors to click on a simulated layout.
-    showSidebar();
-    for (;;) {
-      const { thing: item } = await get<{ thing?: BusItem }>("layout/learn", query, until);
-      if (item) return { on, item };
-    }
-  };
+  const listen = async ([on, id]: [string, string]): Promise<{ on: string; item: BusItem }> => ({
+    on,
+    item: await awaitItem(await openForLearning(id), () => ({ kinds, except }), until),
+  });
   try {
     return await Promise.any([...connections].map(listen));
   } catch (error) {
@@ -76,33 +82,4 @@ export async function nextItem(
   } finally {
     heard.abort();
   }
-}
-
-/** A Learn button that turns into Cancel while `listen` runs. It stops listening when it is taken off the page. */
-export function learnButton(hint: Hint, listen: (signal: AbortSignal) => Promise<void>): JQuery {
-  let listening: AbortController | undefined;
-  const setListening = (next?: AbortController): void => {
-    listening?.abort();
-    listening = next;
-    learn
-      .toggleClass("signalbox-listening", next !== undefined)
-      .children("span")
-      .text(translate(next ? "bus.cancel" : "bus.learn"));
-  };
-  const learn = button("crosshairs", translate("bus.learn"), () => {
-    const mine = listening ? undefined : new AbortController();
-    setListening(mine);
-    hint.say();
-    if (!mine) return;
-    const giveUp = window.setTimeout(() => {
-      setListening();
-      hint.say(translate("bus.heardNothing"));
-    }, LISTEN_MS);
-    mine.signal.addEventListener("abort", () => window.clearTimeout(giveUp));
-    void listen(mine.signal)
-      .catch((error: unknown) => listening === mine && hint.fail(error))
-      .then(() => listening === mine && setListening());
-  });
-  // jQuery UI fires this event when jQuery removes an element.
-  return learn.on("remove", () => listening?.abort());
 }

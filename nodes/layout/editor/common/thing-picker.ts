@@ -1,11 +1,12 @@
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
 import { nameKey } from "../../../../lib/layout/settings/thing-names";
 import type { ThingKind } from "../../../../lib/layout/values";
+import { learnButton } from "../../../common/bus/editor/listening";
 import { button, element, Hint } from "../../../common/editor/elements";
 import { translate } from "../../../common/editor/strings";
 import { addSuggestions, leavesForSuggestion, type Suggestion } from "../../../common/editor/suggestions";
 import { textFilter } from "../../../common/text-filter";
-import { LEARNABLE, learnButton, learnThing, type LearntThing } from "./learn-thing";
+import { LEARNABLE, learnAmong } from "./learn-thing";
 import { describePlace, kindName, type ListedThing, type ThingList } from "./thing-list";
 
 const MAX_SUGGESTED = 50;
@@ -215,14 +216,8 @@ export class ThingPicker {
 
   async #listen(signal: AbortSignal): Promise<void> {
     const kinds = this.#options.kinds().filter((kind) => LEARNABLE.includes(kind));
-    const known = (heard: LearntThing): ListedThing | undefined => {
-      // An LCC event may belong to a thing of any kind, and a LocoNet output to a turnout or a light.
-      const alike = kinds.filter((kind) => "event" in heard || (kind === "sensor") === (heard.kind === "sensor"));
-      return [heard.kind, ...alike].map((kind) => this.#source.things().at({ ...heard, kind })).find(Boolean);
-    };
     const listening = { connections: this.#source.connections(), signal, say: this.#hint.say };
-    const heard = await learnThing(kinds, listening, (thing) => known(thing) !== undefined);
-    const old = known(heard);
+    const { heard, old } = await learnAmong(() => this.#source.things(), kinds, listening);
     const name = String(this.#search.val()).trim() || heard.name;
     const id = old?.id ?? this.#source.add({ ...heard, name: this.#source.things().freeName(heard.kind, name) });
     this.#pick(id);
