@@ -83,7 +83,7 @@ export const MAY_IMPORT = {
   jmri: ["names", "layout", "openlcb/events/well-known"],
   mqtt: ["buses", "link", "layout", "names", CLOCK_MODEL],
   withrottle: ["link", "layout", CLOCK_MODEL],
-  capture: ["buses", "link", "names", "loconet", "simulator/loconet"],
+  capture: ["buses", "link", "names", "loconet", "openlcb", "simulator/loconet"],
 
   disk: [],
   drivewire: ["link", "disk"],

@@ -1,12 +1,13 @@
 /**
  * The capture file: a first line `signalbox-capture 1 loconet`, then one message a line, as
- * `<seconds> <in|out> <message>`. A `#` starts a comment. A log of JMRI's traffic monitor is read as one too.
+ * `<seconds> <in|out> <message>`. A `#` starts a comment. A log of JMRI's traffic monitor, or a list of
+ * bare messages, is read as one too.
  */
 import { BUS_NAMES, CONNECTED_BUSES, type BusName } from "../buses";
 import { printable, show, SignalboxError } from "../core/errors";
 import { ITEM_SIZE, Work, type Steps } from "../core/files/steps";
 import { decodeText, decodeTextInSteps, splitLines } from "../core/text";
-import { busOfLog, readLogLines } from "./jmri-log";
+import { busOfLog, readLogLines } from "./logs";
 
 const CAPTURE_VERSION = 1;
 export const MAX_CAPTURE_BYTES = 16 * 1024 * 1024;
@@ -71,7 +72,7 @@ export function* checkCapture(file: Uint8Array): Steps<CaptureText> {
 }
 
 function readLines(text: string): Generator<CapturedMessage | undefined, BusName, undefined> {
-  const loggedBus = busOfLog(text);
+  const loggedBus = new RegExp(`^\\s*${MAGIC}`, "i").test(text.slice(0, MAX_LINE_LENGTH)) ? undefined : busOfLog(text);
   return loggedBus ? readLogLines(text, loggedBus) : readOwnLines(text);
 }
 
@@ -108,7 +109,7 @@ function readHeading(words: readonly string[]): BusName {
   if (magic !== MAGIC)
     throw new SignalboxError(
       "bad-file",
-      `This is not a recording: those start with "${MAGIC}". A log of JMRI's monitor needs "Show raw data" ticked`,
+      `This is not a recording: those start with "${MAGIC}", or have one message on each line. A log of JMRI's monitor needs "Show raw data" ticked`,
     );
   if (version !== String(CAPTURE_VERSION)) {
     throw new SignalboxError(

@@ -9,7 +9,14 @@ import type { Channel } from "../link/channel";
 import { DialLink } from "../link/dial-link";
 import type { Link } from "../link/link";
 import { channelPair } from "../link/memory";
-import { captureTooLarge, checkCapture, MAX_CAPTURE_BYTES, type Capture, type CaptureText } from "./format";
+import {
+  captureTooLarge,
+  checkCapture,
+  MAX_CAPTURE_BYTES,
+  type Capture,
+  type CapturedMessage,
+  type CaptureText,
+} from "./format";
 import type { ReplayProgress } from "./progress";
 import { RecordedNodes } from "./recorded-nodes";
 import { StandInStation } from "./stand-in-station";
@@ -22,7 +29,7 @@ const BURST = 200;
 const LONGEST_WAIT_MS = 2 ** 31 - 1;
 
 /** Each answers the connection as its bus would, and returns a function that plays one recorded message. */
-const STAND_INS: Record<BusName, (channel: Channel, timers: Timers) => (wire: string) => void> = {
+const STAND_INS: Record<BusName, (channel: Channel, timers: Timers) => (message: CapturedMessage) => void> = {
   loconet: standInForLocoNet,
   openlcb: standInForLcc,
 };
@@ -60,9 +67,9 @@ function playLines(capture: CaptureText, channel: Channel, options: ReplayOption
         alarm.set(Math.min(Math.max(wait, 1), LONGEST_WAIT_MS));
         return;
       }
-      if (!message) continue;
-      playedAny = true;
-      play(message.wire);
+      if (!next.value) continue;
+      playedAny ||= !next.value.own;
+      play(next.value);
       if (!channel.isOpen) return;
     }
     if (!loop || !playedAny) {
@@ -80,18 +87,19 @@ function playLines(capture: CaptureText, channel: Channel, options: ReplayOption
   channel.closed.on(() => alarm.stop());
 }
 
-function standInForLocoNet(channel: Channel, timers: Timers): (wire: string) => void {
+function standInForLocoNet(channel: Channel, timers: Timers): (message: CapturedMessage) => void {
   const station = new StandInStation(channel, timers);
-  return (wire) => station.play(readBytes("message", wire));
+  return ({ wire, own }) => station.play(readBytes("message", wire), own);
 }
 
-function standInForLcc(channel: Channel): (wire: string) => void {
+function standInForLcc(channel: Channel): (message: CapturedMessage) => void {
   const nodes = new RecordedNodes();
   channel.data.on((bytes) => {
     const answer = nodes.answer(bytes.toString("latin1"));
     if (answer) channel.write(answer);
   });
-  return (wire) => {
+  return ({ wire, own }) => {
+    if (own) return;
     nodes.played(wire);
     channel.write(`${wire}\n`);
   };

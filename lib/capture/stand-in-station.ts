@@ -2,7 +2,7 @@ import type { Timers } from "../core/timers";
 import type { Channel } from "../link/channel";
 import { isImmediatePacket } from "../loconet/bus/requests";
 import { decode, encode } from "../loconet/messages/codec";
-import { Ack } from "../loconet/messages/opcodes";
+import { Ack, Opcode } from "../loconet/messages/opcodes";
 import type { TrackStatus } from "../loconet/messages/shared-fields";
 import type { LocoNetMessage, MessageInput } from "../loconet/messages/table";
 import { Framer } from "../loconet/transports/stream-framer";
@@ -11,6 +11,7 @@ import { SlotTable } from "../simulator/loconet/slot-table";
 
 /** Command stations fill their slots from the bottom, so the trains of a recording are unlikely to be up here. */
 const FIRST_SLOT = 80;
+const OPCODE_IN_ACK = 0x7f;
 
 /**
  * The command station of a LocoNet replay. It echoes and takes what the flow sends, and gives its throttles slots.
@@ -21,6 +22,8 @@ export class StandInStation implements SimulatedBus {
   readonly #channel: Channel;
   readonly #slots = new SlotTable(this, FIRST_SLOT);
   readonly #recorded = new Framer((bytes) => this.#notePower(decode(bytes)));
+  /** The recorded message that a recorded acknowledgement would belong to. */
+  #request: { readonly bytes: Uint8Array; readonly own: boolean } | undefined;
   #track: Pick<TrackStatus, "power" | "paused"> | undefined;
 
   constructor(channel: Channel, timers: Timers) {
@@ -38,10 +41,21 @@ export class StandInStation implements SimulatedBus {
     return { power, paused, longAddresses: true, programmerBusy: false, expandedSlots: false };
   }
 
-  /** Plays one message of the recording. */
-  play(bytes: Uint8Array): void {
-    this.#recorded.push(bytes);
-    this.#channel.write(bytes);
+  /**
+   * Takes one message of the recording. What the recording computer sent is left out, and so is its acknowledgement.
+   * An answer about a turnout names none, so it is played only together with its question, whoever asked.
+   */
+  play(bytes: Uint8Array, own: boolean): void {
+    const request = this.#request;
+    const isAck = bytes[0] === Opcode.acknowledgement;
+    this.#request = isAck ? undefined : { bytes, own };
+    if (own || bytes[0] === Opcode.turnoutQuery) return;
+    if (isAck && bytes[1] === (Opcode.turnoutQuery & OPCODE_IN_ACK)) {
+      if (request?.bytes[0] === Opcode.turnoutQuery) this.#channel.write(Buffer.concat([request.bytes, bytes]));
+    } else if (!isAck || !request?.own) {
+      this.#recorded.push(bytes);
+      this.#channel.write(bytes);
+    }
   }
 
   transmit(message: MessageInput | Uint8Array): void {

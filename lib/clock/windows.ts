@@ -9,6 +9,10 @@ import { formatTime, readTimeOfDay, toHourAndMinute, wrapToDay } from "./time-of
 export const MAX_FADE_MINUTES = 4 * 60;
 const MAX_WINDOWS = 48;
 const MAX_TEXT_LENGTH = 2000;
+const HALF_DAY = 12 * 60;
+/** `6` or `6:30`, but not `06:30` or `18:30`. */
+const EITHER_HALF = /^(?:[1-9]|1[0-2])(?:[:.]\d\d)?$/;
+const NAMES_HALF = /[ap]|noon|midnight/i;
 
 /** In minutes since midnight. `until` is the first minute outside; the same as `from` means all day. */
 export interface Window {
@@ -24,9 +28,15 @@ export function readWindows(what: string, value: unknown): Window[] {
   if (spans.length > MAX_WINDOWS || text.length > MAX_TEXT_LENGTH)
     throw badInput(what, value, `at most ${MAX_WINDOWS} windows`);
   return spans.map((span) => {
-    const ends = span.split(/[-–—]|\bto\b|\buntil\b/i).map((end) => end.trim());
-    if (ends.length !== 2) throw badInput(what, span.trim(), "a start and an end, such as 6:30pm-11pm, 5:30-7:00");
-    return { from: readTimeOfDay("the start time", ends[0]), until: readTimeOfDay("the end time", ends[1]) };
+    const [start, end, ...more] = span.split(/[-–—]|\bto\b|\buntil\b/i).map((time) => time.trim());
+    if (start === undefined || end === undefined || more.length > 0)
+      throw badInput(what, span.trim(), "a start and an end, such as 6:30pm-11pm, 5:30-7:00");
+    const [from, until] = [readTimeOfDay("the start time", start), readTimeOfDay("the end time", end)];
+    // In "6:30-11pm" the start says neither am nor pm. People mean the reading that gives the shorter window.
+    const isLong = wrapToDay(until - from - 1) >= HALF_DAY;
+    if (isLong && EITHER_HALF.test(start) && NAMES_HALF.test(end)) return { from: wrapToDay(from + HALF_DAY), until };
+    if (isLong && EITHER_HALF.test(end) && NAMES_HALF.test(start)) return { from, until: wrapToDay(until + HALF_DAY) };
+    return { from, until };
   });
 }
 
@@ -72,6 +82,15 @@ export function watchFade(
 /** As `18:30–23:00`. */
 export function formatWindow({ from, until }: Window): string {
   return [from, until].map((time) => formatTime(toHourAndMinute(time))).join("–");
+}
+
+/** How the text was read, as `18:30–23:00, 05:30–07:00`. Empty for text that gives no windows. */
+export function formatTyped(text: unknown): string {
+  try {
+    return readWindows("times", text).map(formatWindow).join(", ");
+  } catch {
+    return "";
+  }
 }
 
 function insideAny(windows: readonly Window[], { spread, seed }: Spread): (now: DayAndTime) => boolean {

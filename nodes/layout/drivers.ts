@@ -80,6 +80,17 @@ function keepDriver(
   });
 }
 
+/** The replays that stand in for any of the layout's connections. */
+export function replaysOf(node: FlowNode, settings: Settings<typeof fields>): object[] {
+  return chosenConnections(settings).flatMap(([, ref]) => {
+    try {
+      return node.use(ref).replay ?? [];
+    } catch {
+      return [];
+    }
+  });
+}
+
 /** The connections that the layout has, each with the property that things name in `on`. */
 function chosenConnections(settings: Settings<typeof fields>): [string, ConfigRef<LayoutConnection>][] {
   return CONNECTION_PROPERTIES.flatMap(({ on }) => (settings[on] ? [[on, settings[on]]] : []));

@@ -7,7 +7,7 @@ import { defineConfigNode } from "../common/define-node";
 import type { Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
 import type { LayoutService } from "../common/layout/fields";
-import { keepDrivers, keepMqttDriver, keepSimulatedDrivers } from "./drivers";
+import { keepDrivers, keepMqttDriver, keepSimulatedDrivers, replaysOf } from "./drivers";
 import { fields } from "./settings";
 import { keepSimulation } from "./simulation";
 
@@ -15,12 +15,16 @@ import { keepSimulation } from "./simulation";
 const LOGGED_PROBLEMS = 20;
 
 export default defineConfigNode(fields, (node, settings): LayoutService => {
+  const replays = replaysOf(node, settings);
   const layout = node.keep({
     name: "layout",
     fields: { simulate: fields.simulate },
+    on: replays,
     make(owner, { simulate }) {
       // The locks and trains of a simulation must not be remembered as those of the real railroad.
-      const store = simulate ? undefined : owner.stateFile(LAYOUT_STATE_FORMAT);
+      const file = simulate ? undefined : owner.stateFile(LAYOUT_STATE_FORMAT);
+      // Nor must what happens in a replay. It starts from what was remembered, since other connections may be real.
+      const store = file && replays.length > 0 ? { load: () => file.load(), save: () => Promise.resolve() } : file;
       const made = new Layout({ timers: owner.timers, store });
       made.failed.on(({ message }) => owner.warn(message));
       owner.onClose(() => made.close());

@@ -1,3 +1,4 @@
+import { loconetOpening } from "../../lib/capture/opening";
 import { show, SignalboxError } from "../../lib/core/errors";
 import { toHex } from "../../lib/core/hex";
 import type { Listener, Unsubscribe } from "../../lib/core/emitter";
@@ -113,9 +114,7 @@ export class LocoNetView implements BusView {
   }
 
   record(listener: Listener<SeenMessage>): Unsubscribe {
-    for (const kind of ["power", "sensor", "turnout"] as const) {
-      for (const heard of this.link.known.all(kind)) listener(this.#seen({ ...heard, own: false }));
-    }
+    for (const state of loconetOpening(this.link.known)) listener(this.#seen({ ...state, own: false }));
     return this.watch(listener);
   }
 

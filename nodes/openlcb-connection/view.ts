@@ -1,3 +1,4 @@
+import { openLcbOpening } from "../../lib/capture/opening";
 import { show, SignalboxError } from "../../lib/core/errors";
 import { toHex } from "../../lib/core/hex";
 import { Emitter, type Listener, type Unsubscribe } from "../../lib/core/emitter";
@@ -6,15 +7,7 @@ import type { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import { describeMessage } from "../../lib/openlcb/messages/codec";
 import { formatFrame } from "../../lib/openlcb/can/gridconnect";
 import type { KnownNode } from "../../lib/openlcb/network/directory";
-import {
-  Control,
-  controlFrame,
-  fieldOf,
-  Format,
-  formatOf,
-  isControl,
-  type CanFrame,
-} from "../../lib/openlcb/can/frame";
+import { fieldOf, Format, formatOf, isControl, type CanFrame } from "../../lib/openlcb/can/frame";
 import { EVENT_ID_BYTES, eventIdAt, randomNodeId } from "../../lib/openlcb/ids";
 import { MEMORY_DATAGRAM } from "../../lib/openlcb/memory/codec";
 import { hexWord, type Message } from "../../lib/openlcb/messages/message";
@@ -139,9 +132,7 @@ export class OpenLcbView implements BusView {
         (isEvent && frame.data.length === EVENT_ID_BYTES && this.#eventWords(eventIdAt(frame.data))) || "";
       listener({ own, words, wire: () => formatFrame(frame) });
     };
-    for (const { id, alias, own } of this.link.directory) {
-      if (!own && alias !== undefined) see(controlFrame(Control.mapDefinition, alias, id), false);
-    }
+    for (const frame of openLcbOpening(this.link)) see(frame, false);
     return this.link.frames.on(({ frame, own }) => see(frame, own));
   }
 

@@ -52,15 +52,11 @@ export class Light extends BusThing<LightSettings> {
   }
 
   override start(clock?: FastClock): void {
-    const { id, times, spread } = this.settings;
+    const { id, times } = this.settings;
     this.#stopSchedule?.();
     if (times.length === 0) this.layout.memory.note(id, "scheduled", undefined);
     this.#isScheduleStarting = true;
-    if (clock && times.length > 0) {
-      this.#stopSchedule = watchWindows(clock, times, { spread, seed: id }, (on) =>
-        this.#followSchedule(on, clock.wasFound),
-      );
-    }
+    if (clock && times.length > 0) this.#stopSchedule = this.#watchClock(clock);
     super.start();
   }
 
@@ -91,6 +87,27 @@ export class Light extends BusThing<LightSettings> {
     const isByHand = !report.found && !this.#sending && level !== this.value;
     if (isByHand && level !== null) this.#want(level);
     this.show(level, report.found ? "found" : (this.#sending?.cause ?? "changed"));
+  }
+
+  /** Setting the clock starts another scene, which ends whatever a hand has done to the light. */
+  #watchClock(clock: FastClock): Unsubscribe {
+    const { id, times, spread } = this.settings;
+    let isDue = false;
+    let before = clock.known ? clock.now.time : undefined;
+    const stopWindows = watchWindows(clock, times, { spread, seed: id }, (on) =>
+      this.#followSchedule((isDue = on), clock.wasFound),
+    );
+    const stopSettings = clock.updated.on(({ now, change }) => {
+      const wasSet = change?.time !== undefined && !clock.wasFound && now.time !== (before ?? now.time);
+      before = now.time;
+      if (!wasSet || this.#wanted === isDue) return;
+      this.#want(isDue);
+      this.#restate("changed");
+    });
+    return () => {
+      stopWindows();
+      stopSettings();
+    };
   }
 
   /** Only a turn of the schedule is a command, so a light switched by hand stays so through a deploy or a restart. */

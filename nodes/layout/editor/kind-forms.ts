@@ -1,5 +1,6 @@
 /** The details of each kind of thing. A new kind needs one entry here. */
 import { busOf } from "../../../lib/buses";
+import { formatTyped } from "../../../lib/clock/windows";
 import { isBlank, isRecord } from "../../../lib/core/values";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../lib/layout/values";
@@ -8,6 +9,7 @@ import { placeRows } from "./place-rows";
 import { select, type SettingRows } from "./setting-rows";
 import { aspectsOf, signalRows } from "./signal-rows";
 import { wayRows } from "./way-rows";
+import { words } from "./words";
 
 export interface KindForm {
   /** The rows under its name. */
@@ -39,7 +41,7 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
     tries: () => ["thrown", "closed"],
   },
   light: {
-    settings: (rows) => [...placeRows(rows), rows.text("times", { asTyped: true }), rows.text("spread")],
+    settings: (rows) => [...placeRows(rows), timesRow(rows), rows.text("spread")],
     tries: () => [true, false],
   },
   power: {
@@ -69,4 +71,14 @@ function feedbackRows(rows: SettingRows): JQuery[] {
     rows.line("feedback", select(choices, isRecord(feedback) ? "sensors" : feedback, change)),
     ...(isRecord(feedback) ? [ends.thing("thrown", "sensor"), ends.thing("closed", "sensor")] : []),
   ];
+}
+
+function timesRow(rows: SettingRows): JQuery {
+  const row = rows.text("times", { asTyped: true });
+  const showReading = (): void => {
+    const times = formatTyped(rows.saved.times);
+    row.children(".signalbox-tip").text(words(`settings.times.${times ? "read" : "tip"}`, { times }));
+  };
+  showReading();
+  return row.on("input", showReading);
 }

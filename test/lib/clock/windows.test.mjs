@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { FastClock } from "#lib/clock/fast-clock";
-import { readWindows, watchFade } from "#lib/clock/windows";
+import { formatWindow, readWindows, watchFade } from "#lib/clock/windows";
 import { VirtualTimers } from "#support/virtual-timers";
 
 describe("windows of the day", () => {
@@ -11,6 +11,23 @@ describe("windows of the day", () => {
       assert.deepEqual(readWindows("times", text), [evening, morning], text);
     }
     assert.deepEqual(readWindows("times", " "), []);
+  });
+
+  it("take am or pm from the other end, so that the window is the shorter one", () => {
+    for (const [text, expected] of Object.entries({
+      "6:30-11pm": "18:30–23:00",
+      "6pm-11": "18:00–23:00",
+      "6pm-6": "18:00–06:00",
+      "11-2pm": "11:00–14:00",
+      "12-2pm": "12:00–14:00",
+      "10-2am": "22:00–02:00",
+      "6-midnight": "18:00–00:00",
+      "noon to 2": "12:00–14:00",
+      "06:30-11pm": "06:30–23:00",
+      "6:30-23:00": "06:30–23:00",
+      "6pm-07:00": "18:00–07:00",
+    }))
+      assert.equal(formatWindow(readWindows("times", text)[0]), expected, text);
   });
 
   it("are refused with the part that is wrong", () => {

@@ -191,6 +191,18 @@ describe("a light", () => {
     assert.deepEqual(news(), ["inn true found", "inn false changed"]);
   });
 
+  it("follows its times again when the clock is set, though it was switched by hand", async () => {
+    const { clock, timers, layout } = await atTime(20);
+    await timers.finish(layout.set("inn", false));
+    clock.set({ rate: 30 });
+    clock.correct({ time: 21 * 60, found: true });
+    await timers.advance(100);
+    assert.equal(layout.get("inn").value, false);
+    clock.set({ time: 6 * 60 });
+    await timers.advance(100);
+    assert.equal(layout.get("inn").value, true);
+  });
+
   it("comes on after an outage at dusk, which is no change", async () => {
     const { bus, timers, news } = await atTime(18);
     bus.setLink("down");

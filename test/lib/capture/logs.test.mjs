@@ -6,6 +6,20 @@ const read = (...lines) => {
   return [bus, ...messages.map(({ ms, own, wire }) => `${ms} ${own ? "out" : "in"} ${wire}`)];
 };
 
+describe("a file of bare messages", () => {
+  it("is a recording, however its bytes are written", () => {
+    const lines = ["# Club night", "B2 09 50 14", "", "b0 04 10 5b  # thrown", "837C", "RECEIVE 82 7D", "0x85, 0x7A"];
+    const expected = ["0 in B2 09 50 14", "100 in B0 04 10 5B", "200 in 83 7C", "300 in 82 7D", "400 in 85 7A"];
+    assert.deepEqual(read(...lines), ["loconet", ...expected]);
+    assert.deepEqual(read(":X195B4123N0501010122000001;"), ["openlcb", "0 in :X195B4123N0501010122000001;"]);
+  });
+
+  it("is refused at a line that is no message", () => {
+    assert.throws(() => read("B2 09 50 14", "B2 O9 40 04", "83 7C"), /Line 2 of the recording/);
+    assert.throws(() => read("12 34 56"), /This is not a recording/);
+  });
+});
+
 describe("a log of JMRI's traffic monitor", () => {
   it("is a recording of LocoNet, whatever its descriptions say", () => {
     assert.deepEqual(
