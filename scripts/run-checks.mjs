@@ -12,7 +12,7 @@ import { PACKAGE, readJson, ROOT } from "./project.mjs";
  */
 const LANES = [
   ["test:system", "test:node-red-5"],
-  ["test:install", "lint", "typecheck", "test:soak", "test"],
+  ["test:installing", "lint", "typecheck", "test:soak", "test"],
 ];
 const SLOWEST_FILES = 10;
 const FOLDER = join(ROOT, ".cache", "checks");
