@@ -10,14 +10,14 @@ import { CONNECTION_PROPERTIES } from "../common/layout/connections";
 import type { fields, LayoutConnection } from "./settings";
 
 export interface Drivers {
-  /** A connection that is missing or broken costs only the things on it, so its error stands in its place. */
+  /** A connection that is missing or broken costs only the things on it, so its error takes the place of its driver. */
   readonly drivers: Record<string, Driver | Error>;
   readonly connections: Record<string, string>;
-  /** What is at the other end of each LocoNet connection that a simulated layout uses. */
+  /** The simulator behind each LocoNet connection that a simulated layout uses. */
   readonly simulators: Map<string, SimulatedLayout>;
 }
 
-/** MQTT is no connection of the layout's: a layout-mqtt node brings the broker to this driver. */
+/** MQTT has no connection node. A layout-mqtt node attaches the broker to this driver. */
 export function keepMqttDriver(node: FlowNode, layout: Layout): MqttDriver {
   return node.keep({ name: "driver mqtt", fields: {}, on: [layout], make: ({ timers }) => new MqttDriver(timers) });
 }
@@ -61,7 +61,7 @@ export function keepSimulatedDrivers(node: FlowNode, layout: Layout, settings: S
   return found;
 }
 
-/** The driver lasts as long as its bus, so its things run on through a deploy. */
+/** A driver lasts as long as its bus, so that the things on the bus run on through a deploy. */
 function keepDriver(
   node: FlowNode,
   layout: Layout,

@@ -1,4 +1,4 @@
-/** What the layout's form does on the railroad itself. Its things need not be deployed yet. */
+/** Tries a thing from the layout's form, and reads turnouts' positions for the form. The things need not be deployed. */
 import { badInput, show, SignalboxError } from "../../lib/core/errors";
 import { waitAtMost } from "../../lib/core/timers";
 import { isRecord, readText } from "../../lib/core/values";
@@ -20,6 +20,7 @@ const ASKING_MS = 5000;
 /** `layout` is the node's id, and `connections` has the id of each of its connections, by `on`. */
 type Asked = Readonly<Record<string, unknown>>;
 
+/** A deployed thing that stands for the same piece of the railroad as a thing in the form. */
 interface Twin {
   readonly layout: Layout;
   readonly settings: ThingSettings;
@@ -35,7 +36,7 @@ export class Trials {
     this.#makeDriver = makeDriver;
   }
 
-  /** Gives `thing` a `value`. What the deployed layout has is commanded through it, so that guards and locks hold. */
+  /** Gives `thing` a `value`. A thing that is deployed is commanded through the layout, so that guards and locks hold. */
   async try(asked: Asked): Promise<void> {
     const thing = readThing(asked.thing);
     const value = KINDS[thing.kind].readValue("value", asked.value);
@@ -99,7 +100,6 @@ export class Trials {
     return provided?.type === "layout" ? (provided.service as LayoutService | undefined) : undefined;
   }
 
-  /** Finds the deployed thing that stands for the same piece of the railroad as one in the form. */
   #twinFinder(asked: Asked): (thing: ThingSettings) => Twin | undefined {
     const service = this.#deployed(asked);
     if (!service) return () => undefined;
@@ -132,7 +132,7 @@ function isStoodInFor({ simulated, connections }: LayoutService, connection: unk
   return simulated && connection !== undefined && !Object.values(connections).includes(connection as string);
 }
 
-/** The same text for two things that a command would treat alike. A thing on no bus is told by its id. */
+/** The same text for two things that a command would treat alike. For a thing on no bus, the text holds its id. */
 function placeOf(thing: ThingSettings, connection: unknown): string {
   const { address, addresses, event, offEvent, aspects } = thing.saved;
   if (thing.kind === "route") return JSON.stringify([thing.id, [...thing.turnouts], thing.blocks]);

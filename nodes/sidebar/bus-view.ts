@@ -32,10 +32,10 @@ export interface BusView extends RowSource<BusItem> {
   /** Frames that could not be read, where the link counts them. */
   readonly damaged?: number;
   readonly isSimulated: boolean;
-  /** What the bus has mentioned or the connection has a name for. The key of each is its `placeOf`. */
+  /** The items that the bus has mentioned or the connection has names for. An item's key is `placeOf(item)`. */
   items(): BusItem[];
   watch(listener: Listener<SeenMessage>): Unsubscribe;
-  /** Like `watch`, but gives single frames. It starts with what is already known, so that a replay starts the same. */
+  /** Like `watch`, but gives single frames. The known states come first, so that a replay starts from those states. */
   record(listener: Listener<SeenMessage>): Unsubscribe;
   /**
    * Reports what someone does on the layout. Our own messages, and answers to questions, are left out.

@@ -14,9 +14,9 @@ import { LayoutView } from "./layout-view";
 
 const SHOWN_PROBLEMS = 20;
 
-/** The deployed layouts, and the sidebar's commands. Whatever a layout has a thing for is commanded through it. */
+/** The deployed layouts, and the sidebar's commands. An address that belongs to a thing is commanded through its layout. */
 export class Layouts {
-  /** A click on a simulated layout stands for a hand on a real one, so Learn must hear of it though we sent it. */
+  /** Learn ignores our own commands, but must hear a click on a simulated layout, which has no other controls. */
   readonly operated = new Emitter<{ readonly view: BusView; readonly item: BusItem }>();
   readonly #services: Services;
   readonly #connections: Connections;
@@ -62,7 +62,7 @@ export class Layouts {
     if (thing && !view.isSwitchable(thing)) {
       throw new SignalboxError("unsupported", `${show(thing.name)} is a real sensor: it cannot be switched from here`);
     }
-    // The sidebar is no throttle: all that it can do to a train is to stop it.
+    // The sidebar is no throttle: it can only stop a train.
     if (thing?.kind === "locomotive" && value === "stop")
       return view.layout.engine(id).drive({ speed: EMERGENCY_STOP });
     const simulated = thing && this.#simulatedItem(view, thing);

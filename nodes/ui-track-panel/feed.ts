@@ -1,12 +1,11 @@
 /** What the panel's pages are told: everything at first, and then only what has changed. */
-import { randomUUID } from "node:crypto";
-import { isRecord } from "../../lib/core/values";
 import { stateInWords } from "../../lib/flow/layout/reports";
 import type { Layout } from "../../lib/layout/layout";
 import { linkedPlans } from "../../lib/layout/plans/links";
 import { TIES, type Plan } from "../../lib/layout/plans/plan";
 import type { ThingSettings } from "../../lib/layout/settings/thing-settings";
 import { isTrainState, type ThingKind, type ThingReport, type Value } from "../../lib/layout/values";
+import { ChangeCounter, ChangeLog } from "../common/change-log";
 import { PanelWays, type Exit } from "./ways";
 
 export interface ShownThing {
@@ -34,7 +33,7 @@ export interface ShownThing {
 }
 
 export interface PanelState {
-  readonly cursor: { readonly run: string; readonly count: number };
+  readonly cursor: string;
   /** The chosen plan and those that its links lead to. When they are given, `things` are all that a page needs. */
   readonly plans?: readonly Plan[];
   readonly things: readonly ShownThing[];
@@ -53,11 +52,8 @@ export class PanelFeed {
   readonly #controls: ReadonlySet<string | undefined>;
   readonly #detectors: ReadonlySet<string | undefined>;
   readonly #problems: ReadonlyMap<string | undefined, string>;
-  /** Tells a page's count from one that it got before a deploy or a restart. */
-  readonly #run = randomUUID();
-  /** By id, the count at each thing's last change. */
-  readonly #changedAt = new Map<string, number>();
-  #count = 0;
+  readonly #counter = new ChangeCounter();
+  readonly #changes = new ChangeLog(this.#counter);
 
   /** @param planId is blank for the layout's first plan. */
   constructor(layout: Layout, planId: string, isSimulated: boolean) {
@@ -101,18 +97,16 @@ export class PanelFeed {
   }
 
   note(id: string): void {
-    this.#changedAt.set(id, ++this.#count);
+    this.#changes.note(id);
   }
 
   /** @param seen the cursor of the last state that the page got, if any. */
   since(seen: unknown): PanelState {
-    const isFirst = !isRecord(seen) || seen.run !== this.#run;
-    const ids = isFirst
-      ? [...this.#needed]
-      : [...this.#changedAt].filter(([, count]) => count > Number(seen.count)).map(([id]) => id);
+    const changed = this.#changes.since(seen);
+    const ids = changed ?? [...this.#needed];
     return {
-      cursor: { run: this.#run, count: this.#count },
-      ...(isFirst && { plans: this.plans }),
+      cursor: this.#counter.cursor,
+      ...(!changed && { plans: this.plans }),
       things: ids.flatMap((id) => this.#layout.get(id) ?? []).map((report) => this.#show(report)),
       isSimulated: this.#isSimulated,
     };
