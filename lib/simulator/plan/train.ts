@@ -64,7 +64,7 @@ export class SimulatedTrain {
   isBlocked = false;
   /** The direction of the locomotive in which the present front of the train leads. */
   leading: Direction = "forward";
-  #isLocomotiveInFront = true;
+  isLocomotiveInFront = true;
   #place: Place;
 
   constructor(locomotive: string | undefined, place: Place, build: Build) {
@@ -80,7 +80,7 @@ export class SimulatedTrain {
   get underLocomotive(): readonly Section[] {
     const { length } = this.build;
     if (length <= LOCOMOTIVE_CM) return this.under;
-    return this.#part(this.#isLocomotiveInFront ? 0 : length - LOCOMOTIVE_CM, LOCOMOTIVE_CM).under;
+    return this.#part(this.isLocomotiveInFront ? 0 : length - LOCOMOTIVE_CM, LOCOMOTIVE_CM).under;
   }
 
   /** The sections in which it draws current. */
@@ -104,9 +104,9 @@ export class SimulatedTrain {
   /** Leaves the locomotive by itself, and gives its wagons. */
   uncouple(): SimulatedTrain {
     const length = this.build.length - LOCOMOTIVE_CM;
-    const place = this.#part(this.#isLocomotiveInFront ? LOCOMOTIVE_CM : 0, length);
+    const place = this.#part(this.isLocomotiveInFront ? LOCOMOTIVE_CM : 0, length);
     const wagons = new SimulatedTrain(undefined, place, { ...this.build, length });
-    this.#place = this.#part(this.#isLocomotiveInFront ? 0 : length, LOCOMOTIVE_CM);
+    this.#place = this.#part(this.isLocomotiveInFront ? 0 : length, LOCOMOTIVE_CM);
     this.build = { ...this.build, length: LOCOMOTIVE_CM };
     return wagons;
   }
@@ -131,7 +131,7 @@ export class SimulatedTrain {
     const fromFirstToFront = under.slice(0, -1).reduce((sum, { length }) => sum + length, front);
     const rear = Math.max(0, fromFirstToFront - this.build.length);
     this.#place = { under: under.toReversed().map((one) => one.back()), front: (under[0]?.length ?? 0) - rear };
-    this.#isLocomotiveInFront = !this.#isLocomotiveInFront;
+    this.isLocomotiveInFront = !this.isLocomotiveInFront;
     this.leading = this.leading === "forward" ? "reverse" : "forward";
     this.velocity = 0;
     this.isBlocked = false;

@@ -1,141 +1,163 @@
+import { setImmediate } from "node:timers/promises";
+import { every, pause } from "#lib/core/timers";
 import { dice } from "./dice.mjs";
-import { Metals } from "./metals.mjs";
-import { singleLine, wiredUp } from "./single-line.mjs";
-import { World } from "./world.mjs";
+import { AT_THE_COMPUTER, ON_THE_TRACK, TRAITS } from "./mishaps.mjs";
+import { Operator } from "./operator.mjs";
+import { LOOK_MS, Referee } from "./referee.mjs";
+import { sceneFor } from "./scene.mjs";
+import { Story } from "./story.mjs";
 
-/** A train that has not arrived for this long is taken to be in a deadlock. */
-const PATIENCE_MS = 12 * 60_000;
+export const TRACK_FAULTS = [...Object.keys(ON_THE_TRACK), ...TRAITS];
+export const COMPUTER_FAULTS = Object.keys(AT_THE_COMPUTER);
 
-const LINES = [
-  { parts: ["West", ["Main", "Loop"], "East"], trains: 2 },
-  { parts: ["West", "Cutting", ["Main", "Loop"], "Bridge", "East"], trains: 2, passedThrough: ["Cutting", "Bridge"] },
-  { parts: ["West", ["Main", "Loop"], "Middle", ["Up", "Down"], "East"], trains: 3 },
-  {
-    parts: ["West", ["Main", "Loop"], "Middle", ["Up", "Down"], "West2"],
-    trains: 2,
-    ring: true,
-    passedThrough: ["West", "West2"],
-  },
-];
+/** What a mishap has set off is still its doing for this long after it has ended. */
+const AFTERMATH_MS = 5000;
+/** No new mishap comes while nothing has moved for this long, so that a standstill shows. */
+const STILL_MS = 20_000;
 
-/** Trains are sent to random blocks on a single line, while cables are cut, wheels are dirty and the user deploys. */
-export class Day {
-  seen = { arrivals: 0, outages: 0, deploys: 0, restarts: 0, crashes: 0, flickers: 0 };
-  story = [];
-  #faults = [];
-  #dice;
-  #berths;
-  #drivers = [];
-  #nodes = new AbortController();
+/**
+ * Sends trains to random blocks of a single line while these faults strike. After an accident that no software could
+ * prevent, the railway is set up afresh for the rest of the time.
+ *
+ * Gives `seen` (arrivals, each mishap, and what the operator had to do), `excused` (accidents by their cause), and the
+ * first `failure`, if any, with its `kind` and its `story`.
+ */
+export async function runDay({ seed, faults = [], hours }) {
+  const unknown = faults.find((fault) => ![...TRACK_FAULTS, ...COMPUTER_FAULTS].includes(fault));
+  if (unknown) throw new Error(`${unknown} is none of ${[...TRACK_FAULTS, ...COMPUTER_FAULTS].join(", ")}`);
+  const result = { seen: { arrivals: 0 }, excused: {}, failure: undefined };
+  for (let left = hours * 3_600_000, number = 0; left > 0 && !result.failure; number++) {
+    const sitting = new Sitting(seed, number, faults, result);
+    await sitting.run(left);
+    left -= sitting.now;
+  }
+  return result;
+}
 
-  constructor(seed) {
-    this.#dice = dice(seed);
-    const { between, chance, pick } = this.#dice;
-    const { parts, trains, ring, passedThrough = [] } = LINES[seed % LINES.length];
-    const ids = ["A", "B", "C"].slice(0, trains);
-    this.#berths = parts.flat().filter((block) => !passedThrough.includes(block));
-    this.world = new World(wiredUp(singleLine(parts, { ring }), ids));
-    this.metals = new Metals(this.world);
-    this.world.started.on((layout) => layout.failed.on(({ message }) => this.#faults.push(message)));
-    const free = [...this.#berths];
-    for (const id of ids) {
-      const [block] = free.splice(between(0, free.length - 1), 1);
-      this.metals.add(id, block, { turned: chance(0.5), length: pick([1, 2]) });
-      const pace = { percent: between(40, 90), acceleration: pick([0, 5, 10]), braking: pick([0, 3, 8]) };
-      this.#drivers.push({ id, block, pace, arrivedAt: 0, resume: chance(0.5) });
+/** One unbroken stretch of a day. Its parts share `runs`, which holds all that is known of each train. */
+class Sitting {
+  movedAt = 0;
+  disturbedAt = -Infinity;
+  /** Something has happened that the layout could not follow, so it may need a person to tell it where the trains are. */
+  hasLostTrack = false;
+  #mishaps;
+  #result;
+  #story;
+  #referee;
+  #openFaults = 0;
+  #isComputerBusy = false;
+  #isOver = false;
+
+  constructor(seed, number, faults, result) {
+    this.dice = dice(seed * 1000 + number);
+    this.scene = sceneFor(seed, faults, this.dice);
+    this.world = this.scene.world;
+    this.runs = this.scene.runs;
+    this.operator = new Operator(this, seed * 1000 + number);
+    this.#mishaps = faults.filter((fault) => !TRAITS.includes(fault));
+    this.#result = result;
+    this.#story = new Story(this);
+    this.#referee = new Referee(this);
+    this.world.started.on((layout) =>
+      layout.failed.on(({ code, message, stack }) =>
+        code === "internal" ? this.fail("an error", stack) : this.tell(`the layout warns: ${message}`),
+      ),
+    );
+  }
+
+  get now() {
+    return this.world.timers.now();
+  }
+
+  get hasOpenFault() {
+    return this.#openFaults > 0;
+  }
+
+  get isDisturbed() {
+    return this.hasOpenFault || this.now - this.disturbedAt < AFTERMATH_MS;
+  }
+
+  /** For how long nothing has been wrong, and yet nothing has moved. */
+  get idleMs() {
+    return this.hasOpenFault ? 0 : this.now - Math.max(this.movedAt, this.disturbedAt);
+  }
+
+  tell = (words) => this.#story.tell(words);
+  wait = (ms) => pause(this.world.timers, ms);
+
+  /** Waits up to a minute for `find` to give something. */
+  soon = async (find) => {
+    for (let ms = 0; ms < 60_000; ms += LOOK_MS) {
+      const found = find();
+      if (found) return found;
+      await this.wait(LOOK_MS);
     }
+    return undefined;
+  };
+
+  fail = (kind, words) => {
+    if (!this.#isOver) this.#result.failure = { kind, story: `${this.#story}\n\n${kind}: ${words}` };
+    this.#isOver = true;
+  };
+
+  excuse(cause, endsSitting) {
+    if (this.#isOver) return;
+    this.tell(`excused: ${cause}`);
+    this.#result.excused[cause] = (this.#result.excused[cause] ?? 0) + 1;
+    this.#isOver = endsSitting;
   }
 
-  get violations() {
-    return [...this.metals.accidents, ...this.#faults];
+  count(what) {
+    if (!this.#isOver) this.#result.seen[what] = (this.#result.seen[what] ?? 0) + 1;
   }
 
+  /** Starts something that takes time, beside all else. */
+  begin(task) {
+    task().catch(({ stack }) => this.fail("an error", stack));
+  }
+
+  /** When the time is up the mishaps end, and every train must arrive once more. Those arrivals are not counted. */
   async run(ms) {
-    const { world, metals } = this;
+    const { world, dice, runs } = this;
     world.start();
     await world.timers.advance(8000);
-    for (const { id, block } of this.#drivers) world.layout.train(id).place(block, metals.blockBefore(id));
-    while (world.timers.now() < ms && this.violations.length === 0) {
-      for (const driver of this.#drivers) this.#keepBusy(driver);
-      await world.timers.advance(this.#dice.between(200, 4000));
-      if (this.#dice.chance(0.04)) await this.#mishap();
+    this.operator.placeAll();
+    every(world.timers, LOOK_MS, () => {
+      this.#story.look();
+      this.#referee.look();
+      this.operator.look();
+    });
+    for (let dueAt = dice.between(10_000, 40_000); this.now < ms && !this.#isOver;) {
+      await this.#pass(Math.min(dice.between(500, 3000), ms - this.now));
+      if (this.now < dueAt || this.now - this.movedAt > STILL_MS || this.#mishaps.length === 0) continue;
+      this.begin(() => this.#strike(dice.pick(this.#mishaps)));
+      dueAt = this.now + dice.between(2000, dice.pick([15_000, 60_000]));
     }
+    const { arrivals } = this.#result.seen;
+    while (!this.#isOver && runs.some(({ arrivedAt }) => arrivedAt < ms)) await this.#pass(2000);
+    this.#result.seen.arrivals = arrivals;
   }
 
-  #describe(id) {
-    const { value, why } = this.world.layout.get(id);
-    return `${id} is in ${this.metals.blocksOf(id)}, shown in ${value?.block}, for ${value?.destination}: ${why}`;
+  async #pass(ms) {
+    await this.world.timers.advance(ms);
+    await setImmediate();
   }
 
-  #tell(words) {
-    this.story.push(`${(this.world.timers.now() / 1000).toFixed(1)} ${words}`);
-  }
-
-  /** As a flow would: it gives a train that has arrived a new destination, and tells one that has stopped to go on. */
-  #keepBusy(driver) {
-    const { id, pace, resume } = driver;
-    const { layout, timers } = this.world;
-    if (timers.now() - driver.arrivedAt > PATIENCE_MS) {
-      const states = this.#drivers.map((one) => this.#describe(one.id));
-      this.#faults.push(`deadlock:\n${states.join("\n")}`);
-    }
-    if (driver.order) return;
-    const block = layout.train(id).destination ?? this.#dice.pick(this.#berths);
-    const order = (driver.order = {});
-    this.#tell(`${id} in ${this.metals.blocksOf(id)} is sent to ${block}`);
-    layout
-      .train(id)
-      .goto(block, { ...pace, resume, signal: this.#nodes.signal })
-      .then(
-        () => this.#arrived(driver, block),
-        ({ message, reason }) => {
-          this.#tell(message);
-          if (!["unknown", "overtaken"].includes(reason)) this.#faults.push(message);
-        },
-      )
-      .finally(() => driver.order === order && (driver.order = undefined));
-  }
-
-  #arrived(driver, block) {
-    const { id } = driver;
-    this.#tell(`${id} arrived in ${block}`);
-    this.seen.arrivals++;
-    driver.arrivedAt = this.world.timers.now();
-    if (!this.metals.blocksOf(id).includes(block) || this.metals.speedOf(id) > 1)
-      this.#faults.push(`${id} was reported in ${block}, but is in ${this.metals.blocksOf(id)}`);
-  }
-
-  async #mishap() {
-    const { world, metals } = this;
-    const { between, pick } = this.#dice;
-    const kind = pick(["flickers", "flickers", "outages", "outages", "deploys", "restarts", "crashes"]);
-    const cables = pick([["detectors"], ["outputs"], ["detectors", "outputs"]]);
-    this.seen[kind]++;
-    this.#tell(`${kind} ${kind === "outages" ? cables : ""}`);
-    if (kind === "flickers") {
-      metals.flicker(pick(metals.blocksOf(pick(this.#drivers).id)), between(100, 1500));
-      await world.timers.advance(2000);
-      return;
-    }
-    if (kind === "deploys" || kind === "restarts") {
-      this.#nodes.abort();
-      this.#nodes = new AbortController();
-    }
-    if (kind === "deploys") return world.deploy(world.things);
-    metals.hasTrainStops = kind === "crashes" || (kind === "outages" && cables.includes("outputs"));
-    if (kind === "outages") for (const cable of cables) world.cut(cable);
-    else if (kind === "restarts") await world.stop();
-    else world.crash();
-    await world.timers.advance(between(100, 30_000));
-    if (kind === "outages") {
-      for (const cable of cables) world.mend(cable);
-    } else {
-      for (const driver of this.#drivers) driver.order = undefined;
-      world.start();
-    }
-    while (!world.isConnected("outputs")) await world.timers.advance(100);
-    // The layout has to find each locomotive's slot again before it can stop it.
-    await world.timers.advance(1500);
-    metals.hasTrainStops = false;
+  async #strike(name) {
+    const isAtComputer = name in AT_THE_COMPUTER;
+    if (isAtComputer && this.#isComputerBusy) return;
+    this.#isComputerBusy ||= isAtComputer;
+    let hasHappened = false;
+    const happens = (words) => {
+      hasHappened = true;
+      this.#openFaults++;
+      this.count(name);
+      this.tell(`MISHAP: ${words}`);
+    };
+    await (AT_THE_COMPUTER[name] ?? ON_THE_TRACK[name])({ ...this, happens });
+    if (isAtComputer) this.#isComputerBusy = false;
+    if (!hasHappened) return;
+    this.#openFaults--;
+    this.disturbedAt = this.now;
   }
 }

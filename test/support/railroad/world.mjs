@@ -146,12 +146,16 @@ export class World {
     this.layout.configure({ ...settings, things: structuredClone(things), plans, drivers: this.#computer.drivers });
   }
 
-  /** Shuts down in good order. */
-  async stop() {
+  /** Shuts down in good order, and moves the time on until that is done. */
+  stop() {
+    return this.timers.finish(this.shutDown());
+  }
+
+  async shutDown() {
     const { layout } = this;
     this.layout = undefined;
-    await this.timers.finish(layout.close());
-    await this.timers.finish(Promise.all(this.#computer.buses.map((bus) => bus.close())));
+    await layout.close();
+    await Promise.all(this.#computer.buses.map((bus) => bus.close()));
     this.crash();
   }
 

@@ -1,49 +1,52 @@
+/**
+ * The seeded test of the railway. To run one case: FAULT=short,crash SEED=3 HOURS=0.5 npx mocha <this file>
+ * FAULT also takes `none` and `all`, DAYS runs that many seeds in a row, and LINES_TOLD lengthens a failure's story.
+ */
 import assert from "node:assert/strict";
-import { setImmediate } from "node:timers/promises";
-import { Clearance } from "#lib/layout/trains/driving/clearance";
-import { Dispatcher } from "#lib/layout/trains/driving/dispatching";
-import { Day } from "#support/railroad/day";
+import { COMPUTER_FAULTS, runDay, TRACK_FAULTS } from "#support/railroad/day";
+import { TRAITS } from "#support/railroad/mishaps";
 
-const HOUR_MS = 3_600_000;
-const HOURS = Number(process.env.HOURS ?? 0.5);
-const FIRST_SEED = Number(process.env.SEED ?? 1);
-const DAYS = Number(process.env.DAYS ?? 4);
+const ALL = [...TRACK_FAULTS, ...COMPUTER_FAULTS];
+const { FAULT, SEED, HOURS, DAYS } = process.env;
 
-/** What goes wrong in a day when one method of the product is replaced. */
-async function violationsWith(prototype, name, replacement) {
-  const real = prototype[name];
-  prototype[name] = replacement;
-  try {
-    const day = new Day(4);
-    await day.run(2 * HOUR_MS);
-    return day.violations.join("\n");
-  } finally {
-    prototype[name] = real;
-  }
+const nameOf = (faults) => (faults === ALL ? "all" : faults.join() || "none");
+
+function survives(title, faults, { seed, days, hours }) {
+  [seed, days, hours] = [SEED ?? seed, DAYS ?? (SEED ? 1 : days), HOURS ?? hours].map(Number);
+  it(title, async () => {
+    const seen = {};
+    for (let day = seed; day < seed + days; day++) {
+      const { failure, ...counts } = await runDay({ seed: day, faults, hours });
+      if (failure) assert.fail(`\n${failure.story}\nWith FAULT=${nameOf(faults)} SEED=${day} HOURS=${hours}`);
+      if (FAULT || HOURS) console.log(`SEED=${day}`, counts);
+      for (const [what, count] of Object.entries(counts.seen)) seen[what] = (seen[what] ?? 0) + count;
+    }
+    assert.ok(seen.arrivals >= 10 * hours * days, `Only ${seen.arrivals} trains arrived`);
+    const mishaps = faults.filter((fault) => !TRAITS.includes(fault));
+    if (mishaps.length === 0) assert.deepEqual(Object.keys(seen), ["arrivals"], "The operator had to help");
+    else
+      assert.ok(
+        mishaps.some((fault) => seen[fault] > 0),
+        "Nothing went wrong",
+      );
+  }).timeout(Math.max(120_000, hours * days * 120_000));
 }
 
-describe("trains that drive themselves on single lines", function () {
-  this.timeout(Math.max(120_000, HOURS * DAYS * 30_000));
-
-  it(`run for ${HOURS} h on each of ${DAYS} lines with no accident and no deadlock`, async () => {
-    const seen = {};
-    for (let seed = FIRST_SEED; seed < FIRST_SEED + DAYS; seed++) {
-      const day = new Day(seed);
-      await day.run(HOURS * HOUR_MS);
-      const [violation] = day.violations;
-      if (violation) assert.fail(`${day.story.slice(-40).join("\n")}\n\nWith SEED=${seed}: ${violation}`);
-      for (const [what, count] of Object.entries(day.seen)) seen[what] = (seen[what] ?? 0) + count;
-      await setImmediate();
-    }
-    if (process.env.HOURS) console.log(seen);
-    for (const [what, count] of Object.entries(seen)) assert.ok(count >= HOURS * DAYS, `Only ${count} ${what}`);
-  });
-
-  it("would be caught if they ignored the signals", async () => {
-    assert.match(await violationsWith(Clearance.prototype, "obstacle", () => undefined), /passed .* at stop/);
-  });
-
-  it("would be caught if neither of two that wait for each other gave way", async () => {
-    assert.match(await violationsWith(Dispatcher.prototype, "stepAside", () => undefined), /^deadlock/);
-  });
+describe("trains that drive themselves on single lines, with no accident that software could prevent", () => {
+  if (FAULT) {
+    const faults = { none: [], all: ALL }[FAULT] ?? FAULT.split(",");
+    survives(`run with ${FAULT}`, faults, { seed: 1, days: 10, hours: 0.25 });
+    return;
+  }
+  survives("run when nothing goes wrong", [], { seed: 1, days: 5, hours: 0.1 });
+  for (const [index, fault] of ALL.entries()) {
+    survives(`run with ${fault} alone`, [fault], { seed: index + 1, days: 2, hours: 0.1 });
+  }
+  for (const [index, fault] of TRACK_FAULTS.entries()) {
+    const title = `run with ${fault}, through deploys, outages and crashes`;
+    survives(title, [fault, ...COMPUTER_FAULTS], { seed: index + 21, days: 1, hours: 0.15 });
+  }
+  const mixed = ALL.filter((fault) => !TRAITS.includes(fault));
+  survives("run with all mishaps mixed, where every vehicle is detected", mixed, { seed: 41, days: 2, hours: 0.25 });
+  survives("run with all faults mixed", ALL, { seed: 43, days: 2, hours: 0.25 });
 });
