@@ -2,6 +2,7 @@
 import { busOf, readConnectionTitle } from "../../buses";
 import { badInput, show, toError } from "../../core/errors";
 import { asOnOff, isRecord, readChoice } from "../../core/values";
+import { KINDS } from "../kinds";
 import { identify, readThingList, type Identity } from "../settings/read-things";
 import { nameKey, readThingName } from "../settings/thing-names";
 import { THING_KINDS, type ThingKind } from "../values";
@@ -64,7 +65,7 @@ export function mergeThings(rows: readonly unknown[], file: ThingsFile, options:
     const index = places.get(id) ?? things.length;
     const before = things[index] as Settings | undefined;
     const thing = withCells({ ...before, id, kind: line.kind, name: line.name }, line, idOf);
-    if (line.kind !== "route") put(thing, "on", connectionOf(line, before, options.connections));
+    if (!KINDS[line.kind].isOnNoBus) put(thing, "on", connectionOf(line, before, options.connections));
     // The end of a topic is text, even where it looks like a number: 007 is not 7.
     if (busOf(thing.on)?.addressing === "topic" && line.cell("Address")) thing.address = line.cell("Address");
     things[index] = thing;
