@@ -65,7 +65,8 @@ export function mergeThings(rows: readonly unknown[], file: ThingsFile, options:
     const index = places.get(id) ?? things.length;
     const before = things[index] as Settings | undefined;
     const thing = withCells({ ...before, id, kind: line.kind, name: line.name }, line, idOf);
-    if (!KINDS[line.kind].isOnNoBus) put(thing, "on", connectionOf(line, before, options.connections));
+    if (line.kind !== "path" && !KINDS[line.kind].isOnNoBus)
+      put(thing, "on", connectionOf(line, before, options.connections));
     // The end of a topic is text, even where it looks like a number: 007 is not 7.
     if (busOf(thing.on)?.addressing === "topic" && line.cell("Address")) thing.address = line.cell("Address");
     things[index] = thing;

@@ -2,7 +2,6 @@ import { EVENT_KINDS } from "../../../lib/names/entry";
 import { asEventId } from "../../../lib/openlcb/ids";
 import { awaitItem, learnButton, promptFor, stopLearning } from "../../common/bus/editor/listening";
 import { button, element, Hint } from "../../common/editor/elements";
-import { get } from "../../common/editor/requests";
 import { translate } from "../../common/editor/strings";
 import { addSuggestions, matching, type Suggestion } from "../../common/editor/suggestions";
 import type { Control } from "../../common/setup/editor/controls";
