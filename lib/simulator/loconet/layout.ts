@@ -58,7 +58,7 @@ export class SimulatedLayout {
 
   /** @internal Stops its own trains and keeps their detectors quiet, so that another simulation can use the station. */
   liftTrack(): Unsubscribe {
-    this.station.slots.stopAll();
+    this.station.slots.stopAllAloud();
     this.#lifts++;
     return () => {
       if (--this.#lifts > 0) return;

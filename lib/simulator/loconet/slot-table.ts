@@ -68,6 +68,13 @@ export class SlotTable implements SimulatedDevice {
     for (const slot of this.#slots.values()) slot.speed = 0;
   }
 
+  /** @internal Stops each moving train as a throttle would, so that whoever drives it hears of that. */
+  stopAllAloud(): void {
+    const moving = [...this.#slots.values()].filter(({ speed, slot }) => speed > 0 && slot < PAGE);
+    this.stopAll();
+    for (const { slot } of moving) this.#bus.transmit({ kind: "speed", slot, speed: 0 });
+  }
+
   /** Forgets every locomotive, as a restart or the Loco Reset button does. */
   clear(): void {
     this.#slots.clear();

@@ -84,6 +84,17 @@ describe("simulated LocoNet layout", () => {
     assert.deepEqual(told, ["West switch moved under a train", "two trains met in Back straight"]);
   });
 
+  it("tells the bus that its train has stopped when its track is lifted, and reports again when it is put back", async () => {
+    const { timers, station, layout, reports } = watchedLayout();
+    const speeds = [];
+    station.traffic.on(({ message, bytes }) => message.kind === "speed" && speeds.push(hex(bytes)));
+    const putBack = layout.liftTrack();
+    await timers.advance(10_000);
+    assert.deepEqual([speeds, reports], [["A0 01 00 5E"], []]);
+    putBack();
+    assert.deepEqual(reports, [1, -2, -3, -4, -5]);
+  });
+
   it("keeps a fast clock, and tells it when asked", async () => {
     const { timers, answers } = watchedLayout({ speed: 0 });
     assert.deepEqual(answers("EF 0E 7B 0A 6C 78 7E 07 7F 00 40 01 00"), ["B4 6F 7F"]);

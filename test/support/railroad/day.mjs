@@ -130,7 +130,8 @@ class Sitting {
     for (let dueAt = dice.between(10_000, 40_000); this.now < ms && !this.#isOver;) {
       await this.#pass(Math.min(dice.between(500, 3000), ms - this.now));
       if (this.now < dueAt || this.now - this.movedAt > STILL_MS || this.#mishaps.length === 0) continue;
-      this.begin(() => this.#strike(dice.pick(this.#mishaps)));
+      const [first] = this.#mishaps;
+      this.begin(() => this.#strike(this.#result.seen[first] ? dice.pick(this.#mishaps) : first));
       dueAt = this.now + dice.between(2000, dice.pick([15_000, 60_000]));
     }
     const { arrivals } = this.#result.seen;

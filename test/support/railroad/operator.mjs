@@ -146,6 +146,10 @@ export class Operator {
     const { world, tell } = this.#sitting;
     const [block, ...others] = world.blocksOf(run.id);
     if (!world.layout || !block || others.length > 0) return false;
+    const { train } = run;
+    // Undetected wagons belong at the locomotive's rear, so one that was turned is turned back.
+    if (!train.build.wagonsDetected && (train.leading === "forward") !== train.isLocomotiveInFront)
+      train.turnLocomotive();
     try {
       tell(`the operator places ${run.id} in ${block}, facing ${world.blockBefore(run.id)}`);
       world.layout.train(run.id).place(block, world.blockBefore(run.id));

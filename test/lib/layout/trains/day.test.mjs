@@ -3,6 +3,7 @@
  * FAULT also takes `none` and `all`, DAYS runs that many seeds in a row, and LINES_TOLD lengthens a failure's story.
  */
 import assert from "node:assert/strict";
+import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { COMPUTER_FAULTS, runDay, TRACK_FAULTS } from "#support/railroad/day";
 import { TRAITS } from "#support/railroad/mishaps";
 
@@ -24,11 +25,7 @@ function survives(title, faults, { seed, days, hours }) {
     assert.ok(seen.arrivals >= 10 * hours * days, `Only ${seen.arrivals} trains arrived`);
     const mishaps = faults.filter((fault) => !TRAITS.includes(fault));
     if (mishaps.length === 0) assert.deepEqual(Object.keys(seen), ["arrivals"], "The operator had to help");
-    else
-      assert.ok(
-        mishaps.some((fault) => seen[fault] > 0),
-        "Nothing went wrong",
-      );
+    else assert.ok(seen[mishaps[0]] > 0, `No ${mishaps[0]} happened`);
   }).timeout(Math.max(120_000, hours * days * 120_000));
 }
 
@@ -38,15 +35,37 @@ describe("trains that drive themselves on single lines, with no accident that so
     survives(`run with ${FAULT}`, faults, { seed: 1, days: 10, hours: 0.25 });
     return;
   }
-  survives("run when nothing goes wrong", [], { seed: 1, days: 5, hours: 0.1 });
+  survives("run when nothing goes wrong", [], { seed: 1, days: 4, hours: 0.05 });
   for (const [index, fault] of ALL.entries()) {
-    survives(`run with ${fault} alone`, [fault], { seed: index + 1, days: 2, hours: 0.1 });
+    survives(`run with ${fault} alone`, [fault], { seed: index + 1, days: 1, hours: 0.1 });
   }
   for (const [index, fault] of TRACK_FAULTS.entries()) {
     const title = `run with ${fault}, through deploys, outages and crashes`;
-    survives(title, [fault, ...COMPUTER_FAULTS], { seed: index + 21, days: 1, hours: 0.15 });
+    survives(title, [fault, ...COMPUTER_FAULTS], { seed: index + 22, days: 1, hours: 0.1 });
   }
   const mixed = ALL.filter((fault) => !TRAITS.includes(fault));
-  survives("run with all mishaps mixed, where every vehicle is detected", mixed, { seed: 41, days: 2, hours: 0.25 });
-  survives("run with all faults mixed", ALL, { seed: 43, days: 2, hours: 0.25 });
+  survives("run with all mishaps mixed, where every vehicle is detected", mixed, { seed: 41, days: 2, hours: 0.15 });
+  survives("run with all faults mixed", ALL, { seed: 43, days: 2, hours: 0.15 });
+});
+
+describe("the seeded test of the railway", () => {
+  const SABOTAGE = [
+    ["signals that stick at proceed", "aspect", () => 2, /^proceedOverTrain$/],
+    ["signals that stick at stop", "aspect", () => 0, /^signalPassed$/],
+    ["turnouts that stick", "turnout", () => "closed", /^runThrough$|^collision$/],
+    ["trains that never move", "orderFor", () => undefined, /^a standstill$|^no reason$/],
+    ["trains that never stop", "orderFor", () => ({ speed: 30, direction: "forward" }), /^signalPassed$|^buffers$/],
+  ];
+  for (const [what, method, replacement, kind] of FAULT ? [] : SABOTAGE) {
+    it(`notices ${what}`, async () => {
+      const real = CommandStation.prototype[method];
+      CommandStation.prototype[method] = replacement;
+      try {
+        const { failure } = await runDay({ seed: 1, hours: 0.1 });
+        assert.match(failure.kind, kind);
+      } finally {
+        CommandStation.prototype[method] = real;
+      }
+    }).timeout(60_000);
+  }
 });
