@@ -10,6 +10,7 @@ export const RUNTIMES: Readonly<Record<string, () => unknown>> = {
   "fast-clock-source": (): unknown => require("./fast-clock-source/runtime"),
   layout: (): unknown => require("./layout/runtime"),
   "layout-condition": (): unknown => require("./layout-condition/runtime"),
+  "layout-event": (): unknown => require("./layout-event/runtime"),
   "layout-in": (): unknown => require("./layout-in/runtime"),
   "layout-mqtt": (): unknown => require("./layout-mqtt/runtime"),
   "layout-out": (): unknown => require("./layout-out/runtime"),
@@ -30,6 +31,7 @@ export const RUNTIMES: Readonly<Record<string, () => unknown>> = {
   "ui-disk-monitor": (): unknown => require("./ui-disk-monitor/runtime"),
   "ui-fast-clock": (): unknown => require("./ui-fast-clock/runtime"),
   "ui-lights": (): unknown => require("./ui-lights/runtime"),
+  "ui-log": (): unknown => require("./ui-log/runtime"),
   "ui-track-panel": (): unknown => require("./ui-track-panel/runtime"),
   "withrottle-server": (): unknown => require("./withrottle-server/runtime"),
 };

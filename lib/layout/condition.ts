@@ -1,4 +1,5 @@
 /** Logic over several things, with three answers: true, false, and `null` where it cannot tell. */
+import { watchWindows, type Window } from "../clock/windows";
 import type { Listener, Unsubscribe } from "../core/emitter";
 import { show, SignalboxError } from "../core/errors";
 import { asWord } from "../core/values";
@@ -17,6 +18,8 @@ export interface Test {
 export interface Condition {
   readonly match: "all" | "any";
   readonly conditions: readonly Test[];
+  /** One more test, which holds while the fast clock is within any of these. */
+  readonly times?: readonly Window[] | undefined;
   /** Once true, the answer stays true until all of these hold. */
   readonly until?: readonly Test[] | undefined;
 }
@@ -39,7 +42,7 @@ export interface Verdict {
 /** Gives the answer at once, and then each time that it differs. Throws if a test names no thing or a wrong value. */
 export function watchCondition(
   layout: Layout,
-  { match, conditions, until = [] }: Condition,
+  { match, conditions, times = [], until = [] }: Condition,
   listener: Listener<Verdict>,
   latch: Latch = {},
 ): Unsubscribe {
@@ -47,20 +50,34 @@ export function watchCondition(
   const endTests = until.map((test) => prepare(layout, test));
   let last: Truth | undefined;
   let lastKnown: Truth = null;
-  const check = (trigger?: ThingReport): void => {
+  const check = (cause: Cause, trigger?: ThingReport): void => {
     const answers = tests.map((test) => test());
     const holds = match === "all" ? all(answers) : any(answers);
     const value = until.length === 0 ? holds : step(latch, answers, holds, all(endTests.map((test) => test())));
     if (value === last) return;
     // Coming back from an outage to the answer that it had before is no change.
-    const isNews = trigger?.cause === "changed" && (last !== null || value !== lastKnown);
+    const isNews = cause === "changed" && (last !== null || value !== lastKnown);
     last = value;
     lastKnown = value ?? lastKnown;
     listener({ value, trigger, cause: value === null ? "lost" : isNews ? "changed" : "found" });
   };
   const ids = new Set([...conditions, ...until].map(({ thing }) => thing));
-  const stops = [...ids].map((id) => layout.watch(id, check));
-  check();
+  const stops: Unsubscribe[] = [];
+  if (times.length > 0) {
+    const { clock } = layout;
+    if (!clock) throw new SignalboxError("not-found", "It has times, but the layout has no clock: choose one there");
+    let isInside: Truth = null;
+    tests.push(() => isInside);
+    stops.push(
+      watchWindows(clock, times, { spread: 0, seed: "" }, (inside) => {
+        const cause = isInside === null || clock.wasFound ? "found" : "changed";
+        isInside = inside;
+        check(cause);
+      }),
+    );
+  }
+  for (const id of ids) stops.push(layout.watch(id, (report) => check(report.cause, report)));
+  check("found");
   return () => {
     for (const stop of stops) stop();
   };

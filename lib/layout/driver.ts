@@ -63,6 +63,8 @@ export interface Driver {
   cab?(locomotive: LocomotiveSettings, listener: Listener<CabReport>): Cab;
   /** A detector has read a locomotive's address in one of its zones. */
   readonly transponding?: Subscribable<{ readonly zone: number; readonly address: number }>;
+  /** A breaker has tripped, or holds again. `place` names it for people: "district 2 of PM4 1". */
+  readonly shorts?: Subscribable<{ readonly place: string; readonly isShorted: boolean }>;
   /** Stops listening to the bus, for a driver that is dropped while its bus stays open. */
   close?(): void;
 }

@@ -5,6 +5,11 @@ import { show, SignalboxError, toError } from "../core/errors";
 import type { StateStore } from "../core/files/state-file";
 import { systemTimers, waitAtMost, type Timers } from "../core/timers";
 import type { Driver } from "./driver";
+import { Alarms, ALARMS_ID } from "./events/alarms";
+import { BusFaults } from "./events/bus-faults";
+import type { LayoutEvent } from "./events/event";
+import { Events } from "./events/events";
+import { watchPower } from "./events/power-alarm";
 import { Locks } from "./interlocking/locks";
 import { Route } from "./interlocking/route";
 import { RouteRequests } from "./interlocking/route-requests";
@@ -20,6 +25,7 @@ import { readThing, type ThingSettings } from "./settings/thing-settings";
 import { LinkedThing } from "./things/bus-thing";
 import { Light } from "./things/light";
 import { Power } from "./things/power";
+import { Pulses } from "./things/pulses";
 import { Sensor } from "./things/sensor";
 import { BrokenThing, type CommandOptions, type Surroundings, type Thing } from "./things/thing";
 import { Turnout } from "./things/turnout";
@@ -63,6 +69,13 @@ export interface ThingProblem {
 export class Layout {
   /** @internal Locomotives that are not in the list of things. */
   readonly visitors: Visitors;
+  /** @internal */
+  readonly events: Events;
+  /** @internal */
+  readonly alarms: Alarms;
+  /** @internal */
+  readonly pulses: Pulses;
+  readonly #busFaults: BusFaults;
   readonly #failed = new Emitter<SignalboxError>();
   readonly #configured = new Emitter();
   readonly #reports = new Reports((thrown) => this.#failed.emit(toError(thrown)));
@@ -85,18 +98,28 @@ export class Layout {
     const memory = new LayoutMemory(store, timers);
     this.#virtual = new VirtualDriver(memory);
     const traffic = (): Traffic => this.#traffic;
-    this.#surroundings = {
+    const basics = {
       timers,
       memory,
-      thing: (id) => this.#things.get(id),
+      thing: (id: string): Thing | undefined => this.#things.get(id),
       reports: this.#reports,
+      fail: (error: SignalboxError): void => this.#failed.emit(error),
+    };
+    this.events = new Events(basics);
+    this.alarms = new Alarms({ ...basics, events: this.events });
+    this.#surroundings = {
+      ...basics,
+      events: this.events,
+      alarms: this.alarms,
       locks: new Locks((id) => this.#things.get(id)?.showDetail("found")),
       ramps: new Ramps(timers),
       get traffic() {
         return traffic();
       },
-      fail: (error) => this.#failed.emit(error),
     };
+    this.pulses = new Pulses(this.#surroundings, (id) => this.#command(this.#thing(id), false, {}));
+    this.#busFaults = new BusFaults(this.#surroundings);
+    watchPower(this.#surroundings, (id, by) => this.set(id, "on", { by }));
     this.#requests = new RouteRequests(this.#surroundings);
     this.#traffic = new Traffic(this.#surroundings);
     this.visitors = new Visitors(this.#surroundings.ramps);
@@ -110,6 +133,11 @@ export class Layout {
   /** As `reported`, and also when only `why` or `lockedBy` has changed. It is for panels, and is not safe to act on. */
   get updated(): Subscribable<ThingReport> {
     return this.#reports.updates;
+  }
+
+  /** What happens, once each time: trains on their way, commands, refusals and alarms. */
+  get happened(): Subscribable<LayoutEvent> {
+    return this.events.happened;
   }
 
   /** @internal Things may have come, gone or been renamed. */
@@ -152,7 +180,7 @@ export class Layout {
     this.#thingReader.finish();
     this.#planReader.finish();
     this.#plans = drawings.plans;
-    this.#clock = clock;
+    this.#clock = this.events.clock = clock;
     this.visitors.configure(Object.values(drivers));
     this.#reports.together(() => {
       const old = this.#things;
@@ -163,10 +191,12 @@ export class Layout {
       for (const entry of entries) this.#add(entry, drivers, old, oldSettings);
       for (const [id, thing] of old) this.#retire(thing, this.#things.get(id));
       this.#names = undefined;
-      this.#surroundings.memory.keepOnly(new Set(this.#things.keys()));
+      this.#surroundings.memory.keepOnly(new Set([ALARMS_ID, ...this.#things.keys()]));
+      this.alarms.forgetDeleted();
       this.#followLinks();
       for (const thing of this.#things.values()) thing.start(clock);
       this.#traffic.configure(this.#plans, [...this.#things.values()]);
+      this.pulses.start(this.#things.keys());
       if (!clock) this.#noteMissingClock();
     });
     this.#configured.emit();
@@ -205,6 +235,20 @@ export class Layout {
   /** Commands a thing with one of its values, an on or off word, or `toggle`. Resolves when it has reached the value. */
   async set(id: string, value: unknown, options: CommandOptions = {}): Promise<void> {
     const thing = this.#thing(id);
+    const wanted = thing.read(value);
+    // What a flow passes on after a deploy or an outage is nobody's command.
+    const by = options.found ? undefined : options.by;
+    if (!options.found) this.pulses.cancel(id);
+    if (by) this.events.commanded(id, wanted, by);
+    try {
+      await this.#command(thing, value, options);
+    } catch (error) {
+      if (by) this.events.refused(toError(error), { thing: id, value: wanted, by });
+      throw error;
+    }
+  }
+
+  async #command(thing: Thing, value: unknown, options: CommandOptions): Promise<void> {
     thing.commandsUnderWay++;
     try {
       await thing.set(value, options);
@@ -239,7 +283,15 @@ export class Layout {
   /** Sets the first of these routes that is free and not set already, and resolves with it. */
   async setFirstFree(ids: readonly string[], options: CommandOptions = {}): Promise<ThingReport | undefined> {
     if (options.found) return undefined;
-    return (await this.#requests.request(ids, { ...options, onlyUnset: true })).report();
+    const { by } = options;
+    try {
+      const route = await this.#requests.request(ids, { ...options, onlyUnset: true });
+      if (by) this.events.commanded(route.settings.id, true, by);
+      return route.report();
+    } catch (error) {
+      if (by) this.events.refused(toError(error), { by });
+      throw error;
+    }
   }
 
   /** @internal The controls of a locomotive. They last until its settings or its connection change. */
@@ -270,6 +322,10 @@ export class Layout {
 
   /** Stops the trains and the signals, and saves what the layout remembers. Close the drivers' buses only afterwards. */
   async close(): Promise<void> {
+    if (this.pulses.isAnyRunning) await this.pulses.endEarly(() => true);
+    this.pulses.close();
+    this.alarms.close();
+    this.#busFaults.close();
     for (const stop of this.#stopFollowing.splice(0)) stop();
     this.#requests.close();
     this.#traffic.close();
@@ -281,6 +337,8 @@ export class Layout {
 
   /** @internal Leaves the signals and trains of one driver, or of all, at stop for good. Call it before closing that driver's bus. */
   async stopForGood(driver?: Driver): Promise<void> {
+    if (this.pulses.isAnyRunning)
+      await this.pulses.endEarly((id) => (this.#things.get(id) as LinkedThing | undefined)?.driver === driver);
     const stopping = [...this.#things.values()]
       .filter((thing) => thing instanceof Signal || thing instanceof Locomotive)
       .filter((thing) => thing.driver === (driver ?? thing.driver))
@@ -370,6 +428,8 @@ export class Layout {
   #followLinks(): void {
     for (const stop of this.#stopFollowing.splice(0)) stop();
     const onBus = [...this.#things.values()].filter((thing) => thing instanceof LinkedThing);
+    const drivers = onBus.flatMap(({ settings: { on }, driver }) => (on === undefined ? [] : [[on, driver] as const]));
+    this.#busFaults.configure(new Map(drivers));
     for (const driver of new Set(onBus.map((thing) => thing.driver))) {
       const things = onBus.filter((thing) => thing.driver === driver);
       const tellAll = (news: "linkReturned" | "linkLost" | "outputsReset"): void =>

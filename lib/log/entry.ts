@@ -14,6 +14,9 @@ export interface LogEntry {
   readonly type: string;
   /** A sentence that needs no other part of the entry to be understood. */
   readonly text: string;
+  /** The id of the layout's node. */
+  readonly layout?: string;
+  readonly simulated?: boolean;
   /** The time on the fast clock. */
   readonly clock?: string;
   readonly train?: Named;
@@ -25,17 +28,19 @@ export interface LogFilter {
   readonly from: string;
   readonly to: string;
   readonly area?: string | undefined;
+  readonly layout?: string | undefined;
   readonly type?: string | undefined;
   /** Trains and things are chosen by name, since ids mean nothing outside their own layout. */
   readonly train?: string | undefined;
   readonly thing?: string | undefined;
 }
 
-export function matches(entry: LogEntry, { from, to, area, type, train, thing }: LogFilter): boolean {
+export function matches(entry: LogEntry, { from, to, area, layout, type, train, thing }: LogFilter): boolean {
   return (
     entry.time >= from &&
     entry.time < to &&
     (!area || entry.area === area) &&
+    (!layout || entry.layout === layout) &&
     (!type || entry.type === type) &&
     (!train || entry.train?.name === train) &&
     (!thing || entry.thing?.name === thing)

@@ -22,7 +22,7 @@ const NO_NODE = "Nothing joins this layout to an MQTT broker: add a layout mqtt 
 const unattached = (): LinkState => ({
   phase: "down",
   label: "the MQTT broker",
-  error: new SignalboxError("link-down", NO_NODE),
+  error: new SignalboxError("link-down", NO_NODE, { reason: "detached" }),
 });
 
 /** One thing that is on MQTT. */

@@ -237,7 +237,7 @@ export class SharedLayout {
       if (!this.#isCurrent(shared))
         throw new SignalboxError("closed", `${thing.name} was not set, because its computer is deploying`);
     };
-    await this.#layout.set(thing.id, value, { check });
+    await this.#layout.set(thing.id, value, { check, by: { kind: "mqtt" } });
   }
 
   #send(path: string, note: Presence | Answer): void {

@@ -90,14 +90,15 @@ export class Panel {
   /** Rejects if phones may not do it, or the layout refuses. */
   async carryOut(request: PanelRequest, check: () => void): Promise<void> {
     const layout = this.#layout;
+    const options = { check, by: { kind: "phone" } } as const;
     if (request.kind === "power") {
       if (!this.#permissions.power) throw new SignalboxError("refused", "Phones may not switch the track power");
       if (this.#powerIds.length === 0)
         throw new SignalboxError("not-found", "The layout has no track power among its things: add it there");
-      await Promise.all(this.#powerIds.map((id) => layout.set(id, request.value, { check })));
+      await Promise.all(this.#powerIds.map((id) => layout.set(id, request.value, options)));
     } else {
       if (!this.#permissions.turnouts) throw new SignalboxError("refused", "Phones may not switch turnouts or routes");
-      await layout.set(this.#find(request.kind, request.key), request.kind === "route" || request.value, { check });
+      await layout.set(this.#find(request.kind, request.key), request.kind === "route" || request.value, options);
     }
   }
 

@@ -1,4 +1,4 @@
-import { isRecord } from "../../lib/core/values";
+import { isBlank, isRecord } from "../../lib/core/values";
 import { KINDS } from "../../lib/layout/kinds";
 import type { CustomWidget } from "../common/editor/form";
 import { translate } from "../common/editor/strings";
@@ -27,17 +27,14 @@ function checkTests(list: unknown, saved: Saved): void {
   }
 }
 
-function label({ layout, match, conditions }: Saved): string {
+function label({ layout, match, conditions, times }: Saved): string {
   const wordsFor = ({ thing: id, is }: Pick): string => {
     const thing = thingsOf(layout).get(id);
     if (!thing) return translate("layout.form.deleted");
     return `${thing.name} ${valueName(thing.kind, valueChoices(thing, is).chosen)}`;
   };
-  return shortList(
-    testsIn(conditions),
-    wordsFor,
-    ` ${translate(`layout-condition.${match === "any" ? "or" : "and"}`)} `,
-  );
+  const parts = [...testsIn(conditions).map(wordsFor), ...(isBlank(times) ? [] : [String(times)])];
+  return shortList(parts, String, ` ${translate(`layout-condition.${match === "any" ? "or" : "and"}`)} `);
 }
 
 defineLayoutEditor("layout-condition", {

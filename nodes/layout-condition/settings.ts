@@ -1,14 +1,16 @@
+import { readWindows } from "../../lib/clock/windows";
 import { badInput } from "../../lib/core/errors";
 import { isBlank, isRecord } from "../../lib/core/values";
 import type { Test } from "../../lib/layout/condition";
 import { MAX_REFERENCES, readId } from "../../lib/layout/settings/ids";
-import { choice, custom } from "../common/fields";
+import { choice, custom, parsed } from "../common/fields";
 import { layoutField } from "../common/layout/fields";
 
 /** While these stay the same, a condition with `until` remembers what it has seen through a deploy. */
 export const logicFields = {
   match: choice(["all", "any"], "all"),
-  conditions: custom((what, value) => readTests(what, value, 1), []),
+  conditions: custom((what, value, { times }) => readTests(what, value, isBlank(times) ? 1 : 0), []),
+  times: parsed(readWindows),
   until: custom((what, value) => readTests(what, value, 0), []),
 };
 

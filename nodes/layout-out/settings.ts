@@ -1,4 +1,4 @@
-import { choice, decimal } from "../common/fields";
+import { choice, decimal, optional } from "../common/fields";
 import { layoutField, thingsField } from "../common/layout/fields";
 
 export const fields = {
@@ -6,4 +6,5 @@ export const fields = {
   things: thingsField,
   mode: choice(["all", "first"], "all"),
   wait: decimal({ min: 0, max: 86_400 }, 0),
+  seconds: optional(decimal({ min: 0.1, max: 86_400 }, "", { when: ({ mode }) => mode !== "first" })),
 };

@@ -1,13 +1,11 @@
 import { isBlank, isRecord } from "../../lib/core/values";
 import { FUNCTIONS } from "../../lib/layout/settings/thing-settings";
-import type { ThingKind } from "../../lib/layout/values";
 import { element } from "../common/editor/elements";
 import type { CustomWidget } from "../common/editor/form";
 import { translate } from "../common/editor/strings";
 import type { Saved } from "../common/fields";
 import { thingsOf } from "../layout/editor/common/layout-node";
-import { addPicker, checkThingsExist, defineLayoutEditor, thingsLabel } from "../layout/editor/common/node-form";
-import { idsIn } from "../layout/editor/common/uses";
+import { checkThingsExist, defineLayoutEditor, oneThing, thingsLabel } from "../layout/editor/common/node-form";
 import { fields } from "./settings";
 
 const STATES = new Map<string, unknown>([
@@ -16,14 +14,6 @@ const STATES = new Map<string, unknown>([
   ["toggle", "toggle"],
   ["blank", undefined],
 ]);
-
-function oneThing(kind: ThingKind): CustomWidget {
-  return (cell, value, form) => {
-    const picks = idsIn(value).map((thing) => ({ thing }));
-    const picker = addPicker(cell, form, picks, { kinds: () => [kind], single: true });
-    return () => picker.picks[0]?.thing ?? "";
-  };
-}
 
 function checkBlock(block: unknown, saved: Saved): void {
   if (isBlank(block)) throw new Error(translate("layout-train.noBlock"));

@@ -8,6 +8,7 @@ import type { Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
 import type { LayoutService } from "../common/layout/fields";
 import { keepDrivers, keepMqttDriver, keepSimulatedDrivers, replaysOf } from "./drivers";
+import { keepRecords } from "./records";
 import { fields } from "./settings";
 import { keepSimulation } from "./simulation";
 
@@ -27,6 +28,7 @@ export default defineConfigNode(fields, (node, settings): LayoutService => {
       const store = file && replays.length > 0 ? { load: () => file.load(), save: () => Promise.resolve() } : file;
       const made = new Layout({ timers: owner.timers, store });
       made.failed.on(({ message }) => owner.warn(message));
+      keepRecords(owner, made, store === file ? file : undefined);
       owner.onClose(() => made.close());
       return made;
     },

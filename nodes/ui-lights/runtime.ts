@@ -1,6 +1,7 @@
 import { formatWindow } from "../../lib/clock/windows";
 import { badInput } from "../../lib/core/errors";
 import { isRecord, readOnOff } from "../../lib/core/values";
+import { commander } from "../../lib/layout/events/event";
 import type { ThingReport } from "../../lib/layout/values";
 import { defineNode } from "../common/define-node";
 import { useLayout } from "../common/layout/use-layout";
@@ -20,6 +21,7 @@ export interface ShownLight {
 
 export default defineNode(fields, (node, settings) => {
   const layout = useLayout(node, settings.layout, settings.things);
+  const by = commander("panel", node);
   const lights = (): ThingReport[] => {
     const chosen = settings.things.length > 0 ? settings.things.flatMap((id) => layout.get(id) ?? []) : layout.all();
     return chosen.filter(({ kind }) => kind === "light");
@@ -48,11 +50,11 @@ export default defineNode(fields, (node, settings) => {
         const { id, level } = isRecord(request) ? request : ({} as Record<string, unknown>);
         const light = lights().find((shown) => shown.id === id);
         if (!light) throw badInput("light", id, "one that this widget shows");
-        return layout.set(light.id, level);
+        return layout.set(light.id, level, { by });
       },
       async setAll(request) {
         const on = readOnOff("the state of the lights", request);
-        await Promise.all(lights().map(({ id }) => layout.set(id, on)));
+        await Promise.all(lights().map(({ id }) => layout.set(id, on, { by })));
       },
     },
   });

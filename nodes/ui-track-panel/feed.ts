@@ -1,5 +1,6 @@
 /** What the panel's pages are told: everything at first, and then only what has changed. */
 import { stateInWords } from "../../lib/flow/layout/reports";
+import type { Alarm } from "../../lib/layout/events/event";
 import type { Layout } from "../../lib/layout/layout";
 import { linkedPlans } from "../../lib/layout/plans/links";
 import { TIES, type Plan } from "../../lib/layout/plans/plan";
@@ -37,6 +38,7 @@ export interface PanelState {
   /** The chosen plan and those that its links lead to. When they are given, `things` are all that a page needs. */
   readonly plans?: readonly Plan[];
   readonly things: readonly ShownThing[];
+  readonly alarms: readonly Alarm[];
   /** No real railway follows the panel. */
   readonly isSimulated: boolean;
 }
@@ -108,6 +110,7 @@ export class PanelFeed {
       cursor: this.#counter.cursor,
       ...(!changed && { plans: this.plans }),
       things: ids.flatMap((id) => this.#layout.get(id) ?? []).map((report) => this.#show(report)),
+      alarms: this.#layout.alarms.list,
       isSimulated: this.#isSimulated,
     };
   }

@@ -57,7 +57,14 @@ describe("the layout's nodes", () => {
     assert.deepEqual(flow.sent("state").at(-1), {
       topic: "turnout/Crossover 3/4",
       payload: "thrown",
-      thing: { id: "t5", kind: "turnout", name: "Crossover 3/4", cause: "changed", commanded: "thrown" },
+      thing: {
+        id: "t5",
+        kind: "turnout",
+        name: "Crossover 3/4",
+        cause: "changed",
+        commanded: "thrown",
+        previous: "closed",
+      },
     });
     assert.equal((await flow.shown("out")).text, "Crossover 3/4 thrown");
   });

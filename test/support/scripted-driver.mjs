@@ -58,6 +58,7 @@ class ScriptedDriver {
 
   setLink(phase) {
     this.link.state = { phase, label: "the test bus" };
+    if (phase === "down") this.link.state.error = new SignalboxError("link-down", "The cable is out");
     this.link.stateChanged.emit(this.link.state);
   }
 
@@ -89,6 +90,8 @@ export async function scriptedLayout(
   const layout = new Layout({ timers, store });
   const reports = [];
   layout.reported.on((report) => reports.push(report));
+  const events = [];
+  layout.happened.on((event) => events.push(event));
   const faults = [];
   layout.failed.on((error) => (expectFaults ? faults.push(error.message) : queueMicrotask(() => assertNoFault(error))));
   const configure = (list, more) => layout.configure({ things: list, drivers: { bus }, clock, ...more });
@@ -96,7 +99,7 @@ export async function scriptedLayout(
   await timers.advance(100);
   await settle();
   return {
-    ...{ layout, bus, timers, reports, faults, configure },
+    ...{ layout, bus, timers, reports, events, faults, configure },
     value: (id) => layout.get(id).value,
     set: (id, value, options) => timers.finish(layout.set(id, value, options)),
     /** The reports since the last call, as `t5 thrown changed`. */

@@ -6,6 +6,7 @@ import { until } from "./until.mjs";
 
 /** A value on one line, with keys in order. Unlike JSON, it tells a Buffer from an array and undefined from absent. */
 function show(value) {
+  if (/^\d{4}-\d\d-\d\dT[\d:.]{12}Z$/.test(typeof value === "string" && value)) return '"<real time>"';
   if (typeof value === "string") return JSON.stringify(value);
   if (typeof value !== "object" || value === null) return String(value);
   if (Buffer.isBuffer(value)) return `Buffer(${hex(value)})`;

@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { readJson } from "./json";
 import { runAtOnce } from "./steps";
 import { writeAtomically } from "./write-atomically";
+import { Emitter } from "../emitter";
 import { printable, show, systemCode, toError } from "../errors";
 import { decodeText } from "../text";
 import { isRecord } from "../values";
@@ -30,12 +31,14 @@ export interface StateStore<T> {
 /** A small JSON file, `{format, version, data}`, written atomically. A damaged one is set aside with a warning. */
 export class StateFile<T> implements StateStore<T> {
   readonly path: string;
+  /** @internal */
+  readonly problemChanged = new Emitter();
   readonly #format: StateFormat<T>;
   readonly #warn: (message: string) => void;
   readonly #memory: Map<string, string> | undefined;
   #next: string | undefined;
   #writing: Promise<void> | undefined;
-  #failing = false;
+  #failed: { readonly text: string; readonly problem: string } | undefined;
   #protected = false;
 
   /** @param memory if given, the disk is only read, and saves go here by path. */
@@ -44,6 +47,11 @@ export class StateFile<T> implements StateStore<T> {
     this.path = path;
     this.#format = format;
     this.#warn = warn;
+  }
+
+  /** @internal Why the latest save failed. */
+  get problem(): string | undefined {
+    return this.#failed?.problem;
   }
 
   load(): T | undefined {
@@ -80,6 +88,15 @@ export class StateFile<T> implements StateStore<T> {
     await this.#writing;
   }
 
+  /** @internal As `settled`, but first tries a failed save again. */
+  async flush(): Promise<void> {
+    if (this.#failed && !this.#writing) {
+      this.#next = this.#failed.text;
+      this.#writing = this.#write();
+    }
+    await this.#writing;
+  }
+
   #read(): string {
     if (statSync(this.path).size > MAX_STATE_BYTES) throw new Error(`it is over ${MAX_STATE_BYTES} bytes`);
     return decodeText(readFileSync(this.path));
@@ -88,6 +105,7 @@ export class StateFile<T> implements StateStore<T> {
   async #write(): Promise<void> {
     for (let text = this.#next; text !== undefined; text = this.#next) {
       this.#next = undefined;
+      const wasFailing = this.#failed !== undefined;
       try {
         await mkdir(dirname(this.path), { recursive: true });
         if (Buffer.byteLength(text) > MAX_STATE_BYTES) throw new Error(`it would be over ${MAX_STATE_BYTES} bytes`);
@@ -95,11 +113,12 @@ export class StateFile<T> implements StateStore<T> {
         const values = text.match(/^ *[^ \]}\n]/gm)?.length ?? 0;
         if (values > MAX_STATE_VALUES) throw new Error(`it would have over ${MAX_STATE_VALUES} values`);
         await writeAtomically(this.path, text);
-        this.#failing = false;
+        this.#failed = undefined;
       } catch (error) {
-        if (!this.#failing) this.#warn(`Could not save ${this.path}: ${toError(error).message}`);
-        this.#failing = true;
+        this.#failed = { text, problem: `Could not save ${this.path}: ${toError(error).message}` };
+        if (!wasFailing) this.#warn(this.#failed.problem);
       }
+      if (wasFailing !== (this.#failed !== undefined)) this.problemChanged.emit();
     }
     this.#writing = undefined;
   }

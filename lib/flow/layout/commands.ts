@@ -1,6 +1,7 @@
 /** What a flow tells the layout. */
 import { badInput, SignalboxError, toError } from "../../core/errors";
-import { asWord, isBlank, isRecord, readOnOff, readText } from "../../core/values";
+import { asOnOff, asWord, isBlank, isRecord, readOnOff, readText } from "../../core/values";
+import { commander } from "../../layout/events/event";
 import type { Layout } from "../../layout/layout";
 import type { CommandOptions } from "../../layout/things/thing";
 import type { Setting, ThingReport } from "../../layout/values";
@@ -17,25 +18,35 @@ export interface Targets {
   readonly mode: "all" | "first";
   /** Seconds. */
   readonly wait: number;
+  /** With this, "on" switches the things on for so many seconds, and "off" does nothing. */
+  readonly seconds: number | undefined;
 }
 
 /** Carries out a message, and resolves with the id of a thing that it set, or with nothing if it asked for nothing. */
 export async function commandFromFlow(
   layout: Layout,
-  { things, mode, wait }: Targets,
+  { things, mode, wait, seconds }: Targets,
   msg: Message,
-  node: NodeInFlow,
+  node: NodeInFlow & { readonly id: string; readonly name: string },
 ): Promise<string | undefined> {
   const { payload } = msg;
   if (payload === null || (typeof payload === "string" && asWord(payload) === "moving")) return undefined;
   const ids = things.length > 0 ? things : [layout.find(nameIn(msg)).id];
-  const options = { check: node.check, found: isFound(msg), fromFlow: true, wait };
+  const options = { check: node.check, found: isFound(msg), fromFlow: true, wait, by: commander("flow", node) };
   if (mode === "first") {
     // Which of the routes an "off" should cancel cannot be told, and a detector sends one behind every train.
     const isRequest = asWord(payload) === "toggle" || readOnOff("payload", payload);
     return isRequest ? (await layout.setFirstFree(ids, options))?.id : undefined;
   }
-  const outcomes = await Promise.allSettled(ids.map((id) => setThing(layout, id, msg, options, node)));
+  if (seconds !== undefined && (options.found || asOnOff(payload) === false)) return undefined;
+  const carryOut = async (id: string): Promise<void> => {
+    if (seconds === undefined) return setThing(layout, id, msg, options, node);
+    // Any other message starts a pulse, such as an Inject node's timestamp. A light that dims takes its level.
+    const isLevel = layout.canDim(id) && typeof payload === "number" && payload > 0 && payload <= 100;
+    const on = { ...msg, payload: layout.valueFor(id, isLevel ? payload : true) };
+    return layout.pulses.give({ id }, seconds, () => setThing(layout, id, on, options, node));
+  };
+  const outcomes = await Promise.allSettled(ids.map(carryOut));
   const [first, ...more] = outcomes.flatMap((outcome) =>
     outcome.status === "rejected" ? [toError(outcome.reason)] : [],
   );

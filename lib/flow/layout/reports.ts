@@ -24,9 +24,14 @@ export interface ThingChoice {
 
 /** Sends the node a message for each report of the chosen things. */
 export function listenToThings(layout: Layout, { things, kind, send }: ThingChoice, node: NodeInFlow): Unsubscribe {
+  /** The value that each thing last rested at. */
+  const settled = new Map<string, Value>();
   const pass = (report: ThingReport): void => {
-    if ((kind !== "" && report.kind !== kind) || (send === "changes" && !report.isChange)) return;
-    const msg = toMessage(report);
+    if (kind !== "" && report.kind !== kind) return;
+    const previous = settled.get(report.id) ?? null;
+    if (isSettled(report.value)) settled.set(report.id, report.value);
+    if (send === "changes" && !report.isChange) return;
+    const msg = toMessage(report, previous);
     traceLoops(layout, report, msg, node);
     node.report(msg, () => describeThing(report));
   };
@@ -82,12 +87,13 @@ function trainInWords({ percent, direction }: TrainState): string {
 }
 
 /** How the loop guard knows a value, whether it is heard or sent. */
-export function subjectOf({ kind, name }: ThingReport, value: Value): string {
+export function subjectOf({ kind, name }: Pick<ThingReport, "kind" | "name">, value: Value): string {
   return `${kind}/${name} ${isTrainState(value) ? trainInWords(value) : String(value)}`;
 }
 
-function toMessage({ id, kind, name, value, cause, commanded, why }: ThingReport): Message {
-  return { topic: `${kind}/${name}`, payload: value, thing: { id, kind, name, cause, commanded, ...(why && { why }) } };
+function toMessage({ id, kind, name, value, cause, commanded, why }: ThingReport, previous: Value): Message {
+  const thing = { id, kind, name, cause, commanded, ...(why && { why }), ...(kind !== "locomotive" && { previous }) };
+  return { topic: `${kind}/${name}`, payload: value, thing };
 }
 
 function traceLoops(layout: Layout, report: ThingReport, msg: Message, { loops }: NodeInFlow): void {

@@ -1,4 +1,8 @@
 /** How text and lists are written so that a spreadsheet leaves them alone. The editor runs this file too. */
+import { printable } from "../../core/errors";
+
+/** Without it, Excel takes the file to be in an old code page. */
+export const BYTE_ORDER_MARK = "\uFEFF";
 
 /** Words that a spreadsheet turns into a date or a truth value, such as "May 5" and "true". */
 const LOOKS_LIKE_A_VALUE =
@@ -14,6 +18,11 @@ function needsApostrophe(text: string): boolean {
  */
 export function protect(text: string): string {
   return (needsApostrophe(text) ? "'" : "") + text.replace(/;(?=\s*['"=+@-])/g, ";'");
+}
+
+export function quoted(cell: string): string {
+  const text = printable(cell);
+  return /[",;|]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** Undoes `protect`. An apostrophe that it would not have added, as in 'Tis, is kept. */

@@ -1,16 +1,12 @@
 /** Writes a layout's things as a CSV file. The editor runs this file too. */
 import { connectionTitle } from "../../buses";
-import { printable } from "../../core/errors";
 import { asOnOff, isBlank, isRecord } from "../../core/values";
 import { KINDS } from "../kinds";
 import { identify, type Identity } from "../settings/read-things";
 import { nameKey } from "../settings/thing-names";
 import type { SavedThing } from "../settings/thing-settings";
-import { joinList, protect } from "./cells";
+import { BYTE_ORDER_MARK, joinList, protect, quoted } from "./cells";
 import { COLUMNS, HEADINGS, type Column, type RowKind } from "./columns";
-
-/** Without it, Excel takes the file to be in an old code page. */
-const BYTE_ORDER_MARK = "\uFEFF";
 
 type NameOf = (id: unknown) => string;
 
@@ -71,9 +67,4 @@ function cellOf({ setting: [outer, inner], type }: Column, saved: SavedThing, na
   // An object is written in the columns for its parts.
   if (isRecord(value)) return "";
   return protect(type === "text" || !Array.isArray(value) ? list.join(", ") : joinList(list.map(String)));
-}
-
-function quoted(cell: string): string {
-  const text = printable(cell);
-  return /[",;|]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

@@ -1,5 +1,6 @@
 /** Sets the way from one signal to another, over as many routes as lie between. */
 import { SignalboxError } from "../../core/errors";
+import type { Commander } from "../events/event";
 import type { Layout } from "../layout";
 import { refusal, type Obstacle } from "../refusal";
 import type { SignalPath } from "../settings/track-settings";
@@ -24,15 +25,19 @@ export interface WantedWay {
 }
 
 /** Nothing moves unless the whole way is free, and if one route then fails, the others are cancelled. */
-export async function setWay(layout: Layout, wanted: WantedWay): Promise<void> {
+export async function setWay(layout: Layout, wanted: WantedWay, by?: Commander): Promise<void> {
   const way = `from ${layout.get(wanted.from)?.name ?? wanted.from} to ${wanted.to}`;
   const chain = findChain(layout, wanted);
   if (!chain) throw new SignalboxError("not-found", `No route leads ${way}`);
-  if (chain.obstacle) throw refusal(`The route ${way} was not set`, chain.obstacle);
+  if (chain.obstacle) {
+    const error = refusal(`The route ${way} was not set`, chain.obstacle);
+    layout.events.refused(error, { thing: wanted.from, by });
+    throw error;
+  }
   const routes = chain.paths.flatMap(({ route }) => route ?? []);
   const unset = routes.filter((id) => layout.get(id)?.value !== true);
   try {
-    await Promise.all(chain.paths.flatMap(commandsFor).map(([id, value]) => layout.set(id, value)));
+    await Promise.all(chain.paths.flatMap(commandsFor).map(([id, value]) => layout.set(id, value, { by })));
   } catch (error) {
     await Promise.allSettled(unset.map((id) => layout.set(id, false)));
     throw error;

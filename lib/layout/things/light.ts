@@ -4,6 +4,7 @@ import type { Unsubscribe } from "../../core/emitter";
 import { toError } from "../../core/errors";
 import type { Cancel } from "../../core/timers";
 import type { BusReport } from "../driver";
+import { BY_BUS } from "../events/events";
 import { isToggle, readLevel } from "../read-value";
 import type { LightSettings } from "../settings/thing-settings";
 import type { Cause } from "../values";
@@ -85,7 +86,10 @@ export class Light extends BusThing<LightSettings> {
     if (report.type !== "value" || typeof report.value === "string") return;
     const level = report.value === null ? null : this.#flipped(report.value);
     const isByHand = !report.found && !this.#sending && level !== this.value;
-    if (isByHand && level !== null) this.#want(level);
+    if (isByHand && level !== null) {
+      this.#want(level);
+      this.layout.events.commanded(this.settings.id, level, BY_BUS);
+    }
     this.show(level, report.found ? "found" : (this.#sending?.cause ?? "changed"));
   }
 

@@ -1,6 +1,9 @@
 import type { FastClock } from "../../clock/fast-clock";
 import type { SignalboxError } from "../../core/errors";
 import type { Timers } from "../../core/timers";
+import type { Alarms } from "../events/alarms";
+import type { Commander } from "../events/event";
+import type { Events } from "../events/events";
 import type { Locks } from "../interlocking/locks";
 import type { LayoutMemory } from "../memory";
 import type { Obstacle } from "../refusal";
@@ -17,6 +20,8 @@ export interface CommandOptions {
   readonly found?: boolean | undefined;
   /** @internal A flow gave it, and not a person at a panel. A flow says its last word again at each start, marked `found`. */
   readonly fromFlow?: boolean | undefined;
+  /** Who gives the command. With it, the command and its refusal are told as events. */
+  readonly by?: Commander | undefined;
   /** How many seconds a refused route may wait its turn. */
   readonly wait?: number | undefined;
 }
@@ -28,6 +33,8 @@ export interface Surroundings {
   /** The things that a thing refers to may be replaced at any deploy, so it looks them up each time. */
   thing(id: string): Thing | undefined;
   readonly reports: Reports;
+  readonly events: Events;
+  readonly alarms: Alarms;
   readonly locks: Locks;
   readonly ramps: Ramps;
   readonly traffic: Traffic;

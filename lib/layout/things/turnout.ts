@@ -2,6 +2,8 @@ import type { Unsubscribe } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
 import type { Cancel } from "../../core/timers";
 import type { BusReport } from "../driver";
+import type { Commander } from "../events/event";
+import { BY_BUS } from "../events/events";
 import { isToggle, readPosition } from "../read-value";
 import { refusal, type Obstacle } from "../refusal";
 import type { FeedbackSensors, TurnoutSettings } from "../settings/thing-settings";
@@ -111,12 +113,17 @@ export class Turnout extends BusThing<TurnoutSettings> {
           report.value === "moving" || report.value === null ? report.value : this.#flipped(report.value);
         this.#hearFeedback(!report.found);
         return;
-      case "value":
+      case "value": {
+        const before = this.#taken;
         this.#taken = report.value === "thrown" || report.value === "closed" ? this.#flipped(report.value) : null;
         if (report.found || this.#taken === null) break;
         this.#isCommandOpen = false;
         if (this.#sending === 0) this.commanded = this.#taken;
+        // A decoder may repeat our own command as its report, so only a new position counts as another's command.
+        if (this.#sending === 0 && this.#taken !== before)
+          this.layout.events.commanded(this.settings.id, this.#taken, BY_BUS);
         this.#startTravel(this.#taken);
+      }
     }
     this.#update();
   }
@@ -136,10 +143,21 @@ export class Turnout extends BusThing<TurnoutSettings> {
     const timeUp = (): void => {
       const stuck = `${this.name} was ${to}, but its feedback does not say so: it may be stuck`;
       this.#endTravel(feedback && (() => new SignalboxError("timeout", stuck, { reason: "stuck" })));
+      if (feedback) this.#raiseStuck(to, stuck);
       this.#update();
     };
     const cancel = this.layout.timers.after(moveSeconds * 1000 + (feedback ? FEEDBACK_WAIT_MS : 0), timeUp);
     this.#travel = { to, cancel, waiting: [] };
+  }
+
+  #raiseStuck(to: Position, text: string): void {
+    const { id } = this.settings;
+    const run = async (by: Commander): Promise<void> => {
+      this.layout.events.commanded(id, to, by);
+      await this.layout.thing(id)?.set(to, {});
+    };
+    const action = { label: "Try again", run };
+    this.layout.alarms.raise(`stuck ${id}`, { reason: "stuck", text, thing: id, action, isNew: true });
   }
 
   /** The error is made only if someone waits, since its stack trace would slow every command. */
@@ -170,6 +188,8 @@ export class Turnout extends BusThing<TurnoutSettings> {
     const cause = isMoving || this.#hasMoved ? "changed" : "found";
     if (value !== "moving") this.#hasMoved = false;
     this.show(value, cause);
+    if (this.settings.feedback && value !== null && value === this.#taken)
+      this.layout.alarms.clear(`stuck ${this.settings.id}`, `${this.name} has arrived, and is ${this.#taken}`);
   }
 
   /** Where the blades are, by the best witness that the turnout has. */

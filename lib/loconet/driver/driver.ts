@@ -9,6 +9,7 @@ import { watchFeedback } from "../states/feedback";
 import { readLocoAddress, readLocoNetAddress, type LocoNetAddress, type SignalOutput } from "./address";
 import { CommandNews } from "./command-news";
 import { loconetCab } from "./cab";
+import { shortsOn } from "./shorts";
 import { SignalHead } from "./signal-head";
 
 type Report = Listener<BusReport>;
@@ -33,6 +34,7 @@ export function loconetDriver(bus: LocoNetBus): Driver {
           if (present) listener({ zone, address: locoAddress });
         }),
     },
+    shorts: shortsOn(bus),
     cab: (thing, listener) => loconetCab(bus, thing.id, readLocoAddress(thing), listener),
     watch(thing, listener) {
       let isClosed = false;

@@ -8,13 +8,20 @@ import type { FlowNode } from "../flow-node";
 import type { LayoutService } from "./fields";
 
 /** The layout, for a node that works with these things. Its status shows how they stand, or what is wrong with one. */
-export function useLayout(node: FlowNode, ref: ConfigRef<LayoutService>, things: readonly string[]): Layout {
+export function useLayout(
+  node: FlowNode,
+  ref: ConfigRef<LayoutService>,
+  things: readonly string[],
+  { showsValue = true } = {},
+): Layout {
   const service = node.use(ref);
   const { layout } = service;
-  const [only] = things.length === 1 ? things : [];
+  const [only] = things.length === 1 && showsValue ? things : [];
   const showOnly = (): void => node.show(() => describeNow(layout, only ?? ""));
   if (only === undefined) {
-    node.show(node.text(`layout.status.${things.length === 0 ? "ready" : "several"}`, { number: things.length }));
+    node.show(
+      node.text(`layout.status.${things.length === 0 || !showsValue ? "ready" : "several"}`, { number: things.length }),
+    );
   } else {
     showOnly();
     node.onClose(layout.watch(only, showOnly));

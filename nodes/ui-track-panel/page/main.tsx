@@ -1,6 +1,7 @@
 import { computed, nextTick, ref, shallowRef, watch, type VNode } from "vue";
 import { partnerOf } from "../../../lib/layout/plans/links";
 import type { Plan, Point } from "../../../lib/layout/plans/plan";
+import { useAlarmList } from "../../common/widget/page/alarm-list";
 import { Button, typedIn } from "../../common/widget/page/controls";
 import { definePage } from "../../common/widget/page/define-page";
 import type { PanelState } from "../feed";
@@ -38,6 +39,19 @@ export default definePage<PanelState>((page) => {
   );
   const showsNames = ref(true);
   const isSimulated = computed(() => page.state.isSimulated);
+  // These are components of their own, so that only they are drawn again for each new state.
+  const AlarmList = useAlarmList(page);
+  const AlarmMarks = (): VNode => {
+    const places = [...new Set(page.state.alarms.flatMap((alarm) => alarm.places))];
+    const targets = places.flatMap((id) => board.value?.placeOf(id) ?? []);
+    return (
+      <g>
+        {targets.map(({ at }) => (
+          <circle class="ring alarm" cx={at[0]} cy={at[1]} r="0.6" />
+        ))}
+      </g>
+    );
+  };
   const svg = shallowRef<SVGSVGElement>();
   const viewport = computed(() => svg.value && new Viewport(svg.value));
 
@@ -174,6 +188,7 @@ export default definePage<PanelState>((page) => {
           >
             <g>
               <Drawing board={shown} />
+              <AlarmMarks />
               <g>{rings(shown)}</g>
             </g>
           </svg>
@@ -184,6 +199,7 @@ export default definePage<PanelState>((page) => {
             </svg>
           )}
         </div>
+        <AlarmList />
         <div class="bar">
           {status()}
           <Button

@@ -78,6 +78,13 @@ export const SCENES = {
     }
   },
 
+  async "layout-event"(scene) {
+    const inputs = ["on", "text", "alarms"].map((send) => ({ id: send, layout: "railroad", send }));
+    const things = [{ id: "power", kind: "power", name: "Track", on: "loconet" }];
+    await scene.start([LOCONET, { ...LAYOUT, things }, LAYOUT_OUT, ...inputs]);
+    for (const payload of ["off", "on"]) await scene.send("out", { topic: "Track", payload });
+  },
+
   async "layout-condition"(scene) {
     const conditions = [{ thing: "t5", is: "thrown" }];
     await scene.start([LOCONET, LAYOUT, LAYOUT_OUT, { id: "thrown", name: "Lined", layout: "railroad", conditions }]);

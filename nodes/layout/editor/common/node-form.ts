@@ -96,6 +96,15 @@ export function thingsWidget(options: WidgetOptions = {}): CustomWidget {
   };
 }
 
+/** For a setting that holds the id of one thing, of one of these kinds. */
+export function oneThing(...kinds: ThingKind[]): CustomWidget {
+  return (cell, value, form) => {
+    const picks = idsIn(value).map((thing) => ({ thing }));
+    const picker = addPicker(cell, form, picks, { kinds: () => kinds, single: true });
+    return () => picker.picks[0]?.thing ?? "";
+  };
+}
+
 export function addPicker(cell: JQuery, form: Form, picks: readonly Pick[], options: WidgetOptions): ThingPicker {
   // The form's values cannot be read until all its widgets are made.
   let saved: Saved = form.node;

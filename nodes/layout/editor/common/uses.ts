@@ -13,7 +13,7 @@ import type { ConfigNode } from "../../../common/editor/config-nodes";
 import type { ListedThing, ThingList } from "./thing-list";
 
 /** The properties in which nodes list things, either as ids or as `{thing}`. */
-const THING_LISTS = ["things", "conditions", "until", "locomotive"];
+const THING_LISTS = ["things", "conditions", "until", "locomotive", "train", "thing"];
 
 export function idsIn(list: unknown): string[] {
   const items: unknown[] = Array.isArray(list) ? list : typeof list === "string" && list !== "" ? [list] : [];
