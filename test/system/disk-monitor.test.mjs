@@ -119,7 +119,9 @@ describe("the disk monitor in a browser", () => {
       await press("Insert disk");
       await drive(0).getByText("256 bytes of changes waiting").waitFor();
       assert.deepEqual(readFileSync(games), original);
-      await press("Commit");
+      await button(page, "Commit").dblclick({ delay: 60 });
+      await button(page, "Yes, commit").click({ trial: true });
+      assert.deepEqual(readFileSync(games), original);
       await snap(page, `${size}-commit`);
       await press("Yes, commit");
       await press("End overlay");
@@ -165,6 +167,14 @@ describe("the disk monitor in a browser", () => {
       await page.reload();
       await drive(1).getByText("14,400 read").waitFor();
       await inList("Errors", MARKUP);
+
+      // The second half of a double tap lands on the next drive's button, and does nothing.
+      await press("Eject drive 1");
+      await drive(1).waitFor({ state: "detached" });
+      await button(page, "Eject drive 2").dispatchEvent("click");
+      await press("Eject drive 0");
+      await drive(0).waitFor({ state: "detached" });
+      assert.equal(await drive(2).count(), 1);
       await assertTidy(page);
     });
   }

@@ -1,6 +1,7 @@
 import { defineComponent, ref, type VNode } from "vue";
 import { Button } from "../../common/widget/page/controls";
 import type { Page } from "../../common/widget/page/define-page";
+import { OnceButton } from "../../common/widget/page/once-button";
 import type { DriveView, MonitorState } from "../state";
 import { FileList } from "./file-list";
 import { size, unbroken } from "./words";
@@ -21,31 +22,23 @@ const QUESTIONS = {
 export const DriveCard = defineComponent(
   (props: Props) => {
     const showsFiles = ref(false);
-    const asking = ref<keyof typeof QUESTIONS>();
     const act = (name: string, more = {}): Promise<boolean> => {
-      asking.value = undefined;
       const { drive, file } = props.drive;
       return props.page.act(name, { server: props.server, drive, file, ...more });
     };
 
     function overlayBar({ changedBytes, readOnly }: DriveView): VNode {
-      const action = changedBytes > 0 ? asking.value : undefined;
       const waiting = changedBytes > 0 ? `${size(changedBytes)} of changes waiting` : "No changes so far";
-      let buttons = [
-        <Button text="Commit" onClick={() => (asking.value = "commit")} />,
-        <Button text="Discard" onClick={() => (asking.value = "discard")} />,
-      ];
-      if (action) {
-        buttons = [
-          <Button key="yes" look="danger" text={QUESTIONS[action].yes} onClick={() => act(action)} />,
-          <Button key="no" text="Cancel" onClick={() => (asking.value = undefined)} />,
-        ];
-      } else if (changedBytes === 0) {
-        buttons = [<Button text="End overlay" onClick={() => act("remount", { overlay: false, readOnly })} />];
-      }
+      const settle = (text: string, name: keyof typeof QUESTIONS): VNode => (
+        <OnceButton key={name} text={text} question={QUESTIONS[name]} action={() => act(name)} />
+      );
+      const buttons =
+        changedBytes > 0
+          ? [!readOnly && settle("Commit", "commit"), settle("Discard", "discard")]
+          : [<OnceButton text="End overlay" action={() => act("remount", { overlay: false, readOnly })} />];
       return (
         <div class="overlay">
-          <p class={{ small: changedBytes === 0 }}>{action ? QUESTIONS[action].text : waiting}</p>
+          <p class={{ small: changedBytes === 0 }}>{waiting}</p>
           {!props.page.readOnly && <div class="buttons">{buttons}</div>}
         </div>
       );
@@ -82,7 +75,7 @@ export const DriveCard = defineComponent(
                   onClick={() => act("remount", { overlay: true })}
                 />
               )}
-              {!page.readOnly && <Button icon="eject" label={`Eject drive ${drive}`} onClick={() => act("eject")} />}
+              {!page.readOnly && <OnceButton icon="eject" label={`Eject drive ${drive}`} action={() => act("eject")} />}
             </div>
           </div>
           {ready && overlay && overlayBar(disk)}

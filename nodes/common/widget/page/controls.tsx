@@ -5,18 +5,20 @@ export function Icon({ name }: { readonly name: string }): VNode {
   return <i class={`sb-icon mdi mdi-${name}`} aria-hidden="true" />;
 }
 
-interface ButtonProps {
+export interface ButtonProps {
   readonly text?: string;
   readonly icon?: string;
   /** The tooltip, and the name that a screen reader says. A button with no text needs one. */
   readonly label?: string;
   readonly look?: "plain" | "primary" | "danger";
   readonly disabled?: boolean;
+  /** It ignores taps for the moment, but keeps its look and the keyboard's focus. */
+  readonly isDeaf?: boolean;
   /** Without it the button submits its form. */
   readonly onClick?: () => unknown;
 }
 
-export function Button({ text, icon, label, look, disabled, onClick }: ButtonProps): VNode {
+export function Button({ text, icon, label, look, disabled, isDeaf, onClick }: ButtonProps): VNode {
   return (
     <button
       type={onClick ? "button" : "submit"}
@@ -24,6 +26,7 @@ export function Button({ text, icon, label, look, disabled, onClick }: ButtonPro
       title={label}
       aria-label={label}
       disabled={disabled}
+      aria-disabled={isDeaf || undefined}
       onClick={onClick}
     >
       {icon && <Icon name={icon} />}
