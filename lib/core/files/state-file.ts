@@ -1,8 +1,7 @@
 import { existsSync, readFileSync, renameSync, statSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { dirname } from "node:path";
-import { readJson } from "./json";
-import { runAtOnce } from "./steps";
+import { hasMoreValues, readJson } from "./json";
 import { writeAtomically } from "./write-atomically";
 import { Emitter } from "../emitter";
 import { printable, show, systemCode, toError } from "../errors";
@@ -56,7 +55,7 @@ export class StateFile<T> implements StateStore<T> {
 
   load(): T | undefined {
     try {
-      const saved = runAtOnce(readJson("it", this.#memory?.get(this.path) ?? this.#read(), MAX_STATE_VALUES));
+      const saved = readJson("it", this.#memory?.get(this.path) ?? this.#read(), MAX_STATE_VALUES);
       const { name, version } = this.#format;
       if (!isRecord(saved) || saved.format !== name) throw new Error(`it is not a ${name} file`);
       if (typeof saved.version !== "number" || saved.version > version) {
@@ -109,9 +108,8 @@ export class StateFile<T> implements StateStore<T> {
       try {
         await mkdir(dirname(this.path), { recursive: true });
         if (Buffer.byteLength(text) > MAX_STATE_BYTES) throw new Error(`it would be over ${MAX_STATE_BYTES} bytes`);
-        // Each value starts a line. What `load` would refuse must not replace a good file.
-        const values = text.match(/^ *[^ \]}\n]/gm)?.length ?? 0;
-        if (values > MAX_STATE_VALUES) throw new Error(`it would have over ${MAX_STATE_VALUES} values`);
+        // What `load` would refuse must not replace a good file.
+        if (hasMoreValues(text, MAX_STATE_VALUES)) throw new Error(`it would have over ${MAX_STATE_VALUES} values`);
         await writeAtomically(this.path, text);
         this.#failed = undefined;
       } catch (error) {

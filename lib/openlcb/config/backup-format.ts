@@ -106,7 +106,7 @@ export function* readBackup(input: unknown): Steps<ReadBackup> {
   if (isFile) checkFileSize("The backup", input.length, MAX_BACKUP_BYTES);
   const text = isFile ? yield* decodeTextInSteps(input) : "";
   if (isJmriBackup(text)) return { of: "jmri", settings: yield* readJmriBackup(text, MAX_BACKUP_VALUES) };
-  const backup = isFile ? yield* readJson("The backup", text, MAX_BACKUP_VALUES) : input;
+  const backup = isFile ? readJson("The backup", text, MAX_BACKUP_VALUES) : input;
   if (!isRecord(backup) || backup.format !== FORMAT) throw badBackup(`is not a ${FORMAT} file`);
   if (backup.version !== VERSION && backup.version !== String(VERSION)) {
     throw badBackup(`has version ${show(backup.version)}, and this release reads version ${VERSION}`);

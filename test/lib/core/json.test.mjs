@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { readJson } from "#lib/core/files/json";
-import { runAtOnce } from "#lib/core/files/steps";
 
-const read = (text, maxValues = 1e6) => runAtOnce(readJson("The file", text, maxValues));
+const read = (text, maxValues = 1e6) => readJson("The file", text, maxValues);
 
 describe("JSON files", () => {
   it("give what JSON.parse gives, however they are indented", () => {
@@ -34,9 +33,17 @@ describe("JSON files", () => {
     assert.deepEqual(Object.entries(read('{"__proto__": {"a": 1}}')), [["__proto__", { a: 1 }]]);
   });
 
-  it("are refused past their limits on values and depth", () => {
-    assert.deepEqual(read("[1, 2]", 3), [1, 2]);
+  it("are refused past their limit on values, whatever their strings hold", () => {
+    const count = (value) =>
+      Object.values(typeof value === "object" ? (value ?? {}) : {}).reduce((sum, one) => sum + count(one), 1);
+    const stringUnit = fc.constantFrom(...'[]{},:\\" a');
+    const exact = (value, indent) => {
+      const text = JSON.stringify([value], undefined, indent);
+      assert.deepEqual(read(text, count([value])), JSON.parse(text));
+      assert.throws(() => read(text, count(value)), { code: "limit" });
+    };
+    fc.assert(fc.property(fc.jsonValue({ stringUnit }), fc.constantFrom(0, 2), exact));
     assert.throws(() => read("[1, 2, 3]", 3), { code: "limit", message: /too many values: the limit is 3/ });
-    assert.throws(() => read("[".repeat(100_000)), { code: "limit", message: /100 levels/ });
+    for (const unit of ["[", '""']) assert.throws(() => read(unit.repeat(100_000), 1000), { code: "limit" });
   });
 });
