@@ -1,4 +1,4 @@
-import { SAXParser, type SAXOptions, type Tag } from "sax";
+import sax, { SAXParser, type SAXOptions, type Tag } from "sax";
 import { checkFileSize, printable, SignalboxError } from "./errors";
 import { STEP_SIZE, type Steps } from "./files/steps";
 import { decodeTextInSteps } from "./text";
@@ -11,6 +11,11 @@ const MAX_ENTITY_LENGTH = 200;
 const MAX_EXPANSION = 2_000_000;
 /** Without it the parser would also take HTML's entities. */
 const OPTIONS: SAXOptions & { strictEntities: true } = { strictEntities: true };
+/** The longest comment, name or attribute. The parser takes 32 bytes of memory for each letter that it gathers. */
+const MAX_PART_LENGTH = 1024 * 1024;
+const LONG_VALUE = 100;
+// The parser has this one setting for the whole process. It starts at 64 KiB.
+Object.assign(sax, { MAX_BUFFER_LENGTH: MAX_PART_LENGTH });
 
 export interface XmlElement {
   readonly name: string;
@@ -56,14 +61,14 @@ export function* readXml(
   let open: OpenElement | undefined;
   let depth = 0;
   let attributeCount = 0;
-  /** The earlier parts of those values in the current tag that are spread over several steps. */
-  const valueStarts = new Map<string, string>();
   const addText = (text: string): void => {
     if (open && open.text.length < maxText) open.text += text.slice(0, maxText - open.text.length);
   };
   const takeIndex = (): number => (open ? open.nextIndex++ : 0);
 
   parser.onerror = ({ message }): never => {
+    if (message.startsWith("Max buffer length"))
+      throw refuse(`has too long a comment, name or attribute: the limit is ${MAX_PART_LENGTH} characters`);
     throw malformed(printable(message.split("\n")[0] ?? "").slice(0, 200));
   };
   parser.ondoctype = (doctype): void => {
@@ -71,7 +76,9 @@ export function* readXml(
     if (!accepts.entities) throw refuse("declares entities, which are not accepted");
     declareEntities(parser, doctype, refuse);
   };
-  parser.onattribute = (): void => {
+  parser.onattribute = ({ name, value }): void => {
+    // A copy takes only one or two bytes a letter.
+    if (value.length > LONG_VALUE) (parser.tag as Tag).attributes[name] = structuredClone(value);
     if (++attributeCount > MAX_ATTRIBUTES)
       throw refuse(`has too many attributes in one element: the limit is ${MAX_ATTRIBUTES}`);
   };
@@ -79,8 +86,6 @@ export function* readXml(
     if (root) throw malformed("A second root element");
     if (++depth > MAX_DEPTH) throw refuse(`nests its elements too deeply: the limit is ${MAX_DEPTH} levels`);
     const { attributes } = tag as Tag;
-    for (const [name, start] of valueStarts) attributes[name] = start + (attributes[name] ?? "");
-    if (valueStarts.size > 0) valueStarts.clear();
     attributeCount = 0;
     open = { name: tag.name, attributes, parent: open, index: takeIndex(), children: [], text: "", nextIndex: 0 };
   };
@@ -101,10 +106,7 @@ export function* readXml(
   };
   const text = yield* decodeTextInSteps(input);
   for (let start = 0; start < text.length; start += STEP_SIZE) {
-    if (start > 0) {
-      emptyBuffers(parser as SAXParser & Buffers, valueStarts);
-      yield;
-    }
+    if (start > 0) yield;
     parser.write(text.slice(start, start + STEP_SIZE));
   }
   parser.close();
@@ -131,21 +133,6 @@ function declareEntities(parser: SAXParser, doctype: string, refuse: (problem: s
     };
     Object.defineProperty(parser.ENTITIES, name, { get, configurable: true });
   }
-}
-
-/** Where the parser gathers a comment or an attribute that it has not read to the end. */
-interface Buffers {
-  comment: string;
-  readonly attribName: string;
-  attribValue: string;
-}
-
-/** The parser refuses a comment or value of which it holds 64 KiB, so what it has gathered is taken from it. */
-function emptyBuffers(parser: Buffers, valueStarts: Map<string, string>): void {
-  const { attribName: name, attribValue: part } = parser;
-  // A string that was built a letter at a time takes 32 bytes a letter, and its copy only one or two.
-  if (part !== "") valueStarts.set(name, (valueStarts.get(name) ?? "") + structuredClone(part));
-  parser.comment = parser.attribValue = "";
 }
 
 export function elementsOf(parent: XmlElement | undefined, name: string): XmlElement[] {

@@ -72,8 +72,12 @@ export const LARGE_FILES = {
     read: async (file) => (await runInBackground(importNamesInSteps(file))).groups[0].entries.length,
     "one element of elements": [1, () => bean("", "<userName/>x<b/>", "")],
     "one text of escapes": [1, () => bean("<comment>", "&lt;", "</comment>")],
-    "one attribute": [1, () => bean('<b c="', "x", '"/>')],
-    "one comment": [1, () => bean("<!--", "-x", "-->")],
+    "one element of long attributes": [
+      1,
+      () => bean(`<b ${numbered(15, (n) => `c${n}="${"x".repeat(1_000_000)}"`, " ")}/>`, " ", ""),
+    ],
+    "one attribute": ["bad-file", () => bean('<b c="', "x", '"/>')],
+    "one comment": ["bad-file", () => bean("<!--", "-x", "-->")],
     "one CDATA section": [1, () => bean("<![CDATA[", "]x", "]]>")],
     "one element of attributes": ["bad-file", () => `<layout-config ${numbered(1_000_000, (n) => `a${n}=""`, " ")}/>`],
     "one element name": ["bad-file", () => bean("<", "x", "/>")],
@@ -149,6 +153,7 @@ export const LARGE_FILES = {
       () => `${BACKUP}${numbered(100_000, (n) => `"${"a".repeat(150)}${n}":{"bytes":"FF FF"}`, ",")}}}`,
     ],
     "empty objects": ["limit", () => filled(32 * MIB, `${BACKUP}"a":[`, "{},", "{}]}}")],
+    "one text of escapes": ["bad-file", () => filled(32 * MIB, `${BACKUP}"a":"`, "\\n", '"}')],
     "one text in a code page": [1, () => filled(32 * MIB, `${BACKUP}"a":"`, "abc\x80", '"}}')],
   },
   "state file": {

@@ -10,10 +10,17 @@ describe("XML files", () => {
     assert.deepEqual([root.attributes.b, root.text], ["A<", "x & y <z>"]);
   });
 
-  it("may hold a comment, a text or an attribute of any length", () => {
+  it("may hold a long comment, text or attribute", () => {
     const long = "x".repeat(200_000);
     const root = read(`<a b="${long}"><!--${long}-->${long}<![CDATA[${long}]]></a>`);
     assert.deepEqual([root.attributes.b.length, root.text.length], [200_000, 400_000]);
+  });
+
+  it("are refused for a comment or an attribute of over a million characters, but not for a text", () => {
+    const long = "x".repeat(1_100_000);
+    for (const text of [`<a b="${long}"/>`, `<a><!--${long}--></a>`])
+      assert.throws(() => read(text), { code: "bad-file", message: /too long a comment.* 1048576 characters/ });
+    assert.equal(read(`<a>${long}</a>`).text, long);
   });
 
   it("keep an attribute that is named like a part of JavaScript's objects as any other", () => {
