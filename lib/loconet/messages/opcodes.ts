@@ -2,6 +2,7 @@
 export const Opcode = {
   turnoutRequest: 0xb0,
   acknowledgement: 0xb4,
+  ack: 0xb4,
   slotRequest: 0xbb,
   turnoutQuery: 0xbc,
   acknowledgedTurnoutRequest: 0xbd,

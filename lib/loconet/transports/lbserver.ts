@@ -4,8 +4,7 @@ import { Deadline, systemTimers, type Timers } from "../../core/timers";
 import type { Channel } from "../../link/channel";
 import type { Link } from "../../link/link";
 import { lineReader, messageInLine } from "../lbserver/lines";
-import { decode } from "../messages/codec";
-import { Ack } from "../messages/opcodes";
+import { Ack, Opcode } from "../messages/opcodes";
 import { linkTransport, type Inbox, type LocoNetTransport } from "./transport";
 
 /** The server has a queue of its own, and is often on Wi-Fi. */
@@ -31,8 +30,7 @@ function speak(channel: Channel, inbox: Inbox, timers: Timers): (message: Uint8A
   const receive = (message: Uint8Array | undefined): void => {
     if (!message) return;
     // What follows a refusal is no second echo: JMRI really does send a refused request again.
-    const decoded = decode(message);
-    const isRefusal = decoded.kind === "ack" && decoded.code === Ack.refused;
+    const isRefusal = message[0] === Opcode.ack && message[2] === Ack.refused;
     echoed = isRefusal ? [] : echoed.filter(({ at }) => timers.now() - at < SECOND_ECHO_MS);
     const repeated = echoed.findIndex(({ bytes }) => Buffer.compare(bytes, message) === 0);
     if (unechoed && Buffer.compare(unechoed, message) === 0) {
