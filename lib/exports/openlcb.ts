@@ -34,7 +34,7 @@ export type { LocalNode, NodeOptions } from "../openlcb/node/local-node";
 export { announceHub, findHubs, type FoundHub } from "../openlcb/network/mdns";
 export type { Address, Message } from "../openlcb/messages/message";
 export { MESSAGE_KINDS } from "../openlcb/messages/table";
-export type { Question } from "../openlcb/node/requests";
+export type { Question } from "../openlcb/node/own-node";
 export { Mti } from "../openlcb/messages/mti";
 export type { Protocol } from "../openlcb/messages/protocols";
 export type { FrameTraffic } from "../openlcb/network/local-segment";

@@ -1,6 +1,6 @@
 import { idBytes, type EventId } from "../ids";
 import { Mti } from "../messages/mti";
-import type { LocalNode } from "../node/local-node";
+import type { OwnNode } from "../node/own-node";
 import type { Unsent } from "../node/sender";
 
 /** Few enough that a command never waits long behind them. */
@@ -11,11 +11,11 @@ const BATCH = 16;
  * it waits goes out once, and its MTI is chosen as it leaves, so the state that it gives is never stale.
  */
 export class Announcer {
-  readonly #node: LocalNode;
+  readonly #node: OwnNode;
   readonly #due = new Map<string, { readonly event: EventId; readonly mti: () => number | undefined }>();
   #inFlight = 0;
 
-  constructor(node: LocalNode) {
+  constructor(node: OwnNode) {
     this.#node = node;
   }
 

@@ -2,7 +2,7 @@ import { SignalboxError } from "../../core/errors";
 import { LINK_WAIT_MS, linkDownError } from "../../link/link";
 import type { Cancel } from "../../core/timers";
 import type { EventId } from "../ids";
-import type { LocalNode } from "../node/local-node";
+import type { OwnNode } from "../node/own-node";
 import type { Sender, SendOptions, Unsent } from "../node/sender";
 import { eventThatClears } from "./well-known";
 
@@ -57,7 +57,7 @@ class Outcome {
 
 /** Sends one node's events by the rules of their class: stop, move or level. */
 export class EventCommands {
-  readonly #node: LocalNode;
+  readonly #node: OwnNode;
   readonly #sender: Sender;
   readonly #announcement: (event: EventId) => readonly Unsent[];
   /** Each of a thing's events leads to its entry. */
@@ -65,7 +65,7 @@ export class EventCommands {
   readonly #moves = new Set<{ readonly event: EventId; overtaken: boolean }>();
 
   /** @param announcement gives what must be written just before the event. */
-  constructor(node: LocalNode, sender: Sender, announcement: (event: EventId) => readonly Unsent[]) {
+  constructor(node: OwnNode, sender: Sender, announcement: (event: EventId) => readonly Unsent[]) {
     this.#node = node;
     this.#sender = sender;
     this.#announcement = announcement;

@@ -8,7 +8,7 @@ import { blockMask, blocksOf, eventFromNumber, type EventRange } from "./event-r
 import { EventStates } from "./event-states";
 import { EVENT_ID_BYTES, eventIdAt, idBytes, type EventId, type NodeId } from "../ids";
 import { checkSendable, type Message } from "../messages/message";
-import type { LocalNode } from "../node/local-node";
+import type { OwnNode } from "../node/own-node";
 import { Mti } from "../messages/mti";
 import { isRoutedAutomatically } from "./well-known";
 
@@ -53,7 +53,7 @@ const MAX_UNREGISTERED_EVENTS = 4096;
 export class Events {
   /** @internal */
   readonly commands: EventCommands;
-  readonly #node: LocalNode;
+  readonly #node: OwnNode;
   readonly #announcer: Announcer;
   readonly #entries = new Set<Entry>();
   readonly #index = { producer: new EventIndex<Entry>(), consumer: new EventIndex<Entry>() };
@@ -66,7 +66,7 @@ export class Events {
   /** Producers that have not been announced since the node initialized. */
   readonly #unannounced = new Set<Entry>();
 
-  constructor(node: LocalNode) {
+  constructor(node: OwnNode) {
     this.#node = node;
     this.#announcer = new Announcer(node);
     this.commands = new EventCommands(node, node.sender, (event) => this.#advertise(event));

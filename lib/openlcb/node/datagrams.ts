@@ -3,7 +3,7 @@ import type { Unsubscribe } from "../../core/emitter";
 import { isTemporary, RejectedError, Rejection } from "../messages/error-codes";
 import type { NodeId } from "../ids";
 import { checkSendable, describeAddress, wordAt, wordBytes, type Address, type Message } from "../messages/message";
-import type { LocalNode } from "./local-node";
+import type { OwnNode } from "./own-node";
 import { isInitialized, Mti } from "../messages/mti";
 import { PeerQueues } from "./peer-queues";
 import type { SendOptions } from "./sender";
@@ -58,12 +58,12 @@ function acceptanceOf(flags: number): Acceptance {
 
 /** One node's datagrams, in both directions. */
 export class Datagrams {
-  readonly #node: LocalNode;
+  readonly #node: OwnNode;
   readonly #handlers = new Set<{ readonly type: number | "any"; readonly handler: DatagramHandler }>();
   readonly #queues = new PeerQueues("datagrams to one node", { perPeer: MAX_WAITING_DATAGRAMS });
   readonly #pauses = new Set<() => void>();
 
-  constructor(node: LocalNode) {
+  constructor(node: OwnNode) {
     this.#node = node;
     node.on(Mti.datagram, (message) => this.#receive(message));
   }

@@ -1,7 +1,7 @@
 import { Emitter, KeyedEmitter, type Listener, type Subscribable, type Unsubscribe } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
 import type { Timers } from "../../core/timers";
-import { linkDownError, type HasLinkState, type LinkState } from "../../link/link";
+import { linkDownError, type LinkState } from "../../link/link";
 import { AliasClaim } from "../can/alias-claim";
 import { NO_DATA } from "../can/frame";
 import type { Priority } from "../can/send-queue";
@@ -17,8 +17,9 @@ import { BLANK_SNIP, decodeSnip, encodeSnip, type Snip } from "../messages/snip"
 import type { Directory } from "../network/directory";
 import type { LocalSegment } from "../network/local-segment";
 import { Datagrams } from "./datagrams";
+import type { OwnNode, Question } from "./own-node";
 import { PeerQueues } from "./peer-queues";
-import { Requests, type Question } from "./requests";
+import { Requests } from "./requests";
 import { Sender, type SendOptions } from "./sender";
 
 export interface NodeOptions {
@@ -40,7 +41,7 @@ const ANSWERS = new Set<number>([
 const MAX_WAITING_REQUESTS = 1000;
 
 /** One LCC node of our own. It sends, listens and answers as every node must, and services add the rest. */
-export class LocalNode implements HasLinkState {
+export class LocalNode implements OwnNode {
   readonly id: NodeId;
   readonly segment: LocalSegment;
   readonly timers: Timers;

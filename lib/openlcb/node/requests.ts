@@ -2,33 +2,21 @@ import { toError } from "../../core/errors";
 import { Replies, type Expectation } from "../../core/replies";
 import { idBytes, type NodeId } from "../ids";
 import { RejectedError } from "../messages/error-codes";
-import { describeAddress, wordAt, type Address, type Message } from "../messages/message";
+import { describeAddress, wordAt, type Message } from "../messages/message";
 import { CAN_MTI_MASK, Mti } from "../messages/mti";
 import type { LocalSegment } from "../network/local-segment";
-import type { LocalNode } from "./local-node";
-import type { SendOptions } from "./sender";
+import type { OwnNode, Question } from "./own-node";
 
 /** The shortest wait that the standard allows for an answer. */
 export const REPLY_TIMEOUT_MS = 3000;
 
-export interface Question<R> extends SendOptions {
-  readonly to: Address;
-  readonly mti: number;
-  readonly data?: Uint8Array;
-  /** Names the request in errors: "the datagram". */
-  readonly what: string;
-  /** Sees each message from that node. Returns the result, or `undefined` to go on waiting, or throws. */
-  readonly match: (message: Message) => R | undefined;
-  readonly timeoutMs?: number | undefined;
-}
-
 /** Pairs the questions that one of our nodes asks with their answers. Offer it each message that the node gets. */
 export class Requests extends Replies<Message> {
-  readonly #node: LocalNode;
+  readonly #node: OwnNode;
   readonly #segment: LocalSegment;
   readonly #searches = new Map<NodeId, Promise<number>>();
 
-  constructor(node: LocalNode, segment: LocalSegment) {
+  constructor(node: OwnNode, segment: LocalSegment) {
     super(segment.timers);
     this.#node = node;
     this.#segment = segment;
@@ -36,7 +24,7 @@ export class Requests extends Replies<Message> {
 
   async ask<R>({ to, mti, data, what, match, check, timeoutMs = REPLY_TIMEOUT_MS }: Question<R>): Promise<R> {
     const alias = await this.#node.aliasOf(to);
-    const id = typeof to === "string" ? to : this.#node.directory.idOf(alias);
+    const id = typeof to === "string" ? to : this.#segment.directory.idOf(alias);
     const who = `Node ${describeAddress(id ?? alias)}`;
     return this.#sendAndWait(() => this.#node.send(mti, data, alias, { check }), {
       match(message) {

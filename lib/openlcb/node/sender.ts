@@ -1,10 +1,9 @@
 import { SignalboxError } from "../../core/errors";
-import { linkDownError, whenUp } from "../../link/link";
+import { linkDownError, whenUp, type HasLinkState } from "../../link/link";
 import type { AliasClaim } from "../can/alias-claim";
 import { messageFrames, type CanFrame } from "../can/frame";
 import type { Priority } from "../can/send-queue";
 import type { LocalSegment } from "../network/local-segment";
-import type { LocalNode } from "./local-node";
 
 const MAX_WAITING_FOR_LINK = 1024;
 
@@ -28,12 +27,12 @@ interface QueueOptions {
 
 /** Turns one node's messages into frames under its alias, and puts them in the queue for the wire. */
 export class Sender {
-  readonly #node: LocalNode;
+  readonly #node: HasLinkState;
   readonly #segment: LocalSegment;
   readonly #claim: AliasClaim;
   #waiting = 0;
 
-  constructor(node: LocalNode, segment: LocalSegment, claim: AliasClaim) {
+  constructor(node: HasLinkState, segment: LocalSegment, claim: AliasClaim) {
     this.#node = node;
     this.#segment = segment;
     this.#claim = claim;
@@ -41,7 +40,7 @@ export class Sender {
 
   /** Resolves when a command can go out, or fails after 5 s. */
   ready(): Promise<void> {
-    return this.limitWaiting(() => whenUp(this.#node, this.#node.timers));
+    return this.limitWaiting(() => whenUp(this.#node, this.#segment.timers));
   }
 
   /** Counts a message that cannot be queued yet, and refuses it if there are too many. */
