@@ -2,6 +2,7 @@
 import { build, transform } from "esbuild";
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, sep } from "node:path";
+import { runInNewContext } from "node:vm";
 import { readJson, ROOT } from "./project.mjs";
 
 const NODES = join(ROOT, "nodes");
@@ -31,7 +32,11 @@ export async function buildEditor(target) {
   const editors = matching(/^[^/]+\/editor\.ts$/).sort((a, b) => paletteRank(a) - paletteRank(b));
   const types = editors.map((file) => file.split("/")[0]);
   const templates = types.map((type) => `<script type="text/html" data-template-name="${type}"></script>`);
-  const { script, sources } = await bundle([...editors, ...matching(/\/editor\/(.+\/)?main\.ts$/)], types);
+  const definitions = await definitionsIn(editors);
+  const { script, sources } = await bundle(
+    [...editors, ...matching(/\/editor\/(.+\/)?main\.ts$/)],
+    types.map((type) => registration(type, definitions.get(type))),
+  );
   const style = await transform(
     matching(/\.css$/)
       .map(read)
@@ -52,23 +57,40 @@ export async function buildEditor(target) {
  * literal name and an object of literal values that spreads nothing. So that object states what the library draws, and
  * inherits the rest of the definition.
  */
-function registration(type) {
-  const source = read(`${type}/editor.ts`);
-  const family = source.includes("defineLayoutEditor(") ? "layout" : /\bfamily: "(\w+)"/.exec(source)[1];
-  const ports = (side) => Number(new RegExp(`\\b${side}: (\\d+)`).exec(source)?.[1] ?? 0);
+function registration(type, { family, inputs, outputs }) {
   const drawn =
-    family === "config"
-      ? { category: "config" }
-      : { color: COLOURS[family], icon: `${type}.svg`, inputs: ports("inputs"), outputs: ports("outputs") };
+    family === undefined ? { category: "config" } : { color: COLOURS[family], icon: `${type}.svg`, inputs, outputs };
   const literals = Object.entries(drawn).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
   return `RED.nodes.registerType("${type}", { ${literals.join(", ")}, __proto__: definitions.get("${type}") });`;
 }
 
-async function bundle(entries, types) {
+/** Runs the nodes' editor scripts to learn what they define. In place of Node-RED and the page, they get a dummy. */
+async function definitionsIn(editors) {
+  const { script } = await bundle(editors, ["report(definitions);"]);
+  const dummy = new Proxy(function () {}, {
+    get: (_, key) => (key === Symbol.toPrimitive ? () => "" : dummy),
+    apply: () => dummy,
+  });
+  let definitions;
+  const report = (defined) => (definitions = defined);
+  runInNewContext(script, {
+    report,
+    RED: dummy,
+    $: dummy,
+    document: dummy,
+    window: dummy,
+    structuredClone,
+    TextDecoder,
+    TextEncoder,
+  });
+  return definitions;
+}
+
+async function bundle(entries, statements) {
   const lines = [
     'import { definitions } from "./common/editor/define-editor";',
     ...entries.map((file) => `import "./${file}";`),
-    ...types.map(registration),
+    ...statements,
   ];
   const { outputFiles, metafile } = await build({
     stdin: { contents: lines.join("\n"), resolveDir: NODES },

@@ -5,7 +5,6 @@ import { translate, translateFirst } from "./strings";
 import { addSerialPortPicker } from "./serial-port-picker";
 import { fieldText, formTemplate } from "./template";
 
-/** `scripts/build-editor.mjs` reads `family`, `inputs` and `outputs` from the source, so write them as plain values. */
 export interface EditorDefinition extends FormRules {
   /** The palette section, which also gives the colour. */
   readonly family: "loconet" | "openlcb" | "clock" | "disk" | "layout" | "config";
@@ -29,11 +28,11 @@ export function openFormOf(id: string): Form | undefined {
 }
 
 /** What Node-RED is told of each type. `scripts/build-editor.mjs` registers it, with its colour, icon and ports. */
-export const definitions = new Map<string, object>();
+export const definitions = new Map<string, Saved & { readonly defaults: Record<string, object> }>();
 
 /** Defines a node type, with a form made from its fields. Its icon is `icons/<type>.svg`. */
 export function defineEditor(type: string, definition: EditorDefinition): void {
-  const { family, outputs = 0 } = definition;
+  const { family, inputs = 0, outputs = 0 } = definition;
   const isConfig = family === "config";
   const isOnLayout = family === "loconet" || family === "openlcb";
   const rules: FormRules = { ...definition, fields: { ...definition.fields, name: text() } };
@@ -45,6 +44,9 @@ export function defineEditor(type: string, definition: EditorDefinition): void {
   const onCanvas = isConfig
     ? { hasUsers: !definition.worksAlone }
     : {
+        family,
+        inputs,
+        outputs,
         align: outputs === 0 ? "right" : "left",
         outputLabels: (index: number) => translateFirst([`${type}.outputs.${index + 1}`]),
       };
@@ -86,8 +88,8 @@ export function defineEditor(type: string, definition: EditorDefinition): void {
   });
 }
 
-function defaults(type: string, rules: FormRules): Record<string, unknown> {
-  const entries = Object.entries(rules.fields).map(([name, field]): [string, unknown] => {
+function defaults(type: string, rules: FormRules): Record<string, object> {
+  const entries = Object.entries(rules.fields).map(([name, field]): [string, object] => {
     const { widget } = field;
     const label = fieldText(type, name, field, "label");
     // Node-RED shows the text that a validator returns only if the function declares two parameters.
