@@ -6,8 +6,7 @@ import { LoopGuard } from "../lib/flow/loops/guard";
 import { EventLog } from "../lib/log/event-log";
 import type { NodeDefinition } from "./common/define-node";
 import { Deploys } from "./common/deploys";
-import type { Host } from "./common/host";
-import { Keeper } from "./common/keeper";
+import { Keeper, type KeepingHost } from "./common/keeper";
 import { runNode } from "./common/run-node";
 import { addEndpoints } from "./endpoints";
 import { Services } from "./common/services";
@@ -19,7 +18,7 @@ export default function register(RED: NodeAPI, timers: Timers = systemTimers): v
   const userFolder = RED.settings.userDir ?? process.cwd();
   const eventLog = new EventLog(join(userFolder, "signalbox", "log"), { timers, readOnly });
   eventLog.problemChanged.on(() => eventLog.problem && RED.log.warn(eventLog.problem));
-  const host: Host = {
+  const host: KeepingHost = {
     RED,
     timers,
     services: new Services(),

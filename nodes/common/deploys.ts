@@ -2,14 +2,7 @@ import type { Node, NodeAPI } from "node-red";
 import { isDeepStrictEqual } from "node:util";
 import { Emitter } from "../../lib/core/emitter";
 import type { Saved } from "./fields";
-
-/** Node-RED makes a new one of these for each deploy, and passes the running one again when it shuts down. */
-interface FlowConfig {
-  readonly flows: readonly Saved[];
-}
-
-/** Inside a subflow, `_alias` is the node's id in the flow file. `_path` is the ids of its tab, subflows and itself. */
-type PlacedNode = Node & { readonly _alias?: string; readonly _path?: string };
+import { idInFlowFile, watchDeploys, type FlowConfig } from "./node-red";
 
 /** Tells a deploy from a shutdown, and what the deploy will do to a node that is closing. */
 export class Deploys {
@@ -19,25 +12,27 @@ export class Deploys {
   readonly stopping = new Emitter();
   /** Every node of the new flows has been made, or the flows could not start. */
   readonly finished = new Emitter();
+  readonly #RED: NodeAPI;
   #current: FlowConfig | undefined;
   /** The flows that the deploy under way replaces. */
   #replaced: FlowConfig | undefined;
 
-  constructor({ events }: NodeAPI) {
-    events.on("flows:starting", ({ config }: { config: FlowConfig }) => {
-      this.#current = config;
-      this.starting.emit();
-    });
-    events.on("flows:stopping", ({ config }: { config: FlowConfig }) => {
-      this.#replaced = config === this.#current ? undefined : this.#current;
-      this.#current = config;
-      this.stopping.emit();
-    });
-    // Unlike `flows:started`, this also comes when the new flows cannot start, as with an unknown node type.
-    events.on("runtime-event", ({ id }: { id: string }) => {
-      if (id !== "runtime-deploy") return;
-      this.#replaced = undefined;
-      this.finished.emit();
+  constructor(RED: NodeAPI) {
+    this.#RED = RED;
+    watchDeploys(RED, {
+      starting: (config) => {
+        this.#current = config;
+        this.starting.emit();
+      },
+      stopping: (config) => {
+        this.#replaced = config === this.#current ? undefined : this.#current;
+        this.#current = config;
+        this.stopping.emit();
+      },
+      finished: () => {
+        this.#replaced = undefined;
+        this.finished.emit();
+      },
     });
   }
 
@@ -51,13 +46,15 @@ export class Deploys {
   }
 
   /** Those of the named properties that the deploy changes in this node, or `undefined` if the node will not run again. */
-  changesTo(node: PlacedNode, properties: readonly string[]): Saved | undefined {
+  changesTo(node: Node, properties: readonly string[]): Saved | undefined {
     const find = (config: FlowConfig | undefined, id: unknown): Saved | undefined =>
       config?.flows.find((each) => each.id === id);
-    const before = find(this.#replaced, node._alias ?? node.id);
+    const before = find(this.#replaced, idInFlowFile(node));
     const after = find(this.#current, before?.id);
     if (!before || !after) return undefined;
-    const places = [after.id, after.z, ...(node._path?.split("/") ?? [])].filter((id) => id && id !== "global");
+    // The ids of its tab, the subflows around it, and itself.
+    const path = String(this.#RED.util.evaluateNodeProperty("NR_NODE_PATH", "env", node, {})).split("/");
+    const places = [after.id, after.z, ...path].filter((id) => id && id !== "global");
     const willRun = (place: Saved | undefined): boolean => !!place && !place.d && !place.disabled;
     if (!places.every((id) => willRun(find(this.#current, id)))) return undefined;
     const changed = properties.filter((key) => !isDeepStrictEqual(before[key], after[key]));

@@ -7,10 +7,10 @@ import type { LoopGuard } from "../../lib/flow/loops/guard";
 import type { Message } from "../../lib/flow/message";
 import type { HasLinkState } from "../../lib/link/link";
 import type { ConfigRef, Fields, Saved } from "./fields";
-import type { Host } from "./host";
-import type { Holder, Part } from "./keeper";
+import type { Holder, KeepingHost, Part } from "./keeper";
+import { isWired } from "./node-red";
 import { Owner } from "./owner";
-import type { Provided } from "./services";
+import type { Provided, ServiceUser } from "./services";
 import { Status } from "./status";
 
 /** How long a node's cleanups may take in all. It leaves time to free a port within 2 seconds of a deploy. */
@@ -25,7 +25,9 @@ export type InputHandler = (msg: Message) => unknown;
 
 /** One run of a Node-RED node, from its start to its close: status, input, output, services and kept parts. */
 export class FlowNode extends Owner {
+  declare readonly host: KeepingHost;
   readonly #node: Node;
+  readonly #asUser: ServiceUser = { stop: () => this.#stop(), close: () => this.close() };
   readonly #holder: Holder;
   readonly #status: Status;
   /** Each service that it has asked for by id, and what it found. */
@@ -34,16 +36,16 @@ export class FlowNode extends Owner {
   readonly #closing = new AbortController();
   readonly #timeUp = new AbortController();
   readonly #warned = new Set<string>();
-  #offer: { readonly users: Set<FlowNode>; readonly withdraw: Unsubscribe } | undefined;
+  #offer: { readonly users: Set<ServiceUser>; readonly withdraw: Unsubscribe } | undefined;
   #handler: InputHandler | undefined;
-  #stopping: Promise<FlowNode[]> | undefined;
+  #stopping: Promise<ServiceUser[]> | undefined;
   #closed: Promise<void> | undefined;
   #isClosed = false;
   #hasLoggedCut = false;
   /** Messages held back at the start, since Node-RED silently drops one that is sent to a node it has not made yet. */
   #early: [Message, number][] | undefined = [];
 
-  constructor(host: Host, node: Node, saved: object) {
+  constructor(host: KeepingHost, node: Node, saved: object) {
     super(host, node.id, node);
     this.#node = node;
     this.#holder = { node: this, redNode: node, saved: saved as Saved };
@@ -98,7 +100,7 @@ export class FlowNode extends Owner {
   use<Service>(ref: ConfigRef<Service>): Service {
     const provided = this.host.services.get(ref.id);
     this.#wanted.set(ref.id, provided);
-    provided?.users.add(this);
+    provided?.users.add(this.#asUser);
     if (provided?.type !== ref.type) {
       throw new SignalboxError("not-found", `Its ${ref.type} is missing or disabled: choose one in the form`);
     }
@@ -135,7 +137,7 @@ export class FlowNode extends Owner {
   /** Offers a service to other nodes until this one begins to close. */
   provide(outcome: Pick<Provided, "service" | "error">): void {
     const { id, name } = this;
-    const users = new Set<FlowNode>();
+    const users = new Set<ServiceUser>();
     this.#offer = { users, withdraw: this.host.services.add({ id, name, type: this.#node.type, users, ...outcome }) };
   }
 
@@ -159,7 +161,7 @@ export class FlowNode extends Owner {
 
   /** Lets a busy node skip building a message that would go nowhere. Outputs count from 0. */
   isWired(output = 0): boolean {
-    return ((this.#node as Node & { wires?: string[][] }).wires?.[output]?.length ?? 0) > 0;
+    return isWired(this.#node, output);
   }
 
   send(msg: Message, output = 0): void {
@@ -268,21 +270,21 @@ export class FlowNode extends Owner {
   }
 
   /** The first half of closing, after which the node needs no service any more. Gives the users that it has stopped. */
-  #stop(): Promise<FlowNode[]> {
+  #stop(): Promise<ServiceUser[]> {
     return (this.#stopping ??= this.#stopUsersAndCleanUp());
   }
 
-  async #stopUsersAndCleanUp(): Promise<FlowNode[]> {
+  async #stopUsersAndCleanUp(): Promise<ServiceUser[]> {
     this.#closing.abort();
     this.#offer?.withdraw();
     const users = [...(this.#offer?.users ?? [])];
-    await Promise.all(users.map((user) => user.#stop()));
+    await Promise.all(users.map((user) => user.stop()));
     const timeUp = new Promise((resolve) => this.timeUp.addEventListener("abort", resolve));
     const cancel = this.timers.after(CLOSE_LIMIT_MS, () => this.#timeUp.abort());
     await this.cleanUp(timeUp);
     cancel();
     this.#timeUp.abort();
-    for (const provided of this.#wanted.values()) provided?.users.delete(this);
+    for (const provided of this.#wanted.values()) provided?.users.delete(this.#asUser);
     return users;
   }
 }

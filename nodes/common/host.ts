@@ -4,8 +4,13 @@ import type { ClockSenders } from "../../lib/flow/clock";
 import type { LoopGuard } from "../../lib/flow/loops/guard";
 import type { EventLog } from "../../lib/log/event-log";
 import type { Deploys } from "./deploys";
-import type { Keeper } from "./keeper";
 import type { Services } from "./services";
+
+/** Keeps a new link from opening while an old one may still hold its port. */
+export interface PortKeeper {
+  noteClosing(closing: Promise<void>): Promise<void>;
+  whenPortsAreFree(action: () => unknown): Promise<void>;
+}
 
 /** What all the nodes of one running Node-RED share. */
 export interface Host {
@@ -15,7 +20,7 @@ export interface Host {
   readonly loops: LoopGuard;
   readonly clockSenders: ClockSenders;
   readonly deploys: Deploys;
-  readonly keeper: Keeper;
+  readonly keeper: PortKeeper;
   /** What happened on every layout and every disk. Nodes add to it through `Owner.eventLog`. */
   readonly eventLog: EventLog;
   /** Node-RED's user folder, which relative paths in settings start from. */

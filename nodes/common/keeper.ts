@@ -1,18 +1,27 @@
 import type { Node } from "node-red";
 import { isDeepStrictEqual } from "node:util";
 import { once } from "../../lib/core/emitter";
+import type { Message } from "../../lib/flow/message";
 import type { Deploys } from "./deploys";
 import { readSettings, type Fields, type Saved, type Settings } from "./fields";
-import type { FlowNode, Message } from "./flow-node";
+import type { Host, PortKeeper } from "./host";
 import { Owner } from "./owner";
 
 const MAX_HELD_MESSAGES = 1000;
+
+type Send = (msg: Message, output?: number) => void;
+
+/** The host as a running node gets it, with the whole keeper. */
+export type KeepingHost = Host & { readonly keeper: Keeper };
 
 /** A part of a node that outlives a deploy, such as its link. See `FlowNode.keep`. */
 export interface Part<F extends Fields, T extends object> {
   /** Tells the parts of one node apart. */
   readonly name: string;
-  /** The settings that the part is made from. A change to one of them closes it and makes a new one. */
+  /**
+   * The settings that the part is made from. A change to one of them closes it and makes a new one. A field that its
+   * `when` hides is not compared, since saving a form can fill it in, and that must not drop a link.
+   */
   readonly fields: F;
   /** What it uses of other kept parts, such as a connection's bus. It closes before any of those does. */
   readonly on?: readonly object[];
@@ -22,12 +31,12 @@ export interface Part<F extends Fields, T extends object> {
    * Makes the part. It must not use the node, which will be replaced: `owner` has timers, a log and `onClose`, and
    * `send` goes out of whichever node holds the part, or waits for the next one.
    */
-  make(owner: Owner, settings: Settings<F>, send: FlowNode["send"]): T;
+  make(owner: Owner, settings: Settings<F>, send: Send): T;
 }
 
 /** The node that holds a part: ours, Node-RED's, and the properties that it started with. */
 export interface Holder {
-  readonly node: FlowNode;
+  readonly node: Owner & { readonly send: Send };
   readonly redNode: Node;
   readonly saved: Saved;
 }
@@ -44,7 +53,7 @@ interface Kept extends Pick<Part<Fields, object>, "name" | "fields" | "restarts"
 }
 
 /** Holds the kept parts of all nodes, and hands each from the node that a deploy closes to the one that it makes. */
-export class Keeper {
+export class Keeper implements PortKeeper {
   readonly #deploys: Deploys;
   readonly #parts = new Set<Kept>();
   readonly #closing = new Set<Promise<void>>();

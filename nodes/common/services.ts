@@ -1,6 +1,11 @@
 import { Emitter, type Unsubscribe } from "../../lib/core/emitter";
 import type { SignalboxError } from "../../lib/core/errors";
-import type { FlowNode } from "./flow-node";
+
+/** A running node that uses a service. Once it has stopped, it needs the service no more. */
+export interface ServiceUser {
+  stop(): Promise<unknown>;
+  close(): Promise<void>;
+}
 
 /** What one deployed node, such as a connection, offers to other nodes and to the editor's endpoints. */
 export interface Provided {
@@ -11,7 +16,7 @@ export interface Provided {
   readonly service?: unknown;
   readonly error?: SignalboxError;
   /** The running nodes that use it. It stops them before it closes, so that a throttle can still stop its train. */
-  readonly users: Set<FlowNode>;
+  readonly users: Set<ServiceUser>;
 }
 
 /** The services of all deployed nodes, by node id. */

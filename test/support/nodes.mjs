@@ -149,6 +149,7 @@ export async function loadFlow(
       _: translate,
       settings: { userDir, ...settings },
       events,
+      version: () => require("node-red/package.json").version,
       hooks: require("@node-red/util").hooks,
       nodes: { ...RED.nodes, createNode },
     };

@@ -43,7 +43,7 @@ export class FakeDashboard {
     const methods = {
       register: ({ id }, _config, hooks) => this.widgets.set(id, hooks),
       deregister: ({ id }) => this.widgets.delete(id),
-      getBase: () => ({ emit }),
+      getBase: () => ({ emit, uiShared: {} }),
     };
     RED.nodes.registerType("ui-group", function (config) {
       RED.nodes.createNode(this, config);

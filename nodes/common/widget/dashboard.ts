@@ -7,6 +7,7 @@ import { isRecord } from "../../../lib/core/values";
 import type { Message } from "../../../lib/flow/message";
 import type { Saved } from "../fields";
 import type { FlowNode } from "../flow-node";
+import { installedVersion } from "../node-red";
 import { eventName, type NodeEvent } from "./protocol";
 import { GROUP_TYPE, type WidgetSettings } from "./settings";
 
@@ -95,14 +96,17 @@ export function watchPage(node: FlowNode, page: string, closed: () => void): Uns
 }
 
 function findGroup(node: FlowNode, id: string): Group {
-  const group = node.host.RED.nodes.getNode(id) as unknown as Group | null;
-  if (group?.type === GROUP_TYPE) return group;
-  const problem = isDashboardInstalled(node) ? "noGroup" : "noDashboard";
-  throw new SignalboxError("not-found", node.text(`widget.problems.${problem}`));
+  const { RED } = node.host;
+  const group = RED.nodes.getNode(id) as unknown as Group | null;
+  const missing = group?.type === GROUP_TYPE && missingFrom(group);
+  if (group && missing === undefined) return group;
+  const version = installedVersion(RED, DASHBOARD);
+  if (missing)
+    throw new SignalboxError("refused", node.text("widget.problems.unsupported", { version: version ?? "", missing }));
+  throw new SignalboxError("not-found", node.text(`widget.problems.${version ? "noGroup" : "noDashboard"}`));
 }
 
-function isDashboardInstalled(node: FlowNode): boolean {
-  const settings = node.host.RED.settings as { available?(): boolean; get?(name: string): unknown };
-  const modules = settings.available?.() ? settings.get?.("nodes") : undefined;
-  return isRecord(modules) && DASHBOARD in modules;
+function missingFrom(group: Group): string | undefined {
+  const method = ["register", "deregister", "getBase"].find((name) => !(name in group));
+  return method ?? ["emit", "uiShared"].find((name) => !(name in group.getBase()));
 }
