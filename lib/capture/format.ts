@@ -8,21 +8,15 @@ import { printable, show, SignalboxError } from "../core/errors";
 import { ITEM_SIZE, Work, type Steps } from "../core/files/steps";
 import { decodeText, decodeTextInSteps, splitLines } from "../core/text";
 import { busOfLog, readLogLines } from "./logs";
+import type { CapturedMessage } from "./message";
+
+export type { CapturedMessage };
 
 const CAPTURE_VERSION = 1;
 export const MAX_CAPTURE_BYTES = 16 * 1024 * 1024;
 /** No heading or message is this long, without its comment. */
 const MAX_LINE_LENGTH = 2000;
 const MAGIC = "signalbox-capture";
-
-export interface CapturedMessage {
-  /** Since the recording began. */
-  readonly ms: number;
-  /** Sent by the connection that recorded it. */
-  readonly own: boolean;
-  /** Hex bytes on LocoNet (`B2 09 50 14`), a GridConnect frame on LCC. */
-  readonly wire: string;
-}
 
 export interface Capture {
   readonly bus: BusName;

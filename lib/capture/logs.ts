@@ -6,7 +6,7 @@
 import { show, SignalboxError } from "../core/errors";
 import { splitLines } from "../core/text";
 import type { BusKind } from "../names/entry";
-import type { CapturedMessage } from "./format";
+import type { CapturedMessage } from "./message";
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 /** Between the messages of a log that was made without times. */

@@ -1,16 +1,41 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { dirname, join, posix, relative } from "node:path";
 import { readProjectFile } from "#support/catalogue";
 import { PROJECT } from "#support/folders";
 
 const MAX_FILES_IN_A_FOLDER = 12;
+/** Folders whose files still import each other in a circle. */
+const WITH_CIRCLES = ["lib/layout/"];
 
 /** The files below a folder, as paths from the project's root with forward slashes. */
 function filesIn(folder) {
   return readdirSync(join(PROJECT, folder), { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile() && !entry.name.startsWith("."))
     .map((entry) => relative(PROJECT, join(entry.parentPath, entry.name)).replaceAll("\\", "/"));
+}
+
+/** Each source file, with the source files that it imports, even if only for their types. */
+function importsBySource() {
+  const sources = new Set([...filesIn("lib"), ...filesIn("nodes")].filter((file) => /\.tsx?$/.test(file)));
+  const importsOf = (file) =>
+    [...readProjectFile(file).matchAll(/^(?:import|export)\b[^;"]*"(\.[^"]*)";/gm)]
+      .flatMap(([, path]) => [".ts", ".tsx", "/index.ts"].map((ending) => posix.join(dirname(file), path) + ending))
+      .filter((imported) => sources.has(imported));
+  return new Map([...sources].map((file) => [file, importsOf(file)]));
+}
+
+/** At least one circle, as a list of its files, from each group of files that lead back to each other. */
+function circlesIn(imports) {
+  const [circles, seen] = [[], new Set()];
+  function visit(file, path) {
+    if (path.includes(file)) circles.push([...path.slice(path.indexOf(file)), file]);
+    if (seen.has(file)) return;
+    seen.add(file);
+    for (const imported of imports.get(file)) visit(imported, [...path, file]);
+  }
+  for (const file of imports.keys()) visit(file, []);
+  return circles;
 }
 
 describe("the shape of the tree", () => {
@@ -22,6 +47,15 @@ describe("the shape of the tree", () => {
       [...counts].filter(([, count]) => count > MAX_FILES_IN_A_FOLDER),
       [],
     );
+  });
+
+  it("has no files that import each other in a circle", () => {
+    const imports = importsBySource();
+    const isKnown = (circle) => WITH_CIRCLES.some((folder) => circle.every((file) => file.startsWith(folder)));
+    const found = () => circlesIn(imports).filter((circle) => !isKnown(circle));
+    assert.deepEqual(found(), [], "Move what both need to a third file, or declare an interface for it");
+    imports.get("lib/core/errors.ts").push("lib/core/xml.ts");
+    assert.notDeepEqual(found(), [], "A planted circle is found");
   });
 
   it("names _msgid only in lib/flow", () => {

@@ -1,6 +1,6 @@
 import { Emitter } from "../../core/emitter";
-import type { Cancel } from "../../core/timers";
-import type { LocoNetBus } from "../bus/bus";
+import type { Cancel, Timers } from "../../core/timers";
+import type { HasLinkState } from "../../link/link";
 import type { MessageInput } from "../messages/table";
 import type { KnownStates } from "./known-states";
 
@@ -11,9 +11,16 @@ const MAX_UNANSWERED = 3;
 /** A question that is lost is not sent again, which would hold up commands. */
 const QUESTION = { priority: "background", retries: 0 } as const;
 
+/** What a survey uses of the bus that owns it. */
+interface AskedBus extends HasLinkState {
+  readonly timers: Timers;
+  send(question: MessageInput, options: typeof QUESTION): Promise<void>;
+  acknowledged(question: MessageInput, options: typeof QUESTION): Promise<number>;
+}
+
 /** Asks the layout how things stand. Asking moves nothing, and the answers reach the bus's listeners. */
 export class Survey {
-  readonly #bus: LocoNetBus;
+  readonly #bus: AskedBus;
   /** The lists of turnouts that listeners want to know, even if they have never been heard of. */
   readonly #wanted = new Set<{ readonly addresses: readonly number[] }>();
   readonly #turnoutsToAsk = new Set<number>();
@@ -23,7 +30,7 @@ export class Survey {
   /** The next step of an interrogation. There is one until the last answer has had its time. */
   #cancelNext: Cancel | undefined;
 
-  constructor(bus: LocoNetBus, known: KnownStates) {
+  constructor(bus: AskedBus, known: KnownStates) {
     this.#bus = bus;
     this.#known = known;
   }
@@ -61,7 +68,7 @@ export class Survey {
 
   /** The bus is about to forget its turnouts, so they are asked for when the link returns. */
   rememberTurnouts(): void {
-    for (const { message } of this.#bus.known.all("turnout")) this.#turnoutsToAsk.add(message.address);
+    for (const { message } of this.#known.all("turnout")) this.#turnoutsToAsk.add(message.address);
   }
 
   /** Turnouts do not report by themselves as sensors do, so those that are not known have to be asked for. */
@@ -107,13 +114,13 @@ export class Survey {
     let unanswered = 0;
     for (const address of this.#turnoutsToAsk) {
       if (bus.state.phase !== "up" || unanswered >= MAX_UNANSWERED) break;
-      if (!bus.known.get("turnout", address)) {
+      if (!this.#known.get("turnout", address)) {
         await bus.acknowledged({ kind: "turnoutQuery", address }, QUESTION).catch(() => undefined);
-        unanswered = bus.known.get("turnout", address) ? 0 : unanswered + 1;
+        unanswered = this.#known.get("turnout", address) ? 0 : unanswered + 1;
       }
       // One that got no answer goes to the back of the line.
       this.#turnoutsToAsk.delete(address);
-      if (!bus.known.get("turnout", address)) this.#turnoutsToAsk.add(address);
+      if (!this.#known.get("turnout", address)) this.#turnoutsToAsk.add(address);
     }
     this.#askingTurnouts = undefined;
   }
