@@ -38,7 +38,11 @@ describe("while a file of a megabyte is read, the layout is served", () => {
       async () => (await loadLocoNetImage("", { payload: `${"\r".repeat(MEGABYTE)}#\n${firmware}` }, "")).product,
       0x74,
     ],
-    ["a backup", () => new RemoteConfiguration().restore(`[${'"0123456",'.repeat(MEGABYTE / 10)}0]`), "bad-file"],
+    [
+      "a backup",
+      () => new RemoteConfiguration().restore(Buffer.from(`[${'"0123456",'.repeat(MEGABYTE / 10)}0]`)),
+      "bad-file",
+    ],
   ]) {
     it(`between the steps of ${kind}`, async () => {
       const { outcome, turns } = await watchEventLoop(read);
