@@ -1,6 +1,5 @@
 // The track panel in Chromium with its CPU slowed four times: a plan of 350 turnouts against one of 2.
 import { setTimeout } from "node:timers/promises";
-import { workOut } from "#lib/layout/plans/work-out";
 import { closeBrowsers, openPage } from "#support/browser";
 import { example } from "#support/node-red";
 import { passingLoop } from "#support/plans";
@@ -30,8 +29,7 @@ export function stations(count) {
     })),
   );
   const plans = [{ id: "oval", name: "Stations", pieces }];
-  let ids = 0;
-  return { things: workOut(things, plans, () => `route${ids++}`).things, plans };
+  return { things, plans };
 }
 
 /** Runs in the page. Notes when Dashboard starts the widget, and when the first frame with the plan is done. */

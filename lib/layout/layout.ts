@@ -15,10 +15,11 @@ import { Route } from "./interlocking/route";
 import { RouteRequests } from "./interlocking/route-requests";
 import { Signal } from "./interlocking/signal";
 import { LayoutMemory, type LayoutState } from "./memory";
+import { derive, type Derived } from "./plans/derive";
 import { readPlans, type Plan } from "./plans/plan";
 import type { Obstacle } from "./refusal";
 import { Reports } from "./reports";
-import { checkLayoutVersion, problemOf, readThings, type ThingEntry } from "./settings/read-things";
+import { checkLayoutVersion, problemOf, readThingList, readThings, type ThingEntry } from "./settings/read-things";
 import { Rereader } from "./settings/rereader";
 import { NameIndex } from "./settings/thing-names";
 import { readThing, type ThingSettings } from "./settings/thing-settings";
@@ -50,7 +51,7 @@ export interface LayoutOptions {
 export interface LayoutSettings {
   /** The list of things, as the `layout` node saves it. */
   readonly things: unknown;
-  /** The drawings of the track, as the `layout` node saves them. */
+  /** The drawings of the track, as the `layout` node saves them. Routes, paths and guards follow from them. */
   readonly plans?: unknown;
   readonly version?: unknown;
   /** By the names that things give in `on`. An error in a driver's place says why it is not there. */
@@ -91,6 +92,7 @@ export class Layout {
   #names: NameIndex | undefined;
   #problems: ThingProblem[] = [];
   #plans: readonly Plan[] = [];
+  #derived: Derived | undefined;
   #clock: FastClock | undefined;
   #stopFollowing: Unsubscribe[] = [];
 
@@ -175,8 +177,9 @@ export class Layout {
    */
   configure({ things, plans, version, drivers = {}, clock }: LayoutSettings): void {
     checkLayoutVersion(version);
-    const entries = readThings(things, (row) => this.#thingReader.read(row));
     const drawings = this.#planReader.read(plans);
+    this.#derived = derive(readThingList(things), drawings.plans, this.#derived);
+    const entries = readThings(this.#derived.things, (row) => this.#thingReader.read(row));
     this.#thingReader.finish();
     this.#planReader.finish();
     this.#plans = drawings.plans;

@@ -1,7 +1,7 @@
 import { keepApart, onArrival } from "../common/editor/copies";
 import { defineEditor } from "../common/editor/define-editor";
 import { keepLaterSettings } from "./editor/later-settings";
-import { draftWidget, prepareLayoutForm } from "./editor/layout-form";
+import { draftWidget, prepareLayoutForm, versionWidget } from "./editor/layout-form";
 import { simulatedTrainsWidget } from "./editor/simulated-trains";
 import { fields } from "./settings";
 
@@ -9,7 +9,12 @@ defineEditor("layout", {
   family: "config",
   fields,
   worksAlone: true,
-  widgets: { things: draftWidget("things"), plans: draftWidget("plans"), simulatedTrains: simulatedTrainsWidget },
+  widgets: {
+    version: versionWidget,
+    things: draftWidget("things"),
+    plans: draftWidget("plans"),
+    simulatedTrains: simulatedTrainsWidget,
+  },
   prepare: prepareLayoutForm,
 });
 

@@ -2,7 +2,7 @@ import { connectionTitle } from "../../lib/buses";
 import { badInput } from "../../lib/core/errors";
 import { isRecord, unlessBlank } from "../../lib/core/values";
 import { readOptionalId } from "../../lib/layout/settings/ids";
-import { checkLayoutVersion, LAYOUT_VERSION, readThingList } from "../../lib/layout/settings/read-things";
+import { checkLayoutVersion, readThingList } from "../../lib/layout/settings/read-things";
 import type { TrainStart } from "../../lib/simulator/plan/simulation";
 import type { BusConnection, LocoNetConnection } from "../common/bus/services";
 import { configNode, custom, flag, optional, type ConfigRef, type Field } from "../common/fields";
@@ -41,7 +41,7 @@ export const simulationFields = {
 
 export const fields = {
   // It comes first, so that a later release's layout is refused for its version and not for what this one misreads.
-  version: custom((_what, value) => checkLayoutVersion(value), LAYOUT_VERSION),
+  version: custom((_what, value) => checkLayoutVersion(value), 1),
   ...connectionFields,
   clock: optional(clockField),
   things: custom((_what, value) => readThingList(value), []),

@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { workOut } from "#lib/layout/plans/work-out";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { cableTo } from "#support/cables";
 import { loadFlow } from "#support/nodes";
@@ -26,8 +25,7 @@ function railroad() {
     ...(thing.kind === "signal" && SIGNAL),
     ...MORE[thing.id],
   }));
-  let ids = 0;
-  return { things: workOut(wired, plans, () => `route${++ids}`).things, plans };
+  return { things: wired, plans };
 }
 
 async function simulating(connection, more = {}) {

@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { workOut } from "#lib/layout/plans/work-out";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { cableTo } from "#support/cables";
 import { loadFlow } from "#support/nodes";
@@ -31,8 +30,7 @@ async function onRailroad(nodes, things = [{ ...loco(3), functions: { 2: "Horn" 
 /** The passing loop, simulated with no bus. Its railcar starts in West. */
 async function onPlan(more) {
   const { things, plans } = passingLoop();
-  let ids = 0;
-  const all = workOut([...things, { id: "e3", kind: "locomotive", name: "Railcar" }], plans, () => `r${++ids}`).things;
+  const all = [...things, { id: "e3", kind: "locomotive", name: "Railcar" }];
   const simulatedTrains = [{ block: "west", locomotive: "e3" }];
   const whole = [
     { id: "railroad", type: "layout", things: all, plans, simulate: true, simulatedTrains },

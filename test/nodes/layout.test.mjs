@@ -210,8 +210,8 @@ describe("the layout's nodes", () => {
   });
 
   it("refuse a layout that a later release saved", async () => {
-    const { flow } = await onRailroad([output("out", ["t5"])], { layout: { version: 2, things: { new: "shape" } } });
-    await assert.rejects(flow.send("out", { payload: true }), /version 2.*update Signalbox/);
+    const { flow } = await onRailroad([output("out", ["t5"])], { layout: { version: 3, things: { new: "shape" } } });
+    await assert.rejects(flow.send("out", { payload: true }), /version 3.*update Signalbox/);
   });
 
   it("give each train its own staging track, and let the third wait its turn", async () => {

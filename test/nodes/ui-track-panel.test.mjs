@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { workOut } from "#lib/layout/plans/work-out";
 import { loadFlow } from "#support/nodes";
 import { passingLoop, piece } from "#support/plans";
 import { VirtualTimers } from "#support/virtual-timers";
@@ -7,10 +6,9 @@ import { FakeDashboard } from "#support/widgets";
 
 function station() {
   const { things, plans } = passingLoop();
-  let ids = 0;
   const others = [{ id: "inn", kind: "light", name: "Inn" }];
   plans[0].pieces.push(...["main", "east"].map((thing, x) => piece("button", [x, 5], { thing })));
-  return { things: [...workOut(things, plans, () => `route${ids++}`).things, ...others], plans };
+  return { things: [...things, ...others], plans };
 }
 
 async function showPanel(settings, railroad = station(), others = []) {
@@ -110,8 +108,9 @@ describe("the track panel widget", () => {
 
   it("cancels the first route of a way when the second cannot be set with it", async () => {
     const railroad = station();
-    const second = railroad.things.find(({ name }) => name === "Main east to East");
-    second.blocks = ["main", ...second.blocks];
+    const stretch = { turnouts: { t2: "closed" }, blocks: ["main", "eastOs", "east"] };
+    railroad.things.push({ id: "second", kind: "route", name: "Second", ...stretch });
+    railroad.things.find(({ id }) => id === "mainEast").paths = [{ ...stretch, route: "second" }];
     const { ask, where } = await showPanel({}, railroad);
     await assert.rejects(ask("route", { from: "westHome", to: "east" }), /Main is locked by West home to Main east/);
     assert.deepEqual(await where(({ lockedBy }) => lockedBy), []);

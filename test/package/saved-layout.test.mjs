@@ -16,7 +16,8 @@ import { mergeThings } from "#lib/layout/csv/merge";
 import { readThingsFile } from "#lib/layout/csv/read-file";
 import { faultsOf } from "#lib/layout/plans/faults";
 import { PIECE_TYPES, readPlans } from "#lib/layout/plans/plan";
-import { workOut } from "#lib/layout/plans/work-out";
+import { readThing } from "#lib/layout/settings/thing-settings";
+import { derive } from "#lib/layout/plans/derive";
 import { SIGNAL_OUTPUTS } from "#lib/layout/settings/track-settings";
 import { THING_KINDS } from "#lib/layout/values";
 import { MqttDriver } from "#lib/mqtt/driver";
@@ -106,7 +107,10 @@ describe("version 1 of a saved layout", () => {
     const { plans } = readPlans(SAVED.plans);
     assert.deepEqual(plans, SAVED.plans);
     assert.deepEqual(faultsOf(plans, SAVED.things), []);
-    assert.deepEqual(workOut(SAVED.things, plans, () => "new").things, SAVED.things);
+    const { things, saved } = derive(SAVED.things, plans);
+    const meaning = (row) => ({ ...readThing(row), saved: undefined, from: undefined, to: undefined });
+    assert.deepEqual(things.slice(0, SAVED.things.length).map(meaning), SAVED.things.map(meaning));
+    assert.doesNotMatch(JSON.stringify(saved), /workedOut/);
   });
 
   it("comes back whole from its spreadsheet", () => {

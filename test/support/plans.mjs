@@ -6,7 +6,7 @@ export const piece = (type, numbers, more) => ({ type, points: pairs(numbers), .
 const named = (kind, names) => Object.entries(names).map(([id, name]) => ({ id, kind, name }));
 
 /**
- * A single line with a passing loop and a buffer at each end. Its things are virtual, and nothing is worked out yet.
+ * A single line with a passing loop and a buffer at each end. Its things are virtual, and nothing is chosen.
  *
  *                       ┌── loop ──┐
  *     ├── west ── westOs ── main ── eastOs ── east ──┤
@@ -36,4 +36,20 @@ export function passingLoop() {
     piece("signal", [7, 1, 6, 1], { thing: "loopWest" }),
   ];
   return { things, plans: [{ id: "plan", name: "Station", pieces }] };
+}
+
+/** The passing loop with the crossover `x` drawn in, which leads from the main line up into the loop, going east. */
+export function withCrossover({ things, plans: [plan] }) {
+  const pieces = plan.pieces.toSpliced(
+    3,
+    2,
+    piece("track", [7, 2, 9, 2], { block: "main" }),
+    piece("turnout", [9, 2, 11, 2, 10.5, 1.5, 10, 2], { block: "main", turnout: "x" }),
+    piece("track", [11, 2, 13, 2], { block: "main" }),
+    piece("track", [7, 1, 10, 1], { block: "loop" }),
+    piece("turnout", [12, 1, 10, 1, 10.5, 1.5, 11, 1], { block: "loop", turnout: "x" }),
+    piece("track", [12, 1, 13, 1], { block: "loop" }),
+  );
+  const crossover = { id: "x", kind: "turnout", name: "Crossover" };
+  return { things: [...things.filter(({ id }) => id !== "x"), crossover], plans: [{ ...plan, pieces }] };
 }

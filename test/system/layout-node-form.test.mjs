@@ -164,7 +164,7 @@ describe("the layout's own form", () => {
       ...Array.from({ length: 4996 }, (_, n) => ({ id: `s${n}`, kind: "sensor", name: `Block ${n}` })),
     ];
     const plans = [{ id: "p", name: "Yard", pieces: [{ type: "button", points: [[0, 0]], thing: "a" }] }];
-    const later = { id: "later", type: "layout", version: 2, things: { new: "shape" }, plans: [7], dccex: "bus" };
+    const later = { id: "later", type: "layout", version: 3, things: { new: "shape" }, plans: [7], dccex: "bus" };
     const { page, setting, lines, choose, saved, report } = await open([
       { id: "club", type: "layout", things, plans, turntables: [{ roads: 7 }] },
       { id: "out", type: "layout-out", name: MARKUP, layout: "club", things: ["a"], wires: [] },
@@ -223,7 +223,7 @@ describe("the layout's own form", () => {
 
     const before = await saved("later");
     await openForm(page, "later");
-    assert.match(await page.innerText(".signalbox-form"), /has version 2.*update Signalbox/);
+    assert.match(await page.innerText(".signalbox-form"), /has version 3.*update Signalbox/);
     assert.equal(await page.locator(".signalbox-form :is(input, select, button):visible").count(), 0);
     await saveForm(page);
     assert.deepEqual(await saved("later"), before);

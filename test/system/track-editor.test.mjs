@@ -1,18 +1,21 @@
 import assert from "node:assert/strict";
+import { Layout } from "#lib/layout/layout";
+import { derive } from "#lib/layout/plans/derive";
 import { openEditor, openPage, saveForm } from "#support/browser";
 import { exported, learn, pick, press, shot } from "#support/layout-forms";
 import { startStation } from "#support/layout-editor";
 import { example, startNodeRed } from "#support/node-red";
-import { passingLoop } from "#support/plans";
+import { passingLoop, piece } from "#support/plans";
 import { openTrackEditor } from "#support/track-editor";
 import { until } from "#support/until";
 import { PHONE, snap } from "#support/widgets";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
+const FINISHED = "No loose ends, and every piece is tied.";
 const savedLayout = async (page) => (await exported(page)).find(({ type }) => type === "layout");
 
 describe("the track editor", () => {
-  it("draws a passing loop with a crossover from nothing, works it out, and runs a train by two taps", async () => {
+  it("draws a passing loop with a crossover from nothing, and runs a train by two taps", async () => {
     const blank = { layout: { loconet: "", things: [], plans: [] }, "ui-track-panel": { plan: "" } };
     const red = await startNodeRed(example("Dashboard - control panel", blank));
     const page = await openEditor(red);
@@ -36,20 +39,16 @@ describe("the track editor", () => {
     await pick(editor.setting("signal"), "West home");
     await shot(page, "plan-3-tying");
     await press(page, "Tie the rest to new things");
-    assert.deepEqual(await editor.faults(), ["No loose ends, and every piece is tied."]);
+    assert.deepEqual(await editor.faults(), [FINISHED, "Routes that follow from the plans: 10"]);
     await shot(page, "plan-4-tied");
     if (process.env.SCREENSHOT) await page.locator(".signalbox-plans").screenshot({ path: process.env.SCREENSHOT });
 
-    await press(page, "Work out routes and signals");
-    await shot(page, "plan-5-review");
-    assert.equal(await page.locator('.signalbox-review-line[data-change="added"]').count(), 10);
-    await press(page, "Apply");
-    await press(page, "Work out routes and signals");
-    await page.waitForSelector('.signalbox-hint:has-text("There is nothing to change")');
     await page.locator(".signalbox-plans").getByLabel("Simulate this layout").check();
     await saveForm(page);
 
-    const { things } = await savedLayout(page);
+    const saved = await savedLayout(page);
+    const { things } = derive(saved.things, saved.plans);
+    assert.deepEqual([saved.version, saved.things.filter(({ kind }) => kind === "route")], [2, []]);
     const nameOf = (id) => things.find((thing) => thing.id === id).name;
     const settings = ({ turnouts }) => Object.entries(turnouts).map(([id, position]) => `${nameOf(id)} ${position}`);
     assert.deepEqual(things.filter(({ name }) => name.startsWith("West home to")).map(settings), [
@@ -88,22 +87,18 @@ describe("the track editor", () => {
 
     await editor.drag(10, 1);
     await page.keyboard.press("Delete");
-    assert.deepEqual(await editor.faults(), ["Loose ends: 2"]);
+    assert.equal((await editor.faults())[0], "Loose ends: 2");
     await page.keyboard.press("Control+z");
     await editor.drag(6, 2, 4, 2);
     await editor.drag(5, 1, 5, 0);
     await page.waitForSelector('.signalbox-leg[d="M5,0L13,1"]', { state: "attached" });
-    assert.deepEqual(await editor.faults(), ["No loose ends, and every piece is tied."]);
+    assert.equal((await editor.faults())[0], FINISHED);
     for (const keys of ["Control+z", "Control+z", "Control+y", "Control+z"]) await page.keyboard.press(keys);
     await editor.drag(10, 2);
     await editor.setting("block").getByRole("button", { name: "Take off this list" }).click();
     await learn(page, () => [false, true, false].forEach((active) => station.setSensor(19, active)));
     await page.keyboard.type(`${MARKUP}\n`);
     await page.waitForSelector(`.signalbox-sheet text:text-is("${MARKUP}")`);
-
-    await press(page, "Work out routes and signals");
-    await page.locator(".signalbox-review").getByText("Virtual blocks: 5.").waitFor();
-    await press(page, "Back");
 
     const origin = await editor.onScreen(0, 0);
     await page.mouse.move(origin.x, origin.y);
@@ -140,6 +135,111 @@ describe("the track editor", () => {
       ],
     });
     assert.deepEqual(page.problems, []);
+  });
+
+  it("lets routes and signals follow a crossover that is put in later, and names first what an edit breaks", async () => {
+    const { things, plans } = passingLoop();
+    plans[0].pieces.push(piece("button", [3, 4], { thing: "westHome-to-mainEast" }));
+    things.find(({ id }) => id === "eastHome").paths = [{ turnouts: { t2: "closed" }, blocks: ["main"], slow: true }];
+    const heads = [257, 258].map((address) => ({ id: `h${address}`, name: `Head ${address}`, address }));
+    things.push(...heads.map((head) => ({ ...head, kind: "signal", on: "loconet", output: "se8c" })));
+    const red = await startNodeRed([
+      { id: "tab", type: "tab", label: "Station" },
+      { id: "bus", type: "loconet-connection", transport: "simulator" },
+      { id: "club", type: "layout", loconet: "bus", things, plans },
+      {
+        id: "out",
+        z: "tab",
+        type: "layout-out",
+        name: "Main line",
+        layout: "club",
+        things: ["westHome-to-mainEast"],
+        x: 200,
+        y: 80,
+      },
+    ]);
+    const page = await openEditor(red);
+    const editor = await openTrackEditor(page, "club");
+    // Node-RED takes a click on another tab, soon after the last, as a double click.
+    const tab = (name) =>
+      until(async () => {
+        await page.locator(".red-ui-tray").getByRole("link", { name }).click();
+        return page.locator(".signalbox-tabs .active", { hasText: name }).isVisible();
+      });
+    const open = (name) =>
+      page.locator(".signalbox-thing-row .signalbox-name").getByText(name, { exact: true }).click();
+    const setting = (name) => page.locator(`.signalbox-details [data-setting="${name}"]`);
+
+    await tab("Things");
+    await open("West home");
+    await page.locator("summary", { hasText: "West home to Main east" }).click();
+    await setting("slow").locator("input").check();
+    await shot(page, "follow-1-signal");
+    await open("West home to Main east");
+    await setting("name").locator("input").pressSequentially("Through");
+    await setting("spacing").locator("input").fill("0.1");
+    await shot(page, "follow-2-route");
+
+    await tab("Track plans");
+    await editor.use("crossover", [10, 2]);
+    await editor.use("select");
+    // "West" is part of the name of another turnout.
+    await editor.setting("turnout").locator("input").first().fill("West");
+    await page.keyboard.press("Enter");
+    assert.deepEqual(await editor.faults(), [FINISHED, "Routes that follow from the plans: 7"]);
+
+    await editor.drag(12.68, 2.46);
+    await page.keyboard.press("Delete");
+    const question = page.locator(".signalbox-breaks li");
+    await question.first().waitFor();
+    assert.deepEqual(await question.allInnerTexts(), [
+      "What you chose for the route “Through”",
+      "The layout-out node “Main line” on Station uses the route “Through”",
+      "A button on the track plan “Station” uses the route “Through”",
+    ]);
+    await shot(page, "follow-3-breaks");
+    await page.getByRole("button", { name: "Change it anyway" }).click();
+
+    // One list of steps covers both tabs: the rename is undone first, and then the signal comes back.
+    await tab("Things");
+    await open("Loop");
+    await setting("name").locator("input").pressSequentially("er");
+    await page.locator(".signalbox-thing-row", { hasText: "The drawing no longer has its way" }).waitFor();
+    for (let step = 0; step < 2; step++) await page.locator(".signalbox-things").getByTitle("Undo").click();
+    assert.equal(await setting("name").locator("input").inputValue(), "Loop");
+
+    await tab("Check the layout");
+    const findings = page.locator(".signalbox-finding");
+    await findings.getByText("It shares an address with the signal “Head 257”").waitFor();
+    await shot(page, "follow-4-check");
+    await findings.filter({ hasText: "East home" }).getByRole("button", { name: "Go there" }).click();
+    await page
+      .locator(".signalbox-differences")
+      .getByText("Path 1 leaves out West closed, East points clear.")
+      .waitFor();
+    await shot(page, "follow-5-differences");
+    await page.locator(".signalbox-differences").getByRole("button", { name: "Take the drawing's version" }).click();
+    await page.locator("summary", { hasText: "East home to Loop west" }).waitFor();
+    await saveForm(page);
+    await page.click("#red-ui-header-button-deploy");
+    await page.getByText("Successfully deployed").waitFor();
+    assert.deepEqual(page.problems, []);
+
+    const saved = await savedLayout(page);
+    const crossover = saved.things.find(({ kind, name }) => kind === "turnout" && name === "West").id;
+    const layout = new Layout();
+    layout.configure(saved);
+    await layout.set(crossover, "thrown");
+    assert.equal(layout.get("westHome").value, "stop");
+    await layout.set("mainEast-to-east", true);
+    await layout.set("westHome-to-mainEast", true);
+    const { value, lockedBy } = layout.get(crossover);
+    assert.deepEqual([layout.get("westHome").value, value, lockedBy], ["approach", "closed", ["Through"]]);
+    assert.deepEqual(
+      [layout.settingsOf("westHome-to-mainEast").spacing, layout.settingsOf("eastHome").paths[0].slow],
+      [0.1, true],
+    );
+    await layout.close();
   });
 
   it("draws with a finger, zooms with two, and keeps what it cannot read until told", async () => {

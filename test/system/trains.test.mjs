@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { workOut } from "#lib/layout/plans/work-out";
 import { openEditor, openForm, openPage, saveForm } from "#support/browser";
 import { dropNode, exported, labelOf, pick, shot } from "#support/layout-forms";
 import { example, startNodeRed } from "#support/node-red";
@@ -10,9 +9,8 @@ import { button } from "#support/widgets";
 function station() {
   const { things, plans } = passingLoop();
   const railcar = { id: "railcar", kind: "locomotive", name: "Railcar", on: "loconet", address: 3 };
-  let ids = 0;
   const layout = {
-    things: workOut([railcar, ...things], plans, () => `route${++ids}`).things,
+    things: [railcar, ...things],
     plans,
     simulate: true,
     simulatedTrains: [{ block: "west", locomotive: "railcar" }],

@@ -15,13 +15,9 @@ export class DrawnWays {
   between(from: string, to: string): Way | undefined {
     this.#starts ??= this.#findStarts();
     const ends = this.#starts.get(to) ?? [];
-    try {
-      const ways = (this.#starts.get(from) ?? []).flatMap(waysFrom);
-      return ways.find(({ passages }) => ends.some((end) => passages.at(-1)?.exit.joined === end));
-    } catch {
-      // There are too many ways, and the caller reports the path as lost.
-      return undefined;
-    }
+    // If there are too many ways, the caller reports the path as lost.
+    const ways = (this.#starts.get(from) ?? []).flatMap((start) => waysFrom(start) ?? []);
+    return ways.find(({ passages }) => ends.some((end) => passages.at(-1)?.exit.joined === end));
   }
 
   #findStarts(): Map<string, End[]> {

@@ -5,11 +5,13 @@ import { centreOf, pointOf } from "./geometry";
 import { TrackGraph } from "./graph";
 import type { Piece, PieceType, Plan, Point, TIES } from "./plan";
 
+export const FAULTS = ["looseEnd", "lonelyLink", "offTrack", "noBlock", "noTurnout", "noThing"] as const;
+
 export interface Fault {
   readonly plan: Plan;
   readonly piece: Piece;
   readonly at: Point;
-  readonly fault: "looseEnd" | "lonelyLink" | "offTrack" | "noBlock" | "noTurnout" | "noThing";
+  readonly fault: (typeof FAULTS)[number];
 }
 
 type Tie = readonly [setting: (typeof TIES)[number], kind: ThingKind | "any", fault: Fault["fault"]];

@@ -11,12 +11,13 @@ export interface End {
   readonly index: number;
   /** The end of the next piece. A loose end has none, nor has the far end of a buffer. */
   readonly joined: End | undefined;
-  /** The ways across the piece for a train that enters here. */
+  /** The lines across the piece for a train that enters here. */
   readonly passages: readonly Passage[];
   /** The signals for a train that is about to enter here. */
   readonly signals: readonly string[];
 }
 
+/** One line across one piece, in one direction. A `Way` is a run of these. */
 export interface Passage {
   readonly exit: End;
   /** How the turnouts must stand. One that is tied to nothing is taken to stand closed for good. */

@@ -2,7 +2,7 @@
 import { badInput } from "../../core/errors";
 import { isBlank, readText } from "../../core/values";
 
-const MAX_ID_LENGTH = 100;
+export const MAX_ID_LENGTH = 100;
 /** In one setting, such as the blocks of a route. */
 export const MAX_REFERENCES = 200;
 

@@ -6,7 +6,7 @@ import { referencesOf } from "./references";
 import { readThing, type ThingSettings } from "./thing-settings";
 
 /** The version of the saved `things` and `plans`. */
-export const LAYOUT_VERSION = 1;
+export const LAYOUT_VERSION = 2;
 export const MAX_THINGS = 50_000;
 
 /** As much as can be told of a thing, however wrong it is. */

@@ -1,5 +1,5 @@
 /** Reads the settings of routes and signals. The editor runs this file too. */
-import { badInput } from "../../core/errors";
+import { badInput, SignalboxError } from "../../core/errors";
 import { isBlank, isRecord, readChoice, readNumber, readOnOff } from "../../core/values";
 import { readPosition } from "../read-value";
 import { ASPECTS, type Aspect, type Position } from "../values";
@@ -10,21 +10,24 @@ export const MAX_PATHS = 100;
 /** What a path may show in place of the usual aspect: `clear` whatever comes next, or a `repeat` of the next signal. */
 export const PATH_SHOWS = ["clear", "repeat"] as const;
 
-/** A way over the track. */
-interface Way {
+/** Some track, with how its turnouts must stand. */
+export interface Stretch {
   readonly turnouts: ReadonlyMap<string, Position>;
   /** In the order of travel. */
   readonly blocks: readonly string[];
 }
 
-export interface RouteDetails extends Way {
+export interface RouteDetails extends Stretch {
   /** Seconds between one turnout and the next. */
   readonly spacing: number;
   /** The sensor of a push button that sets the route. */
   readonly button: string | undefined;
+  /** The signal or block at each end, for a route that follows from the drawing. */
+  readonly from: string | undefined;
+  readonly to: string | undefined;
 }
 
-export interface SignalPath extends Way {
+export interface SignalPath extends Stretch {
   readonly next: string | undefined;
   /** A second head at the next signal. The better of the two counts. */
   readonly nextHead: string | undefined;
@@ -47,7 +50,10 @@ export interface SignalDetails {
 
 export function readRoute(saved: Readonly<Record<string, unknown>>): RouteDetails {
   const spacing = isBlank(saved.spacing) ? 0 : readNumber("spacing", saved.spacing, { min: 0, max: 60 });
-  return { spacing, ...readWay(saved), button: readOptionalId("button", saved.button) };
+  const [from, to] = [readOptionalId("from", saved.from), readOptionalId("to", saved.to)];
+  if (from !== undefined && saved.blocks === undefined)
+    throw new SignalboxError("not-found", "The drawing no longer has its way: draw that again, or delete the route");
+  return { spacing, from, to, ...readStretch(saved), button: readOptionalId("button", saved.button) };
 }
 
 export function readSignal(saved: Readonly<Record<string, unknown>>, on: string | undefined): SignalDetails {
@@ -66,9 +72,9 @@ export function readSignal(saved: Readonly<Record<string, unknown>>, on: string 
   return { paths: paths.map(readPath), output, aspects };
 }
 
-function readPath(saved: unknown): SignalPath {
+export function readPath(saved: unknown): SignalPath {
   if (!isRecord(saved)) throw badInput("path", saved, "an object with turnouts and blocks");
-  const way = readWay(saved);
+  const way = readStretch(saved);
   return {
     next: readOptionalId("next signal", saved.next),
     nextHead: readOptionalId("next signal's second head", saved.nextHead),
@@ -83,7 +89,7 @@ function readPath(saved: unknown): SignalPath {
   };
 }
 
-function readWay(saved: Readonly<Record<string, unknown>>): Way {
+function readStretch(saved: Readonly<Record<string, unknown>>): Stretch {
   const turnouts = entriesOf("turnouts", saved.turnouts).map(
     ([id, position]) => [readId("turnout", id), readPosition("position", position)] as const,
   );

@@ -8,12 +8,12 @@ export function notifyProblem(problem: unknown): void {
 }
 
 /** For a command that one stray click must not give. */
-export function confirmFirst(question: string, label: string, run: () => void): void {
+export function confirmFirst(question: string | JQuery, label: string, run: () => void): void {
   const answer = (isYes: boolean) => (): void => {
     notice.close();
     if (isYes) run();
   };
-  const notice = RED.notify(element("p", "", question), {
+  const notice = RED.notify(typeof question === "string" ? element("p", "", question) : question, {
     type: "warning",
     modal: true,
     fixed: true,

@@ -1,4 +1,6 @@
+import { isChoicesRow } from "../../../lib/layout/plans/choices";
 import { button, element } from "../../common/editor/elements";
+import { breaksOf } from "./breaks";
 import { cellsOf } from "./thing-table";
 import { listOf, type ToolContext } from "./tool";
 import { usesOf } from "./uses";
@@ -8,13 +10,23 @@ import { words } from "./words";
 export function askToDelete({ draft, hint }: ToolContext, rows: readonly unknown[]): void {
   const doomed = new Set(rows);
   const ids = draft.things().all.flatMap(({ id, row }) => (doomed.has(row) ? id : []));
-  const uses = usesOf(draft, ids);
-  const what = rows.length === 1 ? `“${cellsOf(rows[0])[0]}”` : words("delete.several", { number: rows.length });
-  const remove = (): void => {
+  const gone = new Set<unknown>(ids);
+  const remaining = (): unknown[] => {
+    const things = draft.things();
     // A row may have been edited, and so replaced, since the question was asked.
-    for (const id of ids) doomed.add(draft.things().get(id)?.row);
-    draft.update({ things: draft.value.things.filter((row) => !doomed.has(row)) });
-    hint.say(words("delete.done", { what }));
+    for (const id of ids) doomed.add(things.get(id)?.row);
+    const isLeft = (row: unknown): boolean => !isChoicesRow(row) || !(gone.has(row.from) || gone.has(row.to));
+    // The drawing would give a drawn route again at once, so its way is marked as one that is never taken.
+    const barred = ids.flatMap((id) => things.derived.ways.get(id) ?? []).map(({ row }) => ({ ...row, never: true }));
+    return [...things.rows.filter((row) => !doomed.has(row)), ...barred].filter(isLeft);
+  };
+  const isDrawn = ids.some((id) => draft.things().derived.ways.has(id));
+  const uses = [...usesOf(draft, ids), ...breaksOf(draft, { things: remaining() }, gone)];
+  const what =
+    rows.length === 1 ? `“${cellsOf(rows[0], draft.things())[0]}”` : words("delete.several", { number: rows.length });
+  const remove = (): void => {
+    draft.update({ things: remaining() });
+    hint.say(words(isDrawn ? "delete.barred" : "delete.done", { what }));
   };
   const answers = [button("trash", words("delete.yes"), remove), button("", words("delete.no"), () => hint.say())];
   hint

@@ -1,4 +1,5 @@
 import { isRecord } from "../../../lib/core/values";
+import { isChoicesRow } from "../../../lib/layout/plans/choices";
 import { identify } from "../../../lib/layout/settings/read-things";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import { button, element } from "../../common/editor/elements";
@@ -28,11 +29,11 @@ export class ThingDetails {
     this.#row = row;
     this.#connections = this.#connectionKeys();
     const buttons = [
-      button("copy", words("duplicate"), () => this.#duplicate()).prop("disabled", !identify(row)),
+      button("copy", words("duplicate"), () => this.#duplicate()).prop("disabled", !identify(row) || isChoicesRow(row)),
       button("trash", words("delete.button"), () => askToDelete(context, [this.#row])),
     ];
     const head = element("div", "signalbox-details-head").append(
-      element("strong", "", cellsOf(row)[1]),
+      element("strong", "", cellsOf(row, context.draft.things())[1]),
       buttons.map((one) => one.addClass("red-ui-button-small")),
     );
     this.root.append(element("div", "signalbox-details-top").append(head, this.#problem), this.#form);
@@ -63,7 +64,7 @@ export class ThingDetails {
       thing: identity,
       read: () => (isRecord(this.#row) ? this.#row : {}),
       write: (row) => {
-        const old = this.#row;
+        const old = this.#row as SavedThing;
         this.#row = row;
         draft.replace(old, row);
       },
@@ -74,10 +75,13 @@ export class ThingDetails {
     const { settings } = KIND_FORMS[identity.kind];
     const focused = this.#form.find("select:focus").closest("[data-setting]").attr("data-setting");
     const uses = usesOf(draft, [identity.id]);
+    const name = rows.text("name", { asTyped: true });
+    // Until it is given a name of its own, a drawn route is named for its two ends.
+    if (isChoicesRow(this.#row)) name.find("input").attr({ placeholder: cellsOf(this.#row, draft.things())[0] });
     this.#form
       .empty()
       .append(
-        rows.text("name", { asTyped: true }),
+        name,
         settings(rows),
         element("div", "signalbox-tries"),
         uses.length === 0 ? [] : rows.line("uses", listOf(uses)),
@@ -100,10 +104,7 @@ export class ThingDetails {
     const { id, kind, name } = identify(this.#row) as ListedThing;
     try {
       const uses = usesOf(draft, [id]);
-      // A copy is the user's own, so working out the plans again must leave it alone.
-      const copy: Record<string, unknown> = { ...(this.#row as SavedThing) };
-      delete copy.workedOut;
-      show(draft.add({ ...copy, kind, name: draft.things().freeName(kind, name) }));
+      show(draft.add({ ...(this.#row as SavedThing), kind, name: draft.things().freeName(kind, name) }));
       hint.say(words(uses.length === 0 ? "copied" : "copiedUsed", { name })).append(listOf(uses));
     } catch (error) {
       hint.fail(error);

@@ -2,8 +2,12 @@
 import { busOf } from "../../../lib/buses";
 import { formatTyped } from "../../../lib/clock/windows";
 import { isBlank, isRecord } from "../../../lib/core/values";
+import { isChoicesRow } from "../../../lib/layout/plans/choices";
+import { nameIn } from "../../../lib/layout/plans/in-words";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../lib/layout/values";
+import { element } from "../../common/editor/elements";
+import { drawnRouteRows } from "./drawn-rows";
 import { functionsRow } from "./locomotive-rows";
 import { placeRows } from "./place-rows";
 import { select, type SettingRows } from "./setting-rows";
@@ -32,12 +36,7 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
     ],
   },
   turnout: {
-    settings: (rows) => [
-      ...placeRows(rows),
-      rows.text("moveSeconds"),
-      ...feedbackRows(rows),
-      rows.things("guard", "sensor"),
-    ],
+    settings: (rows) => [...placeRows(rows), rows.text("moveSeconds"), ...feedbackRows(rows), ...guardRows(rows)],
     tries: () => ["thrown", "closed"],
   },
   light: {
@@ -49,13 +48,25 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
     tries: () => ["on", "off"],
   },
   route: {
-    settings: (rows) => [...wayRows(rows), rows.thing("button", "sensor"), rows.text("spacing")],
+    settings: (rows) =>
+      isChoicesRow(rows.saved)
+        ? drawnRouteRows(rows)
+        : [...wayRows(rows), rows.thing("button", "sensor"), rows.text("spacing")],
     tries: () => [true, false],
     starting: {},
   },
   signal: { settings: signalRows, tries: aspectsOf, starting: { paths: [] } },
   locomotive: { settings: (rows) => [...placeRows(rows), functionsRow(rows)] },
 };
+
+function guardRows(rows: SettingRows): JQuery[] {
+  const { derived } = rows.edited.draft.things();
+  const blocks = [...(derived.survey.guards.get(rows.edited.thing.id) ?? [])].map((id) => nameIn(derived, id));
+  const own = rows.things("guard", "sensor");
+  if (blocks.length === 0) return [own];
+  const drawn = rows.line("drawnGuard", element("div", "signalbox-way", blocks.join(", ")));
+  return [drawn, own, rows.checkbox("ignoresDrawing")];
+}
 
 function feedbackRows(rows: SettingRows): JQuery[] {
   const { feedback, on } = rows.saved;

@@ -2,7 +2,8 @@
 import { element } from "../../common/editor/elements";
 import type { CustomWidget, Form } from "../../common/editor/form";
 import { connectionsOf } from "../../common/layout/connections";
-import { thingsOf } from "./common/layout-node";
+import { checkTab } from "./check-tab";
+import { thingsOf, versionToSave } from "./common/layout-node";
 import { onEditorEvent } from "./common/node-form";
 import { connectionsTab } from "./connections-tab";
 import { Draft, type DraftValue } from "./draft";
@@ -15,6 +16,7 @@ const TABS: Readonly<Record<string, (draft: Draft) => JQuery>> = {
   things: thingsTab,
   plans: plansTab,
   connections: connectionsTab,
+  check: checkTab,
 };
 
 /** Node-RED's tab bar, whose type declarations lack these. */
@@ -27,6 +29,9 @@ interface TabBar {
 export function draftWidget(setting: keyof DraftValue): CustomWidget {
   return (_cell, saved, form) => () => (form.root.data("draft") as Draft | undefined)?.value[setting] ?? saved;
 }
+
+export const versionWidget: CustomWidget = (_cell, saved, form) => () =>
+  versionToSave(saved, (form.root.data("draft") as Draft | undefined)?.value.plans);
 
 export function prepareLayoutForm(form: Form): void {
   // This release would misread such a layout, so the form shows why, and nothing that could change it.
@@ -59,6 +64,7 @@ function addTabs(draft: Draft): void {
   const onchange = ({ id }: { id: string }): void => open(id.replace("signalbox-tab-", ""));
   const tabs = RED.tabs.create({ element: bar, onchange } as never) as unknown as TabBar;
   for (const name of Object.keys(TABS)) tabs.addTab({ id: `signalbox-tab-${name}`, label: words(`tabs.${name}`) });
+  draft.tabWanted.on((name) => tabs.activateTab(`signalbox-tab-${name}`));
   const isNew = draft.value.things.length === 0 && draft.connections().size === 0;
   tabs.activateTab(`signalbox-tab-${isNew ? "connections" : "things"}`);
 }

@@ -1,17 +1,15 @@
-/** A signal's paths, its output, and what that output needs for each aspect. */
+/** A signal's output, and what that output needs for each aspect. */
 import { busOf } from "../../../lib/buses";
-import { asOnOff, isBlank, isRecord } from "../../../lib/core/values";
+import { isBlank, isRecord } from "../../../lib/core/values";
 import { numberIfAny } from "../../../lib/layout/csv/cells";
 import { BASIC_ASPECTS } from "../../../lib/layout/interlocking/aspects";
 import { MAX_HEAD_ADDRESSES, MAX_STEPS, positionList } from "../../../lib/layout/interlocking/turnout-head";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
-import { PATH_SHOWS } from "../../../lib/layout/settings/track-settings";
 import { ASPECTS, type Aspect } from "../../../lib/layout/values";
-import { button, element } from "../../common/editor/elements";
 import { valueName } from "./common/value-choices";
+import { heading, pathRows } from "./path-rows";
 import { addressRows, connectionRow, heardRow } from "./place-rows";
 import { select, type Choice, type SettingRows } from "./setting-rows";
-import { wayRows } from "./way-rows";
 import { words } from "./words";
 
 const STARTING_ASPECTS: Readonly<Record<string, SavedThing | undefined>> = {
@@ -40,49 +38,6 @@ export function signalRows(rows: SettingRows): JQuery[] {
 export function aspectsOf({ output, aspects }: SavedThing): readonly Aspect[] {
   if (isBlank(output) || output === "none") return [];
   return ASPECTS.filter((aspect) => BASIC_ASPECTS.includes(aspect) || (isRecord(aspects) && !isBlank(aspects[aspect])));
-}
-
-function heading(text: string): JQuery {
-  return element("div", "signalbox-heading").append(element("span", "", text));
-}
-
-function pathRows(rows: SettingRows): JQuery[] {
-  const paths = (): unknown[] => (Array.isArray(rows.saved.paths) ? rows.saved.paths : []);
-  const boxes = paths().map((_, index) => {
-    const path = rows.part(
-      () => paths()[index],
-      (saved) => rows.set({ paths: paths().with(index, saved) }),
-    );
-    const remove = button(
-      "trash",
-      words("removePath"),
-      () => rows.setAndRedraw({ paths: paths().toSpliced(index, 1) }),
-      { iconOnly: true },
-    );
-    const diverging = select(
-      path.choices("diverging", ["", "true", "false"]),
-      asOnOff(path.saved.diverging),
-      (chosen) => path.set({ diverging: asOnOff(chosen) }),
-    );
-    return element("div", "signalbox-path").append(
-      heading(words("path", { number: index + 1 })).append(remove.addClass("red-ui-button-small")),
-      wayRows(path),
-      path.thing("next", "signal"),
-      path.thing("nextHead", "signal"),
-      path.thing("route", "route"),
-      path.things("active", "sensor"),
-      path.line(
-        "shows",
-        select(path.choices("shows", ["", ...PATH_SHOWS]), path.saved.shows, (shows) =>
-          path.set({ shows: shows || undefined }),
-        ),
-      ),
-      path.checkbox("slow"),
-      path.line("diverging", diverging),
-    );
-  });
-  const add = button("plus", words("addPath"), () => rows.setAndRedraw({ paths: [...paths(), {}] }));
-  return [...boxes, rows.line("paths", add)];
 }
 
 function outputRows(rows: SettingRows): JQuery[] {

@@ -1,6 +1,7 @@
 import { isBlank, isRecord } from "../../../lib/core/values";
+import { isChoicesRow } from "../../../lib/layout/plans/choices";
 import { element } from "../../common/editor/elements";
-import { describePlace, kindName } from "./common/thing-list";
+import { describePlace, kindName, ThingList } from "./common/thing-list";
 import { words } from "./words";
 
 /** In pixels, as in the style sheet. */
@@ -9,15 +10,17 @@ const ROW_HEIGHT = 32;
 const DRAWN_ROWS = 70;
 
 export interface TableState {
+  readonly things: ThingList;
   readonly rows: readonly unknown[];
   readonly problems: ReadonlyMap<unknown, string>;
   readonly selected: unknown;
 }
 
 /** Name, kind and place, whatever the row holds. */
-export function cellsOf(row: unknown): [string, string, string] {
+export function cellsOf(row: unknown, things: ThingList): [string, string, string] {
   const saved = isRecord(row) ? row : {};
-  const name = isBlank(saved.name) ? words("noName") : String(saved.name);
+  const drawn = isChoicesRow(row) ? (things.derived.ways.get(String(row.id)) ?? things.get(row.id)) : undefined;
+  const name = drawn?.name ?? (isBlank(saved.name) ? words("noName") : String(saved.name));
   return [name, typeof saved.kind === "string" ? kindName(saved.kind) : "", describePlace(saved)];
 }
 
@@ -27,7 +30,7 @@ export class ThingTable {
   readonly #window = element("div", "signalbox-thing-rows").attr({ tabindex: 0, role: "listbox" });
   readonly #sheet = element("div", "signalbox-thing-sheet");
   readonly #select: (row: unknown) => void;
-  #state: TableState = { rows: [], problems: new Map(), selected: undefined };
+  #state: TableState = { things: new ThingList([]), rows: [], problems: new Map(), selected: undefined };
 
   constructor(select: (row: unknown) => void) {
     this.#select = select;
@@ -66,7 +69,7 @@ export class ThingTable {
   }
 
   #line(row: unknown): JQuery {
-    const [name, kind, place] = cellsOf(row);
+    const [name, kind, place] = cellsOf(row, this.#state.things);
     const problem = this.#state.problems.get(row);
     return element("div", "signalbox-thing-row")
       .attr({ role: "option", "aria-selected": String(row === this.#state.selected), title: problem ?? name })

@@ -1,4 +1,5 @@
 import { isRecord } from "../../../lib/core/values";
+import type { Survey } from "../../../lib/layout/plans/survey";
 import { THING_KINDS } from "../../../lib/layout/values";
 import { button, element, Hint } from "../../common/editor/elements";
 import { kindName } from "./common/thing-list";
@@ -16,7 +17,20 @@ import type { Tool, ToolContext } from "./tool";
 import { words } from "./words";
 
 /** The buttons above the table, from left to right. */
-const TOOLS: readonly Tool[] = [addButtons, csvButtons, jmriButton];
+const TOOLS: readonly Tool[] = [addButtons, csvButtons, jmriButton, undoButtons];
+
+function undoButtons({ draft, hint }: ToolContext): JQuery[] {
+  const undo = button("undo", words("undo"), () => draft.undo(), { iconOnly: true });
+  const redo = button("repeat", words("redo"), () => draft.redo(), { iconOnly: true });
+  const update = (): void => {
+    undo.prop("disabled", !draft.canUndo);
+    redo.prop("disabled", !draft.canRedo);
+  };
+  draft.changed.on(update);
+  draft.restored.on(() => hint.say());
+  update();
+  return [undo, redo];
+}
 
 export function thingsTab(draft: Draft): JQuery {
   return new ThingsTab(draft).root;
@@ -33,6 +47,7 @@ class ThingsTab {
   readonly #foot = element("div", "signalbox-things-foot");
   readonly #pane = element("div", "signalbox-details");
   #details: ThingDetails | undefined;
+  #survey: Survey | undefined;
   #problems = new Map<unknown, string>();
 
   constructor(draft: Draft) {
@@ -56,19 +71,28 @@ class ThingsTab {
       ),
     );
     draft.changed.on(() => this.#update());
+    draft.restored.on(() => this.#reselect());
+    draft.placeWanted.on((place) => place.tab === "things" && this.#reveal(place.row));
     this.#select(undefined);
     this.#update();
   }
 
   #update(): void {
     const things = this.#draft.things();
-    const shown = this.#details?.row;
+    const isRedrawn = this.#survey !== things.derived.survey;
+    this.#survey = things.derived.survey;
     this.#problems = findProblems(this.#draft);
-    // An import or the sidebar may have replaced or deleted the row that is open.
-    if (this.#details && !things.rows.includes(shown))
-      this.#select(isRecord(shown) ? things.get(shown.id)?.row : undefined);
+    // An import, the sidebar or the drawing may have replaced or deleted the row that is open.
+    if (this.#details && (isRedrawn || !things.listed.includes(this.#details.row))) this.#reselect();
     this.#details?.update(this.#problems.get(this.#details.row));
     this.#drawTable();
+  }
+
+  #reselect(): void {
+    const [shown, things] = [this.#details?.row, this.#draft.things()];
+    const id = isRecord(shown) ? String(shown.id) : "";
+    const now = (things.get(id) ?? things.derived.ways.get(id))?.row;
+    this.#select(things.listed.includes(shown) ? shown : now);
   }
 
   #select(row: unknown): void {
@@ -79,26 +103,31 @@ class ThingsTab {
     if (row !== undefined) this.#table.reveal(row);
   }
 
-  #show(id: string): void {
-    const row = this.#draft.things().get(id)?.row;
+  #reveal(row: unknown): void {
     if (!this.#found().includes(row)) this.#search.add(this.#filter).val("");
     this.#select(row);
+  }
+
+  #show(id: string): void {
+    this.#reveal(this.#draft.things().get(id)?.row);
     this.#pane.find("[data-setting=name] input").trigger("focus").trigger("select");
   }
 
   #found(): unknown[] {
     const [typed, wanted] = [String(this.#search.val()), this.#filter.val()];
     const passes = textFilter(typed);
-    return this.#draft.value.things.filter((row) => {
+    const things = this.#draft.things();
+    return things.listed.filter((row) => {
       const { kind, event = "", offEvent = "" } = isRecord(row) ? row : {};
       const isWanted = wanted === "problems" ? this.#problems.has(row) : wanted === "" || wanted === kind;
-      return isWanted && (typed === "" || passes([...cellsOf(row), event, offEvent].join(" ")));
+      return isWanted && (typed === "" || passes([...cellsOf(row, things), event, offEvent].join(" ")));
     });
   }
 
   #drawTable(): void {
-    const [rows, problems, all] = [this.#found(), this.#problems, this.#draft.value.things.length];
-    this.#table.show({ rows, problems, selected: this.#details?.row });
+    const things = this.#draft.things();
+    const [rows, problems, all] = [this.#found(), this.#problems, things.listed.length];
+    this.#table.show({ things, rows, problems, selected: this.#details?.row });
     const showProblems = (): void => {
       this.#search.val("");
       this.#filter.val("problems").trigger("input");

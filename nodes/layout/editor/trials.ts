@@ -14,7 +14,8 @@ export function tryRow(rows: SettingRows, values: readonly unknown[]): JQuery {
   const { draft, thing } = rows.edited;
   const hint = new Hint();
   const send = async (value: unknown): Promise<void> => {
-    await post("layout/try-thing", { ...(await opened(draft, [rows.saved.on])), thing: rows.saved, value });
+    const { running = rows.saved } = draft.things().get(thing.id) ?? {};
+    await post("layout/try-thing", { ...(await opened(draft, [rows.saved.on])), thing: running, value });
   };
   const label = (value: unknown): string => rows.words("try", String(value)) ?? valueName(thing.kind, value);
   const meanwhile = thing.kind === "signal" ? words("showing") : undefined;

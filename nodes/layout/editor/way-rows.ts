@@ -8,15 +8,19 @@ import type { SettingRows } from "./setting-rows";
 import { readPositions } from "./trials";
 import { words } from "./words";
 
+/** A list of turnouts, each with a position. */
+export function positionsPicker(rows: SettingRows, setting: string): JQuery {
+  return rows.picker(setting, "turnout", {
+    picks: Object.entries(rows.within(setting).saved).map(([thing, is]) => ({ thing, is })),
+    values: (thing, is) => valueChoices(thing, is, ["closed", "thrown"]),
+    onChange: (picks) => rows.set({ [setting]: Object.fromEntries(picks.map(({ thing, is }) => [thing, is])) }),
+  });
+}
+
 export function wayRows(rows: SettingRows): JQuery[] {
   const hint = new Hint();
   const listed = (): SavedThing => (isRecord(rows.saved.turnouts) ? rows.saved.turnouts : {});
-  const makePicker = (): JQuery =>
-    rows.picker("turnouts", "turnout", {
-      picks: Object.entries(listed()).map(([thing, is]) => ({ thing, is })),
-      values: (thing, is) => valueChoices(thing, is, ["closed", "thrown"]),
-      onChange: (picks) => rows.set({ turnouts: Object.fromEntries(picks.map(({ thing, is }) => [thing, is])) }),
-    });
+  const makePicker = (): JQuery => positionsPicker(rows, "turnouts");
   let picker = makePicker();
 
   /** Fills in the turnouts that are listed or, if none is, all that the layout has. */

@@ -141,7 +141,7 @@ describe("a Layout Editor drawing", () => {
     );
     const start = graph.guardedBy(pieces.find(({ type }) => type === "signal"));
     assert.deepEqual(
-      waysFrom(start).map(({ next }) => next),
+      waysFrom(start).map(({ ahead }) => ahead[0]),
       ["jmri:signal:IH2"],
     );
   });

@@ -61,7 +61,7 @@ describe("a wrong thing", () => {
 describe("a layout as a whole", () => {
   it("is refused when a later release saved it, or when it is too long, and runs on as it was", async () => {
     const { configure, value } = await scriptedLayout([virtual("sensor", "a")]);
-    assert.throws(() => configure([], { version: 2 }), { code: "unsupported", message: /version 2.*update Signalbox/ });
+    assert.throws(() => configure([], { version: 3 }), { code: "unsupported", message: /version 3.*update Signalbox/ });
     assert.throws(() => configure(new Array(MAX_THINGS + 1).fill({})), { code: "limit" });
     assert.equal(value("a"), false);
   });

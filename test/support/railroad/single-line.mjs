@@ -1,4 +1,3 @@
-import { workOut } from "#lib/layout/plans/work-out";
 import { piece } from "../plans.mjs";
 
 /**
@@ -41,7 +40,7 @@ export function singleLine(parts, { ring = false, signals = true, blockLength = 
   return { things, plans: [{ id: "plan", name: "Line", pieces }] };
 }
 
-/** Puts the things on the two cables of a `World`, adds the locomotives, and works out the routes. */
+/** Puts the things on the two cables of a `World`, and adds the locomotives. */
 export function wiredUp({ things, plans }, locomotives, more = {}) {
   const wired = things.map((thing, index) => ({
     ...thing,
@@ -57,6 +56,5 @@ export function wiredUp({ things, plans }, locomotives, more = {}) {
     on: "outputs",
     address: 3 + index,
   }));
-  let ids = 0;
-  return { things: workOut([...wired, ...roster], plans, () => `route${++ids}`).things, plans };
+  return { things: [...wired, ...roster], plans };
 }

@@ -1,5 +1,5 @@
 /** Splits track, and takes a length out of it to make room for another piece. */
-import { endsOf } from "../geometry";
+import { centreOf, endsOf } from "../geometry";
 import type { Piece, Point } from "../plan";
 import { along } from "../shapes";
 import { endsNear, lineOf, spotNear, TOUCHING, type Spot } from "./snap";
@@ -28,6 +28,28 @@ export function splitAt(pieces: readonly Piece[], at: Point): readonly Piece[] {
   return pieces.flatMap((piece) => (piece === track ? parts : [piece]));
 }
 
+/**
+ * A turnout reaches a square each way, but those of a ladder stand only a square apart. So where a turnout ends at this
+ * joint, that end is drawn back halfway, and plain track fills the gap for the next turnout to take.
+ */
+export function makeRoomAt(pieces: readonly Piece[], at: Point): readonly Piece[] {
+  const joint = endsNear(pieces, at, TOUCHING);
+  const [one, other] = joint;
+  const isStraight = joint.length === 2 && one && other && Math.cos(one.angle - other.angle) < TOUCHING - 1;
+  if (!isStraight || pieces.some(({ type, points: [place] }) => type === "signal" && place && isSame(place, at)))
+    return pieces;
+  return pieces.flatMap((piece): Piece[] => {
+    const centre = centreOf(piece);
+    if (piece.type !== "turnout" || !joint.some((end) => end.piece === piece) || distance(centre, at) < 1)
+      return [piece];
+    const end = halfway(centre, at);
+    return [
+      { ...piece, points: piece.points.map((point) => (isSame(point, at) ? end : point)) },
+      { type: "track", points: [end, at], ...(piece.block !== undefined && { block: piece.block }) },
+    ];
+  });
+}
+
 /** Takes out the plain track that runs along this line. */
 export function clearLine(pieces: readonly Piece[], line: Line): readonly Piece[] {
   const [back, centre, ahead] = line;
@@ -41,10 +63,11 @@ export function clearLine(pieces: readonly Piece[], line: Line): readonly Piece[
 
 /** One square of track each way from a spot, or less where another piece is in the way. It runs towards `angle`. */
 export function lineThrough(pieces: readonly Piece[], spot: Spot, angle: number): Line {
-  const { track } = spot;
-  const stops = endsOf(track).filter((end) =>
-    endsNear(pieces, end, TOUCHING).some(({ piece }) => piece.type !== "track"),
-  );
+  // At a joint between two tracks, what ends either of them may be in the way.
+  const tracks = [spot.track, ...endsNear(pieces, spot.at, TOUCHING).map(({ piece }) => piece)];
+  const stops = tracks
+    .flatMap((track) => (track.type === "track" ? endsOf(track) : []))
+    .filter((end) => endsNear(pieces, end, TOUCHING).some(({ piece }) => piece.type !== "track"));
   const centre = clearOf(stops, spot);
   const endTowards = (direction: number): Point => {
     const wanted = plus(centre, step(direction));

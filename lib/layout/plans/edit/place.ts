@@ -1,6 +1,6 @@
 /** What each drawing tool adds to a plan, for a drag from one point to another. A tap is a drag of no length. */
 import type { Piece, Point } from "../plan";
-import { clearLine, lineThrough, splitAt, type Line } from "./cut";
+import { clearLine, lineThrough, makeRoomAt, splitAt, type Line } from "./cut";
 import { endsNear, gridSpotNear, looseEndNear, spotNear, TOUCHING, type Snap, type Spot } from "./snap";
 import {
   angleOf,
@@ -51,7 +51,8 @@ export function adding(pieces: readonly Piece[], added: readonly Piece[]): Edit 
   return { pieces: [...pieces, ...added], selected: added };
 }
 
-export function placeTurnout(pieces: readonly Piece[], drag: Drag, hand: Hand): Edit {
+export function placeTurnout(drawn: readonly Piece[], drag: Drag, hand: Hand): Edit {
+  const pieces = makeRoomAt(drawn, onGrid(drag.from, drag.grid));
   const site = siteOf(pieces, drag, hand);
   return adding(clearLine(pieces, site.line), [turnoutAt(site)]);
 }
@@ -118,8 +119,40 @@ export function placeMarker(pieces: readonly Piece[], { to, grid }: Drag, marker
   return adding(pieces, [{ ...marker, points: [onGrid(to, grid / 2)] }]);
 }
 
-/** An end in the middle of other track branches off it by a new turnout. */
+/** An end in the middle of other track branches off it by a new turnout. So does a loose end that the new track meets. */
 export function drawTrack(pieces: readonly Piece[], drag: Drag, shape: "straight" | "curved"): Edit {
+  const roomy = [drag.from, drag.to].map((point) => onGrid(point, drag.grid)).reduce(makeRoomAt, pieces);
+  const edit = addTrack(roomy, drag, shape);
+  if (edit.selected.length === 0) return adding(pieces, []);
+  const sidings = pieces.flatMap((track) => sidingOf(track, pieces, edit.selected) ?? []);
+  if (sidings.length === 0) return edit;
+  let all: readonly Piece[] = edit.pieces.filter((piece) => !sidings.some(({ track }) => track === piece));
+  for (const { track, from, to } of sidings) {
+    const drawn = addTrack(makeRoomAt(all, from), { from, to, reach: TOUCHING, grid: TOUCHING / 10 }, "straight");
+    const isNewTrack = (piece: Piece): boolean => piece.type === "track" && drawn.selected.includes(piece);
+    all = drawn.pieces.map((piece) => (isNewTrack(piece) ? { ...track, points: piece.points } : piece));
+  }
+  return { pieces: all, selected: all.filter((piece) => !pieces.includes(piece)) };
+}
+
+/** A straight track with a loose end that the new track passes at a turnout's angle, as the rungs of a ladder do. */
+function sidingOf(
+  track: Piece,
+  before: readonly Piece[],
+  added: readonly Piece[],
+): { track: Piece; from: Point; to: Point } | undefined {
+  const [one, other, bend] = track.points;
+  if (track.type !== "track" || !one || !other || bend || distance(one, other) < 2) return undefined;
+  const isPassed = (end: Point): boolean => {
+    const spot = spotNear(added, end, TOUCHING);
+    if (!spot || looseEndNear(added, end, TOUCHING) || !looseEndNear(before, end, TOUCHING)) return false;
+    return Math.abs(Math.cos(2 * (spot.angle - angleOf(one, other)))) < TOUCHING;
+  };
+  if (isPassed(one)) return { track, from: one, to: other };
+  return isPassed(other) ? { track, from: other, to: one } : undefined;
+}
+
+function addTrack(pieces: readonly Piece[], drag: Drag, shape: "straight" | "curved"): Edit {
   const [start, finish] = [tipAt(pieces, drag.from, drag), tipAt(pieces, drag.to, drag)];
   if (isSame(start.at, finish.at)) return adding(pieces, []);
   const branchFrom = ({ at, spot }: Tip, towards: Tip): Site | undefined =>

@@ -24,7 +24,9 @@ export function layoutNode(id: unknown): LayoutNode | undefined {
 export function thingsOf(layoutId: unknown): ThingList {
   const node = layoutNode(layoutId);
   if (!node || !Array.isArray(node.things)) return NO_THINGS;
-  if (node.thingList?.rows !== node.things) node.thingList = new ThingList(node.things);
+  if (!node.thingList || node.listedThings !== node.things || node.thingList.savedPlans !== node.plans)
+    node.thingList = new ThingList(node.things, node.plans, node.thingList);
+  node.listedThings = node.things;
   return node.thingList;
 }
 
@@ -43,7 +45,7 @@ export function renameThing(layoutId: unknown, id: string, typed: string): void 
   if (!thing) throw new Error(translate("layout.form.deleted"));
   const name = things.checkName(thing.kind, typed, id);
   if (name === thing.name) return;
-  editLayout(layoutId, { things: things.rows.map((row) => (row === thing.row ? { ...thing.row, name } : row)) });
+  editLayout(layoutId, { things: things.replacing(thing.row, { ...thing.row, name }) });
 }
 
 /** The layout that has this connection, and the `on` of the things on it. */
@@ -96,13 +98,18 @@ export function addConfigNode(type: string, settings: Saved): string {
   return id;
 }
 
+/** Version 1 saved what follows from the plans, so only a layout with no plans is still the same in it. */
+export function versionToSave(version: unknown, plans: unknown): unknown {
+  return Array.isArray(plans) && plans.length > 0 ? LAYOUT_VERSION : version;
+}
+
 /** Throws, and changes nothing, if the layout is from a later release or its things are not a list. */
 function editLayout(layoutId: unknown, changes: Saved): void {
   const node = layoutNode(layoutId);
   if (!node) throw new Error(translate("layout.form.chooseLayout"));
   checkLayoutVersion(node.version);
   readThingList(node.things);
-  editConfigNode(node, changes);
+  editConfigNode(node, { ...changes, version: versionToSave(node.version, node.plans) });
 }
 
 export function editConfigNode(node: ConfigNode, changes: Saved): void {

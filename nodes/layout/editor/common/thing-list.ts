@@ -1,5 +1,8 @@
 import { connectionTitle } from "../../../../lib/buses";
 import { isBlank, isRecord } from "../../../../lib/core/values";
+import { hasChoices, isChoicesRow } from "../../../../lib/layout/plans/choices";
+import { derive, type Derived } from "../../../../lib/layout/plans/derive";
+import { readPlans, type Plan } from "../../../../lib/layout/plans/plan";
 import { identify, type Identity } from "../../../../lib/layout/settings/read-things";
 import { nameKey, readThingName } from "../../../../lib/layout/settings/thing-names";
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
@@ -7,7 +10,10 @@ import { asEvent } from "../../../../lib/openlcb/events/well-known";
 import { translate, translateFirst } from "../../../common/editor/strings";
 
 export interface ListedThing extends Identity {
+  /** What is saved and edited. For a drawn route, that is only the user's choices. */
   readonly row: SavedThing;
+  /** With all that follows from the plans. */
+  readonly running: SavedThing;
 }
 
 /** A layout's things as the editor has them, deployed or not. It never changes: an edit makes a new list of rows. */
@@ -16,19 +22,46 @@ export class ThingList {
   readonly rows: readonly unknown[];
   /** The things that nodes and other things can refer to. */
   readonly all: ListedThing[] = [];
+  readonly savedPlans: unknown;
+  readonly plans: readonly Plan[];
+  /** What could not be read of the plans. */
+  readonly planProblems: readonly string[];
+  readonly derived: Derived;
+  #listed: readonly unknown[] | undefined;
   readonly #byId = new Map<string, ListedThing>();
   #byName: Map<string, ListedThing> | undefined;
   #byPlace: Map<string, ListedThing> | undefined;
 
-  constructor(saved: unknown) {
-    this.rows = Array.isArray(saved) ? saved : [];
-    for (const row of this.rows) {
-      const identity = identify(row);
-      if (!identity || !isRecord(row) || this.#byId.has(identity.id)) continue;
-      const thing = { ...identity, row };
+  /** @param before an earlier list, whose reading of the plans is used again if they are the same. */
+  constructor(saved: unknown, savedPlans?: unknown, before?: ThingList) {
+    const same = before?.savedPlans === savedPlans ? before : undefined;
+    const { plans, problems } = readPlans(same ? [] : savedPlans);
+    this.savedPlans = savedPlans;
+    this.plans = same?.plans ?? plans;
+    this.planProblems = same?.planProblems ?? problems.map(({ message }) => message);
+    this.derived = derive(Array.isArray(saved) ? saved : [], this.plans, before?.derived);
+    this.rows = this.derived.saved;
+    for (const running of this.derived.things) {
+      const identity = identify(running);
+      if (!identity || !isRecord(running) || this.#byId.has(identity.id)) continue;
+      const { row = running } = this.derived.ways.get(identity.id) ?? this.derived.rows.get(identity.id) ?? {};
+      const thing = { ...identity, row, running };
       this.all.push(thing);
       this.#byId.set(thing.id, thing);
     }
+  }
+
+  /** The rows that the form's table shows: the saved ones that mean something, and those of the drawn routes. */
+  get listed(): readonly unknown[] {
+    const isShown = (row: unknown): boolean => !isChoicesRow(row) || hasChoices(row) || !!this.get(row.id);
+    const unsaved = (): SavedThing[] => this.all.flatMap(({ id, row }) => (this.derived.rows.has(id) ? [] : [row]));
+    return (this.#listed ??= [...this.rows.filter(isShown), ...unsaved()]);
+  }
+
+  /** The rows with this one in the place of the old. A drawn route gets its row with its first choice. */
+  replacing(old: SavedThing, row: SavedThing): unknown[] {
+    const saved = this.rows.includes(old) ? old : this.derived.rows.get(String(row.id))?.row;
+    return saved ? this.rows.map((other) => (other === saved ? row : other)) : [...this.rows, row];
   }
 
   get(id: unknown): ListedThing | undefined {
@@ -83,9 +116,9 @@ export function connectionName(on: unknown): string {
   return isBlank(on) ? translate("layout.places.virtual") : connectionTitle(String(on));
 }
 
-/** Where a thing is, in a word or two: "LocoNet 19". A route is nowhere. */
-export function describePlace({ kind, on, address, event }: SavedThing): string {
-  if (kind === "route") return "";
+/** Where a thing is, in a word or two: "LocoNet 19". A route is nowhere, unless it is drawn. */
+export function describePlace({ kind, on, address, event, from }: SavedThing): string {
+  if (kind === "route") return isBlank(from) ? "" : translate("layout.places.drawn");
   if (isBlank(on) || isBlank(address) || !isBlank(event)) return connectionName(on);
   return `${connectionName(on)} · ${String(address)}`;
 }

@@ -188,20 +188,30 @@ export class ThingPicker {
       .map((on) => ({ kind: "power", on, name: things.freeName("power", kindName("power")) }))
       .filter((thing) => !things.at(thing) && textFilter(typed)(thing.name))
       .map((thing) => offer(thing, describePlace(thing)));
-    const virtual = kinds
-      .filter((kind) => typed !== "" && (this.#options.makes ?? LEARNABLE).includes(kind) && !things.named(kind, typed))
-      .map((kind) => offer({ kind, name: typed }, translate("layout.form.newVirtual", { kind })));
+    const virtual = this.#kindsToMake(typed).map((kind) =>
+      offer({ kind, name: typed }, translate("layout.form.newVirtual", { kind })),
+    );
     if (existing.length + power.length + virtual.length === 0) this.#hint.say(translate("layout.form.nothingToPick"));
     return [...existing, ...power, ...virtual];
   }
 
-  #pickTyped(takesOnlyMatch: boolean): void {
+  /** With Enter, a name that is new makes a thing. Part of a name picks only where nothing can be made. */
+  #pickTyped(isEntered: boolean): void {
     const typed = String(this.#search.val()).trim();
     if (typed === "") return;
     const matches = this.#matches(typed);
     const exact = matches.filter(({ name }) => nameKey(name) === nameKey(typed));
-    const [only, second] = exact.length === 0 && takesOnlyMatch ? matches : exact;
-    if (only && !second) this.#pick(only.id);
+    const [kind, otherKind] = exact.length === 0 && isEntered ? this.#kindsToMake(typed) : [];
+    const [only, second] = exact.length === 0 && isEntered ? matches : exact;
+    if (otherKind) this.#hint.say(translate("layout.form.whichKind"));
+    else if (kind) this.#attempt(() => this.#pick(this.#source.add({ kind, name: typed })));
+    else if (only && !second) this.#pick(only.id);
+  }
+
+  /** The kinds of which a virtual thing with this name can be made. */
+  #kindsToMake(name: string): ThingKind[] {
+    const { kinds, makes = LEARNABLE } = this.#options;
+    return kinds().filter((kind) => name !== "" && makes.includes(kind) && !this.#source.things().named(kind, name));
   }
 
   #pick(id: string): void {

@@ -1,6 +1,7 @@
 /** What would be affected if a thing were deleted. */
 import { isRecord } from "../../../../lib/core/values";
 import { KINDS } from "../../../../lib/layout/kinds";
+import { isChoicesRow } from "../../../../lib/layout/plans/choices";
 import { referencesOf } from "../../../../lib/layout/settings/references";
 import { readThing } from "../../../../lib/layout/settings/thing-settings";
 import { namedBy } from "../../../../lib/names/renames";
@@ -12,12 +13,12 @@ import { layoutNode, thingsOf } from "./layout-node";
 import type { ConfigNode } from "../../../common/editor/config-nodes";
 import type { ListedThing, ThingList } from "./thing-list";
 
-/** The properties in which nodes list things, either as ids or as `{thing}`. */
-const THING_LISTS = ["things", "conditions", "until", "locomotive", "train", "thing"];
+/** The properties in which nodes list things, as ids, as `{thing}` or, in a timetable, as `{to}`. */
+const THING_LISTS = ["things", "conditions", "until", "locomotive", "train", "thing", "stops"];
 
 export function idsIn(list: unknown): string[] {
   const items: unknown[] = Array.isArray(list) ? list : typeof list === "string" && list !== "" ? [list] : [];
-  return items.map((item) => String(isRecord(item) ? item.thing : item));
+  return items.map((item) => String(isRecord(item) ? (item.thing ?? item.to) : item));
 }
 
 /** A line for each node, and each other thing, that refers to one of these things. */
@@ -27,6 +28,11 @@ export function describeUses(layoutId: unknown, ids: readonly string[], things =
     THING_LISTS.some((list) => idsIn(node[list]).some((id) => wanted.has(id))),
   );
   return [...[...nodes, ...wireLevelUsers(layoutId, ids)].map(describeNode), ...usesAmong(things, wanted)];
+}
+
+/** A line for each node that has a stop in this block. */
+export function timetablesTo(layoutId: unknown, block: string): string[] {
+  return (layoutNode(layoutId)?.users ?? []).filter(({ stops }) => idsIn(stops).includes(block)).map(describeNode);
 }
 
 /** These refer to a thing by its name. */
@@ -58,6 +64,10 @@ function usesAmong(things: ThingList, wanted: ReadonlySet<string>): string[] {
 
 function rolesIn({ kind, row }: ListedThing, wanted: ReadonlySet<string>): string[] {
   if (!KINDS[kind].refersToOthers) return [];
+  if (isChoicesRow(row)) {
+    const chosen = [row.button, row.active, row.alsoClear, Object.keys(row.alsoTurnouts ?? {})].flatMap(idsIn);
+    return chosen.some((id) => wanted.has(id)) ? [translate("layout.form.settings")] : [];
+  }
   try {
     return [...new Set(referencesOf(readThing(row)).flatMap(({ id, role }) => (wanted.has(id) ? role : [])))];
   } catch {

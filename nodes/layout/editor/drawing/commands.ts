@@ -41,12 +41,17 @@ export class Commands {
       sheet.fit(drawing.pieces);
     };
     this.#all = {
-      undo: { icon: "undo", keys: ["ctrl+z"], run: () => drawing.undo(), isPossible: () => drawing.canUndo },
+      undo: {
+        icon: "undo",
+        keys: ["ctrl+z"],
+        run: () => this.#travel("undo"),
+        isPossible: () => drawing.draft.canUndo,
+      },
       redo: {
         icon: "repeat",
         keys: ["ctrl+y", "ctrl+shift+z"],
-        run: () => drawing.redo(),
-        isPossible: () => drawing.canRedo,
+        run: () => this.#travel("redo"),
+        isPossible: () => drawing.draft.canRedo,
       },
       rotate: { icon: "refresh", ...onSelection(() => drawing.apply(rotate(drawing)), "r") },
       flip: { icon: "exchange", ...onSelection(() => drawing.apply(flip(drawing)), "f") },
@@ -101,6 +106,14 @@ export class Commands {
     drawing.changed.emit();
   }
 
+  /** A step that changed only the things would otherwise seem to do nothing here. */
+  #travel(way: "undo" | "redo"): void {
+    const { drawing, hint } = this.#context;
+    const { plans } = drawing.draft.value;
+    drawing.draft[way]();
+    if (drawing.draft.value.plans === plans) hint.say(words(`thingsOnly.${way}`));
+  }
+
   #nudge([x, y]: Point): void {
     const { drawing, pointer } = this.#context;
     const { grid } = pointer;
@@ -110,8 +123,7 @@ export class Commands {
   #cut(): void {
     const { drawing } = this.#context;
     const { selected } = drawing;
-    drawing.apply(remove(drawing));
-    this.#pickUp(selected);
+    drawing.apply(remove(drawing), () => this.#pickUp(selected));
   }
 
   /** The next tap puts these pieces down, on any plan. */

@@ -12,8 +12,6 @@ export interface PlanContext {
   readonly hint: Hint;
   /** Clears the hint and runs an action. If that throws, the hint says why. */
   readonly attempt: (action: () => void) => void;
-  /** Shows something in place of the palette, the sheet and the settings. With nothing, they come back. */
-  readonly cover: (content?: JQuery) => void;
 }
 
 /** Makes some of the buttons at the top right. */

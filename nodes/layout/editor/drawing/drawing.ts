@@ -2,10 +2,9 @@ import { Emitter } from "../../../../lib/core/emitter";
 import type { Edit } from "../../../../lib/layout/plans/edit/place";
 import { MAX_PIECES, MAX_PLANS, readPlans, type Piece, type Plan } from "../../../../lib/layout/plans/plan";
 import { nameKey, readThingName } from "../../../../lib/layout/settings/thing-names";
+import { askIfItBreaks } from "../breaks";
 import type { Draft } from "../draft";
 import { words } from "./words";
-
-const MAX_UNDO_STEPS = 100;
 
 interface State {
   readonly plans: readonly Plan[];
@@ -14,12 +13,7 @@ interface State {
   readonly selected: readonly Piece[];
 }
 
-/** A state to go back to. If the step changed the things too, it has both lists. */
-interface Step extends State {
-  readonly things?: { readonly before: readonly unknown[]; readonly after: readonly unknown[] } | undefined;
-}
-
-/** The plans that are being edited, what is selected, and the steps to undo. Each edit goes into the draft at once. */
+/** The plans that are being edited, and what is selected. Each edit goes into the draft as one step. */
 export class Drawing implements Edit {
   readonly draft: Draft;
   /** Fires after any change of the plans, the things or the selection. */
@@ -27,16 +21,16 @@ export class Drawing implements Edit {
   /** Fires first when other pieces are selected, but not when only the settings of the selected ones change. */
   readonly reselected = new Emitter();
   #state: State = { plans: [], shown: undefined, selected: [] };
-  #problems: readonly string[] = [];
   #saved: unknown = Symbol("not read yet");
-  #done: Step[] = [];
-  #undone: Step[] = [];
+  /** By the plans as they were saved, so that an undo also brings back what was shown and selected. */
+  readonly #earlier = new WeakMap<object, State>();
   /** Stands in while the layout has no plan, and is saved with its first piece. */
   #blank: Plan | undefined;
 
   constructor(draft: Draft) {
     this.draft = draft;
     draft.changed.on(() => this.#followDraft());
+    draft.restored.on(() => this.reselected.emit());
     this.#followDraft();
   }
 
@@ -59,15 +53,7 @@ export class Drawing implements Edit {
 
   /** What could not be read. An edit would lose it, so none is taken until `dropUnreadable`. */
   get problems(): readonly string[] {
-    return this.#problems;
-  }
-
-  get canUndo(): boolean {
-    return this.#done.length > 0;
-  }
-
-  get canRedo(): boolean {
-    return this.#undone.length > 0;
+    return this.draft.things().planProblems;
   }
 
   select(selected: readonly Piece[], shown = this.plan.id): void {
@@ -76,11 +62,14 @@ export class Drawing implements Edit {
     this.changed.emit();
   }
 
-  /** Throws, and changes nothing, if the plans would be past a limit. */
-  apply({ pieces, selected }: Edit): void {
+  /**
+   * Throws, and changes nothing, if the plans would be past a limit.
+   * @param afterwards runs once the edit is made, which may be after the user has been asked, or never.
+   */
+  apply({ pieces, selected }: Edit, afterwards?: () => void): void {
     const [problem] = readPlans([{ ...this.plan, pieces: selected }]).problems;
     if (problem) throw problem;
-    this.#commit(this.#with({ ...this.plan, pieces }, selected));
+    this.#commit(this.#with({ ...this.plan, pieces }, selected), { afterwards });
   }
 
   /** Changes the settings of pieces. They stay selected. */
@@ -108,66 +97,51 @@ export class Drawing implements Edit {
     this.#commit(this.#with({ ...this.plan, name }, this.selected));
   }
 
-  deletePlan(): void {
+  deletePlan(afterwards: () => void): void {
     this.#blank = undefined;
-    this.#commit({ plans: this.#otherPlans(), shown: undefined, selected: [] });
+    this.#commit({ plans: this.#otherPlans(), shown: undefined, selected: [] }, { afterwards });
   }
 
   dropUnreadable(): void {
-    this.#problems = [];
-    this.#enter(this.#state);
-  }
-
-  undo(): void {
-    this.#travel(this.#done, this.#undone);
-  }
-
-  redo(): void {
-    this.#travel(this.#undone, this.#done);
-  }
-
-  #travel(from: Step[], to: Step[]): void {
-    const step = from.pop();
-    if (!step) return;
-    const now = this.draft.value.things;
-    // Things that have been edited since are the user's newer work, and stay as they are.
-    const things = step.things?.after === now ? step.things.before : undefined;
-    to.push({ ...this.#state, things: things && { before: now, after: things } });
-    this.#enter({ plans: step.plans, shown: step.shown, selected: step.selected }, { things });
+    this.#enter({ ...this.#state, plans: [...this.#state.plans] });
   }
 
   #commit(state: State, how: Entering = {}): void {
-    if (this.#problems.length > 0) throw new Error(words("unreadable.refused"));
+    if (this.problems.length > 0) throw new Error(words("unreadable.refused"));
     if (state.plans.reduce((sum, { pieces }) => sum + pieces.length, 0) > MAX_PIECES)
       throw new Error(words("tooManyPieces", { limit: MAX_PIECES }));
-    const things = how.things && { before: this.draft.value.things, after: how.things };
-    const step = { ...this.#state, things };
-    // The draft refuses too many things, and must do so before anything else has changed.
-    if (how.things) this.draft.update({ things: how.things });
-    this.#done = [...this.#done, step].slice(-MAX_UNDO_STEPS);
-    this.#undone = [];
-    this.#enter(state, how);
+    const before = this.#state;
+    let isWaiting = false;
+    askIfItBreaks(this.draft, { plans: state.plans, things: how.things ?? this.draft.value.things }, () =>
+      this.#enter(state, { ...how, quietly: how.quietly === true && !isWaiting }),
+    );
+    isWaiting = this.#state === before;
+    // The user may say no, so the settings show the pieces as they still are.
+    if (isWaiting) this.reselected.emit();
   }
 
-  #enter(state: State, { things, quietly = false }: Entering = {}): void {
-    this.#state = state;
-    this.#saved = state.plans;
-    this.draft.update({ plans: state.plans, ...(things && { things }) });
+  #enter(state: State, { things = this.draft.value.things, quietly = false, afterwards }: Entering = {}): void {
+    this.#leaveFor(state.plans, state);
+    this.draft.update({ plans: state.plans, things });
     if (!quietly) this.reselected.emit();
+    afterwards?.();
   }
 
-  /** An import can replace the plans. The steps before it would undo the import along with themselves, so they go. */
+  /** An undo or an import can replace the plans. */
   #followDraft(): void {
-    const saved = this.draft.value.plans;
+    const { savedPlans: saved, plans } = this.draft.things();
     if (saved !== this.#saved) {
-      const { plans, problems } = readPlans(saved);
-      this.#saved = saved;
-      this.#problems = problems.map(({ message }) => message);
-      this.#state = { ...this.#state, plans, selected: [] };
-      [this.#done, this.#undone] = [[], []];
+      const earlier = Array.isArray(saved) ? this.#earlier.get(saved) : undefined;
+      this.#leaveFor(saved, earlier ?? { ...this.#state, plans, selected: [] });
       this.reselected.emit();
     }
     this.changed.emit();
+  }
+
+  #leaveFor(saved: unknown, state: State): void {
+    if (Array.isArray(this.#saved)) this.#earlier.set(this.#saved, this.#state);
+    this.#saved = saved;
+    this.#state = state;
   }
 
   #with(plan: Plan, selected: readonly Piece[]): State {
@@ -189,6 +163,7 @@ interface Entering {
   readonly things?: readonly unknown[] | undefined;
   /** The same pieces stay selected, so whatever is editing them carries on. */
   readonly quietly?: boolean;
+  readonly afterwards?: (() => void) | undefined;
 }
 
 function isTaken(name: string, plans: readonly Plan[]): boolean {

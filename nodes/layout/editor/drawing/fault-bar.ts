@@ -1,5 +1,5 @@
 import { tieRest } from "../../../../lib/layout/plans/edit/tie-rest";
-import type { Fault } from "../../../../lib/layout/plans/faults";
+import { FAULTS, type Fault } from "../../../../lib/layout/plans/faults";
 import type { ThingKind } from "../../../../lib/layout/values";
 import { button, element } from "../../../common/editor/elements";
 import type { PlanContext } from "./context";
@@ -7,7 +7,6 @@ import { SELECT } from "./tools";
 import { words } from "./words";
 
 const UNTIED: readonly Fault["fault"][] = ["noBlock", "noTurnout", "noThing"];
-const FAULTS: readonly Fault["fault"][] = ["looseEnd", "lonelyLink", "offTrack", ...UNTIED];
 
 /** Counts what is unfinished on the shown plan. Each count is a button that goes to the next such place. */
 export class FaultBar {
@@ -19,7 +18,7 @@ export class FaultBar {
     this.#context = context;
   }
 
-  show(faults: readonly Fault[]): void {
+  show(faults: readonly Fault[], routes: number): void {
     const { drawing, attempt } = this.#context;
     const buttons = FAULTS.flatMap((kind) => {
       const found = faults.filter(({ fault }) => fault === kind);
@@ -27,7 +26,9 @@ export class FaultBar {
       const icon = UNTIED.includes(kind) ? "chain-broken" : "circle-o";
       return found.length === 0
         ? []
-        : button(icon, label, () => this.#visit(found)).attr({ title: words("faults.next") });
+        : button(icon, label, () => this.visit(found[this.#visits++ % found.length] as Fault)).attr({
+            title: words("faults.next"),
+          });
     });
     if (faults.some(({ fault }) => UNTIED.includes(fault))) {
       const tie = button("chain", words("tieRest.label"), () => attempt(() => this.#tieRest()));
@@ -37,16 +38,19 @@ export class FaultBar {
     this.root
       .empty()
       .append(buttons.map((one) => one.addClass("red-ui-button-small")))
-      .append(isFinished ? element("span", "signalbox-aside", words("faults.none")) : []);
+      .append(isFinished ? element("span", "signalbox-aside", words("faults.none")) : [])
+      .append(
+        routes > 0 ? element("span", "signalbox-aside signalbox-route-count", words("routes", { number: routes })) : [],
+      );
   }
 
-  #visit(faults: readonly Fault[]): void {
+  visit({ plan, piece, at }: Fault): void {
     const { drawing, sheet, pointer } = this.#context;
-    const fault = faults[this.#visits++ % faults.length];
-    if (!fault) return;
+    // The fault may have been found in another copy of the plans, which has its pieces in the same order.
+    const own = drawing.plans.find(({ id }) => id === plan.id)?.pieces[plan.pieces.indexOf(piece)];
     pointer.tool = SELECT;
-    drawing.select([fault.piece]);
-    sheet.goTo(fault.at);
+    drawing.select(own ? [own] : [], plan.id);
+    sheet.goTo(at);
   }
 
   #tieRest(): void {

@@ -3,9 +3,8 @@ import type { PlanContext } from "./context";
 import { words } from "./words";
 
 /** The list that chooses a plan, and the buttons that add, rename and delete one. */
-export function planList({ drawing, hint, attempt, cover }: PlanContext): JQuery[] {
+export function planList({ drawing, hint, attempt }: PlanContext): JQuery[] {
   const list = $("<select>", { "aria-label": words("plan") }).on("change", () => {
-    cover();
     drawing.select([], String(list.val()));
   });
   const name = $("<input>", { type: "text", hidden: true, "aria-label": words("nameOfPlan") });
@@ -26,15 +25,12 @@ export function planList({ drawing, hint, attempt, cover }: PlanContext): JQuery
     if (key === "Enter" || key === "Escape") name.trigger("blur");
   });
   const add = (): void => {
-    cover();
     drawing.addPlan();
     rename();
   };
   const remove = (): void => {
     const deleted = drawing.plan.name;
-    cover();
-    drawing.deletePlan();
-    hint.say(words("planDeleted", { name: deleted }));
+    drawing.deletePlan(() => hint.say(words("planDeleted", { name: deleted })));
   };
   drawing.changed.on(() => {
     const options = drawing.plans.map((plan) => new Option(plan.name, plan.id));

@@ -1,3 +1,4 @@
+import { isChoicesRow } from "../../../../lib/layout/plans/choices";
 import { faultsOf } from "../../../../lib/layout/plans/faults";
 import { button, element, Hint } from "../../../common/editor/elements";
 import type { Draft, DraftValue } from "../draft";
@@ -9,14 +10,13 @@ import { FaultBar } from "./fault-bar";
 import { pieceSettings } from "./piece-settings";
 import { planList } from "./plan-list";
 import { Pointer } from "./pointer";
-import { workOutButton } from "./review";
 import { Sheet } from "./sheet";
 import { simulateCheckbox } from "./simulate";
 import { SELECT, toolButton, TOOLS, TRACK } from "./tools";
 import { words } from "./words";
 
 /** The buttons at the top right, from left to right. */
-const BUTTONS: readonly PlanButtons[] = [simulateCheckbox, workOutButton];
+const BUTTONS: readonly PlanButtons[] = [simulateCheckbox];
 
 export function plansTab(draft: Draft): JQuery {
   return new PlansTab(draft).root;
@@ -32,7 +32,6 @@ class PlansTab {
   readonly #palette = element("div", "signalbox-palette").attr({ role: "toolbar" });
   readonly #help = element("div", "signalbox-tool-help");
   readonly #settings = element("div", "signalbox-piece-settings");
-  readonly #cover = element("div", "signalbox-cover");
   /** What the sheet was last marked for. */
   #marked: (DraftValue & { readonly plan: string }) | undefined;
 
@@ -47,8 +46,7 @@ class PlansTab {
       }
     };
     const pointer = new Pointer(drawing, sheet, attempt);
-    const cover = (content?: JQuery): void => void this.#cover.empty().append(content ?? []);
-    const context = { drawing, sheet, pointer, hint, attempt, cover };
+    const context = { drawing, sheet, pointer, hint, attempt };
     this.#context = context;
     this.#commands = new Commands(context, this.root);
     this.#faults = new FaultBar(context);
@@ -65,11 +63,11 @@ class PlansTab {
         sheet.root.append(this.#commands.buttons(), this.#help, hint.root),
         this.#faults.root,
         this.#settings,
-        this.#cover,
       ),
     );
     drawing.changed.on(() => this.#update());
     drawing.reselected.on(() => this.#showSettings());
+    draft.placeWanted.on((place) => place.tab === "plans" && place.fault && this.#faults.visit(place.fault));
     pointer.toolChanged.on(() => this.#showTool());
     pointer.drew.on(() => {
       if (drawing.selected.every(({ type }) => type === "label"))
@@ -102,7 +100,7 @@ class PlansTab {
       const closesForm = (event.ctrlKey || event.metaKey) && ["Enter", "Escape"].includes(event.key);
       if (!isOurs || closesForm) return;
       event.stopPropagation();
-      if (!target.is("input, select") && this.#cover.is(":empty")) this.#commands.press(event);
+      if (!target.is("input, select")) this.#commands.press(event);
     };
     document.addEventListener("keydown", onKey);
     this.root.on("remove", () => {
@@ -124,7 +122,7 @@ class PlansTab {
     if (old?.plan === now.plan && old.plans === now.plans && old.things === now.things) return;
     const faults = faultsOf(plans, draft.things().all).filter((fault) => fault.plan === plan);
     sheet.mark(plan.pieces, faults);
-    this.#faults.show(faults);
+    this.#faults.show(faults, draft.things().all.filter(({ row }) => isChoicesRow(row)).length);
     this.#unreadable.empty();
     if (drawing.problems.length === 0) return;
     const drop = button("trash", words("unreadable.drop"), () => drawing.dropUnreadable());

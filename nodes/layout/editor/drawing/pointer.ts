@@ -115,9 +115,10 @@ export class Pointer {
       finish: (drag) => {
         const edit = editFor(drag);
         if (edit.selected.length === 0) return;
-        drawing.apply(edit);
-        if (this.#tool.once) this.tool = SELECT;
-        this.drew.emit();
+        drawing.apply(edit, () => {
+          if (this.#tool.once) this.tool = SELECT;
+          this.drew.emit();
+        });
       },
     };
   }

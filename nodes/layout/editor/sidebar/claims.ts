@@ -21,7 +21,7 @@ export class Claims {
   /** Reads the layouts again if they have been edited, and tells whether they had. */
   refresh(): boolean {
     const layouts = configNodes("layout");
-    const sources = layouts.flatMap((node) => [node.id, node.name, node.things, [...connectionsOf(node)].join()]);
+    const sources = layouts.flatMap((node) => [node.id, node.name, thingsOf(node.id), [...connectionsOf(node)].join()]);
     if (sources.length === this.#readFrom.length && sources.every((part, at) => part === this.#readFrom[at])) {
       return false;
     }

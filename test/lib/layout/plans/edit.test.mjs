@@ -41,6 +41,25 @@ describe("drawing track", () => {
     ]);
   });
 
+  it("makes a whole ladder of tracks that are one square apart, in whatever order it is drawn", () => {
+    const strokes = [
+      [4, 0, 8, 4],
+      [5, 1, 20, 1],
+      [20, 2, 6, 2],
+      [7, 3, 20, 3],
+      [8, 4, 20, 4],
+    ];
+    fc.assert(
+      fc.property(fc.shuffledSubarray(strokes, { minLength: strokes.length }), (order) => {
+        const draw = (pieces, stroke) => drawTrack(pieces, drag(...stroke), "straight").pieces;
+        const pieces = order.reduce(draw, [piece("track", [0, 0, 20, 0])]);
+        assert.deepEqual(looseEnds(pieces), ["0,0", "20,0", "20,1", "20,2", "20,3", "20,4"]);
+        const turnouts = pieces.filter(({ type }) => type === "turnout").map(({ points }) => points.slice(2).join(" "));
+        assert.deepEqual(turnouts.sort(), ["4.5,0.5 4,0", "6,1 5,1", "7,2 6,2", "8,3 7,3"]);
+      }),
+    );
+  });
+
   it("bends a curve from a loose end into a quarter circle", () => {
     // The control points of a quarter circle lie 0.5523 of the radius from its ends.
     assert.deepEqual(written(drawTrack([line(0)], drag(10, 0, 12, 2), "curved").selected), [
@@ -67,8 +86,8 @@ describe("dropping a piece", () => {
   it("does not put a turnout over its neighbour", () => {
     const first = placeTurnout([line(0)], drag(4, 0), LEFT).pieces;
     const { pieces, selected } = placeTurnout(first, drag(5.2, 0), RIGHT);
-    assert.deepEqual(written(selected), ["turnout 5,0 7,0 7,1 6,0"]);
-    assert.deepEqual(looseEnds(pieces), ["0,0", "10,0", "5,-1", "7,1"]);
+    assert.deepEqual(written(selected), ["turnout 4.5,0 6,0 6,1 5,0"]);
+    assert.deepEqual(looseEnds(pieces), ["0,0", "10,0", "5,-1", "6,1"]);
   });
 
   it("finds the second track of a crossover on either side", () => {
