@@ -30,7 +30,7 @@ export const MAY_IMPORT = {
   log: [],
   layout: ["link/link", CLOCK_MODEL],
   "layout/csv": ["layout", "buses"],
-  buses: ["layout/bus-description"],
+  buses: ["layout/bus-description", "loconet/driver/address", "openlcb/driver/address", "mqtt/address"],
 
   loconet: ["link", "layout/driver", CLOCK_MODEL],
   "loconet/messages": [CLOCK_MODEL],
@@ -44,7 +44,6 @@ export const MAY_IMPORT = {
   "loconet/driver": [
     "loconet",
     "layout/driver",
-    "layout/bus-description",
     "layout/trains/cab",
     "layout/values",
     "layout/settings",
@@ -69,7 +68,6 @@ export const MAY_IMPORT = {
     "openlcb/trains",
     "layout/trains/cab",
     "layout/driver",
-    "layout/bus-description",
     "layout/values",
     "layout/settings",
     "layout/interlocking/turnout-head",
@@ -115,7 +113,6 @@ function objection(from, to) {
   if (row === undefined) return "This folder needs a row in scripts/import-direction.mjs.";
   const allowed = [...new Set([row, "core", ...MAY_IMPORT[row]])];
   if (allowed.some((name) => covers(name, imported))) return undefined;
-  if (row === "buses" && imported.endsWith("/description")) return undefined;
   return `lib/${row} may not import ${to}. It may import: ${allowed.join(", ")}.`;
 }
 

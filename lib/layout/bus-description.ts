@@ -1,4 +1,4 @@
-/** What a bus tells the forms, the spreadsheets and the sidebar about itself. `lib/buses.ts` lists the descriptions. */
+/** What a bus tells the forms, the spreadsheets and the sidebar about itself. `lib/buses/index.ts` lists the descriptions. */
 import type { ThingSettings } from "./settings/thing-settings";
 import type { ThingKind } from "./values";
 

@@ -1,8 +1,8 @@
 import { MqttBridge } from "../../lib/flow/mqtt/bridge";
 import { SharedClock } from "../../lib/flow/mqtt/shared-clock";
 import { Broker } from "../../lib/mqtt/broker";
-import { SharedLayout } from "../../lib/mqtt/shared-layout";
-import { sharedPaths } from "../../lib/mqtt/shared-paths";
+import { SharedLayout } from "../../lib/mqtt/shared/layout";
+import { sharedPaths } from "../../lib/mqtt/shared/paths";
 import { defineNode } from "../common/define-node";
 import type { Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";

@@ -7,7 +7,7 @@ import { textOf, type BrokerMessage } from "../../mqtt/broker";
 import { BrokerWatch } from "../../mqtt/broker-watch";
 import { ANNOUNCEMENTS, asSubject, isTopicPart, readPrefix, subjectPath, type Subject } from "../../mqtt/convention";
 import { Copies } from "../../mqtt/copies";
-import { SharedStates } from "../../mqtt/shared-states";
+import { SharedStates } from "../../mqtt/shared/states";
 import { brokerWord, readBrokerWord } from "../../mqtt/words";
 import type { ClockMessage } from "../clock";
 import { Backlog } from "./backlog";

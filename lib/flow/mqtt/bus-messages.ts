@@ -1,7 +1,7 @@
 /** Reads what the wire-level input nodes say of a sensor, turnout, light or the power. */
 import { isRecord, readOnOff } from "../../core/values";
 import { asSubject, checkTopicPart, type Subject } from "../../mqtt/convention";
-import type { Origin } from "../../mqtt/shared-states";
+import type { Origin } from "../../mqtt/shared/states";
 
 /** An acknowledgement or a slot read, from which the bus works out a turnout or the power. */
 const LOCONET_ANSWER = /^(?:B4|E6|E7)/;

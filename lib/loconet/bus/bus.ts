@@ -4,7 +4,7 @@ import { toHex } from "../../core/hex";
 import { ignoreSilence, type Expectation, type PendingReply } from "../../core/replies";
 import { systemTimers, waitAtMost, type Timers } from "../../core/timers";
 import { linkDownError, type HasLinkState, type LinkState } from "../../link/link";
-import { StandingOrders } from "../../link/standing-orders";
+import { StandingOrders } from "../../link/commands/standing-orders";
 import { decode, describe, encode, generalForm } from "../messages/codec";
 import { readFrame } from "../messages/frame";
 import { addressOf } from "../messages/kinds";

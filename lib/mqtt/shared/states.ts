@@ -1,9 +1,9 @@
-import { SignalboxError } from "../core/errors";
-import type { Timers } from "../core/timers";
-import { nameKey } from "../names/entry";
-import type { BrokerWatch } from "./broker-watch";
-import { subjectPath, type Subject } from "./convention";
-import { ECHO_WAIT_MS, Echoes } from "./echoes";
+import { SignalboxError } from "../../core/errors";
+import type { Timers } from "../../core/timers";
+import { nameKey } from "../../names/entry";
+import type { BrokerWatch } from "../broker-watch";
+import { subjectPath, type Subject } from "../convention";
+import { ECHO_WAIT_MS, Echoes } from "../echoes";
 
 const MAX_SHARED_TOPICS = 20_000;
 

@@ -1,6 +1,6 @@
 /** The editor runs this file too. */
-import { INVERTED, type AddressField, type ConnectedBusDescription } from "../../layout/bus-description";
-import { readLocoAddress, readLocoNetAddress } from "./address";
+import { INVERTED, type AddressField, type ConnectedBusDescription } from "../layout/bus-description";
+import { readLocoAddress, readLocoNetAddress } from "../loconet/driver/address";
 
 const ADDRESS: AddressField = { setting: "address", input: "heard" };
 const WIRED = [ADDRESS, INVERTED];

@@ -1,6 +1,6 @@
 /** The editor runs this file too. */
 import { INVERTED, type AddressField, type BusDescription } from "../layout/bus-description";
-import { readMqttAddress } from "./address";
+import { readMqttAddress } from "../mqtt/address";
 
 const TOPIC: AddressField = { setting: "address", input: "text", words: "topic" };
 const WIRED = [TOPIC, INVERTED];

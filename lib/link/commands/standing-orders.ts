@@ -1,7 +1,7 @@
-import { Emitter } from "../core/emitter";
-import { SignalboxError, toError } from "../core/errors";
-import type { Timers } from "../core/timers";
-import { LINK_WAIT_MS } from "./link";
+import { Emitter } from "../../core/emitter";
+import { SignalboxError, toError } from "../../core/errors";
+import type { Timers } from "../../core/timers";
+import { LINK_WAIT_MS } from "../link";
 
 /** What the orders must know of the bus that carries them. */
 interface Wire<Message> {

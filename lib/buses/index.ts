@@ -1,8 +1,8 @@
 /** Every bus that a thing can be on, by the word that things give in `on`. The editor runs this file too. */
-import type { BusDescription, ConnectedBusDescription } from "./layout/bus-description";
-import { loconet } from "./loconet/driver/description";
-import { mqtt } from "./mqtt/description";
-import { openlcb } from "./openlcb/driver/description";
+import type { BusDescription, ConnectedBusDescription } from "../layout/bus-description";
+import { loconet } from "./loconet";
+import { mqtt } from "./mqtt";
+import { openlcb } from "./openlcb";
 
 export const CONNECTED_BUSES = { loconet, openlcb } satisfies Record<string, ConnectedBusDescription>;
 export type BusName = keyof typeof CONNECTED_BUSES;

@@ -1,6 +1,6 @@
 /** The editor runs this file too. */
-import { INVERTED, type AddressField, type ConnectedBusDescription } from "../../layout/bus-description";
-import { readOpenLcbAddress, turnoutEvents, type OpenLcbAddress } from "./address";
+import { INVERTED, type AddressField, type ConnectedBusDescription } from "../layout/bus-description";
+import { readOpenLcbAddress, turnoutEvents, type OpenLcbAddress } from "../openlcb/driver/address";
 
 const ADDRESS: AddressField = { setting: "address", input: "number" };
 const WIRED: AddressField[] = [{ setting: "event", input: "eventPair" }, { ...ADDRESS, words: "dccAddress" }, INVERTED];

@@ -1,17 +1,17 @@
 import { randomBytes } from "node:crypto";
-import { Emitter, type Unsubscribe } from "../core/emitter";
-import { show, SignalboxError, toError } from "../core/errors";
-import type { Cancel, Timers } from "../core/timers";
-import type { Layout } from "../layout/layout";
-import type { ThingSettings } from "../layout/settings/thing-settings";
-import type { ThingReport, Value } from "../layout/values";
-import type { Broker, Heard } from "./broker";
-import { BEAT_MS } from "./broker-watch";
-import { ANNOUNCEMENTS } from "./convention";
-import { Echoes } from "./echoes";
-import { ANSWERS, PRESENCE, readNote, REQUESTS, ROLL_CALL, THING_NOTES } from "./notes";
-import type { Answer, Presence, ThingNote } from "./notes";
-import { brokerWord, readBrokerWord } from "./words";
+import { Emitter, type Unsubscribe } from "../../core/emitter";
+import { show, SignalboxError, toError } from "../../core/errors";
+import type { Cancel, Timers } from "../../core/timers";
+import type { Layout } from "../../layout/layout";
+import type { ThingSettings } from "../../layout/settings/thing-settings";
+import type { ThingReport, Value } from "../../layout/values";
+import type { Broker, Heard } from "../broker";
+import { BEAT_MS } from "../broker-watch";
+import { ANNOUNCEMENTS } from "../convention";
+import { Echoes } from "../echoes";
+import { ANSWERS, PRESENCE, readNote, REQUESTS, ROLL_CALL, THING_NOTES } from "../notes";
+import type { Answer, Presence, ThingNote } from "../notes";
+import { brokerWord, readBrokerWord } from "../words";
 
 /** Things are restated in batches, since Mosquitto drops what goes past 1,000 messages waiting for one client. */
 const BATCH_SIZE = 100;

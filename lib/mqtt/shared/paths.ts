@@ -1,9 +1,9 @@
-import { busOf } from "../buses";
-import { show, SignalboxError, toError } from "../core/errors";
-import type { Layout } from "../layout/layout";
-import type { ThingSettings } from "../layout/settings/thing-settings";
-import { readMqttAddress } from "./address";
-import { checkTopicPart, nameInTopic, subjectPath } from "./convention";
+import { busOf } from "../../buses";
+import { show, SignalboxError, toError } from "../../core/errors";
+import type { Layout } from "../../layout/layout";
+import type { ThingSettings } from "../../layout/settings/thing-settings";
+import { readMqttAddress } from "../address";
+import { checkTopicPart, nameInTopic, subjectPath } from "../convention";
 
 export interface SharingChoice {
   /** Ids. None means every thing. */
