@@ -25,7 +25,8 @@ export function connectionTitle(on: string): string {
 /** The reverse of `connectionTitle`, whatever the letter case, spaces and dots. */
 export function readConnectionTitle(typed: string): string {
   const plain = (text: string): string => text.normalize("NFKC").toLowerCase().replace(/[\s.]/g, "");
-  const word = plain(typed);
+  // The first connection to a bus has no number, though people may give it one.
+  const word = plain(typed).replace(/(?<=\D)1$/, "");
   for (const [name, { title }] of BUSES) if (word.startsWith(plain(title))) return word.replace(plain(title), name);
   return word;
 }

@@ -1,7 +1,8 @@
 /** Logic over several things, with three answers: true, false, and `null` where it cannot tell. */
 import { watchWindows, type Window } from "../clock/windows";
 import type { Listener, Unsubscribe } from "../core/emitter";
-import { show, SignalboxError } from "../core/errors";
+import { SignalboxError } from "../core/errors";
+import { whichMissing } from "./settings/ids";
 import { asWord } from "../core/values";
 import { KINDS } from "./kinds";
 import type { Layout } from "./layout";
@@ -103,7 +104,7 @@ function step(latch: Latch, answers: readonly Truth[], holds: Truth, ended: Trut
 function prepare(layout: Layout, { thing: id, is }: Test): () => Truth {
   const thing = layout.get(id);
   if (!thing)
-    throw new SignalboxError("not-found", `A condition refers to a thing that is not in the layout (id ${show(id)})`);
+    throw new SignalboxError("not-found", `A condition refers to a thing that is not in the layout${whichMissing(id)}`);
   const isMoving = thing.kind === "turnout" && asWord(is) === "moving";
   const wanted: Value = isMoving ? "moving" : KINDS[thing.kind].readValue(`the value for ${thing.name}`, is);
   return () => {

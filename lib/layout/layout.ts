@@ -19,6 +19,7 @@ import { derive, type Derived } from "./plans/derive";
 import { readPlans, type Plan } from "./plans/plan";
 import type { Obstacle } from "./refusal";
 import { Reports } from "./reports";
+import { whichMissing } from "./settings/ids";
 import { checkLayoutVersion, problemOf, readThingList, readThings, type ThingEntry } from "./settings/read-things";
 import { Rereader } from "./settings/rereader";
 import { NameIndex } from "./settings/thing-names";
@@ -355,7 +356,7 @@ export class Layout {
     if (!thing)
       throw new SignalboxError(
         "not-found",
-        `The layout has no thing with the id ${show(id)}: it may have been deleted`,
+        `The layout has no such thing${whichMissing(id)}. It may have been deleted`,
       );
     return thing;
   }

@@ -45,6 +45,26 @@ export function followRenames(node: SavedNode, before: Names, after: Names): Cha
   return changes;
 }
 
+/** Follows one rename after another. A node that had to take an address in place of a name gets the name back later. */
+export class RenameFollower {
+  /** By the node's key: its settings and the names from before it lost a name, and what it was given instead. */
+  readonly #lost = new Map<string, { readonly typed: SavedNode; readonly names: Names; readonly given: Changes }>();
+
+  follow(key: string, node: SavedNode, before: Names, after: Names): Changes {
+    const lost = this.#lost.get(key);
+    const isAsGiven = lost && Object.entries(lost.given).every(([field, text]) => node[field] === text);
+    const typed = isAsGiven ? lost.typed : {};
+    const [original, names] = [{ ...node, ...typed }, isAsGiven ? lost.names : before];
+    const given = followRenames(original, names, after);
+    const replaced = Object.fromEntries(Object.keys(given).map((field) => [field, original[field] ?? ""]));
+    const losesName = namedBy({ ...original, ...given }, after).length < namedBy(original, names).length;
+    if (losesName && Object.keys(given).length > 0) this.#lost.set(key, { typed: replaced, names, given });
+    else this.#lost.delete(key);
+    const wanted = Object.entries({ ...typed, ...given }).filter(([field, text]) => node[field] !== text);
+    return Object.fromEntries(wanted.map(([field, text]) => [field, String(text)]));
+  }
+}
+
 /** The name, or the address where the name would be misread: it is a number, splits a list, or is another's too. */
 function addressText(
   entry: AddressName,

@@ -49,7 +49,7 @@ export interface BackupComparison {
   readonly unchanged: number;
   /** How many of the backup's settings the board does not have. */
   readonly unknown: number;
-  /** Why the backup seems to be of another kind of board. */
+  /** Why the backup seems to be of another board, or of another kind. */
   readonly doubt?: string | undefined;
 }
 

@@ -1,5 +1,5 @@
 /** A board's values, as the form shows them. */
-import { show, SignalboxError } from "../../lib/core/errors";
+import { printable, show, SignalboxError } from "../../lib/core/errors";
 import { holdsValue, type Setting } from "../../lib/openlcb/cdi/model";
 import { findSetting } from "../../lib/openlcb/cdi/paths";
 import { decodeStored, decodeValue, encodeValue } from "../../lib/openlcb/cdi/values";
@@ -44,7 +44,13 @@ export function compareWith(remote: RemoteConfiguration, backup: ReadBackup): Pr
       })),
       unchanged,
       unknown: unknown.length,
-      doubt: otherModel(memory.target, cdi, backup),
+      doubt: otherModel(memory.target, cdi, backup) ?? otherBoard(memory.target, backup),
     };
   });
+}
+
+function otherBoard(target: string, { nodeId = target }: ReadBackup): string | undefined {
+  if (nodeId.toUpperCase() === target) return undefined;
+  const effect = "Restoring it gives this board the same name and events, which is right only for a replacement";
+  return `The backup is of another board, ${printable(nodeId)}. ${effect}`;
 }

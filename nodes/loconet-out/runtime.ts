@@ -1,5 +1,5 @@
 import { describeNamed } from "../../lib/flow/loconet/input";
-import { sendNamed } from "../../lib/flow/loconet/output";
+import { meansLight, sendNamed } from "../../lib/flow/loconet/output";
 import { defineNode } from "../common/define-node";
 import { fields } from "./settings";
 
@@ -9,6 +9,6 @@ export default defineNode(fields, (node, settings) => {
   node.showLink(connection.bus);
   node.onInput(async (msg) => {
     const sent = await sendNamed(connection, target, msg, node);
-    if (sent) node.show(() => describeNamed(sent, connection.names, target.kind === "light"));
+    if (sent) node.show(() => describeNamed(sent, connection.names, meansLight(target.kind, msg.topic)));
   });
 });

@@ -110,7 +110,13 @@ export class OpenLcbView implements BusView {
         const id = eventIdAt(data);
         listener(placeOf({ kind: "event", id: this.#entryOf(id)?.event ?? id }));
       }),
-      this.link.directory.changed.on(({ id }) => listener(placeOf({ kind: "node", id }))),
+      this.link.directory.changed.on((changed) => {
+        const { name } = nodeItem(changed);
+        const namesakes =
+          name === undefined ? [] : [...this.link.directory].filter((node) => nodeItem(node).name === name);
+        for (const id of new Set([changed, ...namesakes].map((node) => node.id)))
+          listener(placeOf({ kind: "node", id }));
+      }),
       this.link.stateChanged.on(() => listener(undefined)),
     ];
     return () => {
@@ -190,7 +196,13 @@ export class OpenLcbView implements BusView {
   #boards(): BusItem[] {
     const nodes = [...this.link.directory].filter(({ own }) => !own);
     this.#askForName(nodes);
-    return nodes.map(nodeItem);
+    const items = nodes.map(nodeItem);
+    const counts = new Map<string | undefined, number>();
+    for (const { name } of items) counts.set(name, (counts.get(name) ?? 0) + 1);
+    // New boards of one model all give the same name.
+    return items.map((item) =>
+      item.name === undefined || counts.get(item.name) === 1 ? item : { ...item, name: `${item.name} (${item.id})` },
+    );
   }
 
   #boardNames(): EventName[] {

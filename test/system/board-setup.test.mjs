@@ -82,6 +82,18 @@ describe("the form of an LCC board", () => {
     assert.equal(lamps.outputs[2].offEvent, panel.inputs[3].offEvent);
     assert.equal(lamps.outputs[2].onEvent, "02.01.0D.00.00.02.80.00");
 
+    await field("Output 1/Off event").click();
+    await page
+      .locator(".signalbox-suggestion", { hasText: /^Yard lamps/ })
+      .first()
+      .waitFor();
+    await field("Node/Name").click();
+    await page.click("#signalbox-setup-close");
+    await page.waitForSelector(".red-ui-tray", { state: "detached" });
+    await page.locator(".signalbox-chip .signalbox-label", { hasText: "Yard lamps" }).click();
+    await unfold("Output 1");
+    await until(async () => (await field("Output 1/On event").inputValue()) === "Panel: Input 1 On event");
+
     const [download] = await Promise.all([page.waitForEvent("download"), press("Back up")]);
     const backup = { name: download.suggestedFilename(), mimeType: "", buffer: readFileSync(await download.path()) };
     assert.match(backup.name, /^Yard lamps \d{4}-\d\d-\d\d\.json$/);
@@ -96,8 +108,13 @@ describe("the form of an LCC board", () => {
     await until(() => lamps.outputs[0].name === "Mistake");
     await says("Written and read back");
 
+    const ofAnother = Buffer.from(String(backup.buffer).replace('"02.01.0D.00.00.02"', '"02.01.0D.00.00.07"'));
+    await choose("Compare or restore", { name: "other.json", mimeType: "application/json", buffer: ofAnother });
+    await page.getByText("The backup is of another board, 02.01.0D.00.00.07").waitFor();
     await choose("Compare or restore", { ...backup, mimeType: "application/json" });
+    await page.getByText("differs from Yard lamps").waitFor();
     await page.getByText("Different: 1 ").waitFor();
+    assert.equal(await page.getByText("another board").count(), 0);
     await snap(page, "board-compare");
     const cells = await page.locator(".signalbox-comparison td").allTextContents();
     assert.deepEqual(cells, ["Output 1/Name", "Mistake", "Shed lamp"]);

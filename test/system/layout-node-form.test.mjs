@@ -201,6 +201,9 @@ describe("the layout's own form", () => {
       mimeType: "text/csv",
       buffer: Buffer.from(csv),
     });
+    await report.getByText("“3/4”: Name 3/4 → Throat").waitFor();
+    await shot(page, "layout-10-csv");
+    await report.getByRole("button").first().click();
     await report.getByText("Things added: 1. Things changed: 1.").waitFor();
     // As the sidebar does when it names a thing while the form is open.
     await page.evaluate(() => {

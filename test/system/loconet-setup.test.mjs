@@ -75,12 +75,20 @@ describe("setting up LocoNet devices in the editor", () => {
     assert.deepEqual([decoder.address, decoder.cvs[29], await valueOf("CV 29")], [4014, 39, "39"]);
     await snap("decoder");
 
+    await field("Address").fill("7");
+    await field("CV 29").fill("35");
+    await save("Nothing was written. Address and CV 29 both set CV 29");
+    await field("CV 29").fill("39");
+    await field("Address").fill("4014");
+
     programmer.onTrack = undefined;
     await field("Address").fill("12");
     await save(/Not written: Address\s+CV 29 .* no decoder was found/);
     await press("Read");
     await says("Save or undo your changes first");
-    await field("Address").fill("4014");
+    await page.locator('[data-state="failed"]').getByRole("button").click();
+    await page.locator('[data-state="unread"]', { hasText: "no decoder was found" }).waitFor();
+    assert.equal(await field("Address").inputValue(), "");
     await unfold("Speed and momentum");
     await says("CV 4 on the programming track was not read");
     programmer.onTrack = decoder;
@@ -94,6 +102,9 @@ describe("setting up LocoNet devices in the editor", () => {
     await says("You can still type new values");
     await snap("main");
     await field("Acceleration (CV 3)").fill("12");
+    await field("At address").fill("4");
+    await save("Nothing was written. These values are for “Address 3 on the main”");
+    await field("At address").fill("3");
     await save("does not confirm it: Acceleration");
     assert.equal(programmer.onMain[0].cvs[3], 12);
     assert.deepEqual(faultsOf(page), []);
@@ -150,6 +161,14 @@ describe("setting up LocoNet devices in the editor", () => {
     await snap("station");
     await save("Written and read back: Option 15");
     assert.equal(station.options["1-63"][15], true);
+    await unfold("Options 33 to 48");
+    await field("Option 39").selectOption("Closed");
+    await page.click("#signalbox-setup-save");
+    await page.locator(".red-ui-notification", { hasText: "ERASES everything" }).getByText("Cancel").click();
+    assert.ok(!station.options["1-63"][39]);
+    await page.click("#signalbox-setup-save");
+    await page.getByRole("button", { name: "Write it" }).last().click();
+    await editor.says("Written and read back: Option 39");
     assert.deepEqual(faultsOf(page), []);
   });
 });

@@ -93,7 +93,9 @@ export function describeNamed(message: LocoNetMessage, names: Names, asLight: bo
   if (message.kind !== "sensor" && message.kind !== "turnout") return describe(message);
   const name = names.nameOf(asLight ? "light" : message.kind, message.address);
   if (message.kind === "sensor") return name ? `${name} ${wordFor("sensor", message.active)}` : describe(message);
-  if (asLight) return `${name ?? `Light ${message.address}`} ${wordFor("light", message.position === "closed")}`;
+  const light = name === undefined ? names.nameOf("light", message.address) : undefined;
+  if (asLight || light)
+    return `${name ?? light ?? `Light ${message.address}`} ${wordFor("light", message.position === "closed")}`;
   return name ? `${name} ${message.position}` : describe(message);
 }
 

@@ -55,7 +55,7 @@ export async function sendNamed(
   const { topic, payload, loconet: details } = msg;
   if (msg.ifKnown === true && isBlank(address) && isUnknownThing(topic, names)) return undefined;
   const given = withNameInTopic({ kind, address, topic, payload, details }, names);
-  const isLight = isBlank(given.kind) ? typeof topic === "string" && LIGHT_TOPIC.test(topic) : given.kind === "light";
+  const isLight = meansLight(given.kind, topic);
   const input = isLight ? { ...given, kind: "turnout", payload: !readOnOff("light state", payload) } : given;
   const resolveAddress = (messageKind: MessageKind, value: unknown): unknown => {
     if (typeof value !== "string" || !looksLikeName(value)) return value;
@@ -75,6 +75,10 @@ export async function sendNamed(
   if (isRecord(payload)) checkMessageFields(message.kind, payload, node.warnOnce);
   const command = { connection: bus, subject: subjectOf(message), thing: topicOf(message), isStop: isStop(message) };
   return (await node.loops.send(msg, command, sendIt)) ? message : undefined;
+}
+
+export function meansLight(kind: unknown, topic: unknown): boolean {
+  return isBlank(kind) ? typeof topic === "string" && LIGHT_TOPIC.test(topic) : kind === "light";
 }
 
 /** Whether a topic such as `turnout/Yard` has neither an address nor a name of this connection after its kind. */

@@ -39,7 +39,7 @@ const OTHER_KIND_WORDS = new Map(
 const keyOf = ({ kind, name }: { kind: string; name: string }): string => `${kind}/${nameKey(name)}`;
 
 /**
- * A row updates the thing that has its kind and name, or else its id, and otherwise adds one. A setting that the file
+ * A row updates the thing that has its id, or else its kind and name, and otherwise adds one. A setting that the file
  * has no column for stays as it was, and nothing is deleted. Throws, and changes nothing, if there would be too many.
  */
 export function mergeThings(rows: readonly unknown[], file: ThingsFile, options: MergeOptions): Merged {
@@ -55,16 +55,18 @@ export function mergeThings(rows: readonly unknown[], file: ThingsFile, options:
 
   // The old names still count, for a thing that was renamed in its own row and not where others refer to it.
   const named = new Map(old.toReversed().flatMap((thing) => (thing ? [[keyOf(thing), thing.id] as const] : [])));
+  const oldIds = new Map(named);
   for (const [line, id] of ids) named.set(keyOf(line), id);
   // A name that nothing has is kept as an id, so that its row shows as wrong and no guard is silently dropped.
-  const idOf = (kind: ThingKind, name: string): string => named.get(keyOf({ kind, name })) ?? name;
+  const idOf: IdOf = (kind, name) => named.get(keyOf({ kind, name })) ?? name;
+  const oldIdOf: IdOf = (kind, name) => oldIds.get(keyOf({ kind, name })) ?? name;
 
   const things = [...rows];
   const places = new Map([...old.entries()].reverse().map(([index, thing]) => [thing?.id, index]));
   for (const [line, id] of ids) {
     const index = places.get(id) ?? things.length;
     const before = things[index] as Settings | undefined;
-    const thing = withCells({ ...before, id, kind: line.kind, name: line.name }, line, idOf);
+    const thing = withCells({ ...before, id, kind: line.kind, name: line.name }, line, idOf, oldIdOf);
     if (line.kind !== "path" && !KINDS[line.kind].isOnNoBus)
       put(thing, "on", connectionOf(line, before, options.connections));
     // The end of a topic is text, even where it looks like a number: 007 is not 7.
@@ -74,8 +76,13 @@ export function mergeThings(rows: readonly unknown[], file: ThingsFile, options:
   }
 
   const paths = new Map<number, Settings[]>();
-  for (const line of lines.filter(({ kind }) => kind === "path")) {
-    const index = places.get(idOf("signal", line.name)) ?? -1;
+  let signalAbove: string | undefined;
+  for (const line of lines) {
+    if (line.kind === "signal") signalAbove = ids.get(line);
+    if (line.kind !== "path") continue;
+    // A path under its signal may still have that signal's old name, which may now be another's.
+    const id = oldIdOf("signal", line.name) === signalAbove ? signalAbove : idOf("signal", line.name);
+    const index = places.get(id) ?? -1;
     const signal = things[index];
     if (!isRecord(signal) || identify(signal)?.kind !== "signal") {
       notes.push(`Line ${line.number} was left out. No signal is named ${show(line.name)}`);
@@ -83,7 +90,7 @@ export function mergeThings(rows: readonly unknown[], file: ThingsFile, options:
     }
     const list = paths.get(index) ?? [];
     const before: unknown = Array.isArray(signal.paths) ? signal.paths[list.length] : undefined;
-    list.push(withCells(isRecord(before) ? { ...before } : {}, line, idOf));
+    list.push(withCells(isRecord(before) ? { ...before } : {}, line, idOf, oldIdOf));
     paths.set(index, list);
   }
   for (const [index, list] of paths) things[index] = { ...(things[index] as Settings), paths: list };
@@ -133,8 +140,9 @@ function chooseIds(
   // From the surest match to the least. A row that was copied in the spreadsheet has the id of its original.
   const matches: ((line: Line, holder: Identity | undefined) => string | undefined)[] = [
     (line, holder) => (holder && keyOf(holder) === keyOf(line) ? holder.id : undefined),
+    (line, holder) => (holder?.kind === line.kind ? holder.id : undefined),
     (line) => byName.get(keyOf(line))?.id,
-    (line, holder) => (!holder || holder.kind === line.kind ? writtenId(line) : undefined),
+    (line, holder) => (holder ? undefined : writtenId(line)),
   ];
   const [chosen, taken] = [new Map<Line, string>(), new Set<string>()];
   for (const match of matches) {
@@ -158,12 +166,15 @@ function connectionOf({ cell, kind }: Line, before: Settings | undefined, connec
 
 type IdOf = (kind: ThingKind, name: string) => string;
 
-function withCells(settings: Settings, line: Line, idOf: IdOf): Settings {
+function withCells(settings: Settings, line: Line, idOf: IdOf, oldIdOf: IdOf): Settings {
   for (const column of COLUMNS) {
     const cell = column.kinds.includes(line.kind) ? line.cell(column.heading) : undefined;
     if (cell === undefined) continue;
     const [outer, inner] = column.setting;
     const held = settings[outer];
+    const present = inner === undefined ? held : isRecord(held) ? held[inner] : undefined;
+    // A cell that was not edited still means the same things, even if their names have been swapped in their own rows.
+    if (cell !== "" && JSON.stringify(valueOf(column, cell, oldIdOf)) === JSON.stringify(present)) continue;
     const value = cell === "" ? undefined : valueOf(column, cell, idOf);
     if (inner === undefined) {
       // An empty list is as good as none, and feedback by sensors is in other columns.

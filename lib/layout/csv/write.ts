@@ -41,7 +41,7 @@ export function writeThingsCsv(rows: readonly unknown[]): string {
 }
 
 /** A thing that is missing, or that shares its name with another of its kind, can only be called by its id. */
-function namer(things: readonly Identity[]): NameOf {
+export function namer(things: readonly Identity[]): NameOf {
   const byKey = new Map<string, Identity | undefined>();
   for (const thing of things) {
     const key = `${thing.kind}/${nameKey(thing.name)}`;
@@ -51,7 +51,7 @@ function namer(things: readonly Identity[]): NameOf {
   return (id) => names.get(String(id)) ?? String(id);
 }
 
-function cellOf({ setting: [outer, inner], type }: Column, saved: SavedThing, nameOf: NameOf): string {
+export function cellOf({ setting: [outer, inner], type }: Column, saved: SavedThing, nameOf: NameOf): string {
   const held = saved[outer];
   const value = inner === undefined ? held : isRecord(held) ? held[inner] : undefined;
   if (isBlank(value)) return "";

@@ -2,6 +2,7 @@
 import { badInput, show, SignalboxError, toError } from "../../core/errors";
 import { asWord, isBlank, isRecord } from "../../core/values";
 import { THING_KINDS, type ThingKind } from "../values";
+import { whichMissing } from "./ids";
 import { referencesOf } from "./references";
 import { readThing, type ThingSettings } from "./thing-settings";
 
@@ -79,7 +80,7 @@ function checkReferences(thing: ThingSettings, byId: ReadonlyMap<string, Identit
   for (const { role, id, kind } of referencesOf(thing)) {
     const other = byId.get(id);
     if (id === thing.id) throw badThing(`Its ${role} refers to itself`);
-    if (!other) throw badThing(`Its ${role} refers to a ${kind} that is not in the layout (id ${show(id)})`);
+    if (!other) throw badThing(`Its ${role} refers to a ${kind} that is not in the layout${whichMissing(id)}`);
     if (other.kind !== kind)
       throw badThing(`Its ${role} must be a ${kind}, but ${show(other.name)} is a ${other.kind}`);
   }

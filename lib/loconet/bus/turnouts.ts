@@ -251,7 +251,8 @@ export class Turnouts {
   #tryAgain(request: Request): void {
     this.#refused.add(request);
     if (this.#queue.refused(request)) return;
-    const problem = `The command station refused turnout ${request.turnout.address} at all ${MAX_REFUSALS} tries`;
+    // A light or a signal is sent as a turnout too, but never as a move.
+    const problem = `The command station refused ${request.priority === "move" ? "turnout" : "address"} ${request.turnout.address} at all ${MAX_REFUSALS} tries`;
     request.outcome.failed(new SignalboxError("refused", `${problem}: check that track power is on`));
   }
 

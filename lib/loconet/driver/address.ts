@@ -1,5 +1,5 @@
 /** Reads where on LocoNet a thing of the layout is. The editor runs this file too. */
-import { ACCESSORIES, SENSORS } from "../../core/dcc/addresses";
+import { ACCESSORIES, readSignalAddress, SENSORS } from "../../core/dcc/addresses";
 import { badInput } from "../../core/errors";
 import { readInteger } from "../../core/values";
 import { readTurnoutHead, type TurnoutHead } from "../../layout/interlocking/turnout-head";
@@ -52,7 +52,7 @@ function readSignalOutput(signal: SignalSettings): SignalOutput {
     return { form: output, address: readInteger("address", saved.address, { min: 1, max: ACCESSORIES.max - 1 }) };
   }
   if (output !== "dcc") throw badInput("output", output, "dcc, se8c or turnouts on LocoNet");
-  const address = readInteger("address", saved.address, ACCESSORIES);
+  const address = readSignalAddress(saved.address);
   if (aspects.size === 0) throw badInput("aspects", saved.aspects, "a number for each aspect");
   const numbers = [...aspects].map(
     ([aspect, value]) => [aspect, readInteger(`number for ${aspect}`, value, ASPECT_NUMBERS)] as const,

@@ -1,5 +1,6 @@
 /** A locomotive decoder's CVs, through the command station's programmer. */
 import { LAST_SHORT_ADDRESS } from "../../core/dcc/addresses";
+import { wait } from "../../core/cancel";
 import { SignalboxError, toError } from "../../core/errors";
 import type { InputOf, LocoNetMessage, MessageOf } from "../messages/table";
 import { Opcode } from "../messages/opcodes";
@@ -14,9 +15,12 @@ import type { TaskBus } from "./task-bus";
 const MAIN_RESULT_MS = 10_000;
 /** A detector may answer a read on the main although the command station says that it cannot. */
 const UNPROMISED_RESULT_MS = 2000;
+/** A board answers by itself, and may do so just after the command station has given up. */
+const BOARD_RESULT_MS = 500;
 
 const ADDRESS_CVS = { short: 1, longHigh: 17, longLow: 18, configuration: 29 };
 const USE_LONG_ADDRESS = 0x20;
+const IS_ACCESSORY = 0x80;
 const LONG_ADDRESS_MARK = 0xc0;
 
 type Result = MessageOf<"programmer">;
@@ -46,6 +50,10 @@ async function carryOut(request: TrackRequest, run: (task: CvTask) => Promise<nu
   if (request.operation === "write") return write(request.cv, request.value);
 
   const configuration = await read(ADDRESS_CVS.configuration);
+  if (configuration & IS_ACCESSORY) {
+    const problem = `This is an accessory decoder (CV 29 is ${configuration}), which keeps its address in another way`;
+    throw failure("not-supported", `${problem}: use the CVs that its manual gives`);
+  }
   if (request.operation === "readAddress") {
     if ((configuration & USE_LONG_ADDRESS) === 0) return read(ADDRESS_CVS.short);
     return ((await read(ADDRESS_CVS.longHigh)) & ~LONG_ADDRESS_MARK) * 0x100 + (await read(ADDRESS_CVS.longLow));
@@ -72,7 +80,23 @@ async function runTask(via: TaskBus, task: Task): Promise<number> {
     const unpowered = task.onMain && !via.bus.trackStatus.power ? ", or wants track power on" : "";
     return `${failed}: the command station's programmer is busy${unpowered}`;
   };
-  return whenFree(via, () => attempt(via, task, failed), sayBusy);
+  if (!task.onMain || task.write) return whenFree(via, () => attempt(via, task, failed), sayBusy);
+
+  // The address may be a LocoNet board's, whose value counts whatever the command station has said.
+  let given: number | undefined;
+  const stopListening = via.bus.on("programmer", ({ message }) => {
+    if (resultOf(task, message)?.ok) given = message.value;
+  });
+  try {
+    return await whenFree(via, async () => given ?? attempt(via, task, failed), sayBusy);
+  } catch (error) {
+    if (given === undefined && toError(error).code === "refused")
+      await wait(via.bus.timers, BOARD_RESULT_MS, via.signal);
+    if (given === undefined) throw error;
+    return given;
+  } finally {
+    stopListening();
+  }
 }
 
 async function attempt(via: TaskBus, task: Task, failed: string): Promise<number | "busy"> {

@@ -34,6 +34,8 @@ export interface Backup {
 export interface ReadBackup {
   /** JMRI's backups do not say what they are of. Their keys are JMRI's too, and not paths. */
   readonly of: Pick<Identification, "manufacturer" | "model"> | "jmri";
+  /** The node that it was made from, if it says. */
+  readonly nodeId?: string | undefined;
   readonly settings: readonly (readonly [path: string, value: unknown])[];
 }
 
@@ -123,7 +125,8 @@ export function* readBackup(input: unknown): Steps<ReadBackup> {
     settings.push([path, backup.settings[path]]);
     if (work.add(ITEM_SIZE)) yield;
   }
-  return { of: { manufacturer, model }, settings };
+  const nodeId = isRecord(backup.node) && typeof backup.node.nodeId === "string" ? backup.node.nodeId : undefined;
+  return { of: { manufacturer, model }, nodeId, settings };
 }
 
 function badBackup(problem: string): SignalboxError {

@@ -1,5 +1,5 @@
 /** Reads which LCC events stand for a thing of the layout. The editor runs this file too. */
-import { ACCESSORIES, LAST_LONG_ADDRESS, SENSORS } from "../../core/dcc/addresses";
+import { ACCESSORIES, readSignalAddress, LAST_LONG_ADDRESS, SENSORS } from "../../core/dcc/addresses";
 import { badInput } from "../../core/errors";
 import { isBlank, readInteger } from "../../core/values";
 import { readTurnoutHead, type TurnoutHead } from "../../layout/interlocking/turnout-head";
@@ -74,7 +74,7 @@ function readSignalOutput(signal: SignalSettings): OpenLcbAddress {
   const eventFor = (aspect: Aspect, value: unknown): EventId => {
     if (output === "events") return readEvent(`event for ${aspect}`, value);
     const number = readInteger(`number for ${aspect}`, value, { min: 0, max: 255 });
-    return named(`signal ${readInteger("address", saved.address, ACCESSORIES)} aspect ${number}`);
+    return named(`signal ${readSignalAddress(saved.address)} aspect ${number}`);
   };
   const events = new Map([...aspects].map(([aspect, value]) => [aspect, eventFor(aspect, value)]));
   return { form: "aspect events", events };

@@ -143,8 +143,10 @@ export class RemoteTrain {
         ? reply.rest
         : undefined;
     };
-    const silence = `Locomotive ${this.address} did not answer within ${REPLY_TIMEOUT_MS / 1000} s`;
-    return exchange(this.node, question, urgency, ANSWERS, { match, silence }, asked);
+    // Before it accepts us, a train may wait a whole timeout for its old controller.
+    const timeoutMs = REPLY_TIMEOUT_MS * (instruction === "assignController" ? 2 : 1);
+    const silence = `Locomotive ${this.address} did not answer within ${timeoutMs / 1000} s`;
+    return exchange(this.node, question, urgency, ANSWERS, { match, silence, timeoutMs }, asked);
   }
 }
 
@@ -174,7 +176,7 @@ async function exchange<R>(
   question: Unsent,
   urgency: Urgency,
   answerMtis: readonly number[],
-  answer: Omit<Expectation<Message, R>, "timeoutMs">,
+  answer: Omit<Expectation<Message, R>, "timeoutMs"> & { readonly timeoutMs?: number },
   asked?: () => void,
 ): Promise<R> {
   const mailbox = new Mailbox<Message>(node);
@@ -184,7 +186,7 @@ async function exchange<R>(
   };
   try {
     await write(node, question, urgency, { before, after: asked });
-    return await mailbox.take({ ...answer, timeoutMs: REPLY_TIMEOUT_MS });
+    return await mailbox.take({ timeoutMs: REPLY_TIMEOUT_MS, ...answer });
   } finally {
     mailbox.close();
   }

@@ -67,7 +67,7 @@ class BoardSetup {
     await this.#board.post("apply").catch((error: unknown) => {
       throw new Error(words("notApplied", { cause: toError(error).message }));
     });
-    this.#events.applied.emit();
+    this.#events.noteApplied();
   }
 
   /** These jobs concern what the board holds, and would pass over or drop an edit. */

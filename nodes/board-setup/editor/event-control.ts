@@ -39,8 +39,11 @@ export class EventControl implements Control {
     fresh.attr({ title: translate("board-setup.event.newTip") });
     const parts = element("div", "signalbox-setup-parts").append(this.#input, this.#learnButton, fresh);
     this.root.append(parts, this.#users, this.#hint.root);
-    addSuggestions(this.#input, (typed) => Promise.resolve(matching(this.#suggestions(), typed)));
+    // Boards and things may have been renamed since the form was opened.
+    let loading = Promise.resolve();
+    addSuggestions(this.#input, (typed) => loading.then(() => matching(this.#suggestions(), typed)));
     this.#input
+      .on("focus", () => void (loading = known.load().catch(() => undefined)))
       .on("focus", () => this.#input[0] instanceof HTMLInputElement && this.#input[0].select())
       .on("blur", () => (this.#narrowed = undefined))
       .on("input", () => this.#users.empty())
@@ -64,9 +67,20 @@ export class EventControl implements Control {
     this.#input.val(name).attr({ title: id });
     this.#users.empty();
     if (isUnused || asEventId(id) === undefined) return;
-    const draw = (users: EventUsers | undefined): unknown => this.#shown === shown && users && this.#drawUsers(users);
-    // The line is only a help, and a bus that is down shows itself at the next read or write.
-    this.#known.usersOf(id).then(draw, () => undefined);
+    // This is only a help, and a bus that is down shows itself at the next read or write.
+    this.#describe(shown).catch(() => undefined);
+  }
+
+  /** Says who uses the event, and finds a name for one that shows as its id. */
+  async #describe(shown: KnownEvent): Promise<void> {
+    const { id } = shown;
+    const users = await this.#known.usersOf(id);
+    if (!users || this.#shown !== shown) return;
+    this.#drawUsers(users);
+    const name = shown.name === id ? await this.#known.nameOnOtherBoard(id, users) : undefined;
+    if (name === undefined || this.#shown !== shown || this.#input.val() !== id) return;
+    this.#shown = { id, name };
+    this.#input.val(name);
   }
 
   #drawUsers(users: EventUsers): void {

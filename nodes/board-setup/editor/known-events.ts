@@ -23,6 +23,8 @@ export class KnownEvents {
   #ofThings: readonly KnownEvent[] = [];
   #boards: readonly BusItem[] = [];
   readonly #ofBoards = new Map<string, readonly KnownEvent[]>();
+  /** Many fields may be wired to one board, which is read once for all of them. */
+  readonly #reading = new Map<string, Promise<readonly KnownEvent[]>>();
   #asking: { readonly events: Set<string>; readonly answer: Promise<Record<string, EventUsers>> } | undefined;
 
   constructor(board: Board) {
@@ -44,10 +46,29 @@ export class KnownEvents {
     this.#ofThings = this.#things.flatMap(eventsOf);
   }
 
+  /** The name of an event in the settings of another board that uses it. That is how a wired event was picked. */
+  async nameOnOtherBoard(id: string, { producers, consumers }: EventUsers): Promise<string | undefined> {
+    const others = this.#boards.filter((board) => board.id !== this.#board.id);
+    const user = [...producers, ...consumers].find(({ node }) => others.some((board) => board.id === node));
+    if (!user) return undefined;
+    const reading = this.#reading.get(user.node) ?? this.ofBoard(user.node);
+    this.#reading.set(user.node, reading);
+    return (await reading).find((event) => event.id === id)?.name;
+  }
+
+  /** The board has put new settings into effect, and with them perhaps new names. */
+  noteApplied(): void {
+    this.#ofBoards.delete(this.#board.id);
+    this.applied.emit();
+  }
+
   /** Reads the events that a board's settings hold. */
   async ofBoard(node: string): Promise<readonly KnownEvent[]> {
     const events = await this.#board.get<NamedEvent[]>("events", { node });
-    const known = events.map(({ eventId: id, name }) => ({ id, name }));
+    // A board that shares its name with another has its id after that name, and so do its events.
+    const mark = ` (${node})`;
+    const isMarked = this.#boards.some(({ name }) => name?.endsWith(mark));
+    const known = events.map(({ eventId: id, name }) => ({ id, name: isMarked ? name + mark : name }));
     this.#ofBoards.set(node, known);
     return known;
   }

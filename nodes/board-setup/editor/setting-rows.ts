@@ -83,6 +83,10 @@ export class SettingRows {
       description: smallPrint(field),
       control: isEvent ? new EventControl(this.#board, this.#events, field.name) : controlFor(field),
       check: (value) => checkValue(field, value),
+      read: async () => {
+        const [[, value] = ["", ""]] = await this.#board.get<[string, string][]>("values", { settings: setting.index });
+        return value;
+      },
       write: isWritable(setting) ? (value) => this.#write(setting, value) : undefined,
     });
   }

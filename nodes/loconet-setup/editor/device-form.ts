@@ -48,6 +48,17 @@ export class DeviceForm {
     this.root.remove();
   }
 
+  /** Throws if one edit would overwrite another, as a new CV 29 would the part that a new address sets. */
+  checkEdits(): void {
+    const edited = this.#lines.filter(({ row }) => row.isChanged);
+    for (const whole of edited.filter(({ setting }) => setting.isWhole)) {
+      const [cv = 0] = whole.setting.cvs;
+      const other = edited.find((line) => line !== whole && line.setting.cvs.includes(cv));
+      const name = `${TARGET_RULES[this.device.place.target].cv.name} ${cv}`;
+      if (other) throw new Error(say("overlap", { one: other.row.title, other: whole.row.title, name }));
+    }
+  }
+
   /** Brings up to date the rows that show a part of what has just been written, such as CV 29 after an address. */
   async readOverlapping(): Promise<void> {
     const stale = this.#lines.filter(
@@ -63,8 +74,10 @@ export class DeviceForm {
 
   #add(fold: SetupFold, settings: readonly Setting[]): void {
     const lines = settings.map((setting) => {
-      const row = this.#tray.row(setting);
-      row.changed.on(() => row.state === "written" && setting.cvs.forEach((cv) => this.#written.add(cv)));
+      // After a write that failed halfway, the rows that share its CVs are in doubt too.
+      const read = (): Promise<string> => this.readOverlapping().then(setting.read);
+      const row = this.#tray.row({ ...setting, read });
+      row.changed.on(() => row.state === "writing" && setting.cvs.forEach((cv) => this.#written.add(cv)));
       return { setting, row };
     });
     this.#lines.push(...lines);

@@ -18,6 +18,10 @@ export function openDeviceSetup(connection: string, place: Place, moved?: (from:
   const tray = SetupTray.open({
     title: say("title"),
     sayWritten: (names) => (form?.device.isLocoOnMain ? say("sent", { names }) : undefined),
+    checkSave() {
+      if (locator.isChanged) throw new Error(say("otherDevice", { name: nameOf(opened) }));
+      form?.checkEdits();
+    },
     async afterWrites() {
       if (!form) return;
       if (form.device.place !== opened) moved?.(opened, form.device.place);

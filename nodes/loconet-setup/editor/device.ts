@@ -9,7 +9,7 @@ const ADDRESS_SETTINGS: Partial<Record<Place["target"], Record<number, "address"
   lncv: { 0: "address" },
 };
 /** These are commands, and a command station throws them again when it has obeyed. */
-const ERASING_OPTIONS = [36, 37, 39];
+export const ERASING_OPTIONS = [36, 37, 38, 39];
 
 /** One device, as its form reads and writes it. Values are text, as in a row. It follows a module to a new address. */
 export class Device {

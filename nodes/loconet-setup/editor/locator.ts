@@ -45,6 +45,7 @@ export class Locator {
     subAddress: numberBox(SUB_ADDRESS).val(1),
   };
   #shown: Place;
+  #shownTexts = "";
 
   constructor(place: Place) {
     this.#shown = place;
@@ -60,6 +61,12 @@ export class Locator {
       if (value !== undefined) input.val(value);
     }
     this.#showNeeded();
+    this.#shownTexts = this.#texts();
+  }
+
+  /** Whether the user has chosen another device since `show`. */
+  get isChanged(): boolean {
+    return this.#texts() !== this.#shownTexts;
   }
 
   /** Throws if a field is missing or wrong. */
@@ -70,6 +77,11 @@ export class Locator {
     const isSame = place.target === this.#shown.target && place.address === this.#shown.address;
     // A module that was found keeps its serial number, which tells it from others with the same address.
     return isSame ? { ...this.#shown, ...place } : place;
+  }
+
+  #texts(): string {
+    const needed = Object.values(this.#inputs).filter((input) => !input.parent().prop("hidden"));
+    return needed.map((input) => String(input.val())).join();
   }
 
   #showNeeded(): void {

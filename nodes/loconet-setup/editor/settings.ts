@@ -5,11 +5,10 @@ import { BYTE, LOCO_ADDRESS, SUB_ADDRESS, TARGET_RULES, WORD } from "../../../li
 import { translateFirst } from "../../common/editor/strings";
 import { choiceControl, numberControl, textControl } from "../../common/setup/editor/controls";
 import type { RowOptions } from "../../common/setup/editor/row";
-import type { Device } from "./device";
+import { ERASING_OPTIONS, type Device } from "./device";
 import { say } from "./strings";
 
 export interface Setting extends RowOptions {
-  readonly read: () => Promise<string>;
   /** The numbered settings that it is kept in. Rows that share one are read again when either is written. */
   readonly cvs: readonly number[];
   /** It can be written without being read first. */
@@ -25,6 +24,8 @@ export interface Group {
 const CV = { version: 7, maker: 8, configuration: 29, address: [1, 17, 18, 29], driving: [2, 3, 4, 5, 6] };
 /** The bits of CV 29 that a user sets. The one for a long address follows from the address. */
 const CONFIGURATION_BITS = { direction: 0x01, steps: 0x02, analog: 0x04, railcom: 0x08, curve: 0x10 };
+/** Closing this option puts a board back as it left the factory. */
+const RESET_OPTIONS: Readonly<Record<string, number>> = { DS64: 7, SE8C: 20, BDL16: 40 };
 const OPTIONS_IN_A_GROUP = 16;
 /** By the NMRA's number, which a decoder keeps in CV 8. */
 const MAKERS: Readonly<Record<string, string>> = {
@@ -93,6 +94,7 @@ export function numbered(device: Device, cv: number, range?: Range): Setting {
     ...numberRow(`${TARGET_RULES[target].cv.name} ${cv}`, range ?? (target === "lncv" ? WORD : BYTE)),
     cvs: [cv],
     isWhole: true,
+    warning: () => (cv === CV.maker && (target === "track" || device.isLocoOnMain) ? say("resetsDecoder") : undefined),
     read: () => device.read(cv),
     write: (value) => device.write(cv, value),
   };
@@ -103,7 +105,7 @@ function named(device: Device, cv: number, key: string, range?: Range): Setting 
   return { ...setting, label: `${say(key)} (${setting.label})` };
 }
 
-function numberRow(label: string, range: Range): RowOptions {
+function numberRow(label: string, range: Range): Omit<RowOptions, "read"> {
   return { label, control: numberControl(range.min, range.max), check: (value) => readInteger("value", value, range) };
 }
 
@@ -143,10 +145,15 @@ function optionGroups(device: Device): Group[] {
   const { max } = TARGET_RULES[target].cv;
   // A computer cannot reach every eighth option of a command station.
   const isReachable = (option: number): boolean => target !== "station" || option % 8 !== 0;
+  const harmOf = (option: number): string | undefined => {
+    if (target === "station") return ERASING_OPTIONS.includes(option) ? say(`stationOptions.${option}`) : undefined;
+    return RESET_OPTIONS[device.place.boardType ?? ""] === option ? say("resetsBoard") : undefined;
+  };
   const setting = (option: number): Setting => ({
     label: say("option", { option }),
     description: target === "station" ? translateFirst([`loconet-setup.stationOptions.${option}`]) : undefined,
     control: choiceControl(["thrown", "closed"].map((state) => [state, say(state)] as const)),
+    warning: (value) => (value === "closed" ? harmOf(option) : undefined),
     cvs: [option],
     read: () => device.read(option),
     write: (value) => device.write(option, value),

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { runAtOnce } from "#lib/core/files/steps";
+import { listChanges } from "#lib/layout/csv/changes";
 import { mergeThings } from "#lib/layout/csv/merge";
 import { readThingsFile } from "#lib/layout/csv/read-file";
 import { writeThingsCsv } from "#lib/layout/csv/write";
@@ -155,6 +156,43 @@ describe("a layout's things in a CSV file", () => {
       code: "unsupported",
       message: /has version 2.*update Signalbox/,
     });
+  });
+
+  for (const everywhere of [false, true]) {
+    it(`are both renamed when two names are swapped ${everywhere ? "everywhere" : "in their own rows"}`, () => {
+      const signal = (id, name, block) => ({ id, kind: "signal", name, paths: [{ blocks: [block] }] });
+      const things = (one, other) => [
+        { id: "a", kind: "sensor", name: one, on: "loconet", address: 1 },
+        { id: "b", kind: "sensor", name: other, on: "loconet", address: 2 },
+        { id: "t", kind: "turnout", name: "Wye", guard: ["a"] },
+        signal("s1", `${one} home`, "a"),
+        signal("s2", `${other} home`, "b"),
+      ];
+      const [before, after] = [things("East", "West"), things("West", "East")];
+      const swap = (_, kind, name) => `${kind},${name === "East" ? "West" : "East"}`;
+      const file = everywhere
+        ? writeThingsCsv(after)
+        : writeThingsCsv(before).replace(/^(sensor|signal),(\w+)/gm, swap);
+      assert.deepEqual(merge(before, file).things, after);
+      assert.deepEqual(listChanges(before, after).slice(0, 2), [
+        { kind: "sensor", name: "East", cells: [{ heading: "Name", before: "East", after: "West" }] },
+        { kind: "sensor", name: "West", cells: [{ heading: "Name", before: "West", after: "East" }] },
+      ]);
+      assert.equal(listChanges(before, after).length, 4);
+    });
+  }
+
+  it("take LocoNet 1 for the first LocoNet, and list a new address and a new thing", () => {
+    const before = [{ id: "a", kind: "sensor", name: "A", on: "loconet", address: 1 }];
+    const { things } = merge(before, "Kind,Name,Connection,Address\nsensor,A,LocoNet 1,2\nturnout,B,LCC 1,3");
+    assert.deepEqual(
+      things.map(({ on }) => on),
+      ["loconet", "openlcb"],
+    );
+    assert.deepEqual(listChanges(before, things), [
+      { kind: "sensor", name: "A", cells: [{ heading: "Address", before: "1", after: "2" }] },
+      { kind: "turnout", name: "B", cells: undefined },
+    ]);
   });
 
   it("are read from a list typed by hand, with each fault named", () => {

@@ -9,7 +9,7 @@ describe("a wrong thing", () => {
   const WRONG = [
     [
       onBus("turnout", "x", 1, { guard: ["gone"] }),
-      /^"x" cannot be used\. Its guard refers to a sensor that is not in the layout \(id "gone"\)/,
+      /^"x" cannot be used\. Its guard refers to a sensor that is not in the layout: "gone"/,
     ],
     [onBus("turnout", "x", 1, { guard: ["good"] }), /Its guard must be a sensor, but "good" is a light/],
     [onBus("turnout", "x", 1, { feedback: { thrown: "x" } }), /Its feedback refers to itself/],

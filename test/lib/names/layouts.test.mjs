@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { namesFromLayouts } from "#lib/names/from-layouts";
 import { Names } from "#lib/names/names";
-import { followRenames, namedBy } from "#lib/names/renames";
+import { followRenames, namedBy, RenameFollower } from "#lib/names/renames";
 
 const [ON, OFF] = ["05.01.01.01.22.00.00.01", "05.01.01.01.22.00.00.02"];
 const layout = (things, more) => ({ id: "L", loconet: "ln", loconet2: "other", openlcb: "lcc", things, ...more });
@@ -75,6 +75,25 @@ describe("a wire-level node, when a thing is renamed", () => {
   ]) {
     it(situation, () => assert.deepEqual(followRenames(node, namesOn("ln", before), namesOn("ln", after)), changes));
   }
+
+  it("has its name again when a rename to a number is undone", () => {
+    for (const typed of [out("Yard", ""), list("1, Yard"), { type: "openlcb-event-in", event: "Yard", offEvent: "" }]) {
+      const [follower, node] = [new RenameFollower(), { id: "n", ...typed }];
+      const own = [{ kind: "sensor", name: "51", event: "05.01.01.01.22.00.00.09" }];
+      const names = (name) => ("event" in typed ? namesOn("lcc", [block(name)], own) : namesOn("ln", [turnout(name)]));
+      const rename = (from, to) => Object.assign(node, follower.follow("n", node, names(from), names(to)));
+      rename("Yard", "51");
+      assert.doesNotMatch(JSON.stringify(node), /Yard|51/);
+      rename("51", "51");
+      assert.deepEqual(rename("51", "Yard"), { id: "n", ...typed });
+    }
+  });
+
+  it("keeps a number that the user has typed since", () => {
+    const [follower, named, numbered] = [new RenameFollower(), namesOn("ln", before), namesOn("ln", [turnout("51")])];
+    assert.deepEqual(follower.follow("n", out("Yard"), named, numbered), { address: "5" });
+    assert.deepEqual(follower.follow("n", out("7"), numbered, named), {});
+  });
 
   it("follows on LCC, with the kind or the ids where the name alone would mean something else", () => {
     const node = { type: "openlcb-event-in", event: "Block", offEvent: "" };

@@ -155,6 +155,17 @@ describe("the editor's view of LCC", () => {
     assert.equal(words[0], "Settings datagram, 2 bytes (from 05.01.01.01.14.09 to this computer)");
   });
 
+  it("tells apart boards that give the same name", async () => {
+    const { bus, exchange } = await joinedBus();
+    await exchange(":X10701256N05010101140A;");
+    const [view, changed] = [new OpenLcbView(bus, names), new Set()];
+    bus.directory.describe("05.01.01.01.14.09", { snip: { model: "Tower" } });
+    view.follow((place) => changed.add(place));
+    bus.directory.describe("05.01.01.01.14.0A", { snip: { model: "Tower" } });
+    const boards = view.items().flatMap(({ kind, name }) => (kind === "node" ? name : []));
+    assert.deepEqual([boards, changed.size], [["Tower (05.01.01.01.14.09)", "Tower (05.01.01.01.14.0A)"], 2]);
+  });
+
   it("starts a recording with the aliases that a replay needs", async () => {
     const { bus, exchange } = await joinedBus();
     const frames = collect(

@@ -1,6 +1,6 @@
 /** Keeps the wire-level nodes true when a layout's things are renamed, moved or deleted, or when that is undone. */
 import type { Names } from "../../../../lib/names/names";
-import { followRenames } from "../../../../lib/names/renames";
+import { RenameFollower } from "../../../../lib/names/renames";
 import { openFormOf } from "../../editor/define-editor";
 import type { EditedNode } from "../../editor/form";
 import { configNodes, type ConfigNode } from "../../editor/config-nodes";
@@ -8,6 +8,8 @@ import { CONNECTION_TYPES, namesOf } from "./connection";
 
 /** `followedNames` are the names that the connection's nodes were last checked against. */
 type Connection = ConfigNode & { followedNames?: Names };
+
+const follower = new RenameFollower();
 
 for (const event of ["nodes:add", "nodes:change", "nodes:remove"]) {
   RED.events.on(event, (node: unknown) => {
@@ -26,8 +28,9 @@ function follow(connection: Connection): void {
     // The sidebar can rename a thing while a form is open.
     const form = openFormOf(user.id);
     const typed = { ...form?.values(), type: user.type };
-    for (const [field, text] of Object.entries(followRenames(typed, before, after))) form?.set(field, text);
-    const changes = followRenames(user, before, after);
+    for (const [field, text] of Object.entries(follower.follow(`form ${user.id}`, typed, before, after)))
+      form?.set(field, text);
+    const changes = follower.follow(user.id, user, before, after);
     whileUnlocked(user, () => {
       // This needs no entry in the history: undoing the rename is a rename too.
       if (Object.keys(changes).length > 0) Object.assign(user, changes, { changed: true });

@@ -16,6 +16,10 @@ export interface RowOptions {
   readonly check?: ((value: string) => unknown) | undefined;
   /** Writes the value, and resolves with what the device then holds. A row without it is read-only. */
   readonly write?: ((value: string) => Promise<string>) | undefined;
+  /** Reads the value again, for an Undo after a write that failed. */
+  readonly read: () => Promise<string>;
+  /** What the user must agree to before this value is written, if anything. */
+  readonly warning?: ((value: string) => string | undefined) | undefined;
 }
 
 export type RowState = "unread" | "read" | "changed" | "invalid" | "writing" | "written" | "failed";
@@ -31,13 +35,15 @@ export class SetupRow {
   readonly #mark = element("span", "signalbox-setup-mark");
   readonly #problem = element("div", "signalbox-problem");
   #held: string | undefined;
+  /** A write has failed, perhaps halfway, so the device may no longer hold what was read. */
+  #isInDoubt = false;
   #state: RowState = "unread";
 
   constructor(options: RowOptions) {
     const { label, title = label, description, control } = options;
     this.#options = options;
     this.title = title;
-    const undo = button("undo", translate("setup.undo"), () => this.edit(this.#held ?? ""), { iconOnly: true });
+    const undo = button("undo", translate("setup.undo"), () => this.#undo(), { iconOnly: true });
     control.root.find(INPUTS).addBack(INPUTS).first().attr({ "aria-label": title });
     control.root.on("input change", () => this.#noteEdit());
     this.root.append(
@@ -60,7 +66,11 @@ export class SetupRow {
   }
 
   get isChanged(): boolean {
-    return this.value !== this.#held;
+    return this.#isInDoubt || this.value !== this.#held;
+  }
+
+  get warning(): string | undefined {
+    return this.#options.warning?.(this.#options.control.get());
   }
 
   /** Shows what was read from the device. An edit that has not been saved is kept. */
@@ -90,6 +100,7 @@ export class SetupRow {
       this.#hold(await write(control.get()));
       this.#enter("written");
     } catch (error) {
+      this.#isInDoubt = true;
       this.#enter("failed", toError(error).message);
       throw error;
     }
@@ -100,10 +111,26 @@ export class SetupRow {
     this.#enter("failed");
   }
 
+  #undo(): void {
+    if (!this.#isInDoubt) {
+      this.edit(this.#held ?? "");
+      return;
+    }
+    this.#isInDoubt = false;
+    this.#held = undefined;
+    this.#options.control.set("");
+    this.#enter("unread");
+    this.#options.read().then(
+      (value) => this.show(value),
+      (error: unknown) => this.fail(error),
+    );
+  }
+
   /** The value is taken back from the control, which may tidy it. Otherwise the row would look edited. */
   #hold(value: string): void {
     this.#options.control.set(value);
     this.#held = this.#options.control.get();
+    this.#isInDoubt = false;
   }
 
   #noteEdit(): void {

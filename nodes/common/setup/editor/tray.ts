@@ -10,6 +10,8 @@ const MAX_NAMED = 12;
 
 export interface TrayOptions {
   readonly title: string;
+  /** Runs before a Save, and refuses it by throwing. */
+  readonly checkSave?: (() => void) | undefined;
   /** Runs at the end of a Save that has written something, to put it into effect. */
   readonly afterWrites?: (() => Promise<unknown>) | undefined;
   /** Words for the report of a Save, where "written and read back" would not be true. */
@@ -94,8 +96,18 @@ export class SetupTray {
   #save(): void {
     const rows = [...this.#edited];
     const invalid = rows.filter(({ state }) => state === "invalid");
-    if (invalid.length > 0) this.hint.fail(new Error(translate("setup.invalid", { names: namesOf(invalid) })));
-    else if (rows.length > 0) void this.alone(translate("setup.saving"), () => this.#write(rows));
+    if (rows.length === 0 || this.#saving) return;
+    try {
+      if (invalid.length > 0) throw new Error(translate("setup.invalid", { names: namesOf(invalid) }));
+      this.#options.checkSave?.();
+    } catch (error) {
+      this.hint.fail(error);
+      return;
+    }
+    const write = (): void => void this.alone(translate("setup.saving"), () => this.#write(rows));
+    const warnings = rows.flatMap(({ title, warning }) => (warning ? `${title}: ${warning}` : []));
+    if (warnings.length > 0) confirmFirst(warnings.join(" "), translate("setup.writeAnyway"), write);
+    else write();
   }
 
   async #write(rows: readonly SetupRow[]): Promise<void> {

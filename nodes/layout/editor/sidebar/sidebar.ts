@@ -24,12 +24,18 @@ export class Sidebar {
   readonly #traffic = new TrafficList();
   #onScreen = false;
   #paused = false;
+  /** Node-RED has stopped the flows, and a deploy would not start them. */
+  #isStopped = false;
   #asking = false;
   #since = 0;
   #cursor = "";
   #timer: number | undefined;
 
   constructor() {
+    RED.events.on("runtime-state", (notice: unknown) => {
+      const { state } = notice as { state?: string };
+      if (state) this.#isStopped = state === "stop";
+    });
     const toggle = (icon: string, key: string, onChange: (on: boolean) => void): JQuery => {
       const control = button(icon, translate(`sidebar.${key}`), () => {
         const on = !control.hasClass("selected");
@@ -96,7 +102,9 @@ export class Sidebar {
   #draw(feed: Feed, filter: string): void {
     const { connections, layouts, traffic } = feed;
     const isIdle = connections.length === 0 && layouts.length === 0;
-    this.#notice.text(isIdle && hasConnections() ? translate("sidebar.none") : "");
+    this.#notice.text(
+      isIdle && hasConnections() ? translate(this.#isStopped ? "sidebar.stopped" : "sidebar.none") : "",
+    );
     this.#connect.prop("hidden", connections.length > 0 || hasConnections());
     this.root.toggleClass("signalbox-several", connections.length > 1);
     this.#panels.draw(feed, filter);

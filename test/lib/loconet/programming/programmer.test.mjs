@@ -68,6 +68,14 @@ describe("LocoNet programming", () => {
       );
     });
 
+    it("is not given a locomotive's address if it is an accessory decoder", async () => {
+      programmer.onTrack.cvs[29] = 0xc0;
+      const before = { ...programmer.onTrack.cvs };
+      for (const operation of ["readAddress", "writeAddress"])
+        await assert.rejects(run({ target: "track", operation, value: 4014 }), /is an accessory decoder/);
+      assert.deepEqual(programmer.onTrack.cvs, before);
+    });
+
     it("is said to have lost its old address when the link drops in the middle of a new one", async () => {
       await run({ target: "track", operation: "writeAddress", value: 4014 });
       layout.station.traffic.on(({ message }) => message.cv === 17 && message.reply && layout.unplug());
@@ -177,6 +185,17 @@ describe("LocoNet programming", () => {
         script("programmer", ...replies, ANSWER);
         assert.equal(await run(read), 35);
         assert.deepEqual([layout.sent.length, lastSent()], [1, "EF 0E 7C 2F 00 55 79 07 00 01 00 7F 7F"]);
+      });
+    }
+
+    for (const [words, replies] of Object.entries(stationSays)) {
+      it(`is read at a locomotive's address too, when the command station says ${words}`, async () => {
+        script(
+          "programmer",
+          ...replies.map((reply) => reply.replace("55 79", "46 28")),
+          ANSWER.replace("55 79", "46 28"),
+        );
+        assert.equal(await run({ ...read, address: 9000 }), 35);
       });
     }
 

@@ -47,6 +47,15 @@ describe("an LCC cab, frame by frame", () => {
     return { ...rig, cab, reports };
   }
 
+  it("waits for a train that gives its old controller the whole 3 seconds", async () => {
+    const { bus, exchange, timers } = await joinedBus();
+    const taking = track(openCab({ driver: openLcbDriver(bus), timers }).cab.acquire({ steal: true }));
+    await exchange();
+    await exchange(":X19547255N090099FF1234FFE0;");
+    await timers.advance(3200);
+    assert.deepEqual([await exchange(reply("200100")), taking.outcome], [naming("30018C"), undefined]);
+  });
+
   it("drives, answers a heartbeat, stops and releases", async () => {
     const { cab, exchange } = await acquired();
     track(cab.set({ speed: 2, functions: { 28: true } }, () => {}));
