@@ -33,7 +33,7 @@ export function signalbox(port, inputs) {
 }
 
 /** The same flow through the layout, with further sensors and turnouts that stay quiet. */
-function throughLayout(port, count) {
+export function throughLayout(port, count) {
   const thing = (kind, id, address) => ({ id, kind, name: id, on: "loconet", address });
   const others = Array.from({ length: count - 2 }, (_, index) =>
     index < 4000 ? thing("sensor", `s${index}`, 20 + index) : thing("turnout", `t${index}`, 20 + index - 4000),
@@ -97,7 +97,7 @@ export async function rig(start) {
   return { contender, sample };
 }
 
-async function block({ sample }, count, gapMs) {
+export async function block({ sample }, count, gapMs) {
   const samples = [];
   while (samples.length < count) {
     if (gapMs > 0) await setTimeout(gapMs);

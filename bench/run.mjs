@@ -12,6 +12,8 @@ const BENCHES = [
   "footprint",
   "sidebar",
   "club",
+  "log-latency",
+  "log-day",
   "files",
 ];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : BENCHES;

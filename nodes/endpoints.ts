@@ -19,6 +19,7 @@ const SIDEBAR_ENDPOINTS = [
   ["post", "toggle", "toggle"],
   ["post", "set", "set"],
   ["post", "release", "release"],
+  ["post", "alarm", "endAlarm"],
   ["post", "try", "try"],
   ["post", "names", "importNames"],
   ["post", "event-names", "readEventNames"],

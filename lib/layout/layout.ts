@@ -243,9 +243,11 @@ export class Layout {
     // What a flow passes on after a deploy or an outage is nobody's command.
     const by = options.found ? undefined : options.by;
     if (!options.found) this.pulses.cancel(id);
+    // The command is on its way before the event is made.
+    const done = this.#command(thing, value, options);
     if (by) this.events.commanded(id, wanted, by);
     try {
-      await this.#command(thing, value, options);
+      await done;
     } catch (error) {
       if (by) this.events.refused(toError(error), { thing: id, value: wanted, by });
       throw error;

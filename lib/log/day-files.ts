@@ -7,7 +7,7 @@ import { fromLine, type LogEntry } from "./entry";
 const FILE_NAME = /^(\d{4}-\d\d-\d\d)\.jsonl$/;
 const NEWLINE = 0x0a;
 /** A file is read in parts of this size, so that trains and disks get their turn in between. */
-const PART_BYTES = 128 * 1024;
+const PART_BYTES = 256 * 1024;
 
 /** `2026-12-25`. Days sort as text. */
 export function dayOf(time: Date): string {
@@ -61,7 +61,8 @@ export class DayFiles {
     }
   }
 
-  async read(day: string, offset: number): Promise<FilePart> {
+  /** @param wanted are texts that a line must contain to be worth reading. That spares a filter most of the work. */
+  async read(day: string, offset: number, wanted: readonly string[]): Promise<FilePart> {
     const file = await open(this.#path(day), "r").catch(unlessMissing(undefined));
     if (!file) return { entries: [], damaged: 0, next: undefined };
     const { buffer, bytesRead } = await file
@@ -70,8 +71,11 @@ export class DayFiles {
     const isLast = bytesRead < PART_BYTES;
     // A part ends with a whole line, unless one line fills it. Such a line is damaged anyway.
     const length = isLast ? bytesRead : buffer.lastIndexOf(NEWLINE) + 1 || PART_BYTES;
-    const lines = buffer.toString("utf8", 0, length).split(/[\r\n]/);
-    const read = lines.map((line) => line.trim()).flatMap((line) => (line === "" ? [] : [fromLine(line)]));
+    const lines = buffer.toString("utf8", 0, length).replaceAll("\r", "\n").split("\n");
+    const read = lines
+      .map((line) => line.trim())
+      .filter((line) => line !== "" && wanted.every((text) => line.includes(text)))
+      .map(fromLine);
     const entries = read.filter((entry) => entry !== undefined);
     return { entries, damaged: read.length - entries.length, next: isLast ? undefined : offset + length };
   }

@@ -114,13 +114,15 @@ export class EventLog {
     return start < 0 || count > this.#count ? undefined : this.#recent.slice(start);
   }
 
-  /** Gives a few hundred lines' worth of the entries that match. Call it again with `next` until that is missing. */
+  /** Gives about a thousand lines' worth of the entries that match. Call it again with `next` until that is missing. */
   read(filter: LogFilter, place?: LogPlace): Promise<LogPart> {
     return this.#disk.run(async () => {
       const [first, last] = [dayOf(new Date(filter.from)), dayOf(new Date(Date.parse(filter.to) - 1))];
       const days = (await this.#files.days()).filter((day) => day >= (place?.day ?? first) && day <= last);
       const [day, nextDay] = days;
-      const part = day === undefined ? undefined : await this.#files.read(day, day === place?.day ? place.offset : 0);
+      const words = [filter.type, filter.train, filter.thing].flatMap((word) => (word ? JSON.stringify(word) : []));
+      const part =
+        day === undefined ? undefined : await this.#files.read(day, day === place?.day ? place.offset : 0, words);
       let next = nextDay === undefined ? undefined : { day: nextDay, offset: 0 };
       if (day !== undefined && part?.next !== undefined) next = { day, offset: part.next };
       const entries = [...(part?.entries ?? []), ...(next ? [] : this.#waiting.map(({ entry }) => entry))];

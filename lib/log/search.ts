@@ -1,4 +1,4 @@
-import { matches, type LogEntry, type LogFilter } from "./entry";
+import type { LogEntry, LogFilter } from "./entry";
 import type { EventLog, LogPlace } from "./event-log";
 
 /** A day that has had thousands of files or things offers only so many of their names to filter by. */
@@ -9,7 +9,7 @@ export interface Found {
   readonly entries: LogEntry[];
   /** How many match. */
   readonly total: number;
-  /** What there is to filter by in the day, whatever is chosen now. */
+  /** What the entries that match could be filtered by. */
   readonly choices: Record<"type" | "train" | "thing", string[]>;
   /** How many lines could not be read. */
   readonly damaged: number;
@@ -19,22 +19,20 @@ export interface Found {
 
 /** Reads through one span of time, and keeps only the latest `limit` of the entries that match. */
 export async function search(log: EventLog, filter: LogFilter, limit: number): Promise<Found> {
-  const { from, to, area, layout } = filter;
   const seen = { type: new Set<string>(), train: new Set<string>(), thing: new Set<string>() };
   const note = (names: Set<string>, name: string | undefined): unknown =>
     name !== undefined && names.size < MAX_CHOICES && names.add(name);
   let entries: LogEntry[] = [];
   let [total, damaged] = [0, 0];
   for (let place: LogPlace | undefined; ;) {
-    const part = await log.read({ from, to, area, layout }, place);
+    const part = await log.read(filter, place);
     for (const { type, train, thing } of part.entries) {
       note(seen.type, type);
       note(seen.train, train?.name);
       note(seen.thing, thing?.name);
     }
-    const wanted = part.entries.filter((entry) => matches(entry, filter));
-    entries = entries.concat(wanted).slice(-limit);
-    total += wanted.length;
+    entries = entries.concat(part.entries).slice(-limit);
+    total += part.entries.length;
     damaged += part.damaged;
     place = part.next;
     if (place) continue;

@@ -2,6 +2,7 @@ import type { Unsubscribe } from "../core/emitter";
 import { SignalboxError, toError } from "../core/errors";
 import { Deadline, type Timers } from "../core/timers";
 import { readInteger } from "../core/values";
+import type { DriversOrder } from "../layout/events/events";
 import { FUNCTIONS } from "../layout/settings/thing-settings";
 import type { Engine } from "../layout/trains/engine";
 import { Engineer, momentaryFunctions, type Parting } from "../layout/trains/engineer";
@@ -35,6 +36,7 @@ export interface HoldOptions {
   readonly timers: Timers;
   /** Resolves when the hold before this one has let go of the locomotive. */
   readonly after: Promise<void> | undefined;
+  readonly tell: (order: DriversOrder, phone: Phone) => void;
   /** Called once, when it has let go. */
   readonly ended: () => Promise<void>;
 }
@@ -51,13 +53,15 @@ export class Hold {
   readonly #momentary: Set<number>;
   #display: Display;
   #seat: Seat | undefined;
+  #lastPhone: Phone;
   #stopWatching: Unsubscribe | undefined;
   #ending: Promise<void> | undefined;
 
-  constructor({ choice, engine, seat, steal, timers, after, ended }: HoldOptions) {
+  constructor({ choice, engine, seat, steal, timers, after, tell, ended }: HoldOptions) {
     this.choice = choice;
     this.engine = engine;
-    this.#engineer = new Engineer(engine);
+    this.#engineer = new Engineer(engine, (order) => tell(order, this.#lastPhone));
+    this.#lastPhone = seat.phone;
     this.#seat = seat;
     this.#ended = ended;
     this.#momentary = momentaryFunctions(choice.settings);
@@ -89,6 +93,7 @@ export class Hold {
   async moveTo(seat: Seat): Promise<void> {
     this.#unseat(seat.phone === this.#seat?.phone ? undefined : `${seat.phone.name} has taken ${this.choice.name}`);
     this.#seat = seat;
+    this.#lastPhone = seat.phone;
     await Promise.all([this.#engineer.releaseButtons(), this.announce()]);
   }
 

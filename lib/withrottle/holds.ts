@@ -1,7 +1,7 @@
 import { SignalboxError } from "../core/errors";
 import type { Timers } from "../core/timers";
 import type { Layout } from "../layout/layout";
-import { Hold, type Phone, type Seat } from "./hold";
+import { Hold, type HoldOptions, type Phone, type Seat } from "./hold";
 import { throttleLine } from "./replies";
 import type { AcquireRequest, Place } from "./requests";
 import { Roster, type Choice } from "./roster";
@@ -69,7 +69,18 @@ export class Holds {
       await visitors.remove(engine);
       this.#holds.delete(hold);
     };
-    const hold = new Hold({ choice, engine, seat, steal, timers: this.#timers, after: before?.end("done"), ended });
+    const tell: HoldOptions["tell"] = (order, { name }) =>
+      choice.settings && this.#layout.events.driven(choice.settings.id, order, { kind: "phone", name });
+    const hold = new Hold({
+      choice,
+      engine,
+      seat,
+      steal,
+      timers: this.#timers,
+      after: before?.end("done"),
+      tell,
+      ended,
+    });
     this.#holds.add(hold);
     return hold;
   }

@@ -88,9 +88,9 @@ export class Panel {
   }
 
   /** Rejects if phones may not do it, or the layout refuses. */
-  async carryOut(request: PanelRequest, check: () => void): Promise<void> {
+  async carryOut(request: PanelRequest, phone: string, check: () => void): Promise<void> {
     const layout = this.#layout;
-    const options = { check, by: { kind: "phone" } } as const;
+    const options = { check, by: { kind: "phone", name: phone } } as const;
     if (request.kind === "power") {
       if (!this.#permissions.power) throw new SignalboxError("refused", "Phones may not switch the track power");
       if (this.#powerIds.length === 0)

@@ -44,7 +44,7 @@ export class WiThrottleServer {
       holds: new Holds(layout, timers),
       rules: { heartbeat, stopOnRelease },
       operate: (request, phone) =>
-        this.#panel.carryOut(request, this.#checkOpen).catch((error: unknown) => {
+        this.#panel.carryOut(request, phone.name, this.#checkOpen).catch((error: unknown) => {
           phone.send(...this.#panel.linesAfter(request));
           throw error;
         }),

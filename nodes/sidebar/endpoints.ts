@@ -2,7 +2,7 @@ import type { Request, Response } from "express";
 import { SignalboxError } from "../../lib/core/errors";
 import { runInBackground } from "../../lib/core/files/steps";
 import { readCaptureFile } from "../../lib/capture/player";
-import { isRecord, readOnOff, readText } from "../../lib/core/values";
+import { isRecord, readChoice, readOnOff, readText } from "../../lib/core/values";
 import { MAX_CAPTURE_BYTES } from "../../lib/capture/format";
 import type { ImportedNames } from "../../lib/names/imported-names";
 import type { FoundEventNames } from "../../lib/names/from-nodes";
@@ -126,6 +126,12 @@ export class SidebarEndpoints {
   release(request: Request): void {
     const { layout, thing } = body(request);
     this.#layouts.release(readText("layout", layout), readText("thing", thing));
+  }
+
+  async endAlarm(request: Request): Promise<void> {
+    const { layout, alarm, how } = body(request);
+    const chosen = readChoice("how", how, ["act", "dismiss"]);
+    await this.#layouts.endAlarm(readText("layout", layout), readText("alarm", alarm), chosen);
   }
 
   async try(request: Request): Promise<void> {

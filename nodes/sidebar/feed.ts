@@ -1,6 +1,7 @@
 /** What the sidebar is sent each time it asks for news. */
 import type { BusName } from "../../lib/buses";
 import type { ReplayPosition } from "../../lib/capture/progress";
+import type { Alarm } from "../../lib/layout/events/event";
 import type { ThingReport } from "../../lib/layout/values";
 import type { TrafficPage } from "./traffic-log";
 import type { BusItem } from "../common/bus/item";
@@ -34,6 +35,7 @@ export interface LayoutStatus {
   /** Those that belong to no single thing. */
   readonly problems: readonly string[];
   readonly simulated?: boolean;
+  readonly alarms?: readonly Alarm[];
   readonly changes: ChangedRows<ThingStatus>;
 }
 

@@ -13,6 +13,7 @@ import type { BusView } from "./bus-view";
 import { LayoutView } from "./layout-view";
 
 const SHOWN_PROBLEMS = 20;
+const by = { kind: "sidebar" } as const;
 
 /** The deployed layouts, and the sidebar's commands. An address that belongs to a thing is commanded through its layout. */
 export class Layouts {
@@ -33,7 +34,8 @@ export class Layouts {
       if (error) return { id, name, problems: [error.message], changes: { whole: true, rows: [], gone: [] } };
       const view = this.#viewOf(provided);
       const problems = view.otherProblems.slice(0, SHOWN_PROBLEMS);
-      return { id, name, problems, simulated: view.simulated, changes: changes.read(view, cursor) };
+      const { list: alarms } = view.layout.alarms;
+      return { id, name, problems, simulated: view.simulated, alarms, changes: changes.read(view, cursor) };
     });
   }
 
@@ -42,7 +44,13 @@ export class Layouts {
   }
 
   release(layout: string, id: string): void {
-    this.#get(layout).layout.release(id);
+    const found = this.#get(layout).layout;
+    found.release(id);
+    found.events.ordered(`Release the locks of ${found.get(id)?.name}`, { thing: id, by });
+  }
+
+  async endAlarm(layout: string, id: string, how: "act" | "dismiss"): Promise<void> {
+    await this.#get(layout).layout.alarms[how](id, by);
   }
 
   /** Changes an item of a bus, as a click on it does. */
@@ -63,8 +71,10 @@ export class Layouts {
       throw new SignalboxError("unsupported", `${show(thing.name)} is a real sensor: it cannot be switched from here`);
     }
     // The sidebar is no throttle: it can only stop a train.
-    if (thing?.kind === "locomotive" && value === "stop")
+    if (thing?.kind === "locomotive" && value === "stop") {
+      view.layout.events.driven(id, "stop", by);
       return view.layout.engine(id).drive({ speed: EMERGENCY_STOP });
+    }
     const simulated = thing && this.#simulatedItem(view, thing);
     if (simulated && thing.kind === "sensor") {
       // The simulator's own detector reports, as it would for a train.
@@ -72,7 +82,7 @@ export class Layouts {
       if (value !== "toggle" && view.layout.valueFor(id, value) === (isActive !== thing.inverted)) return;
       return simulated.view.toggle(simulated.item.kind, simulated.item.id);
     }
-    await view.layout.set(id, value);
+    await view.layout.set(id, value, { by });
     if (simulated) this.operated.emit(simulated);
   }
 

@@ -87,8 +87,9 @@ export class StateFile<T> implements StateStore<T> {
     await this.#writing;
   }
 
-  /** @internal As `settled`, but first tries a failed save again. */
+  /** @internal As `settled`, but tries once more if the last save has failed. */
   async flush(): Promise<void> {
+    await this.#writing;
     if (this.#failed && !this.#writing) {
       this.#next = this.#failed.text;
       this.#writing = this.#write();

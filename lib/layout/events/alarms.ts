@@ -1,10 +1,10 @@
 import { Emitter, type Subscribable } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
-import type { Cancel } from "../../core/timers";
+import type { Cancel, Timers } from "../../core/timers";
 import { fromJson, isRecord } from "../../core/values";
-import type { Surroundings } from "../things/thing";
+import type { LayoutMemory } from "../memory";
 import type { Alarm, AlarmReason, Commander } from "./event";
-import { whoIs, type Happening } from "./events";
+import { whoIs, type Events, type Happening } from "./events";
 
 /** The id under which the layout's memory keeps the alarms. No thing can have it. */
 export const ALARMS_ID = "";
@@ -31,7 +31,12 @@ interface Standing {
   cancelEnd?: Cancel | undefined;
 }
 
-type Around = Pick<Surroundings, "timers" | "memory" | "events" | "thing">;
+interface Around {
+  readonly timers: Timers;
+  readonly memory: LayoutMemory;
+  readonly events: Events;
+  thing(id: string): object | undefined;
+}
 
 /**
  * The one list of what is wrong. Each source names its alarm with a key of its own, and may raise and clear it as often

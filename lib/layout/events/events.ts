@@ -2,7 +2,7 @@ import type { FastClock } from "../../clock/fast-clock";
 import { formatTime } from "../../clock/time-of-day";
 import { Emitter, type Subscribable } from "../../core/emitter";
 import { toError, type SignalboxError } from "../../core/errors";
-import type { Surroundings } from "../things/thing";
+import type { Reports } from "../reports";
 import type { Setting, ThingKind } from "../values";
 import type { Commander, LayoutEvent, NamedThing, NamedTrain } from "./event";
 
@@ -10,6 +10,15 @@ import type { Commander, LayoutEvent, NamedThing, NamedTrain } from "./event";
 export interface Happening extends Pick<LayoutEvent, "type" | "text" | "by" | "value" | "reason"> {
   readonly train?: string | undefined;
   readonly thing?: string | undefined;
+}
+
+/** What a driver does that is worth an event. A throttle's many speeds in between are not. */
+export type DriversOrder = "start" | "stop" | "lost";
+
+interface Around {
+  readonly reports: Reports;
+  thing(id: string): { readonly settings: NamedThing } | undefined;
+  fail(error: SignalboxError): void;
 }
 
 export const BY_BUS: Commander = { kind: "bus" };
@@ -34,10 +43,10 @@ const VERBS: Partial<Record<ThingKind, readonly [string, string]>> = {
 export class Events {
   /** The layout sets it. */
   clock: FastClock | undefined;
-  readonly #layout: Pick<Surroundings, "thing" | "reports" | "fail">;
+  readonly #layout: Around;
   readonly #happened = new Emitter<LayoutEvent>();
 
-  constructor(layout: Pick<Surroundings, "thing" | "reports" | "fail">) {
+  constructor(layout: Around) {
     this.#layout = layout;
   }
 
@@ -82,6 +91,12 @@ export class Events {
   commanded(id: string, value: Setting, by: Commander): void {
     const thing = this.#named(id);
     if (thing) this.ordered(orderInWords(thing, value), { thing: id, value, by });
+  }
+
+  driven(train: string, order: DriversOrder, by: Commander): void {
+    const why = order === "lost" ? ", whose driver is no longer heard" : "";
+    const name = this.#named(train)?.name;
+    if (name) this.ordered(`${order === "start" ? "Start" : "Stop"} ${name}${why}`, { train, by });
   }
 
   /** @param order is in the imperative: "Stop Express". */

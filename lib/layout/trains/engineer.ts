@@ -1,4 +1,5 @@
 import { EMERGENCY_STOP, isMoving } from "../../core/dcc/speeds";
+import type { DriversOrder } from "../events/events";
 import type { LocomotiveSettings } from "../settings/thing-settings";
 import type { Direction } from "../values";
 import type { DriveOptions, Engine, TrainChange } from "./engine";
@@ -25,9 +26,13 @@ export class Engineer {
   #wasInUse = false;
   #movesUnderWay = 0;
   #wantedDirection: Direction | undefined;
+  #wantedSpeed: number | undefined;
+  readonly #tell: ((order: DriversOrder) => void) | undefined;
 
-  constructor(engine: Engine) {
+  /** @param tell hears when this engineer starts or stops the train, for the layout's events. */
+  constructor(engine: Engine, tell?: (order: DriversOrder) => void) {
     this.engine = engine;
+    this.#tell = tell;
   }
 
   /** Whether a speed or a direction is still on its way, so that a slider should not yet follow the locomotive. */
@@ -44,12 +49,15 @@ export class Engineer {
 
   /** Each command ends the one before, so a direction that is still on its way goes with the next. */
   async move({ speed, direction }: { speed?: number; direction?: Direction }, options?: DriveOptions): Promise<void> {
+    const wasMoving = isMoving(this.#wantedSpeed ?? this.engine.motion?.speed);
+    if (speed !== undefined && isMoving(speed) !== wasMoving) this.#tell?.(wasMoving ? "stop" : "start");
     this.#movesUnderWay++;
+    this.#wantedSpeed = speed ?? this.#wantedSpeed;
     this.#wantedDirection = direction ?? this.#wantedDirection;
     try {
       await this.engine.drive({ speed, direction: this.#wantedDirection }, { ...options, by: this });
     } finally {
-      if (--this.#movesUnderWay === 0) this.#wantedDirection = undefined;
+      if (--this.#movesUnderWay === 0) this.#wantedSpeed = this.#wantedDirection = undefined;
     }
   }
 
@@ -72,6 +80,10 @@ export class Engineer {
     const { motion, drivenBy } = this.engine;
     const mayMove = drivenBy === this || this.isDriving || !motion || isMoving(motion.speed);
     const mustStop = how !== "leave-running" && this.#answersForTrain && mayMove;
+    if (mustStop && how === "lost" && isMoving(this.#wantedSpeed ?? motion?.speed)) {
+      this.#wantedSpeed = 0;
+      this.#tell?.("lost");
+    }
     await Promise.all([mustStop && this.move({ speed: how === "lost" ? EMERGENCY_STOP : 0 }), this.releaseButtons()]);
   }
 

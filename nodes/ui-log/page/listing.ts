@@ -17,6 +17,7 @@ export function useListing(page: Page<LogState>, query: () => Query): Listing {
   const listing = shallowReactive<Listing>({ found: undefined, problem: "", isSearching: false });
   const wanted = (): string => JSON.stringify([query(), page.state.run]);
   let searched: string | undefined;
+  let searchedFrom: string | undefined;
   let isAsking = false;
 
   async function catchUp(): Promise<void> {
@@ -24,7 +25,11 @@ export function useListing(page: Page<LogState>, query: () => Query): Listing {
       const [asked, key, { found }] = [query(), wanted(), listing];
       if (!found || key !== searched) {
         listing.isSearching = true;
-        listing.found = await page.ask<Found>("search", asked);
+        const next = await page.ask<Found>("search", asked);
+        // A filter must not narrow what is on offer to filter by.
+        const isSameDay = found && asked.from === searchedFrom;
+        listing.found = isSameDay ? { ...next, choices: joined(found.choices, next.choices) } : next;
+        searchedFrom = asked.from;
         searched = key;
       } else if (found.count < page.state.count) {
         const { count, entries } = await page.ask<News>("since", { ...asked, count: found.count });
@@ -54,28 +59,21 @@ export function useListing(page: Page<LogState>, query: () => Query): Listing {
 
 function withNews(found: Found, { count, entries = [] }: News, query: Query): Found {
   const wanted = entries.filter((entry) => matches(entry, query));
-  const and = (known: string[], names: (string | undefined)[]): string[] => [
-    ...new Set([...known, ...names.filter((name) => name !== undefined)]),
-  ];
-  const { type, train, thing } = found.choices;
+  const choices = {
+    type: entries.map(({ type }) => type),
+    train: entries.flatMap(({ train }) => train?.name ?? []),
+    thing: entries.flatMap(({ thing }) => thing?.name ?? []),
+  };
   return {
     ...found,
     count,
     total: found.total + wanted.length,
     entries: [...wanted.reverse(), ...found.entries].slice(0, query.limit),
-    choices: {
-      type: and(
-        type,
-        entries.map((entry) => entry.type),
-      ),
-      train: and(
-        train,
-        entries.map((entry) => entry.train?.name),
-      ),
-      thing: and(
-        thing,
-        entries.map((entry) => entry.thing?.name),
-      ),
-    },
+    choices: joined(found.choices, choices),
   };
+}
+
+function joined(one: Found["choices"], other: Found["choices"]): Found["choices"] {
+  const both = (key: keyof typeof one): string[] => [...new Set([...one[key], ...other[key]])];
+  return { type: both("type"), train: both("train"), thing: both("thing") };
 }

@@ -126,7 +126,8 @@ export default definePage<LogState>((page) => {
             onClick={save}
           />
         </div>
-        <ul class={{ "sb-stale": listing.isSearching }} tabindex="0" aria-label="Events">
+        {/* With a new key, the list starts at its top again. */}
+        <ul key={JSON.stringify(chosen)} class={{ "sb-stale": listing.isSearching }} tabindex="0" aria-label="Events">
           {entries.map((entry, index) => row(entry, total - index))}
           {total > entries.length && (
             <li class="more" key="more">

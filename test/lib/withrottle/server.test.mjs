@@ -253,6 +253,21 @@ describe("the server for phones", () => {
       assert.deepEqual([phone.end.isOpen, isFree(3), isFree(9)], [false, true, true]);
     });
 
+    it("tells the layout's events of each start and stop, and not of the speeds between", async () => {
+      const { connect, timers, layout } = await railroad();
+      const told = [];
+      layout.happened.on(({ text }) => told.push(text.replace(layout.get("e3").name, "it")));
+      const phone = await connect("NJo", "M0+S3<;>S3", "M0A*<;>V10", "M0A*<;>V20", "M0A*<;>V30");
+      await phone.ask("M0A*<;>V0");
+      await phone.ask("M0A*<;>V30");
+      await timers.advance(11_000);
+      const orders = ["Start it", "Stop it", "Start it", "Stop it, whose driver is no longer heard"];
+      assert.deepEqual(
+        told,
+        orders.map((order) => `${order}, by a phone (Jo)`),
+      );
+    });
+
     it("has its train stopped at once if its connection breaks, even after a minute's outage", async () => {
       const { connect, timers, speed, unplug, replug } = await railroad();
       const [one, other] = [await connect("M0+S3<;>S3", "M0A*<;>V30"), await connect("M0+S9<;>S9", "M0A*<;>V30")];

@@ -1,35 +1,12 @@
-import { ref, watch, type VNode } from "vue";
+import type { VNode } from "vue";
 import type { Alarm } from "../../../../lib/layout/events/event";
 import "./alarm-list.css";
-import { Button, Icon } from "./controls";
+import { Icon } from "./controls";
 import type { Page } from "./define-page";
+import { OnceButton } from "./once-button";
 
-/** The buttons rest this long after the list has changed, so that the second half of a double tap hits no other alarm. */
-const SETTLE_MS = 800;
-
-/** Call it in a page's setup. It gives the function that draws the layout's alarms, each with the buttons that end it. */
+/** Gives a component that lists the layout's alarms, each with the buttons that end it. */
 export function useAlarmList(page: Page<{ readonly alarms: readonly Alarm[] }>): () => VNode {
-  const isResting = ref(false);
-  let timer: number | undefined;
-  const rest = (): void => {
-    isResting.value = true;
-    clearTimeout(timer);
-    timer = window.setTimeout(() => (isResting.value = false), SETTLE_MS);
-  };
-  watch(() => page.state.alarms.map(({ id }) => id).join(), rest);
-
-  const button = (text: string, action: string, id: string): VNode => (
-    <Button
-      text={text}
-      look={action === "endAlarm" ? "primary" : undefined}
-      disabled={isResting.value}
-      onClick={() => {
-        rest();
-        return page.act(action, id);
-      }}
-    />
-  );
-
   return () => (
     <ul class="sb-alarms" aria-label="Alarms" aria-live="assertive">
       {page.state.alarms.map(({ id, text, time, action }) => (
@@ -40,8 +17,8 @@ export function useAlarmList(page: Page<{ readonly alarms: readonly Alarm[] }>):
           </p>
           {!page.readOnly && (
             <div>
-              {action && button(action, "endAlarm", id)}
-              {button("Dismiss", "dismissAlarm", id)}
+              {action && <OnceButton text={action} look="primary" action={() => page.act("endAlarm", id)} />}
+              <OnceButton text="Dismiss" action={() => page.act("dismissAlarm", id)} />
             </div>
           )}
         </li>

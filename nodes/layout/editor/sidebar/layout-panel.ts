@@ -7,6 +7,7 @@ import { layoutNode, thingsOf } from "../common/layout-node";
 import { describePlace } from "../common/thing-list";
 import { valueName } from "../common/value-choices";
 import type { LayoutStatus, ThingStatus } from "../../../sidebar/feed";
+import { AlarmList } from "./alarm-list";
 import type { Entry } from "./chip";
 import { applyChanges, ChipList } from "./chip-list";
 import { foldButton } from "./fold-button";
@@ -29,6 +30,7 @@ export class LayoutPanel {
   readonly #problems = element("div", "signalbox-detail signalbox-broken");
   readonly #simulated = element("div", "signalbox-detail");
   readonly #running = new Map<string, ThingStatus>();
+  readonly #alarms: AlarmList;
   readonly #list: ChipList;
   #things = new Map<string, Identity & { readonly order: number }>();
   #deployedName = "";
@@ -38,18 +40,20 @@ export class LayoutPanel {
     this.#id = id;
     this.#refresh = refresh;
     this.#busEntryOf = busEntryOf;
+    this.#alarms = new AlarmList(id, refresh);
     this.#list = new ChipList(KINDS, {
       keys: () => this.#things.keys(),
       position: (thing) => this.#things.get(thing),
       entry: (thing) => this.#entry(thing),
     });
-    this.root.append(this.#head, this.#simulated, this.#problems, this.#list.root);
+    this.root.append(this.#head, this.#alarms.root, this.#simulated, this.#problems, this.#list.root);
   }
 
   /** Takes the server's news, of which a layout that is not running has none, and returns the things that changed. */
   take(status: LayoutStatus | undefined): string[] {
     this.#deployedName = status?.name ?? "";
     this.#problems.text(status?.problems.join("\n") ?? "");
+    this.#alarms.show(status?.alarms ?? []);
     this.#simulated.text(status?.simulated ? translate("sidebar.simulated") : "");
     return applyChanges(this.#running, status?.changes ?? { whole: true, rows: [], gone: [] }, ({ id }) => id);
   }
