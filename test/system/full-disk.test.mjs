@@ -48,3 +48,37 @@ describe("A disk server whose files cannot grow", () => {
     for (const name of readdirSync(folder)) assert.ok(content(name).equals(Buffer.concat([image, RAMP])), name);
   });
 });
+
+describe("A layout whose log cannot grow", () => {
+  it("goes on with an alarm, and has each event once when there is room again", async () => {
+    const things = [{ id: "t", kind: "turnout", name: "Throat" }];
+    const red = await startNodeRed([
+      { id: "town", type: "layout", simulate: true, things },
+      { id: "out", type: "layout-out", layout: "town", things: ["t"], wires: [] },
+      { id: "event", type: "layout-event", layout: "town", events: ["alarm", "cleared"], wires: [["log"]] },
+      { id: "log", type: "debug", active: false, wires: [] },
+    ]);
+    const limitFiles = (bytes) => execFileSync("prlimit", [`--pid=${red.process.pid}`, `--fsize=${bytes}:`]);
+    const folder = join(red.userDir, "signalbox", "log");
+    const logged = () =>
+      readdirSync(folder)
+        .map((day) => readFileSync(join(folder, day), "utf8"))
+        .join("");
+    await red.until(() => red.status("out"));
+
+    limitFiles(1000);
+    for (let move = 0; move < 11; move++) red.send("out", { payload: move % 2 === 0 });
+    await red.until(
+      () => /could not be written/.test(red.status("event")?.text) && /thrown/.test(red.status("out").text),
+    );
+    limitFiles("unlimited");
+    // The log would try again in half a minute, but a layout that closes makes it try at once.
+    await red.deploy([]);
+    await red.until(() => logged().includes("not-saved"));
+    const types = logged()
+      .trimEnd()
+      .split("\n")
+      .map((line) => JSON.parse(line).type);
+    assert.deepEqual(types, [...Array(11).fill("command"), "alarm"]);
+  });
+});
