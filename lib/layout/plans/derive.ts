@@ -17,11 +17,11 @@ import {
   ROUTE_CHOICES,
   type DrawnWay,
   type ListedRow,
-} from "./choices";
-import { heldToDrawing, joined, orNothing, pathRows, readOwnPaths, type OwnPath } from "./own-paths";
+} from "./derived/choices";
+import { heldToDrawing, joined, orNothing, pathRows, readOwnPaths, type OwnPath } from "./derived/own-paths";
 import type { Plan } from "./plan";
-import { Survey } from "./survey";
-import { upgraded } from "./upgrade";
+import { Survey } from "./derived/survey";
+import { upgraded } from "./derived/upgrade";
 import { agree } from "./ways";
 
 export interface Derived {

@@ -1,5 +1,5 @@
 /** Names what an edit will break, before it is made. */
-import { lossesOf } from "../../../lib/layout/plans/losses";
+import { lossesOf } from "../../../lib/layout/plans/derived/losses";
 import { element } from "../../common/editor/elements";
 import { confirmFirst } from "../../common/editor/notices";
 import type { ThingList } from "./common/thing-list";

@@ -1,5 +1,5 @@
 /** "Check the layout": all that stands between the draft and safe running, each with a way to get there. */
-import { concernsOf } from "../../../lib/layout/plans/check";
+import { concernsOf } from "../../../lib/layout/plans/derived/check";
 import { FAULTS, faultsOf } from "../../../lib/layout/plans/faults";
 import { button, element } from "../../common/editor/elements";
 import type { Draft, Place } from "./draft";

@@ -2,7 +2,7 @@ import { listChanges, type ThingChange } from "../../../lib/layout/csv/changes";
 import type { ThingsFile } from "../../../lib/layout/csv/columns";
 import { mergeThings, type Merged } from "../../../lib/layout/csv/merge";
 import { writeThingsCsv } from "../../../lib/layout/csv/write";
-import { isChoicesRow } from "../../../lib/layout/plans/choices";
+import { isChoicesRow } from "../../../lib/layout/plans/derived/choices";
 import { button, element, fileButton } from "../../common/editor/elements";
 import { saveFile, upload } from "../../common/editor/requests";
 import { kindName } from "./common/thing-list";

@@ -1,4 +1,4 @@
-import { isChoicesRow } from "../../../lib/layout/plans/choices";
+import { isChoicesRow } from "../../../lib/layout/plans/derived/choices";
 import { button, element } from "../../common/editor/elements";
 import { breaksOf } from "./breaks";
 import { cellsOf } from "./thing-table";

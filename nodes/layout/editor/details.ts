@@ -1,5 +1,5 @@
 import { isRecord } from "../../../lib/core/values";
-import { isChoicesRow } from "../../../lib/layout/plans/choices";
+import { isChoicesRow } from "../../../lib/layout/plans/derived/choices";
 import { identify } from "../../../lib/layout/settings/read-things";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import { button, element } from "../../common/editor/elements";

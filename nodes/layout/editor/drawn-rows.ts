@@ -1,8 +1,8 @@
 /** What the user can choose about a way that follows from the drawing. */
 import { asOnOff } from "../../../lib/core/values";
-import { blankRow, hasChoices, isChosen, type DrawnWay } from "../../../lib/layout/plans/choices";
+import { blankRow, hasChoices, isChosen, type DrawnWay } from "../../../lib/layout/plans/derived/choices";
 import { followsDrawing } from "../../../lib/layout/plans/derive";
-import { stretchInWords } from "../../../lib/layout/plans/in-words";
+import { stretchInWords } from "../../../lib/layout/plans/derived/in-words";
 import { PATH_SHOWS } from "../../../lib/layout/settings/track-settings";
 import { element } from "../../common/editor/elements";
 import { askIfItBreaks } from "./breaks";

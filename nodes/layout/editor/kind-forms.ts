@@ -2,8 +2,8 @@
 import { busOf } from "../../../lib/buses";
 import { formatTyped } from "../../../lib/clock/windows";
 import { isBlank, isRecord } from "../../../lib/core/values";
-import { isChoicesRow } from "../../../lib/layout/plans/choices";
-import { nameIn } from "../../../lib/layout/plans/in-words";
+import { isChoicesRow } from "../../../lib/layout/plans/derived/choices";
+import { nameIn } from "../../../lib/layout/plans/derived/in-words";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../lib/layout/values";
 import { element } from "../../common/editor/elements";

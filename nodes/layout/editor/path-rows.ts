@@ -1,7 +1,7 @@
 /** A signal's paths: those that the drawing gives it, or its own and how they differ from the drawing. */
 import { followsDrawing } from "../../../lib/layout/plans/derive";
-import { differencesOf, shortfallOf } from "../../../lib/layout/plans/in-words";
-import { takeDrawn } from "../../../lib/layout/plans/take-drawn";
+import { differencesOf, shortfallOf } from "../../../lib/layout/plans/derived/in-words";
+import { takeDrawn } from "../../../lib/layout/plans/derived/take-drawn";
 import { button, element } from "../../common/editor/elements";
 import { askIfItBreaks } from "./breaks";
 import type { Draft } from "./draft";

@@ -1,5 +1,5 @@
 import { isBlank, isRecord } from "../../../lib/core/values";
-import { isChoicesRow } from "../../../lib/layout/plans/choices";
+import { isChoicesRow } from "../../../lib/layout/plans/derived/choices";
 import { element } from "../../common/editor/elements";
 import { describePlace, kindName, ThingList } from "./common/thing-list";
 import { words } from "./words";

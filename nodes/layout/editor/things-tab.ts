@@ -1,5 +1,5 @@
 import { isRecord } from "../../../lib/core/values";
-import type { Survey } from "../../../lib/layout/plans/survey";
+import type { Survey } from "../../../lib/layout/plans/derived/survey";
 import { THING_KINDS } from "../../../lib/layout/values";
 import { button, element, Hint } from "../../common/editor/elements";
 import { kindName } from "./common/thing-list";

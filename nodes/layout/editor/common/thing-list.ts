@@ -1,6 +1,6 @@
 import { connectionTitle } from "../../../../lib/buses";
 import { isBlank, isRecord } from "../../../../lib/core/values";
-import { hasChoices, isChoicesRow } from "../../../../lib/layout/plans/choices";
+import { hasChoices, isChoicesRow } from "../../../../lib/layout/plans/derived/choices";
 import { derive, type Derived } from "../../../../lib/layout/plans/derive";
 import { readPlans, type Plan } from "../../../../lib/layout/plans/plan";
 import { identify, type Identity } from "../../../../lib/layout/settings/read-things";

@@ -1,7 +1,7 @@
 /** What would be affected if a thing were deleted. */
 import { isRecord } from "../../../../lib/core/values";
 import { KINDS } from "../../../../lib/layout/kinds";
-import { isChoicesRow } from "../../../../lib/layout/plans/choices";
+import { isChoicesRow } from "../../../../lib/layout/plans/derived/choices";
 import { referencesOf } from "../../../../lib/layout/settings/references";
 import { readThing } from "../../../../lib/layout/settings/thing-settings";
 import { namedBy } from "../../../../lib/names/renames";

@@ -1,4 +1,4 @@
-import { isChoicesRow } from "../../../../lib/layout/plans/choices";
+import { isChoicesRow } from "../../../../lib/layout/plans/derived/choices";
 import { faultsOf } from "../../../../lib/layout/plans/faults";
 import { button, element, Hint } from "../../../common/editor/elements";
 import type { Draft, DraftValue } from "../draft";

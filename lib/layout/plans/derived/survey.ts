@@ -1,7 +1,7 @@
 /** What the plans say of the track, before any of the user's choices. It is the slow part of `derive`. */
-import { TrackGraph, type End, type Passage } from "./graph";
-import { TIES, type Piece, type Plan } from "./plan";
-import { blockBehind, thrownOn, waysFrom, type Way } from "./ways";
+import { TrackGraph, type End, type Passage } from "../graph";
+import { TIES, type Piece, type Plan } from "../plan";
+import { blockBehind, thrownOn, waysFrom, type Way } from "../ways";
 
 /** The kind of the thing with this id, or `distant` for a signal that only warns of the next. */
 export type RoleOf = (id: string) => string | undefined;
@@ -106,8 +106,10 @@ export class Survey {
       if (!isPlain(block) || start.signals.length > 0) continue;
       if (start.passages.some((passage) => endsWith(passage) || signalled.has(passage))) continue;
       const found = waysFrom(start, { endsWith })?.filter(isWanted);
-      // Such a way is named for its last block, whatever signal stands there.
-      const ways = found?.map((way) => ({ ...way, ahead: [] }));
+      // Only the straightest way to each block gets a route, which is named for that block whatever signal stands there.
+      const ways = found
+        ?.filter((way) => found.find(({ blocks }) => blocks.at(-1) === way.blocks.at(-1)) === way)
+        .map((way) => ({ ...way, ahead: [] }));
       if (ways?.length !== 0) this.origins.push({ kind: "block", ids: [block], start, ways });
     }
   }

@@ -1,10 +1,10 @@
 /** Holds a signal's own paths, imported or written by hand, to the drawing. They may ask for more, never for less. */
-import { isRecord } from "../../core/values";
-import type { SavedThing } from "../settings/thing-settings";
-import { MAX_PATHS, readPath, readRoute, type SignalPath, type Stretch } from "../settings/track-settings";
+import { isRecord } from "../../../core/values";
+import type { SavedThing } from "../../settings/thing-settings";
+import { MAX_PATHS, readPath, readRoute, type SignalPath, type Stretch } from "../../settings/track-settings";
 import type { DrawnWay, ListedRow } from "./choices";
 import type { Origin } from "./survey";
-import { agree, endOf, waysFrom, type Positions, type Way } from "./ways";
+import { agree, endOf, waysFrom, type Positions, type Way } from "../ways";
 
 /** One of a signal's own paths, beside the drawing. */
 export interface OwnPath {

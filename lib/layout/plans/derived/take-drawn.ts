@@ -1,8 +1,8 @@
 /** Lets a signal with paths of its own follow the drawing. What its paths chose becomes the choices of its ways. */
-import type { SavedThing } from "../settings/thing-settings";
-import type { Stretch } from "../settings/track-settings";
+import type { SavedThing } from "../../settings/thing-settings";
+import type { Stretch } from "../../settings/track-settings";
 import { blankRow, isChosen, PATH_CHOICES, pick, type DrawnWay } from "./choices";
-import type { Derived } from "./derive";
+import type { Derived } from "../derive";
 import { leftOut, skipsSignal, type OwnPath } from "./own-paths";
 
 /** The saved rows while they are rewritten. */

@@ -1,8 +1,8 @@
 /** What stands between the things of a layout and safe running, though each of them can be used. */
-import { isBlank, isRecord } from "../../core/values";
-import { identify } from "../settings/read-things";
+import { isBlank, isRecord } from "../../../core/values";
+import { identify } from "../../settings/read-things";
 import { isChosen } from "./choices";
-import { ignoresDrawing, type Derived } from "./derive";
+import { ignoresDrawing, type Derived } from "../derive";
 import { differencesOf, shortfallOf } from "./in-words";
 import { pathRows } from "./own-paths";
 

@@ -2,13 +2,13 @@
  * What the user chooses about a drawn way is saved as a route with `from` and `to`, and with no turnouts or blocks of
  * its own. This file finds the way that each such row belongs to, and gives every way an id and a name.
  */
-import { isBlank, isRecord } from "../../core/values";
-import { MAX_ID_LENGTH } from "../settings/ids";
-import type { Identity } from "../settings/read-things";
-import { MAX_NAME_LENGTH, nameKey } from "../settings/thing-names";
-import type { SavedThing } from "../settings/thing-settings";
+import { isBlank, isRecord } from "../../../core/values";
+import { MAX_ID_LENGTH } from "../../settings/ids";
+import type { Identity } from "../../settings/read-things";
+import { MAX_NAME_LENGTH, nameKey } from "../../settings/thing-names";
+import type { SavedThing } from "../../settings/thing-settings";
 import { headFor, type Origin, type Survey } from "./survey";
-import { endOf, type Way } from "./ways";
+import { endOf, type Way } from "../ways";
 
 /** The choices that go to the way's route, and those that go to its signal's path as they are. */
 export const ROUTE_CHOICES = ["name", "button", "spacing"] as const;

@@ -3,15 +3,15 @@
  * itself as `workedOut`. Where a setting differs from its copy, the user has edited it. This keeps only those edits, as
  * choices. What no choice can express, or is no longer drawn, stays as it is and counts as written by hand.
  */
-import { fromJson, isRecord } from "../../core/values";
-import { readIds } from "../settings/ids";
-import type { SavedThing } from "../settings/thing-settings";
-import { readPath, type SignalPath, type Stretch } from "../settings/track-settings";
+import { fromJson, isRecord } from "../../../core/values";
+import { readIds } from "../../settings/ids";
+import type { SavedThing } from "../../settings/thing-settings";
+import { readPath, type SignalPath, type Stretch } from "../../settings/track-settings";
 import { defaultName, isChosen, type DrawnWay } from "./choices";
-import type { Derived } from "./derive";
+import type { Derived } from "../derive";
 import { leftOut, orNothing, pathRows } from "./own-paths";
 import { asChoicesRow, choicesOf, Rewrite, without } from "./take-drawn";
-import { agree } from "./ways";
+import { agree } from "../ways";
 
 /** Gives nothing if no thing is in the older form. */
 export function upgraded(derived: Derived): unknown[] | undefined {

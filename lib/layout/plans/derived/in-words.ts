@@ -1,9 +1,9 @@
 /** Says what a drawn way is, and how a signal's own paths differ from the drawing. */
-import type { Stretch } from "../settings/track-settings";
+import type { Stretch } from "../../settings/track-settings";
 import { isChosen } from "./choices";
-import { followsDrawing, type Derived } from "./derive";
+import { followsDrawing, type Derived } from "../derive";
 import { knowsNextSignal, leftOut, skipsSignal, type OwnPath } from "./own-paths";
-import { endOf, type Way } from "./ways";
+import { endOf, type Way } from "../ways";
 
 export function nameIn({ rows }: Derived, id: string | undefined): string {
   return rows.get(id ?? "")?.name ?? "(deleted)";
