@@ -15,15 +15,14 @@ import { Route } from "./interlocking/route";
 import { RouteRequests } from "./interlocking/route-requests";
 import { Signal } from "./interlocking/signal";
 import { LayoutMemory, type LayoutState } from "./memory";
-import { derive, type Derived } from "./plans/derive";
-import { readPlans, type Plan } from "./plans/plan";
+import { LayoutReader } from "./plans/layout-reader";
+import type { Plan } from "./plans/plan";
 import type { Obstacle } from "./refusal";
 import { Reports } from "./reports";
 import { whichMissing } from "./settings/ids";
-import { checkLayoutVersion, problemOf, readThingList, readThings, type ThingEntry } from "./settings/read-things";
-import { Rereader } from "./settings/rereader";
+import { checkLayoutVersion, problemOf, type ThingEntry } from "./settings/read-things";
 import { NameIndex } from "./settings/thing-names";
-import { readThing, type ThingSettings } from "./settings/thing-settings";
+import type { ThingSettings } from "./settings/thing-settings";
 import { LinkedThing } from "./things/bus-thing";
 import { Light } from "./things/light";
 import { Power } from "./things/power";
@@ -85,15 +84,13 @@ export class Layout {
   readonly #virtual: Driver;
   readonly #requests: RouteRequests;
   readonly #traffic: Traffic;
-  readonly #thingReader = new Rereader(readThing);
-  readonly #planReader = new Rereader(readPlans);
+  readonly #reader = new LayoutReader();
   #things = new Map<string, Thing>();
   #settings = new Map<string, ThingSettings>();
   /** It is made when a name is first looked up, which spares a deploy the time. */
   #names: NameIndex | undefined;
   #problems: ThingProblem[] = [];
   #plans: readonly Plan[] = [];
-  #derived: Derived | undefined;
   #clock: FastClock | undefined;
   #stopFollowing: Unsubscribe[] = [];
 
@@ -178,11 +175,7 @@ export class Layout {
    */
   configure({ things, plans, version, drivers = {}, clock }: LayoutSettings): void {
     checkLayoutVersion(version);
-    const drawings = this.#planReader.read(plans);
-    this.#derived = derive(readThingList(things), drawings.plans, this.#derived);
-    const entries = readThings(this.#derived.things, (row) => this.#thingReader.read(row));
-    this.#thingReader.finish();
-    this.#planReader.finish();
+    const { entries, ...drawings } = this.#reader.read(things, plans);
     this.#plans = drawings.plans;
     this.#clock = this.events.clock = clock;
     this.visitors.configure(Object.values(drivers));
