@@ -29,6 +29,19 @@ export default defineConfig(
     },
   },
   {
+    files: ["nodes/**/*.ts"],
+    rules: {
+      "no-restricted-properties": [
+        "error",
+        ...["editor", "history", "tabs", "tray", "user", "utils", "view", "workspaces"].map((property) => ({
+          object: "RED",
+          property,
+          message: "Node-RED does not document this. Call it from nodes/common/editor/node-red.ts.",
+        })),
+      ],
+    },
+  },
+  {
     files: ["lib/**/*.ts", "nodes/**/*.{ts,tsx}"],
     plugins: { signalbox: { rules: { "import-direction": importDirection } } },
     rules: { "signalbox/import-direction": "error" },

@@ -1,20 +1,16 @@
 import { SERVER_TYPES } from "../common/disk/settings";
 import type { CustomWidget, EditedNode } from "../common/editor/form";
+import { flowOf } from "../common/editor/node-red";
 import { translate } from "../common/editor/strings";
 import { defineWidgetEditor } from "../common/widget/editor/define-widget-editor";
 import { fields } from "./settings";
-
-/** Node-RED's type declarations lack the parameter. */
-interface Tabs {
-  workspace(id: string): { label: string } | undefined;
-}
 
 /** The name and tab of each disk server, by its id. */
 function serverNames(): Map<string, string> {
   const names = new Map<string, string>();
   RED.nodes.eachNode((node) => {
-    const { id, type, name, z } = node as EditedNode & { name?: string; z: string };
-    const tab = (RED.nodes as unknown as Tabs).workspace(z)?.label;
+    const { id, type, name } = node as EditedNode & { name?: string };
+    const tab = flowOf(node as EditedNode)?.label;
     if (SERVER_TYPES.includes(type)) names.set(id, `${name || translate(`${type}.label`)}${tab ? ` (${tab})` : ""}`);
     return true;
   });

@@ -109,6 +109,17 @@ describe("every node's form", () => {
     assert.deepEqual(page.problems, []);
   });
 
+  it("names a release of Node-RED whose editor lacks a function that the forms call", async () => {
+    const page = await openEditor(await startNodeRed([]));
+    const notice = page.locator(".red-ui-notification", { hasText: "not supported" });
+    assert.equal(await notice.count(), 0);
+    await page.route("**/red/main.min.js*", async (route) =>
+      route.fulfill({ body: `delete RED.view.createNode; ${await (await route.fetch()).text()}` }),
+    );
+    await page.reload();
+    assert.match(await notice.innerText(), /Node-RED \d+\.\d+\S* is not supported, .* RED\.view\.createNode/);
+  });
+
   it("offers the computer's serial ports", async () => {
     const path = "/dev/serial/by-id/usb-Digitrax_PR4-if00";
     const page = await openEditor(await startNodeRed([{ id: "bus", type: "loconet-connection" }]));

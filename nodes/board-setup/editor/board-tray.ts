@@ -3,6 +3,7 @@ import type { RestoreResult } from "../../../lib/openlcb/config/restore";
 import type { UpgradeProgress, UpgradeResult } from "../../../lib/openlcb/firmware/upgrade";
 import type { BusItem } from "../../common/bus/item";
 import { button, fileButton } from "../../common/editor/elements";
+import { mayWrite } from "../../common/editor/node-red";
 import { confirmFirst } from "../../common/editor/notices";
 import { saveFile } from "../../common/editor/requests";
 import { translate } from "../../common/editor/strings";
@@ -53,7 +54,7 @@ class BoardSetup {
       button("download", words("backUp"), () => this.#ifSaved(() => this.#backUp())),
       button("download", words("backUpForJmri"), () => this.#ifSaved(() => this.#backUpForJmri())),
     );
-    if (RED.user.hasPermission("signalbox.write")) {
+    if (mayWrite()) {
       tray.tools.append(
         fileButton(words("compare.button"), ".json,.txt", (file) => this.#ifSaved(() => this.#compare(file))),
         fileButton(words("upgrade.button"), "", (file) => this.#ifSaved(() => this.#askUpgrade(file))),

@@ -1,4 +1,5 @@
 import { button, element, Hint } from "../../common/editor/elements";
+import { mayWrite } from "../../common/editor/node-red";
 import { confirmFirst } from "../../common/editor/notices";
 import { translate } from "../../common/editor/strings";
 import type { SetupRow } from "../../common/setup/editor/row";
@@ -116,5 +117,5 @@ export class SettingRows {
 }
 
 function isWritable({ readOnly }: FormSetting): boolean {
-  return !readOnly && RED.user.hasPermission("signalbox.write");
+  return !readOnly && mayWrite();
 }

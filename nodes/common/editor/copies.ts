@@ -1,6 +1,7 @@
 /** Keeps an imported or pasted node from clashing with one that the flows already have. */
 import { isBlank } from "../../../lib/core/values";
 import type { EditedNode } from "./form";
+import { flowOf } from "./node-red";
 
 /** Calls back for each node of this type that the user adds. Node-RED's own `onadd` misses those on other tabs. */
 export function onArrival(type: string, listener: (node: EditedNode) => void): void {
@@ -36,7 +37,6 @@ export function keepApart(
   return true;
 }
 
-function isEnabled({ d: isDisabled, z: tab }: EditedNode): boolean {
-  const nodes = RED.nodes as unknown as { workspace(id: unknown): { disabled?: boolean } | undefined };
-  return !isDisabled && !nodes.workspace(tab)?.disabled;
+function isEnabled(node: EditedNode): boolean {
+  return !node.d && !flowOf(node)?.disabled;
 }

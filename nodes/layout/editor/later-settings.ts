@@ -1,4 +1,6 @@
+import { definitions } from "../../common/editor/define-editor";
 import type { EditedNode } from "../../common/editor/form";
+import { loadedNodes } from "../../common/editor/node-red";
 
 /**
  * Node-RED loads and saves only the properties that a node's type declares, so the next deploy would drop whatever a
@@ -6,12 +8,12 @@ import type { EditedNode } from "../../common/editor/form";
  */
 export function keepLaterSettings(): void {
   RED.events.on("nodes:add", (added: unknown) => {
-    const node = added as EditedNode & { _def: { defaults: Record<string, object> } };
-    if (node.type !== "layout") return;
-    const loaded = (RED.nodes as unknown as { originalFlow(): EditedNode[] | undefined }).originalFlow();
-    for (const [name, value] of Object.entries(loaded?.find(({ id }) => id === node.id) ?? {})) {
+    const node = added as EditedNode;
+    const defaults = definitions.get("layout")?.defaults;
+    if (node.type !== "layout" || !defaults) return;
+    for (const [name, value] of Object.entries(loadedNodes().find(({ id }) => id === node.id) ?? {})) {
       if (name in node) continue;
-      node._def.defaults[name] ??= { value: undefined };
+      defaults[name] ??= { value: undefined };
       node[name] = value;
     }
   });

@@ -1,6 +1,7 @@
 /** The frame of the layout's form: its tabs, over one draft. */
 import { element } from "../../common/editor/elements";
 import type { CustomWidget, Form } from "../../common/editor/form";
+import { makeTabBar } from "../../common/editor/node-red";
 import { connectionsOf } from "../../common/layout/connections";
 import { checkTab } from "./check-tab";
 import { thingsOf, versionToSave } from "./common/layout-node";
@@ -18,12 +19,6 @@ const TABS: Readonly<Record<string, (draft: Draft) => JQuery>> = {
   connections: connectionsTab,
   check: checkTab,
 };
-
-/** Node-RED's tab bar, whose type declarations lack these. */
-interface TabBar {
-  addTab(tab: { id: string; label: string }): void;
-  activateTab(id: string): void;
-}
 
 /** A setting that the tabs edit. While the form has no draft, it stays exactly as it was saved. */
 export function draftWidget(setting: keyof DraftValue): CustomWidget {
@@ -62,7 +57,7 @@ function addTabs(draft: Draft): void {
   // Node-RED's own inputs are in this tab, so it is made at once.
   open("connections");
   const onchange = ({ id }: { id: string }): void => open(id.replace("signalbox-tab-", ""));
-  const tabs = RED.tabs.create({ element: bar, onchange } as never) as unknown as TabBar;
+  const tabs = makeTabBar(bar, onchange);
   for (const name of Object.keys(TABS)) tabs.addTab({ id: `signalbox-tab-${name}`, label: words(`tabs.${name}`) });
   draft.tabWanted.on((name) => tabs.activateTab(`signalbox-tab-${name}`));
   const isNew = draft.value.things.length === 0 && draft.connections().size === 0;

@@ -3,6 +3,8 @@ import { BUS_NAMES } from "../../../../lib/buses";
 import { namesFromLayouts } from "../../../../lib/names/from-layouts";
 import { Names, readNames } from "../../../../lib/names/names";
 import type { EditedNode } from "../../editor/form";
+import { definitions } from "../../editor/define-editor";
+import { mayWrite } from "../../editor/node-red";
 import { post } from "../../editor/requests";
 import { translate } from "../../editor/strings";
 import type { Saved } from "../../fields";
@@ -56,12 +58,12 @@ export function labelOfConnection(_saved: Saved, node: EditedNode): string {
 export async function ensureOpen(connection: unknown): Promise<string> {
   const node = configNode(connection);
   if (!node) throw new Error(translate("bus.chooseConnection"));
-  const { defaults } = node._def as { defaults: object };
+  const defaults = definitions.get(node.type)?.defaults ?? {};
   await openUndeployed(node, Object.fromEntries(Object.keys(defaults).map((name) => [name, node[name]])));
   return node.id;
 }
 
 export async function openUndeployed({ id, type }: EditedNode, settings: object): Promise<void> {
   // A user who may only read can still learn from a connection that is deployed.
-  if (RED.user.hasPermission("signalbox.write")) await post("layout/preview", { node: { ...settings, id, type } });
+  if (mayWrite()) await post("layout/preview", { node: { ...settings, id, type } });
 }

@@ -4,6 +4,7 @@ import { RenameFollower } from "../../../../lib/names/renames";
 import { openFormOf } from "../../editor/define-editor";
 import type { EditedNode } from "../../editor/form";
 import { configNodes, type ConfigNode } from "../../editor/config-nodes";
+import { refreshNodes } from "../../editor/node-red";
 import { CONNECTION_TYPES, namesOf } from "./connection";
 
 /** `followedNames` are the names that the connection's nodes were last checked against. */
@@ -30,23 +31,7 @@ function follow(connection: Connection): void {
     const typed = { ...form?.values(), type: user.type };
     for (const [field, text] of Object.entries(follower.follow(`form ${user.id}`, typed, before, after)))
       form?.set(field, text);
-    const changes = follower.follow(user.id, user, before, after);
-    whileUnlocked(user, () => {
-      // This needs no entry in the history: undoing the rename is a rename too.
-      if (Object.keys(changes).length > 0) Object.assign(user, changes, { changed: true });
-      Object.assign(user, { dirty: true, resize: true });
-      RED.editor.validateNode(user);
-    });
-    RED.events.emit("nodes:change", user);
   }
-  if (users.length > 0) RED.view.redraw();
-}
-
-/** Node-RED refuses any change to a node on a locked flow, but one with the old name would stop working. */
-function whileUnlocked(node: EditedNode, change: () => void): void {
-  const flow = (RED.nodes as unknown as { workspace(id: unknown): { locked?: boolean } | undefined }).workspace(node.z);
-  const wasLocked = flow?.locked;
-  if (wasLocked) flow.locked = false;
-  change();
-  if (wasLocked) flow.locked = true;
+  // This needs no entry in the history: undoing the rename is a rename too.
+  refreshNodes(users, (user) => follower.follow(user.id, user, before, after));
 }

@@ -1,5 +1,6 @@
 import { toError } from "../../../../lib/core/errors";
 import { element, Hint } from "../../editor/elements";
+import { closeTray, isTrayOpen, showTray } from "../../editor/node-red";
 import { confirmFirst } from "../../editor/notices";
 import { translate } from "../../editor/strings";
 import { SetupRow, type RowOptions } from "./row";
@@ -16,12 +17,6 @@ export interface TrayOptions {
   readonly afterWrites?: (() => Promise<unknown>) | undefined;
   /** Words for the report of a Save, where "written and read back" would not be true. */
   readonly sayWritten?: ((names: string) => string | undefined) | undefined;
-}
-
-/** Node-RED's stack of trays, which its type declarations lack. */
-interface Trays {
-  show(options: object): void;
-  close(): void;
 }
 
 /** The frame in which a device is set up: a heading, tools, rows of settings, and Save. */
@@ -46,7 +41,7 @@ export class SetupTray {
 
   /** Opens a tray, unless another form is open: the user is then told so, and there is no result. */
   static open(options: TrayOptions): SetupTray | undefined {
-    if (SetupTray.#current ?? $("#red-ui-editor-stack .red-ui-tray").length > 0) {
+    if (SetupTray.#current ?? isTrayOpen()) {
       RED.notify(translate("setup.closeFirst"), "warning");
       return undefined;
     }
@@ -148,16 +143,15 @@ export class SetupTray {
   }
 
   #close(): void {
-    const close = (): void => (RED.tray as unknown as Trays).close();
-    if (this.#saving) confirmFirst(translate("setup.askBusy"), translate("setup.close"), close);
-    else if (this.hasEdits) confirmFirst(translate("setup.askDiscard"), translate("setup.discard"), close);
-    else close();
+    if (this.#saving) confirmFirst(translate("setup.askBusy"), translate("setup.close"), closeTray);
+    else if (this.hasEdits) confirmFirst(translate("setup.askDiscard"), translate("setup.discard"), closeTray);
+    else closeTray();
   }
 
   #show(): void {
     const head = element("header", "").append(this.heading, this.about, this.tools, this.hint.root);
     const content = element("div", "signalbox-setup").append(this.#locked.append(head, this.body));
-    (RED.tray as unknown as Trays).show({
+    showTray({
       // Node-RED puts the title into the page as HTML.
       title: element("span", "", this.#options.title).html(),
       width: WIDTH,

@@ -1,9 +1,9 @@
 import { BUS_NAMES, connectionTitle } from "../../../../lib/buses";
 import { button } from "../../../common/editor/elements";
 import type { EditedNode } from "../../../common/editor/form";
+import { addConfigNode, openNewConfigForm } from "../../../common/editor/node-red";
 import { translate } from "../../../common/editor/strings";
 import { connectionType } from "../../../common/layout/connections";
-import { addConfigNode } from "./layout-node";
 
 /**
  * The buttons that make a first connection: the simulator at once, and each bus through its connection's form.
@@ -13,7 +13,7 @@ export function connectButtons(connect: (makeConnection: () => string) => void):
   let awaited: string | undefined;
   const askFor = (type: string): void => {
     awaited = type;
-    RED.editor.editConfig("", type, "_ADD_", "");
+    openNewConfigForm(type);
   };
   const forget = (): void => (awaited = undefined);
   const onAdded = (added: unknown): void => {

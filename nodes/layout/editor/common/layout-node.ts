@@ -3,6 +3,7 @@ import { BUS_NAMES } from "../../../../lib/buses";
 import { isBlank } from "../../../../lib/core/values";
 import { checkLayoutVersion, LAYOUT_VERSION, readThingList } from "../../../../lib/layout/settings/read-things";
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
+import { addConfigNode, editConfigNode } from "../../../common/editor/node-red";
 import { CONNECTION_PROPERTIES, connectionsOf, connectionType } from "../../../common/layout/connections";
 import { configNodes, type ConfigNode } from "../../../common/editor/config-nodes";
 import type { EditedNode } from "../../../common/editor/form";
@@ -86,18 +87,6 @@ export function makeLayout(): string {
   });
 }
 
-export function addConfigNode(type: string, settings: Saved): string {
-  const definition = RED.nodes.getType(type) as unknown as { defaults: Record<string, { value: unknown }> };
-  const starting = Object.entries(definition.defaults).map(([name, { value }]) => [name, structuredClone(value)]);
-  const id = RED.nodes.id();
-  const node = { ...(Object.fromEntries(starting) as Saved), ...settings, id, type, _def: definition, users: [] };
-  RED.history.push({ t: "add", nodes: [id], dirty: RED.nodes.dirty() } as never);
-  RED.nodes.add({ ...node, changed: true });
-  RED.editor.validateNode(RED.nodes.node(id));
-  RED.nodes.dirty(true);
-  return id;
-}
-
 /** Version 1 saved what follows from the plans, so only a layout with no plans is still the same in it. */
 export function versionToSave(version: unknown, plans: unknown): unknown {
   return Array.isArray(plans) && plans.length > 0 ? LAYOUT_VERSION : version;
@@ -110,16 +99,4 @@ function editLayout(layoutId: unknown, changes: Saved): void {
   checkLayoutVersion(node.version);
   readThingList(node.things);
   editConfigNode(node, { ...changes, version: versionToSave(node.version, node.plans) });
-}
-
-export function editConfigNode(node: ConfigNode, changes: Saved): void {
-  const old = Object.fromEntries(Object.keys(changes).map((name) => [name, node[name]]));
-  const undo = { t: "edit", node, changes: old, changed: node.changed, dirty: RED.nodes.dirty() };
-  // On a locked flow this throws, so it comes before the entry in the history.
-  Object.assign(node, changes, { changed: true });
-  RED.history.push(undo as never);
-  RED.nodes.updateConfigNodeUsers(node);
-  RED.editor.validateNode(node);
-  RED.nodes.dirty(true);
-  RED.events.emit("nodes:change", node);
 }

@@ -1,5 +1,6 @@
 /** Keeps the canvas true when a layout's things or plans are edited, or an edit is undone. */
 import type { ConfigNode } from "../../../common/editor/config-nodes";
+import { refreshNodes } from "../../../common/editor/node-red";
 import { thingsOf } from "./layout-node";
 
 RED.events.on("nodes:change", (changed: unknown) => {
@@ -7,10 +8,5 @@ RED.events.on("nodes:change", (changed: unknown) => {
   // Node-RED also fires this each time that a node starts to use the layout.
   if (node.type !== "layout" || node.drawnThings === thingsOf(node.id)) return;
   node.drawnThings = thingsOf(node.id);
-  for (const user of node.users) {
-    Object.assign(user, { dirty: true, resize: true });
-    RED.editor.validateNode(user);
-    RED.events.emit("nodes:change", user);
-  }
-  RED.view.redraw();
+  refreshNodes(node.users);
 });

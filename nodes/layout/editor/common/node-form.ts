@@ -4,6 +4,7 @@ import { THING_KINDS, type ThingKind } from "../../../../lib/layout/values";
 import { defineEditor, type EditorDefinition } from "../../../common/editor/define-editor";
 import { element, Hint } from "../../../common/editor/elements";
 import type { CustomWidget, EditedNode, Form } from "../../../common/editor/form";
+import { shownFlow } from "../../../common/editor/node-red";
 import { introduceSidebar, showSidebar } from "../../../common/editor/show-sidebar";
 import { translate } from "../../../common/editor/strings";
 import type { Saved } from "../../../common/fields";
@@ -38,7 +39,7 @@ export function defineLayoutEditor(type: string, definition: Omit<EditorDefiniti
 export function usualLayout(): string {
   const [first, second] = configNodes("layout");
   if (!first) return makeLayout();
-  return !second && [undefined, "", RED.workspaces.active()].includes(first.z as string) ? first.id : "";
+  return !second && [undefined, "", shownFlow()].includes(first.z as string) ? first.id : "";
 }
 
 /** Makes a layout if there is none, and offers a first connection to one that has none. */

@@ -7,6 +7,7 @@ import { readThing } from "../../../../lib/layout/settings/thing-settings";
 import { namedBy } from "../../../../lib/names/renames";
 import { namesOf } from "../../../common/bus/editor/connection";
 import type { EditedNode } from "../../../common/editor/form";
+import { flowOf, labelOf } from "../../../common/editor/node-red";
 import { translate } from "../../../common/editor/strings";
 import { connectionsOf } from "../../../common/layout/connections";
 import { layoutNode, thingsOf } from "./layout-node";
@@ -45,12 +46,7 @@ function wireLevelUsers(layoutId: unknown, ids: readonly string[]): EditedNode[]
 }
 
 function describeNode(node: EditedNode): string {
-  const nodes = RED.nodes as unknown as Record<
-    "workspace" | "subflow",
-    (id: unknown) => Record<string, string> | undefined
-  >;
-  const flow = nodes.workspace(node.z) ?? nodes.subflow(node.z);
-  const name = RED.utils.getNodeLabel(node as never, node.type);
+  const [flow, name] = [flowOf(node), labelOf(node)];
   return translate("layout.form.usedByNode", { type: node.type, name, flow: flow?.label ?? flow?.name ?? "" });
 }
 

@@ -1,0 +1,3 @@
+import { checkEditor } from "./node-red";
+
+checkEditor();
