@@ -1,14 +1,17 @@
-// Runs the flow and system tests, or the files given, against Node-RED 5, which it installs under .cache/, on Node 22.
+// Runs the flow tests and some system tests, or the files given, against Node-RED 5, which it installs under .cache/, on Node 22.
 import { execSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "./project.mjs";
 
 /**
- * Slow files whose subject is the same on every Node-RED: the bridge's firmware, and what our own scripts do within a
- * dashboard page or the drawing. `npm run test:release` runs these on Node-RED 5 too.
+ * The system tests that depend on Node-RED's version. Between them they use each adapter for its undocumented calls,
+ * and a serial port. `npm run test:release` repeats the others too.
  */
-const NOT_REPEATED = "test/system/{corsham,disk-monitor,track-editor,track-panel}.test.mjs";
+const REPEATED = [
+  ...["forms", "layout-forms", "layout-node-form", "wire-level-forms", "references", "layout-editor", "loconet-setup"],
+  ...["dashboards", "trains", "drivewire-serial"],
+].map((name) => `test/system/${name}.test.mjs`);
 
 const folder = join(ROOT, ".cache", "node-red-5");
 const NODE_RED = join(folder, "node_modules", "node-red", "red.js");
@@ -36,9 +39,12 @@ if (!existsSync(NODE_RED)) {
 }
 
 const chosen = process.argv.slice(2);
-const files = chosen.length > 0 ? chosen : ["test/{flows,system}/**/*.test.mjs", "--ignore", NOT_REPEATED];
+const files = chosen.length > 0 ? chosen : [...REPEATED, "test/flows/**/*.test.mjs"];
+// Mocha would only warn of a file that has been renamed.
+const lost = REPEATED.find((file) => !existsSync(join(ROOT, file)));
+if (lost) throw new Error(`${lost} is gone: update the list in this script`);
 const mocha = join(ROOT, "node_modules", "mocha", "bin", "mocha.js");
-const { status } = spawnSync(node22, [mocha, "--timeout", "180000", "--parallel", "--jobs", "2", ...files], {
+const { status } = spawnSync(node22, [mocha, "--timeout", "180000", "--parallel", "--jobs", "3", ...files], {
   cwd: ROOT,
   stdio: "inherit",
   // With the cache, each Node-RED after the first starts from compiled code.

@@ -20,6 +20,13 @@ const FLAGS = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~
 /** The promise of the one Chromium that all pages of a test file share. It can reach nothing but 127.0.0.1. */
 let launched;
 
+/** The editor would compile a library of diagrams at every load, which takes a third of the time. No test draws one. */
+function leaveOutDiagrams() {
+  addEventListener("DOMContentLoaded", () => {
+    if (window.RED?.editor?.mermaid) RED.editor.mermaid.render = () => {};
+  });
+}
+
 /**
  * Opens a page that has its own storage, and is closed after the test. `page.problems` lists console errors and dialogs.
  * With `virtualTime` the page's clock runs as usual, and `page.clock.runFor` can move it ahead.
@@ -39,8 +46,7 @@ export async function openPage(url, { viewport = { width: 1400, height: 900 }, v
     if (dialog.type() !== "beforeunload") page.problems.push(`dialog: ${dialog.message()}`);
     return dialog.accept();
   });
-  // The editor compiles this library of diagrams at every load, which takes a third of the time. No page here draws one.
-  await page.route("**/vendor/mermaid/*", (route) => route.fulfill({ body: "window.mermaid = { initialize() {} }" }));
+  await page.addInitScript(leaveOutDiagrams);
   if (virtualTime) await page.clock.install();
   await page.goto(url);
   return page;
