@@ -9,6 +9,7 @@ export type PowerState = "on" | "off" | "idle";
 /** From the most restrictive to the least. */
 export const ASPECTS = [
   "stop",
+  "restricting",
   "diverging-approach",
   "approach",
   "diverging-clear",
@@ -55,6 +56,8 @@ export interface ThingReport {
   readonly isChange: boolean;
   /** Why a signal is at stop, or what a route that is not simply set or free is doing. */
   readonly why?: string;
+  /** What the user calls the aspect that a signal shows, if that has a name of its own. */
+  readonly aspectName?: string;
   /** The names of the routes that lock this block or turnout. */
   readonly lockedBy?: readonly string[];
 }

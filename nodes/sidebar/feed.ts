@@ -22,6 +22,7 @@ export interface ChangedRows<Row> {
 export interface ThingStatus extends Pick<ThingReport, "id" | "kind" | "name" | "value"> {
   readonly why: string | undefined;
   readonly lockedBy: readonly string[] | undefined;
+  readonly aspectName: string | undefined;
   /** It is a signal that someone holds at stop. */
   readonly held: boolean;
   readonly switchable: boolean;

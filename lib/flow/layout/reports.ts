@@ -66,8 +66,8 @@ export function listenToCondition(
 }
 
 /** `Platform 1 active`, for a status line. */
-export function describeThing({ kind, name, value }: ThingReport): string {
-  return `${name} ${stateInWords(kind, value)}${isTrainState(value) ? placeInWords(value) : ""}`;
+export function describeThing({ kind, name, value, aspectName }: ThingReport): string {
+  return `${name} ${aspectName ?? stateInWords(kind, value)}${isTrainState(value) ? placeInWords(value) : ""}`;
 }
 
 function placeInWords({ block, destination }: TrainState): string {

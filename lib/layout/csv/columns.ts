@@ -40,6 +40,8 @@ export const COLUMNS: readonly Column[] = [
   { heading: "Thrown sensor", setting: ["feedback", "thrown"], type: "thing", kinds: ["turnout"], of: "sensor" },
   { heading: "Closed sensor", setting: ["feedback", "closed"], type: "thing", kinds: ["turnout"], of: "sensor" },
   { heading: "Guard", setting: ["guard"], type: "things", kinds: ["turnout"], of: "sensor" },
+  { heading: "Second motor", setting: ["secondMotor"], type: "thing", kinds: ["turnout"], of: "turnout" },
+  { heading: "Second motor opposite", setting: ["secondOpposite"], type: "flag", kinds: ["turnout"] },
   { heading: "Times", setting: ["times"], type: "text", kinds: ["light"] },
   { heading: "Spread", setting: ["spread"], type: "number", kinds: ["light"] },
   { heading: "Turnouts", setting: ["turnouts"], type: "positions", kinds: WAYS, of: "turnout" },
@@ -53,6 +55,7 @@ export const COLUMNS: readonly Column[] = [
   { heading: "Slow", setting: ["slow"], type: "flag", kinds: ["path"] },
   { heading: "Route", setting: ["route"], type: "thing", kinds: ["path"], of: "route" },
   { heading: "Diverging", setting: ["diverging"], type: "flag", kinds: ["path"] },
+  { heading: "Role", setting: ["role"], type: "text", kinds: ["signal"] },
   { heading: "Output", setting: ["output"], type: "text", kinds: ["signal"] },
   { heading: "Addresses", setting: ["addresses"], type: "numbers", kinds: ["signal"] },
   ...ASPECTS.map((aspect): Column => ({
@@ -61,6 +64,14 @@ export const COLUMNS: readonly Column[] = [
     type: "aspect",
     kinds: ["signal"],
   })),
+  ...ASPECTS.map((aspect): Column => {
+    return {
+      heading: `Name of ${aspect.replace("-", " ")}`,
+      setting: ["aspectNames", aspect],
+      type: "text",
+      kinds: ["signal"],
+    };
+  }),
   { heading: "Momentary", setting: ["momentary"], type: "numbers", kinds: ["locomotive"] },
   ...Array.from({ length: FUNCTIONS.max + 1 }, (_, number): Column => {
     return { heading: `F${number}`, setting: ["functions", String(number)], type: "text", kinds: ["locomotive"] };

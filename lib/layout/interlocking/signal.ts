@@ -11,8 +11,15 @@ import type { SignalPath } from "../settings/track-settings";
 import { BusThing } from "../things/bus-thing";
 import { firstOccupied, type CommandOptions, type Thing } from "../things/thing";
 import { turnoutInWords } from "../things/turnout";
-import type { Aspect, Cause } from "../values";
-import { aspectOver, BASIC_ASPECTS, isMoreRestrictive } from "./aspects";
+import type { Aspect, Cause, ThingReport } from "../values";
+import {
+  aspectBeyondShunting,
+  aspectOver,
+  BASIC_ASPECTS,
+  isMoreRestrictive,
+  SHUNTING_ASPECTS,
+  shuntingLamps,
+} from "./aspects";
 import { Route } from "./route";
 
 /** An aspect that the bus did not take is tried again this often. */
@@ -37,6 +44,22 @@ export class Signal extends BusThing<SignalSettings> {
 
   get #isHeld(): boolean {
     return this.layout.memory.recall(this.settings.id, "held") === true;
+  }
+
+  /** The aspects that its head has. With no output it has the usual ones, and any that a path asks for by name. */
+  get #head(): readonly Aspect[] {
+    const { aspects, output } = this.settings;
+    const usual: readonly Aspect[] =
+      output === undefined || output === "mqtt" ? [...BASIC_ASPECTS, "restricting"] : BASIC_ASPECTS;
+    return this.address.aspects ?? (aspects.size > 0 ? [...aspects.keys()] : usual);
+  }
+
+  override report(isChange?: boolean): ThingReport {
+    const report = super.report(isChange);
+    const { aspectNames, role } = this.settings;
+    const isShunting = role === "shunting" && report.value !== null && report.value !== "stop";
+    const aspectName = isShunting ? (aspectNames.get("clear") ?? "proceed") : aspectNames.get(report.value as Aspect);
+    return aspectName === undefined ? report : { ...report, aspectName };
   }
 
   /** True releases the signal, and false holds it at stop. */
@@ -108,7 +131,10 @@ export class Signal extends BusThing<SignalSettings> {
   }
 
   #update(cause: Cause): void {
-    const { aspect, why } = this.#decide();
+    const { aspect: decided, why } = this.#decide();
+    // A distant signal stops no train. It can only warn.
+    const aspect =
+      this.settings.role === "distant" && isMoreRestrictive(decided, "diverging-approach") ? "approach" : decided;
     this.#aspect = aspect;
     this.commanded = this.#isHeld ? "stop" : null;
     const problem = this.isLinked ? this.#outputProblem : "Its link is down";
@@ -138,15 +164,19 @@ export class Signal extends BusThing<SignalSettings> {
   }
 
   #aspectOver(path: SignalPath): { aspect: Aspect; why?: string } {
-    const { aspects } = this.settings;
-    const head = this.address.aspects ?? (aspects.size > 0 ? [...aspects.keys()] : BASIC_ASPECTS);
-    const ahead = [path.next, path.nextHead].map((id) =>
-      id === undefined ? null : (this.layout.thing(id)?.value ?? null),
-    );
-    const aspect = aspectOver(path, ahead, head);
+    const ahead = [path.next, path.nextHead].map((id) => {
+      const next = id === undefined ? undefined : this.layout.thing(id);
+      const isLookedPast = next instanceof Signal && next.settings.role === "shunting" && path.shows !== "repeat";
+      return isLookedPast ? aspectBeyondShunting(next.value) : (next?.value ?? null);
+    });
+    const isShunting = this.settings.role === "shunting" && this.#head.length > 1;
+    const aspect = aspectOver(path, ahead, isShunting ? SHUNTING_ASPECTS : this.#head);
     if (aspect !== "stop") return { aspect };
+    const lacking = path.shows === "restricting" ? path.shows : "approach";
     const why =
-      path.shows === "repeat" ? "It repeats the next signal" : "It should show approach, which its head does not have";
+      path.shows === "repeat"
+        ? "It repeats the next signal"
+        : `It should show ${lacking}, which its head does not have`;
     return { aspect, why };
   }
 
@@ -184,7 +214,8 @@ export class Signal extends BusThing<SignalSettings> {
     const isStop = aspect === "stop" || (showing !== undefined && isMoreRestrictive(aspect, showing));
     this.#waitingWarning = isStop && aspect !== "stop" ? written : undefined;
     this.#cancelRetry?.();
-    this.address.set(aspect, isStop ? { commandClass: "stop" } : { commandClass: "level", check }).then(
+    const lamps = this.settings.role === "shunting" ? shuntingLamps(aspect, this.#head) : aspect;
+    this.address.set(lamps, isStop ? { commandClass: "stop" } : { commandClass: "level", check }).then(
       () => this.#wrote(written, undefined),
       (error: unknown) => this.#wrote(written, toError(error).message),
     );

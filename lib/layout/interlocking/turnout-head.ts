@@ -6,8 +6,8 @@ import { readPosition } from "../read-value";
 import type { SignalSettings } from "../settings/thing-settings";
 import { ASPECTS, type Aspect, type Position } from "../values";
 
-/** Enough for an address for each aspect. */
-export const MAX_HEAD_ADDRESSES = ASPECTS.length;
+/** Enough for an address for each aspect that one head has. */
+export const MAX_HEAD_ADDRESSES = 6;
 /** How many of them one aspect may set. */
 export const MAX_STEPS = 3;
 

@@ -5,7 +5,7 @@ import type { Piece, Point } from "./plan";
 export const SIZES = { trackWidth: 0.14, headRadius: 0.22, buttonRadius: 0.3, fontSize: 0.42 } as const;
 /** A signal's head stands this far to the right of its track, and this far before its joint. */
 const HEAD_OFFSET = { beside: 0.46, before: 0.32 };
-const MAST_LENGTH = 0.6;
+export const MAST_LENGTH = 0.6;
 const HEAD_SPACING = 0.52;
 /** A letter of the usual fonts is about this wide, as a share of its height. */
 const LETTER_WIDTH = 0.56;

@@ -15,7 +15,11 @@ export function referencesOf(thing: ThingSettings): Reference[] {
     case "turnout": {
       const { guard, feedback } = thing;
       const feedbackSensors = typeof feedback === "object" ? [feedback.thrown, feedback.closed] : [];
-      return [...mentions("guard", "sensor", guard), ...mentions("feedback", "sensor", feedbackSensors)];
+      return [
+        ...mentions("guard", "sensor", guard),
+        ...mentions("feedback", "sensor", feedbackSensors),
+        ...mentions("second motor", "turnout", [thing.secondMotor]),
+      ];
     }
     case "route":
       return [

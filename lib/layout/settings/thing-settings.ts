@@ -2,7 +2,7 @@
 import { MAX_SPREAD_MINUTES } from "../../clock/schedule";
 import { readWindows, type Window } from "../../clock/windows";
 import { LAST_FUNCTION } from "../../core/dcc/functions";
-import { badInput } from "../../core/errors";
+import { badInput, SignalboxError } from "../../core/errors";
 import {
   isBlank,
   isRecord,
@@ -58,6 +58,10 @@ export interface TurnoutSettings extends Common<"turnout"> {
   readonly feedback: "oneContact" | "twoContacts" | FeedbackSensors | undefined;
   readonly moveSeconds: number;
   readonly guard: readonly string[];
+  /** Another turnout that always moves with this one, as the far end of a crossover does. */
+  readonly secondMotor: string | undefined;
+  /** The second motor is closed when this one is thrown. */
+  readonly secondOpposite: boolean;
 }
 
 export interface LightSettings extends Common<"light"> {
@@ -114,6 +118,8 @@ export function readThing(saved: unknown): ThingSettings {
         feedback: readFeedback(saved.feedback, on),
         moveSeconds: seconds("moveSeconds"),
         guard: readIds("guard", saved.guard),
+        secondMotor: readSecondMotor(saved.secondMotor, common.id),
+        secondOpposite: flag("secondOpposite"),
         ...common,
       };
     case "light": {
@@ -145,6 +151,12 @@ function readFunctions(saved: SavedThing): Pick<LocomotiveSettings, "functions" 
     functions: new Map(named.map(([number, label]) => [readFunction(number), readThingName(label)])),
     momentary: [...new Set(momentary.map(readFunction))],
   };
+}
+
+function readSecondMotor(value: unknown, own: string): string | undefined {
+  const id = readOptionalId("second motor", value);
+  if (id === own) throw new SignalboxError("bad-input", "It cannot be its own second motor: choose another turnout");
+  return id;
 }
 
 function readFeedback(value: unknown, on: string | undefined): TurnoutSettings["feedback"] {

@@ -4,11 +4,14 @@ import { isBlank, isRecord, readChoice, readNumber, readOnOff } from "../../core
 import { readPosition } from "../read-value";
 import { ASPECTS, type Aspect, type Position } from "../values";
 import { MAX_REFERENCES, readId, readIds, readOptionalId } from "./ids";
+import { readThingName } from "./thing-names";
 
 export const SIGNAL_OUTPUTS = ["dcc", "se8c", "turnouts", "events", "mqtt"] as const;
 export const MAX_PATHS = 100;
-/** What a path may show in place of the usual aspect: `clear` whatever comes next, or a `repeat` of the next signal. */
-export const PATH_SHOWS = ["clear", "repeat"] as const;
+/** What a path may show in place of the usual aspect: `clear` or `restricting` whatever comes next, or a `repeat` of that. */
+export const PATH_SHOWS = ["clear", "repeat", "restricting"] as const;
+/** A signal with neither role is a main signal. */
+export const SIGNAL_ROLES = ["distant", "shunting"] as const;
 
 /** Some track, with how its turnouts must stand. */
 export interface Stretch {
@@ -46,6 +49,9 @@ export interface SignalDetails {
   readonly output: (typeof SIGNAL_OUTPUTS)[number] | undefined;
   /** What the output needs for each aspect that the head has. Its driver reads the values. */
   readonly aspects: ReadonlyMap<Aspect, unknown>;
+  /** What the user calls them, such as "Hp 0". Flows and other programs still get our words. */
+  readonly aspectNames: ReadonlyMap<Aspect, string>;
+  readonly role: (typeof SIGNAL_ROLES)[number] | undefined;
 }
 
 export function readRoute(saved: Readonly<Record<string, unknown>>): RouteDetails {
@@ -63,13 +69,24 @@ export function readSignal(saved: Readonly<Record<string, unknown>>, on: string 
   const paths = saved.paths ?? [];
   if (!Array.isArray(paths) || paths.length > MAX_PATHS)
     throw badInput("paths", paths, `a list of at most ${MAX_PATHS}`);
-  const aspects = new Map(
-    entriesOf("aspects", saved.aspects)
-      .filter(([, value]) => !isBlank(value))
-      .map(([aspect, value]) => [readChoice("aspect", aspect, ASPECTS), value]),
-  );
+  const aspects = byAspect("aspects", saved.aspects, (value) => value);
+  const role = isBlank(saved.role) ? undefined : readChoice("role", saved.role, SIGNAL_ROLES);
+  // When nothing drives a distant signal any more, it is left at its warning.
+  if (role === "distant" && aspects.has("approach") && !aspects.has("stop"))
+    aspects.set("stop", aspects.get("approach"));
   if (aspects.size > 0 && !aspects.has("stop")) throw badInput("aspects", saved.aspects, "a list that has stop");
-  return { paths: paths.map(readPath), output, aspects };
+  return {
+    paths: paths.map(readPath),
+    output,
+    aspects,
+    aspectNames: byAspect("aspect names", saved.aspectNames, readThingName),
+    role,
+  };
+}
+
+function byAspect<T>(what: string, saved: unknown, read: (value: unknown) => T): Map<Aspect, T> {
+  const given = entriesOf(what, saved).filter(([, value]) => !isBlank(value));
+  return new Map(given.map(([aspect, value]) => [readChoice("aspect", aspect, ASPECTS), read(value)]));
 }
 
 export function readPath(saved: unknown): SignalPath {

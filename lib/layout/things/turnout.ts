@@ -1,5 +1,5 @@
 import type { Unsubscribe } from "../../core/emitter";
-import { SignalboxError } from "../../core/errors";
+import { SignalboxError, toError } from "../../core/errors";
 import type { Cancel } from "../../core/timers";
 import type { BusReport } from "../driver";
 import type { Commander } from "../events/event";
@@ -7,9 +7,10 @@ import { BY_BUS } from "../events/events";
 import { isToggle, readPosition } from "../read-value";
 import { refusal, type Obstacle } from "../refusal";
 import type { FeedbackSensors, TurnoutSettings } from "../settings/thing-settings";
-import { opposite, type Position, type Value } from "../values";
+import { opposite, type Cause, type Position, type Value } from "../values";
 import { BusThing } from "./bus-thing";
-import { firstOccupied, type CommandOptions } from "./thing";
+import { MAX_MOTORS, Motors } from "./motors";
+import { firstOccupied, type CommandOptions, type Thing } from "./thing";
 
 /** How long, beyond `moveSeconds`, a turnout's feedback may take to confirm a command. */
 export const FEEDBACK_WAIT_MS = 10_000;
@@ -24,6 +25,7 @@ interface Travel {
 
 /** A turnout keeps apart what was commanded, what the bus took, and what its feedback says. */
 export class Turnout extends BusThing<TurnoutSettings> {
+  readonly #motors = new Motors<Turnout>(this);
   /** The last command that the bus took, or that it remembers. */
   #taken: Position | null = null;
   #contacts: Position | "moving" | null = null;
@@ -44,15 +46,21 @@ export class Turnout extends BusThing<TurnoutSettings> {
   async set(given: unknown, { check, found, route }: CommandOptions & { readonly route?: string }): Promise<void> {
     const position = this.read(given);
     if (found) return;
+    const motors = this.#motors.positionsWith(position);
+    const isLocked = (): boolean => motors.some(([{ settings }]) => this.layout.locks.obstacle(settings, route));
     // A turnout in use is not sent the position that it has, since it would count as moving and drop a signal.
-    if (this.value === position && (this.obstacle(position) ?? this.layout.locks.obstacle(this.settings, route)))
-      return;
+    if (this.value === position && (this.obstacle(position) ?? isLocked())) return;
     const checkFree = (): void => {
       check?.();
       const obstacle = this.obstacle(position);
       if (obstacle) throw refusal(`${this.name} was not ${position}`, obstacle);
     };
     checkFree();
+    if (this.#motors.isAlone) await this.#move(position, checkFree);
+    else await Promise.all(motors.map(([motor, its]) => motor.#move(its, checkFree)));
+  }
+
+  async #move(position: Position, checkFree: () => void): Promise<void> {
     this.commanded = position;
     this.#sending++;
     const sent = this.address.set(this.#flipped(position), { commandClass: "move", check: checkFree });
@@ -68,7 +76,11 @@ export class Turnout extends BusThing<TurnoutSettings> {
 
   /** What forbids a move to this position now. */
   obstacle(position: Position): Obstacle | undefined {
-    return firstOccupied(this.layout, this.settings.guard) ?? this.layout.locks.against(this.settings, position);
+    for (const [{ settings }, its] of this.#motors.positionsWith(position)) {
+      const obstacle = firstOccupied(this.layout, settings.guard) ?? this.layout.locks.against(settings, its);
+      if (obstacle) return obstacle;
+    }
+    return undefined;
   }
 
   override start(): void {
@@ -77,6 +89,8 @@ export class Turnout extends BusThing<TurnoutSettings> {
     this.#stopWatching ??= sensors.flatMap((id) =>
       id === undefined ? [] : this.layout.reports.watch(id, ({ cause }) => this.#hearFeedback(cause === "changed")),
     );
+    const second = this.#secondMotor;
+    if (second instanceof Turnout) this.#motors.pairWith(second.#motors, this.settings.secondOpposite);
     super.start();
     this.#update();
   }
@@ -96,7 +110,12 @@ export class Turnout extends BusThing<TurnoutSettings> {
   override close(): void {
     for (const stop of this.#stopWatching ?? []) stop();
     this.#endTravel(() => new SignalboxError("closed", `${this.name} was removed or changed while it was moving`));
+    this.#motors.leave();
     super.close();
+  }
+
+  get #secondMotor(): Thing | undefined {
+    return this.settings.secondMotor === undefined ? undefined : this.layout.thing(this.settings.secondMotor);
   }
 
   protected hear(report: BusReport): void {
@@ -123,9 +142,27 @@ export class Turnout extends BusThing<TurnoutSettings> {
         if (this.#sending === 0 && this.#taken !== before)
           this.layout.events.commanded(this.settings.id, this.#taken, BY_BUS);
         this.#startTravel(this.#taken);
+        if (this.#sending === 0 && this.#taken !== before) this.#bringOthers(this.#taken);
       }
     }
     this.#update();
+  }
+
+  /** A throttle has moved this motor alone. The others follow, unless a train or a route is in the way. */
+  #bringOthers(position: Position): void {
+    const check = (): void => {
+      const obstacle = this.obstacle(position);
+      if (obstacle) throw refusal(`The other motor of ${this.name} did not follow it`, obstacle);
+    };
+    const bring = async (motor: Turnout, its: Position): Promise<void> => {
+      // The driver is still telling of the throttle's command.
+      await Promise.resolve();
+      if (this.#taken !== position || (motor.#sending > 0 ? motor.commanded : motor.#taken) === its) return;
+      check();
+      await motor.#move(its, check);
+    };
+    for (const [motor, its] of this.#motors.positionsWith(position).slice(1))
+      bring(motor, its).catch((error: unknown) => this.layout.fail(toError(error)));
   }
 
   #hearFeedback(isChange: boolean): void {
@@ -183,13 +220,44 @@ export class Turnout extends BusThing<TurnoutSettings> {
   }
 
   #update(): void {
-    const isMoving = this.#sending > 0 || this.#isCommandOpen || this.#travel !== undefined;
-    const value = this.isLinked ? (isMoving ? "moving" : this.#position()) : null;
-    const cause = isMoving || this.#hasMoved ? "changed" : "found";
+    const value = this.#ownValue();
+    const cause = this.#isMoving || this.#hasMoved ? "changed" : "found";
     if (value !== "moving") this.#hasMoved = false;
-    this.show(value, cause);
+    if (this.#motors.isAlone && this.settings.secondMotor === undefined) this.show(value, cause);
+    else
+      this.layout.reports.together(() => {
+        for (const [motor] of this.#motors.positionsWith("closed")) motor.#showWithOthers(cause);
+      });
     if (this.settings.feedback && value !== null && value === this.#taken)
       this.layout.alarms.clear(`stuck ${this.settings.id}`, `${this.name} has arrived, and is ${this.#taken}`);
+  }
+
+  get #isMoving(): boolean {
+    return this.#sending > 0 || this.#isCommandOpen || this.#travel !== undefined;
+  }
+
+  #ownValue(): Value {
+    return this.isLinked ? (this.#isMoving ? "moving" : this.#position()) : null;
+  }
+
+  /** It has a position only when all its motors agree. Beside a real motor, a virtual one is no witness. */
+  #showWithOthers(cause: Cause): void {
+    const all = this.#motors.positionsWith("closed");
+    const real = all.filter(([{ settings }]) => settings.on !== undefined);
+    const witnesses = (real.length > 0 ? real : all).map(([motor, ifClosed]) => {
+      const value = motor.#ownValue();
+      const isAtRest = value === "thrown" || value === "closed";
+      return { name: motor.name, value, means: isAtRest ? (value === ifClosed ? "closed" : "thrown") : value } as const;
+    });
+    const meanings = new Set(witnesses.map(({ means }) => means));
+    const [meaning = null] = meanings;
+    const isLacking = ([motor]: (typeof all)[number]): boolean =>
+      motor.settings.secondMotor !== undefined && !(motor.#secondMotor instanceof Turnout);
+    if (all.some(isLacking)) this.show(null, "lost", "Its second motor cannot be used");
+    else if (all.length > MAX_MOTORS) this.show(null, "lost", `It has more than ${MAX_MOTORS} motors`);
+    else if (meanings.has("moving")) this.show("moving", cause);
+    else if (meanings.size === 1) this.show(meaning, cause);
+    else this.show(null, "lost", `Its motors disagree: ${witnesses.map(turnoutInWords).join(", and ")}`);
   }
 
   /** Where the blades are, by the best witness that the turnout has. */

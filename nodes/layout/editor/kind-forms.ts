@@ -36,7 +36,14 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
     ],
   },
   turnout: {
-    settings: (rows) => [...placeRows(rows), rows.text("moveSeconds"), ...feedbackRows(rows), ...guardRows(rows)],
+    settings: (rows) => [
+      ...placeRows(rows),
+      rows.text("moveSeconds"),
+      ...feedbackRows(rows),
+      ...guardRows(rows),
+      rows.thing("secondMotor", "turnout"),
+      rows.checkbox("secondOpposite"),
+    ],
     tries: () => ["thrown", "closed"],
   },
   light: {

@@ -5,7 +5,9 @@ import { numberIfAny } from "../../../lib/layout/csv/cells";
 import { BASIC_ASPECTS } from "../../../lib/layout/interlocking/aspects";
 import { MAX_HEAD_ADDRESSES, MAX_STEPS, positionList } from "../../../lib/layout/interlocking/turnout-head";
 import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
+import { SIGNAL_ROLES } from "../../../lib/layout/settings/track-settings";
 import { ASPECTS, type Aspect } from "../../../lib/layout/values";
+import { element } from "../../common/editor/elements";
 import { valueName } from "./common/value-choices";
 import { heading, pathRows } from "./path-rows";
 import { addressRows, connectionRow, heardRow } from "./place-rows";
@@ -31,7 +33,24 @@ export function signalRows(rows: SettingRows): JQuery[] {
     const list = select(choices, output, (chosen) => rows.setAndRedraw(withOutput(chosen || undefined)));
     wiring.push(rows.line("output", list), ...outputRows(rows));
   }
-  return [...pathRows(rows), ...wiring];
+  const role = select(rows.choices("role", ["", ...SIGNAL_ROLES]), rows.saved.role, (chosen) =>
+    rows.setAndRedraw({ role: chosen || undefined }),
+  );
+  return [rows.line("role", role), ...pathRows(rows), ...wiring, aspectNameRows(rows)];
+}
+
+/** They are folded away until one has been given. */
+function aspectNameRows(rows: SettingRows): JQuery {
+  const names = rows.within("aspectNames");
+  const row = (aspect: Aspect): JQuery => {
+    const box = names.box(aspect, { asTyped: true }).attr({ placeholder: valueName("signal", aspect) });
+    const line = names.line(aspect, box).attr({ "data-setting": `aspectNames.${aspect}` });
+    box.attr({ "aria-label": words("aspectName", { aspect: valueName("signal", aspect) }) });
+    return line;
+  };
+  return element("details", "signalbox-aspect-names")
+    .prop("open", Object.keys(names.saved).length > 0)
+    .append(element("summary", "", words("aspectNames")), ASPECTS.map(row));
 }
 
 /** The aspects that can be tried. */

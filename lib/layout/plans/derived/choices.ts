@@ -63,10 +63,12 @@ export function defaultName(things: ReadonlyMap<string, Identity>, from: unknown
   return `${nameOf(from)} to ${nameOf(to)}`.slice(0, MAX_NAME_LENGTH - NUMBER_ROOM);
 }
 
-/** A way with no block is left out, since nothing could put its signal back to stop. */
+/** A way with no block is left out, since nothing could put its signal back to stop. A distant signal never stops. */
 export function drawnWays(survey: Survey, things: ReadonlyMap<string, ListedRow>): DrawnWay[] {
   const found = survey.origins.flatMap((origin) =>
-    (origin.ways ?? []).filter(({ blocks }) => blocks.length > 0).map((way) => ({ origin, way })),
+    (origin.ways ?? [])
+      .filter(({ blocks }) => blocks.length > 0 || origin.kind === "distant")
+      .map((way) => ({ origin, way })),
   );
   const rows = matchRows(found, things);
   const ids = new Set(things.keys());

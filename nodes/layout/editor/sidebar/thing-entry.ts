@@ -30,7 +30,8 @@ export function lookOf(thing: ThingStatus, commands: ThingCommands): ThingLook {
   };
 }
 
-function stateOf({ kind, value }: ThingStatus): string {
+function stateOf({ kind, value, aspectName }: ThingStatus): string {
+  if (aspectName !== undefined) return aspectName;
   if (value === null) return translate("sidebar.unknown");
   if (isTrainState(value)) return [motionOf(value), value.block].filter(Boolean).join(", ");
   return typeof value === "number" ? `${Math.round(value)}%` : valueName(kind, value);
