@@ -4,7 +4,7 @@ import type { Alarm } from "../../lib/layout/events/event";
 import type { Layout } from "../../lib/layout/layout";
 import { linkedPlans } from "../../lib/layout/plans/links";
 import { TIES, type Plan } from "../../lib/layout/plans/plan";
-import type { ThingSettings } from "../../lib/layout/settings/thing-settings";
+import type { SignalSettings, ThingSettings } from "../../lib/layout/settings/thing-settings";
 import { isTrainState, type ThingKind, type ThingReport, type Value } from "../../lib/layout/values";
 import { ChangeCounter, ChangeLog } from "../common/change-log";
 import { PanelWays, type Exit } from "./ways";
@@ -20,6 +20,7 @@ export interface ShownThing {
   readonly why: string | undefined;
   /** The names of the routes that lock it. */
   readonly lockedBy: readonly string[] | undefined;
+  readonly role?: SignalSettings["role"];
   /** A signal that is held at stop. */
   readonly isHeld?: boolean;
   /** A route that is set or being set, and so can be cancelled. */
@@ -115,22 +116,23 @@ export class PanelFeed {
     };
   }
 
-  #show({ id, kind, name, value, why, lockedBy, commanded }: ThingReport): ShownThing {
+  #show({ id, kind, name, value, why, lockedBy, commanded, aspectName }: ThingReport): ShownThing {
     const shown = {
       id,
       kind,
       name,
       value,
-      words: stateInWords(kind, value),
+      words: aspectName ?? stateInWords(kind, value),
       why: this.#problems.get(id) ?? why,
       lockedBy,
       isOperated: this.isOperated(id),
     };
     if (isTrainState(value) && value.block !== null) return { ...shown, block: value.block };
     if (kind === "route") return { ...shown, isWanted: value !== false || (why !== undefined && commanded !== false) };
-    if (kind === "sensor") return { ...shown, isDetector: this.#detectors.has(id) };
-    if (kind !== "signal") return shown;
-    return { ...shown, isHeld: commanded === "stop", exits: this.ways.exitsOf(id) };
+    if (kind === "sensor") return { ...shown, isDetector: this.#detectors.has(id), exits: this.ways.exitsOf(id) };
+    const settings = this.#layout.settingsOf(id);
+    if (settings?.kind !== "signal") return shown;
+    return { ...shown, role: settings.role, isHeld: commanded === "stop", exits: this.ways.exitsOf(id) };
   }
 }
 

@@ -35,7 +35,8 @@ export default defineNode(fields, (node, settings) => {
       },
       route(request) {
         const { from, ...end } = partsOf(request);
-        return setWay(layout, feed.ways.wanted(operated(from), end), by);
+        const isYardTrack = typeof from === "string" && feed.isNeeded(from) && layout.get(from)?.kind === "sensor";
+        return setWay(layout, feed.ways.wanted(isYardTrack ? from : operated(from), end), by);
       },
       cancel(id) {
         if (typeof id !== "string" || !feed.isNeeded(id) || layout.get(id)?.kind !== "route")

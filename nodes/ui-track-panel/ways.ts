@@ -5,7 +5,7 @@ import type { WantedWay } from "../../lib/layout/interlocking/route-chain";
 import type { Layout } from "../../lib/layout/layout";
 import { TrackGraph, type End } from "../../lib/layout/plans/graph";
 import type { Piece, Plan } from "../../lib/layout/plans/plan";
-import type { SignalPath } from "../../lib/layout/settings/track-settings";
+import { readPath, type SignalPath } from "../../lib/layout/settings/track-settings";
 
 /** A piece, by the id of its plan and its place in that plan's list. */
 export interface PieceAddress {
@@ -31,19 +31,36 @@ export class PanelWays {
   readonly #plans: readonly Plan[];
   /** By the id of each signal that stands at a joint, where its trains enter the track. */
   readonly #guarded = new Map<string, End>();
+  /** By block, the routes that start there in a yard with no signals, each as a path. */
+  readonly #yardPaths = new Map<string, SignalPath[]>();
   readonly #exits = new Map<string, Exit[]>();
 
   constructor(layout: Layout, plans: readonly Plan[]) {
     this.#layout = layout;
     this.#plans = plans;
-    for (const end of new TrackGraph(plans).ends) for (const signal of end.signals) this.#guarded.set(signal, end);
+    const isDistant = new Set<unknown>();
+    for (const thing of layout.allSettings()) {
+      if (thing.kind === "signal" && thing.role === "distant") isDistant.add(thing.id);
+      if (thing.kind === "route" && thing.from !== undefined && layout.settingsOf(thing.from)?.kind === "sensor") {
+        const path = readPath({ route: thing.id, blocks: thing.blocks, turnouts: Object.fromEntries(thing.turnouts) });
+        this.#yardPaths.set(thing.from, [...(this.#yardPaths.get(thing.from) ?? []), path]);
+      }
+    }
+    // No route starts or ends at a distant signal.
+    const stopping = plans.map((plan) => ({
+      ...plan,
+      pieces: plan.pieces.filter(({ thing }) => !isDistant.has(thing)),
+    }));
+    for (const end of new TrackGraph(stopping).ends) for (const signal of end.signals) this.#guarded.set(signal, end);
   }
 
-  /** The paths of all heads on the signal's mast. */
+  /** The paths of all heads on the signal's mast, or the routes from a block. */
   readonly pathsFrom = (signal: string): readonly SignalPath[] =>
     this.#headsOf(signal).flatMap((head) => {
       const settings = this.#layout.settingsOf(head);
-      return settings?.kind === "signal" ? settings.paths : [];
+      return settings?.kind === "signal" && settings.role !== "distant"
+        ? settings.paths
+        : (this.#yardPaths.get(head) ?? []);
     });
 
   exitsOf(signal: string): Exit[] {
@@ -80,9 +97,13 @@ export class PanelWays {
     return id === undefined ? undefined : this.#layout.get(id)?.name;
   }
 
+  #piecesOf(plan: unknown): readonly Piece[] {
+    return this.#plans.find(({ id }) => id === plan)?.pieces ?? [];
+  }
+
   #pieceAt(at: unknown): Piece {
     const { plan, piece: index } = isRecord(at) ? at : {};
-    const piece = typeof index === "number" ? this.#plans.find(({ id }) => id === plan)?.pieces[index] : undefined;
+    const piece = typeof index === "number" ? this.#piecesOf(plan)[index] : undefined;
     if (!piece || piece.hidden) throw badInput("the end of the route", at, "a piece that this panel shows");
     return piece;
   }
@@ -125,7 +146,7 @@ export class PanelWays {
         .map(([id, position]) => `${this.#nameOf(id) ?? "a turnout"} ${position}`);
       const words = [this.#nameOf(to) ?? "the end of the track", ...differences].join(", ");
       const last = path.next === undefined ? this.#trace(signal, path).at(-1) : undefined;
-      const at = last && { plan: last.plan.id, piece: last.plan.pieces.indexOf(last.piece) };
+      const at = last && { plan: last.plan.id, piece: this.#piecesOf(last.plan.id).indexOf(last.piece) };
       return [{ path: index, words, to, at, route: path.route }];
     });
   }

@@ -172,6 +172,30 @@ describe("the track panel widget", () => {
     });
   }
 
+  it("sets a route from block to block where there are no signals", async () => {
+    const { things, plans } = passingLoop();
+    plans[0].pieces = plans[0].pieces.filter(({ type }) => type !== "signal");
+    const { ask, routes } = await showPanel({}, { things, plans });
+    await ask("route", { from: "west", at: { plan: "plan", piece: 4 } });
+    assert.deepEqual(await routes(), ["West to Loop"]);
+  });
+
+  it("offers the routes of a whole mast at each of its heads, and none at a distant signal", async () => {
+    const { things, plans } = passingLoop();
+    things.push(
+      { id: "lower", kind: "signal", name: "Lower" },
+      { id: "far", kind: "signal", name: "Far", role: "distant" },
+    );
+    plans[0].pieces.push(
+      piece("signal", [5, 2, 6, 2], { thing: "lower" }),
+      piece("signal", [1, 2, 2, 2], { thing: "far" }),
+    );
+    const { ask, routes } = await showPanel({}, { things, plans });
+    await ask("route", { from: "westHome", to: "loopEast" });
+    assert.deepEqual(await routes(), ["Lower to Loop east"]);
+    await assert.rejects(ask("route", { from: "far", to: "westHome" }), /No route leads/);
+  });
+
   it("takes no word on a block or a real detector, and cancels no route that is on no plan", async () => {
     const { things, plans } = station();
     Object.assign(

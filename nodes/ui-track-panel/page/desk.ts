@@ -16,7 +16,7 @@ export interface Offer {
 export class Desk {
   /** What was last tapped, or reached with the arrow keys. */
   readonly chosen = shallowRef<Target>();
-  /** The signal whose route the next tap will end. */
+  /** The signal, or the block in a yard with no signals, whose route the next tap will end. */
   readonly entry = shallowRef<Target>();
   readonly refusal = ref("");
   readonly #things: () => Things;
@@ -93,11 +93,15 @@ export class Desk {
     this.chosen.value = from !== undefined && thing?.id === from ? undefined : target;
     if (!this.chosen.value || !target || !this.#ask) return;
     const isSignal = thing?.kind === "signal";
-    if (from !== undefined && (isSignal || legsOf(target.piece).length > 0)) {
+    const isTrack = legsOf(target.piece).length > 0;
+    // Whoever has only looked at a block, and then taps a turnout or a signal, wants no route from that block.
+    const endsRoute = from === entry?.piece.block ? isTrack && thing?.kind !== "turnout" : isSignal || isTrack;
+    if (from !== undefined && endsRoute) {
       // The signal that should now clear is the one to watch.
       this.chosen.value = entry;
       this.#send("route", isSignal ? { from, to: thing.id } : { from, at: this.#addressOf(target.piece) });
-    } else if (isSignal) this.entry.value = target;
+    } else if (isSignal ? thing.role !== "distant" : thing?.id === target.piece.block && thing?.exits?.length)
+      this.entry.value = target;
     else if (thing?.isOperated && thing.id !== target.piece.block)
       this.#send("set", { id: thing.id, value: otherValue(thing) });
   }

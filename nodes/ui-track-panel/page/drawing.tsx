@@ -6,7 +6,7 @@ import { along, legsOf, markOf, offsets, pathOf, type Leg } from "../../../lib/l
 import type { ShownThing } from "../feed";
 import { targetsOf, type Board } from "./board";
 import { discs, IN_HUNDREDTHS, lines, type Disc } from "./symbols";
-import { titleOf } from "./things";
+import { lampsOf, titleOf } from "./things";
 
 /** How much of a leg is drawn when the turnout does not lie that way. The rest is the gap that shows it. */
 const ASIDE_SHARE = 0.5;
@@ -98,8 +98,8 @@ function Discs({ board: { things }, pieces }: Tile): VNode {
 Discs.props = ["board", "pieces"];
 
 function discOf({ type }: Piece, thing: ShownThing): Pick<Disc, "kind" | "state"> {
-  const { kind, value, lockedBy, isHeld, isDetector } = thing;
-  if (kind === "signal") return { kind: "head", state: isHeld && value !== null ? "held" : thing.words };
+  const { kind, value, lockedBy, role, isDetector } = thing;
+  if (kind === "signal") return { kind: role === "distant" ? role : "head", state: lampsOf(thing) };
   const unsettled = value === null || value === "moving" ? thing.words : undefined;
   if (type !== "button") return { kind: "blades", state: unsettled ?? (lockedBy ? "locked" : "free") };
   if (isDetector) return { kind: "switch", state: unsettled ?? (value === true ? "occupied" : "off") };

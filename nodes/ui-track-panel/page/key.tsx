@@ -14,7 +14,8 @@ function disc(kind: Disc["kind"], state: string): VNode {
 }
 
 export function Key({ things }: { readonly things: Things }): VNode {
-  const aspects = ASPECTS.filter((aspect) => BASIC_ASPECTS.includes(aspect) || things.aspects.has(aspect));
+  const usual: readonly string[] = BASIC_ASPECTS;
+  const aspects = [...ASPECTS, "shunt"].filter((aspect) => usual.includes(aspect) || things.aspects.has(aspect));
   const entry = (text: string, symbol: VNode, width = 0.5): VNode => (
     <li>
       <svg viewBox={`${-width / 2} -.25 ${width} .5`} aria-hidden="true">
@@ -30,6 +31,7 @@ export function Key({ things }: { readonly things: Things }): VNode {
         {Object.entries(TRACKS).map(([look, text]) => entry(text, <g>{lines([[`rail ${look}`, "M-.5 0H.5"]])}</g>, 1))}
         {Object.entries(BLADES).map(([state, text]) => entry(text, disc("blades", state)))}
         {[...aspects, "held"].map((aspect) => entry(sentenceCase(aspect), disc("head", aspect)))}
+        {things.aspects.has("distant") && entry("Distant signal", disc("distant", "approach"))}
       </ul>
     </details>
   );

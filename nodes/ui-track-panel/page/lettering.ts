@@ -3,7 +3,7 @@ import type { Point } from "../../../lib/layout/plans/plan";
 
 /** In pixels, as all lengths here are. */
 const CELL = 3;
-/** A longer text is broken into lines, between its words if it has several. */
+/** A longer text may be broken into lines, between its words if it has several. */
 const LETTERS_IN_A_LINE = 16;
 /** How much further off a text may stand when there is no room beside its thing. It then gets a line to the thing. */
 const FAR = 18;
@@ -69,25 +69,35 @@ export class Lettering {
     this.#fill(at, [radius, radius], FILLED.wholly);
   }
 
-  /** Takes room for the whole text inside the view, or gives nothing. */
-  place({ text, at, gap, side, mayCoverTrack }: Wish): PlacedText | undefined {
-    const lines = linesOf(text);
-    const half: Point = [Math.max(...lines.map(this.#widthOf)) / 2 + 1, (lines.length * this.#lineHeight) / 2];
-    const sides = [side, ...SIDES];
-    for (const allowed of mayCoverTrack ? [FILLED.no, FILLED.byTrack] : [FILLED.no]) {
-      for (const off of [gap + CELL, gap + FAR]) {
-        for (const [right, down] of sides) {
-          const reach = right !== 0 && down !== 0 ? off * Math.SQRT1_2 : off;
-          const near: Point = [at[0] + right * reach, at[1] + down * reach];
-          const x = near[0] + right * half[0];
-          // A text above or below its thing slides along, to stay inside the view.
-          const inside = Math.max(half[0], Math.min(x, this.#columns * CELL - half[0] - 1));
-          const middle: Point = [right === 0 ? inside : x, near[1] + down * half[1]];
-          if (!this.#hasRoom(middle, half, gap === 0 ? FILLED.byTrack : allowed)) continue;
-          this.#fill(middle, [half[0] + CELL, half[1]], FILLED.wholly);
-          return { lines, middle, leader: off > gap + CELL && gap > 0 ? [at, near] : undefined };
+  /** Takes room for the whole text inside the view, or gives nothing. It is broken into lines only if it must be. */
+  place(wish: Wish): PlacedText | undefined {
+    const broken = linesOf(wish.text);
+    const shapes = broken.length > 1 ? [[wish.text], broken] : [broken];
+    for (const allowed of wish.mayCoverTrack ? [FILLED.no, FILLED.byTrack] : [FILLED.no]) {
+      for (const further of wish.gap > 0 ? [CELL, FAR] : [CELL]) {
+        for (const lines of shapes) {
+          const placed = this.#placeAround(wish, lines, further, allowed);
+          if (placed) return placed;
         }
       }
+    }
+    return undefined;
+  }
+
+  #placeAround({ at, gap, side }: Wish, lines: string[], further: number, allowed: number): PlacedText | undefined {
+    const half: Point = [Math.max(...lines.map(this.#widthOf)) / 2 + 1, (lines.length * this.#lineHeight) / 2];
+    // A label moves only up or down, since beside its place it would seem to name something else.
+    for (const [right, down] of [side, ...(gap > 0 ? SIDES : SIDES.slice(0, 2))]) {
+      const slant = right !== 0 && down !== 0 ? Math.SQRT1_2 : 1;
+      const out = (reach: number): Point => [at[0] + right * reach * slant, at[1] + down * reach * slant];
+      const near = out(gap + further);
+      const x = near[0] + right * half[0];
+      // A text above or below its thing slides along, to stay inside the view.
+      const inside = Math.max(half[0], Math.min(x, this.#columns * CELL - half[0] - 1));
+      const middle: Point = [right === 0 ? inside : x, near[1] + down * half[1]];
+      if (!this.#hasRoom(middle, half, allowed)) continue;
+      this.#fill(middle, [half[0] + CELL, half[1]], FILLED.wholly);
+      return { lines, middle, leader: further === FAR ? [out(gap), near] : undefined };
     }
     return undefined;
   }

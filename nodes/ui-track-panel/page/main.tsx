@@ -4,6 +4,7 @@ import type { Plan, Point } from "../../../lib/layout/plans/plan";
 import { useAlarmList } from "../../common/widget/page/alarm-list";
 import { Button, typedIn } from "../../common/widget/page/controls";
 import { definePage } from "../../common/widget/page/define-page";
+import { OnceButton } from "../../common/widget/page/once-button";
 import type { PanelState } from "../feed";
 import { Board, targetsOf, type Target } from "./board";
 import { Desk } from "./desk";
@@ -18,6 +19,8 @@ import { Viewport } from "./viewport";
 const TAP_REACH = 24;
 /** In pixels a square. Below `tappable` nobody can tell what a finger meant, so a tap zooms in to `readable`. */
 const SCALES = { tappable: 10, readable: 28, largestAtFirst: 48 };
+/** A plan that is more squares wide than this cannot be tapped on a phone without zooming in. */
+const LARGE_PLAN = 32;
 const ZOOM_STEP = 1.6;
 const ARROWS: Readonly<Record<string, Point>> = {
   ArrowLeft: [-1, 0],
@@ -93,8 +96,14 @@ export default definePage<PanelState>((page) => {
   function onClick(event: MouseEvent): void {
     if (!viewport.value) return;
     const [point, scale] = [viewport.value.pointOf(event), viewport.value.pixelsPerSquare];
-    if (scale < SCALES.tappable) viewport.value.zoomBy(SCALES.readable / scale, point);
-    else tap(board.value?.targetAt(point, TAP_REACH / scale));
+    if (scale >= SCALES.tappable) {
+      tap(board.value?.targetAt(point, TAP_REACH / scale));
+      return;
+    }
+    // Around a tap between two tracks there may be nothing to see.
+    const isOnTrack = board.value?.targetAt(point, 1) !== undefined;
+    viewport.value.zoomBy(SCALES.readable / scale);
+    viewport.value.centreOn((isOnTrack ? undefined : board.value?.targetAt(point, Infinity)?.at) ?? point);
   }
 
   function step(direction: Point): void {
@@ -177,7 +186,7 @@ export default definePage<PanelState>((page) => {
         <div class="view">
           <svg
             ref={svg}
-            class={{ plan: true, zoomed: isZoomed }}
+            class={{ plan: true, zoomed: isZoomed, large: width > LARGE_PLAN }}
             viewBox={`${x} ${y} ${width} ${height}`}
             style={{ aspectRatio: width / height, "--tallest": `${height * SCALES.largestAtFirst}px` }}
             role="application"
@@ -218,7 +227,7 @@ export default definePage<PanelState>((page) => {
         {offers.length > 0 && (
           <div class="offers">
             {offers.map(({ text, icon, take: onTake }) => (
-              <Button text={text} icon={icon} onClick={onTake} />
+              <OnceButton key={text} text={text} icon={icon} action={onTake} />
             ))}
           </div>
         )}

@@ -2,7 +2,7 @@
 import type { VNode } from "vue";
 import { pointOf } from "../../../lib/layout/plans/geometry";
 import type { Point } from "../../../lib/layout/plans/plan";
-import { along, anchorOf, legsOf, SIZES } from "../../../lib/layout/plans/shapes";
+import { along, anchorOf, legsOf, MAST_LENGTH, offsets, SIZES } from "../../../lib/layout/plans/shapes";
 import { targetsOf, type Board, type Target } from "./board";
 import { Lettering, type Wish } from "./lettering";
 import type { View } from "./viewport";
@@ -13,6 +13,7 @@ const LINE_SPACING = 1.1;
 /** Below this many pixels a square, nobody can tell which of the things a name belongs to. */
 const LEAST_SCALE_FOR_NAMES = 9;
 const CURVE_SHARES = [0, 0.25, 0.5, 0.75, 1];
+const NAME_SHARES = [0.1, 0.3, 0.5, 0.7, 0.9];
 
 interface InView {
   readonly board: Board;
@@ -75,6 +76,11 @@ function avoidDrawing(lettering: Lettering, { board, view }: InView): void {
       if (isBeyond(0, view.width) || isBeyond(1, view.height)) continue;
       for (const [index, point] of points.slice(1).entries()) lettering.avoidTrack(points[index] ?? point, point);
     }
+    if (piece.type === "signal") {
+      const head = anchorOf(piece);
+      const foot = offsets(pointOf(piece, 0), pointOf(piece, 1))(head, -MAST_LENGTH, 0);
+      if (isInside(view, onScreen(view, head))) lettering.avoidTrack(onScreen(view, head), onScreen(view, foot));
+    }
     if (["signal", "button", "turnout", "slip"].includes(piece.type) && view.scale >= LEAST_SCALE_FOR_NAMES)
       for (const { at } of targetsOf(piece)) lettering.avoidSymbol(onScreen(view, at), SIZES.headRadius * view.scale);
   }
@@ -88,7 +94,7 @@ function writtenTexts({ board, view }: InView): Wish[] {
     const at = anchorOf(piece);
     const side: Point = type === "button" ? [0, 1] : sideOf(pointOf(piece, 0), at);
     const gap = type === "label" ? 0 : SIZES.buttonRadius * view.scale;
-    return [{ text, at: onScreen(view, at), gap, side, mayCoverTrack: true }];
+    return [{ text, at: onScreen(view, at), gap, side, mayCoverTrack: view.scale >= LEAST_SCALE_FOR_NAMES }];
   });
 }
 
@@ -97,7 +103,21 @@ function namesOfThings({ board, view }: InView): Wish[] {
   const rank = ({ piece, id }: Target): number =>
     id === piece.block ? 2 : piece.type === "button" ? 0 : piece.type === "signal" ? 1 : 3;
   const buttons = board.pieces.filter(({ type, text }) => type === "button" && !text).flatMap(targetsOf);
-  const others = board.places.filter(({ piece }) => piece.type !== "button");
+  const isSeen = ({ at }: Target): boolean => isInside(view, onScreen(view, at));
+  const onButtons = new Set(buttons.filter(isSeen).map(({ id }) => id));
+  const seen = new Map(
+    board.places.filter((place) => place.piece.type !== "button" && isSeen(place)).map((place) => [place.id, place]),
+  );
+  // A block whose middle is out of view is named on a part that is in view.
+  for (const piece of board.pieces) {
+    const [leg] = piece.type === "track" && !seen.has(piece.block) ? legsOf(piece) : [];
+    const places = leg
+      ? NAME_SHARES.map((share) => ({ piece, id: piece.block, at: along(leg, share) })).filter(isSeen)
+      : [];
+    const middle = places[places.length >> 1];
+    if (middle) seen.set(piece.block, middle);
+  }
+  const others = [...seen.values()].filter(({ id }) => !onButtons.has(id));
   return [...buttons, ...others.sort((one, other) => rank(one) - rank(other))].flatMap(({ piece, id, at }): Wish[] => {
     const text = board.things.nameOf(id);
     const [isButton, isBlock] = [piece.type === "button", id === piece.block];

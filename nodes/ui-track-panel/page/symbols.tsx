@@ -3,7 +3,7 @@ import type { VNode } from "vue";
 import type { Point } from "../../../lib/layout/plans/plan";
 import { SIZES } from "../../../lib/layout/plans/shapes";
 
-/** A signal's `head`, a turnout's `blades`, or a `switch` for any other thing. */
+/** A signal's `head`, the square head of a `distant` signal, a turnout's `blades`, or a `switch` for any other thing. */
 export interface Disc {
   readonly kind: keyof typeof RADII;
   readonly state: string;
@@ -18,6 +18,8 @@ export const IN_HUNDREDTHS = "scale(.01)";
 const GLYPHS: Readonly<Record<string, string>> = {
   stop: "m-12 0h24",
   approach: "m-9 9l18-18",
+  restricting: "m-9-9l18 18",
+  shunt: "m-8 8v.1m16-16v.1",
   clear: "m0-12v24",
   "advance-approach": "m-12 3l15-15m-6 24l15-15",
   "diverging-approach": "m-9 9l18-18m-9 9l9 9",
@@ -29,7 +31,7 @@ const GLYPHS: Readonly<Record<string, string>> = {
   occupied: "m-13-7h26v10h-26zm6 16v.1m14 0v.1",
   on: "m-11 1l8 8l14-17",
 };
-const RADII = { head: SIZES.headRadius, blades: 0.21, switch: SIZES.buttonRadius };
+const RADII = { head: SIZES.headRadius, distant: SIZES.headRadius, blades: 0.21, switch: SIZES.buttonRadius };
 /** The radius of a turnout's disc while it has nothing to tell. */
 const DOT_RADIUS = 0.13;
 
@@ -44,8 +46,13 @@ export function lines(all: readonly (readonly [classes: string, path: string])[]
 export function discs(all: readonly Disc[]): VNode[] {
   const faces = all.map(({ kind, state, at: [x, y], label }, index) => {
     const radius = kind === "blades" && !GLYPHS[state] ? DOT_RADIUS : RADII[kind];
-    const place = { cx: x * 100, cy: y * 100, r: radius * 100 };
-    return <circle key={index} class={`${kind} ${state}`} {...place} role="img" aria-label={label} />;
+    const [look, size] = [`${kind} ${state}`, radius * 100];
+    if (kind === "distant") {
+      const corner = { x: x * 100 - size, y: y * 100 - size, width: 2 * size, height: 2 * size };
+      return <rect key={index} class={look} {...corner} role="img" aria-label={label} />;
+    }
+    const place = { cx: x * 100, cy: y * 100, r: size };
+    return <circle key={index} class={look} {...place} role="img" aria-label={label} />;
   });
   const glyphs = all.flatMap(({ kind, state, at: [x, y] }) => {
     const glyph = GLYPHS[state];

@@ -1,11 +1,10 @@
 import { shallowReactive, shallowRef, type ShallowRef } from "vue";
-import type { Value } from "../../../lib/layout/values";
 import type { ShownThing } from "../feed";
 
 /** The page's copy of the layout's things. Each is reactive by itself, so a change redraws only what has read it. */
 export class Things {
-  /** Every aspect that a signal has shown, for the key. */
-  readonly aspects = shallowReactive(new Set<Value>());
+  /** Every look that a signal has had, for the key. */
+  readonly aspects = shallowReactive(new Set<string>());
   /** By the name of each locomotive whose place is known, the name of its block. */
   readonly trains = shallowReactive(new Map<string, string>());
   readonly #byId = new Map<string | undefined, ShallowRef<ShownThing>>();
@@ -14,13 +13,14 @@ export class Things {
 
   update(things: readonly ShownThing[]): void {
     for (const thing of things) {
-      const { id, kind, name, value, block } = thing;
+      const { id, kind, name, block } = thing;
       const known = this.#byId.get(id);
       if (known) known.value = thing;
       else this.#byId.set(id, shallowRef(thing));
       this.#names.set(id, name);
       this.#ids.set(`${kind}/${name}`, id);
-      if (kind === "signal") this.aspects.add(value);
+      if (kind === "signal") this.aspects.add(lampsOf(thing));
+      if (thing.role === "distant") this.aspects.add(thing.role);
       if (block !== undefined) this.trains.set(name, block);
       else if (kind === "locomotive") this.trains.delete(name);
     }
@@ -47,4 +47,11 @@ export class Things {
 /** "West home: stop". A detector is occupied or clear. */
 export function titleOf({ name, value, words, isDetector }: ShownThing): string {
   return `${name}: ${isDetector && typeof value === "boolean" ? (value ? "occupied" : "clear") : words}`;
+}
+
+/** How a signal's head is drawn. */
+export function lampsOf({ value, role, isHeld }: ShownThing): string {
+  if (typeof value !== "string") return "unknown";
+  if (value === "stop") return isHeld ? "held" : value;
+  return role === "shunting" ? "shunt" : value;
 }

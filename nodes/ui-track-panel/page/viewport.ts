@@ -76,6 +76,9 @@ export class Viewport {
   #measure(): void {
     const { left, top, width, height } = this.#svg.getBoundingClientRect();
     const matrix = this.#content.getScreenCTM();
+    // Far out, track stays a pixel wide. Setting this restyles the whole drawing, so it goes in steps.
+    const pixel = 2 ** Math.ceil(Math.log2(1 / (matrix?.a ?? 1)));
+    this.#content.style.setProperty("--thinnest", `${pixel > 1 / 16 ? pixel * 0.8 : 0}px`);
     if (matrix && width > 0)
       this.view.value = { width, height, scale: matrix.a, shift: [matrix.e - left, matrix.f - top] };
   }
