@@ -78,7 +78,7 @@ export const MAY_IMPORT = {
   "clock/loconet": [CLOCK_MODEL, "link", "loconet"],
   "clock/openlcb": [CLOCK_MODEL, "link", "openlcb"],
   names: ["buses", "loconet", "openlcb", "jmri", "layout/settings"],
-  jmri: ["names", "layout", "openlcb/events/well-known"],
+  jmri: ["buses", "names", "layout", "openlcb/events/well-known"],
   mqtt: ["buses", "link", "layout", "names", CLOCK_MODEL],
   withrottle: ["link", "layout", CLOCK_MODEL],
   capture: ["buses", "link", "names", "loconet", "openlcb", "simulator/loconet"],

@@ -4,7 +4,10 @@ import { MAX_THINGS } from "../layout/settings/read-things";
 import { printable, SignalboxError } from "../core/errors";
 import { MAX_NAME_LENGTH, nameKey } from "../layout/settings/thing-names";
 import type { ThingKind } from "../layout/values";
-import { Report } from "./report";
+import { asJmriEventId } from "../names/entry";
+import { asEvent } from "../openlcb/events/well-known";
+import { answerFor, ROSTER, type ImportAnswers } from "./questions";
+import { Report } from "./left-out";
 
 /** A layout has this many connections to each bus. */
 const MAX_CONNECTIONS = 4;
@@ -25,14 +28,26 @@ export class Beans {
   readonly unreachable = new Set<string>();
   /** The things that exist only inside JMRI, where its logic or a person sets them. */
   readonly internal = new Set<string>();
-  /** The sensor of each block, by both of the block's names. One that we cannot use has none. */
+  /** The sensor of each block, by both of the block's names. */
   readonly blocks = new Map<string, ImportedThing | undefined>();
   /** The Java class of each connection's tables, by the prefix of its system names, in the order of the file. */
   readonly managers = new Map<string, string>();
+  /** By the id of each turnout, those that JMRI throws with it. */
+  readonly motorPairs = new Map<string, string[]>();
+  /** The event ids of JMRI's list of event names, by name. */
+  readonly events = new Map<string, string | undefined>();
+  readonly unknownEvents = new Set<string>();
+  /** By prefix, the DCC systems whose things can go on a connection of ours. */
+  readonly dccSystems = new Map<string, { readonly hardware: string; count: number; readonly on: string }>();
+  readonly answers: ImportAnswers;
   readonly #byUserName = new Map<string, ImportedThing>();
   readonly #bySystemName = new Map<string, ImportedThing>();
   readonly #nameUses = new Map<string, number>();
   readonly #systems = { loconet: [] as string[], openlcb: [] as string[] };
+
+  constructor(answers: ImportAnswers) {
+    this.answers = answers;
+  }
 
   /** A system name that comes twice gives the first thing again. */
   add(kind: ThingKind, systemName: string, userName: string, name = userName || systemName): ImportedThing {
@@ -74,10 +89,31 @@ export class Beans {
     return index < 0 ? undefined : `${bus}${index === 0 ? "" : index + 1}`;
   }
 
+  /** Counts a thing of a DCC system, and gives the connection that the user has chosen for that system. */
+  dccConnection(system: string, hardware: string): string | undefined {
+    const on = answerFor(this.answers.connections, system) ?? (system === ROSTER ? "loconet" : "");
+    const tally = this.dccSystems.get(system) ?? { hardware, count: 0, on };
+    this.dccSystems.set(system, tally);
+    tally.count++;
+    return on === "" ? undefined : on;
+  }
+
+  /** JMRI takes an event by its id, or by a name that the user has given it. */
+  event(text: string): string | undefined {
+    const event = this.events.get(text.trim()) ?? asJmriEventId(withoutSpareZeros(text)) ?? asEvent(text);
+    if (event === undefined && text.trim() !== "") this.unknownEvents.add(text.trim());
+    return event;
+  }
+
   /** Which of JMRI's connections each of ours stands for. */
   get connections(): { readonly bus: "loconet" | "openlcb"; readonly system: string }[] {
     return (["loconet", "openlcb"] as const).flatMap((bus) => this.#systems[bus].map((system) => ({ bus, system })));
   }
+}
+
+/** JMRI reads each part of a dotted id as a number, so "00E" is 0E. */
+function withoutSpareZeros(id: string): string {
+  return id.replace(/(?<=^|\.)0+(?=[\da-f]{2}(?:\.|$))/gi, "");
 }
 
 /** It depends only on the system name, which JMRI never changes. So a second import finds what the first has made. */

@@ -12,7 +12,7 @@ export interface Merged {
 }
 
 /** Where a thing is. The file gives these together, so none of an earlier place may stay. */
-const WIRING = ["on", "address", "addresses", "event", "offEvent", "output", "aspects"];
+const WIRING = ["on", "address", "addresses", "event", "offEvent", "output", "aspects", "aspectNames"];
 
 /**
  * A thing from an earlier import, or one at the same address, is updated in place and keeps its id. It also keeps the
@@ -46,8 +46,9 @@ export function mergeImport(
 
 function update(old: SavedThing, { id, kind, name, ...settings }: SavedThing, hasOnlySystemName: boolean): SavedThing {
   const given: readonly unknown[] = Array.isArray(old.fromJmri) ? old.fromJmri : [];
-  // The user may have made it virtual, or moved it to another connection.
-  const wasMoved = given.includes("on") && "on" in settings && old.on !== settings.on;
+  // The user may have made it virtual, or moved it to another connection. An import that lacks an answer which an
+  // earlier one had, such as the names of events, must not take a sensor or turnout off its bus.
+  const wasMoved = given.includes("on") && ("on" in settings || kind !== "signal") && old.on !== settings.on;
   const isTaken = (setting: string): boolean => !wasMoved || !WIRING.includes(setting);
   const isStale = (setting: string): boolean =>
     isTaken(setting) &&
@@ -59,7 +60,7 @@ function update(old: SavedThing, { id, kind, name, ...settings }: SavedThing, ha
     kind,
     name: hasOnlySystemName ? (old.name ?? name) : name,
     ...Object.fromEntries(Object.entries(settings).filter(([setting]) => isTaken(setting))),
-    fromJmri: Object.keys(settings),
+    fromJmri: [...new Set([...Object.keys(settings), ...given.filter((setting) => !isTaken(String(setting)))])],
   };
 }
 

@@ -1,10 +1,13 @@
 /** The things in a roster, a list of LCC event names, or a table that was saved as CSV. */
+import { LAST_FUNCTION } from "../core/dcc/functions";
+import { SignalboxError } from "../core/errors";
 import { each, type Steps } from "../core/files/steps";
 import type { XmlElement } from "../core/xml";
 import { ADDRESS_RANGES, asJmriEventId } from "../names/entry";
 import type { ImportedNames } from "../names/imported-names";
 import { withValues, type Beans } from "./beans";
 import { property, rowsOf } from "./file";
+import { ROSTER } from "./questions";
 import { readRoster } from "./roster";
 import { letterOf, type WiredKind } from "./system-name";
 import { addWired } from "./tables";
@@ -20,17 +23,44 @@ const SINGLE_EVENTS = "Single events left out, which you can import as names in 
 
 export function addLocomotives(root: XmlElement, beans: Beans): Steps<void> {
   const taken = new Set<number>();
-  return each(readRoster(root), ({ name, address = -1, functions, momentary, isAccessory }) => {
-    if (isAccessory || !Number.isInteger(address) || address < 1 || address > ADDRESS_RANGES.locomotive.max) {
-      beans.report.count("Roster entries left out, which are no locomotive with a DCC address", name);
-    } else if (taken.has(address)) {
-      beans.report.count("Locomotives left out, which have the address of an earlier one", name);
-    } else {
-      taken.add(address);
-      const locomotive = beans.add("locomotive", name || String(address), name);
-      Object.assign(locomotive, { on: "loconet", address }, withValues({ functions, momentary }));
-    }
-  });
+  return each(
+    readRoster(root),
+    ({ name, address = -1, functions, momentary, isAccessory, mismatch, hasLostFunctions }) => {
+      if (mismatch && !isAccessory) {
+        beans.report.count(
+          `Locomotives left out, which have ${mismatch}, so that another decoder would answer here`,
+          name,
+        );
+      } else if (isAccessory || !Number.isInteger(address) || address < 1 || address > ADDRESS_RANGES.locomotive.max) {
+        beans.report.count("Roster entries left out, which are no locomotive with a DCC address", name);
+      } else {
+        addLocomotive(beans, taken, { name, address, ...withValues({ functions, momentary }) });
+        if (hasLostFunctions) beans.report.count(`Locomotives without their functions above F${LAST_FUNCTION}`, name);
+      }
+    },
+  );
+}
+
+function addLocomotive(
+  beans: Beans,
+  taken: Set<number>,
+  { name, ...settings }: { name: string; address: number },
+): void {
+  if (taken.has(settings.address)) {
+    beans.report.count("Locomotives left out, which have the address of an earlier one", name);
+    return;
+  }
+  taken.add(settings.address);
+  const locomotive = beans.add("locomotive", name || String(settings.address), name);
+  Object.assign(locomotive, withValues({ on: beans.dccConnection(ROSTER, "") }), settings);
+}
+
+/** Takes in JMRI's list of event names, by which a panel file may address its LCC things. */
+export function learnEventNames(root: XmlElement, beans: Beans): Steps<void> {
+  if (root.name !== "eventNameStore") throw new SignalboxError("bad-file", "That is not JMRI's eventNames.xml");
+  return each(rowsOf(root, "names", "entry"), (row) =>
+    beans.events.set(property(row, "name"), asJmriEventId(property(row, "eventID"))),
+  );
 }
 
 /** "Yard throat:Thrown" and "Yard throat:Closed" make the turnout "Yard throat". */
@@ -53,13 +83,13 @@ export function* addEventPairs(root: XmlElement, beans: Beans): Steps<void> {
 }
 
 export function* addNames({ groups }: ImportedNames, beans: Beans): Steps<void> {
+  const taken = new Set<number>();
   for (const { system, entries } of groups) {
     yield* each(entries, (entry) => {
       const { kind, name, invertedInJmri } = entry;
       const target = "event" in entry ? `${entry.event};${entry.offEvent ?? ""}` : String(entry.address);
       if (kind === "event" || target.endsWith(";")) beans.report.count(SINGLE_EVENTS, name);
-      else if (kind === "locomotive")
-        Object.assign(beans.add(kind, name, name), { on: "loconet", address: Number(target) });
+      else if (kind === "locomotive") addLocomotive(beans, taken, { name, address: Number(target) });
       else
         Object.assign(
           addWired(beans, kind, `${system}${letterOf(kind)}${target}`, name),

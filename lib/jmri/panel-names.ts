@@ -50,8 +50,9 @@ export function* readJmriNames(text: string): Steps<ImportedNames> {
     );
   };
   const work = new Work();
-  for (const { name, address, isAccessory } of readRoster(yield* readJmriFile(text, take))) {
+  for (const { name, address, isAccessory, mismatch } of readRoster(yield* readJmriFile(text, take))) {
     if (isAccessory) names.note(`${show(name)} was left out. It is no locomotive`);
+    else if (mismatch) names.note(`${show(name)} was left out. It has ${mismatch}`);
     else names.add(show(name), { kind: "locomotive", name, address });
     if (work.add(ITEM_SIZE)) yield;
   }

@@ -1,4 +1,5 @@
 /** Reads the locomotives of a roster, or of one locomotive's own file. */
+import { LAST_SHORT_ADDRESS } from "../core/dcc/addresses";
 import { LAST_FUNCTION } from "../core/dcc/functions";
 import { childOf, elementsOf, type XmlElement } from "../core/xml";
 import { numberOf, property, rowsOf } from "./file";
@@ -8,6 +9,9 @@ const HORN = 2;
 export interface RosterEntry {
   readonly name: string;
   readonly address: number | undefined;
+  /** Why its address would drive another decoder here, or none. */
+  readonly mismatch: string | undefined;
+  readonly hasLostFunctions: boolean;
   /** Labels by the function's number. */
   readonly functions: Record<number, string>;
   readonly momentary: number[];
@@ -20,7 +24,8 @@ export function readRoster(root: XmlElement): RosterEntry[] {
     const address = childOf(locomotive, "locoaddress");
     const functions: Record<number, string> = {};
     const momentary: number[] = [];
-    for (const label of rowsOf(locomotive, "functionlabels", "functionlabel")) {
+    const labels = rowsOf(locomotive, "functionlabels", "functionlabel");
+    for (const label of labels) {
       const number = numberOf(label, "num") ?? -1;
       if (!Number.isInteger(number) || number < 0 || number > LAST_FUNCTION) continue;
       if (label.text.trim() !== "") functions[number] = label.text.trim();
@@ -28,15 +33,31 @@ export function readRoster(root: XmlElement): RosterEntry[] {
     }
     // JMRI lets go of F2 on a phone, whatever the roster says of it.
     if (Object.keys(functions).length + momentary.length > 0 && !momentary.includes(HORN)) momentary.push(HORN);
+    const old = childOf(address, "dcclocoaddress");
+    const number = numberOf(address, "number") ?? numberOf(old, "number") ?? numberOf(locomotive, "dccAddress");
     return {
       name: property(locomotive, "id"),
-      address:
-        numberOf(address, "number") ??
-        numberOf(childOf(address, "dcclocoaddress"), "number") ??
-        numberOf(locomotive, "dccAddress"),
+      address: number,
+      mismatch: addressMismatch(number ?? 0, property(address, "protocol"), property(old, "longaddress")),
+      hasLostFunctions: labels.some(
+        (label) => Number(numberOf(label, "num")) > LAST_FUNCTION && label.text.trim() !== "",
+      ),
       functions,
       momentary,
       isAccessory: /LOCONET|ACC/.test(property(locomotive, "decoderModes")),
     };
   });
+}
+
+/**
+ * Here a locomotive is a DCC decoder, whose address is short up to 127 and long above that.
+ * @param protocol such as `dcc_long`, "DCC Long" or `motorola`. It is blank in older files.
+ * @param isLong "yes", "no" or blank.
+ */
+export function addressMismatch(address: number, protocol: string, isLong: string): string | undefined {
+  if (protocol !== "" && !/^dcc/i.test(protocol)) return "another protocol than DCC";
+  const length =
+    /long|short/i.exec(protocol)?.[0] ?? (isLong === "" ? "" : /^(?:y|true|1)/i.test(isLong) ? "long" : "short");
+  if (/long/i.test(length) && address <= LAST_SHORT_ADDRESS) return "a long address below 128";
+  return /short/i.test(length) && address > LAST_SHORT_ADDRESS ? "a short address above 127" : undefined;
 }

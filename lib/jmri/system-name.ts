@@ -3,6 +3,24 @@ import { asEvent } from "../openlcb/events/well-known";
 
 const TYPE_LETTERS: Record<string, WiredKind> = { S: "sensor", T: "turnout", L: "light" };
 
+const DCC_HARDWARE = new Map(
+  Object.entries({
+    dccpp: "DCC-EX",
+    easydcc: "EasyDCC",
+    ecos: "ECoS",
+    lenz: "XpressNet",
+    marklin: "Märklin",
+    mrc: "MRC",
+    nce: "NCE",
+    roco: "Z21",
+    sprog: "SPROG",
+    srcp: "SRCP",
+    tams: "Tams",
+    xpa: "XPA",
+    zimo: "Zimo",
+  }),
+);
+
 export type WiredKind = "sensor" | "turnout" | "light";
 export type Target = { readonly address: string } | { readonly event: string; readonly offEvent?: string };
 
@@ -44,9 +62,19 @@ export function asEvents(text: string): Target | undefined {
  * @param manager the Java class of the table that the name is in, if there is one.
  */
 export function busOf({ system, target }: SystemName, manager = ""): "loconet" | "openlcb" | undefined {
-  const hardware = /\.jmrix\.(\w+)\./.exec(manager)?.[1];
+  const hardware = hardwareOf(manager);
   if ("event" in target) return hardware === undefined || hardware === "openlcb" ? "openlcb" : undefined;
   return (hardware === undefined ? system.startsWith("L") : hardware === "loconet") ? "loconet" : undefined;
+}
+
+/** JMRI's word for the hardware of a table's Java class, such as `nce`. */
+export function hardwareOf(manager: string): string | undefined {
+  return /\.jmrix\.(\w+)\./.exec(manager)?.[1];
+}
+
+/** The name of hardware whose turnouts are numbered as DCC accessories, if it is such. */
+export function dccHardwareOf(manager: string): string | undefined {
+  return DCC_HARDWARE.get(hardwareOf(manager) ?? "");
 }
 
 function asDccEvents(text: string): Target | undefined {

@@ -1,10 +1,11 @@
 /** Sensors, turnouts, lights and blocks. */
+import { busOf as ourBusOf } from "../buses";
 import { each, type Steps } from "../core/files/steps";
 import { childOf, elementsOf, type XmlElement } from "../core/xml";
 import { ADDRESS_RANGES } from "../names/entry";
 import { withValues, type Beans, type ImportedThing } from "./beans";
 import { isYes, labelOf, numberOf, property, rowsOf } from "./file";
-import { asSystemName, busOf, letterOf, type WiredKind } from "./system-name";
+import { asSystemName, busOf, dccHardwareOf, hardwareOf, letterOf, type WiredKind } from "./system-name";
 
 /** How long JMRI takes a turnout with "delayed" feedback to move. */
 const DELAYED_SECONDS = 4;
@@ -56,19 +57,43 @@ export function addWired(
   manager = "",
 ): ImportedThing {
   const thing = beans.add(kind, systemName, userName);
-  const place = placeOf(beans, kind, systemName, manager);
   const isInternal = /\.jmrix\./.test(manager) ? manager.includes(".internal.") : systemName.startsWith("I");
+  const place = isInternal ? undefined : placeOf(beans, kind, systemName, manager);
   if (isInternal) beans.internal.add(thing.id);
-  if (!place && !isInternal) {
+  if (place?.on === undefined && !isInternal) {
     beans.unreachable.add(thing.id);
-    beans.report.count("Things made virtual, with no LocoNet address or pair of LCC events", systemName);
+    const why = place
+      ? "which keep their numbers on another DCC system"
+      : "with no LocoNet address or pair of LCC events";
+    beans.report.count(`Things made virtual, ${why}`, systemName);
   }
   const system = /^[A-Z]\d*/.exec(systemName)?.[0];
   if (system !== undefined && !isInternal && manager !== "") beans.managers.set(system, manager);
   return Object.assign(thing, place);
 }
 
-function placeOf(beans: Beans, kind: WiredKind, systemName: string, manager: string): object | undefined {
+type Place = Readonly<Record<string, unknown>>;
+
+function placeOf(beans: Beans, kind: WiredKind, systemName: string, manager: string): Place | undefined {
+  const [, system = "", rest = ""] = /^([A-Z]\d{0,3})[STL](.+)$/.exec(systemName) ?? [];
+  const number = /^\d+$/.test(rest) ? Number(rest) : NaN;
+  // A topic is text, in which 007 is not 7.
+  if (hardwareOf(manager) === "mqtt" && rest !== "")
+    return { on: "mqtt", address: String(number) === rest ? number : rest };
+  const hardware = dccHardwareOf(manager);
+  if (hardware !== undefined) {
+    const { min, max } = ADDRESS_RANGES[kind];
+    return number >= min && number <= max
+      ? withValues({ on: beans.dccConnection(system, hardware), address: number })
+      : undefined;
+  }
+  if (hardwareOf(manager) !== "openlcb" || asSystemName(systemName))
+    return placeOnBus(beans, kind, systemName, manager);
+  const events = rest.split(";", 3).map((name) => beans.event(name) ?? "?");
+  return placeOnBus(beans, kind, `${system}${letterOf(kind)}${events.join(";")}`, manager);
+}
+
+function placeOnBus(beans: Beans, kind: WiredKind, systemName: string, manager: string): Place | undefined {
   const parsed = asSystemName(systemName);
   const bus = parsed && busOf(parsed, manager);
   if (!bus) return undefined;
@@ -108,7 +133,7 @@ function delaysOf(sensor: XmlElement, shared: XmlElement | undefined): Record<st
 function feedbackOf(beans: Beans, row: XmlElement, turnout: ImportedThing): unknown {
   const mode = property(row, "feedback");
   if (mode === "INDIRECT" || mode === "EXACT") {
-    if (turnout.address === undefined) return undefined;
+    if (!ourBusOf(turnout.on)?.hasContacts) return undefined;
     return mode === "EXACT" ? "twoContacts" : "oneContact";
   }
   if (mode !== "ONESENSOR" && mode !== "TWOSENSOR") return undefined;
@@ -155,10 +180,12 @@ function* readBlocks(root: XmlElement, beans: Beans): Steps<void> {
       sensor = provide(beans, "sensor", sensorName);
       if (!sensor || numberOf(row, "occupiedsense") === SENSOR_INACTIVE) {
         beans.report.count(
-          "Blocks left out, whose sensor is missing or is inactive when they are occupied",
+          "Blocks that stay unknown until a flow sets them, whose sensor is missing or is inactive when they are occupied",
           labelOf(row),
         );
-        sensor = undefined;
+        // Left out, the block would be no obstacle, and a signal would clear into it.
+        const name = userName || systemName;
+        sensor = Object.assign(beans.add("sensor", `block ${name}`, "", name), { startsUnknown: true });
       } else if (userName !== "" && sensor.id === `jmri:sensor:${sensor.name}` && userName !== sensor.name) {
         sensor.name = beans.freeName("sensor", userName);
       }

@@ -2,6 +2,7 @@ import { show, SignalboxError } from "../core/errors";
 import { plainDigits, readRows, SEPARATORS, topRows, type Row } from "../core/files/csv-rows";
 import type { Steps } from "../core/files/steps";
 import { asOnOff } from "../core/values";
+import { addressMismatch } from "../jmri/roster";
 import { asEvents, asSystemName } from "../jmri/system-name";
 import { nameKey } from "./entry";
 import { NameCollector, type ImportedNames } from "./imported-names";
@@ -18,8 +19,10 @@ const HEADINGS = {
   event: ["event", "eventid", "onevent", "eventon"],
   offEvent: ["offevent", "eventoff", "offeventid"],
   inverted: ["inverted", "invert"],
+  protocol: ["protocol"],
+  isLong: ["islong", "longaddress"],
 };
-type Columns = Partial<Record<keyof typeof HEADINGS, number>>;
+type Columns = Partial<Record<keyof typeof HEADINGS, number | undefined>>;
 
 const KIND_WORDS = new Map(
   Object.entries({
@@ -78,7 +81,11 @@ function addRow(names: NameCollector, { line, cells }: Row, table: Table): void 
   const systemName = asSystemName(address);
   const events = cell("event") ? { event: cell("event"), offEvent: cell("offEvent") } : asEvents(address);
   const invertedInJmri = /^(?:y|yes|x)$/i.test(cell("inverted")) || asOnOff(cell("inverted")) === true;
-  if (events) {
+  const mismatch =
+    kind === "locomotive" && addressMismatch(Number(plainDigits(address)), cell("protocol"), cell("isLong"));
+  if (mismatch) {
+    names.note(`${place} was left out. ${show(name)} has ${mismatch}`);
+  } else if (events) {
     names.add(place, { kind: kind ?? "event", name, invertedInJmri, ...events });
   } else if (!systemName) {
     names.add(place, { kind, name, invertedInJmri, address: plainDigits(address) });
@@ -114,6 +121,10 @@ const byHeadings: Recogniser = (cells) => {
     const heading = HEADINGS[column].find((candidate) => words.includes(candidate));
     if (heading !== undefined) columns[column] = words.indexOf(heading);
   }
+  // A roster names its locomotives by their ids.
+  const rosterId = words.findIndex((word) => word === "rosterid" || (word === "id" && words.includes("roadname")));
+  if (rosterId >= 0 && columns.address !== undefined && columns.address !== rosterId)
+    return { columns: { ...columns, name: rosterId, kind: undefined }, kind: "locomotive" };
   if (columns.name === undefined || cells.some((cell) => /^\d+$/.test(cell) || asSystemName(cell))) return undefined;
   if (columns.address !== undefined || columns.event !== undefined) return { columns };
   const address = words.findIndex((word) => KIND_WORDS.has(word));

@@ -6,8 +6,7 @@ import { isRecord, readChoice, readOnOff, readText } from "../../lib/core/values
 import { MAX_CAPTURE_BYTES } from "../../lib/capture/format";
 import type { ImportedNames } from "../../lib/names/imported-names";
 import type { FoundEventNames } from "../../lib/names/from-nodes";
-import { MAX_JMRI_FILE_BYTES } from "../../lib/jmri/file";
-import { importLayoutInSteps, type ImportedLayout } from "../../lib/jmri/import-layout";
+import type { ImportedLayout } from "../../lib/jmri/import-layout";
 import { importNamesInSteps, MAX_NAMES_FILE_BYTES } from "../../lib/names/import";
 import { describeItem, type BusItem } from "../common/bus/item";
 import { body, query, upload, whileAwaited } from "../common/read-request";
@@ -15,6 +14,7 @@ import { textFilter } from "../common/text-filter";
 import { whenUp } from "../../lib/link/link";
 import { MAX_THINGS_FILE_BYTES, readThingsFile } from "../../lib/layout/csv/read-file";
 import type { ThingsFile } from "../../lib/layout/csv/columns";
+import { readJmriUpload } from "../layout/jmri-upload";
 import { Trials } from "../layout/trials";
 import { listSettings } from "../openlcb-config/list-settings";
 import type { Host } from "../common/host";
@@ -181,8 +181,8 @@ export class SidebarEndpoints {
     return runInBackground(readThingsFile(await upload(request, MAX_THINGS_FILE_BYTES)));
   }
 
-  async readJmriFile(request: Request): Promise<ImportedLayout> {
-    return runInBackground(importLayoutInSteps(await upload(request, MAX_JMRI_FILE_BYTES)));
+  readJmriFile(request: Request): Promise<ImportedLayout> {
+    return readJmriUpload(request);
   }
 
   tryThing(request: Request): Promise<void> {

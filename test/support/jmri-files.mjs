@@ -90,3 +90,12 @@ export const JUNCTION = panelFile(
     segment("TO1/TURNOUT_C", "EB3", { blockname: "Loop" }),
   ),
 );
+
+const swissAspects = ["Halt", "FB1", "FB2"].map((defines, index) =>
+  tag("aspect", { defines }, texts({ event: `05.01.01.01.31.00.10.0${index}` })),
+);
+/** The junction with its logic on a virtual "vHome", and a real "Home" whose signal system is the user's own. */
+export const SWISS = JUNCTION.replaceAll("Home", "vHome").replace(
+  "</signalmasts>",
+  (end) => bean("olcbsignalmast", "MF$olm:SBB:3a-h($0001)", "Home", {}, ...swissAspects) + end,
+);

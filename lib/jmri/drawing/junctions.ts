@@ -1,7 +1,10 @@
 /** Turnouts, crossovers, crossings, slips and turntables. JMRI calls their ends A, B, C and D. */
 import { childOf, elementsOf, type XmlElement } from "../../core/xml";
 import type { Point } from "../../layout/plans/plan";
+import { MAX_MOTORS } from "../../layout/things/motors";
+import { withValues, type Beans } from "../beans";
 import { asPosition, isYes, numberOf, property } from "../file";
+import { provide } from "../tables";
 import { between, pointIn, stepFrom } from "./points";
 import type { Sheet } from "./sheet";
 
@@ -24,10 +27,7 @@ export function drawTurnout(sheet: Sheet, element: XmlElement): void {
   // Older files leave out the ends that follow from the others.
   const oppositeA = toes ? c : type === "WYE_TURNOUT" ? between(b, c) : b;
   const a = pointIn(element, "a") ?? between(centre, oppositeA, -1);
-  if (property(element, "secondturnoutname") !== "") {
-    const names = `${property(element, "turnoutname")} and ${property(element, "secondturnoutname")}`;
-    sheet.beans.report.count("Pairs of turnouts that JMRI throws together, and that need a flow for it here", names);
-  }
+  pairMotors(sheet.beans, element);
   if (toes) {
     drawCrossover(
       sheet,
@@ -41,6 +41,24 @@ export function drawTurnout(sheet: Sheet, element: XmlElement): void {
   const legs = asPosition(property(element, "continuing")) === "thrown" ? [branch, straight] : [straight, branch];
   const ties = { block: sheet.block(element), turnout: sheet.turnout(element, "turnoutname") };
   sheet.add({ type: "turnout", points: [toe, ...legs, centre], ...ties, hidden: isYes(element, "hidden") });
+}
+
+/** JMRI throws both together. Where both are drawn, each usually names the other, and once is enough here. */
+function pairMotors(beans: Beans, element: XmlElement): void {
+  const name = property(element, "secondturnoutname");
+  const [first, second] = [property(element, "turnoutname"), name].map((one) => provide(beans, "turnout", one));
+  if (name === "" || !first || first === second) return;
+  if (second && (first.secondMotor === second.id || second.secondMotor === first.id)) return;
+  for (const [one, partner] of second ? [[first.id, second.id] as const, [second.id, first.id] as const] : [])
+    beans.motorPairs.set(one, [...(beans.motorPairs.get(one) ?? []).slice(0, MAX_MOTORS), partner]);
+  const [free, other] = first.secondMotor === undefined ? [first, second] : [second, first];
+  if (free && other && free.secondMotor === undefined)
+    Object.assign(free, withValues({ secondMotor: other.id, secondOpposite: isYes(element, "secondturnoutinverted") }));
+  else
+    beans.report.count(
+      "Turnouts without a second motor, which is missing or is one too many",
+      `${first.name}: ${name}`,
+    );
 }
 
 function drawCrossover(sheet: Sheet, element: XmlElement, corners: Corners, toes: readonly number[]): void {

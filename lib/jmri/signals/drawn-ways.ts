@@ -11,12 +11,16 @@ export class DrawnWays {
     this.#plans = plans;
   }
 
+  /** The ways from a signal, if it stands at a joint. There are none if there are too many. */
+  from(signal: string): Way[] | undefined {
+    this.#starts ??= this.#findStarts();
+    return this.#starts.get(signal)?.flatMap((start) => waysFrom(start) ?? []);
+  }
+
   /** The straightest way that passes no other mast. */
   between(from: string, to: string): Way | undefined {
-    this.#starts ??= this.#findStarts();
-    const ends = this.#starts.get(to) ?? [];
-    // If there are too many ways, the caller reports the path as lost.
-    const ways = (this.#starts.get(from) ?? []).flatMap((start) => waysFrom(start) ?? []);
+    const ways = this.from(from) ?? [];
+    const ends = this.#starts?.get(to) ?? [];
     return ways.find(({ passages }) => ends.some((end) => passages.at(-1)?.exit.joined === end));
   }
 

@@ -35,7 +35,11 @@ export function simplePaths(beans: Beans, head: ImportedThing, logic: XmlElement
     if (!blocks || !turnouts || !ahead) return undefined;
     const [next, nextHead] = ahead.filter((id) => id !== head.id);
     // With no signal to protect, JMRI shows green.
-    const shows = ahead.length === 0 ? "clear" : isYes(logic, "distantsignal") && "repeat";
+    const usual = ahead.length === 0 ? "clear" : isYes(logic, "distantsignal") && "repeat";
+    const isRestricting = isYes(logic, `restrictingspeed${speedLeg}`);
+    // A path cannot both repeat a signal and be capped.
+    if (isRestricting && usual === "repeat") return undefined;
+    const shows = isRestricting ? "restricting" : usual;
     return {
       turnouts: Object.fromEntries(turnouts.map((id) => [id, position ?? "closed"])),
       blocks,
@@ -57,6 +61,11 @@ export function mastPath(
   const next = beans.find("signal", property(logic, "destinationSignalMast") || property(logic, "destination"));
   // A path cannot ask what a third signal shows.
   if (!next || next === mast || rowsOf(logic, "masts").length > 0) return undefined;
+  if (isYes(logic, "allowAutoMaticSignalMastGeneration"))
+    beans.report.count(
+      "Signals that in JMRI also wait for the signals of crossing tracks, and here only for their blocks and routes",
+      mast.name,
+    );
   const usesDrawing = (part: string): boolean =>
     isYes(logic, "useLayoutEditor") && property(logic, `useLayoutEditor${part}`) !== "no";
   const way = usesDrawing("Turnouts") || usesDrawing("Blocks") ? drawnWay(next.id) : { turnouts: [], blocks: [] };

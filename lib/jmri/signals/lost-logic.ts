@@ -1,4 +1,4 @@
-/** Logix and scripts do not come across. This keeps the signals safe that they had a hand in, and reports them. */
+/** Logix, scripts and speed limits do not come across. This keeps the signals safe that they had a hand in, and reports them. */
 import { each, type Steps } from "../../core/files/steps";
 import { elementsOf, type XmlElement } from "../../core/xml";
 import type { Beans, ImportedThing } from "../beans";
@@ -21,11 +21,17 @@ export function* allowForLostLogic(
   const isInDoubt = (sensor: ImportedThing): boolean =>
     sensor.on === undefined &&
     (commanded.has(sensor) || (hasRealSignals && (beans.internal.has(sensor.id) || beans.unreachable.has(sensor.id))));
+  const { slowed, oneWay } = yield* limitedTrack(root, beans);
 
   yield* each(pathsOf, ([signal, paths]) => {
     if (!signal.paths) return;
     const count = (kind: string): void => beans.report.count(kind, signal.name);
     if (commanded.has(signal)) count("Signals that a Logix also holds or sets, which here follow only their own logic");
+    const passed = paths.flatMap(({ blocks, turnouts }) => [...blocks, ...Object.keys(turnouts)]);
+    if (isMast(signal) && passed.some((id) => slowed.has(id)))
+      count("Signals that JMRI may show a slower aspect on, for the speed of a block or turnout, which is not read");
+    if (passed.some((id) => oneWay.has(id)))
+      count("Signals that lead into a block which JMRI closes from one side, and which is open both ways here");
     const sensors = paths
       .flatMap(({ blocks, active = [] }) => [...blocks, ...active])
       .flatMap((id) => things.get(id) ?? []);
@@ -36,6 +42,24 @@ export function* allowForLostLogic(
     if (sensors.some((sensor) => sensor.on !== undefined && commanded.has(sensor)))
       count("Signals that go by a sensor on the bus which a Logix or a route also sets");
   });
+}
+
+/** Only a mast's logic goes by speeds. */
+function isMast({ id }: ImportedThing): boolean {
+  return /^jmri:signal:[A-Z]\d*F\$/.test(id);
+}
+
+/** The ids of the blocks and turnouts that have a speed limit, and of the blocks that may not be entered from another. */
+function* limitedTrack(root: XmlElement, beans: Beans): Steps<Record<"slowed" | "oneWay", Set<string | undefined>>> {
+  const [slowed, oneWay] = [new Set<string | undefined>(), new Set<string | undefined>()];
+  yield* each([...rowsOf(root, "blocks", "block"), ...rowsOf(root, "turnouts", "turnout")], (row) => {
+    const name = property(row, "systemName");
+    const id = (row.name === "block" ? beans.blocks.get(name) : beans.find("turnout", name))?.id;
+    const speeds = ["speed", "straightSpeed", "divergingSpeed"].map((speed) => property(row, speed));
+    if (speeds.some((speed) => !/^$|Global|Normal|Maximum|Block/.test(speed))) slowed.add(id);
+    if (rowsOf(row, "deniedBlocks").length > 0) oneWay.add(id);
+  });
+  return { slowed, oneWay };
 }
 
 /** The signals that a Logix commands, and the sensors that a Logix or a route may turn on. */
@@ -51,6 +75,16 @@ function* commandedThings(root: XmlElement, beans: Beans): Steps<Set<ImportedThi
     const signal = action.name === "conditionalAction" ? beans.find("signal", name) : undefined;
     const sensor = turnsOff ? undefined : beans.find("sensor", name);
     for (const thing of [signal, sensor]) if (thing) commanded.add(thing);
+  });
+  // An action of LogixNG names its signal in one of several elements, by the version of JMRI.
+  const namesIn = (element: XmlElement): string[] => [
+    element.text.trim(),
+    ...element.children.map(({ text }) => text.trim()),
+  ];
+  yield* each(rowsOf(root, "LogixNGDigitalActions"), (action) => {
+    if (!/^ActionSignal(?:Head|Mast)$/.test(action.name)) return;
+    for (const signal of action.children.flatMap(namesIn).flatMap((name) => beans.find("signal", name) ?? []))
+      commanded.add(signal);
   });
   return commanded;
 }

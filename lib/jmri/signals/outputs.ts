@@ -2,11 +2,12 @@
 import { elementsOf, type XmlElement } from "../../core/xml";
 import { MAX_HEAD_ADDRESSES, MAX_STEPS } from "../../layout/interlocking/turnout-head";
 import { opposite, type Aspect, type Position } from "../../layout/values";
-import { ADDRESS_RANGES, asJmriEventId } from "../../names/entry";
+import { ADDRESS_RANGES } from "../../names/entry";
 import { eventName } from "../../openlcb/events/well-known";
-import { matchAspects } from "./aspects";
-import type { Beans, ImportedThing } from "../beans";
+import { ownNames, type SignalSystems } from "./aspects";
+import { withValues, type Beans, type ImportedThing } from "../beans";
 import { asPosition, isYes, labelOf, numberOf, property, rowsOf } from "../file";
+import { dccHardwareOf } from "../system-name";
 import { provide } from "../tables";
 
 /** A signal's `on`, `output` and what that needs. There is none if we cannot drive the signal. */
@@ -17,6 +18,10 @@ type Commands = readonly (readonly [turnout: ImportedThing | undefined, position
 const LAST_ADDRESS = ADDRESS_RANGES.turnout.max;
 /** JMRI counts DCC signals from the first address in the packet, and throttles from the fifth. */
 const DCC_OFFSET = 4;
+/** The colours of a DCC head in JMRI's order, with the numbers that they have unless the file gives others. */
+const DCC_COLOURS = new Map(
+  Object.entries({ Dark: 8, Red: 0, Yellow: 1, Green: 2, Lunar: 3, FlashingRed: 4, FlashingYellow: 5 }),
+);
 const NO_EVENT = "00.00.00.00.00.00.00.00";
 
 /** Whether it has hardware of its own. A mast that is made of heads leaves that to them. */
@@ -24,10 +29,10 @@ export function isWired(row: XmlElement): boolean {
   return typeOf(row) !== "Virtual" && !/^IF\$(?:shsm|vsm)/.test(property(row, "systemName"));
 }
 
-/** @param flashes whether its logic shows flashing yellow, which is our `advance-approach`. */
-export function wireHead(beans: Beans, row: XmlElement, flashes: boolean): Wiring {
+/** @param flashing what its logic shows by flashing: yellow is our `advance-approach`, and red our `restricting`. */
+export function wireHead(beans: Beans, row: XmlElement, flashing: readonly Aspect[]): Wiring {
   const type = typeOf(row);
-  if (type === "Dcc") return dccHead(beans, row, flashes);
+  if (type === "Dcc") return dccHead(beans, row, flashing);
   const colours = coloursOf(beans, row, type);
   if (!colours) return undefined;
   const [stop, approach, clear] = colours;
@@ -37,6 +42,7 @@ export function wireHead(beans: Beans, row: XmlElement, flashes: boolean): Wirin
     ["clear", clear],
   ]);
   // JMRI flashes a lamp by a stream of commands. Steady yellow is the next more restrictive aspect.
+  const flashes = flashing.includes("advance-approach");
   if (flashes) aspects.set("advance-approach", approach);
   const wiring = byTurnouts(aspects);
   const [low, high] = [stop[0]?.[0], approach[0]?.[0]];
@@ -45,28 +51,48 @@ export function wireHead(beans: Beans, row: XmlElement, flashes: boolean): Wirin
   return wiring && isPlainSe8c ? { on: wiring.on, output: "se8c", address: low?.address } : wiring;
 }
 
-export function wireMast(beans: Beans, row: XmlElement): Wiring {
-  const disabled = new Set(rowsOf(row, "disabledAspects").map(({ text }) => text.trim()));
-  function match<Output>(outputOf: (aspect: XmlElement) => Output | undefined): Map<Aspect, Output> {
-    const outputs = elementsOf(row, "aspect").map((aspect) => {
-      const name = property(aspect, "defines");
+/** The name of a mast's signal system, such as `basic`. */
+export function signalSystemOf(mast: XmlElement): string {
+  return property(mast, "systemName").split(":")[1] ?? "";
+}
+
+export function disabledAspectsOf(mast: XmlElement): string[] {
+  return rowsOf(mast, "disabledAspects").map(({ text }) => text.trim());
+}
+
+export function wireMast(beans: Beans, systems: SignalSystems, row: XmlElement): Wiring {
+  const disabled = new Set(disabledAspectsOf(row));
+  // A matrix mast lists its aspects in a form of its own.
+  const listed = [...elementsOf(row, "aspect"), ...rowsOf(row, "bitStrings", "bitString")];
+  let aspectNames = {};
+  const wiring = mastWiring(beans, row, (outputOf) => {
+    const outputs = listed.map((aspect) => {
+      const name = property(aspect, "defines") || property(aspect, "aspect");
       return [name, disabled.has(name) ? undefined : outputOf(aspect)] as const;
     });
-    const { aspects, unmatched } = matchAspects(new Map(outputs));
+    const { aspects, names, unmatched } = systems.match(signalSystemOf(row), new Map(outputs));
     if (aspects.size > 0 && unmatched.length > 0) {
       beans.report.count(
         "Masts with aspects that have no counterpart, and are never shown",
         `${labelOf(row)}: ${unmatched.join(", ")}`,
       );
     }
+    aspectNames = ownNames(names);
     return aspects;
-  }
+  });
+  return wiring && { ...wiring, ...withValues({ aspectNames }) };
+}
+
+/** Gives the output of each of our aspects, from a way to read the output of one of the mast's. */
+type Match = <Output>(outputOf: (aspect: XmlElement) => Output | undefined) => Map<Aspect, Output>;
+
+function mastWiring(beans: Beans, row: XmlElement, match: Match): Wiring {
   const [, system = "", type, address] =
     /^([A-Z]\d*)F\$(\w+):[^(]*(?:\((\d+)\))?/.exec(property(row, "systemName")) ?? [];
   switch (type) {
     case "olm": {
       const events = match((aspect) => {
-        const event = asJmriEventId(property(aspect, "event"));
+        const event = beans.event(property(aspect, "event"));
         return event === NO_EVENT ? undefined : event;
       });
       const on = events.size > 0 && beans.connection("openlcb", system);
@@ -89,11 +115,7 @@ export function wireMast(beans: Beans, row: XmlElement): Wiring {
         /^[01]+$/.test(text.trim())
           ? outputs.map((turnout, index) => [turnout, text.trim()[index] === "1" ? "closed" : "thrown"])
           : undefined;
-      const rows = rowsOf(row, "bitStrings", "bitString").map((bits) => {
-        const name = property(bits, "aspect");
-        return [name, disabled.has(name) ? undefined : commandsOf(bits)] as const;
-      });
-      return byTurnouts(matchAspects(new Map(rows)).aspects);
+      return byTurnouts(match(commandsOf));
     }
     default:
       return undefined;
@@ -162,17 +184,23 @@ function se8cTurnouts(beans: Beans, head: XmlElement, first: number): ImportedTh
   return [first, first + 1].map((address) => ({ id: String(address), kind: "turnout", name: "", on, address }));
 }
 
-function dccHead(beans: Beans, row: XmlElement, flashes: boolean): Wiring {
+function dccHead(beans: Beans, row: XmlElement, flashing: readonly Aspect[]): Wiring {
   const [, system = "", address] = /^([A-Z]\d*)H\$?(\d+)$/.exec(property(row, "systemName")) ?? [];
-  const listed = new Map(elementsOf(row, "aspect").map((one) => [property(one, "defines"), aspectNumber(one)]));
-  // JMRI names a head's colours in the user's language, but always lists them in this order.
-  const [, red, yellow, green] = listed.size === 0 ? [8, 0, 1, 2] : listed.values();
+  // Newer files have "SignalHeadStateFlashingRed" for "Flashing Red".
+  const colourOf = (aspect: XmlElement): string => property(aspect, "defines").replace(/^SignalHeadState| /g, "");
+  const listed = new Map(elementsOf(row, "aspect").map((one) => [colourOf(one), aspectNumber(one)]));
+  // Older files name a head's colours in the user's language, but always list them in the same order.
+  const inOrder = listed.size === 0 ? [...DCC_COLOURS.values()] : listed.has("Red") ? [] : [...listed.values()];
+  const numberFor = (colour: string): number | undefined =>
+    listed.get(colour) ?? inOrder[[...DCC_COLOURS.keys()].indexOf(colour)];
   const numbers = new Map<Aspect, number | undefined>([
-    ["stop", listed.get("Red") ?? red],
-    ["approach", listed.get("Yellow") ?? yellow],
-    ["clear", listed.get("Green") ?? green],
+    ["stop", numberFor("Red")],
+    ["approach", numberFor("Yellow")],
+    ["clear", numberFor("Green")],
   ]);
-  if (flashes) numbers.set("advance-approach", listed.get("Flashing Yellow") ?? numbers.get("approach"));
+  if (flashing.includes("advance-approach"))
+    numbers.set("advance-approach", numberFor("FlashingYellow") ?? numberFor("Yellow"));
+  if (flashing.includes("restricting")) numbers.set("restricting", numberFor("FlashingRed"));
   return byDcc(beans, system, Number(address), isYes(row, "useAddressOffSet"), numbers);
 }
 
@@ -188,13 +216,20 @@ function byDcc(
   isOffset: boolean,
   numbers: ReadonlyMap<Aspect, number | undefined>,
 ): Wiring {
-  // An internal signal uses JMRI's default command station.
-  const stations = beans.connections.filter((one) => (system === "I" ? one.bus === "loconet" : one.system === system));
-  const station = stations[0] ?? (system.startsWith("L") ? { bus: "loconet" as const, system } : undefined);
-  if (!station || !isAddress(address) || numbers.get("stop") === undefined) return undefined;
-  const on = beans.connection(station.bus, station.system);
+  if (!isAddress(address) || numbers.get("stop") === undefined) return undefined;
+  const on = dccStationOf(beans, system);
   const ours = isOffset ? address : ((address - DCC_OFFSET - 1 + LAST_ADDRESS) % LAST_ADDRESS) + 1;
   return on === undefined ? undefined : { on, output: "dcc", address: ours, aspects: Object.fromEntries(numbers) };
+}
+
+/** An internal signal uses JMRI's default command station. */
+function dccStationOf(beans: Beans, system: string): string | undefined {
+  const stations = beans.connections.filter((one) => (system === "I" ? one.bus === "loconet" : one.system === system));
+  const [other = ""] = system === "I" ? beans.dccSystems.keys() : [system];
+  const hardware = stations.length === 0 ? dccHardwareOf(beans.managers.get(other) ?? "") : undefined;
+  if (hardware !== undefined) return beans.dccConnection(other, hardware);
+  const station = stations[0] ?? (system.startsWith("L") ? { bus: "loconet" as const, system } : undefined);
+  return station && beans.connection(station.bus, station.system);
 }
 
 /** Such a mast has a turnout for each lamp, and JMRI switches the other lamps off. */
@@ -206,7 +241,7 @@ function withOthersOff(aspects: ReadonlyMap<Aspect, Commands>): Map<Aspect, Comm
 function byTurnouts(aspects: ReadonlyMap<Aspect, Commands>): Wiring {
   const turnouts = [...new Set([...aspects.values()].flat().map(([turnout]) => turnout))];
   const on = turnouts[0]?.on;
-  if (on === undefined || turnouts.some((turnout) => turnout?.on !== on)) return undefined;
+  if (on === undefined || on === "mqtt" || turnouts.some((turnout) => turnout?.on !== on)) return undefined;
   const onTheWire = ([turnout, position]: Commands[number]): Position =>
     turnout?.inverted ? opposite(position) : position;
   const describe = (output: (commands: Commands) => unknown): object =>

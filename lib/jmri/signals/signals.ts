@@ -2,15 +2,19 @@
 import { each, type Steps } from "../../core/files/steps";
 import { elementsOf, type XmlElement } from "../../core/xml";
 import type { Plan } from "../../layout/plans/plan";
-import type { Beans, ImportedThing } from "../beans";
+import { BASIC_ASPECTS } from "../../layout/interlocking/aspects";
+import { ASPECTS, type Aspect } from "../../layout/values";
+import { withValues, type Beans, type ImportedThing } from "../beans";
+import type { ImportQuestions } from "../questions";
+import { isAspect, SignalSystems } from "./aspects";
 import { DrawnWays } from "./drawn-ways";
 import { isYes, property, rowsOf } from "../file";
 import { mastPath, simplePaths, type Path } from "./logic";
 import { allowForLostLogic } from "./lost-logic";
-import { isWired, wireHead, wireMast } from "./outputs";
+import { disabledAspectsOf, isWired, signalSystemOf, wireHead, wireMast } from "./outputs";
 
-/** A head with no output needs the list only to have a fourth aspect. */
-const FOUR_ASPECTS = { stop: 0, approach: 1, "advance-approach": 2, clear: 3 };
+/** The name of a virtual signal that stands for a real one, as "vMast 3" does for "Mast 3". */
+const TWIN_PREFIX = /^v(?:irtual)?[ _-]?/i;
 
 export class Signals {
   readonly #root: XmlElement;
@@ -18,10 +22,19 @@ export class Signals {
   readonly #rows = new Map<ImportedThing, XmlElement>();
   readonly #paths = new Map<ImportedThing, Path[]>();
   readonly #flashing = new Set<ImportedThing>();
+  /** Those that have logic in JMRI, whether or not it comes across. */
+  readonly #withLogic = new Set<ImportedThing>();
+  readonly #systems: SignalSystems;
+  #twins = 0;
 
   constructor(root: XmlElement, beans: Beans) {
     this.#root = root;
     this.#beans = beans;
+    this.#systems = new SignalSystems(beans.answers.aspects);
+  }
+
+  get questions(): Pick<ImportQuestions, "aspects" | "twins"> {
+    return { aspects: this.#systems.questions, twins: this.#twins };
   }
 
   /** Comes before the drawings, which show the signals. */
@@ -49,7 +62,9 @@ export class Signals {
     for (const logic of rowsOf(root, "signalmastlogics", "signalmastlogic")) yield* this.#readMastLogic(logic, drawn);
     yield* each(rowsOf(root, "signalmasts", "signalmastrepeater"), (row) => this.#readRepeater(row));
     yield* each(this.#rows, ([mast, row]) => this.#driveHeads(mast, property(row, "systemName")));
-    yield* each(this.#rows, ([signal, row]) => this.#finish(signal, row));
+    const placed = new DrawnWays(plans);
+    yield* this.#repeatTwins(placed);
+    yield* each(this.#rows, ([signal, row]) => this.#finish(signal, row, placed));
     yield* allowForLostLogic(root, this.#beans, this.#paths);
   }
 
@@ -65,6 +80,7 @@ export class Signals {
   *#readMastLogic(logic: XmlElement, drawn: DrawnWays): Steps<void> {
     const mast = this.#find(property(logic, "sourceSignalMast") || property(logic, "source"));
     if (!mast) return;
+    this.#withLogic.add(mast);
     for (const destination of elementsOf(logic, "destinationMast")) {
       if (property(destination, "enabled") === "no")
         this.#beans.report.count("Signal paths left out, which are disabled in JMRI", mast.name);
@@ -97,25 +113,75 @@ export class Signals {
     }
   }
 
-  #finish(signal: ImportedThing, row: XmlElement): void {
-    const { report, unreachable } = this.#beans;
-    const flashes = this.#flashing.has(signal);
-    const wire = (): object | undefined =>
-      row.name === "signalhead" ? wireHead(this.#beans, row, flashes) : wireMast(this.#beans, row);
-    const wiring = isWired(row) ? wire() : undefined;
-    if (isWired(row) && !wiring) report.count("Signals without their output, which show only on panels", signal.name);
-    Object.assign(signal, wiring ?? (flashes && { aspects: { ...FOUR_ASPECTS } }));
-    // A virtual detector is always clear, so a real signal must not go by it.
-    const isBlind = ({ blocks, turnouts }: Path): boolean =>
-      [...blocks, ...Object.keys(turnouts)].some((id) => unreachable.has(id));
+  /** Some keep their logic on virtual signals, and copy each aspect to a real one by a script, which is not in the file. */
+  #repeatTwins(placed: DrawnWays): Steps<void> {
+    const virtual = [...this.#rows].filter(([{ name }, row]) => !isWired(row) && TWIN_PREFIX.test(name));
+    const twins = new Map(virtual.map(([twin]) => [twin.name.replace(TWIN_PREFIX, ""), twin]));
+    return each(this.#rows, ([signal, row]) => {
+      const twin = twins.get(signal.name);
+      if (!twin || !isWired(row) || this.#withLogic.has(signal) || placed.from(signal.id)) return;
+      this.#twins++;
+      if (this.#beans.answers.twins === false) return;
+      this.#beans.report.count(
+        "Real signals with no logic, which repeat the virtual signal of the same name",
+        signal.name,
+      );
+      const paths = this.#paths.get(twin) ?? [{ turnouts: {}, blocks: [] }];
+      for (const { turnouts, blocks } of paths)
+        this.#addPath(signal, { turnouts, blocks, next: twin.id, shows: "repeat" });
+    });
+  }
+
+  #finish(signal: ImportedThing, row: XmlElement, placed: DrawnWays): void {
+    const count = (kind: string): void => this.#beans.report.count(kind, signal.name);
     const all = this.#paths.get(signal) ?? [];
-    const paths = wiring ? all.filter((path) => !isBlind(path)) : all;
-    if (paths.length < all.length)
-      report.count("Real signals without their paths over track that was made virtual", signal.name);
-    if (paths.length > 0) signal.paths = paths;
-    else if (wiring)
-      report.count("Real signals that Signalbox will put to stop, since they have no logic here", signal.name);
-    else report.count("Signals on panels that stay at stop, since they have no logic here", signal.name);
+    const flashing: Aspect[] = this.#flashing.has(signal) ? ["advance-approach"] : [];
+    if (all.some(({ shows }) => shows === "restricting")) flashing.push("restricting");
+    const wire = (): Record<string, unknown> | undefined =>
+      row.name === "signalhead" ? wireHead(this.#beans, row, flashing) : wireMast(this.#beans, this.#systems, row);
+    const wiring = isWired(row) ? wire() : undefined;
+    if (isWired(row) && !wiring) count("Signals without their output, which show only on panels");
+    if (wiring && flashing.includes("restricting") && wiring.output !== "dcc")
+      count("Real signals that show steady red where JMRI flashes it");
+    Object.assign(signal, wiring ?? withValues({ aspects: this.#aspectsOnPanels(signal, row, flashing) }));
+
+    const paths = wiring
+      ? all.filter(({ blocks, turnouts }) => !this.#isBlind([...blocks, ...Object.keys(turnouts)]))
+      : all;
+    if (paths.length < all.length) count("Real signals without their paths over track that was made virtual");
+    if (paths.length > 0) {
+      signal.paths = paths;
+      return;
+    }
+    const ways = placed.from(signal.id);
+    const isBlind = wiring && ways?.some(({ blocks, turnouts }) => this.#isBlind([...blocks, ...turnouts.keys()]));
+    // The drawing does not know what made JMRI's own logic stricter, so it does not take the place of that.
+    if (ways && (isBlind || this.#withLogic.has(signal))) signal.ignoresDrawing = true;
+    if (ways && !signal.ignoresDrawing) count("Signals with no logic in JMRI's tables, which take it from the drawing");
+    else if (wiring) count("Real signals that Signalbox will put to stop, since they have no logic here");
+    else count("Signals on panels that stay at stop, since they have no logic here");
+  }
+
+  /** A virtual detector is always clear and a virtual motor always right, so a real signal must not go by them. */
+  #isBlind(ids: readonly string[]): boolean {
+    const { unreachable, motorPairs } = this.#beans;
+    return ids.some((id) => unreachable.has(id) || motorPairs.get(id)?.some((other) => unreachable.has(other)));
+  }
+
+  /** A signal with no output needs a list only if it has other aspects than the usual three. */
+  #aspectsOnPanels(signal: ImportedThing, row: XmlElement, flashing: readonly Aspect[]): object | undefined {
+    const disabled = disabledAspectsOf(row)
+      .filter(isAspect)
+      .map((name) => this.#systems.meaningOf(signalSystemOf(row), name));
+    if (disabled.includes(""))
+      this.#beans.report.count(
+        "Signals with a disabled aspect that has no counterpart, so that they may show more here",
+        signal.name,
+      );
+    const usual = BASIC_ASPECTS.filter((aspect) => aspect === "stop" || !disabled.includes(aspect));
+    if (usual.length === BASIC_ASPECTS.length && flashing.length === 0) return undefined;
+    const aspects = ASPECTS.filter((aspect) => usual.includes(aspect) || flashing.includes(aspect));
+    return Object.fromEntries(aspects.map((aspect, number) => [aspect, number]));
   }
 
   #find(name: string): ImportedThing | undefined {
@@ -125,6 +191,7 @@ export class Signals {
   }
 
   #addPath(signal: ImportedThing, path: Path | undefined): void {
+    this.#withLogic.add(signal);
     if (!path) {
       this.#beans.report.count(
         "Signal paths left out, which depend on a third mast or on something missing",

@@ -105,9 +105,12 @@ describe("JMRI's tables", () => {
       DT1: loconet(1),
       L2T2: { on: "loconet2", address: 2 },
       Pair: { on: "openlcb", event: "05.01.01.01.22.00.00.01", offEvent: "05.01.01.01.22.00.00.02" },
-      ...{ DT3000: {}, LT4: {}, IT5: {}, Pulse: {} },
+      ...{ DT3000: {}, LT4: { address: 4 }, IT5: {}, Pulse: {} },
     });
-    assert.match(notes, /LocoNet connections .* in order: D, L2\nThings made virtual.*: 3 /);
+    assert.match(
+      notes,
+      /LocoNet connections .* in order: D, L2\nThings made virtual.*: 2 .*\n.*keep their numbers.*: 1 /,
+    );
   });
 
   it("name a sensor after its block, and give a block with no sensor a virtual one", () => {
