@@ -13,5 +13,5 @@ export const mqtt: BusDescription = {
   signalOutputs: ["mqtt"],
   hasContacts: false,
   hasZones: false,
-  placesOf: (thing) => [readMqttAddress(thing)],
+  placesOf: (thing) => [readMqttAddress(thing).path],
 };

@@ -4,6 +4,7 @@ import { Deadline, type Timers } from "../core/timers";
 import { isRecord } from "../core/values";
 import type { HasLinkState, LinkState } from "../link/link";
 import { BrokerWatch } from "./broker-watch";
+import { pathOf, topicOf } from "./convention";
 import { Copies } from "./copies";
 import { THING_NOTES } from "./notes";
 
@@ -22,7 +23,7 @@ export interface BrokerMessage {
 
 /** A message from the broker. */
 export interface Heard {
-  /** The part of its topic after `track/`. */
+  /** See `pathOf`. */
   readonly path: string;
   readonly text: string;
   /** What the topic held until now. */
@@ -41,7 +42,7 @@ export class Broker implements HasLinkState {
   readonly beatHeard = new Emitter();
   /** Messages get through again, after a start, a deploy or an outage. */
   readonly ready = new Emitter();
-  readonly root: string;
+  readonly prefix: string;
   readonly #timers: Timers;
   readonly #send: (message: BrokerMessage) => void;
   readonly #held = new Map<string, { readonly text: string; readonly at: number }>();
@@ -50,9 +51,8 @@ export class Broker implements HasLinkState {
   #watch: BrokerWatch | undefined;
   #state = CONNECTING;
 
-  /** @param root is the prefix and `track/`. */
-  constructor(root: string, timers: Timers, send: (message: BrokerMessage) => void) {
-    this.root = root;
+  constructor(prefix: string, timers: Timers, send: (message: BrokerMessage) => void) {
+    this.prefix = prefix;
     this.#timers = timers;
     this.#send = send;
     this.#copies = new Copies(timers);
@@ -68,11 +68,16 @@ export class Broker implements HasLinkState {
     return this.#watch?.state.phase === "up";
   }
 
+  /** Whether it is ready, and the latest beat has come back in time too. */
+  get isPrompt(): boolean {
+    return this.#watch?.isPrompt === true;
+  }
+
   /** Begins to look for the broker. */
   resume(): void {
     // A new connection brings the stored messages again, and those are no copies.
     this.#copies = new Copies(this.#timers);
-    const watch = new BrokerWatch(`${this.root}#`, this.#timers, (path) => this.publish(path, ""));
+    const watch = new BrokerWatch(this.prefix + topicOf("#"), this.#timers, (path) => this.publish(path, ""));
     this.#watch = watch;
     watch.stateChanged.on((state) => {
       this.#grace.stop();
@@ -100,12 +105,12 @@ export class Broker implements HasLinkState {
 
   publish(path: string, payload: string, retain = true): void {
     this.#copies.published(path, payload);
-    this.#send({ topic: this.root + path, payload, retain });
+    this.#send({ topic: this.prefix + topicOf(path), payload, retain });
   }
 
-  /** Takes a message whose topic starts with the root. */
+  /** Takes a message whose topic starts with the prefix. */
   receive(topic: string, payload: unknown, retain: boolean): void {
-    const [path, text, watch] = [topic.slice(this.root.length), textOf(payload), this.#watch];
+    const [path, text, watch] = [pathOf(topic.slice(this.prefix.length)), textOf(payload), this.#watch];
     if (!watch || topic.length + text.length > MAX_PAYLOAD_LENGTH || this.#copies.isCopy(path, text)) return;
     if (BEAT_PATH.test(path)) {
       if (watch.isOurBeat(path)) watch.heard(retain);

@@ -16,6 +16,20 @@ const FORBIDDEN = /[+#\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/gu;
  */
 export const ANNOUNCEMENTS = "$signalbox/stands/";
 
+/** A path is the part of a topic after the prefix and `track/`. For a topic outside `track/`, it starts with this. */
+const OUTSIDE = "../";
+const TRACK = "track/";
+
+/** @param topic is without the prefix. */
+export function pathOf(topic: string): string {
+  return topic.startsWith(TRACK) ? topic.slice(TRACK.length) : OUTSIDE + topic;
+}
+
+/** The reverse of `pathOf`. */
+export function topicOf(path: string): string {
+  return path.startsWith(OUTSIDE) ? path.slice(OUTSIDE.length) : TRACK + path;
+}
+
 /** What a topic is about. Power has no id. */
 export interface Subject {
   readonly kind: (typeof TWO_STATE_KINDS)[number];

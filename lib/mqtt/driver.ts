@@ -1,5 +1,6 @@
 /** MQTT as a bus that the layout's things can be on. */
 import { Emitter, KeyedEmitter, type Listener, type Subscribable, type Unsubscribe } from "../core/emitter";
+import { asWord } from "../core/values";
 import { show, SignalboxError } from "../core/errors";
 import type { Timers } from "../core/timers";
 import type { BusReport, Driver, WatchedAddress, WriteOptions } from "../layout/driver";
@@ -7,9 +8,9 @@ import { KINDS } from "../layout/kinds";
 import type { ThingSettings } from "../layout/settings/thing-settings";
 import type { Setting, ThingKind } from "../layout/values";
 import type { LinkState } from "../link/link";
-import { readMqttAddress } from "./address";
+import { readMqttAddress, type MqttPlace } from "./address";
 import type { Broker, Heard } from "./broker";
-import { ANNOUNCEMENTS } from "./convention";
+import { ANNOUNCEMENTS, topicOf } from "./convention";
 import { readNote, ROLL_CALL, THING_NOTES, type UncheckedNote } from "./notes";
 import { ownerIsAway, Owners } from "./owners";
 import { brokerWord, readBrokerWord } from "./words";
@@ -26,9 +27,8 @@ const unattached = (): LinkState => ({
 });
 
 /** One thing that is on MQTT. */
-interface Point {
+interface Point extends MqttPlace {
   readonly kind: ThingKind;
-  readonly path: string;
   readonly report: Listener<BusReport>;
   /** Its latest command, until that has been taken. */
   open?: { readonly value: Setting } | undefined;
@@ -38,7 +38,7 @@ interface Point {
 
 /**
  * A thing that another Signalbox computer shares is what that computer says, and is unknown while it is silent. Any
- * other is what its JMRI topic holds, and a command is taken when the broker has it.
+ * other is what its JMRI topic holds, and a command is taken when that topic shows it.
  */
 export class MqttDriver implements Driver {
   readonly link = { state: unattached(), stateChanged: new Emitter<LinkState>() };
@@ -49,7 +49,7 @@ export class MqttDriver implements Driver {
   readonly #heard = new KeyedEmitter<string, Heard>();
   readonly #ready = new Emitter();
   /** Stops that the broker has not taken, by path. They are sent however late. */
-  readonly #stops = new Map<string, string>();
+  readonly #stops = new Map<string, { readonly point: Point; readonly word: string }>();
   readonly #brokers = new Set<Broker>();
   #broker: Broker | undefined;
   #subscriptions: Unsubscribe[] = [];
@@ -83,11 +83,11 @@ export class MqttDriver implements Driver {
   stopMasts(broker: Broker): void {
     if (broker !== this.#broker) return;
     const masts = [...this.#points].filter(({ kind }) => kind === "signal");
-    for (const { path } of masts) broker.publish(path, brokerWord("signal", "stop"));
+    for (const mast of masts) send(broker, mast, wordOf(mast, "stop"));
   }
 
   watch(thing: ThingSettings, report: Listener<BusReport>): WatchedAddress {
-    const point: Point = { kind: thing.kind, path: readMqttAddress(thing), report };
+    const point: Point = { kind: thing.kind, ...readMqttAddress(thing), report };
     const subscriptions = [
       this.#heard.on(point.path, (heard) => this.#hearTopic(point, heard)),
       this.#heard.on(ANNOUNCEMENTS + point.path, ({ text }) => (point.announced = text)),
@@ -95,7 +95,7 @@ export class MqttDriver implements Driver {
     ];
     this.#points.add(point);
     return {
-      canDim: true,
+      canDim: point.words.on === undefined,
       ask: () => {
         this.#tell(point, true);
         // An owner answers whenever it is back, so its silence never means that a block is clear.
@@ -120,7 +120,7 @@ export class MqttDriver implements Driver {
       broker.stateChanged.on((state) => this.#enter(state)),
       broker.ready.on(() => this.#catchUp(broker)),
       broker.heard.on((heard) => {
-        if (!heard.isStored && this.#stops.get(heard.path) === heard.text) this.#stops.delete(heard.path);
+        if (!heard.isStored && isWord(heard.text, this.#stops.get(heard.path)?.word)) this.#stops.delete(heard.path);
         this.#owners.hear(heard);
         this.#heard.emit(heard.path, heard);
       }),
@@ -142,7 +142,7 @@ export class MqttDriver implements Driver {
   }
 
   #catchUp(broker: Broker): void {
-    for (const [path, word] of this.#stops) broker.publish(path, word);
+    for (const { point, word } of this.#stops.values()) send(broker, point, word);
     for (const point of this.#points) this.#tell(point, true);
     // A deploy that leaves the MQTT client connected loses what arrives meanwhile, and brings nothing again.
     if (this.#points.size > 0) broker.publish(ROLL_CALL, "{}", false);
@@ -155,23 +155,27 @@ export class MqttDriver implements Driver {
   }
 
   #hearTopic(point: Point, { text, before, isLive }: Heard): void {
-    const { kind, open } = point;
+    const { kind, open, words } = point;
     const isRestated = point.announced === text;
     point.announced = undefined;
     if (this.#noteOn(point)) return;
     // A device says how it stands when it or the broker has restarted. Only our own command is a change then.
-    const isFirst = readBrokerWord(kind, before) === undefined && (!open || text !== wordOf(kind, open.value));
+    const wasMoving = isWord(before, brokerWord(kind, "moving"));
+    const isFirst =
+      readBrokerWord(kind, before, words) === undefined &&
+      !wasMoving &&
+      (!open || !isWord(text, wordOf(point, open.value)));
     this.#tell(point, !isLive || isRestated || isFirst);
-    const hasRestarted = isFirst && before !== undefined && readBrokerWord(kind, text) !== undefined;
+    const hasRestarted = isFirst && before !== undefined && readBrokerWord(kind, text, words) !== undefined;
     if (kind === "light" && hasRestarted) this.#whileReturning(() => this.outputsReset.emit());
   }
 
   /** Reports how the thing stands. */
   #tell(point: Point, found: boolean): void {
-    const { kind, path, report } = point;
+    const { kind, path, report, words } = point;
     const note = this.#noteOn(point);
     if (!note) {
-      report({ type: "value", value: readBrokerWord(kind, this.#broker?.held(path)) ?? null, found });
+      report({ type: "value", value: readBrokerWord(kind, this.#broker?.held(path), words) ?? null, found });
       return;
     }
     const value = this.#owners.isPresent(note.owner) ? note.value : null;
@@ -192,14 +196,14 @@ export class MqttDriver implements Driver {
     if (this.#isReturning && kind === "light" && !point.open && this.#noteOn(point)) return;
     const isStop = commandClass === "stop";
     const command = (point.open = { value });
-    const word = wordOf(kind, value);
-    if (isStop) this.#stops.set(path, word);
-    else if (kind === "signal") this.#stops.delete(path);
+    const word = wordOf(point, value);
+    if (isStop) this.#stops.set(path, { point, word });
+    else if (kind === "signal" || point.commandPath !== path) this.#stops.delete(path);
     if (!isStop && this.#waiting >= MAX_WAITING_COMMANDS) {
       throw new SignalboxError("limit", `Not sent, because ${MAX_WAITING_COMMANDS} MQTT commands are waiting`);
     }
     const late = (): SignalboxError => {
-      const away = `The MQTT broker is not heard, so ${show(path)} ${isStop ? "will be set when it is back" : "was not set"}`;
+      const away = `The MQTT broker is not heard, so ${show(topicOf(path))} ${isStop ? "will be set when it is back" : "was not set"}`;
       return new SignalboxError("link-down", this.#broker ? away : NO_NODE);
     };
     this.#waiting++;
@@ -219,14 +223,29 @@ export class MqttDriver implements Driver {
         await this.#owners.request(broker, String(note.owner), path, value);
       } else {
         // A stop that had to wait has just been sent, with all the others.
-        if (wasReady || !isStop) broker.publish(path, word);
-        await this.#waitFor(this.#messagesOn(path), ({ text, isStored }) => text === word && !isStored, late);
+        if (wasReady || !isStop) send(broker, point, word);
+        await this.#confirmed(broker, point, word, late);
         if (note) await this.#ownerHasStopped(point);
       }
       if (point.open === command) point.open = undefined;
     } finally {
       this.#waiting--;
     }
+  }
+
+  async #confirmed(broker: Broker, point: Point, word: string, late: () => SignalboxError): Promise<void> {
+    const { path, commandPath } = point;
+    // A device need not repeat a state that has not changed.
+    if (commandPath !== path && broker.isReady && isWord(broker.held(path), word)) {
+      this.#stops.delete(path);
+      return;
+    }
+    const unconfirmed = (): SignalboxError => {
+      if (!broker.isPrompt) return late();
+      const cure = "check the device, and that an mqtt in node brings that topic";
+      return new SignalboxError("timeout", `${show(word)} did not come back on ${show(topicOf(path))}: ${cure}`);
+    };
+    await this.#waitFor(this.#messagesOn(path), ({ text, isStored }) => isWord(text, word) && !isStored, unconfirmed);
   }
 
   /** A power off goes on the JMRI topic, where the broker keeps it for an owner that is away. */
@@ -258,8 +277,17 @@ export class MqttDriver implements Driver {
   }
 }
 
-function wordOf(kind: ThingKind, value: Setting): string {
-  return brokerWord(kind, value === "idle" ? "off" : value);
+function wordOf({ kind, words }: Point, value: Setting): string {
+  return brokerWord(kind, value === "idle" ? "off" : value, words);
+}
+
+function isWord(text: string | undefined, word: string | undefined): boolean {
+  return text !== undefined && asWord(text) === asWord(word);
+}
+
+/** A device would obey a command that is kept on the broker each time that it connects, which only a light may do. */
+function send(broker: Broker, { kind, path, commandPath }: Point, word: string): void {
+  broker.publish(commandPath, word, commandPath === path || kind === "light");
 }
 
 /** The value in an owner's note, or unknown if this kind of thing cannot have it. */

@@ -24,7 +24,7 @@ function shareLayout(node: FlowNode, settings: Settings<typeof fields>, { layout
     fields: { prefix: fields.prefix },
     on: [mqtt],
     make(owner, { prefix }, send) {
-      const made = new Broker(`${prefix}track/`, owner.timers, (message) => send({ ...message }, TO_BROKER));
+      const made = new Broker(prefix, owner.timers, (message) => send({ ...message }, TO_BROKER));
       owner.onClose(() => made.close());
       owner.onClose(mqtt.attach(made));
       owner.logLink(made);
@@ -54,9 +54,10 @@ function shareLayout(node: FlowNode, settings: Settings<typeof fields>, { layout
   node.onClose(() => broker.pause());
   node.onInput((msg) => {
     const { topic, payload, retain } = msg;
-    if (typeof topic === "string" && topic.startsWith(broker.root)) broker.receive(topic, payload, retain === true);
-    else if (topic === "clock") clock.fromFlow(msg.clock, msg.loconet);
     // Only Node-RED's MQTT node sets `retain`. A message from the broker outside our prefix is not for us.
+    const start = retain === undefined ? `${broker.prefix}track/` : broker.prefix;
+    if (typeof topic === "string" && topic.startsWith(start)) broker.receive(topic, payload, retain === true);
+    else if (topic === "clock") clock.fromFlow(msg.clock, msg.loconet);
     else if (retain === undefined) node.warnOnce(node.text("layout-mqtt.log.needsNoWires"));
   });
 }

@@ -83,6 +83,8 @@ describe("a club layout of three computers and a Mosquitto", () => {
     const port = await freePort();
     const broker = await startBroker(port);
     const [east, west] = [await startStation(), await startStation()];
+    // A first report that comes while the bus still asks its sensors would be found, and would move nothing.
+    east.station.setSensor(19, false);
     const reds = [];
     for (const flow of [onBus(port, east.port), dispatcher(port), onBus(port, west.port)]) {
       reds.push(await startNodeRed(flow));
@@ -160,6 +162,8 @@ describe("a club layout of three computers and a Mosquitto", () => {
         ...computer(port, nodes, { toLayout: "clock", clockRole: "lead" }).filter(
           ({ type }) => !type.startsWith("fast"),
         ),
+        // This overlaps the first subscription, so every message arrives more than once.
+        { id: "again", type: "mqtt in", broker: "broker", topic: "#", qos: "0", datatype: "utf8", wires: [["bridge"]] },
         { id: "town", type: "layout", ...layout },
       ].map((node) =>
         node.id === "bridge" ? { ...node, layout: "town", useNames: true, wires: [["tell"], [], []] } : node,

@@ -8,8 +8,8 @@ import { until } from "#support/until";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
 
-async function open(flow) {
-  const page = await openEditor(await startNodeRed(flow));
+async function open(flow, options) {
+  const page = await openEditor(await startNodeRed(flow, options));
   await openForm(page, "club");
   const setting = (name) => page.locator(`.signalbox-details [data-setting="${name}"]`).first();
   return {
@@ -119,6 +119,41 @@ describe("the layout's own form", () => {
     assert.deepEqual(page.problems, []);
   });
 
+  it("shows how it read a light's times, takes MQTT topics and words, and says when the flows are stopped", async () => {
+    const things = [
+      { id: "inn", kind: "light", name: "Inn" },
+      { id: "home", kind: "signal", name: "Home", paths: [] },
+    ];
+    const { page, setting, choose, saved } = await open(
+      [
+        { id: "bus", type: "loconet-connection", transport: "simulator" },
+        { id: "club", type: "layout", loconet: "bus", things },
+        { id: "share", type: "layout-mqtt", layout: "club", wires: [] },
+      ],
+      { settings: { runtimeState: { enabled: true, ui: true } } },
+    );
+    await choose("Inn");
+    await setting("times").locator("input").fill("6:30-11pm");
+    await setting("times").getByText("Read as 18:30–23:00").waitFor();
+    await page.getByText("Its own MQTT topics and words").click();
+    await setting("stateTopic").locator("input").fill("inn/#");
+    await page.locator(".signalbox-details .signalbox-problem", { hasText: "State topic" }).waitFor();
+    await setting("stateTopic").locator("input").fill("inn/state");
+    await page.getByLabel("Word for on").fill("1");
+    await shot(page, "layout-mqtt-light");
+    await choose("Home");
+    await page.getByText("Its own MQTT topics and words").click();
+    await page.getByLabel("Word for stop").fill("Danger");
+    await shot(page, "layout-mqtt-signal");
+    await saveForm(page);
+    const [inn, home] = (await saved("club")).things;
+    assert.deepEqual([inn.stateTopic, inn.words, home.words], ["inn/state", { on: "1" }, { stop: "Danger" }]);
+
+    await page.evaluate(() => RED.actions.invoke("signalbox:show-layout-tab"));
+    await page.evaluate(() => RED.actions.invoke("core:stop-flows"));
+    await page.getByText("The flows are stopped").waitFor();
+  });
+
   it("takes an LCC connection, and things on it that follow to another", async () => {
     const { page, setting, add, saved } = await open([
       { id: "spare", type: "openlcb-connection", transport: "simulator", name: "Spare" },
@@ -189,7 +224,7 @@ describe("the layout's own form", () => {
     await press(page, "Delete");
     assert.match(
       await report.innerText(),
-      /layout-out node “<img.*\s+The turnout “3\/4” \(guard\)\s+The track plan “Yard”/,
+      /layout-out node “<img.*\s+The turnout “3\/4” \(guard\)\s+A button on the track plan “Yard”/,
     );
     await shot(page, "layout-9-delete");
     await press(page, "Keep");
@@ -232,7 +267,7 @@ describe("the layout's own form", () => {
     assert.deepEqual(await saved("later"), before);
     assert.deepEqual(
       [before.version, before.things, before.plans, before.dccex],
-      [2, later.things, later.plans, "bus"],
+      [3, later.things, later.plans, "bus"],
     );
     assert.deepEqual(
       page.problems.filter((problem) => !/409.*try-thing/.test(problem)),

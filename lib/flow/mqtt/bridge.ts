@@ -8,7 +8,7 @@ import { BrokerWatch } from "../../mqtt/broker-watch";
 import { ANNOUNCEMENTS, asSubject, isTopicPart, readPrefix, subjectPath, type Subject } from "../../mqtt/convention";
 import { Copies } from "../../mqtt/copies";
 import { SharedStates } from "../../mqtt/shared/states";
-import { brokerWord, readBrokerWord } from "../../mqtt/words";
+import { brokerWord, isOn, readBrokerWord } from "../../mqtt/words";
 import type { ClockMessage } from "../clock";
 import { Backlog } from "./backlog";
 import { readBusMessage } from "./bus-messages";
@@ -151,7 +151,7 @@ export class MqttBridge implements HasLinkState {
     const value = subject && isTopicPart(subject.id) ? readBrokerWord(subject.kind, text) : undefined;
     // Other programs share the broker, with ids and words of their own.
     if (!subject || value === undefined) return;
-    const on = value !== false && value !== "closed" && value !== "off";
+    const on = isOn(value);
     if (isAnnouncement) this.#states.brokerAnnounces(subject, on);
     else this.#states.brokerSays(subject, on, retain === true);
   }

@@ -20,6 +20,7 @@ export interface Column {
 }
 
 const WIRED: readonly RowKind[] = ["sensor", "turnout", "light"];
+const TWO_STATE: readonly RowKind[] = [...WIRED, "power", "route"];
 const WAYS: readonly RowKind[] = ["route", "path"];
 
 /** The settings, which follow the columns Kind, Name and Connection. */
@@ -72,6 +73,14 @@ export const COLUMNS: readonly Column[] = [
       kinds: ["signal"],
     };
   }),
+  { heading: "State topic", setting: ["stateTopic"], type: "text", kinds: [...TWO_STATE, "signal"] },
+  { heading: "Command topic", setting: ["commandTopic"], type: "text", kinds: TWO_STATE },
+  ...["on", "off", ...ASPECTS].map((state): Column => ({
+    heading: `Word for ${state.replace("-", " ")}`,
+    setting: ["words", state],
+    type: "text",
+    kinds: state === "on" || state === "off" ? TWO_STATE : ["signal"],
+  })),
   { heading: "Momentary", setting: ["momentary"], type: "numbers", kinds: ["locomotive"] },
   ...Array.from({ length: FUNCTIONS.max + 1 }, (_, number): Column => {
     return { heading: `F${number}`, setting: ["functions", String(number)], type: "text", kinds: ["locomotive"] };

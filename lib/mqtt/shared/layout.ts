@@ -3,7 +3,6 @@ import { Emitter, type Unsubscribe } from "../../core/emitter";
 import { show, SignalboxError, toError } from "../../core/errors";
 import type { Cancel, Timers } from "../../core/timers";
 import type { Layout } from "../../layout/layout";
-import type { ThingSettings } from "../../layout/settings/thing-settings";
 import type { ThingReport, Value } from "../../layout/values";
 import type { Broker, Heard } from "../broker";
 import { BEAT_MS } from "../broker-watch";
@@ -12,6 +11,7 @@ import { Echoes } from "../echoes";
 import { ANSWERS, PRESENCE, readNote, REQUESTS, ROLL_CALL, THING_NOTES } from "../notes";
 import type { Answer, Presence, ThingNote } from "../notes";
 import { brokerWord, readBrokerWord } from "../words";
+import type { SharedThing } from "./paths";
 
 /** Things are restated in batches, since Mosquitto drops what goes past 1,000 messages waiting for one client. */
 const BATCH_SIZE = 100;
@@ -20,9 +20,7 @@ const PRESENCE_GAP_MS = 500;
 /** A request repeats our last presence, which may be a beat old. One that is older still was held up. */
 const STALE_MS = BEAT_MS + 3000;
 
-interface Shared {
-  readonly path: string;
-  readonly thing: ThingSettings;
+interface Shared extends SharedThing {
   /** What we published on its JMRI topic, and expect back. */
   readonly echoes: Echoes<string>;
   /** The word that a computer has announced as no command. */
@@ -47,6 +45,7 @@ export class SharedLayout {
   readonly #broker: Broker;
   readonly #timers: Timers;
   readonly #byPath = new Map<unknown, Shared>();
+  readonly #byCommandPath = new Map<string, Shared>();
   readonly #byId = new Map<string, Shared>();
   readonly #toRestate = new Set<Shared>();
   /** The paths of things that were renamed, deleted or left out, which the broker still holds. */
@@ -71,19 +70,21 @@ export class SharedLayout {
     });
   }
 
-  /** Shares these things, by their paths, from when the broker is next ready. */
-  share(paths: ReadonlyMap<string, ThingSettings>): Unsubscribe {
-    for (const [path, thing] of paths) {
-      const shared = { path, thing, echoes: new Echoes<string>(this.#timers), commands: 0 };
+  /** Shares these things, from when the broker is next ready. */
+  share(things: readonly SharedThing[]): Unsubscribe {
+    for (const one of things) {
+      const { path, commandPath, thing } = one;
+      const shared = { ...one, echoes: new Echoes<string>(this.#timers), commands: 0 };
       this.#byPath.set(path, shared);
+      if (commandPath !== path) this.#byCommandPath.set(commandPath, shared);
       this.#byId.set(thing.id, shared);
       this.#toWithdraw.delete(path);
     }
     const unsubscribe = this.#layout.updated.on((report) => this.#hearLayout(report));
     return () => {
       unsubscribe();
-      for (const path of paths.keys()) this.#toWithdraw.add(path);
-      for (const things of [this.#byPath, this.#byId, this.#toRestate]) things.clear();
+      for (const { path } of things) this.#toWithdraw.add(path);
+      for (const index of [this.#byPath, this.#byCommandPath, this.#byId, this.#toRestate]) index.clear();
     };
   }
 
@@ -144,22 +145,23 @@ export class SharedLayout {
   }
 
   /** Writes the JMRI topic only if it would otherwise be wrong, since a device takes every message for a command. */
-  #publish(shared: Shared, { kind, value, commanded }: ThingReport, isChange: boolean): void {
-    const { path, echoes } = shared;
+  #publish(shared: Shared, { kind, value, commanded }: ThingReport, isChange: boolean, again = false): void {
+    const { path, echoes, words } = shared;
     // JMRI answers a light's UNKNOWN with OFF, which would come back as a command.
     if (kind === "light" && value === null) return;
-    const word = brokerWord(kind, value, commanded === "stop");
+    const word = brokerWord(kind, value, words, commanded === "stop");
     const held = echoes.last ?? this.#broker.held(path) ?? "UNKNOWN";
-    if (word === held || shared.commands > 0) return;
+    if ((word === held && !again) || shared.commands > 0) return;
     if (!isChange) this.#broker.publish(ANNOUNCEMENTS + path, word, false);
     echoes.expect(word);
     this.#broker.publish(path, word);
     this.published.emit(`${path} ${word}`);
   }
 
-  #correct(shared: Shared): void {
+  /** @param again answers a command that failed, though the topic is right already. */
+  #correct(shared: Shared, again = false): void {
     const report = this.#layout.get(shared.thing.id);
-    if (report && this.#broker.isReady && this.#isCurrent(shared)) this.#publish(shared, report, false);
+    if (report && this.#broker.isReady && this.#isCurrent(shared)) this.#publish(shared, report, false, again);
   }
 
   #hearBroker(heard: Heard): void {
@@ -171,6 +173,10 @@ export class SharedLayout {
     if (announced) announced.announced = text;
     const shared = this.#byPath.get(path);
     if (shared) this.#hearTopic(shared, heard);
+    const commanded = this.#byCommandPath.get(path);
+    if (!commanded) return;
+    const value = readBrokerWord(commanded.thing.kind, text, commanded.words);
+    if (value !== undefined && (isLive || isStop(value, heard))) void this.#obey(commanded, value);
   }
 
   /** Track power is the whole club's. Any other topic should have one owner. */
@@ -182,29 +188,31 @@ export class SharedLayout {
     );
   }
 
-  #hearTopic(shared: Shared, { text, before, isStored, isLive }: Heard): void {
+  #hearTopic(shared: Shared, heard: Heard): void {
+    const { text, isStored, isLive } = heard;
     const isRestated = shared.announced === text;
     shared.announced = undefined;
     // Two computers that have the same topic would correct each other's restatements for ever.
     if ((!isStored && shared.echoes.take(text)) || isRestated) return;
-    const value = readBrokerWord(shared.thing.kind, text);
+    const value = readBrokerWord(shared.thing.kind, text, shared.words);
     if (value === undefined) return;
-    // A power off counts however late it comes, unless the broker held it already when we last looked.
-    const isStop = value === "off" && (!isStored || (before !== undefined && before !== text));
     // A message of ours that is still on its way will overwrite this one, so ours is the later.
-    if (isStop || (isLive && !shared.echoes.any)) void this.#obey(shared, value);
+    const isCommand = isLive && !shared.echoes.any && shared.commandPath === shared.path;
+    if (isCommand || isStop(value, heard)) void this.#obey(shared, value);
     else this.#correct(shared);
   }
 
   async #obey(shared: Shared, value: unknown): Promise<void> {
+    let hasFailed = false;
     shared.commands++;
     try {
       await this.#command(shared, value);
     } catch (error) {
+      hasFailed = true;
       if (this.#isCurrent(shared)) this.refused.emit(toError(error));
     }
     shared.commands--;
-    this.#correct(shared);
+    this.#correct(shared, hasFailed && shared.commandPath !== shared.path);
   }
 
   async #answer(text: string): Promise<void> {
@@ -243,4 +251,9 @@ export class SharedLayout {
   #send(path: string, note: Presence | Answer): void {
     this.#broker.publish(path, JSON.stringify(note), false);
   }
+}
+
+/** A power off counts however late it comes, unless the broker held it already when we last looked. */
+function isStop(value: unknown, { text, before, isStored }: Heard): boolean {
+  return value === "off" && (!isStored || (before !== undefined && before !== text));
 }

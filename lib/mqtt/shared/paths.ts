@@ -2,8 +2,8 @@ import { busOf } from "../../buses";
 import { show, SignalboxError, toError } from "../../core/errors";
 import type { Layout } from "../../layout/layout";
 import type { ThingSettings } from "../../layout/settings/thing-settings";
-import { readMqttAddress } from "../address";
-import { checkTopicPart, nameInTopic, subjectPath } from "../convention";
+import { readMqttAddress, readPlace, type MqttPlace } from "../address";
+import { checkTopicPart, nameInTopic, subjectPath, topicOf } from "../convention";
 
 export interface SharingChoice {
   /** Ids. None means every thing. */
@@ -12,25 +12,39 @@ export interface SharingChoice {
   readonly useNames: boolean;
 }
 
+export interface SharedThing extends MqttPlace {
+  readonly thing: ThingSettings;
+}
+
 /** Gives each thing that is shared a topic of its own. One that cannot have a topic is left out, and named. */
 export function sharedPaths(
   layout: Layout,
   { things, useNames }: SharingChoice,
-): { paths: Map<string, ThingSettings>; problems: SignalboxError[] } {
+): { paths: SharedThing[]; problems: SignalboxError[] } {
   const all = layout.all().flatMap(({ id, kind }) => (kind === "locomotive" ? [] : (layout.settingsOf(id) ?? [])));
-  const far = new Map(all.filter(({ on }) => on === "mqtt").map((thing) => [readMqttAddress(thing), thing]));
+  const far = all.filter(({ on }) => on === "mqtt");
+  const taken = new Map(far.map((thing) => [readMqttAddress(thing).path, thing]));
   const chosen = new Set(things);
-  const paths = new Map<string, ThingSettings>();
+  const paths: SharedThing[] = [];
   const problems: SignalboxError[] = [];
   for (const thing of all) {
     if (thing.on === "mqtt" || (chosen.size > 0 && !chosen.has(thing.id))) continue;
     try {
-      const isMainPower = thing.kind === "power" && !paths.has("power") && !far.has("power");
-      const path = subjectPath({ kind: thing.kind, id: isMainPower ? "" : idOf(thing, useNames) });
-      const other = paths.get(path) ?? far.get(path);
-      const cure = useNames ? "rename one" : "publish under names";
-      if (other) throw new SignalboxError("bad-input", `${show(other.name)} has the topic ${show(path)} too: ${cure}`);
-      paths.set(path, thing);
+      const isMainPower = thing.kind === "power" && !taken.has("power");
+      const place = readPlace(thing, () =>
+        subjectPath({ kind: thing.kind, id: isMainPower ? "" : idOf(thing, useNames) }),
+      );
+      for (const path of [place.path, place.commandPath]) {
+        const other = taken.get(path);
+        const cure = `${useNames ? "rename one" : "publish under names"}, or give one a topic of its own`;
+        if (other)
+          throw new SignalboxError(
+            "bad-input",
+            `${show(other.name)} has the topic ${show(topicOf(path))} too: ${cure}`,
+          );
+      }
+      taken.set(place.path, thing).set(place.commandPath, thing);
+      paths.push({ ...place, thing });
     } catch (error) {
       problems.push(new SignalboxError("bad-input", `${show(thing.name)} is not shared. ${toError(error).message}`));
     }

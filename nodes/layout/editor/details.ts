@@ -6,6 +6,7 @@ import { button, element } from "../../common/editor/elements";
 import type { ListedThing } from "./common/thing-list";
 import { askToDelete } from "./delete-things";
 import { KIND_FORMS } from "./kind-forms";
+import { mqttRows } from "./mqtt-rows";
 import { SettingRows } from "./setting-rows";
 import { cellsOf } from "./thing-table";
 import { listOf, type ToolContext } from "./tool";
@@ -83,6 +84,7 @@ export class ThingDetails {
       .append(
         name,
         settings(rows),
+        mqttRows(rows),
         element("div", "signalbox-tries"),
         uses.length === 0 ? [] : rows.line("uses", listOf(uses)),
       );

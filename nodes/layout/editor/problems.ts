@@ -3,6 +3,7 @@ import { busOf } from "../../../lib/buses";
 import { toError } from "../../../lib/core/errors";
 import { readThings } from "../../../lib/layout/settings/read-things";
 import type { ThingSettings } from "../../../lib/layout/settings/thing-settings";
+import { readPlace } from "../../../lib/mqtt/address";
 import { translate } from "../../common/editor/strings";
 import { connectionName } from "./common/thing-list";
 import type { Draft } from "./draft";
@@ -19,6 +20,8 @@ export function findProblems(draft: Draft): Map<unknown, string> {
     }
     let rival: ThingSettings | undefined;
     try {
+      // A thing that is not on MQTT may be shared there, under topics of its own.
+      readPlace(thing, () => "");
       rival = claimOutputs(thing, outputs);
     } catch (error) {
       return toError(error).message;

@@ -182,6 +182,22 @@ describe("a layout's things in a CSV file", () => {
     });
   }
 
+  it("keep their own MQTT topics and words", () => {
+    const things = [
+      {
+        id: "a",
+        kind: "light",
+        name: "A",
+        on: "mqtt",
+        stateTopic: "1/2",
+        commandTopic: "c",
+        words: { on: "01", off: "0" },
+      },
+      { id: "b", kind: "signal", name: "B", words: { stop: "Danger" } },
+    ];
+    assert.deepEqual(merge([], writeThingsCsv(things)).things, things);
+  });
+
   it("take LocoNet 1 for the first LocoNet, and list a new address and a new thing", () => {
     const before = [{ id: "a", kind: "sensor", name: "A", on: "loconet", address: 1 }];
     const { things } = merge(before, "Kind,Name,Connection,Address\nsensor,A,LocoNet 1,2\nturnout,B,LCC 1,3");

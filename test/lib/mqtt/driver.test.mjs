@@ -24,7 +24,7 @@ const WORDS = {
 
 function connect(server) {
   const client = server.connect(({ topic, payload, retain }) => broker.receive(topic, payload, retain));
-  const broker = new Broker("track/", server.timers, client.send);
+  const broker = new Broker("", server.timers, client.send);
   const driver = new MqttDriver(server.timers);
   driver.attach(broker);
   broker.resume();
@@ -74,9 +74,9 @@ async function club(...layouts) {
   return [{ server, pass }, ...computers];
 }
 
-function rigOn(server, { byHand, commands, forget }) {
+function rigOn(server, { byHand, commands, forget, own = () => ({}) }) {
   const { client, driver } = connect(server);
-  const address = (kind) => (kind === "power" ? {} : { address: 7 });
+  const address = (kind) => ({ ...(kind !== "power" && { address: 7 }), ...own(kind) });
   const sent = (kind) =>
     commands(
       kind,
@@ -98,6 +98,22 @@ for (const copies of [1, 2])
       forget: (kind) => server.publish(TOPICS[kind], "UNKNOWN"),
     });
   });
+
+driverSuite("MQTT devices that have their own words, and a topic each for commands and states", () => {
+  const server = new FakeBroker(new VirtualTimers());
+  const VALUES = Object.fromEntries(KINDS.map((kind) => [kind, Object.values(WORDS[kind])]));
+  const say = (kind, word) => server.retained.get(`stat/${kind}`) !== word && server.publish(`stat/${kind}`, word);
+  server.connect(({ topic, payload }) => topic.startsWith("cmnd/") && say(topic.slice(5), payload.toUpperCase()));
+  return rigOn(server, {
+    own: (kind) => ({ stateTopic: `stat/${kind}`, commandTopic: `cmnd/${kind}`, words: { on: "High", off: "Low" } }),
+    byHand: (kind, value) => say(kind, value === VALUES[kind][0] ? "HIGH" : "LOW"),
+    forget: (kind) => say(kind, "Offline"),
+    commands: (kind, log) =>
+      log
+        .filter(({ topic }) => topic === `cmnd/${kind}`)
+        .map(({ payload }) => VALUES[kind][payload === "High" ? 0 : 1]),
+  });
+});
 
 driverSuite("the things of another computer, over MQTT", () => {
   const server = new FakeBroker(new VirtualTimers());
@@ -310,7 +326,7 @@ describe("a layout that is shared over MQTT", () => {
 
   it("names a thing whose topic another has, here or on another computer", async () => {
     const [, one, other] = await club([YARD[0], { ...YARD[0], id: "twin", name: "Block" }], [YARD[0]]);
-    assert.match(one.warnings[0], /"Block" is not shared.*"sensor.Block" too: rename one/);
+    assert.match(one.warnings[0], /"Block" is not shared.*"track.sensor.Block" too: rename one/);
     assert.match([...one.warnings, ...other.warnings].join(), /Another computer shares "sensor.Block" too/);
   });
 });
@@ -424,6 +440,15 @@ describe("home-built devices on MQTT", () => {
     assert.deepEqual([here.value("Block"), here.value("Points"), here.changes], [false, "thrown", []]);
   });
 
+  it("make a change when a turnout arrives that was said to be moving", async () => {
+    const [{ server, pass }, here] = await club([FAR[1]]);
+    for (const word of ["CLOSED", "INCONSISTENT", "THROWN"]) {
+      server.publish("track/turnout/Points", word);
+      await pass();
+    }
+    assert.deepEqual(here.changes, ["Points thrown"]);
+  });
+
   it("are given a light's level again when they have restarted", async () => {
     const [{ server, pass }, here] = await club([FAR[2]]);
     await here.set("Lamp", true);
@@ -441,6 +466,70 @@ describe("home-built devices on MQTT", () => {
       here.warnings.map((text) => /^"t\d" cannot be used. (\w+)/.exec(text)[1]),
       ["Address", "Address", "Address", "Feedback"],
     );
+  });
+});
+
+describe("a thing with its own topics and words", () => {
+  const points = { id: "Points", kind: "turnout", stateTopic: "yard/1/state", commandTopic: "yard/1/set" };
+
+  it("gives JMRI's mast the aspects that it has, on its topic", async () => {
+    const mast = { stateTopic: "track/signalmast/0001", words: { stop: "Danger", approach: "Caution" } };
+    const [{ server, pass }, yard] = await club([
+      YARD[0],
+      { id: "Home", kind: "signal", paths: [{ blocks: ["Block"] }], ...mast },
+    ]);
+    assert.equal(server.retained.get("track/signalmast/0001"), "Caution; Lit; Unheld");
+    await yard.set("Block", true);
+    await pass();
+    assert.equal(server.retained.get("track/signalmast/0001"), "Danger; Lit; Unheld");
+  });
+
+  it("takes commands only from its command topic, and never a stored one", async () => {
+    const [{ server, pass }, yard] = await club([
+      YARD[0],
+      { ...points, guard: ["Block"], words: { on: "R", off: "N" } },
+    ]);
+    const tell = async (topic, word) => (server.publish(topic, word), pass());
+    await tell("yard/1/state", "R");
+    assert.deepEqual([yard.changes, server.retained.get("yard/1/state")], [[], "N"]);
+    await tell("yard/1/set", "r");
+    assert.deepEqual([yard.changes, server.retained.get("yard/1/state")], [["Points thrown"], "R"]);
+    await yard.set("Points", "closed");
+    await yard.deploy();
+    await pass(10);
+    await yard.set("Block", true);
+    await pass();
+    server.log.length = 0;
+    await tell("yard/1/set", "R");
+    assert.deepEqual([yard.value("Points"), server.words(yard.client)], ["closed", ["yard/1/state N"]]);
+  });
+
+  it("is used by another computer that gives the same topic", async () => {
+    const [, yard, far] = await club([points], [{ ...points, on: "mqtt", commandTopic: "" }]);
+    await far.set("Points", "thrown");
+    assert.deepEqual([yard.value("Points"), far.value("Points")], ["thrown", "thrown"]);
+  });
+
+  it("shows no position that its device does not confirm, and leaves no move on the broker", async () => {
+    const [{ server, pass }, here] = await club([{ ...points, on: "mqtt" }]);
+    server.publish("yard/1/state", "CLOSED");
+    await pass();
+    await assert.rejects(here.set("Points", "thrown"), /"THROWN" did not come back on "yard.1.state"/);
+    assert.deepEqual([here.value("Points"), server.retained.has("yard/1/set")], ["closed", false]);
+  });
+
+  it("is named when they are wrong", async () => {
+    const wrong = [{ stateTopic: "a/#" }, { commandTopic: "track/$signalbox/1/set" }, { words: { on: "closed" } }];
+    const things = wrong.map((settings, id) => ({ id: `t${id}`, kind: "turnout", ...settings }));
+    const [, here, there] = await club(
+      things,
+      things.map((thing) => ({ ...thing, on: "mqtt", address: 1 })),
+    );
+    for (const { warnings } of [here, there])
+      assert.deepEqual(
+        warnings.map((text) => /\. (\w+ \w+)/.exec(text)[1]),
+        ["State topic", "Command topic", "The word"],
+      );
   });
 });
 
