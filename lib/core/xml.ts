@@ -78,7 +78,7 @@ export function* readXml(
   };
   parser.onattribute = ({ name, value }): void => {
     // A copy takes only one or two bytes a letter.
-    if (value.length > LONG_VALUE) (parser.tag as Tag).attributes[name] = structuredClone(value);
+    if (value.length > LONG_VALUE) parser.tag.attributes[name] = structuredClone(value);
     if (++attributeCount > MAX_ATTRIBUTES)
       throw refuse(`has too many attributes in one element: the limit is ${MAX_ATTRIBUTES}`);
   };
