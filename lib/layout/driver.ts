@@ -61,6 +61,11 @@ export interface Driver {
   watch(thing: ThingSettings, listener: Listener<BusReport>): WatchedAddress;
   /** For a bus that drives trains. Like `watch`, it throws if the address is wrong, and reports nothing before it returns. */
   cab?(locomotive: LocomotiveSettings, listener: Listener<CabReport>): Cab;
+  /**
+   * Whether the command station has its track power on, or `undefined` where the bus cannot tell. A new listener hears
+   * at once what is known.
+   */
+  readonly trackPower?: Subscribable<boolean | undefined>;
   /** A detector has read a locomotive's address in one of its zones. */
   readonly transponding?: Subscribable<{ readonly zone: number; readonly address: number }>;
   /** A breaker has tripped, or holds again. `place` names it for people: "district 2 of PM4 1". */

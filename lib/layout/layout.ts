@@ -10,7 +10,7 @@ import { BusFaults } from "./events/bus-faults";
 import type { LayoutEvent } from "./events/event";
 import { Events } from "./events/events";
 import { watchPower } from "./events/power-alarm";
-import { Locks } from "./interlocking/locks";
+import { Holds } from "./holds/holds";
 import { Route } from "./interlocking/route";
 import { RouteRequests } from "./interlocking/route-requests";
 import { Signal } from "./interlocking/signal";
@@ -31,11 +31,12 @@ import { Sensor } from "./things/sensor";
 import { BrokenThing, type CommandOptions, type Surroundings, type Thing } from "./things/thing";
 import { Turnout } from "./things/turnout";
 import type { Engine } from "./trains/engine";
+import { TrackMap } from "./trains/following/track-map";
 import { Locomotive } from "./trains/locomotive";
 import { Ramps } from "./trains/ramp";
 import { Traffic } from "./trains/traffic";
 import type { Train } from "./trains/train";
-import { Visitors } from "./trains/visitors";
+import { Visitors, VISITORS_ID } from "./trains/visitors";
 import type { Position, Setting, ThingReport } from "./values";
 import { VirtualDriver } from "./virtual-driver";
 
@@ -56,6 +57,8 @@ export interface LayoutSettings {
   readonly version?: unknown;
   /** By the names that things give in `on`. An error in a driver's place says why it is not there. */
   readonly drivers?: Readonly<Record<string, Driver | Error | undefined>>;
+  /** Whether the last wagon of every train trips the detectors. It is taken to, unless this is `false`. */
+  readonly wagonsDetected?: boolean | undefined;
   /** For the lights that have times. */
   readonly clock?: FastClock | undefined;
 }
@@ -111,7 +114,7 @@ export class Layout {
       ...basics,
       events: this.events,
       alarms: this.alarms,
-      locks: new Locks((id) => this.#things.get(id)?.showDetail("found")),
+      holds: new Holds(basics),
       ramps: new Ramps(timers),
       get traffic() {
         return traffic();
@@ -122,7 +125,7 @@ export class Layout {
     watchPower(this.#surroundings, (id, by) => this.set(id, "on", { by }));
     this.#requests = new RouteRequests(this.#surroundings);
     this.#traffic = new Traffic(this.#surroundings);
-    this.visitors = new Visitors(this.#surroundings.ramps);
+    this.visitors = new Visitors(this.#surroundings);
   }
 
   /** Each new value of any thing. */
@@ -130,7 +133,7 @@ export class Layout {
     return this.#reports.all;
   }
 
-  /** As `reported`, and also when only `why` or `lockedBy` has changed. It is for panels, and is not safe to act on. */
+  /** As `reported`, and also when only `why`, `lockedBy` or `held` has changed. It is for panels, and is not safe to act on. */
   get updated(): Subscribable<ThingReport> {
     return this.#reports.updates;
   }
@@ -173,10 +176,11 @@ export class Layout {
    * Gives the layout its things, at the start and again whenever they are edited. A thing whose settings and driver
    * are the same, apart from its name, runs on undisturbed. Throws, and changes nothing, if the list as a whole is wrong.
    */
-  configure({ things, plans, version, drivers = {}, clock }: LayoutSettings): void {
+  configure({ things, plans, version, drivers = {}, clock, wagonsDetected = true }: LayoutSettings): void {
     checkLayoutVersion(version);
-    const { entries, ...drawings } = this.#reader.read(things, plans);
+    const { entries, graph, ...drawings } = this.#reader.read(things, plans);
     this.#plans = drawings.plans;
+    const map = graph === this.#traffic.map.graph ? this.#traffic.map : new TrackMap(graph);
     this.#clock = this.events.clock = clock;
     this.visitors.configure(Object.values(drivers));
     this.#reports.together(() => {
@@ -188,11 +192,22 @@ export class Layout {
       for (const entry of entries) this.#add(entry, drivers, old, oldSettings);
       for (const [id, thing] of old) this.#retire(thing, this.#things.get(id));
       this.#names = undefined;
-      this.#surroundings.memory.keepOnly(new Set([ALARMS_ID, ...this.#things.keys()]));
+      this.#surroundings.memory.keepOnly(new Set([ALARMS_ID, VISITORS_ID, ...this.#things.keys()]));
       this.alarms.forgetDeleted();
       this.#followLinks();
-      for (const thing of this.#things.values()) thing.start(clock);
-      this.#traffic.configure(this.#plans, [...this.#things.values()]);
+      const all = [...this.#things.values()];
+      const { holds } = this.#surroundings;
+      holds.forgetDeleted();
+      holds.blocks.configure({
+        sensors: all.filter((thing) => thing instanceof Sensor),
+        things: this.#settings,
+        plans: this.#plans,
+        map,
+        drivers: Object.values(drivers).flatMap((driver) => (driver instanceof Error ? [] : (driver ?? []))),
+        wagonsDetected,
+      });
+      for (const thing of all) thing.start(clock);
+      this.#traffic.configure(map, all);
       this.pulses.start(this.#things.keys());
       if (!clock) this.#noteMissingClock();
     });
@@ -298,7 +313,7 @@ export class Layout {
     return this.#locomotive(id).engine;
   }
 
-  /** @internal A locomotive on the plans, to place it or send it to a block. It lasts as long as its `engine`. */
+  /** A locomotive on the plans, to place it or send it to a block. It lasts until its settings or its connection change. */
   train(id: string): Train {
     return this.#locomotive(id).train;
   }
@@ -311,12 +326,24 @@ export class Layout {
     throw new SignalboxError("bad-input", `${thing.name} is not a locomotive`);
   }
 
-  /** Lets go of every lock of this route, or of the routes that lock this thing, whatever the blocks say. */
+  /**
+   * Lets go of every lock of this route, or of the routes that lock this thing, whatever the blocks say. On a block or
+   * a turnout it also dismisses each hold that no detector bears out.
+   */
   release(id: string): void {
-    for (const routeId of [this.#thing(id).settings.id, ...this.#surroundings.locks.idsOn(id)]) {
-      const route = this.#things.get(routeId);
-      if (route instanceof Route) route.release();
-    }
+    const { holds, memory } = this.#surroundings;
+    const ownId = this.#thing(id).settings.id;
+    this.#reports.together(() => {
+      holds.blocks.unexplained.free(id);
+      for (const holderId of [ownId, ...holds.holdersOf(id)]) {
+        const holder = this.#things.get(holderId);
+        if (holder instanceof Route) holder.release();
+        if (holder instanceof Locomotive && holderId !== id) holder.train.dismiss(id);
+        if (!(holder instanceof BrokenThing)) continue;
+        holds.set(holderId, new Map(), "changed");
+        for (const fact of ["locks", "train"]) memory.note(holderId, fact, undefined);
+      }
+    });
   }
 
   /** Stops the trains and the signals, and saves what the layout remembers. Close the drivers' buses only afterwards. */
@@ -330,6 +357,7 @@ export class Layout {
     this.#traffic.close();
     const stopping = this.stopForGood();
     for (const thing of this.#things.values()) thing.close();
+    this.#surroundings.holds.blocks.close();
     this.#things = new Map();
     await Promise.all([this.#surroundings.memory.flush(), stopping]);
   }

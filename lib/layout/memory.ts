@@ -37,6 +37,15 @@ export class LayoutMemory {
     return this.#facts.get(id)?.[fact];
   }
 
+  /** The names of all that is noted under this id. */
+  factsOf(id: string): string[] {
+    return Object.keys(this.#facts.get(id) ?? {}).filter((fact) => this.recall(id, fact) !== undefined);
+  }
+
+  get hasStore(): boolean {
+    return this.#store !== undefined;
+  }
+
   note(id: string, fact: string, value: unknown): void {
     if (this.recall(id, fact) === value) return;
     this.#facts.set(id, { ...this.#facts.get(id), [fact]: value });

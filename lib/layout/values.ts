@@ -21,7 +21,11 @@ export type Aspect = (typeof ASPECTS)[number];
 /** A value that a thing can be set to. A number is the level of a light that dims, up to 100. */
 export type Setting = boolean | number | Position | PowerState | Aspect;
 
-export type Direction = "forward" | "reverse";
+export const DIRECTIONS = ["forward", "reverse"] as const;
+export type Direction = (typeof DIRECTIONS)[number];
+
+/** What a train is doing. `trains/states.ts` says what each word means, and what leads from one to the next. */
+export type TrainCondition = "unplaced" | "standing" | "by-hand" | "waiting" | "running" | "interrupted" | "lost";
 
 /** The value of a locomotive. Its motion is known only while the layout has acquired it. */
 export interface TrainState {
@@ -35,6 +39,9 @@ export interface TrainState {
   readonly block: string | null;
   /** The name of the block that it was told to go to, until it is there or the drive is ended. */
   readonly destination: string | null;
+  readonly state: TrainCondition;
+  /** Why it stands, when it is waiting, interrupted or lost. */
+  readonly why: string | null;
 }
 
 /** What a thing is now. `null` is unknown. */
@@ -60,6 +67,8 @@ export interface ThingReport {
   readonly aspectName?: string;
   /** The names of the routes that lock this block or turnout. */
   readonly lockedBy?: readonly string[];
+  /** Why a block counts as occupied though its detector reports nothing. */
+  readonly held?: string;
 }
 
 /** Whether the value is one that a thing rests at. */
@@ -73,4 +82,8 @@ export function isTrainState(value: Value): value is TrainState {
 
 export function opposite(position: Position): Position {
   return position === "thrown" ? "closed" : "thrown";
+}
+
+export function otherWay(direction: Direction): Direction {
+  return direction === "forward" ? "reverse" : "forward";
 }

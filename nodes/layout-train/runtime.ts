@@ -30,7 +30,7 @@ export default defineNode(fields, (node, settings) => {
   node.timers.after(0, () => {
     for (const train of layout.trains) {
       if (train.interruptedFor !== node.id) continue;
-      const msg = { payload: true, locomotive: train.settings.name };
+      const msg = { payload: true, locomotive: train.presence.settings.name };
       resumed.set(msg, train);
       node.inject(msg);
     }

@@ -46,6 +46,7 @@ export const fields = {
   clock: optional(clockField),
   things: custom((_what, value) => readThingList(value), []),
   plans: custom((_what, value) => value, [], { when: never }),
+  wagonsDetected: flag(true),
   simulate: flag(false),
   simulatedTrains: custom(readTrainStarts, [], { when: ({ simulate }) => simulate === true }),
 };

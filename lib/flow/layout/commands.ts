@@ -11,6 +11,8 @@ import { subjectOf } from "./reports";
 
 /** Of several things that fail at once, this many are named. */
 const NAMED_FAILURES = 5;
+/** A topic is saved with the hold that its message puts on a signal. */
+const MAX_SOURCE_LENGTH = 200;
 
 export interface Targets {
   /** Ids. With none, the message's topic names the thing. */
@@ -32,7 +34,8 @@ export async function commandFromFlow(
   const { payload } = msg;
   if (payload === null || (typeof payload === "string" && asWord(payload) === "moving")) return undefined;
   const ids = things.length > 0 ? things : [layout.find(nameIn(msg)).id];
-  const options = { check: node.check, found: isFound(msg), fromFlow: true, wait, by: commander("flow", node) };
+  const source = typeof msg.topic === "string" ? msg.topic.slice(0, MAX_SOURCE_LENGTH) : undefined;
+  const options = { source, check: node.check, found: isFound(msg), fromFlow: true, wait, by: commander("flow", node) };
   if (mode === "first") {
     // Which of the routes an "off" should cancel cannot be told, and a detector sends one behind every train.
     const isRequest = asWord(payload) === "toggle" || readOnOff("payload", payload);

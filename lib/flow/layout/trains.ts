@@ -31,6 +31,7 @@ interface Target {
   readonly engine: Engine;
   readonly train: Train;
   readonly options: TrainOptions;
+  readonly form: TrainForm;
 }
 
 type Action = (target: Target) => Promise<void> | void;
@@ -45,13 +46,22 @@ const WORDS = new Map<string, Command>([
   ["acquire", ({ engine }) => engine.acquire()],
   ["steal", ({ engine }) => engine.acquire(true)],
   ["release", ({ engine }) => engine.release()],
-  ["resume", ({ train, options }) => (train.destination === undefined ? undefined : train.goto(undefined, options))],
+  ["resume", resume],
+  ["remove", ({ train }) => train.remove()],
 ]);
+
+/** A node that drives to a block drives there if the train has nowhere to go on to, as in a chain of such nodes. */
+function resume(target: Target): Promise<void> | void {
+  const { train, options, form } = target;
+  if (train.destination !== undefined) return train.goto(undefined, options);
+  return form.action === "goto" ? actionInForm(form)?.(target) : undefined;
+}
+
 const SETTING = /^(?:speed|step|percent|direction|f\d+)$/;
 /** A report of a locomotive or a throttle may be wired in, and these are the keys in it that command nothing. */
-const ONLY_REPORTED = ["acquired", "block", "destination", "slot", "locoAddress"];
+const ONLY_REPORTED = ["acquired", "block", "destination", "state", "why", "slot", "locoAddress"];
 const TOPICS =
-  "speed, percent, direction, stop, emergencyStop, forward, reverse, place, goto, resume, f0 to f28, or a function's label";
+  "speed, percent, direction, stop, emergencyStop, forward, reverse, place, remove, goto, resume, f0 to f28, or a function's label";
 
 /** The id of the locomotive that the message is for. */
 export function locomotiveFor(layout: Layout, form: TrainForm, { locomotive }: Message): string {
@@ -77,7 +87,7 @@ export async function driveFromFlow(
     if (speed !== undefined && !isMoving(speed)) await engine.drive({ speed }, options);
     return;
   }
-  if (typeof command === "function") await command({ layout, engine, train: layout.train(id), options });
+  if (typeof command === "function") await command({ layout, engine, train: layout.train(id), options, form });
   else await engine.drive(command, options);
 }
 

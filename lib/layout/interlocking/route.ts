@@ -1,22 +1,22 @@
 import type { Unsubscribe } from "../../core/emitter";
 import { SignalboxError, toError } from "../../core/errors";
-import { Deadline, pause } from "../../core/timers";
+import { pause } from "../../core/timers";
 import { fromJson, readOnOff } from "../../core/values";
+import { justCleared, type Hold } from "../holds/holds";
 import { isToggle } from "../read-value";
 import { refusal, type Obstacle } from "../refusal";
 import type { RouteSettings } from "../settings/thing-settings";
-import { firstOccupied, Thing, type CommandOptions, type Surroundings } from "../things/thing";
+import { Thing, type CommandOptions, type Surroundings } from "../things/thing";
 import { Turnout, turnoutInWords } from "../things/turnout";
 import type { Cause, Position, Value } from "../values";
-import { CLEAR_MS, Passage } from "./passage";
+import { RouteProgress } from "./route-progress";
 import type { RouteRequests } from "./route-requests";
 
 /** A route locks its blocks and turnouts, moves the turnouts, and lets go behind the train. */
 export class Route extends Thing<RouteSettings> {
   readonly #requests: RouteRequests;
-  readonly #lookAgain: Deadline;
   /** There is one for as long as the route locks anything. */
-  #passage: Passage | undefined;
+  #progress: RouteProgress | undefined;
   /** Its turnouts have all arrived since it was last asked for. */
   #isSet = false;
   #setting: Promise<void> | undefined;
@@ -29,12 +29,11 @@ export class Route extends Thing<RouteSettings> {
   constructor(settings: RouteSettings, layout: Surroundings, requests: RouteRequests) {
     super(settings, layout);
     this.#requests = requests;
-    this.#lookAgain = new Deadline(layout.timers, () => this.#update("changed"));
   }
 
   /** It is set, or being set, and no train has used it yet. */
   get isClaimed(): boolean {
-    return this.isInForce && (this.#passage?.isUnused ?? this.settings.blocks.length === 0);
+    return this.isInForce && (this.#progress?.isUnused ?? this.settings.blocks.length === 0);
   }
 
   /** It is set, or being set, though a train may be on it. */
@@ -66,19 +65,19 @@ export class Route extends Thing<RouteSettings> {
   /** What forbids setting it now. A route that has waited also needs its blocks to have been clear for a while. */
   obstacle(hasWaited: boolean): Obstacle | undefined {
     const { id: ownId, blocks, turnouts } = this.settings;
-    const occupied = firstOccupied(this.layout, blocks);
+    const { holds, timers } = this.layout;
+    const occupied = holds.firstOccupied(blocks);
     if (occupied) return occupied;
-    for (const block of blocks.flatMap((id) => this.layout.thing(id) ?? [])) {
-      const lock = this.layout.locks.obstacle(block.settings, this.isClaimed ? ownId : undefined);
+    const mayBeSetAgain = this.isInForce && this.#progress?.mayBeSetAgain(timers.now(), hasWaited) === true;
+    for (const block of blocks) {
+      const lock = holds.lockOn(block, mayBeSetAgain ? ownId : undefined) ?? holds.keptAgainst(block, this.settings);
       if (lock) return lock;
-      if (hasWaited && block.steadyMs < CLEAR_MS)
-        return { reason: "occupied", words: `${block.name} has only just cleared` };
+      if (hasWaited && !holds.isVacant(block)) return justCleared(this.layout.thing(block)?.name ?? block);
     }
     for (const [id, position] of turnouts) {
       const turnout = this.layout.thing(id);
       if (!(turnout instanceof Turnout)) return { reason: "unknown", words: `${turnout?.name ?? id} cannot be used` };
-      const obstacle =
-        turnout.value === position ? this.layout.locks.against(turnout.settings, position) : turnout.obstacle(position);
+      const obstacle = turnout.value === position ? holds.against(id, position) : turnout.obstacle(position);
       if (obstacle) return obstacle;
     }
     return undefined;
@@ -100,12 +99,12 @@ export class Route extends Thing<RouteSettings> {
   /** Locks the route at once, and resolves when its turnouts are in place. The caller has found no obstacle. */
   take({ check }: CommandOptions): Promise<void> {
     if (this.#setting) return this.#setting;
-    if (this.isReady && this.#passage) return Promise.resolve();
+    if (this.isReady && this.#progress) return Promise.resolve();
     const { blocks } = this.settings;
     const attempt = (this.#attempt = {});
     this.commanded = true;
     this.#isSet = false;
-    this.#passage = blocks.length > 0 ? new Passage(this.layout, blocks) : undefined;
+    this.#progress = blocks.length > 0 ? new RouteProgress(this.layout.holds, blocks) : undefined;
     // The turnouts move a moment later, when the locks are in force.
     const setting = Promise.resolve().then(() => this.#moveTurnouts(attempt, check));
     this.#setting = setting;
@@ -115,7 +114,7 @@ export class Route extends Thing<RouteSettings> {
 
   /** Lets go of everything, whatever the blocks say. */
   release(): void {
-    this.#passage = undefined;
+    this.#progress = undefined;
     this.#cancel();
   }
 
@@ -128,8 +127,8 @@ export class Route extends Thing<RouteSettings> {
         this.#stopWatching.push(
           reports.watch(button, ({ isChange, value }) => this.#hearButton(isChange && value === true)),
         );
-      this.#passage = Passage.restore(this.layout, blocks, fromJson(memory.recall(id, "locks")));
-      this.#isSet = this.#passage?.isCancelled === false;
+      this.#progress = RouteProgress.restore(this.layout.holds, blocks, fromJson(memory.recall(id, "locks")));
+      this.#isSet = this.#progress?.isCancelled === false;
     }
     this.#update("found");
   }
@@ -137,8 +136,6 @@ export class Route extends Thing<RouteSettings> {
   close(): void {
     for (const stop of this.#stopWatching ?? []) stop();
     this.#attempt = undefined;
-    this.#lookAgain.stop();
-    this.layout.locks.hold(this, new Map());
   }
 
   /** A block that it needs is unknown, or holds a train that no set route will take further. */
@@ -149,16 +146,16 @@ export class Route extends Thing<RouteSettings> {
       return turnout instanceof Turnout && turnout.value !== position ? turnout.settings.guard : [];
     });
     const isPassedThrough = (block: string): boolean =>
-      this.layout.locks.idsOn(block).some((id) => {
+      this.layout.holds.lockersOf(block).some((id) => {
         const route = this.layout.thing(id);
         return route instanceof Route && route.#isSet && route.settings.blocks.at(-1) !== block;
       });
     const others = [...blocks, ...guards].filter((block) => !isPassedThrough(block));
-    return firstOccupied(this.layout, others) !== undefined;
+    return this.layout.holds.firstOccupied(others) !== undefined;
   }
 
   #hear(cause: Cause): void {
-    if (this.#passage ?? this.#isSet) this.#update(cause);
+    if (this.#progress ?? this.#isSet) this.#update(cause);
   }
 
   #hearButton(isPressed: boolean): void {
@@ -174,7 +171,7 @@ export class Route extends Thing<RouteSettings> {
     const check = (): void => {
       checkWanted();
       flowCheck?.();
-      const obstacle = firstOccupied(this.layout, blocks);
+      const obstacle = this.layout.holds.firstOccupied(blocks);
       if (obstacle) throw refusal(`${this.name} was not set`, obstacle);
     };
     const move = async ([turnoutId, position]: [string, Position], index: number): Promise<void> => {
@@ -198,14 +195,14 @@ export class Route extends Thing<RouteSettings> {
   #cancel(): void {
     this.#attempt = this.#setting = undefined;
     this.#isSet = false;
-    this.#passage?.cancel();
+    this.#progress?.cancel();
     this.#update("changed");
   }
 
   #update(cause: Cause): void {
     this.layout.reports.together(() => {
       this.#followTrain();
-      this.layout.locks.hold(this, this.#holdings());
+      this.layout.holds.set(this.settings.id, this.#holdings(), "found");
       this.#remember();
       const { value, why } = this.#state();
       this.show(value, cause === "lost" ? "found" : cause, why);
@@ -217,35 +214,35 @@ export class Route extends Thing<RouteSettings> {
 
   #followTrain(): void {
     const { blocks } = this.settings;
-    const wait = this.#passage?.follow();
-    if (wait === undefined) this.#lookAgain.stop();
-    else this.#lookAgain.set(wait);
-    if (!this.#passage) return;
-    const { held } = this.#passage;
+    if (!this.#progress) return;
+    this.#progress.follow();
+    const held = this.#progress.locked;
     // The train has arrived when it is wholly in the last block. That block stays locked until it has left.
     if (held.length === 0 || (held.length === 1 && blocks.length > 1)) this.#isSet = false;
-    if (held.length === 0) this.#passage = undefined;
+    if (held.length === 0) this.#progress = undefined;
   }
 
   /**
    * A turnout stays locked with the blocks that guard it. Where the route's blocks do not, it may be anywhere on the
-   * way, and stays locked until the train has arrived.
+   * way, and stays locked until the train has arrived. A placed train that has arrived holds such turnouts itself.
    */
-  #holdings(): Map<string, Position | undefined> {
+  #holdings(): Map<string, Hold> {
     const { blocks, turnouts } = this.settings;
-    const held = this.#passage?.held ?? [];
-    const isOnTheWay = held.some((id) => blocks.length === 1 || id !== blocks.at(-1));
+    const held = this.#progress?.locked ?? [];
+    const isOnTheWay = held.some(
+      (id) => id !== blocks.at(-1) || (blocks.length === 1 && this.layout.holds.trainOn(id) === undefined),
+    );
     const locked = [...turnouts].filter(([id]) => {
       const turnout = this.layout.thing(id);
       const guard = turnout instanceof Turnout ? turnout.settings.guard.filter((block) => blocks.includes(block)) : [];
       return guard.length > 0 ? guard.some((block) => held.includes(block)) : isOnTheWay;
     });
-    return new Map<string, Position | undefined>([...held.map((id) => [id, undefined] as const), ...locked]);
+    return new Map<string, Hold>([...held.map((id) => [id, "locked"] as const), ...locked]);
   }
 
   #remember(): void {
-    const { id, blocks } = this.settings;
-    const locks = this.#passage && JSON.stringify(this.#passage.save(blocks, this.#isSet));
+    const { id } = this.settings;
+    const locks = this.#progress && JSON.stringify(this.#progress.save(this.#isSet));
     if (this.layout.memory.recall(id, "locks") === locks) return;
     this.layout.memory.note(id, "locks", locks);
     this.layout.memory.hurry();
@@ -254,7 +251,7 @@ export class Route extends Thing<RouteSettings> {
   #state(): { value: Value; why?: string } {
     if (this.#setting) return { value: false, why: "Its turnouts are moving" };
     if (!this.#isSet) {
-      const held = this.#passage?.held.map((id) => this.layout.thing(id)?.name ?? id);
+      const held = this.#progress?.locked.map((id) => this.layout.thing(id)?.name ?? id);
       return held ? { value: false, why: `It still locks ${held.join(", ")}` } : { value: false };
     }
     const turnout = this.#turnoutOutOfPlace();
@@ -264,22 +261,22 @@ export class Route extends Thing<RouteSettings> {
     // The command that moves it may yet be refused, or be for the position that it has.
     if (turnout.value === "moving") return { value: this.value, why };
     // A route that locks nothing simply ends when one of its turnouts is needed elsewhere.
-    this.#isSet = this.#passage !== undefined;
+    this.#isSet = this.#progress !== undefined;
     return this.#isSet ? { value: false, why } : { value: false };
   }
 
   /** The first turnout that the route still needs and that does not lie its way. */
   #turnoutOutOfPlace(): Thing | undefined {
-    const needed = this.#passage ? this.#holdings() : this.settings.turnouts;
+    const needed = this.#progress ? this.#holdings() : this.settings.turnouts;
     for (const [id, position] of needed) {
       const turnout = this.layout.thing(id);
-      if (position !== undefined && turnout?.value !== position) return turnout;
+      if (position !== "locked" && turnout?.value !== position) return turnout;
     }
     return undefined;
   }
 
   #reportDisturbance(cause: Cause): void {
-    const turnout = this.#isSet && this.#passage ? this.#turnoutOutOfPlace() : undefined;
+    const turnout = this.#isSet && this.#progress ? this.#turnoutOutOfPlace() : undefined;
     if (turnout?.value === "moving" || turnout?.value === null) return;
     const isNews = turnout !== undefined && turnout.settings.id !== this.#disturbance;
     this.#disturbance = turnout?.settings.id;

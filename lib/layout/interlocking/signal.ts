@@ -9,7 +9,7 @@ import { referencesOf } from "../settings/references";
 import type { SignalSettings } from "../settings/thing-settings";
 import type { SignalPath } from "../settings/track-settings";
 import { BusThing } from "../things/bus-thing";
-import { firstOccupied, type CommandOptions, type Thing } from "../things/thing";
+import type { CommandOptions, Thing } from "../things/thing";
 import { turnoutInWords } from "../things/turnout";
 import type { Aspect, Cause, ThingReport } from "../values";
 import {
@@ -70,9 +70,14 @@ export class Signal extends BusThing<SignalSettings> {
     return isFree;
   }
 
-  set(given: unknown, { found }: CommandOptions): Promise<void> {
-    this.layout.memory.note(this.settings.id, "held", !this.read(given));
-    this.layout.memory.hurry();
+  set(given: unknown, { found, source }: CommandOptions): Promise<void> {
+    const [{ memory }, { id }, isFree] = [this.layout, this.settings, this.read(given)];
+    // A flow says its last word again at each deploy. That may lift its own hold, and must leave anyone else's alone.
+    if (found && this.#isHeld && (source === undefined || memory.recall(id, "heldBy") !== source))
+      return Promise.resolve();
+    memory.note(id, "held", !isFree);
+    memory.note(id, "heldBy", isFree ? undefined : source);
+    memory.hurry();
     this.#update(found ? "found" : "changed");
     return Promise.resolve();
   }
@@ -152,7 +157,7 @@ export class Signal extends BusThing<SignalSettings> {
       const wrongTurnout = this.#wrongTurnout(path);
       const obstacle =
         wrongTurnout ??
-        firstOccupied(this.layout, path.blocks)?.words ??
+        (this.layout.holds.firstOccupied(path.blocks) ?? this.layout.holds.firstDoubtful(path.blocks))?.words ??
         this.#unsetRoute(path) ??
         this.#inactiveSensor(path);
       if (obstacle === undefined) return this.#aspectOver(path);

@@ -3,12 +3,15 @@ import { readThingList, readThings, type ThingEntry } from "../settings/read-thi
 import { Rereader } from "../settings/rereader";
 import { readThing } from "../settings/thing-settings";
 import { derive, type Derived } from "./derive";
+import type { TrackGraph } from "./graph";
 import { readPlans, type Plan } from "./plan";
 
 export interface ReadLayout {
   /** With the routes, paths and guards that follow from the plans. */
   readonly entries: readonly ThingEntry[];
   readonly plans: readonly Plan[];
+  /** It stays the same object until the plans, or the things that they are tied to, change. */
+  readonly graph: TrackGraph;
   /** What could not be read of the plans. */
   readonly problems: readonly SignalboxError[];
 }
@@ -29,7 +32,7 @@ export class LayoutReader {
     const derived = derive(rows, plans, this.#last?.derived);
     const entries = readThings(derived.things, (row) => this.#things.read(row));
     this.#things.finish();
-    this.#last = { json, derived, result: { entries, plans, problems } };
+    this.#last = { json, derived, result: { entries, plans, graph: derived.survey.graph, problems } };
     return this.#last.result;
   }
 }

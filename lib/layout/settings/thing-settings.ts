@@ -19,6 +19,7 @@ import { readThingName } from "./thing-names";
 import { readRoute, readSignal, type RouteDetails, type SignalDetails } from "./track-settings";
 
 export const FUNCTIONS = { min: 0, max: LAST_FUNCTION };
+export const DETECTS = ["track", "spot", "other"] as const;
 const ZONES = { min: 1, max: 4096 };
 const SECONDS = { min: 0, max: 3600 };
 
@@ -44,6 +45,13 @@ export interface SensorSettings extends Common<"sensor"> {
   readonly startsUnknown: boolean;
   /** The seconds for which a train that must stop in this block crawls on, once its head is in. */
   readonly stopAfter: number | undefined;
+  /**
+   * A `track` detector needs track power, a `spot` sensor proves only an arrival, and `other` is a button or a contact.
+   * With none given, a sensor that is used as a block is a track detector.
+   */
+  readonly detects: (typeof DETECTS)[number] | undefined;
+  /** The seconds that a train may take to run through this block. */
+  readonly timeLimit: number | undefined;
   /** The transponding zone that covers this block. */
   readonly zone: number | undefined;
 }
@@ -109,6 +117,8 @@ export function readThing(saved: unknown): ThingSettings {
         assumeClear: flag("assumeClear") && on !== undefined,
         startsUnknown: flag("startsUnknown") && on === undefined,
         stopAfter: isBlank(saved.stopAfter) ? undefined : seconds("stopAfter"),
+        detects: isBlank(saved.detects) ? undefined : readChoice("detects", saved.detects, DETECTS),
+        timeLimit: isBlank(saved.timeLimit) ? undefined : seconds("timeLimit"),
         zone: isBlank(saved.zone) ? undefined : readInteger("zone", saved.zone, ZONES),
         ...common,
       };

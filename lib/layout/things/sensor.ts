@@ -1,8 +1,8 @@
 import type { Cancel } from "../../core/timers";
 import { readOnOff } from "../../core/values";
 import type { BusReport } from "../driver";
+import type { Supply } from "../holds/detector";
 import { isToggle } from "../read-value";
-import type { Obstacle } from "../refusal";
 import type { SensorSettings } from "../settings/thing-settings";
 import type { Cause } from "../values";
 import { BusThing } from "./bus-thing";
@@ -12,7 +12,9 @@ import type { CommandOptions } from "./thing";
 export class Sensor extends BusThing<SensorSettings> {
   /** What the bus last said, which the value follows after the delay. */
   #heard: boolean | null = null;
-  #heardAt = 0;
+  /** Its last value that was known. */
+  #known: boolean | undefined;
+  #hasPower = true;
   #cancelDelay: Cancel | undefined;
   /** Counts the questions, so that silence after an old one is not taken for an answer. */
   #question = 0;
@@ -34,17 +36,16 @@ export class Sensor extends BusThing<SensorSettings> {
   }
 
   /** A train counts from the moment that the bus reports it, even while `onDelay` holds the value back. */
-  override occupancy(): Obstacle | undefined {
-    if (this.value === true || this.#heard === true) return { reason: "occupied", words: `${this.name} is occupied` };
-    return this.value === false ? undefined : super.occupancy();
+  get reading(): boolean | null {
+    return this.#heard;
   }
 
-  override get isDetecting(): boolean {
-    return this.#heard === true;
-  }
-
-  override get steadyMs(): number {
-    return this.layout.timers.now() - this.#heardAt;
+  /** A track detector without power cannot see a train. What it says once the power is back is found, and no change. */
+  setSupply(supply: Supply): void {
+    if (this.#hasPower === (supply === "on")) return;
+    this.#hasPower = supply === "on";
+    this.#cancelDelay?.();
+    if (this.#hasPower) this.#settle(this.#heard, "found");
   }
 
   override linkReturned(): void {
@@ -72,20 +73,32 @@ export class Sensor extends BusThing<SensorSettings> {
     this.#take(active, report.found || this.#passingOnFound ? "found" : "changed");
   }
 
-  #take(active: boolean | null, cause: Cause): void {
+  #take(active: boolean | null, givenCause: Cause): void {
     if (active === this.#heard) return;
+    // A button that says nothing until it is first pressed has not been found pressed.
+    const isFirstAnswer = this.#heard === null && (this.#known !== undefined || !active);
+    const cause = active !== null && (isFirstAnswer || !this.#hasPower) ? "found" : givenCause;
     this.#heard = active;
-    this.#heardAt = this.layout.timers.now();
     this.#cancelDelay?.();
     this.#cancelDelay = undefined;
     const seconds = active ? this.settings.onDelay : this.settings.offDelay;
-    const isFirstAnswer = this.value === null && cause === "found";
-    if (active !== this.value && (active === null || seconds === 0 || isFirstAnswer)) {
-      this.show(active, cause);
+    const isAtOnce = active === null || seconds === 0 || !this.#hasPower || (this.value === null && cause === "found");
+    const isBlinded = !this.#hasPower && active === false && this.#known === true;
+    if (isAtOnce || active === this.value) {
+      this.#settle(isBlinded ? (this.value as boolean | null) : active, cause);
       return;
     }
-    if (active !== this.value)
-      this.#cancelDelay = this.layout.timers.after(seconds * 1000, () => this.show(active, cause));
-    this.showDetail(cause);
+    this.#cancelDelay = this.layout.timers.after(seconds * 1000, () => this.#settle(active, cause));
+    this.#settle(this.value as boolean | null, cause);
+  }
+
+  /** The record of holds must know before any signal or flow hears of the value. */
+  #settle(value: boolean | null, cause: Cause): void {
+    this.layout.reports.together(() => {
+      this.#known = value ?? this.#known;
+      this.layout.holds.blocks.hear(this, value, cause);
+      if (value === this.value) this.showDetail(cause);
+      else this.show(value, cause);
+    });
   }
 }

@@ -4,9 +4,8 @@ import type { Timers } from "../../core/timers";
 import type { Alarms } from "../events/alarms";
 import type { Commander } from "../events/event";
 import type { Events } from "../events/events";
-import type { Locks } from "../interlocking/locks";
+import type { Holds } from "../holds/holds";
 import type { LayoutMemory } from "../memory";
-import type { Obstacle } from "../refusal";
 import type { Reports } from "../reports";
 import type { Identity } from "../settings/read-things";
 import type { Ramps } from "../trains/ramp";
@@ -22,6 +21,8 @@ export interface CommandOptions {
   readonly fromFlow?: boolean | undefined;
   /** Who gives the command. With it, the command and its refusal are told as events. */
   readonly by?: Commander | undefined;
+  /** @internal What the flow's message is about, which tells one source of commands from another. */
+  readonly source?: string | undefined;
   /** How many seconds a refused route may wait its turn. */
   readonly wait?: number | undefined;
 }
@@ -35,7 +36,7 @@ export interface Surroundings {
   readonly reports: Reports;
   readonly events: Events;
   readonly alarms: Alarms;
-  readonly locks: Locks;
+  readonly holds: Holds;
   readonly ramps: Ramps;
   readonly traffic: Traffic;
   /** Tells of a fault that no command is waiting to hear of. */
@@ -74,7 +75,6 @@ export abstract class Thing<S extends Identity = Identity> {
   /** How the thing stands now. */
   report(isChange = false): ThingReport {
     const { id, kind, name } = this.#settings;
-    const lockedBy = this.layout.locks.namesOn(id);
     return {
       id,
       kind,
@@ -84,7 +84,7 @@ export abstract class Thing<S extends Identity = Identity> {
       commanded: this.commanded,
       isChange,
       ...(this.#why && { why: this.#why }),
-      ...(lockedBy && { lockedBy }),
+      ...this.layout.holds.describe(id),
     };
   }
 
@@ -103,21 +103,6 @@ export abstract class Thing<S extends Identity = Identity> {
   abstract start(clock?: FastClock): void;
 
   abstract close(): void;
-
-  /** Why a train may not go over this thing, taken as a block. Only a sensor can say that it is clear. */
-  occupancy(): Obstacle | undefined {
-    return { reason: "unknown", words: `${this.name} is unknown` };
-  }
-
-  /** Whether its detector reports a train right now, whatever a delay makes of that. */
-  get isDetecting(): boolean {
-    return false;
-  }
-
-  /** For how many milliseconds its detector has reported the same. */
-  get steadyMs(): number {
-    return 0;
-  }
 
   /** Reports the value if it is a new one. */
   protected show(value: Value, cause: Cause, why?: string): void {
@@ -158,20 +143,10 @@ export class BrokenThing extends Thing {
   }
 
   start(): void {
-    // It has nothing to watch.
+    this.layout.holds.keepAsSaved(this.settings.id);
   }
 
   close(): void {
-    // It holds nothing.
+    // It watches nothing.
   }
-}
-
-/** The first of these blocks that is not known to be clear. */
-export function firstOccupied(layout: Surroundings, blocks: Iterable<string>): Obstacle | undefined {
-  for (const id of blocks) {
-    const block = layout.thing(id);
-    const obstacle = block ? block.occupancy() : ({ reason: "unknown", words: "a block is missing" } as const);
-    if (obstacle) return obstacle;
-  }
-  return undefined;
 }

@@ -10,7 +10,7 @@ import type { FeedbackSensors, TurnoutSettings } from "../settings/thing-setting
 import { opposite, type Cause, type Position, type Value } from "../values";
 import { BusThing } from "./bus-thing";
 import { MAX_MOTORS, Motors } from "./motors";
-import { firstOccupied, type CommandOptions, type Thing } from "./thing";
+import type { CommandOptions, Thing } from "./thing";
 
 /** How long, beyond `moveSeconds`, a turnout's feedback may take to confirm a command. */
 export const FEEDBACK_WAIT_MS = 10_000;
@@ -47,7 +47,7 @@ export class Turnout extends BusThing<TurnoutSettings> {
     const position = this.read(given);
     if (found) return;
     const motors = this.#motors.positionsWith(position);
-    const isLocked = (): boolean => motors.some(([{ settings }]) => this.layout.locks.obstacle(settings, route));
+    const isLocked = (): boolean => motors.some(([{ settings }]) => this.layout.holds.lockOn(settings.id, route));
     // A turnout in use is not sent the position that it has, since it would count as moving and drop a signal.
     if (this.value === position && (this.obstacle(position) ?? isLocked())) return;
     const checkFree = (): void => {
@@ -77,7 +77,7 @@ export class Turnout extends BusThing<TurnoutSettings> {
   /** What forbids a move to this position now. */
   obstacle(position: Position): Obstacle | undefined {
     for (const [{ settings }, its] of this.#motors.positionsWith(position)) {
-      const obstacle = firstOccupied(this.layout, settings.guard) ?? this.layout.locks.against(settings, its);
+      const obstacle = this.layout.holds.firstOccupied(settings.guard) ?? this.layout.holds.against(settings.id, its);
       if (obstacle) return obstacle;
     }
     return undefined;

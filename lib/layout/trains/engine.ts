@@ -1,11 +1,14 @@
-import { Emitter, type Subscribable } from "../../core/emitter";
-import { SignalboxError } from "../../core/errors";
+import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
+import { SignalboxError, toError } from "../../core/errors";
 import { EMERGENCY_STOP, isMoving } from "../../core/dcc/speeds";
+import type { Timers } from "../../core/timers";
 import type { HasLinkState } from "../../link/link";
 import type { Driver } from "../driver";
+import type { LayoutMemory } from "../memory";
 import type { LocomotiveSettings } from "../settings/thing-settings";
 import type { Cause, Direction } from "../values";
 import type { Cab, CabReport, Motion } from "./cab";
+import { DrivenNote, type NotePlace } from "./driven-note";
 import type { Ramps } from "./ramp";
 
 /** What is left out stays as it is. */
@@ -22,8 +25,15 @@ export interface DriveOptions {
   /** Seconds between a stop and full speed. */
   readonly acceleration?: number | undefined;
   readonly braking?: number | undefined;
-  /** Who is driving, so that `leave` can stop the train when they go away. */
+  /** Who is driving, so that the train can be stopped when they go away. */
   readonly by?: unknown;
+}
+
+/** What an engine needs of its layout. */
+export interface EngineContext {
+  readonly timers: Timers;
+  readonly memory: LayoutMemory;
+  readonly ramps: Ramps;
 }
 
 /** The bus has `halted` all trains, the locomotive is `lost` to an outage or a thief, or another `throttle` drives it. */
@@ -52,7 +62,12 @@ interface Order {
 export class Engine {
   /** Of the connection that the locomotive is on. */
   readonly link: HasLinkState;
+  /** The layout was driving the locomotive when it last stopped, as in a crash. */
+  readonly wasLeftRunning: boolean;
   readonly #name: string;
+  readonly #note: DrivenNote;
+  readonly #powerCameOn = new Emitter();
+  readonly #stopFollowingPower: Unsubscribe | undefined;
   readonly #cab: Cab;
   readonly #ramps: Ramps;
   readonly #changed = new Emitter<Cause>();
@@ -65,14 +80,26 @@ export class Engine {
   #driver: unknown;
   /** Counts the stops that came from elsewhere. */
   #otherStops = 0;
+  /** Our own stops that are on their way. The bus cannot always tell a late one from another throttle's. */
+  #ownStops = 0;
+  /** Counts the times that anyone has asked for the locomotive. */
+  #uses = 0;
+  #isPowerOff = false;
+  #hasStarted = false;
 
   /** Throws if the driver has no locomotives, or does not accept the address. */
-  constructor(settings: LocomotiveSettings, driver: Driver, ramps: Ramps) {
+  constructor(settings: LocomotiveSettings, driver: Driver, layout: EngineContext, place: NotePlace) {
     if (!driver.cab) throw new SignalboxError("unsupported", "Its connection cannot drive locomotives");
     this.#name = settings.name;
     this.link = driver.link;
-    this.#ramps = ramps;
+    this.#ramps = layout.ramps;
+    this.#note = new DrivenNote(layout, place);
+    this.wasLeftRunning = this.#note.isSet;
     this.#cab = driver.cab(settings, (report) => this.#hear(report));
+    this.#stopFollowingPower = driver.trackPower?.on((isOn) => {
+      this.#isPowerOff = isOn === false;
+      if (!this.#isPowerOff) this.#powerCameOn.emit();
+    });
   }
 
   /** It is known only while the locomotive is acquired. */
@@ -83,6 +110,11 @@ export class Engine {
   /** The `by` of whoever gave its latest speed, until the train is stopped or released. */
   get drivenBy(): unknown {
     return this.#driver;
+  }
+
+  /** A stop of ours is on its way to the train. */
+  get isStopping(): boolean {
+    return this.#ownStops > 0;
   }
 
   get changed(): Subscribable<Cause> {
@@ -100,16 +132,25 @@ export class Engine {
   }
 
   acquire(steal = false): Promise<void> {
+    this.#uses++;
     return this.#cab.acquire({ steal });
+  }
+
+  /** Call it at the start. Never rejects. */
+  async stopIfLeftRunning(): Promise<void> {
+    const isFirst = !this.#hasStarted;
+    this.#hasStarted = true;
+    if (isFirst && this.wasLeftRunning) await this.#stopAndLetGo();
   }
 
   /** Lets any throttle have the locomotive. A train that is braking to a stop is stopped first. */
   async release(): Promise<void> {
     this.#ordered.emit({ by: undefined, hasSpeed: false });
-    const wasStopping = this.#isStopping;
+    const wasStopping = this.#isBraking;
     this.#end("it was released");
     this.#driver = undefined;
-    if (wasStopping) await this.#cab.stop(0);
+    if (wasStopping) await this.#sendStop(0);
+    this.#note.clear();
     await this.#cab.release();
   }
 
@@ -119,21 +160,19 @@ export class Engine {
     await Promise.all([moves && this.#move(change, options), this.#switch(change.functions ?? {}, options)]);
   }
 
-  /** Stops the train at once if `by` gave its latest speed. */
-  async leave(by: unknown): Promise<void> {
-    if (by !== undefined && by === this.#driver) await this.drive({ speed: 0 });
-  }
-
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.#end("it was removed or changed");
-    return this.#cab.close();
+    this.#stopFollowingPower?.();
+    await this.#cab.close();
+    if (this.#motion && this.link.state.phase === "up") this.#note.clear();
   }
 
-  get #isStopping(): boolean {
+  get #isBraking(): boolean {
     return this.#order?.speed === 0;
   }
 
   async #move({ speed, direction }: TrainChange, options: DriveOptions): Promise<void> {
+    this.#uses++;
     this.#ordered.emit({ by: options.by, hasSpeed: speed !== undefined });
     const before = this.#order;
     this.#end("a later command took over");
@@ -158,7 +197,7 @@ export class Engine {
       // If a step fails, the stop itself is still sent.
       await this.#ramp(order, 0, options).catch(() => order.ending.signal.throwIfAborted());
     }
-    await this.#cab.stop(order.speed === 0 ? 0 : EMERGENCY_STOP);
+    await this.#sendStop(order.speed === 0 ? 0 : EMERGENCY_STOP);
     if (order === this.#order && this.#driver === options.by) this.#driver = undefined;
   }
 
@@ -178,8 +217,25 @@ export class Engine {
       await this.#send(order, { direction }, options);
     }
     if (!isMoving(speed)) return;
+    if (this.#isPowerOff) await this.#waitForPower(order);
     await this.#ramp(order, speed, options);
     await this.#send(order, { speed }, options);
+  }
+
+  /** The train would leap away with the power if the command station had its speed already. */
+  async #waitForPower({ ending: { signal } }: Order): Promise<void> {
+    if (isMoving(this.#motion?.speed)) await this.#sendStop(0);
+    signal.throwIfAborted();
+    if (!this.#isPowerOff) return;
+    await new Promise<void>((resolve) => {
+      const finish = (): void => {
+        stopWaiting();
+        resolve();
+      };
+      const stopWaiting = this.#powerCameOn.on(finish);
+      signal.addEventListener("abort", finish);
+    });
+    signal.throwIfAborted();
   }
 
   #ramp(order: Order, to: number, options: DriveOptions): Promise<void> {
@@ -191,6 +247,8 @@ export class Engine {
 
   async #send({ ending }: Order, change: Partial<Motion>, { check }: DriveOptions): Promise<void> {
     const stopsBefore = this.#otherStops;
+    const saving = isMoving(change.speed) && this.#note.set();
+    if (saving) await saving;
     ending.signal.throwIfAborted();
     await this.#cab.set(change, () => {
       ending.signal.throwIfAborted();
@@ -214,35 +272,69 @@ export class Engine {
   #hear(report: CabReport): void {
     const before = this.#motion;
     if (report.type === "halted") {
-      this.#giveWay("halted", this.#isStopping);
+      this.#giveWay("halted", this.#isBraking);
       return;
     }
     if (report.type === "stopped") {
-      if (!before || isMoving(before.speed)) return;
+      if (!before || isMoving(before.speed) || this.#ownStops > 0) return;
       this.#otherStops++;
       this.#giveWay("throttle", false);
       return;
     }
     this.#motion = report.type === "motion" ? report.motion : undefined;
     if (report.type === "lost") {
-      if (before) this.#giveWay("lost", this.#isStopping);
-    } else if (before && !report.own && !report.found) {
+      if (before) this.#lose(before);
+    } else {
       const { speed, direction } = report.motion;
-      if (speed !== before.speed && !isMoving(speed)) this.#otherStops++;
-      if (speed !== before.speed || direction !== before.direction) this.#giveWay("throttle", false);
+      const isOwnStop = this.#ownStops > 0 && !isMoving(speed) && direction === before?.direction;
+      if (before && !report.own && !report.found && !isOwnStop) {
+        if (speed !== before.speed && !isMoving(speed)) this.#otherStops++;
+        if (speed !== before.speed || direction !== before.direction) this.#giveWay("throttle", false);
+      }
+      if (!isMoving(speed) && !isMoving(this.#order?.speed)) this.#note.clear();
     }
     this.#changed.emit(report.type === "motion" && !report.found ? "changed" : "found");
   }
 
+  /** A train must not run on with a slot that has been freed. A throttle that has taken it refuses the stop. */
+  #lose({ speed }: Motion): void {
+    const isDriverless = this.link.state.phase === "up" && this.#driver !== undefined && isMoving(speed);
+    this.#giveWay("lost", this.#isBraking);
+    if (isDriverless) void this.#stopAndLetGo();
+  }
+
   #giveWay(how: Overtaking, mustStop: boolean): void {
     this.#end(OVERTAKINGS[how]);
+    if (how === "throttle") {
+      this.#driver = undefined;
+      this.#note.clear();
+    }
     if (mustStop) this.#stopUnattended();
     this.#overtaken.emit(how);
   }
 
+  async #sendStop(speed: 0 | 1): Promise<void> {
+    this.#ownStops++;
+    await this.#cab.stop(speed).finally(() => this.#ownStops--);
+  }
+
   /** The cab goes on trying after it has reported a stop as late. */
   #stopUnattended(): void {
-    this.#cab.stop(0).catch(() => undefined);
+    this.#sendStop(0).catch(() => undefined);
+  }
+
+  /** A stop acquires the locomotive, which nobody here wants unless they have asked for it meanwhile. */
+  async #stopAndLetGo(): Promise<void> {
+    const uses = this.#uses;
+    this.#driver = undefined;
+    try {
+      await this.#sendStop(0);
+      if (uses !== this.#uses) return;
+      this.#note.clear();
+      await this.#cab.release();
+    } catch (error) {
+      if (toError(error).reason === "in-use") this.#note.clear();
+    }
   }
 
   #end(why: string): void {

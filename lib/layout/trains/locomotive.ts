@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { SignalboxError } from "../../core/errors";
 import { percentOf } from "../../core/dcc/speeds";
 import type { Driver } from "../driver";
-import type { LocomotiveSettings } from "../settings/thing-settings";
+import type { LocomotiveSettings, RouteSettings } from "../settings/thing-settings";
 import { LinkedThing } from "../things/bus-thing";
 import type { Surroundings } from "../things/thing";
 import type { Cause, TrainState } from "../values";
@@ -19,7 +19,7 @@ export class Locomotive extends LinkedThing<LocomotiveSettings> {
 
   constructor(settings: LocomotiveSettings, layout: Surroundings, driver: Driver) {
     super(settings, layout, driver);
-    this.engine = new Engine(settings, driver, layout.ramps);
+    this.engine = new Engine(settings, driver, layout, { id: settings.id, fact: "driven" });
     this.train = new Train(layout, this);
     this.engine.changed.on((cause) => this.#update(cause));
     this.train.changed.on(() => this.#update(this.#hasBeenFollowed ? "changed" : "found"));
@@ -36,6 +36,15 @@ export class Locomotive extends LinkedThing<LocomotiveSettings> {
 
   set(): Promise<void> {
     return Promise.resolve().then(() => this.read());
+  }
+
+  override start(): void {
+    super.start();
+    void this.engine.stopIfLeftRunning();
+  }
+
+  wouldUse(route: RouteSettings): boolean {
+    return this.train.presence.reservation.wouldUse(route);
   }
 
   linkReturned(): void {
@@ -55,7 +64,7 @@ export class Locomotive extends LinkedThing<LocomotiveSettings> {
 
   #update(cause: Cause): void {
     const { motion } = this.engine;
-    const { block, destination, why } = this.train;
+    const { block, destination, why, state: condition } = this.train;
     const state: TrainState = {
       acquired: motion !== undefined,
       speed: motion?.speed ?? null,
@@ -64,6 +73,8 @@ export class Locomotive extends LinkedThing<LocomotiveSettings> {
       functions: motion?.functions ?? {},
       block: block === undefined ? null : nameOf(this.layout, block),
       destination: destination === undefined ? null : nameOf(this.layout, destination),
+      state: condition,
+      why: why ?? null,
     };
     if (!this.isLinked) this.show(null, "lost");
     else this.show(isDeepStrictEqual(state, this.value) ? this.value : state, cause, why);

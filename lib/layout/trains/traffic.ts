@@ -1,27 +1,30 @@
 import type { Unsubscribe } from "../../core/emitter";
 import { toError } from "../../core/errors";
 import { Deadline } from "../../core/timers";
-import type { Plan } from "../plans/plan";
+import { TrackGraph } from "../plans/graph";
 import { Sensor } from "../things/sensor";
 import type { Surroundings, Thing } from "../things/thing";
 import type { ThingReport } from "../values";
 import { Following } from "./following/following";
 import { Locomotive } from "./locomotive";
 import { TrackMap } from "./following/track-map";
+import { pathsOf } from "./following/track-state";
 import type { Train } from "./train";
-import { UNSEEN_MS } from "./following/whereabouts";
+import { UNSEEN_MS, type Presence } from "./presence";
 
 /** How often trains look at the time, while any drives itself or a detector has just changed. */
 const LOOK_MS = 200;
 
 /** All of a layout's trains, and the map that they share. */
 export class Traffic {
-  readonly following: Following;
   trains: readonly Train[] = [];
+  presences: readonly Presence[] = [];
+  map = new TrackMap(new TrackGraph([]));
+  readonly #following: Following;
   readonly #layout: Surroundings;
   readonly #look: Deadline;
-  #plans: readonly Plan[] = [];
-  #map: TrackMap | undefined;
+  /** When each signal last went to stop. */
+  readonly #droppedAt = new Map<string, number>();
   #subscriptions: Unsubscribe[] = [];
   #heardAt = -Infinity;
   /** Each train's concerns, as they were after its last look. */
@@ -31,27 +34,31 @@ export class Traffic {
 
   constructor(layout: Surroundings) {
     this.#layout = layout;
-    this.following = new Following(layout);
+    this.#following = new Following(layout);
     this.#look = new Deadline(layout.timers, () => this.update());
   }
 
-  /** It is made when a train first needs it. Throws if a block has too many ways through it. */
-  get map(): TrackMap {
-    return (this.#map ??= new TrackMap(this.#plans));
+  /** It is endless for a signal that is not at stop, and for one that has no path and so can never leave it. */
+  atStopSince(signal: string): number {
+    const isAtStop = this.#layout.thing(signal)?.value === "stop" && pathsOf(this.#layout, [signal]).length > 0;
+    return isAtStop ? (this.#droppedAt.get(signal) ?? -Infinity) : Infinity;
   }
 
   /** Trains that drive themselves are stopped, since their way may have changed. */
-  configure(plans: readonly Plan[], things: readonly Thing[]): void {
+  configure(map: TrackMap, things: readonly Thing[]): void {
     for (const train of this.trains) train.interrupt("of a deploy");
     this.close();
-    if (plans !== this.#plans) this.#map = undefined;
-    this.#plans = plans;
+    this.map = map;
     const locomotives = things.filter((thing) => thing instanceof Locomotive);
     this.trains = locomotives.map(({ train }) => train);
+    this.presences = this.trains.map(({ presence }) => presence);
     if (locomotives.length === 0) return;
     const sensors = things.filter((thing) => thing instanceof Sensor);
-    for (const { settings } of sensors) this.following.hear(settings.id, true);
-    this.#subscriptions = [this.#layout.reports.updates.on((report) => this.#hear(report))];
+    const { updates, all } = this.#layout.reports;
+    this.#subscriptions = [
+      updates.on((report) => this.#hear(report)),
+      all.on(({ id, value }) => value === "stop" && this.#droppedAt.set(id, this.#layout.timers.now())),
+    ];
     this.#listenToTransponders(sensors, locomotives);
     for (const train of this.trains) this.#guard(() => train.start());
     this.update();
@@ -71,13 +78,12 @@ export class Traffic {
   close(): void {
     for (const unsubscribe of this.#subscriptions.splice(0)) unsubscribe();
     this.#look.stop();
-    this.trains = [];
+    this.trains = this.presences = [];
     this.#concerns.clear();
     this.#due.clear();
   }
 
-  #hear({ id, kind, cause }: ThingReport): void {
-    if (kind === "sensor") this.following.hear(id, cause !== "changed");
+  #hear({ id, kind }: ThingReport): void {
     if (kind === "light" || kind === "power" || kind === "route") return;
     this.#heardAt = this.#layout.timers.now();
     this.update(id);
@@ -86,13 +92,13 @@ export class Traffic {
   readonly #updateNow = (): void => {
     const due = this.#due;
     this.#due = new Set();
-    const placed = this.trains.filter(({ where }) => where.head());
-    if (placed.length > 0) this.following.follow(this.map, placed, due);
-    for (const train of this.trains.filter((one) => due.has(one))) {
-      train.update();
-      this.#concerns.set(train, new Set(train.concerns));
+    const placed = this.presences.filter(({ footprint }) => footprint.head());
+    const moved = this.#following.follow(placed);
+    for (const train of this.trains.filter((one) => due.has(one) || moved.includes(one.presence))) {
+      this.#guard(() => train.update());
+      this.#concerns.set(train, new Set(train.presence.concerns));
     }
-    const hasNews = placed.length > 0 && this.#layout.timers.now() - this.#heardAt <= UNSEEN_MS;
+    const hasNews = placed.length > 0 && this.#layout.timers.now() - this.#heardAt <= UNSEEN_MS + LOOK_MS;
     if (!this.#look.pending && (hasNews || this.trains.some((train) => train.isRestless))) this.#look.set(LOOK_MS);
   };
 
@@ -103,11 +109,19 @@ export class Traffic {
         const sensor = zoned.find((one) => one.driver === driver && one.settings.zone === zone);
         const { train } = locomotives.find(({ settings }) => Number(settings.saved.address) === address) ?? {};
         if (!sensor || !train) return;
-        this.#guard(() => this.following.identify(this.map, this.trains, train, sensor.settings.id));
+        this.#guard(() => this.#identify(train, sensor.settings.id));
         this.update();
       });
       if (stop) this.#subscriptions.push(stop);
     }
+  }
+
+  /** A detector has read the locomotive's own address in the block. */
+  #identify(train: Train, block: string): void {
+    if (train.presence.footprint.blocks.includes(block) || this.map.legsOf(block).length === 0) return;
+    // A train that is nowhere else may really share the block.
+    for (const other of this.trains) if (other.presence.footprint.blocks.length > 1) other.leave(block);
+    if (!this.#following.identify(train.presence, block)) train.locate(block);
   }
 
   #guard(action: () => void): void {

@@ -1,174 +1,152 @@
+import { EMERGENCY_STOP, isMoving } from "../../core/dcc/speeds";
 import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
-import { isMoving } from "../../core/dcc/speeds";
 import { SignalboxError, toError } from "../../core/errors";
-import { fromJson, isRecord } from "../../core/values";
-import { CLEAR_MS } from "../interlocking/passage";
 import type { End } from "../plans/graph";
-import type { Identity } from "../settings/read-things";
 import type { Surroundings } from "../things/thing";
-import { cancelRoutesOn } from "./driving/clearance";
-import type { Engine, Overtaking } from "./engine";
-import { Journey, lostWay, type Pace, type Traveller } from "./driving/journey";
-import { nameOf, stateOf } from "./following/track-state";
-import { UNSEEN_MS, Whereabouts } from "./following/whereabouts";
-
-/** After a drive is broken off, the train keeps its track until it has stood this long, and is known to be where it is. */
-const SETTLE_MS = 3000;
+import type { TrainCondition } from "../values";
+import { Journey, lostWay, type Pace } from "./driving/journey";
+import type { Overtaking } from "./engine";
+import { legIn } from "./following/placing";
+import { nameOf } from "./following/track-state";
+import { Presence, type Hauler } from "./presence";
+import { after, type DataAfter, type Order, type Status, type TrainEvent, type Trip, type Trouble } from "./states";
+import { paceIn, recallTrain, rememberTrain } from "./train-memory";
 
 export interface GotoOptions extends Pace {
   /** Stops the train, which keeps its destination. */
   readonly signal?: AbortSignal | undefined;
   /** When its way becomes unknown the train stops. With this, it goes on once the way is known again. */
   readonly resume?: boolean | undefined;
-  /** A name for whoever gives the order, which is kept with the destination. */
+  /** @internal A name for whoever gives the order, which is kept with the destination. */
   readonly owner?: string | undefined;
 }
 
-/** What a train needs of its locomotive. */
-export interface Hauler {
-  readonly settings: Identity;
-  readonly engine: Engine;
-  readonly isLinked: boolean;
-}
-
-interface Order {
-  readonly options: GotoOptions;
-  finish(error?: SignalboxError): void;
-}
-
-interface Leftover {
-  readonly blocks: readonly string[];
-  /** Otherwise someone else has taken the train over. */
-  readonly wasStopped: boolean;
-  /** When it was last out of reach or out of sight, and when it was last not known to stand. */
-  unsettledAt: number;
-  movingAt: number;
-}
-
-/** A locomotive on the plans: where it is, and where it has been told to go. */
-export class Train implements Traveller {
-  readonly where: Whereabouts;
+/** A locomotive on the plans: where it is, what it is doing, and where it has been told to go. */
+export class Train {
+  /** @internal */
+  readonly presence: Presence;
   readonly #layout: Surroundings;
-  readonly #hauler: Hauler;
   readonly #changed = new Emitter();
   readonly #subscriptions: Unsubscribe[];
-  #goal: { readonly block: string; readonly owner: string | undefined } | undefined;
-  /** There is one while someone waits for the train to reach its goal. */
-  #order: Order | undefined;
-  #journey: Journey | undefined;
-  /** The track of a drive that was broken off, on which the train may still be rolling. */
-  #leftover: Leftover | undefined;
-  #stoppedBecause: string | undefined;
+  #status: Status = { state: "unplaced" };
   #hasStarted = false;
+  #hadPower = true;
 
+  /** @internal */
   constructor(layout: Surroundings, hauler: Hauler) {
     this.#layout = layout;
-    this.#hauler = hauler;
-    this.where = new Whereabouts(layout);
+    this.presence = new Presence(layout, hauler, {
+      intent: () => this.#journey,
+      strayed: (words, block) => this.#strayed(words, block),
+    });
     const { engine } = hauler;
     this.#subscriptions = [
-      engine.changed.on(() => this.where.noteMotion(engine.motion, hauler.isLinked)),
+      engine.changed.on(() => this.presence.footprint.noteMotion(engine.motion, hauler.isLinked)),
       engine.ordered.on(({ by, hasSpeed }) => {
-        // Whoever gives no speed of their own is not left with a running train.
-        if (by !== this && !(by instanceof Journey)) this.#giveUp("it was given another command", !hasSpeed);
+        // Stop the train, unless the new command sets a speed.
+        if (by !== this && !(by instanceof Journey)) this.#cancel("it was given another command", !hasSpeed);
       }),
       engine.overtaken.on((how) => this.#overtaken(how)),
     ];
   }
 
-  get settings(): Identity {
-    return this.#hauler.settings;
+  get state(): TrainCondition {
+    return this.#status.state;
   }
 
-  get id(): string {
-    return this.settings.id;
+  /** The id of the block that its head is in. */
+  get block(): string | undefined {
+    return this.presence.footprint.head()?.block;
   }
 
-  get engine(): Engine {
-    return this.#hauler.engine;
+  get destination(): string | undefined {
+    return this.#status.trip?.block;
   }
 
+  /** Why it stands, when it is waiting, interrupted or lost. */
+  get why(): string | undefined {
+    const status = this.#status;
+    if (status.state === "waiting") return status.journey.why;
+    if (status.state === "lost") return status.trouble.words;
+    return status.state === "interrupted" ? status.why : undefined;
+  }
+
+  /** @internal */
+  get trouble(): Trouble | undefined {
+    const status = this.#status;
+    if (status.state !== "waiting") return "trouble" in status ? status.trouble : undefined;
+    const { obstructedAt: block, why: words = "" } = status.journey;
+    return block === undefined ? undefined : { reason: "obstructed", words, block };
+  }
+
+  /** @internal */
   get changed(): Subscribable<void> {
     return this.#changed;
   }
 
-  get intent(): Journey | undefined {
-    return this.#journey;
-  }
-
-  get claims(): readonly string[] {
-    return this.#journey?.claims ?? this.#leftover?.blocks ?? [];
-  }
-
-  get block(): string | undefined {
-    return this.where.isUnseenFor(UNSEEN_MS) ? undefined : this.where.head()?.block;
-  }
-
-  get destination(): string | undefined {
-    return this.#goal?.block;
-  }
-
-  /** Who gave it the destination, if it has been stopped on its way there. */
+  /** @internal Who may send it on, if a deploy or a restart has stopped it on its way. */
   get interruptedFor(): string | undefined {
-    return this.#order ? undefined : this.#goal?.owner;
+    const { trip } = this.#status;
+    return trip?.order ? undefined : trip?.owner;
   }
 
-  /** Why it stands, though it has a destination. */
-  get why(): string | undefined {
-    return this.#goal && (this.#journey ? this.#journey.why : this.#stoppedBecause);
-  }
-
-  /** Something may change with time alone. */
+  /** @internal Something may change with time alone. */
   get isRestless(): boolean {
-    return this.#order !== undefined || this.#leftover !== undefined;
+    return this.#status.trip?.order !== undefined || this.state === "by-hand" || this.presence.isRestless;
   }
 
-  /** The ids of the things whose changes it must see at once: its locomotive, its blocks, and the track ahead. */
-  get concerns(): string[] {
-    return [this.id, ...this.where.blocks, ...(this.#journey?.thingsAhead ?? [])];
-  }
-
-  /** Says that the train is in this block, and perhaps which block the front of its locomotive points towards. */
+  /** Says that the whole train is in this block, and perhaps which block the front of its locomotive points towards. */
   place(block: string, facing?: string): void {
-    const { traffic } = this.#layout;
-    if (traffic.map.legsOf(block).length > 0 && stateOf(this.#layout, block) === "clear") {
-      const message = `${this.settings.name} was not placed, because ${this.#name(block)} detects no train`;
+    const leg = legIn(this.#layout, this.#layout.traffic.map, block, facing);
+    const detector = this.#layout.holds.blocks.detector(block);
+    if (detector && !detector.isBlind && !detector.isDetecting) {
+      const message = `${this.#ownName} was not placed, because ${this.#name(block)} detects no train`;
       throw new SignalboxError("refused", message);
     }
-    this.where.place(traffic.map, block, facing);
-    this.#placed(block);
+    const { footprint } = this.presence;
+    this.#placeBy(block, () => {
+      if (facing === undefined && footprint.blocks.includes(block)) footprint.shrinkTo(block);
+      else footprint.putOn(leg, facing === undefined ? "unknown" : "told");
+    });
   }
 
-  /** For a simulated train, whose block may not have been reported yet. It faces out of this end of a piece. */
+  /** @internal For a simulated train, whose block may not have been reported yet. It faces out of this end of a piece. */
   placeAt(block: string, { piece, index }: End): void {
-    const isFront = (end: End): boolean => end.piece === piece && end.index === index;
+    const isFront = (end: End): boolean => end.piece.points === piece.points && end.index === index;
     const leg = this.#layout.traffic.map.legsOf(block).find(({ stretch }) => stretch.exits.some(isFront));
-    if (leg) this.where.putOn(leg, "seen");
-    this.#placed(block);
+    if (leg) this.#placeBy(block, () => this.presence.footprint.putOn(leg, "seen"));
   }
 
-  #placed(block: string): void {
-    const { traffic } = this.#layout;
-    for (const other of traffic.trains) if (other !== this) other.where.giveUp(block);
-    if (this.#order) this.#giveUp("it was placed again", true);
-    traffic.update();
+  /** @internal A transponder has found the locomotive in a block that it was not thought to be near. */
+  locate(block: string): void {
+    const leg = legIn(this.#layout, this.#layout.traffic.map, block, undefined);
+    this.#placeBy(undefined, () => this.presence.footprint.putOn(leg, "unknown"));
+  }
+
+  /** Takes the train off the layout, which frees all of its track. A train that drives itself is stopped. */
+  remove(): void {
+    this.#cancel("it was taken off the layout", true);
+    this.presence.footprint.putOn(undefined, "unknown");
+    this.presence.forgetWay();
+    this.#on("removed", {});
+    this.#look();
   }
 
   /** Drives to the block, or with none to the destination that it has. Resolves when it has stopped there. */
   async goto(block = this.destination, options: GotoOptions = {}): Promise<void> {
-    const { name } = this.settings;
-    const { signal, owner, resume } = options;
+    const { signal, owner, resume = false } = options;
     signal?.throwIfAborted();
-    if (block === undefined) throw new SignalboxError("bad-input", `${name} has no destination: name a block`);
-    if (this.#layout.traffic.map.legsOf(block).length === 0)
-      throw new SignalboxError("not-found", `${this.#name(block)} is not a block on any plan`);
-    if (options.percent === 0) throw new SignalboxError("bad-input", `${name} cannot go anywhere at a speed of 0%`);
-    const obstacle = this.#unplaced() ?? (resume ? undefined : this.#outOfSight());
-    if (obstacle !== undefined) throw lostWay(`${name} cannot go to ${this.#name(block)}, because ${obstacle}`);
-    if (block !== this.destination) this.#breakOff(true);
+    if (block === undefined) throw new SignalboxError("bad-input", `${this.#ownName} has no destination: name a block`);
+    this.#layout.traffic.map.check(block, this.#name(block));
+    if (options.percent === 0)
+      throw new SignalboxError("bad-input", `${this.#ownName} cannot go anywhere at a speed of 0%`);
+    if (this.state === "standing" || this.state === "by-hand") this.presence.prepareForOrder();
+    const obstacle = this.presence.whyUnplaced ?? (resume ? undefined : this.#outOfSight());
+    if (obstacle !== undefined)
+      throw lostWay(`${this.#ownName} cannot go to ${this.#name(block)}, because ${obstacle}`);
+    const before = this.#journey;
+    const journey = block === this.destination ? before : undefined;
     this.#finish(overtaken("it was given another order"));
-    this.#goal = { block, owner };
-    this.#stoppedBecause = undefined;
     await new Promise<void>((resolve, reject) => {
       const pause = (): void => this.interrupt("of a deploy");
       signal?.addEventListener("abort", pause);
@@ -177,193 +155,286 @@ export class Train implements Traveller {
         if (error) reject(error);
         else resolve();
       };
-      this.#order = { options, finish };
-      this.#acquire(this.#order);
-      this.#layout.traffic.update(this.id);
+      const order = { goesOnByItself: resume, finish };
+      const trip = { block, pace: paceIn(options), owner, order };
+      const status = this.#status;
+      if (status.state === "lost") this.#on("vanished", { ...status, trip });
+      else this.#on("ordered", { trip, journey: journey ?? new Journey(this.#layout, this.presence, block) });
+      this.#layout.reports.together(() => {
+        if (!journey) this.#breakOff(before, true);
+        this.#acquire(order);
+        this.#look();
+      });
     });
   }
 
-  /** Stops a train that drives itself. It keeps its destination. */
+  /** Stops the train. One that drives itself keeps its destination. Resolves when the command station has the stop. */
+  async stop(): Promise<void> {
+    this.#fail(overtaken("it was told to stop"));
+    this.#look();
+    await this.presence.engine.drive({ speed: 0 }, { by: this });
+  }
+
+  /** Goes on to its destination, at the pace that it had unless another is given. Resolves when it is there. */
+  resume(options: GotoOptions = {}): Promise<void> {
+    return this.goto(undefined, { ...options, ...this.#status.trip?.pace, ...paceIn(options) });
+  }
+
+  /** @internal Stops a train that drives itself. It keeps its destination, and its owner may send it on. */
   interrupt(why: string): void {
-    if (this.#order) this.#fail(overtaken(why));
-    this.#layout.traffic.update(this.id);
+    if (this.#status.trip?.order) this.#fail(overtaken(why), true);
+    this.#look();
   }
 
-  /** Finds its place on the plans, which may be new ones. */
-  start(): void {
-    const saved = fromJson(this.#layout.memory.recall(this.id, "train"));
-    const isFirst = !this.#hasStarted;
-    this.#hasStarted = true;
-    if (!isRecord(saved)) return;
-    const { traffic } = this.#layout;
-    this.where.restore(traffic.map, isFirst ? saved.where : this.where.save());
-    if (!isFirst) return;
-    const { destination, owner, claims } = saved;
-    if (typeof destination === "string")
-      this.#goal = { block: destination, owner: typeof owner === "string" ? owner : undefined };
-    this.#stoppedBecause = "It waits to be told to go on";
-    if (!Array.isArray(claims)) return;
-    this.where.assumeMoving();
-    this.#keep(
-      claims.filter((block) => typeof block === "string"),
-      true,
-    );
-    for (const block of this.claims) traffic.following.assumeWasClear(block);
-  }
-
-  /** Called whenever something that concerns it has changed, and often while it `isRestless`. */
-  update(): void {
-    this.#settle();
-    if (this.#goal && !this.#layout.thing(this.#goal.block)) this.#giveUp("its destination was deleted", true);
-    try {
-      this.#proceed();
-    } catch (error) {
-      this.#fail(toError(error));
+  /** @internal A person says that the train is not on this block or turnout, and does not need it. */
+  dismiss(id: string): void {
+    const { footprint, reservation } = this.presence;
+    if (this.#layout.holds.blocks.detector(id)?.isDetecting && footprint.blocks.includes(id)) return;
+    if (reservation.holdings.has(id) && !footprint.blocks.includes(id)) {
+      if (this.#journey) this.#fail(overtaken(`its hold on ${this.#name(id)} was dismissed`));
+      else this.presence.forgetWay();
     }
+    this.leave(id);
+  }
+
+  /** @internal It is known not to be on this block. */
+  leave(block: string): void {
+    this.presence.footprint.giveUp(block);
+    if (this.block === undefined) this.remove();
+    else this.#look();
+  }
+
+  /** @internal Finds its place on the plans, which may be new ones. */
+  start(): void {
+    const { memory, traffic } = this.#layout;
+    const { footprint, reservation, engine } = this.presence;
+    if (this.#hasStarted) {
+      this.presence.redraw(traffic.map);
+      if (this.block === undefined) this.remove();
+      return;
+    }
+    this.#hasStarted = true;
+    const trip = recallTrain(memory, traffic.map, this.presence);
+    if (this.block === undefined) reservation.clear();
+    else if (trip) this.#on("foundOnItsWay", { trip, why: "It waits to be told to go on" });
+    else this.#on("placed", {});
+    // A file from before drivers were noted tells only by the track that the train had been given.
+    if (engine.wasLeftRunning || (!reservation.isEmpty && !footprint.isRunKnown)) this.presence.assumeRunning();
+    if (!reservation.isEmpty && !engine.wasLeftRunning) this.#halt(0);
+    this.presence.recordHolds();
+  }
+
+  /** @internal Called whenever something that concerns it has changed, and often while it `isRestless`. */
+  update(): void {
+    if (this.state !== "unplaced") {
+      this.presence.observe();
+      this.#watchPower();
+      this.#watchSight();
+      this.#watchHand();
+      this.#proceed();
+      const keepsItsWay = this.#journey ?? (this.state === "lost" || this.trouble?.reason === "overdue");
+      if (!keepsItsWay) this.presence.letGoOnceSettled();
+    }
+    this.presence.recordHolds();
     this.#remember();
     this.#changed.emit();
   }
 
+  /** @internal */
   close(): void {
-    if (this.#order) this.#fail(overtaken("the layout has stopped or changed"));
+    if (this.#status.trip?.order) this.#fail(overtaken("the layout has stopped or changed"), true);
     this.#remember();
     for (const unsubscribe of this.#subscriptions) unsubscribe();
-    this.#layout.locks.hold(this, new Map());
+  }
+
+  get #journey(): Journey | undefined {
+    return "journey" in this.#status ? this.#status.journey : undefined;
+  }
+
+  get #ownName(): string {
+    return this.presence.settings.name;
+  }
+
+  #on<E extends TrainEvent>(event: E, data: DataAfter<E>): void {
+    this.#status = after(this.#status, event, data);
+  }
+
+  #look(): void {
+    this.#layout.traffic.update(this.presence.id);
+  }
+
+  /** @param block is one that no other train can be in any more. */
+  #placeBy(block: string | undefined, put: () => void): void {
+    this.#layout.reports.together(() => {
+      if (this.#journey) this.#cancel("it was placed again", true);
+      else if (this.#status.trip) this.#fail(overtaken("it was placed again"));
+      for (const other of this.#layout.traffic.trains)
+        if (block !== undefined && other !== this && other.presence.footprint.blocks.includes(block))
+          other.leave(block);
+      const hasStood = this.presence.isSettled;
+      put();
+      if (hasStood) this.presence.forgetWay();
+      this.presence.placed();
+      this.#on("placed", {});
+      this.#look();
+    });
+  }
+
+  /** A train does not start by itself when the power returns. */
+  #watchPower(): void {
+    const hasPower = this.#layout.holds.blocks.detector(this.block ?? "")?.supply !== "off";
+    if (this.#hadPower && !hasPower && this.#status.trip) this.#fail(overtaken("the track power was cut"));
+    this.#hadPower = hasPower;
+  }
+
+  #watchSight(): void {
+    const [status, block = ""] = [this.#status, this.block];
+    const { trip } = status;
+    const isMissing = this.presence.isMissing(trip?.block);
+    if (isMissing === undefined || isMissing === (status.state === "lost")) return;
+    const unseen = `it is no longer detected in ${this.#name(block)}`;
+    if (!isMissing) {
+      if (trip)
+        this.#on("foundOnItsWay", { trip, why: `It stopped because ${unseen.replace(" is no longer", " was not")}` });
+      else this.#on("found", {});
+      return;
+    }
+    this.presence.footprint.doubtRun();
+    if (trip?.order) this.#fail(lostWay(unseen));
+    else if (this.presence.mustStopIfMissing) this.#halt(0);
+    const words = `No detector sees it in ${this.#name(block)}: put it back on the rails there, place it, or take it off`;
+    this.#on("vanished", { trip, trouble: { reason: "lost", words, block } });
+  }
+
+  #watchHand(): void {
+    this.#on(this.presence.isOnTheMove ? "driven" : "cameToRest", {});
   }
 
   #proceed(): void {
-    const [order, goal, { traffic }] = [this.#order, this.#goal, this.#layout];
-    if (!order || !goal) return;
-    if (!this.#journey) {
-      const [unplaced, outOfSight] = [this.#unplaced(), this.#outOfSight()];
+    const { trip } = this.#status;
+    if (!trip) return;
+    if (!this.#layout.thing(trip.block)) this.#cancel("its destination was deleted", true);
+    if (!trip.order) return;
+    try {
+      const [unplaced, outOfSight] = [this.presence.whyUnplaced, this.#outOfSight()];
       if (unplaced !== undefined) throw new SignalboxError("refused", unplaced, { reason: "astray" });
+      if (outOfSight !== undefined && !this.#journey) return;
       if (outOfSight !== undefined) throw lostWay(outOfSight);
-      const { motion } = this.engine;
-      if (this.#leftover || !motion) return;
-      if (isMoving(motion.speed)) {
-        this.#keep([], true);
-        return;
-      }
-      this.#journey = new Journey(this.#layout, traffic.map, this, goal.block);
+      const journey = this.#journey ?? new Journey(this.#layout, this.presence, trip.block);
+      if (!this.#journey) this.#on("ordered", { trip, journey });
+      this.#drive(trip, journey);
+    } catch (error) {
+      this.#fail(toError(error));
     }
-    this.#journey.pace = order.options;
-    if (!this.#journey.proceed(traffic.trains)) return;
-    this.#journey.end();
-    this.#journey = this.#goal = undefined;
-    this.#letGo(this.where.blocks);
+  }
+
+  #drive(trip: Trip, journey: Journey): void {
+    journey.pace = trip.pace;
+    const hasArrived = journey.proceed(this.#layout.traffic.presences);
+    if (!hasArrived) {
+      this.#on(journey.why === undefined ? "started" : "held", { trip, journey });
+      this.presence.tellProgress(trip.block, journey.why, journey.isHeldUp);
+      return;
+    }
+    journey.end();
+    this.#on("arrived", {});
+    this.presence.arrived();
     // Whoever hears of the arrival should find it in the locomotive's value.
     this.#changed.emit();
-    this.#finish();
+    trip.order?.finish();
   }
 
   /** The cab takes the locomotive back by itself after an outage, but only if it has had it. */
   #acquire(order: Order): void {
-    this.engine.acquire().catch((thrown: unknown) => {
-      const error = toError(thrown);
-      if (order !== this.#order) return;
-      if (order.options.resume && error.reason !== "in-use")
-        this.#layout.timers.after(1000, () => this.#acquire(order));
-      else
-        this.#fail(
-          new SignalboxError(error.code, `it could not be acquired. ${error.message}`, { reason: error.reason }),
-        );
+    this.presence.engine.acquire().catch((thrown: unknown) => {
+      const { code, message, reason } = toError(thrown);
+      if (order !== this.#status.trip?.order) return;
+      if (order.goesOnByItself && reason !== "in-use") this.#layout.timers.after(1000, () => this.#acquire(order));
+      else this.#fail(new SignalboxError(code, `it could not be acquired. ${message}`, { reason }));
     });
   }
 
-  #unplaced(): string | undefined {
-    if (!this.where.head()) return "it has not been placed in a block";
-    if (this.where.facing !== "unknown") return undefined;
-    return "the way that it faces is not known: place it with the block that it faces, or drive it into the next block";
-  }
-
   #outOfSight(): string | undefined {
-    const { unknownBlock } = this.where;
-    if (!this.#hauler.isLinked) return "its link is down";
-    if (unknownBlock !== undefined) return `${this.#name(unknownBlock)} is unknown`;
-    if (this.#journey || !this.where.isUnseenFor(CLEAR_MS)) return undefined;
-    return `it is not detected in ${this.#name(this.where.head()?.block ?? "")}`;
+    if (this.state === "lost") return `it is not detected in ${this.#name(this.block ?? "")}`;
+    return this.presence.whyOutOfReach;
   }
 
   #overtaken(how: Overtaking): void {
-    if (how === "lost" && !this.#hauler.isLinked) {
-      if (this.#order) this.#fail(lostWay("its link is down"));
-    } else if (how === "halted") {
-      // The command station still has its speed, and would start it again with the power.
-      this.#giveUp("all trains were stopped", true);
-    } else {
-      this.#giveUp("another throttle took over", false);
-    }
+    if (!this.#status.trip) return;
+    // After a stop of all trains the command station still has its speed, and would start it again with the power.
+    if (how === "halted") this.#fail(overtaken("all trains were stopped"));
+    else if (how === "throttle") this.#cancel("another throttle took over", false);
+    else if (this.presence.whyOutOfReach === undefined) this.#fail(overtaken("its locomotive was taken away"));
+    else if (this.#status.trip.order) this.#fail(lostWay("its link is down"));
+    this.#look();
   }
 
-  /** Ends the drive for good. */
-  #giveUp(why: string, mustStop: boolean): void {
-    if (!this.#goal) return;
-    this.#breakOff(mustStop);
-    this.#finish(overtaken(why));
-    this.#goal = undefined;
-    this.#layout.traffic.update(this.id);
+  /** Its head has come into a block that it had no leave for. */
+  #strayed(words: string, block: string): void {
+    const isOurs = this.#journey !== undefined || this.presence.engine.motion !== undefined;
+    if (!this.#status.trip) return;
+    if (isOurs) this.#fail(new SignalboxError("refused", words, { reason: "astray" }), false, block);
+    else this.#cancel("another throttle took over", false);
   }
 
-  /** Stops the train, which keeps its destination. */
-  #fail(error: SignalboxError): void {
-    this.#breakOff(true);
-    this.#stoppedBecause = `It stopped because ${error.message}`;
-    if (!(this.#order?.options.resume && error.reason === "unknown")) this.#finish(error);
-  }
-
-  #finish(error?: SignalboxError): void {
-    const order = this.#order;
-    this.#order = undefined;
-    const failed = `${this.settings.name} did not reach ${this.#name(this.destination ?? "")}, because`;
-    order?.finish(error && new SignalboxError(error.code, `${failed} ${error.message}`, { reason: error.reason }));
-  }
-
-  #breakOff(mustStop: boolean): void {
+  /** Ends the trip for good. */
+  #cancel(why: string, mustStop: boolean): void {
+    const status = this.#status;
+    if (!status.trip) return;
     const journey = this.#journey;
+    this.#finish(overtaken(why));
+    if (status.state === "lost") this.#on("vanished", { ...status, trip: undefined });
+    else this.#on("cancelled", {});
+    this.#breakOff(journey, mustStop);
+    this.#look();
+  }
+
+  /**
+   * Stops the train, which keeps its destination.
+   * @param isPause is for a deploy, after which the trip's owner may send the train on.
+   */
+  #fail(error: SignalboxError, isPause = false, block = this.block ?? ""): void {
+    const { trip } = this.#status;
+    if (!trip) return;
+    const { reason } = error;
+    const why = `It stopped because ${error.message}`;
+    const isTrouble = reason === "astray" || reason === "overdue";
+    const trouble = isTrouble ? ({ reason, words: why, block } as const) : this.trouble;
+    if (isTrouble) this.presence.footprint.doubtRun();
+    const journey = this.#journey;
+    if (!isPause && reason !== "unknown") trip.owner = undefined;
+    if (!(trip.order?.goesOnByItself && reason === "unknown")) this.#finish(error);
+    // The first fault explains the most.
+    if (isTrouble || !trouble || trouble.reason === "obstructed")
+      this.#on("stopped", { trip, why, trouble: isTrouble ? trouble : undefined });
+    this.#breakOff(journey, reason !== "astray");
+    if (reason === "astray") this.#halt(EMERGENCY_STOP);
+  }
+
+  #finish(error: SignalboxError): void {
+    const { trip } = this.#status;
+    const order = trip?.order;
+    if (!trip || !order) return;
+    trip.order = undefined;
+    const message = `${this.#ownName} did not reach ${this.#name(trip.block)}, because ${error.message}`;
+    order.finish(new SignalboxError(error.code, message, { reason: error.reason }));
+  }
+
+  /** Call it once the train's state has changed, since a stop can be reported back at once. */
+  #breakOff(journey: Journey | undefined, mustStop: boolean): void {
     if (!journey) return;
     journey.end();
-    this.#journey = undefined;
-    this.#keep(journey.claims, mustStop);
+    this.presence.unsettle();
+    if (mustStop && (journey.hasBegun || isMoving(this.presence.engine.motion?.speed))) this.#halt(0);
   }
 
-  #keep(blocks: readonly string[], mustStop: boolean): void {
-    const now = this.#layout.timers.now();
-    this.#leftover = { blocks, wasStopped: mustStop, unsettledAt: now, movingAt: now };
-    // The cab goes on trying after it has reported a stop as late.
-    if (mustStop) this.engine.drive({ speed: 0 }, { by: this }).catch(() => undefined);
-  }
-
-  #settle(): void {
-    const leftover = this.#leftover;
-    if (!leftover) return;
-    const now = this.#layout.timers.now();
-    const { motion } = this.engine;
-    if (!this.#hauler.isLinked || this.where.unknownBlock !== undefined) leftover.unsettledAt = now;
-    if (!motion || isMoving(motion.speed)) leftover.movingAt = now;
-    const isKnown = leftover.blocks.every((block) => stateOf(this.#layout, block) !== "unknown");
-    const hasStood = now - Math.max(leftover.movingAt, leftover.unsettledAt) >= (isKnown ? SETTLE_MS : UNSEEN_MS);
-    // A train that another throttle has taken may be running, so its routes are left to let go behind it.
-    const isGivenUp = !motion && now - leftover.unsettledAt >= UNSEEN_MS;
-    if (!hasStood && !isGivenUp) return;
-    this.#leftover = undefined;
-    this.#letGo(hasStood || leftover.wasStopped ? [...this.where.blocks, ...leftover.blocks] : []);
-  }
-
-  #letGo(blocks: readonly string[]): void {
-    cancelRoutesOn(this.#layout, blocks);
-    this.#layout.locks.hold(this, new Map());
+  /** The cab goes on trying after it has reported a stop as late. */
+  #halt(speed: number): void {
+    this.presence.engine.drive({ speed }, { by: this }).catch(() => undefined);
   }
 
   #remember(): void {
-    const { memory } = this.#layout;
-    if (!this.#hasStarted || (!this.where.head() && memory.recall(this.id, "train") === undefined)) return;
-    const isUnderWay = this.#journey !== undefined || this.#leftover !== undefined;
-    const { block: destination, owner } = this.#goal ?? {};
-    const claims = isUnderWay ? this.claims : undefined;
-    const saved = JSON.stringify({ where: this.where.save(), destination, owner, claims });
-    if (saved === memory.recall(this.id, "train")) return;
-    memory.note(this.id, "train", saved);
-    if (isUnderWay) memory.hurry();
+    if (this.#hasStarted) rememberTrain(this.#layout.memory, this.presence, this.#status.trip);
   }
 
   #name(id: string): string {

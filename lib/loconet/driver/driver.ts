@@ -28,6 +28,13 @@ export function loconetDriver(bus: LocoNetBus): Driver {
     outputsReset: {
       on: (listener) => bus.on("power", ({ message, found }) => message.state === "on" && !found && listener()),
     },
+    trackPower: {
+      on(listener) {
+        const known = bus.known.get("power")?.message.state;
+        if (known) listener(known !== "off");
+        return bus.on("power", ({ message }) => listener(message.state !== "off"));
+      },
+    },
     transponding: {
       on: (listener) =>
         bus.on("transponder", ({ message: { zone, locoAddress, present } }) => {

@@ -34,6 +34,8 @@ class OpenLcbDriver implements Driver {
   readonly #questions: Questions;
   readonly #pairs = new Set<WatchedPair>();
   readonly #outputsReset = new Emitter();
+  readonly #powerChanged = new Emitter();
+  #isEmergencyOff = false;
   readonly #undo: Unsubscribe[];
 
   constructor(bus: OpenLcbBus) {
@@ -51,11 +53,16 @@ class OpenLcbDriver implements Driver {
         node.on(mti, ({ own }) => !own && isUp() && reset.set(BOARDS_START_MS)),
       ),
       node.events.all.on(({ eventId }) => eventId === EMERGENCY_OFF.off && isUp() && reset.set(BOARDS_START_MS)),
+      node.events.all.on(({ eventId }) => {
+        if (eventId === EMERGENCY_OFF.on || eventId === EMERGENCY_OFF.off)
+          this.#notePower(eventId === EMERGENCY_OFF.on);
+      }),
       directory.changed.on(({ alias }) => alias === undefined && isUp() && departures.set(NODE_RETURNS_MS)),
       bus.stateChanged.on(() => {
         if (isUp()) return;
         reset.stop();
         departures.stop();
+        this.#notePower(false);
         for (const pair of this.#pairs) pair.linkLost();
       }),
     ];
@@ -63,6 +70,17 @@ class OpenLcbDriver implements Driver {
 
   get outputsReset(): Subscribable<void> {
     return this.#outputsReset;
+  }
+
+  /** An emergency off cuts the power. That none is in force does not prove that this bus has a command station. */
+  get trackPower(): Subscribable<boolean | undefined> {
+    return {
+      on: (listener) => {
+        const tell = (): void => listener(this.#isEmergencyOff ? false : undefined);
+        tell();
+        return this.#powerChanged.on(tell);
+      },
+    };
   }
 
   watch(thing: ThingSettings, listener: Listener<BusReport>): WatchedAddress {
@@ -106,6 +124,11 @@ class OpenLcbDriver implements Driver {
     );
     const all = [main, thrown, closed].filter((one) => one !== undefined);
     return this.#addressOf(all, (value, options) => this.#set(main, value === true || value === "thrown", options));
+  }
+
+  #notePower(isEmergencyOff: boolean): void {
+    this.#isEmergencyOff = isEmergencyOff;
+    this.#powerChanged.emit();
   }
 
   /** Off is the standard's emergency off, and idle its emergency stop. */

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { CLEAR_MS, ENTER_MS } from "#lib/layout/interlocking/passage";
+import { BLINK_MS, CLEAR_MS } from "#lib/layout/holds/detector";
 import { HOLD_UP_MS } from "#lib/layout/interlocking/route-requests";
 import { track } from "#support/loconet";
 import { memoryStore, onBus, scriptedLayout, virtual } from "#support/scripted-driver";
@@ -103,7 +103,7 @@ describe("a route", () => {
   it("releases nothing for a flicker, on empty track or under a train", async () => {
     const { set, play, locked, timers, value } = await station();
     await set("in", true);
-    await play("+west -west +east -east +loop -loop", ENTER_MS - 1);
+    await play("+west -west +east -east +loop -loop", BLINK_MS - 1);
     await timers.advance(10 * CLEAR_MS);
     assert.deepEqual([locked(), value("home")], [ALL, "approach"]);
     await play("+west +east");

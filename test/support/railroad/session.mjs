@@ -305,6 +305,9 @@ export class Session {
     for (const train of railroad.trains) train.close();
     for (const { sensor } of this.track.plan.blocks) station.setSensor(sensor, false);
     await this.#pass(6000);
+    // Trains that are lifted all at once look like a tripped booster.
+    for (const { id, held } of layout.all()) if (held) layout.release(id);
+    await this.#pass(3000);
     expect("the number of unanswered commands", this.#unanswered.size, 0);
     for (const { id, lockedBy } of layout.all()) expect(`the lock on ${id}`, lockedBy?.join(), undefined);
     for (const { id } of inspector.turnouts) expect(id, layout.get(id).value, inspector.position(id));

@@ -19,6 +19,8 @@ export interface Origin {
 }
 
 export class Survey {
+  /** Its pieces are tied only to things that exist, and trains do not stop at its distant signals. */
+  readonly graph: TrackGraph;
   /** By turnout, the blocks that it lies in. */
   readonly guards = new Map<string, Set<string>>();
   readonly origins: Origin[] = [];
@@ -40,7 +42,7 @@ export class Survey {
         return piece;
       }),
     }));
-    const graph = new TrackGraph(tied);
+    const graph = (this.graph = new TrackGraph(tied));
     for (const piece of tied.flatMap(({ pieces }) => pieces)) {
       this.#addGuards(piece);
       const [start, distant] = [graph.guardedBy(piece), distants.get(piece)];

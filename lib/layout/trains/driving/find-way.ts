@@ -1,7 +1,7 @@
 /** Finds a train's way over the map, and the places on it where the train can wait without shutting others in. */
-import type { Direction } from "../../values";
-import type { Hop, Leg } from "../following/track-map";
-import { otherWay } from "../following/whereabouts";
+import type { SignalPath } from "../../settings/track-settings";
+import { otherWay, type Direction } from "../../values";
+import { agree, type Hop, type Leg } from "../following/track-map";
 
 /** What a way costs, where each block costs 1. A train goes a long way round rather than reverse. */
 export const COSTS = { thrown: 0.1, busy: 30, reversal: 1000, wrongWay: 3000 };
@@ -22,34 +22,43 @@ export interface Start {
 
 interface Reached extends Start {
   readonly via?: { readonly step: Step; readonly from: Reached };
+  /** The last signal that the way has passed in this direction, with those of its paths that lead here. */
+  readonly under?: { readonly signal: string; readonly paths: readonly SignalPath[] } | undefined;
 }
 
-export interface Way {
+export interface Itinerary {
   readonly start: Start;
   readonly steps: readonly Step[];
 }
 
-/** The cheapest way, by Dijkstra's method. `extraCost` may be endless, for a hop that must not be taken. */
+/**
+ * The cheapest way that the signals can give, by Dijkstra's method.
+ * @param extraCost may be endless, for a hop that must not be taken.
+ */
 export function findWay(
   starts: readonly Start[],
   isGoal: (leg: Leg) => boolean,
   extraCost: (hop: Hop, blocks: readonly string[]) => number,
-): Way | undefined {
+  pathsOf: (heads: readonly string[]) => readonly SignalPath[],
+): Itinerary | undefined {
   const open: Reached[] = [...starts];
-  const done = new Set<Leg>();
+  const done = new Map<Leg, (string | undefined)[]>();
   for (let here = takeCheapest(open); here; here = takeCheapest(open)) {
     const { leg, direction, mayReverse } = here;
     if (isGoal(leg)) return wayTo(here);
-    if (done.has(leg)) continue;
-    done.add(leg);
+    if (done.get(leg)?.includes(here.under?.signal)) continue;
+    done.set(leg, [...(done.get(leg) ?? []), here.under?.signal]);
     const back = mayReverse && leg.turnouts.size === 0 ? leg.back.hops : [];
     for (const hop of [...leg.hops, ...back]) {
       const reverses = hop.from !== leg;
       const step = { hop, direction: reverses ? otherWay(direction) : direction };
       const blocks = reverses ? [...restOfRoute(leg), ...hop.blocks] : hop.blocks;
       const cost = here.cost + costOf(hop) + extraCost(hop, blocks) + (reverses ? COSTS.reversal : 0);
-      if (cost < Infinity)
-        open.push({ leg: hop.to, direction: step.direction, cost, mayReverse: true, via: { step, from: here } });
+      const before = reverses ? undefined : here.under;
+      const last = hop.signal === undefined ? before : { signal: hop.signal, paths: pathsOf(hop.heads) };
+      const under = last && { ...last, paths: last.paths.filter(({ turnouts }) => agree(hop.turnouts, turnouts)) };
+      if (cost < Infinity && under?.paths.length !== 0)
+        open.push({ leg: hop.to, direction: step.direction, cost, mayReverse: true, via: { step, from: here }, under });
     }
   }
   return undefined;
@@ -80,7 +89,7 @@ export function isOneWay(leg: Leg): boolean {
  * Whether a train that stands at the end of this step leaves a way round for trains that come against it, as in a
  * passing loop. `isOpen` tells which legs such a train could use.
  */
-export function canBePassed({ start, steps }: Way, index: number, isOpen: (leg: Leg) => boolean): boolean {
+export function canBePassed({ start, steps }: Itinerary, index: number, isOpen: (leg: Leg) => boolean): boolean {
   const { hop, direction } = steps[index] ?? {};
   const behind = new Set([start.leg.block, ...steps.slice(0, index).map((step) => step.hop.to.block)]);
   const later = steps.slice(index + 1);
@@ -106,7 +115,7 @@ function takeCheapest(open: Reached[]): Reached | undefined {
   return open.sort((one, other) => other.cost - one.cost).pop();
 }
 
-function wayTo(goal: Reached): Way {
+function wayTo(goal: Reached): Itinerary {
   const steps: Step[] = [];
   let start = goal;
   for (; start.via; start = start.via.from) steps.push(start.via.step);

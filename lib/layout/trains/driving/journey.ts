@@ -1,23 +1,18 @@
 import { isMoving, speedAt } from "../../../core/dcc/speeds";
 import { SignalboxError, toError } from "../../../core/errors";
-import type { Holder } from "../../interlocking/locks";
-import { CLEAR_MS } from "../../interlocking/passage";
 import type { Obstacle } from "../../refusal";
-import { Sensor } from "../../things/sensor";
 import type { Surroundings } from "../../things/thing";
-import type { Direction } from "../../values";
-import { cancelRoutesOn, Clearance } from "./clearance";
-import { Dispatcher, type Dispatched, type Intent } from "./dispatching";
+import { DIRECTIONS, type Direction } from "../../values";
 import type { Engine } from "../engine";
-import { blocksFor, COSTS, type Start, type Step, type Way } from "./find-way";
-import type { Leg, TrackMap } from "../following/track-map";
-import { mayStand, nameOf, stateOf } from "../following/track-state";
-import { DIRECTIONS, otherWay, UNSEEN_MS } from "../following/whereabouts";
+import { CRAWL_PERCENT } from "../following/footprint";
+import type { Leg } from "../following/track-map";
+import { mayStand, nameOf } from "../following/track-state";
+import { cancelRoutesOn, Clearance, type Cleared } from "./clearance";
+import { Dispatcher, type Dispatched, type Intent } from "./dispatching";
+import { COSTS, type Itinerary, type Start } from "./find-way";
+import { ProgressDeadline } from "./progress-deadline";
 
 const USUAL_PERCENT = 50;
-const CRAWL_PERCENT = 20;
-/** In a block with no `stopAfter`, a train crawls until its tail is in, but no longer than this. */
-const PULL_IN_SECONDS = 5;
 /** In the last block there is no room for more gradual braking than this, in seconds from full speed. */
 const LAST_BRAKING = 3;
 /** Routes are set this many blocks ahead, so that a train on a free line never slows down. */
@@ -25,6 +20,10 @@ const BLOCKS_AHEAD = 3;
 /** A standing train waits this long after its way has cleared, so that the signal's head has changed before it moves. */
 const START_MS = 1000;
 const PLAN_MS = 500;
+/** Setting a route takes a moment, which is not worth telling of. */
+const HELD_UP_MS = 3000;
+/** A train that has to reverse waits this long for its tail to come in. */
+const REVERSE_MS = 10_000;
 
 export interface Pace {
   /** The speed on a free line, and the speed on the way to a stop. */
@@ -35,8 +34,13 @@ export interface Pace {
   readonly braking?: number | undefined;
 }
 
-export interface Traveller extends Dispatched, Holder {
+/** What a journey needs of its train. */
+export interface Traveller extends Dispatched, Cleared {
   readonly engine: Engine;
+  /** It has stood for long enough to be where its detectors say. */
+  readonly isSettled: boolean;
+  /** Lets go of the track that an earlier drive was given. */
+  letGo(): void;
 }
 
 /** One unbroken drive towards a block. It ends at the first thing that goes wrong. */
@@ -44,63 +48,61 @@ export class Journey implements Intent {
   readonly destination: string;
   legs: readonly Leg[] = [];
   waitsFor: Dispatched | undefined;
-  /** What it is standing for. */
-  why: string | undefined;
+  /** What the train is standing for. There is nothing while it moves. */
+  why: string | undefined = "It is about to leave";
+  /** The block on its way that holds something which is no placed train. */
+  obstructedAt: string | undefined;
+  /** It stands for something other than the moment that it takes to start or to reverse. */
+  isHeldUp = false;
+  hasBegun = false;
   pace: Pace = {};
   readonly #layout: Surroundings;
-  readonly #map: TrackMap;
   readonly #train: Traveller;
   readonly #clearance: Clearance;
-  /** The track that it has been given: first the steps that its head has taken, then those ahead. */
-  #behind: Step[] = [];
-  #ahead: Step[] = [];
-  /** How many of the steps ahead were clear to take at the last look. */
-  #permitted = 0;
-  #direction: Direction;
-  #headBlock: string | undefined;
+  readonly #deadline: ProgressDeadline;
+  #direction: Direction = "forward";
   #plannedAt = -Infinity;
+  /** Why it was given no track when it last asked. */
+  #refusal: string | undefined;
   #heldAt: number;
   #movedAt: number;
-  #ordered = { speed: 0, braking: 0 };
+  /** It has asked for no speed until it begins. */
+  #ordered: { readonly speed: number; readonly braking: number } | undefined;
   #failure: SignalboxError | undefined;
 
-  constructor(layout: Surroundings, map: TrackMap, train: Traveller, destination: string) {
+  constructor(layout: Surroundings, train: Traveller, destination: string) {
     this.#layout = layout;
-    this.#map = map;
     this.#train = train;
     this.destination = destination;
     this.#clearance = new Clearance(layout, train, this.#check);
-    this.#direction = train.where.heading;
-    this.#headBlock = train.where.head()?.block;
+    this.#deadline = new ProgressDeadline(layout, train.footprint);
     this.#heldAt = this.#movedAt = layout.timers.now();
-  }
-
-  get claims(): string[] {
-    return this.#ahead.flatMap((_step, index) => blocksFor(this.#ahead, index));
-  }
-
-  /** The ids of the blocks, turnouts and signals on the steps ahead. */
-  get thingsAhead(): string[] {
-    return this.#ahead.flatMap(({ hop }) => [...hop.blocks, ...hop.turnouts.keys()].concat(hop.signal ?? []));
   }
 
   /** Takes the next decision, and tells whether the train has arrived. Throws when it cannot go on. */
   proceed(trains: readonly Dispatched[]): boolean {
+    const { footprint, reservation } = this.#train;
     this.#check();
-    this.#followHead();
-    if (!this.#isStanding) this.#movedAt = this.#layout.timers.now();
-    else this.#estimateRun();
+    const notReady = this.hasBegun ? undefined : this.#takeInHand();
+    if (notReady !== undefined) {
+      this.why = notReady;
+      return false;
+    }
+    footprint.crawl = this.#crawl;
+    if (this.#isStanding) footprint.estimateRun();
+    else this.#movedAt = this.#layout.timers.now();
+    this.#deadline.check(reservation.ahead[0]?.hop.to.block);
     this.#plan(trains);
     const isAtRest = this.#isStanding && this.#hasPulledIn;
-    if (isAtRest && this.#ahead.length === 0 && this.#headBlock === this.destination) return true;
+    if (isAtRest && reservation.ahead.length === 0 && this.#head?.block === this.destination) return true;
     if (isAtRest) this.#reverseIfDue();
     const obstacle = this.#clearAhead();
-    if (this.#ahead.length > 0) this.why = isAtRest ? obstacle?.words : undefined;
     this.#drive();
+    this.#explain(obstacle);
     return false;
   }
 
-  /** Withdraws the commands that have not been sent. The locks stay, since the train may still be rolling. */
+  /** Withdraws the commands that have not been sent. The train keeps its track, since it may still be rolling. */
   end(): void {
     this.#failure ??= new SignalboxError("cancelled", "the drive has ended");
   }
@@ -109,128 +111,126 @@ export class Journey implements Intent {
     if (this.#failure) throw this.#failure;
   };
 
+  get #head(): Leg | undefined {
+    return this.#train.footprint.head(this.#direction);
+  }
+
   get #isStanding(): boolean {
-    return this.#ordered.speed === 0 && !isMoving(this.#train.engine.motion?.speed);
+    return !this.#ordered?.speed && !isMoving(this.#train.engine.motion?.speed);
   }
 
   get #crawl(): number {
     return Math.min(this.pace.crawl ?? CRAWL_PERCENT, this.pace.percent ?? USUAL_PERCENT) / 100;
   }
 
-  /** The head is as far into its block as it should go without leave to enter the next. */
   get #hasPulledIn(): boolean {
-    const { where } = this.#train;
-    if (this.#direction !== where.heading || !this.#isAtStoppingPlace) return true;
-    if (this.#stopAfter === undefined && where.blocks.length === 1 && !where.cameOverGap) return true;
-    return where.runMs >= this.#pullInMs;
+    const { footprint } = this.#train;
+    return this.#direction !== footprint.heading || !this.#isAtStoppingPlace || footprint.hasPulledIn;
   }
 
   /** Any other block may be too short to pull into, as that of a turnout is. */
   get #isAtStoppingPlace(): boolean {
-    const [leg, next] = [this.#train.where.head(this.#direction), this.#ahead[0]];
+    const [leg, next] = [this.#head, this.#train.reservation.ahead[0]];
     if (!leg) return false;
     if (next ? next.direction !== this.#direction : leg.block === this.destination) return true;
-    if (leg.hops.every(({ signal }) => signal !== undefined)) return true;
-    return !next && !leg.isSignalled && leg.turnouts.size === 0;
+    return leg.isStoppingPlace || this.#layout.holds.blocks.settingsOf(leg.block)?.stopAfter !== undefined;
   }
 
-  get #stopAfter(): number | undefined {
-    const sensor = this.#layout.thing(this.#headBlock ?? "");
-    return sensor instanceof Sensor ? sensor.settings.stopAfter : undefined;
-  }
-
-  /** As a time at full speed. */
-  get #pullInMs(): number {
-    return (this.#stopAfter ?? PULL_IN_SECONDS) * 1000 * this.#crawl;
-  }
-
-  /** After an outage nobody knows how far in the head is. But it is within a train's length while the tail is outside. */
-  #estimateRun(): void {
-    const { where } = this.#train;
-    const { lengthMs } = where;
-    const isKnown = this.#direction === where.heading && where.runMs < Infinity;
-    const tail = where.blocks.length > 1 ? where.head(otherWay(this.#direction)) : undefined;
-    if (isKnown || !tail || stateOf(this.#layout, tail.block) !== "occupied" || lengthMs > this.#pullInMs) return;
-    where.assumeRun(this.#direction, this.#stopAfter === undefined ? 0 : lengthMs);
-  }
-
-  #followHead(): void {
-    const { where } = this.#train;
-    const head = where.head(this.#direction)?.block;
-    const unknown = where.unknownBlock;
-    if (unknown !== undefined) throw lostWay(`${this.#name(unknown)} is unknown`);
-    if (head === undefined || where.isUnseenFor(this.#ahead[0]?.hop.hasGap ? UNSEEN_MS : CLEAR_MS))
-      throw lostWay(`it is no longer detected in ${this.#name(this.#headBlock ?? "")}`);
-    if (head !== this.#headBlock) {
-      const index = this.#ahead.slice(0, this.#permitted).findIndex(({ hop }) => hop.to.block === head);
-      const last = this.#behind.at(-1);
-      if (index >= 0) this.#behind.push(...this.#ahead.splice(0, index + 1));
-      // The report that moved it on was only noise.
-      else if (last?.hop.from.block === head) this.#ahead.unshift(...this.#behind.splice(-1));
-      else throw new SignalboxError("refused", `it ran into ${this.#name(head)}`, { reason: "astray" });
-      this.#permitted = index >= 0 ? this.#permitted - index - 1 : 0;
-      this.#headBlock = head;
-    }
-    this.#behind = this.#behind.filter(({ hop }) => where.blocks.includes(hop.to.block));
-    this.#clearance.keepOnly([...this.#behind, ...this.#ahead]);
+  /** A journey begins from rest, whoever was driving before. Gives what it still waits for. */
+  #takeInHand(): string | undefined {
+    const { engine, footprint } = this.#train;
+    const head = footprint.head()?.block ?? "";
+    if (this.#layout.holds.blocks.detector(head)?.supply !== "on") return this.#layout.holds.occupancy(head)?.words;
+    if (!engine.motion) return "Its locomotive is being acquired";
+    if (isMoving(engine.motion.speed) && !this.#ordered) this.#order(0, Math.min(this.pace.braking ?? 0, LAST_BRAKING));
+    if (!this.#train.isSettled) return "It is coming to rest first";
+    this.#train.letGo();
+    this.#direction = footprint.heading;
+    this.#ordered = { speed: 0, braking: 0 };
+    this.#movedAt = this.#layout.timers.now();
+    this.hasBegun = true;
+    return undefined;
   }
 
   #plan(trains: readonly Dispatched[]): void {
+    const { footprint, reservation } = this.#train;
+    const { ahead } = reservation;
     const now = this.#layout.timers.now();
-    const end = this.#ahead.at(-1)?.hop.to.block ?? this.#headBlock;
-    if (end === this.destination || this.#ahead.length >= BLOCKS_AHEAD || now - this.#plannedAt < PLAN_MS) return;
+    const end = ahead.at(-1)?.hop.to.block ?? this.#head?.block;
+    if (end === this.destination || ahead.length >= BLOCKS_AHEAD || now - this.#plannedAt < PLAN_MS) return;
     this.#plannedAt = now;
+    const isWaiting = ahead.length === 0 && this.#isStanding && this.#hasPulledIn;
+    this.#refusal = this.#doubtWhereItStands(isWaiting);
+    if (this.#refusal !== undefined) return;
+    if (isWaiting) footprint.shedQuietEnd(false);
     const dispatcher = new Dispatcher(this.#layout, this.#train, trains);
-    const isWaiting = this.#ahead.length === 0 && this.#isStanding && this.#hasPulledIn;
-    const { blocks } = this.#train.where;
-    // Its tail may be about to be given up, and the way back would then begin in the wrong block.
-    if (isWaiting && blocks.some((block) => stateOf(this.#layout, block) === "clear")) return;
-    const starts = isWaiting ? this.#bothEnds() : this.#endOfClaim();
+    const starts = isWaiting ? this.#bothEnds() : this.#endOfReservation();
     const grant = dispatcher.grant(starts, this.destination);
-    if (!grant) throw new SignalboxError("not-found", "the plans have no way there, as the turnouts under it stand");
-    const { way, count, obstacle } = grant;
-    this.legs = [...this.#ahead.map(({ hop }) => hop.from), way.start.leg, ...way.steps.map(({ hop }) => hop.to)];
+    if (!grant && !isWaiting) return;
+    if (!grant) throw new SignalboxError("not-found", this.#whyNoWay());
+    const { itinerary, count, obstacle } = grant;
+    const { start, steps } = itinerary;
+    this.legs = [...ahead.map(({ hop }) => hop.from), start.leg, ...steps.map(({ hop }) => hop.to)];
     this.waitsFor = isWaiting ? obstacle?.train : undefined;
-    this.why = isWaiting ? obstacle?.words : undefined;
-    const given = obstacle ? isWaiting && dispatcher.stepAside(starts) : { ...way, steps: way.steps.slice(0, count) };
+    this.#refusal = obstacle?.words;
+    this.obstructedAt = isWaiting ? obstacle?.unexplained : undefined;
+    const given = obstacle ? isWaiting && dispatcher.stepAside(starts) : { start, steps: steps.slice(0, count) };
     if (given) this.#take(given, isWaiting);
   }
 
-  #take({ start, steps }: Way, isFromRest: boolean): void {
-    this.#ahead.push(...steps);
-    this.waitsFor = undefined;
+  /** The way must begin from the right end of the right block, over the turnouts as they lie under the train. */
+  #doubtWhereItStands(isWaiting: boolean): string | undefined {
+    const { footprint, reservation } = this.#train;
+    const isFlickering = (block: string): boolean => {
+      const detector = this.#layout.holds.blocks.detector(block);
+      return detector?.isOccupied === true && !detector.isDetecting;
+    };
+    if (isWaiting && footprint.blocks.some(isFlickering)) return "Its detectors are settling";
+    if (reservation.ahead.length > 0) return undefined;
+    const turnouts = DIRECTIONS.flatMap((end) => this.#legsAt(end)).flatMap((leg) => [...leg.turnouts.keys()]);
+    const doubtful = turnouts.find((id) => [null, "moving"].includes(this.#layout.thing(id)?.value as string | null));
+    return doubtful === undefined ? undefined : `${this.#name(doubtful)}, in its block, is unknown`;
+  }
+
+  #whyNoWay(): string {
+    const { doubtfulTail } = this.#train.footprint;
+    if (doubtfulTail !== undefined) return `it may have left a wagon in ${this.#name(doubtfulTail)}: place it again`;
+    return "the plans have no way there that its signals can give, as the turnouts under it stand";
+  }
+
+  #take({ start, steps }: Itinerary, isFromRest: boolean): void {
+    this.#train.reservation.add(steps);
+    this.waitsFor = this.obstructedAt = undefined;
     if (isFromRest) this.#turn(start.direction);
+    this.#train.recordHolds();
   }
 
   #bothEnds(): Start[] {
-    return DIRECTIONS.flatMap((direction) => {
+    const { footprint } = this.#train;
+    const ends = footprint.doubtfulTail === undefined ? DIRECTIONS : [footprint.heading];
+    return ends.flatMap((direction) => {
       const cost = direction === this.#direction ? 0 : COSTS.reversal;
-      return this.#legsAtHead(direction).map((leg) => ({ leg, direction, cost, mayReverse: false }));
+      return this.#legsAt(direction).map((leg) => ({ leg, direction, cost, mayReverse: false }));
     });
   }
 
-  #endOfClaim(): Start[] {
-    const { hop, direction = this.#direction } = this.#ahead.at(-1) ?? {};
-    return (hop ? [hop.to] : this.#legsAtHead(direction)).map((leg) => ({ leg, direction, cost: 0, mayReverse: true }));
+  #endOfReservation(): Start[] {
+    const { hop, direction = this.#direction } = this.#train.reservation.ahead.at(-1) ?? {};
+    return (hop ? [hop.to] : this.#legsAt(direction)).map((leg) => ({ leg, direction, cost: 0, mayReverse: true }));
   }
 
   /** The turnouts in a block cannot be moved while the train is in it. */
-  #legsAtHead(direction: Direction): Leg[] {
-    const head = this.#train.where.head(direction);
-    const legs = head ? this.#map.branchesOf(head).filter(({ turnouts }) => mayStand(this.#layout, turnouts)) : [];
-    const ids = legs.flatMap(({ turnouts }) => [...turnouts.keys()]);
-    const doubtful = ids.find((id) => [null, "moving"].includes(this.#layout.thing(id)?.value as string | null));
-    if (doubtful !== undefined) throw lostWay(`${this.#name(doubtful)}, in its block, is unknown`);
-    return legs;
+  #legsAt(end: Direction): Leg[] {
+    const legs = this.#train.footprint.head(end)?.branches ?? [];
+    return legs.filter(({ turnouts }) => mayStand(this.#layout, turnouts));
   }
 
   #reverseIfDue(): void {
-    const [next] = this.#ahead;
+    const { footprint, reservation } = this.#train;
+    const [next] = reservation.ahead;
     if (!next || next.direction === this.#direction) return;
-    const { where } = this.#train;
-    const tail = where.head(next.direction)?.block ?? "";
-    if (tail === next.hop.from.block) this.#turn(next.direction);
-    else if (stateOf(this.#layout, tail) === "occupied" && this.#layout.timers.now() - this.#movedAt > UNSEEN_MS)
+    if (footprint.head(next.direction)?.block === next.hop.from.block) this.#turn(next.direction);
+    else if (this.#layout.timers.now() - this.#movedAt > REVERSE_MS)
       throw new SignalboxError(
         "refused",
         `it does not fit in ${this.#name(next.hop.from.block)}, where it must reverse`,
@@ -239,47 +239,87 @@ export class Journey implements Intent {
 
   #turn(direction: Direction): void {
     if (direction === this.#direction) return;
-    const { where } = this.#train;
     this.#direction = direction;
-    this.#headBlock = where.head(direction)?.block;
-    this.#behind = [];
-    this.#estimateRun();
-    cancelRoutesOn(this.#layout, where.blocks);
+    this.#train.reservation.turn();
+    cancelRoutesOn(this.#layout, this.#train.footprint.blocks);
   }
 
   /** Prepares and counts the steps that the train may take, and gives what stands after the last of them. */
   #clearAhead(): Obstacle | undefined {
-    const wasPermitted = this.#permitted;
-    this.#permitted = 0;
-    for (const [index, step] of this.#ahead.slice(0, BLOCKS_AHEAD).entries()) {
-      if (step.direction !== this.#direction) break;
+    const { footprint, reservation } = this.#train;
+    const { ahead, permitted: wasPermitted } = reservation;
+    // The train itself, or mere noise, may be what has just dropped a signal. Half a second tells which.
+    if (wasPermitted > 0 && ahead.some(({ hop }) => hop.blocks.some((block) => this.#isBlinking(block))))
+      return undefined;
+    // Wagons that are pushed run into a block before any detector knows, so all the way to a place to stop must be clear.
+    const mayStopAfter = (index: number): boolean =>
+      !footprint.isPushing(this.#direction) ||
+      ahead[index + 1]?.direction !== this.#direction ||
+      footprint.fitsIn(ahead[index]?.hop.to as Leg);
+    reservation.permitted = 0;
+    for (const [index, step] of ahead.entries()) {
+      if (step.direction !== this.#direction || reservation.permitted >= BLOCKS_AHEAD) break;
       const before = this.#clearance.obstacle(step);
-      if (before?.reason === "unknown" && index < wasPermitted) throw lostWay(before.words);
-      if (before) this.#clearance.prepare(this.#ahead.slice(index));
+      if (before?.reason === "unknown" && index < wasPermitted) {
+        // It may roll on into what was clear a moment ago.
+        reservation.permitted = wasPermitted;
+        throw lostWay(before.words);
+      }
+      if (before) this.#clearance.prepare(ahead.slice(index));
       const obstacle = before && this.#clearance.obstacle(step);
       if (obstacle) return obstacle;
-      this.#permitted++;
+      if (mayStopAfter(index)) reservation.permitted = index + 1;
     }
     return undefined;
   }
 
+  #isBlinking(block: string | undefined): boolean {
+    return this.#layout.holds.blocks.detector(block ?? "")?.isBlinking === true;
+  }
+
   #drive(): void {
     const now = this.#layout.timers.now();
-    const { percent = USUAL_PERCENT, acceleration, braking: gradual = 0 } = this.pace;
-    const mustStand = this.#permitted === 0 && this.#hasPulledIn;
+    const { ahead, permitted } = this.#train.reservation;
+    const { percent = USUAL_PERCENT, braking: gradual = 0 } = this.pace;
+    const mustStand = permitted === 0 && this.#hasPulledIn;
     if (mustStand) this.#heldAt = now;
-    const speed = mustStand ? 0 : speedAt(this.#permitted > 1 ? percent / 100 : this.#crawl);
-    const braking = this.#permitted > 0 ? gradual : Math.min(gradual, LAST_BRAKING);
-    if (speed === this.#ordered.speed && (speed === 0 || braking === this.#ordered.braking)) return;
-    if (this.#ordered.speed === 0 && now - this.#heldAt < START_MS) return;
+    // Braking must not wait until the report of the next block is known to be no blink.
+    const blocksLeft = permitted - Number(this.#isBlinking(ahead[0]?.hop.to.block));
+    const speed = mustStand ? 0 : speedAt(blocksLeft > 1 ? percent / 100 : this.#crawl);
+    const braking = blocksLeft > 0 ? gradual : Math.min(gradual, LAST_BRAKING);
+    const before = this.#ordered;
+    if (speed === before?.speed && (speed === 0 || braking === before.braking)) return;
+    if (before?.speed !== 0 || now - this.#heldAt >= START_MS) this.#order(speed, braking);
+  }
+
+  #order(speed: number, braking: number): void {
     const ordered = (this.#ordered = { speed, braking });
     const change = speed === 0 ? { speed } : { speed, direction: this.#direction };
     this.#train.engine
-      .drive(change, { acceleration, braking, check: this.#check, by: this })
+      .drive(change, { acceleration: this.pace.acceleration, braking, check: this.#check, by: this })
       .catch((error: unknown) => {
         if (ordered === this.#ordered)
           this.#failure ??= lostWay(`its speed could not be set. ${toError(error).message}`);
       });
+  }
+
+  #explain(obstacle: Obstacle | undefined): void {
+    const { footprint, reservation } = this.#train;
+    const [next] = reservation.ahead;
+    if (next) {
+      const blocks = this.#isStanding && obstacle?.reason === "occupied" ? next.hop.blocks : [];
+      this.obstructedAt = blocks.find((block) => this.#layout.holds.isUnexplained(block));
+    }
+    const isReversing = next !== undefined && next.direction !== this.#direction;
+    const standsMs = this.#layout.timers.now() - this.#movedAt;
+    // The steps of setting a route would otherwise each be a message to the flow.
+    const isStarting = reservation.permitted > 0 || standsMs < START_MS;
+    const ahead = isReversing ? "It is about to reverse" : isStarting ? undefined : obstacle?.words;
+    const words = next ? ahead : this.#refusal;
+    const isOwnWagons = [...footprint.unseen.keys()].some((id) => words?.includes(`${this.#name(id)} is locked`));
+    const cure = isOwnWagons ? ". Its wagons may still be there: place it again when they are not" : "";
+    this.isHeldUp = this.#isStanding && standsMs >= HELD_UP_MS && words !== undefined;
+    this.why = this.#isStanding ? `${words ?? "It is about to leave"}${cure}` : undefined;
   }
 
   #name(id: string): string {

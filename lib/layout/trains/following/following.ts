@@ -1,152 +1,121 @@
 /** Works out which train has come into a block. */
-import { CLEAR_MS } from "../../interlocking/passage";
+import { CLEAR_MS, type Arrival, type Detector } from "../../holds/detector";
 import type { Surroundings } from "../../things/thing";
-import type { Direction } from "../../values";
-import type { Hop, Leg, TrackMap } from "./track-map";
-import { isVacant, mayStand, stateOf } from "./track-state";
-import { DIRECTIONS, UNSEEN_MS, type Whereabouts } from "./whereabouts";
+import { DIRECTIONS, otherWay, type Direction } from "../../values";
+import type { Footprint } from "./footprint";
+import type { Hop, Leg } from "./track-map";
+import { hopsAhead } from "./track-state";
 
-/** A train next to a block can be taken to have entered it only for this long after the block was reported. */
+/** A train that is still seen can be taken to have entered a block only for this long after the block was reported. */
 const FRESH_MS = 5000;
+/** What shows up again behind a train this soon after it went quiet is that train's last wagon. */
+const TAIL_MS = 10_000;
+/** A train is looked for no further away than this many blocks. */
+const MAX_HOPS = 30;
 
 export interface Followed {
-  readonly where: Whereabouts;
-  /** The blocks that are kept for it on its way. */
-  readonly claims: readonly string[];
+  readonly footprint: Footprint;
+  /** The blocks that it has leave to run into. */
+  readonly expected: readonly string[];
+  enter(direction: Direction, hops: readonly Hop[], arrival: Arrival): void;
 }
 
-/** Something has come into a block, and no train is known to have. */
-interface Arrival {
-  /** When the block was last known to be clear. In an outage that is well before `seenAt`. */
-  readonly since: number;
-  readonly seenAt: number;
-}
-
-interface Clear {
-  readonly from: number;
-  /** When the block last became unknown, and when it was found clear again. */
-  readonly lostAt?: number | undefined;
-  readonly backAt?: number | undefined;
+interface Move {
+  readonly train: Followed;
+  readonly direction: Direction;
+  readonly hops: readonly Hop[];
+  readonly likelihood: number;
 }
 
 export class Following {
   readonly #layout: Surroundings;
-  /** The blocks that were clear when they were last known. */
-  readonly #clear = new Map<string, Clear>();
+  /** The arrivals that no train has explained yet, by block. */
   readonly #arrivals = new Map<string, Arrival>();
-  readonly #unseen = new WeakSet<Followed>();
 
   constructor(layout: Surroundings) {
     this.#layout = layout;
+    layout.holds.blocks.arrived.on(({ block, arrival }) => this.#arrivals.set(block, arrival));
   }
 
-  /** For a block that was kept clear for a train before a restart. */
-  assumeWasClear(block: string): void {
-    if (!this.#clear.has(block))
-      this.#clear.set(block, { from: -Infinity, lostAt: this.#layout.timers.now() - UNSEEN_MS });
+  /** Gives each arrival to the train that most likely made it, and returns those trains. */
+  follow(trains: readonly Followed[]): Followed[] {
+    const moved: Followed[] = [];
+    // A train may have come into several blocks during an outage, and each opens the way to the next.
+    for (let count = -1; count < moved.length;) {
+      count = moved.length;
+      for (const [block, arrival] of this.#arrivals) moved.push(...this.#explain(trains, block, arrival));
+    }
+    return moved;
   }
 
-  hear(block: string, isFirst: boolean): void {
+  /** A detector has read the locomotive's own address in the block. Tells whether it has come there from next door. */
+  identify(train: Followed, block: string): boolean {
     const now = this.#layout.timers.now();
-    const clear = this.#clear.get(block);
-    const state = stateOf(this.#layout, block);
-    // The first answer after an outage may be a flicker, so for a moment it does not end the doubt.
-    const lostAt = now - (clear?.backAt ?? now) < CLEAR_MS ? clear?.lostAt : undefined;
-    if (state === "clear") {
-      this.#clear.set(block, { from: isFirst ? -Infinity : now, ...clear, backAt: clear?.backAt ?? now });
-    } else if (state === "unknown") {
-      if (clear) this.#clear.set(block, { from: clear.from, lostAt: lostAt ?? now });
-    } else {
-      this.#clear.delete(block);
-      // A block that was clear only for a moment has a dirty wheel in it, and no new train.
-      if (clear && now - clear.from >= CLEAR_MS) this.#arrivals.set(block, { since: lostAt ?? now, seenAt: now });
-    }
-  }
-
-  /** @param due holds the trains that something has happened to. Those that this moves are added. */
-  follow(map: TrackMap, trains: readonly Followed[], due: Set<Followed>): void {
-    // A long train may have come into several blocks during an outage, and each opens the way to the next.
-    while ([...this.#arrivals].some(([block, arrival]) => this.#explain(map, trains, block, arrival, due)));
-    for (const train of due) {
-      const { where } = train;
-      where.trim();
-      if (where.head() && where.isUnseenFor(UNSEEN_MS)) this.#unseen.add(train);
-      else this.#unseen.delete(train);
-    }
-  }
-
-  /** A detector has read the locomotive's own address in the block. */
-  identify(map: TrackMap, trains: readonly Followed[], { where }: Followed, block: string): void {
-    if (where.blocks.includes(block) || map.legsOf(block).length === 0) return;
-    // A train that is nowhere else may really share the block.
-    for (const other of trains) if (other.where.blocks.length > 1) other.where.giveUp(block);
-    const since = this.#arrivals.get(block)?.since ?? this.#layout.timers.now();
+    const arrival = this.#arrivals.get(block) ?? { since: now, seenAt: now };
     this.#arrivals.delete(block);
-    const [way, second] = DIRECTIONS.flatMap((direction) => {
-      const hops = this.#wayTo(map, where.head(direction), block, false);
-      return hops ? [{ direction, hops }] : [];
+    const [move, second] = DIRECTIONS.flatMap((direction) => {
+      const hop = hopsAhead(this.#layout, train.footprint.head(direction)).find(({ to }) => to.block === block);
+      return hop ? [{ direction, hop }] : [];
     });
-    if (way && !second) where.advance(way.direction, way.hops, since);
-    else where.place(map, block);
+    if (move && !second) train.enter(move.direction, [move.hop], arrival);
+    return move !== undefined && !second;
   }
 
-  /** Gives the arrival to the train that most likely made it, and tells whether there was one. */
-  #explain(map: TrackMap, trains: readonly Followed[], block: string, arrival: Arrival, moved: Set<Followed>): boolean {
-    const holders = trains.filter(({ where }) => where.blocks.includes(block));
-    const isTrack = map.legsOf(block).length > 0;
-    if (!isTrack || isVacant(this.#layout, block) || holders.some((train) => !this.#unseen.has(train))) {
+  #explain(trains: readonly Followed[], block: string, arrival: Arrival): Followed[] {
+    const isOwn = ({ footprint }: Followed): boolean => footprint.blocks.includes(block);
+    if (!this.#detector(block)?.isOccupied || trains.some(isOwn)) {
       this.#arrivals.delete(block);
-      return false;
+      return [];
     }
-    const wasInOutage = arrival.since < arrival.seenAt;
-    const expected = wasInOutage ? trains.filter(({ claims }) => claims.includes(block)) : [];
-    const isBeside = ({ where }: Followed): boolean =>
-      DIRECTIONS.some((direction) => map.leadsInto(where.head(direction), block));
-    const moves = (wasInOutage ? trains : trains.filter(isBeside)).flatMap((train) =>
-      DIRECTIONS.flatMap((direction) => {
-        // When the power returns, all trains show up again at once, and none of them has moved.
-        if (holders.length > 0 && this.#hasJustShownUp(train, direction)) return [];
-        if (expected.length > 0 && !expected.includes(train)) return [];
-        const hops = this.#wayInto(map, train.where, direction, block, arrival);
+    const isFresh = this.#layout.timers.now() - arrival.seenAt <= FRESH_MS;
+    const moves = trains.flatMap((train) =>
+      DIRECTIONS.flatMap((direction): Move[] => {
+        const hops =
+          (isFresh || this.#hasVanished(train, direction)) && this.#wayInto(train, direction, block, arrival);
         const likelihood = hops ? this.#likelihood(train, direction, hops, arrival) : 0;
-        return hops && likelihood > 0 ? [{ train, direction, hops, likelihood }] : [];
+        return hops && likelihood > 0 ? [{ train, direction, hops, likelihood: likelihood - hops.length / 100 }] : [];
       }),
     );
     const [best, second] = moves.sort((one, other) => other.likelihood - one.likelihood);
     // A doubtful case is settled when one of the trains leaves its own block.
-    if (!best || best.likelihood === second?.likelihood) return false;
-    for (const { where } of holders) where.giveUp(block);
-    this.#arrivals.delete(block);
-    best.train.where.advance(best.direction, best.hops, arrival.since);
-    for (const train of [best.train, ...holders]) moved.add(train);
-    return true;
+    if (best && best.likelihood === second?.likelihood) return [];
+    const tails = best && best.likelihood > 4 ? [] : trains.flatMap((train) => this.#tailIn(train, block, arrival));
+    if (tails[0]) tails[0].train.footprint.takeBack(tails[0].hop);
+    else best?.train.enter(best.direction, best.hops, arrival);
+    const train = tails[0]?.train ?? best?.train;
+    if (train) this.#arrivals.delete(block);
+    return train ? [train] : [];
   }
 
-  #hasJustShownUp({ where }: Followed, direction: Direction): boolean {
-    const sensor = this.#layout.thing(where.head(direction)?.block ?? "");
-    return sensor?.isDetecting !== true || (sensor.steadyMs < CLEAR_MS && where.hasMovedSince(Infinity) !== true);
+  /** The move back into the block that the train was thought to have left a moment ago. */
+  #tailIn(train: Followed, block: string, { seenAt }: Arrival): { train: Followed; hop: Hop }[] {
+    const { footprint } = train;
+    const { quietAt = -Infinity } = this.#detector(block) ?? {};
+    if (seenAt - quietAt > TAIL_MS || footprint.lastLeft !== block || !footprint.odometer.isKnown) return [];
+    const behind = hopsAhead(this.#layout, footprint.head(otherWay(footprint.heading)));
+    return behind.filter(({ to }) => to.block === block).map((hop) => ({ train, hop }));
   }
 
-  #wayInto(
-    map: TrackMap,
-    where: Whereabouts,
-    direction: Direction,
-    block: string,
-    arrival: Arrival,
-  ): Hop[] | undefined {
-    const hasLeft = where.isUnseenFor(CLEAR_MS);
-    if (!hasLeft && this.#layout.timers.now() - arrival.seenAt > FRESH_MS) return undefined;
-    return this.#wayTo(map, where.head(direction), block, hasLeft && arrival.since < arrival.seenAt);
-  }
-
-  /** The way as the turnouts stand. Only after an outage may it lead through other blocks, which must be clear now. */
-  #wayTo(map: TrackMap, head: Leg | undefined, block: string, mayBeFar: boolean): Hop[] | undefined {
-    const starts = head ? map.branchesOf(head).filter(({ turnouts }) => mayStand(this.#layout, turnouts)) : [];
-    const ways = new Map<Leg, Hop[]>(starts.map((leg) => [leg, []]));
+  /**
+   * The way as the turnouts stand. It may lead through blocks that are quiet now, if the train could have passed them
+   * unseen: in an outage, in the time of a blink, or while it was not seen anywhere else either.
+   */
+  #wayInto(train: Followed, direction: Direction, block: string, { since, seenAt }: Arrival): Hop[] | undefined {
+    const head = train.footprint.head(direction);
+    const [hasVanished, wasBlind] = [this.#hasVanished(train, direction), since < seenAt];
+    const mayHavePassed = (id: string): boolean => {
+      const detector = this.#detector(id);
+      const holder = this.#layout.holds.trainOn(id);
+      if (!detector || detector.isBlind || detector.isOccupied) return false;
+      if (holder !== undefined && !train.footprint.unseen.has(id)) return false;
+      if (wasBlind) return !detector.isDetecting && (hasVanished || train.expected.includes(block));
+      return seenAt - detector.reportedAt < CLEAR_MS || (hasVanished && train.expected.includes(block));
+    };
+    const ways = new Map<Leg, Hop[]>(head ? [[head, []]] : []);
     for (const [leg, hops] of ways) {
-      for (const hop of leg.hops.filter(({ turnouts }) => mayStand(this.#layout, turnouts))) {
+      for (const hop of hopsAhead(this.#layout, leg)) {
         if (hop.to.block === block) return [...hops, hop];
-        if (mayBeFar && !ways.has(hop.to) && stateOf(this.#layout, hop.to.block) === "clear")
+        if (hops.length < MAX_HOPS && !ways.has(hop.to) && mayHavePassed(hop.to.block))
           ways.set(hop.to, [...hops, hop]);
       }
     }
@@ -154,28 +123,37 @@ export class Following {
   }
 
   /** 0 rules the move out. Of two moves, the one with the higher number is believed. */
-  #likelihood(
-    { where, claims }: Followed,
-    direction: Direction,
-    hops: readonly Hop[],
-    { since, seenAt }: Arrival,
-  ): number {
-    const hasMoved = where.hasMovedSince(since);
+  #likelihood(train: Followed, direction: Direction, hops: readonly Hop[], arrival: Arrival): number {
+    const { footprint, expected } = train;
+    const hasMoved = footprint.odometer.hasMovedSince(arrival.since);
+    const isExpected = hops.every(({ to }) => expected.includes(to.block));
+    const hasVanished = this.#hasVanished(train, direction);
+    const isAhead = footprint.facing !== "unknown" && direction === footprint.heading;
     if (hasMoved === false) return 0;
-    const isExpected = hops.every(({ to }) => claims.includes(to.block));
-    if (hasMoved && where.facing !== "unknown" && direction === where.heading) return isExpected ? 5 : 3;
-    if (hasMoved && where.facing === "seen") return 0;
+    if (hasMoved && isAhead && isExpected) return 6;
     // Its link went down just as it was told to start.
-    if (hasMoved === undefined && isExpected) return 4;
-    if (where.isUnseenFor(CLEAR_MS)) return 2;
-    const couldBeFromBeyond = hops
-      .at(-1)
-      ?.to.hops.some(
-        ({ to, turnouts }) =>
-          mayStand(this.#layout, turnouts) &&
-          !isVacant(this.#layout, to.block, this.#layout.timers.now() - seenAt) &&
-          !where.blocks.includes(to.block),
-      );
-    return couldBeFromBeyond ? 0 : 1;
+    if (isExpected && hasMoved === undefined) return 5;
+    // What is there when the layout starts may have stood there all along.
+    if (arrival.since === -Infinity && !(hasVanished && hasMoved)) return 0;
+    if (hasMoved && !isAhead && footprint.facing === "seen" && !footprint.isStartUntested) return 0;
+    if (!hasVanished && this.#couldBeFromBeyond(footprint, hops, arrival)) return 0;
+    return (hasMoved && isAhead ? 3 : 1) + Number(hasVanished);
+  }
+
+  /** Something that is no placed train stood on the far side of the block when it was entered. */
+  #couldBeFromBeyond({ blocks }: Footprint, hops: readonly Hop[], { since }: Arrival): boolean {
+    return hopsAhead(this.#layout, hops.at(-1)?.to).some(({ to: { block } }) => {
+      const { enteredAt = Infinity, isOccupied = false, quietAt = -Infinity } = this.#detector(block) ?? {};
+      const isStranger = !blocks.includes(block) && this.#layout.holds.trainOn(block) === undefined;
+      return isStranger && (isOccupied || quietAt >= since - CLEAR_MS) && enteredAt < since;
+    });
+  }
+
+  #hasVanished({ footprint }: Followed, direction: Direction): boolean {
+    return this.#detector(footprint.head(direction)?.block ?? "")?.isVacant === true;
+  }
+
+  #detector(block: string): Detector | undefined {
+    return this.#layout.holds.blocks.detector(block);
   }
 }

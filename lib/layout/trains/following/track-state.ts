@@ -1,23 +1,27 @@
-/** What trains ask about the blocks and turnouts as they stand now. */
-import { CLEAR_MS } from "../../interlocking/passage";
+/** What trains ask about the turnouts and signals as they stand now. */
+import type { SignalPath } from "../../settings/track-settings";
 import type { Surroundings } from "../../things/thing";
-import type { Turnouts } from "./track-map";
-
-export function stateOf(layout: Surroundings, block: string): string {
-  const sensor = layout.thing(block);
-  return sensor ? (sensor.occupancy()?.reason ?? "clear") : "unknown";
-}
-
-/** The block has been clear for longer than a detector flickers, or for as long as is given. */
-export function isVacant(layout: Surroundings, block: string, forMs = CLEAR_MS): boolean {
-  return stateOf(layout, block) === "clear" && (layout.thing(block)?.steadyMs ?? 0) >= forMs;
-}
+import type { Hop, Leg, Turnouts } from "./track-map";
 
 /** None of the turnouts is known to lie the other way. */
 export function mayStand(layout: Surroundings, turnouts: Turnouts): boolean {
   return [...turnouts].every(([id, position]) =>
     [position, "moving", null, undefined].includes(layout.thing(id)?.value as string | null | undefined),
   );
+}
+
+/** The moves that a train on this leg can make into a next block, as the turnouts stand. */
+export function hopsAhead(layout: Surroundings, leg: Leg | undefined): Hop[] {
+  const lined = (leg?.branches ?? []).filter(({ turnouts }) => mayStand(layout, turnouts));
+  return lined.flatMap(({ hops }) => hops.filter(({ turnouts }) => mayStand(layout, turnouts)));
+}
+
+/** The paths of all of a signal's heads. A head whose settings are wrong has none. */
+export function pathsOf(layout: Surroundings, heads: readonly string[]): SignalPath[] {
+  return heads.flatMap((head) => {
+    const settings: object | undefined = layout.thing(head)?.settings;
+    return settings && "paths" in settings ? (settings.paths as readonly SignalPath[]) : [];
+  });
 }
 
 export function nameOf(layout: Surroundings, id: string): string {

@@ -64,7 +64,7 @@ describe("following a train", () => {
     await timers.advance(2500);
     assert.equal(value().block, "Main");
     await reaches("East");
-    await timers.advance(200);
+    await timers.advance(700);
     assert.deepEqual([value().block, value().acquired, value("B").block], ["East", false, "Loop"]);
   });
 
@@ -102,6 +102,7 @@ describe("following a train", () => {
     await assert.rejects(goto("One"), /the way that it faces is not known/);
     await timers.finish(world.layout.engine("A").drive({ speed: 30, direction: "reverse" }));
     await reaches("Three");
+    await timers.advance(700);
     await goto("One");
     assert.deepEqual([world.blocksOf("A"), world.accidents], [["One"], []]);
   });
@@ -126,14 +127,14 @@ describe("following a train", () => {
     assert.equal(value().block, "Loop");
   });
 
-  it("hides trains while no detector sees them, and does not mix them up when they return", async () => {
+  it("keeps trains where they were while no detector sees them, and does not mix them up when they return", async () => {
     const line = singleLine(["One", "Two", "Three"]);
     const { world, timers, value } = await railroad({ A: ["One"], B: ["Two"] }, { line });
     for (const block of ["One", "Two"]) world.railway.detectors.misread(block, false, 20_000);
     await timers.advance(15_000);
-    assert.deepEqual([value().block, value("B").block], [null, null]);
+    assert.deepEqual([value().block, value().state, value("B").state], ["One", "lost", "lost"]);
     await timers.advance(10_000);
-    assert.deepEqual([value().block, value("B").block], ["One", "Two"]);
+    assert.deepEqual([value().block, value("B").block, value().state], ["One", "Two", "standing"]);
   });
 
   it("refuses a block that is empty, or a facing that tells nothing", async () => {
@@ -241,7 +242,10 @@ describe("a train that drives itself", () => {
       await reaches("Main");
       stop(scene);
       await timers.advance(60_000);
-      assert.deepEqual([(await drive).reason, value().destination, world.speedOf("A") > 1], ["overtaken", null, false]);
+      assert.deepEqual(
+        [(await drive).reason, value().destination, world.speedOf("A") > 1],
+        ["overtaken", name === "a cut of the power" ? "East" : null, false],
+      );
       assert.equal(world.layout.get("Main to Main-e").value, "stop");
     });
   }

@@ -1,0 +1,165 @@
+import { Emitter } from "../../core/emitter";
+import type { Timers } from "../../core/timers";
+import type { Driver } from "../driver";
+import type { LayoutMemory } from "../memory";
+import type { Plan } from "../plans/plan";
+import type { Reports } from "../reports";
+import type { SensorSettings, ThingSettings } from "../settings/thing-settings";
+import type { TrackMap } from "../trains/following/track-map";
+import type { Cause } from "../values";
+import { Detector, type Arrival, type Supply } from "./detector";
+import { Neighbours } from "./neighbours";
+import { TrackPower } from "./track-power";
+import { Unexplained } from "./unexplained";
+
+/** What the blocks need of a sensor. */
+export interface BlockSensor {
+  readonly settings: SensorSettings;
+  readonly driver: Driver;
+  /** What the bus last said, and the value that follows it after the sensor's delays. */
+  readonly reading: boolean | null;
+  readonly value: unknown;
+  setSupply(supply: Supply): void;
+}
+
+export interface BlocksContext {
+  readonly timers: Timers;
+  readonly memory: LayoutMemory;
+  readonly reports: Reports;
+  hasTrain(block: string): boolean;
+  changed(id: string, cause: Cause): void;
+}
+
+export interface TrackSettings {
+  readonly sensors: readonly BlockSensor[];
+  readonly things: ReadonlyMap<string, ThingSettings>;
+  readonly plans: readonly Plan[];
+  readonly map: TrackMap;
+  readonly drivers: readonly Driver[];
+  readonly wagonsDetected: boolean;
+}
+
+/** Keeps a `Detector` for each sensor that is used as a block, and tells it of its readings and of its track power. */
+export class Blocks {
+  readonly unexplained: Unexplained;
+  /** Something has come into a block. */
+  readonly arrived = new Emitter<{ readonly block: string; readonly arrival: Arrival }>();
+  /** Whether the last wagon of every train trips the detectors. */
+  wagonsDetected = true;
+  readonly #context: BlocksContext;
+  readonly #power: TrackPower;
+  readonly #detectors = new Map<string, Detector>();
+  /** The sensors that need track power. */
+  #powered = new Map<string, BlockSensor>();
+  #things: TrackSettings["things"] = new Map();
+  #neighbours: Neighbours | undefined;
+
+  constructor(context: BlocksContext) {
+    this.#context = context;
+    this.#power = new TrackPower(context.timers, () => context.reports.together(() => this.#followPower()));
+    this.unexplained = new Unexplained({
+      ...context,
+      detector: (block) => this.#detectors.get(block),
+      neighbourhood: (block) => (this.#neighbours as Neighbours).of(block),
+      stopAfter: (block) => this.settingsOf(block)?.stopAfter,
+      changed: (block) => context.changed(block, "changed"),
+    });
+  }
+
+  /** A block that is missing, or whose settings are wrong, has none. */
+  detector(block: string): Detector | undefined {
+    return this.#detectors.get(block);
+  }
+
+  settingsOf(block: string): SensorSettings | undefined {
+    const settings = this.#things.get(block);
+    return settings?.kind === "sensor" ? settings : undefined;
+  }
+
+  configure({ sensors, things, plans, map, drivers, wagonsDetected }: TrackSettings): void {
+    const used = blocksUsedBy(things.values(), plans);
+    const blocks = new Map(
+      sensors.filter(({ settings }) => used.has(settings.id)).map((one) => [one.settings.id, one]),
+    );
+    const needsPower = ({ settings: { id, on, detects } }: BlockSensor): boolean =>
+      on !== undefined && (detects === undefined ? used.has(id) : detects === "track");
+    this.wagonsDetected = wagonsDetected;
+    this.#things = things;
+    this.#neighbours = new Neighbours(map, things);
+    this.#powered = new Map(sensors.filter(needsPower).map((sensor) => [sensor.settings.id, sensor]));
+    for (const [id, detector] of this.#detectors) {
+      if (blocks.has(id)) continue;
+      detector.close();
+      this.#detectors.delete(id);
+    }
+    for (const [id, sensor] of blocks) {
+      if (!this.#detectors.has(id)) this.#add(id);
+      this.hear(sensor, sensor.value, "found");
+    }
+    for (const sensor of sensors) if (!this.#powered.has(sensor.settings.id)) this.#supply(sensor, "on");
+    this.#power.configure(drivers);
+    this.#followPower();
+  }
+
+  /** A sensor's reading has changed, or it is about to show this value. */
+  hear({ settings: { id }, reading }: BlockSensor, value: unknown, cause: Cause): void {
+    const detector = this.#detectors.get(id);
+    if (!detector) return;
+    const wasDetecting = detector.isDetecting;
+    detector.hear(reading, value === true);
+    if (detector.isBlind) return;
+    if (detector.isDetecting && detector.isOccupied) this.unexplained.free(id);
+    if (cause !== "changed" || !wasDetecting || detector.isDetecting || !detector.isOccupied) return;
+    if (!this.wagonsDetected) this.unexplained.locomotiveLeft(id);
+    if (this.#powered.has(id)) this.unexplained.wentQuiet(id);
+  }
+
+  close(): void {
+    this.#power.configure([]);
+    this.unexplained.close();
+    for (const detector of this.#detectors.values()) detector.close();
+  }
+
+  #add(block: string): void {
+    const { timers, reports } = this.#context;
+    const judged = (arrival?: Arrival): void =>
+      reports.together(() => {
+        if (arrival) {
+          this.unexplained.free(block);
+          this.unexplained.entered(arrival.since);
+          this.arrived.emit({ block, arrival });
+        } else {
+          this.unexplained.becameVacant(block);
+        }
+        this.#context.changed(block, "changed");
+      });
+    this.#detectors.set(block, new Detector(timers, judged));
+    this.unexplained.restore(block);
+  }
+
+  #followPower(): void {
+    for (const sensor of this.#powered.values()) this.#supply(sensor, this.#power.supplyOf(sensor.driver));
+  }
+
+  #supply(sensor: BlockSensor, supply: Supply): void {
+    const { id } = sensor.settings;
+    const detector = this.#detectors.get(id);
+    sensor.setSupply(supply);
+    if (!detector || detector.supply === supply) return;
+    if (detector.setSupply(supply)) this.unexplained.didNotReturn(id);
+    this.#context.changed(id, "changed");
+  }
+}
+
+/** The ids of the sensors that a plan, a guard, a route or a signal takes for a block. */
+function blocksUsedBy(things: Iterable<ThingSettings>, plans: readonly Plan[]): Set<string | undefined> {
+  const used = new Set<string | undefined>();
+  const add = (ids: readonly string[]): void => ids.forEach((id) => used.add(id));
+  for (const { pieces } of plans) for (const { block, block2 } of pieces) used.add(block).add(block2);
+  for (const thing of things) {
+    if (thing.kind === "turnout") add(thing.guard);
+    if (thing.kind === "route") add(thing.blocks);
+    if (thing.kind === "signal") for (const { blocks } of thing.paths) add(blocks);
+  }
+  return used;
+}

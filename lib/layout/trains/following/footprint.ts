@@ -1,0 +1,377 @@
+import { isRecord } from "../../../core/values";
+import { CLEAR_MS, type Arrival, type Detector } from "../../holds/detector";
+import { readHoldings, saveHoldings, type Hold, type Holdings } from "../../holds/holds";
+import { RETURN_MS } from "../../holds/track-power";
+import type { Surroundings } from "../../things/thing";
+import { DIRECTIONS, otherWay, type Direction } from "../../values";
+import type { Motion } from "../cab";
+import { Odometer } from "./odometer";
+import { legWithMarks, marksOf } from "./placing";
+import type { Hop, Leg, TrackMap, Turnouts } from "./track-map";
+import { hopsAhead, mayStand } from "./track-state";
+
+export const CRAWL_PERCENT = 20;
+/** In a block with no `stopAfter`, a train crawls until its tail is in, but no longer than this. */
+const PULL_IN_SECONDS = 5;
+/** A locomotive on its own crawls into a block in this time. */
+const LOCOMOTIVE_SECONDS = 2;
+/** A hand-driven train counts as still on the move for this long after its head has entered a block. */
+const BY_HAND_MS = 30_000;
+
+/**
+ * The track under one train, and the way that its locomotive faces. The train keeps each block until it has provably
+ * left it, rear first. Distances are those of its `Odometer`.
+ */
+export class Footprint {
+  readonly odometer: Odometer;
+  /** Whether the way that the locomotive faces has been `told` by the user, or `seen` in a move. */
+  facing: "unknown" | "told" | "seen" = "unknown";
+  /** The way that it last ran. */
+  heading: Direction = "forward";
+  /** It has started from rest, and no block has yet shown which way it really went. */
+  isStartUntested = false;
+  /** The speed at which it pulls into a block, as a part of full speed. */
+  crawl = CRAWL_PERCENT / 100;
+  /** When its head last came into a block. */
+  enteredAt = -Infinity;
+  /** The block that its tail last left, since it last turned round. */
+  lastLeft: string | undefined;
+  readonly #layout: Surroundings;
+  /** The blocks where detectors should see it, in the order and the direction in which the locomotive runs forward. */
+  #legs: readonly Leg[] = [];
+  /** Further track that it may be on, where no detector would see it. */
+  #unseen = new Map<string, Hold>();
+  /** The turnouts on the undetected track that its tail last ran onto. */
+  #gap: Turnouts = new Map();
+  /** The end of the locomotive that undetected wagons are coupled to. */
+  #wagonsEnd: Direction = "reverse";
+  /** What the odometer read as the head came into each block, since the train last turned round. */
+  readonly #entries = new Map<string, number>();
+  /**
+   * Whether the head's run into its block was `seen` in full, may be `less` than was counted, is a `guess` since its
+   * entry was not seen, or has been `estimated` from the train's length.
+   */
+  #run: "seen" | "less" | "guess" | "estimated" = "guess";
+  #cameOverGap = false;
+  /** How far the head had run into a block when the tail last came in after it. */
+  #length = Infinity;
+
+  constructor(layout: Surroundings) {
+    this.#layout = layout;
+    this.odometer = new Odometer(layout.timers);
+  }
+
+  get blocks(): string[] {
+    return this.#legs.map(({ block }) => block);
+  }
+
+  get unseen(): Holdings {
+    return this.#unseen;
+  }
+
+  /** Whether it is known how far the head has run into its block, at the most. */
+  get isRunKnown(): boolean {
+    return this.#runIn < Infinity;
+  }
+
+  /** Whether that is known exactly, since nothing has gone wrong on the way. */
+  get isRunSeen(): boolean {
+    return this.#run === "seen";
+  }
+
+  /** The turnouts with no detector that lie between its blocks or just behind them. */
+  get gapTurnouts(): Turnouts {
+    const between = this.#legs.flatMap((leg, index) => [...this.#turnoutsBetween(leg, this.#legs[index + 1])]);
+    return new Map([...this.#gap, ...between]);
+  }
+
+  /** The leg under the end of the train that leads in this direction, turned that way. */
+  head(direction = this.heading): Leg | undefined {
+    return direction === "forward" ? this.#legs.at(-1) : this.#legs[0]?.back;
+  }
+
+  /** Whether wagons that no detector sees would go first in this direction. */
+  isPushing(direction = this.heading): boolean {
+    return !this.#layout.holds.blocks.wagonsDetected && direction === this.#wagonsEnd;
+  }
+
+  /** Whether the train is taken to be shorter than the leg's block. */
+  fitsIn(leg: Leg): boolean {
+    return this.#stopAfter(leg.block) !== undefined || leg.holdsWholeTrain;
+  }
+
+  /** The head is as far into its block as it should go without leave to enter the next. */
+  get hasPulledIn(): boolean {
+    if (this.#runIn >= this.#allowance || this.#detector(this.head()?.block ?? "")?.isVacant) return true;
+    if (this.isPushing() || this.#run === "estimated") {
+      const isTailIn = this.#inOrder.slice(0, -1).every(({ block }) => !this.#detector(block)?.isDetecting);
+      return isTailIn && (!this.#cameOverGap || this.#runIn >= LOCOMOTIVE_SECONDS * 1000 * this.crawl);
+    }
+    const isTimed = this.#stopAfter() !== undefined || this.#cameOverGap || !this.#layout.holds.blocks.wagonsDetected;
+    return !isTimed && this.#legs.length === 1;
+  }
+
+  /** A block behind it that is detected beyond a vacant one. It may hold its last wagon, or one that has come off. */
+  get doubtfulTail(): string | undefined {
+    const [tail, ...rest] = this.#inOrder;
+    const hasHole = rest.slice(0, -1).some(({ block }) => this.#detector(block)?.isVacant);
+    return hasHole && this.#length === Infinity ? tail?.block : undefined;
+  }
+
+  noteMotion(motion: Motion | undefined, isLinked: boolean): void {
+    const wasMoving = this.odometer.pace > 0;
+    this.odometer.note(motion, isLinked);
+    const isMoving = motion !== undefined && this.odometer.pace > 0;
+    const turns = isMoving && motion.direction !== this.heading;
+    if (turns || (!motion && isLinked)) this.#forgetRun();
+    if (turns) this.heading = motion.direction;
+    if (turns || (isMoving && !wasMoving)) this.isStartUntested = true;
+  }
+
+  /** It was being driven when the computer stopped, at a speed that is no longer known. */
+  assumeRunning(): void {
+    this.odometer.setPace(1);
+    this.#forgetRun();
+  }
+
+  /** The train may have stood still for part of what its odometer has counted. */
+  doubtRun(): void {
+    if (this.#run === "seen") this.#run = "less";
+  }
+
+  /** The whole train is on this leg. With no leg, it is off the layout. */
+  putOn(leg: Leg | undefined, facing: Footprint["facing"]): void {
+    const before = this.#legs.find(({ block }) => block === leg?.block);
+    // A locomotive that was turned where it stood has its wagons at its other end.
+    if (!before || this.facing !== "seen") this.#wagonsEnd = "reverse";
+    else if (before.back.branches.includes(leg as Leg)) this.#wagonsEnd = otherWay(this.#wagonsEnd);
+    this.#legs = leg ? [leg] : [];
+    this.facing = facing;
+    this.heading = "forward";
+    this.#length = Infinity;
+    this.#unseen.clear();
+    this.#forgetRun();
+  }
+
+  /** The whole train is in this one of its blocks, and faces as it did. */
+  shrinkTo(block: string): void {
+    if (this.head()?.block !== block) this.#forgetRun();
+    this.#legs = this.#legs.filter((leg) => leg.block === block).slice(0, 1);
+    this.#unseen.clear();
+    this.#gap = new Map();
+  }
+
+  /** A person or a transponder has said that the train is not on this block or turnout. */
+  giveUp(id: string): void {
+    if (this.head()?.block === id) this.#forgetRun();
+    const turnouts = [this.#unseen, this.#gap].flatMap((held) => [...held].filter(([, hold]) => hold !== "train"));
+    const wasUnseen = this.#unseen.delete(id) || this.#gap.has(id);
+    // Wagons that are not in the block behind are not on the turnouts there either.
+    if (wasUnseen && ![...this.#unseen.values()].includes("train")) {
+      for (const [turnout] of turnouts) this.#unseen.delete(turnout);
+      this.#gap = new Map();
+    }
+    this.#legs = this.#legs.filter(({ block }) => block !== id);
+  }
+
+  /** The train has stopped, and may have got this far ahead without a detector seeing it. */
+  mayReach(holdings: Holdings): void {
+    for (const [id, hold] of holdings) this.#unseen.set(id, hold);
+  }
+
+  /**
+   * The train's end in this direction has come over these hops. A move under our control shows which way the locomotive
+   * faces. Tells whether that is not the way that it was thought to.
+   */
+  advance(direction: Direction, hops: readonly Hop[], { since, seenAt }: Arrival): boolean {
+    const last = hops.at(-1);
+    if (!last) return false;
+    const before = direction === "forward" ? this.#legs : turned(this.#legs);
+    const legs = [...before.slice(0, -1), ...hops.map(({ from }) => from), last.to];
+    const isDriven = this.odometer.hasMovedSince(since) === true && (this.odometer.isKnown || this.odometer.pace > 0);
+    const isTurned = isDriven && direction !== this.heading;
+    if (direction !== this.heading) this.#forgetRun();
+    if (isTurned && this.facing === "seen") this.#wagonsEnd = otherWay(this.#wagonsEnd);
+    if (isDriven) this.facing = "seen";
+    else this.heading = direction;
+    this.#legs = this.heading === "forward" ? legs : turned(legs);
+    for (const { to } of hops) this.#unseen.delete(to.block);
+    this.#entries.set(last.to.block, isDriven ? this.odometer.distanceAt(since) : -Infinity);
+    this.#run = isDriven && since === seenAt ? "seen" : "guess";
+    this.#cameOverGap = last.hasGap;
+    this.isStartUntested = false;
+    this.enteredAt = seenAt;
+    return isTurned;
+  }
+
+  /** The block behind, which it seemed to have left, has its last wagon in it after all. */
+  takeBack({ to }: Hop): void {
+    this.#legs = this.heading === "forward" ? [to.back, ...this.#legs] : [...this.#legs, to];
+    this.#unseen.delete(to.block);
+    this.#length = Infinity;
+  }
+
+  /** A way must begin where the train is seen. Quiet blocks at its head or its tail stay held, as track that it may be on. */
+  shedQuietEnd(isHead: boolean): void {
+    const end = isHead ? this.heading : otherWay(this.heading);
+    const isQuiet = (leg: Leg | undefined): boolean => this.#detector(leg?.block ?? "")?.isVacant === true;
+    if (this.#legs.every(isQuiet)) return;
+    for (let leg = this.head(end); leg && isQuiet(leg); leg = this.head(end)) {
+      this.mayReach(new Map<string, Hold>([[leg.block, "train"], ...this.gapTurnouts]));
+      this.#legs = end === "forward" ? this.#legs.slice(0, -1) : this.#legs.slice(1);
+    }
+  }
+
+  /** Lets go of the track that the train has provably left. */
+  trim(): void {
+    if (this.#legs.some(({ block }) => this.#detector(block)?.isBlind ?? true)) return;
+    for (let [tail, next] = this.#inOrder; tail && next && this.#hasLeft(tail, next); [tail, next] = this.#inOrder)
+      this.#leave(tail, next);
+    if (this.#legs.length > 1) return;
+    if (this.hasPulledIn && (this.isPushing() || this.#runIn >= this.#allowance)) this.#gap = new Map();
+    if (this.#haveWagonsPulledIn) this.#unseen.clear();
+  }
+
+  /** After an outage nobody knows how far in the head is. But it is within a train's length while the tail is outside. */
+  estimateRun(): void {
+    const [tail, next] = this.#inOrder;
+    const head = this.head();
+    if (this.#run !== "guess" || !head || !tail || !next || !this.#detector(tail.block)?.isDetecting) return;
+    if (this.#length > this.#allowance || !this.#layout.holds.blocks.wagonsDetected) return;
+    const run = Math.min(this.#runIn, Math.max(0, this.#allowance - 1.5 * this.#length));
+    this.#entries.set(head.block, this.odometer.distance - run);
+    this.#run = "estimated";
+  }
+
+  save(): object {
+    return {
+      legs: this.#legs.map(marksOf),
+      facing: this.facing,
+      heading: this.heading,
+      cameOverGap: this.#cameOverGap,
+      runMs: this.odometer.pace === 0 && this.isRunKnown ? Math.ceil(this.#runIn) : undefined,
+      lengthMs: this.#length,
+      wagonsEnd: this.#wagonsEnd,
+      unseen:
+        this.#unseen.size + this.#gap.size > 0 ? saveHoldings(new Map([...this.#unseen, ...this.#gap])) : undefined,
+    };
+  }
+
+  restore(map: TrackMap, saved: unknown): void {
+    if (!isRecord(saved) || !Array.isArray(saved.legs)) return;
+    this.facing = (["told", "seen"] as const).find((word) => word === saved.facing) ?? "unknown";
+    this.#findLegs(map, saved.legs.filter(Array.isArray));
+    this.heading = saved.heading === "reverse" ? "reverse" : "forward";
+    this.#wagonsEnd = DIRECTIONS.find((end) => end === saved.wagonsEnd) ?? "reverse";
+    this.#length = typeof saved.lengthMs === "number" ? saved.lengthMs : Infinity;
+    this.#cameOverGap = saved.cameOverGap === true;
+    this.#unseen = readHoldings(saved.unseen);
+    if (typeof saved.runMs !== "number") return;
+    this.odometer.setPace(0);
+    this.#entries.set(this.head()?.block ?? "", this.odometer.distance - saved.runMs);
+    this.#run = "less";
+  }
+
+  /** The plans have changed. */
+  redraw(map: TrackMap): void {
+    this.#findLegs(map, this.#legs.map(marksOf));
+    for (const id of this.#unseen.keys()) if (!this.#layout.thing(id)) this.#unseen.delete(id);
+  }
+
+  #findLegs(map: TrackMap, marks: readonly unknown[][]): void {
+    const found = marks.flatMap((one) => legWithMarks(map, one) ?? []);
+    this.#legs = found.map(({ leg }) => leg);
+    if (found.some(({ isSure }) => !isSure)) this.facing = "unknown";
+  }
+
+  /** From the tail to the head, in the way that it last ran. */
+  get #inOrder(): readonly Leg[] {
+    return this.heading === "forward" ? this.#legs : turned(this.#legs);
+  }
+
+  /** How far the head has run into its block. It is endless where that is not known. */
+  get #runIn(): number {
+    return this.#runSince(this.head());
+  }
+
+  #runSince(leg: Leg | undefined): number {
+    const entry = this.#entries.get(leg?.block ?? "") ?? -Infinity;
+    return entry === -Infinity ? Infinity : this.odometer.distance - entry;
+  }
+
+  /** How far the head may run into a block that it has to stop in. */
+  get #allowance(): number {
+    return (this.#stopAfter() ?? PULL_IN_SECONDS) * 1000 * this.crawl;
+  }
+
+  /** The block's `stopAfter` has run out under our eyes. A quicker train must run further, since speeds are not linear. */
+  get #haveWagonsPulledIn(): boolean {
+    if (this.#run !== "seen" || this.#stopAfter() === undefined || this.isPushing()) return false;
+    const isSeen = this.#detector(this.head()?.block ?? "")?.isDetecting === true;
+    return isSeen && this.#runIn >= this.#allowance * (this.odometer.pace > 0 ? 2 : 1);
+  }
+
+  #stopAfter(block = this.head()?.block ?? ""): number | undefined {
+    return this.#layout.holds.blocks.settingsOf(block)?.stopAfter;
+  }
+
+  #detector(block: string): Detector | undefined {
+    return this.#layout.holds.blocks.detector(block);
+  }
+
+  #forgetRun(): void {
+    this.#entries.clear();
+    this.lastLeft = undefined;
+    this.#run = "guess";
+  }
+
+  #hasLeft(tail: Leg, next: Leg): boolean {
+    const now = this.#layout.timers.now();
+    const ahead = this.#inOrder.slice(1);
+    const witnessAt = ahead.findLastIndex(({ block }) => this.#detector(block)?.isDetecting);
+    const [own, witness] = [this.#detector(tail.block), this.#detector(ahead[witnessAt]?.block ?? "")];
+    if (!own || !witness) return false;
+    // Whatever is still behind a block that the whole train has passed through is a wagon that has come off.
+    if (ahead.slice(0, witnessAt).some((leg) => this.#detector(leg.block)?.isVacant && this.fitsIn(leg))) return true;
+    const run = this.#runSince(next);
+    if (!own.isVacant) {
+      const isAtRest = this.odometer.hasMovedSince(now) === false;
+      return own.isDetecting && isAtRest && this.#run === "seen" && run < Infinity && run > 1.5 * this.#length;
+    }
+    // After a short the blocks come back one by one, and a train that cannot be out yet may only have dirty wheels.
+    const hasJustReturned = witness.reportedAt - witness.quietAt >= CLEAR_MS && witness.enteredAt < witness.quietAt;
+    if (hasJustReturned && now - witness.reportedAt < RETURN_MS) return false;
+    if (this.#length < Infinity && run < 0.7 * this.#length && now - own.quietAt < RETURN_MS) return false;
+    return this.odometer.hasMovedSince(own.quietAt) ?? this.enteredAt >= own.quietAt - BY_HAND_MS;
+  }
+
+  #leave(tail: Leg, next: Leg): void {
+    const gap = this.#turnoutsBetween(tail, next);
+    const own = this.#detector(tail.block);
+    const length = this.odometer.distanceAt(own?.quietAt ?? -Infinity) - (this.#entries.get(next.block) ?? -Infinity);
+    const isMeasured = own?.isVacant && this.#run === "seen" && !this.#cameOverGap && length > 0 && length < Infinity;
+    if (isMeasured) this.#length = Math.round(length);
+    this.#legs = this.heading === "forward" ? this.#legs.slice(1) : this.#legs.slice(0, -1);
+    this.#entries.delete(tail.block);
+    this.lastLeft = tail.block;
+    this.#gap = gap;
+    if (this.#layout.holds.blocks.wagonsDetected) {
+      this.#unseen.clear();
+    } else if (this.isPushing()) {
+      for (const id of [...tail.turnouts.keys(), ...gap.keys()]) this.#unseen.delete(id);
+    } else {
+      if (this.fitsIn(tail)) this.#unseen.clear();
+      const turnouts = mayStand(this.#layout, tail.turnouts) ? [...tail.turnouts, ...gap] : [...gap];
+      this.mayReach(new Map<string, Hold>([[tail.block, "train"], ...turnouts]));
+    }
+  }
+
+  #turnoutsBetween(leg: Leg, next: Leg | undefined): Turnouts {
+    const hop = next && hopsAhead(this.#layout, leg).find(({ to }) => to.entry === next.entry);
+    return new Map([...(hop?.turnouts ?? [])].filter(([id]) => !hop?.to.turnouts.has(id)));
+  }
+}
+
+function turned(legs: readonly Leg[]): Leg[] {
+  return legs.map(({ back }) => back).reverse();
+}
