@@ -1,7 +1,7 @@
 /** Where the paths of a panel's signals run on its plans, and so which way a tap means. */
 import { badInput } from "../../lib/core/errors";
 import { isRecord } from "../../lib/core/values";
-import type { WantedWay } from "../../lib/layout/interlocking/route-chain";
+import { withoutDistants, type WantedWay } from "../../lib/layout/interlocking/route-chain";
 import type { Layout } from "../../lib/layout/layout";
 import { TrackGraph, type End } from "../../lib/layout/plans/graph";
 import type { Piece, Plan } from "../../lib/layout/plans/plan";
@@ -38,20 +38,14 @@ export class PanelWays {
   constructor(layout: Layout, plans: readonly Plan[]) {
     this.#layout = layout;
     this.#plans = plans;
-    const isDistant = new Set<unknown>();
     for (const thing of layout.allSettings()) {
-      if (thing.kind === "signal" && thing.role === "distant") isDistant.add(thing.id);
       if (thing.kind === "route" && thing.from !== undefined && layout.settingsOf(thing.from)?.kind === "sensor") {
         const path = readPath({ route: thing.id, blocks: thing.blocks, turnouts: Object.fromEntries(thing.turnouts) });
         this.#yardPaths.set(thing.from, [...(this.#yardPaths.get(thing.from) ?? []), path]);
       }
     }
-    // No route starts or ends at a distant signal.
-    const stopping = plans.map((plan) => ({
-      ...plan,
-      pieces: plan.pieces.filter(({ thing }) => !isDistant.has(thing)),
-    }));
-    for (const end of new TrackGraph(stopping).ends) for (const signal of end.signals) this.#guarded.set(signal, end);
+    for (const end of new TrackGraph(withoutDistants(layout, plans)).ends)
+      for (const signal of end.signals) this.#guarded.set(signal, end);
   }
 
   /** The paths of all heads on the signal's mast, or the routes from a block. */

@@ -2,6 +2,7 @@
 import { SignalboxError } from "../../core/errors";
 import type { Commander } from "../events/event";
 import type { Layout } from "../layout";
+import type { Piece, Plan } from "../plans/plan";
 import { refusal, type Obstacle } from "../refusal";
 import type { SignalPath } from "../settings/track-settings";
 import type { Position } from "../values";
@@ -42,6 +43,15 @@ export async function setWay(layout: Layout, wanted: WantedWay, by?: Commander):
     await Promise.allSettled(unset.map((id) => layout.set(id, false)));
     throw error;
   }
+}
+
+/** The plans with only those signals that stop trains, and that routes start and end at. */
+export function withoutDistants(layout: Layout, plans: readonly Plan[]): Plan[] {
+  const isKept = ({ type, thing }: Piece): boolean => {
+    const signal = type === "signal" ? layout.settingsOf(thing ?? "") : undefined;
+    return signal?.kind !== "signal" || signal.role !== "distant";
+  };
+  return plans.map((plan) => ({ ...plan, pieces: plan.pieces.filter(isKept) }));
 }
 
 /** Of the chains that pass the fewest signals, the first that is free. A longer way round is never taken unasked. */

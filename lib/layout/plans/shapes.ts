@@ -111,6 +111,17 @@ export function withHeadsApart(pieces: readonly Piece[]): Piece[] {
   return pieces.toReversed().map(lifted).reverse();
 }
 
+/** A new signal where one stands already is the next head down the same mast. */
+export function belowOtherHeads(signal: Piece, pieces: readonly Piece[]): Piece {
+  const [from, to] = [pointOf(signal, 0), pointOf(signal, 1)];
+  const isOnMast = (piece: Piece): boolean =>
+    piece.type === "signal" &&
+    pointKey(pointOf(piece, 0)) === pointKey(from) &&
+    agreement(from, to, pointOf(piece, 1)) > 0;
+  const lowest = pieces.findLast(isOnMast);
+  return lowest ? { ...signal, points: [from, to, offsets(from, to)(anchorOf(lowest), -HEAD_SPACING, 0)] } : signal;
+}
+
 /** The middle of a piece's text: on a label's point, under a button, and beyond a link's tip. */
 export function textPointOf(piece: Piece, text = piece.text ?? ""): Point {
   const [x, y] = anchorOf(piece);

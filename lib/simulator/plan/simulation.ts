@@ -1,5 +1,6 @@
 import type { Subscribable, Unsubscribe } from "../../core/emitter";
 import type { Timers } from "../../core/timers";
+import { withoutDistants } from "../../layout/interlocking/route-chain";
 import type { Layout } from "../../layout/layout";
 import type { ThingSettings } from "../../layout/settings/thing-settings";
 import type { ThingReport } from "../../layout/values";
@@ -42,7 +43,7 @@ export class PlanSimulation {
     this.#trackside = trackside;
     this.#timers = timers;
     this.#railway = new Railway(this.#wiring(), timers);
-    const sections = sectionsOf(layout.plans);
+    const sections = sectionsOf(withoutDistants(layout, layout.plans));
     const taken = new Set<unknown>();
     const placed: [locomotive: string, DrawnSection][] = [];
     for (const [index, { block, locomotive = NO_LOCOMOTIVE }] of starts.entries()) {

@@ -88,8 +88,8 @@ export class Lettering {
     const half: Point = [Math.max(...lines.map(this.#widthOf)) / 2 + 1, (lines.length * this.#lineHeight) / 2];
     // A label moves only up or down, since beside its place it would seem to name something else.
     for (const [right, down] of [side, ...(gap > 0 ? SIDES : SIDES.slice(0, 2))]) {
-      const slant = right !== 0 && down !== 0 ? Math.SQRT1_2 : 1;
-      const out = (reach: number): Point => [at[0] + right * reach * slant, at[1] + down * reach * slant];
+      const aside = down === 0 ? right : right / 2;
+      const out = (reach: number): Point => [at[0] + aside * reach, at[1] + down * reach];
       const near = out(gap + further);
       const x = near[0] + right * half[0];
       // A text above or below its thing slides along, to stay inside the view.

@@ -98,10 +98,10 @@ function writtenTexts({ board, view }: InView): Wish[] {
   });
 }
 
-/** Buttons and signals come first, since they can be told apart by nothing else. */
+/** What can be worked comes first: buttons, signals and turnouts. A block that is only a turnout comes last. */
 function namesOfThings({ board, view }: InView): Wish[] {
   const rank = ({ piece, id }: Target): number =>
-    id === piece.block ? 2 : piece.type === "button" ? 0 : piece.type === "signal" ? 1 : 3;
+    id === piece.block ? (piece.type === "track" ? 2 : 3) : piece.type === "signal" ? 0 : 1;
   const buttons = board.pieces.filter(({ type, text }) => type === "button" && !text).flatMap(targetsOf);
   const isSeen = ({ at }: Target): boolean => isInside(view, onScreen(view, at));
   const onButtons = new Set(buttons.filter(isSeen).map(({ id }) => id));

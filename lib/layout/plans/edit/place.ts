@@ -1,5 +1,6 @@
 /** What each drawing tool adds to a plan, for a drag from one point to another. A tap is a drag of no length. */
 import type { Piece, Point } from "../plan";
+import { belowOtherHeads } from "../shapes";
 import { clearLine, lineThrough, makeRoomAt, splitAt, type Line } from "./cut";
 import { endsNear, gridSpotNear, looseEndNear, spotNear, TOUCHING, type Snap, type Spot } from "./snap";
 import {
@@ -111,7 +112,8 @@ export function placeSignal(pieces: readonly Piece[], drag: Drag, signal: Omit<P
   const ahead = lowest(ways, (way) => -Math.cos(way - wanted)) ?? onCompass(aimOf(drag) ?? 0);
   // Its head is drawn before the joint, so where the track bends it lines up with the track that trains come by.
   const arriving = ways.map((way) => way + HALF_TURN).find((way) => Math.cos(way - ahead) > TOUCHING);
-  return adding(split, [{ ...signal, points: [at, plus(at, step(arriving ?? ahead))] }]);
+  const piece: Piece = { ...signal, points: [at, plus(at, step(arriving ?? ahead))] };
+  return adding(split, [belowOtherHeads(piece, split)]);
 }
 
 /** A button or a label. These may also stand halfway between the lines of the grid. */

@@ -4,6 +4,7 @@ import { flip, move, movePoint, paste, piecesWithin, remove, rotate } from "#lib
 import * as place from "#lib/layout/plans/edit/place";
 import { tieRest } from "#lib/layout/plans/edit/tie-rest";
 import { faultsOf } from "#lib/layout/plans/faults";
+import { anchorOf } from "#lib/layout/plans/shapes";
 import { TrackGraph } from "#lib/layout/plans/graph";
 import { readPlans } from "#lib/layout/plans/plan";
 import { passingLoop, piece } from "#support/plans";
@@ -112,6 +113,19 @@ describe("dropping a piece", () => {
     assert.deepEqual(signalAt(4.2, 0.4), ["signal 4,0 5,0", "track 0,0 4,0", "track 4,0 10,0"]);
     assert.equal(signalAt(4.2, -0.4)[0], "signal 4,0 3,0");
     assert.equal(signalAt(4.2, 0.4, 2, 0.4)[0], "signal 4,0 3,0");
+  });
+
+  it("draws a second and a third signal at one joint further down the same mast", () => {
+    let pieces = [line(0)];
+    for (const side of [0.4, -0.4, 0.4, 0.4]) ({ pieces } = placeSignal(pieces, drag(4.2, side), { type: "signal" }));
+    const heads = pieces
+      .filter(({ type }) => type === "signal")
+      .map((one) =>
+        anchorOf(one)
+          .map((n) => n.toFixed(2))
+          .join(),
+      );
+    assert.deepEqual(heads, ["3.68,0.46", "4.32,-0.46", "3.16,0.46", "2.64,0.46"]);
   });
 
   it("draws a signal at a bend beside the track that it ends, and it guards the next", () => {
