@@ -276,6 +276,11 @@ export class Layout {
     return this.#thing(id).read(value);
   }
 
+  /** @internal Whether this is a sensor that says that a stretch of track is occupied. */
+  watchesTrack(id: string): boolean {
+    return this.#surroundings.holds.blocks.watchesTrack(id);
+  }
+
   /** @internal Whether this is a light that takes levels between off and on. */
   canDim(id: string): boolean {
     const thing = this.#things.get(id);

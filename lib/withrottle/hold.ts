@@ -125,6 +125,11 @@ export class Hold {
     return this.#end(why, async () => (await this.#acquired) && this.#engineer.leave(how));
   }
 
+  /** As `end`, and offers the locomotive to the next throttle on the bus that asks for one. */
+  dispatch(how: Parting): Promise<void> {
+    return this.#end(undefined, async () => (await this.#acquired) && this.#engineer.leave(how, { dispatch: true }));
+  }
+
   async #acquire(steal: boolean, after: Promise<void> | undefined): Promise<boolean> {
     await after;
     try {

@@ -36,7 +36,7 @@ export type PanelRequest =
 export type Request =
   | AcquireRequest
   | PanelRequest
-  | (Place & { readonly kind: "release" })
+  | (Place & { readonly kind: "release" | "dispatch" })
   | (Place & { readonly kind: "drive"; readonly action: Action })
   | { readonly kind: "name" | "device"; readonly text: string }
   | { readonly kind: "unsupported"; readonly what: string }
@@ -74,8 +74,8 @@ function readThrottleLine(line: string): Request {
     const name = rest.startsWith("E") ? rest.slice(1) : undefined;
     return key === "*" ? OTHER : { kind: "acquire", throttle, key, steal: command === "S", name };
   }
-  // `d` is a dispatch, which leaves the locomotive free for any throttle, as a release does.
-  if (command === "-" || rest === "r" || rest === "d") return { kind: "release", throttle, key };
+  if (rest === "d") return { kind: "dispatch", throttle, key };
+  if (command === "-" || rest === "r") return { kind: "release", throttle, key };
   const action = readAction(rest.trim());
   return action ? { kind: "drive", throttle, key, action } : OTHER;
 }

@@ -100,11 +100,13 @@ export class Session implements Phone {
     switch (request.kind) {
       case "acquire":
         return this.#acquire(request);
+      case "dispatch":
       case "release": {
         const held = holds.of(this, request);
         // The WiThrottle app keeps a locomotive on its screen until the release is confirmed.
         if (held.length === 0) this.send(throttleLine(request, "-"));
-        return Promise.all(held.map((hold) => hold.end(rules.stopOnRelease ? "done" : "leave-running")));
+        const how = rules.stopOnRelease ? "done" : "leave-running";
+        return Promise.all(held.map((hold) => (request.kind === "dispatch" ? hold.dispatch(how) : hold.end(how))));
       }
       case "drive": {
         const held = holds.of(this, request);

@@ -47,7 +47,7 @@ function shareLayout(node: FlowNode, settings: Settings<typeof fields>, { layout
   );
   beforeLeavingBroker(node, () => {
     mqtt.stopMasts(broker);
-    things.stopSignals();
+    things.leaveSafe();
   });
   node.showLink(broker);
   broker.resume();

@@ -164,6 +164,21 @@ export function driverSuite(name, makeRig, { link = true, refuses = false, kinds
       });
     }
 
+    it("finds what a sensor first says after its device was gone", async () => {
+      const { driver } = rig;
+      let tell;
+      const watch = (thing, listener) => {
+        if (thing.kind === "sensor") tell = listener;
+        return driver.watch(thing, listener);
+      };
+      rig.driver = { link: driver.link, watch };
+      await start();
+      tell({ type: "value", value: null, found: true });
+      await rig.byHand("sensor", true);
+      await pass();
+      assert.deepEqual([news("sensor"), changes()], [["null lost", "true found"], []]);
+    });
+
     it("never makes a move that failed in an outage", async () => {
       await start();
       await cut();

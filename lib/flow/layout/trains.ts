@@ -61,7 +61,7 @@ const SETTING = /^(?:speed|step|percent|direction|f\d+)$/;
 /** A report of a locomotive or a throttle may be wired in, and these are the keys in it that command nothing. */
 const ONLY_REPORTED = ["acquired", "block", "destination", "state", "why", "slot", "locoAddress"];
 const TOPICS =
-  "speed, percent, direction, stop, emergencyStop, forward, reverse, place, remove, goto, resume, f0 to f28, or a function's label";
+  "speed, percent, direction, stop, emergencyStop, forward, reverse, place, remove, goto, resume, f0 to f68, or a function's label";
 
 /** The id of the locomotive that the message is for. */
 export function locomotiveFor(layout: Layout, form: TrainForm, { locomotive }: Message): string {
@@ -157,7 +157,7 @@ function changeInForm({ percent, direction, functions }: TrainForm): TrainChange
 
 function changeIn(given: Readonly<Record<string, unknown>>): TrainChange {
   const unknown = Object.keys(given).find((key) => key !== "functions" && !SETTING.test(key.replace(/^F/, "f")));
-  if (unknown !== undefined) throw badInput("key", unknown, "speed, step, percent, direction, functions, or f0 to f28");
+  if (unknown !== undefined) throw badInput("key", unknown, "speed, step, percent, direction, functions, or f0 to f68");
   const inPercent = [given.speed, given.percent].map(asWord).find((text) => text?.endsWith("%"));
   const change = readChange(inPercent ? { ...given, speed: undefined, percent: inPercent.slice(0, -1) } : given);
   return { speed: speedOf(change, 128), direction: change.direction, functions: change.functions };

@@ -71,6 +71,11 @@ export class Blocks {
     return this.#detectors.get(block);
   }
 
+  /** Whether the sensor says that a stretch of track is occupied, as a button or a reed switch does not. */
+  watchesTrack(id: string): boolean {
+    return (this.settingsOf(id)?.detects ?? (this.#detectors.has(id) ? "track" : "other")) === "track";
+  }
+
   settingsOf(block: string): SensorSettings | undefined {
     const settings = this.#things.get(block);
     return settings?.kind === "sensor" ? settings : undefined;

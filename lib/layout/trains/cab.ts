@@ -29,6 +29,8 @@ export interface Cab {
   stop(speed: 0 | 1): Promise<void>;
   /** Lets any throttle have the locomotive, which goes on as it was. */
   release(): Promise<void>;
+  /** Releases it to the next throttle that asks for a dispatched locomotive, on a bus that has such a thing. */
+  dispatch?(): Promise<void>;
   /** Stops the locomotive if this cab has it, and releases it. Never rejects. */
   close(): Promise<void>;
 }

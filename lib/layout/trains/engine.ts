@@ -144,14 +144,14 @@ export class Engine {
   }
 
   /** Lets any throttle have the locomotive. A train that is braking to a stop is stopped first. */
-  async release(): Promise<void> {
+  async release({ dispatch = false } = {}): Promise<void> {
     this.#ordered.emit({ by: undefined, hasSpeed: false });
     const wasStopping = this.#isBraking;
     this.#end("it was released");
     this.#driver = undefined;
     if (wasStopping) await this.#sendStop(0);
     this.#note.clear();
-    await this.#cab.release();
+    await (dispatch && this.#motion && this.#cab.dispatch ? this.#cab.dispatch() : this.#cab.release());
   }
 
   /** Resolves when the train has reached the speed. If something else takes over first, the reason is `overtaken`. */

@@ -87,13 +87,14 @@ export class Engineer {
     await Promise.all([mustStop && this.move({ speed: how === "lost" ? EMERGENCY_STOP : 0 }), this.releaseButtons()]);
   }
 
-  /** Stops the train as `stop` does, and frees a locomotive that was acquired only for this engineer. */
-  async leave(how: Parting = "done"): Promise<void> {
+  /** Stops the train as `stop` does, and frees a locomotive that was acquired only for this engineer, or is to be dispatched. */
+  async leave(how: Parting = "done", { dispatch = false } = {}): Promise<void> {
     this.#hasLeft = true;
     try {
       await this.stop(how);
     } finally {
-      if (this.#hasAcquired && this.#answersForTrain && !this.#wasInUse) await this.engine.release();
+      if (this.#hasAcquired && this.#answersForTrain && (dispatch || !this.#wasInUse))
+        await this.engine.release({ dispatch });
     }
   }
 

@@ -27,6 +27,7 @@ export function loconetCab(bus: LocoNetBus, id: string, address: number, report:
     set: (change, check) => throttle.set(change, { check }),
     stop: (speed) => throttle.set({ speed }),
     release: () => throttle.release(),
+    dispatch: () => throttle.dispatch(),
     close() {
       for (const unsubscribe of subscriptions) unsubscribe();
       return throttle.close().catch(() => undefined);

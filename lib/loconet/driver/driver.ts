@@ -132,8 +132,14 @@ class Points {
     };
   }
 
-  #turnout(address: number, contacts: 1 | 2 | undefined, report: Report): Point {
+  #turnout(address: number, contacts: 1 | 2 | undefined, listener: Report): Point {
     const bus = this.#bus;
+    // A board says how things stand when it starts, so its first report of what was unknown is no change.
+    const known = new Set<BusReport["type"]>();
+    const report: Report = (news) => {
+      if ("value" in news) known[news.value === null ? "delete" : "add"](news.type);
+      listener(news);
+    };
     const subscriptions = [
       this.#news.on("turnout", address, (news) => {
         report(news);
@@ -142,20 +148,30 @@ class Points {
       }),
       // A command tells no position until it is taken. The station's answer and a decoder's report do.
       bus.onAddress("turnout", address, ({ message, bytes, found = false }) => {
-        if (!isTurnoutRequest(bytes)) report({ type: "value", value: message.position, found });
+        if (!isTurnoutRequest(bytes))
+          report({ type: "value", value: message.position, found: found || !known.has("value") });
       }),
     ];
     if (contacts) {
       subscriptions.push(
         watchFeedback(bus, { addresses: [address], contacts, sendAtStart: true }, ({ position, heard }) =>
-          report({ type: "contacts", value: position, found: heard.found ?? false }),
+          report({
+            type: "contacts",
+            value: position,
+            found: heard.found === true || !(known.has("contacts") || known.has("commanded")),
+          }),
         ),
       );
     }
     return {
       subscriptions,
-      ask: () =>
-        tellOr(bus.known.get("turnout", address)?.message.position, report, () => bus.survey.askTurnouts([address])),
+      ask() {
+        if (!bus.known.get("turnoutInput", address)) known.delete("contacts");
+        for (const type of ["value", "commanded"] as const) known.delete(type);
+        return tellOr(bus.known.get("turnout", address)?.message.position, report, () =>
+          bus.survey.askTurnouts([address]),
+        );
+      },
       set: (value, options) => bus.setTurnout(address, value as Position, options),
     };
   }

@@ -88,11 +88,12 @@ export class SharedLayout {
     };
   }
 
-  /** Call it just before leaving the broker for good, since a mast that repeats a signal's topic would keep its aspect. */
-  stopSignals(): void {
+  /** Call it just before leaving the broker for good. A mast would keep its aspect, and a block would stay clear. */
+  leaveSafe(): void {
     for (const shared of this.#byId.values()) {
       const report = this.#layout.get(shared.thing.id);
-      if (report?.kind === "signal") this.#publish(shared, { ...report, value: "stop" }, false);
+      if (report && (report.kind === "signal" || this.#layout.watchesTrack(report.id)))
+        this.#publish(shared, { ...report, value: null }, false);
     }
   }
 
@@ -145,11 +146,13 @@ export class SharedLayout {
   }
 
   /** Writes the JMRI topic only if it would otherwise be wrong, since a device takes every message for a command. */
-  #publish(shared: Shared, { kind, value, commanded }: ThingReport, isChange: boolean, again = false): void {
+  #publish(shared: Shared, { id, kind, value, commanded }: ThingReport, isChange: boolean, again = false): void {
     const { path, echoes, words } = shared;
     // JMRI answers a light's UNKNOWN with OFF, which would come back as a command.
     if (kind === "light" && value === null) return;
-    const word = brokerWord(kind, value, words, commanded === "stop");
+    // JMRI may pass over a sensor's UNKNOWN, and would keep the block clear.
+    const isOccupied = value === null && this.#layout.watchesTrack(id);
+    const word = brokerWord(kind, isOccupied || value, words, commanded === "stop");
     const held = echoes.last ?? this.#broker.held(path) ?? "UNKNOWN";
     if ((word === held && !again) || shared.commands > 0) return;
     if (!isChange) this.#broker.publish(ANNOUNCEMENTS + path, word, false);
@@ -237,7 +240,7 @@ export class SharedLayout {
   async #command(shared: Shared, value: unknown): Promise<void> {
     const { thing } = shared;
     if (thing.kind === "sensor" && thing.on !== undefined) {
-      if (value === this.#layout.get(thing.id)?.value) return;
+      if (value === (this.#layout.get(thing.id)?.value ?? (this.#layout.watchesTrack(thing.id) || null))) return;
       // Otherwise a message could clear a block that has a train in it, and so get round a guard.
       throw new SignalboxError("refused", `${thing.name} was not set from MQTT: only its detector says how it stands`);
     }

@@ -61,7 +61,7 @@ function computer(server, things, bus) {
     client.mend();
   };
   const set = (id, value) => server.timers.finish(layout.set(id, value));
-  return { client, layout, news, changes, warnings, deploy, set, value: (id) => layout.get(id).value };
+  return { client, layout, shared, news, changes, warnings, deploy, set, value: (id) => layout.get(id).value };
 }
 
 async function club(...layouts) {
@@ -371,6 +371,33 @@ describe("a broker that delivers each message twice", () => {
 });
 
 describe("JMRI on the same broker, while our bus is out", () => {
+  it("is told that a block is occupied, but not that a button is pressed", async () => {
+    const { server, station, pass, unplug, replug, shared, warnings } = await onLocoNet([
+      { id: "Track", kind: "sensor", address: 1, detects: "track" },
+      { id: "Block", kind: "sensor", address: 2 },
+      { id: "Button", kind: "sensor", address: 3 },
+      { id: "T", kind: "turnout", address: 5, guard: ["Block"] },
+    ]);
+    const words = () => ["Track", "Block", "Button"].map((id) => server.retained.get(`track/sensor/${id}`));
+    const clear = async () => {
+      for (const address of [1, 2, 3]) station.setSensor(address, false);
+      await pass(10);
+      assert.deepEqual(words(), ["INACTIVE", "INACTIVE", "INACTIVE"]);
+    };
+    await clear();
+    await unplug();
+    await pass(8);
+    assert.deepEqual(words(), ["ACTIVE", "ACTIVE", "UNKNOWN"]);
+    server.publish("track/sensor/Block", "ACTIVE");
+    await pass();
+    await replug();
+    await pass(5);
+    await clear();
+    shared.leaveSafe();
+    await pass();
+    assert.deepEqual([words(), warnings], [["ACTIVE", "ACTIVE", "INACTIVE"], []]);
+  });
+
   it("is not told that a light is unknown, since it would answer OFF", async () => {
     const { server, set, pass, unplug, replug, value } = await onLocoNet([{ id: "L", kind: "light", address: 40 }]);
     await set("L", true);

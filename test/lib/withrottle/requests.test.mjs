@@ -16,7 +16,7 @@ describe("a phone's requests", () => {
     "M0+S3<;>ESwitcher": { kind: "acquire", throttle: "0", key: "S3", steal: false, name: "Switcher" },
     "MTSL1234<;>L1234": { kind: "acquire", throttle: "T", key: "L1234", steal: true, name: undefined },
     "MT-L757<;>L757": { kind: "release", throttle: "T", key: "L757" },
-    "M1-*<;>d": { kind: "release", throttle: "1", key: "*" },
+    "M1-*<;>d": { kind: "dispatch", throttle: "1", key: "*" },
     "M1AS3<;>r": { kind: "release", throttle: "1", key: "S3" },
     "MTA*<;>V0": drive("T", "*", { kind: "speed", speed: 0 }),
     "MTA*<;>V1": drive("T", "*", { kind: "speed", speed: 2 }),

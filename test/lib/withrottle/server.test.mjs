@@ -135,6 +135,17 @@ describe("the server for phones", () => {
       });
     }
 
+    it("dispatches a locomotive to the next throttle that asks for one", async () => {
+      const { connect, layout, timers, station, speed, sent } = await railroad();
+      await timers.finish(layout.engine("e3").acquire());
+      for (const address of [3, 9]) {
+        const phone = await connect(`M0+S${address}<;>S${address}`, "M0A*<;>V30");
+        assert.deepEqual(await phone.ask("M0-*<;>d"), [`M0-S${address}<;>`]);
+        const slot = station.slots.find(address).slot.toString(16).toUpperCase().padStart(2, "0");
+        assert.deepEqual([speed(address), sent.at(-1).slice(0, 8)], [0, `BA ${slot} 00`]);
+      }
+    });
+
     it("leaves a released train running if set to, but not the train of a phone that quits", async () => {
       const { connect, speed, isFree } = await railroad({ options: { stopOnRelease: false } });
       const phone = await connect("M0+S3<;>S3", "M0+S9<;>S9", "M1+S8<;>S8", "M0A*<;>V30", "M1A*<;>V30");

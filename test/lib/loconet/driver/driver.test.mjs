@@ -51,6 +51,29 @@ describe("the layout on LocoNet", () => {
     return { ...rig, layout, news };
   }
 
+  for (const [kind, settings, report] of [
+    ["turnout", { feedback: "oneContact" }, (first) => ({ kind: "turnoutInput", input: "switch", high: first })],
+    ["turnout", {}, (first) => ({ kind: "turnoutOutputs", closedOutput: first, thrownOutput: !first })],
+    ["light", {}, (first) => ({ kind: "turnoutOutputs", closedOutput: first, thrownOutput: !first })],
+  ]) {
+    it(`finds an unknown ${kind} by its board's first ${report(true).kind}, and takes the next as a change`, async () => {
+      const silent = (station) => {
+        const transmit = station.transmit.bind(station);
+        station.transmit = (message) => message.kind === "ack" || transmit(message);
+      };
+      const { station, timers, news } = await laidOut([thing(kind, { address: 9, ...settings })], {}, silent);
+      for (const first of [true, false]) {
+        await timers.advance(10_000);
+        station.transmit({ address: 9, ...report(first) });
+      }
+      await timers.advance(100);
+      assert.deepEqual(
+        news.map((line) => line.split(" ")[1]),
+        ["found", "changed"],
+      );
+    });
+  }
+
   it("takes a silent detector as clear only when the interrogation is over", async () => {
     const { layout, timers } = await laidOut([thing("sensor", { address: 1, assumeClear: true })]);
     await timers.advance(4500);
