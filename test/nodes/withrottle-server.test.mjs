@@ -34,7 +34,8 @@ async function driving() {
     await timers.advance(500);
   };
   await say("M0+S3<;>ESwitcher", "M0+S9<;>S9", "M0A*<;>V30");
-  assert.equal(speeds(), "31,31");
+  // A train starts only once the real disk has saved that it is driven.
+  await until(async () => (await timers.advance(5), speeds() === "31,31"));
   return { flow, flowWith, timers, station, phone, say, speeds };
 }
 
