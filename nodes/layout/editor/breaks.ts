@@ -36,7 +36,10 @@ export function breaksOf(draft: Draft, edit: Partial<DraftValue>, named: Readonl
 /** Calls `make` at once if the edit breaks nothing, and otherwise when the user has agreed. */
 export function askIfItBreaks(draft: Draft, edit: Partial<DraftValue>, make: () => void): void {
   const breaks = breaksOf(draft, edit);
-  if (breaks.length === 0) return make();
+  if (breaks.length === 0) {
+    make();
+    return;
+  }
   const asked = draft.things();
   const question = element("div", "signalbox-breaks", words("breaks.question")).append(listOf(breaks));
   // Keys still reach the form while it asks, and an edit of what has since been undone must not be made.

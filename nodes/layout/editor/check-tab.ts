@@ -21,7 +21,9 @@ interface Finding {
 export function checkTab(draft: Draft): JQuery {
   const root = element("div", "signalbox-check-tab");
   // Each key that is typed in another tab changes the draft, so it is checked only while this one is shown.
-  const draw = (): void => void (root.is(":visible") && root.empty().append(contentOf(draft)));
+  const draw = (): void => {
+    if (root.is(":visible")) root.empty().append(contentOf(draft));
+  };
   const sizes = new ResizeObserver(draw);
   sizes.observe(root[0] as Element);
   draft.changed.on(draw);

@@ -21,7 +21,14 @@ export function askToDelete({ draft, hint }: ToolContext, rows: readonly unknown
     return [...things.rows.filter((row) => !doomed.has(row)), ...barred].filter(isLeft);
   };
   const isDrawn = ids.some((id) => draft.things().derived.ways.has(id));
-  const uses = [...usesOf(draft, ids), ...breaksOf(draft, { things: remaining() }, gone)];
+  const isOnAWay = [...draft.things().derived.ways.values()].some(({ way }) =>
+    [...way.blocks, ...way.turnouts.keys()].some((id) => gone.has(id)),
+  );
+  const uses = [
+    ...usesOf(draft, ids),
+    ...(isOnAWay ? [words("delete.unwatched")] : []),
+    ...breaksOf(draft, { things: remaining() }, gone),
+  ];
   const what =
     rows.length === 1 ? `“${cellsOf(rows[0], draft.things())[0]}”` : words("delete.several", { number: rows.length });
   const remove = (): void => {

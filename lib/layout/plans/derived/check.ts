@@ -21,6 +21,10 @@ export function concernsOf(derived: Derived): Concern[] {
   const reliedOn = new Set(
     stretches.flatMap(({ blocks, guard, turnouts }) => [blocks, guard, Object.keys(turnouts ?? {})].flat()),
   );
+  // Two motors move together, so the guard of either holds both.
+  const guarded = new Set<unknown>(things.filter(({ guard }) => isChosen(guard)).map(({ id }) => id));
+  for (const { id, secondMotor } of things)
+    if (!isBlank(secondMotor) && (guarded.has(id) || guarded.has(secondMotor))) guarded.add(id).add(secondMotor);
   return things.flatMap((row): Concern[] => {
     const { id: thing, kind } = identify(row) ?? {};
     if (thing === undefined) return [];
@@ -34,7 +38,7 @@ export function concernsOf(derived: Derived): Concern[] {
         isMakeBelieve &&
         "It is virtual, so routes count it as set though nothing moves. Give it its address.",
       kind === "turnout" &&
-        !isChosen(row.guard) &&
+        !guarded.has(row.id) &&
         "No detector guards it, so it can be moved under a train. Draw it in a block, or give it a guard.",
       kind === "signal" &&
         !isDrawn &&

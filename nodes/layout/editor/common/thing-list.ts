@@ -1,6 +1,6 @@
 import { connectionTitle } from "../../../../lib/buses";
 import { isBlank, isRecord } from "../../../../lib/core/values";
-import { hasChoices, isChoicesRow } from "../../../../lib/layout/plans/derived/choices";
+import { hasChoices, isChoicesRow, isChosen } from "../../../../lib/layout/plans/derived/choices";
 import { derive, type Derived } from "../../../../lib/layout/plans/derive";
 import { readPlans, type Plan } from "../../../../lib/layout/plans/plan";
 import { identify, type Identity } from "../../../../lib/layout/settings/read-things";
@@ -117,8 +117,9 @@ export function connectionName(on: unknown): string {
 }
 
 /** Where a thing is, in a word or two: "LocoNet 19". A route is nowhere, unless it is drawn. */
-export function describePlace({ kind, on, address, event, from }: SavedThing): string {
-  if (kind === "route") return isBlank(from) ? "" : translate("layout.places.drawn");
+export function describePlace({ kind, on, address, event, from, never }: SavedThing): string {
+  if (kind === "route")
+    return isBlank(from) ? "" : translate(isChosen(never) ? "layout.places.never" : "layout.places.drawn");
   if (isBlank(on) || isBlank(address) || !isBlank(event)) return connectionName(on);
   return `${connectionName(on)} · ${String(address)}`;
 }

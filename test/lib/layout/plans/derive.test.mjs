@@ -350,6 +350,12 @@ describe("checking a layout", () => {
 
   it("finds nothing in a finished one", () => assert.deepEqual(concerns(passingLoop()), []));
 
+  it("counts a second motor as guarded with its turnout", () => {
+    const loop = adding(passingLoop(), ...thingsOf("turnout", "far"));
+    assert.deepEqual(concerns(loop), ["far: No detector guards it"]);
+    assert.deepEqual(concerns(changing(loop, "t1", { secondMotor: "far" })), []);
+  });
+
   it("finds virtual track on a real railway, a turnout with no detector, and a signal that can never clear", () => {
     const { things, plans } = passingLoop();
     const real = things.map((thing) => (["main", "t2"].includes(thing.id) ? thing : { ...thing, on: "loconet" }));
