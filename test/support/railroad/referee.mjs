@@ -122,7 +122,7 @@ export class Referee {
     const sitting = this.#sitting;
     if (run.needsPlacing) return;
     if (train.velocity > 0) sitting.disturbedAt = sitting.now;
-    for (const { block } of train.underLocomotive.filter((one) => one.block && one.block !== turned.from)) {
+    for (const { block } of train.detectable.filter((one) => one.block && one.block !== turned.from)) {
       turned.into ??= block;
       if (block === turned.into) turned.wasHidden ||= !this.#world.railway.detectors.isActive(block);
       else if (turned.wasHidden || this.#isRunningOn(run)) sitting.excuse("a turned train that was out of sight", true);
