@@ -294,6 +294,11 @@ export class Layout {
     return thing instanceof Turnout && value !== true && thing.value !== value ? thing.obstacle(value) : undefined;
   }
 
+  /** @internal The id of the placed train that holds this block. */
+  trainOn(block: string): string | undefined {
+    return this.#surroundings.holds.trainOn(block);
+  }
+
   /** @internal Whether a call of `set` for this thing has not finished yet. */
   isCommanding(id: string): boolean {
     return (this.#things.get(id)?.commandsUnderWay ?? 0) > 0;

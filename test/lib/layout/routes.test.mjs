@@ -220,6 +220,53 @@ describe("a route", () => {
     assert.equal(locked(), ALL);
   });
 
+  it("follows a light engine that is unseen between two of its blocks, and does not clear its signal behind it", async () => {
+    const { layout, set, play, locked, value } = await station();
+    await set("in", true);
+    await play("+west -west", 3000);
+    assert.deepEqual([locked(), value("home")], [ALL, "stop"]);
+    await assert.rejects(layout.set("in", true), /west is locked by in/);
+    await play("+east +loop -east -loop");
+    assert.equal(locked(), "");
+  });
+
+  it("can be set again when its train has backed out", async () => {
+    const { set, play, value } = await station();
+    await set("in", true);
+    await play("+west +east -east -west");
+    assert.equal(value("home"), "stop");
+    await set("in", true);
+    assert.equal(value("home"), "approach");
+  });
+
+  it("is set again over a train that vanished only by a fresh request, and never by one that waits", async () => {
+    const { layout, set, play, value, timers } = await station();
+    await set("in", true);
+    await play("+west");
+    const waiting = track(layout.set("in", true, { wait: 60 }));
+    await play("-west");
+    await timers.advance(60_000);
+    assert.deepEqual([waiting.outcome?.reason, value("home")], ["locked", "stop"]);
+    await set("in", true);
+    assert.equal(value("home"), "approach");
+  });
+
+  it("keeps its locks while a wrong setting is deployed, through a restart too", async () => {
+    const store = memoryStore();
+    const wrong = THINGS.map((thing) => (thing.id === "in" ? { ...thing, spacing: "soon" } : thing));
+    const before = await station({ store });
+    await before.set("in", true);
+    await before.play("+west");
+    before.configure(wrong);
+    await before.timers.advance(100);
+    assert.equal(before.locked(), ALL);
+    const after = await station({ store, things: wrong, standing: Object.fromEntries(before.bus.standing) });
+    assert.equal(after.locked(), ALL);
+    after.configure(THINGS);
+    await after.play("+east -west +loop -east");
+    assert.equal(after.locked(), "loop");
+  });
+
   it("can be released on purpose, from any thing that it locks", async () => {
     const { layout, set, play, locked } = await station();
     await set("in", true);

@@ -38,6 +38,32 @@ describe("a signal", () => {
     assert.deepEqual(bus.classes.slice(-2), ["level", "level"]);
   });
 
+  it("that a person holds is not released by what a flow says again at a deploy", async () => {
+    const { set, value } = await ring(4);
+    const again = (state, source) => set("s1", state, { found: true, source });
+    await set("s1", "hold");
+    await again(false, "condition/Gates");
+    await again(true, "condition/Gates");
+    assert.equal(value("s1"), "stop");
+    await set("s1", "release");
+    await set("s1", false, { source: "condition/Gates" });
+    await again(true, "condition/Bridge");
+    assert.equal(value("s1"), "stop");
+    await again(true, "condition/Gates");
+    assert.equal(value("s1"), "clear");
+  });
+
+  it("waits a moment when a block goes quiet with no train seen leaving, since that may be a short", async () => {
+    const { bus, value, timers } = await ring(4);
+    bus.change("sensor/1", true);
+    await timers.advance(100_000);
+    bus.change("sensor/1", false);
+    await timers.advance(1900);
+    assert.equal(value("s1"), "stop");
+    await timers.advance(200);
+    assert.equal(value("s1"), "clear");
+  });
+
   it("uses advance approach only if its head has it, and falls back on a more restrictive aspect", async () => {
     for (const [aspects, expected] of [
       [{ ...BASIC, "advance-approach": 3 }, "stop clear advance-approach approach"],

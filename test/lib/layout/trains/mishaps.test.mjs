@@ -1,0 +1,435 @@
+import assert from "node:assert/strict";
+import { story } from "#support/railroad/stories";
+
+const STOP_AFTER = Object.fromEntries(["West", "Main", "Loop", "East"].map((block) => [block, { stopAfter: 9 }]));
+
+describe("a train holds its track until it has provably left it", () => {
+  it("and lets go rear first", async () => {
+    const { send, reaches, wait, sees, finish } = await story("West[A>] (Main / Loop) East");
+    sees("standing in West, on West");
+    const order = send("East");
+    await reaches("Main-w");
+    await wait(1);
+    sees("running in Main-w at 50%, on West Main-w");
+    await reaches("Main");
+    await wait(1);
+    sees("running in Main at 50%, on Main-w Main");
+    assert.equal(await finish(order), "arrived");
+    sees("standing in East, on East");
+  });
+
+  it("so a parked train that loses its pickup is not run into", async () => {
+    const { send, wait, sees, real, train, finish, get } = await story("One[A>] Two Three[B>]");
+    real("B").stall = "unseen";
+    await wait(5);
+    const order = send("Three");
+    await wait(600);
+    sees("waiting in One, on One");
+    sees("lost in Three, on Three", "B");
+    assert.deepEqual([train().why, get("Three").held], ["Three is held for B", "It is held for B"]);
+    real("B").stall = undefined;
+    await wait(2);
+    sees("standing in Three, on Three", "B");
+    train("B").remove();
+    await wait(60);
+    assert.deepEqual([train().why, train().trouble.reason], ["Three is occupied", "obstructed"]);
+    void train().stop();
+    assert.match(await finish(order), /^overtaken: A did not reach Three, because it was told to stop/);
+  });
+
+  it("or a person dismisses the hold", async () => {
+    const { send, wait, sees, real, world, finish, train } = await story("One[A>] Two Three[B>]");
+    world.railway.lift(real("B"));
+    const order = send("Three");
+    await wait(60);
+    world.layout.release("Three");
+    assert.equal(await finish(order), "arrived");
+    sees("standing in Three, on Three");
+    assert.equal(train("B").state, "unplaced");
+  });
+
+  it("even when its locomotive's settings are wrong, and through a restart", async () => {
+    const { world, wait, real, get } = await story("One[A>] Two");
+    real().stall = "unseen";
+    await wait(5);
+    world.deploy(world.things.map((thing) => (thing.id === "A" ? { ...thing, address: "none" } : thing)));
+    assert.equal(get("One").held, "It is held for A");
+    await world.stop();
+    world.start();
+    await wait(8);
+    assert.equal(get("One").held, "It is held for A");
+    world.layout.release("One");
+    assert.equal(get("One").held, undefined);
+  });
+});
+
+describe("with no power there is no knowledge", () => {
+  for (const seconds of [3, 30]) {
+    it(`so after ${seconds} s without it all is as before, and the trains wait to be resumed`, async () => {
+      const scene = await story("West[A>] (Main / Loop) East[<B]");
+      const { send, reaches, wait, sees, power, resume, finish, train } = scene;
+      const orders = [send("East", { resume: true }), send("West", {}, "B")];
+      await reaches("Main-w");
+      await wait(0.8);
+      power("off");
+      await wait(seconds);
+      sees("interrupted in Main-w, on West Main-w");
+      assert.match(await orders[0], /^overtaken: A did not reach East, because /);
+      power("on");
+      await wait(60);
+      sees("interrupted in Main-w, on West Main-w");
+      assert.equal(train().destination, "East");
+      assert.deepEqual(await finish(Promise.all([resume(), resume("B")])), ["arrived", "arrived"]);
+      sees("standing in East, on East");
+    });
+  }
+
+  it("so nothing moves under a car, no signal clears, and no flow hears of a change", async () => {
+    const scene = await story("West (Main[A>] / Loop) East", { builds: { A: { unplaced: true } } });
+    const { world, wait, power, get, misread } = scene;
+    const route = world.layout.find("route/Main-w home to Loop to Main-e").id;
+    misread("Main-w", true, 100);
+    await wait(20);
+    const changes = [];
+    world.layout.reported.on(({ id, kind, isChange }) => isChange && kind !== "locomotive" && changes.push(id));
+    const waiting = world.layout.set(route, true, { wait: 60 }).catch(({ message }) => message);
+    power("off");
+    await wait(20);
+    await assert.rejects(world.layout.set("Main-w points", "thrown"), /Track power is off/);
+    assert.deepEqual([get("Main-w").value, get("Main-w home").value], [true, "stop"]);
+    power("on");
+    await wait(41);
+    assert.match(await waiting, /Main-w is occupied/);
+    assert.deepEqual([changes, get("Main-w points").value], [[], "closed"]);
+  });
+
+  it("and what does not return with the power stays held, through a restart too", async () => {
+    const { world, wait, power, get, real } = await story("One[A>] Two", { builds: { A: { unplaced: true } } });
+    power("off");
+    await wait(5);
+    real().stall = "unseen";
+    power("on");
+    await wait(6);
+    assert.deepEqual([get("One").value, get("One").cause], [false, "found"]);
+    await world.stop();
+    world.start();
+    await wait(600);
+    assert.match(get("One").held, /has not been detected since the power returned/);
+    real().stall = undefined;
+    await wait(2);
+    world.railway.lift(real());
+    await wait(3);
+    assert.equal(get("One").held, undefined);
+  });
+
+  it("and blocks that go quiet together are a tripped booster", async () => {
+    const builds = { B: { unplaced: true }, C: { unplaced: true } };
+    const scene = await story("West[A>] (Main[B>] / Loop[C>]) East", { builds });
+    const { world, wait, get, send, sees, train } = scene;
+    const restore = world.railway.cutPower(["Main", "Loop"]);
+    await wait(1);
+    send("East");
+    await wait(120);
+    sees("waiting in West, on West");
+    assert.match(train().why, /is held, because it went quiet together with other blocks/);
+    restore();
+    await wait(3);
+    assert.deepEqual([get("Main").held, get("Loop").held], [undefined, undefined]);
+  });
+
+  it("and a speed that is ordered meanwhile starts from rest", async () => {
+    const { world, wait, power, sees } = await story("One[A>] Two Three Four");
+    power("off");
+    await wait(1);
+    void world.layout.engine("A").drive({ speed: 64 }, { acceleration: 10 });
+    await wait(20);
+    sees("standing in One, on One");
+    power("on");
+    await wait(1.1);
+    sees("by-hand in One at 10%, on One");
+    await wait(4);
+    assert.equal(world.speedOf("A"), 64);
+  });
+});
+
+describe("a train that vanishes", () => {
+  it("is stopped, keeps all its track, and goes on when it shows up again", async () => {
+    const { send, reaches, wait, sees, real, get, finish, train } = await story("West[A>] (Main / Loop) East", {
+      builds: { A: { length: 20 } },
+    });
+    const order = send("East", { resume: true });
+    await reaches("Main");
+    await wait(4);
+    real().stall = "unseen";
+    await wait(600);
+    sees("lost in Main, on Main");
+    assert.deepEqual([get("East").lockedBy.length, train().trouble.reason], [1, "lost"]);
+    real().stall = undefined;
+    assert.equal(await finish(order), "arrived");
+    sees("standing in East, on East");
+  });
+
+  it("while it crawls to a stop does not get its allowance again", async () => {
+    const blocks = { Two: { stopAfter: 15 } };
+    const { send, reaches, wait, sees, misread, finish, real } = await story("One[A>] Two", { blocks });
+    const order = send("Two", { resume: true });
+    await reaches("Two");
+    await wait(11);
+    misread("Two", false, 2.2);
+    assert.equal(await finish(order), "arrived");
+    sees("standing in Two, on Two");
+    assert.ok(!real().isBlocked);
+  });
+
+  it("may only be crossing track with no detector, and its route follows it", async () => {
+    const scene = await story("West[A>] (Main / Loop) East", { gap: 5, builds: { A: { length: 20 } } });
+    const { send, finish, sees } = scene;
+    assert.equal(await finish(send("Loop")), "arrived");
+    assert.equal(await finish(send("East")), "arrived");
+    sees("standing in East, on East");
+  });
+});
+
+describe("undetected wagons", () => {
+  it("hold the turnouts behind the locomotive until the block's time has run out", async () => {
+    const scene = await story("West[A>] (Main / Loop) East", { wagonsDetected: false, blocks: STOP_AFTER });
+    const { send, reaches, wait, sees, finish, world } = scene;
+    const order = send("Loop");
+    await reaches("Loop");
+    await wait(6);
+    sees("running in Loop at 20%, on West Main-w Loop");
+    await assert.rejects(world.layout.set("Main-w points", "closed"), /Main-w is held for A/);
+    assert.equal(await finish(order), "arrived");
+    sees("standing in Loop, on Loop");
+  });
+
+  it("or, with no such time, until the locomotive has left a block that the train fits in", async () => {
+    const { send, sees, finish, train } = await story("West[A>] (Main / Loop) East", { wagonsDetected: false });
+    await finish(send("Loop"));
+    sees("standing in Loop, on West Main-w Loop");
+    await finish(send("East"));
+    sees("standing in East, on Loop Main-e East");
+    train().place("East");
+    sees("standing in East, on East");
+  });
+
+  it("are pushed no further than they must be, and back over their own track", async () => {
+    const { send, sees, finish } = await story("West[A>] (Main / Loop) East", { wagonsDetected: false });
+    await finish(send("Loop"));
+    assert.equal(await finish(send("West")), "arrived");
+    sees("standing in West, on West");
+  });
+
+  it("hold the track behind a locomotive that was never placed, too", async () => {
+    const scene = await story("West[A>] (Main / Loop) East", {
+      wagonsDetected: false,
+      builds: { A: { unplaced: true } },
+    });
+    const { world, handheld, reaches, wait, get, finish } = scene;
+    for (const signal of ["Main-w home to Main to Main-e", "Main to Main-e to East"])
+      await finish(world.layout.set(world.layout.find(`route/${signal}`).id, true));
+    handheld({ speed: 30 });
+    await reaches("Main");
+    await wait(8);
+    await assert.rejects(world.layout.set("Main-w points", "thrown"), /undetected wagons may still be there/);
+    await reaches("East");
+    await wait(3);
+    assert.deepEqual([get("West").held, get("Main-w").held, world.accidents], [undefined, undefined, []]);
+    assert.match(get("Main").held, /undetected wagons/);
+  });
+});
+
+describe("unexplained occupancy", () => {
+  it("is what a wagon left behind becomes, and the train goes on without it", async () => {
+    const { send, reaches, sees, finish, world, real, train, wait } = await story("One[A>] Two Three Four");
+    const order = send("Three");
+    await reaches("Two");
+    await wait(0.8);
+    const wagons = world.railway.uncouple(real());
+    await finish(order);
+    assert.equal(await finish(send("Four")), "arrived");
+    sees("standing in Four, on Four");
+    send("One");
+    await wait(60);
+    assert.equal(train().why, "One is occupied");
+    world.railway.lift(wagons);
+    await wait(90);
+    sees("standing in One, on One");
+  });
+
+  it("changes nothing about a train if it is only a blink", async () => {
+    const { send, reaches, wait, sees, misread, finish } = await story("One[A>] Two Three Four Five");
+    const order = send("Five");
+    await reaches("Two");
+    await wait(5);
+    for (const block of ["Three", "One", "Four"]) {
+      misread(block, true, 0.4);
+      await wait(0.9);
+      sees("running in Two at 50%, on Two");
+    }
+    assert.equal(await finish(order), "arrived");
+  });
+});
+
+describe("a locomotive that was turned by hand", () => {
+  it("stops at the first wrong block, though wagons keep its own block occupied", async () => {
+    const { send, finish, world, real, look, wait } = await story("One Two Three[A>] Four Five");
+    await finish(send("Four"));
+    real().turnLocomotive();
+    world.railway.uncouple(real());
+    assert.match(await finish(send("Five")), /^astray: A did not reach Five, because it ran into Three, behind it/);
+    await wait(60);
+    assert.match(look(), /^interrupted in Three, on /);
+    assert.ok(!world.blocksOf("A").includes("Two"));
+  });
+});
+
+describe("a train that stalls where it is detected", () => {
+  it("is stopped after two minutes, says why, and keeps its track", async () => {
+    const { send, reaches, wait, sees, real, resume, finish, get, train } = await story("West[A>] (Main / Loop) East");
+    const order = send("East");
+    await reaches("Main");
+    await wait(4);
+    real().stall = "seen";
+    await wait(110);
+    sees("running in Main at 50%, on Main");
+    await wait(600);
+    sees("interrupted in Main, on Main");
+    assert.match(await order, /^overdue: .* has not reached Main-e in 120 seconds, and may have stalled in Main/);
+    assert.deepEqual([train().trouble.reason, get("East").lockedBy.length], ["overdue", 1]);
+    real().stall = undefined;
+    assert.equal(await finish(resume()), "arrived");
+  });
+
+  it("gets longer where the block is set to take longer, or has been seen to", async () => {
+    const blocks = { Two: { timeLimit: 300 } };
+    const { send, finish, world } = await story("One[A>] Two Three Four", { blocks, builds: { A: { topSpeed: 8 } } });
+    assert.equal(await finish(send("Three", { percent: 30, crawl: 30 })), "arrived");
+    world.deploy(world.things.map((thing) => ({ ...thing, timeLimit: undefined })));
+    assert.equal(await world.timers.finish(send("One", { percent: 20 })), "arrived");
+  });
+});
+
+describe("no train runs without a driver", () => {
+  const slotOf = (world) => world.station.slots.find(world.addressOf("A")).slot;
+  const LOSSES = {
+    dispatched: (slot) => ({ kind: "slotPair", operation: "move", fromSlot: slot, toSlot: 0 }),
+    freed: (slot) => ({ kind: "slotStatus", slot, usage: "free", speedSteps: 128 }),
+    purged: (slot) => ({ kind: "slotStatus", slot, usage: "idle", speedSteps: 128 }),
+  };
+  for (const [how, message] of Object.entries(LOSSES)) {
+    it(`so it stops when its slot is ${how}, whether it drives itself or a flow drives it`, async () => {
+      const { world, send, wait, train } = await story("One[A>] Two Three Four Five Six");
+      for (const start of [() => send("Six"), () => world.layout.engine("A").drive({ speed: 30 }, { by: "a flow" })]) {
+        void start();
+        await wait(6);
+        assert.ok(world.speedOf("A") > 1);
+        world.station.transmit(message(slotOf(world)));
+        await wait(2);
+        assert.equal(world.speedOf("A"), 0);
+      }
+      assert.notEqual(train().state, "running");
+    });
+  }
+
+  it("so a restart stops what a flow or a phone was driving when the computer died", async () => {
+    const { world, wait, finish } = await story("One[A>] Two Three Four", { builds: { A: { unplaced: true } } });
+    world.saveMs = 300;
+    const drives = [world.layout.engine("A"), world.layout.visitors.add(77)].map((one) => one.drive({ speed: 20 }));
+    await finish(Promise.all(drives));
+    world.crash();
+    await wait(2);
+    const speeds = () => [3, 77].map((address) => world.station.slots.motionOf(address).speed);
+    assert.deepEqual(speeds(), [20, 20]);
+    world.start();
+    await wait(2);
+    assert.deepEqual([speeds(), world.layout.get("A").value.acquired], [[0, 0], false]);
+  });
+
+  it("but a restart leaves alone what a handheld had taken over", async () => {
+    const { world, wait, finish, handheld } = await story("One[A>] Two Three Four");
+    await finish(world.layout.engine("A").drive({ speed: 20 }, { by: "a page" }));
+    handheld({ speed: 10 });
+    await wait(1);
+    assert.equal(world.layout.engine("A").drivenBy, undefined);
+    world.crash();
+    world.start();
+    await wait(8);
+    assert.equal(world.speedOf("A"), 10);
+  });
+});
+
+describe("an order", () => {
+  const BY_HAND = {
+    flow: ({ world }) => void world.layout.engine("A").drive({ speed: 40 }),
+    handheld: ({ handheld }) => handheld({ speed: 40 }),
+  };
+  for (const [name, drive] of Object.entries(BY_HAND)) {
+    it(`takes the train back from a ${name}`, async () => {
+      const scene = await story("West[A>] (Main / Loop) East");
+      const { send, reaches, wait, sees, finish } = scene;
+      const first = send("East");
+      await reaches("Main");
+      drive(scene);
+      await wait(3);
+      sees("by-hand in Main at 31%, on Main-w Main");
+      assert.match(await first, /^overtaken/);
+      assert.equal(await finish(send("West")), "arrived");
+      sees("standing in West, on West");
+    });
+  }
+
+  it("takes a train that was running before the layout knew of it", async () => {
+    const { send, wait, sees, finish, handheld } = await story("One[A>] Two Three");
+    handheld({ speed: 20 });
+    await wait(1);
+    assert.equal(await finish(send("Three")), "arrived");
+    sees("standing in Three, on Three");
+  });
+
+  it("that may go on by itself knows its own stop after a short outage", async () => {
+    const { world, send, reaches, wait, finish, sees } = await story("One[A>] Two Three Four");
+    const order = send("Four", { resume: true });
+    await reaches("Two");
+    world.cut("outputs");
+    await wait(0.7);
+    world.mend("outputs");
+    assert.equal(await finish(order), "arrived");
+    sees("standing in Four, on Four");
+  });
+
+  it("is resumed at its own pace after a crash", async () => {
+    const { world, send, reaches, wait, resume, finish, sees } = await story("One[A>] Two Three Four Five Six");
+    void send("Six", { percent: 30 });
+    await reaches("Two");
+    await wait(1);
+    world.crash();
+    await wait(1);
+    world.start();
+    await wait(1);
+    const order = world.layout.train("A").resume({ resume: true });
+    await reaches("Three");
+    assert.equal(world.speedOf("A"), 39);
+    await finish(order);
+    sees("standing in Six, on Six");
+    assert.match(await resume(), /has no destination/);
+  });
+
+  for (const signals of [true, false]) {
+    it(`makes one of two trains step aside when each is in the other's destination, ${signals ? "with" : "without"} signals`, async () => {
+      const { send, finish, sees } = await story("West[A>] (Main[<B] / Loop) East", { signals });
+      assert.deepEqual(await finish(Promise.all([send("Main"), send("West", {}, "B")])), ["arrived", "arrived"]);
+      sees("standing in Main, on Main");
+    });
+  }
+
+  it("is never planned over a way that the signals cannot give", async () => {
+    const paths = [{ turnouts: { "Main-w points": "thrown" }, blocks: ["Main-w", "Loop"] }];
+    const { send, finish, reaches } = await story("West[A>] (Main / Loop) East", {
+      blocks: { "Main-w home": { paths } },
+    });
+    const order = send("East");
+    await reaches("Loop");
+    assert.equal(await finish(order), "arrived");
+  });
+});
