@@ -13,6 +13,8 @@ interface KindDescription {
   readonly words?: { readonly on: string; readonly off: string };
   /** The first value of a virtual thing. Without one, a virtual thing's value is not remembered. */
   readonly startsAs?: Setting;
+  /** The settings of one that is made in the editor, where they differ from what a saved one means by leaving them out. */
+  readonly newSettings?: Readonly<Record<string, unknown>>;
   /** Someone can operate such a thing on the railroad, so Learn can find it. */
   readonly isLearnable?: true;
   /** A flow mostly listens to such a thing, and seldom commands it. */
@@ -30,6 +32,7 @@ export const KINDS: Readonly<Record<ThingKind, KindDescription>> = {
     readValue: readOnOff,
     words: STATE_WORDS.sensor,
     startsAs: false,
+    newSettings: { detects: "track" },
     isLearnable: true,
     isInput: true,
   },

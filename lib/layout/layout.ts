@@ -59,6 +59,10 @@ export interface LayoutSettings {
   readonly drivers?: Readonly<Record<string, Driver | Error | undefined>>;
   /** Whether the last wagon of every train trips the detectors. It is taken to, unless this is `false`. */
   readonly wagonsDetected?: boolean | undefined;
+  /** Stops a placed train that is driven by hand before a red signal or another's track. */
+  readonly guardByHand?: boolean | undefined;
+  /** Switches the track power off when a placed train passes a signal at stop. */
+  readonly cutPowerPastSignal?: boolean | undefined;
   /** For the lights that have times. */
   readonly clock?: FastClock | undefined;
 }
@@ -176,12 +180,14 @@ export class Layout {
    * Gives the layout its things, at the start and again whenever they are edited. A thing whose settings and driver
    * are the same, apart from its name, runs on undisturbed. Throws, and changes nothing, if the list as a whole is wrong.
    */
-  configure({ things, plans, version, drivers = {}, clock, wagonsDetected = true }: LayoutSettings): void {
+  configure({ things, plans, version, drivers = {}, clock, ...rules }: LayoutSettings): void {
+    const { wagonsDetected = true, guardByHand = false, cutPowerPastSignal = false } = rules;
     checkLayoutVersion(version);
     const { entries, graph, ...drawings } = this.#reader.read(things, plans);
     this.#plans = drawings.plans;
     const map = graph === this.#traffic.map.graph ? this.#traffic.map : new TrackMap(graph);
     this.#clock = this.events.clock = clock;
+    this.#traffic.rules = { guardByHand, cutPowerPastSignal };
     this.visitors.configure(Object.values(drivers));
     this.#reports.together(() => {
       const old = this.#things;

@@ -40,7 +40,7 @@ export interface TrainState {
   /** The name of the block that it was told to go to, until it is there or the drive is ended. */
   readonly destination: string | null;
   readonly state: TrainCondition;
-  /** Why it stands, when it is waiting, interrupted or lost. */
+  /** Why it stands, when it is waiting, interrupted or lost, or the guard has stopped it. */
   readonly why: string | null;
 }
 

@@ -3,6 +3,7 @@ import { defineEditor } from "../common/editor/define-editor";
 import { keepLaterSettings } from "./editor/later-settings";
 import { draftWidget, prepareLayoutForm, versionWidget } from "./editor/layout-form";
 import { simulatedTrainsWidget } from "./editor/simulated-trains";
+import { wagonsWidget } from "./editor/wagons-question";
 import { fields } from "./settings";
 
 defineEditor("layout", {
@@ -14,6 +15,7 @@ defineEditor("layout", {
     things: draftWidget("things"),
     plans: draftWidget("plans"),
     simulatedTrains: simulatedTrainsWidget,
+    wagonsDetected: wagonsWidget,
   },
   prepare: prepareLayoutForm,
 });

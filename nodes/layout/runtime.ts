@@ -37,8 +37,9 @@ export default defineConfigNode(fields, (node, settings): LayoutService => {
   const keep = settings.simulate ? keepSimulatedDrivers : keepDrivers;
   const { drivers: onBuses, connections, simulators } = keep(node, layout, settings);
   const drivers = { mqtt, ...onBuses };
-  const { things, plans, wagonsDetected } = settings;
-  layout.configure({ things, plans, wagonsDetected, drivers, clock: clockOf(node, settings) });
+  const { things, plans, wagonsDetected, guardByHand, cutPowerPastSignal } = settings;
+  const rules = { wagonsDetected, guardByHand, cutPowerPastSignal };
+  layout.configure({ things, plans, ...rules, drivers, clock: clockOf(node, settings) });
   if (settings.simulate) keepSimulation(node, layout, simulators);
   // Stopping many trains takes time, and so does Node-RED's next step in a deploy. The buses get a turn between the two.
   // It takes two waits, since the first may end before the event loop has looked at any link or timer.

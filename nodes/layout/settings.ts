@@ -1,6 +1,6 @@
 import { connectionTitle } from "../../lib/buses";
 import { badInput } from "../../lib/core/errors";
-import { isRecord, unlessBlank } from "../../lib/core/values";
+import { isRecord, readOnOff, unlessBlank } from "../../lib/core/values";
 import { readOptionalId } from "../../lib/layout/settings/ids";
 import { checkLayoutVersion, readThingList } from "../../lib/layout/settings/read-things";
 import type { TrainStart } from "../../lib/simulator/plan/simulation";
@@ -46,7 +46,10 @@ export const fields = {
   clock: optional(clockField),
   things: custom((_what, value) => readThingList(value), []),
   plans: custom((_what, value) => value, [], { when: never }),
-  wagonsDetected: flag(true),
+  // A new layout has not answered yet, which counts as yes.
+  wagonsDetected: custom((what, value) => readOnOff(what, unlessBlank(value, true)), true, { inNewNodes: "" }),
+  guardByHand: flag(false),
+  cutPowerPastSignal: flag(false),
   simulate: flag(false),
   simulatedTrains: custom(readTrainStarts, [], { when: ({ simulate }) => simulate === true }),
 };

@@ -23,6 +23,8 @@ export interface ThingStatus extends Pick<ThingReport, "id" | "kind" | "name" | 
   readonly why: string | undefined;
   readonly lockedBy: readonly string[] | undefined;
   readonly aspectName: string | undefined;
+  /** Why a block counts as occupied though its detector reports nothing. */
+  readonly hold: string | undefined;
   /** It is a signal that someone holds at stop. */
   readonly held: boolean;
   readonly switchable: boolean;

@@ -63,10 +63,22 @@ export class LayoutView implements RowSource<ThingStatus> {
     );
   }
 
-  #status({ id, kind, name, value, commanded, why, lockedBy, aspectName }: ThingReport): ThingStatus {
+  #status({ id, kind, name, value, commanded, why, lockedBy, aspectName, held: hold }: ThingReport): ThingStatus {
     const settings = this.layout.settingsOf(id);
     const switchable = settings !== undefined && this.isSwitchable(settings);
     const held = kind === "signal" && commanded === "stop";
-    return { id, kind, name, value, why, lockedBy, aspectName, held, switchable, problem: this.#problems.get(id) };
+    return {
+      id,
+      kind,
+      name,
+      value,
+      why,
+      lockedBy,
+      aspectName,
+      hold,
+      held,
+      switchable,
+      problem: this.#problems.get(id),
+    };
   }
 }

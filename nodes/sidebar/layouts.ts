@@ -46,7 +46,7 @@ export class Layouts {
   release(layout: string, id: string): void {
     const found = this.#get(layout).layout;
     found.release(id);
-    found.events.ordered(`Release the locks of ${found.get(id)?.name}`, { thing: id, by });
+    found.events.ordered(`Release all that holds ${found.get(id)?.name}`, { thing: id, by });
   }
 
   async endAlarm(layout: string, id: string, how: "act" | "dismiss"): Promise<void> {
@@ -70,10 +70,14 @@ export class Layouts {
     if (thing && !view.isSwitchable(thing)) {
       throw new SignalboxError("unsupported", `${show(thing.name)} is a real sensor: it cannot be switched from here`);
     }
-    // The sidebar is no throttle: it can only stop a train.
+    // The sidebar is no throttle: it can only stop a train, or take it off the layout.
     if (thing?.kind === "locomotive" && value === "stop") {
       view.layout.events.driven(id, "stop", by);
       return view.layout.engine(id).drive({ speed: EMERGENCY_STOP });
+    }
+    if (thing?.kind === "locomotive" && value === "remove") {
+      view.layout.events.ordered(`Take ${thing.name} off the layout`, { train: id, by });
+      return view.layout.train(id).remove();
     }
     const simulated = thing && this.#simulatedItem(view, thing);
     if (simulated && thing.kind === "sensor") {

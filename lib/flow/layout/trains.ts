@@ -1,7 +1,7 @@
 /** What a flow tells a train. Unlike the wire-level throttle, it refuses whatever it does not understand. */
 import { badInput } from "../../core/errors";
 import { EMERGENCY_STOP, isMoving, speedAt } from "../../core/dcc/speeds";
-import { asOnOff, asWord, isBlank, isRecord, readText } from "../../core/values";
+import { asOnOff, asWord, isBlank, isRecord, readOnOff, readText } from "../../core/values";
 import type { Layout } from "../../layout/layout";
 import type { LocomotiveSettings } from "../../layout/settings/thing-settings";
 import { MAX_NAME_LENGTH, nameKey } from "../../layout/settings/thing-names";
@@ -47,7 +47,6 @@ const WORDS = new Map<string, Command>([
   ["steal", ({ engine }) => engine.acquire(true)],
   ["release", ({ engine }) => engine.release()],
   ["resume", resume],
-  ["remove", ({ train }) => train.remove()],
 ]);
 
 /** A node that drives to a block drives there if the train has nowhere to go on to, as in a chain of such nodes. */
@@ -61,7 +60,7 @@ const SETTING = /^(?:speed|step|percent|direction|f\d+)$/;
 /** A report of a locomotive or a throttle may be wired in, and these are the keys in it that command nothing. */
 const ONLY_REPORTED = ["acquired", "block", "destination", "state", "why", "slot", "locoAddress"];
 const TOPICS =
-  "speed, percent, direction, stop, emergencyStop, forward, reverse, place, remove, goto, resume, f0 to f68, or a function's label";
+  "speed, percent, direction, stop, emergencyStop, forward, reverse, place, remove, goto, resume, shunt, f0 to f68, or a function's label";
 
 /** The id of the locomotive that the message is for. */
 export function locomotiveFor(layout: Layout, form: TrainForm, { locomotive }: Message): string {
@@ -104,6 +103,9 @@ function commandIn({ topic, payload }: Message, form: TrainForm, loco: Locomotiv
   if (SETTING.test(word)) return changeIn({ [word]: payload ?? "" });
   const [labelled] = [...loco.functions].find(([, label]) => nameKey(label) === nameKey(asWord(topic) ?? "")) ?? [];
   if (labelled !== undefined) return changeIn({ [`f${labelled}`]: payload ?? "" });
+  // A decoder's function may have one of these two for its label, and then the label wins.
+  if (word === "shunt") return ({ train }) => train.shunt(readOnOff("shunt", payload));
+  if (word === "remove") return isOff ? undefined : ({ train }) => train.remove();
   const inForm = actionInForm(form) ?? changeInForm(form);
   if (inForm) return WORDS.get(commandWord(payload)) ?? (isOff ? undefined : inForm);
   if (/^(?:locomotive|throttle)\//.test(word) && isRecord(payload)) {

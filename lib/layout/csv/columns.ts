@@ -35,6 +35,8 @@ export const COLUMNS: readonly Column[] = [
   { heading: "Assume clear", setting: ["assumeClear"], type: "flag", kinds: ["sensor"] },
   { heading: "Starts unknown", setting: ["startsUnknown"], type: "flag", kinds: ["sensor"] },
   { heading: "Stop after", setting: ["stopAfter"], type: "number", kinds: ["sensor"] },
+  { heading: "Detects", setting: ["detects"], type: "text", kinds: ["sensor"] },
+  { heading: "Time limit", setting: ["timeLimit"], type: "number", kinds: ["sensor"] },
   { heading: "Zone", setting: ["zone"], type: "number", kinds: ["sensor"] },
   { heading: "Move seconds", setting: ["moveSeconds"], type: "number", kinds: ["turnout"] },
   { heading: "Feedback", setting: ["feedback"], type: "text", kinds: ["turnout"] },

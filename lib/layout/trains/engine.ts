@@ -64,6 +64,8 @@ export class Engine {
   readonly link: HasLinkState;
   /** The layout was driving the locomotive when it last stopped, as in a crash. */
   readonly wasLeftRunning: boolean;
+  /** Gives the reason, if the train may not have this speed now. */
+  forbids: (speed: number, direction: Direction, by: unknown) => string | undefined = () => undefined;
   readonly #name: string;
   readonly #note: DrivenNote;
   readonly #powerCameOn = new Emitter();
@@ -208,6 +210,9 @@ export class Engine {
     const heading = order.direction ?? facing;
     const direction = wanted === "toggle" ? (heading === "forward" ? "reverse" : "forward") : (wanted ?? heading);
     const speed = order.speed ?? present;
+    const forbidden = this.forbids(speed, direction, options.by);
+    if (forbidden !== undefined)
+      throw new SignalboxError("refused", `${this.#name} may not go on: ${forbidden}`, { reason: "guarded" });
     Object.assign(order, { speed, direction });
     if (direction !== facing) {
       if (isMoving(present) && options.braking) {

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { SignalboxError } from "../../core/errors";
+import { SignalboxError, toError } from "../../core/errors";
 import { percentOf } from "../../core/dcc/speeds";
 import type { Driver } from "../driver";
 import type { LocomotiveSettings, RouteSettings } from "../settings/thing-settings";
@@ -21,6 +21,9 @@ export class Locomotive extends LinkedThing<LocomotiveSettings> {
     super(settings, layout, driver);
     this.engine = new Engine(settings, driver, layout, { id: settings.id, fact: "driven" });
     this.train = new Train(layout, this);
+    this.train.presence.happened.on(({ type }) => {
+      if (type === "passed-signal" && layout.traffic.rules.cutPowerPastSignal) void this.#cutPower();
+    });
     this.engine.changed.on((cause) => this.#update(cause));
     this.train.changed.on(() => this.#update(this.#hasBeenFollowed ? "changed" : "found"));
     this.train.changed.on(() => (this.#hasBeenFollowed = true));
@@ -60,6 +63,22 @@ export class Locomotive extends LinkedThing<LocomotiveSettings> {
   leaveAtStop(): Promise<void> {
     this.train.interrupt("its connection was closed");
     return this.engine.close();
+  }
+
+  /** The layout need not have a power thing, so this goes straight to the locomotive's command station. */
+  async #cutPower(): Promise<void> {
+    const { on, name } = this.settings;
+    try {
+      const settings = { id: "power", kind: "power", name: "Track power", on, inverted: false, saved: {} } as const;
+      if (on === undefined) return;
+      const power = this.driver.watch(settings, () => undefined);
+      await power.set("off", { commandClass: "stop" }).finally(() => power.close());
+    } catch (thrown) {
+      const { code, message } = toError(thrown);
+      this.layout.fail(
+        new SignalboxError(code, `${name} passed a signal at stop, and the power was not cut. ${message}`),
+      );
+    }
   }
 
   #update(cause: Cause): void {

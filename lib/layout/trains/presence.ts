@@ -5,8 +5,9 @@ import type { Hold } from "../holds/holds";
 import type { Identity } from "../settings/read-things";
 import type { Surroundings } from "../things/thing";
 import type { Direction } from "../values";
-import { cancelRoutesOn } from "./driving/clearance";
+import { cancelRoutesOn, signalAtStop } from "./driving/clearance";
 import type { Intent } from "./driving/dispatching";
+import { HandGuard } from "./driving/hand-guard";
 import type { Traveller } from "./driving/journey";
 import { noteTimeTaken } from "./driving/progress-deadline";
 import { Reservation } from "./driving/reservation";
@@ -15,7 +16,7 @@ import type { Followed } from "./following/following";
 import { Footprint } from "./following/footprint";
 import { ROLL_MS } from "./following/odometer";
 import type { Hop, TrackMap } from "./following/track-map";
-import { nameOf } from "./following/track-state";
+import { hopsAhead, nameOf } from "./following/track-state";
 
 /** A train may take this long over track with no detector. */
 export const UNSEEN_MS = 10_000;
@@ -46,6 +47,7 @@ interface Orders {
 export class Presence implements Followed, Traveller {
   readonly footprint: Footprint;
   readonly reservation: Reservation;
+  readonly guard: HandGuard;
   readonly happened = new Emitter<TrainNews>();
   readonly #layout: Surroundings;
   readonly #hauler: Hauler;
@@ -63,6 +65,7 @@ export class Presence implements Followed, Traveller {
     this.#orders = orders;
     this.footprint = new Footprint(layout);
     this.reservation = new Reservation(this.footprint);
+    this.guard = new HandGuard(layout, this);
   }
 
   get settings(): Identity {
@@ -85,6 +88,12 @@ export class Presence implements Followed, Traveller {
     return this.reservation.expected;
   }
 
+  get approaching(): readonly string[] {
+    if (this.intent || !this.isOnTheMove) return [];
+    const hops = hopsAhead(this.#layout, this.footprint.head()).filter((hop) => !signalAtStop(this.#layout, hop));
+    return hops.flatMap(({ blocks }) => blocks);
+  }
+
   get isSettled(): boolean {
     return !isMoving(this.engine.motion?.speed) && this.#now - this.#unsettledAt >= ROLL_MS;
   }
@@ -100,7 +109,12 @@ export class Presence implements Followed, Traveller {
 
   /** The ids of the things whose changes it must see at once: its locomotive, its blocks, and the track ahead. */
   get concerns(): string[] {
-    const ahead = this.reservation.ahead.flatMap(({ hop }) => [...hop.blocks, ...hop.turnouts.keys(), ...hop.heads]);
+    const guarded = this.guard.applies ? hopsAhead(this.#layout, this.footprint.head()) : [];
+    const ahead = [...this.reservation.ahead.map(({ hop }) => hop), ...guarded].flatMap((hop) => [
+      ...hop.blocks,
+      ...hop.turnouts.keys(),
+      ...hop.heads,
+    ]);
     return [this.id, ...this.footprint.blocks, ...ahead];
   }
 
@@ -158,7 +172,7 @@ export class Presence implements Followed, Traveller {
     const hadLeave = reservation.enter(block) && !isTurned;
     const signal = hadLeave ? undefined : hops.find((hop) => this.#wasAtStop(hop, arrival))?.signal;
     this.recordHolds();
-    if (signal !== undefined) this.happened.emit({ type: "passed-signal", block, signal });
+    if (signal !== undefined && !this.guard.isShunting) this.happened.emit({ type: "passed-signal", block, signal });
     if (hadLeave) return;
     const how = isTurned ? ", behind it. Its locomotive is now taken to face the other way" : "";
     this.#orders.strayed(`it ran into ${nameOf(this.#layout, block)}${how}`, block);

@@ -15,11 +15,18 @@ import { UNSEEN_MS, type Presence } from "./presence";
 /** How often trains look at the time, while any drives itself or a detector has just changed. */
 const LOOK_MS = 200;
 
+/** What the layout does about trains that are driven by hand. */
+export interface TrafficRules {
+  readonly guardByHand: boolean;
+  readonly cutPowerPastSignal: boolean;
+}
+
 /** All of a layout's trains, and the map that they share. */
 export class Traffic {
   trains: readonly Train[] = [];
   presences: readonly Presence[] = [];
   map = new TrackMap(new TrackGraph([]));
+  rules: TrafficRules = { guardByHand: false, cutPowerPastSignal: false };
   readonly #following: Following;
   readonly #layout: Surroundings;
   readonly #look: Deadline;

@@ -40,6 +40,12 @@ export class Train {
       strayed: (words, block) => this.#strayed(words, block),
     });
     const { engine } = hauler;
+    engine.forbids = (speed, direction, by) => {
+      if (by instanceof Journey) return undefined;
+      const words = this.presence.guard.forbids(speed, direction);
+      if (words !== undefined) this.#look();
+      return words;
+    };
     this.#subscriptions = [
       engine.changed.on(() => this.presence.footprint.noteMotion(engine.motion, hauler.isLinked)),
       engine.ordered.on(({ by, hasSpeed }) => {
@@ -63,12 +69,28 @@ export class Train {
     return this.#status.trip?.block;
   }
 
-  /** Why it stands, when it is waiting, interrupted or lost. */
+  /** Why it stands, when it is waiting, interrupted or lost, or the guard has stopped it. */
   get why(): string | undefined {
     const status = this.#status;
     if (status.state === "waiting") return status.journey.why;
     if (status.state === "lost") return status.trouble.words;
-    return status.state === "interrupted" ? status.why : undefined;
+    return status.state === "interrupted" ? status.why : this.presence.guard.why;
+  }
+
+  /** @internal Whether it is stopped before a red signal or another's track when it is driven by hand. */
+  get isGuarded(): boolean {
+    return this.presence.guard.applies;
+  }
+
+  /** @internal */
+  get isShunting(): boolean {
+    return this.presence.guard.isShunting;
+  }
+
+  /** Lets a train that is driven by hand pass red signals and enter occupied blocks, until its next order. */
+  shunt(isOn: boolean): void {
+    this.presence.guard.isShunting = isOn;
+    this.#look();
   }
 
   /** @internal */
@@ -144,6 +166,7 @@ export class Train {
     const obstacle = this.presence.whyUnplaced ?? (resume ? undefined : this.#outOfSight());
     if (obstacle !== undefined)
       throw lostWay(`${this.#ownName} cannot go to ${this.#name(block)}, because ${obstacle}`);
+    this.presence.guard.isShunting = false;
     const before = this.#journey;
     const journey = block === this.destination ? before : undefined;
     this.#finish(overtaken("it was given another order"));
@@ -307,7 +330,11 @@ export class Train {
   }
 
   #watchHand(): void {
-    this.#on(this.presence.isOnTheMove ? "driven" : "cameToRest", {});
+    const { engine, guard, isOnTheMove } = this.presence;
+    const { motion } = engine;
+    this.#on(isOnTheMove ? "driven" : "cameToRest", {});
+    if (this.state !== "by-hand" || !motion || engine.isStopping) return;
+    if (guard.forbids(motion.speed, motion.direction) !== undefined) this.#halt(0);
   }
 
   #proceed(): void {

@@ -42,7 +42,7 @@ function contentOf(draft: Draft): JQuery[] {
   };
   for (const [row, text] of findProblems(draft)) add(row, text);
   for (const { thing, text } of concerns) add(things.get(thing)?.row, text);
-  const findings = [...drawingFindings(draft), ...byRow.values()];
+  const findings = [...wagonsFinding(draft), ...drawingFindings(draft), ...byRow.values()];
   const differing = [...new Set(concerns.flatMap(({ thing, isDifference }) => (isDifference ? thing : [])))];
   const head = element("div", "signalbox-buttons").append(
     element("strong", "", words(findings.length === 0 ? "check.none" : "check.some", { number: findings.length })),
@@ -62,6 +62,15 @@ function contentOf(draft: Draft): JQuery[] {
     );
   const more = findings.length > MAX_SHOWN ? words("more", { number: findings.length - MAX_SHOWN }) : "";
   return [head, element("div", "signalbox-findings").append(lines, element("div", "signalbox-aside", more))];
+}
+
+function wagonsFinding(draft: Draft): Finding[] {
+  const hasTrack =
+    draft.things().all.some(({ kind }) => kind === "route" || kind === "signal") || draft.things().plans.length > 0;
+  if (!hasTrack || draft.form.values().wagonsDetected !== "") return [];
+  return [
+    { kind: "", name: words("wagons.question"), texts: [words("wagons.unanswered")], place: { tab: "connections" } },
+  ];
 }
 
 /** One for each kind of fault on each plan. It leads to the first such place. */

@@ -19,6 +19,9 @@ export function connectionsTab(draft: Draft): JQuery {
       form.setTip(on, `${things} ${shared.has(id ?? "") ? words("shared") : ""}`.trim());
     }
   });
-  const rows = ["name", ...BUS_NAMES, "clock", "simulate", "simulatedTrains"].map((setting) => form.row(setting));
+  const safety = ["wagonsDetected", "guardByHand", "cutPowerPastSignal"];
+  const rows = ["name", ...BUS_NAMES, "clock", ...safety, "simulate", "simulatedTrains"].map((setting) =>
+    form.row(setting),
+  );
   return element("div", "signalbox-connections-tab").append(rows, form.root.find(".signalbox-more"));
 }

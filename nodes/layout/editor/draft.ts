@@ -1,3 +1,5 @@
+import { KINDS } from "../../../lib/layout/kinds";
+import type { ThingKind } from "../../../lib/layout/values";
 import { Emitter } from "../../../lib/core/emitter";
 import { isRecord } from "../../../lib/core/values";
 import type { Fault } from "../../../lib/layout/plans/faults";
@@ -18,7 +20,9 @@ export interface DraftValue {
 
 /** Something that one tab asks another to show. */
 export type Place =
-  { readonly tab: "things"; readonly row: unknown } | { readonly tab: "plans"; readonly fault?: Fault };
+  | { readonly tab: "connections" }
+  | { readonly tab: "things"; readonly row: unknown }
+  | { readonly tab: "plans"; readonly fault?: Fault };
 
 /**
  * The things and plans in the layout's open form, which all its tabs share, with one list of steps to undo. They reach
@@ -100,7 +104,12 @@ export class Draft implements ThingSource {
   }
 
   add(thing: SavedThing & { readonly kind: string }): string {
-    const row = { ...thing, id: RED.nodes.id(), name: this.#things.checkName(thing.kind, thing.name) };
+    const row = {
+      ...KINDS[thing.kind as ThingKind].newSettings,
+      ...thing,
+      id: RED.nodes.id(),
+      name: this.#things.checkName(thing.kind, thing.name),
+    };
     this.update({ things: [...this.#things.rows, row] });
     return row.id;
   }

@@ -4,7 +4,7 @@ import { formatTyped } from "../../../lib/clock/windows";
 import { isBlank, isRecord } from "../../../lib/core/values";
 import { isChoicesRow } from "../../../lib/layout/plans/derived/choices";
 import { nameIn } from "../../../lib/layout/plans/derived/in-words";
-import type { SavedThing } from "../../../lib/layout/settings/thing-settings";
+import { DETECTS, type SavedThing } from "../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../lib/layout/values";
 import { element } from "../../common/editor/elements";
 import { drawnRouteRows } from "./drawn-rows";
@@ -28,10 +28,12 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
   sensor: {
     settings: (rows) => [
       ...placeRows(rows),
+      ...(isBlank(rows.saved.on) ? [] : [detectsRow(rows)]),
       rows.text("onDelay"),
       rows.text("offDelay"),
       rows.checkbox(isBlank(rows.saved.on) ? "startsUnknown" : "assumeClear"),
       rows.text("stopAfter"),
+      rows.text("timeLimit"),
       ...(busOf(rows.saved.on)?.hasZones ? [rows.text("zone")] : []),
     ],
   },
@@ -65,6 +67,14 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
   signal: { settings: signalRows, tries: aspectsOf, starting: { paths: [] } },
   locomotive: { settings: (rows) => [...placeRows(rows), functionsRow(rows)] },
 };
+
+function detectsRow(rows: SettingRows): JQuery {
+  const choices = rows.choices("detects", [...(isBlank(rows.saved.detects) ? [""] : []), ...DETECTS]);
+  return rows.line(
+    "detects",
+    select(choices, rows.saved.detects, (detects) => rows.set({ detects: detects || undefined })),
+  );
+}
 
 function guardRows(rows: SettingRows): JQuery[] {
   const { derived } = rows.edited.draft.things();

@@ -63,16 +63,11 @@ export class Clearance {
     const [turnout, position] = this.#wrongTurnout(hop) ?? [];
     if (turnout !== undefined && position)
       return this.#layout.holds.against(turnout, position) ?? this.#standing(turnout);
-    const heads = hop.heads.filter((head) => this.#leadsOver(head, hop));
-    const isAtStop = heads.every((head) => (this.#layout.thing(head)?.value ?? "stop") === "stop");
-    if (hop.signal !== undefined && isAtStop) return this.#standing(heads[0] ?? hop.signal);
+    const signal = signalAtStop(this.#layout, hop);
+    if (signal !== undefined) return this.#standing(signal);
     if (this.#isLocked(step)) return undefined;
     const words = `${nameOf(this.#layout, hop.to.block)} is not locked for it yet`;
     return this.#lockInTheWay(hop) ?? { reason: "locked", words };
-  }
-
-  #leadsOver(head: string, { turnouts }: Hop): boolean {
-    return pathsOf(this.#layout, [head]).some((path) => agree(turnouts, path.turnouts));
   }
 
   #standing(id: string): Obstacle {
@@ -120,6 +115,13 @@ export class Clearance {
       )
       .finally(() => (this.#isCommanding = false));
   }
+}
+
+/** The head that would have to clear for this hop, if it has not. */
+export function signalAtStop(layout: Surroundings, hop: Hop): string | undefined {
+  const heads = hop.heads.filter((head) => pathsOf(layout, [head]).some((path) => agree(hop.turnouts, path.turnouts)));
+  const isAtStop = heads.every((head) => (layout.thing(head)?.value ?? "stop") === "stop");
+  return isAtStop ? (heads[0] ?? hop.signal) : undefined;
 }
 
 /** Whether a route has locked the block that does not lead over this hop. */

@@ -13,6 +13,8 @@ import { nameOf, pathsOf } from "../following/track-state";
 
 export interface Dispatched {
   readonly footprint: Footprint;
+  /** The blocks that it is about to run into, if it is driven by hand. */
+  readonly approaching: readonly string[];
   readonly id: string;
   /** It has one while it drives itself. */
   readonly intent: Intent | undefined;
@@ -47,11 +49,13 @@ export class Dispatcher {
   readonly #layout: Surroundings;
   readonly #train: Dispatched;
   readonly #others: readonly Dispatched[];
+  readonly #approached: ReadonlyMap<string, Dispatched>;
 
   constructor(layout: Surroundings, train: Dispatched, trains: readonly Dispatched[]) {
     this.#layout = layout;
     this.#train = train;
     this.#others = trains.filter((other) => other !== train);
+    this.#approached = new Map(this.#others.flatMap((other) => other.approaching.map((id) => [id, other] as const)));
   }
 
   /** Gives nothing if the plans have no way there. */
@@ -113,10 +117,11 @@ export class Dispatcher {
     );
   }
 
-  /** The other train that is in the block, or has been given it. */
+  /** The other train that is in the block, has been given it, or is being driven towards it. */
   #ownerOf(block: string): Dispatched | undefined {
     const holders = this.#layout.holds.holdersOf(block);
-    return holders.length > 0 ? this.#others.find(({ id }) => holders.includes(id)) : undefined;
+    const holder = holders.length > 0 ? this.#others.find(({ id }) => holders.includes(id)) : undefined;
+    return holder ?? (holders.includes(this.#train.id) ? undefined : this.#approached.get(block));
   }
 
   #isFree(block: string): boolean {

@@ -91,6 +91,7 @@ export class Following {
   #tailIn(train: Followed, block: string, { seenAt }: Arrival): { train: Followed; hop: Hop }[] {
     const { footprint } = train;
     const { quietAt = -Infinity } = this.#detector(block) ?? {};
+    if (footprint.isStartUntested) return [];
     if (seenAt - quietAt > TAIL_MS || footprint.lastLeft !== block || !footprint.odometer.isKnown) return [];
     const behind = hopsAhead(this.#layout, footprint.head(otherWay(footprint.heading)));
     return behind.filter(({ to }) => to.block === block).map((hop) => ({ train, hop }));

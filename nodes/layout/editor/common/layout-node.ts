@@ -1,4 +1,6 @@
 /** Reads and changes a `layout` node from outside its form. Each change can be undone, and needs a deploy. */
+import { KINDS } from "../../../../lib/layout/kinds";
+import type { ThingKind } from "../../../../lib/layout/values";
 import { BUS_NAMES } from "../../../../lib/buses";
 import { isBlank } from "../../../../lib/core/values";
 import { checkLayoutVersion, LAYOUT_VERSION, readThingList } from "../../../../lib/layout/settings/read-things";
@@ -34,7 +36,12 @@ export function thingsOf(layoutId: unknown): ThingList {
 /** Returns the new thing's id. Throws if the name is wrong, or if another thing of its kind has it. */
 export function addThing(layoutId: unknown, thing: SavedThing & { readonly kind: string }): string {
   const [id, things] = [RED.nodes.id(), thingsOf(layoutId)];
-  const row = { id, ...thing, name: things.checkName(thing.kind, thing.name) };
+  const row = {
+    id,
+    ...KINDS[thing.kind as ThingKind].newSettings,
+    ...thing,
+    name: things.checkName(thing.kind, thing.name),
+  };
   editLayout(layoutId, { things: readThingList([...things.rows, row]) });
   return id;
 }

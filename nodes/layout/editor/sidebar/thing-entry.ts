@@ -17,16 +17,16 @@ export type ThingLook = Pick<Entry, "on" | "state" | "value" | "note" | "isBroke
 const UNLIT: readonly unknown[] = [false, 0, "closed", "off", "idle"];
 
 export function lookOf(thing: ThingStatus, commands: ThingCommands): ThingLook {
-  const { value, why, lockedBy, problem } = thing;
+  const { value, why, lockedBy, hold, problem } = thing;
   const locks = lockedBy && translate("sidebar.lockedBy", { routes: lockedBy.join(", ") });
   return {
     on: value === null ? undefined : isTrainState(value) ? isMoving(value.speed) : !UNLIT.includes(value),
     state: stateOf(thing),
     value: isTrainState(value) ? undefined : String(value),
-    note: [problem, why, locks].filter(Boolean).join(". "),
+    note: [problem, why, hold, locks].filter(Boolean).join(". "),
     isBroken: problem !== undefined,
     operate: thing.switchable ? operationOf(thing, commands) : undefined,
-    action: thing.switchable || lockedBy ? actionOf(thing, commands) : undefined,
+    action: thing.switchable || lockedBy || hold ? actionOf(thing, commands) : undefined,
   };
 }
 
@@ -51,16 +51,20 @@ function operationOf({ kind, name, value }: ThingStatus, { set }: ThingCommands)
 }
 
 function actionOf(thing: ThingStatus, { set, release }: ThingCommands): ChipAction | undefined {
-  const { kind, name, value, why, lockedBy, held } = thing;
+  const { kind, name, value, why, lockedBy, hold, held } = thing;
   if (kind === "signal") {
     if (held) return { icon: "play", label: translate("sidebar.unhold"), run: () => set("release") };
     return { icon: "hand-paper-o", label: translate("sidebar.hold"), run: () => set("hold") };
   }
+  const asking = (icon: string, word: string, run: () => void): ChipAction => {
+    const label = translate(`sidebar.${word}`);
+    return { icon, label, run: () => confirmFirst(translate(`sidebar.${word}Question`, { name }), label, run) };
+  };
   if (isTrainState(value)) {
-    return isMoving(value.speed)
-      ? { icon: "stop", label: translate("sidebar.train.stop"), run: () => set("stop") }
-      : undefined;
+    if (isMoving(value.speed)) return { icon: "stop", label: translate("sidebar.train.stop"), run: () => set("stop") };
+    return value.block === null ? undefined : asking("eject", "train.remove", () => set("remove"));
   }
+  if (hold) return asking("eraser", "dismissHold", release);
   const routes = kind === "route" && (value !== false || why) ? [name] : lockedBy;
   if (!routes) return undefined;
   const [question, label] = [

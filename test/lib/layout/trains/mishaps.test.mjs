@@ -433,3 +433,58 @@ describe("an order", () => {
     assert.equal(await finish(order), "arrived");
   });
 });
+
+describe("a train that is driven by hand", () => {
+  const drive = (world, change) => world.layout.engine("A").drive(change, { by: "a page" });
+
+  it("is stopped before a red signal, may creep up to it, and goes on when it clears", async () => {
+    const { world, wait, sees, train, finish, reaches } = await story("West[A>] (Main / Loop) East", {
+      guardByHand: true,
+    });
+    const route = (name) => finish(world.layout.set(world.layout.find(`route/${name}`).id, true));
+    await assert.rejects(finish(drive(world, { speed: 90 })), { reason: "guarded", message: /Main-w home is at stop/ });
+    await route("Main-w home to Main to Main-e");
+    void drive(world, { speed: 90 });
+    await wait(60);
+    sees("standing in Main, on Main-w Main");
+    assert.equal(train().why, "Main to Main-e is at stop");
+    await assert.rejects(finish(drive(world, { speed: 90 })), { reason: "guarded" });
+    void drive(world, { speed: 20 });
+    await wait(60);
+    sees("standing in Main, on Main");
+    await route("Main to Main-e to East");
+    assert.equal(train().why, undefined);
+    void drive(world, { speed: 40 });
+    await reaches("East");
+    assert.deepEqual(world.accidents, []);
+  });
+
+  it("is stopped before another train, unless its driver is shunting", async () => {
+    const { world, wait, sees, train, reaches } = await story("One[A>] Two Three[B>]", { guardByHand: true });
+    void drive(world, { speed: 30 });
+    await wait(120);
+    sees("standing in Two, on Two");
+    assert.equal(train().why, "Three is occupied");
+    train().shunt(true);
+    void drive(world, { speed: 30 });
+    await reaches("Three");
+  });
+
+  it("is kept clear of by trains that drive themselves", async () => {
+    const { world, wait, send, train, sees } = await story("One[A>] Two Three[<B]");
+    void drive(world, { speed: 3 });
+    await wait(1);
+    send("Two", {}, "B");
+    await wait(10);
+    sees("waiting in Three, on Three", "B");
+    assert.equal(train("B").why, "Two is kept for A");
+  });
+
+  it("can cut the power when it passes a red signal, whoever drives it", async () => {
+    const { world, wait, handheld, reaches } = await story("West[A>] (Main / Loop) East", { cutPowerPastSignal: true });
+    handheld({ speed: 40 });
+    await reaches("Main-w");
+    await wait(1);
+    assert.equal(world.station.power, "off");
+  });
+});
