@@ -14,7 +14,7 @@ const OPENLCB_NETWORK = [
   "openlcb/events",
 ];
 const OPENLCB_MEMORY = [...OPENLCB_NETWORK, "openlcb/stream", "openlcb/memory"];
-const BUSES = ["link", "loconet", "openlcb"];
+const BUSES = ["link", "loconet", "openlcb", "dccex"];
 const ALL_BUT_FLOW = [
   ...[...BUSES, "layout", "gateway", "clock", "names", "jmri", "mqtt", "capture", "withrottle"],
   ...["disk", "drivewire", "corsham", "simulator", "log"],
@@ -30,7 +30,13 @@ export const MAY_IMPORT = {
   log: [],
   layout: ["link/link", CLOCK_MODEL],
   "layout/csv": ["layout", "buses"],
-  buses: ["layout/bus-description", "loconet/driver/address", "openlcb/driver/address", "mqtt/address"],
+  buses: [
+    "layout/bus-description",
+    "loconet/driver/address",
+    "openlcb/driver/address",
+    "dccex/driver/address",
+    "mqtt/address",
+  ],
 
   loconet: ["link", "layout/driver", CLOCK_MODEL],
   "loconet/messages": [CLOCK_MODEL],
@@ -73,6 +79,16 @@ export const MAY_IMPORT = {
     "layout/interlocking/turnout-head",
   ],
 
+  dccex: ["link", "layout/values", "layout/settings", CLOCK_MODEL],
+  "dccex/driver": [
+    "dccex",
+    "layout/driver",
+    "layout/trains/cab",
+    "layout/values",
+    "layout/settings",
+    "layout/interlocking/turnout-head",
+  ],
+
   gateway: BUSES,
   [CLOCK_MODEL]: [],
   "clock/loconet": [CLOCK_MODEL, "link", "loconet"],
@@ -81,7 +97,7 @@ export const MAY_IMPORT = {
   jmri: ["buses", "names", "layout", "openlcb/events/well-known"],
   mqtt: ["buses", "link", "layout", "names", CLOCK_MODEL],
   withrottle: ["link", "layout", CLOCK_MODEL],
-  capture: ["buses", "link", "names", "loconet", "openlcb", "simulator/loconet"],
+  capture: ["buses", "link", "names", "loconet", "openlcb", "dccex", "simulator/loconet", "simulator/dccex"],
 
   disk: [],
   drivewire: ["link", "disk"],

@@ -26,8 +26,10 @@ export function openCab({ driver, timers }) {
  * - `rival`: a second driver, for another throttle on the same bus;
  * - `halt()`: someone stops all trains;
  * - `cut()` and `mend()`.
+ *
+ * `owners` is false for a bus on which no throttle owns a locomotive.
  */
-export function cabSuite(name, makeRig, { bus = true } = {}) {
+export function cabSuite(name, makeRig, { bus = true, owners = true } = {}) {
   describe(`a cab, on ${name}`, () => {
     let rig, cab, reports, acquire, set, stop;
     const pass = (ms = 1000) => rig.timers.advance(ms);
@@ -125,19 +127,29 @@ export function cabSuite(name, makeRig, { bus = true } = {}) {
       await expectMotion("40 reverse");
     });
 
-    it("leaves another throttle's train alone, unless it steals it", async () => {
-      const rival = openCab({ ...rig, driver: rig.rival });
-      await rival.acquire();
-      await rival.set({ speed: 30, functions: { 3: true } });
-      await assert.rejects(acquire(), { code: "refused", reason: "in-use" });
-      await assert.rejects(stop(0), { code: "refused", reason: "in-use" });
-      await acquire(true);
-      await expectMotion("30 forward");
-      assert.equal(last().motion.functions[3], true);
-      assert.deepEqual(rival.reports.at(-1), { type: "lost" });
-      await rig.timers.finish(rival.cab.close());
-      await expectMotion("30 forward");
-    });
+    it(
+      owners ? "leaves another throttle's train alone, unless it steals it" : "shares another throttle's train",
+      async () => {
+        const rival = openCab({ ...rig, driver: rig.rival });
+        await rival.acquire();
+        await rival.set({ speed: 30, functions: { 3: true } });
+        if (!owners) {
+          await acquire();
+          await rival.set({ speed: 20 });
+          await expectMotion("20 forward");
+          assert.deepEqual([last().own, last().motion.functions[3]], [false, true]);
+          return;
+        }
+        await assert.rejects(acquire(), { code: "refused", reason: "in-use" });
+        await assert.rejects(stop(0), { code: "refused", reason: "in-use" });
+        await acquire(true);
+        await expectMotion("30 forward");
+        assert.equal(last().motion.functions[3], true);
+        assert.deepEqual(rival.reports.at(-1), { type: "lost" });
+        await rig.timers.finish(rival.cab.close());
+        await expectMotion("30 forward");
+      },
+    );
 
     it("stops its train as it closes, and leaves it free", async () => {
       await running();

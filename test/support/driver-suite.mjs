@@ -14,7 +14,7 @@ const OUTAGE_MS = 6000;
  * - `cut()` and `mend()`, unless `link` is false, and `refuse(on)` if `refuses` is true;
  * - optionally `close()`, and `forget(kind)`: the device says that it does not know.
  */
-export function driverSuite(name, makeRig, { link = true, refuses = false, kinds } = {}) {
+export function driverSuite(name, makeRig, { link = true, refuses = false, readOnly = [], kinds } = {}) {
   const KINDS = kinds ?? ["sensor", "turnout", "light", "power"];
   const PAIRS = { sensor: [true, false], turnout: ["thrown", "closed"], light: [true, false], power: ["off", "on"] };
 
@@ -48,7 +48,15 @@ export function driverSuite(name, makeRig, { link = true, refuses = false, kinds
       await rig.close?.();
     });
 
-    for (const kind of KINDS) {
+    for (const kind of readOnly) {
+      it(`refuses to set a ${kind}`, async () => {
+        await start();
+        await assert.rejects(set(kind, PAIRS[kind][0]), { code: "unsupported" });
+        assert.equal(layout.get(kind).value, PAIRS[kind][1]);
+      });
+    }
+
+    for (const kind of KINDS.filter((each) => !readOnly.includes(each))) {
       it(`sets a ${kind}, and reports one change`, async () => {
         await start();
         await set(kind, PAIRS[kind][0]);
