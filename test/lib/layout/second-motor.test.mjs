@@ -1,5 +1,9 @@
 import assert from "node:assert/strict";
+import { CommandStation } from "#lib/exports/simulator";
+import { cableTo } from "#support/cables";
+import { loadFlow } from "#support/nodes";
 import { onBus, scriptedLayout, virtual } from "#support/scripted-driver";
+import { VirtualTimers } from "#support/virtual-timers";
 
 async function crossover({ near, far, standing, others = [] } = {}) {
   const things = [
@@ -69,6 +73,33 @@ describe("a turnout with a second motor", () => {
     await timers.advance(100);
     assert.deepEqual([bus.written, shown()], [[], "null null stop"]);
     assert.match(faults.join(), /did not follow it: near is locked by across/);
+  });
+
+  it("on a slow command station ends where it was last told, and a deploy moves neither motor", async () => {
+    const timers = new VirtualTimers();
+    const station = new CommandStation({ timers, commandsPerSecond: 5 });
+    const moves = [];
+    station.traffic.on(
+      ({ message: { kind, on, address } }) => kind === "turnout" && on && address < 3 && moves.push(address),
+    );
+    const things = [onBus("turnout", "near", 1, { secondMotor: "far" }), onBus("turnout", "far", 2)].map((thing) => ({
+      ...thing,
+      on: "loconet",
+    }));
+    const nodes = [
+      { id: "bus", type: "loconet-connection", ...cableTo(station).settings },
+      { id: "railroad", type: "layout", loconet: "bus", things },
+      { id: "in", type: "layout-in", layout: "railroad", things: ["far"], send: "state" },
+      { id: "out", type: "layout-out", layout: "railroad", things: ["near"] },
+    ];
+    const flow = await loadFlow(nodes, { timers });
+    await timers.advance(15_000);
+    for (const payload of ["thrown", "closed", "thrown"]) flow.send("out", { payload });
+    await timers.advance(10_000);
+    assert.deepEqual([flow.payloads("in").at(-1), new Set(moves.splice(0)).size], ["thrown", 2]);
+    await timers.finish(flow.deploy(nodes));
+    await timers.advance(10_000);
+    assert.deepEqual([flow.payloads("in").at(-1), moves], ["thrown", []]);
   });
 
   it("goes by the real motor where the other is virtual", async () => {
