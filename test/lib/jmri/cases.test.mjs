@@ -79,7 +79,7 @@ describe("things on JMRI's other systems", () => {
     const { on, address } = named(importLayout(file("mqtt-tables")), "Throat");
     assert.deepEqual([on, address], ["mqtt", 7]);
     const topicOf = (end) =>
-      readMqttAddress(readThing(importLayout(file("mqtt-tables").replace("MT7", `MT${end}`)).things[0]));
+      readMqttAddress(readThing(importLayout(file("mqtt-tables").replace("MT7", `MT${end}`)).things[0])).path;
     assert.deepEqual(["007", "yard/West"].map(topicOf), ["turnout/007", "turnout/yard/West"]);
   });
 
