@@ -1,16 +1,16 @@
 /** Logic over several things, with three answers: true, false, and `null` where it cannot tell. */
 import { watchWindows, type Window } from "../clock/windows";
 import type { Listener, Unsubscribe } from "../core/emitter";
-import { SignalboxError } from "../core/errors";
+import { badInput, SignalboxError } from "../core/errors";
 import { whichMissing } from "./settings/ids";
 import { asWord } from "../core/values";
 import { KINDS } from "./kinds";
 import type { Layout } from "./layout";
-import type { Cause, ThingReport, Value } from "./values";
+import { isTrainState, type Cause, type ThingReport, type Value } from "./values";
 
 export type Truth = boolean | null;
 
-/** Holds while the thing with this id has this value. */
+/** Holds while the thing with this id has this value. For a locomotive, `is` is the id of a block that its train is in. */
 export interface Test {
   readonly thing: string;
   readonly is: unknown;
@@ -78,6 +78,10 @@ export function watchCondition(
     );
   }
   for (const id of ids) stops.push(layout.watch(id, (report) => check(report.cause, report)));
+  for (const { thing, is } of [...conditions, ...until]) {
+    if (layout.get(thing)?.kind !== "locomotive") continue;
+    stops.push(layout.watchDetails(String(is), ({ cause }) => check(cause)));
+  }
   check("found");
   return () => {
     for (const stop of stops) stop();
@@ -105,6 +109,7 @@ function prepare(layout: Layout, { thing: id, is }: Test): () => Truth {
   const thing = layout.get(id);
   if (!thing)
     throw new SignalboxError("not-found", `A condition refers to a thing that is not in the layout${whichMissing(id)}`);
+  if (thing.kind === "locomotive") return prepareTrain(layout, thing, is);
   const isMoving = thing.kind === "turnout" && asWord(is) === "moving";
   const wanted: Value = isMoving ? "moving" : KINDS[thing.kind].readValue(`the value for ${thing.name}`, is);
   return () => {
@@ -112,6 +117,17 @@ function prepare(layout: Layout, { thing: id, is }: Test): () => Truth {
     if (value === null) return null;
     // A dimmed light counts as on.
     return typeof value === "number" && typeof wanted === "boolean" ? value > 0 === wanted : value === wanted;
+  };
+}
+
+/** Any part of the train counts. Where a train is cannot be told while it is lost, or while its block is unknown. */
+function prepareTrain(layout: Layout, { id, name }: ThingReport, block: unknown): () => Truth {
+  if (typeof block !== "string" || layout.get(block)?.kind !== "sensor")
+    throw badInput(`the block for ${name}`, block, "the form to choose one");
+  return () => {
+    const value = layout.get(id)?.value ?? null;
+    if (!isTrainState(value) || value.state === "lost" || layout.get(block)?.value === null) return null;
+    return layout.trainOn(block) === id;
   };
 }
 

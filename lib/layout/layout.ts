@@ -6,9 +6,11 @@ import type { StateStore } from "../core/files/state-file";
 import { systemTimers, waitAtMost, type Timers } from "../core/timers";
 import type { Driver } from "./driver";
 import { Alarms, ALARMS_ID } from "./events/alarms";
+import { watchBoosters } from "./events/booster-alarm";
 import { BusFaults } from "./events/bus-faults";
 import type { LayoutEvent } from "./events/event";
 import { Events } from "./events/events";
+import { watchLocks } from "./events/lock-alarm";
 import { watchPower } from "./events/power-alarm";
 import { Holds } from "./holds/holds";
 import { Route } from "./interlocking/route";
@@ -127,6 +129,8 @@ export class Layout {
     this.pulses = new Pulses(this.#surroundings, (id) => this.#command(this.#thing(id), false, {}));
     this.#busFaults = new BusFaults(this.#surroundings);
     watchPower(this.#surroundings, (id, by) => this.set(id, "on", { by }));
+    watchLocks(this.#surroundings, (id, position, by) => this.set(id, position, { by }));
+    watchBoosters(this.#surroundings, (block) => this.release(block));
     this.#requests = new RouteRequests(this.#surroundings);
     this.#traffic = new Traffic(this.#surroundings);
     this.visitors = new Visitors(this.#surroundings);
@@ -248,6 +252,17 @@ export class Layout {
 
   watch(id: string, listener: Listener<ThingReport>): Unsubscribe {
     return this.#reports.watch(id, listener);
+  }
+
+  /** @internal As `watch`, and also when only a detail has changed, such as who holds a block. */
+  watchDetails(id: string, listener: Listener<ThingReport>): Unsubscribe {
+    return this.#reports.dependOn([id], listener);
+  }
+
+  /** @internal As `trainOn`, or else the train that the block is kept for. A detector reports before its train is known to be there. */
+  trainFor(block: string): string | undefined {
+    const holders = this.#surroundings.holds.holdersOf(block);
+    return this.trainOn(block) ?? holders.find((id) => this.#things.get(id) instanceof Locomotive);
   }
 
   /** Commands a thing with one of its values, an on or off word, or `toggle`. Resolves when it has reached the value. */
@@ -472,7 +487,8 @@ export class Layout {
     for (const stop of this.#stopFollowing.splice(0)) stop();
     const onBus = [...this.#things.values()].filter((thing) => thing instanceof LinkedThing);
     const drivers = onBus.flatMap(({ settings: { on }, driver }) => (on === undefined ? [] : [[on, driver] as const]));
-    this.#busFaults.configure(new Map(drivers));
+    const hasPowerThing = onBus.some((thing) => thing instanceof Power && thing.settings.on !== undefined);
+    this.#busFaults.configure(new Map(drivers), hasPowerThing);
     for (const driver of new Set(onBus.map((thing) => thing.driver))) {
       const things = onBus.filter((thing) => thing.driver === driver);
       const tellAll = (news: "linkReturned" | "linkLost" | "outputsReset"): void =>

@@ -1,6 +1,8 @@
 import { listenToThings } from "../../lib/flow/layout/reports";
 import { driveFromFlow, locomotiveFor } from "../../lib/flow/layout/trains";
 import type { Message } from "../../lib/flow/message";
+import { commander } from "../../lib/layout/events/event";
+import type { DriversOrder } from "../../lib/layout/events/events";
 import type { Train } from "../../lib/layout/trains/train";
 import { defineNode } from "../common/define-node";
 import { useLayout } from "../common/layout/use-layout";
@@ -23,7 +25,8 @@ export default defineNode(fields, (node, settings) => {
     const train = resumed.get(msg);
     if (train && resumed.delete(msg)) return train.goto(undefined, journey);
     const id = locomotiveFor(layout, settings, msg);
-    return driveFromFlow(layout, id, settings, msg, { ...journey, ...senders.of(msg, layout.engine(id)) });
+    const tell = (order: DriversOrder): void => layout.events.driven(id, order, commander("flow", node));
+    return driveFromFlow(layout, id, settings, msg, { ...journey, ...senders.of(msg, layout.engine(id), tell) }, node);
   });
   if (!resume) return;
   // Not at once, since Node-RED makes all of its nodes without a pause, and signals wait meanwhile.

@@ -1,6 +1,7 @@
 import type { Unsubscribe } from "../../lib/core/emitter";
 import { SignalboxError } from "../../lib/core/errors";
 import type { Message } from "../../lib/flow/message";
+import type { DriversOrder } from "../../lib/layout/events/events";
 import type { DriveOptions, Engine } from "../../lib/layout/trains/engine";
 import { Engineer, type Parting } from "../../lib/layout/trains/engineer";
 import type { Saved } from "../common/fields";
@@ -29,7 +30,7 @@ export class Senders {
   }
 
   /** Who sent the message. If nobody would stop the train later, `check` refuses all but a stop. */
-  of(msg: Message, engine: Engine): Pick<DriveOptions, "by" | "check"> {
+  of(msg: Message, engine: Engine, tell: (order: DriversOrder) => void): Pick<DriveOptions, "by" | "check"> {
     const page = pageOf(msg);
     if (page === undefined && this.#hasNamelessPages()) return refusing("refused", PAGE_UNKNOWN);
     const known = this.#senders.get(page);
@@ -37,7 +38,7 @@ export class Senders {
     if (!known && page !== undefined && !stopWatching) return refusing("cancelled", PAGE_CLOSED);
     const sender = known ?? { engineers: new Map<Engine, Engineer>(), stopWatching };
     this.#senders.set(page, sender);
-    if (!sender.engineers.has(engine)) sender.engineers.set(engine, new Engineer(engine));
+    if (!sender.engineers.has(engine)) sender.engineers.set(engine, new Engineer(engine, tell));
     return { by: sender.engineers.get(engine), check: this.#node.check };
   }
 

@@ -30,6 +30,7 @@ export const fields = {
   percent: optional(decimal({ min: 0, max: 100 }, "", { when: ({ action }) => action !== "place" })),
   direction: choice(["", "forward", "reverse", "toggle"], "", { when: ({ action }) => action === "" }),
   functions: custom(readFunctions, {}, { when: ({ action }) => action !== "place" }),
+  seconds: optional(decimal({ min: 0.1, max: 600 }, "", { when: ({ action }) => action !== "place" })),
   crawl: decimal({ min: 1, max: 100 }, 20, { advanced: true }),
   resume: flag(false, { advanced: true }),
 };

@@ -1,4 +1,4 @@
-import { badInput } from "../../lib/core/errors";
+import { badInput, SignalboxError } from "../../lib/core/errors";
 import { isBlank, isRecord, readInteger, readText } from "../../lib/core/values";
 import { matches, type LogFilter } from "../../lib/log/entry";
 import type { LogPlace } from "../../lib/log/event-log";
@@ -43,6 +43,12 @@ export default defineNode(fields, (node, settings) => {
       part: (request) => log.read(filterIn(request), placeIn(partsOf(request).place)),
     },
   });
+  const showProblem = (): void =>
+    log.problem === undefined
+      ? node.show(node.text("layout.status.ready"))
+      : node.showProblem(new SignalboxError("io", log.problem));
+  showProblem();
+  node.onClose(log.problemChanged.on(showProblem));
   node.onClose(log.changed.on(changed));
   node.onClose(log.problemChanged.on(changed));
 });

@@ -3,6 +3,7 @@ import type { Unsubscribe } from "../../core/emitter";
 import type { Alarm, EventType } from "../../layout/events/event";
 import type { Layout } from "../../layout/layout";
 import type { NodeInFlow } from "../node";
+import { subjectOfOrder } from "./orders";
 import { subjectOf } from "./reports";
 
 export interface EventChoice {
@@ -27,8 +28,8 @@ export function listenToEvents(
     // The flow may change its message, and the log has yet to write this event.
     const msg = { topic: type, payload: choice.send === "text" ? text : true, event: structuredClone(event) };
     // A flow that answers a command with the same command is a loop.
-    const subject = thing && value !== undefined ? subjectOf(thing, value) : train && trainSubject(train.id);
-    if (subject) node.loops.heard(msg, { connection: layout, subject, from: event.by ? "us" : "other" });
+    const subject = thing && value !== undefined ? subjectOf(thing, value) : subjectOfOrder(event);
+    if (subject) node.loops.heard(msg, { connection: layout, subject, from: "us" });
     node.report(msg, text);
   });
 }
@@ -54,9 +55,4 @@ export function listenToAlarms(layout: Layout, choice: EventChoice, node: NodeIn
 /** A flow can do nothing with an alarm's id or its action. */
 function forFlow({ reason, text, time, train, thing }: Alarm): object {
   return structuredClone({ reason, text, time, ...(train && { train }), ...(thing && { thing }) });
-}
-
-/** How the loop guard knows any command to a train. */
-export function trainSubject(id: string): string {
-  return `a command to the locomotive ${id}`;
 }

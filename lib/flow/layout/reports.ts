@@ -3,6 +3,7 @@ import type { Unsubscribe } from "../../core/emitter";
 import { STATE_WORDS } from "../../core/values";
 import { watchCondition, type Condition, type Latch } from "../../layout/condition";
 import { KINDS } from "../../layout/kinds";
+import type { NamedTrain } from "../../layout/events/event";
 import type { Layout } from "../../layout/layout";
 import {
   isSettled,
@@ -31,7 +32,7 @@ export function listenToThings(layout: Layout, { things, kind, send }: ThingChoi
     const previous = settled.get(report.id) ?? null;
     if (isSettled(report.value)) settled.set(report.id, report.value);
     if (send === "changes" && !report.isChange) return;
-    const msg = toMessage(report, previous);
+    const msg = toMessage(report, previous, report.kind === "sensor" ? trainIn(layout, report.id) : undefined);
     traceLoops(layout, report, msg, node);
     node.report(msg, () => describeThing(report));
   };
@@ -91,9 +92,27 @@ export function subjectOf({ kind, name }: Pick<ThingReport, "kind" | "name">, va
   return `${kind}/${name} ${isTrainState(value) ? trainInWords(value) : String(value)}`;
 }
 
-function toMessage({ id, kind, name, value, cause, commanded, why }: ThingReport, previous: Value): Message {
-  const thing = { id, kind, name, cause, commanded, ...(why && { why }), ...(kind !== "locomotive" && { previous }) };
+function toMessage(
+  { id, kind, name, value, cause, commanded, why }: ThingReport,
+  previous: Value,
+  train: NamedTrain | undefined,
+): Message {
+  const thing = {
+    id,
+    kind,
+    name,
+    cause,
+    commanded,
+    ...(why && { why }),
+    ...(kind !== "locomotive" && { previous }),
+    ...(train && { train }),
+  };
   return { topic: `${kind}/${name}`, payload: value, thing };
+}
+
+function trainIn(layout: Layout, block: string): NamedTrain | undefined {
+  const id = layout.trainFor(block);
+  return id === undefined ? undefined : { id, name: layout.get(id)?.name ?? id };
 }
 
 function traceLoops(layout: Layout, report: ThingReport, msg: Message, { loops }: NodeInFlow): void {

@@ -5,12 +5,13 @@ import { asOnOff, asWord, isBlank, isRecord, readOnOff, readText } from "../../c
 import type { Layout } from "../../layout/layout";
 import type { LocomotiveSettings } from "../../layout/settings/thing-settings";
 import { MAX_NAME_LENGTH, nameKey } from "../../layout/settings/thing-names";
-import type { DriveOptions, Engine, TrainChange } from "../../layout/trains/engine";
-import type { GotoOptions, Train } from "../../layout/trains/train";
+import type { Engine, TrainChange } from "../../layout/trains/engine";
+import type { Train } from "../../layout/trains/train";
 import { readChange, speedOf } from "../../loconet/throttle/changes";
 import { commandWord } from "../command-word";
 import type { Message } from "../message";
 import { isFound } from "./commands";
+import { FlowOrders, type OrderingNode, type TrainOptions } from "./orders";
 
 /** What the node's form says. A message that is no command of its own carries this out. */
 export interface TrainForm {
@@ -18,20 +19,20 @@ export interface TrainForm {
   readonly percent: number | undefined;
   readonly direction: "forward" | "reverse" | "toggle" | "";
   readonly functions: NonNullable<TrainChange["functions"]>;
+  /** With this, a function that is switched on is switched off again after so many seconds. */
+  readonly seconds: number | undefined;
   readonly action: "" | "goto" | "place";
   /** The ids of the block for that action, and of the one that a placed locomotive faces. */
   readonly block: string | undefined;
   readonly facing: string | undefined;
 }
 
-export type TrainOptions = DriveOptions & GotoOptions;
-
 interface Target {
   readonly layout: Layout;
   readonly engine: Engine;
   readonly train: Train;
-  readonly options: TrainOptions;
   readonly form: TrainForm;
+  readonly orders: FlowOrders;
 }
 
 type Action = (target: Target) => Promise<void> | void;
@@ -51,8 +52,8 @@ const WORDS = new Map<string, Command>([
 
 /** A node that drives to a block drives there if the train has nowhere to go on to, as in a chain of such nodes. */
 function resume(target: Target): Promise<void> | void {
-  const { train, options, form } = target;
-  if (train.destination !== undefined) return train.goto(undefined, options);
+  const { train, orders, form } = target;
+  if (train.destination !== undefined) return orders.goto(train.destination);
   return form.action === "goto" ? actionInForm(form)?.(target) : undefined;
 }
 
@@ -76,18 +77,20 @@ export async function driveFromFlow(
   form: TrainForm,
   msg: Message,
   options: TrainOptions,
+  node: OrderingNode,
 ): Promise<void> {
   const engine = layout.engine(id);
   const command = commandIn(msg, form, layout.settingsOf(id) as LocomotiveSettings);
   if (!command) return;
+  const orders = new FlowOrders({ layout, id, msg, options, node, seconds: form.seconds });
   if (isFound(msg)) {
     // A state that was only learnt by asking may stop a train, but never start one.
     const speed = typeof command === "function" ? undefined : command.speed;
-    if (speed !== undefined && !isMoving(speed)) await engine.drive({ speed }, options);
+    if (speed !== undefined && !isMoving(speed)) await orders.drive({ speed });
     return;
   }
-  if (typeof command === "function") await command({ layout, engine, train: layout.train(id), options, form });
-  else await engine.drive(command, options);
+  if (typeof command === "function") await command({ layout, engine, train: layout.train(id), form, orders });
+  else await orders.drive(command);
 }
 
 function commandIn({ topic, payload }: Message, form: TrainForm, loco: LocomotiveSettings): Command | undefined {
@@ -97,15 +100,14 @@ function commandIn({ topic, payload }: Message, form: TrainForm, loco: Locomotiv
   const isOff = asOnOff(payload) === false;
   if (WORDS.has(word)) return isOff ? undefined : WORDS.get(word);
   // A block in the form wins, so that the Complete of one drive can be wired to the node for the next.
-  if (word === "goto" && form.action === "")
-    return ({ layout, train, options }) => train.goto(blockNamed(layout, payload), options);
-  if (word === "place" && form.action === "") return ({ layout, train }) => train.place(...placeIn(layout, payload));
+  if (word === "goto" && form.action === "") return ({ layout, orders }) => orders.goto(blockNamed(layout, payload));
+  if (word === "place" && form.action === "") return ({ layout, orders }) => orders.place(...placeIn(layout, payload));
   if (SETTING.test(word)) return changeIn({ [word]: payload ?? "" });
   const [labelled] = [...loco.functions].find(([, label]) => nameKey(label) === nameKey(asWord(topic) ?? "")) ?? [];
   if (labelled !== undefined) return changeIn({ [`f${labelled}`]: payload ?? "" });
   // A decoder's function may have one of these two for its label, and then the label wins.
   if (word === "shunt") return ({ train }) => train.shunt(readOnOff("shunt", payload));
-  if (word === "remove") return isOff ? undefined : ({ train }) => train.remove();
+  if (word === "remove") return isOff ? undefined : ({ orders }) => orders.remove();
   const inForm = actionInForm(form) ?? changeInForm(form);
   if (inForm) return WORDS.get(commandWord(payload)) ?? (isOff ? undefined : inForm);
   if (/^(?:locomotive|throttle)\//.test(word) && isRecord(payload)) {
@@ -140,11 +142,11 @@ function placeIn(layout: Layout, payload: unknown): [block: string, facing: stri
 function actionInForm(form: TrainForm): Action | undefined {
   const { action } = form;
   if (action === "") return undefined;
-  return async ({ engine, train, options }) => {
+  return async ({ orders }) => {
     const { block } = form;
     if (block === undefined) throw badInput("block", "", "the form to choose one");
-    if (action === "place") train.place(block, form.facing);
-    else await Promise.all([train.goto(block, options), engine.drive({ functions: form.functions }, options)]);
+    if (action === "place") await orders.place(block, form.facing);
+    else await Promise.all([orders.goto(block), orders.drive({ functions: form.functions })]);
   };
 }
 

@@ -9,17 +9,24 @@ import { whoIs, type Events, type Happening } from "./events";
 /** The id under which the layout's memory keeps the alarms. No thing can have it. */
 export const ALARMS_ID = "";
 /** After a restart, an alarm that has not come back by this time is over. */
-export const RETURN_MS = 30_000;
+const RETURN_MS = 30_000;
 const MAX_ALARMS = 200;
+
+export interface Action {
+  readonly label: string;
+  /** Is asked first, if the action can do harm. */
+  readonly warning?: string;
+  run(by: Commander): unknown;
+}
 
 /** What raises an alarm. */
 export interface Fault extends Pick<Happening, "text" | "train" | "thing"> {
   readonly reason: AlarmReason;
   /** The ids of the things that show its place, if that is not simply `thing`. */
   readonly places?: readonly string[] | undefined;
-  readonly action?: { readonly label: string; run(by: Commander): unknown } | undefined;
-  /** It has happened anew, so it is shown again even if it was dismissed. */
-  readonly isNew?: boolean;
+  readonly action?: Action | undefined;
+  /** For a fault that is raised only when it has happened anew: when that makes a new alarm, though the old one stands. */
+  readonly repeats?: "always" | "if-dismissed";
 }
 
 interface Standing {
@@ -57,7 +64,7 @@ export class Alarms {
         continue;
       const { key, time, isDismissed, ...fault } = row as unknown as Fault & Standing & { key: string };
       this.#standing.set(key, { fault, shown: undefined, time, isDismissed });
-      this.clear(key, `Not seen again since the restart: ${fault.text}`, RETURN_MS);
+      this.lapse(key);
     }
   }
 
@@ -75,13 +82,22 @@ export class Alarms {
     const known = this.#standing.get(key);
     if (this.#isClosed || (!known && this.#standing.size >= MAX_ALARMS)) return;
     known?.cancelEnd?.();
-    const isNews = !known || (fault.isNew === true && known.isDismissed);
+    const isNews = !known || fault.repeats === "always" || (fault.repeats === "if-dismissed" && known.isDismissed);
     const { text, reason, train: trainId, thing: thingId, action } = fault;
     const event = this.#layout.events.describe({ type: "alarm", text, reason, train: trainId, thing: thingId });
     const time = isNews ? event.time : known.time;
     const id = (isNews ? undefined : known.shown?.id) ?? `${Date.now().toString(36)}-${++this.#raised}`;
     const places = fault.places ?? (thingId === undefined ? [] : [thingId]);
-    const shown = { id, reason, text, time, train: event.train, thing: event.thing, places, action: action?.label };
+    const shown = {
+      id,
+      reason,
+      text,
+      time,
+      train: event.train,
+      thing: event.thing,
+      places,
+      action: action && { label: action.label, warning: action.warning },
+    };
     this.#standing.set(key, { fault, shown, time, isDismissed: !isNews && known.isDismissed });
     this.#save();
     if (isNews) this.#layout.events.send(event);
@@ -105,6 +121,12 @@ export class Alarms {
     this.#standing.delete(key);
     this.#save();
     if (!standing.isDismissed) this.#tellEnd(standing.fault, text);
+  }
+
+  /** The alarm's source has started afresh. The alarm ends unless that raises it again soon. */
+  lapse(key: string): void {
+    const standing = this.#standing.get(key);
+    if (standing) this.clear(key, `No longer seen: ${standing.fault.text}`, RETURN_MS);
   }
 
   /** Takes the alarm off the list. It is not raised again until its cause has gone and come back. */

@@ -75,6 +75,6 @@ export interface Alarm extends Pick<LayoutEvent, "text" | "time" | "train" | "th
   readonly reason: AlarmReason;
   /** The ids of the things that show its place on a panel. */
   readonly places: readonly string[];
-  /** The words on the button that ends it, if there is something to do besides dismissing it. */
-  readonly action?: string;
+  /** The button that ends it, if there is something to do besides dismissing it. A `warning` is a question to ask first. */
+  readonly action?: { readonly label: string; readonly warning?: string };
 }

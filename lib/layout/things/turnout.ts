@@ -194,7 +194,7 @@ export class Turnout extends BusThing<TurnoutSettings> {
       await this.layout.thing(id)?.set(to, {});
     };
     const action = { label: "Try again", run };
-    this.layout.alarms.raise(`stuck ${id}`, { reason: "stuck", text, thing: id, action, isNew: true });
+    this.layout.alarms.raise(`stuck ${id}`, { reason: "stuck", text, thing: id, action, repeats: "if-dismissed" });
   }
 
   /** The error is made only if someone waits, since its stack trace would slow every command. */

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { SignalboxError, toError } from "../../core/errors";
 import { percentOf } from "../../core/dcc/speeds";
 import type { Driver } from "../driver";
+import { TrainTeller } from "../events/train-teller";
 import type { LocomotiveSettings, RouteSettings } from "../settings/thing-settings";
 import { LinkedThing } from "../things/bus-thing";
 import type { Surroundings } from "../things/thing";
@@ -27,6 +28,7 @@ export class Locomotive extends LinkedThing<LocomotiveSettings> {
     this.engine.changed.on((cause) => this.#update(cause));
     this.train.changed.on(() => this.#update(this.#hasBeenFollowed ? "changed" : "found"));
     this.train.changed.on(() => (this.#hasBeenFollowed = true));
+    new TrainTeller(layout, this.train).listen();
   }
 
   override get isLinked(): boolean {

@@ -1,5 +1,6 @@
 import { isMoving } from "../../core/dcc/speeds";
 import { Emitter } from "../../core/emitter";
+import { fromJson } from "../../core/values";
 import type { Arrival, Detector } from "../holds/detector";
 import type { Hold } from "../holds/holds";
 import type { Identity } from "../settings/read-things";
@@ -160,6 +161,8 @@ export class Presence implements Followed, Traveller {
     if (isMoving(this.engine.motion?.speed) && !this.intent?.hasBegun) this.unsettle();
     if (footprint.odometer.pace > 0 && this.#detector(footprint.head()?.block ?? "")?.supply !== "on")
       footprint.doubtRun();
+    // Someone may stop it while it is out of reach.
+    if (footprint.odometer.pace > 0 && !this.#hauler.isLinked) footprint.doubtRun();
     footprint.trim();
   }
 
@@ -284,7 +287,11 @@ export class Presence implements Followed, Traveller {
   #tellBlocks(): void {
     const { blocks, unseen } = this.footprint;
     const before = this.#toldIn;
-    const now = (this.#toldIn = new Set([...blocks, ...[...before].filter((block) => unseen.has(block))]));
+    // Its undetected wagons may still be in blocks that it entered before a restart.
+    const entered = before.size > 0 ? before : [fromJson(this.#layout.memory.recall(this.id, "trailing"))].flat();
+    const trailing = [...entered].map(String).filter((block) => unseen.has(block) && !blocks.includes(block));
+    this.#layout.memory.note(this.id, "trailing", trailing.length > 0 ? JSON.stringify(trailing) : undefined);
+    const now = (this.#toldIn = new Set([...blocks, ...trailing]));
     if (before.size === 0 || now.size === 0) return;
     const inOrder = this.footprint.heading === "forward" ? blocks : blocks.toReversed();
     for (const block of inOrder) if (!before.has(block)) this.happened.emit({ type: "entered", block });

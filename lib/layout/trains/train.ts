@@ -296,8 +296,8 @@ export class Train {
           other.leave(block);
       const hasStood = this.presence.isSettled;
       put();
-      if (hasStood) this.presence.forgetWay();
       this.presence.placed();
+      if (hasStood) this.presence.forgetWay();
       this.#on("placed", {});
       this.#look();
     });

@@ -11,6 +11,7 @@ const THINGS = [
   onBus("light", "Inn", 7),
   onBus("power", "Power"),
   virtual("light", "Bell"),
+  virtual("route", "Way in", { turnouts: { Throat: "thrown" }, blocks: ["Loop"] }),
 ];
 const STANDING = { "sensor/1": false, "sensor/2": false, "turnout/5": "closed", "turnout/6": "closed", power: "on" };
 const by = { kind: "panel", name: "Yard" };
@@ -79,7 +80,7 @@ describe("a layout's alarms", () => {
 
     const { layout, timers, told, alarms, value } = await start({ store, standing: { power: "off" } });
     await timers.advance(60_000);
-    assert.deepEqual([told(), alarms().map(({ action }) => action)], [[], ["Switch power on"]]);
+    assert.deepEqual([told(), alarms().map(({ action }) => action.label)], [[], ["Switch power on"]]);
     const [{ id }] = alarms();
     await timers.finish(layout.alarms.act(id, by));
     assert.deepEqual(told(), ["command: Switch Power on, by a panel (Yard)", "cleared: Power is on again"]);
@@ -140,6 +141,19 @@ describe("a layout's alarms", () => {
     assert.equal(alarms().length, 1);
     configure(THINGS.filter(({ id }) => id !== "Spur"));
     assert.deepEqual(alarms(), []);
+  });
+
+  it("mark a turnout that is moved under a lock, and put it back, but not one that a route fails to move", async () => {
+    const { bus, layout, timers, set, alarms, told, value } = await start({ expectFaults: true });
+    bus.refusing = true;
+    await assert.rejects(set("Way in", true));
+    assert.deepEqual(told(), []);
+    bus.refusing = false;
+    await set("Way in", true);
+    bus.change("turnout/5", "closed");
+    assert.equal(told().at(-1), "alarm: Throat was closed, though it is locked by Way in");
+    await timers.finish(layout.alarms.act(alarms()[0].id, by));
+    assert.deepEqual([value("Throat"), alarms()], ["thrown", []]);
   });
 
   it("are passed over if their saved form is damaged", async () => {

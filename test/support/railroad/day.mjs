@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { every, pause } from "#lib/core/timers";
+import { Chronicle } from "./chronicle.mjs";
 import { dice } from "./dice.mjs";
 import { AT_THE_COMPUTER, ON_THE_TRACK, TRAITS } from "./mishaps.mjs";
 import { Operator } from "./operator.mjs";
@@ -58,6 +59,7 @@ class Sitting {
     this.#result = result;
     this.#story = new Story(this);
     this.#referee = new Referee(this);
+    this.chronicle = new Chronicle(this);
     this.world.started.on((layout) =>
       layout.failed.on(({ code, message, stack }) =>
         code === "internal" ? this.fail("an error", stack) : this.tell(`the layout warns: ${message}`),
@@ -125,6 +127,7 @@ class Sitting {
     every(world.timers, LOOK_MS, () => {
       this.#story.look();
       this.#referee.look();
+      this.chronicle.look();
       this.operator.look();
     });
     for (let dueAt = dice.between(10_000, 40_000); this.now < ms && !this.#isOver;) {

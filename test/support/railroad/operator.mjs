@@ -158,6 +158,7 @@ export class Operator {
       tell(error.message);
       return false;
     }
+    this.#sitting.chronicle.placed(run.id, block);
     Object.assign(run, { turned: undefined, needsPlacing: false, wasTaken: false });
     return true;
   }

@@ -17,7 +17,14 @@ export function useAlarmList(page: Page<{ readonly alarms: readonly Alarm[] }>):
           </p>
           {!page.readOnly && (
             <div>
-              {action && <OnceButton text={action} look="primary" action={() => page.act("endAlarm", id)} />}
+              {action && (
+                <OnceButton
+                  text={action.label}
+                  question={action.warning ? { text: action.warning, yes: action.label } : undefined}
+                  look="primary"
+                  action={() => page.act("endAlarm", id)}
+                />
+              )}
               <OnceButton text="Dismiss" action={() => page.act("dismissAlarm", id)} />
             </div>
           )}

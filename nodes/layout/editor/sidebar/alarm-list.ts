@@ -25,18 +25,19 @@ export class AlarmList {
         element("i", "fa fa-exclamation-triangle"),
         element("span", "", text),
         action ? this.#button(action, id, "act") : [],
-        this.#button(translate("sidebar.dismiss"), id, "dismiss"),
+        this.#button({ label: translate("sidebar.dismiss") }, id, "dismiss"),
       ),
     );
     this.root.empty().append(rows);
   }
 
-  #button(label: string, alarm: string, how: "act" | "dismiss"): JQuery {
+  #button({ label, warning }: NonNullable<Alarm["action"]>, alarm: string, how: "act" | "dismiss"): JQuery {
     return element("button", "red-ui-button red-ui-button-small", label)
       .attr({ type: "button" })
       .on("click", ({ detail = 0 }) => {
         // The second half of a double click would land on the next alarm.
-        if (detail <= 1) post("layout/alarm", { layout: this.#layout, alarm, how }).then(this.#refresh, notifyProblem);
+        if (detail > 1 || (warning && !window.confirm(warning))) return;
+        post("layout/alarm", { layout: this.#layout, alarm, how }).then(this.#refresh, notifyProblem);
       });
   }
 }

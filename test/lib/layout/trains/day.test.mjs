@@ -3,6 +3,7 @@
  * FAULT also takes `none` and `all`, DAYS runs that many seeds in a row, and LINES_TOLD lengthens a failure's story.
  */
 import assert from "node:assert/strict";
+import { Events } from "#lib/layout/events/events";
 import { CommandStation } from "#lib/simulator/loconet/command-station";
 import { COMPUTER_FAULTS, runDay, TRACK_FAULTS } from "#support/railroad/day";
 import { TRAITS } from "#support/railroad/mishaps";
@@ -56,6 +57,24 @@ describe("the seeded test of the railway", () => {
     ["trains that never move", "orderFor", () => undefined, /^a standstill$|^no reason$/],
     ["trains that never stop", "orderFor", () => ({ speed: 30, direction: "forward" }), /^signalPassed$|^buffers$/],
   ];
+  const MISTELLINGS = [
+    ["told twice", (send, event) => [send(event), send(event)], "a repeated event"],
+    ["left out", (send, event) => event.type === "left" || send(event), "a missing event"],
+    ["told too soon", (send, event) => send({ ...event, type: "left" }), "a false event"],
+  ];
+  for (const [what, mistell, kind] of FAULT ? [] : MISTELLINGS) {
+    it(`notices events that are ${what}`, async () => {
+      const real = Events.prototype.send;
+      Events.prototype.send = function (event) {
+        if (event.type === "entered" || event.type === "left") mistell(real.bind(this), event);
+      };
+      try {
+        assert.equal((await runDay({ seed: 1, hours: 0.02 })).failure.kind, kind);
+      } finally {
+        Events.prototype.send = real;
+      }
+    }).timeout(60_000);
+  }
   for (const [what, method, replacement, kind] of FAULT ? [] : SABOTAGE) {
     it(`notices ${what}`, async () => {
       const real = CommandStation.prototype[method];
