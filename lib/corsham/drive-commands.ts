@@ -1,6 +1,7 @@
 import { toError } from "../core/errors";
 import type { DriveInfo } from "../disk/drive";
-import type { DriveSet, SectorResult } from "../disk/drive-set";
+import type { SectorResult } from "../disk/drive";
+import type { DriveSet } from "../disk/drive-set";
 import { saveCardConfig, type ConfigName } from "./card/config";
 import { ACK, nak, nameIn, type Handler, type Outcome } from "./outcome";
 import { COMMANDS, REPLY, sectorSize, STATUS_MOUNTED, STATUS_READ_ONLY, withName } from "./protocol";

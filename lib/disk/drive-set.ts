@@ -2,27 +2,21 @@ import { Emitter, type Subscribable } from "../core/emitter";
 import { SignalboxError, toError } from "../core/errors";
 import { TaskQueue } from "../core/task-queue";
 import { systemTimers, type Cancel, type Timers } from "../core/timers";
-import { changesWaitError, Drive, findConflict } from "./drive";
-import type { DriveContext, DriveInfo, SectorOperation, SectorStatus } from "./drive";
-import {
-  keepingChanges,
-  listedByFolder,
-  marksReadOnly,
-  readFolder,
-  type DriveSetOptions,
-  type DriveSettings,
-} from "./drive-settings";
-import { fileError } from "./file-errors";
+import { changesWaitError, Drive } from "./drive";
+import type { DriveContext, DriveInfo, SectorOperation, SectorResult, SectorStatus, SectorTransfer } from "./drive";
+import { keepingChanges, listedByFolder, marksReadOnly, readFolder } from "./drive-settings";
+import type { DriveSetOptions, DriveSettings } from "./drive-settings";
 import { LANES, Limit, runBlocking, runAsync, type FileWork } from "./file-work";
 import { ServedFolder, type Location } from "./folder";
 import { createBlankImage } from "./images/blank-image";
-import { DEFAULT_GROWTH_LIMIT, type Medium } from "./images/image";
+import { DEFAULT_GROWTH_LIMIT, type ImageRules, type Medium } from "./images/image";
 import { isDiskImage } from "./images/offered-images";
 import { Overlay } from "./overlay/overlay";
 import { hasOverlayFile } from "./overlay/overlay-file";
 import { MAX_DRIVES, readDrive, readMount, readWantedMount, type Mount } from "./mount";
 import { MountMemory, storeInMemory } from "./remembered-mounts";
 import { RequestGate } from "./request-gate";
+import { allServers, findConflict, type HeldDrive } from "./sharing";
 
 export type { DriveSetOptions, DriveSettings };
 
@@ -31,32 +25,14 @@ const FLUSH_AFTER_MS = 500;
 const MAX_WAITING_CHANGES = 512;
 const LOOK_FOR_FOLDER_MS = 1000;
 
-/** How an asynchronous sector request ended. */
-export interface SectorResult {
-  readonly status: SectorStatus;
-  /** What the drive held. */
-  readonly file: string | undefined;
-  /** The cause in words, when `status` is not `ok`. */
-  readonly error?: string;
-}
-
-/** A sector that was read or written. `data` is valid only during the call. */
-export interface SectorTransfer {
-  readonly drive: number;
-  readonly op: SectorOperation;
-  /** Bytes from sector 0. */
-  readonly offset: number;
-  readonly data: Uint8Array;
-  /** Stands for the disk. It is another object once the disk was changed, or its file replaced. */
-  readonly medium: unknown;
-}
-
 /**
  * The drives of one server. Changes of disk queue up, and take effect between requests. The calls that return no
  * promise hold up the whole process while the disk works, so servers and nodes use their `Async` twins.
  */
 export class DriveSet {
   readonly driveCount: number;
+  /** @internal Runs before each change of disk, which waits for the promise that it may give. */
+  beforeChange: (() => Promise<unknown> | undefined) | undefined;
   readonly #timers: Timers;
   readonly #gate: RequestGate;
   readonly #changes = new TaskQueue("disk changes", MAX_WAITING_CHANGES);
@@ -88,12 +64,13 @@ export class DriveSet {
       folder: new ServedFolder(options.folder, options.readOnly),
       rules: { headers, growthLimit },
       timers: this.#timers,
-      findConflict: (mount, path) => findConflict(this.#drives.values(), mount, path),
+      findConflict: (mount, path) => findConflict(this.#drives, mount, path),
       retire: (medium) => this.#retire(medium),
       // Listeners call `list`, which must not run inside the request that noticed the change.
       changed: () => queueMicrotask(() => this.#changed.emit()),
     };
     this.#memory = new MountMemory(this.folder.path, this.#readMounts(options.drives));
+    allServers.add(this.#drives);
     if (!options.background) {
       runBlocking(this.#start());
       return;
@@ -109,6 +86,11 @@ export class DriveSet {
 
   get folder(): ServedFolder {
     return this.#context.folder;
+  }
+
+  /** @internal */
+  get rules(): ImageRules {
+    return this.#context.rules;
   }
 
   get sync(): boolean {
@@ -189,6 +171,12 @@ export class DriveSet {
 
   fileIn(drive: number): string | undefined {
     return this.#drives.get(drive)?.mount.file;
+  }
+
+  /** @internal Stands for the disk in a drive. It is another object once the disk was changed, replaced or put back. */
+  diskIn(drive: number): unknown {
+    const medium = this.#drives.get(drive)?.medium;
+    return medium instanceof Overlay ? medium.identity : medium;
   }
 
   /** In words, why the drive's last request was not `ok`. */
@@ -290,6 +278,14 @@ export class DriveSet {
   /** Makes an unformatted image of zeros, and returns its name. It never replaces a file. */
   create(file: string, bytes = 0): Promise<string> {
     return createBlankImage(this.folder, this.#context.rules, file, bytes);
+  }
+
+  /** @internal Lends out a drive. No disk is changed until the work ends. */
+  hold<R>(number: number, work: (held: HeldDrive) => Promise<R>): Promise<R> {
+    const pauseRequests: HeldDrive["pauseRequests"] = (action) => this.#between(() => this.#requests.run(action));
+    return this.#change(() =>
+      work({ drive: this.#find(number), drives: this.#drives, rules: this.rules, pauseRequests }),
+    );
   }
 
   /** Moves the changes in the drive's overlay into its image. The overlay stays on, and empty. */
@@ -417,12 +413,14 @@ export class DriveSet {
       this.#cancelFlush?.();
       for (const drive of this.#drives.values()) void drive.remove();
       this.#drives.clear();
+      allServers.delete(this.#drives);
       return Promise.all([...this.#retiring, this.#memory.saved]);
     });
   }
 
   #change<R>(action: () => Promise<R>): Promise<R> {
-    return this.#closing ? Promise.reject(closedError()) : this.#changes.run(action);
+    if (this.#closing) return Promise.reject(closedError());
+    return this.#changes.run(() => this.beforeChange?.()?.then(action) ?? action());
   }
 
   /** The action must make its change before it first waits, since the next request may begin then. */
@@ -443,7 +441,7 @@ export class DriveSet {
       await this.#between(() => {
         // The computer may have made the overlay's first change while the image was being opened without it.
         if (!mount.overlay && !mount.readOnly && Overlay.isOpenWithChanges(path)) throw changesWaitError(mount.file);
-        const conflict = findConflict(this.#drives.values(), mount, path);
+        const conflict = findConflict(this.#drives, mount, path);
         if (conflict) throw conflict;
         return this.#swap(mount.drive, drive, remembered ?? mount);
       });
@@ -473,19 +471,17 @@ export class DriveSet {
     this.#changed.emit();
   }
 
-  async #settleOverlay(drive: number, action: "commit" | "discard"): Promise<void> {
-    const info = await this.infoAsync(readDrive(drive, this.driveCount));
-    await this.#between(async () => {
-      const medium = this.#drives.get(drive)?.medium;
-      if (!info?.ready || !medium) throw new SignalboxError("not-found", this.explain(drive));
-      if (!(medium instanceof Overlay))
-        throw new SignalboxError("refused", `Drive ${drive} has no overlay to ${action}`);
-      this.folder.checkWritable();
-      await medium[action]().catch((error: unknown) => {
-        throw fileError(`${action} the changes to`, info.file, error);
-      });
-    });
+  async #settleOverlay(number: number, action: "commit" | "discard"): Promise<void> {
+    const drive = this.#find(readDrive(number, this.driveCount));
+    await runAsync(drive.inspect());
+    await this.#between(() => drive.settleOverlay(action));
     this.#changed.emit();
+  }
+
+  #find(number: number): Drive {
+    const drive = this.#drives.get(number);
+    if (!drive) throw new SignalboxError("not-found", this.explain(number));
+    return drive;
   }
 
   #retire(medium: Medium): Promise<void> {

@@ -1,7 +1,7 @@
 import { show, SignalboxError } from "../core/errors";
 import type { Timers } from "../core/timers";
 import { fileError } from "./file-errors";
-import type { FileWork } from "./file-work";
+import { files, runAsync, type FileWork } from "./file-work";
 import type { Location, ServedFolder } from "./folder";
 import { Image, type ImageRules, type Medium } from "./images/image";
 import type { ImageFormat } from "./images/image-format";
@@ -9,7 +9,7 @@ import { sameMount } from "./remembered-mounts";
 import type { Mount } from "./mount";
 import { isOutdated } from "./images/open-file";
 import { Overlay } from "./overlay/overlay";
-import { refuseOverlayFile } from "./overlay/overlay-file";
+import { isStaleOverlay, OVERLAY_SUFFIX, refuseOverlayFile } from "./overlay/overlay-file";
 
 /**
  * Checking that the file still exists costs more than moving a sector, so only the first 8 sectors in each 20 ms are
@@ -23,6 +23,26 @@ export type SectorOperation = "read" | "write";
 /** How a sector request ended. Each protocol has its own code for each. */
 export type SectorStatus = "ok" | "not-ready" | "write-protected" | "read-error" | "write-error";
 
+/** How an asynchronous sector request ended. */
+export interface SectorResult {
+  readonly status: SectorStatus;
+  /** What the drive held. */
+  readonly file: string | undefined;
+  /** The cause in words, when `status` is not `ok`. */
+  readonly error?: string;
+}
+
+/** A sector that was read or written. `data` is valid only during the call. */
+export interface SectorTransfer {
+  readonly drive: number;
+  readonly op: SectorOperation;
+  /** Bytes from sector 0. */
+  readonly offset: number;
+  readonly data: Uint8Array;
+  /** Stands for the disk. It is another object once the disk was changed, or its file replaced. */
+  readonly medium: unknown;
+}
+
 export interface DriveInfo extends Required<Mount> {
   /** Asked for, or forced by the file's permissions or its header. */
   readonly readOnly: boolean;
@@ -34,6 +54,8 @@ export interface DriveInfo extends Required<Mount> {
   readonly bytes: number;
   /** Bytes waiting in the overlay. */
   readonly changedBytes: number;
+  /** Changes wait in an overlay, but the image has changed under them. They can only be discarded. */
+  readonly staleOverlay?: true;
 }
 
 export interface DriveContext {
@@ -60,6 +82,7 @@ export class Drive {
   readonly #wanted: Mount;
   readonly #context: DriveContext;
   #isRemoved = false;
+  #foundStaleOverlay = false;
   #windowEnd = -Infinity;
   #sectorsInWindow = 0;
 
@@ -134,13 +157,37 @@ export class Drive {
       format: medium.layout.format,
       bytes: medium.size,
       changedBytes: medium instanceof Overlay ? medium.changedBytes : 0,
+      ...(this.#foundStaleOverlay && { staleOverlay: true }),
     };
+  }
+
+  /** Call it after `inspect`, which finds out what there is to settle. */
+  async settleOverlay(action: "commit" | "discard"): Promise<void> {
+    const { medium } = this;
+    const { drive, file, error, staleOverlay } = this.snapshot();
+    const isStale = staleOverlay === true && action === "discard";
+    if (!medium && !isStale) throw new SignalboxError("not-found", error ?? `Drive ${drive} is not ready`);
+    if (!(medium instanceof Overlay) && !isStale) {
+      throw new SignalboxError("refused", `Drive ${drive} has no overlay to ${action}`);
+    }
+    this.#context.folder.checkWritable();
+    const settling = medium instanceof Overlay ? medium[action]() : runAsync(this.#discardStaleOverlay());
+    await settling.catch((cause: unknown) => {
+      throw fileError(`${action} the changes to`, file, cause);
+    });
+  }
+
+  /** Closes the file until the drive is next used or looked at. */
+  async release(): Promise<void> {
+    const { medium } = this;
+    this.medium = undefined;
+    if (medium) await this.#context.retire(medium);
   }
 
   /** Closes the file for good. */
   remove(): Promise<void> {
     this.#isRemoved = true;
-    return this.#closeMedium();
+    return this.release();
   }
 
   #asWanted({ drive, file, readOnly = false, overlay = false }: Mount): Required<Mount> {
@@ -153,9 +200,9 @@ export class Drive {
     const isRefused = this.#wanted.overlay === false;
     refuseOverlayFile(location);
     if (overlay) return yield* Overlay.open(location, rules);
-    if ((isRefused && readOnly) || !(yield* Overlay.hasChanges(location, rules))) {
-      return yield* Image.open(location, rules, readOnly || folder.readOnly);
-    }
+    const changes = isRefused && readOnly ? "none" : yield* Overlay.findChanges(location, rules);
+    this.#foundStaleOverlay = changes === "stale";
+    if (changes !== "waiting") return yield* Image.open(location, rules, readOnly || folder.readOnly);
     if (isRefused) throw changesWaitError(location.name);
     return yield* Overlay.open(location, rules);
   }
@@ -167,6 +214,15 @@ export class Drive {
     if (conflict || this.medium || this.#isRemoved) void this.#context.retire(medium);
     else [this.medium, this.mount, this.path, this.problem] = [medium, mount, path, undefined];
     if (conflict) throw conflict;
+  }
+
+  /** Deletes the overlay's file if it is stale, and leaves any other alone. */
+  *#discardStaleOverlay(): FileWork<void> {
+    const { folder, rules } = this.#context;
+    const location = yield* folder.finding(this.mount.file);
+    if ((yield* Overlay.findChanges(location, rules)) === "stale") yield* files.remove(location.path + OVERLAY_SUFFIX);
+    this.#foundStaleOverlay = false;
+    yield* this.open();
   }
 
   *#reopen(): FileWork<Medium | undefined> {
@@ -188,7 +244,8 @@ export class Drive {
   }
 
   #notReady(): DriveInfo {
-    return { ...this.mount, ready: false, error: this.problem?.message, bytes: 0, changedBytes: 0 };
+    const stale = isStaleOverlay(this.problem) && { staleOverlay: true as const };
+    return { ...this.mount, ready: false, error: this.problem?.message, bytes: 0, changedBytes: 0, ...stale };
   }
 
   #isProtected(medium: Medium): boolean {
@@ -208,14 +265,8 @@ export class Drive {
     if (this.medium !== medium) return;
     this.problem = fileError(op, this.mount.file, error);
     if (!isOutdated(this.problem)) return;
-    void this.#closeMedium();
+    void this.release();
     this.#context.changed();
-  }
-
-  async #closeMedium(): Promise<void> {
-    const { medium } = this;
-    this.medium = undefined;
-    if (medium) await this.#context.retire(medium);
   }
 }
 
@@ -224,22 +275,4 @@ export function changesWaitError(file: string): SignalboxError {
   return new SignalboxError("refused", `${show(file)} has changes waiting in its overlay: ${advice}`, {
     reason: "changes-wait",
   });
-}
-
-/** Writing straight to an image would change it under another drive's overlay. Gives the error for such a mount. */
-export function findConflict(
-  drives: Iterable<Drive>,
-  mount: Required<Mount>,
-  path: string,
-): SignalboxError | undefined {
-  for (const { mount: other, path: otherPath } of drives) {
-    if (otherPath !== path || other.drive === mount.drive || other.overlay === mount.overlay) continue;
-    if ((mount.overlay ? other : mount).readOnly) continue;
-    const how = other.overlay ? "with" : "without";
-    return new SignalboxError(
-      "refused",
-      `${show(mount.file)} is in drive ${other.drive} ${how} an overlay: mount it the same way, or eject it there`,
-    );
-  }
-  return undefined;
 }

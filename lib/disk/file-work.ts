@@ -118,6 +118,9 @@ function call<R>(blocking: () => R, start: (done: Done<R>) => void): FileWork<R>
   return step(blocking, (lane) => lane(begin));
 }
 
+/** A file system that can share the blocks of two files copies at once. */
+const COPY_FLAGS = fs.constants.COPYFILE_EXCL | fs.constants.COPYFILE_FICLONE;
+
 /** The calls of `node:fs` that disks need. */
 // prettier-ignore
 export const files = {
@@ -147,6 +150,9 @@ export const files = {
     call(() => fs.readdirSync(path), (done) => fs.readdir(path, done)),
   rename: (from: string, to: string): FileWork<void> =>
     call(() => fs.renameSync(from, to), (done) => fs.rename(from, to, done)),
+  /** The new name must not be taken. */
+  copy: (from: string, to: string): FileWork<void> =>
+    call(() => fs.copyFileSync(from, to, COPY_FLAGS), (done) => fs.copyFile(from, to, COPY_FLAGS, done)),
   /** Does nothing if the name does not exist. */
   remove: (path: string): FileWork<void> =>
     unlessMissing(call(() => fs.unlinkSync(path), (done) => fs.unlink(path, done))),

@@ -1,4 +1,5 @@
-import type { DriveSet, SectorResult } from "../disk/drive-set";
+import type { SectorResult } from "../disk/drive";
+import type { DriveSet } from "../disk/drive-set";
 import {
   CHECKSUM_BYTES,
   FLOPPY_SECTORS,

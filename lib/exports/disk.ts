@@ -1,6 +1,6 @@
 export { ActivityLog, type Activity, type Counters, type Summary } from "../disk/activity";
-export type { DriveInfo, SectorStatus } from "../disk/drive";
-export { DriveSet, type DriveSetOptions, type SectorResult } from "../disk/drive-set";
+export type { DriveInfo, SectorResult, SectorStatus } from "../disk/drive";
+export { DriveSet, type DriveSetOptions } from "../disk/drive-set";
 export { DiskContents, type DiskListing } from "../disk/filesystems/disk-contents";
 export type { DiskFile } from "../disk/filesystems/volume";
 export { ServedFolder, type FolderEntry, type Location } from "../disk/folder";
@@ -9,3 +9,7 @@ export { recogniseImage, type ImageFormat, type ImageLayout } from "../disk/imag
 export type { DateAndTime } from "../disk/local-time";
 export type { Mount } from "../disk/mount";
 export { MOUNTS_FORMAT, type MountChange, type RememberedMounts } from "../disk/remembered-mounts";
+export { DiskWriter } from "../disk/filesystems/editing/disk-writer";
+export type { FileToPut } from "../disk/filesystems/editing/edits";
+export type { FileChange } from "../disk/filesystems/file-changes";
+export { FileWatcher } from "../disk/filesystems/file-watcher";

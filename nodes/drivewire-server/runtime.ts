@@ -1,7 +1,7 @@
 import { DriveWireServer } from "../../lib/drivewire/server";
 import { RUNNING_SYSTEM_FORMAT } from "../../lib/drivewire/hdbdos-translation";
 import { ColorComputer } from "../../lib/simulator/drivewire/color-computer";
-import { SCRATCH_DISK } from "../../lib/simulator/drivewire/daily-routine";
+import { clearScratchDisk, SCRATCH_DISK } from "../../lib/simulator/drivewire/scratch-disk";
 import { QUIET_START_MS } from "../../lib/link/serial";
 import { openHostLink } from "../common/disk/link";
 import type { RunningServer } from "../common/disk/running-server";
@@ -13,7 +13,7 @@ const DATA_OUTPUT = 2;
 
 export default defineDiskServer(fields, (node, settings) => {
   const { hdbdos, silenceMs, printQuietMs, serialMode, readOrder } = settings;
-  const { drives, log, now, answer, setWarning, serveOn } = useDisks(node, settings, {
+  const { drives, log, folder, configured, now, answer, setWarning, serveOn } = useDisks(node, settings, {
     ...KIND,
     otherTopics: CHANNEL_TOPICS,
     moreStatus: () => ({
@@ -36,6 +36,8 @@ export default defineDiskServer(fields, (node, settings) => {
       const mayWrite = (drive: number): boolean => !simulator || drives.fileIn(drive) === SCRATCH_DISK;
       const file = owner.stateFile(RUNNING_SYSTEM_FORMAT);
       const made = new DriveWireServer({ drives, log, timers, mayWrite, store: remembersSystem ? file : undefined });
+      // Cleanups run last to first, so the link has closed by then.
+      if (simulator) owner.onClose(() => clearScratchDisk(drives, parts.folder));
       const link = openHostLink(owner, linkSettings, {
         serve: (channel) => made.attach(channel),
         simulate: (channel) => simulator?.attach(channel),
@@ -44,7 +46,7 @@ export default defineDiskServer(fields, (node, settings) => {
           quietMs: QUIET_START_MS,
         },
       });
-      const parts = { server: made, link, simulator, serialMode, file };
+      const parts = { server: made, link, simulator, serialMode, file, folder };
       watchPrinterAndChannels(
         made,
         () => parts.serialMode,
@@ -54,6 +56,15 @@ export default defineDiskServer(fields, (node, settings) => {
     },
   });
   const { link, simulator } = kept;
+  // The simulator may have left its disk in the folder that it had before, or have been cut off by a crash.
+  if (!simulator || kept.folder.path !== folder.path) {
+    const used = kept.folder;
+    configured
+      .then(() => drives.listAsync())
+      .then(() => clearScratchDisk(drives, used))
+      .catch((error: unknown) => node.closing.aborted || node.error(error));
+  }
+  kept.folder = folder;
   const server: DriveWireServer = kept.server;
   const store = remembersSystem ? kept.file : undefined;
   server.configure({ now, store, hdbdos, silenceMs, printQuietMs, serialMode, readOrder });

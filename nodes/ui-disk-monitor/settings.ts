@@ -4,6 +4,9 @@ import { SERVER_TYPES } from "../common/disk/settings";
 import { custom } from "../common/fields";
 import { widgetFields } from "../common/widget/settings";
 
+/** As base64 it must fit in one message of the dashboard, which drops a page that sends more than a million bytes. */
+export const MAX_PUT_BYTES = 512 * 1024;
+
 const { group, ...others } = widgetFields;
 
 function readIds(what: string, value: unknown): string[] {

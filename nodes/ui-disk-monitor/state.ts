@@ -1,6 +1,6 @@
 /** What the monitor's page is told about the disk servers. */
 import type { DriveInfo } from "../../lib/disk/drive";
-import { KEPT_ACTIVITIES, KEPT_ERRORS, type DiskHistory, type Run } from "../common/disk/history";
+import { KEPT_ACTIVITIES, KEPT_ERRORS, KEPT_FILE_CHANGES, type DiskHistory, type Run } from "../common/disk/history";
 import type { DiskService } from "../common/disk/service";
 
 /** A computer that has made a request this recently counts as active. */
@@ -30,6 +30,8 @@ export interface DriveView extends DriveInfo {
   readonly reads: number;
   readonly writes: number;
   readonly isBusy: boolean;
+  /** Goes up with each mount, eject, commit and discard. */
+  readonly diskChanges: number;
 }
 
 export interface ServerView extends Pick<Server, "id" | "type" | "name" | "rank"> {
@@ -47,6 +49,7 @@ export type RunView = Run & { readonly server: string };
 
 export interface MonitorState {
   readonly servers: readonly ServerView[];
+  readonly fileChanges: readonly RunView[];
   readonly activities: readonly RunView[];
   readonly errors: readonly RunView[];
   /** Goes up whenever the files on any disk may have changed. */
@@ -61,6 +64,7 @@ export function describeServers(servers: readonly Server[]): Omit<MonitorState, 
       .slice(0, limit);
   return {
     servers: servers.map(describeServer),
+    fileChanges: latest(({ fileChanges }) => fileChanges, KEPT_FILE_CHANGES),
     activities: latest(({ activities }) => activities, KEPT_ACTIVITIES),
     errors: latest(({ errors }) => errors, KEPT_ERRORS),
   };
@@ -78,7 +82,13 @@ function describeServer({ disks, problem = "", ...server }: Server): ServerView 
     driveCount: drives.driveCount,
     drives: drives.snapshot().map((info) => {
       const { reads, writes } = history.countsOf(info.drive, info.file);
-      return { ...info, reads, writes, isBusy: history.isBusy(info.drive) };
+      return {
+        ...info,
+        reads,
+        writes,
+        isBusy: history.isBusy(info.drive),
+        diskChanges: history.diskChanges(info.drive),
+      };
     }),
     errorCount: log.counters().errors,
     chart: history.chart,

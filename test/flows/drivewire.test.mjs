@@ -116,7 +116,7 @@ describe("A Color Computer and a real Node-RED", () => {
       red.send(`coco-disks-${button}`);
       await red.until(() => red.sent("coco-disks-server", 1).length > count);
     }
-    assert.equal(red.payloads("coco-disks-server", 1)[2].drives.at(-1).file, "practice.dsk");
+    assert.equal(red.payloads("coco-disks-server", 1)[2].drives.find(({ drive }) => drive === 1).file, "practice.dsk");
     await red.until(() => /DISK REPORT/.test(red.payloads("coco-disks-server", 2)[0]));
 
     await red.until(() => red.payloads("coco-debug-wirebug", 1)[0]?.pc === 0x3000);

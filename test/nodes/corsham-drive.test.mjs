@@ -37,11 +37,15 @@ const runUntil = (flow, check) => until(() => flow.timers.advance(100).then(chec
 describe("corsham-drive", () => {
   it("works out of the box, with a simulated computer on a practice disk", async () => {
     const flow = await loadFlow([node()]);
-    const write = await runUntil(flow, () => flow.payloads("drive").find(({ op }) => op === "write"));
-    assert.deepEqual(write, { op: "write", drive: 3, sector: 10, file: "PRACTICE.DSK", status: "ok", ms: 0 });
+    const saves = () => flow.payloads("drive").filter(({ op }) => op === "file");
+    await runUntil(flow, () => saves().length > 0);
+    assert.deepEqual(
+      saves().map(({ change, drive, file, inside }) => [change, drive, file, inside]),
+      [["created", 3, "PRACTICE.DSK", "DIARY1.TXT"]],
+    );
     const image = fs.readFileSync(join(flow.userDir, "signalbox/card/PRACTICE.DSK"));
     assert.equal(image.length, (image[512 + 0x26] + 1) * image[512 + 0x27] * 256);
-    assert.equal(image.toString("latin1", 2560, 2571), "\x01\x02\0\0ROUND 0");
+    assert.equal(image.toString("latin1", 2560, 2571), "\x01\x02\0\x01DAY 1\rA");
     assert.deepEqual([flow.sent("drive", 2)[0].topic, flow.logs], ["led/0", []]);
     assert.ok(flow.payloads("drive").every(({ status }) => status === "ok"));
   });
@@ -79,7 +83,9 @@ describe("corsham-drive", () => {
     const { flow, expect } = await start();
     await expect("18 00 02 01 00 12", wire("94", IMAGE.subarray(4608, 4864)));
     await until(() => flow.sent("drive").at(-1).topic === "read");
-    const payload = { op: "read", drive: 0, sector: 18, file: "A.DSK", status: "ok", ms: 0 };
+    const { time } = flow.payloads("drive").at(-1);
+    assert.equal(new Date(time).toISOString(), time);
+    const payload = { op: "read", drive: 0, sector: 18, file: "A.DSK", status: "ok", ms: 0, time };
     assert.deepEqual([flow.sent("drive").at(-1).topic, flow.payloads("drive").at(-1)], ["read", payload]);
     await expect("05", "85");
     assert.equal((await flow.shown("drive")).text, "read drive 0, sector 18");
@@ -111,7 +117,8 @@ describe("corsham-drive", () => {
     const info = { drive: 2, file: "B.DSK", readOnly: true, overlay: false, ready: true, format: "raw" };
     const [{ mine, payload }] = flow.sent("drive", 1);
     assert.deepEqual([mine, payload], [7, { ...info, bytes: 184_320, changedBytes: 0 }]);
-    assert.deepEqual(flow.payloads("drive").at(-1), { op: "mount", drive: 2, file: "B.DSK", status: "ok", ms: 0 });
+    const told = flow.payloads("drive").at(-1);
+    assert.deepEqual(told, { op: "mount", drive: 2, file: "B.DSK", status: "ok", ms: 0, time: told.time });
     assert.deepEqual(await ask("eject", 0), { drive: 0, file: "A.DSK" });
     assert.equal((await ask("create", { file: "NEW.DSK", drive: 3 })).bytes, 737_280);
     assert.deepEqual(await ask("create", { file: "TINY.DSK", sectors: 2 }), { file: "TINY.DSK", bytes: 512 });

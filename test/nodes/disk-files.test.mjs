@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { diskFolder, RawCoCo } from "#support/drivewire";
 import { loadFlow } from "#support/nodes";
 import { dial, freePort } from "#support/peers";
@@ -39,6 +41,83 @@ describe("The files inside a disk, from a flow", () => {
     const names = () => flow.payloads("server").flatMap(({ op, inside }) => (op === "read" ? [inside] : []));
     await until(() => names().length >= 2);
     assert.deepEqual(names(), ["GAME.BIN", "NOTES"]);
+  });
+
+  for (const [type, format, inside, bytes] of [
+    ["drivewire-server", "basic", "NOTES.TXT", 4],
+    ["drivewire-server", "os9", "notes.txt", 4],
+    ["corsham-drive", "flex", "NOTES.TXT", 252],
+  ]) {
+    it(`are put on a new ${format} disk, fetched as text and deleted`, async () => {
+      const { flow, ask } = await start(type, {});
+      await ask("create", { file: "NEW.DSK", format, drive: 1 });
+      const change = { change: "created", drive: 1, file: "NEW.DSK", inside, bytes };
+      assert.deepEqual(await ask("put", { drive: 1, name: "notes.txt", data: "A\r\nB" }), change);
+      assert.equal(await ask("get", { drive: 1, name: inside, text: true }), "A\nB\n");
+      await assert.rejects(ask("put", { drive: 1, name: inside }), /Data is missing/);
+      await assert.rejects(ask("put", Buffer.of(1)), /use an object/);
+      assert.deepEqual(await ask("delete", `1/${inside}`), { ...change, change: "deleted" });
+      await flow.timers.advance(5000);
+      const told = flow.sent("server").filter(({ topic }) => topic === "file");
+      assert.deepEqual(
+        told.map(({ payload }) => payload.change),
+        ["created", "deleted"],
+      );
+      assert.deepEqual(told[0].payload, { op: "file", ...change, status: "ok", ms: 0, time: told[0].payload.time });
+    });
+  }
+
+  it("are named in the log when the computer renames one, even through a deploy", async () => {
+    const { flow, nodes, port } = await start("drivewire-server", { "a.dsk": basicDisk() });
+    const coco = new RawCoCo(await dial(port));
+    const { data } = await coco.read(0, 308);
+    await flow.timers.advance(0);
+    await coco.write(0, 308, data.fill("PLAY", 0, 4));
+    await flow.deploy(nodes, "full");
+    await flow.timers.advance(3000);
+    const folder = join(flow.userDir, "signalbox/log");
+    const line = await until(
+      () =>
+        existsSync(folder) &&
+        readdirSync(folder)
+          .map((day) => readFileSync(join(folder, day), "utf8"))
+          .join(""),
+    );
+    const { area, type, text, thing } = JSON.parse(line);
+    assert.deepEqual(
+      [area, type, text, thing.name],
+      ["disks", "file", "Renamed GAME.BIN to PLAY.BIN on a.dsk", "a.dsk"],
+    );
+  });
+
+  it("are saved by the simulated Color Computer, which takes its disk away unless it holds a file of the user's", async () => {
+    const [folder, other] = [diskFolder(), diskFolder()];
+    const simulated = { id: "server", type: "drivewire-server", transport: "simulator", folder };
+    const real = { ...simulated, transport: "listen", port: await freePort() };
+    const flow = await loadFlow([simulated]);
+    const saves = () => flow.payloads("server").filter(({ op, inside }) => op === "file" && /^DIARY/.test(inside));
+    const runUntil = (check) => until(() => flow.timers.advance(500).then(check));
+    await runUntil(() => saves().length >= 5);
+    const told = saves().map(({ change, inside, drive }) => `${drive} ${change} ${inside}`);
+    assert.deepEqual(told.slice(2), ["3 created DIARY3.TXT", "3 deleted DIARY1.TXT", "3 created DIARY4.TXT"]);
+    const held = async () => (await flow.give("server", { topic: "status" })).payload.drives.length;
+    await flow.deploy([real]);
+    await runUntil(() => readdirSync(folder).length === 0);
+    assert.equal(await held(), 0);
+
+    await flow.deploy([simulated]);
+    await runUntil(() => readdirSync(folder).length === 1);
+    await flow.timers.advance(2000);
+    await flow.deploy([{ ...simulated, folder: other }]);
+    await runUntil(() => readdirSync(folder).length === 0);
+
+    await flow.deploy([real]);
+    await flow.deploy([simulated]);
+    await flow.timers.advance(2000);
+    await flow.timers.finish(flow.give("server", { topic: "put", payload: { drive: 3, name: "GAME.BIN", data: "A" } }));
+    await flow.deploy([real]);
+    await flow.timers.advance(2000);
+    assert.deepEqual([readdirSync(folder), await held()], [["simulator-scratch.dsk"], 1]);
   });
 
   it("are listed and fetched from a Corsham drive", async () => {

@@ -28,7 +28,7 @@ describe("drivewire-server", () => {
     const { topic, payload } = await until(() => flow.sent("dw")[0]);
     assert.deepEqual(
       [topic, payload],
-      ["read", { op: "read", drive: 200, sector: 0, file: "a.dsk", status: "ok", ms: 0 }],
+      ["read", { op: "read", drive: 200, sector: 0, file: "a.dsk", status: "ok", ms: 0, time: payload.time }],
     );
     assert.equal((await flow.shown("dw")).text, "read drive 200, sector 0");
   });

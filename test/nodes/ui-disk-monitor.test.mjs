@@ -197,7 +197,7 @@ describe("the disk monitor", () => {
   it("refuses every change from a view-only page, and still lists a disk's files", async () => {
     const settings = await server();
     const { ask, state } = await load([monitor({ readOnly: true }), settings]);
-    for (const name of ["mount", "remount", "create", "eject", "commit", "discard", "images"]) {
+    for (const name of ["mount", "remount", "create", "eject", "commit", "discard", "images", "get", "put", "delete"]) {
       const file = name === "create" ? "NEW.DSK" : "GAMES.DSK";
       await assert.rejects(ask(name, { server: "coco", drive: name === "mount" ? 1 : 0, file }), /view-only/, name);
     }
@@ -222,6 +222,29 @@ describe("the disk monitor", () => {
       /no longer holds "GAMES.DSK"/,
     );
     assert.equal((await state()).servers[0].drives[0].changedBytes, 256);
+  });
+
+  it("does not discard changes that were made after another page committed", async () => {
+    const settings = await server({ drives: [{ drive: 0, file: "DATA.DSK", overlay: true }] });
+    const { ask, state } = await load([monitor(), settings]);
+    const coco = new RawCoCo(await dial(settings.port));
+    await coco.write(0, 5, RAMP);
+    const shown = { server: "coco", ...(await state()).servers[0].drives[0] };
+    await ask("commit", shown);
+    await coco.write(0, 6, RAMP);
+    await assert.rejects(ask("discard", shown), /just been changed from elsewhere/);
+    assert.equal((await state()).servers[0].drives[0].changedBytes, 256);
+  });
+
+  it("refuses a name that a Corsham host cannot see and too large a file, and counts no mistake as an error", async () => {
+    const settings = await server({ type: "corsham-drive" });
+    const { ask, state } = await load([monitor(), settings]);
+    await assert.rejects(ask("create", { server: "coco", drive: 1, file: "my long name.dsk" }), /cannot see it/);
+    await assert.rejects(ask("create", { server: "coco", drive: 1, file: "data.dsk" }), /already exists/);
+    const base64 = Buffer.alloc(512 * 1024 + 1).toString("base64");
+    await assert.rejects(ask("put", { server: "coco", drive: 0, file: "GAMES.DSK", name: "A", base64 }), /limit/);
+    const { servers, errors } = await state();
+    assert.deepEqual([servers[0].errorCount, errors, readdirSync(settings.folder).length], [0, [], 2]);
   });
 
   it("refuses requests that make no sense, and any name outside the folder", async () => {

@@ -103,5 +103,19 @@ describe("the list of drives in a disk server's form", () => {
     await images.getByText(/There is no "GONE.DSK"/).waitFor();
     await saveForm(page);
     assert.equal(await page.evaluate(() => RED.nodes.dirty()), false);
+
+    await openForm(page, "server");
+    writeFileSync(join(folder, "games/B.DSK.overlay"), "");
+    await images.getByLabel("Image to download").fill("games/B.DSK");
+    await button(images, "Download").click();
+    await images.getByText("The changes that wait in its overlay are not in it").waitFor();
+
+    // A folder that was changed and saved, but not deployed, has another image of the same name.
+    await page.fill("#node-input-folder", folderWith({ [HOSTILE]: old }));
+    await saveForm(page);
+    await openForm(page, "server");
+    await upload(HOSTILE);
+    await images.getByText("The folder has changed: deploy first.").waitFor();
+    assert.equal(await button(images, "Replace it").count(), 0);
   });
 });

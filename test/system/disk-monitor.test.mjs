@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { closeBrowsers, dragFromPalette, openEditor, openForm, openPage, saveForm } from "#support/browser";
@@ -13,6 +13,7 @@ import { basicDisk, os9Disk } from "../lib/disk/filesystems/images.mjs";
 
 const TAB = { id: "tab", type: "tab", label: "Flow 1" };
 const MARKUP = "<img src=x onerror=alert(1)>.dsk";
+const SERVER = "monitor-drivewire";
 const EXAMPLE = "Dashboard - disk monitor";
 
 /** Builds the flow in the editor as a new user would, and deploys it. */
@@ -139,6 +140,7 @@ describe("the disk monitor in a browser", () => {
         .waitFor();
       await page.getByLabel("Name").fill("work");
       await page.getByLabel("Size").selectOption("720");
+      await page.getByLabel("Format").selectOption("");
       await snap(page, `${size}-create`);
       await press("Create disk");
       await drive(1).getByText("work.dsk").waitFor();
@@ -178,6 +180,102 @@ describe("the disk monitor in a browser", () => {
       await assertTidy(page);
     });
   }
+
+  it("puts files on a new disk, downloads and deletes them, and keeps its questions current", async function () {
+    this.timeout(200_000);
+    const folder = diskFolder({ "OS9.DSK": os9Disk(), "TRY.DSK": basicDisk() });
+    const port = await freePort();
+    const drives = [
+      { drive: 1, file: "OS9.DSK" },
+      { drive: 2, file: "TRY.DSK", overlay: true },
+    ];
+    const server = { transport: "listen", port, folder, drives, ...PATIENT };
+    const red = await startNodeRed(example(EXAMPLE, { "drivewire-server": server, "corsham-drive": { d: true } }));
+    const page = await openPage(`${red.url}/dashboard/disks`, { ...PHONE, viewport: { width: 390, height: 844 } });
+    const drive = (number) => page.locator(`[data-drive="${number}"]`);
+    const press = (name) => button(page, name).tap();
+    const told = (text) => page.locator('[data-list="Files"]').getByText(text).waitFor();
+    const download = async (name) => {
+      const [file] = await Promise.all([page.waitForEvent("download"), press(name)]);
+      return [file.suggestedFilename(), readFileSync(await file.path(), "latin1")];
+    };
+    const drop = (number, name, content) =>
+      drive(number).evaluate(
+        (card, [name, content]) => {
+          const dataTransfer = new DataTransfer();
+          dataTransfer.items.add(
+            new File([typeof content === "number" ? new Uint8Array(content) : Uint8Array.from(content)], name),
+          );
+          card.dispatchEvent(new DragEvent("drop", { dataTransfer, cancelable: true }));
+        },
+        [name, content],
+      );
+
+    await press("New disk");
+    await page.getByLabel("Name").fill("work");
+    await snap(page, "files-new");
+    await press("Create disk");
+    await press("Show the files in drive 0");
+    await drive(0).getByText("Disk BASIC · 0 files").waitFor();
+    const [chooser] = await Promise.all([page.waitForEvent("filechooser"), press("Add files")]);
+    const file = (name, text) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) });
+    await chooser.setFiles([file("my program.bas", "10 END\r\n"), file("myprogram2.bas", "20 END\n")]);
+    await press("Put on the disk");
+    await told("Saved MYPROGRA.BAS");
+    await drive(0).getByText("myprogram2.bas").waitFor();
+    await press("Put on the disk");
+    await button(page, "Replace it").waitFor();
+    await snap(page, "files-replace");
+    await press("Replace it");
+    await told("Changed MYPROGRA.BAS");
+    await drive(0)
+      .getByRole("button", { name: /^MYPROGRA.BAS/ })
+      .tap();
+    await snap(page, "files-chosen");
+    assert.deepEqual(await download("Download"), ["MYPROGRA.BAS", "20 END\r"]);
+    assert.deepEqual(await download("Download as text"), ["MYPROGRA.BAS", "20 END\n"]);
+    await button(page, "Delete MYPROGRA.BAS").dblclick({ delay: 60 });
+    await snap(page, "files-delete");
+    await press("Yes, delete");
+    await told("Deleted MYPROGRA.BAS");
+    await assertTidy(page);
+
+    // The largest file gets through the dashboard's socket, and a module goes to CMDS.
+    await page.setViewportSize(DESKTOP.viewport);
+    await drop(1, "large", 512 * 1024);
+    await press("Put on the disk");
+    await drive(1).getByText("The disk is too full").waitFor();
+    await press("Cancel");
+    await drop(1, "hello", [0x87, 0xcd, 0, 1]);
+    await button(page, "Put on the disk").waitFor();
+    await snap(page, "files-desktop");
+    await press("Put on the disk");
+    await told("Saved CMDS/hello");
+
+    // Somebody else commits while "Discard?" is open, and the computer writes again at once.
+    const coco = new RawCoCo(await dial(port));
+    await coco.write(2, 20, RAMP);
+    await press("Discard");
+    await button(page, "Yes, discard").waitFor();
+    red.send(SERVER, { topic: "commit", payload: 2 });
+    await red.until(() => !existsSync(join(folder, "TRY.DSK.overlay")));
+    for (const sector of [21, 22]) await coco.write(2, sector, RAMP);
+    await drive(2).getByText("512 bytes of changes waiting").waitFor();
+    assert.equal(await button(page, "Yes, discard").count(), 0);
+
+    // The image changes on the host while those changes wait.
+    await press("Eject drive 2");
+    await drive(2).waitFor({ state: "detached" });
+    writeFileSync(join(folder, "TRY.DSK"), basicDisk("OTHER   BIN"));
+    red.send(SERVER, { topic: "mount", payload: { drive: 2, file: "TRY.DSK" } });
+    await drive(2).getByText("they no longer fit").waitFor();
+    await snap(page, "files-stale");
+    await press("Discard");
+    await press("Yes, discard");
+    await press("Try drive 2 with an overlay");
+    await drive(2).getByText("No changes so far").waitFor();
+    await assertTidy(page);
+  });
 
   it("follows deploys and a restart without a reload, and hears a computer on a serial line", async function () {
     this.timeout(400_000);

@@ -1,13 +1,10 @@
 import { show, SignalboxError } from "../../core/errors";
-import type { DriveSet, SectorTransfer } from "../drive-set";
+import type { SectorTransfer } from "../drive";
+import type { DriveSet } from "../drive-set";
 import { SECTOR_BYTES } from "../images/image-format";
 import { Directory } from "./directory";
+import { DriveSectors } from "./drive-sectors";
 import type { SectorReader } from "./volume";
-
-/** Sectors are fetched in blocks, since FLEX needs nearly all of them. A floppy's worth of blocks is kept. */
-const BLOCK_SECTORS = 32;
-const BLOCK_BYTES = BLOCK_SECTORS * SECTOR_BYTES;
-const KEPT_BLOCKS = 128;
 
 /**
  * One reading of a drive's directory, made while the computer goes on using the disk. It keeps the bytes that it relied
@@ -22,15 +19,15 @@ export class DirectoryReading {
   readonly #reliedOn = new Map<number, string>();
   /** The sectors written while the directory was being read, each with the number of its last transfer. */
   readonly #writtenMeanwhile = new Map<number, number>();
-  readonly #blocks = new Map<number, Promise<Buffer>>();
+  readonly #sectors: DriveSectors;
   #directory: Directory | undefined;
-  #bytes = 0;
   #trueFrom = 0;
   #isOutdated = false;
 
   constructor(drives: DriveSet, drive: number) {
     this.#drives = drives;
     this.#drive = drive;
+    this.#sectors = new DriveSectors(drives, drive, 0);
     this.finished = this.#readDirectory();
   }
 
@@ -66,13 +63,13 @@ export class DirectoryReading {
         if (known.charCodeAt(within + index) !== data[at + index]) this.#isOutdated = true;
       }
       if (op === "read") continue;
-      this.#blocks.delete(Math.floor(sector / BLOCK_SECTORS));
+      this.#sectors.forget(sector);
       if (this.isFinished) continue;
       this.#writtenMeanwhile.set(sector, number);
       // We may have read the new bytes just before we were told of their write.
       if (known !== "") this.#trueFrom = number;
     }
-    if (op === "write") this.#bytes = Math.max(this.#bytes, offset + data.length);
+    if (op === "write") this.#sectors.bytes = Math.max(this.#sectors.bytes, offset + data.length);
   }
 
   /** The one file that the bytes of a transfer belonged to, if this reading was already true at that transfer. */
@@ -88,7 +85,7 @@ export class DirectoryReading {
 
   async readFile(name: string): Promise<Buffer> {
     const directory = await this.finished;
-    return directory.readFile(this.#reader(), name).finally(() => this.#blocks.clear());
+    return directory.readFile(this.#reader(), name).finally(() => this.#sectors.forgetAll());
   }
 
   async #readDirectory(): Promise<Directory> {
@@ -97,28 +94,27 @@ export class DirectoryReading {
     this.#checkCurrent();
     const info = await this.#drives.infoAsync(this.#drive);
     if (!info?.ready) throw new SignalboxError("not-found", this.#drives.explain(this.#drive));
-    this.#bytes = info.bytes;
+    this.#sectors.bytes = info.bytes;
     try {
       const directory = await Directory.read(this.#reader());
       this.#checkCurrent();
       return (this.#directory = directory);
     } finally {
-      this.#blocks.clear();
+      this.#sectors.forgetAll();
       this.#writtenMeanwhile.clear();
     }
   }
 
   #reader(): SectorReader {
     return {
-      sectors: Math.ceil(this.#bytes / SECTOR_BYTES),
+      sectors: this.#sectors.sectors,
       read: (sector, neededBytes = SECTOR_BYTES) => this.#readSector(sector, neededBytes),
     };
   }
 
   async #readSector(sector: number, neededBytes: number): Promise<Buffer> {
     const written = this.#writtenMeanwhile.get(sector);
-    const start = (sector % BLOCK_SECTORS) * SECTOR_BYTES;
-    const bytes = (await this.#block(Math.floor(sector / BLOCK_SECTORS))).subarray(start, start + SECTOR_BYTES);
+    const bytes = await this.#sectors.read(sector);
     // If it was written while we waited, there is no telling whether these are the old bytes or the new.
     if (this.#writtenMeanwhile.get(sector) !== written) this.#isOutdated = true;
     this.#checkCurrent();
@@ -126,20 +122,6 @@ export class DirectoryReading {
     const known = this.#reliedOn.get(sector) ?? "";
     if (neededBytes > known.length) this.#reliedOn.set(sector, bytes.toString("latin1", 0, neededBytes));
     return bytes;
-  }
-
-  #block(number: number): Promise<Buffer> {
-    let block = this.#blocks.get(number);
-    if (block) return block;
-    if (this.#blocks.size >= KEPT_BLOCKS) this.#blocks.clear();
-    this.#blocks.set(number, (block = this.#fetch(number * BLOCK_BYTES)));
-    return block;
-  }
-
-  async #fetch(offset: number): Promise<Buffer> {
-    const block = Buffer.alloc(BLOCK_BYTES);
-    if (offset < this.#bytes) await this.#drives.peek(this.#drive, offset, block.subarray(0, this.#bytes - offset));
-    return block;
   }
 
   #checkCurrent(): void {

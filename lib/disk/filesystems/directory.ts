@@ -1,14 +1,14 @@
 import { setImmediate as letOthersRun } from "node:timers/promises";
 import { checkFileSize, show, SignalboxError } from "../../core/errors";
 import { SECTOR_BYTES } from "../images/image-format";
-import { readDiskBasic } from "./disk-basic";
+import { readDiskBasic, readSharedFloppy } from "./disk-basic";
 import { readFlex } from "./flex";
 import { readOs9 } from "./os9";
-import type { DiskFacts, DiskFile, PlacedFile, SectorReader, Volume } from "./volume";
+import type { DiskFacts, DiskFile, FloppyPlace, PlacedFile, SectorReader, Volume } from "./volume";
 
 /** Every sector of the largest FLEX disk has to be read, and it has 65,280. */
 const MAX_SECTORS_READ = 100_000;
-const MAX_FILE_BYTES = 16 * 1024 * 1024;
+export const MAX_FILE_BYTES = 16 * 1024 * 1024;
 
 /** How much work is done before the rest of Node-RED gets a turn. Either takes about a millisecond. */
 const READS_PER_TURN = 64;
@@ -22,12 +22,14 @@ const UNKNOWN = "The disk has no directory of Disk BASIC, OS-9 or FLEX";
 /** What a disk's directory said at one moment. */
 export class Directory {
   readonly facts: DiskFacts;
-  readonly #files: readonly PlacedFile[];
+  readonly placed: readonly PlacedFile[];
+  readonly floppyPlaces: readonly FloppyPlace[];
   readonly #owners: Uint16Array | undefined;
 
-  private constructor({ files, ...facts }: Volume, owners: Uint16Array | undefined) {
+  private constructor({ files, floppyPlaces = [], ...facts }: Volume, owners: Uint16Array | undefined) {
     this.facts = facts;
-    this.#files = files;
+    this.placed = files;
+    this.floppyPlaces = floppyPlaces;
     this.#owners = owners;
   }
 
@@ -40,19 +42,24 @@ export class Directory {
     return new Directory(volume, volume.problem === undefined ? await findOwners(volume.files) : undefined);
   }
 
+  /** Whether a sector belongs to more than one file. */
+  get hasOverlaps(): boolean {
+    return this.#owners?.includes(SEVERAL_OWNERS) ?? true;
+  }
+
   files(): DiskFile[] {
-    return this.#files.map(({ file }) => ({ ...file }));
+    return this.placed.map(({ file }) => ({ ...file }));
   }
 
   /** The name of the one file that has this sector. */
   nameAt(sector: number): string | undefined {
     const owner = this.#owners?.[sector] ?? NO_OWNER;
-    return owner === NO_OWNER || owner === SEVERAL_OWNERS ? undefined : this.#files[owner - 1]?.file.name;
+    return owner === NO_OWNER || owner === SEVERAL_OWNERS ? undefined : this.placed[owner - 1]?.file.name;
   }
 
   /** A file's bytes as they are stored. The name may be in any letter case. */
   async readFile(disk: SectorReader, name: string): Promise<Buffer> {
-    const { file, runs, linkBytes = 0 } = this.#find(name);
+    const { file, runs, linkBytes = 0 } = this.find(name);
     if (file.folder) throw new SignalboxError("bad-input", `${show(file.name)} is a folder: name a file in it`);
     if (file.damaged) throw new SignalboxError("bad-file", `The directory's entry for ${show(file.name)} is damaged`);
     checkFileSize(show(file.name), file.bytes, MAX_FILE_BYTES);
@@ -68,11 +75,17 @@ export class Directory {
     return bytes;
   }
 
-  #find(name: string): PlacedFile {
+  /** The file with this name, or else one that has it in another letter case. */
+  lookUp(name: string): PlacedFile | undefined {
     const upper = name.toUpperCase();
-    const found =
-      this.#files.find(({ file }) => file.name === name) ??
-      this.#files.find(({ file }) => file.name.toUpperCase() === upper);
+    return (
+      this.placed.find(({ file }) => file.name === name) ??
+      this.placed.find(({ file }) => file.name.toUpperCase() === upper)
+    );
+  }
+
+  find(name: string): PlacedFile {
+    const found = this.lookUp(name);
     if (found) return found;
     throw new SignalboxError(
       "not-found",
@@ -94,8 +107,10 @@ async function readVolume(disk: SectorReader): Promise<Volume> {
 
 async function readOs9AndHdbDos(disk: SectorReader): Promise<Volume | undefined> {
   const os9 = await readOs9(disk);
-  const basic = os9 && (await readDiskBasic(disk, os9.totalBytes / SECTOR_BYTES));
-  return basic ? { ...os9, files: [...os9.files, ...basic.files], floppies: basic.floppies } : os9;
+  if (!os9) return undefined;
+  const { files = [], floppies, floppyPlaces } = (await readDiskBasic(disk, os9.totalBytes / SECTOR_BYTES)) ?? {};
+  const all = [...os9.files, ...(await readSharedFloppy(disk)), ...files];
+  return { ...os9, files: all, floppyPlaces, ...(floppies && { floppies }) };
 }
 
 function unknown(problem: string): Volume {
@@ -103,7 +118,7 @@ function unknown(problem: string): Volume {
 }
 
 /** Keeps a huge or looping directory from holding up the event loop, and from being read without end. */
-function paced(disk: SectorReader): SectorReader {
+export function paced(disk: SectorReader): SectorReader {
   let reads = 0;
   return {
     sectors: disk.sectors,

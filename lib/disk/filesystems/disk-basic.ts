@@ -3,13 +3,13 @@
  * table with a byte for each granule that says which comes next in the file. HDB-DOS puts many such disks in one image.
  */
 import { SECTOR_BYTES } from "../images/image-format";
-import { damagedFile, nameAndExtension, records } from "./volume";
-import type { PlacedFile, Run, SectorReader, Volume } from "./volume";
+import { damagedFile, entriesOf, nameAndExtension, placeOf } from "./volume";
+import type { Entry, FloppyPlace, PlacedFile, Run, SectorReader, Volume } from "./volume";
 
 const TRACK_SECTORS = 18;
-const DIRECTORY_TRACK = 17;
+export const DIRECTORY_TRACK = 17;
 const GRANULE_SECTORS = 9;
-const GRANULE_BYTES = GRANULE_SECTORS * SECTOR_BYTES;
+export const GRANULE_BYTES = GRANULE_SECTORS * SECTOR_BYTES;
 const USUAL_TRACKS = 35;
 /** Patched ROMs use the whole of a longer disk. */
 const LONGER_TRACKS = [40, 80];
@@ -17,22 +17,23 @@ const HDBDOS_DISKS = 256;
 
 export const TABLE_SECTOR = DIRECTORY_TRACK * TRACK_SECTORS + 1;
 export const DIRECTORY_SECTOR = TABLE_SECTOR + 1;
-const DIRECTORY_SECTORS = 9;
+export const DIRECTORY_SECTORS = 9;
 
 /** In the table. A file's last granule has `last` plus the number of its sectors that are used. */
 export const GRANULE = { free: 0xff, last: 0xc0 };
 /** Offsets in a directory entry. */
-export const ENTRY = { bytes: 32, type: 11, firstGranule: 13, lastSectorBytes: 14 };
+export const ENTRY = { bytes: 32, type: 11, ascii: 12, firstGranule: 13, lastSectorBytes: 14 };
 /** In the first byte of an entry. No file comes after one that was never used. */
-const DELETED = 0x00;
-const NEVER_USED = 0xff;
+export const DELETED = 0x00;
+export const NEVER_USED = 0xff;
 const HIGHEST_TYPE = 3;
 
+/** Block graphics, or nothing but blanks. */
+const NO_PLAIN_NAME = /[\x80-\xff]|^[^!-~]*$/;
+
 interface Floppy {
-  /** Its first sector in the image. */
-  readonly start: number;
+  readonly place: FloppyPlace;
   readonly table: Buffer;
-  readonly entries: readonly Buffer[];
 }
 
 /** @param start where the first disk begins: HDB-DOS's disks may follow an OS-9 volume. */
@@ -41,63 +42,94 @@ export async function readDiskBasic(disk: SectorReader, start = 0): Promise<Volu
   const tracks = longer ?? USUAL_TRACKS;
   const files: PlacedFile[] = [];
   const floppies: { number: number; freeBytes: number }[] = [];
-  let totalBytes = 0;
+  const floppyPlaces: FloppyPlace[] = [];
   for (let number = 0; number < (longer ? 1 : HDBDOS_DISKS); number++) {
-    const floppy = await readFloppy(disk, start + number * tracks * TRACK_SECTORS, tracks);
-    if (!floppy) continue;
-    const prefix = floppy.start === 0 ? "" : `${number}:`;
-    files.push(...floppy.entries.map((entry) => place(prefix + nameAndExtension(entry), entry, floppy)));
+    const floppy = await readTable(disk, number, start + number * tracks * TRACK_SECTORS, tracks);
+    const found = makesSense(floppy.table) && (await readFiles(disk, floppy));
+    if (!found) continue;
+    files.push(...found);
     floppies.push({ number, freeBytes: floppy.table.filter((next) => next === GRANULE.free).length * GRANULE_BYTES });
-    totalBytes += floppy.table.length * GRANULE_BYTES;
+    floppyPlaces.push(floppy.place);
   }
   if (floppies.length === 0) return undefined;
   const freeBytes = floppies.reduce((sum, floppy) => sum + floppy.freeBytes, 0);
+  const totalBytes = floppyPlaces.reduce((sum, { granules }) => sum + granules * GRANULE_BYTES, 0);
   const isHdbDos = start > 0 || floppies.some(({ number }) => number > 0);
-  return { system: "basic", files, freeBytes, totalBytes, ...(isHdbDos && { floppies }) };
+  return { system: "basic", files, freeBytes, totalBytes, floppyPlaces, ...(isHdbDos && { floppies }) };
 }
 
-/** Nothing on a disk says that it is Disk BASIC's, so this goes by whether its table and most entries make sense. */
-async function readFloppy(disk: SectorReader, start: number, tracks: number): Promise<Floppy | undefined> {
-  const granules = (tracks - 1) * 2;
-  const table = (await disk.read(start + TABLE_SECTOR)).subarray(0, granules);
+/** The BASIC files on a floppy that is OS-9's too. Its table may mark OS-9's granules with any value at all. */
+export async function readSharedFloppy(disk: SectorReader): Promise<PlacedFile[]> {
+  const files = await readFiles(disk, await readTable(disk, 0, 0, USUAL_TRACKS));
+  return (files ?? []).filter(({ file }) => file.bytes > 0 && /^[!-~][ -~]*$/.test(file.name));
+}
+
+export function granuleStart(granule: number): number {
+  return granule * GRANULE_SECTORS + (granule >= DIRECTORY_TRACK * 2 ? TRACK_SECTORS : 0);
+}
+
+export function isOnDirectoryTrack(sector: number): boolean {
+  return Math.floor(sector / TRACK_SECTORS) === DIRECTORY_TRACK;
+}
+
+async function readTable(disk: SectorReader, number: number, start: number, tracks: number): Promise<Floppy> {
+  const place = { number, start, granules: (tracks - 1) * 2, prefix: start === 0 ? "" : `${number}:` };
+  return { place, table: (await disk.read(start + TABLE_SECTOR)).subarray(0, place.granules) };
+}
+
+/** Nothing on a disk says that it is Disk BASIC's, so that goes by whether its table and most entries make sense. */
+function makesSense(table: Buffer): boolean {
   const isMark = (next: number): boolean => next === GRANULE.free || usedInLast(next) !== undefined;
-  const senseless = table.filter((next) => next >= granules && !isMark(next));
-  if (!table.some(isMark) || senseless.length > granules / 8) return undefined;
-  const floppy = { start, table, entries: await readEntries(disk, start) };
-  // A strange type is not enough: ToolShed gives one to an empty file.
-  const odd = floppy.entries.filter(
-    (entry) => entry.readUInt8(ENTRY.type) > HIGHEST_TYPE && place("", entry, floppy).file.damaged,
-  );
-  return odd.length > floppy.entries.length / 2 ? undefined : floppy;
+  const senseless = table.filter((next) => next >= table.length && !isMark(next));
+  return table.some(isMark) && senseless.length <= table.length / 8;
 }
 
-async function readEntries(disk: SectorReader, start: number): Promise<Buffer[]> {
-  const entries: Buffer[] = [];
+/** Gives nothing if the entries make no sense. */
+async function readFiles(disk: SectorReader, floppy: Floppy): Promise<PlacedFile[] | undefined> {
+  const all = (await readEntries(disk, floppy.place.start)).map((entry) => ({
+    placed: place(entry, floppy),
+    isPlain: !NO_PLAIN_NAME.test(entry.bytes.toString("latin1", 0, ENTRY.type)),
+    hasOddType: entry.bytes.readUInt8(ENTRY.type) > HIGHEST_TYPE,
+  }));
+  const plainStarts = new Set(all.filter(({ isPlain }) => isPlain).map(({ placed }) => placed.runs[0]?.first));
+  // Some disks draw a picture in DIR with entries that own no granules, or that borrow those of a real file.
+  const files = all.filter(
+    ({ placed, isPlain }) => isPlain || (!placed.file.damaged && !plainStarts.has(placed.runs[0]?.first)),
+  );
+  const judged = files.some(({ placed, isPlain }) => isPlain && placed.file.bytes > 0) ? files : all;
+  // A strange type is not enough: ToolShed gives one to an empty file.
+  const odd = judged.filter(({ placed, hasOddType }) => hasOddType && placed.file.damaged);
+  return odd.length > judged.length / 2 ? undefined : files.map(({ placed }) => placed);
+}
+
+async function readEntries(disk: SectorReader, start: number): Promise<Entry[]> {
+  const entries: Entry[] = [];
   for (let index = 0; index < DIRECTORY_SECTORS; index++) {
-    for (const entry of records(await disk.read(start + DIRECTORY_SECTOR + index), ENTRY.bytes)) {
-      if (entry[0] === NEVER_USED) return entries;
-      if (entry[0] !== DELETED) entries.push(entry);
+    const sector = start + DIRECTORY_SECTOR + index;
+    for (const entry of entriesOf(sector, await disk.read(sector), ENTRY.bytes)) {
+      if (entry.bytes[0] === NEVER_USED) return entries;
+      if (entry.bytes[0] !== DELETED) entries.push(entry);
     }
   }
   return entries;
 }
 
-function place(name: string, entry: Buffer, { start, table }: Floppy): PlacedFile {
-  const lastSectorBytes = entry.readUInt16BE(ENTRY.lastSectorBytes);
+function place(entry: Entry, { place: floppy, table }: Floppy): PlacedFile {
+  const name = floppy.prefix + nameAndExtension(entry.bytes);
+  const lastSectorBytes = entry.bytes.readUInt16BE(ENTRY.lastSectorBytes);
   const runs: Run[] = [];
-  let granule = entry.readUInt8(ENTRY.firstGranule);
+  let granule = entry.bytes.readUInt8(ENTRY.firstGranule);
   // A chain that has more granules than the disk goes round in a loop.
   while (granule < table.length && runs.length < table.length && lastSectorBytes <= SECTOR_BYTES) {
-    const isAfterDirectory = granule >= DIRECTORY_TRACK * 2;
-    const first = start + granule * GRANULE_SECTORS + (isAfterDirectory ? TRACK_SECTORS : 0);
-    runs.push({ first, count: GRANULE_SECTORS });
+    runs.push({ first: floppy.start + granuleStart(granule), count: GRANULE_SECTORS });
     granule = table.readUInt8(granule);
     const used = usedInLast(granule);
     if (used === undefined) continue;
     const lastBytes = used === 0 ? 0 : (used - 1) * SECTOR_BYTES + lastSectorBytes;
-    return { file: { name, bytes: (runs.length - 1) * GRANULE_BYTES + lastBytes }, runs };
+    const bytes = (runs.length - 1) * GRANULE_BYTES + lastBytes;
+    return { file: { name, bytes }, entry: placeOf(entry), floppy, runs };
   }
-  return damagedFile(name);
+  return damagedFile(name, placeOf(entry));
 }
 
 /** How many of a granule's sectors are used, if its byte in the table says that it ends a file. */

@@ -25,8 +25,31 @@ export interface DiskFile {
   readonly damaged?: true;
 }
 
+/** Where an entry of a directory lies. */
+export interface EntryPlace {
+  readonly sector: number;
+  readonly offset: number;
+}
+
+export interface Entry extends EntryPlace {
+  readonly bytes: Buffer;
+}
+
+/** Where one Disk BASIC disk lies in an image. */
+export interface FloppyPlace {
+  readonly number: number;
+  /** Its first sector. */
+  readonly start: number;
+  readonly granules: number;
+  /** Comes before the names of its files. */
+  readonly prefix: string;
+}
+
 export interface PlacedFile {
   readonly file: DiskFile;
+  readonly entry: EntryPlace;
+  /** Only a file of Disk BASIC has one. */
+  readonly floppy?: FloppyPlace;
   /** Where its bytes are, in order. The last sectors may be unused. */
   readonly runs: readonly Run[];
   /** The sector in which OS-9 describes the file. */
@@ -49,14 +72,30 @@ export interface DiskFacts {
 
 export interface Volume extends DiskFacts {
   readonly files: readonly PlacedFile[];
+  /** The Disk BASIC disks that a file can be put on. */
+  readonly floppyPlaces?: readonly FloppyPlace[];
 }
 
 /** A full HDB-DOS image has 256 disks of 72 files, which is 18,432. */
 export const MAX_FILES = 20_000;
 export const TOO_MANY_FILES = `The disk has more than ${MAX_FILES} files`;
 
-export function damagedFile(name: string): PlacedFile {
-  return { file: { name, bytes: 0, damaged: true }, runs: [] };
+export function damagedFile(name: string, entry: EntryPlace): PlacedFile {
+  return { file: { name, bytes: 0, damaged: true }, entry, runs: [] };
+}
+
+export function* sectorsOf({ runs }: Pick<PlacedFile, "runs">): Generator<number> {
+  for (const { first, count } of runs) for (let sector = first; sector < first + count; sector++) yield sector;
+}
+
+/** The entries in one sector of a directory, from the offset `first` on. */
+export function entriesOf(sector: number, bytes: Buffer, size: number, first = 0): Entry[] {
+  return records(bytes.subarray(first), size).map((bytes, index) => ({ sector, offset: first + index * size, bytes }));
+}
+
+/** A listing keeps this, and not the entry itself, which would keep a whole block of the image in memory. */
+export function placeOf({ sector, offset }: Entry): EntryPlace {
+  return { sector, offset };
 }
 
 /** A name that is padded with spaces or zeros. Control characters in it become spaces. */

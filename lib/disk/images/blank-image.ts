@@ -2,6 +2,7 @@ import { badInput } from "../../core/errors";
 import { fileError } from "../file-errors";
 import { files, runAsync } from "../file-work";
 import type { ServedFolder } from "../folder";
+import { writeSectors, type SectorChanges } from "./draft";
 import { DEFAULT_GROWTH_LIMIT, type ImageRules } from "./image";
 import { OpenFile } from "./open-file";
 import { refuseOverlayFile } from "../overlay/overlay-file";
@@ -11,6 +12,7 @@ export async function createBlankImage(
   rules: ImageRules,
   file: string,
   bytes: number,
+  sectors: SectorChanges = new Map(),
 ): Promise<string> {
   // DriveWire would mistake a leftover half of a 256-byte sector for a JVC header.
   const step = rules.headers ? 256 : 128;
@@ -23,7 +25,9 @@ export async function createBlankImage(
   refuseOverlayFile(location);
   const image = await runAsync(OpenFile.open(location, "create"));
   try {
-    await runAsync(image.resize(bytes)).finally(() => image.close());
+    await runAsync(image.resize(bytes))
+      .then(() => runAsync(writeSectors(image, sectors)))
+      .finally(() => image.close());
   } catch (error) {
     await runAsync(files.remove(location.path));
     throw fileError("create", location.name, error);

@@ -1,9 +1,9 @@
 import { show, SignalboxError } from "../../core/errors";
 import { files, type FileWork } from "../file-work";
 import type { Location } from "../folder";
-import { OpenFile } from "../images/open-file";
+import { changedError, OpenFile } from "../images/open-file";
 
-const OVERLAY_SUFFIX = ".overlay";
+export const OVERLAY_SUFFIX = ".overlay";
 const OVERLAY_VERSION = 1;
 const MAX_OVERLAY_BYTES = 64 * 1024 * 1024;
 /** The smallest sector, so that a host may use any size at any time. */
@@ -41,7 +41,20 @@ export function isForeignOverlay(error: unknown): boolean {
   return error instanceof ForeignOverlay;
 }
 
+/** Whether the error is about changes to an image that another program has changed since. They can only be discarded. */
+export function isStaleOverlay(error: unknown): boolean {
+  return error instanceof StaleOverlay;
+}
+
+function staleOverlayError(image: string): SignalboxError {
+  const problem = `${show(image + OVERLAY_SUFFIX)} holds changes to an image that has changed since`;
+  return new StaleOverlay("bad-file", `${problem}: mount the image without it, and discard them`, {
+    reason: "overlay",
+  });
+}
+
 class ForeignOverlay extends SignalboxError {}
+class StaleOverlay extends ForeignOverlay {}
 
 /** The changed blocks of one image. The file is made by the first write, so mounting leaves nothing behind. */
 export class OverlayFile {
@@ -84,9 +97,12 @@ export class OverlayFile {
     return Math.max(0, this.#end - HEADER_BYTES) / RECORD_BYTES;
   }
 
-  /** Throws if the file was deleted. */
-  *checkExists(): FileWork<void> {
+  /** Throws if the file was deleted or replaced, or was made by something else. */
+  *check(): FileWork<void> {
+    const hasAppeared = !this.#file && (yield* files.lstat(this.#place.path)) !== undefined;
+    // A blocking write may have made the file during that look.
     if (this.#file) yield* this.#file.size();
+    else if (hasAppeared) throw changedError(this.#place.name);
   }
 
   /** Lays the changed blocks over bytes that were read from the image. */
@@ -181,7 +197,7 @@ export class OverlayFile {
     if ((yield* file.size()) > longest) throw refuse("is too large");
     this.commitBegun = header[COMMITTING_AT] !== 0;
     if (!this.commitBegun && !header.subarray(FINGERPRINT_AT).equals(yield* this.#fingerprint())) {
-      throw refuse("holds changes to an image that has changed since", ForeignOverlay);
+      throw staleOverlayError(file.name.slice(0, -OVERLAY_SUFFIX.length));
     }
   }
 

@@ -4,7 +4,8 @@ import { inTurn, Limit, runAsync, type FileWork } from "../file-work";
 import type { Location } from "../folder";
 import { Image, type ImageRules, type Medium } from "../images/image";
 import type { ImageLayout } from "../images/image-format";
-import { BLOCK_BYTES, FINGERPRINT_BYTES, hasOverlayFile, isForeignOverlay, OverlayFile } from "./overlay-file";
+import { BLOCK_BYTES, FINGERPRINT_BYTES, hasOverlayFile, OverlayFile } from "./overlay-file";
+import { isForeignOverlay, isStaleOverlay } from "./overlay-file";
 
 /** Enough to tell two disks apart: all of a floppy, or the allocation map and root directory of a hard disk. */
 const FINGERPRINTED_BYTES = 1024 * 1024;
@@ -24,6 +25,8 @@ export class Overlay implements Medium {
   readonly #changes: OverlayFile;
   /** Reads, writes and the steps of a commit take turns, since each makes several file calls. */
   readonly #turns = new Limit(1);
+  /** Stands for the disk as the computer knows it. It is another object after a discard. */
+  identity = {};
   #users = 0;
   #writesDone = 0;
   #isWriting = false;
@@ -51,21 +54,21 @@ export class Overlay implements Medium {
     return overlay;
   }
 
-  /** Whether the image has changes that could still be committed. Writing to the image itself would end that. */
-  static *hasChanges(location: Location, rules: ImageRules): FileWork<boolean> {
-    if (!(yield* hasOverlayFile(location))) return false;
+  /** `waiting` changes can still be committed. Writing to the image itself would make them `stale`. */
+  static *findChanges(location: Location, rules: ImageRules): FileWork<"none" | "waiting" | "stale"> {
+    if (!(yield* hasOverlayFile(location))) return "none";
     try {
       const overlay = yield* Overlay.open(location, rules);
       const { changedBytes } = overlay;
       overlay.close().catch(() => undefined);
-      return changedBytes > 0;
+      return changedBytes > 0 ? "waiting" : "none";
     } catch (error) {
-      if (isForeignOverlay(error)) return false;
+      if (isForeignOverlay(error)) return isStaleOverlay(error) ? "stale" : "none";
       throw error;
     }
   }
 
-  /** Like `hasChanges`, but at once, and only for an overlay that is in a drive. */
+  /** Whether changes wait in an overlay that is in a drive. It answers at once. */
   static isOpenWithChanges(path: string): boolean {
     return (inUse.get(path)?.changedBytes ?? 0) > 0;
   }
@@ -140,6 +143,20 @@ export class Overlay implements Medium {
       throw new SignalboxError("refused", `${problem}: commit again`);
     }
     await this.#takeTurn(this.#changes.remove());
+    this.identity = {};
+  }
+
+  /** Opens a copy of the overlay's file, which lies where the overlay of an image at `location` would. */
+  *openCopy(location: Location): FileWork<Pick<Medium, "write" | "close">> {
+    const image = this.#image;
+    const copy = yield* OverlayFile.open(location, () => fingerprint(image));
+    return {
+      *write(data, offset) {
+        yield* image.checkRoom(offset, offset + data.length);
+        yield* copy.write(data, offset);
+      },
+      close: () => copy.close(),
+    };
   }
 
   async flush(): Promise<void> {
@@ -161,7 +178,7 @@ export class Overlay implements Medium {
   }
 
   *#check(): FileWork<void> {
-    yield* this.#changes.checkExists();
+    yield* this.#changes.check();
     yield* this.#image.check();
   }
 

@@ -4,16 +4,20 @@ import { systemTimers, type Cancel, type Timers } from "../../core/timers";
 import { CorshamClient } from "../../corsham/client/client";
 import { DRIVE_COUNT } from "../../corsham/protocol";
 import { fileError } from "../../disk/file-errors";
-import { labelOf, LINK_BYTES, SYSTEM_RECORD } from "../../disk/filesystems/flex";
+import { labelOf, SYSTEM_RECORD } from "../../disk/filesystems/flex";
 import type { ServedFolder } from "../../disk/folder";
 import type { Mount } from "../../disk/mount";
 import type { Channel } from "../../link/channel";
-import { GEOMETRY, LAST_FILE_TRACK, PRACTICE_LABEL, practiceDisk } from "./flex-disk";
+import { saveDiary } from "../diary";
+import { GEOMETRY, PRACTICE_LABEL, practiceDisk } from "./flex-disk";
 
 const PRACTICE_FILE = "PRACTICE.DSK";
 const START_MS = 100;
 const BUSY_MS = 300;
 const IDLE_MS = 1700;
+/** It saves a file every so many rounds, and rests before each time for long enough that somebody can put one too. */
+const SAVE_EVERY = 8;
+const LONG_IDLE_MS = 7000;
 const BUSY_LED = 0x01;
 
 /** Puts a formatted disk for the simulated computer on the card, unless a file already has its name. */
@@ -57,7 +61,7 @@ export class FlexComputer {
       for (const mount of await client.mounted()) await unlessRefused(visit(client, mount, round));
       await rest(BUSY_MS);
       await client.setLeds(BUSY_LED, BUSY_LED, 0);
-      await rest(IDLE_MS);
+      await rest((round + 1) % SAVE_EVERY === 0 ? LONG_IDLE_MS : IDLE_MS);
     }
   }
 }
@@ -76,11 +80,15 @@ async function visit(client: CorshamClient, { drive, readOnly }: Mount, round: n
   // Runs of differing length give a chart something to show. Any disk has a track 0.
   const length = 2 + ((round * 5) % 7);
   for (let sector = 0; sector < length; sector++) await client.readSector(drive, sector);
-  if (readOnly || labelOf(await client.readSector(drive, SYSTEM_RECORD)) !== PRACTICE_LABEL) return;
-  const { sectorsPerTrack } = GEOMETRY;
-  const place = { track: 1 + (round % LAST_FILE_TRACK), sector: 0, sectorsPerTrack };
-  const data = await client.readSector(drive, place);
-  await client.writeSector(drive, place, data.fill(`ROUND ${round}\r`, LINK_BYTES));
+  const isOwnDisk = async (): Promise<boolean> =>
+    labelOf(await client.readSector(drive, SYSTEM_RECORD)) === PRACTICE_LABEL;
+  if (readOnly || round % SAVE_EVERY !== 0 || !(await isOwnDisk())) return;
+  await saveDiary({
+    sectors: GEOMETRY.tracks * GEOMETRY.sectorsPerTrack,
+    read: (sector) => client.readSector(drive, sector),
+    // Somebody may have changed the disk since it was read.
+    write: async (sector, data) => (await isOwnDisk()) && client.writeSector(drive, sector, data),
+  });
 }
 
 /** Ignores a NAK, such as one for an empty drive, as a real computer would. */

@@ -10,7 +10,6 @@ const FILES = [
   { name: "TIMES", extension: "TXT", tracks: [4, 5, 6] },
   { name: "FREIGHT", extension: "DAT", tracks: [7, 8, 9, 10] },
 ];
-export const LAST_FILE_TRACK = 10;
 
 export function practiceDisk(): Buffer {
   const { tracks, sectorsPerTrack } = GEOMETRY;

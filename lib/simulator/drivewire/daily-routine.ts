@@ -1,12 +1,12 @@
 import { pause, type Timers } from "../../core/timers";
 import { asOnOff } from "../../core/values";
 import { FLOPPY_SECTORS, STATUS_CODES } from "../../drivewire/opcodes";
+import { saveDiary } from "../diary";
 import type { DriveWireClient } from "./client";
-import { scratchDirectory } from "./scratch-directory";
+import { MARK, SCRATCH_DISK, scratchDirectory } from "./scratch-disk";
 
-/** The one image that the simulated Color Computer writes to. It makes it, and marks it as its own in sector 0. */
-export const SCRATCH_DISK = "simulator-scratch.dsk";
-const MARK = Buffer.from("Scratch disk of Signalbox's simulated Color Computer");
+/** The last drive that Disk BASIC has, since a real computer that takes over the server boots from the first. */
+const SCRATCH_DRIVE = 3;
 const COMMAND_CHANNEL = 1;
 const TURNOUT_CHANNEL = 4;
 const SENSOR_CHANNEL = 5;
@@ -15,7 +15,9 @@ const COMMAND_POLL_MS = 20;
 const ANY_DRIVE = /^ *(\d+) {2}(.*)$/gm;
 const READY_DRIVE = /^ *(\d+) {2}(?!.*not ready\)$)(.*)$/gm;
 const TRACK_SECTORS = 18;
-const WRITE_EVERY = 3;
+/** Each round begins with a save, and ends with a rest that is long enough for somebody to put a file on a disk. */
+const ROUND_STEPS = 20;
+const BUSY_STEPS = 13;
 const LIST_EVERY = 5;
 const PRINT_EVERY = 30;
 
@@ -46,8 +48,8 @@ export class DailyRoutine {
     if (step % LIST_EVERY === 0) this.#disks = await this.#list(READY_DRIVE);
     const disks = [...this.#disks];
     const [drive] = disks[step % disks.length] ?? [];
-    if (drive !== undefined) await this.#load(drive, step);
-    if (step % WRITE_EVERY === 0) await this.#save(step);
+    if (drive !== undefined && step % ROUND_STEPS < BUSY_STEPS) await this.#load(drive, step);
+    if (step % ROUND_STEPS === 0) await this.#save();
     if (step % PRINT_EVERY === 0) await this.#printReport();
     await this.#drainChannels();
   }
@@ -62,12 +64,14 @@ export class DailyRoutine {
     }
   }
 
-  async #save(step: number): Promise<void> {
+  async #save(): Promise<void> {
     const drive = scratchDrive(this.#disks);
     if (drive === undefined || !(await this.#client.read(drive, 0)).data.includes(MARK)) return;
-    for (let count = 0; count <= step % 5; count++) {
-      await this.#client.write(drive, 1 + ((step + count) % TRACK_SECTORS), Buffer.from(`Saved at step ${step}`));
-    }
+    await saveDiary({
+      sectors: FLOPPY_SECTORS,
+      read: async (sector) => (await this.#client.read(drive, sector)).data,
+      write: (sector, data) => this.#client.write(drive, sector, data),
+    });
   }
 
   async #printReport(): Promise<void> {
@@ -81,7 +85,7 @@ export class DailyRoutine {
     const [held, row = ""] = [...used].find(([, file]) => file.startsWith(SCRATCH_DISK)) ?? [];
     if (held !== undefined && !row.endsWith("not ready)")) return;
     if (held !== undefined) await this.#command(`dw disk eject ${held}`);
-    let drive = 0;
+    let drive = held ?? SCRATCH_DRIVE;
     while (drive !== held && used.has(drive)) drive++;
     if ((await this.#command("dw server dir")).includes(` ${SCRATCH_DISK}\r`)) {
       await this.#command(`dw disk insert ${drive} ${SCRATCH_DISK}`);

@@ -24,6 +24,8 @@ export interface MountsReport {
   readonly mounted: readonly Mount[];
   /** What the deployed settings ask for. */
   readonly configured: readonly Mount[];
+  /** The Folder setting as it was deployed, with no environment variable filled in. */
+  readonly folder: unknown;
 }
 
 /** A parameter from the JSON body or the address. */
@@ -56,9 +58,14 @@ export async function listFiles(host: Host, request: Request): Promise<FolderRep
 }
 
 /** Gives nothing for a server that is not running. */
-export function listMounts({ services }: Host, request: Request): MountsReport | undefined {
-  const drives = disksOf(services.get(parameter(request, "server")))?.drives;
-  return drives && { mounted: drives.snapshot(), configured: drives.configured() };
+export function listMounts({ RED, services }: Host, request: Request): MountsReport | undefined {
+  const server = parameter(request, "server");
+  const drives = disksOf(services.get(server))?.drives;
+  let folder: unknown;
+  RED.nodes.eachNode((saved) => {
+    if (saved.id === server) folder = (saved as { folder?: unknown }).folder ?? "";
+  });
+  return drives && { mounted: drives.snapshot(), configured: drives.configured(), folder };
 }
 
 /** Makes a drive hold what the deployed settings say, whatever has been mounted since. */

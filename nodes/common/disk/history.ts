@@ -1,8 +1,10 @@
 import { Emitter } from "../../../lib/core/emitter";
 import type { Timers } from "../../../lib/core/timers";
 import type { Activity, ActivityLog } from "../../../lib/disk/activity";
+import type { FileChange } from "../../../lib/disk/filesystems/file-changes";
 
 export const KEPT_ACTIVITIES = 8;
+export const KEPT_FILE_CHANGES = 6;
 export const KEPT_ERRORS = 4;
 const CHART_SECONDS = 60;
 /** Like requests with no longer a pause between them count as one run. */
@@ -55,6 +57,8 @@ export class DiskHistory {
   readonly changed = new Emitter();
   /** When a computer was last heard, in milliseconds since 1970. */
   heardAt: number | undefined;
+  /** The newest first. They have a list of their own, since sectors would soon push them off that of the activities. */
+  readonly fileChanges: (Run & FileChange)[] = [];
   readonly #timers: Timers;
   readonly #activities: OpenRun[] = [];
   readonly #errors: OpenRun[] = [];
@@ -62,6 +66,7 @@ export class DiskHistory {
   readonly #sectors = new Map<number, number>();
   readonly #driveUsedAt = new Map<number | undefined, number>();
   readonly #driveCounts = new Map<number | undefined, DiskCounts>();
+  readonly #diskChanges = new Map<number | undefined, number>();
   #heardOnTimers = -Infinity;
 
   constructor(log: ActivityLog, timers: Timers) {
@@ -92,6 +97,11 @@ export class DiskHistory {
     this.heardAt = undefined;
   }
 
+  /** Goes up with each mount, eject, commit and discard in this drive. */
+  diskChanges(drive: number | undefined): number {
+    return this.#diskChanges.get(drive) ?? 0;
+  }
+
   isBusy(drive: number): boolean {
     return this.#timers.now() - (this.#driveUsedAt.get(drive) ?? -Infinity) < LAMP_MS;
   }
@@ -110,7 +120,11 @@ export class DiskHistory {
       this.heardAt = Date.now();
       this.#heardOnTimers = now;
     }
-    if (status !== "ok") addToRuns(this.#errors, KEPT_ERRORS, activity, now);
+    if (DISK_CHANGES.has(op) && status === "ok") this.#diskChanges.set(drive, this.diskChanges(drive) + 1);
+    if (op === "file") {
+      this.fileChanges.unshift({ ...(activity as Activity & FileChange), at: Date.now(), count: 1 });
+      this.fileChanges.splice(KEPT_FILE_CHANGES);
+    } else if (status !== "ok") addToRuns(this.#errors, KEPT_ERRORS, activity, now);
     else if (!ROUTINE.has(op)) addToRuns(this.#activities, KEPT_ACTIVITIES, activity, now);
     if (status === "ok" && (op === "read" || op === "write")) {
       const counts = this.countsOf(drive, file);

@@ -1,4 +1,4 @@
-import { SignalboxError, toError } from "../../../lib/core/errors";
+import { show, SignalboxError, toError } from "../../../lib/core/errors";
 import type { Activity, ActivityLog } from "../../../lib/disk/activity";
 import type { DriveSet } from "../../../lib/disk/drive-set";
 import type { FlowNode } from "../flow-node";
@@ -24,7 +24,7 @@ export class DiskReporter {
     const stopReporting = log.recorded.on((activity) => {
       const isSector = activity.op === "read" || activity.op === "write";
       if (!(summary && isSector && activity.status === "ok") && node.isWired()) {
-        node.send({ topic: activity.op, payload: activity });
+        this.#send(activity);
       }
       if (activity.error !== undefined && FAULTS.has(activity.status)) this.#logOnce(activity.drive, activity.error);
       // Keep the last disk operation in the status, rather than replace it with a ping or a time request.
@@ -33,7 +33,7 @@ export class DiskReporter {
       this.#show();
     });
     node.onClose(stopReporting);
-    if (summary) node.onClose(log.summarise((payload) => node.send({ topic: payload.op, payload })));
+    if (summary) node.onClose(log.summarise((payload) => this.#send(payload)));
     node.onClose(drives.flushFailed.on((error) => this.#logOnce(undefined, error.message)));
     node.onClose(drives.changed.on(() => void this.#checkDrives()));
   }
@@ -49,6 +49,10 @@ export class DiskReporter {
     this.#show();
   }
 
+  #send(activity: Activity): void {
+    this.#node.send({ topic: activity.op, payload: { ...activity, time: new Date().toISOString() } });
+  }
+
   /** Shows and logs a folder or an image that cannot be served. */
   async #checkDrives(): Promise<void> {
     const check = ++this.#checksBegun;
@@ -59,7 +63,10 @@ export class DiskReporter {
     const hadProblem = this.#driveProblem !== undefined;
     this.#driveProblem = this.#noFolder = noFolder;
     if (noFolder) this.#logOnce(undefined, noFolder.message);
-    for (const { drive, error } of noFolder ? [] : this.#drives.snapshot()) {
+    for (const { drive, file, error, staleOverlay } of noFolder ? [] : this.#drives.snapshot()) {
+      if (staleOverlay && error === undefined) {
+        this.#node.warnOnce(`Drive ${drive}: ${show(file)} has changed under the changes in its overlay: discard them`);
+      }
       if (error === undefined) this.#logged.delete(drive);
       else this.#logOnce(drive, error);
       if (error !== undefined) this.#driveProblem ??= new SignalboxError("io", `Drive ${drive}: ${error}`);

@@ -15,7 +15,7 @@ export interface DiskService {
   readonly history: DiskHistory;
   readonly link: HasLinkState;
   readonly transport: HostLinkSettings["transport"];
-  /** Does what a message with this topic would, and gives the answer in place of sending it. */
+  /** Does what a message with this topic would, and gives the answer. A refusal is not recorded as activity. */
   readonly request: (topic: string, payload: unknown) => unknown;
   /** A lasting problem with the line or the folder. */
   readonly warning: () => string | undefined;

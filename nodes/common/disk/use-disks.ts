@@ -4,6 +4,8 @@ import { ActivityLog } from "../../../lib/disk/activity";
 import { DriveSet, type DriveSetOptions } from "../../../lib/disk/drive-set";
 import { fileError } from "../../../lib/disk/file-errors";
 import { DiskContents } from "../../../lib/disk/filesystems/disk-contents";
+import { DiskWriter } from "../../../lib/disk/filesystems/editing/disk-writer";
+import { FileWatcher } from "../../../lib/disk/filesystems/file-watcher";
 import { isInside, ServedFolder } from "../../../lib/disk/folder";
 import type { ImageRules } from "../../../lib/disk/images/image";
 import { localTime, type DateAndTime } from "../../../lib/disk/local-time";
@@ -11,11 +13,12 @@ import { MOUNTS_FORMAT } from "../../../lib/disk/remembered-mounts";
 import type { Link } from "../../../lib/link/link";
 import { defineConfigNode } from "../define-node";
 import type { FlowNode, Message } from "../flow-node";
+import { logFileChanges } from "./file-log";
 import { folderPath } from "./folder-path";
 import { DiskHistory } from "./history";
 import { DiskReporter } from "./reporter";
 import type { DiskService } from "./service";
-import { diskRequests, findRequest, type Request } from "../../../lib/flow/disk/requests";
+import { diskRequests, findRequest, recordFileChange, type Request } from "../../../lib/flow/disk/requests";
 import type { DiskKind, DiskSettings } from "./settings";
 
 const ANSWERS = 1;
@@ -40,6 +43,8 @@ export interface Disks {
   readonly log: ActivityLog;
   /** The folder that the settings ask for. The drives may not have moved to it yet. */
   readonly folder: ServedFolder;
+  /** Resolves when they have. */
+  readonly configured: Promise<unknown>;
   /** The fast clock's time where one is chosen and knows it, and otherwise the system's. */
   readonly now: () => DateAndTime;
   /** The input handler. It is already in place, unless the node sets its own and calls this from it. */
@@ -71,19 +76,34 @@ export function useDisks(node: FlowNode, settings: DiskSettings, options: DiskOp
       const contents = new DiskContents(drives, timers);
       owner.onClose(() => contents.close());
       const log = new ActivityLog(timers, contents);
-      return { drives, store, contents, log, history: new DiskHistory(log, timers), madeWith: wanted };
+      logFileChanges(log, owner.eventLog());
+      const watcher = new FileWatcher(drives, timers);
+      watcher.changed.on((change) => recordFileChange(log, change));
+      owner.onClose(() => watcher.close());
+      const writer = new DiskWriter(drives, timers);
+      owner.onClose(() => writer.close());
+      return { drives, store, contents, writer, log, history: new DiskHistory(log, timers), madeWith: wanted };
     },
   });
-  const { drives, store, log, contents, history } = kept;
+  const { drives, store, log, contents, writer, history } = kept;
   const reporter = new DiskReporter(node, drives, log, settings.summary);
-  if (kept.madeWith !== wanted) {
-    drives.configure({ ...wanted, store }).catch((error: unknown) => node.closing.aborted || node.error(error));
-  }
-  const requests = { ...diskRequests({ drives, log, contents, blankSectors, moreStatus }), ...options.moreRequests };
-  const request = (topic: unknown, payload: unknown): unknown =>
-    findRequest(requests, topic, options.otherTopics ?? [])(payload);
+  const configuring = kept.madeWith === wanted ? undefined : drives.configure({ ...wanted, store });
+  const configured = Promise.resolve(configuring).catch((error: unknown) => node.closing.aborted || node.error(error));
+  const context = { drives, log, contents, writer, blankSectors, moreStatus };
+  const requests = { ...diskRequests({ ...context, track: log.track.bind(log) }), ...options.moreRequests };
+  // A person who is refused sees why at once, and their mistake is no error of the server's.
+  const byPerson = diskRequests({
+    ...context,
+    async track(subject, work) {
+      const started = node.timers.now();
+      const result = await work();
+      log.record({ ...subject, status: "ok", ms: log.msSince(started) });
+      return result;
+    },
+  });
+  const request = (topic: string, payload: unknown): unknown => findRequest(byPerson, topic, [])(payload);
   const answer = async (msg: Message): Promise<void> => {
-    msg.payload = await request(msg.topic, msg.payload);
+    msg.payload = await findRequest(requests, msg.topic, options.otherTopics ?? [])(msg.payload);
     node.send(msg, ANSWERS);
   };
   node.onInput(answer);
@@ -91,6 +111,7 @@ export function useDisks(node: FlowNode, settings: DiskSettings, options: DiskOp
     drives,
     log,
     folder: new ServedFolder(folder, readOnly),
+    configured,
     answer,
     now: () => clock?.dateTime() ?? localTime(),
     setWarning: (warning) => reporter.setWarning(warning),

@@ -1,10 +1,11 @@
 /** The two forms that put a disk in a drive: one from the folder, or a new one. */
-import { defineComponent, reactive, ref, toRef, type VNode } from "vue";
+import { defineComponent, reactive, ref, toRef, watch, type VNode } from "vue";
+import { SYSTEM_NAMES } from "../../../lib/disk/filesystems/editing/file-types";
 import type { FolderListing } from "../../common/disk/images";
 import { Button, Icon, typedIn } from "../../common/widget/page/controls";
 import type { Page } from "../../common/widget/page/define-page";
 import type { MonitorState, ServerView } from "../state";
-import { searchBox, SHORT_LIST } from "./file-list";
+import { searchBox, select, SHORT_LIST } from "./fields";
 import { useAnswer } from "./use-answer";
 import { size } from "./words";
 
@@ -14,7 +15,7 @@ const MODES = { write: "Writable", readOnly: "Read-only", overlay: "Try with an 
 /** The usual floppies of each kind of computer, with their numbers of sectors. */
 const SIZES: Readonly<Record<string, [string, number][]>> = {
   "drivewire-server": [
-    ["35 tracks, as for Disk BASIC", 630],
+    ["35 tracks", 630],
     ["40 tracks", 720],
     ["40 tracks, two sides", 1440],
     ["80 tracks, two sides", 2880],
@@ -25,6 +26,14 @@ const SIZES: Readonly<Record<string, [string, number][]>> = {
     ["35 tracks of 10 sectors", 350],
   ],
 };
+
+const BLANK: [string, string] = ["", "None: the computer will format it"];
+const FORMATS: Readonly<Record<string, [string, string][]>> = {
+  "drivewire-server": [["basic", SYSTEM_NAMES.basic], ["os9", SYSTEM_NAMES.os9], BLANK],
+  "corsham-drive": [["flex", SYSTEM_NAMES.flex], ["os9", SYSTEM_NAMES.os9], BLANK],
+};
+/** No Disk BASIC uses both sides of a disk as one. */
+const LARGEST_FOR_BASIC = 720;
 
 interface Props {
   readonly page: Page<MonitorState>;
@@ -94,21 +103,6 @@ function useForm(props: Props, action: string, payload: () => object): (parts: F
   };
 }
 
-function select(label: string, options: [string, string][], chosen: { value: string }): VNode {
-  return (
-    <label>
-      {label}
-      <select aria-label={label} onChange={(event) => (chosen.value = typedIn(event))}>
-        {options.map(([value, text]) => (
-          <option value={value} selected={value === chosen.value}>
-            {text}
-          </option>
-        ))}
-      </select>
-    </label>
-  );
-}
-
 export const MountForm = defineComponent((props: Props) => {
   const place = reactive({ folders: [] as string[], file: "", search: "" });
   const mode = ref("write");
@@ -172,15 +166,20 @@ export const MountForm = defineComponent((props: Props) => {
 }, OPTIONS);
 
 export const CreateForm = defineComponent((props: Props) => {
-  const sizes = (SIZES[props.server.type] ?? []).map(([text, sectors]): [string, string] => [
-    String(sectors),
-    `${size(sectors * SECTOR_BYTES)}: ${text}`,
-  ]);
+  const formats = FORMATS[props.server.type] ?? [];
+  const format = ref(formats[0]?.[0] ?? "");
+  const sizes = (): [string, string][] =>
+    (SIZES[props.server.type] ?? [])
+      .filter(([, sectors]) => format.value !== "basic" || sectors <= LARGEST_FOR_BASIC)
+      .map(([text, sectors]) => [String(sectors), `${size(sectors * SECTOR_BYTES)}: ${text}`]);
   const name = ref("");
-  const sectors = ref(sizes[0]?.[0] ?? "");
+  const sectors = ref(sizes()[0]?.[0] ?? "");
+  watch(format, () => {
+    if (!sizes().some(([value]) => value === sectors.value)) sectors.value = sizes()[0]?.[0] ?? "";
+  });
   const draw = useForm(props, "create", () => {
     const file = name.value.trim();
-    return { file: /\.\w+$/.test(file) ? file : `${file}.dsk`, sectors: sectors.value };
+    return { file: /\.\w+$/.test(file) ? file : `${file}.dsk`, sectors: sectors.value, format: format.value };
   });
   return () =>
     draw({
@@ -190,10 +189,10 @@ export const CreateForm = defineComponent((props: Props) => {
             Name
             <input placeholder="work.dsk" value={name.value} onInput={(event) => (name.value = typedIn(event))} />
           </label>
-          <p class="small">The new disk is blank. Format it on the computer.</p>
+          {select("Format", formats, format)}
         </div>
       ),
-      option: select("Size", sizes, sectors),
+      option: select("Size", sizes(), sectors),
       button: "Create disk",
       isComplete: name.value.trim() !== "",
     });

@@ -47,7 +47,7 @@ export default definePage<MonitorState>((page) => {
   }
 
   return () => {
-    const { servers, activities, errors } = page.state;
+    const { servers, fileChanges, activities, errors } = page.state;
     if (servers.length === 0) {
       return <p class="sb-disk-monitor">No disk server is running. Add a DriveWire or Corsham node to a flow.</p>;
     }
@@ -56,6 +56,7 @@ export default definePage<MonitorState>((page) => {
         <div class="column">{servers.map(serverCard)}</div>
         <div class="column logs">
           {chart(servers)}
+          {runList(page, "Files", fileChanges)}
           {runList(page, "Activity", activities)}
           {runList(page, "Errors", errors)}
         </div>

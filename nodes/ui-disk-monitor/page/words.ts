@@ -1,4 +1,5 @@
 /** The monitor's figures and events in words. */
+import { fileChangeWords } from "../../../lib/disk/filesystems/file-words";
 import type { Run } from "../../common/disk/history";
 import type { LinkView } from "../state";
 
@@ -67,7 +68,8 @@ export function linkWords(link: LinkView): string {
 }
 
 /** What happened, and in smaller type, where. */
-export function runWords({ op, drive, file, inside, sector, status, error, count }: Run): [string, string] {
+export function runWords(run: Run): [string, string] {
+  const { op, drive, file, inside, sector, status, error, count } = run;
   const inDrive = drive === undefined ? undefined : `drive ${drive}`;
   const times = count > 1 ? `${count.toLocaleString()} times` : undefined;
   const atSector = sector === undefined ? undefined : `sector ${sector}`;
@@ -76,6 +78,7 @@ export function runWords({ op, drive, file, inside, sector, status, error, count
     const unlessNamed = file && error?.includes(file) ? undefined : file;
     return [error ?? status, list(op, inside, unlessNamed, inDrive, atSector, times)];
   }
+  if (op === "file") return [fileChangeWords(run), list(file, inDrive)];
   if (op !== "read" && op !== "write") return [`${DONE[op] ?? op} ${file ?? ""}`, list(inDrive, times)];
   const verb = op === "read" ? "Read" : "Wrote";
   const sectors = count > 1 ? counted(count, "sector") : atSector;

@@ -26,7 +26,7 @@ describe("The simulated Color Computer", () => {
       rig.activity.filter(({ status }) => status !== "ok"),
       [],
     );
-    assert.match(jobs[0], /DRIVE 0: games.dsk\nDRIVE 1: simulator-scratch.dsk\n/);
+    assert.match(jobs[0], /DRIVE 0: games.dsk\nDRIVE 3: simulator-scratch.dsk\n/);
     await rig.close();
     await rig.timers.advance();
     assert.equal(rig.timers.pending, 0);
@@ -42,7 +42,7 @@ describe("The simulated Color Computer", () => {
     const rig = serve();
     await run(rig, () => count(rig, "write", SCRATCH) > 1);
     await rig.server.close();
-    await rig.drives.eject(0);
+    await rig.drives.eject(3);
     rig.activity.length = 0;
     await run(rig, () => count(rig, "write", SCRATCH) > 1);
     assert.deepEqual(

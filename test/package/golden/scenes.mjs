@@ -262,6 +262,9 @@ export const SCENES = {
     await computer("writes a line to channel 4, then asks the time", "45 04 84 6F 84 6E 84 0D 23", 6);
     for (const topic of ["status", "files"]) await askDisks(scene, topic, "");
     for (const topic of ["commit", "discard", "eject"]) await askDisks(scene, topic, 0);
+    await askDisks(scene, "create", { file: "work.dsk", format: "basic", drive: 1 });
+    await askDisks(scene, "put", { drive: 1, name: "DIARY.TXT", data: "HI" });
+    await askDisks(scene, "delete", { drive: 1, name: "DIARY.TXT" });
   },
 
   async "drivewire-wirebug"(scene) {

@@ -1,7 +1,9 @@
 import { toError } from "../../../../lib/core/errors";
+import { readText } from "../../../../lib/core/values";
 import type { Form } from "../../editor/form";
 import { download, get, upload } from "../../editor/requests";
 import { translate } from "../../editor/strings";
+import type { MountsReport } from "../form-requests";
 import type { FolderListing } from "../images";
 import { MAX_UPLOAD_BYTES } from "../settings";
 import { suggestFiles, typedFolder, type LookInFolder } from "./folder";
@@ -19,20 +21,26 @@ export function addTransfers(form: Form, look: LookInFolder, uploaded: () => voi
   const question = $("<div>", { class: "signalbox-in-force", hidden: true });
   const name = $("<input>", { type: "text", placeholder: text("choose"), "aria-label": text("choose") });
   const picker = $<HTMLInputElement>("<input>", { type: "file", hidden: true });
-  const folderWhenOpened = typedFolder(form);
+
+  /** The server works on the folder that was deployed, and the form on the one that it shows. */
+  async function checkFolder(): Promise<void> {
+    const { folder } = (await get<MountsReport | undefined>("disk-mounts", { server })) ?? {};
+    if (folder !== undefined && readText("folder", folder) !== typedFolder(form)) throw new Error(text("deployFirst"));
+  }
 
   /** Runs one step, and shows what it gives, or why it failed. */
   function run(step: () => Promise<string>): void {
     question.prop("hidden", true);
     problem.text("");
-    const isOtherFolder = typedFolder(form) !== folderWhenOpened;
-    (isOtherFolder ? Promise.reject(new Error(text("deployFirst"))) : step()).then(
-      (outcome) => tip.text(outcome),
-      (error: unknown) => {
-        tip.text("");
-        problem.text(toError(error).message);
-      },
-    );
+    checkFolder()
+      .then(step)
+      .then(
+        (outcome) => tip.text(outcome),
+        (error: unknown) => {
+          tip.text("");
+          problem.text(toError(error).message);
+        },
+      );
   }
 
   async function send(file: File, replace: boolean): Promise<string> {
@@ -57,7 +65,8 @@ export function addTransfers(form: Form, look: LookInFolder, uploaded: () => voi
     const file = String(name.val()).trim();
     if (file === "") throw new Error(text("chooseFirst"));
     await download("disk-image", file, { server });
-    return `${text("downloaded")} ${file}`;
+    const { missing } = await look({ check: [`${file}.overlay`] });
+    return `${text("downloaded")} ${file}${missing.length > 0 ? "" : `. ${text("withoutChanges")}`}`;
   }
 
   picker.on("change", ({ target }) => {

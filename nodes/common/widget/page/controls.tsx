@@ -37,6 +37,11 @@ export function Button({ text, icon, label, look, disabled, isDeaf, onClick }: B
 // Otherwise Vue would add `onClick` to the element a second time.
 Button.inheritAttrs = false;
 
+/** For `onVnodeMounted` of something that opens inside a list, perhaps below the list's edge. */
+export function scrollIntoView({ el }: VNode): void {
+  (el as Element).scrollIntoView({ block: "nearest" });
+}
+
 /** The text in the box that an `input` or `change` event came from. */
 export function typedIn(event: Event): string {
   return (event.target as HTMLInputElement).value;

@@ -1,5 +1,5 @@
 import { defineComponent, ref, type VNode } from "vue";
-import { Button, type ButtonProps } from "./controls";
+import { Button, scrollIntoView, type ButtonProps } from "./controls";
 
 /** Longer than the pause within a slow double tap. */
 const SETTLE_MS = 700;
@@ -60,7 +60,7 @@ export const OnceButton = defineComponent(
         return button({ text, icon, label, look, disabled }, question ? () => (isAsking.value = true) : act);
       }
       return (
-        <div class="sb-question" role="alertdialog" aria-label={question.text}>
+        <div class="sb-question" role="alertdialog" aria-label={question.text} onVnodeMounted={scrollIntoView}>
           <p>{question.text}</p>
           {button({ text: question.yes, look: "danger", disabled }, act)}
           {button({ text: "Cancel" }, () => (isAsking.value = false))}

@@ -233,7 +233,7 @@ describe("Activity by file name", () => {
     const { far, timers, activity } = start({});
     new ColorComputer({ timers }).attach(far);
     const saw = (op, name) => activity.some((entry) => entry.op === op && entry.inside === name);
-    await until(async () => (await timers.advance(250), saw("read", "GAME.BIN") && saw("write", "SAVED.DAT")));
+    await until(async () => (await timers.advance(250), saw("read", "GAME.BIN") && saw("read", "ROSTER.DAT")));
     const flex = await directoryOf(practiceDisk());
     assert.deepEqual(flex.names(10, 20, 40, 109, 110), [none, "ROSTER.TXT", "TIMES.TXT", "FREIGHT.DAT", none]);
     assert.equal(flex.freeBytes, 250 * 252);

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { CARD_DRIVES } from "#lib/corsham/server";
 import { DiskContents } from "#lib/disk/filesystems/disk-contents";
+import { DiskWriter } from "#lib/disk/filesystems/editing/disk-writer";
 import { bytes } from "#support/bytes";
 import { driveBench } from "../fixtures.mjs";
 import { dmk, from } from "../images/dmk-builder.mjs";
@@ -93,4 +94,12 @@ describe("The files inside an image that is not raw", () => {
       });
     }
   }
+
+  it("can be put into a DMK image, whose CRCs are then still good", async () => {
+    const { drives, timers } = open({ "a.dsk": DISKS["Disk BASIC"].images.dmk });
+    const data = Buffer.alloc(5000, "DMK");
+    await new DiskWriter(drives, timers).put(0, { name: "NEW", data });
+    assert.equal((await drives.mount({ drive: 1, file: "a.dsk" })).format, "dmk");
+    assert.deepEqual(await new DiskContents(drives, timers).read(1, "NEW"), data);
+  });
 });

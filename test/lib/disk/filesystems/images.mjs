@@ -85,12 +85,24 @@ export function flexDisk() {
   return image;
 }
 
+/** OS-9's files, and BASIC's GAME.BIN. OS-9's map knows nothing of BASIC, and BASIC's table marks the rest as taken. */
+export function sharedDisk() {
+  const image = basicDisk();
+  put(image, 0, 0, os9Disk({ sectors: 630 }));
+  put(image, 0, 4, "00 4F");
+  image.fill(0xfc, 307 * 256, 307 * 256 + 33);
+  put(image, 308, 64, "00");
+  return image;
+}
+
+export const readerOf = (image) => ({
+  sectors: image.length / 256,
+  read: async (sector) => Buffer.concat([image.subarray(sector * 256, (sector + 1) * 256)], 256),
+});
+
 /** The image's directory, read from memory. */
 export async function directoryOf(image) {
-  const reader = {
-    sectors: image.length / 256,
-    read: async (sector) => Buffer.concat([image.subarray(sector * 256, (sector + 1) * 256)], 256),
-  };
+  const reader = readerOf(image);
   const directory = await Directory.read(reader);
   return {
     ...directory.facts,
