@@ -14,6 +14,7 @@ export const RUNTIMES: Readonly<Record<string, () => unknown>> = {
   "layout-in": (): unknown => require("./layout-in/runtime"),
   "layout-mqtt": (): unknown => require("./layout-mqtt/runtime"),
   "layout-out": (): unknown => require("./layout-out/runtime"),
+  "layout-timetable": (): unknown => require("./layout-timetable/runtime"),
   "layout-train": (): unknown => require("./layout-train/runtime"),
   "loconet-connection": (): unknown => require("./loconet-connection/runtime"),
   "loconet-firmware": (): unknown => require("./loconet-firmware/runtime"),

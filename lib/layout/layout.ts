@@ -32,6 +32,7 @@ import { Pulses } from "./things/pulses";
 import { Sensor } from "./things/sensor";
 import { BrokenThing, type CommandOptions, type Surroundings, type Thing } from "./things/thing";
 import { Turnout } from "./things/turnout";
+import { Timetables } from "./timetables/timetables";
 import type { Engine } from "./trains/engine";
 import { TrackMap } from "./trains/following/track-map";
 import { Locomotive } from "./trains/locomotive";
@@ -85,6 +86,8 @@ export class Layout {
   readonly alarms: Alarms;
   /** @internal */
   readonly pulses: Pulses;
+  /** @internal */
+  readonly timetables: Timetables;
   readonly #busFaults: BusFaults;
   readonly #failed = new Emitter<SignalboxError>();
   readonly #configured = new Emitter();
@@ -134,6 +137,7 @@ export class Layout {
     this.#requests = new RouteRequests(this.#surroundings);
     this.#traffic = new Traffic(this.#surroundings);
     this.visitors = new Visitors(this.#surroundings);
+    this.timetables = new Timetables(this.#surroundings, this.pulses);
   }
 
   /** Each new value of any thing. */
@@ -219,6 +223,7 @@ export class Layout {
       for (const thing of all) thing.start(clock);
       this.#traffic.configure(map, all);
       this.pulses.start(this.#things.keys());
+      this.timetables.configure(clock);
       if (!clock) this.#noteMissingClock();
     });
     this.#configured.emit();
@@ -379,6 +384,7 @@ export class Layout {
 
   /** Stops the trains and the signals, and saves what the layout remembers. Close the drivers' buses only afterwards. */
   async close(): Promise<void> {
+    this.timetables.close();
     if (this.pulses.isAnyRunning) await this.pulses.endEarly(() => true);
     this.pulses.close();
     this.alarms.close();

@@ -4,9 +4,7 @@ import { isToggle } from "../../lib/layout/read-value";
 import { readOptionalId } from "../../lib/layout/settings/ids";
 import { FUNCTIONS } from "../../lib/layout/settings/thing-settings";
 import { choice, custom, decimal, flag, optional } from "../common/fields";
-import { layoutField } from "../common/layout/fields";
-
-const SECONDS = { min: 0, max: 600 };
+import { layoutField, paceFields } from "../common/layout/fields";
 
 function readFunctions(what: string, value: unknown): Record<number, boolean | "toggle"> {
   const saved = unlessBlank(value, {});
@@ -22,8 +20,8 @@ function readFunctions(what: string, value: unknown): Record<number, boolean | "
 export const fields = {
   layout: layoutField,
   locomotive: custom(readOptionalId, ""),
-  acceleration: decimal(SECONDS, 0),
-  braking: decimal(SECONDS, 0),
+  acceleration: paceFields.acceleration,
+  braking: paceFields.braking,
   action: choice(["", "goto", "place"], ""),
   block: custom(readOptionalId, "", { when: ({ action }) => action === "goto" || action === "place" }),
   facing: custom(readOptionalId, "", { when: ({ action }) => action === "place" }),
@@ -31,6 +29,6 @@ export const fields = {
   direction: choice(["", "forward", "reverse", "toggle"], "", { when: ({ action }) => action === "" }),
   functions: custom(readFunctions, {}, { when: ({ action }) => action !== "place" }),
   seconds: optional(decimal({ min: 0.1, max: 600 }, "", { when: ({ action }) => action !== "place" })),
-  crawl: decimal({ min: 1, max: 100 }, 20, { advanced: true }),
+  crawl: paceFields.crawl,
   resume: flag(false, { advanced: true }),
 };

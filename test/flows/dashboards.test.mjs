@@ -15,10 +15,9 @@ describe("the demo", () => {
     await red.until(() => red.status("demo-hotel")?.text === "Hotel on");
     await red.until(() => red.status("demo-monitor")?.text === "servers shown: 2");
     await red.until(() => red.statuses("demo-drivewire").some(({ text }) => text?.startsWith("read drive")));
-    red.send("demo-time", { topic: "set", payload: "9:34 pm" });
     const hasShown = (train, words) => red.statuses(train).some(({ text }) => words.test(text));
-    await red.until(() => hasShown("demo-local-out", /^Local forward .* in (East curve|Back straight)/), 100_000);
-    assert.ok(hasShown("demo-express-out", /for Main platform$/), "the express had the single track first");
+    await red.until(() => hasShown("demo-local", /^Local to Back straight, departed/), 100_000);
+    assert.ok(hasShown("demo-express", /^Express to Main platform/), "the express had the single track first");
     assert.doesNotMatch(red.log, /On the simulator/);
     assert.doesNotMatch(red.log, /\[error\]/);
   });

@@ -6,7 +6,7 @@ import { example } from "#support/node-red";
 import { loadFlow } from "#support/nodes";
 import { VirtualTimers } from "#support/virtual-timers";
 
-/** Runs an example against its own track on a paced wire. Its Delay nodes run on real time, so the test stands in for them. */
+/** Runs an example against its own track on a paced wire. */
 async function running(name) {
   const timers = new VirtualTimers();
   const saved = example(name).filter(({ type }) => !["tab", "comment"].includes(type));
@@ -16,12 +16,9 @@ async function running(name) {
   const cable = cableTo(railroad);
   const nodes = saved.map((node) => {
     if (node.type === "loconet-connection") return { ...node, ...cable.settings };
-    return node.z ? { ...node, z: "tab", type: node.type === "delay" ? "helper" : node.type } : node;
+    return node.z ? { ...node, z: "tab" } : node;
   });
   const flow = await loadFlow(nodes, { timers, core: ["common/20-inject", "function/10-switch"] });
-  for (const { id, timeout, wires } of saved.filter(({ type }) => type === "delay")) {
-    flow.node(id).on("input", (msg) => timers.after(timeout * 1000, () => flow.node(wires[0][0]).receive(msg)));
-  }
   const arrivals = [];
   railroad.station.traffic.on(
     ({ message }) => message.kind === "sensor" && message.active && arrivals.push(message.address),
@@ -41,15 +38,6 @@ async function running(name) {
 }
 
 describe("the examples of routes and signals", () => {
-  it("let two trains take turns on a single track", async () => {
-    const { timers, accidents, press, laps, flow } = await running("A signalled passing loop");
-    const before = [laps(4), laps(5)];
-    for (const id of ["passing-start-main", "passing-start-loop"]) press(id);
-    await timers.advance(120_000);
-    assert.ok(laps(4) - before[0] >= 3 && laps(5) - before[1] >= 3, `${laps(4)} and ${laps(5)} laps`);
-    assert.deepEqual([accidents, flow.logs], [[], []]);
-  });
-
   it("give each arriving train the first free staging track, through a deploy and an outage", async () => {
     const { timers, railroad, accidents, press, laps, flow, nodes, cable } = await running("A four-track staging yard");
     const tracks = () => railroad.trains.map(({ occupies }) => occupies[0] - 3);

@@ -21,10 +21,21 @@ export interface GotoOptions extends Pace {
   readonly owner?: string | undefined;
 }
 
+/** @internal A timetable that has charge of a train. */
+export interface Conductor {
+  /** Every order to this block is the timetable's own, whoever gives it. So anyone can resume the train. */
+  readonly destination: string | undefined;
+  readonly options: GotoOptions;
+  /** Why the train may not leave yet. */
+  readonly whyStay: string | undefined;
+}
+
 /** A locomotive on the plans: where it is, what it is doing, and where it has been told to go. */
 export class Train {
   /** @internal */
   readonly presence: Presence;
+  /** @internal */
+  conductor: Conductor | undefined;
   readonly #layout: Surroundings;
   readonly #changed = new Emitter();
   readonly #subscriptions: Unsubscribe[];
@@ -36,7 +47,7 @@ export class Train {
   constructor(layout: Surroundings, hauler: Hauler) {
     this.#layout = layout;
     this.presence = new Presence(layout, hauler, {
-      intent: () => this.#journey,
+      intent: () => (this.#whyStay === undefined ? this.#journey : undefined),
       strayed: (words, block) => this.#strayed(words, block),
     });
     const { engine } = hauler;
@@ -155,7 +166,8 @@ export class Train {
   }
 
   /** Drives to the block, or with none to the destination that it has. Resolves when it has stopped there. */
-  async goto(block = this.destination, options: GotoOptions = {}): Promise<void> {
+  async goto(block = this.destination, given: GotoOptions = {}): Promise<void> {
+    const options = this.#conductorTo(block)?.options ?? given;
     const { signal, owner, resume = false } = options;
     signal?.throwIfAborted();
     if (block === undefined) throw new SignalboxError("bad-input", `${this.#ownName} has no destination: name a block`);
@@ -209,6 +221,11 @@ export class Train {
     this.#look();
   }
 
+  /** @internal Stops a train that drives itself, and makes it forget its destination. */
+  withdraw(why: string): void {
+    this.#cancel(why, true);
+  }
+
   /** @internal A person says that the train is not on this block or turnout, and does not need it. */
   dismiss(id: string): void {
     const { footprint, reservation } = this.presence;
@@ -255,7 +272,7 @@ export class Train {
       this.#watchSight();
       this.#watchHand();
       this.#proceed();
-      const keepsItsWay = this.#journey ?? (this.state === "lost" || this.trouble?.reason === "overdue");
+      const keepsItsWay = this.presence.intent ?? (this.state === "lost" || this.trouble?.reason === "overdue");
       if (!keepsItsWay) this.presence.letGoOnceSettled();
     }
     this.presence.recordHolds();
@@ -272,6 +289,14 @@ export class Train {
 
   get #journey(): Journey | undefined {
     return "journey" in this.#status ? this.#status.journey : undefined;
+  }
+
+  get #whyStay(): string | undefined {
+    return this.#journey?.hasBegun ? undefined : this.#conductorTo(this.destination)?.whyStay;
+  }
+
+  #conductorTo(block: string | undefined): Conductor | undefined {
+    return block !== undefined && block === this.conductor?.destination ? this.conductor : undefined;
   }
 
   get #ownName(): string {
@@ -356,6 +381,11 @@ export class Train {
   }
 
   #drive(trip: Trip, journey: Journey): void {
+    const whyStay = this.#whyStay;
+    if (whyStay !== undefined) {
+      journey.why = whyStay;
+      return;
+    }
     journey.pace = trip.pace;
     const hasArrived = journey.proceed(this.#layout.traffic.presences);
     if (!hasArrived) {

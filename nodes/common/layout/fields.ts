@@ -6,7 +6,7 @@ import type { Layout } from "../../../lib/layout/layout";
 import { readId } from "../../../lib/layout/settings/ids";
 import { MAX_THINGS } from "../../../lib/layout/settings/read-things";
 import type { MqttDriver } from "../../../lib/mqtt/driver";
-import { configNode, custom, type Field } from "../fields";
+import { configNode, custom, decimal, type Field } from "../fields";
 
 /** What a node gets from `node.use(settings.layout)`. */
 export interface LayoutService {
@@ -24,6 +24,15 @@ export const layoutField = configNode<LayoutService>("layout", { strings: "layou
 
 /** The ids of some of the layout's things. */
 export const thingsField: Field<string[]> = custom(readThingIds, [], { strings: "layout" });
+
+const RAMP_SECONDS = { min: 0, max: 600 };
+
+/** How a train is driven, apart from its speed. */
+export const paceFields = {
+  acceleration: decimal(RAMP_SECONDS, 0, { strings: "layout-train" }),
+  braking: decimal(RAMP_SECONDS, 0, { strings: "layout-train" }),
+  crawl: decimal({ min: 1, max: 100 }, 20, { strings: "layout-train", advanced: true }),
+};
 
 function readThingIds(what: string, value: unknown): string[] {
   const list: readonly unknown[] = Array.isArray(value) ? value : isBlank(value) ? [] : [value];

@@ -91,6 +91,19 @@ export const SCENES = {
     await scene.send("out", { topic: "Crossover 3/4", payload: true });
   },
 
+  async "layout-timetable"(scene) {
+    const things = [
+      { id: "e1", kind: "locomotive", name: "Express" },
+      { id: "east", kind: "sensor", name: "East" },
+    ];
+    const timetable = { layout: "railroad", locomotive: "e1", stops: [{ to: "east", at: "6:10 pm" }] };
+    await scene.start([
+      { id: "railroad", type: "layout", things },
+      ...["status", "text"].map((send) => ({ id: send, send, ...timetable })),
+    ]);
+    for (const id of ["status", "text"]) await scene.send(id, { payload: "on" });
+  },
+
   async "layout-train"(scene) {
     const things = [{ id: "e1", kind: "locomotive", name: "Switcher" }];
     await scene.start([

@@ -21,7 +21,7 @@ const runPromises = () => new Promise((resolve) => queueMicrotask(() => process.
  * two cables to the LocoNet, which can be cut separately.
  */
 export class World {
-  timers = new VirtualTimers(runPromises);
+  timers;
   /** Each message as it passes the computer's end of a cable: `{ cable, bytes }`. */
   written = new Emitter();
   received = new Emitter();
@@ -45,7 +45,8 @@ export class World {
   #computer;
 
   /** `plan` is the simulator's own track. Without one, `addTrain` puts trains on the layout's `plans`. */
-  constructor({ plan, plans, things, settings = {} }) {
+  constructor({ plan, plans, things, settings = {}, timers = new VirtualTimers(runPromises) }) {
+    this.timers = timers;
     this.settings = settings;
     this.things = things;
     this.plans = plans;

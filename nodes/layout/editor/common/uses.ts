@@ -19,7 +19,7 @@ const THING_LISTS = ["things", "conditions", "until", "locomotive", "train", "th
 
 export function idsIn(list: unknown): string[] {
   const items: unknown[] = Array.isArray(list) ? list : typeof list === "string" && list !== "" ? [list] : [];
-  return items.map((item) => String(isRecord(item) ? (item.thing ?? item.to) : item));
+  return items.flatMap((item) => (isRecord(item) ? (item.thing ?? item.to) : item)).map(String);
 }
 
 /** A line for each node, and each other thing, that refers to one of these things. */
