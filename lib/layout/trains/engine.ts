@@ -84,6 +84,8 @@ export class Engine {
   #otherStops = 0;
   /** Our own stops that are on their way. The bus cannot always tell a late one from another throttle's. */
   #ownStops = 0;
+  /** Counts the speeds and stops that have been given to be sent. */
+  #speeds = 0;
   /** Counts the times that anyone has asked for the locomotive. */
   #uses = 0;
   #isPowerOff = false;
@@ -195,7 +197,7 @@ export class Engine {
   }
 
   async #stop(order: Order, options: DriveOptions): Promise<void> {
-    if (order.speed === 0 && isMoving(this.#motion?.speed) && options.braking) {
+    if (order.speed === 0 && isMoving(this.#motion?.speed) && options.braking && !this.isStopping) {
       // If a step fails, the stop itself is still sent.
       await this.#ramp(order, 0, options).catch(() => order.ending.signal.throwIfAborted());
     }
@@ -252,9 +254,12 @@ export class Engine {
 
   async #send({ ending }: Order, change: Partial<Motion>, { check }: DriveOptions): Promise<void> {
     const stopsBefore = this.#otherStops;
+    const turn = change.speed === undefined ? this.#speeds : ++this.#speeds;
     const saving = isMoving(change.speed) && this.#note.set();
     if (saving) await saving;
     ending.signal.throwIfAborted();
+    // A step of a ramp that has waited for the disk must not follow the ramp's own stop.
+    if (turn !== this.#speeds) return;
     await this.#cab.set(change, () => {
       ending.signal.throwIfAborted();
       check?.();
@@ -319,6 +324,7 @@ export class Engine {
   }
 
   async #sendStop(speed: 0 | 1): Promise<void> {
+    this.#speeds++;
     this.#ownStops++;
     await this.#cab.stop(speed).finally(() => this.#ownStops--);
   }

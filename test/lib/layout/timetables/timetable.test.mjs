@@ -259,6 +259,21 @@ describe("a timetable", () => {
     });
   }
 
+  it("stops at once at a deploy, and no step of a ramp that waited for a slow disk starts it again", async () => {
+    const { world, timers, leaves, stands, deploy, train } = await railroad(SHUTTLE, { pace: { braking: 2 } });
+    world.saveMs = 900;
+    await leaves();
+    await timers.advance(1000);
+    deploy();
+    await timers.advance(150);
+    assert.equal(world.speedOf("A"), 0);
+    await leaves();
+    world.drive({ locoAddress: 3 }, { speed: 20 });
+    await timers.advance(500);
+    await timers.finish(train().presence.engine.drive({ speed: 0 }, { braking: 2 }));
+    await stands(3);
+  });
+
   it("holds a train that is resumed before its time", async () => {
     const { timers, train, stands, leaves } = await railroad([{ to: "East", at: "18:40" }]);
     await timers.finish(train().stop());
