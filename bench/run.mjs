@@ -4,6 +4,7 @@ import { cpus, loadavg } from "node:os";
 const BENCHES = [
   "latency",
   "signals",
+  "placing",
   "sectors",
   "slow-disk",
   "delivery",

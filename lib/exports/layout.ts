@@ -1,6 +1,7 @@
 export { Layout, type LayoutOptions, type LayoutSettings } from "../layout/layout";
 export { LAYOUT_STATE_FORMAT } from "../layout/memory";
 export type { CommandOptions } from "../layout/things/thing";
+export type { GotoOptions, Train } from "../layout/trains/train";
 export type { ThingReport } from "../layout/values";
 export { readCapture, type Capture, type CapturedMessage } from "../capture/format";
 export { playCapture, replayLink, type ReplayOptions } from "../capture/player";

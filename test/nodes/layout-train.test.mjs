@@ -68,6 +68,14 @@ describe("layout-train on a plan", () => {
     });
   }
 
+  it("drives its own leg for a `resume` that a chain of nodes passes on", async () => {
+    const { flow, state } = await onPlan({ action: "goto", block: "loop" });
+    await flow.send("train", { topic: "resume" });
+    assert.deepEqual([state().block, state().state, state().why], ["Loop", "standing", null]);
+    await flow.send("train", { topic: "remove" });
+    assert.deepEqual([state().block, state().state], [null, "unplaced"]);
+  });
+
   it("does not go on after a deploy if it was stopped before", async () => {
     const { flow, whole, timers, state } = await onPlan({ action: "goto", block: "east", resume: true });
     const drive = flow.give("train", { payload: true });

@@ -42,9 +42,9 @@ export const DOCUMENTED_MEMBERS = {
     ImportedLayout: "things plans notes",
     ImportedNames: "groups",
     LayoutOptions: "timers store",
-    LayoutSettings: "things plans version clock drivers",
+    LayoutSettings: "things plans version clock drivers wagonsDetected guardByHand cutPowerPastSignal",
     NameGroup: "entries",
-    ThingReport: "id kind name value cause commanded why lockedBy isChange",
+    ThingReport: "id kind name value cause commanded why lockedBy held isChange",
   },
   "./link": {
     Endpoint: "host port",

@@ -53,6 +53,49 @@ describe("trains, in a browser", () => {
     assert.deepEqual([locomotive, action, block, functions], ["railcar", "goto", "loop", { 2: true }]);
   });
 
+  it("asks a layout about its wagons, dismisses a hold and takes a train off the layout", async () => {
+    const { flow, layout, z } = station();
+    const { things, plans } = passingLoop();
+    const railcar = { id: "railcar", kind: "locomotive", name: "Railcar" };
+    const virtual = { things: [railcar, ...things], plans, simulate: false, wagonsDetected: "" };
+    const red = await startNodeRed([
+      ...flow.map((node) => (node.id === layout ? { ...node, ...virtual } : node)),
+      { id: "out", type: "layout-out", z, layout, x: 300, y: 300, wires: [] },
+      { id: "train", type: "layout-train", z, layout, locomotive: "railcar", x: 300, y: 400, wires: [[]] },
+    ]);
+    const page = await openEditor(red);
+    await page.evaluate(() => RED.sidebar.show("signalbox"));
+    const chip = (id) => page.locator(`.signalbox-chip[data-id="${id}"]`);
+    async function loseTrainIn(id, name) {
+      red.send("out", { topic: `sensor/${name}`, payload: true });
+      await chip(id).and(page.locator('[data-value="true"]')).waitFor();
+      red.send("train", { topic: "place", payload: name });
+      await chip("railcar").getByLabel("Take it off the layout").waitFor();
+      red.send("out", { topic: `sensor/${name}`, payload: false });
+      await chip(id).getByText("It is held for Railcar").waitFor();
+      await chip("railcar").getByText("No detector sees it").waitFor();
+    }
+    async function confirm(id, label) {
+      await chip(id).getByLabel(label).click();
+      await shot(page, `sidebar-${id}`);
+      await page.locator(".red-ui-notification").getByRole("button", { name: label }).click();
+      await page.locator(".signalbox-chip", { hasText: "It is held" }).waitFor({ state: "detached" });
+      await chip("railcar").getByLabel("Take it off the layout").waitFor({ state: "hidden" });
+    }
+    await loseTrainIn("main", "Main");
+    await confirm("main", "Dismiss the hold");
+    await loseTrainIn("loop", "Loop");
+    await confirm("railcar", "Take it off the layout");
+
+    await openForm(page, layout);
+    await page.getByText("Check the layout").click();
+    await page.locator(".signalbox-finding", { hasText: "whether wagons are detected" }).getByText("Go there").click();
+    await page.getByLabel("Wagons", { exact: true }).selectOption("false");
+    await shot(page, "layout-wagons");
+    await saveForm(page);
+    assert.equal(await page.evaluate((id) => RED.nodes.node(id).wagonsDetected, layout), false);
+  });
+
   it("stops a train when the page that drives it closes, but not when another does", async () => {
     const { flow, z, group, layout } = station();
     const widget = { id: "go", type: "ui-button", z, group, label: "Go", payload: "5%", payloadType: "str" };
