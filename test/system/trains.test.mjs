@@ -64,7 +64,7 @@ describe("trains, in a browser", () => {
       { id: "train", type: "layout-train", z, layout, locomotive: "railcar", x: 300, y: 400, wires: [[]] },
     ]);
     const page = await openEditor(red);
-    await page.evaluate(() => RED.sidebar.show("signalbox"));
+    await page.evaluate(() => RED.actions.invoke("signalbox:show-layout-tab"));
     const chip = (id) => page.locator(`.signalbox-chip[data-id="${id}"]`);
     async function loseTrainIn(id, name) {
       red.send("out", { topic: `sensor/${name}`, payload: true });

@@ -113,8 +113,9 @@ export class Blocks {
     const wasDetecting = detector.isDetecting;
     detector.hear(reading, value === true);
     if (detector.isBlind) return;
-    if (detector.isDetecting && detector.isOccupied) this.unexplained.free(id);
-    if (cause !== "changed" || !wasDetecting || detector.isDetecting || !detector.isOccupied) return;
+    const { isDetecting, isOccupied } = detector;
+    if (isDetecting && isOccupied) this.unexplained.free(id);
+    if (cause !== "changed" || !wasDetecting || isDetecting || !isOccupied) return;
     if (!this.wagonsDetected) this.unexplained.locomotiveLeft(id);
     if (this.#powered.has(id)) this.unexplained.wentQuiet(id);
   }

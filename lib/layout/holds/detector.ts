@@ -6,6 +6,9 @@ export const CLEAR_MS = 2000;
 /** A shorter report is a blink, and no train. */
 export const BLINK_MS = 500;
 
+/** Detectors get this long to see their trains again after the track power has come on. */
+export const RETURN_MS = 5000;
+
 /** Something has come into a block, and no train is known to have. */
 export interface Arrival {
   /** When the block was last known to be empty. After an outage that is well before `seenAt`. */
@@ -66,6 +69,12 @@ export class Detector {
   /** It has only just begun to report something, which may yet turn out to be a blink. */
   get isBlinking(): boolean {
     return this.#reading === true && !this.isOccupied && !this.isBlind;
+  }
+
+  /** It has just found a train again that it had lost, as after a short. Other detectors may still be waking. */
+  hasJustReturned(trainCameAt: number): boolean {
+    const hadLapse = this.reportedAt > this.quietAt && this.quietAt > trainCameAt;
+    return hadLapse && this.#timers.now() - this.reportedAt < RETURN_MS;
   }
 
   /** It sees, and has been quiet for longer than dirty wheels explain. */

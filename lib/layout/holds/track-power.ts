@@ -1,10 +1,7 @@
 import type { Unsubscribe } from "../../core/emitter";
 import type { Cancel, Timers } from "../../core/timers";
 import type { Driver } from "../driver";
-import type { Supply } from "./detector";
-
-/** Detectors get this long to see their trains again after the track power has come on. */
-export const RETURN_MS = 5000;
+import { RETURN_MS, type Supply } from "./detector";
 
 interface Station {
   /** There is none until the connection has told of its power. An outage changes nothing. */

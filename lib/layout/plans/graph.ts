@@ -39,6 +39,7 @@ type Need = readonly [turnout: string | undefined, position: Position];
 export class TrackGraph {
   /** A buffer and a link have a second end here, at their far point. */
   readonly #ends = new Map<Piece, GrowingEnd[]>();
+  readonly #piecesByBlock = new Map<string | undefined, Piece[]>();
   readonly #signals = new Map<Piece, End>();
 
   constructor(plans: readonly Plan[]) {
@@ -57,6 +58,10 @@ export class TrackGraph {
     return this.#ends.get(piece) ?? [];
   }
 
+  piecesIn(block: string): readonly Piece[] {
+    return this.#piecesByBlock.get(block) ?? [];
+  }
+
   /** Where trains enter the track that this signal piece guards. One that stands at no joint guards nothing. */
   guardedBy(signal: Piece): End | undefined {
     return this.#signals.get(signal);
@@ -72,6 +77,7 @@ export class TrackGraph {
       });
       for (const [one, other, needs] of linesOf(piece)) addPassage(ends[one], ends[other], needs);
       this.#ends.set(piece, ends);
+      for (const block of new Set([piece.block, piece.block2 ?? piece.block])) add(this.#piecesByBlock, block, piece);
       drawn.push(...ends.slice(0, count));
     }
     const joints = group(drawn, ({ piece, index }) => pointKey(pointOf(piece, index)));
@@ -136,10 +142,12 @@ function join(ends: readonly GrowingEnd[]): void {
 
 function group<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
   const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const members = groups.get(keyOf(item));
-    if (members) members.push(item);
-    else groups.set(keyOf(item), [item]);
-  }
+  for (const item of items) add(groups, keyOf(item), item);
   return groups;
+}
+
+function add<K, T>(groups: Map<K, T[]>, key: K, item: T): void {
+  const members = groups.get(key);
+  if (members) members.push(item);
+  else groups.set(key, [item]);
 }

@@ -105,7 +105,7 @@ export class Presence implements Followed, Traveller {
   }
 
   get isRestless(): boolean {
-    return !this.reservation.isEmpty || !this.isSettled;
+    return !(this.reservation.isEmpty || this.reservation.isParked) || !this.isSettled;
   }
 
   /** The ids of the things whose changes it must see at once: its locomotive, its blocks, and the track ahead. */
@@ -157,7 +157,8 @@ export class Presence implements Followed, Traveller {
   observe(): void {
     const { footprint } = this;
     const isBlind = footprint.blocks.some((block) => this.#detector(block)?.isBlind ?? true);
-    if (isBlind || !this.#hauler.isLinked) this.unsettle();
+    const isUnseen = footprint.blocks.every((block) => !this.#detector(block)?.isDetecting);
+    if (isBlind || !this.#hauler.isLinked || (isUnseen && !this.#mayBeOffDetectors)) this.unsettle();
     if (isMoving(this.engine.motion?.speed) && !this.intent?.hasBegun) this.unsettle();
     if (footprint.odometer.pace > 0 && this.#detector(footprint.head()?.block ?? "")?.supply !== "on")
       footprint.doubtRun();
@@ -220,9 +221,10 @@ export class Presence implements Followed, Traveller {
   }
 
   /** After a drive that was broken off, it keeps its way until it has stood for a while and is known to be where it is. */
-  letGoOnceSettled(): void {
+  letGoOnceSettled(mayGoOn: boolean): void {
     const { reservation, engine } = this;
-    if (reservation.isEmpty) return;
+    if (reservation.isEmpty || (reservation.isParked && mayGoOn)) return;
+    const needed = mayGoOn ? reservation.needed : [];
     const isDoubtful = [...reservation.expected].some((block) => !this.#layout.holds.isVacant(block));
     const quietMs = this.#now - Math.max(this.#unsettledAt, this.footprint.enteredAt);
     const hasStood = engine.motion ? this.isSettled && (!isDoubtful || quietMs >= UNSEEN_MS) : quietMs >= UNSEEN_MS;
@@ -230,6 +232,7 @@ export class Presence implements Followed, Traveller {
     if (hasStood && !this.footprint.odometer.wasAtRest) reservation.clear();
     else if (hasStood) this.letGo();
     else if (reservation.expected.length === 0 && this.#hasRunOffItsWay) this.forgetWay();
+    if (hasStood) reservation.park(needed);
   }
 
   letGo(): void {

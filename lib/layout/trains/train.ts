@@ -273,7 +273,7 @@ export class Train {
       this.#watchHand();
       this.#proceed();
       const keepsItsWay = this.presence.intent ?? (this.state === "lost" || this.trouble?.reason === "overdue");
-      if (!keepsItsWay) this.presence.letGoOnceSettled();
+      if (!keepsItsWay) this.presence.letGoOnceSettled(this.#status.trip !== undefined);
     }
     this.presence.recordHolds();
     this.#remember();

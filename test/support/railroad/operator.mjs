@@ -4,6 +4,8 @@ import { dice } from "./dice.mjs";
 const NOTICES_MS = 20_000;
 /** When nothing has moved for this long after the layout has lost track of events, the operator sets it all up again. */
 const TIDIES_MS = 60_000;
+/** When nothing has moved for this long, the operator looks at the blocks that are held for what may be unseen. */
+const LOOKS_AT_HOLDS_MS = 40_000;
 /** Time for the detectors to follow a train that was pushed. */
 const DETECTED_MS = 3000;
 
@@ -37,9 +39,24 @@ export class Operator {
     const sitting = this.#sitting;
     if (!sitting.world.layout || this.#isTidying) return;
     if (sitting.hasLostTrack && sitting.idleMs > TIDIES_MS) sitting.begin(() => this.#tidy());
+    if (sitting.idleMs > LOOKS_AT_HOLDS_MS) this.#dismissHolds();
     for (const run of sitting.runs.filter(({ isInHand }) => !isInHand)) {
       if (this.#isMisplaced(run)) sitting.begin(() => this.#placeAgain(run));
       else if (!run.order && !run.needsPlacing && sitting.now >= run.dueAt) this.#send(run);
+    }
+  }
+
+  /** Such a hold is right after a short that a wagon was lifted in, or a lapse while undetected wagons pulled in. */
+  #dismissHolds() {
+    const sitting = this.#sitting;
+    const { layout, railway, settings } = sitting.world;
+    const isEmpty = (block) => [...railway.trains].every(({ under }) => under.every((one) => one.block !== block));
+    for (const block of sitting.scene.sensors.filter(isEmpty)) {
+      const { held } = layout.get(block);
+      if (!held || (settings.wagonsDetected && layout.trainOn(block))) continue;
+      sitting.tell(`the operator dismisses the hold on ${block}: ${held}`);
+      sitting.count("holds dismissed");
+      layout.release(block);
     }
   }
 
@@ -92,9 +109,11 @@ export class Operator {
   }
 
   #isMisplaced(run) {
-    const { world, now, hasOpenFault } = this.#sitting;
+    const { world, now, hasOpenFault, idleMs } = this.#sitting;
     const { block, state } = world.layout.train(run.id);
-    const isWrong = run.needsPlacing || state === "lost" || !world.blocksOf(run.id).includes(block);
+    // A stall in the last seconds of its crawl leaves a train short, with its tail in everyone's way.
+    const stoppedShort = run.hasStalled && run.train.under.length > 1 && idleMs > LOOKS_AT_HOLDS_MS;
+    const isWrong = run.needsPlacing || stoppedShort || state === "lost" || !world.blocksOf(run.id).includes(block);
     const stands = run.train.velocity === 0 && world.speedOf(run.id) <= 1;
     if (!isWrong || !stands || (hasOpenFault && !run.needsPlacing)) run.rightAt = now;
     return now - run.rightAt > (run.needsPlacing ? 5000 : NOTICES_MS);

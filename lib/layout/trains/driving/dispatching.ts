@@ -61,9 +61,11 @@ export class Dispatcher {
   /** Gives nothing if the plans have no way there. */
   grant(starts: readonly Start[], destination: string): Grant | undefined {
     const isAvoided = (hop: Hop, blocks: readonly string[]): boolean =>
-      this.#inTheWay(hop, blocks) !== undefined || this.#isWanted(hop.to.block) || this.#isUnderWagons(hop);
+      this.#inTheWay(hop, blocks) !== undefined || this.#isWanted(hop.to.block);
+    const costOf = (hop: Hop, blocks: readonly string[]): number =>
+      (isAvoided(hop, blocks) ? COSTS.busy : 0) + (this.#isUnderWagons(hop) ? COSTS.underWagons : 0);
     const isGoal = ({ block }: Leg): boolean => block === destination;
-    const way = findWay(starts, isGoal, (hop, blocks) => (isAvoided(hop, blocks) ? COSTS.busy : 0), this.#pathsOf);
+    const way = findWay(starts, isGoal, costOf, this.#pathsOf);
     if (!way) return undefined;
     for (const [index, { hop }] of way.steps.entries()) {
       const block = this.#inTheWay(hop, blocksFor(way.steps, index));

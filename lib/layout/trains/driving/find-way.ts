@@ -4,7 +4,7 @@ import { otherWay, type Direction } from "../../values";
 import { agree, type Hop, type Leg } from "../following/track-map";
 
 /** What a way costs, where each block costs 1. A train goes a long way round rather than reverse. */
-export const COSTS = { thrown: 0.1, busy: 30, reversal: 1000, wrongWay: 3000 };
+export const COSTS = { thrown: 0.1, busy: 30, underWagons: 300, reversal: 1000, wrongWay: 3000 };
 
 /** A hop, with the direction in which the locomotive runs over it. */
 export interface Step {

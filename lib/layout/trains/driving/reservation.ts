@@ -10,6 +10,7 @@ interface Remnant {
   readonly holdings: Holdings;
   readonly expected: readonly string[];
   readonly unseen: Holdings;
+  readonly needed: readonly string[];
 }
 
 /** The track that a train has been given. It outlasts a drive that is broken off, since the train may roll on. */
@@ -22,6 +23,9 @@ export class Reservation {
   #behind: Step[] = [];
   /** The steps that no route covers, and that the train has locked itself. */
   readonly #locked = new WeakSet<Step>();
+  /** The steps after which the train can wait without shutting others in. */
+  readonly #waitingPlaces = new WeakSet<Step>();
+  #isAtWaitingPlace = true;
   #remnant: Remnant | undefined;
 
   constructor(footprint: Footprint) {
@@ -63,8 +67,32 @@ export class Reservation {
     return new Map(steps.slice(0, last < 0 ? undefined : last + 1).flatMap(({ hop }) => holdsOn(hop, "train")));
   }
 
+  /** The blocks up to the next place where the train can wait, unless it is at one. */
+  get needed(): readonly string[] {
+    if (this.#remnant) return this.#remnant.needed;
+    const count = this.#isAtWaitingPlace ? 0 : this.#ahead.findIndex((step) => this.#waitingPlaces.has(step)) + 1;
+    return this.#ahead.slice(0, count).flatMap((_step, index) => blocksFor(this.#ahead, index));
+  }
+
+  /** It has nothing left but the blocks that it needs. */
+  get isParked(): boolean {
+    return (
+      this.#remnant !== undefined &&
+      this.#remnant.expected.length === 0 &&
+      this.#remnant.holdings.size === new Set(this.#remnant.needed).size
+    );
+  }
+
+  /** @param steps end where the train can wait. */
   add(steps: readonly Step[]): void {
     this.#ahead.push(...steps);
+    for (const step of steps.slice(-1)) this.#waitingPlaces.add(step);
+  }
+
+  /** Keeps only these blocks, so that other trains do not shut a stopped train in before it goes on. */
+  park(needed: readonly string[]): void {
+    const holdings = new Map(needed.map((block) => [block, "kept"] as const));
+    if (needed.length > 0) this.#remnant = { holdings, expected: [], unseen: new Map(), needed };
   }
 
   lock(step: Step): void {
@@ -79,7 +107,9 @@ export class Reservation {
   enter(block: string): boolean {
     const count = this.expected.indexOf(block) + 1;
     if (this.#remnant) this.#remnant = { ...this.#remnant, expected: this.#remnant.expected.slice(count) };
-    this.#behind.push(...this.#ahead.splice(0, count));
+    const taken = this.#ahead.splice(0, count);
+    this.#behind.push(...taken);
+    for (const step of taken) this.#isAtWaitingPlace = this.#waitingPlaces.has(step);
     this.permitted = count > 0 ? Math.max(0, this.permitted - count) : 0;
     return count > 0;
   }
@@ -97,6 +127,7 @@ export class Reservation {
 
   clear(): void {
     [this.#ahead, this.#behind, this.#remnant, this.permitted] = [[], [], undefined, 0];
+    this.#isAtWaitingPlace = this.#footprint.head()?.holdsWholeTrain ?? true;
   }
 
   /** Its steps belong to plans that have changed. */
@@ -106,14 +137,15 @@ export class Reservation {
 
   save(): object | undefined {
     if (this.isEmpty) return undefined;
-    return { holdings: saveHoldings(this.holdings), expected: this.expected, unseen: saveHoldings(this.unseen) };
+    const { holdings, expected, unseen, needed } = this;
+    return { holdings: saveHoldings(holdings), expected, unseen: saveHoldings(unseen), needed };
   }
 
   restore(saved: unknown): void {
     this.clear();
     if (!isRecord(saved)) return;
-    const expected = Array.isArray(saved.expected) ? saved.expected.filter((id) => typeof id === "string") : [];
-    this.#remnant = { holdings: readHoldings(saved.holdings), expected, unseen: readHoldings(saved.unseen) };
+    const [expected, needed] = [idsIn(saved.expected), idsIn(saved.needed)];
+    this.#remnant = { holdings: readHoldings(saved.holdings), expected, unseen: readHoldings(saved.unseen), needed };
   }
 }
 
@@ -124,4 +156,8 @@ export function leadsOver({ blocks, turnouts }: RouteSettings, hop: Hop): boolea
 
 function holdsOn({ blocks, turnouts }: Hop, hold: Hold): (readonly [string, Hold])[] {
   return [...blocks.map((id) => [id, hold] as const), ...turnouts];
+}
+
+function idsIn(saved: unknown): string[] {
+  return Array.isArray(saved) ? saved.filter((id) => typeof id === "string") : [];
 }

@@ -87,12 +87,14 @@ export class Following {
     return train ? [train] : [];
   }
 
-  /** The move back into the block that the train was thought to have left a moment ago. */
+  /** The move back into the block that the train was thought to have left a moment ago, or that it may still be on. */
   #tailIn(train: Followed, block: string, { seenAt }: Arrival): { train: Followed; hop: Hop }[] {
     const { footprint } = train;
     const { quietAt = -Infinity } = this.#detector(block) ?? {};
-    if (footprint.isStartUntested) return [];
-    if (seenAt - quietAt > TAIL_MS || footprint.lastLeft !== block || !footprint.odometer.isKnown) return [];
+    const { odometer, lastLeft, isStartUntested, unseen } = footprint;
+    const hasJustLeft = seenAt - quietAt <= TAIL_MS && lastLeft === block && odometer.isKnown && !isStartUntested;
+    const neverLeft = unseen.has(block) && odometer.hasMovedSince(seenAt) === false;
+    if (!hasJustLeft && !neverLeft) return [];
     const behind = hopsAhead(this.#layout, footprint.head(otherWay(footprint.heading)));
     return behind.filter(({ to }) => to.block === block).map((hop) => ({ train, hop }));
   }
@@ -130,6 +132,13 @@ export class Following {
     const isExpected = hops.every(({ to }) => expected.includes(to.block));
     const hasVanished = this.#hasVanished(train, direction);
     const isAhead = footprint.facing !== "unknown" && direction === footprint.heading;
+    // Its head may have come in just as the power went, and then shows up only with the rest of the train.
+    if (
+      isExpected &&
+      isAhead &&
+      (hasVanished || this.#detector(footprint.head()?.block ?? "")?.hasJustReturned(footprint.enteredAt))
+    )
+      return 6;
     if (hasMoved === false) return 0;
     if (hasMoved && isAhead && isExpected) return 6;
     // Its link went down just as it was told to start.

@@ -1,7 +1,6 @@
 import { isRecord } from "../../../core/values";
-import { CLEAR_MS, type Arrival, type Detector } from "../../holds/detector";
+import { RETURN_MS, type Arrival, type Detector } from "../../holds/detector";
 import { readHoldings, saveHoldings, type Hold, type Holdings } from "../../holds/holds";
-import { RETURN_MS } from "../../holds/track-power";
 import type { Surroundings } from "../../things/thing";
 import { DIRECTIONS, otherWay, type Direction } from "../../values";
 import type { Motion } from "../cab";
@@ -339,8 +338,7 @@ export class Footprint {
       return own.isDetecting && isAtRest && this.#run === "seen" && run < Infinity && run > 1.5 * this.#length;
     }
     // After a short the blocks come back one by one, and a train that cannot be out yet may only have dirty wheels.
-    const hasJustReturned = witness.reportedAt - witness.quietAt >= CLEAR_MS && witness.enteredAt < witness.quietAt;
-    if (hasJustReturned && now - witness.reportedAt < RETURN_MS) return false;
+    if (witness.hasJustReturned(this.enteredAt)) return false;
     if (this.#length < Infinity && run < 0.7 * this.#length && now - own.quietAt < RETURN_MS) return false;
     return this.odometer.hasMovedSince(own.quietAt) ?? this.enteredAt >= own.quietAt - BY_HAND_MS;
   }

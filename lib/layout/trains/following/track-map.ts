@@ -118,7 +118,7 @@ export interface Hop {
 export class TrackMap {
   readonly graph: TrackGraph;
   readonly #legs = new Map<End, Leg[]>();
-  #entries: Map<string, End[]> | undefined;
+  readonly #legsByBlock = new Map<string, Leg[]>();
 
   constructor(graph: TrackGraph) {
     this.graph = graph;
@@ -126,7 +126,9 @@ export class TrackMap {
 
   /** There are none if the block is on no plan, or has too many ways through it. */
   legsOf(block: string): readonly Leg[] {
-    return this.#entriesOf(block).flatMap((entry) => this.legsFrom(entry));
+    const legs = this.#legsByBlock.get(block) ?? this.#entriesOf(block).flatMap((entry) => this.legsFrom(entry));
+    this.#legsByBlock.set(block, legs);
+    return legs;
   }
 
   /** Throws if trains cannot use the block. */
@@ -146,18 +148,9 @@ export class TrackMap {
     return legs;
   }
 
-  #entriesOf(block: string): readonly End[] {
-    if (!this.#entries) {
-      this.#entries = new Map();
-      for (const end of this.graph.ends) {
-        const own = blockAt(end);
-        if (own === undefined || own === blockAt(end.joined)) continue;
-        const ends = this.#entries.get(own);
-        if (ends) ends.push(end);
-        else this.#entries.set(own, [end]);
-      }
-    }
-    return this.#entries.get(block) ?? [];
+  #entriesOf(block: string): End[] {
+    const ends = this.graph.piecesIn(block).flatMap((piece) => this.graph.endsOf(piece));
+    return ends.filter((end) => blockAt(end) === block && blockAt(end.joined) !== block);
   }
 }
 
