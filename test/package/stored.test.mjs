@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { EventLog } from "#lib/log/event-log";
 import { bytes } from "#support/bytes";
 import { RawCoCo } from "#support/drivewire";
 import { loadFlow } from "#support/nodes";
@@ -53,6 +54,38 @@ describe("version 1 of what users have stored", () => {
     const { translating } = await answer("dw", { topic: "status" });
     await link.close();
     assert.equal(translating, false);
+  });
+
+  it("opens: a day of the log, a standing alarm, and a pulse that a crash cut short", async () => {
+    const time = new Date(2026, 11, 25, 20, 14).toISOString();
+    mkdirSync(join(userDir, "signalbox", "log"));
+    const line = `{"v":1,"type":"alarm","text":"Power is off","time":"${time}","reason":"power-off","area":"layout","layout":"town"}\n`;
+    writeFileSync(join(userDir, "signalbox", "log", "2026-12-25.jsonl"), line);
+    const { entries } = await new EventLog(join(userDir, "signalbox", "log")).read({
+      from: time,
+      to: "2026-12-27T00:00:00.000Z",
+    });
+    assert.deepEqual(
+      entries.map(({ text }) => text),
+      ["Power is off"],
+    );
+
+    const alarm = { key: "short loconet 1", reason: "short", text: "A short", time, isDismissed: false };
+    store("layout-state", "town", {
+      "": { alarms: JSON.stringify([alarm]) },
+      bell: { value: true, wanted: true, pulses: "on" },
+    });
+    const nodes = [
+      { id: "town", type: "layout", things: [{ id: "bell", kind: "light", name: "Bell" }] },
+      { id: "bell", type: "layout-in", layout: "town", send: "state" },
+      { id: "events", type: "layout-event", layout: "town", send: "text" },
+    ];
+    flow = await loadFlow(nodes, { userDir });
+    await flow.timers.advance(31_000);
+    assert.deepEqual(
+      ["bell", "events"].map((id) => flow.sent(id).map(({ payload }) => payload)),
+      [[true, false], ["No longer seen: A short"]],
+    );
   });
 
   it("opens: a Corsham clock's offset", async () => {

@@ -118,4 +118,48 @@ describe("alarms and the log in a browser", () => {
     await page.locator(".ring.alarm").waitFor({ state: "detached" });
     assert.deepEqual(editor.problems, []);
   });
+
+  it("asks before it takes a lost train off, speaks a departure, and offers a train's blocks in a condition", async () => {
+    const hand = { id: "hand", type: "layout-out", z: "announce-tab", layout: "announce-layout", things: ["west"] };
+    const flows = ["A whistle and gates as a train approaches", "Spoken station announcements"].flatMap((name) =>
+      example(name),
+    );
+    const red = await startNodeRed([...flows, { ...hand, x: 100, y: 420, wires: [] }]);
+    const page = await openPage(`${red.url}/dashboard/station`, PHONE);
+    // This browser has no voices, so it is given one that only notes its words.
+    await page.addInitScript(() => {
+      globalThis.SpeechSynthesisUtterance = function (text) {
+        this.text = text;
+      };
+      const voice = { name: "Test", lang: "en-GB", voiceURI: "test", default: true };
+      Object.assign(globalThis.speechSynthesis, {
+        getVoices: () => [voice],
+        speak: ({ text }) => (globalThis.spoken = text),
+      });
+    });
+    await page.reload();
+    await page.getByText("0 events today").waitFor();
+
+    red.send("hand", { payload: false });
+    await button(page, "Take it off").tap();
+    await page.getByText("really off the track?").waitFor();
+    await snap(page, "lost-train");
+    await assertTidy(page);
+    red.send("hand", { payload: true });
+    await page.getByText("is no longer lost").waitFor();
+    red.send("announce-start");
+    await page.waitForFunction(() => globalThis.spoken === "The Coast Express is leaving Harbour for Hilltop");
+
+    const editor = await openEditor(red);
+    await openForm(editor, "whistle-near");
+    await editor.getByLabel("Express", { exact: true }).first().selectOption("is in Station");
+    await editor.locator("#node-input-times").fill("6pm-11pm");
+    await editor.locator("#node-input-name").fill("");
+    await shot(editor, "condition-form");
+    await saveForm(editor);
+    assert.equal(await labelOf(editor, "whistle-near"), "Express is in Station or Express is in Road +1");
+    await openForm(editor, "whistle-sound");
+    await shot(editor, "whistle-form");
+    assert.deepEqual(editor.problems, []);
+  });
 });
