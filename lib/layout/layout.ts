@@ -7,7 +7,6 @@ import { systemTimers, waitAtMost, type Timers } from "../core/timers";
 import type { Driver } from "./driver";
 import { Alarms, ALARMS_ID } from "./events/alarms";
 import { watchBoosters } from "./events/booster-alarm";
-import { BusFaults } from "./events/bus-faults";
 import type { LayoutEvent } from "./events/event";
 import { Events } from "./events/events";
 import { watchLocks } from "./events/lock-alarm";
@@ -27,6 +26,7 @@ import { NameIndex } from "./settings/thing-names";
 import type { ThingSettings } from "./settings/thing-settings";
 import { LinkedThing } from "./things/bus-thing";
 import { Light } from "./things/light";
+import { Links } from "./things/links";
 import { Power } from "./things/power";
 import { Pulses } from "./things/pulses";
 import { Sensor } from "./things/sensor";
@@ -88,7 +88,7 @@ export class Layout {
   readonly pulses: Pulses;
   /** @internal */
   readonly timetables: Timetables;
-  readonly #busFaults: BusFaults;
+  readonly #links: Links;
   readonly #failed = new Emitter<SignalboxError>();
   readonly #configured = new Emitter();
   readonly #reports = new Reports((thrown) => this.#failed.emit(toError(thrown)));
@@ -104,7 +104,6 @@ export class Layout {
   #problems: ThingProblem[] = [];
   #plans: readonly Plan[] = [];
   #clock: FastClock | undefined;
-  #stopFollowing: Unsubscribe[] = [];
 
   constructor({ timers = systemTimers, store }: LayoutOptions = {}) {
     const memory = new LayoutMemory(store, timers);
@@ -130,7 +129,7 @@ export class Layout {
       },
     };
     this.pulses = new Pulses(this.#surroundings, (id) => this.#command(this.#thing(id), false, {}));
-    this.#busFaults = new BusFaults(this.#surroundings);
+    this.#links = new Links(this.#surroundings);
     watchPower(this.#surroundings, (id, by) => this.set(id, "on", { by }));
     watchLocks(this.#surroundings, (id, position, by) => this.set(id, position, { by }));
     watchBoosters(this.#surroundings, (block) => this.release(block));
@@ -208,7 +207,7 @@ export class Layout {
       this.#names = undefined;
       this.#surroundings.memory.keepOnly(new Set([ALARMS_ID, VISITORS_ID, ...this.#things.keys()]));
       this.alarms.forgetDeleted();
-      this.#followLinks();
+      this.#links.follow([...this.#things.values()]);
       const all = [...this.#things.values()];
       const { holds } = this.#surroundings;
       holds.forgetDeleted();
@@ -388,8 +387,7 @@ export class Layout {
     if (this.pulses.isAnyRunning) await this.pulses.endEarly(() => true);
     this.pulses.close();
     this.alarms.close();
-    this.#busFaults.close();
-    for (const stop of this.#stopFollowing.splice(0)) stop();
+    this.#links.close();
     this.#requests.close();
     this.#traffic.close();
     const stopping = this.stopForGood();
@@ -487,30 +485,6 @@ export class Layout {
     if (!timed) return;
     const message = `${show(timed.name)} has times, but the layout has no clock: choose one`;
     this.#problems.push({ id: timed.id, error: new SignalboxError("not-found", message) });
-  }
-
-  #followLinks(): void {
-    for (const stop of this.#stopFollowing.splice(0)) stop();
-    const onBus = [...this.#things.values()].filter((thing) => thing instanceof LinkedThing);
-    const drivers = onBus.flatMap(({ settings: { on }, driver }) => (on === undefined ? [] : [[on, driver] as const]));
-    const hasPowerThing = onBus.some((thing) => thing instanceof Power && thing.settings.on !== undefined);
-    this.#busFaults.configure(new Map(drivers), hasPowerThing);
-    for (const driver of new Set(onBus.map((thing) => thing.driver))) {
-      const things = onBus.filter((thing) => thing.driver === driver);
-      const tellAll = (news: "linkReturned" | "linkLost" | "outputsReset"): void =>
-        this.#reports.together(() => {
-          for (const thing of things) thing[news]();
-        });
-      let wasUp = driver.link.state.phase === "up";
-      this.#stopFollowing.push(
-        driver.link.stateChanged.on(({ phase }) => {
-          if (wasUp === (phase === "up")) return;
-          wasUp = !wasUp;
-          tellAll(wasUp ? "linkReturned" : "linkLost");
-        }),
-      );
-      if (driver.outputsReset) this.#stopFollowing.push(driver.outputsReset.on(() => tellAll("outputsReset")));
-    }
   }
 }
 

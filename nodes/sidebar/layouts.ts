@@ -77,7 +77,8 @@ export class Layouts {
     }
     if (thing?.kind === "locomotive" && value === "remove") {
       view.layout.events.ordered(`Take ${thing.name} off the layout`, { train: id, by });
-      return view.layout.train(id).remove();
+      view.layout.train(id).remove();
+      return;
     }
     const simulated = thing && this.#simulatedItem(view, thing);
     if (simulated && thing.kind === "sensor") {

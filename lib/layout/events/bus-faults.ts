@@ -45,10 +45,6 @@ export class BusFaults {
     }
   }
 
-  close(): void {
-    this.configure(new Map(), false);
-  }
-
   #watchLink(on: string, { link }: Driver): Unsubscribe {
     const { alarms, timers } = this.#layout;
     let wasUp = false;

@@ -7,6 +7,8 @@ import type { Trouble } from "../trains/states";
 import type { Train } from "../trains/train";
 import type { Action, Fault } from "./alarms";
 
+type Progress = Exclude<TrainNews, { type: "passed-signal" }>;
+
 const REASONS: readonly Trouble["reason"][] = ["lost", "overdue", "astray", "obstructed"];
 /** A disk that hangs delays a train's event by no more than this. */
 const SAVE_WAIT_MS = 1000;
@@ -40,33 +42,31 @@ export class TrainTeller {
   }
 
   #hear(news: TrainNews): void {
-    const [name, block] = [this.#name, this.#nameOf(news.block)];
-    switch (news.type) {
-      case "entered":
-      case "left":
-        return this.#tell(news, `${name} ${news.type} ${block}`);
-      case "arrived":
-        return this.#tell(news, `${name} has arrived at ${block}`);
-      case "departed":
-        return this.#tell(news, `${name} is leaving ${block} for ${this.#nameOf(news.destination)}`);
-      case "waiting":
-        return this.#tell(news, `${name} is waiting in ${block}. ${news.why}`);
-      case "passed-signal":
-        this.#layout.alarms.raise(`passed-signal ${this.#id}`, {
-          reason: "passed-signal",
-          text: `${name} passed ${this.#nameOf(news.signal)} at stop, into ${block}`,
-          train: this.#id,
-          thing: news.signal,
-          places: [news.signal, news.block],
-          repeats: "always",
-        });
+    if (news.type !== "passed-signal") {
+      this.#tell(news);
+      return;
     }
+    this.#layout.alarms.raise(`passed-signal ${this.#id}`, {
+      reason: "passed-signal",
+      text: `${this.#name} passed ${this.#nameOf(news.signal)} at stop, into ${this.#nameOf(news.block)}`,
+      train: this.#id,
+      thing: news.signal,
+      places: [news.signal, news.block],
+      repeats: "always",
+    });
+  }
+
+  #inWords(news: Progress): string {
+    const [name, block] = [this.#name, this.#nameOf(news.block)];
+    if (news.type === "departed") return `${name} is leaving ${block} for ${this.#nameOf(news.destination)}`;
+    if (news.type === "waiting") return `${name} is waiting in ${block}. ${news.why}`;
+    return `${name} ${news.type === "arrived" ? "has arrived at" : news.type} ${block}`;
   }
 
   /** The train's new place is saved first. Otherwise a crash could lose that, and the next run would tell it again. */
-  #tell({ type, block }: Exclude<TrainNews, { type: "passed-signal" }>, text: string): void {
+  #tell(news: Progress): void {
     const { events, memory, timers } = this.#layout;
-    const event = events.describe({ type, text, train: this.#id, thing: block });
+    const event = events.describe({ type: news.type, text: this.#inWords(news), train: this.#id, thing: news.block });
     // The train notes its place later in this turn.
     const saved = Promise.resolve().then(() => waitAtMost(timers, SAVE_WAIT_MS, memory.flush()));
     this.#lastTelling = Promise.all([saved, this.#lastTelling]).then(() => events.send(event));
