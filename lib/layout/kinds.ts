@@ -35,6 +35,7 @@ export const KINDS: Readonly<Record<ThingKind, KindDescription>> = {
     newSettings: { detects: "track" },
     isLearnable: true,
     isInput: true,
+    refersToOthers: true,
   },
   turnout: {
     values: ["thrown", "closed"],
@@ -64,6 +65,7 @@ export const KINDS: Readonly<Record<ThingKind, KindDescription>> = {
       throw badInput(what, value, "another kind of thing, since a locomotive has no single value");
     },
     isLearnable: true,
+    refersToOthers: true,
   },
 };
 

@@ -12,6 +12,10 @@ export interface Reference {
 
 export function referencesOf(thing: ThingSettings): Reference[] {
   switch (thing.kind) {
+    case "sensor":
+      return mentions("one-way direction", "sensor", [thing.onlyTowards]);
+    case "locomotive":
+      return mentions("block to keep out of", "sensor", thing.keepsOutOf ?? []);
     case "turnout": {
       const { guard, feedback } = thing;
       const feedbackSensors = typeof feedback === "object" ? [feedback.thrown, feedback.closed] : [];

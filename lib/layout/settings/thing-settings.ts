@@ -12,6 +12,7 @@ import {
   readOnOff,
   readText,
   unlessBlank,
+  type Range,
 } from "../../core/values";
 import { THING_KINDS, type ThingKind } from "../values";
 import { readId, readIds, readOptionalId } from "./ids";
@@ -21,6 +22,7 @@ import { readRoute, readSignal, type RouteDetails, type SignalDetails } from "./
 export const FUNCTIONS = { min: 0, max: LAST_FUNCTION };
 export const DETECTS = ["track", "spot", "other"] as const;
 const ZONES = { min: 1, max: 4096 };
+const PERCENT = { min: 1, max: 100 };
 const SECONDS = { min: 0, max: 3600 };
 
 /** A thing as it stands in the flow file. */
@@ -52,6 +54,10 @@ export interface SensorSettings extends Common<"sensor"> {
   readonly detects: (typeof DETECTS)[number] | undefined;
   /** The seconds that a train may take to run through this block. */
   readonly timeLimit: number | undefined;
+  /** In percent of full speed. */
+  readonly speedLimit: number | undefined;
+  /** Trains that drive themselves run through this block only in the direction of that one. */
+  readonly onlyTowards: string | undefined;
   /** The transponding zone that covers this block. */
   readonly zone: number | undefined;
 }
@@ -70,6 +76,8 @@ export interface TurnoutSettings extends Common<"turnout"> {
   readonly secondMotor: string | undefined;
   /** The second motor is closed when this one is thrown. */
   readonly secondOpposite: boolean;
+  /** In percent of full speed, while it is thrown. */
+  readonly speedLimit: number | undefined;
 }
 
 export interface LightSettings extends Common<"light"> {
@@ -87,6 +95,8 @@ export interface LocomotiveSettings extends Common<"locomotive"> {
   readonly functions: ReadonlyMap<number, string>;
   /** The functions that are on only while their button is held, such as a horn. */
   readonly momentary: readonly number[];
+  /** The blocks that it never drives itself into. */
+  readonly keepsOutOf?: readonly string[];
 }
 
 export type ThingSettings =
@@ -103,6 +113,8 @@ export function readThing(saved: unknown): ThingSettings {
   if (!isRecord(saved)) throw badInput("thing", saved, "an object with an id, a kind and a name");
   const flag = (name: string): boolean => !isBlank(saved[name]) && readOnOff(name, saved[name]);
   const seconds = (name: string): number => (isBlank(saved[name]) ? 0 : readNumber(name, saved[name], SECONDS));
+  const optional = (name: string, range: Range): number | undefined =>
+    isBlank(saved[name]) ? undefined : readNumber(name, saved[name], range);
   const kind = readChoice("kind", saved.kind, THING_KINDS);
   const on = isBlank(saved.on) ? undefined : readText("connection", saved.on);
   const inverted = flag("inverted") && on !== undefined;
@@ -116,9 +128,11 @@ export function readThing(saved: unknown): ThingSettings {
         offDelay: seconds("offDelay"),
         assumeClear: flag("assumeClear") && on !== undefined,
         startsUnknown: flag("startsUnknown") && on === undefined,
-        stopAfter: isBlank(saved.stopAfter) ? undefined : seconds("stopAfter"),
+        stopAfter: optional("stopAfter", SECONDS),
         detects: isBlank(saved.detects) ? undefined : readChoice("detects", saved.detects, DETECTS),
-        timeLimit: isBlank(saved.timeLimit) ? undefined : seconds("timeLimit"),
+        timeLimit: optional("timeLimit", SECONDS),
+        speedLimit: optional("speedLimit", PERCENT),
+        onlyTowards: readOptionalId("one-way direction", saved.onlyTowards),
         zone: isBlank(saved.zone) ? undefined : readInteger("zone", saved.zone, ZONES),
         ...common,
       };
@@ -130,6 +144,7 @@ export function readThing(saved: unknown): ThingSettings {
         guard: readIds("guard", saved.guard),
         secondMotor: readSecondMotor(saved.secondMotor, common.id),
         secondOpposite: flag("secondOpposite"),
+        speedLimit: optional("speedLimit", PERCENT),
         ...common,
       };
     case "light": {
@@ -141,7 +156,12 @@ export function readThing(saved: unknown): ThingSettings {
     case "power":
       return { kind, ...common };
     case "locomotive":
-      return { kind, ...readFunctions(saved), ...common };
+      return {
+        kind,
+        keepsOutOf: readIds("blocks to keep out of", saved.keepsOutOf),
+        ...readFunctions(saved),
+        ...common,
+      };
     case "route":
       return { kind, ...readRoute(saved), ...common, on: undefined };
     case "signal": {

@@ -5,6 +5,7 @@ import type { End } from "../plans/graph";
 import type { Surroundings } from "../things/thing";
 import type { TrainCondition } from "../values";
 import { Journey, lostWay, type Pace } from "./driving/journey";
+import { checkDestination } from "./driving/limits";
 import type { Overtaking } from "./engine";
 import { legIn } from "./following/placing";
 import { nameOf } from "./following/track-state";
@@ -172,6 +173,7 @@ export class Train {
     signal?.throwIfAborted();
     if (block === undefined) throw new SignalboxError("bad-input", `${this.#ownName} has no destination: name a block`);
     this.#layout.traffic.map.check(block, this.#name(block));
+    checkDestination(this.#layout, this.presence.id, block);
     if (options.percent === 0)
       throw new SignalboxError("bad-input", `${this.#ownName} cannot go anywhere at a speed of 0%`);
     if (this.state === "standing" || this.state === "by-hand") this.presence.prepareForOrder();

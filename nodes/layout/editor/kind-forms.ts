@@ -34,6 +34,8 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
       rows.checkbox(isBlank(rows.saved.on) ? "startsUnknown" : "assumeClear"),
       rows.text("stopAfter"),
       rows.text("timeLimit"),
+      rows.text("speedLimit"),
+      rows.thing("onlyTowards", "sensor"),
       ...(busOf(rows.saved.on)?.hasZones ? [rows.text("zone")] : []),
     ],
   },
@@ -45,6 +47,7 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
       ...guardRows(rows),
       rows.thing("secondMotor", "turnout"),
       rows.checkbox("secondOpposite"),
+      rows.text("speedLimit"),
     ],
     tries: () => ["thrown", "closed"],
   },
@@ -65,7 +68,7 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
     starting: {},
   },
   signal: { settings: signalRows, tries: aspectsOf, starting: { paths: [] } },
-  locomotive: { settings: (rows) => [...placeRows(rows), functionsRow(rows)] },
+  locomotive: { settings: (rows) => [...placeRows(rows), functionsRow(rows), rows.things("keepsOutOf", "sensor")] },
 };
 
 function detectsRow(rows: SettingRows): JQuery {

@@ -55,6 +55,7 @@ export function wiredUp({ things, plans }, locomotives, more = {}) {
     name: id,
     on: "outputs",
     address: 3 + index,
+    ...more[id],
   }));
   return { things: [...wired, ...roster], plans };
 }

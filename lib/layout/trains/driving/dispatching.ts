@@ -5,8 +5,8 @@
 import { justCleared } from "../../holds/holds";
 import type { Surroundings } from "../../things/thing";
 import { isLockedAgainst } from "./clearance";
+import { isBarred, isWrongWay } from "./limits";
 import { blocksFor, canBePassed, COSTS, findWay, isOneWay, restOfRoute, type Start, type Itinerary } from "./find-way";
-import type { SignalPath } from "../../settings/track-settings";
 import type { Footprint } from "../following/footprint";
 import { agree, type Hop, type Leg } from "../following/track-map";
 import { nameOf, pathsOf } from "../following/track-state";
@@ -65,7 +65,7 @@ export class Dispatcher {
     const costOf = (hop: Hop, blocks: readonly string[]): number =>
       (isAvoided(hop, blocks) ? COSTS.busy : 0) + (this.#isUnderWagons(hop) ? COSTS.underWagons : 0);
     const isGoal = ({ block }: Leg): boolean => block === destination;
-    const way = findWay(starts, isGoal, costOf, this.#pathsOf);
+    const way = this.#findWay(starts, isGoal, costOf);
     if (!way) return undefined;
     for (const [index, { hop }] of way.steps.entries()) {
       const block = this.#inTheWay(hop, blocksFor(way.steps, index));
@@ -84,11 +84,20 @@ export class Dispatcher {
     const needed = new Set([...waiting.legs.map(({ block }) => block), ...this.#train.footprint.blocks]);
     const isRefuge = (leg: Leg): boolean =>
       leg.turnouts.size === 0 && !needed.has(leg.block) && restOfRoute(leg).length === 0;
+    return this.#findWay(starts, isRefuge, (hop, blocks) => (this.#inTheWay(hop, blocks) === undefined ? 0 : Infinity));
+  }
+
+  #findWay(
+    starts: readonly Start[],
+    isGoal: (leg: Leg) => boolean,
+    costOf: (hop: Hop, blocks: readonly string[]) => number,
+  ): Itinerary | undefined {
+    const layout = this.#layout;
     return findWay(
       starts,
-      isRefuge,
-      (hop, blocks) => (this.#inTheWay(hop, blocks) === undefined ? 0 : Infinity),
-      this.#pathsOf,
+      isGoal,
+      (hop, blocks) => (isBarred(layout, this.#train.id, hop) ? Infinity : costOf(hop, blocks)),
+      (heads) => pathsOf(layout, heads),
     );
   }
 
@@ -99,7 +108,9 @@ export class Dispatcher {
     if (isOneWay(leg)) return signal !== undefined;
     // Between two signals a train holds a route, and on turnouts it is in everyone's way.
     if ((signal === undefined && leg.isSignalled) || leg.turnouts.size > 0 || this.#isWanted(leg.block)) return false;
+    if (isWrongWay(this.#layout, leg.back)) return true;
     return canBePassed(way, index, (other) => {
+      if (isWrongWay(this.#layout, other)) return false;
       const owner = this.#ownerOf(other.block);
       return owner ? owner.intent?.legs.includes(other) === true : this.#isFree(other.block);
     });
@@ -108,8 +119,6 @@ export class Dispatcher {
   #isWanted(block: string): boolean {
     return this.#others.some(({ intent }) => intent?.destination === block);
   }
-
-  readonly #pathsOf = (heads: readonly string[]): SignalPath[] => pathsOf(this.#layout, heads);
 
   /** The hop needs a turnout moved that the train's own wagons may be standing on. */
   #isUnderWagons({ turnouts }: Hop): boolean {

@@ -10,10 +10,11 @@ import { mayStand, nameOf } from "../following/track-state";
 import { cancelRoutesOn, Clearance, type Cleared } from "./clearance";
 import { Dispatcher, type Dispatched, type Intent } from "./dispatching";
 import { COSTS, type Itinerary, type Start } from "./find-way";
+import { speedLimit } from "./limits";
 import { ProgressDeadline } from "./progress-deadline";
 
 const USUAL_PERCENT = 50;
-/** In the last block there is no room for more gradual braking than this, in seconds from full speed. */
+/** In the last block, and before a speed limit, there is no room for more gradual braking than this, in seconds from full speed. */
 const LAST_BRAKING = 3;
 /** Routes are set this many blocks ahead, so that a train on a free line never slows down. */
 const BLOCKS_AHEAD = 3;
@@ -195,7 +196,7 @@ export class Journey implements Intent {
   #whyNoWay(): string {
     const { doubtfulTail } = this.#train.footprint;
     if (doubtfulTail !== undefined) return `it may have left a wagon in ${this.#name(doubtfulTail)}: place it again`;
-    return "the plans have no way there that its signals can give, as the turnouts under it stand";
+    return "the plans have no way there that its signals can give and that it may take, as the turnouts under it stand";
   }
 
   #take({ start, steps }: Itinerary, isFromRest: boolean): void {
@@ -285,8 +286,10 @@ export class Journey implements Intent {
     if (mustStand) this.#heldAt = now;
     // Braking must not wait until the report of the next block is known to be no blink.
     const blocksLeft = permitted - Number(this.#isBlinking(ahead[0]?.hop.to.block));
-    const speed = mustStand ? 0 : speedAt(blocksLeft > 1 ? percent / 100 : this.#crawl);
-    const braking = blocksLeft > 0 ? gradual : Math.min(gradual, LAST_BRAKING);
+    const next = ahead.slice(0, Math.min(1, permitted)).map(({ hop }) => hop);
+    const limit = speedLimit(this.#layout, this.#train.footprint, next);
+    const speed = mustStand ? 0 : speedAt(Math.min(limit / 100, blocksLeft > 1 ? percent / 100 : this.#crawl));
+    const braking = blocksLeft > 0 && limit >= percent ? gradual : Math.min(gradual, LAST_BRAKING);
     const before = this.#ordered;
     if (speed === before?.speed && (speed === 0 || braking === before.braking)) return;
     if (before?.speed !== 0 || now - this.#heldAt >= START_MS) this.#order(speed, braking);

@@ -84,6 +84,12 @@ export class Footprint {
     return new Map([...this.#gap, ...between]);
   }
 
+  /** All the turnouts that it may be on. */
+  get turnouts(): Holdings {
+    const unseen = [...this.#unseen].filter(([, hold]) => hold !== "train");
+    return new Map([...this.#legs.flatMap((leg) => [...leg.turnouts]), ...this.gapTurnouts, ...unseen]);
+  }
+
   /** The leg under the end of the train that leads in this direction, turned that way. */
   head(direction = this.heading): Leg | undefined {
     return direction === "forward" ? this.#legs.at(-1) : this.#legs[0]?.back;

@@ -41,7 +41,7 @@ function neighboursOf({ hops }: Leg): string[] {
 }
 
 /** Whether the block is reached sooner ahead than behind. Naming the leg's own block means the end that leads nowhere. */
-function faces(leg: Leg, block: string): boolean {
+export function faces(leg: Leg, block: string): boolean {
   if (block === leg.block) return leg.hops.length === 0 && leg.back.hops.length > 0;
   const [ahead, behind] = [ringsFrom(leg), ringsFrom(leg.back)];
   const hasBlock = (ring: readonly Leg[] | undefined): boolean => ring?.some((one) => one.block === block) === true;

@@ -1,4 +1,5 @@
 /** What trains ask about the turnouts and signals as they stand now. */
+import type { ThingSettings } from "../../settings/thing-settings";
 import type { SignalPath } from "../../settings/track-settings";
 import type { Surroundings } from "../../things/thing";
 import type { Hop, Leg, Turnouts } from "./track-map";
@@ -22,6 +23,16 @@ export function pathsOf(layout: Surroundings, heads: readonly string[]): SignalP
     const settings: object | undefined = layout.thing(head)?.settings;
     return settings && "paths" in settings ? (settings.paths as readonly SignalPath[]) : [];
   });
+}
+
+/** A thing of another kind has none, and nor has one whose settings are wrong. */
+export function settingsOf<K extends ThingSettings["kind"]>(
+  layout: Surroundings,
+  kind: K,
+  id: string | undefined,
+): Extract<ThingSettings, { kind: K }> | undefined {
+  const settings = layout.thing(id ?? "")?.settings;
+  return settings?.kind === kind && "saved" in settings ? (settings as Extract<ThingSettings, { kind: K }>) : undefined;
 }
 
 export function nameOf(layout: Surroundings, id: string): string {
