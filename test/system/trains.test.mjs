@@ -88,7 +88,7 @@ describe("trains, in a browser", () => {
     await confirm("railcar", "Take it off the layout");
 
     await openForm(page, layout);
-    await page.getByText("Check the layout").click();
+    await page.getByRole("link", { name: "Check the layout" }).click();
     await page.locator(".signalbox-finding", { hasText: "whether wagons are detected" }).getByText("Go there").click();
     await page.getByLabel("Wagons", { exact: true }).selectOption("false");
     await shot(page, "layout-wagons");

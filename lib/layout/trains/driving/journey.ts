@@ -186,7 +186,8 @@ export class Journey implements Intent {
       const detector = this.#layout.holds.blocks.detector(block);
       return detector?.isOccupied === true && !detector.isDetecting;
     };
-    if (isWaiting && footprint.blocks.some(isFlickering)) return "Its detectors are settling";
+    const mayShedWagon = footprint.doubtfulTail && footprint.odometer.hasMovedSince(this.#layout.timers.now());
+    if (isWaiting && (mayShedWagon || footprint.blocks.some(isFlickering))) return "Its detectors are settling";
     if (reservation.ahead.length > 0) return undefined;
     const turnouts = DIRECTIONS.flatMap((end) => this.#legsAt(end)).flatMap((leg) => [...leg.turnouts.keys()]);
     const doubtful = turnouts.find((id) => [null, "moving"].includes(this.#layout.thing(id)?.value as string | null));

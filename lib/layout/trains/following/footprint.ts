@@ -116,11 +116,17 @@ export class Footprint {
     return !isTimed && this.#legs.length === 1;
   }
 
-  /** A block behind it that is detected beyond a vacant one. It may hold its last wagon, or one that has come off. */
+  /**
+   * The block at its tail, if what is detected there may be a wagon that has come off: the train has run further than it
+   * is long or, where that is not known, a vacant block lies between.
+   */
   get doubtfulTail(): string | undefined {
     const [tail, ...rest] = this.#inOrder;
-    const hasHole = rest.slice(0, -1).some(({ block }) => this.#detector(block)?.isVacant);
-    return hasHole && this.#length === Infinity ? tail?.block : undefined;
+    if (!tail || rest.length === 0 || !this.#detector(tail.block)?.isDetecting) return undefined;
+    const hasHole = rest.slice(0, -1).some(({ block }) => !this.#detector(block)?.isDetecting);
+    const isMeasured = this.#length < Infinity && this.#runSince(rest[0]) < Infinity;
+    const isTooLong = this.#runSince(rest[0]) > 1.5 * this.#length;
+    return (isMeasured ? isTooLong && (hasHole || this.isRunSeen) : hasHole) ? tail.block : undefined;
   }
 
   noteMotion(motion: Motion | undefined, isLinked: boolean): void {

@@ -23,8 +23,9 @@ function survives(title, faults, { seed, days, hours }) {
       if (FAULT || HOURS) console.log(`SEED=${day}`, counts);
       for (const [what, count] of Object.entries(counts.seen)) seen[what] = (seen[what] ?? 0) + count;
     }
-    assert.ok(seen.arrivals >= 10 * hours * days, `Only ${seen.arrivals} trains arrived`);
     const mishaps = faults.filter((fault) => !TRAITS.includes(fault));
+    // Long stalls can fill a short run. Every train must still arrive once more after it, which `runDay` sees to.
+    if (mishaps.length === 0) assert.ok(seen.arrivals >= 50 * hours * days, `Only ${seen.arrivals} trains arrived`);
     if (mishaps.length === 0) assert.deepEqual(Object.keys(seen), ["arrivals"], "The operator had to help");
     else assert.ok(seen[mishaps[0]] > 0, `No ${mishaps[0]} happened`);
   }).timeout(Math.max(120_000, hours * days * 120_000));
