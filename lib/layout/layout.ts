@@ -30,7 +30,7 @@ import { Links } from "./things/links";
 import { Power } from "./things/power";
 import { Pulses } from "./things/pulses";
 import { Sensor } from "./things/sensor";
-import { BrokenThing, type CommandOptions, type Surroundings, type Thing } from "./things/thing";
+import { BrokenThing, type CommandOptions, type Thing } from "./things/thing";
 import { Turnout } from "./things/turnout";
 import { Timetables } from "./timetables/timetables";
 import type { Engine } from "./trains/engine";
@@ -38,7 +38,7 @@ import { TrackMap } from "./trains/following/track-map";
 import { Locomotive } from "./trains/locomotive";
 import { Ramps } from "./trains/ramp";
 import { Traffic } from "./trains/traffic";
-import type { Train } from "./trains/train";
+import type { Train, TrainSurroundings } from "./trains/train";
 import { Visitors, VISITORS_ID } from "./trains/visitors";
 import type { Position, Setting, ThingReport } from "./values";
 import { VirtualDriver } from "./virtual-driver";
@@ -92,7 +92,7 @@ export class Layout {
   readonly #failed = new Emitter<SignalboxError>();
   readonly #configured = new Emitter();
   readonly #reports = new Reports((thrown) => this.#failed.emit(toError(thrown)));
-  readonly #surroundings: Surroundings;
+  readonly #surroundings: TrainSurroundings;
   readonly #virtual: Driver;
   readonly #requests: RouteRequests;
   readonly #traffic: Traffic;
@@ -322,6 +322,13 @@ export class Layout {
   /** @internal The id of the placed train that holds this block. */
   trainOn(block: string): string | undefined {
     return this.#surroundings.holds.trainOn(block);
+  }
+
+  /** @internal Why a train may not go into this block. A sensor that is not used as a block yet goes by its value. */
+  occupancy(block: string): Obstacle | undefined {
+    const { holds } = this.#surroundings;
+    const isClear = !holds.blocks.detector(block) && (this.#things.get(block)?.value ?? false) === false;
+    return isClear ? undefined : holds.occupancy(block);
   }
 
   /** @internal Whether a call of `set` for this thing has not finished yet. */

@@ -7,7 +7,7 @@ import type { LoopGuard } from "../../lib/flow/loops/guard";
 import type { Message } from "../../lib/flow/message";
 import type { HasLinkState } from "../../lib/link/link";
 import type { ConfigRef, Fields, Saved } from "./fields";
-import type { Holder, KeepingHost, Part } from "./keeper";
+import type { PartUser, KeepingHost, Part } from "./keeper";
 import { isWired } from "./node-red";
 import { Owner } from "./owner";
 import type { Provided, ServiceUser } from "./services";
@@ -28,7 +28,7 @@ export class FlowNode extends Owner {
   declare readonly host: KeepingHost;
   readonly #node: Node;
   readonly #asUser: ServiceUser = { stop: () => this.#stop(), close: () => this.close() };
-  readonly #holder: Holder;
+  readonly #holder: PartUser;
   readonly #status: Status;
   /** Each service that it has asked for by id, and what it found. */
   readonly #wanted = new Map<string, Provided | undefined>();

@@ -35,7 +35,7 @@ export interface Part<F extends Fields, T extends object> {
 }
 
 /** The node that holds a part: ours, Node-RED's, and the properties that it started with. */
-export interface Holder {
+export interface PartUser {
   readonly node: Owner & { readonly send: Send };
   readonly redNode: Node;
   readonly saved: Saved;
@@ -46,7 +46,7 @@ interface Kept extends Pick<Part<Fields, object>, "name" | "fields" | "restarts"
   readonly settings: object;
   readonly owner: Owner;
   value?: object;
-  holder: Holder;
+  holder: PartUser;
   /** Set while the part is between two nodes: the messages that wait for the next. */
   held?: [Message, number | undefined][] | undefined;
   closing?: Promise<void>;
@@ -66,7 +66,7 @@ export class Keeper implements PortKeeper {
   }
 
   /** The part that the node's predecessor left, if it still fits, and otherwise a new one. */
-  take<F extends Fields, T extends object>(holder: Holder, part: Part<F, T>): T {
+  take<F extends Fields, T extends object>(holder: PartUser, part: Part<F, T>): T {
     const { name, fields, on = [], restarts } = part;
     const { host, id } = holder.node;
     const settings = readSettings(fields, holder.saved);
@@ -99,7 +99,7 @@ export class Keeper implements PortKeeper {
   }
 
   /** The node is closing. Parts that its successor will want are left open, and this resolves when the rest are closed. */
-  async release(holder: Holder): Promise<void> {
+  async release(holder: PartUser): Promise<void> {
     const parts = [...this.#parts].filter((kept) => kept.holder === holder);
     const properties = parts.flatMap(({ fields }) => Object.keys(fields));
     const changes = parts.length > 0 ? this.#deploys.changesTo(holder.redNode, properties) : undefined;

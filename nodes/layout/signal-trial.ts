@@ -33,7 +33,7 @@ export async function tryAspect(aspect: Setting, trial: SignalTrial, timers: Tim
 
   check();
   let stopWatching: (() => void) | undefined;
-  const blocked = new Promise<void>((resolve) => (stopWatching = layout?.reported.on(() => obstacle() && resolve())));
+  const blocked = new Promise<void>((resolve) => (stopWatching = layout?.updated.on(() => obstacle() && resolve())));
   try {
     await send(aspect, check);
     await waitAtMost(timers, ASPECT_MS, blocked);
@@ -51,21 +51,15 @@ function obstacleAhead(layout: Layout, signal: ThingSettings | undefined): Obsta
   const paths = signal?.kind === "signal" ? signal.paths : [];
   const linedUp = paths.filter((path) => !wrongTurnout(layout, path));
   if (linedUp.length === 0) return paths[0] && wrongTurnout(layout, paths[0]);
-  const obstacles = linedUp.map((path) => occupiedBlock(layout, path));
+  const obstacles = linedUp.map(({ blocks }) => blocks.map((id) => layout.occupancy(id)).find(Boolean));
   return obstacles.includes(undefined) ? undefined : obstacles[0];
 }
 
-/** Turnouts and blocks that are not deployed yet have no state, and are passed over. */
+/** Turnouts that are not deployed yet have no state, and are passed over. */
 function wrongTurnout(layout: Layout, { turnouts }: SignalPath): Obstacle | undefined {
   for (const [id, position] of turnouts) {
     const turnout = layout.get(id);
     if (turnout && turnout.value !== position) return { reason: "unknown", words: turnoutInWords(turnout) };
   }
   return undefined;
-}
-
-function occupiedBlock(layout: Layout, { blocks }: SignalPath): Obstacle | undefined {
-  const block = blocks.map((id) => layout.get(id)).find((report) => report && report.value !== false);
-  const reason = block?.value === true ? "occupied" : "unknown";
-  return block && { reason, words: `${block.name} is ${reason}` };
 }

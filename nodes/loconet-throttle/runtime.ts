@@ -1,11 +1,11 @@
-import { Cab, throttleMessage } from "../../lib/flow/loconet/throttle";
+import { FlowThrottles, throttleMessage } from "../../lib/flow/loconet/throttle";
 import { throttleIdFor } from "../../lib/loconet/throttle/ids";
 import { defineNode } from "../common/define-node";
 import { fields, readLoco } from "./settings";
 
 export default defineNode(fields, (node, { connection, address, onClose, steal, slots, functionEncoding }) => {
   const { bus, names } = node.use(connection);
-  const cab = new Cab(bus, {
+  const throttles = new FlowThrottles(bus, {
     address: address === undefined ? undefined : node.lookUp(() => readLoco(address, names)),
     readAddress: (value) => readLoco(value, names),
     warn: node.warnOnce,
@@ -15,13 +15,13 @@ export default defineNode(fields, (node, { connection, address, onClose, steal, 
     functionEncoding,
   });
   node.showLink(bus);
-  cab.changed.on(({ report, own }) => {
+  throttles.changed.on(({ report, own }) => {
     const { locoAddress, direction, percent, acquired } = report;
     const status = `loconet-throttle.status.${acquired ? direction : "released"}`;
     const name = names.nameOf("locomotive", locoAddress);
     node.report(throttleMessage(report, own, name), () => node.text(status, { loco: name ?? locoAddress, percent }));
   });
-  cab.failed.on((error) => node.error(error));
-  node.onInput((msg) => cab.obey(msg));
-  node.onClose(() => cab.close(onClose, node.timeUp));
+  throttles.failed.on((error) => node.error(error));
+  node.onInput((msg) => throttles.obey(msg));
+  node.onClose(() => throttles.close(onClose, node.timeUp));
 });

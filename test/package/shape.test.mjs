@@ -5,8 +5,6 @@ import { readProjectFile } from "#support/catalogue";
 import { PROJECT } from "#support/folders";
 
 const MAX_FILES_IN_A_FOLDER = 12;
-/** Folders whose files still import each other in a circle. */
-const WITH_CIRCLES = ["lib/layout/"];
 
 /** The files below a folder, as paths from the project's root with forward slashes. */
 function filesIn(folder) {
@@ -51,8 +49,7 @@ describe("the shape of the tree", () => {
 
   it("has no files that import each other in a circle", () => {
     const imports = importsBySource();
-    const isKnown = (circle) => WITH_CIRCLES.some((folder) => circle.every((file) => file.startsWith(folder)));
-    const found = () => circlesIn(imports).filter((circle) => !isKnown(circle));
+    const found = () => circlesIn(imports);
     assert.deepEqual(found(), [], "Move what both need to a third file, or declare an interface for it");
     imports.get("lib/core/errors.ts").push("lib/core/xml.ts");
     assert.notDeepEqual(found(), [], "A planted circle is found");

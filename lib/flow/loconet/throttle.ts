@@ -13,7 +13,7 @@ import { checkFields, type Warn } from "../unknown-fields";
 
 const MAX_LOCOS = 400;
 
-interface CabOptions extends ThrottleOptions {
+interface FlowThrottlesOptions extends ThrottleOptions {
   /** The one locomotive to drive. Without it, commands name theirs. */
   readonly address?: number | undefined;
   /** Reads an address or a locomotive's name. */
@@ -21,7 +21,7 @@ interface CabOptions extends ThrottleOptions {
   readonly warn: Warn;
 }
 
-type Action = (throttle: Throttle, payload: unknown, options: CabOptions) => Promise<void>;
+type Action = (throttle: Throttle, payload: unknown, options: FlowThrottlesOptions) => Promise<void>;
 
 /** An off payload does nothing, so that a sensor wired to a stop acts only when it turns active. */
 const unlessOff =
@@ -46,16 +46,16 @@ const IN_REPORT = ["slot", "acquired"];
 const SETTING = /^(?:speed|step|percent|direction|f\d+)$/;
 
 /** Carries out a flow's throttle commands, for one fixed locomotive or for whichever each command names. */
-export class Cab {
+export class FlowThrottles {
   readonly #bus: LocoNetBus;
-  readonly #options: CabOptions;
+  readonly #options: FlowThrottlesOptions;
   readonly #throttles = new Map<number, Throttle>();
   readonly #changed = new Emitter<{ report: ThrottleReport; own: boolean }>();
   readonly #failed = new Emitter<SignalboxError>();
   #latestAddress: number | undefined;
   #closed = false;
 
-  constructor(bus: LocoNetBus, options: CabOptions) {
+  constructor(bus: LocoNetBus, options: FlowThrottlesOptions) {
     this.#bus = bus;
     this.#options = options;
     if (options.address !== undefined) this.#throttleFor(options.address).start();

@@ -10,11 +10,16 @@ import { Thing, type CommandOptions, type Surroundings } from "../things/thing";
 import { Turnout, turnoutInWords } from "../things/turnout";
 import type { Cause, Position, Value } from "../values";
 import { RouteProgress } from "./route-progress";
-import type { RouteRequests } from "./route-requests";
+
+/** Where requests for routes take their turn. */
+interface RouteQueue {
+  request(ids: readonly string[], options: CommandOptions): Promise<unknown>;
+  withdraw(route: Route): void;
+}
 
 /** A route locks its blocks and turnouts, moves the turnouts, and lets go behind the train. */
 export class Route extends Thing<RouteSettings> {
-  readonly #requests: RouteRequests;
+  readonly #requests: RouteQueue;
   /** There is one for as long as the route locks anything. */
   #progress: RouteProgress | undefined;
   /** Its turnouts have all arrived since it was last asked for. */
@@ -26,7 +31,7 @@ export class Route extends Thing<RouteSettings> {
   #wasReady = false;
   #stopWatching: Unsubscribe[] | undefined;
 
-  constructor(settings: RouteSettings, layout: Surroundings, requests: RouteRequests) {
+  constructor(settings: RouteSettings, layout: Surroundings, requests: RouteQueue) {
     super(settings, layout);
     this.#requests = requests;
   }

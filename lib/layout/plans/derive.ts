@@ -20,25 +20,10 @@ import {
 } from "./derived/choices";
 import { heldToDrawing, joined, orNothing, pathRows, readOwnPaths, type OwnPath } from "./derived/own-paths";
 import type { Plan } from "./plan";
+import type { Derived } from "./derived/result";
 import { Survey } from "./derived/survey";
 import { upgraded } from "./derived/upgrade";
 import { agree } from "./ways";
-
-export interface Derived {
-  /** The things as they run: the saved ones in their order, and then the routes that have no saved row. */
-  readonly things: readonly unknown[];
-  /** The things as they should be saved. They are those that were given, unless these were in an older form. */
-  readonly saved: readonly unknown[];
-  /** The saved rows by id. */
-  readonly rows: ReadonlyMap<string, ListedRow>;
-  readonly survey: Survey;
-  /** By id. */
-  readonly ways: ReadonlyMap<string, DrawnWay>;
-  /** By the signal head or the block that they start at. */
-  readonly waysOf: ReadonlyMap<string, readonly DrawnWay[]>;
-  /** By signal, for those that have paths of their own and are held to the drawing. */
-  readonly ownPaths: ReadonlyMap<string, readonly OwnPath[]>;
-}
 
 /** @param before an earlier result, whose survey is used again if the same `plans` are tied to the same things. */
 export function derive(saved: readonly unknown[], plans: readonly Plan[], before?: Derived): Derived {

@@ -2,7 +2,8 @@ import type { SignalboxError } from "../../core/errors";
 import { readThingList, readThings, type ThingEntry } from "../settings/read-things";
 import { Rereader } from "../settings/rereader";
 import { readThing } from "../settings/thing-settings";
-import { derive, type Derived } from "./derive";
+import { derive } from "./derive";
+import type { Derived } from "./derived/result";
 import type { TrackGraph } from "./graph";
 import { readPlans, type Plan } from "./plan";
 

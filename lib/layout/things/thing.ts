@@ -8,8 +8,8 @@ import type { Holds } from "../holds/holds";
 import type { LayoutMemory } from "../memory";
 import type { Reports } from "../reports";
 import type { Identity } from "../settings/read-things";
+import type { TrackMap } from "../trains/following/track-map";
 import type { Ramps } from "../trains/ramp";
-import type { Traffic } from "../trains/traffic";
 import { isSettled, type Cause, type Setting, type ThingReport, type Value } from "../values";
 
 export interface CommandOptions {
@@ -27,6 +27,15 @@ export interface CommandOptions {
   readonly wait?: number | undefined;
 }
 
+/** What all trains share. */
+export interface SharedTraffic {
+  readonly map: TrackMap;
+  /** What the layout does about trains that are driven by hand. */
+  readonly rules: { readonly guardByHand: boolean; readonly cutPowerPastSignal: boolean };
+  update(changed?: string): void;
+  atStopSince(signal: string): number;
+}
+
 /** What a thing may use of the layout that it is in. */
 export interface Surroundings {
   readonly timers: Timers;
@@ -38,7 +47,7 @@ export interface Surroundings {
   readonly alarms: Alarms;
   readonly holds: Holds;
   readonly ramps: Ramps;
-  readonly traffic: Traffic;
+  readonly traffic: SharedTraffic;
   /** Tells of a fault that no command is waiting to hear of. */
   fail(error: SignalboxError): void;
 }

@@ -3,11 +3,10 @@ import { formatTime, toHourAndMinute } from "../../clock/time-of-day";
 import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
 import { toError, type SignalboxError } from "../../core/errors";
 import type { Pulses } from "../things/pulses";
-import type { Surroundings } from "../things/thing";
 import type { Pace } from "../trains/driving/journey";
 import { nameOf } from "../trains/following/track-state";
 import type { TrainNews } from "../trains/presence";
-import type { Conductor, GotoOptions, Train } from "../trains/train";
+import type { Conductor, GotoOptions, Train, TrainSurroundings } from "../trains/train";
 import { atTime, firstBooking, nextBooking } from "./booking";
 import { firstPlace, recallPlace, rememberPlace, type Place } from "./place";
 import { withText, type TimetableStatus } from "./status";
@@ -45,7 +44,7 @@ export interface Office {
 export class Timetable implements Conductor {
   readonly settings: TimetableSettings;
   readonly options: GotoOptions;
-  readonly #layout: Surroundings;
+  readonly #layout: TrainSurroundings;
   readonly #office: Office;
   readonly #changed = new Emitter<TimetableStatus>();
   readonly #failed = new Emitter<SignalboxError>();
@@ -57,7 +56,7 @@ export class Timetable implements Conductor {
   #refusal: string | undefined;
   #told: TimetableStatus | undefined;
 
-  constructor(layout: Surroundings, office: Office, settings: TimetableSettings) {
+  constructor(layout: TrainSurroundings, office: Office, settings: TimetableSettings) {
     this.#layout = layout;
     this.#office = office;
     this.settings = settings;

@@ -1,20 +1,20 @@
+import type { TrainSurroundings } from "../trains/train";
 import type { FastClock } from "../../clock/fast-clock";
 import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
 import type { Pulses } from "../things/pulses";
-import type { Surroundings } from "../things/thing";
 import { keepOnlyPlaces } from "./place";
 import { Timetable, type Office, type TimetableSettings } from "./timetable";
 
 /** All of a layout's timetables. A train may have several, of which one at a time is on. */
 export class Timetables {
-  readonly #layout: Surroundings;
+  readonly #layout: TrainSurroundings;
   readonly #office: Office;
   readonly #all = new Set<Timetable>();
   readonly #changed = new Emitter();
   #clock: FastClock | undefined;
   #stopFollowingClock: Unsubscribe | undefined;
 
-  constructor(layout: Surroundings, pulses: Pulses) {
+  constructor(layout: TrainSurroundings, pulses: Pulses) {
     this.#layout = layout;
     this.#office = { pulses, time: () => this.#time(), claim: (one, mustYield) => this.#claim(one, mustYield) };
   }

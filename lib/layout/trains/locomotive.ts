@@ -5,11 +5,10 @@ import type { Driver } from "../driver";
 import { TrainTeller } from "../events/train-teller";
 import type { LocomotiveSettings, RouteSettings } from "../settings/thing-settings";
 import { LinkedThing } from "../things/bus-thing";
-import type { Surroundings } from "../things/thing";
 import type { Cause, TrainState } from "../values";
 import { Engine } from "./engine";
 import { nameOf } from "./following/track-state";
-import { Train } from "./train";
+import { Train, type TrainSurroundings } from "./train";
 
 /** A locomotive of the roster. It is left to other throttles until someone drives it through the layout. */
 export class Locomotive extends LinkedThing<LocomotiveSettings> {
@@ -18,7 +17,7 @@ export class Locomotive extends LinkedThing<LocomotiveSettings> {
   /** Its first place is the one that was remembered, which is no change. */
   #hasBeenFollowed = false;
 
-  constructor(settings: LocomotiveSettings, layout: Surroundings, driver: Driver) {
+  constructor(settings: LocomotiveSettings, layout: TrainSurroundings, driver: Driver) {
     super(settings, layout, driver);
     this.engine = new Engine(settings, driver, layout, { id: settings.id, fact: "driven" });
     this.train = new Train(layout, this);

@@ -3,7 +3,7 @@ import { toError } from "../../core/errors";
 import { Deadline } from "../../core/timers";
 import { TrackGraph } from "../plans/graph";
 import { Sensor } from "../things/sensor";
-import type { Surroundings, Thing } from "../things/thing";
+import type { SharedTraffic, Surroundings, Thing } from "../things/thing";
 import type { ThingReport } from "../values";
 import { Following } from "./following/following";
 import { Locomotive } from "./locomotive";
@@ -15,18 +15,12 @@ import { UNSEEN_MS, type Presence } from "./presence";
 /** How often trains look at the time, while any drives itself or a detector has just changed. */
 const LOOK_MS = 200;
 
-/** What the layout does about trains that are driven by hand. */
-export interface TrafficRules {
-  readonly guardByHand: boolean;
-  readonly cutPowerPastSignal: boolean;
-}
-
 /** All of a layout's trains, and the map that they share. */
-export class Traffic {
+export class Traffic implements SharedTraffic {
   trains: readonly Train[] = [];
   presences: readonly Presence[] = [];
   map = new TrackMap(new TrackGraph([]));
-  rules: TrafficRules = { guardByHand: false, cutPowerPastSignal: false };
+  rules = { guardByHand: false, cutPowerPastSignal: false };
   readonly #following: Following;
   readonly #layout: Surroundings;
   readonly #look: Deadline;

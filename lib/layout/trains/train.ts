@@ -2,7 +2,7 @@ import { EMERGENCY_STOP, isMoving } from "../../core/dcc/speeds";
 import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter";
 import { SignalboxError, toError } from "../../core/errors";
 import type { End } from "../plans/graph";
-import type { Surroundings } from "../things/thing";
+import type { SharedTraffic, Surroundings } from "../things/thing";
 import type { TrainCondition } from "../values";
 import { Journey, lostWay, type Pace } from "./driving/journey";
 import { checkDestination } from "./driving/limits";
@@ -31,13 +31,18 @@ export interface Conductor {
   readonly whyStay: string | undefined;
 }
 
+/** @internal A train also knows the other trains. */
+export interface TrainSurroundings extends Surroundings {
+  readonly traffic: SharedTraffic & { readonly trains: readonly Train[]; readonly presences: readonly Presence[] };
+}
+
 /** A locomotive on the plans: where it is, what it is doing, and where it has been told to go. */
 export class Train {
   /** @internal */
   readonly presence: Presence;
   /** @internal */
   conductor: Conductor | undefined;
-  readonly #layout: Surroundings;
+  readonly #layout: TrainSurroundings;
   readonly #changed = new Emitter();
   readonly #subscriptions: Unsubscribe[];
   #status: Status = { state: "unplaced" };
@@ -45,7 +50,7 @@ export class Train {
   #hadPower = true;
 
   /** @internal */
-  constructor(layout: Surroundings, hauler: Hauler) {
+  constructor(layout: TrainSurroundings, hauler: Hauler) {
     this.#layout = layout;
     this.presence = new Presence(layout, hauler, {
       intent: () => (this.#whyStay === undefined ? this.#journey : undefined),

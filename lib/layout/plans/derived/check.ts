@@ -2,7 +2,8 @@
 import { isBlank, isRecord } from "../../../core/values";
 import { identify } from "../../settings/read-things";
 import { isChosen } from "./choices";
-import { ignoresDrawing, type Derived } from "../derive";
+import { ignoresDrawing } from "../derive";
+import type { Derived } from "./result";
 import { differencesOf, shortfallOf } from "./in-words";
 import { pathRows } from "./own-paths";
 

@@ -1,7 +1,8 @@
 /** Says what a drawn way is, and how a signal's own paths differ from the drawing. */
 import type { Stretch } from "../../settings/track-settings";
 import { isChosen } from "./choices";
-import { followsDrawing, type Derived } from "../derive";
+import { followsDrawing } from "../derive";
+import type { Derived } from "./result";
 import { knowsNextSignal, leftOut, skipsSignal, type OwnPath } from "./own-paths";
 import { endOf, type Way } from "../ways";
 

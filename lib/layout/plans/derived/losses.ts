@@ -1,7 +1,7 @@
 /** What an edit of the plans or the things takes away, so that it can be named before it is made. */
 import { identify } from "../../settings/read-things";
 import { hasChoices, isChoicesRow, type DrawnWay } from "./choices";
-import type { Derived } from "../derive";
+import type { Derived } from "./result";
 
 export interface Loss {
   readonly was: DrawnWay;

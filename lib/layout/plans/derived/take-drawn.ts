@@ -2,7 +2,7 @@
 import type { SavedThing } from "../../settings/thing-settings";
 import type { Stretch } from "../../settings/track-settings";
 import { blankRow, isChosen, PATH_CHOICES, pick, type DrawnWay } from "./choices";
-import type { Derived } from "../derive";
+import type { Derived } from "./result";
 import { leftOut, skipsSignal, type OwnPath } from "./own-paths";
 
 /** The saved rows while they are rewritten. */

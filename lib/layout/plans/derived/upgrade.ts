@@ -8,7 +8,7 @@ import { readIds } from "../../settings/ids";
 import type { SavedThing } from "../../settings/thing-settings";
 import { readPath, type SignalPath, type Stretch } from "../../settings/track-settings";
 import { defaultName, isChosen, type DrawnWay } from "./choices";
-import type { Derived } from "../derive";
+import type { Derived } from "./result";
 import { leftOut, orNothing, pathRows } from "./own-paths";
 import { asChoicesRow, choicesOf, Rewrite, without } from "./take-drawn";
 import { agree } from "../ways";

@@ -1,7 +1,8 @@
 import { connectionTitle } from "../../../../lib/buses";
 import { isBlank, isRecord } from "../../../../lib/core/values";
 import { hasChoices, isChoicesRow, isChosen } from "../../../../lib/layout/plans/derived/choices";
-import { derive, type Derived } from "../../../../lib/layout/plans/derive";
+import { derive } from "../../../../lib/layout/plans/derive";
+import type { Derived } from "../../../../lib/layout/plans/derived/result";
 import { readPlans, type Plan } from "../../../../lib/layout/plans/plan";
 import { identify, type Identity } from "../../../../lib/layout/settings/read-things";
 import { nameKey, readThingName } from "../../../../lib/layout/settings/thing-names";
