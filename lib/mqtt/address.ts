@@ -40,7 +40,8 @@ function readWords({ kind, saved }: ThingSettings): Words {
   const long = Object.values(words).find((word) => word.length > MAX_WORD_LENGTH);
   if (long) throw badInput("the word", long, `up to ${MAX_WORD_LENGTH} characters`);
   const [on, off] = twoStatesOf(kind).map((state) => brokerWord(kind, state, words));
-  if (kind !== "signal" && asWord(on) === asWord(off)) throw badInput("the word", on, "a different one for each state");
+  const hasTwoStates = kind !== "signal" && kind !== "locomotive";
+  if (hasTwoStates && asWord(on) === asWord(off)) throw badInput("the word", on, "a different one for each state");
   return words;
 }
 
