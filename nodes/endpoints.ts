@@ -23,6 +23,7 @@ const SIDEBAR_ENDPOINTS = [
   ["post", "try", "try"],
   ["post", "names", "importNames"],
   ["post", "event-names", "readEventNames"],
+  ["post", "station-things", "readStationThings"],
   ["post", "settings", "listSettings"],
   ["post", "things-file", "readThingsFile"],
   ["post", "jmri-file", "readJmriFile"],

@@ -3,6 +3,8 @@
 /** Each type's `runtime.ts`. It loads on first use, so a flow pays in time and memory only for the protocols in it. */
 export const RUNTIMES: Readonly<Record<string, () => unknown>> = {
   "corsham-drive": (): unknown => require("./corsham-drive/runtime"),
+  "dccex-command": (): unknown => require("./dccex-command/runtime"),
+  "dccex-connection": (): unknown => require("./dccex-connection/runtime"),
   "drivewire-server": (): unknown => require("./drivewire-server/runtime"),
   "drivewire-wirebug": (): unknown => require("./drivewire-wirebug/runtime"),
   "fast-clock": (): unknown => require("./fast-clock/runtime"),

@@ -32,6 +32,7 @@ export const MAY_IMPORT = {
   "layout/csv": ["layout", "buses"],
   buses: [
     "layout/bus-description",
+    "layout/settings",
     "loconet/driver/address",
     "openlcb/driver/address",
     "dccex/driver/address",
@@ -94,7 +95,7 @@ export const MAY_IMPORT = {
   "clock/loconet": [CLOCK_MODEL, "link", "loconet"],
   "clock/openlcb": [CLOCK_MODEL, "link", "openlcb"],
   names: ["buses", "loconet", "openlcb", "jmri", "layout/settings"],
-  jmri: ["buses", "names", "layout", "openlcb/events/well-known"],
+  jmri: ["buses", "dccex/driver/address", "names", "layout", "openlcb/events/well-known"],
   mqtt: ["buses", "link", "layout", "names", CLOCK_MODEL],
   withrottle: ["link", "layout", CLOCK_MODEL],
   capture: ["buses", "link", "names", "loconet", "openlcb", "dccex", "simulator/loconet", "simulator/dccex"],

@@ -1,10 +1,12 @@
 /** Every bus that a thing can be on, by the word that things give in `on`. The editor runs this file too. */
 import type { BusDescription, ConnectedBusDescription } from "../layout/bus-description";
+import type { SavedThing } from "../layout/settings/thing-settings";
+import { dccex } from "./dccex";
 import { loconet } from "./loconet";
 import { mqtt } from "./mqtt";
 import { openlcb } from "./openlcb";
 
-export const CONNECTED_BUSES = { loconet, openlcb } satisfies Record<string, ConnectedBusDescription>;
+export const CONNECTED_BUSES = { loconet, openlcb, dccex } satisfies Record<string, ConnectedBusDescription>;
 export type BusName = keyof typeof CONNECTED_BUSES;
 export const BUS_NAMES = Object.keys(CONNECTED_BUSES) as BusName[];
 
@@ -14,6 +16,16 @@ export const BUSES: ReadonlyMap<string, BusDescription> = new Map(Object.entries
 /** A layout's further connections to one bus are numbered, so `loconet2` is on LocoNet too. */
 export function busOf(on: unknown): BusDescription | undefined {
   return BUSES.get(String(on)) ?? BUSES.get(String(on).replace(/\d$/, ""));
+}
+
+/** A thing's address on its bus, as the bus's items have it for their id. */
+export function addressOf(thing: SavedThing): unknown {
+  return busOf(thing.on)?.otherAddress?.of(thing) ?? thing.address;
+}
+
+/** The reverse of `addressOf`, on a bus that has numbers for addresses. */
+export function settingsAt(on: unknown, id: string): SavedThing {
+  return busOf(on)?.otherAddress?.settingsFor(id) ?? (id === "" ? {} : { address: Number(id) });
 }
 
 /** "LocoNet 2" for `loconet2`. A word that names no bus stays as it is. */

@@ -9,6 +9,7 @@ import type { Channel } from "../link/channel";
 import { DialLink } from "../link/dial-link";
 import type { Link } from "../link/link";
 import { channelPair } from "../link/memory";
+import { standInForDccEx } from "./dccex-stand-in";
 import {
   captureTooLarge,
   checkCapture,
@@ -32,6 +33,7 @@ const LONGEST_WAIT_MS = 2 ** 31 - 1;
 const STAND_INS: Record<BusName, (channel: Channel, timers: Timers) => (message: CapturedMessage) => void> = {
   loconet: standInForLocoNet,
   openlcb: standInForLcc,
+  dccex: standInForDccEx,
 };
 
 export interface ReplayOptions {

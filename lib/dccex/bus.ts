@@ -275,11 +275,12 @@ export class DccExBus implements HasLinkState {
         else this.#hearRestart();
         break;
       case "sensor":
-        this.points.hear("sensor", reply.id, reply.active, false);
+        this.points.hear("sensor", reply.id, reply.active);
         break;
       case "turnout": {
         const isListed = current?.command.kind === "status" || current?.text === "<T>";
-        this.points.hear("turnout", reply.id, reply.position === "thrown", isListed);
+        const own = current?.command.kind === "turnout" && current.command.id === reply.id;
+        this.points.hear("turnout", reply.id, reply.position === "thrown", { isListed, own });
         break;
       }
       case "locomotive":
@@ -299,7 +300,7 @@ export class DccExBus implements HasLinkState {
   }
 }
 
-function isStop(command: Command): boolean {
+export function isStop(command: Command): boolean {
   if (command.kind === "speed") return !isMoving(command.speed);
   return command.kind === "stopAll" || (command.kind === "power" && !command.on);
 }

@@ -10,6 +10,8 @@ export interface PointNews {
   readonly on: boolean | null;
   /** It was learnt by asking, and is no change. */
   readonly found: boolean;
+  /** It was a command of ours. */
+  readonly own: boolean;
 }
 
 /** What is known of everything that has two states. Ids have at most five digits, which bounds it. */
@@ -43,18 +45,18 @@ export class Points {
   }
 
   /** The station has told a state. It repeats them all whenever it is asked, so only a new one is news. */
-  hear(kind: PointKind, id: number, on: boolean, isListed: boolean): void {
+  hear(kind: PointKind, id: number, on: boolean, { isListed = false, own = false } = {}): void {
     if (kind === "turnout" && !isListed) this.#beforeRestart.delete(id);
     // A station that restarts makes up a position for each turnout that it has not saved, and moves no DCC decoder.
     const isDoubted = kind === "turnout" && this.#beforeRestart.has(id) && this.#beforeRestart.get(id) !== on;
     const [state, before] = [isDoubted ? null : on, this.#known[kind].get(id)];
-    if (state !== before) this.#tell({ kind, id, on: state, found: before === undefined });
+    if (state !== before) this.#tell({ kind, id, on: state, found: before === undefined, own });
   }
 
   /** The station has taken a command of ours. With `null`, it may or may not have. */
   commanded(kind: PointKind, id: number, on: boolean | null): void {
     if (kind === "turnout") this.#beforeRestart.delete(id);
-    this.#tell({ kind, id, on, found: on === null });
+    this.#tell({ kind, id, on, found: on === null, own: true });
   }
 
   /** The station cannot be asked about accessories, so our last commands to them remain the best that is known. */

@@ -91,7 +91,9 @@ export class Beans {
 
   /** Counts a thing of a DCC system, and gives the connection that the user has chosen for that system. */
   dccConnection(system: string, hardware: string): string | undefined {
-    const on = answerFor(this.answers.connections, system) ?? (system === ROSTER ? "loconet" : "");
+    const on =
+      answerFor(this.answers.connections, system) ??
+      (system === ROSTER ? "loconet" : hardware === "DCC-EX" ? "dccex" : "");
     const tally = this.dccSystems.get(system) ?? { hardware, count: 0, on };
     this.dccSystems.set(system, tally);
     tally.count++;

@@ -12,7 +12,7 @@ export interface Merged {
 }
 
 /** Where a thing is. The file gives these together, so none of an earlier place may stay. */
-const WIRING = ["on", "address", "addresses", "event", "offEvent", "output", "aspects", "aspectNames"];
+const WIRING = ["on", "address", "addresses", "stationId", "event", "offEvent", "output", "aspects", "aspectNames"];
 
 /**
  * A thing from an earlier import, or one at the same address, is updated in place and keeps its id. It also keeps the

@@ -2,6 +2,7 @@
 import { busOf as ourBusOf } from "../buses";
 import { each, type Steps } from "../core/files/steps";
 import { childOf, elementsOf, type XmlElement } from "../core/xml";
+import { STATION_IDS } from "../dccex/driver/address";
 import { ADDRESS_RANGES } from "../names/entry";
 import { withValues, type Beans, type ImportedThing } from "./beans";
 import { isYes, labelOf, numberOf, property, rowsOf } from "./file";
@@ -21,6 +22,7 @@ export function* readTables(root: XmlElement, beans: Beans): Steps<void> {
   for (const table of elementsOf(root, "turnouts")) {
     yield* readTable(beans, table, "turnout", (row, turnout) => {
       turnouts.push([row, turnout]);
+      placeInStation(beans, row, turnout);
       return { moveSeconds: property(row, "feedback") === "DELAYED" ? DELAYED_SECONDS : 0 };
     });
   }
@@ -82,7 +84,7 @@ function placeOf(beans: Beans, kind: WiredKind, systemName: string, manager: str
     return { on: "mqtt", address: String(number) === rest ? number : rest };
   const hardware = dccHardwareOf(manager);
   if (hardware !== undefined) {
-    const { min, max } = ADDRESS_RANGES[kind];
+    const { min, max } = hardware === "DCC-EX" ? STATION_IDS : ADDRESS_RANGES[kind];
     return number >= min && number <= max
       ? withValues({ on: beans.dccConnection(system, hardware), address: number })
       : undefined;
@@ -122,6 +124,20 @@ function readTable(
     const thing = addWired(beans, kind, systemName, property(row, "userName"), table.attributes.class);
     Object.assign(thing, withValues({ inverted: isYes(row, "inverted"), ...settingsOf(row, thing) }));
   });
+}
+
+/** On DCC-EX, the feedback mode says what a turnout's number is: a DCC address, or the id of a turnout or an output. */
+function placeInStation(beans: Beans, row: XmlElement, turnout: ImportedThing): void {
+  const mode = property(row, "feedback");
+  if (turnout.on === undefined || (mode !== "BSTURNOUT" && mode !== "BSOUTPUT")) return;
+  if (mode === "BSTURNOUT" && ourBusOf(turnout.on)?.listsThings) {
+    turnout.stationId = turnout.address;
+  } else {
+    delete turnout.on;
+    beans.unreachable.add(turnout.id);
+    beans.report.count("Turnouts made virtual, whose number is no DCC address", labelOf(row));
+  }
+  delete turnout.address;
 }
 
 function delaysOf(sensor: XmlElement, shared: XmlElement | undefined): Record<string, number> {

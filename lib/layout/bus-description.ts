@@ -1,5 +1,5 @@
 /** What a bus tells the forms, the spreadsheets and the sidebar about itself. `lib/buses/index.ts` lists the descriptions. */
-import type { ThingSettings } from "./settings/thing-settings";
+import type { SavedThing, ThingSettings } from "./settings/thing-settings";
 import type { ThingKind } from "./values";
 
 /** A row of the form that says where on its bus a thing is. */
@@ -24,6 +24,14 @@ export interface BusDescription {
     readonly type: "text" | "number" | "flag";
     readonly kinds: readonly ThingKind[];
   }[];
+  /** For a bus on which some things have one of its own settings in place of `address`. */
+  readonly otherAddress?: {
+    /** The id that the bus's items have for this thing, if that is not its `address`. */
+    of(thing: SavedThing): string | undefined;
+    settingsFor(id: string): SavedThing | undefined;
+  };
+  /** Its view can read the things that the command station defines. */
+  readonly listsThings?: boolean;
   /** A new signal starts with the first. */
   readonly signalOutputs: readonly NonNullable<Extract<ThingSettings, { kind: "signal" }>["output"]>[];
   /** A turnout's decoder can report its own feedback contacts. */

@@ -6,6 +6,7 @@ import { driveOpenLcb } from "../../lib/clock/openlcb/generator";
 import { resumeClock, SAVED_CLOCK } from "../../lib/clock/resume";
 import type { SignalboxError } from "../../lib/core/errors";
 import { Emitter } from "../../lib/core/emitter";
+import { driveDccEx } from "../../lib/dccex/clock";
 import type { LocoNetBus } from "../../lib/loconet/bus/bus";
 import type { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import { defineConfigNode } from "../common/define-node";
@@ -24,6 +25,7 @@ export default defineConfigNode(fields, (node, settings): ClockSource => {
   const { clock, problems } = leader ? keepFollowing(node, leader) : runInternal(node, settings);
   if (loconet && follow !== "loconet") node.onClose(driveLocoNet(clock, loconet, settings));
   if (openlcb && follow !== "openlcb") node.onClose(driveOpenLcb(clock, openlcb.node, settings));
+  if (settings.dccex) node.onClose(driveDccEx(clock, node.use(settings.dccex).bus));
   return { clock, problems, leader };
 });
 

@@ -4,6 +4,7 @@ import { readRate } from "../../lib/clock/rate";
 import { readTimeOfDay } from "../../lib/clock/time-of-day";
 import type { LocoNetConnection, OpenLcbConnection } from "../common/bus/services";
 import { choice, configNode, flag, optional, parsed, type ConfigRef, type Field, type Saved } from "../common/fields";
+import type { DccExConnection } from "../dccex-connection/service";
 
 const isInternal = (saved: Saved): boolean => saved.follow === "internal";
 const usesLcc = (saved: Saved): boolean => Boolean(saved.openlcb);
@@ -24,6 +25,7 @@ export const fields = {
   resume: flag(true, { when: isInternal }),
   loconet: connection<LocoNetConnection>("loconet", "LocoNet connection"),
   openlcb: connection<OpenLcbConnection>("openlcb", "LCC connection"),
+  dccex: connection<DccExConnection>("dccex", "DCC-EX connection"),
   remoteControl: flag(true, { when: drivesABus }),
   date: optional(parsed(readDate, "", { advanced: true, when: (saved) => saved.follow !== "openlcb" })),
   clockId: parsed(readClockId, "fast", { advanced: true, when: usesLcc }),

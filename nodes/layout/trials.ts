@@ -1,4 +1,5 @@
 /** Tries a thing from the layout's form, and reads turnouts' positions for the form. The things need not be deployed. */
+import { addressOf } from "../../lib/buses";
 import { badInput, show, SignalboxError } from "../../lib/core/errors";
 import { waitAtMost } from "../../lib/core/timers";
 import { isRecord, readText } from "../../lib/core/values";
@@ -134,10 +135,10 @@ function isStoodInFor({ simulated, connections }: LayoutService, connection: unk
 
 /** The same text for two things that a command would treat alike. For a thing on no bus, the text holds its id. */
 function placeOf(thing: ThingSettings, connection: unknown): string {
-  const { address, addresses, event, offEvent, aspects } = thing.saved;
+  const { addresses, event, offEvent, aspects } = thing.saved;
   if (thing.kind === "route") return JSON.stringify([thing.id, [...thing.turnouts], thing.blocks]);
   const atStop = isRecord(aspects) ? aspects.stop : undefined;
-  return [thing.kind, connection ?? thing.id, address, addresses, event, offEvent, atStop].join("/");
+  return [thing.kind, connection ?? thing.id, addressOf(thing.saved), addresses, event, offEvent, atStop].join("/");
 }
 
 function turned(value: Setting, isInverted: boolean): Setting {

@@ -1,5 +1,6 @@
 import type { BusName } from "../../lib/buses";
 import type { Listener, Unsubscribe } from "../../lib/core/emitter";
+import type { SavedThing } from "../../lib/layout/settings/thing-settings";
 import type { HasLinkState } from "../../lib/link/link";
 import type { ProgrammingResult } from "../../lib/loconet/programming/programmer";
 import type { ProgrammingRequest } from "../../lib/loconet/programming/request";
@@ -47,6 +48,8 @@ export interface BusView extends RowSource<BusItem> {
   try(settings: Readonly<Record<string, unknown>>, payload: unknown): Promise<void>;
   /** Reads and writes the CVs of decoders, and the settings of devices. */
   readonly programmer?: Programmer;
+  /** The things that the command station defines, with no `id` and no `on`. */
+  readThings?(signal: AbortSignal): Promise<SavedThing[]>;
   /** The names that the bus's own nodes hold. */
   readEventNames?(signal: AbortSignal): Promise<FoundEventNames>;
 }

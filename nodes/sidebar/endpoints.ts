@@ -172,6 +172,12 @@ export class SidebarEndpoints {
     return view.readEventNames(whileAwaited(response));
   }
 
+  readStationThings(request: Request, response: Response): Promise<object[]> {
+    const view = this.viewOf(body(request).connection);
+    if (!view.readThings) throw new SignalboxError("unsupported", "That connection cannot list its things");
+    return view.readThings(whileAwaited(response));
+  }
+
   listSettings(request: Request, response: Response): Promise<BusItem[]> {
     const { connection, target } = body(request);
     return listSettings(this.viewOf(connection).link, target, whileAwaited(response));

@@ -4,6 +4,8 @@ import assert from "node:assert/strict";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { runAtOnce } from "#lib/core/files/steps";
+import { DccExBus } from "#lib/dccex/bus";
+import { dccExDriver } from "#lib/dccex/driver/driver";
 import { FastClock } from "#lib/exports/clock";
 import { StateFile } from "#lib/exports/core";
 import { Layout, LAYOUT_STATE_FORMAT } from "#lib/exports/layout";
@@ -45,6 +47,7 @@ function driversWithNoBus(timers) {
   return {
     loconet: loconetDriver(new LocoNetBus(rawTransport(link()), { timers })),
     openlcb: openLcbDriver(new OpenLcbBus({ nodeId: OUR_NODE, link: link(), timers })),
+    dccex: dccExDriver(new DccExBus(link(), timers)),
     mqtt: new MqttDriver(timers),
   };
 }
@@ -121,7 +124,7 @@ describe("version 1 of a saved layout", () => {
       name,
       ...(workedOut && { workedOut }),
     }));
-    const connections = ["loconet", "openlcb", "mqtt"];
+    const connections = ["loconet", "openlcb", "dccex", "mqtt"];
     const { things, notes } = mergeThings(known, file, { connections, newId: () => "new" });
     assert.deepEqual(notes, []);
     // A spreadsheet cannot tell an address on MQTT that is a number from one that is text.
@@ -150,6 +153,7 @@ describe("version 1 of a saved layout", () => {
       const nodes = [
         { id: "bus", type: "loconet-connection", ...cableTo(station).settings },
         { id: "lcc", type: "openlcb-connection", nodeId: OUR_NODE },
+        { id: "station", type: "dccex-connection" },
         { id: "source", type: "fast-clock-source", time: "20:00", running: false },
         SAVED,
         { id: "in", type: "layout-in", layout: "railroad", send: "state" },

@@ -64,3 +64,12 @@ function readSignalOutput(signal: SignalSettings): SignalOutput {
   );
   return { form: output, address, numbers: new Map(numbers) };
 }
+
+/** What the sidebar calls a point. A turnout of the station is `T5`, which tells it from the accessory address `5`. */
+export function itemId(kind: PointKind, id: number): string {
+  return kind === "turnout" ? `T${id}` : String(id);
+}
+
+export function readItemId(id: string): { isDefined: boolean; number: number } {
+  return { isDefined: id.startsWith("T"), number: Number(id.replace(/^T/, "")) };
+}

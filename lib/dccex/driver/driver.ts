@@ -46,7 +46,10 @@ export function dccExDriver(bus: DccExBus): Driver {
       let isClosed = false;
       const place = placeAt(bus, readDccExAddress(thing), thing.kind === "turnout", listener);
       return {
-        ask: () => Promise.resolve(place.tellKnown()),
+        ask() {
+          place.tellKnown();
+          return Promise.resolve();
+        },
         async set(value, { commandClass, check }) {
           const checkOpen = (): void => {
             if (isClosed) throw new SignalboxError("closed", `Not sent, because ${thing.name} was removed or changed`);

@@ -1,12 +1,14 @@
 /** What is said to a DCC-EX command station. The editor runs this file too. */
 import { EMERGENCY_STOP } from "../../core/dcc/speeds";
 import { badInput } from "../../core/errors";
+import { asOnOff } from "../../core/values";
 import type { Direction } from "../../layout/values";
 
 export const TRACKS = ["A", "B", "C", "D", "E", "F", "G", "H"] as const;
 
 /** With its brackets and the question that follows it, such a command just fits an Arduino's serial buffer. */
 export const MAX_COMMAND_LENGTH = 58;
+export const PAYLOAD_MARK = "{payload}";
 /** `<A>` refuses higher aspects. */
 const LAST_PLAIN_ASPECT = 31;
 
@@ -64,7 +66,7 @@ export function decodeCommand(text: string): Command {
 }
 
 /** One command as a person gave it, with or without its brackets. Nothing in it can end it early, or start another. */
-export function readCommand(what: string, given: unknown): string {
+function readCommand(what: string, given: unknown): string {
   const text = typeof given === "string" || typeof given === "number" ? String(given).trim() : "";
   const inside = (/^<(.*)>$/s.exec(text)?.[1] ?? text).trim();
   if (inside === "") throw badInput(what, given, "a DCC-EX command, such as <1 MAIN>");
@@ -74,6 +76,17 @@ export function readCommand(what: string, given: unknown): string {
   if (inside.length > MAX_COMMAND_LENGTH) throw badInput(what, given, `at most ${MAX_COMMAND_LENGTH} characters`);
   if (/^#./.test(inside)) throw badInput(what, given, "<#> with nothing after the #");
   return `<${inside}>`;
+}
+
+/** The command with the payload in the place of each {@link PAYLOAD_MARK}. With no command, the payload is one. */
+export function fillCommand(command: string, payload: unknown): string {
+  if (command === "") return readCommand("command", payload);
+  if (!command.includes(PAYLOAD_MARK)) return readCommand("command", command);
+  const on = asOnOff(payload);
+  const text = on === undefined ? payload : Number(on);
+  if (typeof text !== "number" && (typeof text !== "string" || /^\s*$|[<>"]/.test(text)))
+    throw badInput("payload", payload, 'on, off, a number, or text without <, > and "');
+  return readCommand("command", command.split(PAYLOAD_MARK).join(String(text)));
 }
 
 /** The station counts its moving speeds from 1, and takes -1 for the emergency stop. */

@@ -23,7 +23,7 @@ export function questionRows(
     element("label", "signalbox-question").append(element("span", "", text), control);
 
   const systems = questions.connections.map(({ system, hardware, count, on }) => {
-    const numbered = [...new Set([...connections, "loconet"])].filter((one) => busOf(one)?.addressing === "number");
+    const numbered = [...new Set([...connections, "loconet", on])].filter((one) => busOf(one)?.addressing === "number");
     const choices: Choice[] = [
       ["", words("jmri.virtual")],
       ...numbered.map((one): Choice => [one, connectionName(one)]),

@@ -1,5 +1,5 @@
 /** The rows that say where a thing is: its connection, and its address or events there. */
-import { BUSES, busOf } from "../../../lib/buses";
+import { BUSES, busOf, settingsAt } from "../../../lib/buses";
 import { isBlank } from "../../../lib/core/values";
 import type { BusDescription } from "../../../lib/layout/bus-description";
 import { numberIfAny } from "../../../lib/layout/csv/cells";
@@ -42,11 +42,22 @@ export function connectionRow(rows: SettingRows, moved?: (bus: BusDescription | 
 /** The thing's connection, and its address there. */
 export function placeRows(rows: SettingRows): JQuery[] {
   const { kind } = rows.edited.thing;
+  const numbers = (busOf(rows.saved.on)?.addressFields[kind] ?? []).filter(({ input }) => input === "heard");
+  // The settings that the new place does not use are cleared.
+  const placeIn = (found: SavedThing): SavedThing =>
+    Object.fromEntries(
+      ["address", "event", "offEvent", ...numbers.map(({ setting }) => setting)].map((setting) => [
+        setting,
+        found[setting],
+      ]),
+    );
   const learn = async (listening: Listening): Promise<void> => {
-    const { address, event, offEvent } = await learnThing([kind], listening);
-    rows.setAndRedraw({ address, event, offEvent });
+    const learnt = await learnThing([kind], listening);
+    rows.setAndRedraw(placeIn(learnt));
   };
-  return [connectionRow(rows), ...addressRows(rows, { kinds: kind === "light" ? [kind, "turnout"] : [kind], learn })];
+  const fill = ({ id }: BusItem): SavedThing => placeIn(settingsAt(rows.saved.on, id));
+  const kinds = kind === "light" ? [kind, "turnout"] : [kind];
+  return [connectionRow(rows), ...addressRows(rows, { kinds, learn, fill })];
 }
 
 /** The rows that the thing's bus asks for. */

@@ -12,12 +12,13 @@ import type { Draft } from "./draft";
 import { jmriButton } from "./jmri-button";
 import { namesOffer } from "./names-offer";
 import { findProblems } from "./problems";
+import { stationButton } from "./station-button";
 import { cellsOf, ThingTable } from "./thing-table";
 import type { Tool, ToolContext } from "./tool";
 import { words } from "./words";
 
 /** The buttons above the table, from left to right. */
-const TOOLS: readonly Tool[] = [addButtons, csvButtons, jmriButton, undoButtons];
+const TOOLS: readonly Tool[] = [addButtons, csvButtons, jmriButton, stationButton, undoButtons];
 
 function undoButtons({ draft, hint }: ToolContext): JQuery[] {
   const undo = button("undo", words("undo"), () => draft.undo(), { iconOnly: true });
@@ -29,7 +30,7 @@ function undoButtons({ draft, hint }: ToolContext): JQuery[] {
   draft.changed.on(update);
   draft.restored.on(() => hint.say());
   update();
-  return [undo, redo];
+  return [element("div", "signalbox-buttons").append(undo, redo)];
 }
 
 export function thingsTab(draft: Draft): JQuery {

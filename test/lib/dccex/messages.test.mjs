@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { aspectCommand, decodeCommand, readCommand, speedCommand } from "#lib/dccex/messages/commands";
+import { aspectCommand, decodeCommand, fillCommand, speedCommand } from "#lib/dccex/messages/commands";
 import { Framer, MAX_MESSAGE_LENGTH } from "#lib/dccex/messages/framer";
 import { decode } from "#lib/dccex/messages/replies";
 import { dccExBus } from "#support/dccex";
@@ -115,14 +115,20 @@ describe("DCC-EX's messages", () => {
   });
 
   it("lets no text out of its brackets", () => {
-    assert.equal(readCommand("command", " /START 7 "), "</START 7>");
+    assert.equal(fillCommand("", " /START 7 "), "</START 7>");
+    assert.deepEqual(
+      [true, "OFF", 7].map((payload) => fillCommand("Z 1 {payload}", payload)),
+      ["<Z 1 1>", "<Z 1 0>", "<Z 1 7>"],
+    );
+    for (const text of ['a" 1 "b', "1><0", "", null])
+      assert.throws(() => fillCommand('@ 0 0 "{payload}"', text), { code: "bad-input" });
     for (const text of ["1><0", "<1><0>", '@ 0 0 "open', "1\n0", "x".repeat(59), "<>", {}])
-      assert.throws(() => readCommand("command", text), { code: "bad-input" });
+      assert.throws(() => fillCommand("", text), { code: "bad-input" });
     fc.assert(
       fc.property(noise, (text) => {
         let command;
         try {
-          command = readCommand("command", text);
+          command = fillCommand("", text);
         } catch (error) {
           return error.code === "bad-input";
         }

@@ -155,6 +155,15 @@ export const SCENES = {
     await scene.send("cab", { topic: "release", payload: true });
   },
 
+  async "dccex-command"(scene) {
+    await scene.start([
+      { id: "dccex", type: "dccex-connection", transport: "simulator" },
+      { id: "station", connection: "dccex", hear: "H" },
+    ]);
+    await scene.send("station", { payload: "JT 1", ticket: 7 });
+    await scene.send("station", { payload: "<T 1 1>" });
+  },
+
   async "loconet-programmer"(scene) {
     await scene.start([LOCONET, onLocoNet("programmer")]);
     for (const msg of [

@@ -1,4 +1,4 @@
-import { busOf } from "../../../../lib/buses";
+import { busOf, settingsAt } from "../../../../lib/buses";
 import { KINDS } from "../../../../lib/layout/kinds";
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
 import { THING_KINDS, type ThingKind } from "../../../../lib/layout/values";
@@ -36,7 +36,7 @@ export async function learnThing(
   const { on, item } = await nextItem(heardAs, listening);
   const kind = kinds.find((wanted) => wanted === item.kind) ?? usual;
   if (busOf(on)?.addressing === "number") {
-    return { kind, on, address: Number(item.id), name: item.name ?? `${kindName(kind)} ${item.id}` };
+    return { kind, on, ...settingsAt(on, item.id), name: item.name ?? `${kindName(kind)} ${item.id}` };
   }
   const name = item.offId === undefined ? kindName(kind) : (item.name ?? kindName(kind));
   const thing = { kind, on, name, event: item.id, offEvent: item.offId };

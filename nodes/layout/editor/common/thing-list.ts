@@ -1,4 +1,4 @@
-import { connectionTitle } from "../../../../lib/buses";
+import { addressOf, connectionTitle } from "../../../../lib/buses";
 import { isBlank, isRecord } from "../../../../lib/core/values";
 import { hasChoices, isChoicesRow, isChosen } from "../../../../lib/layout/plans/derived/choices";
 import { derive } from "../../../../lib/layout/plans/derive";
@@ -101,7 +101,8 @@ export class ThingList {
   }
 }
 
-function placesOf({ kind, on, address, event, offEvent }: SavedThing): string[] {
+function placesOf(thing: SavedThing): string[] {
+  const [{ kind, on, event, offEvent }, address] = [thing, addressOf(thing)];
   if (isBlank(on)) return [];
   const events = [event, offEvent].flatMap((typed) => asEvent(typed) ?? []);
   const places = events.length > 0 ? events : isBlank(address) && kind !== "power" ? [] : [address ?? ""];
@@ -118,7 +119,8 @@ export function connectionName(on: unknown): string {
 }
 
 /** Where a thing is, in a word or two: "LocoNet 19". A route is nowhere, unless it is drawn. */
-export function describePlace({ kind, on, address, event, from, never }: SavedThing): string {
+export function describePlace(thing: SavedThing): string {
+  const [{ kind, on, event, from, never }, address] = [thing, addressOf(thing)];
   if (kind === "route")
     return isBlank(from) ? "" : translate(isChosen(never) ? "layout.places.never" : "layout.places.drawn");
   if (isBlank(on) || isBlank(address) || !isBlank(event)) return connectionName(on);

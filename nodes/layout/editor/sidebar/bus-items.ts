@@ -76,5 +76,5 @@ export class BusItems {
 
 /** Boards list all their events when they start, so the few that have really happened go first. */
 function orderOf({ id, state }: BusItem): number | string {
-  return id.includes(".") ? `${state === "seen" ? 0 : 1} ${id}` : Number(id);
+  return id.includes(".") ? `${state === "seen" ? 0 : 1} ${id}` : Number(id.replace(/\D/g, ""));
 }

@@ -1,4 +1,5 @@
 /** The small form that opens in a chip, to name an address or rename a thing. */
+import { settingsAt } from "../../../../lib/buses";
 import type { SavedThing } from "../../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../../lib/layout/values";
 import type { BusItem } from "../../../common/bus/item";
@@ -46,7 +47,7 @@ export function namingForm(connection: string, item: BusItem, isFree: (event: Bu
     }
     editFlows(() => {
       const { layout, on } = layoutFor(connection);
-      addThing(layout, { kind, name: typed, on, ...addressOf({ ...item, offId }) });
+      addThing(layout, { kind, name: typed, on, ...addressOf(on, { ...item, offId }) });
     });
   });
 }
@@ -58,13 +59,12 @@ export function draggedItem(connection: string, item: BusItem): Dragged | undefi
   return () => {
     const { layout, on } = layoutFor(connection);
     const free = thingsOf(layout).freeName(kind, name ?? `${kindName(kind)} ${id}`.trim());
-    return { layout, thing: addThing(layout, { kind, name: free, on, ...addressOf(item) }) };
+    return { layout, thing: addThing(layout, { kind, name: free, on, ...addressOf(on, item) }) };
   };
 }
 
-function addressOf({ id, offId }: BusItem): SavedThing {
-  if (offId !== undefined) return { event: id, offEvent: offId };
-  return id === "" ? {} : { address: Number(id) };
+function addressOf(on: string, { id, offId }: BusItem): SavedThing {
+  return offId === undefined ? settingsAt(on, id) : { event: id, offEvent: offId };
 }
 
 /** The form closes when `save` succeeds, and shows why when it fails. */
