@@ -50,6 +50,9 @@ const OVERTAKINGS: Readonly<Record<Overtaking, string>> = {
   throttle: "another throttle took over",
 };
 
+/** Drives a train that a throttle on the bus has taken over. Whoever drove it before must not stop it on leaving. */
+const ANOTHER_THROTTLE = Symbol("another throttle");
+
 /** The latest command for speed or direction, for as long as it is under way. */
 interface Order {
   readonly ending: AbortController;
@@ -316,7 +319,7 @@ export class Engine {
   #giveWay(how: Overtaking, mustStop: boolean): void {
     this.#end(OVERTAKINGS[how]);
     if (how === "throttle") {
-      this.#driver = undefined;
+      this.#driver = isMoving(this.#motion?.speed) ? ANOTHER_THROTTLE : undefined;
       this.#note.clear();
     }
     if (mustStop) this.#stopUnattended();

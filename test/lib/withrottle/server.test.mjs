@@ -331,7 +331,7 @@ describe("the server for phones", () => {
     });
 
     it("has its trains stopped when the link returns, if it left during an outage", async () => {
-      const { connect, timers, station, speed, unplug, replug } = await railroad();
+      const { connect, timers, speed, unplug, replug } = await railroad();
       const phone = await connect("M0+S3<;>S3", "M0+S9<;>S9", "M0A*<;>V30");
       await unplug();
       await phone.ask("Q");
@@ -340,11 +340,19 @@ describe("the server for phones", () => {
       await replug();
       await timers.advance(6000);
       assert.deepEqual([speed(3), speed(9)], [0, 0]);
-      const next = await connect("M0+S3<;>S3");
-      station.transmit({ kind: "speed", slot: station.slots.find(3).slot, speed: 20 });
-      await next.ask("*");
+      const next = await connect("M0+S3<;>S3", "M0A*<;>V19");
+      assert.equal(speed(3), 20);
       await next.ask("Q");
       assert.equal(speed(3), 0, "the next phone answers for the train");
+    });
+
+    it("leaves running a train that a handheld has taken over", async () => {
+      const { connect, station, speed } = await railroad();
+      const phone = await connect("M0+S3<;>S3", "M0A*<;>V30");
+      station.transmit({ kind: "speed", slot: station.slots.find(3).slot, speed: 20 });
+      await phone.ask("*");
+      await phone.ask("Q");
+      assert.equal(speed(3), 20);
     });
   });
 

@@ -8,6 +8,9 @@ import { hopsAhead } from "./track-state";
 
 /** A train that is still seen can be taken to have entered a block only for this long after the block was reported. */
 const FRESH_MS = 5000;
+/** One that has left its own block gets longer. What is older than this stood there already, and is not that train. */
+const VANISHED_MS = 15_000;
+const BY_HAND_MS = 60_000;
 /** What shows up again behind a train this soon after it went quiet is that train's last wagon. */
 const TAIL_MS = 10_000;
 /** A train is looked for no further away than this many blocks. */
@@ -67,11 +70,13 @@ export class Following {
       this.#arrivals.delete(block);
       return [];
     }
-    const isFresh = this.#layout.timers.now() - arrival.seenAt <= FRESH_MS;
+    const age = this.#layout.timers.now() - arrival.seenAt;
+    const isFresh = (train: Followed, direction: Direction): boolean =>
+      age <= FRESH_MS ||
+      (this.#hasVanished(train, direction) && age <= (train.footprint.odometer.isKnown ? VANISHED_MS : BY_HAND_MS));
     const moves = trains.flatMap((train) =>
       DIRECTIONS.flatMap((direction): Move[] => {
-        const hops =
-          (isFresh || this.#hasVanished(train, direction)) && this.#wayInto(train, direction, block, arrival);
+        const hops = isFresh(train, direction) && this.#wayInto(train, direction, block, arrival);
         const likelihood = hops ? this.#likelihood(train, direction, hops, arrival) : 0;
         return hops && likelihood > 0 ? [{ train, direction, hops, likelihood: likelihood - hops.length / 100 }] : [];
       }),

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Engineer } from "#lib/layout/trains/engineer";
 import { story } from "#support/railroad/stories";
 
 const STOP_AFTER = Object.fromEntries(["West", "Main", "Loop", "East"].map((block) => [block, { stopAfter: 9 }]));
@@ -257,6 +258,17 @@ describe("unexplained occupancy", () => {
     sees("standing in One, on One");
   });
 
+  it("is not taken for the train next door, when that loses its pickup", async () => {
+    const { wait, sees, misread, real } = await story("One[A>] Two Three Four");
+    misread("Three", true, 20);
+    await wait(10);
+    misread("Two", true, 1000);
+    await wait(100);
+    real().stall = "unseen";
+    await wait(10);
+    sees("lost in One, on One");
+  });
+
   it("changes nothing about a train if it is only a blink", async () => {
     const { send, reaches, wait, sees, misread, finish } = await story("One[A>] Two Three Four Five");
     const order = send("Five");
@@ -346,12 +358,14 @@ describe("no train runs without a driver", () => {
     assert.deepEqual([speeds(), world.layout.get("A").value.acquired], [[0, 0], false]);
   });
 
-  it("but a restart leaves alone what a handheld had taken over", async () => {
+  it("but what a handheld has taken over runs on when the earlier page closes, and after a restart", async () => {
     const { world, wait, finish, handheld } = await story("One[A>] Two Three Four");
-    await finish(world.layout.engine("A").drive({ speed: 20 }, { by: "a page" }));
+    const page = new Engineer(world.layout.engine("A"));
+    await finish(page.acquire().then(() => page.move({ speed: 20 })));
     handheld({ speed: 10 });
     await wait(1);
-    assert.equal(world.layout.engine("A").drivenBy, undefined);
+    await finish(page.leave("lost"));
+    assert.equal(world.speedOf("A"), 10);
     world.crash();
     world.start();
     await wait(8);
