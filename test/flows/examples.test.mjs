@@ -48,5 +48,6 @@ describe("every example", function () {
     });
   }
 
-  for (const { file, flow } of RELEASED) it(`"${file}" of the first release starts unchanged`, () => starts(flow));
+  for (const { file, release, flow } of RELEASED)
+    it(`"${file}" of release ${release} starts unchanged`, () => starts(flow));
 });

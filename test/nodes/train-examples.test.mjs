@@ -121,6 +121,22 @@ describe("the examples that drive trains, against a command station that outlive
     });
   }
 
+  for (const [one, other, home, own] of [
+    ["express", "local", "b5", "b4"],
+    ["local", "express", "b4", "b5"],
+  ]) {
+    it(`let the demo's ${one} step aside into the empty platform, when it and the ${other} each want the other's block`, async () => {
+      const stops = { [one]: [{ to: "b2" }, { to: home }], [other]: [{ to: "b2", wait: 40 }] };
+      const flow = DEMO.map((node) => ({
+        ...node,
+        ...(node.stops && { stops: stops[node.locomotive], repeat: false }),
+      }));
+      const { world, until, visits } = await onRealTrack(flow, RAILROADS["the demo"][1]);
+      await until(() => visits(other).at(-1) === "b2");
+      assert.deepEqual([visits(one), world.accidents], [[own, "b2", own], []]);
+    });
+  }
+
   it("stop a train that was sent to a block at an outage, and send it on when it is resumed", async () => {
     const scene = await onRealTrack(example("Send a train to a block"), { express: ["west"] });
     const { world, until, visits } = scene;

@@ -14,11 +14,11 @@ const SERVER = "phones-server";
 async function driving() {
   const timers = new VirtualTimers();
   const station = new CommandStation({ timers, paced: true });
-  const { settings } = cableTo(station);
+  const cable = cableTo(station);
   const port = await freePort();
   const flowWith = (server, bus) =>
     example("Drive trains from a phone", {
-      "phones-bus": { ...settings, ...bus },
+      "phones-bus": { ...cable.settings, ...bus },
       [SERVER]: { port, z: "tab", ...server },
     }).filter(({ type }) => !["tab", "comment"].includes(type));
   const flow = await loadFlow(flowWith(), { timers });
@@ -36,7 +36,7 @@ async function driving() {
   await say("M0+S3<;>ESwitcher", "M0+S9<;>S9", "M0A*<;>V30");
   // A train starts only once the real disk has saved that it is driven.
   await until(async () => (await timers.advance(5), speeds() === "31,31"));
-  return { flow, flowWith, timers, station, phone, say, speeds };
+  return { flow, flowWith, timers, station, cable, phone, say, speeds };
 }
 
 describe("withrottle-server", () => {
@@ -49,6 +49,19 @@ describe("withrottle-server", () => {
     assert.equal((await flow.shown(SERVER)).text, "Jo");
     await timers.advance(15_000);
     await until(() => phone.has("PFT21660<;>4.0"));
+  });
+
+  it("stops the trains of a phone that left during an outage, when the link is back", async () => {
+    const { flow, timers, cable, phone, speeds } = await driving();
+    cable.unplug();
+    await timers.advance(1000);
+    phone.say("Q");
+    await timers.advance(15_000);
+    assert.equal(speeds(), "31,31");
+    cable.replug();
+    await timers.advance(15_000);
+    assert.match(speeds(), /^[01],[01]$/);
+    assert.notEqual((await flow.shown(SERVER)).text, "Jo");
   });
 
   it("stops the trains and disconnects the phones when it is deleted", async () => {

@@ -13,14 +13,14 @@ describe("the examples and the demo, imported side by side", () => {
   const ofType = (pattern) => nodes.filter(({ type }) => pattern.test(type));
   const repeated = (values) => values.filter((value, index) => values.indexOf(value) !== index);
 
-  it("share one dashboard, which learns when a page closes and so can stop that page's train", () => {
+  it("have dashboards that are alike, since the editor keeps only one, which learns when a page closes and so can stop that page's train", () => {
     const [base, ...others] = ofType(/^ui-base$/);
-    for (const other of others) assert.deepEqual(other, base);
+    for (const other of others) assert.deepEqual({ ...other, id: base.id }, base);
     assert.equal(base.includeClientData, true);
   });
 
-  it("share no other id, and no page, port or LCC node id", () => {
-    assert.deepEqual(repeated(ofType(/^(?!ui-(base|theme)$)/).map(({ id }) => id)), []);
+  it('share no id, which would need "Import copy", and no page, port or LCC node id', () => {
+    assert.deepEqual(repeated(nodes.map(({ id }) => id)), []);
     assert.deepEqual(repeated(ofType(/^ui-page$/).map(({ path }) => path)), []);
     assert.deepEqual(repeated(ofType(/^withrottle-server$/).map(({ port }) => port)), []);
     assert.deepEqual(

@@ -20,8 +20,11 @@ export function portsOf(type) {
 
 export const fieldsOf = async (type) => (await import(`#nodes/${type}/settings`)).fields;
 
-/** `{file, flow}` for the examples and the demo of release 23015e4, which users have imported. Never change them. */
-export const RELEASED = readProjectFile("test/package/released-flows.jsonl").trim().split("\n").map(JSON.parse);
+/** `{file, release, flow}` for the examples and the demo of each release, which users have imported. Never change them. */
+export const RELEASED = readProjectFile("test/package/released-flows.jsonl")
+  .trim()
+  .split("\n")
+  .map((line) => ({ release: "23015e4", ...JSON.parse(line) }));
 
 export const EXAMPLES = readdirSync(join(PROJECT, "examples"))
   .filter((file) => file.endsWith(".json"))

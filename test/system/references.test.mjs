@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { openEditor, openForm, saveForm } from "#support/browser";
-import { fieldsOf, isConfigType, NODE_TYPES } from "#support/catalogue";
+import { fieldsOf, isConfigType, NODE_TYPES, readProjectFile } from "#support/catalogue";
 import { example, startNodeRed } from "#support/node-red";
 
 const TAB = { id: "tab", type: "tab", label: "Flow" };
@@ -89,15 +89,30 @@ describe("a node that refers to another", () => {
     );
     await page.evaluate(([clock, ...others]) => {
       RED.view.importNodes(clock);
-      // The dashboard is there already, so Node-RED offers "Import copy", which gives new ids.
+      // As "Import copy" does, which gives new ids.
       for (const flow of [...others, ...others]) RED.view.importNodes(flow, { generateIds: true });
     }, flows);
+    await page.waitForFunction(
+      () => RED.nodes.createCompleteNodeSet().filter(({ type }) => type === "ui-base").length === 1,
+    );
     const nodes = await nodesIn(page);
     const all = (type, name) => nodes.flatMap((node) => (node.type === type ? String(node[name]) : [])).sort();
     assert.deepEqual(all("ui-base", "path"), ["/dashboard"]);
     assert.deepEqual(all("ui-page", "path"), ["/clock", "/lights", "/lights-2"]);
     assert.deepEqual(all("layout", "name"), ["Lights", "Lights 2", "Phones", "Phones 2"]);
     assert.deepEqual(all("withrottle-server", "port"), ["12090", "12091"]);
+  });
+
+  it("joins the demo's dashboard when an example is imported beside it, and Undo takes it away", async () => {
+    const red = await startNodeRed(JSON.parse(readProjectFile("demo/flows.json")));
+    const page = await openEditor(red);
+    const before = await nodesIn(page);
+    await page.evaluate((flow) => RED.view.importNodes(flow), JSON.stringify(example("Dashboard - fast clock")));
+    await page.waitForFunction(() => RED.nodes.node("face-page")?.ui === "signalbox-dashboard");
+    assert.equal((await nodesIn(page)).filter(({ type }) => type === "ui-base").length, 1);
+    await page.evaluate(() => RED.actions.invoke("core:undo"));
+    assert.deepEqual(await nodesIn(page), before);
+    assert.deepEqual(page.problems, []);
   });
 
   it("stays within its own instance of a subflow", async () => {

@@ -133,6 +133,12 @@ export function asOneEdit<T>(edit: () => T): T {
   }
 }
 
+/** For a node that was added and has been removed with no entry in the history. Undo would fail on it. */
+export function forgetAdding(id: string): void {
+  for (const event of red.history.list() as { t: string; nodes?: unknown[] }[])
+    if (event.t === "add" && event.nodes) event.nodes = event.nodes.filter((added) => added !== id);
+}
+
 function markEdited(node: unknown): void {
   red.editor.validateNode(node);
   red.nodes.dirty(true);
