@@ -1,4 +1,5 @@
 import { commandTimetable, timetableMessage } from "../../lib/flow/layout/timetables";
+import { commander } from "../../lib/layout/events/event";
 import type { TimetableStatus } from "../../lib/layout/timetables/status";
 import { defineNode } from "../common/define-node";
 import { useLayout } from "../common/layout/use-layout";
@@ -18,5 +19,11 @@ export default defineNode(fields, (node, settings) => {
   report(timetable.status);
   node.onClose(timetable.changed.on(report));
   node.onClose(timetable.failed.on((error) => node.error(error)));
-  node.onInput((msg) => commandTimetable(timetable, msg));
+  node.onInput((msg) => {
+    const wasOn = timetable.isOn;
+    commandTimetable(timetable, msg);
+    if (timetable.isOn === wasOn) return;
+    const order = `${wasOn ? "Stop" : "Start"} the timetable of ${timetable.status.train}`;
+    layout.events.ordered(order, { train: locomotive, by: commander("flow", node) });
+  });
 });

@@ -2,16 +2,12 @@ import assert from "node:assert/strict";
 import { example } from "#support/node-red";
 import { loadFlow } from "#support/nodes";
 
-/** Runs an example's own nodes on virtual time. The test stands in for its Delay nodes, and leaves its dashboard out. */
+/** Runs an example's own nodes on virtual time. Its dashboard is left out. */
 async function running(name, more = []) {
-  const saved = example(name).filter(({ type }) => /^(layout|delay)/.test(type));
-  const nodes = [...saved.map((node) => (node.z ? { ...node, z: "tab" } : node)), ...more].map((node) =>
-    node.type === "delay" ? { ...node, type: "helper" } : node,
-  );
+  const saved = example(name).filter(({ type }) => type.startsWith("layout"));
+  const nodes = [...saved.map((node) => (node.z ? { ...node, z: "tab" } : node)), ...more];
   const flow = await loadFlow(nodes);
   const { timers } = flow;
-  for (const { id, timeout, wires } of saved.filter(({ type }) => type === "delay"))
-    flow.node(id).on("input", (msg) => timers.after(timeout * 1000, () => flow.node(wires[0][0]).receive(msg)));
   await timers.advance(6000);
   return { flow, nodes, timers };
 }
@@ -60,7 +56,7 @@ describe("the examples of events", () => {
   it("announce each departure and arrival, and log who sent the train", async () => {
     const orders = { id: "orders", type: "layout-event", layout: "announce-layout", events: ["command"], send: "text" };
     const { flow, timers } = await running("Spoken station announcements", [orders]);
-    void flow.give("announce-to-east", {});
+    void flow.give("announce-timetable", { payload: "on" });
     for (let ms = 0; flow.sent("announce-news").length < 4 && ms < 120_000; ms += 500) await timers.advance(500);
     assert.deepEqual(
       flow.sent("announce-news").map(({ payload }) => payload),
@@ -71,7 +67,10 @@ describe("the examples of events", () => {
         "The Coast Express has arrived at Harbour",
       ],
     );
-    assert.deepEqual([flow.sent("orders")[0].payload, flow.logs], ["Send The Coast Express to Hilltop, by a flow", []]);
+    assert.deepEqual(
+      [flow.sent("orders")[0].payload, flow.logs],
+      ["Start the timetable of The Coast Express, by a flow", []],
+    );
   });
 
   it("are not run away with by a flow that answers each order with the same order", async () => {
@@ -82,9 +81,20 @@ describe("the examples of events", () => {
       events: ["command"],
       wires: [["announce-to-east"]],
     };
-    const { flow, timers } = await running("Spoken station announcements", [orders]);
+    const toEast = {
+      id: "announce-to-east",
+      type: "layout-train",
+      layout: "announce-layout",
+      locomotive: "express",
+      action: "goto",
+      block: "east",
+    };
+    const { flow, timers } = await running("Spoken station announcements", [orders, toEast]);
     void flow.give("announce-to-east", {});
     await timers.advance(1000);
-    assert.equal(flow.sent("orders").length, 1);
+    assert.deepEqual(
+      flow.sent("orders").map(({ event }) => event.text),
+      ["Send The Coast Express to Hilltop, by a flow"],
+    );
   });
 });
