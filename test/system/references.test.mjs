@@ -108,7 +108,7 @@ describe("a node that refers to another", () => {
     const page = await openEditor(red);
     const before = await nodesIn(page);
     await page.evaluate((flow) => RED.view.importNodes(flow), JSON.stringify(example("Dashboard - fast clock")));
-    await page.waitForFunction(() => RED.nodes.node("face-page")?.ui === "signalbox-dashboard");
+    await page.waitForFunction(() => RED.nodes.node("face-page")?.ui === "demo-dashboard");
     assert.equal((await nodesIn(page)).filter(({ type }) => type === "ui-base").length, 1);
     await page.evaluate(() => RED.actions.invoke("core:undo"));
     assert.deepEqual(await nodesIn(page), before);
