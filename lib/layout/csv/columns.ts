@@ -37,6 +37,8 @@ export const COLUMNS: readonly Column[] = [
   { heading: "Stop after", setting: ["stopAfter"], type: "number", kinds: ["sensor"] },
   { heading: "Detects", setting: ["detects"], type: "text", kinds: ["sensor"] },
   { heading: "Time limit", setting: ["timeLimit"], type: "number", kinds: ["sensor"] },
+  { heading: "Length", setting: ["length"], type: "number", kinds: ["sensor", "locomotive"] },
+  { heading: "Stop short", setting: ["stopShort"], type: "number", kinds: ["sensor"] },
   { heading: "Speed limit", setting: ["speedLimit"], type: "number", kinds: ["sensor", "turnout"] },
   { heading: "Only towards", setting: ["onlyTowards"], type: "thing", kinds: ["sensor"], of: "sensor" },
   { heading: "Keeps out of", setting: ["keepsOutOf"], type: "things", kinds: ["locomotive"], of: "sensor" },

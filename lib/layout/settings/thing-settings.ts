@@ -16,6 +16,7 @@ import {
 } from "../../core/values";
 import { THING_KINDS, type ThingKind } from "../values";
 import { readId, readIds, readOptionalId } from "./ids";
+import { readLength } from "./lengths";
 import { readThingName } from "./thing-names";
 import { readRoute, readSignal, type RouteDetails, type SignalDetails } from "./track-settings";
 
@@ -23,6 +24,7 @@ export const FUNCTIONS = { min: 0, max: LAST_FUNCTION };
 export const DETECTS = ["track", "spot", "other"] as const;
 const ZONES = { min: 1, max: 4096 };
 const PERCENT = { min: 1, max: 100 };
+const USUAL_STOP_SHORT = 10;
 const SECONDS = { min: 0, max: 3600 };
 
 /** A thing as it stands in the flow file. */
@@ -54,6 +56,9 @@ export interface SensorSettings extends Common<"sensor"> {
   readonly detects: (typeof DETECTS)[number] | undefined;
   /** The seconds that a train may take to run through this block. */
   readonly timeLimit: number | undefined;
+  /** In centimetres: the length of the block, and how far before its end a train stops. */
+  readonly length: number | undefined;
+  readonly stopShort: number;
   /** In percent of full speed. */
   readonly speedLimit: number | undefined;
   /** Trains that drive themselves run through this block only in the direction of that one. */
@@ -95,6 +100,8 @@ export interface LocomotiveSettings extends Common<"locomotive"> {
   readonly functions: ReadonlyMap<number, string>;
   /** The functions that are on only while their button is held, such as a horn. */
   readonly momentary: readonly number[];
+  /** Of its whole train, in centimetres. */
+  readonly length?: number | undefined;
   /** The blocks that it never drives itself into. */
   readonly keepsOutOf?: readonly string[];
 }
@@ -132,6 +139,8 @@ export function readThing(saved: unknown): ThingSettings {
         detects: isBlank(saved.detects) ? undefined : readChoice("detects", saved.detects, DETECTS),
         timeLimit: optional("timeLimit", SECONDS),
         speedLimit: optional("speedLimit", PERCENT),
+        length: readLength("length", saved.length, 1),
+        stopShort: readLength("stopShort", saved.stopShort, 0) ?? USUAL_STOP_SHORT,
         onlyTowards: readOptionalId("one-way direction", saved.onlyTowards),
         zone: isBlank(saved.zone) ? undefined : readInteger("zone", saved.zone, ZONES),
         ...common,
@@ -158,6 +167,7 @@ export function readThing(saved: unknown): ThingSettings {
     case "locomotive":
       return {
         kind,
+        length: readLength("length", saved.length, 1),
         keepsOutOf: readIds("blocks to keep out of", saved.keepsOutOf),
         ...readFunctions(saved),
         ...common,

@@ -64,7 +64,7 @@ export class Presence implements Followed, Traveller {
     this.#layout = layout;
     this.#hauler = hauler;
     this.#orders = orders;
-    this.footprint = new Footprint(layout);
+    this.footprint = new Footprint(layout, this);
     this.reservation = new Reservation(this.footprint);
     this.guard = new HandGuard(layout, this);
   }

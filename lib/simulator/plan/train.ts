@@ -77,6 +77,11 @@ export class SimulatedTrain {
     return this.#place.under;
   }
 
+  /** How far its front is into the last section under it. */
+  get front(): number {
+    return this.#place.front;
+  }
+
   get underLocomotive(): readonly Section[] {
     const { length } = this.build;
     if (length <= LOCOMOTIVE_CM) return this.under;

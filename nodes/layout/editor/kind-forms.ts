@@ -4,6 +4,7 @@ import { formatTyped } from "../../../lib/clock/windows";
 import { isBlank, isRecord } from "../../../lib/core/values";
 import { isChoicesRow } from "../../../lib/layout/plans/derived/choices";
 import { nameIn } from "../../../lib/layout/plans/derived/in-words";
+import { asCentimetres } from "../../../lib/layout/settings/lengths";
 import { DETECTS, type SavedThing } from "../../../lib/layout/settings/thing-settings";
 import type { ThingKind } from "../../../lib/layout/values";
 import { element } from "../../common/editor/elements";
@@ -32,6 +33,8 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
       rows.text("onDelay"),
       rows.text("offDelay"),
       rows.checkbox(isBlank(rows.saved.on) ? "startsUnknown" : "assumeClear"),
+      lengthRow(rows, "length"),
+      lengthRow(rows, "stopShort"),
       rows.text("stopAfter"),
       rows.text("timeLimit"),
       rows.text("speedLimit"),
@@ -68,7 +71,14 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
     starting: {},
   },
   signal: { settings: signalRows, tries: aspectsOf, starting: { paths: [] } },
-  locomotive: { settings: (rows) => [...placeRows(rows), functionsRow(rows), rows.things("keepsOutOf", "sensor")] },
+  locomotive: {
+    settings: (rows) => [
+      ...placeRows(rows),
+      functionsRow(rows),
+      lengthRow(rows, "length"),
+      rows.things("keepsOutOf", "sensor"),
+    ],
+  },
 };
 
 function detectsRow(rows: SettingRows): JQuery {
@@ -77,6 +87,14 @@ function detectsRow(rows: SettingRows): JQuery {
     "detects",
     select(choices, rows.saved.detects, (detects) => rows.set({ detects: detects || undefined })),
   );
+}
+
+/** A length that is typed in another unit is saved in centimetres, and shown so once the box is left. */
+function lengthRow(rows: SettingRows, setting: string): JQuery {
+  const box = rows.box(setting);
+  box.on("input", () => rows.set({ [setting]: asCentimetres(box.val()) ?? rows.saved[setting] }));
+  box.on("change", () => box.val(asCentimetres(box.val()) ?? String(box.val())));
+  return rows.line(setting, box);
 }
 
 function guardRows(rows: SettingRows): JQuery[] {

@@ -2,13 +2,13 @@ import { setImmediate } from "node:timers/promises";
 import { every, pause } from "#lib/core/timers";
 import { Chronicle } from "./chronicle.mjs";
 import { dice } from "./dice.mjs";
-import { AT_THE_COMPUTER, ON_THE_TRACK, TRAITS } from "./mishaps.mjs";
+import { AT_THE_COMPUTER, ON_THE_TRACK, TRAITS, WEAKNESSES } from "./mishaps.mjs";
 import { Operator } from "./operator.mjs";
 import { LOOK_MS, Referee } from "./referee.mjs";
 import { sceneFor } from "./scene.mjs";
 import { Story } from "./story.mjs";
 
-export const TRACK_FAULTS = [...Object.keys(ON_THE_TRACK), ...TRAITS];
+export const TRACK_FAULTS = [...Object.keys(ON_THE_TRACK), ...WEAKNESSES];
 export const COMPUTER_FAULTS = Object.keys(AT_THE_COMPUTER);
 
 /** What a mishap has set off is still its doing for this long after it has ended. */
@@ -24,8 +24,9 @@ const STILL_MS = 20_000;
  * first `failure`, if any, with its `kind` and its `story`.
  */
 export async function runDay({ seed, faults = [], hours }) {
-  const unknown = faults.find((fault) => ![...TRACK_FAULTS, ...COMPUTER_FAULTS].includes(fault));
-  if (unknown) throw new Error(`${unknown} is none of ${[...TRACK_FAULTS, ...COMPUTER_FAULTS].join(", ")}`);
+  const known = new Set([...TRACK_FAULTS, ...COMPUTER_FAULTS, ...TRAITS]);
+  const unknown = faults.find((fault) => !known.has(fault));
+  if (unknown) throw new Error(`${unknown} is none of ${[...known].join(", ")}`);
   const result = { seen: { arrivals: 0 }, excused: {}, failure: undefined };
   for (let left = hours * 3_600_000, number = 0; left > 0 && !result.failure; number++) {
     const sitting = new Sitting(seed, number, faults, result);

@@ -3,7 +3,9 @@
 const POWER = (state) => ({ kind: "power", state });
 
 /** These are how the railway is built, and not events. */
-export const TRAITS = ["wagons", "gaps"];
+export const WEAKNESSES = ["wagons", "gaps"];
+/** `roughLengths` are each wrong by up to a tenth. Neither is part of `all`. */
+export const TRAITS = [...WEAKNESSES, "lengths", "roughLengths"];
 
 export const ON_THE_TRACK = {
   async dropout({ world, dice, runs, happens, wait }) {

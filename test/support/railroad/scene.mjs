@@ -1,3 +1,4 @@
+import { SQUARE_CM } from "#lib/simulator/plan/sections";
 import { singleLine, wiredUp } from "./single-line.mjs";
 import { World } from "./world.mjs";
 
@@ -26,6 +27,8 @@ const LINES = [
 const SIZES = { blockLength: 12, pointsLength: 5 };
 const STOP_AFTER = 9;
 const GAP = 3;
+/** Errors of a tenth in the block that taught a speed and in the block of the stop can add up to this. */
+const ROUGH_STOP_SHORT = 55;
 const NEED_STOP_AFTER = ["wagons", "gaps", "turned"];
 
 /** A single line with its trains. The seed picks the line, and odd seeds have signals. */
@@ -62,7 +65,18 @@ export function sceneFor(seed, faults, { between, chance, pick }) {
     const pace = { percent: between(40, 80), acceleration: pick([0, 5, 10]), braking: pick([0, 3, 8]) };
     return { id, train, options: { ...pace, resume: chance(0.5) } };
   });
+  const isRough = faults.includes("roughLengths");
+  if (isRough || faults.includes("lengths")) {
+    const squares = (id) => (parts.flat().includes(id) ? SIZES.blockLength : SIZES.pointsLength);
+    const measure = ({ id, kind }) =>
+      kind === "sensor" ? squares(id) * SQUARE_CM : world.trains.get(id)?.build.length;
+    for (const thing of world.things.filter(measure)) {
+      thing.length = measure(thing) * (isRough ? pick([0.9, 0.95, 1, 1.05, 1.1]) : 1);
+      if (isRough) thing.stopShort = ROUGH_STOP_SHORT;
+    }
+  }
   const traits = [
+    ...world.things.flatMap(({ id, length }) => (isRough && length ? `${id} ${Math.round(length)} cm` : [])),
     signals ? "signals" : "no signals",
     hasStopAfter ? `stopAfter ${STOP_AFTER}` : "no stopAfter",
     hasPowerThing ? "a power thing" : "no power thing",

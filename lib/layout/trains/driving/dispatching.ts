@@ -83,7 +83,7 @@ export class Dispatcher {
     if (waiting?.waitsFor !== this.#train) return undefined;
     const needed = new Set([...waiting.legs.map(({ block }) => block), ...this.#train.footprint.blocks]);
     const isRefuge = (leg: Leg): boolean =>
-      leg.turnouts.size === 0 && !needed.has(leg.block) && restOfRoute(leg).length === 0;
+      leg.turnouts.size === 0 && !needed.has(leg.block) && restOfRoute(leg).length === 0 && this.#hasRoom(leg);
     return this.#findWay(starts, isRefuge, (hop, blocks) => (this.#inTheWay(hop, blocks) === undefined ? 0 : Infinity));
   }
 
@@ -98,6 +98,7 @@ export class Dispatcher {
       isGoal,
       (hop, blocks) => (isBarred(layout, this.#train.id, hop) ? Infinity : costOf(hop, blocks)),
       (heads) => pathsOf(layout, heads),
+      (leg) => this.#hasRoom(leg),
     );
   }
 
@@ -105,6 +106,7 @@ export class Dispatcher {
     const next = way.steps[index + 1];
     if (!next || next.direction !== way.steps[index]?.direction) return false;
     const { from: leg, signal } = next.hop;
+    if (!this.#hasRoom(leg)) return false;
     if (isOneWay(leg)) return signal !== undefined;
     // Between two signals a train holds a route, and on turnouts it is in everyone's way.
     if ((signal === undefined && leg.isSignalled) || leg.turnouts.size > 0 || this.#isWanted(leg.block)) return false;
@@ -114,6 +116,10 @@ export class Dispatcher {
       const owner = this.#ownerOf(other.block);
       return owner ? owner.intent?.legs.includes(other) === true : this.#isFree(other.block);
     });
+  }
+
+  #hasRoom({ block }: Leg): boolean {
+    return !this.#train.footprint.measures.isTooShort(block);
   }
 
   #isWanted(block: string): boolean {

@@ -34,12 +34,14 @@ export interface Itinerary {
 /**
  * The cheapest way that the signals can give, by Dijkstra's method.
  * @param extraCost may be endless, for a hop that must not be taken.
+ * @param hasRoom tells where the train is not too long to reverse.
  */
 export function findWay(
   starts: readonly Start[],
   isGoal: (leg: Leg) => boolean,
   extraCost: (hop: Hop, blocks: readonly string[]) => number,
   pathsOf: (heads: readonly string[]) => readonly SignalPath[],
+  hasRoom: (leg: Leg) => boolean,
 ): Itinerary | undefined {
   const open: Reached[] = [...starts];
   const done = new Map<Leg, (string | undefined)[]>();
@@ -48,7 +50,7 @@ export function findWay(
     if (isGoal(leg)) return wayTo(here);
     if (done.get(leg)?.includes(here.under?.signal)) continue;
     done.set(leg, [...(done.get(leg) ?? []), here.under?.signal]);
-    const back = mayReverse && leg.turnouts.size === 0 ? leg.back.hops : [];
+    const back = mayReverse && leg.turnouts.size === 0 && hasRoom(leg) ? leg.back.hops : [];
     for (const hop of [...leg.hops, ...back]) {
       const reverses = hop.from !== leg;
       const step = { hop, direction: reverses ? otherWay(direction) : direction };

@@ -7,6 +7,7 @@ import type { Engine } from "../engine";
 import { CRAWL_PERCENT } from "../following/footprint";
 import type { Leg } from "../following/track-map";
 import { mayStand, nameOf } from "../following/track-state";
+import { Braking, QUICK_BRAKING } from "./braking";
 import { cancelRoutesOn, Clearance, type Cleared } from "./clearance";
 import { Dispatcher, type Dispatched, type Intent } from "./dispatching";
 import { COSTS, type Itinerary, type Start } from "./find-way";
@@ -14,8 +15,6 @@ import { speedLimit } from "./limits";
 import { ProgressDeadline } from "./progress-deadline";
 
 const USUAL_PERCENT = 50;
-/** In the last block, and before a speed limit, there is no room for more gradual braking than this, in seconds from full speed. */
-const LAST_BRAKING = 3;
 /** Routes are set this many blocks ahead, so that a train on a free line never slows down. */
 const BLOCKS_AHEAD = 3;
 /** A standing train waits this long after its way has cleared, so that the signal's head has changed before it moves. */
@@ -61,6 +60,7 @@ export class Journey implements Intent {
   readonly #train: Traveller;
   readonly #clearance: Clearance;
   readonly #deadline: ProgressDeadline;
+  readonly #braking: Braking;
   #direction: Direction = "forward";
   #plannedAt = -Infinity;
   /** Why it was given no track when it last asked. */
@@ -77,6 +77,7 @@ export class Journey implements Intent {
     this.destination = destination;
     this.#clearance = new Clearance(layout, train, this.#check);
     this.#deadline = new ProgressDeadline(layout, train.footprint);
+    this.#braking = new Braking(layout, train.footprint);
     this.#heldAt = this.#movedAt = layout.timers.now();
   }
 
@@ -143,7 +144,8 @@ export class Journey implements Intent {
     const head = footprint.head()?.block ?? "";
     if (this.#layout.holds.blocks.detector(head)?.supply !== "on") return this.#layout.holds.occupancy(head)?.words;
     if (!engine.motion) return "Its locomotive is being acquired";
-    if (isMoving(engine.motion.speed) && !this.#ordered) this.#order(0, Math.min(this.pace.braking ?? 0, LAST_BRAKING));
+    if (isMoving(engine.motion.speed) && !this.#ordered)
+      this.#order(0, Math.min(this.pace.braking ?? 0, QUICK_BRAKING));
     if (!this.#train.isSettled) return "It is coming to rest first";
     this.#train.letGo();
     this.#direction = footprint.heading;
@@ -287,10 +289,12 @@ export class Journey implements Intent {
     if (mustStand) this.#heldAt = now;
     // Braking must not wait until the report of the next block is known to be no blink.
     const blocksLeft = permitted - Number(this.#isBlinking(ahead[0]?.hop.to.block));
-    const next = ahead.slice(0, Math.min(1, permitted)).map(({ hop }) => hop);
-    const limit = speedLimit(this.#layout, this.#train.footprint, next);
-    const speed = mustStand ? 0 : speedAt(Math.min(limit / 100, blocksLeft > 1 ? percent / 100 : this.#crawl));
-    const braking = blocksLeft > 0 && limit >= percent ? gradual : Math.min(gradual, LAST_BRAKING);
+    const hops = ahead.slice(0, permitted).map(({ hop }) => hop);
+    const limit = speedLimit(this.#layout, this.#train.footprint, hops.slice(0, 1));
+    const [pace, crawl, destination] = [percent / 100, this.#crawl, this.destination];
+    const toCrawl = this.#braking.due({ hops, blocksLeft, destination, pace, crawl, gradual });
+    const speed = mustStand ? 0 : speedAt(Math.min(limit / 100, toCrawl === undefined ? pace : crawl));
+    const braking = Math.min(toCrawl ?? gradual, limit < percent ? QUICK_BRAKING : Infinity);
     const before = this.#ordered;
     if (speed === before?.speed && (speed === 0 || braking === before.braking)) return;
     if (before?.speed !== 0 || now - this.#heldAt >= START_MS) this.#order(speed, braking);

@@ -2,6 +2,7 @@
 import { SignalboxError } from "../../../core/errors";
 import type { Surroundings } from "../../things/thing";
 import type { Footprint } from "../following/footprint";
+import { isTooShort } from "../following/measures";
 import { faces } from "../following/placing";
 import type { Hop, Leg } from "../following/track-map";
 import { nameOf, settingsOf } from "../following/track-state";
@@ -14,6 +15,12 @@ export function checkDestination(layout: Surroundings, train: string, block: str
   const refused = `${nameOf(layout, train)} cannot go to ${nameOf(layout, block)}, because`;
   if (keepsOutOf(layout, train, block))
     throw new SignalboxError("refused", `${refused} it is set to keep out of there`, { reason: "barred" });
+  if (!isTooShort(layout, train, block)) return;
+  const { length = 0, stopShort = 0 } = settingsOf(layout, "sensor", block) ?? {};
+  const sizes = `it is ${settingsOf(layout, "locomotive", train)?.length} cm long, and there is room for`;
+  throw new SignalboxError("refused", `${refused} ${sizes} ${Math.max(0, Math.floor(length - stopShort))} cm`, {
+    reason: "too-short",
+  });
 }
 
 /** A train that stands in a block which it should keep out of may still leave it. */

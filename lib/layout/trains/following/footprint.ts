@@ -4,6 +4,7 @@ import { readHoldings, saveHoldings, type Hold, type Holdings } from "../../hold
 import type { Surroundings } from "../../things/thing";
 import { DIRECTIONS, otherWay, type Direction } from "../../values";
 import type { Motion } from "../cab";
+import { Measures, type Measured } from "./measures";
 import { Odometer } from "./odometer";
 import { legWithMarks, marksOf } from "./placing";
 import type { Hop, Leg, TrackMap, Turnouts } from "./track-map";
@@ -23,6 +24,7 @@ const BY_HAND_MS = 30_000;
  */
 export class Footprint {
   readonly odometer: Odometer;
+  readonly measures: Measures;
   /** Whether the way that the locomotive faces has been `told` by the user, or `seen` in a move. */
   facing: "unknown" | "told" | "seen" = "unknown";
   /** The way that it last ran. */
@@ -55,9 +57,10 @@ export class Footprint {
   /** How far the head had run into a block when the tail last came in after it. */
   #length = Infinity;
 
-  constructor(layout: Surroundings) {
+  constructor(layout: Surroundings, train: Measured) {
     this.#layout = layout;
     this.odometer = new Odometer(layout.timers);
+    this.measures = new Measures(layout, train, this.odometer);
   }
 
   get blocks(): string[] {
@@ -102,12 +105,21 @@ export class Footprint {
 
   /** Whether the train is taken to be shorter than the leg's block. */
   fitsIn(leg: Leg): boolean {
+    const isMeasuredToFit = this.measures.holdsAllOf(leg.block);
+    if (isMeasuredToFit === false) return false;
+    if (isMeasuredToFit && leg.turnouts.size === 0) return true;
     return this.#stopAfter(leg.block) !== undefined || leg.holdsWholeTrain;
   }
 
   /** The head is as far into its block as it should go without leave to enter the next. */
   get hasPulledIn(): boolean {
-    if (this.#runIn >= this.#allowance || this.#detector(this.head()?.block ?? "")?.isVacant) return true;
+    if (this.#detector(this.head()?.block ?? "")?.isVacant) return true;
+    return this.measures.isAtMark(this.crawl, this.isPushing()) ?? this.#hasPulledInByTime;
+  }
+
+  get #hasPulledInByTime(): boolean {
+    const room = this.#stopAfter() === undefined ? this.measures.roomIn(this.head()) : Infinity;
+    if (this.#runIn >= Math.min(room, this.#allowance)) return true;
     if (this.isPushing() || this.#run === "estimated") {
       const isTailIn = this.#inOrder.slice(0, -1).every(({ block }) => !this.#detector(block)?.isDetecting);
       return isTailIn && (!this.#cameOverGap || this.#runIn >= LOCOMOTIVE_SECONDS * 1000 * this.crawl);
@@ -148,6 +160,7 @@ export class Footprint {
   /** The train may have stood still for part of what its odometer has counted. */
   doubtRun(): void {
     if (this.#run === "seen") this.#run = "less";
+    this.measures.doubt();
   }
 
   /** The whole train is on this leg. With no leg, it is off the layout. */
@@ -209,6 +222,7 @@ export class Footprint {
     for (const { to } of hops) this.#unseen.delete(to.block);
     this.#entries.set(last.to.block, isDriven ? this.odometer.distanceAt(since) : -Infinity);
     this.#run = isDriven && since === seenAt ? "seen" : "guess";
+    this.measures.entered(last, this.#run === "seen" ? seenAt : undefined);
     this.#cameOverGap = last.hasGap;
     this.isStartUntested = false;
     this.enteredAt = seenAt;
@@ -239,8 +253,13 @@ export class Footprint {
     for (let [tail, next] = this.#inOrder; tail && next && this.#hasLeft(tail, next); [tail, next] = this.#inOrder)
       this.#leave(tail, next);
     if (this.#legs.length > 1) return;
-    if (this.hasPulledIn && (this.isPushing() || this.#runIn >= this.#allowance)) this.#gap = new Map();
-    if (this.#haveWagonsPulledIn) this.#unseen.clear();
+    if (this.#gap.size + this.#unseen.size === 0) return;
+    const block = this.head()?.block ?? "";
+    const isTailIn = this.#detector(block)?.isDetecting === true && this.measures.isTailIn;
+    const mayFit = !this.measures.isTooShort(block);
+    const isTimeUp = this.isPushing() || (mayFit && this.#runIn >= this.#allowance);
+    if (isTailIn || (isTimeUp && this.hasPulledIn)) this.#gap = new Map();
+    if (isTailIn ? !this.isPushing() : mayFit && this.#haveWagonsPulledIn) this.#unseen.clear();
   }
 
   /** After an outage nobody knows how far in the head is. But it is within a train's length while the tail is outside. */
@@ -310,7 +329,7 @@ export class Footprint {
     return entry === -Infinity ? Infinity : this.odometer.distance - entry;
   }
 
-  /** How far the head may run into a block that it has to stop in. */
+  /** How far the head may run into a block that it has to stop in, if it has no mark to go by. */
   get #allowance(): number {
     return (this.#stopAfter() ?? PULL_IN_SECONDS) * 1000 * this.crawl;
   }
@@ -332,6 +351,7 @@ export class Footprint {
 
   #forgetRun(): void {
     this.#entries.clear();
+    this.measures.forget();
     this.lastLeft = undefined;
     this.#run = "guess";
   }
@@ -363,6 +383,7 @@ export class Footprint {
     if (isMeasured) this.#length = Math.round(length);
     this.#legs = this.heading === "forward" ? this.#legs.slice(1) : this.#legs.slice(0, -1);
     this.#entries.delete(tail.block);
+    this.measures.left(tail, next);
     this.lastLeft = tail.block;
     this.#gap = gap;
     if (this.#layout.holds.blocks.wagonsDetected) {

@@ -45,6 +45,17 @@ export class Odometer {
     return this.#movingMsAt(this.#timers.now()) - this.#movingMsAt(time);
   }
 
+  /** Each pace that it was given between two times, and for how long. There is nothing for a time that is too long ago. */
+  spellsBetween(from: number, to: number): { pace: number; ms: number }[] | undefined {
+    if (from < (this.#spells[0]?.at ?? Infinity)) return undefined;
+    return this.#spells
+      .map(({ at, pace }, index) => ({
+        pace,
+        ms: Math.min(to, this.#spells[index + 1]?.at ?? to) - Math.max(from, at),
+      }))
+      .filter(({ ms }) => ms > 0);
+  }
+
   /** It is minus infinity for a time that is too long ago. */
   distanceAt(time: number): number {
     const spell = this.#spells.findLast(({ at }) => at <= time);

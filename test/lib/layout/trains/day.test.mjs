@@ -48,6 +48,12 @@ describe("trains that drive themselves on single lines, with no accident that so
   const mixed = ALL.filter((fault) => !TRAITS.includes(fault));
   survives("run with all mishaps mixed, where every vehicle is detected", mixed, { seed: 41, days: 2, hours: 0.15 });
   survives("run with all faults mixed", ALL, { seed: 43, days: 2, hours: 0.15 });
+  survives("run with lengths, and all mishaps", [...mixed, "lengths"], { seed: 1, days: 1, hours: 0.2 });
+  survives("run with lengths that are a tenth wrong", [...mixed, "wagons", "roughLengths"], {
+    seed: 2,
+    days: 1,
+    hours: 0.2,
+  });
 });
 
 describe("the seeded test of the railway", () => {
