@@ -20,6 +20,8 @@ const BLOCKS_AHEAD = 3;
 /** A standing train waits this long after its way has cleared, so that the signal's head has changed before it moves. */
 const START_MS = 1000;
 const PLAN_MS = 500;
+/** A train that has stepped aside stands this long, so that the track behind it is free for the other to take. */
+const GIVE_WAY_MS = 4000;
 /** Setting a route takes a moment, which is not worth telling of. */
 const HELD_UP_MS = 3000;
 /** A train that has to reverse waits this long for its tail to come in. */
@@ -63,6 +65,8 @@ export class Journey implements Intent {
   readonly #braking: Braking;
   #direction: Direction = "forward";
   #plannedAt = -Infinity;
+  /** It is stepping aside, and must not ask for its old place again before the other train has had its turn. */
+  #isGivingWay = false;
   /** Why it was given no track when it last asked. */
   #refusal: string | undefined;
   #heldAt: number;
@@ -163,7 +167,8 @@ export class Journey implements Intent {
     if (end === this.destination || ahead.length >= BLOCKS_AHEAD || now - this.#plannedAt < PLAN_MS) return;
     this.#plannedAt = now;
     const isWaiting = ahead.length === 0 && this.#isStanding && this.#hasPulledIn;
-    this.#refusal = this.#doubtWhereItStands(isWaiting);
+    this.#isGivingWay &&= !isWaiting || now - this.#movedAt < GIVE_WAY_MS;
+    this.#refusal = this.#isGivingWay ? "It gives way to another train" : this.#doubtWhereItStands(isWaiting);
     if (this.#refusal !== undefined) return;
     if (isWaiting) footprint.shedQuietEnd(false);
     const dispatcher = new Dispatcher(this.#layout, this.#train, trains);
@@ -178,7 +183,9 @@ export class Journey implements Intent {
     this.#refusal = obstacle?.words;
     this.obstructedAt = isWaiting ? obstacle?.unexplained : undefined;
     const given = obstacle ? isWaiting && dispatcher.stepAside(starts) : { start, steps: steps.slice(0, count) };
-    if (given) this.#take(given, isWaiting);
+    if (!given) return;
+    this.#isGivingWay = obstacle !== undefined;
+    this.#take(given, isWaiting);
   }
 
   /** The way must begin from the right end of the right block, over the turnouts as they lie under the train. */

@@ -437,6 +437,13 @@ describe("an order", () => {
     });
   }
 
+  it("makes a train that has stepped aside wait there, until the others have had their turn", async () => {
+    const { send, finish, sees } = await story("West (Main / Loop) Middle (Up[A>] / Down[<B]) East[<C]");
+    const orders = Promise.all([send("East"), send("Main", {}, "B"), send("Loop", {}, "C")]);
+    assert.deepEqual(await finish(orders), ["arrived", "arrived", "arrived"]);
+    sees("standing in Loop, on Loop", "C");
+  });
+
   it("is never planned over a way that the signals cannot give", async () => {
     const paths = [{ turnouts: { "Main-w points": "thrown" }, blocks: ["Main-w", "Loop"] }];
     const { send, finish, reaches } = await story("West[A>] (Main / Loop) East", {
