@@ -61,7 +61,7 @@ export const stopsWidget: CustomWidget = (cell, value, form) => {
   };
   const box = (row: Row, key: string, read: (text: string) => unknown): JQuery => {
     const input = $("<input>", { type: "text", "aria-label": words(key) }).val(
-      String((row[key] as string | undefined) ?? ""),
+      (row[key] as string | number | undefined) ?? "",
     );
     return input.on("input", () => put(row, key, read(String(input.val()))));
   };

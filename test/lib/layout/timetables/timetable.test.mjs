@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { FastClock } from "#lib/clock/fast-clock";
 import { readTimeOfDay } from "#lib/clock/time-of-day";
+import { Layout } from "#lib/layout/layout";
 import { readStops } from "#lib/layout/timetables/stops";
 import { singleLine, wiredUp } from "#support/railroad/single-line";
 import { World } from "#support/railroad/world";
+import { VirtualTimers } from "#support/virtual-timers";
 
 const SHUTTLE = [
   { to: "East", wait: 20 },
@@ -290,6 +292,25 @@ describe("a timetable", () => {
     await arrives(2);
     assert.deepEqual([day.isOn, arrivals], [false, ["Loop", "West"]]);
     assert.equal(world.layout.timetables.of("A"), night);
+  });
+
+  it("opens a place as it was first saved, and starts afresh from one that is damaged", () => {
+    const statusAfter = (saved) => {
+      const timers = new VirtualTimers();
+      const store = { load: () => ({ A: { "timetable t": saved } }), save: async () => undefined };
+      const layout = new Layout({ timers, store });
+      const clock = new FastClock({ timers, time: 18 * 60 + 17 });
+      const things = ["East", "West"].map((id) => ({ id, kind: "sensor", name: id }));
+      layout.configure({ things: [...things, { id: "A", kind: "locomotive", name: "A" }], clock });
+      const stops = readStops("stops", [{ to: "East" }, { to: "West", at: "18:10" }]);
+      return layout.timetables.add({ id: "t", name: "", locomotive: "A", stops, autoStart: false, pace: {} }).status;
+    };
+    const saved =
+      '{"mode":"on","index":1,"hasLeft":false,"booking":{"at":1090,"ahead":0},"isBooked":true,"isNewRound":false,' +
+      '"late":0,"stoodMs":0,"autoStart":false}';
+    assert.equal(statusAfter(saved).text, "18:10 A to West, 7 min late");
+    for (const damaged of [saved.slice(0, 30), '{"mode":7,"index":-1.5,"booking":"x"}', 5])
+      assert.deepEqual([statusAfter(damaged).state, statusAfter(damaged).stop], ["off", 1]);
   });
 
   it("names the stop that is wrong", () => {
