@@ -35,6 +35,8 @@ export const RUNTIMES: Readonly<Record<string, () => unknown>> = {
   "ui-fast-clock": (): unknown => require("./ui-fast-clock/runtime"),
   "ui-lights": (): unknown => require("./ui-lights/runtime"),
   "ui-log": (): unknown => require("./ui-log/runtime"),
+  "ui-throttle": (): unknown => require("./ui-throttle/runtime"),
   "ui-track-panel": (): unknown => require("./ui-track-panel/runtime"),
+  "ui-trains": (): unknown => require("./ui-trains/runtime"),
   "withrottle-server": (): unknown => require("./withrottle-server/runtime"),
 };

@@ -2,11 +2,14 @@
 import { stateInWords } from "../../lib/flow/layout/reports";
 import type { Alarm } from "../../lib/layout/events/event";
 import type { Layout } from "../../lib/layout/layout";
+import { TrackGraph } from "../../lib/layout/plans/graph";
 import { linkedPlans } from "../../lib/layout/plans/links";
 import { TIES, type Plan } from "../../lib/layout/plans/plan";
 import type { SignalSettings, ThingSettings } from "../../lib/layout/settings/thing-settings";
-import { isTrainState, type ThingKind, type ThingReport, type Value } from "../../lib/layout/values";
+import { TrackMap } from "../../lib/layout/trains/following/track-map";
+import type { ThingKind, ThingReport, Value } from "../../lib/layout/values";
 import { ChangeCounter, ChangeLog } from "../common/change-log";
+import { facingsOf, trainOnPanel, type Facing, type PanelTrain } from "./trains";
 import { PanelWays, type Exit } from "./ways";
 
 export interface ShownThing {
@@ -30,8 +33,11 @@ export interface ShownThing {
   /** Whether a tap on it, or for a signal the hold button, commands it. */
   readonly isOperated: boolean;
   readonly exits?: readonly Exit[];
-  /** The name of the block that a locomotive is in. */
-  readonly block?: string;
+  /** A block on the panel's plans, where a train can be placed or sent. */
+  readonly isBlock?: boolean;
+  /** Why a block counts as occupied though its detector is quiet. */
+  readonly held?: string | undefined;
+  readonly train?: PanelTrain;
 }
 
 export interface PanelState {
@@ -53,10 +59,13 @@ export class PanelFeed {
   readonly #needed: ReadonlySet<string>;
   /** The turnouts, the signals and the things of the buttons that a page shows. */
   readonly #controls: ReadonlySet<string | undefined>;
+  readonly #blocks: ReadonlySet<string | undefined>;
   readonly #detectors: ReadonlySet<string | undefined>;
   readonly #problems: ReadonlyMap<string | undefined, string>;
   readonly #counter = new ChangeCounter();
   readonly #changes = new ChangeLog(this.#counter);
+  /** It is made when a train is first placed, which spares a deploy the time. */
+  #map: TrackMap | undefined;
 
   /** @param planId is blank for the layout's first plan. */
   constructor(layout: Layout, planId: string, isSimulated: boolean) {
@@ -81,6 +90,7 @@ export class PanelFeed {
     this.#controls = new Set(
       pieces.flatMap((piece) => (piece.hidden ? [] : [piece.turnout, piece.turnout2, piece.thing])),
     );
+    this.#blocks = new Set(pieces.flatMap(({ hidden, block, block2 }) => (hidden ? [] : [block, block2])));
     this.#detectors = new Set([
       ...layout.plans.flatMap((plan) => plan.pieces.flatMap(({ block, block2 }) => [block, block2])),
       ...things.flatMap(detectorsOf),
@@ -93,6 +103,15 @@ export class PanelFeed {
     const thing = this.#layout.settingsOf(id);
     const isReal = thing?.on !== undefined && !this.#isSimulated;
     return this.#controls.has(id) && thing?.kind !== "locomotive" && !(isReal && this.#detectors.has(id));
+  }
+
+  isBlock(id: string): boolean {
+    return this.#blocks.has(id);
+  }
+
+  facingsIn(block: string): Facing[] {
+    this.#map ??= new TrackMap(new TrackGraph(this.#layout.plans));
+    return facingsOf(this.#layout, this.#map.legsOf(block));
   }
 
   isNeeded(id: string): boolean {
@@ -116,7 +135,7 @@ export class PanelFeed {
     };
   }
 
-  #show({ id, kind, name, value, why, lockedBy, commanded, aspectName }: ThingReport): ShownThing {
+  #show({ id, kind, name, value, why, lockedBy, commanded, aspectName, held }: ThingReport): ShownThing {
     const shown = {
       id,
       kind,
@@ -127,9 +146,17 @@ export class PanelFeed {
       lockedBy,
       isOperated: this.isOperated(id),
     };
-    if (isTrainState(value) && value.block !== null) return { ...shown, block: value.block };
+    const train = kind === "locomotive" && this.#layout.trains.find(({ presence }) => presence.id === id);
+    if (train) return { ...shown, train: trainOnPanel(this.#layout, train) };
     if (kind === "route") return { ...shown, isWanted: value !== false || (why !== undefined && commanded !== false) };
-    if (kind === "sensor") return { ...shown, isDetector: this.#detectors.has(id), exits: this.ways.exitsOf(id) };
+    if (kind === "sensor")
+      return {
+        ...shown,
+        isDetector: this.#detectors.has(id),
+        isBlock: this.isBlock(id),
+        held,
+        exits: this.ways.exitsOf(id),
+      };
     const settings = this.#layout.settingsOf(id);
     if (settings?.kind !== "signal") return shown;
     return { ...shown, role: settings.role, isHeld: commanded === "stop", exits: this.ways.exitsOf(id) };

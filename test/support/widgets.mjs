@@ -51,11 +51,11 @@ export class FakeDashboard {
     });
   };
 
-  ask(id, name, payload) {
+  ask(id, name, payload, socketId = "page") {
     const ticket = String(this.#tickets++);
     return new Promise((resolve, reject) => {
       this.#waiting.set(ticket, { resolve, reject });
-      this.widgets.get(id).onSend({ name, payload, ticket, socketId: "page" });
+      this.widgets.get(id).onSend({ name, payload, ticket, socketId });
     });
   }
 }

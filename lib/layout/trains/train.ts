@@ -123,6 +123,11 @@ export class Train {
     return this.#changed;
   }
 
+  /** @internal It is on its way, or will go on by itself as soon as it can. */
+  get hasOrder(): boolean {
+    return this.#status.trip?.order !== undefined;
+  }
+
   /** @internal Who may send it on, if a deploy or a restart has stopped it on its way. */
   get interruptedFor(): string | undefined {
     const { trip } = this.#status;

@@ -52,6 +52,10 @@ export class Visitors {
     return engine;
   }
 
+  get engines(): Engine[] {
+    return [...this.#engines.keys()];
+  }
+
   /** False once it has been removed, or its connection has closed. */
   has(engine: Engine): boolean {
     return this.#engines.has(engine);

@@ -9,8 +9,8 @@ import type { WidgetSettings } from "./settings";
 const MAX_PAGE_REQUESTS = 64;
 const UPDATE_MS = 100;
 
-/** The payload comes from anyone who can open the page, so check it as you would a flow's message. */
-export type PageHandler = (payload: unknown) => unknown;
+/** Anyone who can open the page can send a payload, so check it like a flow's message. `page` tells pages apart. */
+export type PageHandler = (payload: unknown, page: string) => unknown;
 
 export interface WidgetDefinition<State> {
   /** The node's type, whose `page/main.tsx` is shown. */
@@ -19,13 +19,18 @@ export interface WidgetDefinition<State> {
    * All that the page draws, as plain data. It is called only when a page asks. If a state has a `cursor`, the page
    * sends that with its next request, so that a large widget can answer with only what has changed since.
    */
-  readonly state: (cursor: unknown) => State;
+  readonly state: (cursor: unknown, page: string) => State;
   /** Requests that only look. */
   readonly questions?: Readonly<Record<string, PageHandler>>;
   /** Requests that change something. A view-only widget refuses them. */
   readonly actions?: Readonly<Record<string, PageHandler>>;
   /** The shortest time between two updates of a page. */
   readonly updateMs?: number;
+}
+
+/** The parts of a payload that should be an object. Each is still to be checked. */
+export function partsOf(payload: unknown): Readonly<Record<string, unknown>> {
+  return isRecord(payload) ? payload : {};
 }
 
 /**
@@ -64,11 +69,11 @@ export function showWidget<State>(
     inLine--;
   }
 
-  async function perform(name: unknown, payload: unknown): Promise<unknown> {
+  async function perform(name: unknown, payload: unknown, page: string): Promise<unknown> {
     if (name === STATE) {
       await waitInLine();
       isNoticeWanted = true;
-      return state(payload);
+      return state(payload, page);
     }
     const find = (handlers: typeof actions): PageHandler | undefined =>
       typeof name === "string" && Object.hasOwn(handlers, name) ? handlers[name] : undefined;
@@ -78,7 +83,7 @@ export function showWidget<State>(
     if (running >= MAX_PAGE_REQUESTS) throw new SignalboxError("limit", node.text("widget.problems.busy"));
     running++;
     try {
-      return await handler(payload);
+      return await handler(payload, page);
     } finally {
       running--;
     }
@@ -88,7 +93,7 @@ export function showWidget<State>(
     if (!isRecord(request)) return;
     const { name, payload, ticket, socketId } = request;
     if (typeof ticket !== "string" || typeof socketId !== "string") return;
-    perform(name, payload)
+    perform(name, payload, socketId)
       .then((result) => send({ kind: "answer", ticket, result }, socketId))
       .catch((error: unknown) => send({ kind: "refusal", ticket, message: toError(error).message }, socketId));
   });

@@ -41,6 +41,7 @@ export class Board {
   readonly things: Things;
   readonly pieces: readonly Piece[];
   readonly bounds: Bounds;
+  readonly powerButtons: readonly Target[];
   readonly #graph: TrackGraph;
   /** By id, where each thing is. A block is on its longest piece. */
   readonly #places = new Map<string | undefined, Target>();
@@ -60,6 +61,7 @@ export class Board {
       if (block !== undefined) this.#places.set(block, { ...target, id: block });
       if (target.id !== undefined) this.#places.set(target.id, target);
     }
+    this.powerButtons = targets.filter(({ piece, id }) => piece.type === "button" && things.powers.has(id));
     this.#stops = targets.filter(
       (target) => !isPlainTrack(target.piece) || (target.id !== undefined && this.#places.get(target.id) === target),
     );
@@ -67,6 +69,10 @@ export class Board {
 
   placeOf(id: string | undefined): Target | undefined {
     return this.#places.get(id);
+  }
+
+  piecesOf(id: string | undefined): Piece[] {
+    return this.pieces.filter(({ block, block2 }) => id !== undefined && (block === id || block2 === id));
   }
 
   /** One place for each thing. */

@@ -80,10 +80,11 @@ function isLegSet({ things }: Board, { type, turnout, turnout2 }: Piece, end: nu
 }
 
 /** Track is `plain` where it has no detector. */
-function lookOf(board: Board, piece: Piece, leg: Leg): "clear" | "route" | "occupied" | "unknown" | "plain" {
+function lookOf(board: Board, piece: Piece, leg: Leg): "clear" | "route" | "occupied" | "held" | "unknown" | "plain" {
   const block = board.things.get(leg.block);
   if (!block) return "plain";
   if (block.value !== false) return block.value === true ? "occupied" : "unknown";
+  if (block.held) return "held";
   return block.lockedBy && board.isOnRoute(piece, leg.end) ? "route" : "clear";
 }
 
@@ -102,7 +103,8 @@ function discOf({ type }: Piece, thing: ShownThing): Pick<Disc, "kind" | "state"
   if (kind === "signal") return { kind: role === "distant" ? role : "head", state: lampsOf(thing) };
   const unsettled = value === null || value === "moving" ? thing.words : undefined;
   if (type !== "button") return { kind: "blades", state: unsettled ?? (lockedBy ? "locked" : "free") };
-  if (isDetector) return { kind: "switch", state: unsettled ?? (value === true ? "occupied" : "off") };
+  if (isDetector)
+    return { kind: "switch", state: unsettled ?? (value === true ? "occupied" : thing.held ? "held" : "off") };
   const isOn = value === true || value === "on" || value === "thrown" || (typeof value === "number" && value > 0);
   return { kind: "switch", state: unsettled ?? (isOn ? "on" : "off") };
 }

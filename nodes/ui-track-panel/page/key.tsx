@@ -4,7 +4,13 @@ import { ASPECTS } from "../../../lib/layout/values";
 import { discs, IN_HUNDREDTHS, lines, type Disc } from "./symbols";
 import type { Things } from "./things";
 
-const TRACKS = { clear: "Block clear", route: "Route set", occupied: "Occupied", unknown: "Unknown" } as const;
+const TRACKS = {
+  clear: "Block clear",
+  route: "Route set",
+  occupied: "Occupied",
+  held: "Held, though quiet",
+  unknown: "Unknown",
+} as const;
 const BLADES = { locked: "Locked", moving: "Moving", unknown: "Position unknown" };
 
 const sentenceCase = (aspect: string): string => aspect.charAt(0).toUpperCase() + aspect.slice(1).replace("-", " ");

@@ -10,7 +10,8 @@ import { Board, targetsOf, type Target } from "./board";
 import { Desk } from "./desk";
 import { Drawing } from "./drawing";
 import { Key } from "./key";
-import { Names, Trains } from "./names";
+import { Names } from "./names";
+import { Overlay } from "./overlay";
 import "./panel.css";
 import { Things } from "./things";
 import { Viewport } from "./viewport";
@@ -93,6 +94,10 @@ export default definePage<PanelState>((page) => {
     else desk.tap(target);
   }
 
+  function tapTrain(id: string, place: Target): void {
+    desk.tapTrain(id, place);
+  }
+
   function onClick(event: MouseEvent): void {
     if (!viewport.value) return;
     const [point, scale] = [viewport.value.pointOf(event), viewport.value.pixelsPerSquare];
@@ -138,6 +143,7 @@ export default definePage<PanelState>((page) => {
         : [];
     return [
       ...desk.exits.flatMap((exit) => ring("exit", shown.placeOfExit(exit))),
+      ...ring("exit", shown.placeOf(desk.trains.train?.to)),
       ...ring("entry", desk.entry.value),
       ...ring("chosen", desk.chosen.value),
     ];
@@ -148,16 +154,13 @@ export default definePage<PanelState>((page) => {
     const entry = things.value.get(desk.entry.value?.id);
     const usage = page.readOnly
       ? "View only. Tap anything to see how it stands."
-      : "Tap a turnout to throw it, or one signal and then the next to set a route.";
+      : "Tap a turnout to throw it, one signal and then the next to set a route, or a train and then a block.";
+    const next = desk.trains.prompt ?? (entry && `Now tap where the route from ${entry.name} ends.`);
     return (
       <p role="status">
         {report && <strong>{report.title}</strong>}
         {report?.detail && <span>{report.detail}</span>}
-        {entry ? (
-          <span class="next">Now tap where the route from {entry.name} ends.</span>
-        ) : (
-          !report && <span>{usage}</span>
-        )}
+        {next ? <span class="next">{next}</span> : !report && <span>{usage}</span>}
       </p>
     );
   }
@@ -177,7 +180,12 @@ export default definePage<PanelState>((page) => {
     if (!shown) return <p>There is no plan to show. Draw one in the layout, and choose it in this panel's form.</p>;
     const { x, y, width, height } = shown.bounds;
     const isZoomed = viewport.value?.isZoomed.value === true;
-    const { offers } = desk;
+    const offers = [
+      ...desk.offers.map(({ text, icon, take: onTake }) => (
+        <OnceButton key={text} text={text} icon={icon} action={onTake} />
+      )),
+      ...desk.trains.offers(desk.thing),
+    ];
     const view = viewport.value?.view.value;
     return (
       <div class="sb-track-panel">
@@ -204,7 +212,7 @@ export default definePage<PanelState>((page) => {
           {view && (
             <svg class="names">
               <Names board={shown} view={view} withThings={showsNames.value} />
-              <Trains board={shown} view={view} />
+              <Overlay board={shown} view={view} chosenTrain={desk.trains.chosen.value} tapTrain={tapTrain} tap={tap} />
             </svg>
           )}
         </div>
@@ -224,13 +232,7 @@ export default definePage<PanelState>((page) => {
             {desk.refusal.value}
           </p>
         )}
-        {offers.length > 0 && (
-          <div class="offers">
-            {offers.map(({ text, icon, take: onTake }) => (
-              <OnceButton key={text} text={text} icon={icon} action={onTake} />
-            ))}
-          </div>
-        )}
+        {offers.length > 0 && <div class="offers">{offers}</div>}
         <Key things={things.value} />
       </div>
     );

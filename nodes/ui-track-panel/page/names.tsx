@@ -1,4 +1,4 @@
-/** The texts of a plan, and the names of its things and trains. They lie over the drawing, and do not shrink with it. */
+/** The texts of a plan, and the names of its things. They lie over the drawing, and do not shrink with it. */
 import type { VNode } from "vue";
 import { pointOf } from "../../../lib/layout/plans/geometry";
 import type { Point } from "../../../lib/layout/plans/plan";
@@ -9,31 +9,34 @@ import type { View } from "./viewport";
 
 /** In pixels. */
 const FONT = { least: 12, most: 15 };
+export const POWER_RADIUS = 15;
+/** A block's name keeps this far from the track, where a train's tag would cover it. */
+const TAG_ROOM = 9;
 const LINE_SPACING = 1.1;
 /** Below this many pixels a square, nobody can tell which of the things a name belongs to. */
 const LEAST_SCALE_FOR_NAMES = 9;
 const CURVE_SHARES = [0, 0.25, 0.5, 0.75, 1];
 const NAME_SHARES = [0.1, 0.3, 0.5, 0.7, 0.9];
 
-interface InView {
+export interface InView {
   readonly board: Board;
   readonly view: View;
 }
 
 const ruler = document.createElement("canvas").getContext("2d");
 
-function fontOf({ scale }: View): { size: number; font: string; widthOf: (text: string) => number } {
+export function fontOf({ scale }: View): { size: number; font: string; widthOf: (text: string) => number } {
   const size = Math.round(Math.max(FONT.least, Math.min(FONT.most, scale * SIZES.fontSize)));
   const font = `${size}px sans-serif`;
   if (ruler) ruler.font = font;
   return { size, font, widthOf: (text) => ruler?.measureText(text.trim()).width ?? text.length * size };
 }
 
-function onScreen({ scale, shift }: View, [x, y]: Point): Point {
+export function onScreen({ scale, shift }: View, [x, y]: Point): Point {
   return [x * scale + shift[0], y * scale + shift[1]];
 }
 
-function isInside({ width, height }: View, [x, y]: Point): boolean {
+export function isInside({ width, height }: View, [x, y]: Point): boolean {
   return x >= 0 && y >= 0 && x <= width && y <= height;
 }
 
@@ -65,7 +68,12 @@ export function Names({ board, view, withThings }: InView & { readonly withThing
 }
 Names.props = ["board", "view", "withThings"];
 
+function buttonRadius({ board, view }: InView, thing: string | undefined): number {
+  return board.powerButtons.some(({ id }) => id === thing) ? POWER_RADIUS : SIZES.buttonRadius * view.scale;
+}
+
 function avoidDrawing(lettering: Lettering, { board, view }: InView): void {
+  for (const { at } of board.powerButtons) lettering.avoidSymbol(onScreen(view, at), POWER_RADIUS);
   for (const piece of board.pieces) {
     for (const leg of legsOf(piece)) {
       const points = (leg.points.length > 2 ? CURVE_SHARES.map((share) => along(leg, share)) : leg.points).map(
@@ -93,7 +101,7 @@ function writtenTexts({ board, view }: InView): Wish[] {
     if (!text || (type !== "label" && type !== "link" && type !== "button")) return [];
     const at = anchorOf(piece);
     const side: Point = type === "button" ? [0, 1] : sideOf(pointOf(piece, 0), at);
-    const gap = type === "label" ? 0 : SIZES.buttonRadius * view.scale;
+    const gap = type === "label" ? 0 : buttonRadius({ board, view }, piece.thing);
     return [{ text, at: onScreen(view, at), gap, side, mayCoverTrack: view.scale >= LEAST_SCALE_FOR_NAMES }];
   });
 }
@@ -121,10 +129,11 @@ function namesOfThings({ board, view }: InView): Wish[] {
   return [...buttons, ...others.sort((one, other) => rank(one) - rank(other))].flatMap(({ piece, id, at }): Wish[] => {
     const text = board.things.nameOf(id);
     const [isButton, isBlock] = [piece.type === "button", id === piece.block];
-    const radius = isButton ? SIZES.buttonRadius : isBlock ? SIZES.trackWidth : SIZES.headRadius;
+    const radius = isBlock ? Math.max(SIZES.trackWidth * view.scale, TAG_ROOM) : SIZES.headRadius * view.scale;
+    const gap = isButton ? buttonRadius({ board, view }, id) : radius;
     const awayFromTrack: Point = [0, at[1] < pointOf(piece, 0)[1] ? -1 : 1];
     const side: Point = isBlock ? [0, -1] : awayFromTrack;
-    return text ? [{ text, at: onScreen(view, at), gap: radius * view.scale, side, mayCoverTrack: isButton }] : [];
+    return text ? [{ text, at: onScreen(view, at), gap, side, mayCoverTrack: isButton }] : [];
   });
 }
 
@@ -132,27 +141,3 @@ function sideOf([fromX, fromY]: Point, [toX, toY]: Point): Point {
   const [right, down] = [toX - fromX, toY - fromY];
   return Math.abs(right) > Math.abs(down) ? [Math.sign(right), 0] : [0, Math.sign(down)];
 }
-
-/** Each train's name stands on its block. */
-export function Trains({ board, view }: InView): VNode {
-  const { things } = board;
-  const { size, font, widthOf } = fontOf(view);
-  const tags = [...new Set(things.trains.values())].flatMap((block) => {
-    const place = board.placeOf(things.named("sensor", block)?.id);
-    const at = place && onScreen(view, anchorOf(place.piece));
-    if (!at || !isInside(view, at)) return [];
-    const names = things.trainsIn(block).join(", ");
-    const [width, height] = [widthOf(names) + size, size * 1.4];
-    const [x, y] = [Math.max(width / 2, Math.min(at[0], view.width - width / 2)), at[1]];
-    return (
-      <g class="train" key={block}>
-        <rect x={x - width / 2} y={y - height / 2} width={width} height={height} rx="4" />
-        <text x={x} y={y}>
-          {names}
-        </text>
-      </g>
-    );
-  });
-  return <g style={{ font }}>{tags}</g>;
-}
-Trains.props = ["board", "view"];

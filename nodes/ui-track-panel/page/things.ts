@@ -1,29 +1,41 @@
 import { shallowReactive, shallowRef, type ShallowRef } from "vue";
 import type { ShownThing } from "../feed";
+import type { PanelTrain } from "../trains";
 
 /** The page's copy of the layout's things. Each is reactive by itself, so a change redraws only what has read it. */
 export class Things {
   /** Every look that a signal has had, for the key. */
   readonly aspects = shallowReactive(new Set<string>());
-  /** By the name of each locomotive whose place is known, the name of its block. */
-  readonly trains = shallowReactive(new Map<string, string>());
+  /** Every locomotive, by its id. Each changes here only when more than its speed has. */
+  readonly #trains = shallowReactive(new Map<string, PanelTrain>());
+  /** The ids of the things that switch track power. */
+  readonly powers = new Set<string | undefined>();
   readonly #byId = new Map<string | undefined, ShallowRef<ShownThing>>();
   readonly #names = new Map<string | undefined, string>();
   readonly #ids = new Map<string, string>();
 
   update(things: readonly ShownThing[]): void {
     for (const thing of things) {
-      const { id, kind, name, block } = thing;
+      const { id, kind, name, train } = thing;
       const known = this.#byId.get(id);
       if (known) known.value = thing;
       else this.#byId.set(id, shallowRef(thing));
       this.#names.set(id, name);
       this.#ids.set(`${kind}/${name}`, id);
+      if (kind === "power") this.powers.add(id);
       if (kind === "signal") this.aspects.add(lampsOf(thing));
       if (thing.role === "distant") this.aspects.add(thing.role);
-      if (block !== undefined) this.trains.set(name, block);
-      else if (kind === "locomotive") this.trains.delete(name);
+      if (train && JSON.stringify(train) !== JSON.stringify(this.#trains.get(id))) this.#trains.set(id, train);
     }
+  }
+
+  get roster(): PanelTrain[] {
+    return [...this.#trains.values()];
+  }
+
+  /** Those that are placed. */
+  get trains(): PanelTrain[] {
+    return this.roster.filter(({ at }) => at !== undefined);
   }
 
   get(id: string | undefined): ShownThing | undefined {
@@ -38,15 +50,11 @@ export class Things {
   named(kind: ShownThing["kind"], name: string): ShownThing | undefined {
     return this.get(this.#ids.get(`${kind}/${name}`));
   }
-
-  trainsIn(block: string): string[] {
-    return [...this.trains].filter(([, where]) => where === block).map(([train]) => train);
-  }
 }
 
-/** "West home: stop". A detector is occupied or clear. */
-export function titleOf({ name, value, words, isDetector }: ShownThing): string {
-  return `${name}: ${isDetector && typeof value === "boolean" ? (value ? "occupied" : "clear") : words}`;
+/** "West home: stop". A detector is occupied, held or clear. */
+export function titleOf({ name, value, words, isDetector, held }: ShownThing): string {
+  return `${name}: ${isDetector && typeof value === "boolean" ? (value ? "occupied" : held ? "held" : "clear") : words}`;
 }
 
 /** How a signal's head is drawn. */

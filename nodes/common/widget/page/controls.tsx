@@ -42,6 +42,16 @@ export function scrollIntoView({ el }: VNode): void {
   (el as Element).scrollIntoView({ block: "nearest" });
 }
 
+export function Failure({ text, onDismiss }: { readonly text: string; readonly onDismiss: () => unknown }): VNode {
+  return (
+    <p class="sb-notice sb-failure" role="alert">
+      <span>{text}</span>
+      <Button icon="close" label="Dismiss" onClick={onDismiss} />
+    </p>
+  );
+}
+Failure.inheritAttrs = false;
+
 /** The text in the box that an `input` or `change` event came from. */
 export function typedIn(event: Event): string {
   return (event.target as HTMLInputElement).value;

@@ -1,10 +1,12 @@
 import { createApp, h, ref, type VNode } from "vue";
-import { Button } from "./controls";
+import { Failure } from "./controls";
 import { NodeLink, type Socket } from "./node-link";
 import "./widget.css";
 
 /** What a widget's page is given. */
 export interface Page<State> {
+  /** The id of the widget's node. */
+  readonly id: string;
   /** The node's latest state. Whatever reads it while drawing is drawn again when it changes. */
   readonly state: State;
   /** Leave the controls out. The node would refuse them anyway. */
@@ -32,6 +34,7 @@ export function definePage<State>(setup: (page: Page<State>) => () => VNode): (t
     const link = new NodeLink<State>($socket, id);
     const failure = ref("");
     const page: Page<State> = {
+      id,
       get state() {
         return link.state.value as State;
       },
@@ -53,12 +56,7 @@ export function definePage<State>(setup: (page: Page<State>) => () => VNode): (t
       <div class="sb-widget">
         {link.isLost.value && <p class="sb-notice">Node-RED cannot be reached, so this may be out of date.</p>}
         <div class={{ "sb-stale": link.isLost.value }}>{link.state.value === undefined ? [] : h(Content)}</div>
-        {failure.value && (
-          <p class="sb-notice sb-failure" role="alert">
-            <span>{failure.value}</span>
-            <Button icon="close" label="Dismiss" onClick={() => (failure.value = "")} />
-          </p>
-        )}
+        {failure.value && <Failure text={failure.value} onDismiss={() => (failure.value = "")} />}
       </div>
     ));
     app.mount($el);

@@ -17,6 +17,16 @@ function settle(): void {
   settleTimer = window.setTimeout(() => (isSettling.value = false), SETTLE_MS);
 }
 
+/** A button that always works, however often it is tapped. A double tap cannot hit a `OnceButton` that takes its place. */
+export function StopButton({ onClick, ...looks }: ButtonProps): VNode {
+  const stop = (): void => {
+    settle();
+    onClick?.();
+  };
+  return <Button look="danger" icon="octagon" {...looks} onClick={stop} />;
+}
+StopButton.inheritAttrs = false;
+
 interface Props extends Omit<ButtonProps, "onClick" | "isDeaf"> {
   /** If it gives a promise, the button ignores taps until that has settled. */
   readonly action: () => unknown;
