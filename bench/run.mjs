@@ -15,6 +15,7 @@ const BENCHES = [
   "club",
   "log-latency",
   "log-day",
+  "rehearsal",
   "files",
 ];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : BENCHES;

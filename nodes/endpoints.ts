@@ -3,6 +3,7 @@ import { listSerialPorts } from "../lib/link/serial-ports";
 import { addDiskEndpoints } from "./common/disk/endpoints";
 import type { Host } from "./common/host";
 import { body } from "./common/read-request";
+import { addRehearsalEndpoints } from "./layout/rehearsal-endpoints";
 import type { SidebarEndpoints } from "./sidebar/endpoints";
 import { addEndpoint } from "./common/add-endpoint";
 
@@ -52,6 +53,7 @@ export function addEndpoints(host: Host): void {
   addEndpoint(host, "get", "serial-ports", listSerialPorts);
   addEndpoint(host, "post", "openlcb-hubs", async () => (await import("../lib/openlcb/network/mdns.js")).findHubs());
   addDiskEndpoints(host);
+  addRehearsalEndpoints(host);
   // Loaded on first use, since a layout may run for months with no editor open.
   let sidebar: Promise<SidebarEndpoints> | undefined;
   const loadSidebar = (): Promise<SidebarEndpoints> =>

@@ -5,6 +5,8 @@ import { PACKAGE, ROOT } from "./project.mjs";
 
 /** The path in `require("./a")`, `import("./a")` or `from "./a"`. */
 const RELATIVE_IMPORT = /(?:require\(|import\(|from )"(\.[^"]*)"/g;
+/** A worker thread starts from this file, which nothing imports. */
+const THREAD = "simulator/rehearsal/worker";
 
 /**
  * The tests import every file of the compiled library, but users can import only its subpaths, and the nodes have their
@@ -20,6 +22,7 @@ export function leaveOutUnreached(library) {
     for (const [, path] of readFileSync(file, "utf8").matchAll(RELATIVE_IMPORT))
       visit(resolve(dirname(file), path), ending);
   }
+  visit(join(library, THREAD), ".js");
   for (const file of subpaths)
     for (const ending of [".js", ".d.ts"]) visit(join(ROOT, file.replace(/\.js$/, "")), ending);
 

@@ -120,7 +120,8 @@ export class FastClock {
   }
 
   get now(): ClockReading {
-    return { ...this.#state, ...toHourAndMinute(this.#state.time) };
+    const { time, day, date, rate, running } = this.#state;
+    return { time, day, date, rate, running, ...toHourAndMinute(time) };
   }
 
   /** How much of the present minute has gone, from 0 to 1, whichever way the clock runs. */

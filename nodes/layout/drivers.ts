@@ -3,6 +3,7 @@ import type { Driver } from "../../lib/layout/driver";
 import type { Layout } from "../../lib/layout/layout";
 import { MqttDriver } from "../../lib/mqtt/driver";
 import type { SimulatedLayout } from "../../lib/simulator/loconet/layout";
+import type { StuckBlades } from "../../lib/simulator/plan/faults";
 import { standInDriver, withContacts } from "../../lib/simulator/plan/trackside";
 import type { ConfigRef, Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
@@ -37,21 +38,26 @@ export function keepDrivers(node: FlowNode, layout: Layout, settings: Settings<t
 }
 
 /** For a layout that is simulated: a simulated LocoNet keeps its driver, and every other bus has a stand-in. */
-export function keepSimulatedDrivers(node: FlowNode, layout: Layout, settings: Settings<typeof fields>): Drivers {
+export function keepSimulatedDrivers(
+  node: FlowNode,
+  layout: Layout,
+  settings: Settings<typeof fields>,
+  blades: StuckBlades,
+): Drivers {
   const found: Drivers = { drivers: {}, connections: {}, simulators: new Map() };
   for (const on of ["mqtt", ...CONNECTION_PROPERTIES.map(({ on }) => on)]) {
     found.drivers[on] = node.keep({
       name: `stand-in ${on}`,
       fields: {},
       on: [layout],
-      make: ({ timers }) => withContacts(standInDriver(timers)),
+      make: ({ timers }) => withContacts(standInDriver(timers), blades),
     });
   }
   for (const [on, ref] of chosenConnections(settings)) {
     try {
       const { bus, simulator, makeDriver } = node.use(ref);
       if (!simulator) continue;
-      found.drivers[on] = keepDriver(node, layout, on, { bus, makeDriver: () => withContacts(makeDriver()) });
+      found.drivers[on] = keepDriver(node, layout, on, { bus, makeDriver: () => withContacts(makeDriver(), blades) });
       found.connections[on] = ref.id;
       found.simulators.set(on, simulator);
     } catch {

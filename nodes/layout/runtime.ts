@@ -6,16 +6,15 @@ import { LAYOUT_STATE_FORMAT } from "../../lib/layout/memory";
 import { defineConfigNode } from "../common/define-node";
 import type { Settings } from "../common/fields";
 import type { FlowNode } from "../common/flow-node";
-import type { LayoutService } from "../common/layout/fields";
 import { keepDrivers, keepMqttDriver, keepSimulatedDrivers, replaysOf } from "./drivers";
 import { keepRecords } from "./records";
 import { fields } from "./settings";
-import { keepSimulation } from "./simulation";
+import { keepBlades, keepSimulation, type SimulatedService } from "./simulation";
 
 /** When a connection is missing, thousands of things have the same fault. The sidebar shows them all. */
 const LOGGED_PROBLEMS = 20;
 
-export default defineConfigNode(fields, (node, settings): LayoutService => {
+export default defineConfigNode(fields, (node, settings): SimulatedService => {
   const replays = replaysOf(node, settings);
   const layout = node.keep({
     name: "layout",
@@ -34,13 +33,17 @@ export default defineConfigNode(fields, (node, settings): LayoutService => {
     },
   });
   const mqtt = keepMqttDriver(node, layout);
-  const keep = settings.simulate ? keepSimulatedDrivers : keepDrivers;
-  const { drivers: onBuses, connections, simulators } = keep(node, layout, settings);
+  const blades = settings.simulate ? keepBlades(node, layout) : undefined;
+  const {
+    drivers: onBuses,
+    connections,
+    simulators,
+  } = blades ? keepSimulatedDrivers(node, layout, settings, blades) : keepDrivers(node, layout, settings);
   const drivers = { mqtt, ...onBuses };
   const { things, plans, wagonsDetected, guardByHand, cutPowerPastSignal } = settings;
   const rules = { wagonsDetected, guardByHand, cutPowerPastSignal };
   layout.configure({ things, plans, ...rules, drivers, clock: clockOf(node, settings) });
-  if (settings.simulate) keepSimulation(node, layout, simulators);
+  const faults = blades && keepSimulation(node, layout, simulators, blades).faults;
   // Stopping many trains takes time, and so does Node-RED's next step in a deploy. The buses get a turn between the two.
   // It takes two waits, since the first may end before the event loop has looked at any link or timer.
   node.onClose(() => nextTurn().then(() => nextTurn()));
@@ -48,7 +51,7 @@ export default defineConfigNode(fields, (node, settings): LayoutService => {
   for (const { error } of problems.slice(0, LOGGED_PROBLEMS)) node.warn(error.message);
   if (problems.length > LOGGED_PROBLEMS)
     node.warn(node.text("layout.log.more", { number: problems.length - LOGGED_PROBLEMS }));
-  return { layout, connections, drivers: onBuses, mqtt, simulated: settings.simulate };
+  return { layout, connections, drivers: onBuses, mqtt, simulated: settings.simulate, faults };
 });
 
 /** A clock that is missing or broken costs only the times of the lights. */

@@ -33,10 +33,22 @@ function readTrainStarts(what: string, value: unknown): TrainStart[] {
   }));
 }
 
+/** A new layout has not answered yet, which counts as yes. */
+function readWagonsDetected(what: string, value: unknown): boolean {
+  return readOnOff(what, unlessBlank(value, true));
+}
+
+/** Simulated blocks and trains are built to these. */
+function lengthsIn(things: readonly unknown[]): unknown[] {
+  return things.filter(isRecord).flatMap(({ id, length }) => (length ? [id, length] : []));
+}
+
 /** An edit of one of these starts the simulation afresh. They have no `when`, since a hidden field is never compared. */
 export const simulationFields = {
   plans: custom((_what, value) => value, []),
   simulatedTrains: custom(readTrainStarts, []),
+  wagonsDetected: custom(readWagonsDetected, true),
+  things: custom((_what, value) => lengthsIn(readThingList(value)), []),
 };
 
 export const fields = {
@@ -46,8 +58,7 @@ export const fields = {
   clock: optional(clockField),
   things: custom((_what, value) => readThingList(value), []),
   plans: custom((_what, value) => value, [], { when: never }),
-  // A new layout has not answered yet, which counts as yes.
-  wagonsDetected: custom((what, value) => readOnOff(what, unlessBlank(value, true)), true, { inNewNodes: "" }),
+  wagonsDetected: custom(readWagonsDetected, true, { inNewNodes: "" }),
   guardByHand: flag(false),
   cutPowerPastSignal: flag(false),
   simulate: flag(false),

@@ -198,7 +198,7 @@ export class Timetable implements Conductor {
     this.#book();
     if (this.isOn) this.#conduct(train);
     if (!this.isOn && train.conductor === this) train.conductor = undefined;
-    rememberPlace(this.#layout.memory, this.settings, this.#place);
+    if (this.#layout.memory.hasStore) rememberPlace(this.#layout.memory, this.settings, this.#place);
     const { status } = this;
     if (!isDeepStrictEqual(status, this.#told)) this.#changed.emit((this.#told = status));
   };

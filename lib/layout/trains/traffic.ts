@@ -14,6 +14,8 @@ import { UNSEEN_MS, type Presence } from "./presence";
 
 /** How often trains look at the time, while any drives itself or a detector has just changed. */
 const LOOK_MS = 200;
+/** A train that stands in full sight, with nothing to do yet, looks only this often unless something concerns it. */
+const DOZE_MS = 10_000;
 
 /** All of a layout's trains, and the map that they share. */
 export class Traffic implements SharedTraffic {
@@ -28,6 +30,7 @@ export class Traffic implements SharedTraffic {
   readonly #droppedAt = new Map<string, number>();
   #subscriptions: Unsubscribe[] = [];
   #heardAt = -Infinity;
+  #allLookedAt = -Infinity;
   /** Each train's concerns, as they were after its last look. */
   readonly #concerns = new Map<Train, ReadonlySet<string>>();
   /** The trains that take the next look. */
@@ -36,7 +39,7 @@ export class Traffic implements SharedTraffic {
   constructor(layout: Surroundings) {
     this.#layout = layout;
     this.#following = new Following(layout);
-    this.#look = new Deadline(layout.timers, () => this.update());
+    this.#look = new Deadline(layout.timers, () => this.#lookRegularly());
   }
 
   /** It is endless for a signal that is not at stop, and for one that has no path and so can never leave it. */
@@ -82,6 +85,23 @@ export class Traffic implements SharedTraffic {
     this.trains = this.presences = [];
     this.#concerns.clear();
     this.#due.clear();
+  }
+
+  #lookRegularly(): void {
+    const now = this.#layout.timers.now();
+    const wakesAll = now - this.#allLookedAt >= DOZE_MS;
+    if (wakesAll) this.#allLookedAt = now;
+    for (const train of this.trains) if (wakesAll || !this.#isDozing(train)) this.#due.add(train);
+    this.#layout.reports.whenSettled(this.#updateNow);
+  }
+
+  #isDozing({ state, why, conductor, presence }: Train): boolean {
+    const isEarly = state === "waiting" && why !== undefined && why === conductor?.whyStay;
+    if ((state !== "standing" && !isEarly) || presence.isRestless) return false;
+    return presence.footprint.blocks.every((block) => {
+      const detector = this.#layout.holds.blocks.detector(block);
+      return detector?.isDetecting && detector.isOccupied && !detector.isBlind;
+    });
   }
 
   #hear({ id, kind }: ThingReport): void {

@@ -288,7 +288,8 @@ export class Train {
       if (!keepsItsWay) this.presence.letGoOnceSettled(this.#status.trip !== undefined);
     }
     this.presence.recordHolds();
-    this.#remember();
+    // With no file, the memory only serves the train's successor after a deploy, and `close` sees to that.
+    if (this.#layout.memory.hasStore) this.#remember();
     this.#changed.emit();
   }
 

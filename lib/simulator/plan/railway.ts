@@ -49,10 +49,21 @@ export class Railway {
     return this.#accident;
   }
 
-  /** Puts a train on a section, cut to fit, with its locomotive facing the far end. Its detector reports no change. */
+  /**
+   * Puts a train on a section, with its locomotive facing the far end. It reaches back over the plain track of that
+   * block, and is cut to fit there. Its detector reports no change.
+   */
   add(locomotive: string, section: Section, build: Partial<Build> = {}, front = section.length): SimulatedTrain {
-    const length = Math.min(front, build.length ?? USUAL_BUILD.length);
-    const train = new SimulatedTrain(locomotive, { under: [section], front }, { ...USUAL_BUILD, ...build, length });
+    const [wanted, under] = [build.length ?? USUAL_BUILD.length, [section]];
+    let room = front;
+    while (room < wanted) {
+      const behind = (under[0] ?? section).back().waysOn()[0]?.into.back();
+      if (!behind || behind.block !== section.block || behind.turnouts.size > 0 || under.includes(behind)) break;
+      under.unshift(behind);
+      room += behind.length;
+    }
+    const length = Math.min(room, wanted);
+    const train = new SimulatedTrain(locomotive, { under, front }, { ...USUAL_BUILD, ...build, length });
     this.trains.add(train);
     if (section.block !== undefined) this.detectors.preset(section.block);
     return train;

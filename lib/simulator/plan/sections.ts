@@ -6,6 +6,7 @@ import type { Position } from "../../layout/values";
 
 /** What one grid square of a plan stands for. */
 export const SQUARE_CM = 20;
+const MAX_PIECES_IN_A_ROW = 1000;
 
 /** One way over one piece of track, in one direction. */
 export interface Section {
@@ -33,16 +34,25 @@ export interface DrawnSection extends Section {
   readonly exit: End;
 }
 
-/** Every section of a layout's drawings. */
-export function sectionsOf(plans: readonly Plan[]): DrawnSection[] {
+/**
+ * Every section of a layout's drawings.
+ * @param lengthOf gives the real length of a block, to which the longest way through it is stretched.
+ */
+export function sectionsOf(plans: readonly Plan[], lengthOf?: (block: string) => number | undefined): DrawnSection[] {
   const sections = new Map<Passage | undefined, DrawnSection>();
-  for (const entry of new TrackGraph(plans).ends) {
+  const { ends } = new TrackGraph(plans);
+  const drawn = drawnLengths(ends);
+  const scaleOf = (block = ""): number => {
+    const [real, asDrawn] = [lengthOf?.(block), drawn.get(block)];
+    return real && asDrawn ? real / asDrawn : 1;
+  };
+  for (const entry of ends) {
     for (const passage of entry.passages) {
       const { exit, block, turnouts } = passage;
       const section: DrawnSection = {
         exit,
         piece: entry.piece,
-        length: distance(entry, exit),
+        length: distance(entry, exit) * scaleOf(block),
         block,
         turnouts,
         signals: exit.joined?.signals ?? [],
@@ -54,6 +64,25 @@ export function sectionsOf(plans: readonly Plan[]): DrawnSection[] {
     }
   }
   return [...sections.values()];
+}
+
+/** The longest way through each block, as it is drawn. */
+function drawnLengths(ends: readonly End[]): Map<string, number> {
+  const [lengths, onwards] = [new Map<string, number>(), new Map<Passage, number>()];
+  const longest = (entry: End | undefined, block: string, depth: number): number => {
+    if (!entry || depth > MAX_PIECES_IN_A_ROW) return 0;
+    const ways = entry.passages.filter((way) => way.block === block);
+    for (const way of ways.filter((one) => !onwards.has(one))) {
+      // A block may be a ring, which leads back here.
+      onwards.set(way, 0);
+      onwards.set(way, distance(entry, way.exit) + longest(way.exit.joined, block, depth + 1));
+    }
+    return Math.max(0, ...ways.map((way) => onwards.get(way) ?? 0));
+  };
+  for (const entry of ends)
+    for (const { block } of entry.passages)
+      if (block !== undefined) lengths.set(block, Math.max(lengths.get(block) ?? 0, longest(entry, block, 0)));
+  return lengths;
 }
 
 /** A piece of no length would let a train run round a ring of them for ever. */

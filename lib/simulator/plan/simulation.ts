@@ -1,14 +1,15 @@
-import type { Subscribable, Unsubscribe } from "../../core/emitter";
+import type { Unsubscribe } from "../../core/emitter";
 import type { Timers } from "../../core/timers";
 import { withoutDistants } from "../../layout/interlocking/route-chain";
 import type { Layout } from "../../layout/layout";
 import type { ThingSettings } from "../../layout/settings/thing-settings";
 import type { ThingReport } from "../../layout/values";
-import { CRUISING_SPEED, Railway, type Accident, type Wiring } from "./railway";
+import { Faults } from "./faults";
+import { CRUISING_SPEED, Railway, type Wiring } from "./railway";
 import { sectionsOf, type DrawnSection } from "./sections";
 import { startingPlace } from "./starting-place";
 import type { Trackside } from "./trackside";
-import type { Order, SimulatedTrain } from "./train";
+import { USUAL_BUILD, type Order, type SimulatedTrain } from "./train";
 
 /** How long a train that drives itself stands at the end of the track before it runs back. */
 const WAIT_AT_END_MS = 3000;
@@ -21,16 +22,19 @@ export interface TrainStart {
   readonly block?: string | undefined;
   /** With one, the train runs as that locomotive is driven. Without, it drives itself and obeys the signals. */
   readonly locomotive?: string | undefined;
+  readonly wagonsDetected?: boolean | undefined;
 }
 
 /** Runs trains over a layout's own plans: they follow its turnouts, see its signals and trip its detectors. */
 export class PlanSimulation {
   /** The places in `starts` of the trains for which there was no room. */
   readonly unplaced: number[] = [];
+  readonly railway: Railway;
+  readonly sections: readonly DrawnSection[];
+  readonly faults: Faults;
   readonly #layout: Layout;
   readonly #trackside: Trackside;
   readonly #timers: Timers;
-  readonly #railway: Railway;
   /** When each train that drives itself was last short of the end of the track. */
   readonly #underWayAt = new Map<SimulatedTrain, number>();
   /** What each sensor was last told. */
@@ -42,31 +46,31 @@ export class PlanSimulation {
     this.#layout = layout;
     this.#trackside = trackside;
     this.#timers = timers;
-    this.#railway = new Railway(this.#wiring(), timers);
-    const sections = sectionsOf(withoutDistants(layout, layout.plans));
+    this.railway = new Railway(this.#wiring(), timers);
+    this.faults = new Faults(layout, this.railway, trackside.blades);
+    this.sections = sectionsOf(withoutDistants(layout, layout.plans), (block) => enteredLength(layout, block));
     const taken = new Set<unknown>();
     const placed: [locomotive: string, DrawnSection][] = [];
-    for (const [index, { block, locomotive = NO_LOCOMOTIVE }] of starts.entries()) {
-      const start = startingPlace(sections, block, ({ piece }) => !taken.has(piece));
+    for (const [index, { block, locomotive = NO_LOCOMOTIVE, wagonsDetected = true }] of starts.entries()) {
+      const start = startingPlace(this.sections, block, ({ piece }) => !taken.has(piece));
       if (!start) {
         this.unplaced.push(index);
         continue;
       }
-      taken.add(start.piece);
       placed.push([locomotive, start]);
-      this.#railway.add(locomotive, start, locomotive === NO_LOCOMOTIVE ? SELF_DRIVING : {});
+      const build = { length: enteredLength(layout, locomotive) ?? USUAL_BUILD.length, wagonsDetected };
+      const train = this.railway.add(locomotive, start, locomotive === NO_LOCOMOTIVE ? SELF_DRIVING : build);
+      for (const { piece } of train.under) taken.add(piece);
     }
     this.#reportAll();
     for (const [locomotive, start] of placed) this.#introduce(locomotive, start);
     this.#subscriptions = [
-      this.#railway.close,
+      this.railway.close,
+      trackside.blades.freed.on((id) => this.#moveFeedback(layout.settingsOf(id))),
+      () => this.faults.mendAll(),
       layout.configured.on(() => this.#reportAll()),
       layout.reported.on((report) => report.kind === "turnout" && this.#hearTurnout(report)),
     ];
-  }
-
-  get accident(): Subscribable<Accident> {
-    return this.#railway.accident;
   }
 
   /** The trains vanish, and their blocks stay as they were until the next simulation reports on them. */
@@ -84,7 +88,7 @@ export class PlanSimulation {
         if (this.#powers.some((id) => layout.get(id)?.value !== "on")) return undefined;
         return locomotive === NO_LOCOMOTIVE ? this.#shuttle(train) : trackside.orderFor(locomotive);
       },
-      liesAt: (turnout, position) => layout.get(turnout)?.value === position,
+      liesAt: (turnout, position) => (trackside.blades.stuckAt(turnout) ?? layout.get(turnout)?.value) === position,
       showsStop: (signal) => {
         const value = layout.get(signal)?.value;
         return value === "stop" || value === null;
@@ -108,12 +112,12 @@ export class PlanSimulation {
 
   #hearTurnout({ id, value, commanded }: ThingReport): void {
     this.#moveFeedback(this.#layout.settingsOf(id));
-    if (value === "moving") this.#railway.moveTurnout(id, commanded);
+    if (value === "moving" && !this.#trackside.blades.stuckAt(id)) this.railway.moveTurnout(id, commanded);
   }
 
   #moveFeedback(turnout: ThingSettings | undefined): void {
     if (turnout?.kind !== "turnout" || typeof turnout.feedback !== "object") return;
-    const position = this.#layout.get(turnout.id)?.commanded ?? "closed";
+    const position = this.#trackside.blades.stuckAt(turnout.id) ?? this.#layout.get(turnout.id)?.commanded ?? "closed";
     for (const end of ["thrown", "closed"] as const) {
       const sensor = turnout.feedback[end];
       if (sensor !== undefined) this.#detect(sensor, end === position);
@@ -132,7 +136,7 @@ export class PlanSimulation {
     for (const { id } of things) this.#moveFeedback(this.#layout.settingsOf(id));
     for (const { id, kind, value } of things) {
       if (kind !== "sensor" || this.#detected.has(id)) continue;
-      if (blocks.has(id) || value === null) this.#detect(id, this.#railway.detectors.isActive(id));
+      if (blocks.has(id) || value === null) this.#detect(id, this.railway.detectors.isActive(id));
     }
   }
 
@@ -141,4 +145,10 @@ export class PlanSimulation {
     this.#detected.set(sensor, active);
     this.#trackside.detect(sensor, active);
   }
+}
+
+/** The length in centimetres that the user has given a block or a train. */
+export function enteredLength(layout: Layout, id: string): number | undefined {
+  const length = Number(layout.settingsOf(id)?.saved.length);
+  return length > 0 && length < Infinity ? length : undefined;
 }

@@ -3,9 +3,10 @@ import type { Timers } from "../../core/timers";
 import type { Driver } from "../../layout/driver";
 import type { Layout } from "../../layout/layout";
 import { LayoutMemory } from "../../layout/memory";
-import { isTrainState } from "../../layout/values";
+import type { Position } from "../../layout/values";
 import { VirtualDriver } from "../../layout/virtual-driver";
 import type { CommandStation } from "../loconet/command-station";
+import type { StuckBlades } from "./faults";
 import type { Order } from "./train";
 
 /** Takes the place of a bus while a layout is simulated, so that nothing goes to real hardware. */
@@ -24,19 +25,33 @@ export function standInDriver(timers: Timers): Driver {
   };
 }
 
-/** Gives each turnout that expects feedback contacts a pair that follows its commands. */
-export function withContacts(driver: Driver): Driver {
+/** Gives each turnout that expects feedback contacts a pair that follows its commands, unless its blades are stuck. */
+export function withContacts(driver: Driver, blades: StuckBlades): Driver {
   return {
     link: driver.link,
     outputsReset: driver.outputsReset,
     cab: driver.cab?.bind(driver),
     close: () => driver.close?.(),
-    watch: (thing, listener) =>
-      driver.watch(thing, (report) => {
+    watch(thing, listener) {
+      if (thing.kind !== "turnout" || typeof thing.feedback !== "string") return driver.watch(thing, listener);
+      let value: Position = "closed";
+      const address = driver.watch(thing, (report) => {
         listener(report);
-        if (thing.kind !== "turnout" || typeof thing.feedback !== "string" || report.type !== "value") return;
-        listener({ type: "contacts", value: report.value === "thrown" ? "thrown" : "closed", found: report.found });
-      }),
+        if (report.type !== "value") return;
+        value = report.value === "thrown" ? "thrown" : "closed";
+        if (!blades.stuckAt(thing.id)) listener({ type: "contacts", value, found: report.found });
+      });
+      const stop = blades.freed.on((id) => id === thing.id && listener({ type: "contacts", value, found: false }));
+      return {
+        ask: () => address.ask(),
+        set: (position, options) => address.set(position, options),
+        rename: (name) => address.rename?.(name),
+        close() {
+          stop();
+          address.close();
+        },
+      };
+    },
   };
 }
 
@@ -45,12 +60,14 @@ export function withContacts(driver: Driver): Driver {
  * addresses, where wire-level nodes and other programs see them too.
  */
 export class Trackside {
+  readonly blades: StuckBlades;
   readonly #layout: Layout;
   readonly #stations: ReadonlyMap<string | undefined, CommandStation>;
   readonly #failed = new Emitter<unknown>();
 
   /** @param stations by the names that things give in `on`. */
-  constructor(layout: Layout, stations: ReadonlyMap<string, CommandStation>) {
+  constructor(layout: Layout, stations: ReadonlyMap<string, CommandStation>, blades: StuckBlades) {
+    this.blades = blades;
     this.#layout = layout;
     this.#stations = stations;
   }
@@ -82,7 +99,6 @@ export class Trackside {
     const locomotive = this.#layout.settingsOf(id);
     const station = this.#stations.get(locomotive?.on);
     if (station) return station.orderFor(Number(locomotive?.saved.address));
-    const value = this.#layout.get(id)?.value ?? null;
-    return isTrainState(value) ? { speed: value.speed ?? 0, direction: value.direction ?? "forward" } : undefined;
+    return locomotive?.kind === "locomotive" ? this.#layout.engine(id).motion : undefined;
   }
 }

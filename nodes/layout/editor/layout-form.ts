@@ -9,6 +9,7 @@ import { onEditorEvent } from "./common/node-form";
 import { connectionsTab } from "./connections-tab";
 import { Draft, type DraftValue } from "./draft";
 import { plansTab } from "./drawing/plans-tab";
+import { rehearseTab } from "./rehearsal/rehearse-tab";
 import { thingsTab } from "./things-tab";
 import { words } from "./words";
 
@@ -18,6 +19,7 @@ const TABS: Readonly<Record<string, (draft: Draft) => JQuery>> = {
   plans: plansTab,
   connections: connectionsTab,
   check: checkTab,
+  rehearse: rehearseTab,
 };
 
 /** A setting that the tabs edit. While the form has no draft, it stays exactly as it was saved. */
