@@ -251,6 +251,7 @@ describe("the disk monitor in a browser", () => {
     await snap(page, "files-desktop");
     await press("Put on the disk");
     await told("Saved CMDS/hello");
+    await page.getByText("Saved CMDS/hello on OS9.DSK").waitFor();
 
     // Somebody else commits while "Discard?" is open, and the computer writes again at once.
     const coco = new RawCoCo(await dial(port));
@@ -311,7 +312,7 @@ describe("the disk monitor in a browser", () => {
     await assertTidy(page);
 
     await red.stop();
-    await page.getByText("Node-RED cannot be reached").waitFor();
+    await page.getByText("Node-RED cannot be reached").first().waitFor();
     await startNodeRed(flow(), { settings, userDir: red.userDir });
     await driveWire.getByText("No computer heard yet").waitFor();
     await button(driveWire, "Eject drive 0").click();

@@ -94,12 +94,12 @@ export class Directory {
   }
 }
 
-/** Another system's data may look like an empty directory by chance, so a directory with a sound file in it wins. */
+/** Another system's data may look like a directory by chance, so one that has a sound file with a plain name wins. */
 async function readVolume(disk: SectorReader): Promise<Volume> {
   let empty: Volume | undefined;
   for (const read of [readOs9AndHdbDos, readFlex, readDiskBasic]) {
     const volume = await read(disk);
-    if (volume?.files.some(({ file }) => !file.damaged && file.bytes > 0)) return volume;
+    if (volume?.files.some(({ file }) => file.bytes > 0 && /^[ -~]+$/.test(file.name))) return volume;
     empty ??= volume;
   }
   return empty ?? unknown(UNKNOWN);

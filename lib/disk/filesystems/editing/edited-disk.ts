@@ -1,9 +1,13 @@
 /** What the writers of the three file systems have in common. They work in memory, and never touch an image. */
+import { setImmediate as letOthersRun } from "node:timers/promises";
 import { show, SignalboxError } from "../../../core/errors";
 import { SECTOR_BYTES } from "../../images/image-format";
 import type { DateAndTime } from "../../local-time";
 import type { PlacedFile, SectorReader } from "../volume";
 import type { FileType } from "./file-types";
+
+/** How many sectors are filled before the rest of Node-RED gets a turn. */
+const SECTORS_PER_TURN = 512;
 
 /** A disk with changes laid over it. */
 export class EditedDisk implements SectorReader {
@@ -24,6 +28,14 @@ export class EditedDisk implements SectorReader {
   /** The sector's bytes, to be changed in place. */
   async edit(sector: number): Promise<Buffer> {
     return this.changes.get(sector) ?? this.replace(sector, await this.#disk.read(sector));
+  }
+
+  /** Like `replace`, for each of many sectors. */
+  async replaceAll(sectors: readonly number[], partsOf: (index: number) => Uint8Array[]): Promise<void> {
+    for (const [index, sector] of sectors.entries()) {
+      this.replace(sector, ...partsOf(index));
+      if ((index + 1) % SECTORS_PER_TURN === 0) await letOthersRun();
+    }
   }
 
   /** Gives the sector these bytes, with zeros after them. */
@@ -49,9 +61,14 @@ export interface FileSystemEditor {
   remove(file: PlacedFile): Promise<void>;
 }
 
-/** The data in pieces of one size. The last may be shorter. */
+/** One of the data's pieces of this size. The last may be shorter. */
+export function piece(data: Buffer, size: number, index: number): Buffer {
+  return data.subarray(index * size, (index + 1) * size);
+}
+
+/** The data in pieces of one size. */
 export function pieces(data: Buffer, size: number): Buffer[] {
-  return Array.from({ length: Math.ceil(data.length / size) }, (_, n) => data.subarray(n * size, (n + 1) * size));
+  return Array.from({ length: Math.ceil(data.length / size) }, (_, n) => piece(data, size, n));
 }
 
 export function damagedError(problem: string): SignalboxError {

@@ -77,7 +77,7 @@ export async function planFormat(
   const disk = new EditedDisk({ sectors, read: () => Promise.resolve(Buffer.alloc(SECTOR_BYTES)) });
   const plainLabel = label.replace(/[^ -~]/gu, "").trim() || "DISK";
   if (system === "basic") formatBasic(disk);
-  else if (system === "flex") formatFlex(disk, plainLabel, date);
+  else if (system === "flex") await formatFlex(disk, plainLabel, date);
   else await formatOs9(disk, plainLabel, date);
   return disk.changes;
 }

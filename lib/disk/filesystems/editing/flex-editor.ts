@@ -4,7 +4,7 @@ import type { DateAndTime } from "../../local-time";
 import { DATA_BYTES, DELETED_BIT, DIRECTORY_SECTOR, ENTRY, linkReader, NEVER_USED } from "../flex";
 import { RECORD, SYSTEM_RECORD } from "../flex";
 import { records, sectorsOf, type PlacedFile } from "../volume";
-import { damagedError, fullError, pieces, protectedError } from "./edited-disk";
+import { damagedError, fullError, piece, protectedError } from "./edited-disk";
 import type { EditedDisk, FileSystemEditor, NewFile } from "./edited-disk";
 
 /** The sectors on each track, by the size of the disk. */
@@ -47,11 +47,11 @@ class Chains {
   }
 
   /** A file's sectors are numbered from 1. Those with no data get no number. */
-  write(chain: readonly number[], data: readonly Buffer[] = []): void {
-    for (const [index, sector] of chain.entries()) {
-      const part = data[index];
-      this.#disk.replace(sector, this.address(chain[index + 1]), ...(part ? [twoBytes(index + 1), part] : []));
-    }
+  write(chain: readonly number[], data?: Buffer): Promise<void> {
+    return this.#disk.replaceAll(chain, (index) => [
+      this.address(chain[index + 1]),
+      ...(data ? [twoBytes(index + 1), piece(data, DATA_BYTES, index)] : []),
+    ]);
   }
 }
 
@@ -97,9 +97,8 @@ export class FlexEditor implements FileSystemEditor {
     if (name === undefined) throw badInput("file name", file.name, A_NAME);
     const entry = await this.#freeEntry(file);
     // FLEX has no file without a sector.
-    const parts = file.data.length > 0 ? pieces(file.data, DATA_BYTES) : [file.data];
-    const chain = this.#take(parts.length, file);
-    this.#chains.write(chain, parts);
+    const chain = this.#take(Math.max(1, Math.ceil(file.data.length / DATA_BYTES)), file);
+    await this.#chains.write(chain, file.data);
     entry.fill(0).write(name.padEnd(8, "\0") + extension, "latin1");
     entry.set(this.#chains.describe(chain), ENTRY.start);
     entry.set(flexDate(file.date), ENTRY.date);
@@ -151,13 +150,13 @@ export class FlexEditor implements FileSystemEditor {
 }
 
 /** Track 0 holds the directory, and all other tracks are free. */
-export function formatFlex(disk: EditedDisk, label: string, date: DateAndTime): void {
+export async function formatFlex(disk: EditedDisk, label: string, date: DateAndTime): Promise<void> {
   const trackSectors = TRACK_SECTORS.get(disk.sectors);
   if (!trackSectors) throw badInput("sectors", disk.sectors, `${[...TRACK_SECTORS.keys()].join(", ")} for FLEX`);
   const all = [...Array(disk.sectors).keys()];
   const chains = new Chains(disk, trackSectors);
-  chains.write(all.slice(DIRECTORY_SECTOR, trackSectors));
-  chains.write(all.slice(trackSectors));
+  await chains.write(all.slice(DIRECTORY_SECTOR, trackSectors));
+  await chains.write(all.slice(trackSectors));
   const record = disk.replace(SYSTEM_RECORD);
   record.write(label.toUpperCase(), RECORD.label, RECORD.labelEnd - RECORD.label, "latin1");
   record.set(chains.describe(all.slice(trackSectors)), RECORD.firstFree);

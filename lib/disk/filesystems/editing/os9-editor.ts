@@ -5,7 +5,7 @@ import { SECTOR_BYTES } from "../../images/image-format";
 import type { DateAndTime } from "../../local-time";
 import { DESCRIPTOR, ENTRY, LAST_CHARACTER, MAP_SECTOR, readRoot, VOLUME } from "../os9";
 import { sectorsOf, type PlacedFile, type Run } from "../volume";
-import { damagedError, directoryFullError, fullError, pieces, protectedError } from "./edited-disk";
+import { damagedError, directoryFullError, fullError, piece, protectedError } from "./edited-disk";
 import type { EditedDisk, FileSystemEditor, NewFile } from "./edited-disk";
 import { usualType } from "./file-types";
 import { AllocationMap } from "./os9-map";
@@ -67,16 +67,16 @@ export class Os9Editor implements FileSystemEditor {
     const folder = this.#files.find(({ file }) => file.folder && file.name.toUpperCase() === path.toUpperCase());
     if (!folder) throw new SignalboxError("not-found", `The disk has no folder ${show(path)}`);
     const entry = await this.#freeEntry(folder, file);
-    const parts = pieces(data, SECTOR_BYTES);
+    const dataSectors = Math.ceil(data.length / SECTOR_BYTES);
     // The descriptor takes the first sector, and the data starts in the rest of its cluster.
-    const [{ first: descriptor, count } = { first: 0, count: 0 }, ...more] = this.#take(1 + parts.length, file);
+    const [{ first: descriptor, count } = { first: 0, count: 0 }, ...more] = await this.#take(1 + dataSectors, file);
     const runs = count > 1 ? [{ first: descriptor + 1, count: count - 1 }, ...more] : more;
     if (runs.length > MAX_RUNS) {
       const problem = `The disk's free space is in too many small pieces for ${show(file.name)}`;
       throw new SignalboxError("limit", problem, { reason: "disk-full" });
     }
-    const sectors = [...sectorsOf({ runs })];
-    for (const [index, part] of parts.entries()) this.#disk.replace(sectors[index] ?? 0, part);
+    const sectors = [...sectorsOf({ runs })].slice(0, dataSectors);
+    await this.#disk.replaceAll(sectors, (index) => [piece(data, SECTOR_BYTES, index)]);
     const isProgram = (file.type ?? usualType("os9", name, data)) === "program";
     const attributes = isProgram ? ATTRIBUTES.program : ATTRIBUTES.file;
     this.#disk.replace(descriptor, describe(attributes, data.length, runs, file.date));
@@ -106,7 +106,7 @@ export class Os9Editor implements FileSystemEditor {
       const folder = await this.#disk.edit(descriptor);
       folder.writeUInt32BE(at + ENTRY.bytes, DESCRIPTOR.bytes);
       if (at >= sectors.length * SECTOR_BYTES) {
-        const added = this.#take(FOLDER_SECTORS, newFile);
+        const added = await this.#take(FOLDER_SECTORS, newFile);
         if (runs.length + added.length > MAX_RUNS) throw directoryFullError();
         writeRuns(folder, [...runs, ...added]);
         sectors.push(...sectorsOf({ runs: added }));
@@ -117,10 +117,10 @@ export class Os9Editor implements FileSystemEditor {
   }
 
   /** Whole clusters, in as few runs as there can be: the first run that holds them all, or else the largest ones. */
-  #take(sectors: number, file: NewFile): Run[] {
+  async #take(sectors: number, file: NewFile): Promise<Run[]> {
     const { clusterSectors } = this.#map;
     let left = Math.ceil(sectors / clusterSectors) * clusterSectors;
-    const free = this.#map.freeRuns(this.#isSpared);
+    const free = await this.#map.freeRuns(this.#isSpared);
     const freeSectors = free.reduce((sum, { count }) => sum + count, 0);
     if (left > freeSectors) throw fullError(file, Math.max(0, freeSectors - 1) * SECTOR_BYTES);
     const fitting = free.find(({ count }) => count >= left);

@@ -1,9 +1,12 @@
+import { setImmediate as letOthersRun } from "node:timers/promises";
 import { SECTOR_BYTES } from "../../images/image-format";
 import { MAP_SECTOR, VOLUME } from "../os9";
 import type { Run } from "../volume";
 import type { EditedDisk } from "./edited-disk";
 
 const CLUSTERS_PER_SECTOR = SECTOR_BYTES * 8;
+/** How many are looked at before the rest of Node-RED gets a turn. */
+const CLUSTERS_PER_TURN = 16_384;
 const MAX_RUN_SECTORS = 0xffff;
 
 /** OS-9's allocation map, which has a bit for each cluster. Its calls count in sectors. */
@@ -49,10 +52,11 @@ export class AllocationMap {
   }
 
   /** The free space. Like OS-9's own runs, none spans two sectors of the map. */
-  freeRuns(isSpared: (sector: number) => boolean): Run[] {
+  async freeRuns(isSpared: (sector: number) => boolean): Promise<Run[]> {
     const { clusterSectors } = this;
     const runs: { first: number; count: number }[] = [];
     for (let cluster = 0; cluster < this.#clusters; cluster++) {
+      if ((cluster + 1) % CLUSTERS_PER_TURN === 0) await letOthersRun();
       const first = cluster * clusterSectors;
       let isFree = this.#isFree(cluster);
       for (let sector = first; isFree && sector < first + clusterSectors; sector++) isFree = !isSpared(sector);

@@ -61,6 +61,11 @@ describe("Putting files on a disk", () => {
     assert.deepEqual([at(image, 2, 0x1d, 6), at(image, 349, 0, 2)], ["01 03 01 02 01 54", "01 01"]);
   });
 
+  it("takes the largest empty FLEX disk for FLEX, though some of its links look like HDB-DOS's tables", async () => {
+    const { system, files } = await directoryOf(await blank("flex", 65_280));
+    assert.deepEqual([system, files], ["flex", []]);
+  });
+
   it("reaches each disk of an HDB-DOS image by its number", async () => {
     const image = await add(Buffer.concat([basicDisk(), await blank("basic", 630)]), "1:new.dat", "A");
     assert.deepEqual(await names(image), ["GAME.BIN", "NOTES", "1:NEW.DAT"]);
