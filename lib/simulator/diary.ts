@@ -21,10 +21,12 @@ function diary(number: number): string {
 }
 
 /** Gives nothing for a file of the user's that merely has such a name. FLEX fills a file up to a whole sector. */
-export function diaryNumber({ name, bytes }: DiskFile): number | undefined {
+export function diaryNumber({ name, bytes, damaged }: DiskFile): number | undefined {
   const number = Number(DIARY_NAME.exec(name)?.[1] ?? 0);
   const { length } = diary(number);
-  return number > 0 && [length, Math.ceil(length / DATA_BYTES) * DATA_BYTES].includes(bytes) ? number : undefined;
+  // A save that was cut off leaves a damaged entry.
+  const isOwn = damaged ?? [length, Math.ceil(length / DATA_BYTES) * DATA_BYTES].includes(bytes);
+  return number > 0 && isOwn ? number : undefined;
 }
 
 /** Saves the next DIARY file, and deletes the oldest once there are a few. It leaves a full or damaged disk alone. */

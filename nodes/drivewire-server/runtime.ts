@@ -61,7 +61,7 @@ export default defineDiskServer(fields, (node, settings) => {
     const used = kept.folder;
     configured
       .then(() => drives.listAsync())
-      .then(() => clearScratchDisk(drives, used))
+      .then(() => (node.closing.aborted ? undefined : clearScratchDisk(drives, used)))
       .catch((error: unknown) => node.closing.aborted || node.error(error));
   }
   kept.folder = folder;

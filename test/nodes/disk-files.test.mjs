@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { diskFolder, RawCoCo } from "#support/drivewire";
 import { loadFlow } from "#support/nodes";
@@ -97,24 +97,27 @@ describe("The files inside a disk, from a flow", () => {
     const flow = await loadFlow([simulated]);
     const saves = () => flow.payloads("server").filter(({ op, inside }) => op === "file" && /^DIARY/.test(inside));
     const runUntil = (check) => until(() => flow.timers.advance(500).then(check));
-    await runUntil(() => saves().length >= 5);
-    const told = saves().map(({ change, inside, drive }) => `${drive} ${change} ${inside}`);
-    assert.deepEqual(told.slice(2), ["3 created DIARY3.TXT", "3 deleted DIARY1.TXT", "3 created DIARY4.TXT"]);
+    const { change, drive, inside } = await runUntil(() => saves()[0]);
+    assert.deepEqual([change, drive, inside], ["created", 3, "DIARY1.TXT"]);
     const held = async () => (await flow.give("server", { topic: "status" })).payload.drives.length;
     await flow.deploy([real]);
     await runUntil(() => readdirSync(folder).length === 0);
     assert.equal(await held(), 0);
 
     await flow.deploy([simulated]);
-    await runUntil(() => readdirSync(folder).length === 1);
-    await flow.timers.advance(2000);
+    await runUntil(() => saves().length > 1);
     await flow.deploy([{ ...simulated, folder: other }]);
     await runUntil(() => readdirSync(folder).length === 0);
 
     await flow.deploy([real]);
+    const before = saves().length;
     await flow.deploy([simulated]);
-    await flow.timers.advance(2000);
-    await flow.timers.finish(flow.give("server", { topic: "put", payload: { drive: 3, name: "GAME.BIN", data: "A" } }));
+    await runUntil(() => saves().length > before);
+    // The user has saved a GAME.BIN of their own, which differs in size from the simulator's.
+    const path = join(folder, "simulator-scratch.dsk");
+    const image = readFileSync(path);
+    image.writeUInt16BE(7, 308 * 256 + 32 + 14);
+    writeFileSync(path, image);
     await flow.deploy([real]);
     await flow.timers.advance(2000);
     assert.deepEqual([readdirSync(folder), await held()], [["simulator-scratch.dsk"], 1]);

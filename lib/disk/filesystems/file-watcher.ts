@@ -7,26 +7,37 @@ import type { Directory } from "./directory";
 import { DirectoryReading } from "./directory-reading";
 import { compareFiles, type FileChange, type KnownFiles } from "./file-changes";
 
-/** A save is many writes, and the directory is at odds with itself in between. It has ended after this long a pause. */
+/**
+ * A save is many writes, and the directory is at odds with itself in between. It has ended when no drive has been used
+ * for this long. Reads count too, since a copy reads its source between its writes.
+ */
 const SETTLE_MS = 1000;
-/** While the computer writes on and on, the files that it has finished are told of this often. */
+/** While the computer works on and on, the files that it has finished are told of this often. */
 const LONGEST_WAIT_MS = 10_000;
 /** A directory that took long to read is left alone for this many times as long. */
 const REST_FACTOR = 4;
 const MAX_CHANGES_AT_ONCE = 1000;
 
+/** What the watches of one server share. */
+interface Shared {
+  readonly drives: DriveSet;
+  readonly timers: Timers;
+  readonly changed: Emitter<FileChange>;
+  /** When the computer last used any drive. */
+  usedAt: number;
+}
+
 /** Tells when the computer has created, changed, renamed or deleted a file on a mounted disk. */
 export class FileWatcher {
   readonly #drives: DriveSet;
-  readonly #timers: Timers;
-  readonly #changed = new Emitter<FileChange>();
+  readonly #shared: Shared;
   /** By drive. Drives that hold the same image share a watch. */
   #watches = new Map<number, DiskWatch>();
   readonly #subscriptions: Unsubscribe[];
 
   constructor(drives: DriveSet, timers: Timers = systemTimers) {
     this.#drives = drives;
-    this.#timers = timers;
+    this.#shared = { drives, timers, changed: new Emitter(), usedAt: -Infinity };
     this.#subscriptions = [
       drives.transferred.on((transfer) => this.#notice(transfer)),
       drives.changed.on(() => this.#followDrives()),
@@ -36,7 +47,7 @@ export class FileWatcher {
   }
 
   get changed(): Subscribable<FileChange> {
-    return this.#changed;
+    return this.#shared.changed;
   }
 
   /** Tells of the last writes, and stops. Call it before the drives are closed. */
@@ -48,6 +59,7 @@ export class FileWatcher {
   }
 
   #notice(transfer: SectorTransfer): void {
+    this.#shared.usedAt = this.#shared.timers.now();
     // A drive picks up a replaced file within a request, before it announces the change.
     if (this.#watches.get(transfer.drive)?.isCurrent === false) this.#followDrives();
     this.#watches.get(transfer.drive)?.notice(transfer);
@@ -59,7 +71,7 @@ export class FileWatcher {
     this.#watches = new Map();
     for (const { drive, file, ready, readOnly } of this.#drives.snapshot()) {
       if (!ready || readOnly) continue;
-      const watch = byFile.get(file) ?? new DiskWatch(this.#drives, drive, file, this.#timers, this.#changed);
+      const watch = byFile.get(file) ?? new DiskWatch(this.#shared, drive, file);
       byFile.set(file, watch);
       before.delete(watch);
       this.#watches.set(drive, watch);
@@ -77,10 +89,8 @@ export class FileWatcher {
 /** One disk, from when it is mounted until it is taken out or replaced. */
 class DiskWatch {
   readonly file: string;
-  readonly #drives: DriveSet;
+  readonly #shared: Shared;
   readonly #drive: number;
-  readonly #timers: Timers;
-  readonly #changed: Emitter<FileChange>;
   readonly #disk: unknown;
   /** When each sector was last written, since the last look. */
   readonly #written = new Map<number, number>();
@@ -88,22 +98,20 @@ class DiskWatch {
   #reading: DirectoryReading | undefined;
   #looks: Promise<void> = Promise.resolve();
   #cancelLook: Cancel | undefined;
-  #lastWrite = { drive: 0, at: -Infinity };
+  #lastWriter = 0;
   #restUntil = -Infinity;
   #isStopped = false;
 
-  constructor(drives: DriveSet, drive: number, file: string, timers: Timers, changed: Emitter<FileChange>) {
+  constructor(shared: Shared, drive: number, file: string) {
     this.file = file;
-    this.#drives = drives;
+    this.#shared = shared;
     this.#drive = drive;
-    this.#timers = timers;
-    this.#changed = changed;
-    this.#disk = drives.diskIn(drive);
+    this.#disk = shared.drives.diskIn(drive);
     void this.look();
   }
 
   get isCurrent(): boolean {
-    return !this.#isStopped && this.#drives.diskIn(this.#drive) === this.#disk;
+    return !this.#isStopped && this.#shared.drives.diskIn(this.#drive) === this.#disk;
   }
 
   get hasWrites(): boolean {
@@ -114,11 +122,11 @@ class DiskWatch {
     this.#reading?.notice(transfer, 0);
     const { op, drive, offset, data } = transfer;
     if (op !== "write") return;
-    const now = this.#timers.now();
+    const now = this.#shared.timers.now();
     for (let at = 0; at < data.length; at += SECTOR_BYTES) {
       this.#written.set(Math.floor((offset + at) / SECTOR_BYTES), now);
     }
-    this.#lastWrite = { drive, at: now };
+    this.#lastWriter = drive;
     if (!this.#cancelLook) this.#lookLater(now + LONGEST_WAIT_MS);
   }
 
@@ -126,12 +134,12 @@ class DiskWatch {
   look(isLast = false): Promise<void> {
     return (this.#looks = this.#looks.then(async () => {
       if (this.#isStopped) return;
-      const startedAt = this.#timers.now();
-      this.#reading = new DirectoryReading(this.#drives, this.#drive);
+      const startedAt = this.#shared.timers.now();
+      this.#reading = new DirectoryReading(this.#shared.drives, this.#drive);
       const directory = await this.#reading.finished.catch(() => undefined);
       const { isOutdated } = this.#reading;
       this.#reading = undefined;
-      const now = this.#timers.now();
+      const now = this.#shared.timers.now();
       this.#restUntil = now + Math.min(LONGEST_WAIT_MS, REST_FACTOR * (now - startedAt));
       if (!this.isCurrent) return;
       if (directory) this.#compare(directory, isLast ? Infinity : startedAt - SETTLE_MS);
@@ -147,10 +155,10 @@ class DiskWatch {
   }
 
   #lookLater(deadline: number): void {
-    const dueAt = (): number => Math.max(this.#restUntil, Math.min(deadline, this.#lastWrite.at + SETTLE_MS));
-    this.#cancelLook = this.#timers.after(Math.max(0, dueAt() - this.#timers.now()), () => {
+    const dueAt = (): number => Math.max(this.#restUntil, Math.min(deadline, this.#shared.usedAt + SETTLE_MS));
+    this.#cancelLook = this.#shared.timers.after(Math.max(0, dueAt() - this.#shared.timers.now()), () => {
       this.#cancelLook = undefined;
-      if (dueAt() > this.#timers.now()) this.#lookLater(deadline);
+      if (dueAt() > this.#shared.timers.now()) this.#lookLater(deadline);
       else if (this.hasWrites || !this.#known) void this.look();
     });
   }
@@ -167,7 +175,7 @@ class DiskWatch {
     if (result) this.#known = { files: result.known, problem };
     for (const [sector, time] of this.#written) if (time <= busySince) this.#written.delete(sector);
     for (const difference of result?.differences.slice(0, MAX_CHANGES_AT_ONCE) ?? []) {
-      this.#changed.emit({ ...difference, drive: this.#lastWrite.drive, file: this.file });
+      this.#shared.changed.emit({ ...difference, drive: this.#lastWriter, file: this.file });
     }
   }
 }

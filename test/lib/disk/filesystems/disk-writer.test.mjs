@@ -34,7 +34,7 @@ describe("Changing the files of a mounted disk", () => {
     const { writer, drives, timers, names, content, read } = start([{ overlay: true }, { overlay: true }]);
     await writer.put(0, FILE);
     drives.write(1, 600, sector(9));
-    await timers.finish(writer.delete(0, "notes"));
+    await Promise.all([writer.delete(0, "notes"), timers.advance(5000)]);
     assert.deepEqual([await names(1), read(0, 600)[1]], ["GAME.BIN,NEW.DAT", sector(9)]);
     assert.ok(content("a.dsk").equals(basicDisk()));
     await drives.commit(0);

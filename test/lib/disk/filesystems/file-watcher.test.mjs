@@ -78,6 +78,16 @@ describe("File events", () => {
     assert.deepEqual([during, await after()], [["changed NOTES 256"], ["changed GAME.BIN 2576"]]);
   });
 
+  it("tell once of a copy that reads its source for a while before it writes", async () => {
+    const { write, read, after } = await start(os9Disk());
+    write(40, 0, os9Descriptor(0x0b, 0));
+    write(5, 96, os9Entry("copy", 40));
+    for (let turn = 0; turn < 6; turn++) assert.deepEqual(await after(500).finally(() => read(0, 17)), []);
+    write(41, 0, "01");
+    write(40, 0, os9Descriptor(0x0b, 9, [41, 1]));
+    assert.deepEqual(await after(), ["created copy 9"]);
+  });
+
   it("tell of the last save before an eject or a close, and of nothing for a discard or another disk", async () => {
     const { drives, watcher, write, after, path } = await start(basicDisk(), [{ overlay: true }]);
     write(308, 64, "00");
