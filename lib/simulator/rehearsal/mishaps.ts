@@ -117,7 +117,9 @@ function stuckTurnout({ real }: Actor, stage: Stage): Mishap | undefined {
   return {
     key: `stuck ${turnout.id}`,
     words: `${turnout.name} stuck`,
-    cure: turnout.feedback ? "Check its feedback" : "Give it feedback, so that trains wait until it has really moved",
+    cure: turnout.feedback
+      ? "Check its feedback"
+      : "Feedback on that turnout would hold trains until it has really moved",
     places: [turnout.id],
     seconds: 120,
     begin: () => cause({ kind: "stuck", thing: turnout.id }, stage),

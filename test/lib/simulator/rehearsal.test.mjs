@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { Rehearsal } from "#lib/simulator/rehearsal/rehearsal";
 import { Stage } from "#lib/simulator/rehearsal/stage";
 import { RehearsalThread } from "#lib/simulator/rehearsal/thread";
+import { Findings } from "#lib/simulator/rehearsal/watching/findings";
+import { Standstills } from "#lib/simulator/rehearsal/watching/standstills";
 import { piece } from "#support/plans";
 import { part } from "#support/railroad/model-day";
 import { singleLine, wiredUp } from "#support/railroad/single-line";
@@ -84,6 +86,30 @@ describe("a rehearsal", function () {
     assert.deepEqual(others, []);
   });
 
+  it("tells of a long wait that has not ended yet, and does not call it a deadlock", async () => {
+    const trains = [SHUTTLES[0], part("Down", [{ to: "Loop", at: "12:00" }], { block: "East" })];
+    assert.deepEqual(told(await rehearse({ trains })), [
+      "late: Up cannot get from Main to East. East is occupied. It was still waiting when the rehearsal ended.",
+    ]);
+  });
+
+  it("tells of a train that keeps moving and never arrives", () => {
+    const stage = new Stage(scriptOf(), 0);
+    const standstills = new Standstills(stage);
+    const after = (type, ...blocks) => {
+      for (const block of blocks) stage.actors[0].train.presence.happened.emit({ type, block });
+      const findings = new Findings();
+      standstills.report(findings, Infinity);
+      return findings.list.map(({ text }) => text);
+    };
+    assert.deepEqual(after("entered", ...new Array(5).fill(["Main", "Loop"]).flat()), []);
+    assert.match(
+      after("entered", "Main", "Loop").join(),
+      /^Up runs to and fro through Main and Loop, and never reaches/,
+    );
+    assert.deepEqual(after("arrived", "East"), []);
+  });
+
   it("blames the timetable when nothing held the train up", async () => {
     const trains = [
       part(
@@ -146,7 +172,7 @@ describe("a rehearsal", function () {
         text,
         /^detection: A wagon came off \w+ on the track with no detector next to .* ran into the wagon/m,
       );
-      assert.match(text, /^detection: Main-. points stuck. \w+ ran into Main-. points.* Give it feedback/m);
+      assert.match(text, /^detection: Main-. points stuck. \w+ ran into Main-. points.* Feedback on that turnout/m);
     });
 
     it("finds neither once they have them", async () => {
@@ -179,4 +205,27 @@ describe("a rehearsal", function () {
   ])
     it(`refuses at once, with "${message.source}"`, () =>
       assert.throws(() => new Rehearsal(scriptOf(changes)), message));
+});
+
+describe("a fault that is caused by hand", function () {
+  this.timeout(60_000);
+
+  for (const [kind, thing] of [
+    ["short", ""],
+    ["stall", "Up"],
+    ["stuck", "Main-e points"],
+  ])
+    it(`holds the train until it is put right: ${kind}`, async () => {
+      const layout = layoutOf(WITH_LOOP, {}, FEEDBACK);
+      const trains = [part("Up", [{ to: "Loop" }], { block: "East", repeat: false })];
+      const { time, simulation, actors } = new Stage(scriptOf({ layout, trains }), 0);
+      await time.pass(500);
+      simulation.faults.cause({ kind, thing });
+      await time.pass(40_000);
+      assert.match(actors[0].real.under.at(-1).block, /^E/);
+      assert.equal(simulation.railway.detectors.isActive(actors[0].train.block), kind !== "short");
+      simulation.faults.mend({ kind, thing });
+      await time.pass(60_000);
+      assert.equal(actors[0].lastStop, "Loop");
+    });
 });

@@ -2,11 +2,10 @@ import { sentence, type Findings } from "./findings";
 import { Trace, type Axis } from "./graph";
 import { timeAt, type RehearsalClock, type TrainReport } from "../report";
 import type { Actor, Stage } from "../stage";
-import type { Standstills, Wait } from "./standstills";
+import { LONG_SECONDS, type Standstills, type Wait } from "./standstills";
 
-/** A shorter wait is part of running, and a longer one is worth telling of even where the train has no times to keep. */
+/** A shorter wait is part of running. */
 const BRIEF_SECONDS = 10;
-const LONG_SECONDS = 300;
 
 interface LateDeparture {
   readonly minutes: number;

@@ -3,7 +3,11 @@ import { listed, sentence, type Findings } from "./findings";
 import type { Actor, Stage } from "../stage";
 
 /** A train that has been held up for less than this may yet be let go. */
-export const STUCK_SECONDS = 120;
+const STUCK_SECONDS = 120;
+/** A train that comes into one block this often on one journey is getting nowhere. */
+const MAX_VISITS = 6;
+/** A wait of this long is worth telling of, even where the train has no times to keep. */
+export const LONG_SECONDS = 300;
 
 /** A train that is due to move, and stands. */
 export interface Wait {
@@ -17,11 +21,14 @@ export interface Wait {
 export class Standstills {
   readonly #stage: Stage;
   readonly #waits = new Map<Actor, Wait>();
+  /** The trains that run to and fro, with the blocks that they keep coming into. */
+  readonly #wandering = new Map<Actor, { readonly since: number; readonly blocks: Set<string> }>();
   #busyAt: number;
 
   constructor(stage: Stage) {
     this.#stage = stage;
     this.#busyAt = stage.second;
+    for (const actor of stage.actors) this.#countVisits(actor);
   }
 
   /** No train moves or waits for its time, and none has for long enough to be sure that none will. */
@@ -69,6 +76,7 @@ export class Standstills {
     );
     const chains = stuck.map(([actor]) => this.#chainFrom(actor));
     const told = new Set<Actor>();
+    const explained = new Set<Actor>();
     for (const chain of chains) {
       const last = chain.at(-1) as Actor;
       const next = this.#inTheWayOf(last);
@@ -77,12 +85,40 @@ export class Standstills {
       const core = next ? chain.slice(chain.indexOf(next)) : [last];
       const behind = chains.filter((other) => other.some((one) => core.includes(one))).map(([first]) => first as Actor);
       for (const actor of core) told.add(actor);
+      for (const actor of behind) explained.add(actor);
       this.#explain(
         findings,
         core,
         behind.filter((actor) => !core.includes(actor)),
       );
     }
+    for (const [actor, { since, until, block }] of stuck) {
+      if (explained.has(actor) || until - since < LONG_SECONDS) continue;
+      const text = `${this.#describe(actor)} It was still waiting when the rehearsal ended.`;
+      findings.add({ kind: "late", text, second: since, places: [block] });
+    }
+    for (const [{ name, timetable }, { since, blocks }] of this.#wandering) {
+      const through = listed([...blocks].map((block) => this.#stage.nameOf(block)));
+      const text = `${name} runs to and fro through ${through}, and never reaches ${timetable?.status.to ?? ""}.`;
+      findings.add({ kind: "deadlock", text, second: since, places: [...blocks] }, `wandering ${name}`);
+    }
+  }
+
+  #countVisits(actor: Actor): void {
+    const visits = new Map<string, number>();
+    let since = 0;
+    actor.train.presence.happened.on(({ type, block }) => {
+      if (type === "arrived") {
+        visits.clear();
+        this.#wandering.delete(actor);
+      }
+      if (type !== "entered") return;
+      if (visits.size === 0) since = this.#stage.second;
+      const count = (visits.get(block) ?? 0) + 1;
+      visits.set(block, count);
+      if (count < MAX_VISITS) return;
+      this.#wandering.set(actor, { since, blocks: new Set(this.#wandering.get(actor)?.blocks).add(block) });
+    });
   }
 
   /** @param core is a circle of trains that wait for each other, or one train that waits for none. */
