@@ -66,6 +66,13 @@ async function onRealTrack(saved, trains = {}) {
   };
 }
 
+/** Puts the virtual things of a flow's layout on a LocoNet. */
+function onLocoNet(saved) {
+  const wired = ({ things }) => things.map((thing, index) => ({ ...thing, on: "loconet", address: index + 1 }));
+  const flow = saved.map((node) => (node.type === "layout" ? { ...node, loconet: "bus", things: wired(node) } : node));
+  return [{ id: "bus", type: "loconet-connection" }, ...flow];
+}
+
 function wiresOf({ wires = [] }, saved) {
   return wires.map((ids) => ids.filter((id) => NEEDED.test(saved.find((node) => node.id === id).type)));
 }
@@ -102,6 +109,16 @@ describe("the examples that drive trains, against a command station that outlive
     "the passing loop": [
       example("A signalled passing loop"),
       { express: ["west"], local: ["east", { turned: true }] },
+      "east",
+    ],
+    "the trains and throttle": [
+      example("Dashboard - trains and throttle", { "layout-timetable": { autoStart: true } }),
+      { express: ["west"], local: ["east", { turned: true }] },
+      "east",
+    ],
+    "the announcements": [
+      onLocoNet(example("Spoken station announcements", { "layout-timetable": { autoStart: true } })),
+      { express: ["west"] },
       "east",
     ],
     "the demo": [DEMO, { express: ["b4", { turned: true }], local: ["b5"] }, "b2"],

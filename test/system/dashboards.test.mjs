@@ -25,7 +25,7 @@ describe("the dashboards on a phone", () => {
 });
 
 describe("the demo's page", () => {
-  it("shows blocks, turnouts, clock, lights, disk log and chart", async () => {
+  it("shows blocks, turnouts, trains, a throttle, clock, lights, the log, disk log and chart", async () => {
     const flow = JSON.parse(readFileSync(join(PROJECT, "demo/flows.json"), "utf8"));
     const red = await startNodeRed(flow);
     const page = await openPage(`${red.url}/dashboard`, { viewport: { width: 1360, height: 880 } });
@@ -35,6 +35,9 @@ describe("the demo's page", () => {
     for (const part of [".plan circle.locked", ".lamp.busy", ".run", '.plot path[d^="M"]']) {
       await page.waitForSelector(part);
     }
+    await page.locator("select", { hasText: "Choose a locomotive" }).selectOption({ label: "Local" });
+    for (const name of ["Stop all", "Whistle"]) await button(page, name).waitFor();
+    await page.getByText("Express is leaving Main platform for Back straight").first().waitFor();
     // SCREENSHOT=docs/images/dashboard.png renews the README's picture.
     if (process.env.SCREENSHOT) {
       await page.getByLabel("New time").fill("17:35");
