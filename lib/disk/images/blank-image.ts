@@ -2,7 +2,7 @@ import { badInput } from "../../core/errors";
 import { fileError } from "../file-errors";
 import { files, runAsync } from "../file-work";
 import type { ServedFolder } from "../folder";
-import { writeSectors, type SectorChanges } from "./draft";
+import { writeSectors, type SectorChanges } from "./image-copy";
 import { DEFAULT_GROWTH_LIMIT, type ImageRules } from "./image";
 import { OpenFile } from "./open-file";
 import { refuseOverlayFile } from "../overlay/overlay-file";

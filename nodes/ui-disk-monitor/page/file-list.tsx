@@ -58,7 +58,7 @@ export const DiskFiles = defineComponent(
     function tools(name: string): VNode {
       if (deleting.value === name) return <p class="small">Waiting until the computer has left the disk alone…</p>;
       return (
-        <div class="buttons" onVnodeMounted={scrollIntoView}>
+        <div class="buttons" ref={scrollIntoView}>
           <Button icon="download" text="Download" onClick={() => attempt(() => download(name, false))} />
           <Button text="As text" label="Download as text" onClick={() => attempt(() => download(name, true))} />
           {!props.drive.readOnly && (

@@ -1,6 +1,6 @@
 import { fileError } from "../../file-errors";
 import { runAsync } from "../../file-work";
-import { Draft } from "../../images/draft";
+import { ImageCopy } from "../../images/image-copy";
 import { openToRewrite, type HeldDrive } from "../../sharing";
 import type { Edit } from "./edits";
 
@@ -16,22 +16,22 @@ export async function rewrite(
   const { file, bytes } = await runAsync(drive.inspect());
   const { medium, path } = openToRewrite(drives, drive);
   check();
-  const draft = await Draft.begin(medium, file, path);
+  const copy = await ImageCopy.begin(medium, file, path);
   // A directory that the computer wrote to meanwhile may look damaged, and then the check has the better reason.
   const edit = await plan(bytes).finally(check);
   try {
-    await draft.write(edit.sectors, rules);
+    await copy.write(edit.sectors, rules);
     await pauseRequests(async () => {
       check();
       openToRewrite(drives, drive);
       const holders = [...drives.values()].filter((other) => other.path === path);
       // Windows will not replace a file that is open.
       await Promise.all(holders.map((holder) => holder.release()));
-      await draft.finish().finally(() => Promise.all(holders.map((holder) => runAsync(holder.inspect()))));
+      await copy.finish().finally(() => Promise.all(holders.map((holder) => runAsync(holder.inspect()))));
     });
     return edit;
   } catch (error) {
-    await draft.remove().catch(() => undefined);
+    await copy.remove().catch(() => undefined);
     throw fileError("change", file, error);
   }
 }

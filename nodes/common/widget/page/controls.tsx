@@ -37,9 +37,14 @@ export function Button({ text, icon, label, look, disabled, isDeaf, onClick }: B
 // Otherwise Vue would add `onClick` to the element a second time.
 Button.inheritAttrs = false;
 
-/** For `onVnodeMounted` of something that opens inside a list, perhaps below the list's edge. */
-export function scrollIntoView({ el }: VNode): void {
-  (el as Element).scrollIntoView({ block: "nearest" });
+/** Vue calls a `ref` at every redraw, and only the first call may scroll. */
+const scrolledTo = new WeakSet<Element>();
+
+/** The `ref` of something that opens inside a list, perhaps below the list's edge. */
+export function scrollIntoView(element: unknown): void {
+  if (!(element instanceof Element) || scrolledTo.has(element)) return;
+  scrolledTo.add(element);
+  element.scrollIntoView({ block: "nearest" });
 }
 
 export function Failure({ text, onDismiss }: { readonly text: string; readonly onDismiss: () => unknown }): VNode {

@@ -70,7 +70,7 @@ export const OnceButton = defineComponent(
         return button({ text, icon, label, look, disabled }, question ? () => (isAsking.value = true) : act);
       }
       return (
-        <div class="sb-question" role="alertdialog" aria-label={question.text} onVnodeMounted={scrollIntoView}>
+        <div class="sb-question" role="alertdialog" aria-label={question.text} ref={scrollIntoView}>
           <p>{question.text}</p>
           {button({ text: question.yes, look: "danger", disabled }, act)}
           {button({ text: "Cancel" }, () => (isAsking.value = false))}

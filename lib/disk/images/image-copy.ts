@@ -20,9 +20,9 @@ const { browsing } = LANES;
 /** New bytes, by the number of their 256-byte sector. */
 export type SectorChanges = ReadonlyMap<number, Buffer>;
 
-export class Draft {
+export class ImageCopy {
   readonly #medium: Medium;
-  /** The draft's place, as that of an image. Its dot hides it, and one left by a crash goes with the next draft. */
+  /** The copy's place, as that of an image. Its dot hides it, and one left by a crash goes with the next copy. */
   readonly #location: Location;
   readonly #original: string;
   readonly #copy: string;
@@ -37,10 +37,10 @@ export class Draft {
   }
 
   /** Call it before working out the changes, so that it can tell if another program writes to the disk meanwhile. */
-  static async begin(medium: Medium, name: string, path: string): Promise<Draft> {
-    const draft = new Draft(medium, name, path);
-    draft.#stamp = await draft.#readStamp();
-    return draft;
+  static async begin(medium: Medium, name: string, path: string): Promise<ImageCopy> {
+    const made = new ImageCopy(medium, name, path);
+    made.#stamp = await made.#readStamp();
+    return made;
   }
 
   /** Makes the copy with the changes in it, and flushes it. */
