@@ -3,7 +3,7 @@ import { listenLink } from "#lib/link/listen";
 import { DccExStation } from "#lib/simulator/dccex/station";
 import { formReady, openEditor } from "#support/browser";
 import { callEndpoint } from "#support/layout-editor";
-import { exported, learn, press, shot } from "#support/layout-forms";
+import { dropNode, exported, learn, press, shot } from "#support/layout-forms";
 import { startNodeRed } from "#support/node-red";
 import { openListener } from "#support/peers";
 
@@ -13,9 +13,7 @@ describe("DCC-EX in the editor", () => {
 
   it("connects, names and learns things, reads the station's, records, and sets up a decoder", async () => {
     const station = new DccExStation({ paced: true });
-    station.turnouts
-      .set(101, { name: "Yard <b>west", isThrown: false })
-      .set(102, { name: "Yard east", isThrown: false });
+    station.turnouts.set(101, { name: "West", isThrown: false }).set(102, { name: "Yard east", isThrown: false });
     for (const id of [22, 23]) station.setSensor(id, false);
     station.roster.set(3, { name: "Switcher", labels: "Light/*Horn" });
     station.obey("1");
@@ -35,6 +33,10 @@ describe("DCC-EX in the editor", () => {
     await page.click("#node-config-dialog-ok");
     await page.locator(".signalbox-chip", { hasText: "T102" }).waitFor();
     await shot(page, "dccex-sidebar");
+    const chip = page.locator(".signalbox-chip", { hasText: "T101" });
+    await chip.getByText("T101").click();
+    await page.locator(".signalbox-naming input").fill("Yard <b>west");
+    await page.keyboard.press("Enter");
 
     await page.evaluate(() => {
       RED.nodes.eachConfig(({ type, id }) => void (type === "layout" && RED.editor.editConfig("", type, id)));
@@ -49,7 +51,7 @@ describe("DCC-EX in the editor", () => {
     await press(page, "Throw");
     await red.until(() => station.turnouts.get(102).isThrown);
     await press(page, "Read from the station");
-    await page.getByText("Added: 4. In the layout already: 1.").waitFor();
+    await page.getByText("Added: 3. In the layout already: 2.").waitFor();
     assert.deepEqual(await page.locator(".signalbox-thing-problem").allTextContents(), []);
     await shot(page, "dccex-things");
     await press(page, "Read from the station");
@@ -59,8 +61,8 @@ describe("DCC-EX in the editor", () => {
     assert.deepEqual(
       (await things()).map(({ name, on, stationId, address }) => [name, on, stationId, address].join()),
       [
-        "Turnout T102,dccex,102,",
         "Yard <b>west,dccex,101,",
+        "Turnout T102,dccex,102,",
         "Sensor 22,dccex,,22",
         "Sensor 23,dccex,,23",
         "Switcher,dccex,,3",
@@ -92,6 +94,27 @@ describe("DCC-EX in the editor", () => {
     assert.deepEqual(
       [17, 18].map((cv) => station.programmingTrack.cvs.get(cv)),
       [207, 174],
+    );
+    await page.click("#signalbox-setup-close");
+    await page.waitForSelector(".red-ui-tray", { state: "detached" });
+
+    await dropNode(page, "dccex-command", { x: 400, y: 200 });
+    await page.fill("#node-input-command", "T 101 {payload}");
+    await press(page, "Off");
+    await red.until(() => !station.turnouts.get(101).isThrown);
+    await shot(page, "dccex-command");
+    await page.click("#node-dialog-cancel");
+
+    const replay = { id: "played", type: "dccex-connection", transport: "replay", recording: file, replaySpeed: 10 };
+    await red.deploy([
+      replay,
+      { id: "hear", type: "dccex-command", connection: "played", hear: "H 101", wires: [[], ["hear2"]] },
+      { id: "hear2", type: "debug", wires: [] },
+    ]);
+    await red.until(() => red.sent("hear", 1).length === 2);
+    assert.deepEqual(
+      red.sent("hear", 1).map(({ payload }) => payload),
+      ["<H 101 0>", "<H 101 1>"],
     );
     assert.deepEqual(page.problems, []);
   });
