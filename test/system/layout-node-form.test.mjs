@@ -42,6 +42,11 @@ describe("the layout's own form", () => {
     await learn(page, () => [false, true, false].forEach((active) => station.setSensor(19, active)));
     await page.keyboard.type("East points");
     await setting("offDelay").locator("input").fill("2");
+    await page.click(".signalbox-details summary");
+    await setting("length").locator("input").fill("48 in");
+    await page.keyboard.press("Tab");
+    assert.equal(await setting("length").locator("input").inputValue(), "121.9");
+    await setting("otherStopSensor").scrollIntoViewIfNeeded();
     await shot(page, "layout-2-sensor");
 
     await add("turnout", "Crossover");
@@ -94,7 +99,7 @@ describe("the layout's own form", () => {
     assert.deepEqual(things, [
       { id: loop, on, ...names[0] },
       { id: button, on, ...names[1] },
-      { id: os, kind: "sensor", name: "OS", on, address: 19, offDelay: 2 },
+      { id: os, kind: "sensor", name: "OS", on, address: 19, detects: "track", offDelay: 2, length: 121.9 },
       { id: turnout, kind: "turnout", name: "Crossover", on, address: 5, guard: [os], inverted: true },
       {
         id: route,

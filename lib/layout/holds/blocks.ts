@@ -9,6 +9,7 @@ import type { TrackMap } from "../trains/following/track-map";
 import type { Cause } from "../values";
 import { Detector, type Arrival, type Supply } from "./detector";
 import { Neighbours } from "./neighbours";
+import { Spots } from "./spots";
 import { TrackPower } from "./track-power";
 import { Unexplained } from "./unexplained";
 
@@ -42,6 +43,7 @@ export interface TrackSettings {
 /** Keeps a `Detector` for each sensor that is used as a block, and tells it of its readings and of its track power. */
 export class Blocks {
   readonly unexplained: Unexplained;
+  readonly spots: Spots;
   /** Something has come into a block. */
   readonly arrived = new Emitter<{ readonly block: string; readonly arrival: Arrival }>();
   /** Whether the last wagon of every train trips the detectors. */
@@ -49,6 +51,8 @@ export class Blocks {
   readonly #context: BlocksContext;
   readonly #power: TrackPower;
   readonly #detectors = new Map<string, Detector>();
+  /** The blocks whose sensors see only one spot. */
+  #spotBlocks = new Map<string, BlockSensor>();
   /** The sensors that need track power. */
   #powered = new Map<string, BlockSensor>();
   #things: TrackSettings["things"] = new Map();
@@ -57,6 +61,11 @@ export class Blocks {
   constructor(context: BlocksContext) {
     this.#context = context;
     this.#power = new TrackPower(context.timers, () => context.reports.together(() => this.#followPower()));
+    this.spots = new Spots(
+      context.timers,
+      (block) => context.hasTrain(block),
+      (block) => this.reconsider(block),
+    );
     this.unexplained = new Unexplained({
       ...context,
       detector: (block) => this.#detectors.get(block),
@@ -76,6 +85,27 @@ export class Blocks {
     return (this.settingsOf(id)?.detects ?? (this.#detectors.has(id) ? "track" : "other")) === "track";
   }
 
+  /** The track power in a block. A spot sensor does not need it, and so has nothing to wait for when it returns. */
+  supplyOf(block: string): Supply | undefined {
+    const spot = this.#spotBlocks.get(block);
+    const isOff = spot?.settings.on !== undefined && this.#power.supplyOf(spot.driver) === "off";
+    return isOff ? "off" : this.#detectors.get(block)?.supply;
+  }
+
+  isSpot(block: string | undefined): boolean {
+    return this.#spotBlocks.has(block ?? "");
+  }
+
+  /** What a spot sensor says of its block depends on the trains that hold it. */
+  reconsider(block: string): void {
+    const sensor = this.#spotBlocks.get(block);
+    if (!sensor) return;
+    this.#context.reports.together(() => {
+      this.hear(sensor, sensor.value, "changed");
+      this.#context.changed(block, "changed");
+    });
+  }
+
   settingsOf(block: string): SensorSettings | undefined {
     const settings = this.#things.get(block);
     return settings?.kind === "sensor" ? settings : undefined;
@@ -90,6 +120,8 @@ export class Blocks {
       on !== undefined && (detects === undefined ? used.has(id) : detects === "track");
     this.wagonsDetected = wagonsDetected;
     this.#things = things;
+    this.#spotBlocks = new Map([...blocks].filter(([, { settings }]) => settings.detects === "spot"));
+    this.spots.keepOnly(things);
     this.#neighbours = new Neighbours(map, things);
     this.#powered = new Map(sensors.filter(needsPower).map((sensor) => [sensor.settings.id, sensor]));
     for (const [id, detector] of this.#detectors) {
@@ -97,8 +129,9 @@ export class Blocks {
       detector.close();
       this.#detectors.delete(id);
     }
-    for (const [id, sensor] of blocks) {
-      if (!this.#detectors.has(id)) this.#add(id);
+    for (const sensor of sensors) {
+      const { id } = sensor.settings;
+      if (blocks.has(id) && !this.#detectors.has(id)) this.#add(id);
       this.hear(sensor, sensor.value, "found");
     }
     for (const sensor of sensors) if (!this.#powered.has(sensor.settings.id)) this.#supply(sensor, "on");
@@ -108,10 +141,11 @@ export class Blocks {
 
   /** A sensor's reading has changed, or it is about to show this value. */
   hear({ settings: { id }, reading }: BlockSensor, value: unknown, cause: Cause): void {
+    this.spots.hear(id, reading, this.isSpot(id));
     const detector = this.#detectors.get(id);
     if (!detector) return;
     const wasDetecting = detector.isDetecting;
-    detector.hear(reading, value === true);
+    detector.hear(this.isSpot(id) ? this.spots.readingOf(id) : reading, value === true);
     if (detector.isBlind) return;
     const { isDetecting, isOccupied } = detector;
     if (isDetecting && isOccupied) this.unexplained.free(id);
@@ -123,6 +157,7 @@ export class Blocks {
   close(): void {
     this.#power.configure([]);
     this.unexplained.close();
+    this.spots.close();
     for (const detector of this.#detectors.values()) detector.close();
   }
 
@@ -145,6 +180,7 @@ export class Blocks {
 
   #followPower(): void {
     for (const sensor of this.#powered.values()) this.#supply(sensor, this.#power.supplyOf(sensor.driver));
+    for (const block of this.#spotBlocks.keys()) this.#context.changed(block, "changed");
   }
 
   #supply(sensor: BlockSensor, supply: Supply): void {

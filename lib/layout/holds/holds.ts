@@ -82,7 +82,10 @@ export class Holds {
     }
     const { memory, reports, thing } = this.#context;
     if (thing(holder)) memory.note(holder, "holds", holdings.size > 0 ? saveHoldings(holdings) : undefined);
-    reports.together(() => changed.forEach((id) => thing(id)?.showDetail(cause)));
+    reports.together(() => {
+      for (const id of changed) this.blocks.reconsider(id);
+      for (const id of changed) thing(id)?.showDetail(cause);
+    });
   }
 
   /** A route or a locomotive whose settings are wrong cannot follow its train, so it keeps what it last held. */
@@ -112,8 +115,8 @@ export class Holds {
 
   /** Why a train may not go into this block, and why no turnout in it may move. */
   occupancy(block: string): Obstacle | undefined {
-    const detector = this.blocks.detector(block);
-    if (detector && detector.supply !== "on") return { reason: "unknown", words: NO_POWER[detector.supply] };
+    const [detector, supply = "on"] = [this.blocks.detector(block), this.blocks.supplyOf(block)];
+    if (supply !== "on") return { reason: "unknown", words: NO_POWER[supply] };
     if (detector?.isDetecting) return { reason: "occupied", words: `${this.#name(block)} is occupied` };
     if (!detector || detector.isUnknown) return { reason: "unknown", words: `${this.#name(block)} is unknown` };
     const held = this.#whyHeld(block);
@@ -171,7 +174,8 @@ export class Holds {
   describe(id: string): Pick<ThingReport, "lockedBy" | "held"> | undefined {
     if (!this.#byThing.has(id) && !this.blocks.unexplained.causeOf(id)) return undefined;
     const lockedBy = this.lockersOf(id).map((holder) => this.#name(holder));
-    const held = this.blocks.detector(id)?.isDetecting ? undefined : this.#whyHeld(id);
+    const isShown = this.blocks.detector(id)?.isDetecting === true && !this.blocks.isSpot(id);
+    const held = isShown ? undefined : this.#whyHeld(id);
     return { ...(lockedBy.length > 0 && { lockedBy }), ...(held !== undefined && { held: `It is ${held}` }) };
   }
 

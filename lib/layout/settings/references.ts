@@ -13,7 +13,11 @@ export interface Reference {
 export function referencesOf(thing: ThingSettings): Reference[] {
   switch (thing.kind) {
     case "sensor":
-      return mentions("one-way direction", "sensor", [thing.onlyTowards]);
+      return [
+        ...mentions("one-way direction", "sensor", [thing.onlyTowards]),
+        ...mentions("stop sensor", "sensor", [thing.stopSensor, thing.otherStopSensor]),
+        ...mentions("stop direction", "sensor", [thing.stopTowards]),
+      ];
     case "locomotive":
       return mentions("block to keep out of", "sensor", thing.keepsOutOf ?? []);
     case "turnout": {

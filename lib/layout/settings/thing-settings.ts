@@ -59,6 +59,10 @@ export interface SensorSettings extends Common<"sensor"> {
   /** In centimetres: the length of the block, and how far before its end a train stops. */
   readonly length: number | undefined;
   readonly stopShort: number;
+  /** The sensors at which trains stop: at the end that leads to the block `stopTowards`, and at the other end. */
+  readonly stopSensor: string | undefined;
+  readonly otherStopSensor: string | undefined;
+  readonly stopTowards: string | undefined;
   /** In percent of full speed. */
   readonly speedLimit: number | undefined;
   /** Trains that drive themselves run through this block only in the direction of that one. */
@@ -141,7 +145,8 @@ export function readThing(saved: unknown): ThingSettings {
         speedLimit: optional("speedLimit", PERCENT),
         length: readLength("length", saved.length, 1),
         stopShort: readLength("stopShort", saved.stopShort, 0) ?? USUAL_STOP_SHORT,
-        onlyTowards: readOptionalId("one-way direction", saved.onlyTowards),
+        onlyTowards: readNeighbour("one-way direction", saved.onlyTowards, common.id),
+        ...readStopSensors(saved, common.id),
         zone: isBlank(saved.zone) ? undefined : readInteger("zone", saved.zone, ZONES),
         ...common,
       };
@@ -191,6 +196,24 @@ function readFunctions(saved: SavedThing): Pick<LocomotiveSettings, "functions" 
     functions: new Map(named.map(([number, label]) => [readFunction(number), readThingName(label)])),
     momentary: [...new Set(momentary.map(readFunction))],
   };
+}
+
+function readNeighbour(what: string, value: unknown, own: string): string | undefined {
+  const id = readOptionalId(what, value);
+  if (id === own) throw new SignalboxError("bad-input", `Its ${what} cannot be itself: choose another sensor`);
+  return id;
+}
+
+function readStopSensors(
+  saved: SavedThing,
+  own: string,
+): Pick<SensorSettings, "stopSensor" | "otherStopSensor" | "stopTowards"> {
+  const stopSensor = readNeighbour("stop sensor", saved.stopSensor, own);
+  const otherStopSensor = readNeighbour("other stop sensor", saved.otherStopSensor, own);
+  const stopTowards = readNeighbour("stop direction", saved.stopTowards, own);
+  if (stopTowards === undefined && (stopSensor ?? otherStopSensor) !== undefined)
+    throw new SignalboxError("bad-input", "It has a stop sensor: choose the next block, to say at which end that is");
+  return { stopSensor, otherStopSensor, stopTowards };
 }
 
 function readSecondMotor(value: unknown, own: string): string | undefined {

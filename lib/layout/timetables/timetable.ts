@@ -6,6 +6,7 @@ import type { Pulses } from "../things/pulses";
 import type { Pace } from "../trains/driving/journey";
 import { nameOf } from "../trains/following/track-state";
 import type { TrainNews } from "../trains/presence";
+import { mayBeSentTo } from "../trains/driving/limits";
 import type { Conductor, GotoOptions, Train, TrainSurroundings } from "../trains/train";
 import { atTime, firstBooking, nextBooking } from "./booking";
 import { firstPlace, recallPlace, rememberPlace, type Place } from "./place";
@@ -251,7 +252,8 @@ export class Timetable implements Conductor {
   #chooseTrack(train: Train): string {
     const { holds, traffic } = this.#layout;
     const { id } = train.presence;
-    const { to } = this.#stop;
+    const usable = this.#stop.to.filter((block) => mayBeSentTo(this.#layout, id, block));
+    const to = usable.length > 0 ? usable : this.#stop.to;
     const isFree = (block: string): boolean =>
       holds.holdersOf(block).includes(id) ||
       (holds.isVacant(block) &&

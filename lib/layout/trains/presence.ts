@@ -11,12 +11,12 @@ import type { Intent } from "./driving/dispatching";
 import { HandGuard } from "./driving/hand-guard";
 import type { Traveller } from "./driving/journey";
 import { noteTimeTaken } from "./driving/progress-deadline";
-import { Reservation } from "./driving/reservation";
+import { holdsOn, Reservation } from "./driving/reservation";
 import type { Engine } from "./engine";
 import type { Followed } from "./following/following";
 import { Footprint } from "./following/footprint";
 import { ROLL_MS } from "./following/odometer";
-import type { Hop, TrackMap } from "./following/track-map";
+import type { Hop, Leg, TrackMap } from "./following/track-map";
 import { hopsAhead, nameOf } from "./following/track-state";
 
 /** A train may take this long over track with no detector. */
@@ -143,6 +143,8 @@ export class Presence implements Followed, Traveller {
   isMissing(destination: string | undefined): boolean | undefined {
     const { footprint } = this;
     const head = footprint.head()?.block ?? "";
+    if (footprint.isAdrift || footprint.isBetweenSpots || this.#layout.holds.blocks.isSpot(head))
+      return footprint.isAdrift;
     const detectors = (destination === undefined ? footprint.blocks : [head]).map((block) => this.#detector(block));
     if (detectors.some((detector) => detector?.isDetecting && detector.isOccupied)) return false;
     if (!detectors.every((detector) => detector?.isVacant)) return undefined;
@@ -160,10 +162,11 @@ export class Presence implements Followed, Traveller {
     const isUnseen = footprint.blocks.every((block) => !this.#detector(block)?.isDetecting);
     if (isBlind || !this.#hauler.isLinked || (isUnseen && !this.#mayBeOffDetectors)) this.unsettle();
     if (isMoving(this.engine.motion?.speed) && !this.intent?.hasBegun) this.unsettle();
-    if (footprint.odometer.pace > 0 && this.#detector(footprint.head()?.block ?? "")?.supply !== "on")
+    if (footprint.odometer.pace > 0 && this.#layout.holds.blocks.supplyOf(footprint.head()?.block ?? "") !== "on")
       footprint.doubtRun();
     // Someone may stop it while it is out of reach.
     if (footprint.odometer.pace > 0 && !this.#hauler.isLinked) footprint.doubtRun();
+    this.#watchNextSpot();
     footprint.trim();
   }
 
@@ -261,10 +264,13 @@ export class Presence implements Followed, Traveller {
     const { footprint } = this;
     const given = this.reservation.holdings;
     // Its own wagons must not keep its signal at stop, when it has been given their track to push them over.
-    const unseen = [...footprint.unseen].filter(([id, hold]) => hold !== "train" || !given.has(id));
+    const unseen = [...footprint.unseen].filter(
+      ([id, hold]) => hold !== "train" || !given.has(id) || footprint.isAdrift,
+    );
     const under = footprint.blocks.map((block) => [block, "train"] as const);
     const holdings = new Map<string, Hold>([...given, ...unseen, ...footprint.gapTurnouts, ...under]);
     this.#layout.holds.set(this.id, holdings, "changed");
+    this.#layout.holds.blocks.spots.setHead(this.id, footprint.head()?.block);
     this.#tellBlocks();
   }
 
@@ -273,7 +279,23 @@ export class Presence implements Followed, Traveller {
   }
 
   get #mayBeOffDetectors(): boolean {
-    return this.footprint.head()?.branches.some((leg) => leg.leadsOutOfSight) === true;
+    const { blocks } = this.#layout.holds;
+    const isUnwatched = (leg: Leg): boolean =>
+      leg.leadsOutOfSight || leg.hops.some(({ to }) => blocks.isSpot(to.block));
+    return this.footprint.head()?.branches.some(isUnwatched) === true;
+  }
+
+  /** A train comes into a block long before its spot sensor tells, and nothing makes up for a pulse that is missed. */
+  #watchNextSpot(): void {
+    const { footprint, reservation } = this;
+    const [block = ""] = reservation.expected;
+    if (!this.#layout.holds.blocks.isSpot(block)) return;
+    if (this.#detector(block)?.isUnknown) {
+      footprint.isAdrift = true;
+      footprint.mayReach(new Map(reservation.expected.map((id) => [id, "train"])));
+    }
+    const [next] = reservation.ahead;
+    if (next && footprint.odometer.pace > 0) footprint.mayReach(new Map(holdsOn(next.hop, "train")));
   }
 
   /** It is being driven by hand, and has no use for a way that it has left. */

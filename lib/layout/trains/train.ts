@@ -143,7 +143,7 @@ export class Train {
   place(block: string, facing?: string): void {
     const leg = legIn(this.#layout, this.#layout.traffic.map, block, facing);
     const detector = this.#layout.holds.blocks.detector(block);
-    if (detector && !detector.isBlind && !detector.isDetecting) {
+    if (detector && !detector.isBlind && !detector.isDetecting && !this.#layout.holds.blocks.isSpot(block)) {
       const message = `${this.#ownName} was not placed, because ${this.#name(block)} detects no train`;
       throw new SignalboxError("refused", message);
     }
@@ -343,7 +343,7 @@ export class Train {
 
   /** A train does not start by itself when the power returns. */
   #watchPower(): void {
-    const hasPower = this.#layout.holds.blocks.detector(this.block ?? "")?.supply !== "off";
+    const hasPower = this.#layout.holds.blocks.supplyOf(this.block ?? "") !== "off";
     if (this.#hadPower && !hasPower && this.#status.trip) this.#fail(overtaken("the track power was cut"));
     this.#hadPower = hasPower;
   }

@@ -3,6 +3,7 @@ import { every, type Timers } from "../../core/timers";
 import type { Position } from "../../layout/values";
 import { Detectors, type DetectorWiring } from "./detectors";
 import type { Section } from "./sections";
+import { sensorsUnder, type SpotSettings } from "./spots";
 import { SimulatedTrain, USUAL_BUILD, type Build, type Line, type Order } from "./train";
 
 const TICK_MS = 100;
@@ -15,6 +16,8 @@ export interface Wiring extends DetectorWiring {
   orderFor(locomotive: string, train: SimulatedTrain): Order | undefined;
   liesAt(turnout: string, position: Position): boolean;
   showsStop(signal: string): boolean;
+  /** Where the block has reed or infrared sensors. */
+  spotsOf?(block: string): SpotSettings | undefined;
   nameOf(kind: "sensor" | "turnout" | "signal", id: string): string;
 }
 
@@ -37,6 +40,10 @@ export class Railway {
   readonly #line: Line = {
     showsStop: (section) => this.showsStop(section),
     leave: (section, train) => this.#leave(section, train),
+  };
+  readonly #track = {
+    settingsOf: (block: string): SpotSettings | undefined => this.#wiring.spotsOf?.(block),
+    after: (section: Section): Section | undefined => this.after(section),
   };
 
   constructor(wiring: Wiring, timers: Timers) {
@@ -120,7 +127,7 @@ export class Railway {
       const { locomotive } = train;
       const canRun = locomotive !== undefined && train.underLocomotive.some(({ block }) => isLive(block));
       train.run(TICK_MS / 1000, canRun ? this.#wiring.orderFor(locomotive, train) : undefined, this.#line);
-      for (const { block } of train.detectable) if (block !== undefined) occupied.add(block);
+      for (const sensor of sensorsUnder(train, this.#track)) occupied.add(sensor);
     }
     this.detectors.sense(occupied, isLive);
   }

@@ -93,6 +93,7 @@ export class PlanSimulation {
         const value = layout.get(signal)?.value;
         return value === "stop" || value === null;
       },
+      spotsOf: (block) => [layout.settingsOf(block)].find((settings) => settings?.kind === "sensor"),
       nameOf: (_kind, id) => layout.get(id)?.name ?? id,
     };
   }

@@ -95,6 +95,12 @@ export class SimulatedTrain {
     return this.locomotive === undefined ? [] : this.underLocomotive;
   }
 
+  /** The length of the undetected wagons that it pushes. */
+  get undetectedFront(): number {
+    const { wagonsDetected, length } = this.build;
+    return wagonsDetected || this.isLocomotiveInFront ? 0 : Math.max(0, length - LOCOMOTIVE_CM);
+  }
+
   /** Someone lifts the locomotive, and puts it back the other way round. */
   turnLocomotive(): void {
     this.leading = this.leading === "forward" ? "reverse" : "forward";

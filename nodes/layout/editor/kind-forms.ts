@@ -33,13 +33,8 @@ export const KIND_FORMS: Readonly<Record<ThingKind, KindForm>> = {
       rows.text("onDelay"),
       rows.text("offDelay"),
       rows.checkbox(isBlank(rows.saved.on) ? "startsUnknown" : "assumeClear"),
-      lengthRow(rows, "length"),
-      lengthRow(rows, "stopShort"),
-      rows.text("stopAfter"),
-      rows.text("timeLimit"),
-      rows.text("speedLimit"),
-      rows.thing("onlyTowards", "sensor"),
       ...(busOf(rows.saved.on)?.hasZones ? [rows.text("zone")] : []),
+      blockRows(rows),
     ],
   },
   turnout: {
@@ -87,6 +82,23 @@ function detectsRow(rows: SettingRows): JQuery {
     "detects",
     select(choices, rows.saved.detects, (detects) => rows.set({ detects: detects || undefined })),
   );
+}
+
+/** Most sensors need none of these, so they are folded away unless one is set. */
+function blockRows(rows: SettingRows): JQuery {
+  const lines = [
+    lengthRow(rows, "length"),
+    lengthRow(rows, "stopShort"),
+    rows.text("stopAfter"),
+    ...["stopTowards", "stopSensor", "otherStopSensor"].map((setting) => rows.thing(setting, "sensor")),
+    rows.text("timeLimit"),
+    rows.text("speedLimit"),
+    rows.thing("onlyTowards", "sensor"),
+  ];
+  const isUsed = lines.some((line) => !isBlank(rows.saved[line.attr("data-setting") ?? ""]));
+  return element("details", "signalbox-more")
+    .prop("open", isUsed)
+    .append(element("summary", "", rows.words("forTrains", "label")), lines);
 }
 
 /** A length that is typed in another unit is saved in centimetres, and shown so once the box is left. */

@@ -24,7 +24,7 @@ export class Chronicle {
   }
 
   look() {
-    const { now, isDisturbed, hasLostTrack, runs, world, fail } = this.#sitting;
+    const { now, isDisturbed, hasLostTrack, runs, world, scene, fail } = this.#sitting;
     for (const { id, train, left: hasLeftWagons } of runs.filter((run) => this.#visits.has(run.id))) {
       this.#follow(id);
       for (const [block, visit] of this.#visits.get(id)) {
@@ -34,9 +34,12 @@ export class Chronicle {
         if (train.under.at(-1).block === undefined) visit.unseenAt = now;
         if (train.underLocomotive.some((section) => section.block === block)) visit.reachedAt ??= now;
         // Undetected wagons show neither when they arrive ahead of their locomotive, nor when they have left behind it.
-        const due = train.build.wagonsDetected
-          ? { entered: visit.enteredAt, left: visit.leftAt && Math.max(visit.leftAt, visit.unseenAt ?? 0) }
-          : { entered: visit.reachedAt };
+        // A spot sensor tells only when the train reaches it.
+        const due = scene.hasSpots
+          ? { entered: visit.detectedAt }
+          : train.build.wagonsDetected
+            ? { entered: visit.enteredAt, left: visit.leftAt && Math.max(visit.leftAt, visit.unseenAt ?? 0) }
+            : { entered: visit.reachedAt };
         for (const [type, at = now] of Object.entries(due)) {
           if (!visit.isExcused && !visit.told.has(type) && now - at > LAG_MS[type])
             fail("a missing event", `nothing has told that ${id} ${type} ${block}`);
@@ -65,12 +68,10 @@ export class Chronicle {
     sitting.tell(`event: ${text}`);
     this.#follow(train.id);
     const visit = this.#visits.get(train.id).get(thing.id);
-    if (
-      type === "left" &&
-      visit?.isExcused &&
-      visit.leftAt === undefined &&
-      sitting.now - visit.detectedAt > QUIET_MS
-    ) {
+    // After a stall that no detector showed, a tail that is still outside looks like a wagon that has come off.
+    const seemsGone =
+      sitting.now - visit?.detectedAt > QUIET_MS || sitting.runs.find(({ id }) => id === train.id).hasStalled;
+    if (type === "left" && visit?.isExcused && visit.leftAt === undefined && seemsGone) {
       visit.told.clear();
       return;
     }

@@ -4,8 +4,8 @@ const POWER = (state) => ({ kind: "power", state });
 
 /** These are how the railway is built, and not events. */
 export const WEAKNESSES = ["wagons", "gaps"];
-/** `roughLengths` are each wrong by up to a tenth. Neither is part of `all`. */
-export const TRAITS = [...WEAKNESSES, "lengths", "roughLengths"];
+/** `roughLengths` are each wrong by up to a tenth. With `spots`, each block has only a reed switch. These are no part of `all`. */
+export const TRAITS = [...WEAKNESSES, "lengths", "roughLengths", "spots"];
 
 export const ON_THE_TRACK = {
   async dropout({ world, dice, runs, happens, wait }) {

@@ -92,7 +92,7 @@ export class Referee {
 
   /** Notes which of the blocks under a train have shown it, and which have gone quiet as if its tail had left. */
   #followDetectors(run) {
-    const { now } = this.#sitting;
+    const { now, scene } = this.#sitting;
     const { detectors } = this.#world.railway;
     const { seen, quietTail, blocks } = run;
     for (const block of seen.keys()) if (!blocks.includes(block)) seen.delete(block);
@@ -100,9 +100,11 @@ export class Referee {
     for (const [index, block] of blocks.entries()) {
       const isActive = detectors.isActive(block);
       const before = seen.get(block) ?? { ms: 0, isActive };
-      seen.set(block, { ms: isActive ? before.ms + LOOK_MS : before.ms < SEEN_MS ? 0 : before.ms, isActive });
+      // One pulse of a spot sensor shows a train.
+      const shownMs = scene.hasSpots ? SEEN_MS : LOOK_MS;
+      seen.set(block, { ms: isActive ? before.ms + shownMs : before.ms < SEEN_MS ? 0 : before.ms, isActive });
       if (isActive && before.ms >= SEEN_MS) run.lastSeenIn = block;
-      if (isActive || !run.train.build.wagonsDetected) continue;
+      if (isActive || !run.train.build.wagonsDetected || scene.hasSpots) continue;
       const isSeenAhead = blocks.slice(index + 1).some((ahead) => detectors.isActive(ahead));
       if (before.isActive && isSeenAhead && now - run.toldToRunAt < QUIET_MS) quietTail.set(block, { since: now });
       if (quietTail.has(block)) quietTail.get(block).lastAt = now;
@@ -140,7 +142,8 @@ export class Referee {
     const isToldToRun = isInReach && run.toldToRunAt === now;
     if (this.#lasts(`${id} driver`, isToldToRun && !["running", "waiting"].includes(state), NO_DRIVER_MS))
       fail("no driver", `${id} is told to run, and nothing drives it`);
-    const hasVanished = !scene.hasGaps && !run.blocks.some((block) => this.#world.railway.detectors.isActive(block));
+    const hasVanished =
+      !scene.hasGaps && !scene.hasSpots && !run.blocks.some((block) => this.#world.railway.detectors.isActive(block));
     if (this.#lasts(`${id} vanished`, isToldToRun && hasVanished, TOLD_TO_RUN_MS.vanished))
       fail("not stopped", `${id} has vanished, and is still told to run`);
     if (this.#lasts(`${id} overdue`, isToldToRun && train.velocity === 0, TOLD_TO_RUN_MS.overdue))

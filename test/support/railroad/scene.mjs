@@ -36,12 +36,13 @@ export function sceneFor(seed, faults, { between, chance, pick }) {
   const { parts, trains, ring = false, passedThrough = [] } = LINES[seed % LINES.length];
   const ids = ["A", "B", "C", "D"].slice(0, trains);
   const [signals, wagonsDetected, hasGaps] = [seed % 2 === 1, !faults.includes("wagons"), faults.includes("gaps")];
-  const hasStopAfter = chance(0.5) || NEED_STOP_AFTER.some((fault) => faults.includes(fault));
+  const hasSpots = faults.includes("spots");
+  const hasStopAfter = !hasSpots && (chance(0.5) || NEED_STOP_AFTER.some((fault) => faults.includes(fault)));
   const line = singleLine(parts, { ...SIZES, ring, signals, gap: hasGaps ? GAP : 0 });
   const hasPowerThing = chance(0.5);
   if (hasPowerThing) line.things.push({ id: "power", kind: "power", name: "power" });
   const sensors = line.things.filter(({ kind }) => kind === "sensor").map(({ id }) => id);
-  const more = Object.fromEntries(sensors.map((id) => [id, { detects: "track" }]));
+  const more = Object.fromEntries(sensors.map((id) => [id, { detects: hasSpots ? "spot" : "track" }]));
   if (hasStopAfter) for (const block of parts.flat()) more[block].stopAfter = STOP_AFTER;
   const world = new World({ ...wiredUp(line, ids, more), settings: { wagonsDetected } });
   world.saveMs = between(20, 300);
@@ -83,7 +84,7 @@ export function sceneFor(seed, faults, { between, chance, pick }) {
     `saves take ${world.saveMs} ms`,
   ];
   const atBuffers = ring ? [] : [parts[0], parts.at(-1)];
-  return { world, runs, berths, sensors, atBuffers, hasGaps, traits, draw: () => draw(world, parts, ring) };
+  return { world, runs, berths, sensors, atBuffers, hasGaps, hasSpots, traits, draw: () => draw(world, parts, ring) };
 }
 
 /** Such as `| West*[A>] - Main-w (Main / Loop*[<B]) Main-e - East |`. A star is a detector that reads occupied. */

@@ -7,14 +7,19 @@ import { World } from "./world.mjs";
  * locomotive faces. Each train is 40 cm long and placed. A block is 240 cm long, and a block of points 100 cm.
  *
  * @param options.blocks settings for things, by id.
+ * @param options.sensors the ids of reed switches that are no blocks.
  * @param options.builds changes to the trains, by id. One that is `unplaced` is left unknown to the layout.
  */
-export async function story(track, { signals = true, gap = 0, blocks = {}, builds = {}, ...settings } = {}) {
+export async function story(
+  track,
+  { signals = true, gap = 0, blocks = {}, builds = {}, sensors = [], ...settings } = {},
+) {
   const standing = [...track.matchAll(/(\w+)\[(<?)(\w)>?\]/g)].map(([, block, west, id]) => ({ block, west, id }));
   const parts = [...track.replace(/\[.*?\]/g, "").matchAll(/\((\w+) \/ (\w+)\)|\w+/g)].map(([name, main, loop]) =>
     main ? [main, loop] : name,
   );
   const line = singleLine(parts, { signals, gap, blockLength: 12, pointsLength: 5 });
+  line.things.push(...sensors.map((id) => ({ id, kind: "sensor", name: id, detects: "spot" })));
   const world = new World({
     ...wiredUp(
       line,

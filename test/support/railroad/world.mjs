@@ -100,12 +100,15 @@ export class World {
     const { station, things } = this;
     this.#sections = sectionsOf(this.plans);
     this.#addresses = new Map(things.map(({ id, address }) => [id, address]));
+    const sensors = new Map(things.map((thing) => [thing.id, thing]));
     const wiring = {
       hasPower: () => station.power !== "off",
       detect: (block, active) => station.setSensor(this.addressOf(block), active),
       orderFor: (id) => station.orderFor(this.addressOf(id)),
       liesAt: (id, position) => station.turnout(this.addressOf(id)) === position,
       showsStop: (id) => station.aspect(this.addressOf(id)) === 0,
+      spotsOf: (block) => sensors.get(block),
+      needsPower: (block) => sensors.get(block).detects !== "spot",
       nameOf: (_kind, id) => id,
     };
     this.railway = new Railway(wiring, this.timers);

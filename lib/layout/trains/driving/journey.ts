@@ -26,6 +26,7 @@ const GIVE_WAY_MS = 4000;
 const HELD_UP_MS = 3000;
 /** A train that has to reverse waits this long for its tail to come in. */
 const REVERSE_MS = 10_000;
+const BETWEEN_SPOTS = "it has stopped between two sensors, and cannot turn back: send it on, or place it again";
 
 export interface Pace {
   /** The speed on a free line, and the speed on the way to a stop. */
@@ -100,7 +101,9 @@ export class Journey implements Intent {
     this.#deadline.check(reservation.ahead[0]?.hop.to.block);
     this.#plan(trains);
     const isAtRest = this.#isStanding && this.#hasPulledIn;
-    if (isAtRest && reservation.ahead.length === 0 && this.#head?.block === this.destination) return true;
+    const isThere = isAtRest && reservation.ahead.length === 0 && this.#head?.block === this.destination;
+    if (isThere && footprint.isBetweenSpots) throw new SignalboxError("refused", BETWEEN_SPOTS);
+    if (isThere) return true;
     if (isAtRest) this.#reverseIfDue();
     const obstacle = this.#clearAhead();
     this.#drive();
@@ -139,14 +142,14 @@ export class Journey implements Intent {
     const [leg, next] = [this.#head, this.#train.reservation.ahead[0]];
     if (!leg) return false;
     if (next ? next.direction !== this.#direction : leg.block === this.destination) return true;
-    return leg.isStoppingPlace || this.#layout.holds.blocks.settingsOf(leg.block)?.stopAfter !== undefined;
+    return leg.isStoppingPlace || this.#train.footprint.hasOwnStop(leg);
   }
 
   /** A journey begins from rest, whoever was driving before. Gives what it still waits for. */
   #takeInHand(): string | undefined {
     const { engine, footprint } = this.#train;
     const head = footprint.head()?.block ?? "";
-    if (this.#layout.holds.blocks.detector(head)?.supply !== "on") return this.#layout.holds.occupancy(head)?.words;
+    if (this.#layout.holds.blocks.supplyOf(head) !== "on") return this.#layout.holds.occupancy(head)?.words;
     if (!engine.motion) return "Its locomotive is being acquired";
     if (isMoving(engine.motion.speed) && !this.#ordered)
       this.#order(0, Math.min(this.pace.braking ?? 0, QUICK_BRAKING));
@@ -204,7 +207,8 @@ export class Journey implements Intent {
   }
 
   #whyNoWay(): string {
-    const { doubtfulTail } = this.#train.footprint;
+    const { doubtfulTail, isBetweenSpots } = this.#train.footprint;
+    if (isBetweenSpots) return BETWEEN_SPOTS;
     if (doubtfulTail !== undefined) return `it may have left a wagon in ${this.#name(doubtfulTail)}: place it again`;
     return "the plans have no way there that its signals can give and that it may take, as the turnouts under it stand";
   }
@@ -218,7 +222,7 @@ export class Journey implements Intent {
 
   #bothEnds(): Start[] {
     const { footprint } = this.#train;
-    const ends = footprint.doubtfulTail === undefined ? DIRECTIONS : [footprint.heading];
+    const ends = footprint.doubtfulTail === undefined && !footprint.isBetweenSpots ? DIRECTIONS : [footprint.heading];
     return ends.flatMap((direction) => {
       const cost = direction === this.#direction ? 0 : COSTS.reversal;
       return this.#legsAt(direction).map((leg) => ({ leg, direction, cost, mayReverse: false }));

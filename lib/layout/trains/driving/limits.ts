@@ -3,12 +3,13 @@ import { SignalboxError } from "../../../core/errors";
 import type { Surroundings } from "../../things/thing";
 import type { Footprint } from "../following/footprint";
 import { isTooShort } from "../following/measures";
-import { faces } from "../following/placing";
+import { leadsTowards } from "../following/placing";
 import type { Hop, Leg } from "../following/track-map";
 import { nameOf, settingsOf } from "../following/track-state";
 
-/** For each leg of a one-way block, whether it runs against that way. Finding out can take a search of all the plans. */
-const wrongWays = new WeakMap<Leg, { readonly towards: string; readonly isWrong: boolean }>();
+export function mayBeSentTo(layout: Surroundings, train: string, block: string): boolean {
+  return !keepsOutOf(layout, train, block) && !isTooShort(layout, train, block);
+}
 
 /** Throws if the train may not be sent to the block. */
 export function checkDestination(layout: Surroundings, train: string, block: string): void {
@@ -30,12 +31,7 @@ export function isBarred(layout: Surroundings, train: string, { from, to }: Hop)
 
 export function isWrongWay(layout: Surroundings, leg: Leg): boolean {
   const towards = settingsOf(layout, "sensor", leg.block)?.onlyTowards;
-  if (towards === undefined) return false;
-  const known = wrongWays.get(leg);
-  if (known?.towards === towards) return known.isWrong;
-  const isWrong = leg.back.branches.some((back) => faces(back, towards));
-  wrongWays.set(leg, { towards, isWrong });
-  return isWrong;
+  return towards !== undefined && leadsTowards(leg.back, towards);
 }
 
 /** The lowest limit, in percent, on the track under the train and on these hops ahead of it. */

@@ -154,7 +154,7 @@ export function leadsOver({ blocks, turnouts }: RouteSettings, hop: Hop): boolea
   return agree(hop.turnouts, turnouts) && (from >= 0 ? from < to : hop.signal !== undefined);
 }
 
-function holdsOn({ blocks, turnouts }: Hop, hold: Hold): (readonly [string, Hold])[] {
+export function holdsOn({ blocks, turnouts }: Hop, hold: Hold): (readonly [string, Hold])[] {
   return [...blocks.map((id) => [id, hold] as const), ...turnouts];
 }
 

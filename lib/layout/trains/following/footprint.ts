@@ -7,6 +7,7 @@ import type { Motion } from "../cab";
 import { Measures, type Measured } from "./measures";
 import { Odometer } from "./odometer";
 import { legWithMarks, marksOf } from "./placing";
+import { stopSensorOf, stopSensorState, type StopSensorState } from "./stop-sensors";
 import type { Hop, Leg, TrackMap, Turnouts } from "./track-map";
 import { hopsAhead, mayStand } from "./track-state";
 
@@ -31,6 +32,8 @@ export class Footprint {
   heading: Direction = "forward";
   /** It has started from rest, and no block has yet shown which way it really went. */
   isStartUntested = false;
+  /** It may have passed a spot sensor while that was unknown, so only a person or a later sensor can tell where it is. */
+  isAdrift = false;
   /** The speed at which it pulls into a block, as a part of full speed. */
   crawl = CRAWL_PERCENT / 100;
   /** When its head last came into a block. */
@@ -108,16 +111,37 @@ export class Footprint {
     const isMeasuredToFit = this.measures.holdsAllOf(leg.block);
     if (isMeasuredToFit === false) return false;
     if (isMeasuredToFit && leg.turnouts.size === 0) return true;
-    return this.#stopAfter(leg.block) !== undefined || leg.holdsWholeTrain;
+    return this.hasOwnStop(leg) || leg.holdsWholeTrain;
+  }
+
+  /** The user has said where trains stop in the leg. */
+  hasOwnStop(leg: Leg): boolean {
+    return (this.#stopAfter(leg.block) ?? stopSensorOf(this.#layout, leg)) !== undefined;
+  }
+
+  /** It has set off for the spot sensor of the next block, and may be anywhere on the way there. */
+  get isBetweenSpots(): boolean {
+    const isSought = ({ to }: Hop): boolean => this.#isSpot(to) && this.#unseen.has(to.block);
+    return this.#unseen.size > 0 && hopsAhead(this.#layout, this.head()).some(isSought);
   }
 
   /** The head is as far into its block as it should go without leave to enter the next. */
   get hasPulledIn(): boolean {
     if (this.#detector(this.head()?.block ?? "")?.isVacant) return true;
-    return this.measures.isAtMark(this.crawl, this.isPushing()) ?? this.#hasPulledInByTime;
+    const sensor = this.#stopSensor;
+    if (sensor === "reached" || sensor === "covered") return true;
+    // A reed switch would let wagons that are pushed run past it, until the magnet on their locomotive came.
+    const waitsForSensor = sensor === "ahead" && !this.isPushing();
+    return this.measures.isAtMark(this.crawl, this.isPushing()) ?? (!waitsForSensor && this.#hasPulledInByTime);
+  }
+
+  get #stopSensor(): StopSensorState | undefined {
+    const isEntrySeen = this.isRunKnown && (this.#run === "seen" || this.#run === "less");
+    return stopSensorState(this.#layout, this.head(), isEntrySeen ? this.enteredAt : -Infinity);
   }
 
   get #hasPulledInByTime(): boolean {
+    if (this.#isSpot(this.head()) && this.#stopAfter() === undefined) return true;
     const room = this.#stopAfter() === undefined ? this.measures.roomIn(this.head()) : Infinity;
     if (this.#runIn >= Math.min(room, this.#allowance)) return true;
     if (this.isPushing() || this.#run === "estimated") {
@@ -173,6 +197,7 @@ export class Footprint {
     this.facing = facing;
     this.heading = "forward";
     this.#length = Infinity;
+    this.isAdrift = false;
     this.#unseen.clear();
     this.#forgetRun();
   }
@@ -181,6 +206,7 @@ export class Footprint {
   shrinkTo(block: string): void {
     if (this.head()?.block !== block) this.#forgetRun();
     this.#legs = this.#legs.filter((leg) => leg.block === block).slice(0, 1);
+    this.isAdrift = false;
     this.#unseen.clear();
     this.#gap = new Map();
   }
@@ -223,8 +249,8 @@ export class Footprint {
     this.#entries.set(last.to.block, isDriven ? this.odometer.distanceAt(since) : -Infinity);
     this.#run = isDriven && since === seenAt ? "seen" : "guess";
     this.measures.entered(last, this.#run === "seen" ? seenAt : undefined);
-    this.#cameOverGap = last.hasGap;
-    this.isStartUntested = false;
+    this.#cameOverGap = last.hasGap || this.#isSpot(last.from) || this.#isSpot(last.to);
+    this.isStartUntested = this.isAdrift = false;
     this.enteredAt = seenAt;
     return isTurned;
   }
@@ -253,10 +279,11 @@ export class Footprint {
     for (let [tail, next] = this.#inOrder; tail && next && this.#hasLeft(tail, next); [tail, next] = this.#inOrder)
       this.#leave(tail, next);
     if (this.#legs.length > 1) return;
-    if (this.#gap.size + this.#unseen.size === 0) return;
+    if (this.#gap.size + this.#unseen.size === 0 || this.isBetweenSpots) return;
     const block = this.head()?.block ?? "";
-    const isTailIn = this.#detector(block)?.isDetecting === true && this.measures.isTailIn;
     const mayFit = !this.measures.isTooShort(block);
+    const isProven = this.measures.isTailIn || (mayFit && this.#stopSensor === "reached");
+    const isTailIn = this.#detector(block)?.isDetecting === true && isProven;
     const isTimeUp = this.isPushing() || (mayFit && this.#runIn >= this.#allowance);
     if (isTailIn || (isTimeUp && this.hasPulledIn)) this.#gap = new Map();
     if (isTailIn ? !this.isPushing() : mayFit && this.#haveWagonsPulledIn) this.#unseen.clear();
@@ -336,13 +363,20 @@ export class Footprint {
 
   /** The block's `stopAfter` has run out under our eyes. A quicker train must run further, since speeds are not linear. */
   get #haveWagonsPulledIn(): boolean {
-    if (this.#run !== "seen" || this.#stopAfter() === undefined || this.isPushing()) return false;
+    // Behind a spot sensor, the usual time of pulling in stands for detected wagons, as it does after a gap.
+    const isUsual = this.#layout.holds.blocks.wagonsDetected && this.#layout.holds.blocks.isSpot(this.lastLeft);
+    const isTimed = this.#stopAfter() !== undefined || (isUsual && !this.#isSpot(this.head()));
+    if (this.#run !== "seen" || !isTimed || this.isPushing()) return false;
     const isSeen = this.#detector(this.head()?.block ?? "")?.isDetecting === true;
     return isSeen && this.#runIn >= this.#allowance * (this.odometer.pace > 0 ? 2 : 1);
   }
 
   #stopAfter(block = this.head()?.block ?? ""): number | undefined {
     return this.#layout.holds.blocks.settingsOf(block)?.stopAfter;
+  }
+
+  #isSpot(leg: Leg | undefined): boolean {
+    return this.#layout.holds.blocks.isSpot(leg?.block);
   }
 
   #detector(block: string): Detector | undefined {
@@ -386,15 +420,28 @@ export class Footprint {
     this.measures.left(tail, next);
     this.lastLeft = tail.block;
     this.#gap = gap;
-    if (this.#layout.holds.blocks.wagonsDetected) {
+    const [isTailSpot, ahead] = [this.#isSpot(tail), this.#aheadOfHead()];
+    if (this.#isSpot(next) && this.fitsIn(next) && !this.hasOwnStop(next)) {
+      // Trains stop at such a block's sensor, so it lies where they are wholly in the block.
       this.#unseen.clear();
-    } else if (this.isPushing()) {
+      this.#gap = new Map();
+    } else if (this.#layout.holds.blocks.wagonsDetected && !isTailSpot) {
+      this.#unseen.clear();
+    } else if (this.isPushing() && !isTailSpot) {
       for (const id of [...tail.turnouts.keys(), ...gap.keys()]) this.#unseen.delete(id);
     } else {
       if (this.fitsIn(tail)) this.#unseen.clear();
       const turnouts = mayStand(this.#layout, tail.turnouts) ? [...tail.turnouts, ...gap] : [...gap];
       this.mayReach(new Map<string, Hold>([[tail.block, "train"], ...turnouts]));
     }
+    this.mayReach(ahead);
+  }
+
+  /** What it holds on its way to the next spot sensor. */
+  #aheadOfHead(): Holdings {
+    const hops = this.isBetweenSpots ? hopsAhead(this.#layout, this.head()) : [];
+    const ids = new Set(hops.flatMap(({ blocks, turnouts }) => [...blocks, ...turnouts.keys()]));
+    return new Map([...this.#unseen].filter(([id]) => ids.has(id)));
   }
 
   #turnoutsBetween(leg: Leg, next: Leg | undefined): Turnouts {

@@ -66,10 +66,11 @@ export class Measures {
     return run >= TAIL_MARGIN * length;
   }
 
-  /** How far into the leg a train should stop. A block with turnouts has no mark, since its ways differ in length. */
+  /** How far into the leg a train should stop. The ways over turnouts differ in length, and a spot sensor does not tell where its block begins. */
   markIn(leg: Leg | undefined): number | undefined {
     const { length, stopShort = 0 } = settingsOf(this.#layout, "sensor", leg?.block) ?? {};
-    return length === undefined || leg?.turnouts.size !== 0 ? undefined : length - stopShort;
+    const isPlain = leg?.turnouts.size === 0 && !this.#layout.holds.blocks.isSpot(leg.block);
+    return length !== undefined && isPlain ? length - stopShort : undefined;
   }
 
   /** How far a train whose speeds are not known may run into the leg, as its odometer counts. */
@@ -116,8 +117,9 @@ export class Measures {
     const start = this.#enteredAt.get(block);
     this.#enteredAt.delete(block);
     if (start === undefined || !this.#droveItself || blocks.settingsOf(block)?.length === undefined) return;
+    if (blocks.isSpot(block)) return;
     // Track with no detector has no known length, so before that the run is timed until the tail leaves.
-    const hasGap = hops.some((hop) => hop.hasGap && hop.to.entry === next.entry);
+    const hasGap = blocks.isSpot(next.block) || hops.some((hop) => hop.hasGap && hop.to.entry === next.entry);
     const end = hasGap ? blocks.detector(block)?.quietAt : this.#enteredAt.get(next.block);
     const beyond = hasGap ? (blocks.wagonsDetected ? this.#length : LOCOMOTIVE.longest) : 0;
     if (end === undefined || end <= start || beyond === undefined) return;
@@ -154,7 +156,8 @@ export class Measures {
     const { blocks } = this.#layout.holds;
     const runSince = (time: number): number => (speed * this.#odometer.movingMsSince(time)) / 1000;
     const [length = 0, run] = [this.#length, runSince(enteredAt)];
-    const behind = this.#hop?.hasGap ? undefined : blocks.detector(this.#hop?.from.block ?? "");
+    const from = this.#hop?.from.block ?? "";
+    const behind = this.#hop?.hasGap || blocks.isSpot(from) ? undefined : blocks.detector(from);
     const byEntry = run + (isPushing ? Math.max(0, length - (behind ? LOCOMOTIVE.longest : 0)) : 0);
     if (!behind || behind.isDetecting) return byEntry;
     const pulled = Math.max(LOCOMOTIVE.shortest, blocks.wagonsDetected ? length - OVERHANG : 0);

@@ -8,6 +8,17 @@ import { mayStand, nameOf } from "./track-state";
 /** Neighbours count for more than points, which change whenever the drawing is moved. */
 const MARK_WEIGHTS = [0, 3, 3, 1, 1];
 
+/** What `leadsTowards` has found, since finding out can take a search of all the plans. */
+const directions = new WeakMap<Leg, Map<string, boolean>>();
+
+/** Whether a train on this leg runs in the direction of the other block, whichever way its turnouts lie. */
+export function leadsTowards(leg: Leg, block: string): boolean {
+  const known = directions.get(leg) ?? new Map<string, boolean>();
+  const leads = known.get(block) ?? leg.branches.some((branch) => faces(branch, block));
+  directions.set(leg, known.set(block, leads));
+  return leads;
+}
+
 /** A leg through the block as its turnouts stand, which leads towards the other block if one is given. */
 export function legIn(layout: Surroundings, map: TrackMap, block: string, towards: string | undefined): Leg {
   const name = nameOf(layout, block);
@@ -41,7 +52,7 @@ function neighboursOf({ hops }: Leg): string[] {
 }
 
 /** Whether the block is reached sooner ahead than behind. Naming the leg's own block means the end that leads nowhere. */
-export function faces(leg: Leg, block: string): boolean {
+function faces(leg: Leg, block: string): boolean {
   if (block === leg.block) return leg.hops.length === 0 && leg.back.hops.length > 0;
   const [ahead, behind] = [ringsFrom(leg), ringsFrom(leg.back)];
   const hasBlock = (ring: readonly Leg[] | undefined): boolean => ring?.some((one) => one.block === block) === true;

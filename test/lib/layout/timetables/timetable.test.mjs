@@ -168,6 +168,14 @@ describe("a timetable", () => {
     assert.deepEqual([both.arrivals, both.world.accidents], [["Loop"], []]);
   });
 
+  it("passes over a track that its train does not fit", async () => {
+    const { world, until, train } = await railroad([{ to: ["Main", "Loop"], wait: 5 }, { to: "West" }]);
+    const lengths = { A: 100, Main: 80 };
+    world.deploy(world.things.map((thing) => ({ ...thing, length: lengths[thing.id] })));
+    await until(() => ["Main", "Loop"].includes(train().block));
+    assert.equal(train().block, "Loop");
+  });
+
   it("loses none of a wait to deploys, and keeps its place when a stop is added", async () => {
     const { timers, stands, leaves, arrives, arrivals, deploy } = await railroad(SHUTTLE);
     await arrives(1);

@@ -48,6 +48,10 @@ describe("trains that drive themselves on single lines, with no accident that so
   const mixed = ALL.filter((fault) => !TRAITS.includes(fault));
   survives("run with all mishaps mixed, where every vehicle is detected", mixed, { seed: 41, days: 2, hours: 0.15 });
   survives("run with all faults mixed", ALL, { seed: 43, days: 2, hours: 0.15 });
+  // One pulse of a spot sensor cannot be told from noise, and no spot sensor shows a wagon that is left between two.
+  const unnoticed = ["dropout", "blink", "leftWagon", "turned"];
+  const besideSpots = mixed.filter((fault) => !unnoticed.includes(fault));
+  survives("run with only spot sensors", [...besideSpots, "spots"], { seed: 3, days: 1, hours: 0.2 });
   survives("run with lengths, and all mishaps", [...mixed, "lengths"], { seed: 1, days: 1, hours: 0.2 });
   survives("run with lengths that are a tenth wrong", [...mixed, "wagons", "roughLengths"], {
     seed: 2,
