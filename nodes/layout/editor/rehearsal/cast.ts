@@ -74,7 +74,7 @@ export class Cast {
     const now = this.#choicesOf(id);
     const timetables = this.#timetables
       .filter(({ locomotive }) => locomotive === id)
-      .map((node, index) => [node.id, String(node.name || words("timetable", { number: index + 1 }))] as const);
+      .map((node, index) => [node.id, (node.name as string) || words("timetable", { number: index + 1 })] as const);
     const starts = blocks.map((block) => [block.id, words("startsIn", { name: block.name })] as const);
     const selects = {
       timetable: choice(words("timetableOf", { name }), [...timetables, ["", words("standsStill")]], now.timetable),

@@ -84,16 +84,18 @@ class RehearseTab {
       const { id } = await post<{ id: string }>("layout/rehearse", this.#request());
       this.#id = id;
       this.#cancel.show();
-      for (;;) {
-        if (!this.root[0]?.isConnected) return this.#askToCancel();
+      while (this.root[0]?.isConnected) {
         const { progress, report } = await get<Progress>("layout/rehearsal", { id });
         this.#progress.val(progress);
         if (report) {
           this.#rehearsed = value;
-          return showReport(this.#result, report, things);
+          showReport(this.#result, report, things);
+          return;
         }
         await pause(systemTimers, LOOK_MS);
       }
+      // The form was closed, perhaps before the rehearsal had an id to be cancelled by.
+      this.#askToCancel();
     } catch (error) {
       this.#hint.fail(error);
     } finally {
