@@ -5,8 +5,8 @@
  */
 import { BUS_NAMES, CONNECTED_BUSES, type BusName } from "../buses";
 import { printable, show, SignalboxError } from "../core/errors";
-import { ITEM_SIZE, Work, type Steps } from "../core/files/steps";
-import { decodeText, decodeTextInSteps, splitLines } from "../core/text";
+import { ITEM_SIZE, runAtOnce, Work, type Steps } from "../core/files/steps";
+import { decodeTextInSteps, splitLines } from "../core/text";
 import { busOfLog, readLogLines } from "./logs";
 import type { CapturedMessage } from "./message";
 
@@ -37,22 +37,16 @@ export interface CaptureText {
   /** When the last message that the layout sent came. */
   readonly totalMs: number;
   /** The message of each line, or `undefined` for a line that has none. */
-  lines(): Iterator<CapturedMessage | undefined, unknown>;
+  lines(): IterableIterator<CapturedMessage | undefined, unknown>;
 }
 
 export function readCapture(file: Uint8Array | string): Capture {
-  if (file.length > MAX_CAPTURE_BYTES) throw captureTooLarge();
-  const lines = readLines(decodeText(file));
-  const messages: CapturedMessage[] = [];
-  for (;;) {
-    const line = lines.next();
-    if (line.done) return { bus: line.value, messages };
-    if (line.value) messages.push(line.value);
-  }
+  const capture = runAtOnce(checkCapture(file));
+  return { bus: capture.bus, messages: [...capture.lines()].filter((message) => message !== undefined) };
 }
 
-/** Refuses what `readCapture` refuses, but keeps no message. */
-export function* checkCapture(file: Uint8Array): Steps<CaptureText> {
+/** Reads every line, and throws at the first that is wrong. It keeps no message. */
+export function* checkCapture(file: Uint8Array | string): Steps<CaptureText> {
   if (file.length > MAX_CAPTURE_BYTES) throw captureTooLarge();
   const text = yield* decodeTextInSteps(file);
   const [lines, work] = [readLines(text), new Work()];

@@ -47,7 +47,7 @@ export class StandInStation implements SimulatedBus {
    */
   play(bytes: Uint8Array, own: boolean): void {
     const request = this.#request;
-    const isAck = bytes[0] === Opcode.acknowledgement;
+    const isAck = bytes[0] === Opcode.ack;
     this.#request = isAck ? undefined : { bytes, own };
     if (own || bytes[0] === Opcode.turnoutQuery) return;
     if (isAck && bytes[1] === (Opcode.turnoutQuery & OPCODE_IN_ACK)) {

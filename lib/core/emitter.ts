@@ -31,6 +31,13 @@ export class Emitter<T = void> implements Subscribable<T> {
   }
 }
 
+/** Ends several subscriptions as one, in the order given. */
+export function allOf(...subscriptions: (Unsubscribe | undefined)[]): Unsubscribe {
+  return () => {
+    for (const unsubscribe of subscriptions) unsubscribe?.();
+  };
+}
+
 /** Resolves with the next event. */
 export function once<T>(event: Subscribable<T>): Promise<T> {
   return new Promise((resolve) => {

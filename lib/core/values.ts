@@ -33,6 +33,11 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }
 
+/** Looks up a key that comes from outside, and so may be "constructor". */
+export function ownValue<T>(table: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
+  return table && Object.hasOwn(table, key) ? table[key] : undefined;
+}
+
 /** What each kind of thing calls its two states. MQTT and the editor's buttons use these words too. */
 export const STATE_WORDS = {
   sensor: { on: "active", off: "inactive" },

@@ -1,11 +1,11 @@
 import { SignalboxError } from "../core/errors";
-import { Emitter, type Subscribable, type Unsubscribe } from "../core/emitter";
+import { Emitter, type Unsubscribe } from "../core/emitter";
 import { Deadline } from "../core/timers";
 import { isSameState, type HasLinkState, type LinkState } from "../link/link";
 import { eventIdAt, idBytes, type NodeId } from "../openlcb/ids";
 import type { LocalNode } from "../openlcb/node/local-node";
 import type { Message } from "../openlcb/messages/message";
-import { Mti } from "../openlcb/messages/mti";
+import { Mti, PRODUCER_ANSWERS } from "../openlcb/messages/mti";
 import { IS_GATEWAY } from "./codec";
 
 /** Nodes have 750 ms to answer. */
@@ -15,8 +15,8 @@ const IDS_SHOWN = 10;
 
 /** Finds a gateway on the network and follows whether it is there. `up` means that it can take a message. */
 export class GatewayFinder implements HasLinkState {
+  readonly stateChanged = new Emitter<LinkState>();
   readonly #node: LocalNode;
-  readonly #stateChanged = new Emitter<LinkState>();
   readonly #answersDue: Deadline;
   readonly #nextSearch: Deadline;
   /** Those that answered the present search, and whether each has its LocoNet. */
@@ -42,10 +42,6 @@ export class GatewayFinder implements HasLinkState {
     return this.#state;
   }
 
-  get stateChanged(): Subscribable<LinkState> {
-    return this.#stateChanged;
-  }
-
   get #label(): string {
     return this.#gateway ? `LocoNet gateway ${this.#gateway}` : "a LocoNet gateway";
   }
@@ -57,9 +53,7 @@ export class GatewayFinder implements HasLinkState {
       node.directory.changed.on(({ id, alias }) => {
         if (id === this.#gateway && alias === undefined && this.#state.phase === "up") this.#search();
       }),
-      ...[Mti.producerValid, Mti.producerUnknown, Mti.producerInvalid].map((mti) =>
-        node.on(mti, (message) => this.#hear(message)),
-      ),
+      ...PRODUCER_ANSWERS.map((mti) => node.on(mti, (message) => this.#hear(message))),
     );
     this.#followBus();
   }
@@ -134,6 +128,6 @@ export class GatewayFinder implements HasLinkState {
   #setState(state: LinkState): void {
     if (isSameState(state, this.#state)) return;
     this.#state = state;
-    this.#stateChanged.emit(state);
+    this.stateChanged.emit(state);
   }
 }

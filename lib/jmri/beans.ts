@@ -1,12 +1,13 @@
 /** The things of an import, and how the rest of the file finds them. JMRI calls a row of one of its tables a bean. */
 import { createHash } from "node:crypto";
+import { ownValue } from "../core/values";
 import { MAX_THINGS } from "../layout/settings/read-things";
 import { printable, SignalboxError } from "../core/errors";
 import { MAX_NAME_LENGTH, nameKey } from "../layout/settings/thing-names";
 import type { ThingKind } from "../layout/values";
 import { asJmriEventId } from "../names/entry";
 import { asEvent } from "../openlcb/events/well-known";
-import { answerFor, ROSTER, type ImportAnswers } from "./questions";
+import { ROSTER, type ImportAnswers } from "./questions";
 import { Report } from "./left-out";
 
 /** A layout has this many connections to each bus. */
@@ -92,7 +93,7 @@ export class Beans {
   /** Counts a thing of a DCC system, and gives the connection that the user has chosen for that system. */
   dccConnection(system: string, hardware: string): string | undefined {
     const on =
-      answerFor(this.answers.connections, system) ??
+      ownValue(this.answers.connections, system) ??
       (system === ROSTER ? "loconet" : hardware === "DCC-EX" ? "dccex" : "");
     const tally = this.dccSystems.get(system) ?? { hardware, count: 0, on };
     this.dccSystems.set(system, tally);

@@ -1,5 +1,5 @@
 import { show } from "../core/errors";
-import { ITEM_SIZE, Work, type Steps } from "../core/files/steps";
+import { each, type Steps } from "../core/files/steps";
 import { childOf, type XmlElement } from "../core/xml";
 import { NameCollector, type ImportedNames } from "../names/imported-names";
 import { isYes, property, readJmriFile } from "./file";
@@ -49,13 +49,11 @@ export function* readJmriNames(text: string): Steps<ImportedNames> {
       !childOf(parent, element.name)
     );
   };
-  const work = new Work();
-  for (const { name, address, isAccessory, mismatch } of readRoster(yield* readJmriFile(text, take))) {
+  yield* each(readRoster(yield* readJmriFile(text, take)), ({ name, address, isAccessory, mismatch }) => {
     if (isAccessory) names.note(`${show(name)} was left out. It is no locomotive`);
     else if (mismatch) names.note(`${show(name)} was left out. It has ${mismatch}`);
     else names.add(show(name), { kind: "locomotive", name, address });
-    if (work.add(ITEM_SIZE)) yield;
-  }
+  });
   if (foreign.length > 0) names.note(`Left out, with no LocoNet address or LCC event: ${sample(foreign)}`);
   if (inverted.length > 0) names.note(`Inverted in JMRI, but shown here as the bus reports them: ${sample(inverted)}`);
   return names.result();

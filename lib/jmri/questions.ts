@@ -50,8 +50,3 @@ export function readAnswers(given: unknown): ImportAnswers {
     twins: twins !== false,
   };
 }
-
-/** The keys come from the file, so one may be "constructor". */
-export function answerFor<T>(answers: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
-  return answers && Object.hasOwn(answers, key) ? answers[key] : undefined;
-}

@@ -13,6 +13,11 @@ export const EVENT_ID_BYTES = 8;
 /** Stands for "nobody", as the holder of a lock or the controller of a train. */
 export const NO_NODE: NodeId = "00.00.00.00.00.00";
 
+/** What a setting that is switched off holds. */
+export const NO_EVENT: EventId = "00.00.00.00.00.00.00.00";
+/** A setting that holds one of these is switched off, or is erased memory. */
+export const UNUSED_EVENTS: readonly EventId[] = [NO_EVENT, "FF.FF.FF.FF.FF.FF.FF.FF"];
+
 const DO_IT_YOURSELF = "02.01.0D";
 const LONGEST_ID_TEXT = 64;
 

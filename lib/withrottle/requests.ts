@@ -1,5 +1,6 @@
 /** Reads the lines that a phone sends. */
 import { EMERGENCY_STOP, MOVING_SPEEDS } from "../core/dcc/speeds";
+import { ownValue } from "../core/values";
 import type { Direction, Position } from "../layout/values";
 
 export type Question = "speed" | "direction" | "steps" | "momentary";
@@ -63,7 +64,7 @@ export function readRequest(line: string): Request {
   if (/^D\d/.test(line)) return { kind: "unsupported", what: "Raw DCC packets" };
   // A web page can make a browser post text to this port. Its request has a line that starts with one of these.
   if (line === "Q" || /^(POST |Host:)/i.test(line)) return { kind: "quit" };
-  const value = line.startsWith("PTA") ? lookUp(TURNOUT_VALUES, line.charAt(3)) : undefined;
+  const value = line.startsWith("PTA") ? ownValue(TURNOUT_VALUES, line.charAt(3)) : undefined;
   return value ? { kind: "turnout", key: line.slice(4), value } : OTHER;
 }
 
@@ -91,12 +92,8 @@ function readAction(text: string): Action | undefined {
   }
   // The command station chooses the speed steps, so a request to change them is answered with the ones in use.
   if (/^s\d+$/.test(text)) return { kind: "ask", about: "steps" };
-  const about = text.startsWith("q") ? lookUp(QUESTIONS, text.slice(1)) : undefined;
+  const about = text.startsWith("q") ? ownValue(QUESTIONS, text.slice(1)) : undefined;
   if (about) return { kind: "ask", about };
-  const kind = /^.[01]\d{1,3}$/.test(text) ? lookUp(FUNCTION_KINDS, text.charAt(0)) : undefined;
+  const kind = /^.[01]\d{1,3}$/.test(text) ? ownValue(FUNCTION_KINDS, text.charAt(0)) : undefined;
   return kind && { kind, on: text.charAt(1) === "1", number: Number(text.slice(2)) };
-}
-
-function lookUp<T>(table: Readonly<Record<string, T>>, key: string): T | undefined {
-  return Object.hasOwn(table, key) ? table[key] : undefined;
 }

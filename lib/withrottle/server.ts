@@ -1,4 +1,4 @@
-import { Emitter, type Subscribable, type Unsubscribe } from "../core/emitter";
+import { Emitter, type Unsubscribe } from "../core/emitter";
 import { SignalboxError } from "../core/errors";
 import { systemTimers, waitAtMost, type Timers } from "../core/timers";
 import type { Layout } from "../layout/layout";
@@ -18,10 +18,11 @@ export interface WiThrottleOptions extends Partial<Permissions>, Partial<StopRul
 
 /** Lets throttle apps, such as Engine Driver and WiThrottle, drive a layout's trains and work its turnouts. */
 export class WiThrottleServer {
+  /** @internal */
+  readonly phonesChanged = new Emitter();
   readonly #layout: Layout;
   readonly #services: Services;
   readonly #sessions = new Set<Session>();
-  readonly #phonesChanged = new Emitter();
   readonly #subscriptions: Unsubscribe[];
   #stopFollowingClock: Unsubscribe | undefined;
   #permissions: Permissions;
@@ -48,7 +49,7 @@ export class WiThrottleServer {
           phone.send(...this.#panel.linesAfter(request));
           throw error;
         }),
-      renamed: () => this.#phonesChanged.emit(),
+      renamed: () => this.phonesChanged.emit(),
     };
     this.#subscriptions = [
       layout.reported.on((report) => this.#sendToAll(() => this.#panel.linesFor(report))),
@@ -62,11 +63,6 @@ export class WiThrottleServer {
     return [...this.#sessions].map(({ name }) => name);
   }
 
-  /** @internal */
-  get phonesChanged(): Subscribable<void> {
-    return this.#phonesChanged;
-  }
-
   /** Serves one phone, until either side closes the channel. */
   attach(channel: Channel): void {
     if (this.#isClosed) {
@@ -78,10 +74,10 @@ export class WiThrottleServer {
     this.#sessions.add(session);
     channel.closed.on(() => {
       this.#sessions.delete(session);
-      this.#phonesChanged.emit();
+      this.phonesChanged.emit();
     });
     session.send("VN2.0", "HTSignalbox", "HtSignalbox for Node-RED", ...this.#layoutLines(), HEARTBEAT_LINE);
-    this.#phonesChanged.emit();
+    this.phonesChanged.emit();
   }
 
   /** @internal Changes what phones may do, while they stay connected. */

@@ -204,10 +204,11 @@ export class FlowNode extends Owner {
   };
 
   /** A failure that no input message caused. It is shown, and goes to a Catch node or else the log. */
-  override error(problem: unknown, msg: Message = {}): void {
+  override error(problem: unknown): void {
     const error = toError(problem);
     this.#status.setProblem(error);
-    this.#node.error(error, msg as NodeMessage);
+    // Only an error that comes with a message goes to Catch nodes.
+    this.#node.error(error, {});
   }
 
   /** The node could not start. It says why, now and to every message, and the rest of the flow runs on. */

@@ -1,16 +1,17 @@
 import { loconetOpening } from "../../lib/capture/opening";
 import { show, SignalboxError } from "../../lib/core/errors";
 import { toHex } from "../../lib/core/hex";
-import type { Listener, Unsubscribe } from "../../lib/core/emitter";
+import { allOf, type Listener, type Unsubscribe } from "../../lib/core/emitter";
 import { wordFor } from "../../lib/core/values";
 import type { LocoNetBus } from "../../lib/loconet/bus/bus";
 import type { Heard } from "../../lib/loconet/bus/heard";
 import { describe } from "../../lib/loconet/messages/codec";
 import { addressOf } from "../../lib/loconet/messages/kinds";
-import type { LocoNetMessage, MessageInput } from "../../lib/loconet/messages/table";
+import type { LocoNetMessage } from "../../lib/loconet/messages/table";
 import { sendNamed } from "../../lib/flow/loconet/output";
 import { program } from "../../lib/loconet/programming/programmer";
 import type { Names } from "../../lib/names/names";
+import type { SimulatedLayout } from "../../lib/simulator/loconet/layout";
 import { describeItem, type BusItem } from "../common/bus/item";
 import type { LocoNetConnection } from "../common/bus/services";
 import { readSettings } from "../common/fields";
@@ -25,16 +26,6 @@ import type { BusView, ConnectionType, Programmer } from "../sidebar/bus-view";
 const ANSWERING_MS = 1000;
 const EVERY_MODULE = 0xffff;
 const SHOWN_KINDS = ["power", "sensor", "turnout", "slot", "transponder", "signalAspect"] as const;
-
-/** What a click in the sidebar needs of a simulated layout. */
-interface Simulator {
-  readonly plan: { readonly turnouts: readonly { readonly address: number }[] };
-  readonly station: {
-    turnout(address: number): "thrown" | "closed" | undefined;
-    setSensor(address: number, active: boolean): void;
-    transmit(message: MessageInput): void;
-  };
-}
 
 export const loconetConnection: ConnectionType<LocoNetConnection> = {
   fields,
@@ -55,9 +46,9 @@ export class LocoNetView implements BusView {
     findDevices: (signal) => findDevices(this.link, signal),
   };
   readonly #names: Names;
-  readonly #simulator: Simulator | undefined;
+  readonly #simulator: SimulatedLayout | undefined;
 
-  constructor(bus: LocoNetBus, names: Names, simulator?: Simulator) {
+  constructor(bus: LocoNetBus, names: Names, simulator?: SimulatedLayout) {
     this.link = bus;
     this.#names = names;
     this.#simulator = simulator;
@@ -98,15 +89,12 @@ export class LocoNetView implements BusView {
       const item = this.#itemOf(heard);
       if (item) listener(placeOf(item));
     };
-    const stops = [
+    return allOf(
       ...SHOWN_KINDS.map((kind) => this.link.on(kind, hear)),
       // A refusal takes a turnout's position back.
       this.link.turnoutRequests.on(({ address }) => listener(`turnout/${address}`)),
       this.link.stateChanged.on(() => listener(undefined)),
-    ];
-    return () => {
-      for (const stop of stops) stop();
-    };
+    );
   }
 
   watch(listener: Listener<SeenMessage>): Unsubscribe {

@@ -1,9 +1,8 @@
 import type { Listener, Unsubscribe } from "../../lib/core/emitter";
 import { EVENT_ID_BYTES, eventIdAt, type EventId } from "../../lib/openlcb/ids";
-import { isEventReport, Mti } from "../../lib/openlcb/messages/mti";
+import { CONSUMER_ANSWERS, isEventReport, Mti } from "../../lib/openlcb/messages/mti";
 import type { OpenLcbBus } from "../../lib/openlcb/network/bus";
 
-const CONSUMER_ANSWERS: readonly number[] = [Mti.consumerValid, Mti.consumerInvalid, Mti.consumerUnknown];
 /** On a very busy bus, Learn stops asking until the editor's next request. */
 const MAX_QUESTIONS = 200;
 

@@ -1,7 +1,7 @@
 import { openLcbOpening } from "../../lib/capture/opening";
 import { show, SignalboxError } from "../../lib/core/errors";
 import { toHex } from "../../lib/core/hex";
-import { Emitter, type Listener, type Unsubscribe } from "../../lib/core/emitter";
+import { allOf, Emitter, type Listener, type Unsubscribe } from "../../lib/core/emitter";
 import { isBlank, readOnOff } from "../../lib/core/values";
 import type { OpenLcbBus } from "../../lib/openlcb/network/bus";
 import { describeMessage } from "../../lib/openlcb/messages/codec";
@@ -11,13 +11,14 @@ import { fieldOf, Format, formatOf, isControl, type CanFrame } from "../../lib/o
 import { EVENT_ID_BYTES, eventIdAt, randomNodeId } from "../../lib/openlcb/ids";
 import { MEMORY_DATAGRAM } from "../../lib/openlcb/memory/codec";
 import { hexWord, type Message } from "../../lib/openlcb/messages/message";
-import { isEventReport, Mti } from "../../lib/openlcb/messages/mti";
+import { isEventReport, isInitialized, Mti } from "../../lib/openlcb/messages/mti";
 import type { KnownEvent } from "../../lib/openlcb/events/event-states";
 import { eventName, readEvent } from "../../lib/openlcb/events/well-known";
 import type { EventName } from "../../lib/names/entry";
 import { eventWords, stateWord, withEventIds } from "../../lib/names/events";
 import { namesFromNodes, type FoundEventNames } from "../../lib/names/from-nodes";
-import { Names, type EventMeaning } from "../../lib/names/names";
+import { Names } from "../../lib/names/names";
+import type { BoardLine, SimulatedIoBoard } from "../../lib/simulator/openlcb/io-board";
 import type { BusItem } from "../common/bus/item";
 import type { OpenLcbConnection } from "../common/bus/services";
 import { readSettings } from "../common/fields";
@@ -34,21 +35,6 @@ const CLOCK_EVENTS = "01.01.00.00.01.";
 const CARRIES_EVENT = 0x0004;
 const IDS = /\b[\dA-F]{2}(?:\.[\dA-F]{2}){5}(?:\.[\dA-F]{2}\.[\dA-F]{2})?\b/g;
 
-interface SimulatedLine {
-  readonly number: number;
-  readonly name: string;
-  readonly onEvent: string;
-  readonly offEvent: string;
-  readonly on: boolean;
-}
-
-/** What a click in the sidebar needs of a simulated board. */
-interface SimulatedBoard {
-  readonly inputs: readonly SimulatedLine[];
-  readonly outputs: readonly SimulatedLine[];
-  setInput(number: number, on: boolean): void;
-}
-
 export const openLcbConnection: ConnectionType<OpenLcbConnection> = {
   fields,
   view: ({ bus, names, board }) => new OpenLcbView(bus, names, board),
@@ -62,14 +48,14 @@ export class OpenLcbView implements BusView {
   readonly bus = "openlcb";
   readonly link: OpenLcbBus;
   readonly #names: Names;
-  readonly #board: SimulatedBoard | undefined;
+  readonly #board: SimulatedIoBoard | undefined;
   /** The directory makes a new record at each change, so a node that may have been renamed is asked again. */
   readonly #asked = new WeakSet<KnownNode>();
   /** A click on an output sends an event of our own, which Learn would otherwise ignore. */
   readonly #clicked = new Emitter<BusItem>();
   #asking = false;
 
-  constructor(bus: OpenLcbBus, names: Names, board?: SimulatedBoard) {
+  constructor(bus: OpenLcbBus, names: Names, board?: SimulatedIoBoard) {
     this.link = bus;
     this.#names = names;
     this.#board = board;
@@ -104,7 +90,7 @@ export class OpenLcbView implements BusView {
   }
 
   follow(listener: Listener<string | undefined>): Unsubscribe {
-    const stops = [
+    return allOf(
       this.link.traffic.on(({ mti, data }) => {
         if ((mti & CARRIES_EVENT) === 0 || data.length < EVENT_ID_BYTES) return;
         const id = eventIdAt(data);
@@ -118,10 +104,7 @@ export class OpenLcbView implements BusView {
           listener(placeOf({ kind: "node", id }));
       }),
       this.link.stateChanged.on(() => listener(undefined)),
-    ];
-    return () => {
-      for (const stop of stops) stop();
-    };
+    );
   }
 
   watch(listener: Listener<SeenMessage>): Unsubscribe {
@@ -143,12 +126,10 @@ export class OpenLcbView implements BusView {
   }
 
   learn(listener: Listener<BusItem>, kinds: readonly string[] = []): Unsubscribe {
-    const meaningOf = (id: string): EventMeaning | undefined =>
-      this.#names.meaningOf(id) ?? new Names(this.#boardNames()).meaningOf(id);
     // Either event of a pair gives the pair, so it does not matter which way the thing was switched.
     const itemOf = (id: string): BusItem => {
-      const meaning = meaningOf(id);
-      return meaning ? this.#item(meaning.entry) : { kind: "event", id, name: eventName(id) };
+      const entry = this.#entryOf(id);
+      return entry ? this.#item(entry) : { kind: "event", id, name: eventName(id) };
     };
     const isUnknown = (id: string): boolean => !id.startsWith(CLOCK_EVENTS) && itemOf(id).kind === "event";
     const stopOutputs = kinds.includes("output")
@@ -161,13 +142,9 @@ export class OpenLcbView implements BusView {
       if (own || id?.startsWith(CLOCK_EVENTS)) return;
       if (id !== undefined) listener(itemOf(id));
       const node = this.link.directory.get(source ?? "");
-      if (node && (isEvent || mti === Mti.initialized || mti === Mti.initializedSimple)) listener(nodeItem(node));
+      if (node && (isEvent || isInitialized(mti))) listener(nodeItem(node));
     });
-    return () => {
-      stopOutputs?.();
-      stopClicks();
-      stopTraffic();
-    };
+    return allOf(stopOutputs, stopClicks, stopTraffic);
   }
 
   async toggle(kind: string, id: string): Promise<void> {
@@ -206,7 +183,7 @@ export class OpenLcbView implements BusView {
   }
 
   #boardNames(): EventName[] {
-    const named = (kind: "sensor" | "light", lines: readonly SimulatedLine[] = []): EventName[] =>
+    const named = (kind: "sensor" | "light", lines: readonly BoardLine[] = []): EventName[] =>
       lines.map(({ name, onEvent, offEvent }) => ({ kind, name, event: onEvent, offEvent }));
     return [...named("sensor", this.#board?.inputs), ...named("light", this.#board?.outputs)];
   }

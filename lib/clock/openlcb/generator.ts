@@ -3,7 +3,7 @@ import { Deadline, every } from "../../core/timers";
 import type { EventState } from "../../openlcb/messages/codec";
 import { eventIdAt, idBytes, type EventId } from "../../openlcb/ids";
 import type { LocalNode } from "../../openlcb/node/local-node";
-import { Mti } from "../../openlcb/messages/mti";
+import { CONSUMER_ANSWERS, Mti } from "../../openlcb/messages/mti";
 import { clockClosed, type ClockChange, type ClockReading, type DriveOptions, type FastClock } from "../fast-clock";
 import { DELIVERS_CLOCK, PARTS, partsOf, TimeEvents, type BroadcastTimeOptions, type Part } from "./time-events";
 import { MINUTES_PER_DAY } from "../time-of-day";
@@ -14,7 +14,6 @@ const SETTLE_MS = 3000;
 const REPORT_GAP_MS = 60_000;
 /** If another generator keeps correcting us, we correct it at most this often. */
 const OVERRULE_GAP_MS = 1000;
-const CONSUMER_ANSWERS = [Mti.consumerValid, Mti.consumerInvalid, Mti.consumerUnknown];
 
 /** Makes the node the Broadcast Time generator for this clock. */
 export function driveOpenLcb(

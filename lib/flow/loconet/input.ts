@@ -1,5 +1,5 @@
 /** From LocoNet to a flow. */
-import type { Unsubscribe } from "../../core/emitter";
+import { allOf, type Unsubscribe } from "../../core/emitter";
 import { toHex } from "../../core/hex";
 import { wordFor } from "../../core/values";
 import { delayFor } from "../../layout/on-off-delay";
@@ -77,10 +77,7 @@ export function listenToLocoNet({ bus, names }: NamedLocoNet, listening: Listeni
     else pass();
   });
   const stopAsking = watch.sendAtStart && watch.kind === "turnout" ? bus.survey.wantTurnouts(addresses) : undefined;
-  return () => {
-    stopAsking?.();
-    stopWatching();
-  };
+  return allOf(stopAsking, stopWatching);
 }
 
 /** A position that the bus worked out from a board's report or the station's answer, and not from a command. */

@@ -1,6 +1,6 @@
 /** A throttle as a flow sees it: the commands that it takes and the message that it sends. */
 import { badInput, show, SignalboxError } from "../../core/errors";
-import { Emitter, type Subscribable } from "../../core/emitter";
+import { Emitter } from "../../core/emitter";
 import { asOnOff, asWord, isBlank, isRecord } from "../../core/values";
 import type { LocoNetBus } from "../../loconet/bus/bus";
 import { readChange } from "../../loconet/throttle/changes";
@@ -47,11 +47,11 @@ const SETTING = /^(?:speed|step|percent|direction|f\d+)$/;
 
 /** Carries out a flow's throttle commands, for one fixed locomotive or for whichever each command names. */
 export class FlowThrottles {
+  readonly changed = new Emitter<{ report: ThrottleReport; own: boolean }>();
+  readonly failed = new Emitter<SignalboxError>();
   readonly #bus: LocoNetBus;
   readonly #options: FlowThrottlesOptions;
   readonly #throttles = new Map<number, Throttle>();
-  readonly #changed = new Emitter<{ report: ThrottleReport; own: boolean }>();
-  readonly #failed = new Emitter<SignalboxError>();
   #latestAddress: number | undefined;
   #closed = false;
 
@@ -59,14 +59,6 @@ export class FlowThrottles {
     this.#bus = bus;
     this.#options = options;
     if (options.address !== undefined) this.#throttleFor(options.address).start();
-  }
-
-  get changed(): Subscribable<{ report: ThrottleReport; own: boolean }> {
-    return this.#changed;
-  }
-
-  get failed(): Subscribable<SignalboxError> {
-    return this.#failed;
   }
 
   async obey({ topic, payload, locoAddress }: Message): Promise<void> {
@@ -99,8 +91,8 @@ export class FlowThrottles {
         throw new SignalboxError("limit", `One throttle node can drive at most ${MAX_LOCOS} different locomotives`);
       }
       throttle = new Throttle(this.#bus, address, this.#options);
-      throttle.changed.on((change) => this.#changed.emit(change));
-      throttle.failed.on((error) => this.#failed.emit(error));
+      throttle.changed.on((change) => this.changed.emit(change));
+      throttle.failed.on((error) => this.failed.emit(error));
       this.#throttles.set(address, throttle);
     }
     this.#latestAddress = address;

@@ -1,5 +1,5 @@
 /** Events as a flow sees them. */
-import type { Unsubscribe } from "../../core/emitter";
+import { allOf, type Unsubscribe } from "../../core/emitter";
 import { readBytes } from "../../core/hex";
 import { asOnOff, isBlank, readOnOff } from "../../core/values";
 import { delayFor } from "../../layout/on-off-delay";
@@ -55,10 +55,7 @@ export function listenToEvents({ bus, names }: NamedOpenLcb, listening: Listenin
   const stopOn = event === undefined ? events.all.on(hearOn) : events.addConsumer(event, hearOn, { label });
   if (offEvent === undefined) return stopOn;
   const stopOff = events.addConsumer(offEvent, (heard) => hear(heard, false), { label });
-  return () => {
-    stopOn();
-    stopOff();
-  };
+  return allOf(stopOn, stopOff);
 }
 
 /** For `msg.openlcb`. `found` means that nothing happened just now: this is how a pair was found to stand. */

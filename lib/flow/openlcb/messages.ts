@@ -1,6 +1,6 @@
 /** Any message or datagram as a flow sees it. */
 import { badInput } from "../../core/errors";
-import type { Unsubscribe } from "../../core/emitter";
+import { allOf, type Unsubscribe } from "../../core/emitter";
 import { toHex } from "../../core/hex";
 import { isBlank, isRecord } from "../../core/values";
 import type { OpenLcbBus } from "../../openlcb/network/bus";
@@ -54,9 +54,7 @@ export function listenToMessages(bus: OpenLcbBus, { scope, kind }: MessageFilter
       }),
     );
   }
-  return () => {
-    for (const step of undo) step();
-  };
+  return allOf(...undo);
 }
 
 /** A payload that is not an object of fields is the one field that these kinds need. */

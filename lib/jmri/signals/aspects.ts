@@ -1,6 +1,7 @@
 /** Which of the aspects in JMRI's signal systems stand for ours. */
+import { ownValue } from "../../core/values";
 import { ASPECTS, type Aspect } from "../../layout/values";
-import { answerFor, type ImportAnswers, type ImportQuestions } from "../questions";
+import type { ImportAnswers, ImportQuestions } from "../questions";
 
 /** In lower case, and with spaces for hyphens. Where a mast has several, the earlier wins. */
 const NAMES: Readonly<Record<Aspect, readonly string[]>> = {
@@ -67,7 +68,7 @@ export class SignalSystems {
   }
 
   meaningOf(system: string, name: string): Aspect | "" {
-    const answer = answerFor(answerFor(this.#answers, system), name);
+    const answer = ownValue(ownValue(this.#answers, system), name);
     return answer ?? ASPECTS.find((aspect) => NAMES[aspect].includes(plain(name))) ?? "";
   }
 

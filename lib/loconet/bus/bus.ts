@@ -1,4 +1,4 @@
-import { KeyedEmitter, Emitter, type Listener, type Subscribable, type Unsubscribe } from "../../core/emitter";
+import { Emitter, KeyedEmitter, once, type Listener, type Subscribable, type Unsubscribe } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
 import { toHex } from "../../core/hex";
 import { ignoreSilence, type Expectation, type PendingReply } from "../../core/replies";
@@ -262,7 +262,7 @@ export class LocoNetBus implements HasLinkState {
 
   async #sendWhatIsOwed(): Promise<void> {
     while (this.#owesSomething()) {
-      await new Promise<void>((resolve) => this.#queue.emptied.on(resolve));
+      await once(this.#queue.emptied);
       // If the station refuses the last off pulse, it says so before this question is echoed.
       await this.#enqueue(encode(READ_POWER), { priority: "urgent", lasting: true });
     }

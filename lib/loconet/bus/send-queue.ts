@@ -1,4 +1,4 @@
-import { Emitter, type Subscribable } from "../../core/emitter";
+import { Emitter } from "../../core/emitter";
 import { SignalboxError, toError } from "../../core/errors";
 import { toHex } from "../../core/hex";
 import { Deadline, type Timers } from "../../core/timers";
@@ -36,6 +36,8 @@ interface Refusing {
 
 /** Decides which message is written next, and what becomes of one that does not get through. */
 export class SendQueue {
+  /** Fires when a queue that is closing has nothing left. */
+  readonly emptied = new Emitter();
   readonly #timers: Timers;
   readonly #transmitter: Transmitter;
   readonly #lanes: Record<Outgoing["priority"], Outgoing[]> = {
@@ -50,7 +52,6 @@ export class SendQueue {
   readonly #refusing = new Map<number, Refusing>();
   readonly #wake: Deadline;
   readonly #expiry: Deadline;
-  readonly #emptied = new Emitter();
   #state: LinkState;
   #isClosing = false;
   #places = 0;
@@ -73,11 +74,6 @@ export class SendQueue {
   /** Everything that is in flight or waiting. */
   get all(): Outgoing[] {
     return this.inFlight.concat(...Object.values(this.#lanes));
-  }
-
-  /** Fires when a queue that is closing has nothing left. */
-  get emptied(): Subscribable<void> {
-    return this.#emptied;
   }
 
   /** Writes at once when the wire is free. */
@@ -199,7 +195,7 @@ export class SendQueue {
       }
       this.#transmitter.write(next);
     }
-    if (this.#isClosing && this.all.length === 0) this.#emptied.emit();
+    if (this.#isClosing && this.all.length === 0) this.emptied.emit();
   }
 
   setState(state: LinkState): void {

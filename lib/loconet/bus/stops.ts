@@ -1,8 +1,6 @@
 /** Which messages are stops, and which others could undo one. */
 import { EMERGENCY_STOP } from "../../core/dcc/speeds";
 import { SignalboxError } from "../../core/errors";
-import type { Timers } from "../../core/timers";
-import { LINK_WAIT_MS } from "../../link/link";
 import { decode, describe, encode } from "../messages/codec";
 import { checksum } from "../messages/frame";
 import { addressOf } from "../messages/kinds";
@@ -54,11 +52,6 @@ export function updateSlotWrite(outgoing: Outgoing, heard: MessageOf<"power" | "
 export function lateError(what: string): SignalboxError {
   const message = `"${what}" has not reached LocoNet yet. It will still be sent as soon as the link allows`;
   return new SignalboxError("link-down", message, { reason: "late" });
-}
-
-/** Fails a stop's promise after 5 seconds, unless the function that it returns is called first. */
-export function reportLate(timers: Timers, what: string, fail: (error: SignalboxError) => void): () => void {
-  return timers.after(LINK_WAIT_MS, () => fail(lateError(what)));
 }
 
 function stopsSlot(stop: LocoNetMessage, slot: number): boolean {

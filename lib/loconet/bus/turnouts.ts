@@ -1,4 +1,4 @@
-import { Emitter, type Subscribable } from "../../core/emitter";
+import { Emitter } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
 import { Deadline, type Timers } from "../../core/timers";
 import { Ack, Opcode } from "../messages/opcodes";
@@ -70,15 +70,17 @@ export function readTurnoutRequest([opcode, low = 0, high = 0]: Uint8Array): Mes
 
 /** Sees turnout requests through: the command station's refusals, and the off pulse that follows each. */
 export class Turnouts {
+  readonly progress = new Emitter<TurnoutProgress>();
+  /** The address of a turnout whose command listeners have heard, although it was refused in the end. */
+  readonly inDoubt = new Emitter<number>();
+  /** The address of a turnout that may or may not have moved: an echo is missing, or a refusal may be another's. */
+  readonly lostTrack = new Emitter<number>();
   readonly #queue: SendQueue;
   readonly #timers: Timers;
   readonly #echoes: boolean;
   /** A command station says nothing when it takes a request, so this much silence means yes. */
   readonly #windowMs: number;
   readonly #window: Deadline;
-  readonly #progress = new Emitter<TurnoutProgress>();
-  readonly #inDoubt = new Emitter<number>();
-  readonly #lostTrack = new Emitter<number>();
   /** Commands that were refused, and wait for another try. */
   readonly #refused = new Set<Request>();
   /** Turnouts that had an on pulse from us whose sender, such as JMRI, gives the off pulse itself. */
@@ -94,29 +96,14 @@ export class Turnouts {
     this.#window = new Deadline(timers, () => this.#accept());
   }
 
-  get progress(): Subscribable<TurnoutProgress> {
-    return this.#progress;
-  }
-
-  /** The address of a turnout whose command listeners have heard, although it was refused in the end. */
-  get inDoubt(): Subscribable<number> {
-    return this.#inDoubt;
-  }
-
-  /** The address of a turnout that may or may not have moved: an echo is missing, or a refusal may be another's. */
-  get lostTrack(): Subscribable<number> {
-    return this.#lostTrack;
-  }
-
   /** Resolves once the request is on the bus and has not been refused. */
   send(bytes: Uint8Array, options: SendOptions, withOffPulse: boolean): Promise<void> {
     return new Promise((resolve, reject) => {
       const failed = (error: SignalboxError): void => {
-        if (request.turnout.on && request.writes > request.writesFollowed)
-          this.#lostTrack.emit(request.turnout.address);
+        if (request.turnout.on && request.writes > request.writesFollowed) this.lostTrack.emit(request.turnout.address);
         if (this.#refused.delete(request)) {
           this.#tell({ bytes, own: !options.forwarded, isCommand: request.turnout.on }, "refused");
-          this.#inDoubt.emit(request.turnout.address);
+          this.inDoubt.emit(request.turnout.address);
         }
         // A write that had no echo may still have reached the coil.
         if (request.needsOffPulse && request.writes > request.writesCovered) this.#oweOffPulse(bytes);
@@ -240,10 +227,10 @@ export class Turnouts {
     if (!kept) this.#queue.withdraw("urgent", (each) => each === offPulse);
     const mayRetry = request !== undefined && !latest.isTaken;
     if (hasLaterRequest && mayRetry) request.writesFollowed--;
-    else if (hasLaterRequest && latest.isCommand) this.#lostTrack.emit(readTurnoutRequest(latest.bytes).address);
+    else if (hasLaterRequest && latest.isCommand) this.lostTrack.emit(readTurnoutRequest(latest.bytes).address);
     if (mayRetry) this.#tryAgain(request);
     for (const earlier of replaced) if (!kept || !isSame(earlier, kept.bytes)) this.#queue.putBack(earlier);
-    if (request && latest.isTaken) this.#inDoubt.emit(request.turnout.address);
+    if (request && latest.isTaken) this.inDoubt.emit(request.turnout.address);
     // A request that has failed has told the listeners itself.
     if (!mayRetry || this.#refused.has(request)) this.#tell(latest, "refused", mayRetry || copyOf !== undefined);
   }
@@ -273,7 +260,7 @@ export class Turnouts {
   ): void {
     if (!isCommand) return;
     const { address, position } = readTurnoutRequest(bytes);
-    this.#progress.emit({ address, position, stage, own, willRetry });
+    this.progress.emit({ address, position, stage, own, willRetry });
   }
 }
 

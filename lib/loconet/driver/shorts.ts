@@ -1,3 +1,4 @@
+import { allOf } from "../../core/emitter";
 import type { Driver } from "../../layout/driver";
 import type { LocoNetBus } from "../bus/bus";
 
@@ -5,7 +6,7 @@ import type { LocoNetBus } from "../bus/bus";
 export function shortsOn(bus: LocoNetBus): Driver["shorts"] {
   return {
     on(listener) {
-      const stops = [
+      return allOf(
         bus.on("powerDistricts", ({ message: { board, tripped, reversing } }) => {
           // In a reversing district, `tripped` only says which way round it is.
           for (const [district, isTripped] of Object.entries(tripped))
@@ -15,8 +16,7 @@ export function shortsOn(bus: LocoNetBus): Driver["shorts"] {
           for (const [section, isShorted] of Object.entries(shorted))
             listener({ place: `section ${section} of BXP88 ${board}`, isShorted });
         }),
-      ];
-      return () => stops.forEach((stop) => stop());
+      );
     },
   };
 }

@@ -1,6 +1,6 @@
 import { printable, SignalboxError, toError } from "../../core/errors";
 import { toHex } from "../../core/hex";
-import type { Unsubscribe } from "../../core/emitter";
+import { allOf, type Unsubscribe } from "../../core/emitter";
 import type { Channel } from "../../link/channel";
 import type { Link } from "../../link/link";
 import type { LocoNetBus } from "../bus/bus";
@@ -29,10 +29,7 @@ export function shareBus(bus: LocoNetBus, link: Link): Unsubscribe {
       client.write(line);
     }
   });
-  return () => {
-    stopAccepting();
-    stopRelaying();
-  };
+  return allOf(stopAccepting, stopRelaying);
 }
 
 function serve(bus: LocoNetBus, client: Channel, resends: ResendFilter): void {

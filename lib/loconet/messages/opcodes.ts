@@ -1,7 +1,6 @@
 /** Opcodes that code outside the message table must know, mostly because an acknowledgement names them. */
 export const Opcode = {
   turnoutRequest: 0xb0,
-  acknowledgement: 0xb4,
   ack: 0xb4,
   slotRequest: 0xbb,
   turnoutQuery: 0xbc,

@@ -1,4 +1,4 @@
-import { Emitter } from "../../core/emitter";
+import { Emitter, once } from "../../core/emitter";
 import type { Cancel, Timers } from "../../core/timers";
 import type { HasLinkState } from "../../link/link";
 import type { MessageInput } from "../messages/table";
@@ -57,13 +57,7 @@ export class Survey {
 
   /** Resolves when no more answers to our interrogation are to be expected. */
   sensorsAnswered(): Promise<void> {
-    if (!this.#cancelNext) return Promise.resolve();
-    return new Promise((resolve) => {
-      const unsubscribe = this.#sensorsAnswered.on(() => {
-        unsubscribe();
-        resolve();
-      });
-    });
+    return this.#cancelNext ? once(this.#sensorsAnswered) : Promise.resolve();
   }
 
   /** The bus is about to forget its turnouts, so they are asked for when the link returns. */

@@ -1,4 +1,4 @@
-import type { Listener, Unsubscribe } from "../../core/emitter";
+import { allOf, type Listener, type Unsubscribe } from "../../core/emitter";
 import type { LocoNetBus } from "../bus/bus";
 import type { Heard } from "../bus/heard";
 import { addressOf } from "../messages/kinds";
@@ -42,9 +42,7 @@ export function watchBus(bus: LocoNetBus, watch: Watch, listener: Listener<Heard
         .forEach(onlyFor(addresses, deliver));
     if (before.size > 0) stops.push(bus.timers.after(0, start));
   }
-  return () => {
-    for (const stop of stops) stop();
-  };
+  return allOf(...stops);
 }
 
 function onlyFor(addresses: readonly number[], listener: Listener<Heard>): Listener<Heard> {

@@ -1,4 +1,5 @@
 /** Stopping a locomotive whose slot the throttle does not hold, as during an outage. */
+import { once } from "../../core/emitter";
 import { SignalboxError, toError } from "../../core/errors";
 import { waitAtMost } from "../../core/timers";
 import { LINK_WAIT_MS, linkDownError } from "../../link/link";
@@ -71,11 +72,6 @@ export function isLinkTrouble(error: unknown): boolean {
 async function untilUp(bus: LocoNetBus): Promise<void> {
   while (bus.state.phase !== "up") {
     if (bus.state.phase === "closed") throw linkDownError(bus.state);
-    await new Promise<void>((resolve) => {
-      const unsubscribe = bus.stateChanged.on(() => {
-        unsubscribe();
-        resolve();
-      });
-    });
+    await once(bus.stateChanged);
   }
 }

@@ -4,10 +4,11 @@ import { Emitter, type Subscribable, type Unsubscribe } from "../../core/emitter
 import { EMERGENCY_STOP, isMoving, percentOf } from "../../core/dcc/speeds";
 import { Deadline, every } from "../../core/timers";
 import { readInteger } from "../../core/values";
+import { LINK_WAIT_MS } from "../../link/link";
 import type { LocoNetBus } from "../bus/bus";
 import type { Heard } from "../bus/heard";
 import { MAX_QUEUED } from "../bus/send-queue";
-import { lateError, reportLate } from "../bus/stops";
+import { lateError } from "../bus/stops";
 import { applyChange, readChange, speedOf, type ThrottleChange } from "./changes";
 import { LOCO_ADDRESSES, type ClosingAction, type FunctionEncoding, type SlotKind } from "./choices";
 import { driveMessages } from "./drive-messages";
@@ -257,7 +258,7 @@ export class Throttle {
         })
       : this.#findAndStop(speed, this.#hold === "wanted" && this.#slot !== undefined);
     return new Promise((resolve, reject) => {
-      const cancel = reportLate(this.#bus.timers, this.#stopInWords, reject);
+      const cancel = this.#bus.timers.after(LINK_WAIT_MS, () => reject(lateError(this.#stopInWords)));
       void work.then(resolve, reject).finally(cancel);
     });
   }

@@ -1,5 +1,5 @@
 import { SignalboxError } from "../../core/errors";
-import { Emitter, type Subscribable } from "../../core/emitter";
+import { Emitter } from "../../core/emitter";
 import type { Timers } from "../../core/timers";
 import type { HasLinkState, LinkState } from "../../link/link";
 import { encode } from "../messages/codec";
@@ -11,10 +11,10 @@ const PROBE = encode({ kind: "slotRequest", slot: 0 });
 
 /** The true state of a bus: its transport's, except that a peer that takes no messages is down. */
 export class Supervisor implements HasLinkState {
+  readonly stateChanged = new Emitter<LinkState>();
   readonly #transport: LocoNetTransport;
   readonly #enqueueProbe: () => void;
   readonly #watchdog: Watchdog | undefined;
-  readonly #stateChanged = new Emitter<LinkState>();
   #state: LinkState;
   #silence: SignalboxError | undefined;
 
@@ -28,10 +28,6 @@ export class Supervisor implements HasLinkState {
 
   get state(): LinkState {
     return this.#state;
-  }
-
-  get stateChanged(): Subscribable<LinkState> {
-    return this.#stateChanged;
   }
 
   follow(state: LinkState): void {
@@ -88,6 +84,6 @@ export class Supervisor implements HasLinkState {
       old.phase === "down" && state.phase === "down" ? old.error === state.error : old.phase === state.phase;
     if (old.phase === "closed" || isSame) return;
     this.#state = state;
-    this.#stateChanged.emit(state);
+    this.stateChanged.emit(state);
   }
 }

@@ -51,7 +51,7 @@ export class AliasClaim {
       if (error) this.#after(SLOW_TRY_MS, () => this.reserve());
       else this.#after(ALIAS_WAIT_MS, () => this.#take(alias));
     };
-    this.#segment.send({ frames: checkIdFrames(this.#id, alias), priority, settle });
+    this.#segment.queue.add({ frames: checkIdFrames(this.#id, alias), priority, settle });
   }
 
   /** Tells the others that the alias is free, after whatever the node has already sent. */
@@ -66,7 +66,7 @@ export class AliasClaim {
     this.#forget();
     if (alias === undefined) return;
     const error = new SignalboxError("link-down", `Not sent, because node ${this.#id} lost its place on the LCC bus`);
-    this.#segment.discard(error, alias);
+    this.#segment.queue.discard(error, alias);
   }
 
   clash(frame: CanFrame): void {
@@ -82,7 +82,7 @@ export class AliasClaim {
     this.#seed = nextSeed(this.#seed);
     if (++this.#tries === QUICK_TRIES) {
       const advice = "check that the adapter does not echo, and that no two hubs are joined in a ring";
-      this.#segment.report(
+      this.#segment.problem.emit(
         new SignalboxError("bad-reply", `Every alias that node ${this.#id} tries is taken: ${advice}`),
       );
     }
@@ -128,6 +128,6 @@ export class AliasClaim {
   }
 
   #send(priority: Priority, type: number, id?: NodeId, alias = this.#alias ?? 0): void {
-    this.#segment.send({ frames: [controlFrame(type, alias, id)], priority });
+    this.#segment.queue.add({ frames: [controlFrame(type, alias, id)], priority });
   }
 }

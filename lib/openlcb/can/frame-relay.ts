@@ -1,5 +1,5 @@
 import { SignalboxError } from "../../core/errors";
-import { Emitter, type Subscribable } from "../../core/emitter";
+import { Emitter } from "../../core/emitter";
 import type { Timers } from "../../core/timers";
 import type { Channel } from "../../link/channel";
 import { DIALECTS, type Dialect } from "./dialects";
@@ -26,32 +26,24 @@ export class FrameRelay {
   readonly counts: FrameCounts = { received: 0, sent: 0, malformed: 0 };
   /** Where our own frames and those of the clients wait for the uplink. */
   readonly queue: SendQueue;
-  readonly #passed = new Emitter<PassedFrames>();
+  /** Every frame that was received or sent, once the other channels have it. */
+  readonly passed = new Emitter<PassedFrames>();
+  /** Fires for each chunk of frames from the uplink. */
+  readonly uplinkHeard = new Emitter<readonly CanFrame[]>();
   readonly #clients = new Set<Channel>();
   readonly #heldBack = new Set<Channel>();
-  readonly #uplinkHeard = new Emitter<readonly CanFrame[]>();
 
   constructor(timers: Timers) {
     this.queue = new SendQueue(timers, (frames) => {
       this.#releaseClients();
       this.counts.sent += frames.length;
       this.#copyToClients(frames, undefined);
-      this.#passed.emit({ frames, own: true });
+      this.passed.emit({ frames, own: true });
     });
   }
 
   get clientCount(): number {
     return this.#clients.size;
-  }
-
-  /** Every frame that was received or sent, once the other channels have it. */
-  get passed(): Subscribable<PassedFrames> {
-    return this.#passed;
-  }
-
-  /** Fires for each chunk of frames from the uplink. */
-  get uplinkHeard(): Subscribable<readonly CanFrame[]> {
-    return this.#uplinkHeard;
   }
 
   /** A client speaks plain GridConnect. One that stops reading is dropped at its channel's limit. */
@@ -80,7 +72,7 @@ export class FrameRelay {
       this.queue.discard(new SignalboxError("link-down", `Not sent, because the link is down: ${why}`));
       this.#releaseClients();
     });
-    this.#read(channel, dialect, (frames) => this.#uplinkHeard.emit(frames));
+    this.#read(channel, dialect, (frames) => this.uplinkHeard.emit(frames));
   }
 
   async closeClients(): Promise<void> {
@@ -96,7 +88,7 @@ export class FrameRelay {
       this.queue.heard(frames);
       heard(frames);
       this.#copyToClients(frames, channel);
-      this.#passed.emit({ frames, own: false });
+      this.passed.emit({ frames, own: false });
     });
   }
 

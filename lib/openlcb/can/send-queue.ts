@@ -86,6 +86,7 @@ export class SendQueue {
     this.#stalledSince = undefined;
   }
 
+  /** Holds commands back while the link is being checked. */
   setInDoubt(inDoubt: boolean): void {
     if (this.#inDoubt && !inDoubt) this.#schedule();
     this.#inDoubt = inDoubt;

@@ -1,7 +1,7 @@
 /** A node's settings as JSON that a person can read and edit. */
 import { checkFileSize, show, SignalboxError } from "../../core/errors";
 import { readJson } from "../../core/files/json";
-import { ITEM_SIZE, Work, type Steps } from "../../core/files/steps";
+import { each, Work, type Steps } from "../../core/files/steps";
 import { readBytes, toHex } from "../../core/hex";
 import { decodeTextInSteps, isEncodingInDoubt } from "../../core/text";
 import { isRecord } from "../../core/values";
@@ -119,12 +119,9 @@ export function* readBackup(input: unknown): Steps<ReadBackup> {
   if (typeof manufacturer !== "string" || typeof model !== "string") {
     throw badBackup("does not say which manufacturer and model it is for");
   }
-  const work = new Work();
+  const saved = backup.settings;
   const settings: [string, unknown][] = [];
-  for (const path of Object.keys(backup.settings)) {
-    settings.push([path, backup.settings[path]]);
-    if (work.add(ITEM_SIZE)) yield;
-  }
+  yield* each(Object.keys(saved), (path) => settings.push([path, saved[path]]));
   const nodeId = isRecord(backup.node) && typeof backup.node.nodeId === "string" ? backup.node.nodeId : undefined;
   return { of: { manufacturer, model }, nodeId, settings };
 }

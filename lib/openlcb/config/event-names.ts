@@ -1,6 +1,6 @@
 import type { Cdi, Section, Setting } from "../cdi/model";
 import { decodeStored } from "../cdi/values";
-import { eventIdAt, type EventId } from "../ids";
+import { eventIdAt, UNUSED_EVENTS, type EventId } from "../ids";
 import type { RemoteMemory } from "../memory/client";
 import { SPACE } from "../memory/spaces";
 import { readContents } from "./setting-memory";
@@ -12,8 +12,6 @@ export interface NamedEvent {
   readonly path: string;
 }
 
-/** What erased memory, and a setting that is switched off, hold. */
-const UNUSED = new Set(["00.00.00.00.00.00.00.00", "FF.FF.FF.FF.FF.FF.FF.FF"]);
 /** The choice that switches a spare event off. */
 const NO_MEANING = /^(none|unused|not used|no action|disabled)$/i;
 
@@ -67,7 +65,7 @@ export async function eventNames(memory: RemoteMemory, cdi: Cdi): Promise<NamedE
   return events.flatMap((setting) => {
     const eventId = eventIdAt(contents.get(setting) ?? new Uint8Array());
     const meaning = textOf(meaningOf.get(setting));
-    if (UNUSED.has(eventId) || NO_MEANING.test(meaning)) return [];
+    if (UNUSED_EVENTS.includes(eventId) || NO_MEANING.test(meaning)) return [];
     const words = [meaning || setting.field.name];
     // The meaning stands in for the number of the spare event, so that the two events of a line are named alike.
     const start = meaning ? lineOf(setting.section) : setting.section;

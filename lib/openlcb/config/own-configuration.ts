@@ -1,6 +1,6 @@
 /** Makes our own node configurable: its names can be written, and its events can be read by name. */
 import { isDeepStrictEqual } from "node:util";
-import type { Unsubscribe } from "../../core/emitter";
+import { allOf, type Unsubscribe } from "../../core/emitter";
 import type { StateFormat, StateStore } from "../../core/files/state-file";
 import { Deadline } from "../../core/timers";
 import { isRecord, readInteger } from "../../core/values";
@@ -72,7 +72,7 @@ export function serveOwnConfiguration(node: LocalNode, store?: StateStore<OwnCon
     if (!isDeepStrictEqual(published, describe())) node.reinitialize();
   });
 
-  const subscriptions = [
+  return allOf(
     node.events.changed.on(() => published && republish.set(SETTLE_MS)),
     node.initialized.on(() => {
       published = undefined;
@@ -99,11 +99,8 @@ export function serveOwnConfiguration(node: LocalNode, store?: StateStore<OwnCon
         node.reinitialize();
       },
     }),
-  ];
-  return () => {
-    for (const unsubscribe of subscriptions) unsubscribe();
-    republish.stop();
-  };
+    () => republish.stop(),
+  );
 }
 
 interface Description {

@@ -30,10 +30,10 @@ export function openLcbDriver(bus: OpenLcbBus): Driver {
 
 class OpenLcbDriver implements Driver {
   readonly link: HasLinkState;
+  readonly outputsReset = new Emitter();
   readonly #node: LocalNode;
   readonly #questions: Questions;
   readonly #pairs = new Set<WatchedPair>();
-  readonly #outputsReset = new Emitter();
   readonly #powerChanged = new Emitter();
   #isEmergencyOff = false;
   readonly #undo: Unsubscribe[];
@@ -43,7 +43,7 @@ class OpenLcbDriver implements Driver {
     this.link = bus;
     this.#node = node;
     this.#questions = new Questions(node);
-    const reset = new Deadline(timers, () => this.#outputsReset.emit());
+    const reset = new Deadline(timers, () => this.outputsReset.emit());
     const departures = new Deadline(timers, () => this.#forgetNodesThatLeft(directory));
     const isUp = (): boolean => bus.state.phase === "up";
     this.#undo = [
@@ -66,10 +66,6 @@ class OpenLcbDriver implements Driver {
         for (const pair of this.#pairs) pair.linkLost();
       }),
     ];
-  }
-
-  get outputsReset(): Subscribable<void> {
-    return this.#outputsReset;
   }
 
   /** An emergency off cuts the power. That none is in force does not prove that this bus has a command station. */

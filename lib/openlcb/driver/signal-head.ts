@@ -1,4 +1,4 @@
-import type { Unsubscribe } from "../../core/emitter";
+import { allOf, type Unsubscribe } from "../../core/emitter";
 import { badInput, SignalboxError } from "../../core/errors";
 import type { WatchedAddress } from "../../layout/driver";
 import { stepsTo } from "../../layout/interlocking/turnout-head";
@@ -31,14 +31,11 @@ function commandsFor(output: Output, aspect: Aspect, from: Aspect | undefined): 
 export function signalHead(node: LocalNode, output: Output, name: string): WatchedAddress {
   let last: Aspect | undefined;
   let isClosed = false;
-  const register = (label: string): Unsubscribe[] =>
-    [...(output.form === "aspect events" ? output.events : [])].map(([aspect, event]) =>
-      node.events.addProducer(event, { label: `${label} (${aspect})` }),
-    );
-  let registrations = register(name);
-  const unregister = (): void => {
-    for (const undo of registrations) undo();
+  const register = (label: string): Unsubscribe => {
+    const events = output.form === "aspect events" ? [...output.events] : [];
+    return allOf(...events.map(([aspect, event]) => node.events.addProducer(event, { label: `${label} (${aspect})` })));
   };
+  let unregister = register(name);
   return {
     ask: () => Promise.resolve(),
     async set(value, { commandClass, check }) {
@@ -56,7 +53,7 @@ export function signalHead(node: LocalNode, output: Output, name: string): Watch
     },
     rename(label) {
       unregister();
-      registrations = register(label);
+      unregister = register(label);
     },
     close() {
       isClosed = true;

@@ -1,4 +1,4 @@
-import type { Listener, Unsubscribe } from "../../core/emitter";
+import { allOf, type Listener, type Unsubscribe } from "../../core/emitter";
 import type { EventId } from "../ids";
 import type { LocalNode } from "../node/local-node";
 import type { HeardEvent } from "./events";
@@ -48,17 +48,12 @@ export function consumePair(node: LocalNode, pair: EventPair, listener: Listener
   });
   undo.push(node.initialized.on(ask));
   ask();
-  return () => {
-    for (const step of undo) step();
-  };
+  return allOf(...undo);
 }
 
 /** Registers two events as the two states of one thing that this node reports. */
 export function producePair(node: LocalNode, { on, off, label }: EventPair): Unsubscribe {
   const removeOn = node.events.addProducer(on, { opposite: off, label: pairLabel(label, true) });
   const removeOff = node.events.addProducer(off, { opposite: on, label: pairLabel(label, false) });
-  return () => {
-    removeOn();
-    removeOff();
-  };
+  return allOf(removeOn, removeOff);
 }

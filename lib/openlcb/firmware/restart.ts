@@ -11,17 +11,14 @@ const RESTART_LIMIT_MS = 60_000;
 /** Its Initialization Complete may be lost, so after this long the node is asked instead. */
 const ASK_AFTER_MS = 5000;
 
-/** Resolves with the bootloader's protocols. A bootloader that is running starts afresh. */
-export function enterBootloader(memory: RemoteMemory, signal: AbortSignal | undefined): Promise<Protocol[]> {
-  return restartInto(memory, true, signal);
-}
-
-export async function leaveBootloader(memory: RemoteMemory, signal: AbortSignal | undefined): Promise<void> {
-  await restartInto(memory, false, signal);
-}
-
-async function restartInto(memory: RemoteMemory, bootloader: boolean, signal?: AbortSignal): Promise<Protocol[]> {
+/** Resolves with the protocols that the node then has. A bootloader that is already running starts afresh. */
+export async function restartInto(
+  memory: RemoteMemory,
+  program: "bootloader" | "firmware",
+  signal?: AbortSignal,
+): Promise<Protocol[]> {
   const { node, target } = memory;
+  const bootloader = program === "bootloader";
   const starts = new Mailbox<true>(node, signal);
   for (const mti of [Mti.initialized, Mti.initializedSimple]) {
     starts.hold(node.on(mti, ({ source }) => source === target && starts.put(true)));

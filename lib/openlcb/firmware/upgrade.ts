@@ -10,7 +10,7 @@ import { MAX_TRANSFER } from "../memory/codec";
 import { unlessRefused } from "../memory/errors";
 import { SPACE } from "../memory/spaces";
 import type { Protocol } from "../messages/protocols";
-import { enterBootloader, leaveBootloader } from "./restart";
+import { restartInto } from "./restart";
 
 const ATTEMPTS = 3;
 
@@ -65,11 +65,12 @@ export async function upgradeFirmware(
       let frozen = attempt > 1;
       try {
         report("preparing", 0);
-        const method = (await enterBootloader(memory, options.signal)).includes("stream") ? "stream" : "datagram";
+        const protocols = await restartInto(memory, "bootloader", options.signal);
+        const method = protocols.includes("stream") ? "stream" : "datagram";
         frozen = true;
         await transfer(memory, method, image, (sent) => report("sending", sent));
         report("restarting", image.length);
-        await leaveBootloader(memory, options.signal);
+        await restartInto(memory, "firmware", options.signal);
         const snip = await node.readSnip(memory.target).catch(() => undefined);
         return { nodeId: memory.target, bytes: image.length, method, attempts: attempt, software: snip?.software };
       } catch (error) {
@@ -91,7 +92,7 @@ export function resumeFirmware(node: LocalNode, target: NodeId, options: MemoryR
   const resume = async (memory: RemoteMemory): Promise<void> => {
     const protocols = await checkUpgradable(node, memory.target);
     if (!protocols.includes("firmware-active")) return;
-    await node.excuseSilence(leaveBootloader(memory, options.signal)).catch((error: unknown) => {
+    await node.excuseSilence(restartInto(memory, "firmware", options.signal)).catch((error: unknown) => {
       throw leftInBootloader(error);
     });
   };

@@ -1,4 +1,4 @@
-import { cancelledError } from "../../core/cancel";
+import { checkCancelled } from "../../core/cancel";
 import { badInput, SignalboxError } from "../../core/errors";
 import { ignoreSilence } from "../../core/replies";
 import { readInteger } from "../../core/values";
@@ -35,7 +35,7 @@ export async function withMemory<R>(
 ): Promise<R> {
   const id = readNodeId("node id", target);
   return node.inTurn("configuration requests", id, async () => {
-    if (signal?.aborted) throw cancelledError();
+    checkCancelled(signal);
     await node.aliasOf(id);
     const exchange = new MemoryExchange(node, id, signal);
     try {

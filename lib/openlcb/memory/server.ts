@@ -1,5 +1,5 @@
 /** Serving memory configuration on one of our nodes. */
-import type { Unsubscribe } from "../../core/emitter";
+import { allOf, type Unsubscribe } from "../../core/emitter";
 import type { IncomingDatagram } from "../node/datagrams";
 import { Rejection } from "../messages/error-codes";
 import { idBytes, NODE_ID_BYTES, nodeIdAt, type EventId } from "../ids";
@@ -41,11 +41,7 @@ export function serveMemory(node: LocalNode, device: MemoryDevice): Unsubscribe 
   const server = new MemoryServer(node, device, streams);
   const stopAnnouncing = node.addProtocols(...protocols);
   const stopHandling = node.datagrams.handle(MEMORY_DATAGRAM, (datagram) => server.handle(datagram));
-  return () => {
-    stopHandling();
-    stopAnnouncing();
-    streams?.close();
-  };
+  return allOf(stopHandling, stopAnnouncing, () => streams?.close());
 }
 
 class MemoryServer {

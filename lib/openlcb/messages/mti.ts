@@ -39,6 +39,10 @@ export const Mti = {
   trainReply: 0x01e9,
 } as const;
 
+/** The answers to "who produces this event?" and "who consumes it?". */
+export const PRODUCER_ANSWERS: readonly number[] = [Mti.producerValid, Mti.producerInvalid, Mti.producerUnknown];
+export const CONSUMER_ANSWERS: readonly number[] = [Mti.consumerValid, Mti.consumerInvalid, Mti.consumerUnknown];
+
 const ADDRESS_PRESENT = 0x0008;
 /** The part of an MTI that a CAN header carries. */
 export const CAN_MTI_MASK = 0x0fff;

@@ -1,10 +1,10 @@
 import { SignalboxError, toError } from "../../core/errors";
-import { Emitter, KeyedEmitter, type Listener, type Subscribable, type Unsubscribe } from "../../core/emitter";
+import { Emitter, KeyedEmitter, type Listener, type Unsubscribe } from "../../core/emitter";
 import type { Timers } from "../../core/timers";
 import type { LinkState } from "../../link/link";
 import { sourceAliasOf, type CanFrame } from "../can/frame";
 import type { FrameRelay } from "../can/frame-relay";
-import type { Outgoing, SendQueue } from "../can/send-queue";
+import type { SendQueue } from "../can/send-queue";
 import type { EventStates } from "../events/event-states";
 import type { NodeId } from "../ids";
 import type { Message } from "../messages/message";
@@ -40,15 +40,15 @@ export class LocalSegment {
   readonly timers: Timers;
   readonly directory: Directory;
   readonly states: EventStates;
+  readonly queue: SendQueue;
   /** Set by the bus. Returns a promise while the link is in doubt, which fails if the link turns out to be dead. */
   confirmSent: () => Promise<void> | undefined = () => undefined;
-  readonly #queue: SendQueue;
+  readonly frames = new Emitter<FrameTraffic>();
+  readonly traffic = new Emitter<Message>();
+  readonly problem = new Emitter<SignalboxError>();
+  readonly outageChanged = new Emitter();
   readonly #reader: MessageReader;
-  readonly #frames = new Emitter<FrameTraffic>();
-  readonly #traffic = new Emitter<Message>();
   readonly #byMti = new KeyedEmitter<number, Message>();
-  readonly #problem = new Emitter<SignalboxError>();
-  readonly #outageChanged = new Emitter();
   #members: readonly Member[] = [];
   #outage: LinkState | undefined;
   #live = false;
@@ -56,7 +56,7 @@ export class LocalSegment {
 
   constructor(timers: Timers, relay: FrameRelay) {
     this.timers = timers;
-    this.#queue = relay.queue;
+    this.queue = relay.queue;
     this.#reader = new MessageReader(timers, {
       message: (message) => this.#deliver(message),
       malformed: (envelope, errorCode = 0) => {
@@ -80,25 +80,9 @@ export class LocalSegment {
     });
   }
 
-  get frames(): Subscribable<FrameTraffic> {
-    return this.#frames;
-  }
-
-  get traffic(): Subscribable<Message> {
-    return this.#traffic;
-  }
-
-  get problem(): Subscribable<SignalboxError> {
-    return this.#problem;
-  }
-
   /** Why commands cannot reach the layout, if they cannot. Our nodes still answer whoever they can hear. */
   get outage(): LinkState | undefined {
     return this.#outage;
-  }
-
-  get outageChanged(): Subscribable<void> {
-    return this.#outageChanged;
   }
 
   /** Whether anybody could hear our nodes. */
@@ -115,25 +99,6 @@ export class LocalSegment {
     return work.finally(() => this.#excuses--);
   }
 
-  /** How long a frame given now may have to wait behind others. */
-  get sendDelayMs(): number {
-    return this.#queue.delayMs;
-  }
-
-  send(outgoing: Outgoing): void {
-    this.#queue.add(outgoing);
-  }
-
-  /** Holds commands back while the link is being checked. */
-  setInDoubt(inDoubt: boolean): void {
-    this.#queue.setInDoubt(inDoubt);
-  }
-
-  /** Fails the frames that wait to go out under this alias. */
-  discard(error: SignalboxError, alias: number): void {
-    this.#queue.discard(error, alias);
-  }
-
   /** The part of {@link traffic} that has this MTI. */
   on(mti: number, listener: Listener<Message>): Unsubscribe {
     return this.#byMti.on(mti, listener);
@@ -141,11 +106,7 @@ export class LocalSegment {
 
   setOutage(outage: LinkState | undefined): void {
     this.#outage = outage;
-    this.#outageChanged.emit();
-  }
-
-  report(problem: SignalboxError): void {
-    this.#problem.emit(problem);
+    this.outageChanged.emit();
   }
 
   add(member: Member): Unsubscribe {
@@ -181,10 +142,10 @@ export class LocalSegment {
 
   /** Sends the stops that wait, fails the rest, and gives up our aliases. */
   close(): void {
-    this.#queue.discardAllButStops(new SignalboxError("closed", "Not sent, because the LCC connection was closed"));
-    this.#queue.flush();
+    this.queue.discardAllButStops(new SignalboxError("closed", "Not sent, because the LCC connection was closed"));
+    this.queue.flush();
     for (const member of this.#members) member.close();
-    this.#queue.flush();
+    this.queue.flush();
     this.stop();
   }
 
@@ -194,16 +155,16 @@ export class LocalSegment {
 
   #read(frame: CanFrame, own: boolean): void {
     try {
-      if (this.#frames.size > 0) this.#frames.emit({ frame, own });
+      if (this.frames.size > 0) this.frames.emit({ frame, own });
       if (!own) this.#holder(sourceAliasOf(frame))?.clash(frame);
       this.#reader.read(frame, own);
     } catch (error) {
-      this.report(toError(error));
+      this.problem.emit(toError(error));
     }
   }
 
   #deliver(message: Message): void {
-    this.#traffic.emit(message);
+    this.traffic.emit(message);
     this.#byMti.emit(message.mti, message);
     if (message.destinationAlias !== undefined) this.#holder(message.destinationAlias)?.receive(message);
     else for (const member of this.#members) member.receive(message);

@@ -81,7 +81,7 @@ export class SilenceWatch {
 
   #conclude(error?: SignalboxError): void {
     this.#asked = 0;
-    this.#segment.setInDoubt(false);
+    this.#segment.queue.setInDoubt(false);
     this.#settle?.(error);
     this.#verdict = this.#settle = undefined;
   }
@@ -106,7 +106,7 @@ export class SilenceWatch {
   #ask(witness: number | undefined): void {
     const number = ++this.#asked;
     this.#deadline.clear();
-    this.#segment.setInDoubt(true);
+    this.#segment.queue.setInDoubt(true);
     const question = {
       mti: witness === undefined ? Mti.verifyNode : Mti.verifyNodeAddressed,
       data: NO_DATA,

@@ -322,6 +322,6 @@ export class LocalNode implements OwnNode {
     // The standard silences a node that answers an alias definition with this event, so we only answer a message.
     if (inMessage) this.post(Mti.event, idBytes(WELL_KNOWN_EVENTS["duplicate node id"]));
     const problem = `Another node on the LCC bus also has the id ${this.id}: give one of them a different id`;
-    this.segment.report(new SignalboxError("refused", problem, { reason: "duplicate-node-id" }));
+    this.segment.problem.emit(new SignalboxError("refused", problem, { reason: "duplicate-node-id" }));
   }
 }

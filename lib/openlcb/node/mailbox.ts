@@ -1,6 +1,6 @@
 import { cancelledError } from "../../core/cancel";
 import { SignalboxError } from "../../core/errors";
-import { ignoreSilence, Replies, type Expectation } from "../../core/replies";
+import { Replies, type Expectation } from "../../core/replies";
 import type { Unsubscribe } from "../../core/emitter";
 import type { LocalNode } from "./local-node";
 
@@ -51,11 +51,6 @@ export class Mailbox<T> {
       return result;
     }
     return this.#replies.expect(expectation);
-  }
-
-  /** Lets time pass, unless the exchange fails first. */
-  async pause(ms: number): Promise<void> {
-    await this.take({ match: () => undefined, timeoutMs: ms, silence: "" }).catch(ignoreSilence);
   }
 
   clear(): void {

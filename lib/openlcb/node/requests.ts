@@ -51,7 +51,7 @@ export class Requests extends Replies<Message> {
   }
 
   async #sendAndWait<R>(send: () => Promise<void>, answer: Expectation<Message, R>): Promise<R> {
-    const reply = this.expect({ ...answer, timeoutMs: answer.timeoutMs + this.#segment.sendDelayMs });
+    const reply = this.expect({ ...answer, timeoutMs: answer.timeoutMs + this.#segment.queue.delayMs });
     try {
       await send();
       return await reply;

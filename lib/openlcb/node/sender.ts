@@ -75,7 +75,7 @@ export class Sender {
     }
     const framesOf = ({ mti, data, to }: Unsent): CanFrame[] => messageFrames(mti, data, alias, to);
     const frames = framesOf(message);
-    this.#segment.send({
+    this.#segment.queue.add({
       frames,
       priority,
       prepare: prepare && (() => prepare().flatMap((one) => (one === message ? frames : framesOf(one)))),

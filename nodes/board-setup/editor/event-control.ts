@@ -1,5 +1,5 @@
 import { EVENT_KINDS } from "../../../lib/names/entry";
-import { asEventId } from "../../../lib/openlcb/ids";
+import { asEventId, NO_EVENT, UNUSED_EVENTS } from "../../../lib/openlcb/ids";
 import { awaitItem, learnButton, promptFor, stopLearning } from "../../common/bus/editor/listening";
 import { button, element, Hint } from "../../common/editor/elements";
 import { translate } from "../../common/editor/strings";
@@ -12,9 +12,6 @@ import type { KnownEvent, KnownEvents } from "./known-events";
 /** How boards label the settings that take the two events of a pair. */
 const OFF_LABEL = /\b(off|inactive|closed|normal|clear|unoccupied|false)\b/i;
 const ON_LABEL = /\b(on|active|thrown|reversed?|occupied|true)\b/i;
-/** What erased memory, and a setting that is switched off, hold. */
-const NO_EVENT = "00.00.00.00.00.00.00.00";
-const ERASED = "FF.FF.FF.FF.FF.FF.FF.FF";
 
 /** A box that shows an event by its name, with Learn, New, and a line that says who else uses the event. */
 export class EventControl implements Control {
@@ -60,7 +57,7 @@ export class EventControl implements Control {
   }
 
   set(id: string): void {
-    const isUnused = id === NO_EVENT || id === ERASED;
+    const isUnused = UNUSED_EVENTS.includes(id);
     const name = id === this.#shown.id ? this.#shown.name : isUnused ? "" : (this.#known.nameOf(id) ?? id);
     const shown = { id, name };
     this.#shown = shown;
