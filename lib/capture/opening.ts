@@ -39,7 +39,7 @@ export function openLcbOpening({ directory, states }: OpenLcbBus): CanFrame[] {
   const aliases = nodes.flatMap(({ id, alias, own }) =>
     own || alias === undefined ? [] : controlFrame(Control.mapDefinition, alias, id),
   );
-  // Who gave each state is not known. An alias of no node keeps the states from being lost when some node leaves.
+  // We do not know which node gave each state. Use a free alias, so that no state is lost when a real node leaves.
   let nobody = HIGHEST_ALIAS;
   while (nobody > 1 && directory.idOf(nobody) !== undefined) nobody--;
   const answers = [...states].flatMap(({ eventId, valid, evidence }) => {

@@ -8,7 +8,7 @@ export interface ReplayPosition {
   readonly ended: boolean;
 }
 
-/** Follows a replay without costing it anything for each message. */
+/** Works out a replay's position from the time, so that the player need not report each message. */
 export class ReplayProgress {
   /** The last message has been played, and the replay does not start again. */
   readonly ended = new Emitter();

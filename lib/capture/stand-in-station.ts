@@ -42,8 +42,8 @@ export class StandInStation implements SimulatedBus {
   }
 
   /**
-   * Takes one message of the recording. What the recording computer sent is left out, and so is its acknowledgement.
-   * An answer about a turnout names none, so it is played only together with its question, whoever asked.
+   * Takes one message of the recording. What the recording computer sent is left out, and so is its acknowledgement. An
+   * answer about a turnout has no address, so it is played together with its question, whoever asked.
    */
   play(bytes: Uint8Array, own: boolean): void {
     const request = this.#request;

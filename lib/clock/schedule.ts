@@ -52,7 +52,7 @@ export function watchChanges<T>(clock: FastClock, valueAt: (now: DayAndTime) => 
 }
 
 function watchMoment(clock: FastClock, plan: Plan, listener: Listener<boolean>): Unsubscribe {
-  // The minute in which watching begins is left out, or each deploy within it would fire again.
+  // Skip the minute in which watching begins, or each deploy during that minute would fire the schedule again.
   let lastTime = clock.known ? clock.now.time : undefined;
   let due = false;
   return clock.updated.on(({ now }) => {

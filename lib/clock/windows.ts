@@ -58,7 +58,7 @@ export function watchWindows(
 
 /**
  * As `watchWindows`, but gives a level. It rises from 0 to 100 over the `fade` minutes after a start, and falls over as
- * many after an end. It depends on the time alone, so it is right however the clock got there.
+ * many after an end. The level depends on the time alone, and so is right after a jump too.
  */
 export function watchFade(
   clock: FastClock,

@@ -1,6 +1,6 @@
 import { badInput } from "./errors";
 
-/** A step that cannot be undone goes ahead only on `true` or on its target's name or id, however that is spelt. */
+/** Guards a step that cannot be undone: `confirm` must be `true`, or the target's name or id in any spelling. */
 export function checkConfirmation(confirm: unknown, target: string, consequence: string): void {
   const bare = (text: string): string => text.replace(/[\s.:]/g, "").toLowerCase();
   const word = typeof confirm === "string" ? bare(confirm) : confirm;

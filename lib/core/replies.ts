@@ -59,7 +59,7 @@ export class Replies<T> {
       cancel = () => waiter.fail(new SignalboxError("cancelled", "The request was withdrawn"));
       this.#waiters.add(waiter);
     });
-    // The caller may still be awaiting the send when this fails, and an unhandled rejection ends the process.
+    // This promise may fail while the caller still awaits the send, and an unhandled rejection ends the process.
     promise.catch(() => undefined);
     return Object.assign(promise, { cancel });
   }

@@ -32,7 +32,7 @@ export class Silence {
     this.#deadline.clear();
   }
 
-  /** Clears it and releases the real timer. */
+  /** Like `clear`, but also releases the real timer. */
   stop(): void {
     this.#deadline.stop();
   }

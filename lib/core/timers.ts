@@ -70,7 +70,7 @@ export class Deadline {
     this.#due = undefined;
   }
 
-  /** Clears it and releases the real timer. */
+  /** Like `clear`, but also releases the real timer. */
   stop(): void {
     this.#due = undefined;
     this.#wakeAt = Infinity;

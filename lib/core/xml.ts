@@ -9,7 +9,7 @@ const MAX_ENTITIES = 100;
 const MAX_ENTITY_LENGTH = 200;
 /** In characters. The parser asks for an entity twice at each use. */
 const MAX_EXPANSION = 2_000_000;
-/** Without it the parser would also take HTML's entities. */
+/** Without `strictEntities`, the parser would also take HTML's entities. */
 const OPTIONS: SAXOptions & { strictEntities: true } = { strictEntities: true };
 /** The longest comment, name or attribute. The parser takes 32 bytes of memory for each letter that it gathers. */
 const MAX_PART_LENGTH = 1024 * 1024;
@@ -39,8 +39,8 @@ interface OpenElement extends XmlElement {
 /**
  * Parses a whole document and returns its root. Nothing is fetched.
  * @param what names the document in errors: "The CDI".
- * @param take sees each element below the root as it ends. Those it returns true for are left out of the tree, since
- * a large tree costs more to keep, and to collect, than to parse.
+ * @param take sees each element below the root as it ends. An element for which it returns true is left out of the
+ * tree, since a large tree costs more to keep, and to collect, than to parse.
  * @param maxText is where the text of an element is cut.
  * @param accepts may allow a few small entities of plain text. Otherwise a document that declares any is refused.
  */

@@ -13,8 +13,8 @@ interface Expected {
 }
 
 /**
- * A field that nothing reads is most likely misspelt. If the command is empty without it, it is refused. Otherwise the
- * command goes ahead with a warning, since a flow may well carry data of its own in the same object.
+ * A field that nothing reads is most likely misspelt. A command that is empty without that field is refused. Otherwise
+ * the command goes ahead with a warning, since a flow may well carry data of its own in the same object.
  */
 export function checkFields(given: Readonly<Record<string, unknown>>, expected: Expected, warn: Warn): void {
   const { what, fields, ignored = [], needsOneOf = [] } = expected;

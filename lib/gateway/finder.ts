@@ -19,13 +19,13 @@ export class GatewayFinder implements HasLinkState {
   readonly #node: LocalNode;
   readonly #answersDue: Deadline;
   readonly #nextSearch: Deadline;
-  /** Those that answered the present search, and whether each has its LocoNet. */
+  /** The gateways that answered the present search, and whether each is joined to its LocoNet. */
   readonly #answers = new Map<NodeId, boolean>();
   readonly #subscriptions: Unsubscribe[] = [];
   #gateway: NodeId | undefined;
   #state: LinkState;
 
-  /** With no `gateway` it takes the only one there is. It never changes to another, which would be another LocoNet. */
+  /** With no `gateway`, takes the only one that answers. The choice is final: another gateway is another LocoNet. */
   constructor(node: LocalNode, gateway: NodeId | undefined) {
     this.#node = node;
     this.#gateway = gateway;
@@ -92,7 +92,7 @@ export class GatewayFinder implements HasLinkState {
   #hear({ mti, data, source, sourceAlias }: Message): void {
     if (eventIdAt(data) !== IS_GATEWAY || this.#node.state.phase !== "up") return;
     const isJoined = mti !== Mti.producerInvalid;
-    // We know only its alias, so ask for its id. The next search will then recognise it.
+    // We know only the sender's alias, so ask for its id. The next search will then recognise the gateway.
     if (source === undefined) this.#node.post(Mti.verifyNodeAddressed, undefined, sourceAlias);
     else if (source === this.#gateway) this.#found(isJoined);
     else if (this.#answersDue.pending) this.#answers.set(source, isJoined);

@@ -118,7 +118,7 @@ export class LocoNetGateway implements HasLinkState {
   }
 
   #report(message: Uint8Array): void {
-    // What LocoNet said during an outage is stale by the end of it, so it does not wait.
+    // Drop LocoNet's messages while LCC is down: they would be stale by the time it returned.
     if (this.#node.state.phase !== "up") return;
     const { eventId, data } = toEvent(message);
     this.#node.events.produce(eventId, data).then(
@@ -167,7 +167,7 @@ export class LocoNetGateway implements HasLinkState {
   #finish(datagram: IncomingDatagram, bytes: Uint8Array): void {
     const first = this.#firstParts.get(datagram.sourceAlias);
     const late = first !== undefined && first.dueBy < this.#node.timers.now();
-    // A busy gateway keeps the first part, so that the final one can be sent again.
+    // While we are busy, keep the first part, so that the sender need only repeat the final part.
     if (late || this.#sending < MAX_SENDING) this.#firstParts.delete(datagram.sourceAlias);
     if (!first) datagram.reject(GATEWAY_ERROR.noFirstPart);
     else if (late) datagram.reject(GATEWAY_ERROR.finalPartLate);

@@ -24,7 +24,7 @@ import {
 } from "./codec";
 import { GatewayFinder } from "./finder";
 
-/** The gateway confirms a message twice, by its event and by a reply. This is how far apart they may be. */
+/** The gateway confirms a message twice, by an event and by a reply. The two may come this far apart. */
 const SECOND_CONFIRMATION_MS = 500;
 /** Room for a datagram that is refused as busy, or never acknowledged. */
 const DELIVERY_MS = 8000;
@@ -51,7 +51,7 @@ export class GatewayTransport implements LocoNetTransport {
   #stopListening: Unsubscribe | undefined;
   /** Ends whatever is on its way when the gateway is lost, so that nothing goes out late. */
   #outage = new AbortController();
-  /** Numbers the writes. The bus has stopped waiting for all but the latest, so only its failure is reported. */
+  /** Numbers the writes. The bus waits only for the latest write, so failures of earlier writes are not reported. */
   #writes = 0;
   #lastWrite: Promise<void> = Promise.resolve();
   #sending:
@@ -95,7 +95,7 @@ export class GatewayTransport implements LocoNetTransport {
     if (gateway === undefined) return;
     const { signal } = this.#outage;
     const number = ++this.#writes;
-    // The message before may be far back in the gateway's own queue, and a stop cannot wait for its confirmation.
+    // A stop cannot wait for the previous message to be confirmed: that may be far back in the gateway's queue.
     if (isStop(decode(message)) && this.#sending?.isEchoed === false)
       this.#sending.confirmations.fail(cancelledError());
     const sending = this.#node.inTurn("messages for a LocoNet gateway", gateway, () =>

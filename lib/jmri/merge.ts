@@ -11,7 +11,7 @@ export interface Merged {
   readonly outcomes: { readonly kind: string; readonly outcome: "added" | "changed" | "same" }[];
 }
 
-/** Where a thing is. The file gives these together, so none of an earlier place may stay. */
+/** The settings that say where a thing is. An import replaces them all, so that no part of an old address stays. */
 const WIRING = ["on", "address", "addresses", "stationId", "event", "offEvent", "output", "aspects", "aspectNames"];
 
 /**
@@ -79,7 +79,7 @@ class Rows {
     return [this.list[this.#places.get(id) ?? -1]].find(isRecord);
   }
 
-  /** Replaces or adds each row. One whose name another row has gets a number after it. */
+  /** Replaces or adds each row. A name that another row already has gets a number after it. */
   put(rows: readonly SavedThing[]): Merged["outcomes"] {
     const key = (row: SavedThing, name = String(row.name)): string => `${String(row.kind)}/${nameKey(name)}`;
     const ids = new Set(rows.map(({ id }) => id));

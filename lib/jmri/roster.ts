@@ -9,7 +9,7 @@ const HORN = 2;
 export interface RosterEntry {
   readonly name: string;
   readonly address: number | undefined;
-  /** Why its address would drive another decoder here, or none. */
+  /** Set if its address would reach another decoder here, or no decoder at all: the reason. */
   readonly mismatch: string | undefined;
   readonly hasLostFunctions: boolean;
   /** Labels by the function's number. */

@@ -1,5 +1,5 @@
 const FIRST_RETRY_MS = 250;
-/** A command waits 5 seconds for its link. Retrying sooner lets one through that is given just as a cable comes back. */
+/** Below the 5 seconds that a command waits for its link, so a command given as a cable is plugged in gets through. */
 export const LONGEST_RETRY_MS = 4000;
 
 export function retryDelay(failures: number): number {

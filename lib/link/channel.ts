@@ -14,7 +14,7 @@ export interface Carrier {
 }
 
 /**
- * One open connection to one peer. It never reopens: its link makes a new one, so whatever a protocol keeps
+ * One open connection to one peer. A channel never reopens: its link makes a new channel, so whatever a protocol keeps
  * for each channel (a framer, half a request) starts clean after a reconnect.
  */
 export class Channel {
@@ -67,7 +67,7 @@ export class Channel {
     if (this.isOpen) this.#carrier.setReading(reading);
   }
 
-  /** For the carrier: hands received bytes to the listeners. If one throws, only this channel fails. */
+  /** For the carrier: hands received bytes to the listeners. If a listener throws, only this channel fails. */
   receive(bytes: Buffer): void {
     if (!this.isOpen) return;
     try {

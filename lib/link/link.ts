@@ -11,7 +11,7 @@ export type LinkState =
   | { readonly phase: "connecting" | "listening" | "up" | "closed"; readonly label: string }
   | { readonly phase: "down"; readonly label: string; readonly error: SignalboxError };
 
-/** Anything whose health a node can show: a link, or a bus that knows more than its link does. */
+/** A link or a bus, whose state a node can show. A bus may be down while its link is up. */
 export interface HasLinkState {
   readonly state: LinkState;
   readonly stateChanged: Subscribable<LinkState>;

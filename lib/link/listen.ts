@@ -52,7 +52,7 @@ export class ListenLink extends Link {
     return this.#clients.size;
   }
 
-  /** A client was turned away or dropped at a limit, or by a fault. One that merely left is not reported. */
+  /** A client was turned away or dropped, at a limit or by a fault. A client that just leaves is not reported. */
   get dropped(): Subscribable<SignalboxError> {
     return this.#dropped;
   }

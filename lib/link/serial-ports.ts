@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { loadSerialPort } from "./serial";
 
 export interface SerialPortInfo {
-  /** The name to save. Where it can, it is the by-id path, which stays put when USB devices are renumbered. */
+  /** The name to save: the by-id path if there is one, since that stays the same when USB devices are renumbered. */
   readonly path: string;
   readonly device: string;
   readonly manufacturer: string | undefined;

@@ -149,7 +149,7 @@ function portChannel(label: string, port: SerialPort): Channel {
     async release(flush) {
       clearInterval(hangUpCheck);
       if (flush) await waitAtMost(systemTimers, FLUSH_MS, written);
-      // Bytes that flow control held back would otherwise go out late, whenever the peer let them.
+      // Discard the bytes that flow control held back, or they would go out whenever the peer became ready.
       else if (port.isOpen) await new Promise((resolve) => port.flush(resolve));
       if (port.isOpen) await new Promise((resolve) => port.close(resolve));
     },

@@ -24,7 +24,7 @@ export class BrokerWatch implements HasLinkState {
   readonly #started: number;
   readonly #timers: Timers;
   readonly #sendBeat: (path: string) => void;
-  /** Beats use these in turn, so that two beats which were held up do not look like two copies of one. */
+  /** Beats use these topics in turn, so that two delayed beats do not look like copies of a single beat. */
   readonly #beatPaths: [string, string] = [newBeatPath(), newBeatPath()];
   #state: LinkState = { phase: "connecting", label: LABEL };
   #wasUp = false;

@@ -28,9 +28,9 @@ export interface Heard {
   readonly text: string;
   /** What the topic held until now. */
   readonly before: string | undefined;
-  /** It came from the broker's store, and may be days old. */
+  /** The message came from the broker's store, and may be days old. */
   readonly isStored: boolean;
-  /** It was sent just now: it was not stored, kept for us through an outage, or held up on the way. */
+  /** The message was sent just now: it was not stored, kept for us through an outage, or held up on the way. */
   readonly isLive: boolean;
 }
 
@@ -68,14 +68,14 @@ export class Broker implements HasLinkState {
     return this.#watch?.state.phase === "up";
   }
 
-  /** Whether it is ready, and the latest beat has come back in time too. */
+  /** Whether the broker is ready, and the latest beat has come back in time too. */
   get isPrompt(): boolean {
     return this.#watch?.isPrompt === true;
   }
 
   /** Begins to look for the broker. */
   resume(): void {
-    // A new connection brings the stored messages again, and those are no copies.
+    // A new connection brings the stored messages again, and they must not be dropped as copies.
     this.#copies = new Copies(this.#timers);
     const watch = new BrokerWatch(this.prefix + topicOf("#"), this.#timers, (path) => this.publish(path, ""));
     this.#watch = watch;
@@ -132,7 +132,7 @@ export class Broker implements HasLinkState {
     else throw new SignalboxError("limit", `The broker has too many topics: the limit is ${MAX_HELD_TOPICS}`);
   }
 
-  /** A new connection brings all that the broker holds, so what it did not bring is gone. Who has a thing is still true. */
+  /** Forgets the topics that a new connection did not bring again. Notes stay: they still tell who owns a thing. */
   #forgetUntil(time: number): void {
     for (const [path, { at }] of this.#held) if (at <= time && !path.startsWith(THING_NOTES)) this.#held.delete(path);
   }

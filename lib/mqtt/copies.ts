@@ -26,7 +26,7 @@ export class Copies {
     }
     // Two computers may call the roll in the same words.
     if (this.#recent.get(path)?.text === text && path !== ROLL_CALL) return true;
-    // The state has used up its announcement, so the same one again is for another message.
+    // An announcement covers one state message, so the next announcement is new even if its text is the same.
     for (const used of [path, ANNOUNCEMENTS + path]) this.#recent.delete(used);
     this.#recent.set(path, { text, at: now });
     return false;

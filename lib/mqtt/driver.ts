@@ -30,15 +30,15 @@ const unattached = (): LinkState => ({
 interface Point extends MqttPlace {
   readonly kind: ThingKind;
   readonly report: Listener<BusReport>;
-  /** Its latest command, until that has been taken. */
+  /** The thing's latest command, until that command has been taken. */
   open?: { readonly value: Setting } | undefined;
-  /** The word that a computer has announced as no command. */
+  /** A computer has announced that this word, when it comes, is a state and not a command. */
   announced?: string | undefined;
 }
 
 /**
- * A thing that another Signalbox computer shares is what that computer says, and is unknown while it is silent. Any
- * other is what its JMRI topic holds, and a command is taken when that topic shows it.
+ * A thing that another Signalbox computer shares has the state that this owner reports, and is unknown while the owner
+ * is silent. Any other thing has the state on its JMRI topic, and a command counts as taken when that topic shows it.
  */
 export class MqttDriver implements Driver {
   readonly link = { state: unattached(), stateChanged: new Emitter<LinkState>() };
@@ -64,12 +64,12 @@ export class MqttDriver implements Driver {
     });
   }
 
-  /** How many brokers it has been given. It uses only the first. */
+  /** How many brokers are attached. The driver uses only the first. */
   get brokers(): number {
     return this.#brokers.size;
   }
 
-  /** Until it has a broker, its link is down. */
+  /** The driver's link is down until a broker is attached. */
   attach(broker: Broker): Unsubscribe {
     this.#brokers.add(broker);
     this.#useFirstBroker();
@@ -98,7 +98,8 @@ export class MqttDriver implements Driver {
       canDim: point.words.on === undefined,
       ask: () => {
         this.#tell(point, true);
-        // An owner answers whenever it is back, so its silence never means that a block is clear.
+        // Never resolve for a thing that has an owner. The owner answers when it is back, so its silence is no clear
+        // block.
         return this.#noteOn(point) ? new Promise(() => undefined) : Promise.resolve();
       },
       set: (value, options) => this.#set(point, value, options),
@@ -159,7 +160,7 @@ export class MqttDriver implements Driver {
     const isRestated = point.announced === text;
     point.announced = undefined;
     if (this.#noteOn(point)) return;
-    // A device says how it stands when it or the broker has restarted. Only our own command is a change then.
+    // After a restart of the device or the broker, the device's first word is no change, unless we commanded it.
     const wasMoving = isWord(before, brokerWord(kind, "moving"));
     const isFirst =
       readBrokerWord(kind, before, words) === undefined &&
@@ -285,7 +286,7 @@ function isWord(text: string | undefined, word: string | undefined): boolean {
   return text !== undefined && asWord(text) === asWord(word);
 }
 
-/** A device would obey a command that is kept on the broker each time that it connects, which only a light may do. */
+/** A device obeys a retained command each time it connects. So on a command topic, only a light's word is retained. */
 function send(broker: Broker, { kind, path, commandPath }: Point, word: string): void {
   broker.publish(commandPath, word, commandPath === path || kind === "light");
 }

@@ -27,7 +27,7 @@ export interface Presence {
   readonly time: number;
 }
 
-/** It repeats the owner's latest presence, from which the owner can tell that a request was held up. */
+/** A request repeats the owner's latest presence, whose time tells the owner whether the request was held up. */
 export interface Request extends Presence {
   readonly id: string;
   readonly path: string;

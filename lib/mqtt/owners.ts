@@ -18,7 +18,7 @@ interface Owner {
 
 /** The other Signalbox computers that share their things: which are running, and our requests to them. */
 export class Owners {
-  /** One has come or gone. */
+  /** A computer has come or gone. */
   readonly changed = new Emitter();
   readonly #timers: Timers;
   readonly #present = new Map<unknown, Owner>();

@@ -24,9 +24,9 @@ export type EventKind = (typeof EVENT_KINDS)[number];
 
 interface Named {
   readonly name: string;
-  /** JMRI reads and sets it the other way round. This only makes the forms warn: no message is changed. */
+  /** JMRI reads and sets the thing the other way round. This only makes the forms warn: no message is changed. */
   readonly invertedInJmri?: true;
-  /** @internal The same, for a thing that its layout inverts. */
+  /** @internal Like `invertedInJmri`, for a thing that its layout inverts. */
   readonly invertedInLayout?: true;
   /** @internal Where a layout gives the name: the layout's id and the thing's, with a slash between. */
   readonly thing?: string;

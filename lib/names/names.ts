@@ -40,7 +40,7 @@ export class Names {
     return this.#entries;
   }
 
-  /** @internal Replaces the names that come from layouts. Whoever holds this object sees the new ones at once. */
+  /** @internal Replaces the names that come from layouts, in place, so that running nodes see them at once. */
   setThings(things: readonly NameEntry[]): void {
     this.#entries = things.length === 0 ? this.#own : [...this.#own, ...things];
     for (const index of [this.#byAddress, this.#byEvent, this.#byName, this.#byThing]) index.clear();

@@ -47,7 +47,7 @@ export function followRenames(node: SavedNode, before: Names, after: Names): Cha
 
 /** Follows one rename after another. A node that had to take an address in place of a name gets the name back later. */
 export class RenameFollower {
-  /** By the node's key: its settings and the names from before it lost a name, and what it was given instead. */
+  /** For each node that lost a name: its settings and the names until then, and the settings that it got instead. */
   readonly #lost = new Map<string, { readonly typed: SavedNode; readonly names: Names; readonly given: Changes }>();
 
   follow(key: string, node: SavedNode, before: Names, after: Names): Changes {
@@ -65,7 +65,7 @@ export class RenameFollower {
   }
 }
 
-/** The name, or the address where the name would be misread: it is a number, splits a list, or is another's too. */
+/** The name, or else the address if the name would be misread: as a number, as a list, or as another thing. */
 function addressText(
   entry: AddressName,
   kind: string | undefined,

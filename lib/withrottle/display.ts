@@ -12,7 +12,7 @@ type Part = "speed" | "direction" | number;
 /** What a phone shows of one locomotive, so that it is sent only what differs. It deals in texts such as `V30`. */
 export class Display {
   readonly #shown = new Map<Part, string>();
-  /** What the phone has set, and should be told of even if the result is what it shows. */
+  /** The parts that the phone has set. Each gets a confirmation, even if the phone already shows the result. */
   readonly #unconfirmed = new Set<Part>();
   readonly #listed: readonly number[];
 
@@ -20,7 +20,7 @@ export class Display {
     this.#listed = listedFunctions(labels);
   }
 
-  /** A speed is confirmed only if it is a stop: others, arriving late, would drag the phone's slider back. */
+  /** Only a stop is confirmed. A late confirmation of any other speed would drag the phone's slider back. */
   noteSpeed(speed: number): void {
     this.#shown.set("speed", speedText(speed));
     this.#unconfirmed[isMoving(speed) ? "delete" : "add"]("speed");
@@ -44,7 +44,7 @@ export class Display {
     return changes.map(([, text]) => text);
   }
 
-  /** It answers during an outage too: Engine Driver asks as its heartbeat, and takes a silent server for lost. */
+  /** Answers during an outage too: Engine Driver asks as its heartbeat, and takes a silent server for lost. */
   answer(about: Question, momentary: ReadonlySet<number>): string[] {
     if (about === "steps") return [STEPS_128];
     if (about === "momentary") return this.#listed.map((number) => `m${momentary.has(number) ? 1 : 0}${number}`);

@@ -17,7 +17,7 @@ const LOST_MS = 2000;
 /** What a locomotive needs of the phone that has it. */
 export interface Phone {
   readonly name: string;
-  /** The id that it has given itself, which stays the same when it connects again. */
+  /** The phone's own id, which stays the same when the phone connects again. */
   readonly device: string | undefined;
   readonly isSilent: boolean;
   send(...lines: string[]): void;
@@ -34,10 +34,10 @@ export interface HoldOptions {
   readonly seat: Seat;
   readonly steal: boolean;
   readonly timers: Timers;
-  /** Resolves when the hold before this one has let go of the locomotive. */
+  /** Resolves when the previous hold has let go of the locomotive. */
   readonly after: Promise<void> | undefined;
   readonly tell: (order: DriversOrder, phone: Phone) => void;
-  /** Called once, when it has let go. */
+  /** Called once, when this hold has let go of the locomotive. */
   readonly ended: () => Promise<void>;
 }
 
@@ -48,7 +48,7 @@ export class Hold {
   readonly #engineer: Engineer;
   readonly #ended: HoldOptions["ended"];
   readonly #lost: Deadline;
-  /** Whether the locomotive was acquired. Every command waits for it, so they stay in order. */
+  /** Whether the locomotive was acquired. Every command awaits this promise, which keeps the commands in order. */
   readonly #acquired: Promise<boolean>;
   readonly #momentary: Set<number>;
   #display: Display;
@@ -77,7 +77,7 @@ export class Hold {
     return this.#seat;
   }
 
-  /** Tells the phone that it has the locomotive, and how that stands. */
+  /** Tells the phone that it has the locomotive, and sends the labels, functions, speed and direction. */
   async announce(): Promise<void> {
     const seat = this.#seat;
     if (!(await this.#acquired) || !seat || seat !== this.#seat) return;
@@ -113,7 +113,7 @@ export class Hold {
     this.#showChanges();
   }
 
-  /** For a silent phone: stops the train at once, unless a flow gave its latest speed. Never rejects: a stop that is late is still sent. */
+  /** For a silent phone: stops the train, however late, unless a flow gave its latest speed. Never rejects. */
   async stop(): Promise<void> {
     if (!(await this.#acquired)) return;
     await this.#engineer.stop("lost").catch(() => undefined);
@@ -162,7 +162,7 @@ export class Hold {
     if (why !== undefined) seat?.phone.alert(why);
   }
 
-  /** The train may only be out of reach, so it gets a stop. A cab sends none to a train that another throttle has. */
+  /** Stops the train too, as it may only be out of reach. A cab sends no stop to a train that another throttle has. */
   #lose(): void {
     void this.end("done", `${this.choice.name} was lost, or taken by another throttle`);
   }

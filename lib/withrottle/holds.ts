@@ -12,7 +12,7 @@ const MAX_LOCOMOTIVES_OF_A_PHONE = 32;
 export class Holds {
   readonly #layout: Layout;
   readonly #timers: Timers;
-  /** In the order that they were made. One stays here until it has stopped and released its locomotive. */
+  /** Oldest first. A hold stays here until it has stopped and released its locomotive. */
   readonly #holds = new Set<Hold>();
   #roster: Roster;
 
@@ -33,7 +33,7 @@ export class Holds {
     return [...this.#holds].filter(({ seat }) => seat?.phone === phone && isAt(seat));
   }
 
-  /** Gives the phone the locomotive, or asks it whether to steal. Throws if it cannot have it at all. */
+  /** Gives the phone the locomotive, or asks the phone whether to steal. Throws if the locomotive cannot be had. */
   acquire(phone: Phone, request: AcquireRequest): Promise<void> {
     const { throttle, key, name, steal } = request;
     const [present] = this.of(phone, request);

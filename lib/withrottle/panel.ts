@@ -102,7 +102,7 @@ export class Panel {
     }
   }
 
-  /** How things stand after a request has failed, for a phone that has shown its outcome too soon. */
+  /** The true state after a request has failed, since a phone shows the outcome before it is confirmed. */
   linesAfter(request: PanelRequest): string[] {
     if (request.kind === "power") return this.#powerLines();
     const report = this.#layout.get(this.#ids[request.kind].get(request.key) ?? "");

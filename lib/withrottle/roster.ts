@@ -60,7 +60,7 @@ function lengthOf(address: number): "S" | "L" {
   return address > LAST_SHORT_ADDRESS ? "L" : "S";
 }
 
-/** A phone needs an address even for a locomotive that has none. That gets a lasting one, which no decoder can have. */
+/** A phone needs an address for every locomotive. Where there is none, we make one from the id, beyond DCC's range. */
 function addressOf({ id, saved }: LocomotiveSettings): number {
   const given = typeof saved.address === "string" ? parseInt(saved.address, 10) : saved.address;
   if (typeof given === "number" && Number.isInteger(given) && given >= 0 && given <= LAST_LONG_ADDRESS) return given;

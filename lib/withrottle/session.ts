@@ -43,7 +43,7 @@ export class Session implements Phone {
   readonly #services: Services;
   readonly #silence: Deadline;
   #promisesHeartbeat = false;
-  /** Whether it has quit or the server has closed it. Otherwise a connection that closes was lost. */
+  /** The phone has quit, or the server has dismissed it. A connection that closes without this counts as lost. */
   #isLeaving = false;
   #waiting = 0;
   #lastAlert = { text: "", at: -Infinity };

@@ -75,7 +75,7 @@ export class BoardRequest {
     return withMemory(this.#bus.node, this.#target, (memory) => memory.updateComplete());
   }
 
-  /** A new event id. Many boards give out none, and then it comes from our own node's. */
+  /** A new event id from the board or, since many boards give out none, from our own node. */
   async event(): Promise<{ event: EventId | undefined }> {
     const from = (node: NodeId): Promise<EventId[]> =>
       withMemory(this.#bus.node, node, (memory) => memory.newEventIds(1));

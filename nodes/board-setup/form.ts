@@ -22,9 +22,9 @@ export interface FormSetting {
   /** Its place in the form's `fields`. */
   readonly field: number;
   readonly readOnly?: true | undefined;
-  /** It holds the user's name for the group that it is in. */
+  /** The setting holds the user's name for its group. */
   readonly isCaption?: true | undefined;
-  /** It holds the user's name for the board. */
+  /** The setting holds the user's name for the board. */
   readonly isName?: true | undefined;
 }
 

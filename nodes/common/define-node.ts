@@ -23,7 +23,7 @@ export function defineNode<F extends Fields>(
   };
 }
 
-/** What `start` returns is what other nodes get from `node.use`. If it throws, they show the cause. */
+/** Other nodes get the result of `start` from `node.use`. If `start` throws, those nodes show the cause. */
 export function defineConfigNode<F extends Fields>(
   fields: F,
   start: (node: FlowNode, settings: Settings<F>) => unknown,

@@ -30,7 +30,7 @@ export class FlowNode extends Owner {
   readonly #asUser: ServiceUser = { stop: () => this.#stop(), close: () => this.close() };
   readonly #holder: PartUser;
   readonly #status: Status;
-  /** Each service that it has asked for by id, and what it found. */
+  /** Each service that the node has asked for, by id, and what was there at the time. */
   readonly #wanted = new Map<string, Provided | undefined>();
   readonly #lookUps: { readonly outcome: unknown; readonly again: () => unknown }[] = [];
   readonly #closing = new AbortController();
@@ -63,7 +63,7 @@ export class FlowNode extends Owner {
     return this.#node.name ?? "";
   }
 
-  /** The id of the tab or subflow that it is on. */
+  /** The id of the node's tab or subflow. */
   get flowId(): string {
     return this.#node.z;
   }
@@ -91,7 +91,7 @@ export class FlowNode extends Owner {
     return this.#isClosed;
   }
 
-  /** Pass this with every command. The bus outlives the node, and runs it before each write, so no old command is sent. */
+  /** Pass this with every command. The bus checks it before each write, so a closed node's commands are not sent. */
   readonly check = (): void => {
     if (this.#closing.signal.aborted) throw new SignalboxError("closed", "Not done, because the node is stopping");
   };
@@ -108,7 +108,7 @@ export class FlowNode extends Owner {
     return provided.service as Service;
   }
 
-  /** Whether every service that it asked for is there, and one of them is not the one that it found. */
+  /** Whether all the services that the node asked for are there, and at least one has been replaced since it asked. */
   hasNewServices(): boolean {
     const pairs = [...this.#wanted].map(([id, found]) => ({ found, present: this.host.services.get(id) }));
     return pairs.every(({ present }) => present) && pairs.some(({ found, present }) => found !== present);
@@ -129,7 +129,7 @@ export class FlowNode extends Owner {
     return outcome.value;
   }
 
-  /** Whether something that it looked up would come out differently now. */
+  /** Whether any of the node's `lookUp` calls would give another result now. */
   isOutdated(): boolean {
     return this.#lookUps.some(({ outcome, again }) => !isDeepStrictEqual(outcome, again()));
   }
@@ -211,7 +211,7 @@ export class FlowNode extends Owner {
     this.#node.error(error, {});
   }
 
-  /** The node could not start. It says why, now and to every message, and the rest of the flow runs on. */
+  /** For a node that could not start: reports the problem now and at every message. The rest of the flow runs on. */
   refuse(problem: SignalboxError): void {
     this.#status.setProblem(problem);
     this.#node.error(problem);
@@ -257,7 +257,7 @@ export class FlowNode extends Owner {
     for (const [msg, output] of early) this.send(msg, output);
   }
 
-  /** A deploy closes the Catch nodes too, and they would swallow the error. One line is enough for any number. */
+  /** Logs one line for all the requests that a deploy cuts short. The closing Catch nodes would swallow the errors. */
   #logCut(problem: unknown): void {
     if (!this.#hasLoggedCut) this.warn(this.text("common.log.cut", { cause: toError(problem).message }));
     this.#hasLoggedCut = true;
@@ -270,7 +270,7 @@ export class FlowNode extends Owner {
     this.#isClosed = true;
   }
 
-  /** The first half of closing, after which the node needs no service any more. Gives the users that it has stopped. */
+  /** The first half of closing, after which the node uses no service. Resolves with the users that it has stopped. */
   #stop(): Promise<ServiceUser[]> {
     return (this.#stopping ??= this.#stopUsersAndCleanUp());
   }
@@ -290,7 +290,7 @@ export class FlowNode extends Owner {
   }
 }
 
-/** A command that a later one has replaced did not complete, and a Catch node hears of it. But it is no fault to show. */
+/** A command that a later command has replaced fails for Catch nodes, but is not shown or logged as a fault. */
 export function isOvertaken({ reason }: SignalboxError): boolean {
   return reason === "overtaken";
 }

@@ -23,7 +23,7 @@ export interface Part<F extends Fields, T extends object> {
    * `when` hides is not compared, since saving a form can fill it in, and that must not drop a link.
    */
   readonly fields: F;
-  /** What it uses of other kept parts, such as a connection's bus. It closes before any of those does. */
+  /** What the part uses of other kept parts, such as a connection's bus. The part closes before those parts do. */
   readonly on?: readonly object[];
   /** Makes the part start afresh whenever its node does. */
   readonly restarts?: boolean;
@@ -111,7 +111,7 @@ export class Keeper implements PortKeeper {
     await Promise.all(closings);
   }
 
-  /** Makes new links wait for something that is closing, since it may still hold their port. */
+  /** Makes new links wait for this closing, since whatever is closing may still hold a port that they need. */
   noteClosing(closing: Promise<void>): Promise<void> {
     this.#closing.add(closing);
     return closing.finally(() => this.#closing.delete(closing));
@@ -126,7 +126,7 @@ export class Keeper implements PortKeeper {
 
   #close(kept: Kept): Promise<void> {
     if (kept.closing) return kept.closing;
-    // A part may hold what it only uses, as a driver holds its bus. That does not close with it.
+    // A part may refer to something that it only uses, as a driver does to its bus. The bus's other users stay open.
     const held: unknown[] = [kept.value, ...Object.values<unknown>({ ...kept.value })];
     const offered = held.filter((one) => !kept.on.some((used) => used === one));
     const users = [...this.#parts].filter(({ on }) => on.some((used) => offered.includes(used)));

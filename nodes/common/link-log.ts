@@ -2,7 +2,7 @@ import type { Unsubscribe } from "../../lib/core/emitter";
 import type { Cancel, Timers } from "../../lib/core/timers";
 import type { HasLinkState, LinkState } from "../../lib/link/link";
 
-/** A link must hold this long to count as healed, so that one that flaps is still one outage in the log. */
+/** A link must stay up this long to count as healed, so that a flapping link is logged as a single outage. */
 const HEALED_AFTER_MS = 30_000;
 const MAX_CAUSES_LOGGED = 4;
 

@@ -16,10 +16,10 @@ export interface Log {
   error(problem: Error): void;
 }
 
-/** Owns timers, links and saved files, and ends them all when it closes. It is a node, a kept part, or a preview. */
+/** A node, a kept part or a preview: it owns timers, links and saved files, and ends them all when it closes. */
 export class Owner {
   readonly host: Host;
-  /** The id of the node that it works for. */
+  /** The id of the node that this owner works for. */
   readonly id: string;
   readonly #log: Log;
   readonly #timers: NodeTimers;

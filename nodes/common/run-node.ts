@@ -28,7 +28,7 @@ export function runNode(host: KeepingHost, node: Node, definition: NodeDefinitio
       else void run.close().then(restart);
     }),
     host.deploys.finished.on(() => {
-      // If its service has not come back by now, the new run shows that it is missing.
+      // If the node's service has not come back by now, the new run reports the service as missing.
       if (run.isClosed) restart();
       else if (run.isOutdated()) void run.close().then(restart);
     }),

@@ -15,7 +15,7 @@ export interface Provided {
   /** Either the service, or why it could not start. */
   readonly service?: unknown;
   readonly error?: SignalboxError;
-  /** The running nodes that use it. It stops them before it closes, so that a throttle can still stop its train. */
+  /** The nodes that use the service. They stop before the service does, so that a throttle can still stop its train. */
   readonly users: Set<ServiceUser>;
 }
 

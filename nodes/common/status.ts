@@ -34,7 +34,7 @@ export class Status {
     this.#updateNow();
   }
 
-  /** The status is painted later, so that it delays no message. A function is called only if it gets to be shown. */
+  /** The status is painted later, so as to delay no message. A function is called only if its result will be shown. */
   setValue(value: unknown): void {
     this.#value = value;
     this.#problem = undefined;

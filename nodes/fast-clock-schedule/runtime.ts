@@ -38,7 +38,7 @@ function reportWindows(
 }
 
 function reportMoment(node: FlowNode, clock: FastClock, { topic, from, spread }: ScheduleSettings): void {
-  // A moment has no state to report, so its status is all that shows the time to be known.
+  // A moment has no state to send at the start, so only the status can show that the clock's time is known.
   const showDue = (): void => {
     stopWaiting();
     node.show(status(node, "due", from));

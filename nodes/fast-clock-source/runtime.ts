@@ -29,7 +29,7 @@ export default defineConfigNode(fields, (node, settings): ClockSource => {
   return { clock, problems, leader };
 });
 
-/** It outlives a deploy. A new clock would know neither how far the minute has gone nor the rate of a stopped clock. */
+/** Kept through a deploy: a new clock would know neither how far the minute has gone nor a stopped clock's rate. */
 function keepFollowing(node: FlowNode, bus: LocoNetBus | OpenLcbBus): Running {
   const { follow, date, clockId, eventLayout } = fields;
   // A part compares only the fields that are shown, and their own `when` looks at a connection that it does not list.

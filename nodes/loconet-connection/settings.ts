@@ -46,5 +46,5 @@ export const fields = {
   offPulse: flag(true, { advanced: true }),
 };
 
-/** A change to one of these closes the link. It stays open through any other change. */
+/** A change to one of these settings closes the link. Any other change leaves the link open. */
 export const busFields = without(fields, "sharePort", "shareHost", "names", "interrogate", "offPulse");

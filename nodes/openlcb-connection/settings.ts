@@ -35,5 +35,5 @@ export const fields = {
   names: namesField,
 };
 
-/** A change to one of these closes the link. It stays open through any other change. */
+/** A change to one of these settings closes the link. Any other change leaves the link open. */
 export const busFields = without(fields, "announce", "names");

@@ -149,7 +149,7 @@ export class Connections {
     return connection;
   }
 
-  /** As the forms call a connection that has no name. One inside a subflow has no id in the flow file, and gets none. */
+  /** The label of an unnamed connection, as in the forms. Blank inside a subflow, whose ids the flow file lacks. */
   #labelOf(id: string, undeployed?: Saved): string {
     const { RED, deploys } = this.#host;
     const saved = undeployed ?? deploys.nodes.find((node) => node.id === id);

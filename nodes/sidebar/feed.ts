@@ -25,7 +25,7 @@ export interface ThingStatus extends Pick<ThingReport, "id" | "kind" | "name" | 
   readonly aspectName: string | undefined;
   /** Why a block counts as occupied though its detector reports nothing. */
   readonly hold: string | undefined;
-  /** It is a signal that someone holds at stop. */
+  /** The thing is a signal that someone holds at stop. */
   readonly held: boolean;
   readonly switchable: boolean;
   /** What is wrong with its settings. */
@@ -35,7 +35,7 @@ export interface ThingStatus extends Pick<ThingReport, "id" | "kind" | "name" | 
 export interface LayoutStatus {
   readonly id: string;
   readonly name: string;
-  /** Those that belong to no single thing. */
+  /** The problems that belong to no single thing. */
   readonly problems: readonly string[];
   readonly simulated?: boolean;
   readonly alarms?: readonly Alarm[];
@@ -52,7 +52,7 @@ export interface RecordingStatus {
   readonly file: string;
   readonly running: boolean;
   readonly messages: number;
-  /** Why it ended by itself. */
+  /** Why the recording ended by itself. */
   readonly problem?: string | undefined;
 }
 

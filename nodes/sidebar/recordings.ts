@@ -122,7 +122,7 @@ export class Recordings {
     return file;
   }
 
-  /** Moves each running recording to its connection's new node. Until that is there, it goes on hearing the old bus. */
+  /** Moves each running recording to its connection's new node. Until that node starts, the old bus is recorded. */
   #follow(): void {
     const running = this.#connections.running();
     for (const [id, recording] of this.#latest) {

@@ -36,7 +36,7 @@ interface Entry {
   readonly seen: SeenMessage;
 }
 
-/** The latest messages of all connections. Adding one costs the same however busy the bus and however slow the reader. */
+/** The latest messages of all connections, in a ring, so that adding stays cheap on a busy bus. */
 export class TrafficLog {
   #ring: Entry[] = [];
   #first = 0;

@@ -70,7 +70,7 @@ function readSlot(bus: LocoNetBus): Promise<unknown> {
 }
 
 function stationLeader(clock: FastClock, bus: LocoNetBus): ClockLeader {
-  // One write sets every field. It must include the earlier commands that are not yet confirmed, or it would undo them.
+  // A write sets every field, so it repeats the earlier changes that are not yet confirmed, lest it undo them.
   const unconfirmed = new Set<ClockChange>();
   const write = async (change: ClockChange, check?: () => void): Promise<void> => {
     if (unconfirmed.size >= MAX_WAITING_COMMANDS) {

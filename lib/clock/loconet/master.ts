@@ -71,8 +71,8 @@ class ClockMaster {
     const apart = Math.abs(minutesBetween(toTimeOfDay(ours), toTimeOfDay(slot)));
     if (isWrite && this.#remoteControl) {
       const { time, rate, running } = fromSlot(slot);
-      // A throttle that sets the time also writes back the rate that it read. That may be our rate rounded, so take
-      // the rate only if it differs from the one that we wrote.
+      // A throttle that sets the time also writes back the rate that it read. That may be our own rate, rounded, so
+      // take the rate only if it differs from the rate that we wrote.
       const change = { ...(apart > 0 && { time }), ...(slot.rate !== ours.rate && { rate, running }) };
       this.#adopted = { slot, at: this.#clock.timers.now() };
       this.#clock.request(change, { nearestRate: true, check: this.#check }).catch(() => this.#writeAfter(OVERRULE_MS));

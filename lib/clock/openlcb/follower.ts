@@ -76,7 +76,7 @@ export function followOpenLcb(
     node.events.addConsumer(events.all, ({ eventId }) => hear(eventId, true), { label }),
     node.events.addProducer(events.commands, { label }),
     node.on(Mti.producerValid, ({ data }) => hear(eventIdAt(data), false)),
-    // A generator announces its range when it starts. It should then give its time unasked, but JMRI's does not.
+    // A generator announces its range when it starts. The time should follow unasked, but JMRI does not send it.
     node.on(Mti.producerRange, ({ data, own }) => {
       const { first, last } = rangeOfMask(eventIdAt(data));
       if (!own && !events.is2013 && first <= events.all.first && last >= events.all.last) ask();

@@ -157,7 +157,7 @@ class Generator {
     return id === this.#events.report(event.part, this.#clock.now) ? "valid" : "invalid";
   }
 
-  /** Reports those of the parts that the bus has wrong, and tells whether there were any. */
+  /** Reports the parts that have changed since the bus was last told, and tells whether there were any. */
   #reportNews(parts: Part[]): boolean {
     const news = parts.filter((part) => this.#told.get(part) !== this.#events.report(part, this.#clock.now));
     this.#report(...news);

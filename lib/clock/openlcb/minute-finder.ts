@@ -21,7 +21,7 @@ export class MinuteFinder {
   readonly #unsubscribe: Unsubscribe;
   /** The points of a minute, from 0 to 1, at which a query is still to be sent. */
   #points: number[] = [];
-  /** A generator that keeps to the standard reports the minute after a query, so it is given that long. */
+  /** A standard generator reports the first new minute after a query, so wait for that minute before searching. */
   #isWaiting = false;
 
   constructor(clock: FastClock, query: () => void) {

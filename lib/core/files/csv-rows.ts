@@ -7,7 +7,7 @@ const TOP_ROWS = 30;
 const TOP_CHARACTERS = 20_000;
 /** As in Excel. Empty cells beyond are passed over. */
 const MAX_COLUMNS = 16_384;
-/** A longer cell is cut. It is then still too long for a name or an address. */
+/** A longer cell is cut to this length, which is still too long to pass for a name or an address. */
 const MAX_CELL_LENGTH = 1000;
 
 export interface Row {
@@ -80,7 +80,7 @@ export function topRows(text: string, separator: string): Row[] {
   try {
     runAtOnce(readRows(text.slice(0, TOP_CHARACTERS), separator, (row) => rows.push(row)));
   } catch {
-    // A wrong guess at the separator, or the cut, can leave a quote open. The rows before it still count.
+    // A wrong separator, or cutting the text short, can leave a quote open. The rows before that quote still count.
   }
   return rows.slice(0, TOP_ROWS);
 }

@@ -130,7 +130,7 @@ async function send(
   options: SendOptions,
 ): Promise<LocoNetMessage> {
   let message = asked;
-  // A slot write also sets the track's power, so learn how that stands and then make the message again.
+  // A slot write also sets the track's power, so read the power state first, and then build the message again.
   if ("track" in message) {
     await bus.learnTrackStatus(options);
     if (message.kind === "clock" && message.write && !bus.known.get("clock")) await readClock(bus, options);

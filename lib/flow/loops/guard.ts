@@ -4,16 +4,16 @@ import type { Message } from "../message";
 import { RECENT_MS, RecentCommands } from "./recent-commands";
 import { extendTrail, findLap, LAP_WINDOW_MS, MAX_LAPS, startTrail, type Lap, type Trail } from "./trail";
 
-/** A flow that holds a message this long does so on purpose, as the Delay node of a blinker does. */
+/** A message that a flow holds this long was delayed on purpose, as by the Delay node of a blinker. */
 const PAUSE_MS = 25;
 const REMEMBERED_MESSAGES = 16_384;
 
 interface OnBus {
   /** The bus, or any other object that stands for where it happens. */
   readonly connection: object;
-  /** What it says, in the same words whether it is sent or heard: `turnout/5 thrown`, or an event's id. */
+  /** What the message says, in the same words whether sent or heard: `turnout/5 thrown`, or an event's id. */
   readonly subject: string;
-  /** What it sets, if that holds a state: `turnout/5`, or the on event of a pair. */
+  /** The thing that the message sets, if that holds a state: `turnout/5`, or the on event of a pair. */
   readonly thing?: string | undefined;
 }
 
@@ -32,9 +32,9 @@ export interface Report extends OnBus {
 interface Note {
   readonly trail: Trail;
   readonly heardAt: number;
-  /** It tells of someone else's doing. */
+  /** The message tells of someone else's doing. */
   readonly isNews: boolean;
-  /** It came just after this command, so it may be an answer to it in other words, such as a feedback event. */
+  /** The trail of a command sent just before, which the message may answer in other words, as a feedback event does. */
   readonly mayAnswer: Trail | undefined;
 }
 
@@ -104,8 +104,8 @@ export class LoopGuard {
         `it reached the limit of ${MAX_LAPS} rounds in ${LAP_WINDOW_MS / 1000} s. To end it, ${advice}`,
       );
     } else if (changesNothing && trail.steps[0]?.place !== recent && mayAnswer?.steps.at(-2)?.place === recent) {
-      // This connection made the other one act, and this may be the answer coming back. That is only a guess, so it
-      // raises no error, and holds back only what would change nothing.
+      // A command from this connection made another connection act, and this may be the answer coming back. That is
+      // only a guess, so raise no error, and drop the command only because it would change nothing.
       return;
     }
     return extendTrail(trail, step, now);

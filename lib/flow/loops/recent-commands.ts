@@ -10,7 +10,7 @@ const ANSWER_MS = 250;
 interface Sent {
   readonly subject: string;
   readonly thing: string | undefined;
-  /** Those that the bus has not confirmed yet, oldest first. */
+  /** The trails of the commands that the bus has not confirmed yet, oldest first. */
   readonly waiting: Trail[];
   readonly latest: Trail;
   /** When the bus last confirmed one of them. */
@@ -80,7 +80,7 @@ export class RecentCommands {
     return this.#isWithin(ANSWER_MS, sent) && sent.unrelatedBefore === this.#unrelatedCount ? sent.latest : undefined;
   }
 
-  /** Notes a message that repeats no command. It may still answer one in other words: returns that command's trail. */
+  /** Notes a message that repeats no command. Returns the trail of a command that it may answer in other words. */
   hearUnrelated(subject: string, thing: string | undefined): Trail | undefined {
     this.#unrelatedCount++;
     if (thing !== undefined && this.#byThing.get(thing) !== subject) this.#byThing.delete(thing);

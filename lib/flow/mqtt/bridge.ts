@@ -34,7 +34,7 @@ export interface LayoutMessage {
   readonly payload: boolean | string;
   /** A sensor's state that was learnt by asking, or from the broker's store: nothing happened just now. */
   readonly found?: true;
-  /** Its id may be the name of another computer's thing, so an output node that does not know it passes it over. */
+  /** The id may name another computer's thing, so an output node that does not know the id ignores the message. */
   readonly ifKnown?: true;
 }
 

@@ -1,4 +1,4 @@
-/** Logix, scripts and speed limits do not come across. This keeps the signals safe that they had a hand in, and reports them. */
+/** Logix, scripts and speed limits are not imported, so the signals that relied on them are made safe and reported. */
 import { each, type Steps } from "../../core/files/steps";
 import { elementsOf, type XmlElement } from "../../core/xml";
 import type { Beans, ImportedThing } from "../beans";
@@ -36,7 +36,7 @@ export function* allowForLostLogic(
       .flatMap(({ blocks, active = [] }) => [...blocks, ...active])
       .flatMap((id) => things.get(id) ?? []);
     const unknown = sensors.filter(isInDoubt);
-    // If it started as off, the signal would clear over track that nothing watches.
+    // If the sensor started as inactive, the signal would clear over track that nothing watches.
     for (const sensor of unknown) sensor.startsUnknown = true;
     if (unknown.length > 0) count("Signals that stay at stop until a flow sets a virtual sensor in their path");
     if (sensors.some((sensor) => sensor.on !== undefined && commanded.has(sensor)))

@@ -24,7 +24,7 @@ const DCC_COLOURS = new Map(
   Object.entries({ Dark: 8, Red: 0, Yellow: 1, Green: 2, Lunar: 3, FlashingRed: 4, FlashingYellow: 5 }),
 );
 
-/** Whether it has hardware of its own. A mast that is made of heads leaves that to them. */
+/** Whether the signal has hardware of its own. In a mast that is made of heads, only the heads have. */
 export function isWired(row: XmlElement): boolean {
   return typeOf(row) !== "Virtual" && !/^IF\$(?:shsm|vsm)/.test(property(row, "systemName"));
 }

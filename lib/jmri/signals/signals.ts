@@ -22,7 +22,7 @@ export class Signals {
   readonly #rows = new Map<ImportedThing, XmlElement>();
   readonly #paths = new Map<ImportedThing, Path[]>();
   readonly #flashing = new Set<ImportedThing>();
-  /** Those that have logic in JMRI, whether or not it comes across. */
+  /** The signals that have logic in JMRI, whether or not that logic can be imported. */
   readonly #withLogic = new Set<ImportedThing>();
   readonly #systems: SignalSystems;
   #twins = 0;
@@ -113,7 +113,7 @@ export class Signals {
     }
   }
 
-  /** Some keep their logic on virtual signals, and copy each aspect to a real one by a script, which is not in the file. */
+  /** Some users keep the logic on virtual signals, and copy each aspect to a real signal by a script that we lack. */
   #repeatTwins(placed: DrawnWays): Steps<void> {
     const virtual = [...this.#rows].filter(([{ name }, row]) => !isWired(row) && TWIN_PREFIX.test(name));
     const twins = new Map(virtual.map(([twin]) => [twin.name.replace(TWIN_PREFIX, ""), twin]));
@@ -155,7 +155,7 @@ export class Signals {
     }
     const ways = placed.from(signal.id);
     const isBlind = wiring && ways?.some(({ blocks, turnouts }) => this.#isBlind([...blocks, ...turnouts.keys()]));
-    // The drawing does not know what made JMRI's own logic stricter, so it does not take the place of that.
+    // JMRI's own logic may have been stricter than the drawing, so the drawing must not stand in for lost logic.
     if (ways && (isBlind || this.#withLogic.has(signal))) signal.ignoresDrawing = true;
     if (ways && !signal.ignoresDrawing) count("Signals with no logic in JMRI's tables, which take it from the drawing");
     else if (wiring) count("Real signals that Signalbox will put to stop, since they have no logic here");

@@ -47,7 +47,7 @@ export class StandingOrders<Message, Options extends OrderOptions> {
     this.#timers = timers;
   }
 
-  /** @param send puts the message in the queue with the options that it is given, and sees it through. */
+  /** @param send queues the message with the options passed to it, and resolves when the bus has taken the message. */
   give(message: Message, options: Options, send: (options: Options) => Promise<void>): Promise<void> {
     const subject = options.subject ?? this.#wire.subjectOf(message);
     const settled = this.#orders.get(subject)?.settled ?? new Emitter<SignalboxError | undefined>();
@@ -80,7 +80,7 @@ export class StandingOrders<Message, Options extends OrderOptions> {
     for (const [subject, order] of [...this.#orders]) if (order.stage === "failed") this.#sendAgain(subject, order);
   }
 
-  /** A move of ours sets this thing, and an older level must not follow it. */
+  /** A move of ours sets this thing, so drop any older order, which would undo the move. */
   overrule(message: Message): void {
     if (this.#orders.size === 0) return;
     const subject = this.#wire.subjectOf(message);
@@ -90,12 +90,12 @@ export class StandingOrders<Message, Options extends OrderOptions> {
     order.settled.emit(replacedError());
   }
 
-  /** Someone else has set this thing, and it keeps that value until our next command. */
+  /** Someone else has set this thing, so stop restating our own value for it. */
   hearOther(message: Message): void {
     if (this.#orders.size === 0) return;
     const subject = this.#wire.subjectOf(message);
     const order = this.#orders.get(subject);
-    // A caller that still waits has given a command that is yet to be carried out.
+    // Keep an order whose caller still waits, since that command is yet to be carried out.
     if (order?.settled.size === 0 && order.options.priority === "level") this.#drop(subject, order);
     else if (order?.stage === "sent") this.#orders.delete(subject);
   }

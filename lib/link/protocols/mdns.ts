@@ -52,8 +52,8 @@ export function mdnsError(cause: unknown): SignalboxError {
 const LOOPBACK = /^(?:localhost\.?|(?:::ffff:)?127(?:\.\d+){1,3}|[0:]*:0*1)$/i;
 
 /**
- * Tells the local network of a listener until the returned function is called. `failed` hears the first fault only.
- * One on loopback is not announced, since nobody could reach it.
+ * Tells the local network of a listener until the returned function is called. `failed` hears the first fault only. A
+ * listener on loopback is not announced, since nobody could reach it.
  */
 export function announce(
   { what, type, name, host = "", port }: Announcement,

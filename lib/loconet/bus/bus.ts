@@ -80,7 +80,7 @@ export class LocoNetBus implements HasLinkState {
       timers,
     );
     this.#turnouts = new Turnouts(this.#queue, transport.echoTimeoutMs, timers);
-    // Listeners have heard the refused command, and the answer to this tells them where the turnout really is.
+    // Listeners have heard the refused command, so ask the station where the turnout really is.
     this.#turnouts.inDoubt.on((address) => this.survey.ask({ kind: "turnoutQuery", address }));
     this.#turnouts.lostTrack.on((address) => this.#known.forgetTurnout(address));
     this.#requests = new Requests(this.#queue, timers);
@@ -221,7 +221,7 @@ export class LocoNetBus implements HasLinkState {
     return this.#requests.expect(expectation);
   }
 
-  /** Applies the rules of the command's class. `start` puts it in the queue. */
+  /** Applies the rules for a stop, a move or a level. `start` puts the command in the queue. */
   #give(bytes: Uint8Array, options: SendOptions, start: (options: SendOptions) => Promise<void>): Promise<void> {
     const message = isTurnoutRequest(bytes) ? readTurnoutRequest(bytes) : decode(bytes);
     if (isStop(message)) {
@@ -263,7 +263,7 @@ export class LocoNetBus implements HasLinkState {
   async #sendWhatIsOwed(): Promise<void> {
     while (this.#owesSomething()) {
       await once(this.#queue.emptied);
-      // If the station refuses the last off pulse, it says so before this question is echoed.
+      // Wait for the echo of a harmless question: any refusal of the last off pulse comes before that echo.
       await this.#enqueue(encode(READ_POWER), { priority: "urgent", lasting: true });
     }
   }

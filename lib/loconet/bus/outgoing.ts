@@ -33,16 +33,16 @@ export interface SendOptions {
   readonly forwarded?: boolean;
   /** The message passes on a state that was learnt by asking elsewhere, so listeners hear it as `found`. */
   readonly found?: boolean;
-  /** @internal Whether it is kept through an outage and sent until it gets through. True for a stop unless given. */
+  /** @internal Keeps the message through an outage, until it gets through. The default is true only for a stop. */
   readonly lasting?: boolean;
   /** @internal False for a level whose sender restates it after an outage, so that the bus need not. */
   readonly restated?: boolean;
-  /** @internal What a stop or level sets, if not simply its address. A newer one with this subject replaces it. */
+  /** @internal What a stop or level sets, if not its address. A newer order for that subject replaces this order. */
   readonly subject?: string;
 }
 
 export interface Outcome {
-  /** Its echo has come. A message that is then refused and put back is `sent` again. */
+  /** Called at each echo, so more than once for a message that the station refuses and we write again. */
   sent(): void;
   failed(error: SignalboxError): void;
 }
@@ -58,15 +58,15 @@ export class Outgoing {
   readonly priority: (typeof PRIORITIES)[number];
   readonly retries: number;
   readonly lasting: boolean;
-  /** When it joined the queue, and as which in order. The queue fills these in. */
+  /** When the message joined the queue, and its number in the order of joining. The queue sets both. */
   givenAt = 0;
   place = 0;
-  /** It lets other messages pass until this time. */
+  /** The message is not written before this time, and lets others pass meanwhile. */
   notBefore = 0;
   writes = 0;
   /** The writes that had no echo, since the last that had one. */
   misses = 0;
-  /** Why it must not be written again, if it was cancelled while in flight. */
+  /** Set if the message was cancelled while in flight: it then fails with this error, and is not written again. */
   cancelled: SignalboxError | undefined;
 
   constructor(bytes: Uint8Array, options: SendOptions, outcome: Outcome) {

@@ -7,7 +7,7 @@ import { Outgoing, type SendOptions } from "./outgoing";
 import { MAX_REFUSALS, type SendQueue } from "./send-queue";
 
 const REPLY_TIMEOUT_MS = 1000;
-/** An acknowledgement names only an opcode, so the next request with that opcode waits for it, for this long. */
+/** An acknowledgement names only an opcode, so a second request with that opcode waits this long for the first's. */
 const TURN_MS = 500;
 /** The documents have slot writes and packets acknowledged with this bit added, and some stations follow them. */
 const DOCUMENTED_ACK = 0x10;
@@ -44,7 +44,7 @@ export function ackCode(message: LocoNetMessage, opcode: number): number | undef
 export class Requests {
   readonly #queue: SendQueue;
   readonly #replies: Replies<LocoNetMessage>;
-  /** For each opcode, our request if it is the latest on the bus, and so the one that an acknowledgement is for. */
+  /** An acknowledgement is for the latest request with its opcode. By opcode, this holds that request if it is ours. */
   readonly #latest = new Map<number, Outgoing>();
 
   constructor(queue: SendQueue, timers: Timers) {
@@ -86,7 +86,7 @@ export class Requests {
             const failure = toError(error);
             if (failure.code === "timeout") this.#queue.accepted(request);
             this.#endTurn(request);
-            // The link went down before the answer, so the station may have refused it.
+            // The link went down before the answer, so the station may have refused the request.
             if (request.lasting && failure.code === "link-down") this.#queue.putBack(request);
             else failed(failure);
           },

@@ -16,7 +16,7 @@ export const MAX_REFUSALS = 5;
 export const REFUSAL_PAUSE_MS = 150;
 /** Some stations refuse everything while track power is off, and what must get through should not flood the bus. */
 const SLOW_RETRY_MS = 1000;
-/** Enough to outlast a link that dies, but not for ever: a peer may never pass this one message. */
+/** Enough tries to outlast a dying link. There is a limit because a peer may never pass on one particular message. */
 const LASTING_RETRIES = { noEcho: 50, rejected: 10 };
 /** Background messages give way to moves for this long. */
 const BACKGROUND_PATIENCE_MS = 100;
@@ -24,7 +24,7 @@ const BACKGROUND_PATIENCE_MS = 100;
 /** A message of ours, heard back. */
 export interface Echo {
   readonly outgoing: Outgoing;
-  /** It had been confirmed or given up already. This happens when a slow link made us send it again. */
+  /** The message was already confirmed or given up, as when a slow link made us write it twice. */
   readonly isLate: boolean;
 }
 
@@ -58,7 +58,7 @@ export class SendQueue {
   #restUntil = 0;
   #lastEchoAt = -Infinity;
 
-  /** @param overdue is told of a message whose echo is late. It must call `confirm` or `echoMissed`. */
+  /** @param overdue hears of a message whose echo is late, and must then call `confirm` or `echoMissed`. */
   constructor(transport: LocoNetTransport, timers: Timers, overdue: (outgoing: Outgoing) => void) {
     this.#timers = timers;
     this.#state = { phase: "connecting", label: transport.state.label };
@@ -120,13 +120,13 @@ export class SendQueue {
     this.#held.set(sort, this.#timers.now() + ms);
   }
 
-  /** Leaves room for an answer before the next of a burst of commands. One given later is not delayed. */
+  /** Pauses a burst of commands, to leave room for an answer. There is no pause if no command is waiting. */
   rest(ms: number): void {
     const { stop, move, level } = this.#lanes;
     if (stop.length + move.length + level.length > 0) this.#restUntil = this.#timers.now() + ms;
   }
 
-  /** Tells whether these bytes are an echo. Unless it is late, the caller calls its `sent`. It then calls `pump`. */
+  /** Recognises an echo. The bus must then call `outcome.sent` of a message that is not late, and `pump` always. */
   confirm(bytes: Uint8Array): Echo | undefined {
     const outgoing = this.#transmitter.matchEcho(bytes);
     if (!outgoing) return undefined;
@@ -168,7 +168,7 @@ export class SendQueue {
     }
     refusing.tries.set(outgoing, tries);
     outgoing.notBefore = now + (tries < MAX_REFUSALS ? REFUSAL_PAUSE_MS : SLOW_RETRY_MS);
-    // Holds do not apply to stops, so those behind a refused one are kept in order here.
+    // `hold` does not delay stops, so delay the stops behind a refused stop here, to keep their order.
     for (const later of outgoing.priority === "stop" ? this.#lanes.stop : []) {
       if (later.sort === outgoing.sort && !isStop(later.message)) later.notBefore = outgoing.notBefore;
     }
@@ -177,7 +177,7 @@ export class SendQueue {
     return true;
   }
 
-  /** The command station took this message, so it is only busy: whatever it has refused gets all its tries again. */
+  /** A station that takes a message was only busy, so the refused messages of that sort get all their tries again. */
   accepted(outgoing: Outgoing): void {
     this.#refusing.delete(outgoing.sort);
   }

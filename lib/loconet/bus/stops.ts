@@ -20,7 +20,7 @@ export function isStop(message: LocoNetMessage): boolean {
   return (message.kind === "speed" || message.kind === "packetSpeed") && message.speed <= EMERGENCY_STOP;
 }
 
-/** Whether a message that `stop` has overtaken would, if it were still sent, start things moving again. */
+/** Whether sending `overtaken` after `stop` would start things moving again. */
 export function wouldUndo(overtaken: LocoNetMessage, stop: LocoNetMessage): boolean {
   if (isStop(overtaken)) return false;
   if (overtaken.kind === "power") return stop.kind === "power";
@@ -29,13 +29,13 @@ export function wouldUndo(overtaken: LocoNetMessage, stop: LocoNetMessage): bool
   return stop.kind === "packetSpeed" ? stop.locoAddress === overtaken.locoAddress : stopsAll(stop);
 }
 
-/** Messages with the same subject set the same thing. Each kind of stop is its own, so none replaces another. */
+/** Messages with one subject set the same thing. Each kind of stop has its own subject, so as to replace no other. */
 export function subjectOf(message: LocoNetMessage): string {
   const stop = isStop(message) && ("speed" in message ? message.speed : describe(message));
   return `${message.kind}/${addressOf(message) ?? ""}/${"group" in message ? message.group : ""}/${stop}`;
 }
 
-/** A slot write repeats the track's power and its train's speed. One that waited would set them back as they were. */
+/** Updates the track power and the speed in a waiting slot write, which would otherwise set both back. */
 export function updateSlotWrite(outgoing: Outgoing, heard: MessageOf<"power" | "speed">): void {
   if (SLOT_WRITE_LENGTHS.get(outgoing.sort) !== outgoing.bytes.length) return;
   const write = decode(outgoing.bytes);

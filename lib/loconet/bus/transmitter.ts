@@ -26,7 +26,7 @@ export class Transmitter {
   /** Every recent write whose echo has not come, oldest first, including those that are no longer awaited. */
   #unechoed: Write[] = [];
 
-  /** @param overdue is told of a message whose echo has not come in time. It must `release` it. */
+  /** @param overdue hears of a message whose echo has not come in time, and must then `release` that message. */
   constructor(transport: LocoNetTransport, timers: Timers, overdue: (outgoing: Outgoing) => void) {
     this.#transport = transport;
     this.#timers = timers;

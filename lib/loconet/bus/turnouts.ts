@@ -30,30 +30,30 @@ export interface TurnoutProgress {
 class Request extends Outgoing {
   readonly turnout = readTurnoutRequest(this.bytes);
   needsOffPulse = false;
-  /** The writes that need no further off pulse, because they were refused or one is owed for them already. */
+  /** How many writes need no further off pulse: they were refused, or their off pulse is already queued. */
   writesCovered = 0;
-  /** The writes that we have heard on the bus, and whose fate we therefore learn. */
+  /** How many writes have been echoed. Only for those do we learn whether the station took them. */
   writesFollowed = 0;
   taken: (() => void) | undefined;
 }
 
-/** The off pulse that we owe to an on pulse. It is kept until the command station has taken it. */
+/** The off pulse that must follow an on pulse. We keep sending it until the command station takes it. */
 export class OffPulse extends Request {}
 
-/** A refusal names no turnout: it belongs to the latest request on the bus. This is that request. */
+/** The latest turnout request on the bus. A refusal names no turnout, and so belongs to this request. */
 interface Latest {
   readonly bytes: Uint8Array;
   readonly request: Request | undefined;
-  /** Our own request that waits for another try, where this is a copy of it. JMRI resends anyone's refused request. */
+  /** JMRI resends anyone's refused request. If this is such a copy, our original, which waits for another try. */
   readonly copyOf: Request | undefined;
   readonly own: boolean;
-  /** Whether listeners are told how it goes, as they are of an on pulse. */
+  /** True for an on pulse, whose progress is told to listeners. */
   readonly isCommand: boolean;
-  /** The off pulse that it made us owe, and those for earlier positions that this one stands in for. */
+  /** The off pulse that we queued for this request, and the waiting off pulses that we withdrew because of it. */
   offPulse?: OffPulse;
   replaced: Outgoing[];
   isTaken: boolean;
-  /** We wrote it more than once for a client, who cannot know that an earlier write may have been taken. */
+  /** We wrote a client's request more than once. The client cannot know that an earlier write may have been taken. */
   readonly isResent: boolean;
 }
 
@@ -87,7 +87,7 @@ export class Turnouts {
   readonly #leftOn = new Set<number>();
   #latest: Latest | undefined;
 
-  /** @param echoTimeoutMs the transport's. What can delay an echo that long can delay a refusal too. */
+  /** @param echoTimeoutMs of the transport. A refusal can be held up for as long as an echo can. */
   constructor(queue: SendQueue, echoTimeoutMs: number | undefined, timers: Timers) {
     this.#queue = queue;
     this.#timers = timers;
@@ -116,7 +116,7 @@ export class Turnouts {
     });
   }
 
-  /** A request that was given as bytes has failed. If it was the off pulse for a live coil, we take it over. */
+  /** A request that was given as bytes has failed. If it was the off pulse for a live coil, we send our own. */
   rawRequestFailed(bytes: Uint8Array): void {
     const { address, on } = readTurnoutRequest(bytes);
     if (!on && this.#leftOn.delete(address)) this.#oweOffPulse(bytes);
@@ -146,9 +146,9 @@ export class Turnouts {
     if (on && outgoing && !request?.needsOffPulse) this.#leftOn.add(address);
     else this.#leftOn.delete(address);
     if (on) {
-      // An off pulse carries a position, and one that followed a newer command would tell others the old position.
+      // An off pulse carries a position, so an old pulse after a newer command would tell others the old position.
       latest.replaced = this.#queue.withdraw("urgent", (each) => isOffPulseFor(each, address));
-      // A gateway resends on its own, so what looks like someone else's command may be our refused one again.
+      // A gateway resends by itself, so a command that seems someone else's may be a copy of our refused request.
       const isOwed = [request, copyOf, ...this.#refused].some((ours) => ours?.needsOffPulse && isSame(ours, bytes));
       if (isOwed || isResent || latest.replaced.length > 0) latest.offPulse = this.#oweOffPulse(bytes);
     }
@@ -211,7 +211,7 @@ export class Turnouts {
 
   #refuse(latest: Latest): void {
     const { request, copyOf, offPulse, replaced } = latest;
-    // Whoever sent the copy will send it again. Each try of ours meanwhile would start one more such series.
+    // JMRI will resend its copy again. Hold our own tries, since each refused try would start another series of copies.
     if (copyOf) this.#queue.hold(copyOf.sort, REFUSAL_PAUSE_MS);
     if (request instanceof OffPulse) {
       this.#queue.refused(request);
@@ -231,7 +231,7 @@ export class Turnouts {
     if (mayRetry) this.#tryAgain(request);
     for (const earlier of replaced) if (!kept || !isSame(earlier, kept.bytes)) this.#queue.putBack(earlier);
     if (request && latest.isTaken) this.inDoubt.emit(request.turnout.address);
-    // A request that has failed has told the listeners itself.
+    // A request that has used up its tries has already told the listeners, in its `failed`.
     if (!mayRetry || this.#refused.has(request)) this.#tell(latest, "refused", mayRetry || copyOf !== undefined);
   }
 

@@ -5,7 +5,7 @@ import type { LocoNetBus } from "../bus/bus";
 import { throttleIdFor } from "../throttle/ids";
 import { Throttle } from "../throttle/throttle";
 
-/** @param id of the thing. It gives the throttle the same id after a crash, so that it knows its slot again. */
+/** @param id of the thing. The throttle's id is made from it, so that the throttle knows its slot after a crash. */
 export function loconetCab(bus: LocoNetBus, id: string, address: number, report: Listener<CabReport>): Cab {
   const throttle = new Throttle(bus, address, { throttleId: throttleIdFor(id) });
   let wasAcquired = false;

@@ -4,7 +4,7 @@ import type { LocoNetBus } from "../bus/bus";
 import { ackCode } from "../bus/requests";
 import { Ack, Opcode } from "../messages/opcodes";
 
-/** Tells by address what becomes of anyone's commands to turnouts and DCC signals. It listens only while it is needed. */
+/** Reports by address what becomes of anyone's turnout and DCC signal commands. Idle while it has no listeners. */
 export class CommandNews {
   readonly #bus: LocoNetBus;
   readonly #listeners = new KeyedEmitter<string, BusReport>();

@@ -20,7 +20,7 @@ interface Point extends Pick<WatchedAddress, "ask" | "aspects"> {
   set(value: Setting, options: SendOptions): Promise<void>;
 }
 
-/** It listens to the bus only while it has things, so it needs no closing. */
+/** The driver listens to the bus only while it watches things, so it needs no closing. */
 export function loconetDriver(bus: LocoNetBus): Driver {
   const points = new Points(bus);
   return {
@@ -89,11 +89,11 @@ class Points {
     }
   }
 
-  /** On a slow link a refusal can come after the command was taken for done, so the signal is told of it. */
+  /** On a slow link a refusal can come after the command has resolved, so refusals are reported to the signal. */
   #signal(output: SignalOutput, report: Report): Point {
     const head = new SignalHead(this.#bus, output);
     const hear = ({ type }: BusReport): void => {
-      // The bus sends a packet again by itself for as long as it waits for the answer.
+      // While the packet's command is still open, the bus itself resends a refused packet.
       if (type === "refused" && !head.awaitsPacket) report({ type });
     };
     return {
@@ -114,7 +114,7 @@ class Points {
           report({ type: "value", value: message.active, found }),
         ),
       ],
-      // One sensor cannot be asked. All are, when the link comes up.
+      // LocoNet cannot ask a single sensor. The bus asks them all when the link comes up.
       ask: () => tellOr(bus.known.get("sensor", address)?.message.active, report, () => bus.survey.sensorsAnswered()),
       set: (value, options) => bus.command({ kind: "sensor", address, active: value === true }, options),
     };
@@ -134,7 +134,7 @@ class Points {
 
   #turnout(address: number, contacts: 1 | 2 | undefined, listener: Report): Point {
     const bus = this.#bus;
-    // A board says how things stand when it starts, so its first report of what was unknown is no change.
+    // A board reports its states when it starts, so the first report of an unknown state does not count as a change.
     const known = new Set<BusReport["type"]>();
     const report: Report = (news) => {
       if ("value" in news) known[news.value === null ? "delete" : "add"](news.type);
@@ -146,7 +146,7 @@ class Points {
         // This asks only if the bus no longer knows the position.
         if (news.type === "refused" || news.value === null) void bus.survey.askTurnouts([address]);
       }),
-      // A command tells no position until it is taken. The station's answer and a decoder's report do.
+      // Positions from the station's answers and decoders' reports. A command counts only once taken, as above.
       bus.onAddress("turnout", address, ({ message, bytes, found = false }) => {
         if (!isTurnoutRequest(bytes))
           report({ type: "value", value: message.position, found: found || !known.has("value") });

@@ -12,7 +12,7 @@ const SE8C_COLOURS = new Map<Aspect, { readonly offset: number; readonly positio
   ["clear", { offset: 0, position: "closed" }],
 ]);
 
-/** Shows aspects on one head. Once it has been given an aspect, nothing of an earlier one is sent. */
+/** Shows aspects on one head. A new aspect ends the sending of the aspect before it. */
 export class SignalHead {
   readonly #bus: LocoNetBus;
   readonly #output: SignalOutput;
@@ -49,7 +49,7 @@ export class SignalHead {
     }
     if (output.form === "se8c") {
       const { offset, position } = pick(SE8C_COLOURS, aspect);
-      // As bytes it gets no off pulse, which JMRI does not send either: there is no coil.
+      // A command given as bytes gets no off pulse. An SE8C has no coil, and JMRI sends no off pulse either.
       const bytes = encode({ kind: "turnout", address: output.address + offset, position });
       return bus.command(bytes, { ...options, subject: `se8c/${output.address}` });
     }

@@ -8,7 +8,7 @@ export interface Step {
   readonly gapMs: number;
 }
 
-/** Steps that the device takes as one, so they are sent again together if one of them may have been lost. */
+/** Steps that the device takes as a unit. If any step may have been lost, the whole block is sent again. */
 export interface Block {
   readonly steps: readonly Step[];
   readonly bytes: number;

@@ -11,7 +11,7 @@ import { measureDownload } from "./plan";
 
 const RESTART_MS = 3000;
 const CONFIRM_TRIES = 3;
-/** The files of some products give this version for every release, so it tells nothing. */
+/** Some products' files give this version for every release, so it cannot show whether an update worked. */
 const NO_VERSION = "0.0";
 
 export interface UpdateProgress {
@@ -40,7 +40,7 @@ export interface UpdateResult {
   readonly seconds: number;
   /** Every device of that product, since a download reaches them all; after a download, with its new version. */
   readonly devices: readonly DigitraxDevice[];
-  /** After a download: every version has changed. Where one has not, nothing shows that the device took it. */
+  /** After a download: whether every device has a new version. Nothing else shows that a device took the firmware. */
   readonly confirmed?: boolean;
 }
 
@@ -92,7 +92,7 @@ function isAmong(devices: readonly DigitraxDevice[]): (device: DigitraxDevice) =
   return (device) => devices.some((each) => serialOf(each) === serialOf(device) && each.version === device.version);
 }
 
-/** Why the update may have failed, if it may. A file's version is not always right, so any change of version will do. */
+/** A reason to doubt the update, if any. A file's own version can be wrong, so any new version counts as success. */
 function findDoubt(
   before: readonly DigitraxDevice[],
   after: readonly DigitraxDevice[],

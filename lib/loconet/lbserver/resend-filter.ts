@@ -13,7 +13,7 @@ const RESEND_MS = 1000;
  */
 export class ResendFilter {
   readonly #timers: Timers;
-  /** The latest turnout request on the bus, if it was ours. A refusal belongs to the latest. */
+  /** The latest turnout request on the bus, if it was ours. A refusal always belongs to the latest request. */
   #ours: Uint8Array | undefined;
   #refusals: { readonly request: Uint8Array; readonly at: number }[] = [];
 
@@ -30,7 +30,7 @@ export class ResendFilter {
     this.#refusals.push({ request, at: this.#timers.now() });
   }
 
-  /** Whether a message from the client is its copy of one of ours. Each refusal accounts for one copy. */
+  /** Whether the client's message is a copy of a refused request of ours. Each refusal explains one copy. */
   catches(bytes: Uint8Array): boolean {
     this.#forgetOld();
     const index = this.#refusals.findIndex(({ request }) => Buffer.compare(request, bytes) === 0);

@@ -9,7 +9,7 @@ import { decode } from "../messages/codec";
 import { lineReader, messageInLine } from "./lines";
 import { ResendFilter } from "./resend-filter";
 
-/** One client can fill no more than this much of the bus's queue. Stops take no room there, and get twice as many. */
+/** How many messages one client may have in the bus's queue. A stop is still taken until twice as many wait. */
 export const MAX_WAITING_FOR_CLIENT = 500;
 
 /** Serves the bus as LocoNet over TCP to each client of the link, which the caller opens and closes. */

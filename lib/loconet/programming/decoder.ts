@@ -145,7 +145,7 @@ async function attempt(via: TaskBus, task: Task, failed: string): Promise<number
   }
 }
 
-/** A result from the programming track may hold any address, so only one from the main is matched by it. */
+/** A result from the programming track may hold any address, so the address is compared only on the main. */
 function resultOf(task: Task, message: LocoNetMessage): Result | undefined {
   if (message.kind !== "programmer" || !message.reply) return undefined;
   const samePlace = message.onMain ? task.onMain && message.locoAddress === task.locoAddress : !task.onMain;

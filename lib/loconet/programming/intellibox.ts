@@ -26,7 +26,7 @@ export async function withIntelliboxTrack(
       ),
     );
   } finally {
-    // The station stays in programming mode until it hears this, so it outlasts a deploy and an outage.
+    // The station stays in programming mode until it hears this message, so keep sending through a deploy or outage.
     via.bus.send({ kind: KIND, operation: "stop" }, { lasting: true }).catch(() => undefined);
   }
 }

@@ -35,6 +35,6 @@ export async function programMainBoard(via: TaskBus, address: number, task: CvTa
     return isYes || valueIn(message, true) !== undefined || undefined;
   };
   if (await via.request(taskMessage(true), { match: isTaken, silence }).catch(ignoreSilence)) return task.value;
-  // Nobody said yes, but some boards take a write without a word.
+  // Some boards take a write without acknowledging it, so read the value back.
   return checkStored(`CV ${cv} of board ${address}`, task.value, await read());
 }

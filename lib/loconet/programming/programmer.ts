@@ -29,7 +29,7 @@ export async function program(
     try {
       return await perform(taskBus(bus, signal), checked);
     } catch (thrown) {
-      // What waits behind would otherwise be sent whenever the link came back, perhaps to another locomotive.
+      // Fail the waiting requests too, or they would go out when the link returned, perhaps to another locomotive.
       const error = toError(thrown);
       if (error.code === "link-down" || error.code === "closed") shared.programming.failWaiting(error);
       throw error;

@@ -1,4 +1,4 @@
-/** Where a turnout really is, by its feedback contacts. Nothing on the bus says how many it has. */
+/** Where a turnout really is, by its feedback contacts. The bus does not say how many contacts a turnout has. */
 import type { Listener, Unsubscribe } from "../../core/emitter";
 import type { LocoNetBus } from "../bus/bus";
 import type { Heard } from "../bus/heard";

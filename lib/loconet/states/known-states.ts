@@ -92,8 +92,8 @@ export class KnownStates implements Known {
   }
 
   /**
-   * Whether a report is the answer to an interrogation, by anyone. An answer looks like any other report, so it is
-   * known by its time. One that differs from the known state is a real change even then.
+   * Whether a report is the answer to an interrogation, by anyone. An answer looks like any other report, so only its
+   * time marks it. A report that differs from the known state always counts as a real change.
    */
   isAnswer(message: LocoNetMessage, bytes: Uint8Array, now: number): boolean {
     if (message.kind === "interrogate") this.answersUntil = now + ANSWER_MS;
@@ -112,7 +112,7 @@ export class KnownStates implements Known {
     return repeats ?? true;
   }
 
-  /** An echo is overdue, so the network may be holding up answers too. They count until {@link linkFlows}. */
+  /** An echo is overdue, so answers may be held up too. Reports go on counting as answers until {@link linkFlows}. */
   linkStalls(now: number): void {
     if (now < this.answersUntil) this.answersUntil = Infinity;
   }

@@ -27,7 +27,7 @@ export class Survey {
   readonly #known: KnownStates;
   readonly #sensorsAnswered = new Emitter();
   #askingTurnouts: Promise<void> | undefined;
-  /** The next step of an interrogation. There is one until the last answer has had its time. */
+  /** Cancels the next step of an interrogation. It is set for as long as answers may still come. */
   #cancelNext: Cancel | undefined;
 
   constructor(bus: AskedBus, known: KnownStates) {
@@ -65,7 +65,7 @@ export class Survey {
     for (const { message } of this.#known.all("turnout")) this.#turnoutsToAsk.add(message.address);
   }
 
-  /** Turnouts do not report by themselves as sensors do, so those that are not known have to be asked for. */
+  /** Unlike sensors, turnouts do not answer an interrogation, so each unknown turnout has to be asked for. */
   wantTurnouts(addresses: readonly number[]): Cancel {
     const wanted = { addresses };
     const cancel = this.#bus.timers.after(0, () => {
@@ -78,7 +78,7 @@ export class Survey {
     };
   }
 
-  /** Asks for those that are not known, and resolves when the station has answered or is taken not to. */
+  /** Asks for the turnouts that are not known. Resolves when the station has answered, or has kept silent too often. */
   askTurnouts(addresses: readonly number[]): Promise<void> {
     for (const address of addresses) this.#turnoutsToAsk.add(address);
     return (this.#askingTurnouts ??= this.#askEachTurnout());
@@ -89,7 +89,7 @@ export class Survey {
     this.#cancelNext = this.#bus.timers.after(ms, step);
   }
 
-  /** A last question follows the round. If its echo is late, the bus knows that the last answers are held up too. */
+  /** After the last group, slot 0 is read. If that echo is late, the bus knows that the answers are held up too. */
   #interrogate([group, ...later]: readonly number[]): void {
     this.#after(INTERROGATION_GAP_MS, () => (group === undefined ? this.#awaitAnswers() : this.#interrogate(later)));
     this.ask(group === undefined ? { kind: "slotRequest", slot: 0 } : { kind: "interrogate", group });
@@ -102,7 +102,7 @@ export class Survey {
 
   /** An answer names no address, so only one question is open at a time. */
   async #askEachTurnout(): Promise<void> {
-    // The caller notes this round before it can end.
+    // Let `askTurnouts` store this promise first, since the last line here clears it.
     await Promise.resolve();
     const bus = this.#bus;
     let unanswered = 0;
@@ -112,7 +112,7 @@ export class Survey {
         await bus.acknowledged({ kind: "turnoutQuery", address }, QUESTION).catch(() => undefined);
         unanswered = this.#known.get("turnout", address) ? 0 : unanswered + 1;
       }
-      // One that got no answer goes to the back of the line.
+      // A turnout that got no answer goes to the back of the line.
       this.#turnoutsToAsk.delete(address);
       if (!this.#known.get("turnout", address)) this.#turnoutsToAsk.add(address);
     }

@@ -15,7 +15,7 @@ export function throttleIdFor(name: string): number {
   return nthId(Buffer.from(name).reduce((sum, byte) => (sum * 31 + byte) % 65_521, 0));
 }
 
-/** Takes the wanted id, or the next free one. Two throttles with one id would each think that they had the locomotive. */
+/** Takes the wanted id, or the next free id. With the same id, two throttles would both think the locomotive theirs. */
 export function reserveId(bus: LocoNetBus, locoAddress: number, wanted: number): { id: number; free: () => void } {
   const pairs = bus.shared.throttleIds;
   for (let tries = 0; tries <= ID_COUNT; tries++) {

@@ -30,7 +30,7 @@ export function stopTrain(
   return stopping;
 }
 
-/** Lets a stop that was given earlier go first, even one from a throttle that has closed since. */
+/** Waits for an earlier stop of this locomotive to get through, even if the stop's throttle has since closed. */
 export async function afterLateStop(bus: LocoNetBus, locoAddress: number): Promise<void> {
   const stopping = bus.shared.lateStops.get(locoAddress);
   if (!stopping) return;

@@ -68,23 +68,23 @@ export class Throttle {
   #acquiring: Promise<void> | undefined;
   /** The second half of acquiring, which changes the slot. */
   #claiming: Promise<void> | undefined;
-  /** Counts the stops, so that a speed which was given before one is not sent after it. */
+  /** Counts the stops, so that a speed which was given before a stop is not sent after that stop. */
   #stops = 0;
   /** A stop for which the slot has yet to be found. */
   #searchingStop: Promise<void> | undefined;
   #searchingSpeed = 0;
-  /** As the bus has confirmed it. */
+  /** The locomotive's state, as the bus has confirmed it. */
   #state = AT_REST;
-  /** As it will be once the commands on their way are through. Each new command builds on this. */
+  /** The state once the commands on their way are through. Each new command builds on this state. */
   #expected = AT_REST;
   #commands = 0;
   #sending = 0;
   #reported: ThrottleReport | undefined;
   #closed = false;
   #closeSignal: AbortSignal | undefined;
-  /** For commands. What still waits when the throttle closes is not sent. */
+  /** Sends commands. A command that still waits when the throttle closes is withdrawn. */
   readonly #commanding: Sender;
-  /** For taking and giving up the slot. It goes ahead of the moves, as a slot that is left half taken is unusable. */
+  /** Sends the messages that take or give up the slot. They go before moves, since a half-taken slot is unusable. */
   readonly #tidying: Sender;
 
   constructor(bus: LocoNetBus, locoAddress: number, options: ThrottleOptions = {}) {
@@ -145,7 +145,7 @@ export class Throttle {
     if (speed === undefined || speed > EMERGENCY_STOP) return this.#move(change, check);
     const { direction, functions = {} } = change;
     const stopping = this.#stop(speed);
-    // The rest of the command is a move. Even if there is no rest, it acquires the locomotive.
+    // The direction and functions are a move. Even with neither, that move acquires the locomotive.
     const rest = this.#move({ direction, functions }, check);
     const restIgnored = rest.catch(() => undefined);
     await stopping;
@@ -308,8 +308,8 @@ export class Throttle {
   }
 
   /**
-   * Wipes our id first: some throttles write no id, and a slot that they took would still look like ours. That write
-   * frees the slot too, so that a release which is cut short cannot leave it in use by nobody.
+   * First wipes our id from the slot: some throttles write no id, so a slot that such a throttle took would still look
+   * like ours. The same write frees the slot, so that an interrupted release cannot leave the slot in use by nobody.
    */
   async #letGo(held: Slot, sender: Sender): Promise<Slot> {
     this.#setHold("none", true);
@@ -376,7 +376,7 @@ export class Throttle {
       bus.onAddress("packetFunctions", this.locoAddress, hear),
       bus.onAddress("slot", slot.slot, (heard) => this.#hearSlot(heard)),
       bus.onAddress("slotStatus", slot.slot, ({ message: { usage }, own }) => {
-        // A throttle that shares the slot, as JMRI's does, frees it on leaving. A moving train must keep its driver.
+        // A throttle that shares the slot, as JMRI's does, frees the slot on leaving. Take it back if the train moves.
         if (usage === "common" && !own && this.#hold === "held" && isMoving(this.#state.speed))
           takeBack.set(TAKE_BACK_MS);
         else if (usage !== "inUse") this.#setHold("none");

@@ -38,7 +38,7 @@ function speak(channel: Channel, inbox: Inbox, timers: Timers): (message: Uint8A
       lateEcho.clear();
       echoed.push({ bytes: message, at: timers.now() });
     } else if (repeated >= 0) {
-      // It would pass for someone else's request, and so take the acknowledgement that is meant for ours.
+      // A second echo would look like someone else's request, and take the acknowledgement of our own.
       echoed.splice(repeated, 1);
       return;
     }

@@ -27,7 +27,7 @@ export class Watchdog {
     this.#deadline = new Deadline(timers, () => this.#ask());
   }
 
-  /** Other traffic puts off the next question. It is no answer to one, as a peer may talk but have stopped reading. */
+  /** Other traffic puts off the next question, but answers none: a peer may still talk after it has stopped reading. */
   heard(): void {
     if (this.#unanswered === 0) this.#deadline.set(QUIET_MS);
     else this.peerTalks = true;

@@ -40,7 +40,7 @@ interface Unconfirmed {
 }
 
 export function speakToZ21(channel: Channel, inbox: Inbox, timers: Timers): (message: Uint8Array) => void {
-  // Not every Z21 or imitation answers every question, so we rely only on those that this one has answered.
+  // Not every Z21 or imitation answers every question, so we ask only the kinds that this station has answered.
   const answers = new Set<Topic>();
   // The answer to the trial question below is not passed on, since the bus has not heard the question.
   let isTryingTurnout = true;
@@ -79,7 +79,7 @@ export function speakToZ21(channel: Channel, inbox: Inbox, timers: Timers): (mes
       isTryingTurnout = false;
     } else if (bytes) {
       if (message?.kind === "ack" && message.code === Ack.refused) refusedAt = timers.now();
-      // A refusal shows that the command arrived. Any message may be the reply to one that cannot be confirmed.
+      // A refusal shows that the command arrived. A command with no proof is echoed first, as this may be its reply.
       if (!waiting?.proof || (message?.kind === "ack" && message.requestOpcode === waiting.bytes[0])) echo();
       inbox.receive(bytes);
     }

@@ -47,7 +47,7 @@ function firstAnswer(channel: Channel, abort: AbortSignal, timers: Timers): Prom
     });
     refuseIfLocked(channel);
     const stopWaiting = channel.data.on((datagram) => {
-      // The lock code alone is not enough, as the system state that follows may still say that it is locked.
+      // Wait for more than the lock code: the system state that follows may still say that the z21start is locked.
       if (recordsIn(datagram).every(({ header }) => header === Header.lockCode)) return;
       abort.removeEventListener("abort", giveUp);
       stopWaiting();
@@ -78,7 +78,7 @@ function keepAlive(channel: Channel, timers: Timers): void {
   });
   channel.data.on((datagram) => {
     const isAnswer = recordsIn(datagram).some(({ header }) => header === Header.systemState);
-    // Only an answer proves that the Z21 hears us. Some imitations never answer, so from them any traffic will do.
+    // Only an answer proves that the Z21 hears us. Some imitations never answer, so until one does any traffic counts.
     if (isAnswer || !hasAnswered) unanswered = 0;
     hasAnswered ||= isAnswer;
   });

@@ -17,15 +17,15 @@ import type { SharedThing } from "./paths";
 const BATCH_SIZE = 100;
 const BATCH_MS = 100;
 const PRESENCE_GAP_MS = 500;
-/** A request repeats our last presence, which may be a beat old. One that is older still was held up. */
+/** A request repeats our last presence, which may be a beat old. A request with an older time than this was held up. */
 const STALE_MS = BEAT_MS + 3000;
 
 interface Shared extends SharedThing {
   /** What we published on its JMRI topic, and expect back. */
   readonly echoes: Echoes<string>;
-  /** The word that a computer has announced as no command. */
+  /** A computer has announced that this word, when it comes, is a state and not a command. */
   announced?: string | undefined;
-  /** The value in our last note on it. */
+  /** The value in our last note on the thing. */
   noted?: Value;
   /** How many commands from its JMRI topic are under way. */
   commands: number;
@@ -199,7 +199,7 @@ export class SharedLayout {
     if ((!isStored && shared.echoes.take(text)) || isRestated) return;
     const value = readBrokerWord(shared.thing.kind, text, shared.words);
     if (value === undefined) return;
-    // A message of ours that is still on its way will overwrite this one, so ours is the later.
+    // While a message of ours is on its way, this message is no command: ours will overwrite it at the broker.
     const isCommand = isLive && !shared.echoes.any && shared.commandPath === shared.path;
     if (isCommand || isStop(value, heard)) void this.#obey(shared, value);
     else this.#correct(shared);

@@ -16,7 +16,7 @@ export interface SharedThing extends MqttPlace {
   readonly thing: ThingSettings;
 }
 
-/** Gives each thing that is shared a topic of its own. One that cannot have a topic is left out, and named. */
+/** Gives each shared thing a topic of its own. A thing that cannot have a topic goes into `problems`. */
 export function sharedPaths(
   layout: Layout,
   { things, useNames }: SharingChoice,

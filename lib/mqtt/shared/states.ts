@@ -29,13 +29,13 @@ export interface StateOutlets {
 
 /** Where a message from this computer's side comes from. */
 export interface Origin {
-  /** It may be the echo of what we passed to the layout. False if the bus says that another device sent it. */
+  /** The message may echo a state that we passed to the layout. False if the bus says that another device sent it. */
   readonly mayBeEcho: boolean;
-  /** It was heard on a bus. Otherwise a flow made it, and no bus may have carried it out. */
+  /** The message was heard on a bus. Otherwise a flow made it, and perhaps no bus has carried it out. */
   readonly onBus: boolean;
   /** That bus's connection has a name for the thing, which marks the bus as its owner. */
   readonly named: boolean;
-  /** It was learnt by asking the bus. */
+  /** The state was learnt by asking the bus. */
   readonly found: boolean;
 }
 
@@ -46,7 +46,7 @@ interface Topic {
   /** What the broker last held, and when it said so. */
   held?: boolean;
   heardAt: number;
-  /** `news`: this layout changed it, and the broker has not confirmed that. `ours`: it has. */
+  /** Who last changed the state. A change by this layout is `news` until the broker confirms it, and then `ours`. */
   author: "news" | "ours" | "others";
   /** What this computer's bus last showed, and when. */
   onBus?: boolean;
@@ -90,7 +90,7 @@ export class SharedStates {
       return;
     }
     const now = this.#timers.now();
-    // The bus shows the same again, though we have passed it a newer command. Publishing this would undo that one.
+    // The bus repeats its old state after we passed it a newer command. Publishing the repeat would undo that command.
     const isDouble = onBus && topic.onBus === on && now - topic.onBusAt < DOUBLE_MS && topic.fromLayout.any;
     if (onBus) Object.assign(topic, { onBus: on, onBusAt: now, owned: named });
     if (mayBeEcho && (topic.fromLayout.take(on) || isDouble)) return;
@@ -119,8 +119,8 @@ export class SharedStates {
     } else if (isRestated) {
       if (topic.author !== "news") this.#hearRestated(topic, on, before);
     } else if (topic.fromBroker.any) {
-      // A message of ours is still on its way, and will overwrite this one at the broker. If ours is a command, it
-      // wins, except over a stop. Otherwise carry this one out and publish it again.
+      // A message of ours is still on its way, and will overwrite this one at the broker. A command of ours wins,
+      // except over a stop. Otherwise carry out the message that we heard, and publish it again.
       if (topic.author === "news" && !isStop(subject, on)) return;
       this.#deliver(topic, on);
       this.#restate(topic, on);
@@ -130,7 +130,7 @@ export class SharedStates {
     }
   }
 
-  /** The other computers carry out what is published, so of what is found by asking, only a sensor is. */
+  /** Of the states learnt by asking, only a sensor's is published: other computers would take the rest for commands. */
   #layoutFinds(topic: Topic, on: boolean): void {
     if (topic.subject.kind !== "sensor") {
       // If the last command no longer holds, do not restate it, and take the same command again as news.
@@ -143,7 +143,7 @@ export class SharedStates {
     }
   }
 
-  /** Whether an operator has repeated a command, say to free a stuck turnout. It is too late to be an echo. */
+  /** Whether the same command comes too late to be an echo, as when an operator tries to free a stuck turnout. */
   #isGivenAgain({ subject, heardAt, fromBroker }: Topic): boolean {
     return subject.kind !== "sensor" && !fromBroker.any && this.#timers.now() - heardAt > ECHO_WAIT_MS;
   }
@@ -194,7 +194,7 @@ export class SharedStates {
     }
   }
 
-  /** What this computer may tell the others after an outage. That is never a command which nobody carried out. */
+  /** The state that this computer may publish after an outage. A command that no bus carried out is never published. */
   #stateToStandBy({ subject, here, held, author, onBus, owned }: Topic): boolean | undefined {
     if (here !== undefined && this.#mayComeLate(subject, here)) return author === "others" ? undefined : here;
     if (owned) return onBus;

@@ -43,7 +43,7 @@ export class AliasClaim {
     return this.#permitted;
   }
 
-  /** Starts to check a free alias. That overtakes what waits, unless a lower priority is given. */
+  /** Starts to check a free alias. By default the check frames overtake the frames that are waiting. */
   reserve(priority: Priority = "emergency"): void {
     const alias = (this.#alias = this.#freeAlias());
     const settle = (error?: SignalboxError): void => {
@@ -73,7 +73,7 @@ export class AliasClaim {
     const alias = this.#alias ?? 0;
     const held = this.#permitted;
     if (held && isCheckId(frame)) {
-      // The other node takes the alias unless it hears this within 200 ms, so it may not wait behind a backlog.
+      // The other node takes our alias unless we object within 200 ms, so the objection must overtake any backlog.
       this.#send("emergency", Control.reserveId);
       return;
     }
@@ -97,7 +97,7 @@ export class AliasClaim {
   #take(alias: number): void {
     this.#tries = 0;
     this.#permitted = true;
-    // These two must be on the wire before any stop is.
+    // Both frames must be on the wire before any stop is.
     this.#send("emergency", Control.reserveId);
     this.#send("emergency", Control.mapDefinition, this.#id);
     this.#segment.directory.learn(this.#id, alias, true);

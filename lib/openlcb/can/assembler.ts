@@ -115,7 +115,7 @@ export class Assembler {
     const partial = first || !earlier ? { bytes: [], touchedAt: now } : earlier;
     let fault: number | undefined;
     if (!first && !earlier) fault = Rejection.noFirstFrame;
-    // An unfinished datagram is a fault, which its sender is told of. Any other message replaces the unfinished one.
+    // Starting afresh in mid-datagram is a fault, and the sender is told. Other kinds of message just start again.
     else if (first && mti === Mti.datagram && earlier?.bytes && now - earlier.touchedAt < ABANDONED_MS) {
       fault = Rejection.unfinishedMessage;
     } else if (partial.bytes && partial.bytes.push(...piece) > byteLimit(mti)) fault = Rejection.transferError;

@@ -7,7 +7,7 @@ const CAN_BYTE_BITS = 9;
 const SERIAL_BYTE_BITS = 11;
 /** How far writing may run ahead of the wire. A stop waits behind no more than this. */
 const LEAD_MS = 16;
-/** However busy the others are, they slow our frames to no less than a quarter of the wire's speed. */
+/** However busy other nodes are, they slow our frames to no less than a quarter of the wire's speed. */
 const OTHERS_PER_OWN_MS = 3;
 
 export function canMs(frames: readonly CanFrame[]): number {

@@ -20,9 +20,9 @@ export interface Uplink {
 const LANES = { stop: 0, emergency: 0, answer: 1, command: 1, relayed: 1, level: 2 } as const;
 export type Priority = keyof typeof LANES;
 
-/** A flood of commands leaves room for the answers that other nodes wait for. The rest are limited where they come from. */
+/** Commands have the lowest limit, to leave room for answers. Levels and relayed frames are limited at their source. */
 const WAITING_FRAME_LIMITS: Partial<Record<Priority, number>> = { command: 1024, answer: 2048, emergency: 4096 };
-/** A network link is faster than an adapter, so more may wait for it. */
+/** A network link is faster than an adapter, so its limits are higher. */
 const NETWORK_LIMIT_FACTOR = 8;
 
 /** The frames of one message, waiting to leave. */
@@ -51,7 +51,7 @@ const LONGEST_FRAME_BYTES = 56;
 export class SendQueue {
   /** Whether frames leave no faster than a CAN bus carries them. With a serial adapter they always do. */
   paced = false;
-  /** While this is set, commands wait: the link may be dead, and they would then arrive late or never. */
+  /** While this is set, commands wait. The link may be dead, and a written command would arrive late or never. */
   #inDoubt = false;
   readonly #timers: Timers;
   readonly #written: (ownFrames: readonly CanFrame[]) => void;
@@ -172,7 +172,7 @@ export class SendQueue {
     });
   }
 
-  /** Whether the uplink is behind with what was written. After five seconds of that it counts as lost. */
+  /** Whether written bytes are piling up unsent. After five seconds of that, the uplink is dropped. */
   #isStalled(): boolean {
     const channel = this.#uplink?.channel;
     if (!channel || channel.backlog <= (this.#isPaced() ? UNREAD_BYTES.paced : UNREAD_BYTES.unpaced)) {

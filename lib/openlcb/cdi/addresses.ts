@@ -21,7 +21,7 @@ export interface Group {
   /** Settings in all its repeats, and their bytes. */
   readonly count: number;
   readonly bytes: number;
-  /** Only those that hold settings, each with its distance from the start of a repeat. */
+  /** The fields, and the groups that hold settings, each with its distance from the start of a repeat. */
   readonly items: readonly { readonly at: number; readonly item: Group | Field }[];
 }
 

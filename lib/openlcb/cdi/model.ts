@@ -60,7 +60,7 @@ export interface Cdi {
   readonly identification: Identification;
   /** Whether the node has its names at the fixed ACDI addresses. */
   readonly acdi: boolean;
-  /** @internal The CDI does not list those names, and they were added to its settings. */
+  /** @internal The CDI does not list the ACDI names, so we have added them to `settings`. */
   readonly namesAdded: boolean;
   readonly settings: readonly Setting[];
 }
@@ -72,7 +72,7 @@ export function indexChoices(choices: Field["choices"]): Map<string, SettingValu
   return index;
 }
 
-/** Whether it holds a value that can be read, written and backed up. */
+/** Whether the setting holds a value that can be read, written and backed up. */
 export function holdsValue({ field: { type } }: Setting): boolean {
   return type === "int" || type === "string" || type === "eventid" || type === "float";
 }

@@ -64,7 +64,7 @@ function isSegment({ name, parent }: XmlElement): boolean {
   return name === "segment" && parent?.name === "cdi" && parent.parent === undefined;
 }
 
-/** Whether it is a segment, or lies within one through groups alone. */
+/** Whether the element is a segment, or has only groups between itself and a segment. */
 function holdsSettings(element: XmlElement, depth = 0): boolean {
   if (depth > MAX_DEPTH) throw new SignalboxError("limit", `The CDI nests groups over ${MAX_DEPTH} deep`);
   return element.name === "group" && element.parent ? holdsSettings(element.parent, depth + 1) : isSegment(element);

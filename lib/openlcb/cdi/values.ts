@@ -15,7 +15,7 @@ const CHOICES_SHOWN = 12;
 export function decodeValue({ field }: Setting, bytes: Uint8Array): SettingValue {
   const stored = decodeStored(field, bytes);
   const words = field.choices?.get(stored);
-  // Words that two values share could not be written back as the right one.
+  // If two values have the same words, give the value itself, since the words could be written back as the other.
   return words !== undefined && storedFor(field, words) === stored ? words : stored;
 }
 

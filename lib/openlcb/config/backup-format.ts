@@ -24,7 +24,7 @@ export interface Backup {
   readonly format: typeof FORMAT;
   readonly version: typeof VERSION;
   readonly node: Identification & { readonly nodeId: string };
-  /** The code points of its letters beyond ASCII, if it has any. They show whether an editor's code page changed them. */
+  /** The code points of the backup's letters beyond ASCII, by which a restore notices a changed code page. */
   readonly letters?: string;
   /** By path. */
   readonly settings: Readonly<Record<string, SavedValue>>;
@@ -34,7 +34,7 @@ export interface Backup {
 export interface ReadBackup {
   /** JMRI's backups do not say what they are of. Their keys are JMRI's too, and not paths. */
   readonly of: Pick<Identification, "manufacturer" | "model"> | "jmri";
-  /** The node that it was made from, if it says. */
+  /** The node that the backup was made from, if the backup says. */
   readonly nodeId?: string | undefined;
   readonly settings: readonly (readonly [path: string, value: unknown])[];
 }

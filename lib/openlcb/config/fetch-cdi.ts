@@ -16,7 +16,7 @@ export async function fetchCdi(memory: RemoteMemory): Promise<Buffer> {
     `The CDI of node ${memory.target} is over the limit of ${MAX_CDI_BYTES} bytes`,
   );
   const info = await memory.spaceInfo(SPACE.cdi).catch(unlessRefused).catch(ignoreSilence);
-  // Some nodes give the size of their whole flash, so the claim counts only if there is text that far in.
+  // Some nodes give the size of their whole flash, so believe a huge size only if there is text at our limit.
   if (info?.present && info.highestAddress > MAX_CDI_BYTES) {
     const beyond = await memory.readSome(SPACE.cdi, MAX_CDI_BYTES).catch(unlessRefused);
     if (beyond?.length && !beyond.includes(0) && !beyond.includes(ERASED)) throw tooLarge;

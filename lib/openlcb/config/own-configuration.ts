@@ -16,7 +16,7 @@ import { EVENTS_SPACE, listEvents } from "./own-events";
 const SETTLE_MS = 1000;
 
 export interface OwnConfiguration {
-  /** The names that a tool wrote, and the name that they replaced. They are dropped if the program renames the node. */
+  /** What a tool wrote, and the node's name before that. If the program renames the node, the tool's names go. */
   readonly names?: (UserNames & { readonly insteadOf: string }) | undefined;
   readonly eventIdsGiven: number;
   /** Which event has which address in the CDI. */
@@ -43,7 +43,7 @@ export const OWN_CONFIGURATION_FORMAT: StateFormat<OwnConfiguration> = {
   },
 };
 
-/** Call it before the node has joined the bus. Without a store, what tools write lasts until the program ends. */
+/** Call this before the node has joined the bus. Without a store, what tools write lasts until the program ends. */
 export function serveOwnConfiguration(node: LocalNode, store?: StateStore<OwnConfiguration>): Unsubscribe {
   const given: UserNames = { name: node.snip.name, description: node.snip.description };
   let state: OwnConfiguration = store?.load() ?? { eventIdsGiven: 0 };

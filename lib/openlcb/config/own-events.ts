@@ -6,7 +6,7 @@ import { textElement } from "./own-names";
 
 export const EVENTS_SPACE = 0x01;
 const MAX_LISTED_EVENTS = 10_000;
-/** When this many names have had an address, those of names that have gone are given out again. */
+/** Once this many addresses have been given out, the addresses of deleted names are used again. */
 const MAX_EVENT_SLOTS = 20_000;
 const MAX_LABEL_LENGTH = 100;
 

@@ -81,7 +81,7 @@ export class NameSpace implements MemorySpace {
     this.#announced = names;
   }
 
-  /** Others read a node's name again only after it initializes. */
+  /** Other nodes read this node's name again only after it initializes. */
   announceChange(): void {
     const { name, description } = this.#node.snip;
     if (name !== this.#announced.name || description !== this.#announced.description) this.#node.reinitialize();

@@ -5,7 +5,7 @@ import { decodeValue } from "../cdi/values";
 import type { RemoteMemory } from "../memory/client";
 import { holds } from "./backup-format";
 
-/** A write of more than this takes three frames or more, and so could lose a middle one without anybody noticing. */
+/** A longer write takes three frames or more, and could lose a middle frame without anybody noticing. */
 const SAFE_WRITE_BYTES = 9;
 const WRITE_ATTEMPTS = 3;
 
@@ -53,7 +53,7 @@ export async function readContent(memory: RemoteMemory, setting: Setting): Promi
   return (await readContents(memory, [setting])).get(setting) ?? new Uint8Array();
 }
 
-/** Writes it and reads it back, and resolves with what the node now holds. */
+/** Writes the setting and reads it back, and resolves with what the node now holds. */
 export async function writeContent(memory: RemoteMemory, setting: Setting, bytes: Uint8Array): Promise<Uint8Array> {
   for (let attempt = 1; ; attempt++) {
     await memory.write(setting.space, setting.address, bytes);

@@ -12,7 +12,7 @@ import { RemoteTrain } from "../trains/remote-train";
 
 /** A command station or a wireless train may return long after the link has. */
 const RETAKE_MS = 5000;
-/** How often a closed cab tries to stop a train that does not answer. An open one never gives up on its own train. */
+/** How often a closed cab tries to stop a train that does not answer. An open cab never gives up on its own train. */
 const MAX_UNANSWERED = 10;
 
 /** Drives one locomotive by Train Control, as its controller. */
@@ -27,7 +27,7 @@ export class OpenLcbCab implements Cab {
   /** The train that we had until it went out of reach, and will take back. */
   #away: HeldTrain | undefined;
   #acquiring: Promise<void> | undefined;
-  /** The train that is being acquired, from when it is asked to accept us. */
+  /** The train that is being acquired, once we have asked to be its controller. */
   #claimed: RemoteTrain | undefined;
   /** Any number of stops in one outage share one search. */
   #lateStop: { readonly request: StopRequest; readonly done: Promise<RemoteTrain> } | undefined;
@@ -138,7 +138,7 @@ export class OpenLcbCab implements Cab {
       if (!train.isHeld) throw this.#lostError();
     } catch (error) {
       train.close();
-      // A train of ours that may be moving keeps us as its controller, so that its heartbeat can still stop it.
+      // Stay the controller of a train that we had before and that may be moving: a missed heartbeat then stops it.
       if (!this.#isClosed && !this.#away) await remote.letGo("command").catch(() => undefined);
       throw error;
     }

@@ -68,7 +68,7 @@ class OpenLcbDriver implements Driver {
     ];
   }
 
-  /** An emergency off cuts the power. That none is in force does not prove that this bus has a command station. */
+  /** Off during an emergency off. Otherwise unknown, since this bus may have no command station. */
   get trackPower(): Subscribable<boolean | undefined> {
     return {
       on: (listener) => {

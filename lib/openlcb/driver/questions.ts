@@ -9,7 +9,7 @@ const ASKED_AT_ONCE = 8;
 export interface Question {
   readonly role: Role;
   readonly events: readonly EventId[];
-  /** Called when it has left, or has been dropped because the link is down. */
+  /** Called when the question has been written, or has been dropped because the link is down. */
   readonly left: () => void;
 }
 

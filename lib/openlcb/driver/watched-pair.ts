@@ -10,7 +10,7 @@ import type { LocalNode } from "../node/local-node";
 import { REPLY_TIMEOUT_MS } from "../node/requests";
 import type { Question, Questions } from "./questions";
 
-/** An output's answer that comes this soon after a command may have been given before the command reached it. */
+/** An answer that comes this soon after a command may have left the output before the command arrived there. */
 const CROSSING_MS = 1000;
 
 export interface PairUse {
@@ -100,7 +100,7 @@ export class WatchedPair {
     this.#endAsking();
   }
 
-  /** What the node said no longer holds, for this thing or for any that is watched later. */
+  /** Also clears the bus's record of what the source node said, so that a thing watched later does not believe it. */
   #forgetSource(): void {
     if (this.source === undefined) return;
     this.source = undefined;
@@ -118,7 +118,7 @@ export class WatchedPair {
 
   #hearAnswer(on: boolean, { mti, source, own }: Message): void {
     const role: Role = mti === Mti.producerValid ? "producer" : "consumer";
-    // Our own nodes only repeat what we know, and a bystander counts only while nothing is known.
+    // Our own nodes only repeat what we know. A node that is not the authority counts only while the state is unknown.
     if (own || (role !== this.#use.authority && this.on !== null)) return;
     if (role === "consumer" && this.#node.timers.now() - this.#changedAt < CROSSING_MS) return;
     if (role === "producer" && this.#use.authority === role) this.source = source;

@@ -7,8 +7,8 @@ import type { Unsent } from "../node/sender";
 const BATCH = 16;
 
 /**
- * Sends a node's announcements a few at a time, since thousands may be due at once. One that is asked for again while
- * it waits goes out once, and its MTI is chosen as it leaves, so the state that it gives is never stale.
+ * Sends a node's announcements a few at a time, since thousands may be due at once. An announcement that is added twice
+ * goes out once. Its MTI is chosen at the write, so its state is never stale.
  */
 export class Announcer {
   readonly #node: OwnNode;

@@ -29,7 +29,7 @@ interface Standing {
   command: Command;
   phase: "waiting for link" | "queued" | "written";
   writtenAt: number;
-  /** Shared by the callers that wait for it to be written. */
+  /** Shared by the callers that wait for the command to be written. */
   outcome?: Outcome | undefined;
 }
 
@@ -39,7 +39,7 @@ const MAX_LEVEL_EVENTS = 32_768;
 
 class Outcome {
   readonly promise: Promise<void>;
-  /** Stops the timer that reports it as late. */
+  /** Stops the timer that reports the command as late. */
   cancelLate: Cancel | undefined;
   #settle: (error?: Error) => void = () => undefined;
 
@@ -80,20 +80,20 @@ export class EventCommands {
     return this.#move({ event, message, check });
   }
 
-  /** What was written may not have reached the layout, so it is sent again when the node is up. */
+  /** Sends the written stops and levels again when the node is up, since they may not have reached the layout. */
   restate(): void {
     for (const entry of this.#entries()) if (entry.phase === "written") entry.phase = "waiting for link";
     this.#queueWaiting();
   }
 
-  /** Call it for each event on the bus. What somebody has changed since we set it is not sent again. */
+  /** Call this for each event on the bus. Once somebody else has set a thing, our stop or level is not restated. */
   heardEvent(event: EventId): void {
     for (const entry of [this.#standing.stop.get(event), this.#standing.level.get(event)]) {
       if (entry?.phase === "written" && entry.command.event !== event) this.#forget(entry);
     }
   }
 
-  /** Call it for each message from another node, which shows that the link still works. */
+  /** Call this for each message from another node. Such a message shows that the link still works. */
   heardOthers(): void {
     for (const stop of this.#standing.stop.values()) {
       if (stop.phase === "written" && this.#node.timers.now() - stop.writtenAt >= STOP_ARRIVES_MS) this.#forget(stop);

@@ -41,7 +41,7 @@ export class EventStates implements Iterable<KnownEvent> {
     return on.order > off.order;
   }
 
-  /** However many other events go by, this one is not forgotten. */
+  /** Remembers this event's state however many other events go by. */
   keep(eventId: EventId): Unsubscribe {
     this.#kept.set(eventId, (this.#kept.get(eventId) ?? 0) + 1);
     return () => {

@@ -60,7 +60,7 @@ export class Events {
   readonly #all = new Emitter<HeardEvent>();
   readonly #valid = new KeyedEmitter<EventId, Message>();
   readonly #changed = new Emitter();
-  /** Only events that happened, whoever produced them. Unlike the node's `states`, these outlast a lost link. */
+  /** The events that happened, whoever produced them. Unlike the node's `states`, this record outlasts a lost link. */
   readonly #happened = new EventStates();
   readonly #unregistered = new Set<EventId>();
   /** Producers that have not been announced since the node initialized. */

@@ -105,7 +105,7 @@ export function eventName(event: EventId): string | undefined {
   return sensorForm && `sensor ${suffix + 1} ${sensorForm}`;
 }
 
-/** Every gateway passes these on, so nobody has to announce them first. */
+/** Every gateway passes such an event on, so its producer need not announce it first. */
 export function isRoutedAutomatically(event: EventId): boolean {
   return event.startsWith("01.00.");
 }

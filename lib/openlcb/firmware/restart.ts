@@ -8,7 +8,7 @@ import { Mti } from "../messages/mti";
 import type { Protocol } from "../messages/protocols";
 
 const RESTART_LIMIT_MS = 60_000;
-/** Its Initialization Complete may be lost, so after this long the node is asked instead. */
+/** The node's Initialization Complete may be lost, so after this long we ask for its protocols instead. */
 const ASK_AFTER_MS = 5000;
 
 /** Resolves with the protocols that the node then has. A bootloader that is already running starts afresh. */

@@ -76,12 +76,12 @@ export class FirmwareTarget {
     });
   }
 
-  /** It is in its bootloader. */
+  /** The node is in its bootloader. */
   get upgrading(): boolean {
     return this.#upgrading;
   }
 
-  /** As after a power cut. With its firmware half written, it comes back in the bootloader. */
+  /** As after a power cut. A node whose firmware is half written comes back in its bootloader. */
   powerCycle(): void {
     this.#restart(this.#flash.erased);
   }

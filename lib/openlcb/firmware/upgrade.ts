@@ -87,7 +87,7 @@ export async function upgradeFirmware(
   return withMemory(node, target, checked, options);
 }
 
-/** Starts a node that waits in its bootloader with its firmware whole. One whose firmware is not whole says so. */
+/** Restarts a node that waits in its bootloader into its firmware. Fails if that firmware is incomplete. */
 export function resumeFirmware(node: LocalNode, target: NodeId, options: MemoryRequestOptions = {}): Promise<void> {
   const resume = async (memory: RemoteMemory): Promise<void> => {
     const protocols = await checkUpgradable(node, memory.target);
@@ -114,9 +114,9 @@ async function transfer(
 }
 
 /**
- * A datagram that lost a middle frame is still accepted. The next one then leaves a gap, but none follows the last,
- * so a target that can be read is asked how much of that one it has. Only the length counts, since a bootloader may
- * store other bytes than it was sent.
+ * A datagram that lost a middle frame is still accepted. The next datagram then shows a gap, but the last has no next.
+ * So a target that can be read is asked how many bytes of the last datagram it holds. Only the length counts, since a
+ * bootloader may store other bytes than it was sent.
  */
 async function checkLastDatagram(memory: RemoteMemory, total: number): Promise<void> {
   const length = total % MAX_TRANSFER || MAX_TRANSFER;

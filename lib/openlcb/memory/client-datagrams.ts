@@ -22,7 +22,7 @@ export interface Request<R> {
   readonly match: ReplyMatch<R>;
   /** The result when the node accepts the datagram and promises no reply. Without it, a reply is awaited anyway. */
   readonly ifNoReply?: R;
-  /** Never sends it a second time when no answer comes. */
+  /** Never sends the datagram a second time when no answer comes. */
   readonly once?: boolean;
 }
 
@@ -32,7 +32,7 @@ export class MemoryExchange {
   readonly target: NodeId;
   readonly signal: AbortSignal | undefined;
   readonly replies: Mailbox<Uint8Array>;
-  /** Sees each reply first, for one that may come at any moment of a stream. */
+  /** Sees each reply before the mailbox does, since a failure may be reported at any moment of a stream. */
   watch: ((reply: Uint8Array) => void) | undefined;
 
   constructor(node: LocalNode, target: NodeId, signal: AbortSignal | undefined) {

@@ -167,7 +167,7 @@ export class RemoteMemory {
     await this.#command("the unfreeze command", CONTROL.unfreeze, [readSpace(space)]);
   }
 
-  /** Tells the node to put what was written into effect. It does no harm twice, so silence gets a second try. */
+  /** Tells the node to put what was written into effect. A repeat is harmless, so after silence we send it again. */
   async updateComplete(): Promise<void> {
     const send = (): Promise<unknown> => this.#command("the update complete command", CONTROL.updateComplete);
     if (!(await send().catch(ignoreSilence))) await send();

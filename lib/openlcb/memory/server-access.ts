@@ -32,7 +32,7 @@ export function accessReply(request: Access, outcome: Iterable<number> | number)
   return encodeAccess(request.command | REPLY, request, outcome);
 }
 
-/** Resolves with whether the asker accepted the reply. If it did not, it will ask again. */
+/** Resolves with whether the asker accepted the reply. An asker that missed the reply will ask again. */
 export function sendReply(node: LocalNode, request: IncomingDatagram, reply: Uint8Array): Promise<boolean> {
   return node.datagrams.send(request.sourceAlias, reply).then(
     () => true,

@@ -102,7 +102,7 @@ export class ServedStreams {
       opened = true;
       if (await reply([stream.sourceId, destinationId, ...uint32(bytes.length)])) await stream.send(bytes);
     } catch (error) {
-      // Once it is open, closing the stream is what tells the reader.
+      // Once the stream is open, the reader learns of a failure from the closing of the stream.
       if (!opened && this.#node.isOnline)
         void reply(error instanceof RejectedError ? error.errorCode : Rejection.timeout);
     } finally {

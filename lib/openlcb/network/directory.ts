@@ -12,11 +12,11 @@ export interface KnownNode {
   /** These two are known once anybody has asked the node. */
   readonly snip?: Snip;
   readonly protocols?: readonly Protocol[];
-  /** @internal It has restarted, or had its settings written, since it gave its `snip`. */
+  /** @internal The node has restarted, or had its settings written, since it gave its `snip`. */
   readonly mayBeRenamed?: true;
 }
 
-/** As many as there are aliases. Past it, the node that has been away longest is forgotten. */
+/** As many as there are aliases. Past this limit, the node that has been away longest is forgotten. */
 const MAX_KNOWN_NODES = 4096;
 /** Every alias is forgotten when a tool asks for them all, so a node has left only if it stays away this long. */
 export const NODE_RETURNS_MS = 1000;
@@ -45,7 +45,7 @@ export class Directory implements Iterable<KnownNode> {
 
   learn(id: NodeId, alias: number, own: boolean): void {
     const known = this.#nodes.get(id);
-    // Another node with the id of one of ours must not take over its entry.
+    // A foreign node that has the id of one of our nodes must not take over our node's entry.
     if (known?.alias === alias || (known?.own && known.alias !== undefined && !own)) return;
     this.release(alias);
     if (known?.alias !== undefined) this.#ids.delete(known.alias);

@@ -18,7 +18,8 @@ export class HubClients {
 
   /**
    * Gives the listener for the client's frames.
-   * @param isLate is true if the bus was up without it, so that it has missed our questions about states.
+   * @param isLate is true if the bus was up before this client joined, so that the client has missed our questions
+   * about states.
    */
   add(client: Channel, isLate: boolean): (frames: readonly CanFrame[]) => void {
     client.closed.on(() => this.#forget(client));

@@ -15,7 +15,7 @@ import { MessageReader } from "./message-reader";
 /** What the segment needs of one of our nodes. */
 interface Member {
   readonly id: NodeId;
-  /** The alias that it holds or is checking. */
+  /** The alias that the node holds or is checking. */
   readonly alias: number | undefined;
   join(): void;
   leave(): void;

@@ -102,7 +102,7 @@ export class SilenceWatch {
     }
   }
 
-  /** The question overtakes the commands that wait, and they stay back until the link has proved to be alive. */
+  /** The question overtakes the waiting commands, which are held back until the link has proved to be alive. */
   #ask(witness: number | undefined): void {
     const number = ++this.#asked;
     this.#deadline.clear();

@@ -75,7 +75,7 @@ export class LocalNode implements OwnNode {
     this.states = segment.states;
     this.#requests = new Requests(this, segment);
     const claim = (this.#claim = new AliasClaim(segment, this.id, () => {
-      // Nothing may leave before Initialization Complete, so it goes as early as a stop does.
+      // Nothing may leave before Initialization Complete, so that message has the priority of a stop.
       if (claim.permitted) this.permitted("emergency");
       this.#stateChanged.emit(this.state);
     }));
@@ -132,7 +132,7 @@ export class LocalNode implements OwnNode {
     return [...new Set([...this.#protocols].flat())];
   }
 
-  /** Others keep what they have read until the node calls `reinitialize`. */
+  /** Other nodes keep the description that they have read, until this node calls `reinitialize`. */
   setSnip(changes: Partial<Snip>): void {
     this.#snip = { ...this.#snip, ...changes };
     this.directory.describe(this.id, { snip: this.#snip });

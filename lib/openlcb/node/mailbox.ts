@@ -7,8 +7,8 @@ import type { LocalNode } from "./local-node";
 const MAX_KEPT = 256;
 
 /**
- * What a peer sends during an exchange of several steps. It keeps what comes early, and fails for good when the node
- * loses the bus or the request is cancelled. Make it once the node is up, and close it after.
+ * What a peer sends during an exchange of several steps. The mailbox keeps what comes early, and fails for good when
+ * the node loses the bus or the request is cancelled. Make one once the node is up, and close it afterwards.
  */
 export class Mailbox<T> {
   readonly #replies: Replies<T>;

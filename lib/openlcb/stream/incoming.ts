@@ -34,7 +34,7 @@ export interface StreamSink {
 /** A stream that is expected or open. */
 export interface IncomingStream {
   readonly destinationId: number;
-  /** Gives it up, without calling the sink. */
+  /** Gives the stream up, without calling the sink. */
   cancel(): void;
 }
 
@@ -44,7 +44,7 @@ interface Entry {
   readonly sink: StreamSink;
   readonly idle: Deadline;
   sourceId: number | undefined;
-  /** Zero until it is open. */
+  /** Zero until the stream is open. */
   window: number;
   received: number;
 }

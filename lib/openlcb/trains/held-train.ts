@@ -42,7 +42,7 @@ export class HeldTrain {
   #motion: Motion = { speed: 0, direction: "forward", functions: {} };
   /** Counts the speeds and stops that have been written or heard, since each outdates an answer that is on its way. */
   #changes = 0;
-  /** Counts our stops, so that a speed which was given before one is not sent after it. */
+  /** Counts our stops, so that a speed which was given before a stop is not sent after that stop. */
   #stops = 0;
   #movedAt = -Infinity;
   #checking: "no" | "once" | "again" = "no";
@@ -112,7 +112,7 @@ export class HeldTrain {
     await Promise.all(writes);
   }
 
-  /** The train acknowledges no stop, so this resolves when it has answered a question that was sent after it. */
+  /** A train does not acknowledge a stop, so we follow the stop with a question, and wait for the answer. */
   async stop(speed: 0 | 1): Promise<void> {
     this.#stops++;
     await this.#writeVelocity(() => stopCommand({ speed, direction: this.#motion.direction }), "stop");
@@ -147,7 +147,7 @@ export class HeldTrain {
 
   #answerHeartbeat(reply: TrainMessage | undefined): void {
     if (reply?.instruction !== "heartbeat") return;
-    // The train stops if this is late, so it may not wait behind a backlog.
+    // The train stops if our answer is late, so the answer must overtake any backlog.
     this.remote.write(encodeTrainMessage("heartbeat"), "stop").catch(() => undefined);
   }
 
@@ -180,7 +180,7 @@ export class HeldTrain {
     else if (command && (isOperation(command.instruction) || command.instruction === "assignController")) this.#check();
   }
 
-  /** Another throttle has been at the train. Not every train says that it was taken, so this asks. */
+  /** Another throttle has commanded the train. Not every train says that it was taken, so ask who controls it. */
   #check(): void {
     const wasChecking = this.#checking !== "no";
     this.#checking = wasChecking ? "again" : "once";

@@ -71,7 +71,7 @@ class BoardSetup {
     this.#events.noteApplied();
   }
 
-  /** These jobs concern what the board holds, and would pass over or drop an edit. */
+  /** Refuses the job while there are unsaved edits, which a backup would miss and a reload would lose. */
   #ifSaved(job: () => void): void {
     if (this.#tray.hasEdits) this.#tray.hint.fail(new Error(words("saveFirst")));
     else job();

@@ -46,7 +46,7 @@ export class KnownEvents {
     this.#ofThings = this.#things.flatMap(eventsOf);
   }
 
-  /** The name of an event in the settings of another board that uses it. That is how a wired event was picked. */
+  /** The event's name on another board that uses it, which is the name that the user picked when wiring the two. */
   async nameOnOtherBoard(id: string, { producers, consumers }: EventUsers): Promise<string | undefined> {
     const others = this.#boards.filter((board) => board.id !== this.#board.id);
     const user = [...producers, ...consumers].find(({ node }) => others.some((board) => board.id === node));

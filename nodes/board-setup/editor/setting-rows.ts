@@ -41,7 +41,7 @@ export class SettingRows {
     return row;
   }
 
-  /** Reads those that have not been read. One that fails says why in its row, and is tried again at the next call. */
+  /** Reads the unread settings. A setting that fails shows why in its row, and is tried again at the next call. */
   async read(settings: readonly FormSetting[]): Promise<void> {
     const unread = settings.filter((setting) => !this.#asked.has(setting) && this.fieldOf(setting).type !== "action");
     const reading = this.#ask(unread);

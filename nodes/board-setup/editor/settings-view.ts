@@ -94,7 +94,7 @@ export class SettingsView {
   }
 
   #drawMatches(): void {
-    // Emptying an element would strip the rows in it of their handlers, so they are taken out first.
+    // jQuery's `empty` would remove the rows' event handlers, so detach the rows first.
     for (const setting of this.#borrowed) {
       const row = this.#rows.row(setting).root.detach();
       this.#places.get(setting)?.append(row);

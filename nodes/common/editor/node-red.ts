@@ -91,7 +91,7 @@ export function addConfigNode(type: string, settings: Saved): string {
 export function editConfigNode(node: EditedNode, changes: Saved): void {
   const old = Object.fromEntries(Object.keys(changes).map((name) => [name, node[name]]));
   const undo = { t: "edit", node, changes: old, changed: node.changed, dirty: red.nodes.dirty() };
-  // On a locked flow this throws, so it comes before the entry in the history.
+  // Assigning throws on a locked flow, so assign before adding to the history.
   Object.assign(node, changes, { changed: true });
   red.history.push(undo);
   red.nodes.updateConfigNodeUsers(node);
@@ -118,7 +118,7 @@ export function dropNode(type: string, settings: Saved, { clientX, clientY }: Mo
   red.view.focus();
 }
 
-/** Makes several changes to the flows, which one Undo takes back. If it throws, those already made are taken back. */
+/** Makes several changes to the flows as one step for Undo. If `edit` throws, its changes so far are undone. */
 export function asOneEdit<T>(edit: () => T): T {
   const depthNow = (): number => red.history.depth() as number;
   const [depth, dirty] = [depthNow(), red.nodes.dirty()];

@@ -2,7 +2,7 @@ import { SignalboxError, toError } from "../../../lib/core/errors";
 
 const UNANSWERED: readonly string[] = ["timeout", "link-down", "closed"];
 
-/** Throws the error of a write again. If no answer came, it adds that the device may have taken the value all the same. */
+/** Rethrows a write's error. If no answer came, the message adds that the device may have taken the value anyway. */
 export function warnIfUnconfirmed(thrown: unknown): never {
   const { code, message } = toError(thrown);
   if (!UNANSWERED.includes(code)) throw thrown;

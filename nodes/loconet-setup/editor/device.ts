@@ -8,7 +8,7 @@ const ADDRESS_SETTINGS: Partial<Record<Place["target"], Record<number, "address"
   sv1: { 1: "address", 2: "subAddress" },
   lncv: { 0: "address" },
 };
-/** These are commands, and a command station throws them again when it has obeyed. */
+/** Closing one of these options is a command. The station sets the option back to thrown once it has obeyed. */
 export const ERASING_OPTIONS = [36, 37, 38, 39];
 
 /** One device, as its form reads and writes it. Values are text, as in a row. It follows a module to a new address. */

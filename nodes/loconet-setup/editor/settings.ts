@@ -11,7 +11,7 @@ import { say } from "./strings";
 export interface Setting extends RowOptions {
   /** The numbered settings that it is kept in. Rows that share one are read again when either is written. */
   readonly cvs: readonly number[];
-  /** It can be written without being read first. */
+  /** The setting is a whole CV, and so can be written without being read first. */
   readonly isWhole?: boolean;
 }
 

@@ -54,7 +54,7 @@ export function labelOfConnection(_saved: Saved, node: EditedNode): string {
   return connectionLabel(node, configNodes(node.type), translate);
 }
 
-/** Makes sure that the chosen connection runs, and returns its id. One that is not deployed is opened for a while. */
+/** Makes sure that the chosen connection runs, and returns its id. An undeployed connection opens for a while. */
 export async function ensureOpen(connection: unknown): Promise<string> {
   const node = configNode(connection);
   if (!node) throw new Error(translate("bus.chooseConnection"));

@@ -28,7 +28,7 @@ export async function openForLearning(connection: unknown): Promise<string> {
   return id;
 }
 
-/** Waits until someone operates an item. The server answers after a while even so, and is then asked again. */
+/** Waits until someone operates an item. If nobody does, the server answers empty after a while, and we ask again. */
 export async function awaitItem(connection: string, wanted: () => Wanted, signal: AbortSignal): Promise<BusItem> {
   for (;;) {
     const { kinds, except = "" } = wanted();

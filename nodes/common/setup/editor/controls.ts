@@ -25,7 +25,7 @@ export function numberControl(min: number, max: number, { slider = false, step =
   };
 }
 
-/** A device may hold a value that is not among its own choices. That one is then listed too. */
+/** A device may hold a value that is not among its own choices. That value is then listed too. */
 export function choiceControl(choices: Iterable<readonly [value: string, words: string]>): Control {
   const words = new Map(choices);
   const option = (value: string): JQuery => $("<option>", { value }).text(words.get(value) || value);

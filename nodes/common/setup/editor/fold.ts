@@ -7,7 +7,7 @@ export class SetupFold {
   readonly body = element("div", "signalbox-setup-fold-body");
   /** Follows the label in the heading: for the user's own name of the group. */
   readonly caption = element("span", "signalbox-setup-caption");
-  /** Each time that it has been unfolded. */
+  /** Fires each time that the group is unfolded. */
   readonly opened = new Emitter();
   #fill: (() => void) | undefined;
 

@@ -28,7 +28,7 @@ export type RowState = "unread" | "read" | "changed" | "invalid" | "writing" | "
 export class SetupRow {
   readonly root = element("div", "signalbox-setup-row");
   readonly title: string;
-  /** Its state or its value has changed. */
+  /** The row's state or value has changed. */
   readonly changed = new Emitter();
   readonly #options: RowOptions;
   readonly #inputs = element("fieldset", "signalbox-setup-control");

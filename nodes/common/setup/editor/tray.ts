@@ -123,7 +123,7 @@ export class SetupTray {
       ];
       this.hint.say(lines.filter(Boolean).join("\n")).toggleClass("signalbox-problem", problems.length > 0);
     };
-    // A device that has gone takes long to fail again, so the user is told now what is known.
+    // Report at once: if the device has gone, `afterWrites` takes a long time to fail.
     if (problems.length > 0) report();
     if (written.length > 0) await this.#options.afterWrites?.().catch(note);
     report();
