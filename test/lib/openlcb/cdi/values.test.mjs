@@ -89,7 +89,11 @@ describe("a backup", () => {
   it("reads the same from a file that Notepad saved as UTF-16", () => {
     const text = JSON.stringify(makeBackup(node, [[setting(MODE), bytes("05")]]), undefined, 2);
     const file = Buffer.from(`\uFEFF${text.replaceAll("\n", "\r\n")}`, "utf16le");
-    assert.deepEqual(read(file), { of: { manufacturer: "Acme", model: "I/O" }, settings: [["int", "On"]] });
+    assert.deepEqual(read(file), {
+      of: { manufacturer: "Acme", model: "I/O" },
+      nodeId: "05.01.01.01.22.00",
+      settings: [["int", "On"]],
+    });
   });
 
   it("does not put letters into a node that were garbled on the way", () => {
