@@ -26,7 +26,7 @@ export type ClockChange = Partial<ClockState>;
 /** What another clock says of itself. */
 export interface ClockReport extends ClockChange {
   readonly time: number;
-  /** It was learnt by asking, or after an outage, and so does not show that someone has just set that clock. */
+  /** The time was learnt by asking, or after an outage. A jump does not then mean that someone has set the clock. */
   readonly found?: boolean;
 }
 
@@ -49,7 +49,7 @@ export interface ModelDateTime extends ModelDate {
   readonly weekday: number;
 }
 
-/** Asks the clock that this one follows for a change. This clock changes when that one reports it. */
+/** Asks the leading clock for a change. The follower changes only when the leader reports the change. */
 export type ClockLeader = (change: ClockChange, options: RequestOptions) => Promise<void>;
 
 export interface RequestOptions {
@@ -114,7 +114,7 @@ export class FastClock {
     return this.#revision;
   }
 
-  /** @internal The clock has just jumped to a time that it learnt by asking, as after an outage. Nobody was seen to set it. */
+  /** @internal This update jumps to a time learnt by asking, as after an outage. Nobody set the clock. */
   get wasFound(): boolean {
     return this.#wasFound;
   }
@@ -149,7 +149,7 @@ export class FastClock {
     this.#arm();
   }
 
-  /** What a user's command calls: it changes this clock, or asks the one that it follows. */
+  /** For a user's command: changes this clock or, if it follows another, asks the leader for the change. */
   async request(change: ClockChange, options: RequestOptions = {}): Promise<void> {
     if (!this.#leader) {
       this.set(change);
@@ -274,7 +274,7 @@ export class FastClock {
   }
 }
 
-/** For what a clock still had waiting when it closed or let go of a bus. The bus itself may well stay open. */
+/** The error for commands that still wait when a clock closes or leaves a bus. The bus itself may stay open. */
 export function clockClosed(): SignalboxError {
   return new SignalboxError("closed", "Not done, because the fast clock is stopping");
 }

@@ -119,7 +119,7 @@ function withoutSpareZeros(id: string): string {
   return id.replace(/(?<=^|\.)0+(?=[\da-f]{2}(?:\.|$))/gi, "");
 }
 
-/** It depends only on the system name, which JMRI never changes. So a second import finds what the first has made. */
+/** An id depends only on the system name, which JMRI never changes, so a second import finds the first's things. */
 export function idFor(kind: string, systemName: string): string {
   const isPlain = systemName.length <= MAX_PLAIN_ID && printable(systemName) === systemName;
   return `jmri:${kind}:${isPlain ? systemName : createHash("sha256").update(systemName).digest("hex").slice(0, 32)}`;

@@ -5,7 +5,7 @@ import { ASPECTS, type Aspect } from "../layout/values";
 /** In `connections`, this stands for the locomotives of a roster. */
 export const ROSTER = "roster";
 
-/** What each aspect of a signal system stands for here, by its name. One with a blank is never shown. */
+/** What each aspect of a signal system stands for here, by its name. An aspect with a blank is never shown. */
 export type Meanings = Readonly<Record<string, Aspect | "">>;
 
 /** Each answer may be left out. */

@@ -9,12 +9,11 @@ import { ANNOUNCEMENTS, asSubject, isTopicPart, readPrefix, subjectPath, type Su
 import { Copies } from "../../mqtt/copies";
 import { SharedStates } from "../../mqtt/shared/states";
 import { brokerWord, isOn, readBrokerWord } from "../../mqtt/words";
+import { ADDRESS_RANGES } from "../../names/entry";
 import type { ClockMessage } from "../clock";
 import { Backlog } from "./backlog";
 import { readBusMessage } from "./bus-messages";
 import { SharedClock } from "./shared-clock";
-
-const HIGHEST_ADDRESS = { sensor: 4096, turnout: 2048, light: 2048 };
 
 export interface MqttBridgeOptions {
   /** Goes before `track/`. */
@@ -118,7 +117,7 @@ export class MqttBridge implements HasLinkState {
     return this.#watch.stateChanged;
   }
 
-  /** Takes a message from either side. One about something that is not shared, such as a speed, is passed over. */
+  /** Takes a message from either side. Anything that is not shared, such as a speed, is passed over. */
   receive(message: BridgeInput): void {
     const { topic } = message;
     if (typeof topic !== "string" || topic === "") {
@@ -192,5 +191,5 @@ function notSent(subject: Subject, on: boolean): SignalboxError {
 }
 
 function isLocoNetAddress({ kind, id }: Subject): boolean {
-  return kind === "power" || (/^[1-9]\d*$/.test(id) && Number(id) <= HIGHEST_ADDRESS[kind]);
+  return kind === "power" || (/^[1-9]\d*$/.test(id) && Number(id) <= ADDRESS_RANGES[kind].max);
 }

@@ -72,7 +72,7 @@ export class SignalSystems {
     return answer ?? ASPECTS.find((aspect) => NAMES[aspect].includes(plain(name))) ?? "";
   }
 
-  /** @param outputs every aspect of the mast's type. One that is disabled or not wired has no output. */
+  /** @param outputs every aspect of the mast's type. A disabled or unwired aspect has no output. */
   match<Output>(system: string, outputs: ReadonlyMap<string, Output | undefined>): MatchedAspects<Output> {
     const wired = [...outputs.keys()].filter((name) => outputs.get(name) !== undefined && isAspect(name));
     const names = new Map<Aspect, string>();

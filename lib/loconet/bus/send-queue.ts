@@ -109,7 +109,7 @@ export class SendQueue {
     return [...unwanted];
   }
 
-  /** Fails the waiting messages that no longer make sense. One that is in flight will not be sent again. */
+  /** Fails the waiting messages that no longer make sense. Such a message in flight is not written again. */
   cancel(isUnwanted: (outgoing: Outgoing) => boolean, explain: (outgoing: Outgoing) => SignalboxError): void {
     for (const outgoing of this.inFlight.filter(isUnwanted)) outgoing.cancelled = explain(outgoing);
     this.#failWaiting(isUnwanted, explain);

@@ -46,7 +46,7 @@ export class FrameRelay {
     return this.#clients.size;
   }
 
-  /** A client speaks plain GridConnect. One that stops reading is dropped at its channel's limit. */
+  /** A client speaks plain GridConnect. A client that stops reading is dropped at its channel's limit. */
   addClient(channel: Channel, heard?: (frames: readonly CanFrame[]) => void): void {
     this.#clients.add(channel);
     channel.closed.on(() => {

@@ -102,7 +102,7 @@ export class Events {
     return this.#add({ ...options, role: "consumer", events, listener });
   }
 
-  /** Resolves when the link has taken it. Consumers here get it too. It need not have been registered. */
+  /** Resolves when the link has taken the event, which need not be registered. Our own consumers hear it too. */
   async produce(event: EventId, payload?: Uint8Array, options: ProduceOptions = {}): Promise<void> {
     const mti = payload?.length ? Mti.eventWithPayload : Mti.event;
     const data = payload?.length ? Buffer.concat([idBytes(event), payload]) : idBytes(event);

@@ -10,7 +10,7 @@ import { ACCESS, encodeAccess, type Place } from "./codec";
 import { refusal } from "./errors";
 import type { MemoryExchange, ReplyMatch } from "./client-datagrams";
 
-/** The longest that a whole transfer may take. One that stalls ends much sooner, at the stream's own idle limit. */
+/** The longest that a whole transfer may take. A stalled transfer ends much sooner, at the stream's own idle limit. */
 const LONGEST_READ_MS = 3_600_000;
 
 /** A failure reply may come at any moment, and must end the wait for the stream. */

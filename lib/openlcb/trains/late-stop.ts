@@ -9,7 +9,7 @@ import { RemoteTrain, stopCommand } from "./remote-train";
 export interface StopRequest {
   /** 0, or 1 for an emergency stop. It may be raised while the stop waits. */
   speed: 0 | 1;
-  /** We set it going, so it is stopped even if another throttle has taken it since. */
+  /** We set the train going, so we stop it even if another throttle has taken it since. */
   readonly wasOurs: boolean;
   /** Whether to try again after the train has failed to answer this many times. An outage is always waited out. */
   readonly persists: (unanswered: number) => boolean;
@@ -55,7 +55,7 @@ export class UnfinishedStops {
     this.#byAddress.set(address, all);
   }
 
-  /** Lets them go first, since they would undo what comes now. Fails if that takes over 5 seconds. */
+  /** Waits for the locomotive's unfinished stops, which would undo a new command. Fails after 5 seconds. */
   async waitFor(address: number): Promise<void> {
     for (let work = this.#byAddress.get(address); work; work = this.#byAddress.get(address)) {
       await waitAtMost(this.#node.timers, LINK_WAIT_MS, work);

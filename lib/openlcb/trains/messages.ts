@@ -66,7 +66,7 @@ export function decodeTrainMessage(form: "command" | "reply", data: Uint8Array):
   return undefined;
 }
 
-/** Whether it changes how the train moves, or one of its functions. */
+/** Whether the instruction changes how the train moves, or one of its functions. */
 export function isOperation(instruction: Instruction): boolean {
   return instruction === "setSpeed" || instruction === "setFunction" || instruction === "emergencyStop";
 }

@@ -4,7 +4,7 @@ import { ignoreSilence, type Expectation } from "../../core/replies";
 import { idBytes, NO_NODE, NODE_ID_BYTES, nodeIdAt, type NodeId } from "../ids";
 import { RejectedError } from "../messages/error-codes";
 import { wordAt, type Message } from "../messages/message";
-import { Mti } from "../messages/mti";
+import { Mti, PRODUCER_ANSWERS } from "../messages/mti";
 import type { LocalNode } from "../node/local-node";
 import { Mailbox } from "../node/mailbox";
 import { rejects, REPLY_TIMEOUT_MS } from "../node/requests";
@@ -35,7 +35,6 @@ interface WriteHooks {
   readonly after?: (() => void) | undefined;
 }
 
-const FOUND = [Mti.producerValid, Mti.producerInvalid, Mti.producerUnknown];
 const ANSWERS = [Mti.trainReply, Mti.rejected, Mti.terminate];
 
 /** The command that stops a train, at once if the speed is 1. */
@@ -58,11 +57,11 @@ export class RemoteTrain {
 
   static async find(node: LocalNode, address: number, urgency: Urgency): Promise<RemoteTrain> {
     const data = searchFor(address);
-    const answer = await exchange(node, { mti: Mti.identifyProducer, data }, urgency, FOUND, {
+    const answer = await exchange(node, { mti: Mti.identifyProducer, data }, urgency, PRODUCER_ANSWERS, {
       match: (message) => (Buffer.compare(message.data, data) === 0 ? message : undefined),
       silence: `No LCC train or command station answers for locomotive ${address}: check its address and its power`,
     });
-    // The answer to this puts the train in the directory, which then tells when it leaves.
+    // Ask for the train's id. The answer puts the train in the directory, which then tells us if the train leaves.
     if (answer.source === undefined) node.post(Mti.verifyNodeAddressed, undefined, answer.sourceAlias);
     return new RemoteTrain(node, address, answer.sourceAlias);
   }
@@ -104,7 +103,7 @@ export class RemoteTrain {
     await this.#ask("attachListener", [[flags], idBytes(this.node.id)], "command").catch(ignoreUnsupported);
   }
 
-  /** Undoes `listen` and `assign`. The train ignores the second if it has another controller by now. */
+  /** Undoes `listen` and `assign`. A train that has another controller by now ignores our release. */
   async letGo(urgency: Urgency): Promise<void> {
     const undo = (instruction: Instruction): Promise<void> =>
       this.write(encodeTrainMessage(instruction, NO_FLAGS, idBytes(this.node.id)), urgency);
