@@ -76,7 +76,7 @@ export class LocoNetView implements BusView {
     const heard = shown && this.link.known.get(shown, kind === "power" ? undefined : address);
     if (heard) return this.#itemOf(heard);
     if (kind === "turnout" && this.#simulator?.plan.turnouts.some((turnout) => turnout.address === address)) {
-      const position = this.#simulator.station.turnout(address) ?? "closed";
+      const position = this.#simulator.station.turnout(address);
       return this.#item(kind, address, position, position === "thrown");
     }
     if (kind === "locomotive" || (kind === "sensor" && this.#simulator)) return this.#item(kind, address);

@@ -4,7 +4,6 @@ import { MAX_HEAD_ADDRESSES, MAX_STEPS } from "../../layout/interlocking/turnout
 import { opposite, type Aspect, type Position } from "../../layout/values";
 import { ADDRESS_RANGES } from "../../names/entry";
 import { eventName } from "../../openlcb/events/well-known";
-import { NO_EVENT } from "../../openlcb/ids";
 import { ownNames, type SignalSystems } from "./aspects";
 import { withValues, type Beans, type ImportedThing } from "../beans";
 import { asPosition, isYes, labelOf, numberOf, property, rowsOf } from "../file";
@@ -23,6 +22,7 @@ const DCC_OFFSET = 4;
 const DCC_COLOURS = new Map(
   Object.entries({ Dark: 8, Red: 0, Yellow: 1, Green: 2, Lunar: 3, FlashingRed: 4, FlashingYellow: 5 }),
 );
+const NO_EVENT = "00.00.00.00.00.00.00.00";
 
 /** Whether the signal has hardware of its own. In a mast that is made of heads, only the heads have. */
 export function isWired(row: XmlElement): boolean {
