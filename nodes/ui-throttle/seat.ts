@@ -52,7 +52,8 @@ export class Seat {
   get shown(): ShownCab {
     const { motion, drivenBy } = this.#engineer.engine;
     return {
-      train: showTrain(this.#layout, this.train),
+      // A driver needs no word of a timetable that is off.
+      train: { ...showTrain(this.#layout, this.train), why: this.train.why },
       percent: motion && percentOf(motion.speed),
       direction: motion?.direction,
       functions: this.#functions,

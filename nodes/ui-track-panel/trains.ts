@@ -17,12 +17,15 @@ export interface PanelTrain extends ShownTrain {
   readonly way: readonly { readonly points: readonly Point[]; readonly end: number }[];
 }
 
+/** In the order of their buttons. */
+const ARROWS = ["left", "up", "down", "right"] as const;
+
 /** One end of a block. */
 export interface Facing {
   /** The block beyond that end, or the block itself where the track ends. */
   readonly towards: string;
   readonly words: string;
-  readonly arrow: "left" | "right" | "up" | "down";
+  readonly arrow: (typeof ARROWS)[number];
 }
 
 export function trainOnPanel(layout: Layout, train: Train): PanelTrain {
@@ -39,7 +42,9 @@ export function trainOnPanel(layout: Layout, train: Train): PanelTrain {
 
 export function facingsOf(layout: Layout, legs: readonly Leg[]): Facing[] {
   const facings = legs.map((leg) => facingOf(layout, leg));
-  return [...new Map(facings.map((facing) => [facing.towards, facing])).values()];
+  return [...new Map(facings.map((facing) => [facing.towards, facing])).values()].sort(
+    (one, other) => ARROWS.indexOf(one.arrow) - ARROWS.indexOf(other.arrow),
+  );
 }
 
 function facingOf(layout: Layout, { block, hops, stretch }: Leg): Facing {

@@ -1,8 +1,11 @@
 import assert from "node:assert/strict";
+import { Dispatcher } from "#nodes/common/widget/trains/dispatcher";
 import { cableTo } from "#support/cables";
 import { tempFolder } from "#support/folders";
 import { loadFlow, unloadFlow } from "#support/nodes";
 import { evening, STARTS } from "#support/railroad/evening";
+import { singleLine, wiredUp } from "#support/railroad/single-line";
+import { World } from "#support/railroad/world";
 import { VirtualTimers } from "#support/virtual-timers";
 import { FakeDashboard } from "#support/widgets";
 
@@ -146,6 +149,21 @@ describe("dispatching from a dashboard", function () {
     await ask("list", "resumeAll");
     await until(() => moves("Express") && moves("Goods"));
     assert.equal(moves("Pilot"), false);
+  });
+
+  it("stops a placed train that a hand throttle drives, and a visitor's", async () => {
+    const world = new World(wiredUp(singleLine(["West", "East"]), ["Pilot"]));
+    world.addTrain("Pilot", "West");
+    world.start();
+    const { layout, timers, station } = world;
+    await timers.advance(8000);
+    layout.train("Pilot").place("West", "East");
+    await timers.finish(layout.engine("Pilot").acquire());
+    await timers.finish(layout.engine("Pilot").release());
+    const slot = Object.assign(station.slots.find(3), { usage: "inUse", throttleId: 0x1234, speed: 2 });
+    await timers.finish(layout.visitors.add(77).drive({ speed: 30 }));
+    await timers.finish(new Dispatcher({ id: "list", name: "", timers }, layout).stopAll());
+    assert.deepEqual([slot.speed, slot.usage, station.orderFor(77).speed], [1, "common", 1]);
   });
 
   it("says which trains Stop all has not reached", async () => {

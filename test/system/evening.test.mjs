@@ -62,10 +62,11 @@ async function clickPlan(page, point) {
 
 async function pushLever(page, pixels) {
   const { x, y, width, height } = await page.getByRole("slider").boundingBox();
-  await page.mouse.move(x + width / 2, y + height / 2);
-  await page.mouse.down();
-  await page.mouse.move(x + width / 2, y + height / 2 - pixels, { steps: 2 });
-  await page.mouse.up();
+  const browser = await page.context().newCDPSession(page);
+  const touch = (type, ...touchPoints) => browser.send("Input.dispatchTouchEvent", { type, touchPoints });
+  await touch("touchStart", { x: x + width / 2, y: y + height / 2 });
+  await touch("touchMove", { x: x + width / 2, y: y + height / 2 - pixels });
+  await touch("touchEnd");
 }
 
 describe("an evening run from the screen, against a command station that outlives Node-RED", () => {

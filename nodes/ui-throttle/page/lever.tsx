@@ -49,7 +49,9 @@ export const Lever = defineComponent(
       if (!move || move === sent || move.turn !== props.turn) return;
       sent = move;
       pause = window.setTimeout(send, PACE_MS);
-      const follow = (): void => void (wanted.value === move && (wanted.value = undefined));
+      const follow = (): void => {
+        if (wanted.value === move) wanted.value = undefined;
+      };
       void props.drive(move.percent, move.turn).then(() => setTimeout(follow, 5 * PACE_MS));
     }
 
@@ -63,6 +65,11 @@ export const Lever = defineComponent(
       grip.hasMoved ||= Math.abs(grip.y - clientY) > SLACK;
       const travel = (currentTarget as Element).querySelector(".travel")?.clientHeight ?? Infinity;
       if (grip.hasMoved) put(grip.percent + (100 * (grip.y - clientY)) / travel, grip.turn);
+    }
+
+    /** Otherwise Chromium takes a quick drag for a fling, and swallows the next tap, which may be the one on Stop. */
+    function onTouch(event: TouchEvent): void {
+      if (!props.disabled) event.preventDefault();
     }
 
     function onKey(event: KeyboardEvent): void {
@@ -88,6 +95,7 @@ export const Lever = defineComponent(
           onPointerdown={onDown}
           onPointermove={onMove}
           onLostpointercapture={() => (grip = undefined)}
+          onTouchmove={onTouch}
           onKeydown={onKey}
         >
           <div class="travel">

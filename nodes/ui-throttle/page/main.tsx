@@ -28,7 +28,10 @@ export default definePage<ThrottleState>((page) => {
     page.ask(name, { id: chosen.value, hasDriven }).catch(() => undefined);
   }
 
-  const beat = (): void => void (chosen.value && tell("watch"));
+  function beat(): void {
+    if (chosen.value !== "") tell("watch");
+  }
+
   const heartbeat = setInterval(beat, HEARTBEAT_MS);
   beat();
   onUnmounted(() => {

@@ -103,7 +103,8 @@ export class Desk {
     const entry = this.entry.value;
     const from = entry?.id;
     const thing = this.#things().get(target?.id);
-    if (this.trains.takesTapOn(target?.piece.block)) return;
+    // Whoever has only looked at a train, and then taps a turnout, wants to throw it.
+    if (thing?.kind !== "turnout" && this.trains.takesTapOn(target?.piece.block)) return;
     this.trains.choose(undefined);
     this.refusal.value = "";
     this.entry.value = undefined;

@@ -154,7 +154,7 @@ export default definePage<PanelState>((page) => {
     const entry = things.value.get(desk.entry.value?.id);
     const usage = page.readOnly
       ? "View only. Tap anything to see how it stands."
-      : "Tap a turnout to throw it, one signal and then the next to set a route, or a train and then a block.";
+      : "Tap a turnout, two signals for a route, or a train and then a block.";
     const next = desk.trains.prompt ?? (entry && `Now tap where the route from ${entry.name} ends.`);
     return (
       <p role="status">

@@ -10,8 +10,8 @@ import type { View } from "./viewport";
 /** In pixels. */
 const FONT = { least: 12, most: 15 };
 export const POWER_RADIUS = 15;
-/** A block's name keeps this far from the track, where a train's tag would cover it. */
-const TAG_ROOM = 9;
+/** Names keep this far across and down from the middle of a block, where a train's tag would cover them. */
+const TAG_ROOM = { across: 30, down: 8 };
 const LINE_SPACING = 1.1;
 /** Below this many pixels a square, nobody can tell which of the things a name belongs to. */
 const LEAST_SCALE_FOR_NAMES = 9;
@@ -74,6 +74,12 @@ function buttonRadius({ board, view }: InView, thing: string | undefined): numbe
 
 function avoidDrawing(lettering: Lettering, { board, view }: InView): void {
   for (const { at } of board.powerButtons) lettering.avoidSymbol(onScreen(view, at), POWER_RADIUS);
+  for (const { piece, id, at } of board.things.hasTrains ? board.places : []) {
+    const [x, y] = onScreen(view, at);
+    if (piece.type !== "track" || id !== piece.block || !isInside(view, [x, y])) continue;
+    for (const edge of [y - TAG_ROOM.down, y + TAG_ROOM.down])
+      lettering.avoidTrack([x - TAG_ROOM.across, edge], [x + TAG_ROOM.across, edge]);
+  }
   for (const piece of board.pieces) {
     for (const leg of legsOf(piece)) {
       const points = (leg.points.length > 2 ? CURVE_SHARES.map((share) => along(leg, share)) : leg.points).map(
@@ -125,11 +131,12 @@ function namesOfThings({ board, view }: InView): Wish[] {
     const middle = places[places.length >> 1];
     if (middle) seen.set(piece.block, middle);
   }
+  const tagRoom = board.things.hasTrains ? TAG_ROOM.down + 1 : 0;
   const others = [...seen.values()].filter(({ id }) => !onButtons.has(id));
   return [...buttons, ...others.sort((one, other) => rank(one) - rank(other))].flatMap(({ piece, id, at }): Wish[] => {
     const text = board.things.nameOf(id);
     const [isButton, isBlock] = [piece.type === "button", id === piece.block];
-    const radius = isBlock ? Math.max(SIZES.trackWidth * view.scale, TAG_ROOM) : SIZES.headRadius * view.scale;
+    const radius = isBlock ? Math.max(SIZES.trackWidth * view.scale, tagRoom) : SIZES.headRadius * view.scale;
     const gap = isButton ? buttonRadius({ board, view }, id) : radius;
     const awayFromTrack: Point = [0, at[1] < pointOf(piece, 0)[1] ? -1 : 1];
     const side: Point = isBlock ? [0, -1] : awayFromTrack;

@@ -34,18 +34,24 @@ interface Props extends InView {
 export function Overlay({ board, view, chosenTrain, tapTrain, tap }: Props): VNode {
   const { size, font, widthOf } = fontOf(view);
   const height = size * 1.5;
-  const inBlock = new Map<string | undefined, number>();
+  /** The middle and half the width of each tag so far. */
+  const taken: { x: number; y: number; w: number }[] = [];
 
   function tag(train: PanelTrain): VNode[] {
     const { id, name, state, isInTrouble } = train;
     const { place, heading: [right, down] = [0, 0] } = standOf(board, train);
     const at = place && onScreen(view, anchorOf(place.piece));
     if (!at || !isInside(view, at)) return [];
-    const others = inBlock.get(train.at) ?? 0;
-    inBlock.set(train.at, others + 1);
     const glyph = GLYPHS[state];
     const [w, h] = [(widthOf(name) + size * 0.8 + (glyph ? GLYPH : 0)) / 2, height / 2];
     const x = Math.max(w + POINT, Math.min(at[0], view.width - w - POINT));
+    let y = at[1];
+    const isCovered = (other: (typeof taken)[number]): boolean =>
+      Math.abs(other.x - x) < other.w + w && Math.abs(other.y - y) < height;
+    // A tag that would cover another stands further off, on the side where its own track lies.
+    const aside = y < (taken.find(isCovered)?.y ?? y) ? -1 : 1;
+    while (taken.some(isCovered)) y += aside * 2;
+    taken.push({ x, y, w });
     const isUpright = Math.abs(down) > Math.abs(right);
     const point = (share: number, isOnAxis: boolean): number => (isOnAxis && share > 0 ? POINT : 0);
     const [east, west] = [point(right, !isUpright), point(-right, !isUpright)];
@@ -55,7 +61,7 @@ export function Overlay({ board, view, chosenTrain, tapTrain, tap }: Props): VNo
       <g
         key={id}
         class={["train", state, { trouble: isInTrouble, chosen: id === chosenTrain }]}
-        transform={`translate(${x} ${at[1] + others * (height + 2)})`}
+        transform={`translate(${x} ${y})`}
         role="img"
         aria-label={`${name}: ${TRAIN_STATES[state]}`}
         onClick={() => tapTrain(id, place)}

@@ -10,6 +10,8 @@ export class Things {
   readonly #trains = shallowReactive(new Map<string, PanelTrain>());
   /** The ids of the things that switch track power. */
   readonly powers = new Set<string | undefined>();
+  /** Unlike `roster`, this does not make its reader draw again when a train moves. */
+  hasTrains = false;
   readonly #byId = new Map<string | undefined, ShallowRef<ShownThing>>();
   readonly #names = new Map<string | undefined, string>();
   readonly #ids = new Map<string, string>();
@@ -22,6 +24,7 @@ export class Things {
       else this.#byId.set(id, shallowRef(thing));
       this.#names.set(id, name);
       this.#ids.set(`${kind}/${name}`, id);
+      if (train) this.hasTrains = true;
       if (kind === "power") this.powers.add(id);
       if (kind === "signal") this.aspects.add(lampsOf(thing));
       if (thing.role === "distant") this.aspects.add(thing.role);

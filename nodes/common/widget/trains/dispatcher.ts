@@ -29,7 +29,8 @@ export class Dispatcher {
     // Not at once, since Node-RED makes all of its nodes without a pause, and signals wait meanwhile.
     node.timers.after(0, () => {
       for (const train of layout.trains)
-        if (train.interruptedFor === owner) train.resume(this.#options).catch((error) => this.#refused(train, error));
+        if (train.interruptedFor === owner)
+          train.resume(this.#options).catch((error: unknown) => this.#refused(train, error));
     });
   }
 
@@ -54,7 +55,8 @@ export class Dispatcher {
           this.#layout.timetables.of(train.presence.id)?.start(),
         );
       case "clearWay":
-        return this.dismissHold(train.trouble?.block ?? "");
+        this.dismissHold(train.trouble?.block ?? "");
+        return;
       case "withdraw":
         return this.#logged(train, `Cancel the order of ${name}`, () => train.withdraw("its order was cancelled"));
       case "remove":
@@ -90,7 +92,7 @@ export class Dispatcher {
       ({ state, presence: { engine } }) => state !== "unplaced" || engine.motion || engine.drivenBy,
     );
     const stops = [
-      ...known.map((train) => this.#halt(train).catch((error) => Promise.reject(this.#refused(train, error)))),
+      ...known.map((train) => this.#halt(train).catch((error: unknown) => Promise.reject(this.#refused(train, error)))),
       ...visitors.engines.map((engine) => engine.drive({ speed: EMERGENCY_STOP })),
     ];
     events.ordered("Stop all trains", { by: this.#by });
@@ -111,7 +113,12 @@ export class Dispatcher {
   async #halt(train: Train): Promise<void> {
     const { engine } = train.presence;
     const wasFree = !engine.motion;
-    await stopAtOnce(train);
+    await stopAtOnce(train).catch(async (error: unknown) => {
+      // Only a locomotive that is taken away from a hand throttle can be stopped.
+      if (toError(error).reason !== "in-use") throw error;
+      await engine.acquire(true);
+      await stopAtOnce(train);
+    });
     // A stop acquires the locomotive, and a hand throttle should not have to steal it afterwards.
     if (wasFree && train.destination === undefined && !engine.drivenBy) await engine.release();
   }
