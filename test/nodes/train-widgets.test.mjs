@@ -184,6 +184,21 @@ describe("dispatching from a dashboard", function () {
     assert.deepEqual([(await elm()).held, await row("Goods")], [undefined, undefined]);
   });
 
+  it("offers to dismiss the hold that a train waits for", async () => {
+    const { ask, run, until, world, row } = await atTheScreen({ placed: { Express: "Ash", Pilot: "Ash loop" } });
+    // Goods is not placed, and is lifted off while the power is off.
+    world.station.transmit({ kind: "power", state: "off" });
+    await run(2000);
+    world.railway.lift(world.trains.get("Goods"));
+    world.station.transmit({ kind: "power", state: "on" });
+    await run(8000);
+    await ask("panel", "send", { id: "Express", block: "Elm" });
+    await until(async () => (await row("Express")).remedy === "clearWay");
+    assert.equal((await row("Express")).heldBlock, "Elm");
+    await ask("list", "order", { id: "Express", order: "clearWay" });
+    await until(() => world.blocksOf("Express").includes("Elm"));
+  });
+
   it("refuses every order from a view-only widget", async () => {
     const { ask, run, moves, commands } = await atTheScreen();
     const before = commands().length;

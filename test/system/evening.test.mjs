@@ -174,13 +174,18 @@ describe("an evening run from the screen, against a command station that outlive
     const { userDir, url } = red;
     await red.stop("SIGKILL");
     assert.ok(moves("Pilot"), "the station runs on by itself");
+    // Nothing can stop them now. They stall, so that how far they get does not depend on how long Node-RED takes to start.
+    for (const train of world.trains.values()) train.stall = "seen";
     red = await startNodeRed(flow, { userDir, settings: { uiPort: Number(new URL(url).port) } });
     await until(() => !moves("Pilot"));
+    for (const train of world.trains.values()) train.stall = undefined;
+    const headOf = (id) => world.blocksOf(id).at(-1);
+    const runOn = ["Express", "Goods"].map((id) => [id, headOf(id)]);
     for (const page of [desk, cab]) {
       await page.reload();
       page.problems.length = 0;
     }
-    await until(() => moves("Express") || moves("Goods"));
+    for (const [id, block] of runOn) await until(() => headOf(id) !== block);
     await shunt();
     await creep();
     await assertTidy(cab);

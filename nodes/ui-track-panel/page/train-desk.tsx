@@ -1,7 +1,7 @@
 import { ref, shallowRef, type VNode } from "vue";
 import { typedIn } from "../../common/widget/page/controls";
 import { OnceButton } from "../../common/widget/page/once-button";
-import { dismissQuestion, orderButton, TRAIN_STATES } from "../../common/widget/page/train-orders";
+import { dismissQuestion, orderButton, TRAIN_STATES, whereIs } from "../../common/widget/page/train-orders";
 import type { ShownThing } from "../feed";
 import type { Facing, PanelTrain } from "../trains";
 import type { Things } from "./things";
@@ -33,9 +33,9 @@ export class TrainDesk {
 
   get report(): { title: string; detail: string } | undefined {
     if (!this.train) return undefined;
-    const { name, state, block, facing, destination, why } = this.train;
-    const where = `In ${block}${facing ? `, facing ${facing}` : ""}${destination ? `, going to ${destination}` : ""}`;
-    return { title: `${name}: ${TRAIN_STATES[state]}`, detail: why ? `${where}. ${why}` : where };
+    const { name, state, facing, why } = this.train;
+    const detail = [whereIs(this.train), facing && `It faces ${facing}`, why].filter(Boolean).join(". ");
+    return { title: `${name}: ${TRAIN_STATES[state]}`, detail };
   }
 
   /** What the user is to do next. */

@@ -4,7 +4,7 @@ import { useAlarmList } from "../../common/widget/page/alarm-list";
 import { Failure, Icon } from "../../common/widget/page/controls";
 import { definePage } from "../../common/widget/page/define-page";
 import { OnceButton, StopButton } from "../../common/widget/page/once-button";
-import { orderButton, TRAIN_STATES } from "../../common/widget/page/train-orders";
+import { orderButton, TRAIN_STATES, whereIs } from "../../common/widget/page/train-orders";
 import type { ShownTrain } from "../../common/widget/trains/shown-train";
 import type { TrainList } from "../runtime";
 import "./trains.css";
@@ -31,7 +31,7 @@ export default definePage<TrainList>((page) => {
   }
 
   function row(train: ShownTrain): VNode {
-    const { id, name, state, block, destination, why, late, remedy, orders, isInTrouble } = train;
+    const { id, name, state, why, late, remedy, orders, isInTrouble } = train;
     const offered = page.readOnly ? [] : orders.filter((order) => order === remedy || order === "stop");
     return (
       <li key={id} class={[state, { trouble: isInTrouble }]} aria-label={name}>
@@ -43,7 +43,7 @@ export default definePage<TrainList>((page) => {
               <span class={{ time: true, late }}>{late > 0 ? `${late} min late` : "on time"}</span>
             )}
           </p>
-          <p>{block && `In ${block}${destination ? `, going to ${destination}` : ""}`}</p>
+          <p>{whereIs(train)}</p>
           <p class="why">{why}</p>
         </div>
         <div class="orders">

@@ -14,6 +14,12 @@ export const TRAIN_STATES: Readonly<Record<TrainCondition, string>> = {
   lost: "lost",
 };
 
+export function whereIs({ block, destination }: ShownTrain): string {
+  if (block === undefined) return "";
+  if (destination === undefined) return `In ${block}`;
+  return block === destination ? `In ${block}, its destination` : `In ${block}, going to ${destination}`;
+}
+
 export function dismissQuestion(block: string): { text: string; yes: string } {
   return { text: `Have you seen that ${block} is empty? Trains may then run into it.`, yes: "It is empty" };
 }
