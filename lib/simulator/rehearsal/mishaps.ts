@@ -128,7 +128,8 @@ function stuckTurnout({ real }: Actor, stage: Stage): Mishap | undefined {
 
 function dropout({ name, real }: Actor, stage: Stage): Mishap | undefined {
   const block = real.detectable[0]?.block;
-  if (block === undefined) return undefined;
+  // Dirty wheels do not trouble a reed switch or a light beam.
+  if (block === undefined || stage.layout.settingsOf(block)?.saved.detects === "spot") return undefined;
   const cure = `Give ${stage.nameOf(block)} an off delay of a few seconds`;
   const words = `${stage.nameOf(block)} lost sight of ${name} for 3 s, as with dirty wheels`;
   return { key: `dropout ${block}`, words, cure, ...misreading(stage, block, false, 3) };
