@@ -86,7 +86,7 @@ describe("the forms of the layout's nodes", () => {
     await shot(page, "5-condition");
     await saveForm(page);
     const reset = (await saved("club")).things.at(-1);
-    assert.deepEqual(reset, { id: reset.id, kind: "sensor", name: "Reset" });
+    assert.deepEqual(reset, { id: reset.id, kind: "sensor", name: "Reset", detects: "track" });
     assert.deepEqual((await saved("if")).until, [{ thing: reset.id, is: true }]);
     assert.equal(await labelOf(page, "if"), `${MARKUP} active and Crossover 3/4 closed`);
 

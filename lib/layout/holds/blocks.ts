@@ -189,6 +189,7 @@ export class Blocks {
     sensor.setSupply(supply);
     if (!detector || detector.supply === supply) return;
     if (detector.setSupply(supply)) this.unexplained.didNotReturn(id);
+    this.unexplained.remember(id, supply !== "on" && detector.isOccupied);
     this.#context.changed(id, "changed");
   }
 }

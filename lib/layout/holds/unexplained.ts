@@ -88,6 +88,14 @@ export class Unexplained {
     for (const id of together) if (!this.#context.hasTrain(id)) this.#set(id, { cause: "booster" });
   }
 
+  /** The power has gone or come. What is in the block meanwhile is remembered, in case Node-RED restarts before it is back. */
+  remember(block: string, isInTheDark: boolean): void {
+    const { memory } = this.#context;
+    if (this.#lasting.has(block)) return;
+    memory.note(block, "hold", isInTheDark && !this.#context.hasTrain(block) ? "power" : undefined);
+    memory.hurry();
+  }
+
   /** Something stood in the block when the power went, and its detector has had time to see it again. */
   didNotReturn(block: string): void {
     if (!this.#context.hasTrain(block)) this.#set(block, { cause: "power" });

@@ -95,7 +95,7 @@ export class RouteProgress {
   }
 
   get #hasStarted(): boolean {
-    return this.#locked.length < this.#blocks.length || this.#locked[0]?.entered === true;
+    return this.#hasPlacedTrain || this.#locked.length < this.#blocks.length || this.#locked[0]?.entered === true;
   }
 
   #observe(block: RouteBlock, hasOccupiedNeighbour: boolean): void {
@@ -116,7 +116,7 @@ export class RouteProgress {
   #followBackwards(): void {
     const furthest = this.#locked.findLast(({ entered }) => entered);
     const before = this.#blocks[this.#blocks.indexOf(furthest?.id ?? "") - 1];
-    if (!furthest || furthest.isBusy || before === undefined) return;
+    if (!furthest || furthest.isBusy || this.#locked.length === 1 || before === undefined) return;
     if (this.#holds.blocks.detector(before)?.isOccupied !== true) return;
     furthest.entered = false;
     this.#isBackingOut = true;

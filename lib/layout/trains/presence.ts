@@ -1,7 +1,7 @@
 import { isMoving } from "../../core/dcc/speeds";
 import { Emitter } from "../../core/emitter";
 import { fromJson } from "../../core/values";
-import type { Arrival, Detector } from "../holds/detector";
+import { BLINK_MS, type Arrival, type Detector } from "../holds/detector";
 import type { Hold } from "../holds/holds";
 import type { Identity } from "../settings/read-things";
 import type { Surroundings } from "../things/thing";
@@ -41,7 +41,7 @@ export type TrainNews =
 interface Orders {
   /** There is one while the train drives itself. */
   intent(): Intent | undefined;
-  strayed(words: string, block: string): void;
+  strayed(words: string, block: string, isOurs: boolean): void;
 }
 
 /** A train as the track knows it: what it is on, what it has been given, and whether it is seen. It takes no orders. */
@@ -163,10 +163,11 @@ export class Presence implements Followed, Traveller {
     if (isBlind || !this.#hauler.isLinked || (isUnseen && !this.#mayBeOffDetectors)) this.unsettle();
     if (isMoving(this.engine.motion?.speed) && !this.intent?.hasBegun) this.unsettle();
     if (footprint.odometer.pace > 0 && this.#layout.holds.blocks.supplyOf(footprint.head()?.block ?? "") !== "on")
-      footprint.doubtRun();
+      footprint.measures.doubt();
     // Someone may stop it while it is out of reach.
     if (footprint.odometer.pace > 0 && !this.#hauler.isLinked) footprint.doubtRun();
     this.#watchNextSpot();
+    footprint.noteSight();
     footprint.trim();
   }
 
@@ -182,7 +183,9 @@ export class Presence implements Followed, Traveller {
     if (signal !== undefined && !this.guard.isShunting) this.happened.emit({ type: "passed-signal", block, signal });
     if (hadLeave) return;
     const how = isTurned ? ", behind it. Its locomotive is now taken to face the other way" : "";
-    this.#orders.strayed(`it ran into ${nameOf(this.#layout, block)}${how}`, block);
+    // It may also have run on by itself while the computer was dead.
+    const isOurs = this.engine.motion !== undefined || footprint.odometer.hasMovedSince(arrival.since) === true;
+    this.#orders.strayed(`it ran into ${nameOf(this.#layout, block)}${how}`, block, isOurs);
   }
 
   unsettle(): void {
@@ -267,7 +270,7 @@ export class Presence implements Followed, Traveller {
     const unseen = [...footprint.unseen].filter(
       ([id, hold]) => hold !== "train" || !given.has(id) || footprint.isAdrift,
     );
-    const under = footprint.blocks.map((block) => [block, "train"] as const);
+    const under = [...footprint.blocks, ...this.#vanishedInto].map((block) => [block, "train"] as const);
     const holdings = new Map<string, Hold>([...given, ...unseen, ...footprint.gapTurnouts, ...under]);
     this.#layout.holds.set(this.id, holdings, "changed");
     this.#layout.holds.blocks.spots.setHead(this.id, footprint.head()?.block);
@@ -276,6 +279,14 @@ export class Presence implements Followed, Traveller {
 
   get #now(): number {
     return this.#layout.timers.now();
+  }
+
+  /** The block ahead, if it blinked just as the train vanished. The train may have died with its nose in there. */
+  get #vanishedInto(): string[] {
+    const [head, next] = [this.footprint.head()?.block ?? "", this.reservation.expected[0] ?? ""];
+    const [own, ahead] = [this.#detector(head), this.#detector(next)];
+    if (this.intent || !own || !ahead || own.isDetecting) return [];
+    return Math.abs(ahead.reportedAt - own.quietAt) <= 2 * BLINK_MS ? [next] : [];
   }
 
   get #mayBeOffDetectors(): boolean {

@@ -54,7 +54,7 @@ export class Train {
     this.#layout = layout;
     this.presence = new Presence(layout, hauler, {
       intent: () => (this.#whyStay === undefined ? this.#journey : undefined),
-      strayed: (words, block) => this.#strayed(words, block),
+      strayed: (...how) => this.#strayed(...how),
     });
     const { engine } = hauler;
     engine.forbids = (speed, direction, by) => {
@@ -434,14 +434,15 @@ export class Train {
     // After a stop of all trains the command station still has its speed, and would start it again with the power.
     if (how === "halted") this.#fail(overtaken("all trains were stopped"));
     else if (how === "throttle") this.#cancel("another throttle took over", false);
-    else if (this.presence.whyOutOfReach === undefined) this.#fail(overtaken("its locomotive was taken away"));
-    else if (this.#status.trip.order) this.#fail(lostWay("its link is down"));
+    else if (this.#status.trip.order) {
+      const isTaken = this.presence.whyOutOfReach === undefined;
+      this.#fail(isTaken ? overtaken("its locomotive was taken away") : lostWay("its link is down"));
+    }
     this.#look();
   }
 
   /** Its head has come into a block that it had no leave for. */
-  #strayed(words: string, block: string): void {
-    const isOurs = this.#journey !== undefined || this.presence.engine.motion !== undefined;
+  #strayed(words: string, block: string, isOurs: boolean): void {
     if (!this.#status.trip) return;
     if (isOurs) this.#fail(new SignalboxError("refused", words, { reason: "astray" }), false, block);
     else this.#cancel("another throttle took over", false);

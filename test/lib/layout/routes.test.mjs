@@ -239,6 +239,13 @@ describe("a route", () => {
     assert.equal(value("home"), "approach");
   });
 
+  it("lets go of its last block when the train that arrived there goes back out", async () => {
+    const { set, play, locked } = await station();
+    await set("in", true);
+    await play("+west +east -west +loop -east +east -loop");
+    assert.equal(locked(), "");
+  });
+
   it("is set again over a train that vanished only by a fresh request, and never by one that waits", async () => {
     const { layout, set, play, value, timers } = await station();
     await set("in", true);

@@ -52,10 +52,8 @@ export async function story(
 
   async function until(isDone, limitMs = 300_000) {
     for (let ms = 0; !isDone(); ms += 100) {
-      assert.ok(
-        ms < limitMs,
-        `Never came true: ${isDone}\n${standing.map(({ id }) => `${look(id)}: ${train(id).why}`)}`,
-      );
+      if (ms >= limitMs)
+        assert.fail(`Never came true: ${isDone}\n${standing.map(({ id }) => `${look(id)}: ${train(id).why}`)}`);
       await timers.advance(100);
     }
   }

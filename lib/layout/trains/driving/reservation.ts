@@ -106,7 +106,11 @@ export class Reservation {
   /** The train's head has come into the block. Tells whether it had leave to. */
   enter(block: string): boolean {
     const count = this.expected.indexOf(block) + 1;
-    if (this.#remnant) this.#remnant = { ...this.#remnant, expected: this.#remnant.expected.slice(count) };
+    if (this.#remnant) {
+      const { expected, needed } = this.#remnant;
+      const ahead = { expected: expected.slice(count), needed: needed.slice(needed.indexOf(block) + 1) };
+      this.#remnant = { ...this.#remnant, ...ahead };
+    }
     const taken = this.#ahead.splice(0, count);
     this.#behind.push(...taken);
     for (const step of taken) this.#isAtWaitingPlace = this.#waitingPlaces.has(step);

@@ -16,6 +16,8 @@ export const CRAWL_PERCENT = 20;
 const PULL_IN_SECONDS = 5;
 /** A locomotive on its own crawls into a block in this time. */
 const LOCOMOTIVE_SECONDS = 2;
+/** Dirty wheels may hide a locomotive for this part of its run, and that still proves that its wagons are in. */
+const LAPSE_ALLOWED = 0.2;
 /** A hand-driven train counts as still on the move for this long after its head has entered a block. */
 const BY_HAND_MS = 30_000;
 
@@ -57,6 +59,10 @@ export class Footprint {
    */
   #run: "seen" | "less" | "guess" | "estimated" = "guess";
   #cameOverGap = false;
+  /** How much of the head's run was counted while its block did not detect it, and so may not have happened. */
+  #lapse = { total: 0, from: undefined as number | undefined };
+  /** A block that it seemed to enter from rest while its speed was not known. Someone may have put a wagon there. */
+  #doubtfulHead: string | undefined;
   /** How far the head had run into a block when the tail last came in after it. */
   #length = Infinity;
 
@@ -169,6 +175,7 @@ export class Footprint {
     const wasMoving = this.odometer.pace > 0;
     this.odometer.note(motion, isLinked);
     const isMoving = motion !== undefined && this.odometer.pace > 0;
+    if (motion) this.#settleHead(isMoving);
     const turns = isMoving && motion.direction !== this.heading;
     if (turns || (!motion && isLinked)) this.#forgetRun();
     if (turns) this.heading = motion.direction;
@@ -179,6 +186,16 @@ export class Footprint {
   assumeRunning(): void {
     this.odometer.setPace(1);
     this.#forgetRun();
+  }
+
+  /** Call it at each look, so that the time in which the head is not detected is known. */
+  noteSight(): void {
+    const { total, from } = this.#lapse;
+    const { distance } = this.odometer;
+    const detector = this.#detector(this.head()?.block ?? "");
+    const isSeen = detector?.isDetecting === true && detector.supply !== "off";
+    this.#lapse = { total: total + (from === undefined ? 0 : distance - from), from: isSeen ? undefined : distance };
+    if (this.#doubtfulHead !== undefined && this.#detector(this.#doubtfulHead)?.isVacant) this.#settleHead(false);
   }
 
   /** The train may have stood still for part of what its odometer has counted. */
@@ -198,6 +215,7 @@ export class Footprint {
     this.heading = "forward";
     this.#length = Infinity;
     this.isAdrift = false;
+    this.#doubtfulHead = undefined;
     this.#unseen.clear();
     this.#forgetRun();
   }
@@ -250,6 +268,9 @@ export class Footprint {
     this.#run = isDriven && since === seenAt ? "seen" : "guess";
     this.measures.entered(last, this.#run === "seen" ? seenAt : undefined);
     this.#cameOverGap = last.hasGap || this.#isSpot(last.from) || this.#isSpot(last.to);
+    this.#lapse = { total: 0, from: undefined };
+    const wasAtRest = this.odometer.hasMovedSince(since) !== true && seenAt - this.enteredAt > 2 * BY_HAND_MS;
+    this.#doubtfulHead = wasAtRest && legs.length === 2 ? last.to.block : undefined;
     this.isStartUntested = this.isAdrift = false;
     this.enteredAt = seenAt;
     return isTurned;
@@ -284,7 +305,10 @@ export class Footprint {
     const mayFit = !this.measures.isTooShort(block);
     const isProven = this.measures.isTailIn || (mayFit && this.#stopSensor === "reached");
     const isTailIn = this.#detector(block)?.isDetecting === true && isProven;
-    const isTimeUp = this.isPushing() || (mayFit && this.#runIn >= this.#allowance);
+    // A handheld's train is never known to have pulled in, and its driver watches the turnouts behind it.
+    const isTimed =
+      this.#stopAfter() !== undefined || !this.odometer.isKnown || this.#layout.holds.blocks.isSpot(this.lastLeft);
+    const isTimeUp = this.isPushing() || (mayFit && isTimed && this.#runIn >= this.#allowance);
     if (isTailIn || (isTimeUp && this.hasPulledIn)) this.#gap = new Map();
     if (isTailIn ? !this.isPushing() : mayFit && this.#haveWagonsPulledIn) this.#unseen.clear();
   }
@@ -309,6 +333,7 @@ export class Footprint {
       runMs: this.odometer.pace === 0 && this.isRunKnown ? Math.ceil(this.#runIn) : undefined,
       lengthMs: this.#length,
       wagonsEnd: this.#wagonsEnd,
+      doubtfulHead: this.#doubtfulHead,
       unseen:
         this.#unseen.size + this.#gap.size > 0 ? saveHoldings(new Map([...this.#unseen, ...this.#gap])) : undefined,
     };
@@ -323,6 +348,7 @@ export class Footprint {
     this.#length = typeof saved.lengthMs === "number" ? saved.lengthMs : Infinity;
     this.#cameOverGap = saved.cameOverGap === true;
     this.#unseen = readHoldings(saved.unseen);
+    this.#doubtfulHead = this.blocks.find((block) => block === saved.doubtfulHead);
     if (typeof saved.runMs !== "number") return;
     this.odometer.setPace(0);
     this.#entries.set(this.head()?.block ?? "", this.odometer.distance - saved.runMs);
@@ -368,7 +394,8 @@ export class Footprint {
     const isTimed = this.#stopAfter() !== undefined || (isUsual && !this.#isSpot(this.head()));
     if (this.#run !== "seen" || !isTimed || this.isPushing()) return false;
     const isSeen = this.#detector(this.head()?.block ?? "")?.isDetecting === true;
-    return isSeen && this.#runIn >= this.#allowance * (this.odometer.pace > 0 ? 2 : 1);
+    const needed = this.#allowance * (this.odometer.pace > 0 ? 2 : 1);
+    return isSeen && this.#runIn >= needed && this.#lapse.total <= LAPSE_ALLOWED * this.#runIn;
   }
 
   #stopAfter(block = this.head()?.block ?? ""): number | undefined {
@@ -381,6 +408,16 @@ export class Footprint {
 
   #detector(block: string): Detector | undefined {
     return this.#layout.holds.blocks.detector(block);
+  }
+
+  /** A doubtful block that is not the train's own holds something unexplained, for as long as that is detected. */
+  #settleHead(isOwn: boolean): void {
+    const block = this.#doubtfulHead;
+    this.#doubtfulHead = undefined;
+    const isSeenElsewhere = this.blocks.some((other) => other !== block && this.#detector(other)?.isOccupied !== false);
+    if (block === undefined || isOwn || !isSeenElsewhere) return;
+    this.giveUp(block);
+    this.enteredAt = -Infinity;
   }
 
   #forgetRun(): void {
@@ -419,6 +456,7 @@ export class Footprint {
     this.#entries.delete(tail.block);
     this.measures.left(tail, next);
     this.lastLeft = tail.block;
+    this.#doubtfulHead = undefined;
     this.#gap = gap;
     const [isTailSpot, ahead] = [this.#isSpot(tail), this.#aheadOfHead()];
     if (this.#isSpot(next) && this.fitsIn(next) && !this.hasOwnStop(next)) {

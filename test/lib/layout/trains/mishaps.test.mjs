@@ -123,6 +123,23 @@ describe("with no power there is no knowledge", () => {
     assert.equal(get("One").held, undefined);
   });
 
+  it("even if Node-RED was restarted while the power was off", async () => {
+    const { world, wait, power, get, real } = await story("One[A>] Two[B>]", {
+      builds: { A: { unplaced: true }, B: { unplaced: true } },
+    });
+    power("off");
+    await wait(5);
+    world.crash();
+    world.start();
+    await wait(8);
+    real().stall = "unseen";
+    power("on");
+    await wait(10);
+    world.railway.lift(real("B"));
+    await wait(10);
+    assert.deepEqual([get("One").held !== undefined, get("Two").held], [true, undefined]);
+  });
+
   it("and blocks that go quiet together are a tripped booster", async () => {
     const builds = { B: { unplaced: true }, C: { unplaced: true } };
     const scene = await story("West[A>] (Main[B>] / Loop[C>]) East", { builds });
@@ -170,6 +187,18 @@ describe("a train that vanishes", () => {
     sees("standing in East, on East");
   });
 
+  it("with its nose just past a signal holds that block too, so the signal stays at stop", async () => {
+    const scene = await story("West[A>] (Main / Loop) East", { builds: { A: { length: 20 } } });
+    const { send, reaches, wait, sees, real, get } = scene;
+    send("East");
+    await reaches("Main-w");
+    await wait(0.2);
+    real().stall = "unseen";
+    await wait(60);
+    sees("lost in West, on West Main-w");
+    assert.equal(get("Main-w home").value, "stop");
+  });
+
   it("while it crawls to a stop does not get its allowance again", async () => {
     const blocks = { Two: { stopAfter: 15 } };
     const { send, reaches, wait, sees, misread, finish, real } = await story("One[A>] Two", { blocks });
@@ -202,6 +231,25 @@ describe("undetected wagons", () => {
     await assert.rejects(world.layout.set("Main-w points", "closed"), /Main-w is held for A/);
     assert.equal(await finish(order), "arrived");
     sees("standing in Loop, on Loop");
+  });
+
+  it("of which seconds that the locomotive was dead are no part, though a power cut does no harm", async () => {
+    const LAPSES = [
+      ["standing in Loop, on West Main-w Loop", ({ real }, isOn) => (real().stall = isOn ? "unseen" : undefined)],
+      ["standing in Loop, on Loop", ({ power }, isOn) => power(isOn ? "off" : "on")],
+    ];
+    for (const [expected, lapse] of LAPSES) {
+      const scene = await story("West[A>] (Main / Loop) East", { wagonsDetected: false, blocks: STOP_AFTER });
+      const { send, reaches, wait, sees, finish } = scene;
+      send("Loop");
+      await reaches("Loop");
+      for (const isOn of [false, true, false, true, false]) {
+        lapse(scene, isOn);
+        await wait(1.5);
+      }
+      await finish(send("Loop"));
+      sees(expected);
+    }
   });
 
   it("or, with no such time, until the locomotive has left a block that the train fits in", async () => {
@@ -267,6 +315,16 @@ describe("unexplained occupancy", () => {
     real().stall = "unseen";
     await wait(10);
     sees("lost in One, on One");
+  });
+
+  it("is what a wagon is that someone puts down beside a train that has not been driven yet", async () => {
+    const { wait, sees, misread, send, train } = await story("One[A>] Two Three");
+    misread("Two", true, 1000);
+    await wait(60);
+    send("Three");
+    await wait(60);
+    sees("waiting in One, on One");
+    assert.equal(train().why, "Two is occupied");
   });
 
   it("changes nothing about a train if it is only a blink", async () => {
@@ -410,6 +468,20 @@ describe("an order", () => {
     world.mend("outputs");
     assert.equal(await finish(order), "arrived");
     sees("standing in Four, on Four");
+  });
+
+  it("outlasts an overrun while the computer was dead, and the train says what happened", async () => {
+    const { world, send, reaches, wait, train } = await story("One[A>] Two Three");
+    void send("Two");
+    await reaches("Two");
+    await wait(2);
+    world.crash();
+    await reaches("Three");
+    await wait(6);
+    world.start();
+    await wait(20);
+    assert.deepEqual([train().state, train().block, train().destination], ["interrupted", "Three", "Two"]);
+    assert.match(train().why, /it ran into Three/);
   });
 
   it("is resumed at its own pace after a crash", async () => {
