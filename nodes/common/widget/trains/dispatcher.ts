@@ -96,7 +96,7 @@ export class Dispatcher {
       ...visitors.engines.map((engine) => engine.drive({ speed: EMERGENCY_STOP })),
     ];
     events.ordered("Stop all trains", { by: this.#by });
-    await allOf("Not every train has stopped", stops);
+    await tellFailures("Not every train has stopped", stops);
   }
 
   /** A train that a fault of its own has stopped is left for a person to look at. */
@@ -104,7 +104,7 @@ export class Dispatcher {
     const trains = this.#layout.trains.filter(
       ({ state, hasOrder, trouble }) => state === "interrupted" && !hasOrder && !trouble,
     );
-    await allOf(
+    await tellFailures(
       "Not every train was resumed",
       trains.map((train) => this.order(train, "resume")),
     );
@@ -161,7 +161,7 @@ export async function stopAtOnce(train: Train): Promise<void> {
   await Promise.all([train.stop(), train.presence.engine.drive({ speed: EMERGENCY_STOP }, { by: train })]);
 }
 
-async function allOf(failure: string, work: readonly Promise<void>[]): Promise<void> {
+async function tellFailures(failure: string, work: readonly Promise<void>[]): Promise<void> {
   const outcomes = await Promise.allSettled(work);
   const causes = outcomes.flatMap((one) => (one.status === "rejected" ? toError(one.reason).message : []));
   if (causes.length > 0) throw new SignalboxError("refused", [failure, ...causes].join(". "));

@@ -1,5 +1,5 @@
 /** What the widgets tell of a train, and what they offer to do with it. */
-import type { Unsubscribe } from "../../../../lib/core/emitter";
+import { allOf, type Unsubscribe } from "../../../../lib/core/emitter";
 import type { Layout } from "../../../../lib/layout/layout";
 import type { Train } from "../../../../lib/layout/trains/train";
 import { isMoving } from "../../../../lib/core/dcc/speeds";
@@ -86,10 +86,9 @@ export function watchTrains(layout: Layout, listener: (id: string) => void): Uns
   }
 
   follow(layout.trains);
-  const stops = [
+  return allOf(
     layout.configured.on(() => follow(layout.trains)),
     layout.timetables.changed.on(() => layout.trains.forEach(look)),
-    (): void => follow([]),
-  ];
-  return () => stops.forEach((stop) => stop());
+    () => follow([]),
+  );
 }
