@@ -46,6 +46,15 @@ describe("a rehearsal", function () {
     }
   });
 
+  it("has reed switches where the layout has them, for whole blocks and as stop sensors", async () => {
+    const more = { "W line": { detects: "spot" }, West: { detects: "spot" }, East: { stopTowards: "E line", otherStopSensor: "reed" } };
+    const layout = layoutOf(WITH_LOOP, {}, more);
+    layout.things.push({ id: "reed", kind: "sensor", name: "reed", on: "detectors", address: 200, detects: "spot" });
+    const report = await rehearse({ layout, trains: [SHUTTLES[0]], hours: 0.2 });
+    assert.deepEqual(told(report), []);
+    assert.ok(report.trains[0].arrivals >= 3);
+  });
+
   it("finds a planted deadlock, and explains it with the train that is caught behind it", async () => {
     const report = await rehearse({
       layout: layoutOf(["Yard", "West", "Line", "East"]),

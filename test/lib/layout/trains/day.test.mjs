@@ -52,6 +52,9 @@ describe("trains that drive themselves on single lines, with no accident that so
   const unnoticed = ["dropout", "blink", "leftWagon", "turned"];
   const besideSpots = mixed.filter((fault) => !unnoticed.includes(fault));
   survives("run with only spot sensors", [...besideSpots, "spots"], { seed: 3, days: 1, hours: 0.2 });
+  // Among all the mishaps few trains get as far as learning their speeds.
+  survives("stop at their marks with lengths", ["wagons", "lengths"], { seed: 5, days: 1, hours: 0.15 });
+  survives("stop short enough with rough lengths", ["roughLengths"], { seed: 5, days: 1, hours: 0.15 });
   survives("run with lengths, and all mishaps", [...mixed, "lengths"], { seed: 1, days: 1, hours: 0.2 });
   survives("run with lengths that are a tenth wrong", [...mixed, "wagons", "roughLengths"], {
     seed: 2,
