@@ -47,7 +47,11 @@ describe("a rehearsal", function () {
   });
 
   it("has reed switches where the layout has them, for whole blocks and as stop sensors", async () => {
-    const more = { "W line": { detects: "spot" }, West: { detects: "spot" }, East: { stopTowards: "E line", otherStopSensor: "reed" } };
+    const more = {
+      "W line": { detects: "spot" },
+      West: { detects: "spot" },
+      East: { stopTowards: "E line", otherStopSensor: "reed" },
+    };
     const layout = layoutOf(WITH_LOOP, {}, more);
     layout.things.push({ id: "reed", kind: "sensor", name: "reed", on: "detectors", address: 200, detects: "spot" });
     const report = await rehearse({ layout, trains: [SHUTTLES[0]], hours: 0.2 });

@@ -146,8 +146,16 @@ export class Footprint {
     return stopSensorState(this.#layout, this.head(), isEntrySeen ? this.enteredAt : -Infinity);
   }
 
+  /** A train that is measured to fit cannot be near the end of its block while its last wagon is detected outside. */
+  get #isTailStillComing(): boolean {
+    if (!this.#layout.holds.blocks.wagonsDetected || this.#stopAfter() !== undefined) return false;
+    const isOutside = this.#inOrder.slice(0, -1).some(({ block }) => this.#detector(block)?.isDetecting);
+    return isOutside && this.#runIn < this.measures.runForTailIn(this.head());
+  }
+
   get #hasPulledInByTime(): boolean {
     if (this.#isSpot(this.head()) && this.#stopAfter() === undefined) return true;
+    if (this.#isTailStillComing) return false;
     const room = this.#stopAfter() === undefined ? this.measures.roomIn(this.head()) : Infinity;
     if (this.#runIn >= Math.min(room, this.#allowance)) return true;
     if (this.isPushing() || this.#run === "estimated") {
@@ -303,7 +311,8 @@ export class Footprint {
     if (this.#gap.size + this.#unseen.size === 0 || this.isBetweenSpots) return;
     const block = this.head()?.block ?? "";
     const mayFit = !this.measures.isTooShort(block);
-    const isProven = this.measures.isTailIn || (mayFit && this.#stopSensor === "reached");
+    const isProven =
+      this.measures.isTailIn(1 - this.#lapse.total / this.#runIn) || (mayFit && this.#stopSensor === "reached");
     const isTailIn = this.#detector(block)?.isDetecting === true && isProven;
     // A handheld's train is never known to have pulled in, and its driver watches the turnouts behind it.
     const isTimed =

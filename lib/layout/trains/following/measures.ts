@@ -12,8 +12,9 @@ import { settingsOf } from "./track-state";
 export const SETTLE_MS = 2000;
 /** From the decision to stop, a crawling train runs on about as far as it crawls in this time. */
 const STOPPING_SECONDS = 0.5;
-/** Until a locomotive's speeds are learnt, it is taken to be this fast at full speed, in centimetres a second. */
+/** Until a locomotive's speeds are learnt, its full speed is taken to be between these, in centimetres a second. */
 const ASSUMED_TOP_SPEED = 100;
+const SLOW_TOP_SPEED = 45;
 /** Track is freed only with this much to spare, which covers lengths of both train and block that are a tenth wrong. */
 const TAIL_MARGIN = 1.25;
 /** What a detector sees of a locomotive is taken to be between these lengths. */
@@ -55,15 +56,18 @@ export class Measures {
     this.speeds = new Speeds(layout, train);
   }
 
-  /** The train has run far enough into its block for its tail to be in. */
-  get isTailIn(): boolean {
+  /**
+   * Whether the train has run far enough into its block for its tail to be in.
+   * @param seen is the part of that run in which it was detected. For the rest it may have had no current, and stood.
+   */
+  isTailIn(seen: number): boolean {
     const length = this.#length;
     if (length === undefined) return false;
     // A train with momentum lags behind its orders.
     const until = this.#now - (this.#odometer.pace > 0 ? SETTLE_MS : 0);
     const spells = this.#odometer.spellsBetween(this.#headEnteredAt ?? Infinity, until) ?? [];
     const run = spells.reduce((sum, { pace, ms }) => sum + (this.speeds.slowestAt(pace) * ms) / 1000, 0);
-    return run >= TAIL_MARGIN * length;
+    return seen * run >= TAIL_MARGIN * length;
   }
 
   /** How far into the leg a train should stop. The ways over turnouts differ in length, and a spot sensor does not tell where its block begins. */
@@ -76,6 +80,12 @@ export class Measures {
   /** How far a train whose speeds are not known may run into the leg, as its odometer counts. */
   roomIn(leg: Leg | undefined): number {
     return (1000 * (this.markIn(leg) ?? Infinity)) / ASSUMED_TOP_SPEED;
+  }
+
+  /** The most that its odometer counts before its tail is in. What is detected outside after that has come uncoupled. */
+  runForTailIn(leg: Leg | undefined): number {
+    const [length = Infinity, mark = 0] = [this.#length, this.markIn(leg)];
+    return length <= mark ? (1000 * length) / SLOW_TOP_SPEED : 0;
   }
 
   /** Whether the block takes the whole train with length to spare, if both have been measured. */

@@ -133,6 +133,13 @@ describe("a train in measured blocks", () => {
     assert.ok(MARK - (await runs(scene, ["Two"])) < 40);
   });
 
+  it("pulls a long train of detected wagons wholly into a loop, before it has learnt", async () => {
+    const [blocks, builds] = [measured({ A: { length: 200 } }), { A: { length: 200 }, B: { length: 200 } }];
+    const { send, finish, sees } = await story(`${LOOP}[<B]`, { blocks: { ...blocks, B: blocks.A }, builds });
+    assert.deepEqual(await finish(Promise.all([send("East"), send("West", {}, "B")])), ["arrived", "arrived"]);
+    sees("standing in East, on East");
+  });
+
   it("frees the track behind undetected wagons once they must be in, and no sooner", async () => {
     const [builds, blocks] = [{ A: { length: 150 } }, measured({ A: { length: 150 } })];
     const scene = await story(LOOP, { blocks, builds, wagonsDetected: false });
@@ -146,6 +153,24 @@ describe("a train in measured blocks", () => {
     assert.deepEqual([world.blocksOf("A"), train().state], [["East"], "running"]);
     await scene.wait(10);
     sees("standing in East, on East");
+  });
+
+  it("does not count the moments in which its locomotive loses its pickup towards that", async () => {
+    const [builds, blocks] = [{ A: { length: 150 } }, measured({ A: { length: 150 } })];
+    const scene = await story(LOOP, { blocks, builds, wagonsDetected: false });
+    const { world, wait, real } = scene;
+    await runs(scene, FOUR);
+    scene.send("East");
+    await scene.reaches("East");
+    await wait(3);
+    for (let count = 0; count < 6; count++) {
+      real().stall = "unseen";
+      await wait(1.5);
+      real().stall = undefined;
+      await wait(0.8);
+    }
+    await wait(20);
+    assert.deepEqual([world.blocksOf("A"), world.layout.trainOn("Main-e")], [["Main-e", "East"], "A"]);
   });
 });
 
