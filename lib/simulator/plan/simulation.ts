@@ -150,6 +150,6 @@ export class PlanSimulation {
 
 /** The length in centimetres that the user has given a block or a train. */
 export function enteredLength(layout: Layout, id: string): number | undefined {
-  const length = Number(layout.settingsOf(id)?.saved.length);
-  return length > 0 && length < Infinity ? length : undefined;
+  const settings = layout.settingsOf(id);
+  return settings?.kind === "sensor" || settings?.kind === "locomotive" ? settings.length : undefined;
 }
