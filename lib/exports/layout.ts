@@ -1,7 +1,8 @@
 export { Layout, type LayoutOptions, type LayoutSettings } from "../layout/layout";
 export { LAYOUT_STATE_FORMAT } from "../layout/memory";
 export type { CommandOptions } from "../layout/things/thing";
-export type { GotoOptions, Train } from "../layout/trains/train";
+export type { GotoOptions } from "../layout/trains/driving/trips";
+export type { Train } from "../layout/trains/train";
 export type { ThingReport } from "../layout/values";
 export { readCapture, type Capture, type CapturedMessage } from "../capture/format";
 export { playCapture, replayLink, type ReplayOptions } from "../capture/player";

@@ -4,7 +4,7 @@ import { toError } from "../../core/errors";
 import { commander, type Commander, type LayoutEvent } from "../../layout/events/event";
 import type { Layout } from "../../layout/layout";
 import type { DriveOptions, TrainChange } from "../../layout/trains/engine";
-import type { GotoOptions } from "../../layout/trains/train";
+import type { GotoOptions } from "../../layout/trains/driving/trips";
 import type { Message } from "../message";
 import type { NodeInFlow } from "../node";
 

@@ -151,8 +151,8 @@ export class Journey implements Intent {
     const head = footprint.head()?.block ?? "";
     if (this.#layout.holds.blocks.supplyOf(head) !== "on") return this.#layout.holds.occupancy(head)?.words;
     if (!engine.motion) return "Its locomotive is being acquired";
-    if (isMoving(engine.motion.speed) && !this.#ordered)
-      this.#order(0, Math.min(this.pace.braking ?? 0, QUICK_BRAKING));
+    if (!isMoving(engine.motion.speed)) this.#ordered = undefined;
+    else if (!this.#ordered) this.#order(0, Math.min(this.pace.braking ?? 0, QUICK_BRAKING));
     if (!this.#train.isSettled) return "It is coming to rest first";
     this.#train.letGo();
     this.#direction = footprint.heading;

@@ -4,7 +4,8 @@ import { EMERGENCY_STOP } from "../../../../lib/core/dcc/speeds";
 import { badInput, SignalboxError, toError } from "../../../../lib/core/errors";
 import { commander, type Commander } from "../../../../lib/layout/events/event";
 import type { Layout } from "../../../../lib/layout/layout";
-import type { GotoOptions, Train } from "../../../../lib/layout/trains/train";
+import type { GotoOptions } from "../../../../lib/layout/trains/driving/trips";
+import type { Train } from "../../../../lib/layout/trains/train";
 import type { FlowNode } from "../../flow-node";
 import { showTrain, type TrainOrder } from "./shown-train";
 
