@@ -10,7 +10,6 @@ import { Engineer, momentaryFunctions, type Parting } from "../../lib/layout/tra
 import type { Train } from "../../lib/layout/trains/train";
 import type { Direction } from "../../lib/layout/values";
 import type { FlowNode } from "../common/flow-node";
-import { stopAtOnce } from "../common/widget/trains/dispatcher";
 import { showTrain } from "../common/widget/trains/shown-train";
 import type { ShownCab, ShownFunction } from "./protocol";
 
@@ -86,7 +85,7 @@ export class Seat {
     this.#endTurn();
     if (train.destination === undefined) return this.#told(this.#engineer.move({ speed: EMERGENCY_STOP }));
     this.#layout.events.driven(train.presence.id, "stop", this.#by);
-    await this.#told(stopAtOnce(train));
+    await this.#told(train.stopAtOnce());
   }
 
   async press(number: unknown, isDown: boolean): Promise<void> {

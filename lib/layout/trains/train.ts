@@ -1,3 +1,4 @@
+import { EMERGENCY_STOP } from "../../core/dcc/speeds";
 import type { Subscribable } from "../../core/emitter";
 import { SignalboxError } from "../../core/errors";
 import type { End } from "../plans/graph";
@@ -147,7 +148,12 @@ export class Train {
 
   /** Stops the train. One that drives itself keeps its destination. Resolves when the command station has the stop. */
   stop(): Promise<void> {
-    return this.#trips.stop();
+    return this.#trips.stop(0);
+  }
+
+  /** @internal As `stop`, but with no regard for the decoder's momentum. */
+  stopAtOnce(): Promise<void> {
+    return this.#trips.stop(EMERGENCY_STOP);
   }
 
   /** Goes on to its destination, at the pace that it had unless another is given. Resolves when it is there. */

@@ -128,9 +128,9 @@ export class Trips {
   }
 
   /** Stops a train that the layout has in any way. */
-  async stop(): Promise<void> {
+  async stop(speed: 0 | typeof EMERGENCY_STOP): Promise<void> {
     this.interrupt("it was told to stop");
-    await this.presence.engine.drive({ speed: 0 }, { by: this });
+    await this.presence.engine.drive({ speed }, { by: this });
   }
 
   /** Looks at the train, and takes its next decision. */

@@ -114,11 +114,11 @@ export class Dispatcher {
   async #halt(train: Train): Promise<void> {
     const { engine } = train.presence;
     const wasFree = !engine.motion;
-    await stopAtOnce(train).catch(async (error: unknown) => {
+    await train.stopAtOnce().catch(async (error: unknown) => {
       // Only a locomotive that is taken away from a hand throttle can be stopped.
       if (toError(error).reason !== "in-use") throw error;
       await engine.acquire(true);
-      await stopAtOnce(train);
+      await train.stopAtOnce();
     });
     // A stop acquires the locomotive, and a hand throttle should not have to steal it afterwards.
     if (wasFree && train.destination === undefined && !engine.drivenBy) await engine.release();
@@ -155,11 +155,6 @@ export class Dispatcher {
   #name(id: string): string {
     return this.#layout.settingsOf(id)?.name ?? id;
   }
-}
-
-/** As `train.stop()`, but with no regard for the decoder's momentum. */
-export async function stopAtOnce(train: Train): Promise<void> {
-  await Promise.all([train.stop(), train.presence.engine.drive({ speed: EMERGENCY_STOP }, { by: train })]);
 }
 
 async function tellFailures(failure: string, work: readonly Promise<void>[]): Promise<void> {
