@@ -183,7 +183,9 @@ describe("the layout in the sidebar", () => {
     await page.getByText("80 more").waitFor();
     station.setSensor(900, true);
     await dragOut(page, "900", { x: 400, y: 200 });
-    assert.deepEqual(await thingsIn(page), [{ kind: "sensor", name: "Sensor 900", on: "loconet", address: 900 }]);
+    assert.deepEqual(await thingsIn(page), [
+      { kind: "sensor", name: "Sensor 900", on: "loconet", address: 900, detects: "track" },
+    ]);
     await undo(page);
     await chip(page, "900").waitFor();
     assert.deepEqual(
@@ -200,7 +202,9 @@ describe("the layout in the sidebar", () => {
       for (const on of [true, false]) lcc.board.setInput(1, on);
       return chip(page, MARKUP).count();
     });
-    assert.deepEqual(await thingsIn(page), [{ kind: "sensor", name: MARKUP, on: "openlcb", event: onEvent, offEvent }]);
+    assert.deepEqual(await thingsIn(page), [
+      { kind: "sensor", name: MARKUP, on: "openlcb", event: onEvent, offEvent, detects: "track" },
+    ]);
     await chip(page, offEvent).waitFor({ state: "detached" });
     await rename(page, "900", MARKUP);
     await page.locator(".signalbox-naming", { hasText: `Another sensor is called “${MARKUP}” already` }).waitFor();

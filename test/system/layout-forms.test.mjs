@@ -39,7 +39,7 @@ describe("the forms of the layout's nodes", () => {
       ),
       [
         [
-          { kind: "sensor", on: "loconet", address: 19, name: "Platform 1" },
+          { kind: "sensor", on: "loconet", address: 19, name: "Platform 1", detects: "track" },
           { kind: "turnout", on: "loconet", address: 5, name: "Yard throat" },
         ],
       ],

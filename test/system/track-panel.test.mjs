@@ -195,6 +195,8 @@ describe("the track panel in a browser", () => {
     await openForm(editor, "panel-panel");
     await editor.click("#node-input-btn-group-add");
     await editor.click("#node-config-dialog-ok");
-    await editor.waitForFunction(() => RED.nodes.node(document.querySelector("#node-input-group").value)?.width === 12);
+    await editor.waitForFunction(
+      () => RED.nodes.node(document.querySelector("#node-input-group")?.value)?.width === 12,
+    );
   });
 });

@@ -32,7 +32,7 @@ interface TripsSurroundings extends Surroundings {
   readonly traffic: SharedTraffic & { readonly presences: readonly Presence[] };
 }
 
-/** Takes one train from state to state: it starts each trip, drives it, and stops the train when something goes wrong. */
+/** @internal Takes one train from state to state: it starts each trip, drives it, and stops it if something goes wrong. */
 export class Trips {
   readonly presence: Presence;
   readonly changed = new Emitter();
