@@ -2,11 +2,12 @@
 import { toError } from "../../../core/errors";
 import { Route } from "../../interlocking/route";
 import type { Obstacle } from "../../refusal";
+import type { SignalPath } from "../../settings/track-settings";
 import type { Surroundings } from "../../things/thing";
 import { Turnout } from "../../things/turnout";
 import type { Position } from "../../values";
 import { agree, type Hop } from "../following/track-map";
-import { nameOf, pathsOf } from "../following/track-state";
+import { nameOf, pathsOf, settingsOf } from "../following/track-state";
 import type { Step } from "./find-way";
 import { leadsOver, type Reservation } from "./reservation";
 
@@ -49,7 +50,7 @@ export class Clearance {
       this.#train.reservation.lock(step);
       this.#train.recordHolds();
     }
-    const [id, position] = this.#wrongTurnout(step.hop) ?? [];
+    const [id, position] = this.#wrongTurnout(step.hop) ?? this.#wrongForSignal(steps) ?? [];
     const turnout = id === undefined ? undefined : this.#layout.thing(id);
     if (turnout instanceof Turnout && turnout.value !== "moving")
       this.#command(() => turnout.set(position, { check: this.#check, route: this.#train.id }));
@@ -77,20 +78,34 @@ export class Clearance {
     return { reason: "locked", words: this.#refusal?.words ?? words };
   }
 
-  #wrongTurnout({ turnouts }: Hop): [string, Position] | undefined {
+  #wrongTurnout({ turnouts }: Pick<Hop, "turnouts">): [string, Position] | undefined {
     return [...turnouts].find(([id, position]) => this.#layout.thing(id)?.value !== position);
   }
 
   /** A train that stops short of the next signal may have a choice, and takes a route that is set or free. */
-  #routeFor([first, ...later]: readonly Step[]): Route | undefined {
-    if (first?.hop.signal === undefined) return undefined;
-    const end = later.findIndex(({ hop, direction }) => hop.signal !== undefined || direction !== first.direction);
-    const hops = [first, ...later.slice(0, end < 0 ? undefined : end)].map(({ hop }) => hop);
-    const routes = pathsOf(this.#layout, first.hop.heads)
-      .filter((path) => hops.every(({ turnouts }) => agree(turnouts, path.turnouts)))
+  #routeFor(steps: readonly Step[]): Route | undefined {
+    const routes = pathsFor(this.#layout, steps)
       .map(({ route }) => (route === undefined ? undefined : this.#layout.thing(route)))
       .filter((route) => route instanceof Route);
     return routes.find((route) => route.isClaimed) ?? routes.find((route) => !route.obstacle(false)) ?? routes[0];
+  }
+
+  /**
+   * A path with no route, as those from JMRI are, also waits for turnouts beyond the first step, which nothing else
+   * would set. The train moves only those in free track that is kept for it.
+   */
+  #wrongForSignal(steps: readonly Step[]): [string, Position] | undefined {
+    const { holds } = this.#layout;
+    const paths = pathsFor(this.#layout, steps);
+    if (paths.some((path) => path.route !== undefined || !this.#wrongTurnout(path))) return undefined;
+    const kept = holds.of(this.#train.id);
+    const isOwn = (id: string): boolean =>
+      steps.some(({ hop }) => hop.turnouts.has(id)) ||
+      settingsOf(this.#layout, "turnout", id)?.guard.some((block) => kept.has(block)) === true;
+    const mayLie = ([id, position]: [string, Position]): boolean =>
+      this.#layout.thing(id)?.value === position || (isOwn(id) && !holds.against(id, position));
+    const path = paths.find(({ blocks, turnouts }) => !holds.firstOccupied(blocks) && [...turnouts].every(mayLie));
+    return path && this.#wrongTurnout(path);
   }
 
   #isLocked(step: Step): boolean {
@@ -115,6 +130,16 @@ export class Clearance {
       )
       .finally(() => (this.#isCommanding = false));
   }
+}
+
+/** The paths of the first step's signal that lead the train's way. */
+export function pathsFor(layout: Surroundings, [first, ...later]: readonly Step[]): SignalPath[] {
+  if (first?.hop.signal === undefined) return [];
+  const end = later.findIndex(({ hop, direction }) => hop.signal !== undefined || direction !== first.direction);
+  const hops = [first, ...later.slice(0, end < 0 ? undefined : end)].map(({ hop }) => hop);
+  return pathsOf(layout, first.hop.heads).filter((path) =>
+    hops.every(({ turnouts }) => agree(turnouts, path.turnouts)),
+  );
 }
 
 /** The head that would have to clear for this hop, if it has not. */

@@ -4,7 +4,7 @@
  */
 import { justCleared } from "../../holds/holds";
 import type { Surroundings } from "../../things/thing";
-import { isLockedAgainst } from "./clearance";
+import { isLockedAgainst, pathsFor } from "./clearance";
 import { isBarred, isWrongWay } from "./limits";
 import { blocksFor, canBePassed, COSTS, findWay, isOneWay, restOfRoute, type Start, type Itinerary } from "./find-way";
 import type { Footprint } from "../following/footprint";
@@ -73,6 +73,21 @@ export class Dispatcher {
       if (this.#canWait(way, index)) return { itinerary: way, count: index + 1 };
     }
     return { itinerary: way, count: way.steps.length };
+  }
+
+  /** Where the track leads there but the signals give no way, this is the first signal that lacks a path for it. */
+  signalWithoutPath(starts: readonly Start[], destination: string): string | undefined {
+    const layout = this.#layout;
+    const way = findWay(
+      starts,
+      ({ block }) => block === destination,
+      (hop) => (isBarred(layout, this.#train.id, hop) ? Infinity : 0),
+      () => [{ turnouts: new Map() }],
+      (leg) => this.#hasRoom(leg),
+    );
+    const steps = way?.steps ?? [];
+    return steps.find(({ hop }, index) => hop.signal !== undefined && pathsFor(layout, steps.slice(index)).length === 0)
+      ?.hop.signal;
   }
 
   /** If trains wait for each other in a circle, as two do that must change places, this is a way out of theirs. */

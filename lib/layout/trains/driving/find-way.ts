@@ -23,7 +23,7 @@ export interface Start {
 interface Reached extends Start {
   readonly via?: { readonly step: Step; readonly from: Reached };
   /** The last signal that the way has passed in this direction, with those of its paths that lead here. */
-  readonly under?: { readonly signal: string; readonly paths: readonly SignalPath[] } | undefined;
+  readonly under?: { readonly signal: string; readonly paths: readonly Pick<SignalPath, "turnouts">[] } | undefined;
 }
 
 export interface Itinerary {
@@ -40,7 +40,7 @@ export function findWay(
   starts: readonly Start[],
   isGoal: (leg: Leg) => boolean,
   extraCost: (hop: Hop, blocks: readonly string[]) => number,
-  pathsOf: (heads: readonly string[]) => readonly SignalPath[],
+  pathsOf: (heads: readonly string[]) => readonly Pick<SignalPath, "turnouts">[],
   hasRoom: (leg: Leg) => boolean,
 ): Itinerary | undefined {
   const open: Reached[] = [...starts];

@@ -178,7 +178,8 @@ export class Journey implements Intent {
     const starts = isWaiting ? this.#bothEnds() : this.#endOfReservation();
     const grant = dispatcher.grant(starts, this.destination);
     if (!grant && !isWaiting) return;
-    if (!grant) throw new SignalboxError("not-found", this.#whyNoWay());
+    if (!grant)
+      throw new SignalboxError("not-found", this.#whyNoWay(dispatcher.signalWithoutPath(starts, this.destination)));
     const { itinerary, count, obstacle } = grant;
     const { start, steps } = itinerary;
     this.legs = [...ahead.map(({ hop }) => hop.from), start.leg, ...steps.map(({ hop }) => hop.to)];
@@ -206,10 +207,12 @@ export class Journey implements Intent {
     return doubtful === undefined ? undefined : `${this.#name(doubtful)}, in its block, is unknown`;
   }
 
-  #whyNoWay(): string {
+  #whyNoWay(signal: string | undefined): string {
     const { doubtfulTail, isBetweenSpots } = this.#train.footprint;
     if (isBetweenSpots) return BETWEEN_SPOTS;
     if (doubtfulTail !== undefined) return `it may have left a wagon in ${this.#name(doubtfulTail)}: place it again`;
+    if (signal !== undefined)
+      return `the signal ${this.#name(signal)} has no path for the way there: see "Check the layout" in the layout's form`;
     return "the plans have no way there that its signals can give and that it may take, as the turnouts under it stand";
   }
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { piece } from "#support/plans";
+import { passingLoop, piece } from "#support/plans";
 import { singleLine, wiredUp } from "#support/railroad/single-line";
 import { World } from "#support/railroad/world";
 
@@ -274,5 +274,43 @@ describe("a train that drives itself", () => {
     world.start();
     await timers.advance(20_000);
     assert.deepEqual([world.speedOf("A"), value().block, value().destination], [0, "Main", "East"]);
+  });
+});
+
+describe("driving past a signal whose paths have no routes, as those from JMRI", () => {
+  /** West home leads over both turnouts, since the station has no other signal. */
+  function mainLineOnly() {
+    const { things, plans } = passingLoop();
+    const paths = [{ turnouts: { t1: "closed", t2: "closed" }, blocks: [] }];
+    const pieces = plans[0].pieces.filter(({ type, thing }) => type !== "signal" || thing === "westHome");
+    const home = { ...things.find(({ id }) => id === "westHome"), paths };
+    return { things: [...things.filter(({ kind }) => kind !== "signal"), home], plans: [{ ...plans[0], pieces }] };
+  }
+
+  for (const destination of ["east", "main"]) {
+    it(`sets the turnout beyond the first block that the signal waits for, on the way to ${destination}`, async () => {
+      const { goto, world, timers } = await railroad({ A: ["west"] }, { line: mainLineOnly() });
+      await timers.finish(world.layout.set("t2", "thrown"));
+      await goto(destination);
+      assert.deepEqual([world.blocksOf("A"), world.accidents], [[destination], []]);
+    });
+  }
+
+  it("moves no turnout beyond the first block while a wagon stands on the way", async () => {
+    const { send, world, timers, value } = await railroad({ A: ["west"] }, { line: mainLineOnly() });
+    await timers.finish(world.layout.set("t2", "thrown"));
+    world.station.setSensor(world.addressOf("eastOs"), true);
+    await timers.advance(2000);
+    void send("main");
+    await timers.advance(20_000);
+    assert.deepEqual([value().state, value().block, value("t2")], ["waiting", "West", "thrown"]);
+  });
+
+  it("names the signal that has no path for the way", async () => {
+    const line = mainLineOnly();
+    // It could otherwise reach the loop by reversing in East.
+    line.plans[0].pieces = line.plans[0].pieces.filter(({ block }) => block !== "east");
+    const { goto } = await railroad({ A: ["west"] }, { line });
+    await assert.rejects(goto("loop"), /the signal West home has no path for the way there/);
   });
 });
