@@ -44,7 +44,9 @@ export function concernsOf(derived: Derived): Concern[] {
       kind === "signal" &&
         !isDrawn &&
         !isChosen(row.paths) &&
-        "It stays at stop: it has no paths, and takes none from a plan.",
+        (derived.survey.signals.has(thing)
+          ? 'It stays at stop: it has no paths. To take them from its plan, untick "It differs from the drawing on purpose".'
+          : "It stays at stop: it has no paths, and takes none from a plan."),
       kind === "signal" && shortfallOf(derived, thing),
     ];
     return [

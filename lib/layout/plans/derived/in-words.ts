@@ -3,7 +3,7 @@ import type { Stretch } from "../../settings/track-settings";
 import { isChosen } from "./choices";
 import { followsDrawing } from "../derive";
 import type { Derived } from "./result";
-import { knowsNextSignal, leftOut, skipsSignal, type OwnPath } from "./own-paths";
+import { knowsNextSignal, leftOut, skipsSignal, waitingBlockIn, type OwnPath } from "./own-paths";
 import { endOf, type Way } from "../ways";
 
 export function nameIn({ rows }: Derived, id: string | undefined): string {
@@ -48,9 +48,13 @@ function repeatsAnother({ path, ways }: OwnPath): boolean {
 
 function differencesOfPath(derived: Derived, signal: string, { path, route, ways }: OwnPath): string[] {
   if (ways.length === 0) return ["fits no drawn way, so it never clears the signal."];
+  const origin = derived.survey.signals.get(signal);
   const texts = ways.flatMap((way) => {
+    const waiting = origin && waitingBlockIn(path, origin, way);
     const [unasked, unlocked] = [path, route ?? way].map((own) => stretchInWords(derived, leftOut(own, way)));
     return [
+      waiting &&
+        `needs ${nameIn(derived, waiting)} clear, where its trains wait, so it never clears for a train there.`,
       unasked && `leaves out ${unasked}. The signal waits for that all the same.`,
       unlocked &&
         route?.blocks.length &&

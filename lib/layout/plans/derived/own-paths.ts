@@ -4,7 +4,7 @@ import type { SavedThing } from "../../settings/thing-settings";
 import { MAX_PATHS, readPath, readRoute, type SignalPath, type Stretch } from "../../settings/track-settings";
 import type { DrawnWay, ListedRow } from "./choices";
 import type { Origin } from "./survey";
-import { agree, endOf, waysFrom, type Positions, type Way } from "../ways";
+import { agree, blockBehind, endOf, waysFrom, type Positions, type Way } from "../ways";
 
 /** One of a signal's own paths, beside the drawing. */
 export interface OwnPath {
@@ -53,6 +53,13 @@ export function knowsNextSignal({ next, nextHead }: SignalPath, { ahead }: Way):
 export function skipsSignal(signal: string, path: SignalPath, way: Way): boolean {
   const looksAhead = path.next !== undefined && path.shows !== "repeat";
   return looksAhead && way.ahead.length > 0 && endOf(way) !== signal && !knowsNextSignal(path, way);
+}
+
+/** The block that a train waits in at the signal, if the path wants it clear though the way does not lead through it. */
+export function waitingBlockIn(path: Stretch, { start }: Origin, way: Way): string | undefined {
+  const behind = blockBehind(start);
+  const isOnWay = way.passages.some(({ block, fouls }) => block === behind || fouls === behind);
+  return isOnWay ? undefined : path.blocks.find((block) => block === behind);
 }
 
 /** The path once for each of its ways, with all that the way needs. */

@@ -3,7 +3,7 @@ import type { SavedThing } from "../../settings/thing-settings";
 import type { Stretch } from "../../settings/track-settings";
 import { blankRow, isChosen, PATH_CHOICES, pick, type DrawnWay } from "./choices";
 import type { Derived } from "./result";
-import { leftOut, skipsSignal, type OwnPath } from "./own-paths";
+import { leftOut, skipsSignal, waitingBlockIn, type OwnPath } from "./own-paths";
 
 /** The saved rows while they are rewritten. */
 export class Rewrite {
@@ -44,7 +44,9 @@ export function takeDrawn(derived: Derived, signals: readonly string[]): unknown
         const row = rowFor(drawn, own, derived, rewrite);
         // A path that ran on past a signal asked for track that is now that signal's.
         const path = skipsSignal(id, own.path, drawn.way) ? drawn.way : own.path;
-        const choices = choicesOf(own.saved, leftOut(drawn.way, path));
+        const { turnouts, blocks } = leftOut(drawn.way, path);
+        const waiting = waitingBlockIn(path, drawn.origin, drawn.way);
+        const choices = choicesOf(own.saved, { turnouts, blocks: blocks.filter((block) => block !== waiting) });
         if (row !== drawn.row || isChosen(choices)) rewrite.set(String(row.id), { ...row, ...choices });
       }
     }

@@ -368,3 +368,27 @@ describe("checking a layout", () => {
     ]);
   });
 });
+
+describe("a path that needs the block before its signal clear", () => {
+  const path = { turnouts: { t1: "closed" }, blocks: ["west", "westOs", "main", "east"] };
+  const loop = changing(passingLoop(), "westHome", { paths: [path] });
+
+  it("is listed as one that no train can use", () => {
+    assert.equal(
+      differencesOf(derived(loop), "westHome")[0],
+      "Path 1 needs West clear, where its trains wait, so it never clears for a train there.",
+    );
+  });
+
+  it("loses that condition, and no other, when the drawing's version is taken", () => {
+    const { things } = derive(takeDrawn(derived(loop), ["westHome"]), loop.plans);
+    assert.deepEqual(byId(things, "westHome").paths[0].blocks, ["westOs", "main", "east"]);
+  });
+});
+
+describe("a drawn signal whose logic an import has lost", () => {
+  it("is listed with the setting that lets it take paths from the drawing", () => {
+    const concerns = concernsOf(derived(changing(passingLoop(), "westHome", { ignoresDrawing: true })));
+    assert.match(concerns.find(({ thing }) => thing === "westHome").text, /^It stays at stop: .* untick "It differs/);
+  });
+});
