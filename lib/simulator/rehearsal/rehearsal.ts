@@ -4,7 +4,7 @@ import { enteredLength } from "../plan/simulation";
 import type { Accident } from "../plan/railway";
 import { Findings, sentence } from "./watching/findings";
 import { Axis } from "./watching/graph";
-import { harmOf, mistakeOn, troubleOn, type Harm } from "./watching/harm";
+import { cureForOverrun, harmOf, mistakeOn, troubleOn, type Harm } from "./watching/harm";
 import { Mishaps } from "./mishaps";
 import { TrainRecord } from "./watching/record";
 import type { RehearsalClock, Report } from "./report";
@@ -99,7 +99,7 @@ export class Rehearsal {
       standstills.look();
       for (const look of looks) look();
       const harm = accidents[0] ? harmOf(accidents[0], stage) : this.#trouble(stage);
-      if (harm) this.#noteHarm(harm);
+      if (harm) this.#noteHarm(harm, accidents[0] && cureForOverrun(accidents[0], stage));
       else if (this.#script.thingsGoWrong) this.#mishaps.look(stage);
       const ending = this.#ending(standstills.isSettled && !this.#mishaps.current && !harm, giveUpAt);
       if (!ending && !harm) continue;
@@ -121,10 +121,11 @@ export class Rehearsal {
     return troubleOn(stage, ["astray"]) ?? (this.#mishaps.isOver(stage.second) ? mistakeOn(stage) : undefined);
   }
 
-  #noteHarm({ kind, words, place }: Harm): void {
+  #noteHarm({ kind, words, place }: Harm, cure: string | undefined): void {
     const [mishap, { second }] = [this.#mishaps.current, this.#stage];
     if (!mishap) {
-      this.#findings.add({ kind: "accident", text: sentence(words), second, places: [place] }, `${kind} ${place}`);
+      const text = (cure === undefined ? [words] : [words, cure]).map(sentence).join(" ");
+      this.#findings.add({ kind: "accident", text, second, places: [place] }, `${kind} ${place}`);
       return;
     }
     const text = [mishap.words, words, mishap.cure].map(sentence).join(" ");

@@ -137,6 +137,26 @@ describe("a rehearsal", function () {
     assert.match(told(await rehearse({ trains })).join(), /^late: .* leaves it too little time.$/);
   });
 
+  it("names a block that is too short to stop in, and what would help", async () => {
+    const pieces = [
+      piece("track", [0, 0, 8, 0], { block: "Line" }),
+      piece("track", [8, 0, 9.5, 0], { block: "Spur" }),
+      piece("buffer", [9.5, 0, 9.6, 0], { block: "Spur" }),
+    ];
+    const things = ["Line", "Spur"].map((id) => ({ id, kind: "sensor", name: id }));
+    const line = { things, plans: [{ id: "p", name: "Plan", pieces }] };
+    const findings = async (more) => {
+      const layout = wiredUp(line, ["Up"], more);
+      return told(await rehearse({ layout, trains: [shuttle("Up", "Spur", "Line")], hours: 0.1 }));
+    };
+    assert.match(
+      (await findings()).join(),
+      /^accident: Up .* It could not stop within Spur: give that block its Length/,
+    );
+    assert.deepEqual(await findings({ Spur: { stopAfter: 1 } }), []);
+    assert.deepEqual(await findings({ Spur: { length: 30 } }), []);
+  });
+
   it("tells of ways that cannot be set, and of times with no clock", async () => {
     const layout = layoutOf(WITH_LOOP);
     layout.things.push({ id: "Isle", kind: "sensor", name: "Isle" });

@@ -15,6 +15,15 @@ export function harmOf({ kind, words, trains, section }: Accident, stage: Stage)
   return { kind, words: named, place: stage.placeOf(section) };
 }
 
+/** What would help, if the train was drawing up in a block and ran out of it. */
+export function cureForOverrun({ kind, trains: [real] }: Accident, stage: Stage): string | undefined {
+  const { train } = stage.actors.find((actor) => actor.real === real) ?? {};
+  if (kind === "collision" || kind === "turnoutMoved" || train?.block === undefined) return undefined;
+  const { intent, reservation } = train.presence;
+  if (!intent || reservation.permitted > 0) return undefined;
+  return `It could not stop within ${stage.nameOf(train.block)}: give that block its Length, or a shorter Stop after time`;
+}
+
 /** A train that the layout has stopped for one of these reasons. */
 export function troubleOn({ actors }: Stage, reasons: readonly string[]): Harm | undefined {
   for (const { name, train } of actors) {
