@@ -86,13 +86,17 @@ export function placeCrossing(pieces: readonly Piece[], drag: Drag, type: "cross
   return adding(clearLine(cleared, second), [{ type, points: [back, ahead, second[0], second[2]], ...ties }]);
 }
 
-/** A buffer or a link. */
+/** A buffer or a link. Nothing is added where there is one already. */
 export function placeEnding(pieces: readonly Piece[], drag: Drag, ending: Omit<Piece, "points">): Edit {
+  const nearest = lowest(endsNear(pieces, drag.from, drag.reach), (end) => distance(end.at, drag.from));
   const { at, angle } = looseEndNear(pieces, drag.from, drag.reach) ?? {
     at: onGrid(drag.from, drag.grid),
     angle: onCompass(aimOf(drag) ?? 0),
   };
-  return adding(pieces, [{ ...ending, points: [at, plus(at, step(angle))] }]);
+  const isEnded = endsNear(pieces, nearest?.at ?? at, TOUCHING).some(({ piece }) =>
+    ["buffer", "link"].includes(piece.type),
+  );
+  return adding(pieces, isEnded ? [] : [{ ...ending, points: [at, plus(at, step(angle))] }]);
 }
 
 /** A signal faces the way that it is dragged. After a tap it stands on the side of the track that was tapped. */

@@ -108,6 +108,22 @@ describe("dropping a piece", () => {
     assert.deepEqual(written(placeEnding([line(0)], drag(0.2, 0.2), { type: "buffer" }).selected), ["buffer 0,0 -1,0"]);
   });
 
+  it("adds no second buffer or link at a second tap, but ends the next track", () => {
+    const tap = (pieces, type, at) => placeEnding(pieces, { ...drag(...at), reach: 1.2 }, { type }).pieces;
+    for (const first of ["buffer", "link"]) {
+      for (const at of [
+        [10.1, 0.1],
+        [4, 5],
+        [3.4, 8.3],
+      ]) {
+        const once = tap([line(0), piece("track", [0, 8.3, 3.4, 8.3])], first, at);
+        for (const second of ["buffer", "link"]) assert.deepEqual(tap(once, second, at), once);
+      }
+    }
+    const both = tap(tap([line(0), line(1)], "buffer", [10, 0]), "buffer", [10, 1]);
+    assert.deepEqual(looseEnds(both), ["0,0", "0,1"]);
+  });
+
   it("makes a joint for a signal, which stands on the driver's right", () => {
     const signalAt = (...at) => written(placeSignal([line(0)], drag(...at), { type: "signal" }).pieces);
     assert.deepEqual(signalAt(4.2, 0.4), ["signal 4,0 5,0", "track 0,0 4,0", "track 4,0 10,0"]);
