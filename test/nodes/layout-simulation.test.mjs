@@ -123,6 +123,24 @@ describe("a simulated layout", () => {
     assert.deepEqual(occupied(), ["west"]);
   });
 
+  it("goes on with a timetable after its plans have been edited, unless a person had stepped in", async () => {
+    const simulatedTrains = [{ block: "west", locomotive: "loco" }];
+    const { flow, timers, whole } = await simulating({ transport: "simulator" }, { simulatedTrains });
+    const stops = ["east", "west"].map((to) => ({ to, wait: 5 }));
+    const timetable = { id: "times", type: "layout-timetable", layout: "railroad", locomotive: "loco", stops };
+    const [plan] = railroad().plans;
+    const deployWithLabelAt = async (x) => {
+      const plans = [{ ...plan, pieces: [...plan.pieces, piece("label", [x, 9])] }];
+      await flow.deployInSteps([...whole({ plans }), { ...timetable, autoStart: true }], "full");
+      await timers.advance(12_000);
+      return flow.sent("train").at(-1).payload.state;
+    };
+    assert.equal(await deployWithLabelAt(0), "running");
+    assert.equal(await deployWithLabelAt(1), "running");
+    await flow.send("train", { topic: "place", payload: flow.sent("train").at(-1).payload.block });
+    assert.notEqual(await deployWithLabelAt(2), "running");
+  });
+
   it("says so when there is no track for its train", async () => {
     const { warnings } = await simulating({ transport: "simulator" }, { plans: [] });
     assert.match(warnings().join(), /nowhere to start/);

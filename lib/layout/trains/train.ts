@@ -123,7 +123,7 @@ export class Train {
   placeAt(block: string, { piece, index }: End): void {
     const isFront = (end: End): boolean => end.piece.points === piece.points && end.index === index;
     const leg = this.#layout.traffic.map.legsOf(block).find(({ stretch }) => stretch.exits.some(isFront));
-    if (leg) this.#placeBy(block, () => this.presence.footprint.putOn(leg, "seen"));
+    if (leg) this.#placeBy(block, () => this.presence.footprint.putOn(leg, "seen"), true);
   }
 
   /** @internal A transponder has found the locomotive in a block that it was not thought to be near. */
@@ -229,11 +229,14 @@ export class Train {
     this.#layout.traffic.update(this.presence.id);
   }
 
-  /** @param block is one that no other train can be in any more. */
-  #placeBy(block: string | undefined, put: () => void): void {
+  /**
+   * @param block is one that no other train can be in any more.
+   * @param isDeploy is for a simulation that starts afresh, after which the trip's owner may send the train on.
+   */
+  #placeBy(block: string | undefined, put: () => void, isDeploy = false): void {
     this.#layout.reports.together(() => {
       if (this.#trips.journey) this.#trips.cancel("it was placed again", true);
-      else if (this.#trips.status.trip) this.#trips.interrupt("it was placed again");
+      else if (this.#trips.status.trip && !isDeploy) this.#trips.interrupt("it was placed again");
       for (const other of this.#layout.traffic.trains)
         if (block !== undefined && other !== this && other.presence.footprint.blocks.includes(block))
           other.leave(block);
