@@ -4,7 +4,7 @@ import { Stage } from "#lib/simulator/rehearsal/stage";
 import { RehearsalThread } from "#lib/simulator/rehearsal/thread";
 import { Findings } from "#lib/simulator/rehearsal/watching/findings";
 import { Standstills } from "#lib/simulator/rehearsal/watching/standstills";
-import { piece } from "#support/plans";
+import { passingLoop, piece } from "#support/plans";
 import { part } from "#support/railroad/model-day";
 import { singleLine, wiredUp } from "#support/railroad/single-line";
 import { until } from "#support/until";
@@ -44,6 +44,31 @@ describe("a rehearsal", function () {
       assert.ok(arrivals >= 8 && lines.length === 1);
       assert.ok(Math.max(...places) - Math.min(...places) > 600);
     }
+  });
+
+  it("has two trains pass in a loop that has a siding, and neither backs out as the other is about to go", async () => {
+    const { things, plans } = passingLoop();
+    const pieces = plans[0].pieces.flatMap((one) =>
+      one.block === "loop"
+        ? [
+            piece("turnout", [7, 1, 9, 1, 9, 0, 8, 1], { block: "loop", turnout: "t3" }),
+            piece("track", [9, 1, 13, 1], { block: "loop" }),
+            piece("track", [9, 0, 15, 0], { block: "siding" }),
+            piece("buffer", [15, 0, 16, 0], { block: "siding" }),
+          ]
+        : one,
+    );
+    const more = Object.entries({ t3: "turnout", siding: "sensor", Up: "locomotive", Down: "locomotive" });
+    const report = await rehearse({
+      layout: {
+        things: [...things, ...more.map(([id, kind]) => ({ id, kind, name: id }))],
+        plans: [{ ...plans[0], pieces }],
+      },
+      trains: [shuttle("Up", "east", "west"), shuttle("Down", "west", "east")],
+      hours: 0.25,
+    });
+    assert.deepEqual(told(report), []);
+    for (const { arrivals } of report.trains) assert.ok(arrivals >= 5, `${arrivals} arrivals`);
   });
 
   it("has reed switches where the layout has them, for whole blocks and as stop sensors", async () => {

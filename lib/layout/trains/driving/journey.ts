@@ -20,7 +20,7 @@ const BLOCKS_AHEAD = 3;
 /** A standing train waits this long after its way has cleared, so that the signal's head has changed before it moves. */
 const START_MS = 1000;
 const PLAN_MS = 500;
-/** A train that has stepped aside stands this long, so that the track behind it is free for the other to take. */
+/** A train stands this long before and after it steps aside, so that the track behind it is free for the other to take. */
 const GIVE_WAY_MS = 4000;
 /** Setting a route takes a moment, which is not worth telling of. */
 const HELD_UP_MS = 3000;
@@ -170,7 +170,8 @@ export class Journey implements Intent {
     if (end === this.destination || ahead.length >= BLOCKS_AHEAD || now - this.#plannedAt < PLAN_MS) return;
     this.#plannedAt = now;
     const isWaiting = ahead.length === 0 && this.#isStanding && this.#hasPulledIn;
-    this.#isGivingWay &&= !isWaiting || now - this.#movedAt < GIVE_WAY_MS;
+    const hasStood = now - this.#movedAt >= GIVE_WAY_MS;
+    this.#isGivingWay &&= !isWaiting || !hasStood;
     this.#refusal = this.#isGivingWay ? "It gives way to another train" : this.#doubtWhereItStands(isWaiting);
     if (this.#refusal !== undefined) return;
     if (isWaiting) footprint.shedQuietEnd(false);
@@ -183,7 +184,8 @@ export class Journey implements Intent {
     const { itinerary, count, obstacle } = grant;
     const { start, steps } = itinerary;
     this.legs = [...ahead.map(({ hop }) => hop.from), start.leg, ...steps.map(({ hop }) => hop.to)];
-    this.waitsFor = isWaiting ? obstacle?.train : undefined;
+    // The track behind a train that has only just stopped may be all that the other one waits for.
+    this.waitsFor = isWaiting && hasStood ? obstacle?.train : undefined;
     this.#refusal = obstacle?.words;
     this.obstructedAt = isWaiting ? obstacle?.unexplained : undefined;
     const given = obstacle ? isWaiting && dispatcher.stepAside(starts) : { start, steps: steps.slice(0, count) };
