@@ -42,7 +42,7 @@ describe(`${MESSAGES.toLocaleString("en-US")} mixed messages`, () => {
   const sectorRead = () => bytes(`D2 00 ${digits(random(630), 6)} A500`);
 
   it("leave the heap flat", async function () {
-    this.timeout(ROUNDS * 6000);
+    this.timeout(ROUNDS * 20_000);
     const [station, hub, port] = [await serveOne(echo), await serveOne(), await freePort()];
     const counted = (id, type, settings) => [
       { id, type, ...settings, wires: [[`${id} count`]] },

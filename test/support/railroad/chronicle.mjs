@@ -1,3 +1,5 @@
+import { LOOK_MS } from "./referee.mjs";
+
 /** How long an event may follow the move that it tells of: time to rule out a flicker, and to send it over the wire. */
 const LAG_MS = { entered: 3000, left: 5000 };
 /** No software can tell a detector that has been quiet for this long from a train that has left. */
@@ -11,6 +13,8 @@ export class Chronicle {
   #sitting;
   /** By train and then by block, its latest visit: `{enteredAt, leftAt, told}`. */
   #visits = new Map();
+  /** By train, when it was last placed and its visits until then. */
+  #placings = new Map();
 
   constructor(sitting) {
     this.#sitting = sitting;
@@ -19,6 +23,7 @@ export class Chronicle {
 
   /** Where a person puts a train is no event, and what it did before no longer counts. */
   placed(id, block) {
+    this.#placings.set(id, { at: this.#sitting.now, before: this.#visits.get(id) });
     const visit = { enteredAt: this.#sitting.now, told: new Set(["entered"]) };
     this.#visits.set(id, new Map([[block, visit]]));
   }
@@ -26,6 +31,7 @@ export class Chronicle {
   look() {
     const { now, isDisturbed, hasLostTrack, runs, world, scene, fail } = this.#sitting;
     for (const { id, train, left: hasLeftWagons } of runs.filter((run) => this.#visits.has(run.id))) {
+      if (!world.layout) this.#undoUnsavedPlacing(id);
       this.#follow(id);
       for (const [block, visit] of this.#visits.get(id)) {
         visit.isExcused ||= isDisturbed || hasLostTrack || Boolean(hasLeftWagons);
@@ -46,6 +52,13 @@ export class Chronicle {
         }
       }
     }
+  }
+
+  /** A crash may come before a placing is on the disk. The layout then still owes the events of the earlier visits. */
+  #undoUnsavedPlacing(id) {
+    const { now, world } = this.#sitting;
+    const { at, before } = this.#placings.get(id);
+    if (before && now - at <= 2 * world.saveMs + LOOK_MS) this.#visits.set(id, before);
   }
 
   #follow(id) {

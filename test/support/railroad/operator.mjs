@@ -110,10 +110,13 @@ export class Operator {
 
   #isMisplaced(run) {
     const { world, now, hasOpenFault, idleMs } = this.#sitting;
-    const { block, state } = world.layout.train(run.id);
+    const { block, state, why = "" } = world.layout.train(run.id);
     // A stall in the last seconds of its crawl leaves a train short, with its tail in everyone's way.
     const stoppedShort = run.hasStalled && run.train.under.length > 1 && idleMs > LOOKS_AT_HOLDS_MS;
-    const isWrong = run.needsPlacing || stoppedShort || state === "lost" || !world.blocksOf(run.id).includes(block);
+    // After a crash, the layout may ask whether undetected wagons have cleared the points.
+    const isAsked = why.includes("place it again");
+    const isElsewhere = state === "lost" || !world.blocksOf(run.id).includes(block);
+    const isWrong = run.needsPlacing || stoppedShort || isAsked || isElsewhere;
     const stands = run.train.velocity === 0 && world.speedOf(run.id) <= 1;
     if (!isWrong || !stands || (hasOpenFault && !run.needsPlacing)) run.rightAt = now;
     return now - run.rightAt > (run.needsPlacing ? 5000 : NOTICES_MS);

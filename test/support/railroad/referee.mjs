@@ -35,7 +35,8 @@ export class Referee {
     const world = (this.#world = sitting.world);
     this.#beforeSignals = world.sections.filter(({ signals }) => signals.length > 0);
     for (const run of sitting.runs) {
-      Object.assign(run, { seen: new Map(), quietTail: new Map(), movingMs: 0, ranOnAt: -Infinity, arrivedAt: 0 });
+      Object.assign(run, { seen: new Map(), quietTail: new Map(), movingMs: 0, ranOnAt: -Infinity });
+      Object.assign(run, { arrivedAt: 0, waitedMs: 0 });
     }
     world.railway.accident.on((accident) => this.#judge(accident));
     const proceeding = new Set();
@@ -50,7 +51,7 @@ export class Referee {
   }
 
   look() {
-    const { runs, now, idleMs, fail } = this.#sitting;
+    const { runs, now, idleMs, hasOpenFault, fail } = this.#sitting;
     if (!this.#world.isConnected("outputs")) this.#outOfReachAt = now;
     const isInReach = now - this.#outOfReachAt > REGAINS_MS && this.#world.layout !== undefined;
     for (const run of runs) {
@@ -59,7 +60,9 @@ export class Referee {
       if (run.left) this.#followLeftWagons(run);
       if (run.turned) this.#followTurned(run);
       this.#checkDriver(run, isInReach);
-      if (now - run.arrivedAt > PATIENCE_MS) fail("a standstill", `${run.id} has not arrived for 20 minutes`);
+      if (now - run.arrivedAt <= LOOK_MS) run.waitedMs = 0;
+      if (!hasOpenFault) run.waitedMs += LOOK_MS;
+      if (run.waitedMs > PATIENCE_MS) fail("a standstill", `${run.id} has not arrived in 20 minutes with no mishap`);
     }
     for (const section of this.#beforeSignals) this.#checkSignal(section, isInReach);
     if (idleMs > STANDSTILL_MS) fail("a standstill", "nothing is wrong on the track, and no train moves");
@@ -159,9 +162,11 @@ export class Referee {
     const stretch = [];
     let section = isInReach && !railway.showsStop(before) ? railway.after(before) : undefined;
     for (; section; section = section.signals.length > 0 ? undefined : railway.after(section)) stretch.push(section);
-    const isKnown = (train, { block }) => {
-      const run = this.#runOf(train);
+    const isKnown = (train, one) => {
+      const [run, { block }] = [this.#runOf(train), one];
       if (!run) return block !== undefined;
+      // A train may be signalled to push its own undetected wagons back the way that they came.
+      if (!train.detectable.includes(one) && railway.trainsOn(before).includes(train)) return false;
       return block ? run.seen.get(block)?.ms >= SEEN_MS : stretch.some((one) => one.block === run.lastSeenIn);
     };
     const [train] = stretch.flatMap((one) => railway.trainsOn(one).filter((vehicle) => isKnown(vehicle, one)));
