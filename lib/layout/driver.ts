@@ -66,6 +66,8 @@ export interface Driver {
    * at once what is known.
    */
   readonly trackPower?: Subscribable<boolean | undefined>;
+  /** So many sensors are answering a question that news from one may come seconds late. No train sets off meanwhile. */
+  mayReportLate?(): boolean;
   /** A detector has read a locomotive's address in one of its zones. */
   readonly transponding?: Subscribable<{ readonly zone: number; readonly address: number }>;
   /** A breaker has tripped, or holds again. `place` names it for people: "district 2 of PM4 1". */

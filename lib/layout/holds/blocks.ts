@@ -92,6 +92,11 @@ export class Blocks {
     return isOff ? "off" : this.#detectors.get(block)?.supply;
   }
 
+  /** The bus of the block's sensor is so busy that a train could be past a signal before it is reported. */
+  mayReportLate(block: string): boolean {
+    return (this.#powered.get(block) ?? this.#spotBlocks.get(block))?.driver.mayReportLate?.() === true;
+  }
+
   isSpot(block: string | undefined): boolean {
     return this.#spotBlocks.has(block ?? "");
   }

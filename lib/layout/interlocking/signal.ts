@@ -37,10 +37,17 @@ export class Signal extends BusThing<SignalSettings> {
   #written: { readonly aspect: Aspect } | undefined;
   /** The last write, while it waits, if it is a warning such as approach that went in the class of a stop. */
   #waitingWarning: object | undefined;
+  /** The last write that the bus has taken or refused. */
+  #answered: object | undefined;
   #outputProblem: string | undefined;
   #cancelRetry: Cancel | undefined;
   #stopWatching: Unsubscribe | undefined;
   #isClosed = false;
+
+  /** Its aspect still waits for its turn on the bus. */
+  get isHeadBehind(): boolean {
+    return this.#written !== undefined && this.#written !== this.#answered;
+  }
 
   get #isHeld(): boolean {
     return this.layout.memory.recall(this.settings.id, "held") === true;
@@ -229,6 +236,7 @@ export class Signal extends BusThing<SignalSettings> {
   /** Until its head has taken an aspect, a signal whose write failed is unknown. */
   #wrote(written: object, problem: string | undefined): void {
     if (written !== this.#written || this.#isClosed) return;
+    this.#answered = written;
     if (problem === undefined) this.#waitingWarning = undefined;
     if (problem !== undefined) this.#writeAgainLater();
     if (problem === this.#outputProblem) return;

@@ -41,6 +41,7 @@ export type TrainNews =
 interface Orders {
   /** There is one while the train drives itself. */
   intent(): Intent | undefined;
+  isLost(): boolean;
   strayed(words: string, block: string, isOurs: boolean): void;
 }
 
@@ -281,12 +282,13 @@ export class Presence implements Followed, Traveller {
     return this.#layout.timers.now();
   }
 
-  /** The block ahead, if it blinked just as the train vanished. The train may have died with its nose in there. */
+  /** The block ahead, if the train is lost or that block blinked as it vanished. It may have died with its nose in there. */
   get #vanishedInto(): string[] {
     const [head, next] = [this.footprint.head()?.block ?? "", this.reservation.expected[0] ?? ""];
     const [own, ahead] = [this.#detector(head), this.#detector(next)];
     if (this.intent || !own || !ahead || own.isDetecting) return [];
-    return Math.abs(ahead.reportedAt - own.quietAt) <= 2 * BLINK_MS ? [next] : [];
+    const hasBlinked = Math.abs(ahead.reportedAt - own.quietAt) <= 2 * BLINK_MS;
+    return hasBlinked || this.#orders.isLost() ? [next] : [];
   }
 
   get #mayBeOffDetectors(): boolean {

@@ -56,7 +56,9 @@ export class LocoNetBus implements HasLinkState {
   readonly #known = new KnownStates();
   /** @internal */
   readonly survey: Survey = new Survey(this, this.#known);
-  readonly #slots = new SlotDirectory((slot, expanded) => this.survey.ask({ kind: "slotRequest", slot, expanded }));
+  readonly #slots = new SlotDirectory(
+    (slot, expanded) => void this.survey.ask({ kind: "slotRequest", slot, expanded }),
+  );
   readonly #traffic = new Emitter<Heard>();
   readonly #byKind = new KeyedEmitter<MessageKind, Heard>();
   readonly #byAddress = new Map<MessageKind, KeyedEmitter<number, Heard>>();
@@ -68,7 +70,7 @@ export class LocoNetBus implements HasLinkState {
     const timers = (this.timers = options.timers ?? systemTimers);
     this.#transport = transport;
     this.#options = options;
-    this.#supervisor = new Supervisor(transport, () => this.survey.ask(READ_POWER), timers);
+    this.#supervisor = new Supervisor(transport, () => void this.survey.ask(READ_POWER), timers);
     this.#queue = new SendQueue(transport, timers, (outgoing) => this.#echoOverdue(outgoing));
     this.#orders = new StandingOrders<LocoNetMessage, SendOptions>(
       {
@@ -81,7 +83,7 @@ export class LocoNetBus implements HasLinkState {
     );
     this.#turnouts = new Turnouts(this.#queue, transport.echoTimeoutMs, timers);
     // Listeners have heard the refused command, so ask the station where the turnout really is.
-    this.#turnouts.inDoubt.on((address) => this.survey.ask({ kind: "turnoutQuery", address }));
+    this.#turnouts.inDoubt.on((address) => void this.survey.ask({ kind: "turnoutQuery", address }));
     this.#turnouts.lostTrack.on((address) => this.#known.forgetTurnout(address));
     this.#requests = new Requests(this.#queue, timers);
     this.#supervisor.stateChanged.on((state) => this.#follow(state));
@@ -317,6 +319,7 @@ export class LocoNetBus implements HasLinkState {
     const own = ours !== undefined && !ours.options.forwarded;
     if (echo) this.#known.linkFlows(this.timers.now());
     const found = this.#known.isAnswer(message, bytes, this.timers.now()) && !own;
+    if (message.kind === "sensor") this.survey.hearSensor();
     const inferred = this.#known.infer(message);
     this.#keepWaitingCommandsTrue(inferred ?? message);
     const isRepeat = echo?.isLate === true && this.#isKnown(message, bytes);

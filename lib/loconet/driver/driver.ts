@@ -35,6 +35,7 @@ export function loconetDriver(bus: LocoNetBus): Driver {
         return bus.on("power", ({ message }) => listener(message.state !== "off"));
       },
     },
+    mayReportLate: () => bus.survey.fillsTheWire,
     transponding: {
       on: (listener) =>
         bus.on("transponder", ({ message: { zone, locoAddress, present } }) => {

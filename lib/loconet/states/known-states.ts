@@ -74,6 +74,10 @@ export class KnownStates implements Known {
     ) as Heard<MessageOf<K>>[];
   }
 
+  count(kind: MessageKind): number {
+    return this.#states.get(kind)?.size ?? 0;
+  }
+
   contacts(turnout: number): Contacts {
     return this.#contacts.get(turnout) ?? {};
   }

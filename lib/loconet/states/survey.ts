@@ -6,6 +6,10 @@ import type { KnownStates } from "./known-states";
 
 const INTERROGATION_GROUPS = [4, 5, 6, 7, 0, 1, 2, 3];
 const INTERROGATION_GAP_MS = 500;
+/** The answers of this many sensors fill the wire for about a second. */
+const MANY_SENSORS = 200;
+/** The answers have ended when no sensor has reported for this long. */
+const LULL_MS = 100;
 /** A station that leaves this many questions in a row unanswered will not answer the next. */
 const MAX_UNANSWERED = 3;
 /** A question that is lost is not sent again, which would hold up commands. */
@@ -29,20 +33,34 @@ export class Survey {
   #askingTurnouts: Promise<void> | undefined;
   /** Cancels the next step of an interrogation. It is set for as long as answers may still come. */
   #cancelNext: Cancel | undefined;
+  /** The steps of an interrogation that still wait for their turn on the wire. */
+  #unsent = 0;
+  /** When a sensor last answered, or a question was sent. */
+  #lastActiveAt = -Infinity;
 
   constructor(bus: AskedBus, known: KnownStates) {
     this.#bus = bus;
     this.#known = known;
   }
 
-  ask(question: MessageInput): void {
-    this.#bus.send(question, QUESTION).catch(() => undefined);
+  /** Whether a large layout is being interrogated, or is still answering. */
+  get fillsTheWire(): boolean {
+    return this.#isUnderWay && this.#known.count("sensor") > MANY_SENSORS;
+  }
+
+  /** Resolves when the question has been sent, or has been given up. */
+  ask(question: MessageInput): Promise<void> {
+    return this.#bus.send(question, QUESTION).catch(() => undefined);
+  }
+
+  hearSensor(): void {
+    if (this.#isUnderWay) this.#lastActiveAt = this.#bus.timers.now();
   }
 
   /** Begins on the next turn, since a simulator would answer before the listeners of this turn had been added. */
   start({ power, sensors }: { power: boolean; sensors: boolean }): void {
     this.#after(0, () => {
-      if (power) this.ask({ kind: "slotRequest", slot: 0 });
+      if (power) void this.ask({ kind: "slotRequest", slot: 0 });
       if (sensors) this.#interrogate(INTERROGATION_GROUPS);
       else this.stop();
       void this.askTurnouts([...this.#wanted].flatMap(({ addresses }) => addresses));
@@ -84,6 +102,11 @@ export class Survey {
     return (this.#askingTurnouts ??= this.#askEachTurnout());
   }
 
+  get #isUnderWay(): boolean {
+    const isAsking = this.#cancelNext !== undefined || this.#unsent > 0;
+    return isAsking || this.#bus.timers.now() - this.#lastActiveAt < LULL_MS;
+  }
+
   #after(ms: number, step: () => void): void {
     this.#cancelNext?.();
     this.#cancelNext = this.#bus.timers.after(ms, step);
@@ -92,7 +115,11 @@ export class Survey {
   /** After the last group, slot 0 is read. If that echo is late, the bus knows that the answers are held up too. */
   #interrogate([group, ...later]: readonly number[]): void {
     this.#after(INTERROGATION_GAP_MS, () => (group === undefined ? this.#awaitAnswers() : this.#interrogate(later)));
-    this.ask(group === undefined ? { kind: "slotRequest", slot: 0 } : { kind: "interrogate", group });
+    this.#unsent++;
+    void this.ask(group === undefined ? { kind: "slotRequest", slot: 0 } : { kind: "interrogate", group }).then(() => {
+      this.#unsent--;
+      this.#lastActiveAt = this.#bus.timers.now();
+    });
   }
 
   #awaitAnswers(): void {

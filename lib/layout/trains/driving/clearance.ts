@@ -1,6 +1,7 @@
 /** Makes the track ready for a train: by a signal's route where there is one, and otherwise by locks of its own. */
 import { toError } from "../../../core/errors";
 import { Route } from "../../interlocking/route";
+import { Signal } from "../../interlocking/signal";
 import type { Obstacle } from "../../refusal";
 import type { SignalPath } from "../../settings/track-settings";
 import type { Surroundings } from "../../things/thing";
@@ -147,6 +148,12 @@ export function signalAtStop(layout: Surroundings, hop: Hop): string | undefined
   const heads = hop.heads.filter((head) => pathsOf(layout, [head]).some((path) => agree(hop.turnouts, path.turnouts)));
   const isAtStop = heads.every((head) => (layout.thing(head)?.value ?? "stop") === "stop");
   return isAtStop ? (heads[0] ?? hop.signal) : undefined;
+}
+
+/** On a busy bus, the signal before this hop may still show stop for a while after it has cleared. */
+export function isHeadBehind(layout: Surroundings, hop: Hop | undefined): boolean {
+  const heads = (hop?.heads ?? []).map((id) => layout.thing(id));
+  return heads.some((head) => head instanceof Signal && head.isHeadBehind);
 }
 
 /** Whether a route has locked the block that does not lead over this hop. */

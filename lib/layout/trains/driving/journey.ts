@@ -8,7 +8,7 @@ import { CRAWL_PERCENT } from "../following/footprint";
 import type { Leg } from "../following/track-map";
 import { mayStand, nameOf } from "../following/track-state";
 import { Braking, QUICK_BRAKING } from "./braking";
-import { cancelRoutesOn, Clearance, type Cleared } from "./clearance";
+import { cancelRoutesOn, Clearance, isHeadBehind, type Cleared } from "./clearance";
 import { Dispatcher, type Dispatched, type Intent } from "./dispatching";
 import { COSTS, type Itinerary, type Start } from "./find-way";
 import { speedLimit } from "./limits";
@@ -313,7 +313,8 @@ export class Journey implements Intent {
     const braking = Math.min(toCrawl ?? gradual, limit < percent ? QUICK_BRAKING : Infinity);
     const before = this.#ordered;
     if (speed === before?.speed && (speed === 0 || braking === before.braking)) return;
-    if (before?.speed !== 0 || now - this.#heldAt >= START_MS) this.#order(speed, braking);
+    const mayStart = now - this.#heldAt >= START_MS && !isHeadBehind(this.#layout, hops[0]);
+    if (before?.speed !== 0 || mayStart) this.#order(speed, braking);
   }
 
   #order(speed: number, braking: number): void {

@@ -32,6 +32,8 @@ interface TripsSurroundings extends Surroundings {
   readonly traffic: SharedTraffic & { readonly presences: readonly Presence[] };
 }
 
+const WHILE_REPORTS_ARE_LATE = "It waits until all the detectors have reported";
+
 /** @internal Takes one train from state to state: it starts each trip, drives it, and stops it if something goes wrong. */
 export class Trips {
   readonly presence: Presence;
@@ -46,6 +48,7 @@ export class Trips {
     this.#layout = layout;
     this.presence = new Presence(layout, hauler, {
       intent: () => (this.#whyStay === undefined ? this.journey : undefined),
+      isLost: () => this.#status.state === "lost",
       strayed: (...how) => this.#strayed(...how),
     });
     const { engine } = hauler;
@@ -149,7 +152,9 @@ export class Trips {
   }
 
   get #whyStay(): string | undefined {
-    return this.journey?.hasBegun ? undefined : this.#conductorTo(this.#status.trip?.block)?.whyStay;
+    if (this.journey?.hasBegun) return undefined;
+    const isDeaf = this.#layout.holds.blocks.mayReportLate(this.#block ?? "");
+    return this.#conductorTo(this.#status.trip?.block)?.whyStay ?? (isDeaf ? WHILE_REPORTS_ARE_LATE : undefined);
   }
 
   #conductorTo(block: string | undefined): Conductor | undefined {

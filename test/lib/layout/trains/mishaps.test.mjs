@@ -38,6 +38,16 @@ describe("a train holds its track until it has provably left it", () => {
     assert.match(await finish(order), /^overtaken: A did not reach Three, because it was told to stop/);
   });
 
+  it("and no signal clears into the track that a lost train was given", async () => {
+    const { send, until, wait, real, train, get } = await story("West[A>] (Main / Loop) East");
+    void send("East");
+    await until(() => train().state === "running");
+    assert.notEqual(get("Main-w home").value, "stop");
+    real().stall = "unseen";
+    await wait(30);
+    assert.deepEqual([train().state, get("Main-w home").value], ["lost", "stop"]);
+  });
+
   it("or a person dismisses the hold", async () => {
     const { send, wait, sees, real, world, finish, train } = await story("One[A>] Two Three[B>]");
     world.railway.lift(real("B"));
@@ -180,7 +190,7 @@ describe("a train that vanishes", () => {
     await wait(4);
     real().stall = "unseen";
     await wait(600);
-    sees("lost in Main, on Main");
+    sees("lost in Main, on Main Main-e");
     assert.deepEqual([get("East").lockedBy.length, train().trouble.reason], [1, "lost"]);
     real().stall = undefined;
     assert.equal(await finish(order), "arrived");
@@ -579,5 +589,37 @@ describe("a train that is driven by hand", () => {
     await reaches("Main-w");
     await wait(1);
     assert.equal(world.station.power, "off");
+  });
+});
+
+describe("a train on a large layout", () => {
+  it("does not set off until its signal's aspect has had its turn on a busy bus", async () => {
+    const { world, send, until, wait } = await story("West[A>] (Main / Loop) East");
+    const spare = Array.from({ length: 300 }, (_, index) => ({ id: `lamp${index}`, address: 100 + index }));
+    world.deploy([...world.things, ...spare.map((one) => ({ ...one, kind: "light", name: one.id, on: "outputs" }))]);
+    await wait(10);
+    await world.layout.set("Main-w home", "hold");
+    void send("East");
+    await wait(10);
+    for (const { id } of spare) world.layout.set(id, true).catch(() => undefined);
+    await world.layout.set("Main-w home", "release");
+    await until(() => world.speedOf("A") > 1);
+    assert.ok(world.station.aspect(world.addressOf("Main-w home")) > 0);
+  });
+
+  it("does not set off while thousands of sensors answer an interrogation", async () => {
+    const sensors = Array.from({ length: 2000 }, (_, index) => `Spare ${index}`);
+    const { world, send, until, wait, train, finish } = await story("West[A>] (Main / Loop) East", { sensors });
+    await wait(20);
+    world.cut("detectors");
+    await wait(1);
+    world.mend("detectors");
+    let reports = 0;
+    world.station.traffic.on(({ message }) => (reports += Number(message.kind === "sensor")));
+    const order = send("East", { resume: true });
+    await until(() => train().why === "It waits until all the detectors have reported");
+    await until(() => world.speedOf("A") > 1);
+    assert.ok(reports > sensors.length, `It set off after ${reports} reports`);
+    assert.deepEqual([await finish(order), world.accidents], ["arrived", []]);
   });
 });
