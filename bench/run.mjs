@@ -13,6 +13,7 @@ const BENCHES = [
   "footprint",
   "sidebar",
   "club",
+  "pi",
   "log-latency",
   "log-day",
   "rehearsal",
