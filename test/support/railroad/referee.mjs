@@ -99,6 +99,11 @@ export class Referee {
     const { detectors } = this.#world.railway;
     const { seen, quietTail, blocks } = run;
     for (const block of seen.keys()) if (!blocks.includes(block)) seen.delete(block);
+    // A locomotive that comes back onto a block under its undetected wagons has to be shown afresh.
+    const underLocomotive = run.train.underLocomotive.map(({ block }) => block);
+    for (const block of run.train.build.wagonsDetected ? [] : underLocomotive)
+      if (!run.underLocomotive?.includes(block)) seen.delete(block);
+    run.underLocomotive = underLocomotive;
     for (const [block, { lastAt }] of quietTail) if (now - lastAt > BRAKING_MS) quietTail.delete(block);
     for (const [index, block] of blocks.entries()) {
       const isActive = detectors.isActive(block);

@@ -90,13 +90,19 @@ export class Dispatcher {
       ?.hop.signal;
   }
 
-  /** If trains wait for each other in a circle, as two do that must change places, this is a way out of theirs. */
-  stepAside(starts: readonly Start[]): Itinerary | undefined {
+  /**
+   * If trains wait for each other in a circle, as two do that must change places, this is a way out of theirs.
+   * @param evenIfBeside lets a train that only waits for one of them go too. It may be standing where they could reverse.
+   */
+  stepAside(starts: readonly Start[], evenIfBeside: boolean): Itinerary | undefined {
     const circle = new Set([this.#train]);
     for (const { intent } of circle) if (intent?.waitsFor) circle.add(intent.waitsFor);
+    const [, first] = circle;
     const waiting = [...circle].at(-1)?.intent;
-    if (waiting?.waitsFor !== this.#train) return undefined;
-    const needed = new Set([...waiting.legs.map(({ block }) => block), ...this.#train.footprint.blocks]);
+    const isBeside = evenIfBeside && first !== undefined && waiting?.waitsFor === first;
+    if (!waiting || (waiting.waitsFor !== this.#train && !isBeside)) return undefined;
+    const legs = [...waiting.legs, ...((isBeside && first.intent?.legs) || [])];
+    const needed = new Set([...legs.map(({ block }) => block), ...this.#train.footprint.blocks]);
     const isRefuge = (leg: Leg): boolean =>
       leg.turnouts.size === 0 && !needed.has(leg.block) && restOfRoute(leg).length === 0 && this.#hasRoom(leg);
     return this.#findWay(starts, isRefuge, (hop, blocks) => (this.#inTheWay(hop, blocks) === undefined ? 0 : Infinity));

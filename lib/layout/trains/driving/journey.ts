@@ -22,6 +22,8 @@ const START_MS = 1000;
 const PLAN_MS = 500;
 /** A train stands this long before and after it steps aside, so that the track behind it is free for the other to take. */
 const GIVE_WAY_MS = 4000;
+/** A train that has stood this long beside others that wait for each other makes room for them, once in a journey. */
+const MAKE_ROOM_MS = 30_000;
 /** Setting a route takes a moment, which is not worth telling of. */
 const HELD_UP_MS = 3000;
 /** A train that has to reverse waits this long for its tail to come in. */
@@ -68,6 +70,7 @@ export class Journey implements Intent {
   #plannedAt = -Infinity;
   /** It is stepping aside, and must not ask for its old place again before the other train has had its turn. */
   #isGivingWay = false;
+  #hasGivenWay = false;
   /** Why it was given no track when it last asked. */
   #refusal: string | undefined;
   #heldAt: number;
@@ -188,9 +191,12 @@ export class Journey implements Intent {
     this.waitsFor = isWaiting && hasStood ? obstacle?.train : undefined;
     this.#refusal = obstacle?.words;
     this.obstructedAt = isWaiting ? obstacle?.unexplained : undefined;
-    const given = obstacle ? isWaiting && dispatcher.stepAside(starts) : { start, steps: steps.slice(0, count) };
+    const mayMakeRoom = !this.#hasGivenWay && now - this.#movedAt >= MAKE_ROOM_MS;
+    const aside = obstacle && isWaiting && dispatcher.stepAside(starts, mayMakeRoom);
+    const given = obstacle ? aside : { start, steps: steps.slice(0, count) };
     if (!given) return;
     this.#isGivingWay = obstacle !== undefined;
+    this.#hasGivenWay ||= this.#isGivingWay;
     this.#take(given, isWaiting);
   }
 

@@ -623,3 +623,14 @@ describe("a train on a large layout", () => {
     assert.deepEqual([await finish(order), world.accidents], ["arrived", []]);
   });
 });
+
+describe("two trains that wait for each other, with nowhere to step aside", () => {
+  it("get the track of a third that waits for them", async () => {
+    const { send, finish, until, train, sees } = await story("West (Main / Loop) Middle[A>] (Up[C>] / Down) East[<B]");
+    void send("East");
+    const orders = [send("Up", {}, "B"), send("Down", {}, "C")];
+    await until(() => ["Main", "Loop"].includes(train().block));
+    assert.deepEqual(await finish(Promise.all(orders)), ["arrived", "arrived"]);
+    sees("standing in Down, on Down", "C");
+  });
+});
